@@ -1,0 +1,18 @@
+/* Limits on input, far above real use. docs/study.md lists them. */
+#pragma once
+
+enum {
+  MAX_STUDY_BYTES = 1 << 20,
+  MAX_NESTING = 32,
+  MAX_KEYS = 256,
+  MAX_STUDY_VALUES = 100000,     /* after aliases are expanded */
+  MAX_EXPANDED_BYTES = 16 << 20, /* of text, after aliases are expanded */
+  MAX_LIST_ITEMS = 256,
+  MAX_CASES = 10000,
+  MAX_OUTLINE_POINTS = 2000000,
+  MAX_LOOPS = 1000,
+  MAX_RIM_NODES = 100000,
+  MAX_NODES = 2000000,
+  MAX_FRAMES = 100000,
+  MAX_FIXED_STEPS = 1000000000,
+};

@@ -1,0 +1,51 @@
+/* Finding the cell that holds a point. */
+#include "fem/element.h"
+#include "mesh/geometry.h"
+
+/* Inverts a cell's map by Newton's method, which a straight cell ends in one round. Returns the least barycentric
+ * coordinate, which is negative outside the cell. */
+static double invert(const HsMesh *mesh, const int *nodes, HsVec2 x, double *basis) {
+  HsVec2 point = {1.0 / 3, 1.0 / 3}, gradients[HS_CELL_NODES];
+  for (int round = 0; round < 12; round++) {
+    reference_basis(mesh->order, point, basis, gradients);
+    HsVec2 miss = hs_sub(x, mesh->x[nodes[0]]);
+    for (int a = 1; a < mesh->nodes_per_cell; a++)
+      miss = hs_add_scaled(miss, -basis[a], hs_sub(mesh->x[nodes[a]], mesh->x[nodes[0]]));
+    HsVec2 change = hs_apply(hs_inverse(cell_jacobian(mesh, nodes, gradients)), miss);
+    point = hs_add(point, change);
+    if (hs_norm(change) < 1e-8) {
+      reference_basis(mesh->order, point, basis, gradients);
+      return MIN(1 - point.x - point.y, MIN(point.x, point.y));
+    }
+  }
+  return -INFINITY;
+}
+
+void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations) {
+  Box region = box_around(n_points, points, 0);
+  g_autoptr(BoxTree) tree = box_tree_new();
+  for (int c = 0; c < mesh->n_cells; c++) {
+    const int *nodes = hs_mesh_cell(mesh, c);
+    const HsVec2 corners[] = {mesh->x[nodes[0]], mesh->x[nodes[1]], mesh->x[nodes[2]]};
+    Box box = box_around(3, corners, 0);
+    if (MIN(nodes[0], MIN(nodes[1], nodes[2])) < mesh->rim.n_nodes)
+      box = box_around(3, corners, box_size(box) / 2);
+    if (boxes_overlap(box, region))
+      box_tree_add(tree, box, c);
+  }
+  for (int i = 0; i < n_points; i++) {
+    int n_near = 0;
+    const int *near = box_tree_search(tree, box_around(1, &points[i], 0), &n_near);
+    double deepest = -INFINITY;
+    locations[i] = (HsLocation){.cell = -1};
+    for (int k = 0; k < n_near && deepest < 0; k++) {
+      HsLocation location = {.cell = near[k]};
+      double depth = invert(mesh, hs_mesh_cell(mesh, near[k]), points[i], location.basis);
+      location.inside = depth > -1e-9;
+      if (depth > deepest) {
+        deepest = depth;
+        locations[i] = location;
+      }
+    }
+  }
+}

@@ -1,0 +1,23 @@
+/* The second derivative of the deformed perimeter. Its gradient is public, in scheme.h. */
+#pragma once
+
+#include <heleshaw/hessian.h>
+#include <heleshaw/scheme.h>
+
+typedef struct {
+  const HsHessianOps *operations;
+  gpointer self;
+} Hessian;
+
+/* The edge from a node to the next, after both have moved for dt. */
+static inline HsVec2 deformed_edge(const HsRim *rim, double dt, const HsVec2 *velocity, int node) {
+  int next = rim->next[node];
+  return hs_add_scaled(hs_sub(rim->x[next], rim->x[node]), dt, hs_sub(velocity[next], velocity[node]));
+}
+
+/* A matrix on the rim's edges, with the velocity of node i as unknowns 2 i and 2 i + 1. */
+HsMatrix *perimeter_matrix(HsWorkspace *workspace, const HsRim *rim, int n_unknowns);
+
+/* Sets `matrix` to (sigma dt / dS) <H du', v'>. */
+void perimeter_hessian(HsMatrix *matrix, const HsRim *rim, double sigma, double dt, const HsVec2 *velocity,
+                       Hessian hessian, double caution);

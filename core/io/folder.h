@@ -1,0 +1,23 @@
+/* The names in a results folder. */
+#pragma once
+
+#include <heleshaw/run.h>
+
+#define STUDY_FILE "study.yaml"
+#define SERIES_FILE "series.csv"
+#define RIMS_FILE "rims.csv"
+#define INTERFACE_FILE "interface.csv"
+#define INDEX_FILE "droplet.pvd"
+#define SUMMARY_FILE "summary.json"
+#define CHECKPOINT_FILE "checkpoint"
+#define FRAMES_FOLDER "frames"
+#define FRAME_FORMAT FRAMES_FOLDER "/frame-%06d.vtu"
+
+/* The first line of study.yaml, which tells it from a study that a user keeps under that name. */
+#define STUDY_HEADING "# The resolved study, written by heleshaw. Running it repeats the run.\n"
+
+/* Removes the frames from number `first` on. */
+gboolean folder_remove_frames(const char *directory, int first, GError **error);
+
+/* Removes a file and any partial copy. One that is not there is no error. */
+gboolean folder_remove(const char *directory, const char *name, GError **error);

@@ -1,0 +1,97 @@
+/* summary.json */
+#include "base/log.h"
+#include "config.h"
+#include "loop/diagnostics.h"
+#include "loop/run.h"
+
+#include <json-glib/json-glib.h>
+
+static void put_number(JsonObject *object, const char *name, double value) {
+  if (isfinite(value))
+    json_object_set_double_member(object, name, value);
+  else
+    json_object_set_null_member(object, name);
+}
+
+static JsonNode *text_node(const char *text) {
+  g_autofree char *valid = g_utf8_make_valid(text, -1);
+  return json_node_init_string(json_node_alloc(), valid);
+}
+
+static JsonObject *add_object(JsonObject *parent, const char *name) {
+  JsonObject *object = json_object_new();
+  json_object_set_object_member(parent, name, object);
+  return object;
+}
+
+static JsonArray *mode_rates(const HsRun *run) {
+  JsonArray *modes = json_array_new();
+  for (int m = 0; m < (int)run->ledger.fits->len; m++) {
+    const ModeFit *fit = &g_array_index(run->ledger.fits, ModeFit, m);
+    if (isnan(fit_rate(fit)))
+      continue;
+    JsonObject *mode = json_object_new();
+    json_object_set_int_member(mode, "mode", m + 2);
+    put_number(mode, "initial_amplitude", fit->initial);
+    put_number(mode, "fitted_rate", fit_rate(fit));
+    put_number(mode, "predicted_rate", predicted_rate(run->study, m + 2));
+    put_number(mode, "fitted_until", fit->last_time);
+    json_array_add_object_element(modes, mode);
+  }
+  return modes;
+}
+
+static void put_costs(JsonObject *summary, const Ledger *ledger) {
+  static const char *const phases[N_PHASES] = {"meshing",      "scheme", "mesh_motion", "couplings",
+                                               "step_control", "output", "monitors"};
+  put_number(summary, "wall_seconds", ledger->wall_seconds);
+  JsonObject *seconds = add_object(summary, "phase_seconds"), *solver = add_object(summary, "solver");
+  for (int phase = 0; phase < N_PHASES; phase++)
+    put_number(seconds, phases[phase], ledger->phase_seconds[phase]);
+  json_object_set_int_member(solver, "analyses", ledger->solver.analyses);
+  json_object_set_int_member(solver, "factorizations", ledger->solver.factorizations);
+  json_object_set_int_member(solver, "solves", ledger->solver.solves);
+}
+
+char *hs_run_summary(const HsRun *run) {
+  const Ledger *ledger = &run->ledger;
+  const HsMesh *mesh = &run->state->mesh->view;
+  g_autoptr(JsonObject) summary = json_object_new();
+  json_object_set_string_member(summary, "status", hs_status_name(run->status));
+  json_object_set_member(summary, "reason", text_node(run->reason ? run->reason : ""));
+  put_number(summary, "time", run->state->time);
+  if (run->event.kind) {
+    JsonObject *event = add_object(summary, "event");
+    json_object_set_string_member(event, "kind", run->event.kind);
+    put_number(event, "x", run->event.place.x);
+    put_number(event, "y", run->event.place.y);
+  }
+  json_object_set_int_member(summary, "steps", ledger->steps);
+  json_object_set_int_member(summary, "rejected_steps", ledger->rejected_steps);
+  json_object_set_int_member(summary, "unconverged_steps", ledger->unconverged_steps);
+  json_object_set_int_member(summary, "remeshes", ledger->remeshes);
+  json_object_set_int_member(summary, "newton_iterations", ledger->newton_iterations);
+  json_object_set_int_member(summary, "nodes", mesh->n_nodes);
+  json_object_set_int_member(summary, "rim_nodes", mesh->rim.n_nodes);
+  json_object_set_int_member(summary, "mesh_order", mesh->order);
+  put_number(summary, "area_drift", hs_rim_area(&mesh->rim) / ledger->initial_area - 1);
+  json_object_set_array_member(summary, "modes", mode_rates(run));
+  JsonArray *warnings = json_array_new();
+  for (guint i = 0; i < run->log->messages->len; i++)
+    json_array_add_element(warnings, text_node(run->log->messages->pdata[i]));
+  json_object_set_array_member(summary, "warnings", warnings);
+  put_costs(summary, ledger);
+
+  JsonObject *versions = add_object(summary, "versions");
+  static const char *const built_with[][2] = {{"heleshaw", VERSION},
+                                              {"gmsh", GMSH_VERSION},
+                                              {"mumps", MUMPS_RELEASE},
+                                              {"glib", GLIB_RELEASE},
+                                              {"compiler", COMPILER}};
+  for (gsize i = 0; i < G_N_ELEMENTS(built_with); i++)
+    json_object_set_string_member(versions, built_with[i][0], built_with[i][1]);
+
+  g_autoptr(JsonNode) root = json_node_init_object(json_node_alloc(), summary);
+  g_autofree char *text = json_to_string(root, TRUE);
+  return g_strconcat(text, "\n", NULL);
+}

@@ -1,0 +1,30 @@
+/* The inside of a run. */
+#pragma once
+
+#include "loop/events.h"
+#include "loop/stepper.h"
+
+#include <heleshaw/run.h>
+
+typedef struct Recorder Recorder;
+
+struct HsRun {
+  HsStudy *study;
+  HsState *state;
+  Stepper *stepper;
+  Ledger ledger;
+  HsLog *log;
+  double fresh_quality;
+  char **columns;
+  double *row;
+
+  HsStatus status;
+  char *reason;
+  Event event;
+  gint interrupted;
+  gboolean has_flow; /* false if not even the initial pressure could be found */
+  gboolean finished;
+  double clock_origin; /* when a run that was never interrupted would have started */
+
+  Recorder *recorder; /* NULL for a run that writes nothing */
+};

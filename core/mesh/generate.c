@@ -1,0 +1,275 @@
+/* Meshing, through Gmsh's C API. */
+#include "base/bounds.h"
+#include "mesh/geometry.h"
+#include "mesh/mesh.h"
+
+#include <gmshc.h>
+#include <locale.h>
+
+/* How fast the element size grows with the distance from the rim. */
+static const double GROWTH = 0.3;
+
+/* Gmsh keeps one model for the process. */
+G_LOCK_DEFINE_STATIC(gmsh);
+
+/* Gmsh gets the rim centred, turned, scaled and rounded. Its tolerances then mean the same in all units, and drops
+ * that differ only by place, angle or size get the same triangles. */
+typedef struct {
+  HsVec2 origin, axis;
+} Pose;
+
+static Pose pose_of(const HsRim *rim) {
+  HsVec2 origin = hs_rim_centroid(rim);
+  return (Pose){origin, hs_scale(rim_radius(rim), hs_unit(hs_right(hs_sub(rim->x[rim->order], rim->x[0]))))};
+}
+
+static HsVec2 to_gmsh(Pose pose, HsVec2 x) {
+  const double grid = 1 << 22;
+  HsVec2 r = hs_sub(x, pose.origin);
+  double scale = grid / hs_dot(pose.axis, pose.axis);
+  return hs_vec2(round(scale * hs_dot(pose.axis, r)) / grid + 0, round(scale * hs_cross(pose.axis, r)) / grid + 0);
+}
+
+typedef struct {
+  HsVec2 place;
+  double size;
+} SizeSource;
+
+typedef struct {
+  double largest;
+  GArray *sources; /* the rim edges that are shorter than that */
+} Sizes;
+
+static double size_at(int dimension, int tag, double x, double y, double z, void *data) {
+  const Sizes *sizes = data;
+  double size = sizes->largest;
+  for (guint i = 0; dimension == 2 && i < sizes->sources->len; i++) {
+    const SizeSource *source = &g_array_index(sizes->sources, SizeSource, i);
+    HsVec2 r = hs_sub(hs_vec2(x, y), source->place);
+    double reach = (size - source->size) / GROWTH + source->size / 2;
+    if (source->size < size && hs_dot(r, r) < reach * reach)
+      size = source->size + GROWTH * MAX(0, hs_norm(r) - source->size / 2);
+  }
+  return size;
+}
+
+static int edge_end(const HsRim *rim, int start) { return rim->next[start + rim->order - 1]; }
+
+static Sizes sizes_for(const HsRim *rim, double grading) {
+  Sizes sizes = {0, g_array_new(FALSE, FALSE, sizeof(SizeSource))};
+  for (int i = 0; i < rim->n_nodes; i += rim->order)
+    sizes.largest = MAX(sizes.largest, grading * hs_distance(rim->x[i], rim->x[edge_end(rim, i)]));
+  for (int i = 0; i < rim->n_nodes; i += rim->order) {
+    HsVec2 start = rim->x[i], end = rim->x[edge_end(rim, i)];
+    SizeSource source = {hs_between(start, end, 0.5), hs_distance(start, end)};
+    if (source.size < 0.95 * sizes.largest)
+      g_array_append_val(sizes.sources, source);
+  }
+  return sizes;
+}
+
+double mesh_estimate_nodes(const HsRim *rim, double grading) {
+  double largest = grading * hs_rim_length(rim) / rim->n_edges;
+  double vertices = 2 / sqrt(3) * (hs_rim_area(rim) / (largest * largest) + rim->n_edges * (1 - 1 / grading) / GROWTH);
+  return rim->n_nodes + vertices * rim->order * rim->order;
+}
+
+/* Every Gmsh call resets its status, so this one remembers whether any failed. */
+#define GMSH(failed, function, ...)                                                                                    \
+  G_STMT_START {                                                                                                       \
+    int call_status = 0;                                                                                               \
+    function(__VA_ARGS__, &call_status);                                                                               \
+    *(failed) |= call_status != 0;                                                                                     \
+  }                                                                                                                    \
+  G_STMT_END
+
+static void start_gmsh(gboolean *failed) {
+  static gboolean started = FALSE;
+  if (started)
+    return;
+  started = TRUE;
+  /* Gmsh changes the locale of the process, which belongs to the program. */
+  g_autofree char *locale = g_strdup(setlocale(LC_ALL, NULL));
+  GMSH(failed, gmshInitialize, 0, NULL, 0);
+  (void)setlocale(LC_ALL, locale);
+  static const struct {
+    const char *name;
+    double value;
+  } options[] = {{"General.Terminal", 0},
+                 {"General.Verbosity", 1},
+                 {"General.AbortOnError", 0},
+                 {"General.NumThreads", 1},
+                 {"Geometry.AutoCoherence", 0},
+                 {"Mesh.Algorithm", 6},
+                 {"Mesh.MeshSizeFromPoints", 0},
+                 {"Mesh.MeshSizeExtendFromBoundary", 0},
+                 {"Mesh.LcIntegrationPrecision", 1e-2}};
+  for (gsize i = 0; i < G_N_ELEMENTS(options); i++)
+    GMSH(failed, gmshOptionSetNumber, options[i].name, options[i].value);
+}
+
+/* The smallest drop's loop around each hole; a drop's loop is its own. */
+static int *find_owners(const HsRim *rim) {
+  int *owners = g_new(int, rim->n_loops);
+  g_autofree double *areas = rim_loop_areas(rim);
+  g_autofree HsVec2 *firsts = g_new(HsVec2, rim->n_loops);
+  g_autofree gboolean *inside = g_new(gboolean, rim->n_loops);
+  for (int l = 0; l < rim->n_loops; l++) {
+    owners[l] = l;
+    firsts[l] = rim->x[rim->loop_start[l]];
+  }
+  for (int l = 0; l < rim->n_loops; l++) {
+    if (areas[l] < 0)
+      continue;
+    polygon_contains(rim_loop_size(rim, l), rim->x + rim->loop_start[l], rim->n_loops, firsts, inside);
+    for (int hole = 0; hole < rim->n_loops; hole++)
+      if (areas[hole] < 0 && inside[hole] && (owners[hole] == hole || areas[l] < areas[owners[hole]]))
+        owners[hole] = l;
+  }
+  return owners;
+}
+
+/* A vertex, and the edge that leaves it, are both tagged with its node number plus one. */
+static void describe(const HsRim *rim, gboolean *failed) {
+  for (int i = 0; i < rim->n_nodes; i += rim->order)
+    GMSH(failed, gmshModelGeoAddPoint, rim->x[i].x, rim->x[i].y, 0, 0, i + 1);
+  g_autofree int *tags = g_new(int, rim->n_nodes);
+  for (int l = 0; l < rim->n_loops; l++) {
+    size_t count = 0;
+    for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i += rim->order) {
+      tags[count++] = i + 1;
+      GMSH(failed, gmshModelGeoAddLine, i + 1, edge_end(rim, i) + 1, i + 1);
+      GMSH(failed, gmshModelGeoMeshSetTransfiniteCurve, i + 1, 2, "Progression", 1);
+    }
+    GMSH(failed, gmshModelGeoAddCurveLoop, tags, count, l + 1, 0);
+  }
+  g_autofree int *owners = find_owners(rim);
+  for (int l = 0; l < rim->n_loops; l++) {
+    size_t count = 1;
+    tags[0] = l + 1;
+    for (int hole = 0; hole < rim->n_loops; hole++)
+      if (hole != l && owners[hole] == l)
+        tags[count++] = hole + 1;
+    if (owners[l] == l)
+      GMSH(failed, gmshModelGeoAddPlaneSurface, tags, count, l + 1);
+  }
+  int status = 0;
+  gmshModelGeoSynchronize(&status);
+  *failed |= status != 0;
+}
+
+typedef struct {
+  size_t *tags, n_tags, n_coordinates, n_parameters;
+  double *coordinates, *parameters;
+} Nodes;
+
+static Nodes get_nodes(int dimension, int tag, gboolean *failed) {
+  Nodes n = {0};
+  GMSH(failed, gmshModelMeshGetNodes, &n.tags, &n.n_tags, &n.coordinates, &n.n_coordinates, &n.parameters,
+       &n.n_parameters, dimension, tag, 0, 0);
+  return n;
+}
+
+static void nodes_clear(Nodes *nodes) {
+  gmshFree(nodes->tags);
+  gmshFree(nodes->coordinates);
+  gmshFree(nodes->parameters);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Nodes, nodes_clear)
+
+static void collect(const HsRim *rim, Pose pose, Triangulation *triangulation, gboolean *failed) {
+  g_autoptr(GHashTable) numbers = g_hash_table_new(NULL, NULL);
+  for (int i = 0; i < rim->n_nodes; i += rim->order) {
+    g_auto(Nodes) vertex = get_nodes(0, i + 1, failed);
+    if (vertex.n_tags == 1)
+      g_hash_table_insert(numbers, GSIZE_TO_POINTER(vertex.tags[0]), GINT_TO_POINTER(i + 1));
+  }
+  g_auto(Nodes) interior = get_nodes(2, -1, failed);
+  for (size_t k = 0; k < interior.n_tags; k++) {
+    HsVec2 x = hs_vec2(interior.coordinates[3 * k], interior.coordinates[3 * k + 1]);
+    x = hs_add(pose.origin, hs_turn(x, pose.axis));
+    g_array_append_val(triangulation->points, x);
+    g_hash_table_insert(numbers, GSIZE_TO_POINTER(interior.tags[k]), GINT_TO_POINTER(triangulation->points->len));
+  }
+  enum { TRIANGLE = 2 };
+  size_t *cells = NULL, *corners = NULL, n_cells = 0, n_corners = 0;
+  GMSH(failed, gmshModelMeshGetElementsByType, TRIANGLE, &cells, &n_cells, &corners, &n_corners, -1, 0, 1);
+  for (size_t c = 0; c < n_cells && !*failed; c++) {
+    int node[3];
+    for (int a = 0; a < 3; a++) {
+      node[a] = GPOINTER_TO_INT(g_hash_table_lookup(numbers, GSIZE_TO_POINTER(corners[3 * c + a]))) - 1;
+      *failed |= node[a] < 0;
+    }
+    if (!*failed)
+      triangulation_add(triangulation, node[0], node[1], node[2]);
+  }
+  gmshFree(cells);
+  gmshFree(corners);
+}
+
+/* Gmsh aborts the process on an outline that crosses itself, and it sees only the chords. */
+static gboolean check_chords(const HsRim *posed, Pose pose, GError **error) {
+  g_autofree int *counts = g_new(int, posed->n_loops);
+  for (int l = 0; l < posed->n_loops; l++)
+    counts[l] = rim_loop_size(posed, l) / posed->order;
+  g_autoptr(HsRim) chords = rim_new(1, posed->n_loops, counts);
+  for (int e = 0; e < posed->n_edges; e++)
+    rim_positions(chords)[e] = posed->x[(gsize)e * posed->order];
+  const double least = 1e-6;
+  Clearance clearance = rim_clearance(chords, least);
+  Gap gap = clearance.outside.width < clearance.inside.width ? clearance.outside : clearance.inside;
+  for (int e = 0; e < chords->n_nodes; e++)
+    if (!(hs_rim_spacing(chords, e) >= least))
+      gap = (Gap){.width = 0, .place = chords->x[e]};
+  if (!clearance.crosses && gap.width >= least)
+    return TRUE;
+  HsVec2 place = hs_add(pose.origin, hs_turn(clearance.crosses ? clearance.crossing : gap.place, pose.axis));
+  return hs_fail(error, HS_ERROR_FAILED, "the rim's edges meet near (%.6g, %.6g)", place.x, place.y);
+}
+
+static Triangulation *triangulate(const HsRim *rim, double grading, GError **error) {
+  Pose pose = pose_of(rim);
+  g_autoptr(HsRim) posed = rim_copy(rim);
+  for (int i = 0; i < rim->n_nodes; i++)
+    rim_positions(posed)[i] = to_gmsh(pose, rim->x[i]);
+  if (!check_chords(posed, pose, error))
+    return NULL;
+
+  Sizes sizes = sizes_for(posed, grading);
+  g_autoptr(Triangulation) triangulation = triangulation_new(rim);
+  gboolean failed = FALSE;
+  int status = 0;
+  G_LOCK(gmsh);
+  start_gmsh(&failed);
+  GMSH(&failed, gmshModelAdd, "heleshaw");
+  describe(posed, &failed);
+  GMSH(&failed, gmshModelMeshSetSizeCallback, size_at, &sizes);
+  GMSH(&failed, gmshModelMeshGenerate, 2);
+  collect(rim, pose, triangulation, &failed);
+  gmshModelRemove(&status);
+  G_UNLOCK(gmsh);
+  g_array_unref(sizes.sources);
+  if (!failed)
+    return g_steal_pointer(&triangulation);
+  hs_fail(error, HS_ERROR_FAILED, "Gmsh could not fill the rim with triangles");
+  return NULL;
+}
+
+Mesh *mesh_generate(const HsRim *rim, double grading, GError **error) {
+  if (mesh_estimate_nodes(rim, grading) > MAX_NODES) {
+    hs_fail(error, HS_ERROR_FAILED, "the mesh would pass the limit of %d nodes", MAX_NODES);
+    return NULL;
+  }
+  g_autoptr(Triangulation) triangulation = triangulate(rim, grading, error);
+  if (!triangulation)
+    return NULL;
+  if (rim->order == 2)
+    triangulation_split_ears(triangulation, rim);
+  g_autoptr(Mesh) mesh = mesh_new(rim, triangulation, error);
+  HsVec2 place;
+  if (mesh && hs_mesh_quality(&mesh->view, &place) <= 0) {
+    hs_fail(error, HS_ERROR_FAILED, "the rim's edges are too long for its shape near (%.6g, %.6g)", place.x, place.y);
+    return NULL;
+  }
+  return g_steal_pointer(&mesh);
+}

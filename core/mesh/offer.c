@@ -1,0 +1,153 @@
+/* A ready triangulation as the first mesh. */
+#include "mesh/outline.h"
+#include "mesh/spline.h"
+
+void offer_free(Offer *offer) {
+  g_array_unref(offer->points);
+  g_array_unref(offer->triangles);
+  g_ptr_array_unref(offer->loops);
+  g_hash_table_unref(offer->rim_middles);
+  g_free(offer);
+}
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Offer, offer_free)
+
+static HsVec2 point_of(const Offer *offer, int number) { return g_array_index(offer->points, HsVec2, number); }
+
+/* Records a cell anticlockwise, with each of its directed sides and that side's middle point. */
+static gboolean add_cell(Offer *offer, GHashTable *sides, const int *cell, int nodes_per_cell, GError **error) {
+  HsVec2 first = point_of(offer, cell[0]);
+  double twice_area = hs_cross(hs_sub(point_of(offer, cell[1]), first), hs_sub(point_of(offer, cell[2]), first));
+  if (!(fabs(twice_area) > 0))
+    return hs_fail(error, HS_ERROR_INPUT, "the triangle at (%.6g, %.6g) has no area", first.x, first.y);
+  static const int forward[] = {0, 1, 2, 3, 4, 5}, backward[] = {0, 2, 1, 5, 4, 3};
+  const int *order = twice_area > 0 ? forward : backward;
+  const int corners[] = {cell[order[0]], cell[order[1]], cell[order[2]]};
+  g_array_append_vals(offer->triangles, corners, 1);
+  for (int a = 0; a < 3; a++) {
+    if (edge_table_get(sides, corners[a], corners[(a + 1) % 3]) >= 0)
+      return hs_fail(error, HS_ERROR_INPUT, "triangles overlap near (%.6g, %.6g)", first.x, first.y);
+    edge_table_set(sides, corners[a], corners[(a + 1) % 3], nodes_per_cell == 6 ? cell[order[3 + a]] : 0);
+  }
+  return TRUE;
+}
+
+/* Chains the sides that have no twin. */
+static gboolean find_loops(Offer *offer, GHashTable *sides, gboolean quadratic, GError **error) {
+  int n_points = (int)offer->points->len;
+  g_autofree int *next = g_new(int, n_points);
+  for (int i = 0; i < n_points; i++)
+    next[i] = -1;
+  const int(*triangles)[3] = (const int(*)[3])offer->triangles->data;
+  for (guint t = 0; t < offer->triangles->len; t++)
+    for (int a = 0; a < 3; a++) {
+      int from = triangles[t][a], to = triangles[t][(a + 1) % 3];
+      if (edge_table_get(sides, to, from) >= 0)
+        continue;
+      if (next[from] >= 0)
+        return hs_fail(error, HS_ERROR_INPUT, "the mesh's boundary touches itself at (%.6g, %.6g)",
+                       point_of(offer, from).x, point_of(offer, from).y);
+      next[from] = to;
+      if (quadratic)
+        edge_table_set(offer->rim_middles, from, to, edge_table_get(sides, from, to));
+    }
+  for (int first = 0; first < n_points; first++) {
+    if (next[first] < 0)
+      continue;
+    GArray *loop = g_array_new(FALSE, FALSE, sizeof(int));
+    for (int i = first; next[i] >= 0;) {
+      g_array_append_val(loop, i);
+      int following = next[i];
+      next[i] = -1;
+      i = following;
+    }
+    g_ptr_array_add(offer->loops, loop);
+  }
+  return TRUE;
+}
+
+/* A loop's points in order, with its mid-edge points if it has any. */
+static GArray *loop_points(const Offer *offer, const GArray *loop, gboolean with_middles) {
+  GArray *points = g_array_new(FALSE, FALSE, sizeof(HsVec2));
+  for (guint k = 0; k < loop->len; k++) {
+    int from = g_array_index(loop, int, k);
+    int middle = edge_table_get(offer->rim_middles, from, g_array_index(loop, int, (k + 1) % loop->len));
+    g_array_append_val(points, g_array_index(offer->points, HsVec2, from));
+    if (with_middles && middle >= 0)
+      g_array_append_val(points, g_array_index(offer->points, HsVec2, middle));
+  }
+  return points;
+}
+
+gboolean hs_outline_add_mesh(HsOutline *outline, int n_points, const HsVec2 *points, int n_cells, int nodes_per_cell,
+                             const int *cells, GError **error) {
+  g_autoptr(Offer) offer = g_new(Offer, 1);
+  *offer = (Offer){g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), points, n_points),
+                   g_array_new(FALSE, FALSE, sizeof(int[3])),
+                   g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref), edge_table_new()};
+  g_autoptr(GHashTable) sides = edge_table_new();
+  for (gsize c = 0; c < (gsize)n_cells; c++)
+    if (!add_cell(offer, sides, cells + c * nodes_per_cell, nodes_per_cell, error))
+      return FALSE;
+  if (!find_loops(offer, sides, nodes_per_cell == 6, error))
+    return FALSE;
+  for (guint l = 0; l < offer->loops->len; l++)
+    g_ptr_array_add(outline->loops, loop_points(offer, offer->loops->pdata[l], TRUE));
+  if (!outline->offer)
+    outline->offer = g_steal_pointer(&offer);
+  return TRUE;
+}
+
+int offer_rim_nodes(const HsOutline *outline, int order) {
+  const Offer *offer = outline->offer;
+  if (!offer || offer->loops->len != outline->loops->len)
+    return 0;
+  int count = 0;
+  for (guint l = 0; l < offer->loops->len; l++) {
+    int n_edges = (int)((GArray *)offer->loops->pdata[l])->len;
+    /* A loop too coarse to stand for a curve is sampled afresh. */
+    if (n_edges < LOOP_NODES / 2 || ((GArray *)outline->loops->pdata[l])->len % n_edges)
+      return 0;
+    count += order * n_edges;
+  }
+  return count;
+}
+
+HsRim *offer_rim(const Offer *offer, int order) {
+  g_autofree int *counts = g_new0(int, offer->loops->len);
+  for (guint l = 0; l < offer->loops->len; l++)
+    counts[l] = order * (int)((GArray *)offer->loops->pdata[l])->len;
+  HsRim *rim = rim_new(order, (int)offer->loops->len, counts);
+  for (int l = 0; l < rim->n_loops; l++) {
+    g_autoptr(GArray) points = loop_points(offer, offer->loops->pdata[l], order == 2);
+    g_autoptr(Spline) spline = spline_new((int)points->len, (const HsVec2 *)points->data);
+    HsVec2 *x = rim_positions(rim) + rim->loop_start[l];
+    for (int k = 0; k < spline->n; k++) {
+      *x++ = spline->points[k];
+      if (spline->n < counts[l])
+        *x++ = spline_point(spline, k, spline->length[k] / 2);
+    }
+  }
+  return rim;
+}
+
+Mesh *offer_mesh(const Offer *offer, const HsRim *rim, GError **error) {
+  g_autoptr(Triangulation) triangulation = triangulation_new(rim);
+  g_autofree int *numbers = g_new0(int, offer->points->len); /* plus one */
+  for (int i = 0; i < rim->n_nodes; i += rim->order) {
+    const GArray *loop = offer->loops->pdata[rim->loop[i]];
+    numbers[g_array_index(loop, int, (i - rim->loop_start[rim->loop[i]]) / rim->order)] = i + 1;
+  }
+  const int(*triangles)[3] = (const int(*)[3])offer->triangles->data;
+  for (guint t = 0; t < offer->triangles->len; t++) {
+    const int *corners = triangles[t];
+    for (int a = 0; a < 3; a++)
+      if (!numbers[corners[a]]) {
+        g_array_append_val(triangulation->points, g_array_index(offer->points, HsVec2, corners[a]));
+        numbers[corners[a]] = (int)triangulation->points->len;
+      }
+    triangulation_add(triangulation, numbers[corners[0]] - 1, numbers[corners[1]] - 1, numbers[corners[2]] - 1);
+  }
+  if (rim->order == 2)
+    triangulation_split_ears(triangulation, rim);
+  return mesh_new(rim, triangulation, error);
+}

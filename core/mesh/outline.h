@@ -1,0 +1,41 @@
+/* The initial outline: the loops that shapes trace, checked and turned into a rim. */
+#pragma once
+
+#include "mesh/mesh.h"
+
+#include <heleshaw/shape.h>
+
+/* A triangulation that a shape offered. */
+typedef struct {
+  GArray *points;
+  GArray *triangles;       /* three ints each, anticlockwise */
+  GPtrArray *loops;        /* arrays of point numbers, fluid on the left */
+  GHashTable *rim_middles; /* the point in the middle of each rim edge, if the cells are quadratic */
+} Offer;
+
+struct HsOutline {
+  GPtrArray *loops;   /* arrays of HsVec2 */
+  GPtrArray *splines; /* one for each loop, once the outline is closed */
+  Offer *offer;
+};
+
+HsOutline *outline_new(void);
+void outline_free(HsOutline *outline);
+
+/* Cleans, checks and orients the loops. On failure, `culprit` is the loop at fault. */
+gboolean outline_close(HsOutline *outline, int *culprit, GError **error);
+
+/* A number of rim nodes that resolves the outline's bends and necks. */
+int outline_suggest_nodes(const HsOutline *outline, int order);
+
+HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes);
+
+/* The first mesh inside outline_rim(). */
+Mesh *outline_mesh(const HsOutline *outline, const HsRim *rim, double grading, GError **error);
+
+void offer_free(Offer *offer);
+
+/* How many rim nodes the offered mesh has at this order; 0 unless it is the whole outline. */
+int offer_rim_nodes(const HsOutline *outline, int order);
+HsRim *offer_rim(const Offer *offer, int order);
+Mesh *offer_mesh(const Offer *offer, const HsRim *rim, GError **error);

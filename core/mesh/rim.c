@@ -1,0 +1,128 @@
+/* The rim's layout, and its integral geometry. */
+#include "mesh/rim.h"
+
+#include <heleshaw/fem.h>
+#include <string.h>
+
+HsRim *rim_new(int order, int n_loops, const int *counts) {
+  int *start = g_new0(int, n_loops + 1);
+  for (int l = 0; l < n_loops; l++)
+    start[l + 1] = start[l] + counts[l];
+  int n = start[n_loops];
+  int *loop = g_new(int, n), *next = g_new(int, n), *previous = g_new(int, n);
+  for (int l = 0; l < n_loops; l++)
+    for (int i = start[l]; i < start[l + 1]; i++) {
+      loop[i] = l;
+      next[i] = i + 1 < start[l + 1] ? i + 1 : start[l];
+      previous[next[i]] = i;
+    }
+  HsRim rim = {order, n, n / order, n_loops, g_new0(HsVec2, n), start, loop, next, previous};
+  return g_memdup2(&rim, sizeof rim);
+}
+
+HsRim *rim_copy(const HsRim *rim) {
+  g_autofree int *counts = g_new(int, rim->n_loops);
+  for (int l = 0; l < rim->n_loops; l++)
+    counts[l] = rim_loop_size(rim, l);
+  HsRim *copy = rim_new(rim->order, rim->n_loops, counts);
+  memcpy(rim_positions(copy), rim->x, rim->n_nodes * sizeof(HsVec2));
+  return copy;
+}
+
+void rim_free(HsRim *rim) {
+  g_free((gpointer)rim->x);
+  g_free((gpointer)rim->loop_start);
+  g_free((gpointer)rim->loop);
+  g_free((gpointer)rim->next);
+  g_free((gpointer)rim->previous);
+  g_free(rim);
+}
+
+/* The chords' polygon, plus Archimedes' 4/3 of a triangle for each parabolic edge. Measuring from the loop's
+ * first node keeps the digits of a drop far from the origin. */
+double hs_rim_loop_area(const HsRim *rim, int loop) {
+  HsVec2 origin = rim->x[rim->loop_start[loop]];
+  double twice = 0;
+  for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i += rim->order) {
+    HsVec2 start = rim->x[i], chord = hs_sub(rim->x[rim->next[i + rim->order - 1]], start);
+    twice += hs_cross(hs_sub(start, origin), chord);
+    if (rim->order == 2)
+      twice += 4 * hs_cross(hs_sub(rim->x[i + 1], start), chord) / 3;
+  }
+  return twice / 2;
+}
+
+double *rim_loop_areas(const HsRim *rim) {
+  double *areas = g_new(double, rim->n_loops);
+  for (int l = 0; l < rim->n_loops; l++)
+    areas[l] = hs_rim_loop_area(rim, l);
+  return areas;
+}
+
+double hs_rim_area(const HsRim *rim) {
+  double area = 0;
+  for (int l = 0; l < rim->n_loops; l++)
+    area += hs_rim_loop_area(rim, l);
+  return area;
+}
+
+double rim_radius(const HsRim *rim) { return sqrt(hs_rim_area(rim) / G_PI); }
+
+double hs_rim_length(const HsRim *rim) {
+  double length = 0;
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    for (int k = 0; k < edge.n_points; k++)
+      length += edge.weight[k];
+  }
+  return length;
+}
+
+/* The integral of r over the fluid is <r, r.n> / 3. */
+HsVec2 hs_rim_centroid(const HsRim *rim) {
+  HsVec2 origin = rim->x[0], moment = {0, 0};
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    for (int k = 0; k < edge.n_points; k++) {
+      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, rim->x), origin);
+      moment = hs_add_scaled(moment, edge.weight[k] * hs_dot(r, edge.normal[k]) / 3, r);
+    }
+  }
+  return hs_add_scaled(origin, 1 / hs_rim_area(rim), moment);
+}
+
+double hs_rim_turn(const HsRim *rim, int node) {
+  return hs_angle(hs_sub(rim->x[node], rim->x[rim->previous[node]]), hs_sub(rim->x[rim->next[node]], rim->x[node]));
+}
+
+void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient) {
+  memset(gradient, 0, rim->n_nodes * sizeof(HsVec2));
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    for (int k = 0; k < edge.n_points; k++)
+      for (int a = 0; a < edge.n_nodes; a++)
+        gradient[edge.nodes[a]] =
+            hs_add_scaled(gradient[edge.nodes[a]], edge.weight[k] * edge.basis[k][a], edge.normal[k]);
+  }
+}
+
+/* Newton's method on the shift: three rounds take a shift of a hundredth of the radius to rounding. */
+void hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas) {
+  HsRim moved = *rim;
+  moved.x = x;
+  g_autofree HsVec2 *gradient = g_new(HsVec2, rim->n_nodes);
+  for (int round = 0; round < 3; round++) {
+    hs_rim_area_gradient(&moved, gradient);
+    for (int l = 0; l < rim->n_loops; l++) {
+      double slope = 0;
+      for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
+        slope += hs_norm(gradient[i]);
+      double shift = (areas[l] - hs_rim_loop_area(&moved, l)) / slope;
+      for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
+        x[i] = hs_add_scaled(x[i], shift, hs_unit(gradient[i]));
+    }
+  }
+}

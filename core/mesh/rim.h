@@ -1,0 +1,48 @@
+/* Rims that own their arrays, and what the core alone asks of a rim. */
+#pragma once
+
+#include <heleshaw/mesh.h>
+
+/* `counts` gives each loop's number of nodes. The positions are left to fill, through rim_positions(). */
+HsRim *rim_new(int order, int n_loops, const int *counts);
+HsRim *rim_copy(const HsRim *rim);
+void rim_free(HsRim *rim);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsRim, rim_free)
+
+static inline HsVec2 *rim_positions(HsRim *rim) { return (HsVec2 *)rim->x; }
+static inline int rim_loop_size(const HsRim *rim, int loop) {
+  return rim->loop_start[loop + 1] - rim->loop_start[loop];
+}
+
+/* The radius of the disc with the fluid's area. */
+double rim_radius(const HsRim *rim);
+
+/* Each loop's area. The caller frees the array. */
+double *rim_loop_areas(const HsRim *rim);
+
+/* Where two parts of the rim that are far apart along it come closest. */
+typedef struct {
+  double width;   /* infinite if none come within reach */
+  double spacing; /* of the nodes there */
+  HsVec2 place;
+} Gap;
+
+typedef struct {
+  gboolean crosses;
+  HsVec2 crossing;
+  int crossing_loops[2];
+  Gap outside; /* the narrowest gap between two bodies of fluid */
+  Gap inside;  /* the neck of fluid that is thinnest against the node spacing */
+} Clearance;
+
+/* Looks at the polygon through all nodes, for gaps up to `reach` or a quarter of the local spacing. */
+Clearance rim_clearance(const HsRim *rim, double reach);
+
+/* Two parts of the rim are in contact when they are nearer than this many equivalent radii. */
+static const double CONTACT_GAP = 1e-4;
+static inline gboolean is_contact(Gap outside, const HsRim *rim) {
+  return outside.width < CONTACT_GAP * rim_radius(rim);
+}
+
+/* A neck has pinched off, as far as this rim can tell, when it is a tenth of the node spacing wide. */
+static inline gboolean is_pinched(Gap inside) { return inside.width < 0.1 * inside.spacing; }

@@ -1,0 +1,118 @@
+#include "mesh/spline.h"
+
+#include <gsl/gsl_interp.h>
+
+/* A turn is a corner if it is large, or if it is marked and stands out from the turns around it. The second
+ * neighbours judge that, because a corner that falls between two samples shares its turn between them. */
+static void find_corners(Spline *spline) {
+  const double large = 55 * G_PI / 180, marked = 20 * G_PI / 180;
+  int n = spline->n;
+  const HsVec2 *x = spline->points;
+  g_autofree double *turn = g_new(double, n);
+  for (int i = 0; i < n; i++)
+    turn[i] = fabs(hs_angle(hs_sub(x[i], x[(i + n - 1) % n]), hs_sub(x[(i + 1) % n], x[i])));
+  for (int i = 0; i < n; i++) {
+    double around = MAX(turn[(i + n - 2) % n], turn[(i + 2) % n]);
+    spline->corner[i] = turn[i] > large || (turn[i] > marked && turn[i] > 8 * around);
+  }
+}
+
+/* Fits the `count` segments from point `first`, in chord length. */
+static void fit_piece(Spline *spline, int first, int count, gboolean periodic) {
+  g_autofree double *knots = g_new(double, count + 1), *x = g_new(double, count + 1), *y = g_new(double, count + 1);
+  for (int k = 0; k <= count; k++) {
+    HsVec2 point = hs_sub(spline->points[(first + k) % spline->n], spline->points[first]);
+    x[k] = point.x;
+    y[k] = point.y;
+    knots[k] = k ? knots[k - 1] + hypot(x[k] - x[k - 1], y[k] - y[k - 1]) : 0;
+  }
+  const gsl_interp_type *type = periodic ? gsl_interp_cspline_periodic : gsl_interp_cspline;
+  gsl_interp *fit_x = gsl_interp_alloc(count == 1 ? gsl_interp_linear : type, count + 1);
+  gsl_interp *fit_y = gsl_interp_alloc(fit_x->type, count + 1);
+  gsl_interp_init(fit_x, knots, x, count + 1);
+  gsl_interp_init(fit_y, knots, y, count + 1);
+  for (int k = 0; k <= count; k++) {
+    HsVec2 slope = {gsl_interp_eval_deriv(fit_x, knots, x, knots[k], NULL),
+                    gsl_interp_eval_deriv(fit_y, knots, y, knots[k], NULL)};
+    if (k < count)
+      spline->leaving[(first + k) % spline->n] = hs_scale(knots[k + 1] - knots[k], slope);
+    if (k > 0)
+      spline->arriving[(first + k - 1) % spline->n] = hs_scale(knots[k] - knots[k - 1], slope);
+  }
+  gsl_interp_free(fit_x);
+  gsl_interp_free(fit_y);
+}
+
+static HsVec2 hermite(const Spline *spline, int segment, double chord, double leaving, double arriving) {
+  HsVec2 sum = hs_scale(chord, hs_sub(spline->points[(segment + 1) % spline->n], spline->points[segment]));
+  return hs_add_scaled(hs_add_scaled(sum, leaving, spline->leaving[segment]), arriving, spline->arriving[segment]);
+}
+
+static double speed(const Spline *spline, int segment, double s) {
+  return hs_norm(hermite(spline, segment, 6 * s * (1 - s), (1 - s) * (1 - 3 * s), s * (3 * s - 2)));
+}
+
+/* By Gauss's three-point rule. */
+static double arc_to(const Spline *spline, int segment, double s) {
+  const double offset = sqrt(0.15);
+  double ends = speed(spline, segment, s * (0.5 - offset)) + speed(spline, segment, s * (0.5 + offset));
+  return s * (5 * ends + 8 * speed(spline, segment, s / 2)) / 18;
+}
+
+Spline *spline_new(int n, const HsVec2 *points) {
+  Spline *spline = g_new(Spline, 1);
+  *spline = (Spline){n,
+                     g_memdup2(points, n * sizeof(HsVec2)),
+                     g_new0(gboolean, n),
+                     g_new0(HsVec2, n),
+                     g_new0(HsVec2, n),
+                     g_new0(double, n)};
+  find_corners(spline);
+  gboolean smooth = TRUE;
+  for (int i = 0; i < n; i++)
+    if (spline->corner[i]) {
+      int count = 1;
+      while (!spline->corner[(i + count) % n])
+        count++;
+      fit_piece(spline, i, count, FALSE);
+      smooth = FALSE;
+    }
+  if (smooth)
+    fit_piece(spline, 0, n, TRUE);
+  for (int i = 0; i < n; i++)
+    spline->length[i] = arc_to(spline, i, 1);
+  return spline;
+}
+
+void spline_free(Spline *spline) {
+  g_free(spline->points);
+  g_free(spline->corner);
+  g_free(spline->leaving);
+  g_free(spline->arriving);
+  g_free(spline->length);
+  g_free(spline);
+}
+
+double spline_length(const Spline *spline) {
+  double length = 0;
+  for (int i = 0; i < spline->n; i++)
+    length += spline->length[i];
+  return length;
+}
+
+HsVec2 spline_point(const Spline *spline, int segment, double arc) {
+  double s = arc / spline->length[segment];
+  for (int round = 0; round < 3; round++) {
+    s -= (arc_to(spline, segment, s) - arc) / MAX(speed(spline, segment, s), spline->length[segment] / 4);
+    s = CLAMP(s, 0, 1);
+  }
+  return hs_add(spline->points[segment],
+                hermite(spline, segment, s * s * (3 - 2 * s), s * (1 - s) * (1 - s), s * s * (s - 1)));
+}
+
+GPtrArray *splines_through(const HsRim *rim) {
+  GPtrArray *splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
+  for (int l = 0; l < rim->n_loops; l++)
+    g_ptr_array_add(splines, spline_new(rim_loop_size(rim, l), rim->x + rim->loop_start[l]));
+  return splines;
+}

@@ -1,0 +1,35 @@
+/* A closed cubic spline that keeps corners, and the rims that are laid on such splines. */
+#pragma once
+
+#include "mesh/rim.h"
+
+typedef struct {
+  int n;
+  HsVec2 *points;
+  gboolean *corner;
+  HsVec2 *leaving, *arriving; /* the derivatives at both ends of each segment, whose parameter runs from 0 to 1 */
+  double *length;             /* of each segment */
+} Spline;
+
+/* No two successive points may coincide. */
+Spline *spline_new(int n_points, const HsVec2 *points);
+void spline_free(Spline *spline);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Spline, spline_free)
+
+double spline_length(const Spline *spline);
+
+/* The point that lies `arc` along one segment. */
+HsVec2 spline_point(const Spline *spline, int segment, double arc);
+
+/* A spline through each loop of a rim. */
+GPtrArray *splines_through(const HsRim *rim);
+
+/* The fewest nodes that a loop gets, unless the total forbids it. */
+enum { LOOP_NODES = 16 };
+
+/* Lays `n_nodes` nodes on the splines, with one on each corner that this many can resolve. Their distances are in
+ * proportion to `spacing`, which is given at the splines' points, loop after loop; NULL means even. */
+HsRim *splines_sample(const GPtrArray *splines, int order, int n_nodes, const double *spacing);
+
+/* The number of nodes at which the distances equal `spacing`. */
+double splines_count(const GPtrArray *splines, const double *spacing);

@@ -1,0 +1,67 @@
+#include "mesh/mesh.h"
+
+Triangulation *triangulation_new(const HsRim *rim) {
+  Triangulation *triangulation = g_new(Triangulation, 1);
+  triangulation->points = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), rim->x, rim->n_nodes);
+  triangulation->triangles = g_array_new(FALSE, FALSE, sizeof(int[3]));
+  return triangulation;
+}
+
+void triangulation_free(Triangulation *triangulation) {
+  g_array_unref(triangulation->points);
+  g_array_unref(triangulation->triangles);
+  g_free(triangulation);
+}
+
+void triangulation_add(Triangulation *triangulation, int a, int b, int c) {
+  const HsVec2 *x = (const HsVec2 *)triangulation->points->data;
+  gboolean anticlockwise = hs_cross(hs_sub(x[b], x[a]), hs_sub(x[c], x[a])) > 0;
+  const int corners[] = {a, anticlockwise ? b : c, anticlockwise ? c : b};
+  g_array_append_vals(triangulation->triangles, corners, 1);
+}
+
+G_STATIC_ASSERT(sizeof(gpointer) == 8);
+
+static guint edge_hash(gconstpointer key) { return (guint)((GPOINTER_TO_SIZE(key) * 0x9e3779b97f4a7c15ULL) >> 32); }
+static gpointer edge_key(int from, int to) { return GSIZE_TO_POINTER(((gsize)from << 32) + (gsize)to + 1); }
+
+GHashTable *edge_table_new(void) { return g_hash_table_new(edge_hash, NULL); }
+
+void edge_table_set(GHashTable *table, int from, int to, int number) {
+  g_hash_table_insert(table, edge_key(from, to), GINT_TO_POINTER(number + 1));
+}
+
+int edge_table_get(GHashTable *table, int from, int to) {
+  return GPOINTER_TO_INT(g_hash_table_lookup(table, edge_key(from, to))) - 1;
+}
+
+/* Puts `middle` on the directed edge of the one triangle that has it. */
+static void split_side(Triangulation *triangulation, int from, int to, int middle) {
+  int(*triangles)[3] = (int(*)[3])triangulation->triangles->data;
+  for (guint t = 0; t < triangulation->triangles->len; t++)
+    for (int a = 0; a < 3; a++)
+      if (triangles[t][a] == from && triangles[t][(a + 1) % 3] == to) {
+        triangles[t][(a + 1) % 3] = middle;
+        triangulation_add(triangulation, middle, to, triangles[t][(a + 2) % 3]);
+        return;
+      }
+}
+
+static gboolean is_rim_edge(const HsRim *rim, int from, int to) {
+  return from < rim->n_nodes && to == rim->next[from + rim->order - 1];
+}
+
+void triangulation_split_ears(Triangulation *triangulation, const HsRim *rim) {
+  for (guint t = 0; t < triangulation->triangles->len; t++)
+    for (int a = 0; a < 3; a++) {
+      const int *corners = ((int(*)[3])triangulation->triangles->data)[t];
+      int before = corners[a], tip = corners[(a + 1) % 3], after = corners[(a + 2) % 3];
+      if (!is_rim_edge(rim, before, tip) || !is_rim_edge(rim, tip, after) || is_rim_edge(rim, after, before))
+        continue;
+      int middle = (int)triangulation->points->len;
+      HsVec2 x = hs_between(rim->x[before], rim->x[after], 0.5);
+      g_array_append_val(triangulation->points, x);
+      split_side(triangulation, after, before, middle);
+      split_side(triangulation, before, after, middle);
+    }
+}

@@ -1,0 +1,24 @@
+/* The sparse factorisation of a sum of matrices, by MUMPS. */
+#pragma once
+
+#include "solver/workspace.h"
+
+typedef struct Factor Factor;
+
+/* The workspace owns it. The terms must outlive it. */
+Factor *factor_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms);
+
+/* Factorises the terms' present values, after analysing their pattern if this is the first time. */
+gboolean factor_update(Factor *factor, GError **error);
+
+/* Overwrites `n_columns` right-hand sides, stored one after another, with the solutions. */
+gboolean factor_solve(Factor *factor, int n_columns, double *columns, GError **error);
+
+/* |diagonal|^(-1/2) at the last update: the weights that make the equations comparable in any units. */
+const double *factor_scaling(const Factor *factor);
+
+/* Roughly how many solves cost as much as an update. It depends on the pattern alone. */
+int factor_cost(const Factor *factor);
+
+/* The percentage of room that MUMPS adds to its own estimate. An update raises it as far as it must. */
+int *factor_spare_room(Factor *factor);

@@ -1,0 +1,103 @@
+#include "solver/matrix.h"
+
+#include "solver/workspace.h"
+
+#include <string.h>
+
+static void matrix_free(gpointer data) {
+  HsMatrix *matrix = data;
+  g_free(matrix->row_start);
+  g_free(matrix->columns);
+  g_free(matrix->values);
+  g_free(matrix->slots);
+  g_free(matrix);
+}
+
+/* For each unknown, its positions in the list of blocks' unknowns: those of unknown i are from start[i]. */
+static int *invert_list(int n, gsize length, const int *unknowns, int *start) {
+  for (gsize k = 0; k < length; k++)
+    if (unknowns[k] >= 0)
+      start[unknowns[k] + 2]++;
+  for (int i = 0; i < n; i++)
+    start[i + 2] += start[i + 1];
+  int *positions = g_new(int, length);
+  for (gsize k = 0; k < length; k++)
+    if (unknowns[k] >= 0)
+      positions[start[unknowns[k] + 1]++] = (int)k;
+  return positions;
+}
+
+static int slot_in_block(const HsMatrix *matrix, int a, int b) {
+  if (matrix->symmetry == HS_GENERAL)
+    return a * matrix->block_size + b;
+  int row = MIN(a, b);
+  return row * matrix->block_size - row * (row + 1) / 2 + MAX(a, b);
+}
+
+HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int n_blocks, int size,
+                        const int *unknowns) {
+  HsMatrix *matrix = g_new(HsMatrix, 1);
+  *matrix = (HsMatrix){symmetry, n, size, symmetry == HS_GENERAL ? size * size : size * (size + 1) / 2,
+                       .row_start = g_new0(int, n + 1)};
+  gsize n_slots = (gsize)n_blocks * matrix->slots_per_block;
+  matrix->slots = memset(g_new(int, n_slots), -1, n_slots * sizeof(int));
+
+  g_autofree int *start = g_new0(int, n + 2);
+  g_autofree int *positions = invert_list(n, (gsize)n_blocks * size, unknowns, start);
+  g_autofree int *entry_of_column = memset(g_new(int, n), -1, n * sizeof(int));
+  GArray *columns = g_array_new(FALSE, FALSE, sizeof(int));
+  for (int row = 0; row < n; row++) {
+    for (int k = start[row]; k < start[row + 1]; k++) {
+      gsize block = positions[k] / size;
+      int a = positions[k] % size;
+      for (int turn = 0; turn < size; turn++) {
+        int b = (a + turn) % size, column = unknowns[block * size + b];
+        if (column < (symmetry == HS_SYMMETRIC ? row : 0))
+          continue;
+        if (entry_of_column[column] < matrix->row_start[row]) {
+          entry_of_column[column] = (int)columns->len;
+          g_array_append_val(columns, column);
+        }
+        matrix->slots[block * matrix->slots_per_block + slot_in_block(matrix, a, b)] = entry_of_column[column];
+      }
+    }
+    matrix->row_start[row + 1] = (int)columns->len;
+  }
+  for (gsize k = 0; k < n_slots; k++)
+    if (matrix->slots[k] < 0)
+      matrix->slots[k] = (int)columns->len;
+  matrix->values = g_new0(double, columns->len + 1);
+  matrix->columns = (int *)g_array_free(columns, FALSE);
+  return workspace_keep(workspace, matrix, matrix_free);
+}
+
+void hs_matrix_clear(HsMatrix *matrix) { memset(matrix->values, 0, (matrix_n_entries(matrix) + 1) * sizeof(double)); }
+
+void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int stride) {
+  const int *slot = matrix->slots + (gsize)block * matrix->slots_per_block;
+  double *restrict values = matrix->values;
+  int size = matrix->block_size;
+  for (int a = 0; a < size; a++)
+    for (int b = matrix->symmetry == HS_SYMMETRIC ? a : 0; b < size; b++)
+      values[*slot++] += entries[a * stride + b];
+}
+
+void hs_matrix_apply(const HsMatrix *matrix, double factor, const double *restrict x, double *restrict y) {
+  const double *restrict values = matrix->values;
+  const int *restrict columns = matrix->columns;
+  for (int row = 0; row < matrix->n; row++) {
+    int first = matrix->row_start[row], end = matrix->row_start[row + 1];
+    if (first == end)
+      continue;
+    double sum = values[first] * x[row], mirrored = factor * x[row];
+    if (matrix->symmetry == HS_SYMMETRIC)
+      for (int k = first + 1; k < end; k++) {
+        sum += values[k] * x[columns[k]];
+        y[columns[k]] += values[k] * mirrored;
+      }
+    else
+      for (int k = first + 1; k < end; k++)
+        sum += values[k] * x[columns[k]];
+    y[row] += factor * sum;
+  }
+}

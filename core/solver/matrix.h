@@ -1,0 +1,28 @@
+/* Compressed rows. A symmetric matrix stores its upper triangle. A row that is not empty starts at its diagonal. */
+#pragma once
+
+#include <heleshaw/solver.h>
+
+struct HsMatrix {
+  HsSymmetry symmetry;
+  int n, block_size, slots_per_block;
+  int *row_start, *columns;
+  double *values; /* with one more at the end, which takes the dropped entries */
+  int *slots;     /* where each block's entries go in `values` */
+};
+
+static inline int matrix_n_entries(const HsMatrix *matrix) { return matrix->row_start[matrix->n]; }
+
+static inline double vector_dot(int n, const double *a, const double *b) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < n; i++)
+    sum += a[i] * b[i];
+  return sum;
+}
+
+/* y += factor * x */
+static inline void vector_add(int n, double *y, double factor, const double *x) {
+  for (int i = 0; i < n; i++)
+    y[i] += factor * x[i];
+}

@@ -1,0 +1,73 @@
+/* The study's own keys. */
+#include "study/study.h"
+
+static const HsParam physics[] = {
+    HS_PARAM(PhysicsSection, surface_tension, REAL, "sigma, in p = sigma kappa", .required = TRUE,
+             .range = "[1e-30, 1e30]"),
+    HS_PARAM(PhysicsSection, mobility, REAL, "M, in u = -M grad p", .fallback = "1", .range = "[1e-30, 1e30]"),
+    {0},
+};
+
+static const HsParam mesh[] = {
+    HS_PARAM(MeshSection, boundary_nodes, INTEGER, "rim nodes over all loops, evenly spaced; mid-edge nodes count",
+             .derived = "128, or more for tight bends, necks and further loops", .range = "[8, 100000]"),
+    HS_PARAM(MeshSection, grading, REAL, "largest interior element size over rim element size",
+             .derived = "1 at order 1, 3 at order 2", .range = "[1, 1000]"),
+    HS_PARAM(MeshSection, order, INTEGER, "element order; 2 has curved rim edges",
+             .derived = "the highest that the scheme supports", .range = "[1, 2]"),
+    HS_PARAM(MeshSection, motion, CHOICE, "whether interior nodes follow the rim smoothly, or follow the flow",
+             .fallback = "harmonic", .choices = "harmonic|fluid"),
+    {0},
+};
+
+static const HsParam newton[] = {
+    HS_PARAM(NewtonSection, hessian, PLUGIN, "what stands for the perimeter's second derivative", .kind = HS_HESSIAN),
+    HS_PARAM(NewtonSection, tolerance, REAL, "stop when the velocity changes by less than this fraction",
+             .fallback = "1e-6", .range = "(0, 1)"),
+    HS_PARAM(NewtonSection, absolute_tolerance, REAL,
+             "the paper's rule instead: stop when area times mean square change of velocity is below this",
+             .range = "(0, inf)"),
+    HS_PARAM(NewtonSection, max_iterations, INTEGER, "the limit for one solve", .fallback = "50",
+             .range = "[1, 100000]"),
+    HS_PARAM(NewtonSection, on_limit, CHOICE, "at the limit, retry with a shorter step, or accept and count the step",
+             .fallback = "retry", .choices = "retry|accept"),
+    {0},
+};
+
+static const HsParam time_keys[] = {
+    HS_PARAM(TimeSection, end, REAL, "the time at which the run ends", .required = TRUE, .range = "(0, inf)"),
+    HS_PARAM(TimeSection, step, REAL, "the fixed step; with a tolerance, the first step", .range = "(0, inf)"),
+    HS_PARAM(TimeSection, tolerance, REAL,
+             "for adaptive steps: the rim's error in one step, over the equivalent radius",
+             .derived = "1e-5, unless a step is given", .range = "[1e-12, 1)"),
+    HS_PARAM(TimeSection, order, INTEGER, "order of accuracy in time", .derived = "mesh.order", .range = "[1, 2]"),
+    {0},
+};
+
+static const HsParam output[] = {
+    HS_PARAM(OutputSection, directory, TEXT, "the results folder, relative to the working directory",
+             .derived = "results/NAME, for the study NAME.yaml"),
+    HS_PARAM(OutputSection, every, REAL, "simulated time between frames", .derived = "time.end / 20",
+             .range = "(0, inf)"),
+    HS_PARAM(OutputSection, modes, INTEGER, "the highest Fourier mode in series.csv", .fallback = "8",
+             .range = "[0, 256]"),
+    {0},
+};
+
+static const HsParam settings[] = {
+    HS_PARAM(Settings, plugin_path, FOLDERS, "folders to search first for plugins"),
+    HS_PARAM(Settings, physics, SECTION, "the fluid", .required = TRUE, .members = physics),
+    HS_PARAM(Settings, shape, PLUGINS, "the initial outline; a loop inside another is a hole", .required = TRUE,
+             .kind = HS_SHAPE),
+    HS_PARAM(Settings, mesh, SECTION, "the finite element mesh", .members = mesh),
+    HS_PARAM(Settings, scheme, PLUGIN, "the discretisation of one step", .kind = HS_SCHEME),
+    HS_PARAM(Settings, newton, SECTION, "Newton's method, for the schemes that use it", .members = newton),
+    HS_PARAM(Settings, remesh, PLUGIN, "when and how to remesh", .kind = HS_REMESHER),
+    HS_PARAM(Settings, couplings, PLUGINS, "further physics", .kind = HS_COUPLING),
+    HS_PARAM(Settings, monitors, PLUGINS, "what looks at each frame", .kind = HS_MONITOR),
+    HS_PARAM(Settings, time, SECTION, "the time steps", .required = TRUE, .members = time_keys),
+    HS_PARAM(Settings, output, SECTION, "what is written", .members = output),
+    {0},
+};
+
+const HsParam *hs_study_parameters(void) { return settings; }

@@ -1,0 +1,64 @@
+/* What plugins ask and declare while a study is resolved. */
+#include "base/log.h"
+#include "study/study.h"
+
+const char *const FIXED_COLUMNS[] = {"step",       "time",        "dt",         "area",       "perimeter",
+                                     "centroid_x", "centroid_y",  "velocity_x", "velocity_y", "newton_iterations",
+                                     "nodes",      "min_quality", NULL};
+
+gboolean hs_setup_fail(const HsSetup *setup, const char *key, GError **error, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  g_propagate_error(error, g_error_new_valist(HS_ERROR, HS_ERROR_INPUT, format, arguments));
+  va_end(arguments);
+  return node_blame(node_nearest(setup->instance->node, key ? key : ""), error);
+}
+
+const HsRim *hs_setup_rim(const HsSetup *setup) { return setup->study->rim; }
+double hs_setup_radius(const HsSetup *setup) { return setup->study->rim ? rim_radius(setup->study->rim) : NAN; }
+
+int find_declared(const GArray *list, const char *name) {
+  for (int i = 0; i < (int)list->len; i++)
+    if (g_str_equal(declared_at(list, i)->name, name))
+      return i;
+  return -1;
+}
+
+/* A name becomes a variable in formulas, a column and a VTK array. */
+static int declare(HsSetup *setup, GArray *list, Declared declared, GError **error) {
+  const char *name = declared.name;
+  if (!g_regex_match_simple("^[A-Za-z][A-Za-z0-9_]{0,63}$", name, G_REGEX_DOLLAR_ENDONLY, 0))
+    hs_setup_fail(setup, "name", error, "the name '%.70s' must be a letter followed by letters, digits or underscores",
+                  name);
+  else if (g_regex_match_simple("^([xyt]|pi|mass_.*|(cos|sin)_[0-9]+)$", name, 0, 0) ||
+           g_strv_contains(FIXED_COLUMNS, name))
+    hs_setup_fail(setup, "name", error, "the name '%s' is reserved", name);
+  else if (find_declared(setup->study->fields, name) >= 0 || find_declared(setup->study->scalars, name) >= 0)
+    hs_setup_fail(setup, "name", error, "the name '%s' is already taken; give each its own", name);
+  else {
+    declared.name = g_strdup(name);
+    return (int)g_array_append_val(list, declared)->len - 1;
+  }
+  return -1;
+}
+
+int hs_setup_declare_field(HsSetup *setup, const char *name, HsFieldFlags flags, GError **error) {
+  return declare(setup, setup->study->fields, (Declared){(char *)name, 1, (flags & HS_FIELD_CONSERVED) != 0}, error);
+}
+
+int hs_setup_declare_scalar(HsSetup *setup, const char *name, gboolean in_series, GError **error) {
+  return declare(setup, setup->study->scalars, (Declared){(char *)name, 1, in_series}, error);
+}
+
+int hs_setup_find_field(const HsSetup *setup, const char *key, const char *name, GError **error) {
+  const GArray *fields = setup->study->fields;
+  int field = find_declared(fields, name);
+  if (field < 0) {
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    for (int i = 0; i < (int)fields->len; i++)
+      g_ptr_array_add(names, declared_at(fields, i)->name);
+    g_autofree char *suggestion = suggest_name(name, names);
+    hs_setup_fail(setup, key, error, "there is no field '%.60s'%s", name, suggestion);
+  }
+  return field;
+}

@@ -1,0 +1,113 @@
+/* The inside of a resolved study. */
+#pragma once
+
+#include "mesh/outline.h"
+#include "study/node.h"
+
+#include <heleshaw/registry.h>
+#include <heleshaw/study.h>
+
+/* One use of a plugin. */
+typedef struct {
+  const HsPlugin *plugin;
+  gpointer self;
+  const Node *node; /* its block or bare name, or what holds the place where it was left out */
+  GPtrArray *formulas;
+} Instance;
+
+static inline Instance *instance_at(HsList list, int i) { return ((Instance **)list.items)[i]; }
+
+typedef struct {
+  double surface_tension, mobility;
+} PhysicsSection;
+
+typedef enum { MOTION_HARMONIC, MOTION_FLUID } MeshMotion;
+
+typedef struct {
+  int boundary_nodes;
+  double grading;
+  int order, motion;
+} MeshSection;
+
+typedef struct {
+  Instance *hessian;
+  double tolerance, absolute_tolerance;
+  int max_iterations, on_limit;
+} NewtonSection;
+
+typedef struct {
+  double end, step, tolerance;
+  int order;
+} TimeSection;
+
+typedef struct {
+  const char *directory;
+  double every;
+  int modes;
+} OutputSection;
+
+typedef struct {
+  HsList plugin_path;
+  PhysicsSection physics;
+  HsList shape;
+  MeshSection mesh;
+  Instance *scheme;
+  NewtonSection newton;
+  Instance *remesh;
+  HsList couplings, monitors;
+  TimeSection time;
+  OutputSection output;
+} Settings;
+
+/* A field or a scalar. */
+typedef struct {
+  char *name;
+  int components;
+  gboolean in_series; /* for a field: it is conserved, and its mass is in the series */
+} Declared;
+
+struct HsStudy {
+  Settings settings;
+  char *path;
+  Node *root;
+  HsRegistry *registry;
+  GPtrArray *instances;
+  GPtrArray *blocks, *defaults; /* memory and parsed defaults that the settings point into */
+  GArray *fields, *scalars;     /* Declared */
+  HsOutline *outline;
+  HsRim *rim;
+};
+
+static inline const Declared *declared_at(const GArray *list, int i) { return &g_array_index(list, Declared, i); }
+/* Returns -1 if the name is not in the list. */
+int find_declared(const GArray *list, const char *name);
+
+static inline gboolean study_is_adaptive(const HsStudy *study) { return !isnan(study->settings.time.tolerance); }
+
+struct HsSetup {
+  HsStudy *study;
+  Instance *instance;
+};
+
+/* Takes ownership of `root`. `path` is the file that it came from. */
+HsStudy *study_resolve(const char *path, Node *root, GError **error);
+
+/* Fills the settings from the tree, and loads the plugins that it names. */
+gboolean study_bind(HsStudy *study, GError **error);
+
+/* The absolute path of an existing file that a node names, relative to the study at `study_path`. */
+char *study_input_path(const char *study_path, const Node *node, GFileTest kind, GError **error);
+
+/* The settings as a tree. */
+Node *study_to_node(const HsStudy *study);
+
+/* The dotted keys whose values were worked out. Free with g_strfreev(). */
+char **study_derived_keys(const HsStudy *study);
+
+/* The study to resume with: the stored one, with the new end time. Any other difference is refused by name.
+ * `derived` lists the stored study's derived keys, or is NULL if they are not known. */
+HsStudy *study_continue(const HsStudy *study, const char *stored_path, const char *stored_yaml,
+                        const char *const *derived, GError **error);
+
+/* The columns of series.csv before the modes. NULL-terminated. */
+extern const char *const FIXED_COLUMNS[];

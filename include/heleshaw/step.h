@@ -1,0 +1,45 @@
+/* One time step, as schemes and couplings see it:
+ *
+ *   u = M (f - grad p) and div u = s in the fluid,     p = sigma kappa + g on the rim.
+ *
+ * The core owns every structure here; later releases may append members. */
+#pragma once
+
+#include <heleshaw/plugin.h>
+#include <heleshaw/solver.h>
+
+G_BEGIN_DECLS
+
+/* Couplings add to the first three and multiply the last. */
+typedef struct {
+  double *rim_pressure; /* g, by rim node */
+  HsVec2 *force;        /* f, by node */
+  double *inflow;       /* (s, q) for each node's basis function q, so that a source may be smaller than a cell */
+  double *mobility;     /* M, by node */
+} HsForcing;
+
+typedef struct HsNewtonSettings HsNewtonSettings;
+
+typedef struct {
+  const HsState *state; /* at the start of the step */
+  const HsMesh *mesh;   /* that state's mesh */
+  double time, dt;
+  double surface_tension;
+  const HsForcing *forcing;
+  const HsNewtonSettings *newton;
+  HsWorkspace *workspace; /* the called plugin's own */
+  HsLog *log;
+} HsStep;
+
+/* A scheme's answer, on the mesh at the start of the step. It arrives zeroed. */
+typedef struct {
+  HsVec2 *rim_velocity; /* by rim node: each moves by dt times this */
+  HsVec2 *velocity;     /* by node, for output and for meshes that follow the flow */
+  double *pressure;     /* by node */
+  HsVec2 *flux;         /* u at point k of cell c, at [c * nodes_per_cell + k]: the form that conserves volume */
+  int iterations;       /* of Newton's method */
+  gboolean unconverged; /* accepted at the iteration limit, as the study allows */
+  double stable_step;   /* the longest stable dt, or 0 if any is stable */
+} HsMotion;
+
+G_END_DECLS

@@ -1,0 +1,46 @@
+project(
+  'heleshaw',
+  'c',
+  version: '0.1.0',
+  license: 'GPL-3.0-or-later',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=gnu17', 'cpp_std=c++17', 'buildtype=debugoptimized', 'optimization=3', 'warning_level=2'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  cc.get_supported_arguments(
+    '-Wshadow',
+    '-Wmissing-prototypes',
+    # GLib's g_new() trips this on every count that is an int.
+    '-Wno-alloc-size-larger-than',
+    '-Wno-unused-parameter',
+    '-Wno-missing-field-initializers',
+    '-fno-math-errno',
+    '-fno-semantic-interposition',
+    '-fopenmp-simd',
+    # Fused multiply-adds would make the last bits depend on the processor that a build targets.
+    '-ffp-contract=off',
+  ),
+  language: 'c',
+)
+
+libm = cc.find_library('m')
+glib = dependency('glib-2.0', version: '>= 2.70')
+gio = dependency('gio-2.0')
+gsl = dependency('gsl')
+json_glib = dependency('json-glib-1.0')
+
+abi = '1'
+plugin_folder = 'heleshaw-' + abi
+plugin_dir = get_option('libdir') / plugin_folder
+data_dir = get_option('datadir') / 'heleshaw'
+
+subdir('include')
+subdir('core')
+subdir('plugins')
+subdir('tools')
+subdir('tests')
+
+install_subdir('studies', install_dir: data_dir)

@@ -1,0 +1,46 @@
+/* Plates whose gap b(t) changes. With b(0) scaled to 1, the mobility gains a factor b^2, and s = -b' / b.
+ * Over a step s is taken as (b(t) / b(t + dt) - 1) / dt, so that a scheme that keeps area keeps area times b. */
+#include <heleshaw/coupling.h>
+
+typedef struct {
+  const char *gap;
+  HsFormula *gap_of_t;
+  double initial_gap;
+} Lifting;
+
+static gboolean gap_at(const Lifting *self, double time, double *gap, GError **error) {
+  return hs_formula_evaluate(self->gap_of_t, &time, gap, error) &&
+         (*gap > 0 || hs_fail(error, HS_ERROR_STEP, "lifting.gap is %g at t = %g, and must be positive", *gap, time));
+}
+
+static gboolean init(gpointer data, HsSetup *setup, GError **error) {
+  Lifting *self = data;
+  g_autoptr(GError) cause = NULL;
+  return (self->gap_of_t = hs_setup_formula(setup, "gap", "t", error)) &&
+         (gap_at(self, 0, &self->initial_gap, &cause) || hs_setup_fail(setup, "gap", error, "%s", cause->message));
+}
+
+static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
+  const Lifting *self = data;
+  double before = 0, after = 0;
+  if (!gap_at(self, step->time, &before, error) || !gap_at(self, step->time + step->dt, &after, error))
+    return FALSE;
+  g_autofree double *source = g_new(double, step->mesh->n_nodes);
+  for (int i = 0; i < step->mesh->n_nodes; i++) {
+    forcing->mobility[i] *= (before / self->initial_gap) * (after / self->initial_gap);
+    source[i] = (before / after - 1) / step->dt;
+  }
+  hs_add_mass_product(step->mesh, 1, source, forcing->inflow);
+  return TRUE;
+}
+
+static const HsParam parameters[] = {
+    HS_PARAM(Lifting, gap, FORMULA, "the gap between the plates, in t; only its ratio to gap(0) matters",
+             .required = TRUE),
+    {0},
+};
+
+static const HsCouplingOps operations = {.force = force};
+
+HS_PLUGIN(HS_COUPLING, "lifting", operations, .summary = "plates that are lifted apart or pressed together",
+          .size = sizeof(Lifting), .parameters = parameters, .init = init);

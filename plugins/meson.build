@@ -1,0 +1,14 @@
+# The build tree has the installed tree's layout: a folder for each kind, and in it NAME.so.
+plugins = []
+foreach kind : ['shapes', 'schemes', 'hessians', 'remeshers', 'couplings', 'monitors']
+  plugin_options = {
+    'name_prefix': '',
+    'gnu_symbol_visibility': 'hidden',
+    'install': true,
+    'install_dir': plugin_dir / kind,
+    'install_rpath': '$ORIGIN/../..',
+  }
+  subdir(kind)
+endforeach
+
+configure_file(input: 'defaults.ini', output: 'defaults.ini', copy: true, install_dir: plugin_dir)

@@ -1,0 +1,38 @@
+/* The implicit scheme, with a penalty on the curl that gives the rim's tangential velocity a meaning. With w = u - M f,
+ *
+ *   (w, v) / M + alpha (curl w, curl v) / M - (p, div v) + sigma <T, v'> + <g, v.n> = 0,     (q, div u - s) = 0
+ *
+ * alpha is a length squared. The element locks as it grows past the square of the mesh size. */
+#include <heleshaw/scheme.h>
+
+typedef struct {
+  double alpha;
+} CurlPenalized;
+
+static gboolean init(gpointer data, HsSetup *setup, GError **error) {
+  CurlPenalized *self = data;
+  if (isnan(self->alpha))
+    self->alpha = 1e-4 * pow(hs_setup_radius(setup), 2);
+  return TRUE;
+}
+
+static gboolean take_step(gpointer data, const HsStep *step, HsMotion *motion, GError **error) {
+  const CurlPenalized *self = data;
+  if (self->alpha > 0.01 * hs_rim_area(&step->mesh->rim) / G_PI)
+    hs_warn(step->log, "curl-penalized",
+            "scheme.alpha = %g is over a hundredth of the radius squared, where the element "
+            "locks: expect an error that shorter steps do not reduce",
+            self->alpha);
+  return hs_mixed_solve(step, (HsMixedForm){.curl_weight = self->alpha}, motion, error);
+}
+
+static const HsParam parameters[] = {
+    HS_PARAM(CurlPenalized, alpha, REAL, "the weight of the curl, a length squared",
+             .derived = "1e-4 R^2, for the equivalent radius R", .range = "[0, inf)"),
+    {0},
+};
+
+static const HsSchemeOps operations = {.orders = HS_ORDER_1, .step = take_step};
+
+HS_PLUGIN(HS_SCHEME, "curl-penalized", operations, .summary = "the implicit scheme with a penalty on the curl",
+          .size = sizeof(CurlPenalized), .parameters = parameters, .init = init);

@@ -1,0 +1,13 @@
+/* The scheme behind the paper's figures: the tension acts along T, the tangent of the rim after the step.
+ *
+ *   (u / M - f, v) - (p, div v) + sigma <T, v'> + <g, v.n> = 0,     (q, div u - s) = 0
+ */
+#include <heleshaw/scheme.h>
+
+static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
+  return hs_mixed_solve(step, (HsMixedForm){0}, motion, error);
+}
+
+static const HsSchemeOps operations = {.orders = HS_ORDER_1, .step = take_step};
+
+HS_PLUGIN(HS_SCHEME, "implicit", operations, .summary = "the perimeter of the moved rim, by Newton's method");

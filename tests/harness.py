@@ -1,0 +1,145 @@
+"""Runs the program as a user would, and reads what it writes."""
+import base64
+import json
+import os
+import subprocess
+import xml.etree.ElementTree as ET
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("HELESHAW_BUILD", ROOT / "build")).resolve()
+PROGRAM = BUILD / "tools" / "heleshaw"
+DATA = ROOT / "tests" / "data"
+
+NEWTON_SCHEMES = ["implicit", "curl-penalized", "boundary-bv", "det-one"]
+
+
+def fourier(*modes, **more):
+    """Each mode is (m, cos amplitude, sin amplitude)."""
+    return {"type": "fourier", "modes": [{"m": m, "cos": c, "sin": s} for m, c, s in modes], **more}
+
+
+DISC = fourier()
+FLOWER = fourier((2, 0, 0.1), (3, 0.3, 0))
+MIXED = fourier((2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0))
+ELLIPSE = {"type": "ellipse", "semi_axes": [2, 0.5]}
+
+
+def study(shape, end, sigma=0.5, **keys):
+    """A study as a dict. In `keys`, time__step stands for time.step."""
+    result = {"physics": {"surface_tension": sigma}, "shape": shape, "time": {"end": end}}
+    for key, value in keys.items():
+        *sections, last = key.split("__")
+        target = result
+        for section in sections:
+            target = target.setdefault(section, {})
+        target[last] = value
+    return result
+
+
+def heleshaw(*arguments, prefix=(), timeout=600, **options):
+    done = subprocess.run([*prefix, PROGRAM, *map(str, arguments)], capture_output=True, text=True, errors="replace",
+                          timeout=timeout, **options)
+    assert "Sanitizer" not in done.stderr and "runtime error:" not in done.stderr, done.stderr
+    assert "CRITICAL" not in done.stderr, done.stderr
+    return done
+
+
+def table(path):
+    return np.atleast_1d(np.genfromtxt(path, delimiter=",", names=True))
+
+
+class Result:
+    def __init__(self, folder, done=None):
+        self.folder = Path(folder)
+        self.status, self.stderr = (done.returncode, done.stderr) if done else (None, "")
+
+    @property
+    def series(self):
+        return table(self.folder / "series.csv")
+
+    @property
+    def summary(self):
+        return json.loads((self.folder / "summary.json").read_text())
+
+    @property
+    def rates(self):
+        return {mode["mode"]: mode["fitted_rate"] for mode in self.summary["modes"]}
+
+    def rim(self, loop=None):
+        rows = table(self.folder / "interface.csv")
+        return (rows["x"] + 1j * rows["y"])[slice(None) if loop is None else rows["loop"] == loop]
+
+    def frames(self):
+        return [(float(entry.get("timestep")), self.folder / entry.get("file"))
+                for entry in ET.parse(self.folder / "droplet.pvd").iter("DataSet")]
+
+    def frame(self, index=-1):
+        """The arrays of one frame, by name."""
+        arrays = {}
+        for array in ET.parse(self.frames()[index][1]).iter("DataArray"):
+            if array.get("format") == "binary":
+                values = np.frombuffer(base64.b64decode(array.text)[8:], array.get("type").lower())
+                arrays[array.get("Name")] = values.reshape(-1, int(array.get("NumberOfComponents"))).squeeze()
+        return arrays
+
+    def error(self, reference):
+        return distance_to_curve(self.rim(), reference_curve(reference) if isinstance(reference, str) else reference)
+
+
+class Lab:
+    """A scratch folder in which studies run."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.count = 0
+
+    def write(self, content, name=None):
+        self.count += 1
+        path = self.folder / (name or f"study-{self.count}.yaml")
+        path.write_text(content if isinstance(content, str) else yaml.safe_dump(content, sort_keys=False))
+        return path
+
+    def run(self, content, *arguments, status=0, out=None, **options):
+        path = content if isinstance(content, Path) else self.write(content)
+        self.count += 1
+        folder = self.folder / (out or f"out-{self.count}")
+        done = heleshaw("run", path, "-o", folder, *arguments, cwd=self.folder, **options)
+        assert status is None or done.returncode == status, done.stderr
+        return Result(folder, done)
+
+    def refuse(self, content, *arguments, **options):
+        """The message for a study that must be refused with nothing written."""
+        result = self.run(content, *arguments, status=2, **options)
+        assert not result.folder.exists()
+        return result.stderr
+
+
+def reference_curve(name):
+    rows = table(ROOT / "studies" / "reference" / f"{name}.csv")
+    return rows["x"] + 1j * rows["y"]
+
+
+def distance_to_curve(points, curve):
+    """The largest distance from the points to the trigonometric interpolant of a closed curve."""
+    coefficients = np.fft.fft(curve) / len(curve)
+    k = np.fft.fftfreq(len(curve), 1 / len(curve))
+    s = 2 * np.pi / len(curve) * np.abs(points[:, None] - curve[None, :]).argmin(1)
+    for _ in range(12):
+        waves = np.exp(1j * np.outer(s, k))
+        miss, tangent = points - waves @ coefficients, waves @ (1j * k * coefficients)
+        s += (miss * tangent.conj()).real / np.abs(tangent) ** 2
+    return np.abs(miss).max()
+
+
+def orders(errors, ratio=2):
+    """The observed order between each error and the next."""
+    errors = np.abs(errors)
+    return np.log(errors[:-1] / errors[1:]) / np.log(ratio)
+
+
+def slope(x, y):
+    return np.polyfit(x, y, 1)[0]

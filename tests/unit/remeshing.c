@@ -1,0 +1,84 @@
+/* New rims, the guard before Gmsh, and the transfer of fields. */
+#include "fixtures.h"
+#include "loop/state.h"
+#include "mesh/spline.h"
+
+#include <heleshaw/fem.h>
+
+/* Nodes laid on a spline through samples of a smooth curve approach that curve as h^4. */
+static void test_spline_order(void) {
+  double errors[2] = {0, 0};
+  for (int level = 0; level < 2; level++) {
+    g_autoptr(HsRim) rim = lobed_rim(1, 96 << level, 0.2);
+    g_autoptr(GPtrArray) splines = splines_through(rim);
+    g_autoptr(HsRim) sampled = splines_sample(splines, 1, 1001, NULL);
+    for (int i = 0; i < sampled->n_nodes; i++) {
+      HsVec2 x = sampled->x[i];
+      errors[level] = fmax(errors[level], fabs(hs_norm(x) - 1 - 0.2 * cos(3 * atan2(x.y, x.x))));
+      g_assert_cmpfloat_with_epsilon(hs_rim_spacing(sampled, i) / hs_rim_spacing(sampled, 0), 1, 1e-4);
+    }
+  }
+  g_assert_cmpfloat(log2(errors[0] / errors[1]), >, 3.7);
+}
+
+/* A half disc keeps both corners as nodes, and its straight side straight. */
+static void test_corners(void) {
+  HsVec2 points[60];
+  for (int i = 0; i < 60; i++)
+    points[i] = i <= 40 ? hs_vec2(cos(G_PI * i / 40), sin(G_PI * i / 40)) : hs_vec2((i - 50) / 10.0, 0);
+  g_autoptr(GPtrArray) splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
+  g_ptr_array_add(splines, spline_new(60, points));
+  g_autoptr(HsRim) rim = splines_sample(splines, 2, 46, NULL);
+  int corners = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    corners += i % 2 == 0 && fabs(fabs(rim->x[i].x) - 1) + fabs(rim->x[i].y) < 1e-14;
+    g_assert_true(fabs(rim->x[i].y) < 1e-14 || fabs(hs_norm(rim->x[i]) - 1) < 3e-4);
+  }
+  g_assert_cmpint(corners, ==, 2);
+}
+
+static void test_invalid_outlines(void) {
+  for (int fault = 0; fault < 3; fault++) {
+    g_autoptr(HsRim) rim = lobed_rim(1, 16, 0);
+    const HsVec2 faults[] = {{-2, 0.1}, rim->x[1], rim->x[8]}; /* a crossing, a repeated point, a touch */
+    rim_positions(rim)[0] = faults[fault];
+    g_autoptr(GError) error = NULL;
+    g_assert_null(mesh_generate(rim, 1, &error));
+    g_assert_error(error, HS_ERROR, HS_ERROR_FAILED);
+    g_assert_true(g_str_has_prefix(error->message, "the rim's edges meet"));
+  }
+}
+
+static double smooth(HsVec2 x) { return 2 + sin(2 * x.x) * cos(x.y); }
+
+/* Transfer keeps the integral to rounding, and is as accurate as the element. */
+static void test_transfer(gconstpointer data) {
+  int order = GPOINTER_TO_INT(data);
+  const Declared fields[] = {{"c", 1, TRUE}};
+  g_autoptr(GArray) list = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(Declared)), fields, 1);
+  g_autoptr(GArray) none = g_array_new(FALSE, FALSE, sizeof(Declared));
+  const HsStudy study = {.fields = list, .scalars = none};
+  double errors[2] = {0, 0};
+  for (int level = 0; level < 2; level++) {
+    g_autoptr(HsState) old = state_new(&study, lobed_mesh(order, 48 << 2 * level, 0.1));
+    for (int i = 0; i < old->mesh->view.n_nodes; i++)
+      old->fields[0][i] = smooth(old->mesh->x[i]);
+    g_autoptr(HsState) moved = state_transfer(old, lobed_mesh(order, 58 << 2 * level, 0.1), NULL);
+    const HsMesh *mesh = hs_state_mesh(moved);
+    g_assert_cmpfloat_with_epsilon(hs_integral(mesh, moved->fields[0]), hs_integral(hs_state_mesh(old), old->fields[0]),
+                                   1e-12);
+    for (int i = 0; i < mesh->n_nodes; i++)
+      errors[level] += pow(moved->fields[0][i] - smooth(mesh->x[i]), 2) / mesh->n_nodes;
+  }
+  g_assert_cmpfloat(log2(errors[0] / errors[1]) / 4, >, order + 0.8);
+}
+
+int main(int argc, char **argv) {
+  g_test_init(&argc, &argv, NULL);
+  g_test_add_func("/remeshing/spline-order", test_spline_order);
+  g_test_add_func("/remeshing/corners", test_corners);
+  g_test_add_func("/remeshing/invalid-outlines", test_invalid_outlines);
+  g_test_add_data_func("/remeshing/transfer/1", GINT_TO_POINTER(1), test_transfer);
+  g_test_add_data_func("/remeshing/transfer/2", GINT_TO_POINTER(2), test_transfer);
+  return g_test_run();
+}
