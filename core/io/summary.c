@@ -93,5 +93,8 @@ char *hs_run_summary(const HsRun *run) {
 
   g_autoptr(JsonNode) root = json_node_init_object(json_node_alloc(), summary);
   g_autofree char *text = json_to_string(root, TRUE);
-  return g_strconcat(text, "\n", NULL);
+  /* JSON-GLib 1.6 marks a number without a point as real by adding ".0", even after an exponent. */
+  g_autoptr(GRegex) misplaced = g_regex_new("(e[-+][0-9]+)\\.0(?=,?$)", G_REGEX_MULTILINE, 0, NULL);
+  g_autofree char *valid = g_regex_replace(misplaced, text, -1, 0, "\\1", 0, NULL);
+  return g_strconcat(valid, "\n", NULL);
 }
