@@ -3,9 +3,11 @@
 #include "fem/element.h"
 
 /* A motion that is small against the drop, such as the seed of an instability, would pass any tolerance and still
- * grow at the wrong rate. So the error must also be small against the step's own change, down to a floor. */
-static double weigh(double error, double change, double allowed) {
-  return error / CLAMP(change / 50, allowed / 1000, allowed);
+ * grow at the wrong rate. So the error must also be small against the step's own change, down to a floor.
+ * Both limits give steps in proportion to the square root of the tolerance. */
+static double weigh(double error, double change, double tolerance, double scale) {
+  double allowed = tolerance * scale;
+  return error / CLAMP(10 * sqrt(tolerance) * change, allowed / 1000, allowed);
 }
 
 /* Along the normal only: sliding along the rim is no error. */
@@ -19,7 +21,7 @@ static double rim_error(const HsState *start, const HsState *whole, const HsStat
     error = fmax(error, fabs(hs_dot(hs_sub(rim->x[i], whole->mesh->x[i]), normal)));
     change = fmax(change, fabs(hs_dot(hs_sub(rim->x[i], start->mesh->x[i]), normal)));
   }
-  return weigh(error, change, start->study->settings.time.tolerance * rim_radius(rim));
+  return weigh(error, change, start->study->settings.time.tolerance, rim_radius(rim));
 }
 
 double doubling_error(const HsState *start, const HsState *whole, const HsState *halves, const double *peaks) {
@@ -33,7 +35,7 @@ double doubling_error(const HsState *start, const HsState *whole, const HsState 
       scale = fmax(scale, fabs(halves->fields[f][i]));
     }
     if (error > 0)
-      worst = fmax(worst, weigh(error, change, start->study->settings.time.tolerance * scale));
+      worst = fmax(worst, weigh(error, change, start->study->settings.time.tolerance, scale));
   }
   return worst;
 }

@@ -7,6 +7,7 @@
 
 /* MUMPS's manual counts from one. */
 #define ICNTL(i) icntl[(i)-1]
+#define CNTL(i) cntl[(i)-1]
 #define KEEP(i) keep[(i)-1]
 #define INFOG(i) infog[(i)-1]
 #define RINFOG(i) rinfog[(i)-1]
@@ -72,10 +73,10 @@ Factor *factor_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms) 
   /* The analysis must not look at values, or a resumed run would order its unknowns differently. */
   mumps->ICNTL(6) = mumps->ICNTL(8) = 0;
   mumps->ICNTL(12) = 1;
-  mumps->ICNTL(7) = 2; /* approximate minimum fill */
-  /* Fronts with fewer pivots than this are merged. MUMPS's default leaves thousands of tiny ones on a plane mesh,
-   * and their overhead is then most of a solve. */
-  mumps->KEEP(1) = 24;
+  mumps->ICNTL(7) = 0; /* approximate minimum degree */
+  /* These systems are quasi-definite, so any pivot order will do, and the solver refines what a small pivot costs.
+   * At MUMPS's usual threshold a short step delays every rim pivot to one dense front. */
+  mumps->CNTL(1) = 1e-9;
 
   mumps->n = terms[0]->n;
   mumps->nnz = 0;
@@ -132,24 +133,38 @@ static gboolean gather_scaled(Factor *factor) {
   return TRUE;
 }
 
+/* KEEP(1) merges fronts with fewer pivots than it. The default leaves thousands of tiny ones on a plane mesh, whose
+ * overhead is most of a solve. On a long strip, though, merging can run on into one dense front; the count of
+ * operations shows that, for a plane mesh needs some 200 n^1.5. */
+static gboolean analyse(Factor *factor) {
+  DMUMPS_STRUC_C *mumps = &factor->mumps;
+  int cautious = mumps->KEEP(1);
+  factor->counts->analyses++;
+  mumps->KEEP(1) = 12;
+  if (run_job(factor, JOB_ANALYSE) >= 0 && mumps->RINFOG(1) > 500 * pow(mumps->n, 1.5)) {
+    mumps->KEEP(1) = cautious;
+    run_job(factor, JOB_ANALYSE);
+  }
+  if (mumps->INFOG(1) < 0)
+    return FALSE;
+  /* Measured: the overheads of both are in a ratio near 5, and dense kernels do 60 operations in the time that
+   * a solve takes for one entry of the factors. */
+  double entries = mumps->INFOG(20) > 0 ? mumps->INFOG(20) : -1e6 * mumps->INFOG(20);
+  factor->cost = 5 + (int)(mumps->RINFOG(1) / (60 * entries));
+  return TRUE;
+}
+
 static gboolean is_short_of_room(int code) { return code == -8 || code == -9 || code == -17 || code == -20; }
 
 gboolean factor_update(Factor *factor, GError **error) {
   DMUMPS_STRUC_C *mumps = &factor->mumps;
   if (!gather_scaled(factor))
     return hs_fail(error, HS_ERROR_STEP, "the linear system has entries that are not finite");
-  if (!factor->cost) {
-    factor->counts->analyses++;
-    if (run_job(factor, JOB_ANALYSE) < 0)
-      return explain(factor, error);
-    /* Measured: the overheads of both are in a ratio near 5, and dense kernels do 60 operations in the time that
-     * a solve takes for one entry of the factors. */
-    double entries = mumps->INFOG(20) > 0 ? mumps->INFOG(20) : -1e6 * mumps->INFOG(20);
-    factor->cost = 5 + (int)(mumps->RINFOG(1) / (60 * entries));
-  }
+  if (!factor->cost && !analyse(factor))
+    return explain(factor, error);
   factor->counts->factorizations++;
   for (int retries = 0; is_short_of_room(run_job(factor, JOB_FACTORISE)) && retries < 10; retries++)
-    mumps->ICNTL(14) = 2 * mumps->ICNTL(14) + 20;
+    mumps->ICNTL(14) = 2 * MAX(mumps->ICNTL(14), 20);
   return mumps->INFOG(1) >= 0 || explain(factor, error);
 }
 

@@ -28,3 +28,11 @@ void hs_system_reset_load(HsSystem *system, const HsStep *step) {
   for (int i = 0; i < mesh->n_nodes; i++)
     outflow[i] = -step->forcing->inflow[i];
 }
+
+gboolean hs_system_solve(const HsSystem *system, const HsStep *step, const double *load, double *x, double tolerance,
+                         GError **error) {
+  HsSolver **solver = hs_workspace_cache(step->workspace, "hs.system.solver", sizeof(HsSolver *));
+  if (!*solver)
+    *solver = hs_solver_new(step->workspace, system->edges ? 2 : 1, (HsMatrix *[]){system->cells, system->edges});
+  return hs_solver_solve(*solver, load, x, tolerance, error);
+}

@@ -43,6 +43,10 @@ static inline double *hs_system_pressures(const HsSystem *system, double *unknow
 /* Sets the load to the terms -<g, v.n> and -(s, q). */
 void hs_system_reset_load(HsSystem *system, const HsStep *step);
 
+/* Solves (cells + edges) x = load, with no perimeter term, as hs_solver_solve() does. */
+gboolean hs_system_solve(const HsSystem *system, const HsStep *step, const double *load, double *x, double tolerance,
+                         GError **error);
+
 /* Rebuilds matrices and load as the linearisation about the system's unknowns. */
 typedef void (*HsLinearizeFunc)(HsSystem *system, const HsStep *step, gconstpointer data);
 

@@ -29,11 +29,11 @@ static double restoring_force(const HsStep *step, const HsVec2 *displacement, Hs
 }
 
 /* One round of the power method. Its Rayleigh quotient approaches lambda from below. */
-static gboolean sharpen(Ripple *ripple, const HsStep *step, const HsSystem *system, HsSolver *solver, GError **error) {
+static gboolean sharpen(Ripple *ripple, const HsStep *step, const HsSystem *system, GError **error) {
   g_autofree double *load = g_new0(double, system->n_unknowns), *response = g_new0(double, system->n_unknowns);
   const HsVec2 *force = hs_system_velocities(load), *velocity = hs_system_velocities(response);
   double work = restoring_force(step, ripple->displacement, hs_system_velocities(load)), dissipation = 0;
-  if (!hs_solver_solve(solver, load, response, 1e-3, error))
+  if (!hs_system_solve(system, step, load, response, 1e-3, error))
     return FALSE;
   for (int i = 0; i < step->mesh->rim.n_nodes; i++)
     dissipation += hs_dot(force[i], velocity[i]);
@@ -43,8 +43,7 @@ static gboolean sharpen(Ripple *ripple, const HsStep *step, const HsSystem *syst
   return TRUE;
 }
 
-static gboolean find_stable_step(const HsStep *step, const HsSystem *system, HsSolver *solver, HsMotion *motion,
-                                 GError **error) {
+static gboolean find_stable_step(const HsStep *step, const HsSystem *system, HsMotion *motion, GError **error) {
   const HsRim *rim = &step->mesh->rim;
   Ripple *ripple = hs_workspace_memory(step->workspace, "ripple", sizeof(Ripple) + rim->n_nodes * sizeof(HsVec2));
   /* The fastest ripple moves as edges shorten, so the search starts afresh from a zigzag now and then. */
@@ -52,9 +51,9 @@ static gboolean find_stable_step(const HsStep *step, const HsSystem *system, HsS
     for (int i = 0; i < rim->n_nodes; i++)
       ripple->displacement[i] = hs_scale(i % 2 ? 1 : -1, hs_right(hs_sub(rim->x[rim->next[i]], rim->x[i])));
     for (int round = 0; round < 20; round++)
-      if (!sharpen(ripple, step, system, solver, error))
+      if (!sharpen(ripple, step, system, error))
         return FALSE;
-  } else if (step->dt * ripple->rate > 1 && !sharpen(ripple, step, system, solver, error))
+  } else if (step->dt * ripple->rate > 1 && !sharpen(ripple, step, system, error))
     return FALSE;
   motion->stable_step = 2 / ripple->rate;
   return TRUE;
@@ -63,15 +62,12 @@ static gboolean find_stable_step(const HsStep *step, const HsSystem *system, HsS
 static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
   const HsMixedForm form = {0};
   HsSystem *system = hs_mixed_assemble(step, form);
-  HsSolver **solver = hs_workspace_cache(step->workspace, "solver", sizeof(HsSolver *));
-  if (!*solver)
-    *solver = hs_solver_new(step->workspace, 1, &system->cells);
   hs_perimeter_gradient(&step->mesh->rim, -step->surface_tension, 0, motion->rim_velocity,
                         hs_system_velocities(system->load));
-  if (!hs_solver_solve(*solver, system->load, system->unknowns, 1e-6, error))
+  if (!hs_system_solve(system, step, system->load, system->unknowns, 1e-6, error))
     return FALSE;
   hs_mixed_motion(system, step, form, motion);
-  return find_stable_step(step, system, *solver, motion, error);
+  return find_stable_step(step, system, motion, error);
 }
 
 static const HsSchemeOps operations = {.orders = HS_ORDER_1, .step = take_step};

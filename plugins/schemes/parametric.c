@@ -1,10 +1,13 @@
-/* The boundary form on curved elements, linearly implicit:
+/* The boundary form on curved elements, linearly implicit. Node i moves with u_i = V_i n_i + W_i t_i, where n_i is
+ * the direction of the area's gradient and t_i is normal to it. With the subscripts n and t for those parts,
  *
- *   sigma <t + dt u', v'> - <p - g, v.n> = 0,     <q, u.n> = (M (f - grad p), grad q) + (s, q)
+ *   sigma <t, v_n'> + sigma dt <u', v'> - <p - g, v_n.n> = 0,     <q, (u_n + U_t).n> = (M (f - grad p), grad q) + (s,
+ * q)
  *
- * Node i moves with u_i = V_i n_i + W_i, and v has normal parts alone. The normal n_i is the direction of the
- * area's gradient, and the speed V_i is the unknown. W_i is the tangential part of the drop's velocity, so that the
- * nodes of a travelling drop travel with it.
+ * Tested along the t_i this leaves <u', v'> = 0: the nodes slide so as to deform the rim least. A drop that
+ * travels, or a tip that retracts, carries its nodes along. The slide does not depend on dt, so step doubling works.
+ * Its flux through the rim is of the order of the element's error. Taking it at the drop's last velocity U keeps
+ * the system symmetric, and a translation exact.
  *
  * Moving by dt u sweeps dt <1, u.n> to first order only. A shift of order dt^2 along the normals takes up the
  * rest, and the area follows its law to rounding. */
@@ -12,62 +15,46 @@
 
 #include <string.h>
 
-/* The unknowns are V at each rim node, and then p at every node. */
-typedef struct {
-  HsMatrix *terms[2]; /* on cells and on edges */
-  HsSolver *solver;
-} System;
+/* The unknowns are (V, W) at each rim node, and then p at every node. An edge has V, then W, then p for its own. */
+enum { EDGE_SIZE = 3 * HS_EDGE_NODES };
 
-typedef struct {
-  HsVec2 *area_gradient, *slide; /* by rim node */
-} Directions;
-
-static const System *system_of(const HsStep *step) {
+static HsMatrix *edge_matrix(const HsStep *step, const HsSystem *system) {
   const HsRim *rim = &step->mesh->rim;
-  System *system = hs_workspace_cache(step->workspace, "system", sizeof *system);
-  if (system->solver)
-    return system;
   int n = rim->order + 1;
-  g_autofree int *unknowns = g_new(int, 2 * (gsize)n * rim->n_edges);
+  g_autofree int *unknowns = g_new(int, 3 * (gsize)n * rim->n_edges);
   for (int e = 0; e < rim->n_edges; e++)
     for (int a = 0, node = rim->order * e; a < n; a++, node = rim->next[node]) {
-      unknowns[2 * n * e + a] = node;
-      unknowns[2 * n * e + n + a] = rim->n_nodes + node;
+      unknowns[3 * n * e + a] = 2 * node;
+      unknowns[3 * n * e + n + a] = 2 * node + 1;
+      unknowns[3 * n * e + 2 * n + a] = 2 * rim->n_nodes + node;
     }
-  system->terms[0] = hs_darcy_matrix(step, rim->n_nodes);
-  system->terms[1] =
-      hs_matrix_new(step->workspace, HS_SYMMETRIC, rim->n_nodes + step->mesh->n_nodes, rim->n_edges, 2 * n, unknowns);
-  system->solver = hs_solver_new(step->workspace, 2, system->terms);
-  return system;
+  return hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, rim->n_edges, 3 * n, unknowns);
 }
 
-static void add_edge(const HsStep *step, Directions directions, int e, HsMatrix *matrix, double *load) {
-  const HsRim *rim = &step->mesh->rim;
+static void add_edge(const HsStep *step, const HsVec2 *normals, int e, HsSystem *system) {
   HsEdge edge;
-  hs_edge_at(&edge, rim, e);
+  hs_edge_at(&edge, &step->mesh->rim, e);
   int n = edge.n_nodes;
-  HsVec2 normal[HS_EDGE_NODES];
-  for (int a = 0; a < n; a++)
-    normal[a] = hs_unit(directions.area_gradient[edge.nodes[a]]);
-  double block[2 * HS_EDGE_NODES][2 * HS_EDGE_NODES] = {{0}};
+  HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge.nodes[0]]);
+  double block[EDGE_SIZE][EDGE_SIZE] = {{0}}, *outflow = hs_system_pressures(system, system->load);
   for (int k = 0; k < edge.n_points; k++) {
-    HsVec2 slid_tangent = edge.tangent[k];
-    for (int a = 0; a < n; a++)
-      slid_tangent = hs_add_scaled(slid_tangent, step->dt * edge.slope[k][a], directions.slide[edge.nodes[a]]);
-    double slid_flux = hs_dot(hs_edge_vector(&edge, k, directions.slide), edge.normal[k]);
-    double g = hs_edge_value(&edge, k, step->forcing->rim_pressure);
+    double tension = edge.weight[k] * step->surface_tension;
+    HsVec2 slope[2 * HS_EDGE_NODES]; /* v', for each unknown of velocity */
     for (int a = 0; a < n; a++) {
-      HsVec2 tension = hs_scale(edge.weight[k] * step->surface_tension * edge.slope[k][a], normal[a]);
-      double flux = edge.weight[k] * edge.basis[k][a] * hs_dot(normal[a], edge.normal[k]);
-      load[edge.nodes[a]] -= hs_dot(slid_tangent, tension) + g * flux;
-      load[rim->n_nodes + edge.nodes[a]] += edge.weight[k] * edge.basis[k][a] * slid_flux;
+      HsVec2 normal = normals[edge.nodes[a]], area = hs_scale(edge.weight[k] * edge.basis[k][a], edge.normal[k]);
+      slope[a] = hs_scale(edge.slope[k][a], normal);
+      slope[n + a] = hs_left(slope[a]);
+      system->load[2 * (gsize)edge.nodes[a]] -= tension * hs_dot(edge.tangent[k], slope[a]);
       for (int b = 0; b < n; b++) {
-        block[a][b] += step->dt * edge.slope[k][b] * hs_dot(normal[b], tension);
-        block[a][n + b] -= edge.basis[k][b] * flux;
+        block[a][2 * n + b] -= edge.basis[k][b] * hs_dot(normal, area);
+        outflow[edge.nodes[b]] += edge.basis[k][b] * hs_cross(normal, drop_velocity) * hs_cross(normal, area);
       }
     }
+    for (int i = 0; i < 2 * n; i++)
+      for (int j = i; j < 2 * n; j++)
+        block[i][j] += tension * step->dt * hs_dot(slope[i], slope[j]);
   }
-  hs_matrix_add(matrix, e, &block[0][0], 2 * HS_EDGE_NODES);
+  hs_matrix_add(system->edges, e, &block[0][0], EDGE_SIZE);
 }
 
 /* Each loop gains what flows through it. What the linear solver leaves of a drop's balance goes to its outer loop. */
@@ -75,7 +62,7 @@ static void keep_areas(const HsStep *step, const HsVec2 *area_gradient, HsVec2 *
   const HsMesh *mesh = step->mesh;
   const HsRim *rim = &mesh->rim;
   g_autofree double *areas = g_new0(double, rim->n_loops), *balance = g_new0(double, mesh->n_drops);
-  g_autofree HsVec2 *moved = g_new(HsVec2, rim->n_nodes);
+  g_autofree HsVec2 *moved = g_new0(HsVec2, rim->n_nodes);
   for (int i = 0; i < mesh->n_nodes; i++)
     balance[mesh->drop[i]] += step->dt * step->forcing->inflow[i];
   for (int i = 0; i < rim->n_nodes; i++) {
@@ -96,30 +83,32 @@ static void keep_areas(const HsStep *step, const HsVec2 *area_gradient, HsVec2 *
 
 static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
   const HsMesh *mesh = step->mesh;
-  const System *system = system_of(step);
-  int n_rim = mesh->rim.n_nodes, n_unknowns = n_rim + mesh->n_nodes;
-  g_autofree HsVec2 *area_gradient = g_new(HsVec2, n_rim), *slide = g_new(HsVec2, n_rim);
-  hs_rim_area_gradient(&mesh->rim, area_gradient);
-  for (int i = 0; i < n_rim; i++) {
-    HsVec2 tangent = hs_left(hs_unit(area_gradient[i]));
-    slide[i] = hs_scale(hs_dot(hs_state_drop_velocity(step->state, mesh->drop[i]), tangent), tangent);
+  int n_rim = mesh->rim.n_nodes;
+  HsSystem *system = hs_system_get(step, n_rim);
+  if (!system->cells) {
+    system->cells = hs_darcy_matrix(step, 2 * n_rim);
+    system->edges = edge_matrix(step, system);
   }
+  g_autofree HsVec2 *area_gradient = g_new(HsVec2, n_rim), *normals = g_new0(HsVec2, n_rim);
+  hs_rim_area_gradient(&mesh->rim, area_gradient);
+  for (int i = 0; i < n_rim; i++)
+    normals[i] = hs_unit(area_gradient[i]);
 
-  g_autofree double *load = g_new0(double, n_unknowns);
-  for (int i = 0; i < mesh->n_nodes; i++)
-    load[n_rim + i] = -step->forcing->inflow[i];
-  hs_darcy_assemble(step, system->terms[0], load + n_rim);
-  hs_matrix_clear(system->terms[1]);
+  hs_system_reset_load(system, step);
+  HsVec2 *push = hs_system_velocities(system->load);
+  for (int i = 0; i < n_rim; i++)
+    push[i] = hs_vec2(hs_dot(push[i], normals[i]), 0);
+  hs_darcy_assemble(step, system->cells, hs_system_pressures(system, system->load));
+  hs_matrix_clear(system->edges);
   for (int e = 0; e < mesh->rim.n_edges; e++)
-    add_edge(step, (Directions){area_gradient, slide}, e, system->terms[1], load);
-  double *unknowns = hs_workspace_memory(step->workspace, "unknowns", n_unknowns * sizeof(double));
-  if (!hs_solver_solve(system->solver, load, unknowns, 1e-6, error))
+    add_edge(step, normals, e, system);
+  if (!hs_system_solve(system, step, system->load, system->unknowns, 1e-6, error))
     return FALSE;
 
   for (int i = 0; i < n_rim; i++)
-    motion->rim_velocity[i] = hs_add_scaled(slide[i], unknowns[i], hs_unit(area_gradient[i]));
+    motion->rim_velocity[i] = hs_turn(hs_system_velocities(system->unknowns)[i], normals[i]);
   keep_areas(step, area_gradient, motion->rim_velocity);
-  memcpy(motion->pressure, unknowns + n_rim, mesh->n_nodes * sizeof(double));
+  memcpy(motion->pressure, hs_system_pressures(system, system->unknowns), mesh->n_nodes * sizeof(double));
   hs_darcy_velocity(step, motion);
   return TRUE;
 }

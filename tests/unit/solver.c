@@ -67,27 +67,23 @@ static void test_singular(void) {
   g_assert_nonnull(strstr(error->message, "singular"));
 }
 
-/* A zero diagonal forces pivots that the analysis did not plan room for. */
+/* Given far less room than it needs, MUMPS fails until the room has been raised. */
 static void test_workspace_retry(void) {
   g_autoptr(Mesh) mesh = lobed_mesh(1, 160, 0);
   const HsMesh *view = &mesh->view;
   SolverCounts counts = {0};
   g_autoptr(HsWorkspace) workspace = workspace_new(&counts);
   HsMatrix *matrix = hs_matrix_new(workspace, HS_SYMMETRIC, view->n_nodes, view->n_cells, 3, view->cells);
-  for (int c = 0; c < view->n_cells; c++) {
-    double size = pow(10, 3 * sin(1.7 * c));
-    const double block[3][3] = {{0, size, -2 * size}, {0, 0, 3 * size}, {0, 0, 0}};
-    hs_matrix_add(matrix, c, &block[0][0], 3);
-  }
+  assemble(matrix, view, 1, 0);
   Factor *factor = factor_new(workspace, 1, &matrix);
-  *factor_spare_room(factor) = 0;
+  *factor_spare_room(factor) = -80;
   g_assert_true(factor_update(factor, NULL));
   g_assert_cmpint(*factor_spare_room(factor), >, 0);
   g_autofree double *exact = random_vector(matrix->n, 1), *x = g_new0(double, matrix->n);
   hs_matrix_apply(matrix, 1, exact, x);
   g_assert_true(factor_solve(factor, 1, x, NULL));
   for (int i = 0; i < matrix->n; i++)
-    g_assert_cmpfloat_with_epsilon(x[i], exact[i], 1e-3);
+    g_assert_cmpfloat_with_epsilon(x[i], exact[i], 1e-8);
 }
 
 int main(int argc, char **argv) {
