@@ -13,8 +13,6 @@ add_project_arguments(
   cc.get_supported_arguments(
     '-Wshadow',
     '-Wmissing-prototypes',
-    # GLib's g_new() trips this on every count that is an int.
-    '-Wno-alloc-size-larger-than',
     '-Wno-unused-parameter',
     '-Wno-missing-field-initializers',
     '-fno-math-errno',
@@ -25,6 +23,10 @@ add_project_arguments(
   ),
   language: 'c',
 )
+if cc.get_id() == 'gcc'
+  # GLib's g_new() trips this on every count that is an int.
+  add_project_arguments('-Wno-alloc-size-larger-than', language: 'c')
+endif
 
 libm = cc.find_library('m')
 glib = dependency('glib-2.0', version: '>= 2.70')

@@ -41,8 +41,14 @@ def study(shape, end, sigma=0.5, **keys):
 
 
 def heleshaw(*arguments, prefix=(), timeout=600, **options):
-    done = subprocess.run([*prefix, PROGRAM, *map(str, arguments)], capture_output=True, text=True, errors="replace",
-                          timeout=timeout, **options)
+    done = subprocess.run(
+        [*prefix, PROGRAM, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=timeout,
+        **options,
+    )
     assert "Sanitizer" not in done.stderr and "runtime error:" not in done.stderr, done.stderr
     assert "CRITICAL" not in done.stderr, done.stderr
     return done
@@ -74,8 +80,10 @@ class Result:
         return (rows["x"] + 1j * rows["y"])[slice(None) if loop is None else rows["loop"] == loop]
 
     def frames(self):
-        return [(float(entry.get("timestep")), self.folder / entry.get("file"))
-                for entry in ET.parse(self.folder / "droplet.pvd").iter("DataSet")]
+        return [
+            (float(entry.get("timestep")), self.folder / entry.get("file"))
+            for entry in ET.parse(self.folder / "droplet.pvd").iter("DataSet")
+        ]
 
     def frame(self, index=-1):
         """The arrays of one frame, by name."""

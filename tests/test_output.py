@@ -9,18 +9,32 @@ import pytest
 
 from harness import DISC, FLOWER, PROGRAM, fourier, heleshaw, study
 
-SMALL = study(fourier((2, 0.05, 0), (3, 0, -0.03), center=[4, -1]), 0.02, scheme="implicit", mesh__boundary_nodes=64,
-              time__step=1e-3, output__every=0.005, output__modes=3)
+SMALL = study(
+    fourier((2, 0.05, 0), (3, 0, -0.03), center=[4, -1]),
+    0.02,
+    scheme="implicit",
+    mesh__boundary_nodes=64,
+    time__step=1e-3,
+    output__every=0.005,
+    output__modes=3,
+)
 
 
 def test_files_and_columns(lab):
     run = lab.run(SMALL)
     series, summary, rim = run.series, run.summary, run.rim()
-    assert (run.folder / "series.csv").read_text().startswith(
-        "step,time,dt,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,newton_iterations,nodes,min_quality,"
-        "cos_2,sin_2,cos_3,sin_3\n")
+    assert (
+        (run.folder / "series.csv")
+        .read_text()
+        .startswith(
+            "step,time,dt,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,newton_iterations,nodes,min_quality,"
+            "cos_2,sin_2,cos_3,sin_3\n"
+        )
+    )
     assert list(series["step"]) == list(range(21)) and series["time"][-1] == 0.02 and set(series["dt"][1:]) == {1e-3}
-    assert [series[0][name] for name in ("cos_2", "sin_2", "cos_3", "sin_3")] == pytest.approx([0.05, 0, 0, -0.03], abs=4e-4)
+    assert [series[0][name] for name in ("cos_2", "sin_2", "cos_3", "sin_3")] == pytest.approx(
+        [0.05, 0, 0, -0.03], abs=4e-4
+    )
     assert series["area"][-1] == pytest.approx((rim.conj() * np.roll(rim, -1)).imag.sum() / 2, rel=1e-13)
     assert series["perimeter"][-1] == pytest.approx(np.abs(rim - np.roll(rim, 1)).sum(), rel=1e-13)
     assert (series["centroid_x"][-1], series["centroid_y"][-1]) == pytest.approx((4, -1), abs=2e-3)
@@ -58,10 +72,23 @@ print(json.dumps([frames, servermanager.Fetch(integral).GetCellData().GetArray("
 
 @pytest.mark.parametrize("order, cell_type", [(1, 5), (2, 22)])
 def test_paraview_opens_the_frames(lab, order, cell_type):
-    run = lab.run(study(FLOWER, 0.004, mesh__boundary_nodes=96, mesh__order=order, time__step=1e-3, output__every=2e-3,
-                        remesh={"type": "periodic", "every": 2}))
-    done = subprocess.run(["pvpython", "--no-mpi", lab.write(READ_WITH_PARAVIEW, "read.py"), run.folder / "droplet.pvd"],
-                          capture_output=True, text=True, env={**os.environ, "PATH": os.defpath})
+    run = lab.run(
+        study(
+            FLOWER,
+            0.004,
+            mesh__boundary_nodes=96,
+            mesh__order=order,
+            time__step=1e-3,
+            output__every=2e-3,
+            remesh={"type": "periodic", "every": 2},
+        )
+    )
+    done = subprocess.run(
+        ["pvpython", "--no-mpi", lab.write(READ_WITH_PARAVIEW, "read.py"), run.folder / "droplet.pvd"],
+        capture_output=True,
+        text=True,
+        env={**os.environ, "PATH": os.defpath},
+    )
     assert done.returncode == 0 and "ERR" not in done.stderr, done.stderr
     frames, area = json.loads(done.stdout.splitlines()[-1])
     assert [frame[:3] for frame in frames] == [[row["time"], row["nodes"], cell_type] for row in run.series[::2]]
@@ -81,7 +108,11 @@ def test_results_are_replaced_only_with_force_and_only_our_own(lab):
     lab.run(path, "--force", "--set", "time.step=-1", out="out", status=2)
     assert before == {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
     lab.run(path, "--force", "--set", "time.end=0.005", out="out")
-    assert sorted(file.name for file in (folder / "frames").iterdir()) == ["frame-000000.vtu", "frame-000001.vtu", "frame-best.vtu"]
+    assert sorted(file.name for file in (folder / "frames").iterdir()) == [
+        "frame-000000.vtu",
+        "frame-000001.vtu",
+        "frame-best.vtu",
+    ]
     assert all(file.read_text() == "mine" for file in mine)
 
 
@@ -106,6 +137,12 @@ def test_progress_is_a_few_plain_lines_in_a_pipe(lab):
 
 def test_progress_is_a_bar_on_a_terminal(lab):
     screen, terminal = pty.openpty()
-    subprocess.run([PROGRAM, "run", lab.write(SMALL)], stderr=terminal, cwd=lab.folder, env={**os.environ, "TERM": "xterm"}, check=True)
+    subprocess.run(
+        [PROGRAM, "run", lab.write(SMALL)],
+        stderr=terminal,
+        cwd=lab.folder,
+        env={**os.environ, "TERM": "xterm"},
+        check=True,
+    )
     shown = os.read(screen, 1 << 16).decode()
     assert "\r[" in shown and " left " in shown and "completed" in shown

@@ -10,7 +10,7 @@ SCHEMES = ["explicit", *NEWTON_SCHEMES, "parametric"]
 
 
 def theory(m, sigma=0.5, radius=1):
-    return -sigma * m * (m * m - 1) / radius ** 3
+    return -sigma * m * (m * m - 1) / radius**3
 
 
 def explicit_limit(nodes, sigma=0.5, radius=1):
@@ -27,8 +27,17 @@ def test_rates_of_modes_2_to_5(lab, scheme, sigma, radius):
         # The boundary form on linear elements has the error 5 (m h)^2 / 24, which is 1.25% for mode 5 here.
         expected = exact * (1 + 5 * (2 * np.pi * m / 128) ** 2 / 24 * (scheme == "boundary-bv"))
         step = explicit_limit(128, sigma, radius) / 2 if scheme == "explicit" else -1 / exact / 400
-        run = lab.run(study(fourier((m, 0.002, 0), radius=radius), 12 * step, sigma, scheme=scheme, mesh__boundary_nodes=128,
-                            time__step=step, output__every=1))
+        run = lab.run(
+            study(
+                fourier((m, 0.002, 0), radius=radius),
+                12 * step,
+                sigma,
+                scheme=scheme,
+                mesh__boundary_nodes=128,
+                time__step=step,
+                output__every=1,
+            )
+        )
         amplitude, (mode,) = run.series[f"cos_{m}"], run.summary["modes"]
         assert np.log(amplitude[-1] / amplitude[0]) / (12 * step) == pytest.approx(expected, rel=0.01)
         assert mode["fitted_rate"] == pytest.approx(expected, rel=0.01)
@@ -41,8 +50,16 @@ def test_rate_error_falls_as_h_squared(lab, scheme):
     for nodes in (32, 64, 128):
         # The explicit scheme's steps are so short that first order in time is already exact enough.
         step = explicit_limit(nodes) / 2 if scheme == "explicit" else 5e-4
-        run = lab.run(study(fourier((3, 1e-4, 0)), 0.005, scheme=scheme, mesh__boundary_nodes=nodes, time__step=step,
-                            time__order=2 if nodes < 128 or scheme != "explicit" else 1))
+        run = lab.run(
+            study(
+                fourier((3, 1e-4, 0)),
+                0.005,
+                scheme=scheme,
+                mesh__boundary_nodes=nodes,
+                time__step=step,
+                time__order=2 if nodes < 128 or scheme != "explicit" else 1,
+            )
+        )
         errors.append(run.rates[3] - theory(3))
     assert orders(errors).min() > 1.7 and orders(errors).max() < 2.6
 
@@ -51,25 +68,52 @@ def test_rate_error_falls_as_h_squared(lab, scheme):
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_order_in_time(lab, scheme, order):
     step, nodes = (explicit_limit(24) / 2, 24) if scheme == "explicit" else (2e-4, 48)
-    rates = [lab.run(study(fourier((5, 0.002, 0)), 20 * step, scheme=scheme, mesh__boundary_nodes=nodes,
-                           time__step=step / k, time__order=order, newton__tolerance=1e-9)).rates[5] for k in (1, 2, 4)]
+    rates = [
+        lab.run(
+            study(
+                fourier((5, 0.002, 0)),
+                20 * step,
+                scheme=scheme,
+                mesh__boundary_nodes=nodes,
+                time__step=step / k,
+                time__order=order,
+                newton__tolerance=1e-9,
+            )
+        ).rates[5]
+        for k in (1, 2, 4)
+    ]
     assert orders(np.diff(rates))[0] == pytest.approx(order, abs=0.15)
 
 
 @pytest.mark.parametrize("motion", ["harmonic", "fluid"])
 def test_mixed_modes_end_on_the_reference(lab, motion):
-    run = lab.run(study(MIXED, 0.02, scheme="implicit", mesh__boundary_nodes=128, mesh__motion=motion, time__step=1e-4,
-                        remesh="none"))
+    run = lab.run(
+        study(
+            MIXED,
+            0.02,
+            scheme="implicit",
+            mesh__boundary_nodes=128,
+            mesh__motion=motion,
+            time__step=1e-4,
+            remesh="none",
+        )
+    )
     assert run.error("mixed") < 3e-4
     assert run.summary["steps"] == 200
     assert run.summary["solver"]["analyses"] == (2 if motion == "harmonic" else 1)
 
 
 def test_interior_nodes_follow_the_flow_when_asked(lab):
-    runs = {motion: lab.run(study(FLOWER, 1e-3, scheme="implicit", mesh__boundary_nodes=48, mesh__motion=motion,
-                                  time__step=1e-3)) for motion in ("fluid", "harmonic")}
-    slip = {motion: np.abs(run.frame(1)["Points"] - run.frame(0)["Points"] - 1e-3 * run.frame(1)["velocity"]).max()
-            for motion, run in runs.items()}
+    runs = {
+        motion: lab.run(
+            study(FLOWER, 1e-3, scheme="implicit", mesh__boundary_nodes=48, mesh__motion=motion, time__step=1e-3)
+        )
+        for motion in ("fluid", "harmonic")
+    }
+    slip = {
+        motion: np.abs(run.frame(1)["Points"] - run.frame(0)["Points"] - 1e-3 * run.frame(1)["velocity"]).max()
+        for motion, run in runs.items()
+    }
     assert slip["fluid"] < 1e-15 and slip["harmonic"] > 1e-6
 
 
@@ -77,10 +121,14 @@ def test_interior_nodes_follow_the_flow_when_asked(lab):
 def test_a_disc_stays_at_rest(lab, scheme):
     sigma, radius = 0.8, 2
     step = explicit_limit(64, sigma, radius) / 2 if scheme == "explicit" else 0.1
-    run = lab.run(study(dict(DISC, radius=radius), 20 * step, sigma, scheme=scheme, mesh__boundary_nodes=64, time__step=step))
+    run = lab.run(
+        study(dict(DISC, radius=radius), 20 * step, sigma, scheme=scheme, mesh__boundary_nodes=64, time__step=step)
+    )
     # A polygon's pressure is sigma over its inner radius; curved edges are within h^4 of the circle's.
     curved = scheme == "parametric"
-    assert run.frame()["pressure"] == pytest.approx(sigma / radius / (1 if curved else np.cos(np.pi / 64)), rel=1e-5 if curved else 1e-9)
+    assert run.frame()["pressure"] == pytest.approx(
+        sigma / radius / (1 if curved else np.cos(np.pi / 64)), rel=1e-5 if curved else 1e-9
+    )
     assert np.abs(run.rim()) == pytest.approx(radius, rel=1e-5 if curved else 1e-11)
     assert np.abs(run.frame()["velocity"]).max() < 1e-8
     assert run.summary["rejected_steps"] == 0

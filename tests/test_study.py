@@ -16,34 +16,37 @@ time: {end: 0.01, step: 1e-3}
 """
 
 
-@pytest.mark.parametrize("old, new, place, words", [
-    ("surface_tension", "surface_tensoin", "2:3", "did you mean 'surface_tension'"),
-    ("mesh:", "mseh:", "4:1", "did you mean 'mesh'"),
-    ("implicit", "implict", "5:9", "unknown scheme 'implict'; did you mean 'implicit'"),
-    ("implicit", "curl-penalised", "5:9", "did you mean 'curl-penalized'"),
-    ("implicit", "fourier", "5:9", "'fourier' is a shape, not a scheme"),
-    ("implicit", "{type: curl-penalized, alhpa: 1}", "5:32", "did you mean 'alpha'"),
-    ("type: fourier, ", "", "3:8", "shape needs a 'type'"),
-    ("0.5", "-1", "2:20", "outside its range"),
-    ("0.5", "half", "2:20", "must be a finite number, not 'half'"),
-    ("0.5", ".nan", "2:20", "must be a finite number"),
-    ("0.5", "1e999", "2:20", "must be a finite number"),
-    ("0.5", "0,5", "2:20", "write a decimal point"),
-    ("0.01", "0,01", "6:15", "outside its range|decimal point"),
-    ("0.5", "[1]", "2:20", "must be a number, not a list"),
-    ("32", "32.5", "4:24", "whole number"),
-    ("32}", "32, order: 2}", "4:35", "does not support mesh.order 2"),
-    ("32}", "32, motion: fliud}", "4:36", "did you mean 'fluid'"),
-    ("end: 0.01, ", "", "6:7", "time.end is missing"),
-    ("m: 2, ", "", "3:32", "shape.modes.0.m is missing"),
-    ("cos: 0.05", "cos: 1.5", "3:8", "crosses itself"),
-    ("scheme: implicit", "scheme: implicit\nScheme: explicit", "6:1", "duplicate key 'Scheme'.*line 5"),
-    ("  surface", "\tsurface", "2:1", "not valid YAML.*tabs"),
-    ("1e-3}", "1e-3", "7:1", "not valid YAML"),
-    ("1e-3}\n", "1e-3}\n---\nmesh: {}\n", "8:1", "second YAML document"),
-    ("implicit", "*nothing", "5:9", "no anchor"),
-    (GOOD, "", "1:1", "a study is a map"),
-])
+@pytest.mark.parametrize(
+    "old, new, place, words",
+    [
+        ("surface_tension", "surface_tensoin", "2:3", "did you mean 'surface_tension'"),
+        ("mesh:", "mseh:", "4:1", "did you mean 'mesh'"),
+        ("implicit", "implict", "5:9", "unknown scheme 'implict'; did you mean 'implicit'"),
+        ("implicit", "curl-penalised", "5:9", "did you mean 'curl-penalized'"),
+        ("implicit", "fourier", "5:9", "'fourier' is a shape, not a scheme"),
+        ("implicit", "{type: curl-penalized, alhpa: 1}", "5:32", "did you mean 'alpha'"),
+        ("type: fourier, ", "", "3:8", "shape needs a 'type'"),
+        ("0.5", "-1", "2:20", "outside its range"),
+        ("0.5", "half", "2:20", "must be a finite number, not 'half'"),
+        ("0.5", ".nan", "2:20", "must be a finite number"),
+        ("0.5", "1e999", "2:20", "must be a finite number"),
+        ("0.5", "0,5", "2:20", "write a decimal point"),
+        ("0.01", "0,01", "6:15", "outside its range|decimal point"),
+        ("0.5", "[1]", "2:20", "must be a number, not a list"),
+        ("32", "32.5", "4:24", "whole number"),
+        ("32}", "32, order: 2}", "4:35", "does not support mesh.order 2"),
+        ("32}", "32, motion: fliud}", "4:36", "did you mean 'fluid'"),
+        ("end: 0.01, ", "", "6:7", "time.end is missing"),
+        ("m: 2, ", "", "3:32", "shape.modes.0.m is missing"),
+        ("cos: 0.05", "cos: 1.5", "3:8", "crosses itself"),
+        ("scheme: implicit", "scheme: implicit\nScheme: explicit", "6:1", "duplicate key 'Scheme'.*line 5"),
+        ("  surface", "\tsurface", "2:1", "not valid YAML.*tabs"),
+        ("1e-3}", "1e-3", "7:1", "not valid YAML"),
+        ("1e-3}\n", "1e-3}\n---\nmesh: {}\n", "8:1", "second YAML document"),
+        ("implicit", "*nothing", "5:9", "no anchor"),
+        (GOOD, "", "1:1", "a study is a map"),
+    ],
+)
 def test_a_bad_study_is_refused_with_its_place(lab, old, new, place, words):
     path = lab.write(GOOD.replace(old, new))
     message = lab.refuse(path)
@@ -63,20 +66,37 @@ def test_check_fills_in_every_default_and_writes_nothing(lab):
 
 
 def test_set_reaches_into_names_and_lists(lab):
-    resolved = yaml.safe_load(heleshaw(
-        "check", lab.write(GOOD), "--set", "scheme=curl-penalized", "--set", "scheme.alpha=2e-4", "--set",
-        "shape.modes.0.cos=0.1", "--set=shape.modes[1]={m: 3}", "--set", "shape.center=[1, 2]", "--set", "time.step=").stdout)
+    resolved = yaml.safe_load(
+        heleshaw(
+            "check",
+            lab.write(GOOD),
+            "--set",
+            "scheme=curl-penalized",
+            "--set",
+            "scheme.alpha=2e-4",
+            "--set",
+            "shape.modes.0.cos=0.1",
+            "--set=shape.modes[1]={m: 3}",
+            "--set",
+            "shape.center=[1, 2]",
+            "--set",
+            "time.step=",
+        ).stdout
+    )
     assert resolved["scheme"] == {"type": "curl-penalized", "alpha": 2e-4}
     assert resolved["shape"]["modes"] == [{"m": 2, "cos": 0.1, "sin": 0}, {"m": 3, "cos": 0, "sin": 0}]
     assert resolved["shape"]["center"] == [1, 2] and "step" not in resolved["time"]
 
 
-@pytest.mark.parametrize("override, words", [
-    ("time.stpe=1", "--set time.stpe=1: unknown key 'stpe' in time; did you mean 'step'"),
-    ("time.step", "expected key.path=value"),
-    ("time..step=1", "not a dotted key"),
-    ("shape.modes.5.cos=1", "item 5 of a list that has 1"),
-])
+@pytest.mark.parametrize(
+    "override, words",
+    [
+        ("time.stpe=1", "--set time.stpe=1: unknown key 'stpe' in time; did you mean 'step'"),
+        ("time.step", "expected key.path=value"),
+        ("time..step=1", "not a dotted key"),
+        ("shape.modes.5.cos=1", "item 5 of a list that has 1"),
+    ],
+)
 def test_a_bad_override_is_named(lab, override, words):
     assert words in lab.refuse(GOOD, "--set", override)
 
@@ -88,8 +108,19 @@ def test_the_resolved_study_repeats_the_run(lab):
         assert (first.folder / name).read_bytes() == (second.folder / name).read_bytes()
 
 
-@pytest.mark.parametrize("arguments", [[], ["rnu"], ["run"], ["run", "a", "b"], ["run", "a", "--frce"], ["run", "missing.yaml"],
-                                       ["check", "a", "--force"], ["plugins", "nothing"]])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        [],
+        ["rnu"],
+        ["run"],
+        ["run", "a", "b"],
+        ["run", "a", "--frce"],
+        ["run", "missing.yaml"],
+        ["check", "a", "--force"],
+        ["plugins", "nothing"],
+    ],
+)
 def test_a_bad_command_line_ends_with_status_2(arguments):
     done = heleshaw(*arguments)
     assert done.returncode == 2 and done.stderr.startswith("heleshaw: ") and not done.stdout
@@ -97,4 +128,6 @@ def test_a_bad_command_line_ends_with_status_2(arguments):
 
 def test_plugins_lists_names_and_parameters():
     assert re.search(r"^scheme +implicit +\w", heleshaw("plugins").stdout, re.M)
-    assert re.search(r"alpha: .*\n +number in \[0, inf\); default: 1e-4 R\^2", heleshaw("plugins", "curl-penalized").stdout)
+    assert re.search(
+        r"alpha: .*\n +number in \[0, inf\); default: 1e-4 R\^2", heleshaw("plugins", "curl-penalized").stdout
+    )

@@ -103,9 +103,9 @@ const char *hs_study_file_reference(const HsStudyFile *file) { return file->refe
 /* The first key changes slowest. */
 static const Node *swept_value(const HsStudyFile *file, int case_index, int key) {
   for (int later = hs_study_file_n_keys(file) - 1; later > key; later--)
-    case_index /= MAX(node_length(node_item(file->sweep, later)), 1);
+    case_index /= (int)node_item(file->sweep, later)->items->len;
   const Node *values = node_item(file->sweep, key);
-  return node_item(values, case_index % MAX(node_length(values), 1));
+  return node_item(values, case_index % (int)values->items->len);
 }
 
 char *hs_study_file_value(const HsStudyFile *file, int case_index, int key) {

@@ -21,7 +21,7 @@ Node *node_copy(const Node *node);
 void node_free(Node *node);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Node, node_free)
 
-static inline int node_length(const Node *node) { return node->items ? (int)node->items->len : 0; }
+static inline int node_length(const Node *node) { return node->kind >= NODE_LIST ? (int)node->items->len : 0; }
 static inline Node *node_item(const Node *node, int i) { return node->items->pdata[i]; }
 static inline Node *node_key(const Node *node, int i) { return node->keys->pdata[i]; }
 

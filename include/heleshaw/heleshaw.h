@@ -2,6 +2,7 @@
 #pragma once
 
 #include <heleshaw/fem.h>
+#include <heleshaw/points.h>
 #include <heleshaw/registry.h>
 #include <heleshaw/run.h>
 #include <heleshaw/text.h>

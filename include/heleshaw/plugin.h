@@ -40,6 +40,7 @@ typedef enum {
 typedef struct HsParam {
   const char *name;
   HsParamType type;
+  HsKind kind; /* of the plugin that it names */
   size_t offset, size;
   const char *help;
   /* At most one of the next three. With none, the parameter may be absent. */
@@ -50,7 +51,6 @@ typedef struct HsParam {
   const char *choices;  /* such as "harmonic|fluid" */
   const struct HsParam *members;
   size_t record_size;
-  HsKind kind;
   gpointer reserved[4];
 } HsParam;
 

@@ -74,7 +74,7 @@ static gboolean react(const Concentration *self, const HsStep *step, double *c, 
 /* Sets the matrix on the moved mesh. Returns the largest |velocity| h / 2, with h the distance between nodes. */
 static double assemble(const Concentration *self, const HsStep *step, const HsMotion *motion, const HsMesh *mesh,
                        HsMatrix *matrix) {
-  g_autofree HsVec2 *mesh_velocity = g_new(HsVec2, mesh->n_nodes);
+  g_autofree HsVec2 *mesh_velocity = g_new0(HsVec2, mesh->n_nodes);
   for (int i = 0; i < mesh->n_nodes; i++)
     mesh_velocity[i] = hs_scale(1 / step->dt, hs_sub(mesh->x[i], step->mesh->x[i]));
   hs_matrix_clear(matrix);

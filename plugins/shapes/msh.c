@@ -1,0 +1,266 @@
+#include "msh.h"
+
+#include <heleshaw/text.h>
+#include <string.h>
+
+/* After the first failure every read gives zero, so loops need test only `failed`. Nothing is allocated on the
+ * word of a count in the file. */
+typedef struct {
+  const char *name, *start, *at, *end;
+  gboolean binary, version_4, failed;
+  GHashTable *indices;    /* from a node's tag, to its index plus one */
+  GHashTable *seen;       /* the triangles so far */
+  double lowest, highest; /* z */
+  Msh *msh;
+  GError **error;
+} Reader;
+
+static void G_GNUC_PRINTF(2, 3) refuse(Reader *reader, const char *format, ...) {
+  if (reader->failed)
+    return;
+  reader->failed = TRUE;
+  va_list arguments;
+  va_start(arguments, format);
+  g_autofree char *message = g_strdup_vprintf(format, arguments);
+  va_end(arguments);
+  int line = 1;
+  for (const char *c = reader->start; c < reader->at; c++)
+    line += *c == '\n';
+  hs_fail(reader->error, HS_ERROR_INPUT, "%s:%d: %s", reader->name, line, message);
+}
+
+typedef struct {
+  char text[64];
+} Word;
+
+static Word read_word(Reader *reader) {
+  Word word = {""};
+  while (reader->at < reader->end && g_ascii_isspace(*reader->at))
+    reader->at++;
+  for (gsize n = 0; reader->at < reader->end && !g_ascii_isspace(*reader->at); reader->at++)
+    if (n < sizeof word.text - 1)
+      word.text[n++] = g_ascii_isprint(*reader->at) ? *reader->at : '?';
+  return word;
+}
+
+static void finish_line(Reader *reader) {
+  const char *end = memchr(reader->at, '\n', reader->end - reader->at);
+  reader->at = end ? end + 1 : reader->end;
+}
+
+static double read_text_number(Reader *reader) {
+  Word word = read_word(reader);
+  double value = 0;
+  if (!hs_parse_number(word.text, &value))
+    refuse(reader, *word.text ? "'%s' is not a finite number" : "the file ends too soon%s", word.text);
+  return reader->failed ? 0 : value;
+}
+
+static void read_bytes(Reader *reader, void *value, gsize size) {
+  if ((gsize)(reader->end - reader->at) < size)
+    refuse(reader, "the file ends too soon");
+  if (!reader->failed) {
+    memcpy(value, reader->at, size);
+    reader->at += size;
+  }
+}
+
+static double read_real(Reader *reader) {
+  double value = 0;
+  if (!reader->binary)
+    return read_text_number(reader);
+  read_bytes(reader, &value, sizeof value);
+  if (!isfinite(value))
+    refuse(reader, "a coordinate is not finite");
+  return reader->failed ? 0 : value;
+}
+
+typedef enum { AS_TEXT, AS_INT, AS_SIZE } Width;
+
+static gint64 read_integer(Reader *reader, Width width) {
+  gint32 narrow = 0;
+  gint64 wide = 0;
+  if (reader->binary && width != AS_TEXT) {
+    read_bytes(reader, width == AS_INT ? (void *)&narrow : &wide, width == AS_INT ? sizeof narrow : sizeof wide);
+    return width == AS_INT ? narrow : wide;
+  }
+  double value = read_text_number(reader);
+  if (value != round(value) || fabs(value) > 9e15)
+    refuse(reader, "%g is not a tag or a count", value);
+  return reader->failed ? 0 : (gint64)value;
+}
+
+static gint64 read_tag(Reader *reader) { return read_integer(reader, reader->version_4 ? AS_SIZE : AS_INT); }
+
+static void read_format(Reader *reader) {
+  if (!g_str_equal(read_word(reader).text, "$MeshFormat")) {
+    refuse(reader, "this is not a MSH file, which starts with $MeshFormat; mesh a .geo script with Gmsh first");
+    return;
+  }
+  Word version = read_word(reader);
+  reader->version_4 = g_str_equal(version.text, "4.1");
+  if (!reader->version_4 && version.text[0] != '2')
+    refuse(reader, "MSH version '%s' is not supported; save as 2.2 or 4.1", version.text);
+  reader->binary = read_integer(reader, AS_TEXT) != 0;
+  gint64 word_size = read_integer(reader, AS_TEXT);
+  finish_line(reader);
+  if (reader->binary && (word_size != 8 || read_integer(reader, AS_INT) != 1))
+    refuse(reader, "this binary file is from another kind of machine; save it as text");
+}
+
+static void name_node(Reader *reader, gint64 tag) {
+  guint count = g_hash_table_size(reader->indices);
+  if (count >= MAX_MSH_NODES)
+    refuse(reader, "the mesh passes the limit of %d nodes", MAX_MSH_NODES);
+  if (!g_hash_table_insert(reader->indices, GSIZE_TO_POINTER(tag), GINT_TO_POINTER(count + 1)))
+    refuse(reader, "two nodes have the tag %" G_GINT64_FORMAT, tag);
+}
+
+static void read_position(Reader *reader) {
+  HsVec2 point;
+  point.x = read_real(reader);
+  point.y = read_real(reader);
+  double z = read_real(reader);
+  reader->lowest = fmin(reader->lowest, z);
+  reader->highest = fmax(reader->highest, z);
+  g_array_append_val(reader->msh->points, point);
+}
+
+static void read_element(Reader *reader, gint64 type) {
+  enum { POINT = 15, LINE = 1, QUADRATIC_LINE = 8, TRIANGLE = 2, QUADRATIC_TRIANGLE = 9 };
+  static const int sizes[] = {[POINT] = 1, [LINE] = 2, [QUADRATIC_LINE] = 3, [TRIANGLE] = 3, [QUADRATIC_TRIANGLE] = 6};
+  if (type < 0 || type > POINT || !sizes[type]) {
+    refuse(reader, "element type %" G_GINT64_FORMAT " is not supported; mesh with triangles of order 1 or 2", type);
+    return;
+  }
+  int nodes[6] = {0};
+  for (int a = 0; a < sizes[type]; a++) {
+    gint64 tag = read_tag(reader);
+    nodes[a] = GPOINTER_TO_INT(g_hash_table_lookup(reader->indices, GSIZE_TO_POINTER(tag))) - 1;
+    if (nodes[a] < 0)
+      refuse(reader, "an element names the node %" G_GINT64_FORMAT ", which the file does not have", tag);
+  }
+  if (type != TRIANGLE && type != QUADRATIC_TRIANGLE)
+    return;
+  if (reader->msh->nodes_per_cell && reader->msh->nodes_per_cell != sizes[type])
+    refuse(reader, "the mesh mixes triangles of order 1 and 2");
+  reader->msh->nodes_per_cell = sizes[type];
+  /* Version 2 repeats a triangle for each physical group that it is in. */
+  gsize key = ((gsize)nodes[0] * MAX_MSH_NODES + nodes[1]) * MAX_MSH_NODES + nodes[2];
+  if (g_hash_table_add(reader->seen, GSIZE_TO_POINTER(key)))
+    g_array_append_vals(reader->msh->cells, nodes, sizes[type]);
+}
+
+static void read_nodes_2(Reader *reader) {
+  gint64 count = read_integer(reader, AS_TEXT);
+  finish_line(reader);
+  for (gint64 i = 0; i < count && !reader->failed; i++) {
+    name_node(reader, read_tag(reader));
+    read_position(reader);
+  }
+}
+
+/* Text gives each element its type, and binary gives one to a run of them. */
+static void read_elements_2(Reader *reader) {
+  gint64 count = read_integer(reader, AS_TEXT);
+  finish_line(reader);
+  while (count > 0 && !reader->failed) {
+    if (!reader->binary)
+      read_tag(reader);
+    gint64 type = read_tag(reader), run = reader->binary ? read_tag(reader) : 1;
+    gint64 n_labels = read_tag(reader) + reader->binary;
+    for (gint64 i = 0; i < run && !reader->failed; i++, count--) {
+      for (gint64 k = 0; k < n_labels && !reader->failed; k++)
+        read_tag(reader);
+      read_element(reader, type);
+    }
+  }
+}
+
+/* Both sections of version 4 are lists of blocks, under headings of the same form. */
+static void read_blocks_4(Reader *reader, gboolean nodes) {
+  gint64 n_blocks = read_tag(reader);
+  for (int k = 0; k < 3; k++)
+    read_tag(reader);
+  for (gint64 block = 0; block < n_blocks && !reader->failed; block++) {
+    gint64 dimension = read_integer(reader, AS_INT);
+    read_integer(reader, AS_INT);
+    gint64 kind = read_integer(reader, AS_INT), count = read_tag(reader);
+    for (gint64 i = 0; i < count && !reader->failed; i++) {
+      gint64 tag = read_tag(reader);
+      if (nodes)
+        name_node(reader, tag);
+      else
+        read_element(reader, kind);
+    }
+    for (gint64 i = 0; nodes && i < count && !reader->failed; i++) {
+      read_position(reader);
+      for (gint64 k = 0; kind && k < dimension && !reader->failed; k++)
+        read_real(reader); /* its place on its curve or surface */
+    }
+  }
+}
+
+static void read_section(Reader *reader, const char *heading) {
+  g_autofree char *ending = g_strconcat("$End", heading + 1, NULL);
+  gboolean nodes = g_str_equal(heading, "$Nodes");
+  finish_line(reader);
+  if (!nodes && !g_str_equal(heading, "$Elements")) {
+    const char *found = memmem(reader->at, reader->end - reader->at, ending, strlen(ending));
+    reader->at = found ? found : reader->end;
+  } else if (reader->version_4)
+    read_blocks_4(reader, nodes);
+  else if (nodes)
+    read_nodes_2(reader);
+  else
+    read_elements_2(reader);
+  if (!g_str_equal(read_word(reader).text, ending))
+    refuse(reader, "expected %s here", ending);
+}
+
+static void check_whole(Reader *reader) {
+  const HsVec2 *x = (const HsVec2 *)reader->msh->points->data;
+  double size = 0;
+  for (guint i = 1; i < reader->msh->points->len; i++)
+    size = fmax(size, hs_distance(x[i], x[0]));
+  if (reader->msh->cells->len == 0)
+    refuse(reader, "the mesh has no triangles; if it has physical groups, the surface must be in one");
+  if (reader->highest - reader->lowest > 1e-9 * size)
+    refuse(reader, "the mesh does not lie in a plane of constant z");
+}
+
+Msh *msh_parse(const char *name, const char *bytes, gsize length, GError **error) {
+  g_autoptr(Msh) msh = g_new(Msh, 1);
+  *msh = (Msh){g_array_new(FALSE, FALSE, sizeof(HsVec2)), g_array_new(FALSE, FALSE, sizeof(int)), 0};
+  /* Only text can have been saved with a byte-order mark. */
+  g_autofree char *decoded = length && !g_ascii_isprint(bytes[0]) ? hs_text_decode(name, bytes, length, NULL) : NULL;
+  const char *start = decoded ? decoded : bytes;
+  g_autoptr(GHashTable) indices = g_hash_table_new(NULL, NULL);
+  g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
+  Reader reader = {name,
+                   start,
+                   start,
+                   start + (decoded ? strlen(decoded) : length),
+                   .indices = indices,
+                   .seen = seen,
+                   .lowest = INFINITY,
+                   .highest = -INFINITY,
+                   .msh = msh,
+                   .error = error};
+  read_format(&reader);
+  if (!g_str_equal(read_word(&reader).text, "$EndMeshFormat"))
+    refuse(&reader, "expected $EndMeshFormat here");
+  for (Word heading; !reader.failed && *(heading = read_word(&reader)).text;)
+    if (heading.text[0] == '$')
+      read_section(&reader, heading.text);
+    else
+      refuse(&reader, "expected a section, not '%s'", heading.text);
+  check_whole(&reader);
+  return reader.failed ? NULL : g_steal_pointer(&msh);
+}
+
+void msh_free(Msh *msh) {
+  g_array_unref(msh->points);
+  g_array_unref(msh->cells);
+  g_free(msh);
+}

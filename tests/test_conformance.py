@@ -1,0 +1,80 @@
+"""What every plugin of a kind must do. The plugins are found through the registry, so a new one is tested too."""
+import numpy as np
+import pytest
+
+from harness import fourier, heleshaw, study
+
+LISTING = [line.split()[:2] for line in heleshaw("plugins").stdout.splitlines()]
+SCHEMES, HESSIANS, REMESHERS = (
+    [name for kind, name in LISTING if kind == wanted] for wanted in ("scheme", "hessian", "remesher")
+)
+
+
+def test_the_registry_lists_what_the_manual_promises():
+    assert {"explicit", "implicit", "curl-penalized", "boundary-bv", "det-one", "parametric"} <= set(SCHEMES)
+    assert {"exact", "majorant", "clipped", "blended"} <= set(HESSIANS)
+    assert {"none", "periodic", "quality", "curvature"} <= set(REMESHERS)
+
+
+@pytest.mark.parametrize("remesher", REMESHERS)
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_every_combination_relaxes_a_mode(lab, scheme, remesher):
+    """Mode 2 at the rate -3, to the accuracy of 24 nodes, with the same answer from every Hessian."""
+    rims = []
+    for hessian in HESSIANS:
+        run = lab.run(
+            study(
+                fourier((2, 0.05, 0)),
+                0.024,
+                scheme=scheme,
+                newton__hessian=hessian,
+                remesh=remesher,
+                mesh__boundary_nodes=24,
+                time__step=1e-3,
+                output__every=1,
+            )
+        )
+        assert run.rates[2] == pytest.approx(-3, rel=0.08)
+        assert abs(run.summary["area_drift"]) < 1e-5 and run.series["min_quality"].min() > 0.4
+        assert run.series["perimeter"][-1] < run.series["perimeter"][0]
+        rims.append(run.rim())
+    assert np.abs(np.array(rims) - rims[0]).max() < 1e-6
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_every_scheme_takes_every_kind_of_forcing(lab, scheme):
+    """A rim pressure -x drives a disc along x at the speed M; the rest scales its area and spreads it evenly."""
+    orders = [
+        order
+        for order in (1, 2)
+        if heleshaw("check", lab.write(study(fourier(), 1, scheme=scheme, mesh__order=order))).returncode == 0
+    ]
+    assert orders
+    for order in orders:
+        couplings = [
+            {"type": "concentration", "rim_pressure": "100 - x", "diffusivity": 5},
+            {"type": "rotation", "strength": 0.5},
+            {"type": "lifting", "gap": "1 + t"},
+            {"type": "injection", "rate": 1, "position": [0, 0], "radius": 0.3},
+        ]
+        run = lab.run(
+            study(
+                fourier(),
+                0.02,
+                scheme=scheme,
+                physics__mobility=2,
+                mesh__boundary_nodes=32,
+                mesh__order=order,
+                time__tolerance=1e-4,
+                time__step=0.02,
+                couplings=couplings,
+                output__every=1,
+                remesh={"type": "periodic", "every": 10},
+            )
+        )
+        first, last = run.series[[0, -1]]
+        assert last["area"] * 1.02 == pytest.approx(first["area"] + 0.02 + 0.02**2 / 2, rel=1e-4)
+        # x' = M b^2 (1 + x / 2) - Q x / area, to second order in t
+        assert last["centroid_x"] == pytest.approx(0.04 + 0.02**2 / 2 * (4 + 2 - 2 / np.pi), rel=2e-3)
+        assert last["mass_c"] == pytest.approx(first["mass_c"], rel=1e-11)
+        assert run.summary["remeshes"] > 0 and run.summary["rejected_steps"] > 0
