@@ -48,6 +48,7 @@ libheleshaw = shared_library(
     'loop/diagnostics.c',
     'loop/doubling.c',
     'loop/events.c',
+    'loop/gauge.c',
     'loop/harmonic.c',
     'loop/remesh.c',
     'loop/run.c',

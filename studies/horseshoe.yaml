@@ -3,7 +3,7 @@
 physics: {surface_tension: 0.5}
 shape:
   type: curve
-  x: (1 + 0.1*tanh(3*sin(s))) * cos(2.8*cos(s))
-  y: (1 + 0.1*tanh(3*sin(s))) * sin(2.8*cos(s))
+  x: (1 + 0.07*tanh(3*sin(s))) * cos(2.9*cos(s))
+  y: (1 + 0.07*tanh(3*sin(s))) * sin(2.9*cos(s))
 mesh: {boundary_nodes: 256}
 time: {end: 0.6, tolerance: 3e-4}

@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+import spectral
+
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("HELESHAW_BUILD", ROOT / "build")).resolve()
 PROGRAM = BUILD / "tools" / "heleshaw"
@@ -95,7 +97,7 @@ class Result:
         return arrays
 
     def error(self, reference):
-        return distance_to_curve(self.rim(), reference_curve(reference) if isinstance(reference, str) else reference)
+        return spectral.distance(self.rim(), reference_curve(reference) if isinstance(reference, str) else reference)
 
 
 class Lab:
@@ -129,18 +131,6 @@ class Lab:
 def reference_curve(name):
     rows = table(ROOT / "studies" / "reference" / f"{name}.csv")
     return rows["x"] + 1j * rows["y"]
-
-
-def distance_to_curve(points, curve):
-    """The largest distance from the points to the trigonometric interpolant of a closed curve."""
-    coefficients = np.fft.fft(curve) / len(curve)
-    k = np.fft.fftfreq(len(curve), 1 / len(curve))
-    s = 2 * np.pi / len(curve) * np.abs(points[:, None] - curve[None, :]).argmin(1)
-    for _ in range(12):
-        waves = np.exp(1j * np.outer(s, k))
-        miss, tangent = points - waves @ coefficients, waves @ (1j * k * coefficients)
-        s += (miss * tangent.conj()).real / np.abs(tangent) ** 2
-    return np.abs(miss).max()
 
 
 def orders(errors, ratio=2):

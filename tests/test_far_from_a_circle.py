@@ -185,7 +185,8 @@ def test_a_drop_vanishes(lab):
         ),
         status=3,
     )
-    assert_stopped(run, "drop vanished", 1 + 2j, 0.01)
+    assert_stopped(run, "drop vanished", run.rim().mean(), 1e-6)
+    assert "rounding errors can move that loop" in run.stderr
     assert run.summary["time"] == pytest.approx(np.log(1e4) / 20, abs=0.01)
 
 
@@ -231,3 +232,9 @@ def test_units_do_not_matter(lab, scheme):
     scaled = lab.run(study(small, 0.02 * tau, sigma, physics__mobility=mobility, **chosen))
     assert np.abs((scaled.rim() - centre) / radius - unit.rim()).max() < 1e-7
     assert scaled.frame()["pressure"] * radius / sigma == pytest.approx(unit.frame()["pressure"] / 0.5, abs=1e-5)
+
+
+@pytest.mark.parametrize("scheme", NEWTON_SCHEMES)
+def test_adaptive_steps_grow_long_once_the_drop_rests(lab, scheme):
+    run = lab.run(study(FLOWER, 50, scheme=scheme, mesh__boundary_nodes=32, time__tolerance=1e-4))
+    assert run.summary["steps"] < 400

@@ -59,7 +59,7 @@ def test_check_fills_in_every_default_and_writes_nothing(lab):
     assert resolved["scheme"] == "parametric" and resolved["remesh"]["type"] == "quality"
     assert resolved["mesh"] == {"boundary_nodes": 128, "grading": 3, "order": 2, "motion": "harmonic"}
     assert resolved["time"]["order"] == 2 and resolved["time"]["tolerance"] > 0
-    assert resolved["output"] == {"directory": "results/my drop", "every": 0.1, "modes": 8}
+    assert resolved["output"] == {"directory": "results/my drop", "every": 0.04, "modes": 8}
     penalized = yaml.safe_load(heleshaw("check", path, "--set", "scheme=curl-penalized").stdout)
     assert penalized["scheme"]["alpha"] == pytest.approx(9e-4, rel=1e-3)
     assert list(lab.folder.iterdir()) == [path]

@@ -8,7 +8,7 @@
  *
  * where g_a are the gradients of the linear basis. A bubble's gradient has rank one, so the determinant is linear
  * in beta, and beta = -S^-1 r eliminates it exactly even where the constraint is nonlinear. */
-#include <heleshaw/scheme.h>
+#include "fem/perimeter.h"
 
 #include <string.h>
 
@@ -110,13 +110,7 @@ static inline void unknowns_of(const HsMesh *mesh, const int *nodes, int *unknow
   }
 }
 
-/* The load is H x - gradient at the point x of linearisation. A linear form is taken at zero. */
-static void linearize(HsSystem *system, const HsStep *step, gconstpointer data) {
-  HsMixedForm form = *(const HsMixedForm *)data;
-  const HsVec2 *u = form.determinant_weight != 0 ? hs_system_velocities(system->unknowns) : NULL;
-  const double *p = hs_system_pressures(system, system->unknowns);
-  hs_matrix_clear(system->cells);
-  hs_system_reset_load(system, step);
+static inline void add_cells(HsSystem *system, const HsStep *step, HsMixedForm form, const HsVec2 *u, const double *p) {
   for (int c = 0; c < step->mesh->n_cells; c++) {
     const int *nodes = hs_mesh_cell(step->mesh, c);
     Triangle t = triangle_at(step, form, nodes, u, p);
@@ -131,11 +125,42 @@ static void linearize(HsSystem *system, const HsStep *step, gconstpointer data) 
     for (int i = 0; i < SIZE; i++)
       system->load[unknowns[i]] -= gradient[i];
   }
-  if (u)
-    hs_matrix_apply(system->cells, 1, system->unknowns, system->load);
 }
 
-static HsSystem *mixed_system(const HsStep *step) {
+/* The term (c / 2) <g, w x w'>, with w = u - U for the drop's velocity U. On an edge, <1, w x w'> = w_a x w_b.
+ * The determinant makes p push on the moved rim. Unless g does too, their difference drives the nodes along it. */
+static void add_swept_pressure(HsSystem *system, const HsStep *step, double c) {
+  const HsRim *rim = &step->mesh->rim;
+  HsVec2 *force = hs_system_velocities(system->load);
+  hs_matrix_clear(system->edges);
+  for (int a = 0; a < rim->n_nodes; a++) {
+    int b = rim->next[a];
+    double twist = c * (step->forcing->rim_pressure[a] + step->forcing->rim_pressure[b]) / 4;
+    const double block[4][4] = {{0, 0, 0, twist}, {0, 0, -twist, 0}};
+    hs_matrix_add(system->edges, a, &block[0][0], 4);
+    HsVec2 turned = hs_right(hs_state_drop_velocity(step->state, step->mesh->drop[a]));
+    force[a] = hs_add_scaled(force[a], twist, turned);
+    force[b] = hs_add_scaled(force[b], -twist, turned);
+  }
+}
+
+/* The load is H x - gradient at the point x of linearisation. A linear form is taken at zero, where the compiler
+ * drops the terms that vanish. */
+__attribute__((flatten)) static void linearize(HsSystem *system, const HsStep *step, gconstpointer data) {
+  HsMixedForm form = *(const HsMixedForm *)data;
+  hs_matrix_clear(system->cells);
+  hs_system_reset_load(system, step);
+  if (form.determinant_weight == 0)
+    add_cells(system, step, (HsMixedForm){.curl_weight = form.curl_weight}, NULL, NULL);
+  else {
+    add_cells(system, step, form, hs_system_velocities(system->unknowns),
+              hs_system_pressures(system, system->unknowns));
+    hs_matrix_apply(system->cells, 1, system->unknowns, system->load);
+    add_swept_pressure(system, step, form.determinant_weight);
+  }
+}
+
+static HsSystem *mixed_system(const HsStep *step, HsMixedForm form) {
   const HsMesh *mesh = step->mesh;
   HsSystem *system = hs_system_get(step, mesh->n_nodes);
   if (!system->cells) {
@@ -143,12 +168,14 @@ static HsSystem *mixed_system(const HsStep *step) {
     for (int c = 0; c < mesh->n_cells; c++)
       unknowns_of(mesh, hs_mesh_cell(mesh, c), unknowns + (gsize)SIZE * c);
     system->cells = hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, mesh->n_cells, SIZE, unknowns);
+    if (form.determinant_weight != 0)
+      system->edges = perimeter_matrix(step->workspace, &mesh->rim, system->n_unknowns);
   }
   return system;
 }
 
 HsSystem *hs_mixed_assemble(const HsStep *step, HsMixedForm form) {
-  HsSystem *system = mixed_system(step);
+  HsSystem *system = mixed_system(step, form);
   linearize(system, step, &form);
   return system;
 }
@@ -161,7 +188,7 @@ void hs_mixed_motion(const HsSystem *system, const HsStep *step, HsMixedForm for
   memcpy(motion->rim_velocity, u, mesh->rim.n_nodes * sizeof(HsVec2));
   memcpy(motion->velocity, u, mesh->n_nodes * sizeof(HsVec2));
   memcpy(motion->pressure, p, mesh->n_nodes * sizeof(double));
-  for (int c = 0; c < mesh->n_cells; c++) {
+  for (int c = 0; step->wants_flux && c < mesh->n_cells; c++) {
     const int *nodes = hs_mesh_cell(mesh, c);
     HsVec2 sum = hs_add(u[nodes[0]], hs_add(u[nodes[1]], u[nodes[2]]));
     HsVec2 shared = hs_add_scaled(triangle_at(step, form, nodes, u, p).beta, 1.0 / 6, sum);
@@ -173,7 +200,7 @@ void hs_mixed_motion(const HsSystem *system, const HsStep *step, HsMixedForm for
 
 gboolean hs_mixed_solve(const HsStep *step, HsMixedForm form, HsMotion *motion, GError **error) {
   gboolean linear = form.determinant_weight == 0;
-  HsSystem *system = linear ? hs_mixed_assemble(step, form) : mixed_system(step);
+  HsSystem *system = linear ? hs_mixed_assemble(step, form) : mixed_system(step, form);
   if (!hs_newton_solve(system, step, linear ? NULL : linearize, &form, motion, error))
     return FALSE;
   hs_mixed_motion(system, step, form, motion);

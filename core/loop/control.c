@@ -56,7 +56,7 @@ static HsState *attempt_step(Stepper *stepper, const HsState *state, Ledger *led
 
   double since = seconds_now();
   if (adaptive)
-    attempt->excess = doubling_error(state, whole, next, (const double *)ledger->field_peaks->data);
+    attempt->excess = doubling_error((Doubled){state, whole, half, next}, (const double *)ledger->field_peaks->data);
   gboolean good = attempt->excess <= 1 || hs_fail(error, HS_ERROR_STEP, "the step's error is above time.tolerance");
   if (good && time->order == 2) {
     doubling_extrapolate(next, whole);

@@ -2,41 +2,56 @@
 
 #include "fem/element.h"
 
-/* A motion that is small against the drop, such as the seed of an instability, would pass any tolerance and still
- * grow at the wrong rate. So the error must also be small against the step's own change, down to a floor.
- * Both limits give steps in proportion to the square root of the tolerance. */
-static double weigh(double error, double change, double tolerance, double scale) {
+/* The largest, over the nodes, of the step's error and of the change in each of its halves. */
+typedef struct {
+  double error, first_change, second_change;
+} Extremes;
+
+static Extremes include(Extremes e, double error, double first_change, double second_change) {
+  return (Extremes){fmax(e.error, fabs(error)), fmax(e.first_change, fabs(first_change)),
+                    fmax(e.second_change, fabs(second_change))};
+}
+
+/* The seed of an instability would pass any tolerance and still grow at the wrong rate. So where the change is
+ * growing, the error must also be small against that change, down to a floor. Both limits give steps in proportion
+ * to the square root of the tolerance. */
+static double weigh(Extremes e, double tolerance, double scale) {
   double allowed = tolerance * scale;
-  return error / CLAMP(10 * sqrt(tolerance) * change, allowed / 1000, allowed);
+  if (e.second_change > 1.01 * e.first_change)
+    allowed = CLAMP(10 * sqrt(tolerance) * e.second_change, allowed / 1000, allowed);
+  return e.error / allowed;
 }
 
 /* Along the normal only: sliding along the rim is no error. */
-static double rim_error(const HsState *start, const HsState *whole, const HsState *halves) {
-  const HsRim *rim = state_rim(halves);
+static double rim_error(Doubled step) {
+  const HsRim *rim = state_rim(step.halves);
   g_autofree HsVec2 *normals = g_new(HsVec2, rim->n_nodes);
   hs_rim_area_gradient(rim, normals);
-  double error = 0, change = 0;
+  Extremes extremes = {0};
   for (int i = 0; i < rim->n_nodes; i++) {
-    HsVec2 normal = hs_unit(normals[i]);
-    error = fmax(error, fabs(hs_dot(hs_sub(rim->x[i], whole->mesh->x[i]), normal)));
-    change = fmax(change, fabs(hs_dot(hs_sub(rim->x[i], start->mesh->x[i]), normal)));
+    HsVec2 normal = hs_unit(normals[i]), middle = step.half->mesh->x[i];
+    extremes = include(extremes, hs_dot(hs_sub(rim->x[i], step.whole->mesh->x[i]), normal),
+                       hs_distance(middle, step.start->mesh->x[i]), hs_distance(rim->x[i], middle));
   }
-  return weigh(error, change, start->study->settings.time.tolerance, rim_radius(rim));
+  return weigh(extremes, step.start->study->settings.time.tolerance, rim_radius(rim));
 }
 
-double doubling_error(const HsState *start, const HsState *whole, const HsState *halves, const double *peaks) {
-  double worst = rim_error(start, whole, halves);
-  /* A field that has been zero so far has no scale to be judged by. */
-  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(start); f++) {
-    double error = 0, change = 0, scale = peaks[f];
-    for (int i = 0; peaks[f] > 0 && i < start->mesh->view.n_nodes; i++) {
-      error = fmax(error, fabs(halves->fields[f][i] - whole->fields[f][i]));
-      change = fmax(change, fabs(halves->fields[f][i] - start->fields[f][i]));
-      scale = fmax(scale, fabs(halves->fields[f][i]));
-    }
-    if (error > 0)
-      worst = fmax(worst, weigh(error, change, start->study->settings.time.tolerance, scale));
+static double field_error(Doubled step, int f, double scale) {
+  const double *start = step.start->fields[f], *half = step.half->fields[f], *end = step.halves->fields[f];
+  Extremes extremes = {0};
+  for (int i = 0; i < step.start->mesh->view.n_nodes; i++) {
+    extremes = include(extremes, end[i] - step.whole->fields[f][i], half[i] - start[i], end[i] - half[i]);
+    scale = fmax(scale, fabs(end[i]));
   }
+  return weigh(extremes, step.start->study->settings.time.tolerance, scale);
+}
+
+double doubling_error(Doubled step, const double *peaks) {
+  double worst = rim_error(step);
+  /* A field that has been zero so far has no scale to be judged by. */
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(step.start); f++)
+    if (peaks[f] > 0)
+      worst = fmax(worst, field_error(step, f, peaks[f]));
   return worst;
 }
 

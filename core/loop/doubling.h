@@ -3,8 +3,13 @@
 
 #include "loop/state.h"
 
-/* The error of `whole` over what the tolerance allows. `peaks` has each field's largest magnitude so far. */
-double doubling_error(const HsState *start, const HsState *whole, const HsState *halves, const double *peaks);
+typedef struct {
+  const HsState *start, *whole; /* before and after one step */
+  const HsState *half, *halves; /* after one half step, and after both */
+} Doubled;
+
+/* The error of the whole step over what the tolerance allows. `peaks` has each field's largest magnitude so far. */
+double doubling_error(Doubled step, const double *peaks);
 
 /* Turns `halves` into 2 halves - whole. */
 void doubling_extrapolate(HsState *halves, const HsState *whole);

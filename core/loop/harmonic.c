@@ -1,6 +1,7 @@
 #include "loop/harmonic.h"
 
 #include "solver/factor.h"
+#include "solver/matrix.h"
 
 #include <string.h>
 
@@ -46,23 +47,89 @@ static gboolean build(Laplacian *laplacian, HsWorkspace *workspace, const Mesh *
   return laplacian->factor != NULL;
 }
 
-gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, Mesh *mesh, GError **error) {
-  int n_rim = mesh->view.rim.n_nodes, n = mesh->topology->first_midpoint - n_rim;
-  if (n == 0)
+enum { MOST_KNOWN = 17 };
+
+/* Harmonic functions that are known, by their values at the vertices, and are orthonormal on the rim.
+ * The first is the constant, so that a translation is exact. */
+typedef struct {
+  int count, n_rim, n;
+  double values[];
+} Known;
+
+static double *known_function(Known *known, int k) { return known->values + (gsize)k * known->n; }
+
+/* Moves the part of `rest` that is known into `extension`. Both have x, then y. Returns the norm of what is left. */
+static double extend_known(Known *known, int first, double *rest, double *extension) {
+  for (gsize axis = 0; axis < 2; axis++)
+    for (int k = first; k < known->count; k++) {
+      double share = vector_dot(known->n_rim, known_function(known, k), rest + axis * known->n_rim);
+      vector_add(known->n_rim, rest + axis * known->n_rim, -share, known_function(known, k));
+      vector_add(known->n, extension + axis * known->n, share, known_function(known, k));
+    }
+  return sqrt(vector_dot(2 * known->n_rim, rest, rest));
+}
+
+/* Adds the functions with these rim values, by Gram-Schmidt and a solve for each. */
+static gboolean learn(Known *known, const Laplacian *laplacian, const double *rest, double negligible, GError **error) {
+  for (gsize axis = 0; axis < 2; axis++) {
+    double *function = memset(known_function(known, known->count), 0, known->n * sizeof(double));
+    memcpy(function, rest + axis * known->n_rim, known->n_rim * sizeof(double));
+    for (int k = 0; k < known->count; k++)
+      vector_add(known->n_rim, function, -vector_dot(known->n_rim, function, known_function(known, k)),
+                 known_function(known, k));
+    double norm = sqrt(vector_dot(known->n_rim, function, function));
+    if (norm <= negligible)
+      continue;
+    for (int i = 0; i < known->n_rim; i++)
+      function[i] /= norm;
+    for (guint k = 0; k < laplacian->pulls->len; k++) {
+      Pull pull = g_array_index(laplacian->pulls, Pull, k);
+      function[known->n_rim + pull.vertex] += pull.weight * function[pull.rim_node];
+    }
+    if (!factor_solve(laplacian->factor, function + known->n_rim, error))
+      return FALSE;
+    known->count++;
+  }
+  return TRUE;
+}
+
+static void know_only_the_constant(Known *known) {
+  known->count = 1;
+  for (int i = 0; i < known->n; i++)
+    known->values[i] = 1 / sqrt(known->n_rim);
+}
+
+gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *rim_velocity, double dt,
+                         gboolean may_learn, Mesh *mesh, GError **error) {
+  const HsRim *rim = &mesh->view.rim;
+  int n_rim = rim->n_nodes, n = mesh->topology->first_midpoint;
+  if (n == n_rim)
     return TRUE;
   Laplacian *laplacian = hs_workspace_cache(workspace, "hs.harmonic", sizeof *laplacian);
   if (!laplacian->factor && !build(laplacian, workspace, fresh, error))
     return FALSE;
-  g_autofree double *shift = g_new0(double, 2 * (gsize)n);
-  for (guint k = 0; k < laplacian->pulls->len; k++) {
-    Pull pull = g_array_index(laplacian->pulls, Pull, k);
-    HsVec2 displacement = hs_sub(mesh->x[pull.rim_node], fresh->x[pull.rim_node]);
-    shift[pull.vertex] += pull.weight * displacement.x;
-    shift[n + pull.vertex] += pull.weight * displacement.y;
+  Known *known = hs_workspace_memory(workspace, "hs.harmonic.known", sizeof(Known) + sizeof(double[MOST_KNOWN]) * n);
+  known->n_rim = n_rim;
+  known->n = n;
+  if (known->count == 0 || (may_learn && known->count + 2 > MOST_KNOWN))
+    know_only_the_constant(known);
+
+  g_autofree double *rest = g_new0(double, 2 * (gsize)n_rim), *velocity = g_new0(double, 2 * (gsize)n);
+  double shortest = INFINITY;
+  for (int i = 0; i < n_rim; i++) {
+    rest[i] = rim_velocity[i].x;
+    rest[n_rim + i] = rim_velocity[i].y;
+    shortest = MIN(shortest, hs_rim_spacing(rim, i));
   }
-  if (!factor_solve(laplacian->factor, 2, shift, error))
-    return FALSE;
-  for (int i = 0; i < n; i++)
-    mesh->x[n_rim + i] = hs_add(fresh->x[n_rim + i], hs_vec2(shift[i], shift[n + i]));
+  /* What is left out adds up to at most a tenth of the shortest edge while the rim moves by one radius. */
+  double negligible = sqrt(vector_dot(2 * n_rim, rest, rest) / n_rim) * shortest / rim_radius(rim) / 20;
+  int n_known = known->count;
+  if (extend_known(known, 0, rest, velocity) > 2 * negligible && may_learn) {
+    if (!learn(known, laplacian, rest, negligible / 2, error))
+      return FALSE;
+    extend_known(known, n_known, rest, velocity);
+  }
+  for (int i = n_rim; i < n; i++)
+    mesh->x[i] = hs_add_scaled(mesh->x[i], dt, hs_vec2(velocity[i], velocity[n + i]));
   return TRUE;
 }

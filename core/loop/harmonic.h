@@ -1,11 +1,14 @@
-/* Interior nodes that follow the rim by the harmonic extension of its displacement.
- * The Laplacian is that of the mesh as it was made: it is factorised once, and the positions depend on where the rim
- * is and not on how it got there. */
+/* Interior nodes that follow the rim, by the harmonic extension of its displacement. */
 #pragma once
 
 #include "mesh/mesh.h"
 
 #include <heleshaw/solver.h>
 
-/* Places the interior vertices of `mesh`, whose rim has moved since it was `fresh`. */
-gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, Mesh *mesh, GError **error);
+/* Moves the interior vertices of `mesh`, whose rim nodes have just moved by dt times `rim_velocity`. The Laplacian
+ * is that of `fresh`, the mesh as it was made, and so is factorised once.
+ *
+ * Successive velocities are much alike, so the extensions of a few serve for many steps. Only with `may_learn` are
+ * more computed: the three parts of a doubled step must see one and the same linear map. */
+gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *rim_velocity, double dt,
+                         gboolean may_learn, Mesh *mesh, GError **error);

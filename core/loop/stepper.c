@@ -1,6 +1,7 @@
 #include "loop/stepper.h"
 
 #include "loop/diagnostics.h"
+#include "loop/gauge.h"
 #include "loop/harmonic.h"
 #include "solver/newton.h"
 
@@ -65,6 +66,7 @@ void stepper_free(Stepper *stepper) {
 const Mesh *stepper_fresh_mesh(const Stepper *stepper) { return stepper->fresh; }
 
 void stepper_forget(Stepper *stepper) {
+  workspace_forget(stepper->own);
   for (int lane = 0; lane < N_LANES; lane++)
     for (guint i = 0; i < stepper->workspaces[lane]->len; i++)
       workspace_forget(stepper->workspaces[lane]->pdata[i]);
@@ -103,18 +105,6 @@ static gboolean gather_forcing(Stepper *stepper, Lane lane, HsStep step, GError 
   return TRUE;
 }
 
-/* A uniform rim pressure moves nothing. Taking each drop's mean out of g, and adding it to p afterwards, makes that
- * exact for every scheme. The caller frees the means. */
-static double *remove_mean_pressure(const HsMesh *mesh, double *rim_pressure) {
-  double *means = g_new0(double, mesh->n_drops);
-  g_autofree int *counts = g_new0(int, mesh->n_drops);
-  for (int i = 0; i < mesh->rim.n_nodes; i++)
-    means[mesh->drop[i]] += (rim_pressure[i] - means[mesh->drop[i]]) / ++counts[mesh->drop[i]];
-  for (int i = 0; i < mesh->rim.n_nodes; i++)
-    rim_pressure[i] -= means[mesh->drop[i]];
-  return means;
-}
-
 /* Runs the scheme, which writes its pressure and velocity straight into `next`. */
 static gboolean solve_flow(Stepper *stepper, Lane lane, HsStep step, HsState *next, HsMotion *motion, GError **error) {
   const HsMesh *mesh = step.mesh;
@@ -127,27 +117,24 @@ static gboolean solve_flow(Stepper *stepper, Lane lane, HsStep step, HsState *ne
                        memset(next->fields[HS_FIELD_VELOCITY], 0, mesh->n_nodes * sizeof(HsVec2)),
                        memset(next->fields[HS_FIELD_PRESSURE], 0, mesh->n_nodes * sizeof(double)),
                        memset(stepper->flux, 0, (gsize)mesh->n_cells * mesh->nodes_per_cell * sizeof(HsVec2))};
-  g_autofree double *means = remove_mean_pressure(mesh, stepper->forcing.rim_pressure);
+  g_autofree Gauge *gauges = gauge_remove(mesh, &stepper->forcing);
   const Instance *scheme = stepper->settings->scheme;
   step.workspace = stepper->workspaces[lane]->pdata[0];
   gboolean solved = ((const HsSchemeOps *)scheme->plugin->operations)->step(scheme->self, &step, motion, error);
-  for (int i = 0; i < mesh->n_nodes; i++)
-    motion->pressure[i] += means[mesh->drop[i]];
-  for (int i = 0; i < mesh->rim.n_nodes; i++)
-    stepper->forcing.rim_pressure[i] += means[mesh->drop[i]];
+  gauge_restore(mesh, gauges, &stepper->forcing, motion->pressure);
   measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
   ledger_book(stepper->ledger, PHASE_SCHEME, &since);
   return solved ? state_check_finite(next, error) : blame(scheme, error);
 }
 
-static gboolean move_mesh(Stepper *stepper, const HsMotion *motion, double dt, Mesh *mesh, GError **error) {
+static gboolean move_mesh(Stepper *stepper, Lane lane, const HsMotion *motion, double dt, Mesh *mesh, GError **error) {
   int n_rim = mesh->view.rim.n_nodes;
   for (int i = 0; i < n_rim; i++)
     mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->rim_velocity[i]);
   if (stepper->settings->mesh.motion == MOTION_FLUID)
     for (int i = n_rim; i < mesh->topology->first_midpoint; i++)
       mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->velocity[i]);
-  else if (!harmonic_follow(stepper->own, stepper->fresh, mesh, error))
+  else if (!harmonic_follow(stepper->own, stepper->fresh, motion->rim_velocity, dt, lane == WHOLE_STEPS, mesh, error))
     return FALSE;
   mesh_straighten(mesh);
   return TRUE;
@@ -174,7 +161,8 @@ static HsStep step_from(const Stepper *stepper, const HsState *state, double dt)
                   &stepper->forcing,
                   &stepper->newton,
                   NULL,
-                  stepper->log};
+                  stepper->log,
+                  stepper->settings->couplings.length > 0};
 }
 
 HsState *stepper_advance(Stepper *stepper, Lane lane, const HsState *from, double dt, Effort *effort, GError **error) {
@@ -191,7 +179,7 @@ HsState *stepper_advance(Stepper *stepper, Lane lane, const HsState *from, doubl
     done = hs_fail(error, HS_ERROR_STEP, "the step is past the scheme's stability limit");
 
   double since = seconds_now();
-  done = done && move_mesh(stepper, &motion, dt, next->mesh, error) && state_check_cells(next, from, error);
+  done = done && move_mesh(stepper, lane, &motion, dt, next->mesh, error) && state_check_cells(next, from, error);
   ledger_book(stepper->ledger, PHASE_MESH_MOTION, &since);
   done = done && advance_couplings(stepper, lane, step, &motion, next, error);
   ledger_book(stepper->ledger, PHASE_COUPLINGS, &since);

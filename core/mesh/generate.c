@@ -7,7 +7,7 @@
 #include <locale.h>
 
 /* How fast the element size grows with the distance from the rim. */
-static const double GROWTH = 0.3;
+static const double GROWTH = 0.2;
 
 /* Gmsh keeps one model for the process. */
 G_LOCK_DEFINE_STATIC(gmsh);

@@ -168,21 +168,18 @@ gboolean factor_update(Factor *factor, GError **error) {
   return mumps->INFOG(1) >= 0 || explain(factor, error);
 }
 
-static void scale_columns(const Factor *factor, int n_columns, double *columns) {
-  for (gsize c = 0; c < (gsize)n_columns; c++)
-    for (int i = 0; i < factor->mumps.n; i++)
-      columns[c * factor->mumps.n + i] *= factor->scaling[i];
+static void scale(const Factor *factor, double *vector) {
+  for (int i = 0; i < factor->mumps.n; i++)
+    vector[i] *= factor->scaling[i];
 }
 
-gboolean factor_solve(Factor *factor, int n_columns, double *columns, GError **error) {
+gboolean factor_solve(Factor *factor, double *vector, GError **error) {
   factor->counts->solves++;
-  factor->mumps.rhs = columns;
-  factor->mumps.nrhs = n_columns;
-  factor->mumps.lrhs = factor->mumps.n;
-  scale_columns(factor, n_columns, columns);
+  factor->mumps.rhs = vector;
+  scale(factor, vector);
   if (run_job(factor, JOB_SOLVE) < 0)
     return explain(factor, error);
-  scale_columns(factor, n_columns, columns);
+  scale(factor, vector);
   return TRUE;
 }
 

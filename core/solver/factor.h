@@ -11,8 +11,8 @@ Factor *factor_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms);
 /* Factorises the terms' present values, after analysing their pattern if this is the first time. */
 gboolean factor_update(Factor *factor, GError **error);
 
-/* Overwrites `n_columns` right-hand sides, stored one after another, with the solutions. */
-gboolean factor_solve(Factor *factor, int n_columns, double *columns, GError **error);
+/* Overwrites a right-hand side with the solution. */
+gboolean factor_solve(Factor *factor, double *vector, GError **error);
 
 /* |diagonal|^(-1/2) at the last update: the weights that make the equations comparable in any units. */
 const double *factor_scaling(const Factor *factor);

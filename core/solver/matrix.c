@@ -73,13 +73,25 @@ HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int 
 
 void hs_matrix_clear(HsMatrix *matrix) { memset(matrix->values, 0, (matrix_n_entries(matrix) + 1) * sizeof(double)); }
 
-void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int stride) {
-  const int *slot = matrix->slots + (gsize)block * matrix->slots_per_block;
+static inline void scatter(HsMatrix *matrix, int block, const double *restrict entries, int stride, int size,
+                           HsSymmetry symmetry) {
+  const int *restrict slot = matrix->slots + (gsize)block * matrix->slots_per_block;
   double *restrict values = matrix->values;
-  int size = matrix->block_size;
+#pragma GCC unroll 9
   for (int a = 0; a < size; a++)
-    for (int b = matrix->symmetry == HS_SYMMETRIC ? a : 0; b < size; b++)
+#pragma GCC unroll 9
+    for (int b = symmetry == HS_SYMMETRIC ? a : 0; b < size; b++)
       values[*slot++] += entries[a * stride + b];
+}
+
+/* With the size a constant, the two commonest blocks go in as straight-line code. */
+void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int stride) {
+  if (matrix->symmetry == HS_SYMMETRIC && matrix->block_size == 9)
+    scatter(matrix, block, entries, stride, 9, HS_SYMMETRIC);
+  else if (matrix->symmetry == HS_SYMMETRIC && matrix->block_size == 6)
+    scatter(matrix, block, entries, stride, 6, HS_SYMMETRIC);
+  else
+    scatter(matrix, block, entries, stride, matrix->block_size, matrix->symmetry);
 }
 
 void hs_matrix_apply(const HsMatrix *matrix, double factor, const double *restrict x, double *restrict y) {

@@ -11,6 +11,9 @@
 #include <float.h>
 #include <string.h>
 
+/* After this many damped iterations, a shorter step is the quicker way. */
+enum { MOST_DAMPED = 12 };
+
 typedef struct {
   HsMatrix *terms[3]; /* the perimeter's first */
   int n_terms;
@@ -123,6 +126,7 @@ static gboolean iterate(const Newton *newton, Experience *experience, HsMotion *
   Hessian hessian = settings->hessian;
   int n_velocity = 2 * system->n_velocities, n = system->n_unknowns;
   double relative = 1;
+  int damped = 0;
   update_residual(newton);
   while (motion->iterations < settings->max_iterations) {
     perimeter_hessian(newton->jacobian->terms[0], &step->mesh->rim, step->surface_tension, step->dt,
@@ -145,7 +149,8 @@ static gboolean iterate(const Newton *newton, Experience *experience, HsMotion *
       vector_add(n_velocity, system->unknowns, 1, newton->change);
       return TRUE;
     }
-    if (fraction < 1e-6)
+    damped += fraction < 1;
+    if (fraction < 1e-6 || (damped > MOST_DAMPED && settings->on_limit == ON_LIMIT_RETRY))
       return hs_fail(error, HS_ERROR_STEP, "Newton's method stalled, as it does when rim edges collapse");
   }
   motion->unconverged = settings->on_limit == ON_LIMIT_ACCEPT;

@@ -67,7 +67,7 @@ static gboolean iterate(HsSolver *solver, int k, double *x, GError **error) {
   }
   double *direction = memcpy(solver->directions[k], solver->residual, n * sizeof(double));
   double *image = memset(solver->images[k], 0, n * sizeof(double));
-  if (!factor_solve(solver->factor, 1, direction, error))
+  if (!factor_solve(solver->factor, direction, error))
     return FALSE;
   apply(solver, 1, direction, image);
   for (int j = 0; j < k; j++) {

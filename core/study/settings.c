@@ -47,7 +47,7 @@ static const HsParam time_keys[] = {
 static const HsParam output[] = {
     HS_PARAM(OutputSection, directory, TEXT, "the results folder, relative to the working directory",
              .derived = "results/NAME, for the study NAME.yaml"),
-    HS_PARAM(OutputSection, every, REAL, "simulated time between frames", .derived = "time.end / 20",
+    HS_PARAM(OutputSection, every, REAL, "simulated time between frames", .derived = "time.end / 50",
              .range = "(0, inf)"),
     HS_PARAM(OutputSection, modes, INTEGER, "the highest Fourier mode in series.csv", .fallback = "8",
              .range = "[0, 256]"),

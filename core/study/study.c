@@ -127,7 +127,7 @@ static gboolean resolve_time_and_output(HsStudy *study, GError **error) {
   if (!time->order)
     time->order = study->settings.mesh.order;
   if (isnan(output->every))
-    output->every = time->end / 20;
+    output->every = time->end / 50;
   if (!output->directory) {
     g_autofree char *name = g_path_get_basename(study->path);
     if (strrchr(name, '.') > name)

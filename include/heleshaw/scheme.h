@@ -60,6 +60,8 @@ gboolean hs_newton_solve(HsSystem *system, const HsStep *step, HsLinearizeFunc l
 /* With w = u - M f, the stationary points of
  *
  *   (w, w / M) / 2 + curl_weight (curl w, curl w / M) / 2 - (p, div u + determinant_weight det grad u - s) + <g, u.n>
+ *
+ * With a determinant, g acts on the area that the rim really sweeps, as p then does.
  */
 typedef struct {
   double curl_weight, determinant_weight;

@@ -29,6 +29,7 @@ typedef struct {
   const HsNewtonSettings *newton;
   HsWorkspace *workspace; /* the called plugin's own */
   HsLog *log;
+  gboolean wants_flux; /* if not, a scheme may leave the motion's flux unset */
 } HsStep;
 
 /* A scheme's answer, on the mesh at the start of the step. It arrives zeroed. */

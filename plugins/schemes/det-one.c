@@ -1,6 +1,6 @@
 /* The implicit scheme, with the step's own map x + dt u required to keep volume:
  *
- *   (u / M - f, v) - (p, Cof(I + dt grad u) : grad v) + sigma <T, v'> + <g, v.n> = 0,
+ *   (u / M - f, v) - (p, Cof(I + dt grad u) : grad v) + sigma <T, v'> + <g, v.N dS> = 0,
  *   (q, det(I + dt grad u) - 1 - dt s) = 0
  *
  * In the plane, det(I + dt G) = 1 + dt (tr G + dt det G). With q = 1, the area changes by exactly dt (s, 1). */

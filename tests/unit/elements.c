@@ -1,5 +1,6 @@
 /* Quadrature, curved geometry, and the condensed mixed element. */
 #include "fixtures.h"
+#include "loop/state.h"
 #include "solver/matrix.h"
 #include "solver/workspace.h"
 
@@ -61,7 +62,8 @@ static void test_mixed_linearization(void) {
     mobility[i] += 1;
   g_autoptr(HsWorkspace) workspace = workspace_new(NULL);
   const HsForcing forcing = {g, (HsVec2 *)force, inflow, mobility};
-  const HsStep step = {.mesh = &mesh->view, .dt = 0.05, .forcing = &forcing, .workspace = workspace};
+  const HsState state = {.drop_velocity = &(HsVec2){0.3, -0.2}};
+  const HsStep step = {.state = &state, .mesh = &mesh->view, .dt = 0.05, .forcing = &forcing, .workspace = workspace};
   const HsMixedForm form = {.curl_weight = 0.01, .determinant_weight = step.dt};
 
   g_autofree double *residual = mixed_residual(&step, form, x), *product = g_new0(double, n);

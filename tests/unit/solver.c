@@ -81,7 +81,7 @@ static void test_workspace_retry(void) {
   g_assert_cmpint(*factor_spare_room(factor), >, 0);
   g_autofree double *exact = random_vector(matrix->n, 1), *x = g_new0(double, matrix->n);
   hs_matrix_apply(matrix, 1, exact, x);
-  g_assert_true(factor_solve(factor, 1, x, NULL));
+  g_assert_true(factor_solve(factor, x, NULL));
   for (int i = 0; i < matrix->n; i++)
     g_assert_cmpfloat_with_epsilon(x[i], exact[i], 1e-8);
 }

@@ -1,0 +1,159 @@
+"""Speed and memory. Every ratio compares two measurements of one run, so run nothing else meanwhile.
+
+Usage: tools/benchmark [speed] [accuracy] [scale] [memory]    (default: all)
+"""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import spectral
+from contenders import PROJECT, Modes, Timing, freefem, heleshaw
+
+NEAR_CIRCLE: Modes = [(2, 0.05, 0)]
+FLOWER: Modes = [(2, 0, 0.1), (3, 0.3, 0)]
+PAPERS_SETTINGS = {"scheme": "curl-penalized", "mesh.boundary_nodes": 128, "mesh.grading": 1, "time.step": 1 / 6000}
+OUTPUT = PROJECT / "results" / "benchmark"
+
+
+def best_of_three(run: Callable[[], Timing]) -> Timing:
+    return min((run() for _ in range(3)), key=lambda timing: timing.seconds)
+
+
+def error(rim: spectral.Array) -> float:
+    reference = np.loadtxt(PROJECT / "studies/reference/flower.csv", delimiter=",", skiprows=1) @ np.array([1, 1j])
+    return spectral.distance(rim, reference)
+
+
+def speed() -> None:
+    """The same work for both, and then the time to an accuracy in units of FreeFem++'s steps."""
+    peer = best_of_three(lambda: freefem(spectral.polar(NEAR_CIRCLE), 128, 20, 1 / 6000, 1e-4))
+    ours = best_of_three(lambda: heleshaw(NEAR_CIRCLE, 1 / 3, PAPERS_SETTINGS))
+    short = heleshaw(NEAR_CIRCLE, 20 / 6000, PAPERS_SETTINGS)
+    for name, timing in ("FreeFem++", peer), ("heleshaw", ours), ("heleshaw", short):
+        print(
+            f"{name:10} {timing.nodes} nodes, {timing.steps:4} steps: {1e3 * timing.seconds_per_step:6.2f} ms a step, "
+            f"{peer.seconds_per_step / timing.seconds_per_step:5.1f} times FreeFem++'s rate"
+        )
+    moved = np.abs(peer.rim[:, None] - short.rim).min(1).max()
+    print(f"after 20 steps their rim nodes differ by {moved:.1e}")
+    print(
+        "phases: "
+        + ", ".join(
+            f"{name} {100 * seconds / ours.seconds:.0f}%" for name, seconds in ours.summary["phase_seconds"].items()
+        )
+    )
+
+    settings = {"mesh.boundary_nodes": 256, "time.tolerance": 1e-5}
+    others: list[Modes] = [[(4, 0.2, 0), (3, 0, 0.1)], [(5, 0.12, 0), (2, 0.2, 0)], [(2, 0.35, 0), (3, 0, 0.15)]]
+    for modes in [FLOWER, *others]:
+        run = best_of_three(lambda: heleshaw(modes, 0.05, settings))
+        miss = (
+            error(run.rim)
+            if modes is FLOWER
+            else spectral.distance(run.rim, spectral.evolve(spectral.polar(modes), 0.05, 0.5, n=256, tolerance=1e-8))
+        )
+        print(
+            f"modes {modes}: error {miss:.1e} in {run.seconds:.2f} s, or {run.seconds / peer.seconds_per_step:.1f} FreeFem++ steps"
+        )
+
+
+def accuracy() -> None:
+    """Error against time on the flower, for every scheme, FreeFem++ and the boundary-integral solver."""
+    curves: dict[str, list[tuple[float, float]]] = {}
+
+    def note(name: str, label: str, seconds: float, rim: spectral.Array) -> None:
+        curves.setdefault(name, []).append((seconds, error(rim)))
+        print(f"{name:15} {label:22} {seconds:8.3f} s   error {error(rim):.1e}", flush=True)
+
+    def run(name: str, nodes: int, settings: dict[str, Any]) -> None:
+        timing = heleshaw(FLOWER, 0.05, {"scheme": name, "mesh.boundary_nodes": nodes, "output.every": 1, **settings})
+        note(name, f"{nodes} nodes, {timing.steps} steps", timing.seconds, timing.rim)
+
+    for nodes, steps in (32, 6), (64, 25), (128, 100):
+        peer = freefem(spectral.polar(FLOWER), nodes, steps, 0.05 / steps, 1e-4)
+        note("FreeFem++", f"{nodes} nodes, {steps} steps", peer.seconds, peer.rim)
+    for nodes in 32, 64, 128:
+        run("explicit", nodes, {"time.step": 0.012 * (7.6 / nodes) ** 3 / 0.5})
+    for name in "implicit", "curl-penalized", "det-one", "boundary-bv":
+        for nodes, steps in (32, 6), (64, 25), (128, 100), (256, 400):
+            run(name, nodes, {"time.step": 0.05 / steps})
+    for nodes, tolerance in (32, 3e-3), (64, 1e-3), (128, 1e-4), (256, 1e-5), (512, 1e-6):
+        run("parametric", nodes, {"time.tolerance": tolerance})
+    for nodes, tolerance in (32, 1e-3), (48, 1e-4), (64, 1e-4), (96, 1e-5), (128, 1e-6), (192, 1e-7):
+        started = time.perf_counter()
+        rim = spectral.evolve(spectral.polar(FLOWER), 0.05, 0.5, n=nodes, tolerance=tolerance)
+        note("spectral.py", f"{nodes} points", time.perf_counter() - started, rim)
+    plot(curves)
+
+
+def plot(curves: dict[str, list[tuple[float, float]]]) -> None:
+    OUTPUT.mkdir(parents=True, exist_ok=True)
+    lines = [
+        "set terminal pngcairo size 820,500 font 'DejaVu Sans,11'",
+        "set output 'error-against-time.png'",
+        "set colorsequence podo",
+        "set logscale xy; set format y '10^{%T}'; set grid lc '#dddddd'; set key outside right top",
+        "set xlabel 'time on one core (s)'; set ylabel 'largest distance from the reference flower'",
+    ]
+    for i, samples in enumerate(curves.values()):
+        lines += [f"$curve{i} << END", *(f"{seconds} {miss}" for seconds, miss in samples), "END"]
+    lines.append(
+        "plot "
+        + ", ".join(f"$curve{i} with linespoints lw 2 pt {4 + i} title '{name}'" for i, name in enumerate(curves))
+    )
+    (OUTPUT / "error-against-time.gp").write_text("\n".join(lines) + "\n")
+    subprocess.run(["gnuplot", "error-against-time.gp"], cwd=OUTPUT, check=True)
+    print(f"the plot is {OUTPUT / 'error-against-time.png'}")
+
+
+def scale() -> None:
+    """Twenty steps, with their analyses and factorisations, on meshes of 1,500, 15,000 and 150,000 nodes."""
+    for scheme in "curl-penalized", "parametric":
+        before = None
+        for rim_nodes in 126, 400, 1270:
+            run = heleshaw(
+                NEAR_CIRCLE,
+                20 / 6000,
+                {**PAPERS_SETTINGS, "scheme": scheme, "mesh.boundary_nodes": rim_nodes, "output.every": 1},
+            )
+            line = (
+                f"{scheme:15} {run.nodes:7} nodes: {1e3 * run.seconds_per_step:8.1f} ms a step, {run.megabytes:5.0f} MB"
+            )
+            if before:
+                growth = np.log(run.nodes / before.nodes)
+                line += (
+                    f"; time as n^{np.log(run.seconds_per_step / before.seconds_per_step) / growth:.2f}"
+                    f", memory as n^{np.log(run.megabytes / before.megabytes) / growth:.2f}"
+                )
+            print(line, flush=True)
+            before = run
+
+
+def memory() -> None:
+    """Peak memory of a travelling cell, in a short run and a long one."""
+    cell = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
+    settings = {
+        "couplings": [cell],
+        "physics.surface_tension": 1,
+        "mesh.boundary_nodes": 64,
+        "time.step": 2e-3,
+        "remesh": {"type": "periodic", "every": 49},
+        "output.every": 0.1,
+    }
+    for end in 2, 20:
+        run = heleshaw([], end, settings)
+        print(f"{run.steps:6} steps, {run.summary['remeshes']:3} remeshes: {run.megabytes:.1f} MB")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed, accuracy, scale, memory)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(__doc__)
+    for chosen in sys.argv[1:] or parts:
+        print(f"== {chosen}: {parts[chosen].__doc__}", flush=True)
+        parts[chosen]()

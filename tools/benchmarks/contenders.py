@@ -1,0 +1,59 @@
+"""Timed runs of heleshaw and of FreeFem++, each on one core."""
+
+import json
+import os
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spectral import Array, Curve, initial_state, points
+
+HERE = Path(__file__).resolve().parent
+PROJECT = HERE.parent.parent
+Modes = list[tuple[int, float, float]]
+
+
+@dataclass
+class Timing:
+    seconds: float  # the whole run for heleshaw, with meshing and output; only the time loop for FreeFem++
+    nodes: int
+    steps: int
+    rim: Array
+    summary: dict[str, Any]
+    megabytes: float = 0
+
+    @property
+    def seconds_per_step(self) -> float:
+        return float(self.seconds - self.summary.get("phase_seconds", {}).get("meshing", 0)) / self.steps
+
+
+def heleshaw(modes: Modes, end: float, settings: dict[str, Any]) -> Timing:
+    shape = {"type": "fourier", "modes": [{"m": m, "cos": c, "sin": s} for m, c, s in modes]}
+    with tempfile.TemporaryDirectory() as scratch:
+        study, out = Path(scratch) / "study.yaml", Path(scratch) / "out"
+        study.write_text(json.dumps({"physics": {"surface_tension": 0.5}, "shape": shape, "time": {"end": end}}))
+        overrides = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
+        process = subprocess.Popen(
+            [str(PROJECT / "build/tools/heleshaw"), "run", str(study), "-o", str(out), "--quiet", *overrides]
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise RuntimeError(f"heleshaw failed with {settings}")
+        summary = json.loads((out / "summary.json").read_text())
+        rim = np.loadtxt(out / "interface.csv", delimiter=",", skiprows=1) @ np.array([0, 1, 1j])
+    return Timing(summary["wall_seconds"], summary["nodes"], summary["steps"], rim, summary, usage.ru_maxrss / 1024)
+
+
+def freefem(curve: Curve, rim_nodes: int, steps: int, dt: float, alpha: float) -> Timing:
+    start = points(initial_state(curve, 1024))[0][:: 1024 // rim_nodes]
+    with tempfile.TemporaryDirectory() as scratch:
+        first, last = Path(scratch) / "start.txt", Path(scratch) / "end.txt"
+        first.write_text(f"{len(start)}\n" + "".join(f"{z.real:.16g} {z.imag:.16g}\n" for z in start))
+        command = ["FreeFem++-nw", "-v", "0", HERE / "droplet.edp", first, last, steps, dt, alpha]
+        nodes, solves, seconds = subprocess.check_output([str(word) for word in command], text=True).split()
+        rim = np.loadtxt(last) @ np.array([1, 1j])
+    return Timing(float(seconds), int(nodes), steps, rim, {"solves": int(solves)})

@@ -1,0 +1,153 @@
+"""A spectral boundary-integral solver for one drop, which shares nothing with the finite element code.
+
+The rim is held as its tangent angle at points evenly spaced in arc length, its length, and its first point.
+The rim pressure is sigma kappa - rotation r^2 / 2, and `lift` is the rate b' / b of an opening gap.
+
+Usage: spectral.py FOLDER    writes the reference curves there
+"""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.integrate import solve_ivp
+
+Array = NDArray[Any]
+Curve = Callable[[Array], Array]  # from a parameter in [0, 2 pi) to points of the complex plane
+
+
+def grid(n: int) -> Array:
+    return 2 * np.pi * np.arange(n) / n
+
+
+def wavenumbers(n: int) -> Array:
+    """Without the Nyquist mode, which has no derivative."""
+    k = np.fft.fftfreq(n, 1 / n)
+    k[n // 2] = 0
+    return k
+
+
+def multiply_spectrum(f: Array, factors: Array) -> Array:
+    result = np.fft.ifft(factors * np.fft.fft(f))
+    return result if np.iscomplexobj(f) else result.real
+
+
+def derivative(f: Array) -> Array:
+    return multiply_spectrum(f, 1j * wavenumbers(len(f)))
+
+
+def primitive(f: Array) -> Array:
+    """The periodic primitive of f less its mean, zero at the first point."""
+    k = wavenumbers(len(f))
+    result = multiply_spectrum(f, np.where(k == 0, 0, 1 / (1j * np.where(k == 0, 1, k))))
+    return np.asarray(result - result[0])
+
+
+def interpolate(f: Array, at: Array) -> Array:
+    return np.asarray(np.exp(1j * np.outer(at, wavenumbers(len(f)))) @ np.fft.fft(f) / len(f))
+
+
+def initial_state(curve: Curve, n: int) -> Array:
+    tangent = derivative(curve(grid(2048)))
+    speed = np.abs(tangent)
+    wobble = primitive(speed)
+    parameter = grid(n)
+    for _ in range(60):
+        excess = speed.mean() * (parameter - grid(n)) + interpolate(wobble, parameter).real
+        change = excess / np.abs(interpolate(tangent, parameter))
+        parameter = parameter - np.clip(change, -0.1, 0.1)
+        if np.abs(change).max() < 1e-14:
+            break
+    angle = np.unwrap(np.angle(interpolate(tangent, parameter))) - grid(n)
+    first = curve(np.zeros(1))[0]
+    return np.concatenate([angle, [speed.mean(), first.real, first.imag]])
+
+
+def points(state: Array) -> tuple[Array, Array]:
+    """The rim's points, and their derivative in the parameter."""
+    angle, (speed, x, y) = state[:-3], state[-3:]
+    tangent = speed * np.exp(1j * (angle + grid(len(angle))))
+    return x + 1j * y + primitive(tangent), tangent
+
+
+def harmonic_conjugate(z: Array, tangent: Array, values: Array) -> Array:
+    """On the rim, from the Cauchy integral of a double layer, with its singularity subtracted."""
+    n = len(z)
+    gaps = z[None, :] - z[:, None]
+    np.fill_diagonal(gaps, 1)
+    cauchy = tangent[None, :] / gaps / (1j * n)
+    np.fill_diagonal(cauchy, 0)
+    cauchy -= np.diag(cauchy.sum(1))
+    density = np.linalg.solve(np.eye(n) + cauchy.real, values)
+    return np.asarray(cauchy.imag @ density - derivative(density) / n)
+
+
+def rate(_: float, state: Array, sigma: float, rotation: float, lift: float) -> Array:
+    angle, speed = state[:-3], state[-3]
+    n = len(angle)
+    z, tangent = points(state)
+    normal, turning = -1j * tangent / speed, 1 + derivative(angle)
+    pressure = sigma * turning / speed - (rotation / 2 + lift / 4) * np.abs(z) ** 2
+    advance = -derivative(harmonic_conjugate(z, tangent, pressure)) / speed - lift / 2 * (z * normal.conj()).real
+    slide = -primitive(turning * advance)  # keeps the points evenly spaced
+    spectrum = np.fft.fft((slide * turning - derivative(advance)) / speed)
+    spectrum[n // 2] = -sigma * (n / 2 / speed) ** 3 * (angle @ (-1.0) ** np.arange(n))  # damps the Nyquist mode
+    first = advance[0] * normal[0]
+    return np.concatenate([np.fft.ifft(spectrum).real, [(turning * advance).mean(), first.real, first.imag]])
+
+
+def evolve(
+    curve: Curve, end: float, sigma: float, rotation: float = 0, lift: float = 0, n: int = 128, tolerance: float = 1e-9
+) -> Array:
+    """The rim at the time `end`, as n complex points."""
+    solution = solve_ivp(
+        rate,
+        (0, end),
+        initial_state(curve, n),
+        method="Radau",
+        rtol=tolerance,
+        atol=tolerance,
+        args=(sigma, rotation, lift),
+    )
+    if not solution.success:
+        raise RuntimeError(solution.message)
+    return points(solution.y[:, -1])[0]
+
+
+def polar(modes: Sequence[tuple[int, float, float]]) -> Curve:
+    """The unit circle, with modes (m, cos amplitude, sin amplitude) added to its radius."""
+    return lambda a: (1 + sum(c * np.cos(m * a) + s * np.sin(m * a) for m, c, s in modes)) * np.exp(1j * a)
+
+
+def distance(samples: Array, rim: Array) -> float:
+    """The largest distance from the samples to the trigonometric interpolant of a closed rim."""
+    parameter = grid(len(rim))[np.abs(samples[:, None] - rim[None, :]).argmin(1)]
+    for _ in range(12):
+        miss, tangent = samples - interpolate(rim, parameter), interpolate(derivative(rim), parameter)
+        parameter = parameter + (miss * tangent.conj()).real / np.abs(tangent) ** 2
+    return float(np.abs(miss).max())
+
+
+# The start, the end time and the strength of rotation; sigma is 0.5.
+REFERENCES: dict[str, tuple[Curve, float, float]] = {
+    "mixed": (polar([(2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0)]), 0.02, 0),
+    "flower": (polar([(2, 0, 0.1), (3, 0.3, 0)]), 0.05, 0),
+    "ellipse": (lambda a: 2 * np.cos(a) + 0.5j * np.sin(a), 0.5, 0),
+    "spinning": (polar([(4, 0.02, 0)]), 0.1, 15),
+}
+
+
+def write_references(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, (curve, end, rotation) in REFERENCES.items():
+        rim = evolve(curve, end, 0.5, rotation, n=256)
+        (folder / f"{name}.csv").write_text("x,y\n" + "".join(f"{z.real:.12f},{z.imag:.12f}\n" for z in rim))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    write_references(Path(sys.argv[1]))
