@@ -1,0 +1,166 @@
+/* PNG frames of one field, drawn without a display. */
+#include "picture/picture.h"
+
+#include <heleshaw/monitor.h>
+#include <heleshaw/text.h>
+
+/* Differences below this fraction of a field's size are the solver's rounding. */
+static const double ROUNDING = 1e-9;
+/* The room left round the first rim, and the step by which the view widens when the drop outgrows it. */
+static const double MARGIN = 1.15, ZOOM_STEP = G_SQRT2;
+
+typedef struct {
+  const char *field, *name;
+  int width, height;
+  HsVec2 range;
+  gboolean follow, mesh;
+  int field_index;
+  double radius;
+  View view;
+} Picture;
+
+static HsVec2 box_centre(const HsRim *rim) {
+  HsVec2 low = rim->x[0], high = low;
+  for (int i = 1; i < rim->n_nodes; i++) {
+    low = hs_vec2(fmin(low.x, rim->x[i].x), fmin(low.y, rim->x[i].y));
+    high = hs_vec2(fmax(high.x, rim->x[i].x), fmax(high.y, rim->x[i].y));
+  }
+  return hs_between(low, high, 0.5);
+}
+
+/* The scale at which the rim would just touch the edge of the view. */
+static double tightest_scale(const View *view, const HsRim *rim) {
+  double reach = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    HsVec2 offset = hs_sub(rim->x[i], view->centre);
+    reach = fmax(reach, fmax(fabs(offset.x) / view->size.x, fabs(offset.y) / view->size.y));
+  }
+  return 0.5 / reach;
+}
+
+/* The view only ever widens, and by whole steps, so that it holds still from one frame to the next. */
+static void keep_in_sight(Picture *self, const HsRim *rim) {
+  if (self->follow)
+    self->view.centre = hs_rim_centroid(rim);
+  double limit = 0.98 * tightest_scale(&self->view, rim);
+  while (self->view.scale > limit)
+    self->view.scale /= ZOOM_STEP;
+}
+
+static gboolean init(gpointer data, HsSetup *setup, GError **error) {
+  Picture *self = data;
+  if ((self->field_index = hs_setup_find_field(setup, "field", self->field, error)) < 0)
+    return FALSE;
+  if (self->name && !g_regex_match_simple("^\\w[\\w.-]{0,99}$", self->name, G_REGEX_DOLLAR_ENDONLY, 0))
+    return hs_setup_fail(setup, "name", error, "the name '%.60s' must be made of letters, digits, '_', '.' and '-'",
+                         self->name);
+  double span = self->range.y - self->range.x;
+  if (!isnan(span) && !(isnormal(span) && span > ROUNDING * fabs(self->range.x)))
+    return hs_setup_fail(setup, "range", error, "the range must be [low, high], with low clearly below high");
+  const HsRim *rim = hs_setup_rim(setup);
+  self->radius = hs_setup_radius(setup);
+  self->view = legend_lay_out(self->width, self->height);
+  self->view.centre = self->follow ? hs_rim_centroid(rim) : box_centre(rim);
+  self->view.scale = tightest_scale(&self->view, rim) / MARGIN;
+  return TRUE;
+}
+
+static double *nodal_values(const HsState *state, int field) {
+  int n = hs_state_mesh(state)->n_nodes;
+  const double *values = hs_state_field(state, field);
+  if (hs_state_field_components(state, field) == 1)
+    return g_memdup2(values, n * sizeof(double));
+  double *magnitudes = g_malloc0_n(n, sizeof(double));
+  for (int i = 0; i < n; i++)
+    magnitudes[i] = hs_norm(((const HsVec2 *)values)[i]);
+  return magnitudes;
+}
+
+static gboolean is_uniform_in_each_drop(const HsMesh *mesh, const double *values) {
+  for (int c = 0; c < mesh->n_cells; c++) {
+    const int *nodes = hs_mesh_cell(mesh, c);
+    for (int k = 1; k < mesh->nodes_per_cell; k++)
+      if (fabs(values[nodes[k]] - values[nodes[0]]) > ROUNDING * fabs(values[nodes[0]]))
+        return FALSE;
+  }
+  return TRUE;
+}
+
+/* The speed of a drop at rest is all rounding, so its own size is no yardstick. It is nil if it would have carried
+ * the fluid nowhere in the time so far or, at the start, if no difference of pressure drives it. */
+static gboolean is_at_rest(const Picture *self, const HsState *state, double top_speed) {
+  double time = hs_state_time(state);
+  return time > 0 ? top_speed * time < ROUNDING * self->radius
+                  : is_uniform_in_each_drop(hs_state_mesh(state), hs_state_field(state, HS_FIELD_PRESSURE));
+}
+
+static Range colour_range(const Picture *self, const HsState *state, const double *values) {
+  if (!isnan(self->range.x))
+    return (Range){self->range.x, self->range.y};
+  Range range = {INFINITY, -INFINITY};
+  for (int i = 0; i < hs_state_mesh(state)->n_nodes; i++)
+    range = (Range){fmin(range.low, values[i]), fmax(range.high, values[i])};
+  double span = range.high - range.low, middle = range.low + span / 2;
+  if (!isnormal(span) || span <= ROUNDING * fabs(middle))
+    return (Range){middle, middle};
+  return self->field_index == HS_FIELD_VELOCITY && is_at_rest(self, state, range.high) ? (Range){0, 0} : range;
+}
+
+static cairo_status_t append(void *png, const unsigned char *bytes, unsigned length) {
+  g_byte_array_append(png, bytes, length);
+  return CAIRO_STATUS_SUCCESS;
+}
+
+static cairo_status_t draw(const Picture *self, const HsState *state, GByteArray *png) {
+  const HsMesh *mesh = hs_state_mesh(state);
+  g_autofree double *values = nodal_values(state, self->field_index);
+  g_autofree char *title =
+      g_strdup_printf(hs_state_field_components(state, self->field_index) == 1 ? "%s" : "|%s|", self->field);
+  Range range = colour_range(self, state, values);
+  Palette palette = palette_make();
+
+  cairo_surface_t *image = cairo_image_surface_create(CAIRO_FORMAT_RGB24, self->width, self->height);
+  cairo_t *pen = cairo_create(image);
+  cairo_set_source_rgb(pen, 1, 1, 1);
+  cairo_paint(pen);
+  if (cairo_status(pen) == CAIRO_STATUS_SUCCESS)
+    drop_fill(image, &self->view, mesh, values, range, &palette);
+  if (self->mesh)
+    drop_draw_mesh(pen, &self->view, mesh);
+  drop_draw_rim(pen, &self->view, &mesh->rim);
+  legend_draw(pen, &self->view, title, hs_state_time(state), range, &palette);
+  cairo_status_t status = cairo_status(pen);
+  if (status == CAIRO_STATUS_SUCCESS)
+    status = cairo_surface_write_to_png_stream(image, append, png);
+  cairo_destroy(pen);
+  cairo_surface_destroy(image);
+  return status;
+}
+
+static gboolean show_frame(gpointer data, const HsFrame *frame, GError **error) {
+  Picture *self = data;
+  keep_in_sight(self, &hs_state_mesh(frame->state)->rim);
+  g_autoptr(GByteArray) png = g_byte_array_new();
+  cairo_status_t status = draw(self, frame->state, png);
+  if (status != CAIRO_STATUS_SUCCESS)
+    return hs_fail(error, HS_ERROR_OUTPUT, "cannot draw the picture: %s", cairo_status_to_string(status));
+  g_autofree char *name = g_strdup_printf("pictures/%s-%06d.png", self->name ? self->name : self->field, frame->index);
+  g_autofree char *path = hs_frame_claim_file(frame, name, error);
+  return path && hs_file_write(path, png->data, png->len, error);
+}
+
+static const HsParam parameters[] = {
+    HS_PARAM(Picture, field, TEXT, "the field to draw; a vector is drawn by its magnitude", .fallback = "pressure"),
+    HS_PARAM(Picture, range, VECTOR, "the values at the ends of the colour bar; without it, each frame's extremes"),
+    HS_PARAM(Picture, follow, BOOLEAN, "keep the fluid's centroid in the middle of the view", .fallback = "false"),
+    HS_PARAM(Picture, mesh, BOOLEAN, "draw the edges of the triangles", .fallback = "false"),
+    HS_PARAM(Picture, width, INTEGER, "in pixels", .fallback = "800", .range = "[160, 8192]"),
+    HS_PARAM(Picture, height, INTEGER, "in pixels", .fallback = "600", .range = "[120, 8192]"),
+    HS_PARAM(Picture, name, TEXT, "the files are pictures/NAME-000000.png and so on; without it, the field's name"),
+    {0},
+};
+
+static const HsMonitorOps operations = {.frame = show_frame};
+
+HS_PLUGIN(HS_MONITOR, "picture", operations, .summary = "PNG frames of a field, drawn without ParaView or a display",
+          .size = sizeof(Picture), .parameters = parameters, .init = init);
