@@ -1,0 +1,48 @@
+#include "watchdog.h"
+
+#include <netinet/in.h>
+#include <sys/socket.h>
+
+enum { POLL_MICROSECONDS = 50000 };
+
+struct Watchdog {
+  int port;
+  const gint *interrupted;
+  GAsyncQueue *dismissal;
+  GThread *thread;
+};
+
+/* ParaView shows its socket only after the handshake, which can stall too. So it is found by its peer's port. */
+static void hang_up(int port) {
+  g_autoptr(GDir) descriptors = g_dir_open("/proc/self/fd", 0, NULL);
+  for (const char *name; descriptors && (name = g_dir_read_name(descriptors));) {
+    int descriptor = (int)g_ascii_strtoll(name, NULL, 10);
+    struct sockaddr_in peer = {0};
+    socklen_t size = sizeof peer;
+    if (getpeername(descriptor, (struct sockaddr *)&peer, &size) == 0 && peer.sin_family == AF_INET &&
+        g_ntohs(peer.sin_port) == port)
+      shutdown(descriptor, SHUT_RDWR);
+  }
+}
+
+static gpointer watch(gpointer data) {
+  const Watchdog *watchdog = data;
+  while (!g_async_queue_timeout_pop(watchdog->dismissal, POLL_MICROSECONDS))
+    if (g_atomic_int_get(watchdog->interrupted))
+      hang_up(watchdog->port);
+  return NULL;
+}
+
+Watchdog *watchdog_start(int port, const gint *interrupted) {
+  Watchdog *watchdog = g_new(Watchdog, 1);
+  *watchdog = (Watchdog){port, interrupted, g_async_queue_new()};
+  watchdog->thread = g_thread_new("catalyst-watch", watch, watchdog);
+  return watchdog;
+}
+
+void watchdog_stop(Watchdog *watchdog) {
+  g_async_queue_push(watchdog->dismissal, watchdog);
+  g_thread_join(watchdog->thread);
+  g_async_queue_unref(watchdog->dismissal);
+  g_free(watchdog);
+}

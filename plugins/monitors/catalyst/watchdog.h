@@ -1,0 +1,10 @@
+/* ParaView waits in recv(), with no time limit, for a Live client that has paused the run or has stalled.
+ * A watchdog ends that wait when the user interrupts, by hanging up. */
+#pragma once
+
+#include <glib.h>
+
+typedef struct Watchdog Watchdog;
+
+Watchdog *watchdog_start(int port, const gint *interrupted);
+void watchdog_stop(Watchdog *watchdog);
