@@ -1,7 +1,6 @@
 """Timed runs of heleshaw and of FreeFem++, each on one core."""
 
 import json
-import os
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -34,18 +33,16 @@ class Timing:
 def heleshaw(modes: Modes, end: float, settings: dict[str, Any]) -> Timing:
     shape = {"type": "fourier", "modes": [{"m": m, "cos": c, "sin": s} for m, c, s in modes]}
     with tempfile.TemporaryDirectory() as scratch:
-        study, out = Path(scratch) / "study.yaml", Path(scratch) / "out"
+        study, out, peak = (Path(scratch) / name for name in ("study.yaml", "out", "peak"))
         study.write_text(json.dumps({"physics": {"surface_tension": 0.5}, "shape": shape, "time": {"end": end}}))
         overrides = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
-        process = subprocess.Popen(
-            [str(PROJECT / "build/tools/heleshaw"), "run", str(study), "-o", str(out), "--quiet", *overrides]
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise RuntimeError(f"heleshaw failed with {settings}")
+        # A child of this process would start with this process's peak memory as its own, so GNU time stands between.
+        command = ["time", "-f", "%M", "-o", peak, PROJECT / "build/tools/heleshaw", "run", study, "-o", out, "--quiet"]
+        subprocess.run([str(word) for word in [*command, *overrides]], check=True)
+        megabytes = int(peak.read_text()) / 1024
         summary = json.loads((out / "summary.json").read_text())
         rim = np.loadtxt(out / "interface.csv", delimiter=",", skiprows=1) @ np.array([0, 1, 1j])
-    return Timing(summary["wall_seconds"], summary["nodes"], summary["steps"], rim, summary, usage.ru_maxrss / 1024)
+    return Timing(summary["wall_seconds"], summary["nodes"], summary["steps"], rim, summary, megabytes)
 
 
 def freefem(curve: Curve, rim_nodes: int, steps: int, dt: float, alpha: float) -> Timing:
