@@ -4,7 +4,14 @@ project(
   version: '0.1.0',
   license: 'GPL-3.0-or-later',
   meson_version: '>= 1.0',
-  default_options: ['c_std=gnu17', 'cpp_std=c++17', 'buildtype=debugoptimized', 'optimization=3', 'warning_level=2'],
+  default_options: [
+    'c_std=gnu17',
+    'cpp_std=c++17',
+    'optimization=3',
+    'debug=true',
+    'warning_level=2',
+    'pkgconfig.relocatable=true',
+  ],
 )
 
 cc = meson.get_compiler('c')
@@ -43,6 +50,7 @@ subdir('include')
 subdir('core')
 subdir('plugins')
 subdir('tools')
+subdir('docs')
 subdir('tests')
 
 install_subdir('studies', install_dir: data_dir)

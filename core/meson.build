@@ -55,6 +55,7 @@ libheleshaw = shared_library(
     'loop/state.c',
     'loop/stepper.c',
     'mesh/clearance.c',
+    'mesh/distance.c',
     'mesh/generate.c',
     'mesh/geometry.c',
     'mesh/mesh.c',

@@ -1,8 +1,10 @@
 import os
+import subprocess
+from types import SimpleNamespace
 
 import pytest
 
-from harness import ROOT, Lab
+from harness import BUILD, PROGRAM, ROOT, Lab
 
 os.environ.pop("HELESHAW_PLUGIN_PATH", None)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -14,3 +16,24 @@ os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT / 'tests' / 'leaks.supp'}:prin
 @pytest.fixture
 def lab(tmp_path):
     return Lab(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """The build, installed under a scratch folder: its prefix, and the compiler flags that pkg-config gives."""
+    root = tmp_path_factory.mktemp("installed")
+    subprocess.run(["meson", "install", "-C", BUILD, "--no-rebuild", "--quiet", "--destdir", root], check=True)
+    (description,) = root.rglob("heleshaw.pc")
+    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", description], text=True)
+    return SimpleNamespace(prefix=next(root.rglob("bin")).parent, flags=flags.split())
+
+
+@pytest.fixture(scope="session")
+def embedding(installed):
+    """The manual's example of a program that embeds the library."""
+    program = installed.prefix / "embed"
+    sanitizers = ["-fsanitize=address,undefined"] if b"libasan" in PROGRAM.read_bytes() else []
+    subprocess.run(
+        ["cc", ROOT / "docs" / "examples" / "embed.c", "-o", program, *sanitizers, *installed.flags], check=True
+    )
+    return program

@@ -236,5 +236,6 @@ def test_units_do_not_matter(lab, scheme):
 
 @pytest.mark.parametrize("scheme", NEWTON_SCHEMES)
 def test_adaptive_steps_grow_long_once_the_drop_rests(lab, scheme):
-    run = lab.run(study(FLOWER, 50, scheme=scheme, mesh__boundary_nodes=32, time__tolerance=1e-4))
-    assert run.summary["steps"] < 400
+    run = lab.run(study(FLOWER, 20, scheme=scheme, mesh__boundary_nodes=32, time__tolerance=1e-4))
+    assert run.summary["rejected_steps"] < 20 and run.summary["warnings"] == []
+    assert run.series["dt"][-10:].min() > (0.02 if scheme in ("implicit", "curl-penalized") else 0.2)

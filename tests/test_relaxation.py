@@ -159,3 +159,24 @@ def test_explicit_with_adaptive_steps_keeps_under_its_limit(lab):
     run = lab.run(study(MIXED, 0.02, scheme="explicit", mesh__boundary_nodes=48, time__tolerance=1e-2))
     assert run.error("mixed") < 3e-3
     assert explicit_limit(48) / 2 < run.series["dt"].max() < 1.2 * explicit_limit(48)
+
+
+def test_the_implicit_schemes_own_limit_is_warned_of_and_real(lab):
+    h = 2 * np.pi / 48
+    runs = [
+        lab.run(
+            study(
+                fourier((7, 1e-6, 0)),
+                200 * factor * h,
+                1,
+                scheme="implicit",
+                mesh__boundary_nodes=48,
+                time__step=factor * h,
+            ),
+            status=None,
+        )
+        for factor in (0.1, 0.2)
+    ]
+    assert runs[0].summary["warnings"] == [] and abs(runs[0].summary["area_drift"]) < 1e-9
+    assert "ripples can grow" in runs[1].stderr and "changed the area by over 1%" in runs[1].stderr
+    assert runs[1].status == 1 and "over 25%" in runs[1].summary["reason"]

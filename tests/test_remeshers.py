@@ -4,7 +4,7 @@ import pytest
 
 from harness import DISC, FLOWER, ROOT, study
 
-HORSESHOE = ROOT / "studies" / "horseshoe.yaml"
+HORSESHOE = ROOT / "studies" / "compare-remeshers.yaml"
 
 
 def spacing(rim):

@@ -1,7 +1,31 @@
 program = executable(
   'heleshaw',
-  files('cli/describe.c', 'cli/main.c', 'cli/progress.c', 'cli/single.c', 'cli/terminal.c'),
-  dependencies: [heleshaw, gio, gsl, json_glib],
+  files(
+    'cli/describe.c',
+    'cli/json.c',
+    'cli/main.c',
+    'cli/progress.c',
+    'cli/report/columns.c',
+    'cli/report/figure.c',
+    'cli/report/page.c',
+    'cli/report/run.c',
+    'cli/report/sweep.c',
+    'cli/report/table.c',
+    'cli/schema.c',
+    'cli/single.c',
+    'cli/sweep/cases.c',
+    'cli/sweep/plan.c',
+    'cli/sweep/pool.c',
+    'cli/sweep/sweep.c',
+    'cli/terminal.c',
+  ),
+  include_directories: 'cli',
+  dependencies: [heleshaw, gio, json_glib],
   install: true,
   install_rpath: '$ORIGIN' / '..' / get_option('libdir'),
 )
+
+install_man('heleshaw.1')
+install_data('completion.bash', install_dir: get_option('datadir') / 'bash-completion' / 'completions', rename: 'heleshaw')
+install_data('sweep.sbatch', install_dir: data_dir)
+install_subdir('reference', install_dir: data_dir / 'tools', exclude_directories: '__pycache__')

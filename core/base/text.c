@@ -70,3 +70,9 @@ HsNumberText hs_format_number(double value) {
       break;
   return number;
 }
+
+char *hs_json_finish(const char *text) {
+  g_autoptr(GRegex) misplaced = g_regex_new("(e[-+][0-9]+)\\.0(?=,?$)", G_REGEX_MULTILINE, 0, NULL);
+  g_autofree char *valid = g_regex_replace(misplaced, text, -1, 0, "\\1", 0, NULL);
+  return g_strconcat(valid, "\n", NULL);
+}

@@ -68,6 +68,7 @@ static void put_state(GVariantDict *dict, const HsState *state, const Mesh *fres
   for (int c = 0; c < mesh->n_cells; c++)
     memcpy(triangles + 3 * (gsize)c, hs_mesh_cell(mesh, c), sizeof(int[3]));
   g_variant_dict_insert(dict, "time", "d", state->time);
+  g_variant_dict_insert(dict, "area_error", "d", state->area_error);
   put_ints(dict, "loop_start", mesh->rim.loop_start, mesh->rim.n_loops + 1);
   put_ints(dict, "triangles", triangles, 3 * (gsize)mesh->n_cells);
   put_doubles(dict, "fresh_positions", fresh->x, 2 * (gsize)fresh->topology->first_midpoint);
@@ -186,6 +187,7 @@ static Mesh *get_fresh_mesh(GVariant *entries, int order) {
 static gboolean get_state(GVariant *entries, HsState *state) {
   const HsMesh *mesh = &state->mesh->view;
   gboolean whole = g_variant_lookup(entries, "time", "d", &state->time) &&
+                   g_variant_lookup(entries, "area_error", "d", &state->area_error) &&
                    get_doubles(entries, "positions", state->mesh->x, 2 * (gsize)mesh->n_nodes) &&
                    get_doubles(entries, "drop_velocity", state->drop_velocity, 2 * (gsize)(mesh->n_drops + 1)) &&
                    get_doubles(entries, "scalars", state->scalars, state->study->scalars->len);

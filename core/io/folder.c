@@ -2,6 +2,7 @@
 #include "io/folder.h"
 
 #include "base/file.h"
+#include "study/study.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,8 +14,9 @@
 /* Lists, one to a line, the files that monitors, reports and sweeps have added. */
 #define CLAIMS_FILE ".heleshaw-files"
 
+/* In the order of their removal. The study goes last, since it says whose the others are. */
 static const char *const OWN_FILES[] = {CHECKPOINT_FILE, SUMMARY_FILE, SERIES_FILE, RIMS_FILE, INTERFACE_FILE,
-                                        INDEX_FILE,      STUDY_FILE,   CLAIMS_FILE, NULL};
+                                        INDEX_FILE,      CLAIMS_FILE,  STUDY_FILE,  NULL};
 
 struct HsFolder {
   char *directory;
@@ -53,6 +55,15 @@ gboolean hs_folder_has_results(const char *directory) {
       return TRUE;
   }
   return FALSE;
+}
+
+gboolean hs_folder_matches(const char *directory, const HsStudy *study, GError **error) {
+  g_autofree char *path = g_build_filename(directory, STUDY_FILE, NULL), *yaml = NULL;
+  if (!g_file_get_contents(path, &yaml, NULL, NULL))
+    return !hs_folder_has_results(directory) ||
+           hs_fail(error, HS_ERROR_INPUT, "cannot resume: the results in %s are not those of a single run", directory);
+  g_autoptr(HsStudy) stored = study_continue(study, path, yaml, NULL, error);
+  return stored != NULL;
 }
 
 gboolean folder_remove(const char *directory, const char *name, GError **error) {

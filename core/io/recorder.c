@@ -42,21 +42,11 @@ static char *path_of(const Recorder *recorder, const char *name) {
   return g_build_filename(recorder->directory, name, NULL);
 }
 
-/* Starting over, for want of a checkpoint, must not replace the results of some other study. */
-static gboolean check_same_study(const Recorder *recorder, GError **error) {
-  g_autofree char *path = path_of(recorder, STUDY_FILE), *yaml = NULL;
-  if (!g_file_get_contents(path, &yaml, NULL, NULL))
-    return !hs_folder_has_results(recorder->directory) ||
-           hs_fail(error, HS_ERROR_INPUT, "cannot resume: the results in %s are not those of a single run",
-                   recorder->directory);
-  g_autoptr(HsStudy) stored = study_continue(recorder->run->study, path, yaml, NULL, error);
-  return stored != NULL;
-}
-
 static gboolean load_checkpoint(Recorder *recorder, Mesh **fresh, GError **error) {
   g_autofree char *path = path_of(recorder, CHECKPOINT_FILE);
+  /* Starting over, for want of a checkpoint, must not replace the results of some other study. */
   if (!g_file_test(path, G_FILE_TEST_EXISTS))
-    return check_same_study(recorder, error);
+    return hs_folder_matches(recorder->directory, recorder->run->study, error);
   gsize length = 0;
   g_autofree char *bytes = hs_file_read(path, G_MAXUINT32, &length, error);
   g_autoptr(GVariant) entries = bytes ? checkpoint_decode(bytes, length, error) : NULL;

@@ -4,6 +4,7 @@
 #include "loop/diagnostics.h"
 #include "loop/run.h"
 
+#include <heleshaw/text.h>
 #include <json-glib/json-glib.h>
 
 static void put_number(JsonObject *object, const char *name, double value) {
@@ -59,6 +60,7 @@ char *hs_run_summary(const HsRun *run) {
   g_autoptr(JsonObject) summary = json_object_new();
   json_object_set_string_member(summary, "status", hs_status_name(run->status));
   json_object_set_member(summary, "reason", text_node(run->reason ? run->reason : ""));
+  json_object_set_boolean_member(summary, "resumable", run->resumable);
   put_number(summary, "time", run->state->time);
   if (run->event.kind) {
     JsonObject *event = add_object(summary, "event");
@@ -75,12 +77,17 @@ char *hs_run_summary(const HsRun *run) {
   json_object_set_int_member(summary, "rim_nodes", mesh->rim.n_nodes);
   json_object_set_int_member(summary, "mesh_order", mesh->order);
   put_number(summary, "area_drift", hs_rim_area(&mesh->rim) / ledger->initial_area - 1);
+  put_number(summary, "area_error", run->state->area_error);
+  put_number(summary, "speed", hs_norm(run->state->drop_velocity[mesh->n_drops]));
   json_object_set_array_member(summary, "modes", mode_rates(run));
   JsonArray *warnings = json_array_new();
   for (guint i = 0; i < run->log->messages->len; i++)
     json_array_add_element(warnings, text_node(run->log->messages->pdata[i]));
   json_object_set_array_member(summary, "warnings", warnings);
   put_costs(summary, ledger);
+  json_object_set_member(summary, "host", text_node(g_get_host_name()));
+  put_number(summary, "started_at", 1e-6 * (double)run->started_at);
+  put_number(summary, "ended_at", 1e-6 * (double)g_get_real_time());
 
   JsonObject *versions = add_object(summary, "versions");
   static const char *const built_with[][2] = {{"heleshaw", VERSION},
@@ -93,8 +100,5 @@ char *hs_run_summary(const HsRun *run) {
 
   g_autoptr(JsonNode) root = json_node_init_object(json_node_alloc(), summary);
   g_autofree char *text = json_to_string(root, TRUE);
-  /* JSON-GLib 1.6 marks a number without a point as real by adding ".0", even after an exponent. */
-  g_autoptr(GRegex) misplaced = g_regex_new("(e[-+][0-9]+)\\.0(?=,?$)", G_REGEX_MULTILINE, 0, NULL);
-  g_autofree char *valid = g_regex_replace(misplaced, text, -1, 0, "\\1", 0, NULL);
-  return g_strconcat(valid, "\n", NULL);
+  return hs_json_finish(text);
 }

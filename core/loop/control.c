@@ -75,6 +75,8 @@ static HsState *attempt_step(Stepper *stepper, const HsState *state, Ledger *led
 static double adapted_step(const Attempt *attempt) {
   double factor = 0.9 / sqrt(attempt->excess);
   double dt = attempt->dt * CLAMP(factor, 0.1, 3);
+  if (attempt->effort.advisable_step > 0)
+    dt = fmin(dt, attempt->effort.advisable_step);
   return attempt->effort.stable_step > 0 ? fmin(dt, 0.9 * attempt->effort.stable_step) : dt;
 }
 
@@ -108,11 +110,28 @@ static void plan_next_step(const HsStudy *study, Ledger *ledger, const Attempt *
   if (study_is_adaptive(study)) {
     double dt = adapted_step(attempt);
     /* A step that was cut to land on a frame says little against the longer one that was planned. */
-    if (attempt->dt < ledger->next_step && attempt->excess < 0.1)
+    if (attempt->dt < ledger->next_step && dt > 2 * attempt->dt)
       dt = fmax(dt, ledger->next_step);
     ledger->next_step = ledger->streak == 1 && ledger->steps > 0 ? fmin(dt, ledger->next_step) : dt;
   } else if (ledger->streak % 4 == 0)
     ledger->next_step = fmin(2 * ledger->next_step, study->settings.time.step);
+}
+
+static void book_step(const HsState *start, Ledger *ledger, HsLog *log, const Attempt *attempt) {
+  ledger->steps++;
+  ledger->last_step = attempt->dt;
+  ledger->last_iterations = attempt->effort.iterations;
+  ledger->unconverged_steps += attempt->effort.unconverged;
+  if (attempt->effort.unconverged)
+    hs_warn(log, "unconverged",
+            "at t = %.6g a step was accepted although Newton's method had not converged; "
+            "unconverged_steps counts them all",
+            start->time);
+  double advisable = attempt->effort.advisable_step;
+  if (!study_is_adaptive(start->study) && advisable > 0 && attempt->dt > advisable)
+    hs_warn(log, "advisable",
+            "at t = %.6g the step is longer than %.2g, past which ripples can grow in the scheme '%s'", start->time,
+            advisable, start->study->settings.scheme->plugin->name);
 }
 
 HsState *control_step(Stepper *stepper, const HsState *state, Ledger *ledger, HsLog *log, Clearance *clearance,
@@ -134,15 +153,7 @@ HsState *control_step(Stepper *stepper, const HsState *state, Ledger *ledger, Hs
         ledger->splits = 0;
       }
       plan_next_step(state->study, ledger, &attempt);
-      ledger->steps++;
-      ledger->last_step = attempt.dt;
-      ledger->last_iterations = attempt.effort.iterations;
-      ledger->unconverged_steps += attempt.effort.unconverged;
-      if (attempt.effort.unconverged)
-        hs_warn(log, "unconverged",
-                "at t = %.6g a step was accepted although Newton's method had not converged; "
-                "unconverged_steps counts them all",
-                state->time);
+      book_step(state, ledger, log, &attempt);
       return next;
     }
     if (!g_error_matches(cause, HS_ERROR, HS_ERROR_STEP)) {

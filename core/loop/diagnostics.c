@@ -133,13 +133,16 @@ void fits_update(Ledger *ledger, const HsState *state, const double *row) {
     fit->y += dt * middle_y;
     fit->tt += dt * (middle_t * middle_t + dt * dt / 12);
     fit->ty += dt * (middle_t * middle_y + dt * (y - fit->last_y) / 12);
+    fit->yy += dt * (middle_y * middle_y + pow(y - fit->last_y, 2) / 12);
     fit->last_time = state->time;
     fit->last_y = y;
   }
 }
 
 double fit_rate(const ModeFit *fit) {
-  return fit->w > 0 ? (fit->w * fit->ty - fit->t * fit->y) / (fit->w * fit->tt - fit->t * fit->t) : NAN;
+  double covariance = fit->ty - fit->t * fit->y / fit->w, rate = covariance / (fit->tt - fit->t * fit->t / fit->w);
+  double scatter = (fit->yy - fit->y * fit->y / fit->w - rate * covariance) / fit->w;
+  return scatter < 0.15 * 0.15 ? rate : NAN;
 }
 
 double predicted_rate(const HsStudy *study, int mode) {

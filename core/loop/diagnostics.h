@@ -16,7 +16,7 @@ void series_row(const HsState *state, const Ledger *ledger, double *row);
 /* Adds a row's amplitudes to the ledger's fits. */
 void fits_update(Ledger *ledger, const HsState *state, const double *row);
 
-/* NAN if the mode was not fitted. */
+/* NAN if the mode was not fitted, or strays from an exponential by over 15% in the mean. */
 double fit_rate(const ModeFit *fit);
 
 /* The linear rate on the initial disc, or NAN if a coupling cannot say what it adds. */

@@ -75,6 +75,7 @@ void doubling_extrapolate(HsState *halves, const HsState *whole) {
     }
     extrapolate(state_field_length(halves, f), halves->fields[f], whole->fields[f]);
   }
+  extrapolate(1, &halves->area_error, &whole->area_error);
   extrapolate(halves->study->scalars->len, halves->scalars, whole->scalars);
   extrapolate(2 * (gsize)(mesh->n_drops + 1), (double *)halves->drop_velocity, (const double *)whole->drop_velocity);
 

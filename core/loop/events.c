@@ -3,6 +3,7 @@
 /* The fraction of its initial area at which a loop has vanished. */
 static const double VANISHED = 1e-4;
 static const double LEAST_QUALITY = 0.01;
+static const double NOTABLE_AREA_ERROR = 0.01, FATAL_AREA_ERROR = 0.25;
 /* In radians from one node to the next. */
 static const double SHARPEST_RESOLVED_TURN = 0.6;
 
@@ -36,7 +37,7 @@ gboolean events_check(const HsState *state, const Ledger *ledger, const Clearanc
   return TRUE;
 }
 
-gboolean events_check_mesh(const HsState *state, Ledger *ledger, HsLog *log, GError **error) {
+gboolean events_check_health(const HsState *state, Ledger *ledger, HsLog *log, GError **error) {
   const HsRim *rim = state_rim(state);
   int sharpest = 0;
   double turn = 0;
@@ -52,6 +53,14 @@ gboolean events_check_mesh(const HsState *state, Ledger *ledger, HsLog *log, GEr
             "at t = %.6g the rim turns by %.0f degrees at one node near (%.6g, %.6g), so it is no "
             "longer resolved; raise mesh.boundary_nodes, or choose a remesher that refines bends",
             state->time, turn * 180 / G_PI, rim->x[sharpest].x, rim->x[sharpest].y);
+  if (fabs(state->area_error) > NOTABLE_AREA_ERROR)
+    hs_warn(log, "area",
+            "by t = %.6g the scheme's own error has changed the area by over %g%%; shorten the steps, or choose "
+            "a scheme that keeps area",
+            state->time, 100 * NOTABLE_AREA_ERROR);
+  if (fabs(state->area_error) > FATAL_AREA_ERROR)
+    return hs_fail(error, HS_ERROR_FAILED, "the scheme's own error has changed the area by over %g%%",
+                   100 * FATAL_AREA_ERROR);
   if (state->quality >= LEAST_QUALITY)
     return TRUE;
   HsVec2 place;

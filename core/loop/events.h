@@ -13,5 +13,5 @@ typedef struct {
 gboolean events_check(const HsState *state, const Ledger *ledger, const Clearance *clearance, Event *event,
                       GError **error);
 
-/* Fails on cells too flat to compute on, and warns of a rim that is bending past its resolution. */
-gboolean events_check_mesh(const HsState *state, Ledger *ledger, HsLog *log, GError **error);
+/* Watches the numerics: the rim's resolution, the area's error and the cells' quality. Warns, or fails. */
+gboolean events_check_health(const HsState *state, Ledger *ledger, HsLog *log, GError **error);

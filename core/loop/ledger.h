@@ -18,7 +18,7 @@ typedef enum {
 typedef struct {
   double initial; /* amplitude; 0 for a mode that is not fitted */
   double last_time, last_y;
-  double w, t, y, tt, ty;
+  double w, t, y, tt, ty, yy;
   double closed; /* non-zero once the amplitude has left the window */
 } ModeFit;
 

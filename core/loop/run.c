@@ -21,11 +21,13 @@ const char *hs_status_name(HsStatus status) {
 static void end_run(HsRun *run, HsStatus status, const char *why) {
   g_free(run->reason);
   run->status = status;
+  run->resumable = status == HS_INTERRUPTED;
   run->reason = g_strdup_printf("at t = %.6g, %s", run->state->time, why);
 }
 
 static void end_with_error(HsRun *run, const GError *error) {
   end_run(run, g_error_matches(error, HS_ERROR, HS_ERROR_STOPPED) ? HS_STOPPED : HS_FAILED, error->message);
+  run->resumable = g_error_matches(error, HS_ERROR, HS_ERROR_OUTPUT);
 }
 
 static void adopt_mesh(HsRun *run, Mesh *fresh) {
@@ -145,6 +147,7 @@ HsRun *hs_run_new(HsStudy *study, const char *directory, HsStart how, GError **e
   run->study = study;
   run->log = log_new();
   run->clock_origin = seconds_now();
+  run->started_at = g_get_real_time();
   run->ledger.initial_loop_areas = g_array_new(FALSE, TRUE, sizeof(double));
   run->ledger.field_peaks = g_array_new(FALSE, TRUE, sizeof(double));
   run->ledger.fits = g_array_new(FALSE, TRUE, sizeof(ModeFit));
@@ -202,7 +205,7 @@ HsStatus hs_run_step(HsRun *run) {
   gboolean remeshed = FALSE;
   if (events_check(next, &run->ledger, &clearance, &run->event, &error)) {
     remeshed = next->time < run->study->settings.time.end && remesh(run);
-    events_check_mesh(run->state, &run->ledger, run->log, &error);
+    events_check_health(run->state, &run->ledger, run->log, &error);
   }
   if (error)
     end_with_error(run, error);

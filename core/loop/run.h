@@ -22,8 +22,10 @@ struct HsRun {
   char *reason;
   Event event;
   gint interrupted;
-  gboolean has_flow; /* false if not even the initial pressure could be found */
+  gboolean has_flow;  /* false if not even the initial pressure could be found */
+  gboolean resumable; /* it was cut short from outside, by an interrupt or by its files */
   gboolean finished;
+  gint64 started_at;   /* this process's part, in microseconds since 1970 */
   double clock_origin; /* when a run that was never interrupted would have started */
 
   Recorder *recorder; /* NULL for a run that writes nothing */

@@ -11,6 +11,7 @@ static HsState *state_of_quality(const HsStudy *study, Mesh *mesh, double qualit
                      0,
                      mesh,
                      quality,
+                     0,
                      g_new0(double *, study->fields->len),
                      g_new0(double, study->scalars->len + 1),
                      g_new0(HsVec2, mesh->view.n_drops + 1)};
@@ -27,6 +28,7 @@ HsState *state_new(const HsStudy *study, Mesh *mesh) {
 static HsState *state_like(const HsState *state, Mesh *mesh, double quality) {
   HsState *like = state_of_quality(state->study, mesh, quality);
   like->time = state->time;
+  like->area_error = state->area_error;
   memcpy(like->scalars, state->scalars, state->study->scalars->len * sizeof(double));
   memcpy(like->drop_velocity, state->drop_velocity, (mesh->view.n_drops + 1) * sizeof(HsVec2));
   return like;

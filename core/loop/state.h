@@ -7,7 +7,8 @@ struct HsState {
   const HsStudy *study;
   double time;
   Mesh *mesh;
-  double quality; /* the mesh's */
+  double quality;    /* the mesh's */
+  double area_error; /* the sum over the steps of the area that no source accounts for, over the area */
   double **fields;
   double *scalars;
   HsVec2 *drop_velocity; /* of each drop's centre of mass, and last of all the fluid's */

@@ -140,6 +140,13 @@ static gboolean move_mesh(Stepper *stepper, Lane lane, const HsMotion *motion, d
   return TRUE;
 }
 
+static double area_error(const HsStep *step, const HsRim *moved) {
+  double expected = hs_rim_area(&step->mesh->rim), area = hs_rim_area(moved);
+  for (int i = 0; i < step->mesh->n_nodes; i++)
+    expected += step->dt * step->forcing->inflow[i];
+  return (area - expected) / area;
+}
+
 static gboolean advance_couplings(Stepper *stepper, Lane lane, HsStep step, const HsMotion *motion, HsState *next,
                                   GError **error) {
   for (int c = 0; c < stepper->settings->couplings.length; c++) {
@@ -173,13 +180,16 @@ HsState *stepper_advance(Stepper *stepper, Lane lane, const HsState *from, doubl
   gboolean done = solve_flow(stepper, lane, step, next, &motion, error);
   effort->iterations += motion.iterations;
   effort->unconverged |= motion.unconverged;
-  if (lane == WHOLE_STEPS)
+  if (lane == WHOLE_STEPS) {
     effort->stable_step = motion.stable_step;
+    effort->advisable_step = motion.advisable_step;
+  }
   if (done && motion.stable_step > 0 && dt > motion.stable_step)
     done = hs_fail(error, HS_ERROR_STEP, "the step is past the scheme's stability limit");
 
   double since = seconds_now();
   done = done && move_mesh(stepper, lane, &motion, dt, next->mesh, error) && state_check_cells(next, from, error);
+  next->area_error += area_error(&step, state_rim(next));
   ledger_book(stepper->ledger, PHASE_MESH_MOTION, &since);
   done = done && advance_couplings(stepper, lane, step, &motion, next, error);
   ledger_book(stepper->ledger, PHASE_COUPLINGS, &since);

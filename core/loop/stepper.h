@@ -13,7 +13,7 @@ typedef enum { WHOLE_STEPS, HALF_STEPS, N_LANES } Lane;
 typedef struct {
   int iterations;
   gboolean unconverged;
-  double stable_step; /* 0 if any step is stable */
+  double stable_step, advisable_step; /* as in HsMotion */
 } Effort;
 
 /* Takes ownership of `fresh`, the mesh as it was made. */

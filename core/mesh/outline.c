@@ -40,8 +40,7 @@ gboolean hs_outline_add_curve(HsOutline *outline, HsCurveFunc point, gpointer se
   return TRUE;
 }
 
-/* Drops repeated points, the closing one among them. */
-static gboolean clean_loop(GArray *loop, GError **error) {
+gboolean clean_loop(GArray *loop, GError **error) {
   HsVec2 *x = (HsVec2 *)loop->data;
   for (guint i = 0; i < loop->len; i++)
     if (!(hs_norm(x[i]) < 1e30))

@@ -22,6 +22,9 @@ struct HsOutline {
 HsOutline *outline_new(void);
 void outline_free(HsOutline *outline);
 
+/* Drops repeated points, the closing one among them, and refuses what cannot be an outline. */
+gboolean clean_loop(GArray *loop, GError **error);
+
 /* Cleans, checks and orients the loops. On failure, `culprit` is the loop at fault. */
 gboolean outline_close(HsOutline *outline, int *culprit, GError **error);
 

@@ -97,13 +97,15 @@ HsStudyFile *hs_study_file_read(const char *path, const char *const *overrides, 
 
 int hs_study_file_n_keys(const HsStudyFile *file) { return file->sweep ? node_length(file->sweep) : 0; }
 int hs_study_file_n_cases(const HsStudyFile *file) { return file->n_cases; }
+int hs_study_file_n_values(const HsStudyFile *file, int key) { return (int)node_item(file->sweep, key)->items->len; }
 const char *hs_study_file_key(const HsStudyFile *file, int key) { return node_key(file->sweep, key)->text; }
+char *hs_study_file_to_yaml(const HsStudyFile *file) { return node_to_yaml(file->root, FALSE); }
 const char *hs_study_file_reference(const HsStudyFile *file) { return file->reference; }
 
 /* The first key changes slowest. */
 static const Node *swept_value(const HsStudyFile *file, int case_index, int key) {
   for (int later = hs_study_file_n_keys(file) - 1; later > key; later--)
-    case_index /= (int)node_item(file->sweep, later)->items->len;
+    case_index /= hs_study_file_n_values(file, later);
   const Node *values = node_item(file->sweep, key);
   return node_item(values, case_index % (int)values->items->len);
 }

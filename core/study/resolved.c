@@ -100,6 +100,13 @@ char *hs_study_to_yaml(const HsStudy *study) {
   return node_to_yaml(node, FALSE);
 }
 
+double hs_study_number(const HsStudy *study, const char *key) {
+  g_autoptr(Node) root = study_to_node(study);
+  const Node *node = node_nearest(root, key);
+  double value = 0;
+  return node->kind == NODE_SCALAR && hs_parse_number(node->text, &value) ? value : NAN;
+}
+
 static char *child_path(const char *path, const Node *parent, int i) {
   if (parent->kind == NODE_LIST)
     return g_strdup_printf("%s.%d", path, i);

@@ -162,5 +162,4 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error) {
   return resolved ? g_steal_pointer(&study) : NULL;
 }
 
-double hs_study_end_time(const HsStudy *study) { return study->settings.time.end; }
 const char *hs_study_directory(const HsStudy *study) { return study->settings.output.directory; }

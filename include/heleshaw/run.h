@@ -54,6 +54,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsFolder, hs_folder_free)
 /* Whether a run or a sweep has written there. */
 gboolean hs_folder_has_results(const char *directory);
 
+/* Whether the run there, if any, is of this study, but for an earlier end. The error names what differs. */
+gboolean hs_folder_matches(const char *directory, const HsStudy *study, GError **error);
+
 /* Removes what a run or a sweep has written there, and nothing else. */
 gboolean hs_folder_clear(HsFolder *folder, GError **error);
 

@@ -14,7 +14,7 @@ G_BEGIN_DECLS
 typedef struct {
   double *rim_pressure; /* g, by rim node */
   HsVec2 *force;        /* f, by node */
-  double *inflow;       /* (s, q) for each node's basis function q, so that a source may be smaller than a cell */
+  double *inflow;       /* (s, q) for each node's basis function q */
   double *mobility;     /* M, by node */
 } HsForcing;
 
@@ -40,7 +40,9 @@ typedef struct {
   HsVec2 *flux;         /* u at point k of cell c, at [c * nodes_per_cell + k]: the form that conserves volume */
   int iterations;       /* of Newton's method */
   gboolean unconverged; /* accepted at the iteration limit, as the study allows */
-  double stable_step;   /* the longest stable dt, or 0 if any is stable */
+  /* The longest stable dt, or 0 if any is stable. Adaptive steps keep below both. A fixed step past the first ends
+   * the run. The second is an estimate, and a fixed step past it is warned of. */
+  double stable_step, advisable_step;
 } HsMotion;
 
 G_END_DECLS

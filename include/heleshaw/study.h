@@ -20,12 +20,16 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsStudyFile, hs_study_file_free)
 int hs_study_file_n_keys(const HsStudyFile *file);
 int hs_study_file_n_cases(const HsStudyFile *file);
 const char *hs_study_file_key(const HsStudyFile *file, int key);
+int hs_study_file_n_values(const HsStudyFile *file, int key);
 
 /* The value of a swept key in one case, as a line of YAML. The caller frees it. */
 char *hs_study_file_value(const HsStudyFile *file, int case_index, int key);
 
 /* The absolute path of `compare.reference`, or NULL. */
 const char *hs_study_file_reference(const HsStudyFile *file);
+
+/* The file with its overrides applied and no default filled in, as YAML. The caller frees it. */
+char *hs_study_file_to_yaml(const HsStudyFile *file);
 
 HsStudy *hs_study_file_resolve(const HsStudyFile *file, int case_index, GError **error);
 
@@ -40,7 +44,8 @@ gboolean hs_study_check(HsStudy *study, GError **error);
 /* The study with every default filled in. The caller frees it. */
 char *hs_study_to_yaml(const HsStudy *study);
 
-double hs_study_end_time(const HsStudy *study);
+/* The resolved value of a dotted key, such as "time.end". NAN if it is absent or no number. */
+double hs_study_number(const HsStudy *study, const char *key);
 
 /* `output.directory`, or its default. */
 const char *hs_study_directory(const HsStudy *study);

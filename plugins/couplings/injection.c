@@ -1,5 +1,10 @@
-/* A source of total strength `rate`, uniform on a small disc. Outside the disc it drives the flow of a point source.
- * (s, q) is integrated over the disc itself, so the total and the centre are exact on any mesh. */
+/* A source of total strength `rate`, uniform on a small disc. In an unbounded fluid it would drive u0 = -grad phi,
+ * which outside the disc is the flow of a point source. Green's formula gives
+ *
+ *   (s, q) = (grad phi, grad q) + <q, u0.n>
+ *
+ * and phi is interpolated there. The discrete pressure then holds the source's own part exactly, so the mesh need
+ * not resolve the disc, and its irregularities do not seed fingers. */
 #include <heleshaw/coupling.h>
 
 typedef struct {
@@ -8,11 +13,8 @@ typedef struct {
   double radius;
 } Injection;
 
-/* Rings of equal area, with equally many points on each. */
-enum { RINGS = 4, POINTS_ON_RING = 16, POINTS = RINGS * POINTS_ON_RING };
-
 /* The distance from the source's centre to the rim, negative if the centre is outside the fluid. */
-static double depth_in(const HsRim *rim, HsVec2 centre, HsVec2 *nearest) {
+static double depth_in(const HsRim *rim, HsVec2 centre, int *nearest) {
   double depth = INFINITY, winding = 0;
   for (int i = 0; i < rim->n_nodes; i++) {
     HsVec2 from = hs_sub(rim->x[i], centre), to = hs_sub(rim->x[rim->next[i]], centre), along = hs_sub(to, from);
@@ -20,7 +22,7 @@ static double depth_in(const HsRim *rim, HsVec2 centre, HsVec2 *nearest) {
     winding += hs_angle(from, to);
     if (hs_norm(foot) < depth) {
       depth = hs_norm(foot);
-      *nearest = hs_add(centre, foot);
+      *nearest = i;
     }
   }
   return winding > G_PI ? depth : -depth;
@@ -32,40 +34,66 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
     self->position = hs_rim_centroid(hs_setup_rim(setup));
   if (isnan(self->radius))
     self->radius = hs_setup_radius(setup) / 10;
-  HsVec2 nearest;
+  int nearest = 0;
   return depth_in(hs_setup_rim(setup), self->position, &nearest) > self->radius ||
          hs_setup_fail(setup, "position", error,
                        "the source's disc, of radius %g about (%g, %g), is not inside the fluid", self->radius,
                        self->position.x, self->position.y);
 }
 
+/* phi, for a source of unit strength. */
+static double potential(const Injection *self, HsVec2 x) {
+  double r = hs_distance(x, self->position) / self->radius;
+  return (r < 1 ? (1 - r * r) / 2 : -log(r)) / (2 * G_PI);
+}
+
+/* Sets `load` to (s, q) for a source of unit strength, and returns its sum, which is 1 to the rim's quadrature. */
+static double unit_load(const Injection *self, const HsMesh *mesh, int drop, double *load) {
+  g_autofree double *phi = g_new0(double, mesh->n_nodes);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    phi[i] = mesh->drop[i] == drop ? potential(self, mesh->x[i]) : 0;
+  for (int c = 0; c < mesh->n_cells; c++) {
+    HsCell cell;
+    hs_cell_at(&cell, mesh, c);
+    for (int k = 0; k < cell.n_points; k++) {
+      HsVec2 slope = hs_scale(cell.weight[k], hs_cell_gradient(&cell, k, phi));
+      for (int a = 0; a < cell.n_nodes; a++)
+        load[cell.nodes[a]] += hs_dot(slope, cell.gradient[k][a]);
+    }
+  }
+  double sum = 0;
+  for (int e = 0; e < mesh->rim.n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, &mesh->rim, e);
+    for (int k = 0; k < edge.n_points && mesh->drop[edge.nodes[0]] == drop; k++) {
+      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, mesh->x), self->position);
+      double flux = edge.weight[k] * hs_dot(r, edge.normal[k]) / (2 * G_PI * hs_dot(r, r));
+      for (int a = 0; a < edge.n_nodes; a++)
+        load[edge.nodes[a]] += flux * edge.basis[k][a];
+      sum += flux;
+    }
+  }
+  return sum;
+}
+
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
   const Injection *self = data;
   const HsMesh *mesh = step->mesh;
-  HsVec2 nearest = self->position, points[POINTS];
+  int nearest = 0;
   if (depth_in(&mesh->rim, self->position, &nearest) <= self->radius)
-    return hs_fail(error, HS_ERROR_STOPPED, "the rim reached the source's disc at (%.6g, %.6g)", nearest.x, nearest.y);
-  for (int k = 0; k < POINTS; k++) {
-    int ring = k / POINTS_ON_RING;
-    double angle = 2 * G_PI * (k + 0.5 * ring) / POINTS_ON_RING;
-    points[k] =
-        hs_add_scaled(self->position, self->radius * sqrt((ring + 0.5) / RINGS), hs_vec2(cos(angle), sin(angle)));
-  }
-  HsLocation locations[POINTS];
-  hs_mesh_locate(mesh, POINTS, points, locations);
-  for (int k = 0; k < POINTS; k++) {
-    if (locations[k].cell < 0)
-      return hs_fail(error, HS_ERROR_STEP, "the source at (%.6g, %.6g) is off the mesh", points[k].x, points[k].y);
-    for (int a = 0; a < mesh->nodes_per_cell; a++)
-      forcing->inflow[hs_mesh_cell(mesh, locations[k].cell)[a]] += self->rate / POINTS * locations[k].basis[a];
-  }
+    return hs_fail(error, HS_ERROR_STOPPED, "the rim reached the source's disc at (%.6g, %.6g)", mesh->x[nearest].x,
+                   mesh->x[nearest].y);
+  g_autofree double *load = g_new0(double, mesh->n_nodes);
+  double strength = self->rate / unit_load(self, mesh, mesh->drop[nearest], load);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    forcing->inflow[i] += strength * load[i];
   return TRUE;
 }
 
 /* A step that goes well into the disc is repeated shorter, so that the end is timed closely. */
 static gboolean advance(gpointer data, const HsStep *step, const HsMotion *motion, HsState *next, GError **error) {
   const Injection *self = data;
-  HsVec2 nearest;
+  int nearest = 0;
   return depth_in(&hs_state_mesh(next)->rim, self->position, &nearest) > 0.99 * self->radius ||
          hs_fail(error, HS_ERROR_STEP, "the rim entered the source's disc");
 }

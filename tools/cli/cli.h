@@ -2,23 +2,49 @@
 #pragma once
 
 #include <heleshaw/heleshaw.h>
+#include <string.h>
 
 enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_STOPPED, EXIT_SIGNAL = 128 };
 
+enum { ALL_CASES = G_MININT };
+
 typedef struct {
-  const char *study_path;
-  char *directory; /* -o, or NULL */
+  const char *argument; /* the study, for `run` and `check` */
+  char *directory;      /* -o, or NULL */
   char **overrides;
   gboolean resume, force, quiet;
-  int jobs, case_index; /* -1 for all cases */
+  int jobs, case_index;
 } Options;
 
 static inline HsStart start_mode(const Options *options) {
   return options->force ? HS_START_OVERWRITE : options->resume ? HS_START_RESUME : HS_START_NEW;
 }
 
+/* Writes a text file in a results folder, as one that --force may remove. */
+static inline gboolean write_claimed(const char *directory, const char *name, const char *text, GError **error) {
+  g_autofree char *path = hs_folder_claim_file(directory, name, error);
+  return path && hs_file_write(path, text, strlen(text), error);
+}
+
 /* Runs one study into `directory`, and returns the exit status. Takes ownership of the study. */
 int run_single(HsStudy *study, const char *directory, const Options *options);
 
+/* Runs a sweep's cases, or with --case one of them, or under an MPI launcher this rank's share. */
+int run_sweep(const HsStudyFile *file, const Options *options);
+
+/* Resolves and meshes every case. */
+int check_sweep(const HsStudyFile *file);
+
+/* This process's place among those that srun or mpirun started together. */
+typedef struct {
+  int index, count;
+} Rank;
+
+Rank launcher_rank(void);
+
 /* Lists the plugins, or with a name that plugin's parameters. */
 int describe_plugins(const char *name);
+
+/* Print the study format, with every plugin that is found: as Markdown, and as a JSON Schema. */
+int describe_keys(void);
+int describe_schema(void);

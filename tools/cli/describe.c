@@ -78,3 +78,35 @@ int describe_plugins(const char *name) {
   }
   return failed ? EXIT_BAD_INPUT : EXIT_DONE;
 }
+
+static void print_rows(const HsParam *table, const HsRegistry *registry, const char *prefix) {
+  for (const HsParam *param = table; param && param->name; param++) {
+    g_autofree char *type = describe_type(param), *fallback = describe_default(param, registry);
+    g_autofree char *inner = g_strconcat(prefix, param->name, param->type == HS_PARAM_RECORDS ? ".N." : ".", NULL);
+    if (param->type != HS_PARAM_SECTION)
+      print("| `%s%s` | %s | %s | %s |\n", prefix, param->name, type, fallback, param->help);
+    print_rows(param->members, registry, inner);
+  }
+}
+
+static void print_table(const HsParam *table, const HsRegistry *registry) {
+  print("%s", table ? "\n| key | value | default | meaning |\n|---|---|---|---|\n" : "");
+  print_rows(table, registry, "");
+}
+
+int describe_keys(void) {
+  g_autoptr(HsRegistry) registry = hs_registry_new(NULL);
+  gboolean failed = FALSE;
+  g_autoptr(GPtrArray) plugins = load_all_plugins(registry, &failed);
+  print("# Keys and parameters\n\n`heleshaw keys` prints this page from the parameter tables.\n\n## The study\n");
+  print_table(hs_study_parameters(), registry);
+  for (guint i = 0; i < plugins->len; i++) {
+    const HsPlugin *plugin = plugins->pdata[i];
+    const char *kind = hs_kind_name(plugin->kind);
+    if (i == 0 || by_kind(&plugins->pdata[i - 1], &plugin) != 0)
+      print("\n## %c%ss\n", g_ascii_toupper(*kind), kind + 1);
+    print("\n`%s`: %s.\n", plugin->name, plugin->summary);
+    print_table(plugin->parameters, registry);
+  }
+  return failed ? EXIT_BAD_INPUT : EXIT_DONE;
+}

@@ -1,14 +1,26 @@
 /* The command line. */
 #include "cli.h"
+#include "report/report.h"
+#include "sweep/plan.h"
 #include "terminal.h"
 
 #include <stdio.h>
 
 static const char USAGE[] =
-    "usage: heleshaw run STUDY [-o DIR] [--set key.path=value]... [--resume] [--force] [--quiet]\n"
+    "usage: heleshaw run STUDY [OPTION]...\n"
+    "         -o DIR                 the results folder (default: results/NAME)\n"
+    "         --set key.path=value   change a key of the study; may be repeated\n"
+    "         --resume               go on from the folder's checkpoint\n"
+    "         --force                replace the folder's results\n"
+    "         --jobs N               of a sweep, run N cases at once\n"
+    "         --case K               of a sweep, run only case K, counted from 0\n"
+    "         --quiet                print only warnings and errors\n"
     "       heleshaw check STUDY [--set key.path=value]...\n"
-    "                                  validate, and print the study with every default filled in\n"
-    "       heleshaw plugins [NAME]    list the plugins, or one plugin's parameters\n"
+    "                                validate, and print the study with every default filled in\n"
+    "       heleshaw plugins [NAME]  list the plugins, or one plugin's parameters\n"
+    "       heleshaw report DIR      write report.html from what is in DIR\n"
+    "       heleshaw schema          print a JSON Schema of the study format\n"
+    "       heleshaw keys            print every key and parameter, as Markdown\n"
     "       heleshaw --version\n";
 
 static int usage_error(const char *message) {
@@ -16,11 +28,24 @@ static int usage_error(const char *message) {
   return EXIT_BAD_INPUT;
 }
 
+static HsStudyFile *read_study(const Options *options, GError **error) {
+  return hs_study_file_read(options->argument, (const char *const *)options->overrides, error);
+}
+
 static int run_command(const Options *options) {
   if (options->force && options->resume)
     return usage_error("--force starts over and --resume goes on; give one");
+  if (options->jobs < 1)
+    return usage_error("--jobs must be 1 or more");
   g_autoptr(GError) error = NULL;
-  HsStudy *study = hs_study_load(options->study_path, (const char *const *)options->overrides, &error);
+  g_autoptr(HsStudyFile) file = read_study(options, &error);
+  if (file && hs_study_file_n_keys(file) > 0)
+    return run_sweep(file, options);
+  if (file && options->case_index != ALL_CASES)
+    return usage_error("--case needs a study with a sweep");
+  if (file && launcher_rank().index > 0)
+    return EXIT_DONE;
+  HsStudy *study = file ? hs_study_file_resolve(file, 0, &error) : NULL;
   if (!study)
     return fail_with(error);
   g_autofree char *directory = g_strdup(options->directory ? options->directory : hs_study_directory(study));
@@ -29,7 +54,10 @@ static int run_command(const Options *options) {
 
 static int check_command(const Options *options) {
   g_autoptr(GError) error = NULL;
-  g_autoptr(HsStudy) study = hs_study_load(options->study_path, (const char *const *)options->overrides, &error);
+  g_autoptr(HsStudyFile) file = read_study(options, &error);
+  if (file && hs_study_file_n_keys(file) > 0)
+    return check_sweep(file);
+  g_autoptr(HsStudy) study = file ? hs_study_file_resolve(file, 0, &error) : NULL;
   if (!study || !hs_study_check(study, &error))
     return fail_with(error);
   g_autofree char *yaml = hs_study_to_yaml(study);
@@ -37,7 +65,18 @@ static int check_command(const Options *options) {
   return EXIT_DONE;
 }
 
-static int plugins_command(const Options *options) { return describe_plugins(options->study_path); }
+static int report_command(const Options *options) {
+  g_autoptr(GError) error = NULL;
+  const char *directory = options->argument;
+  if (!(plan_exists(directory) ? report_sweep(directory, TRUE, NULL, &error) : report_run(directory, &error)))
+    return fail_with(error);
+  say("wrote %s/report.html\n", directory);
+  return EXIT_DONE;
+}
+
+static int plugins_command(const Options *options) { return describe_plugins(options->argument); }
+static int schema_command(const Options *options) { return describe_schema(); }
+static int keys_command(const Options *options) { return describe_keys(); }
 
 typedef struct {
   const char *name;
@@ -47,19 +86,20 @@ typedef struct {
 } Command;
 
 static const Command COMMANDS[] = {
-    {"run", run_command, 1, 1, G_MAXINT},
-    {"check", check_command, 1, 1, 1},
-    {"plugins", plugins_command, 0, 1, 0},
+    {"run", run_command, 1, 1, G_MAXINT}, {"check", check_command, 1, 1, 1},   {"plugins", plugins_command, 0, 1, 0},
+    {"report", report_command, 1, 1, 0},  {"schema", schema_command, 0, 0, 0}, {"keys", keys_command, 0, 0, 0},
 };
 
 static int dispatch(const Command *command, int argc, char **argv) {
-  Options options = {.jobs = 1, .case_index = -1};
+  Options options = {.jobs = 1, .case_index = ALL_CASES};
   g_auto(GStrv) arguments = NULL;
   GOptionEntry entries[] = {
       {"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.overrides},
       {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options.directory},
       {"resume", 0, 0, G_OPTION_ARG_NONE, &options.resume},
       {"force", 0, 0, G_OPTION_ARG_NONE, &options.force},
+      {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs},
+      {"case", 0, 0, G_OPTION_ARG_INT, &options.case_index},
       {"quiet", 'q', 0, G_OPTION_ARG_NONE, &options.quiet},
       {0},
   };
@@ -77,7 +117,7 @@ static int dispatch(const Command *command, int argc, char **argv) {
   int n_arguments = arguments ? (int)g_strv_length(arguments) : 0;
   if (n_arguments < command->least_arguments || n_arguments > command->most_arguments || (directory && !*directory))
     return usage_error(n_arguments > command->most_arguments ? "too many arguments" : "an argument is missing");
-  options.study_path = arguments ? arguments[0] : NULL;
+  options.argument = arguments ? arguments[0] : NULL;
   int status = command->run(&options);
   if (fflush(stdout) != 0 || ferror(stdout)) {
     say("heleshaw: cannot write to standard output\n");

@@ -1,9 +1,9 @@
 /* `heleshaw run`, for one case. */
 #include "cli.h"
+#include "json.h"
 #include "progress.h"
+#include "report/report.h"
 #include "terminal.h"
-
-#include <json-glib/json-glib.h>
 
 static void interrupt(gpointer run) { hs_run_interrupt(run); }
 
@@ -14,37 +14,34 @@ static void tell_warnings(HsRun *run, Progress *progress) {
   }
 }
 
-static void tell_mode(JsonArray *modes, guint index, JsonNode *node, gpointer unused) {
-  JsonObject *mode = json_node_get_object(node);
-  double fitted = json_object_get_double_member(mode, "fitted_rate");
-  if (index == 0)
-    say("  mode   amplitude   fitted rate   linear theory   difference\n");
-  say("  %4d %11.3g %13.6g", (int)json_object_get_int_member(mode, "mode"),
-      json_object_get_double_member(mode, "initial_amplitude"), fitted);
-  double theory =
-      json_object_get_null_member(mode, "predicted_rate") ? NAN : json_object_get_double_member(mode, "predicted_rate");
-  if (!isnan(theory))
-    say(" %15.6g", theory);
-  if (fabs(theory) > 0)
-    say(" %+11.3g%%", 100 * (fitted / theory - 1));
-  say("\n");
+static void tell_rates(JsonObject *summary) {
+  for (guint i = 0; i < length_in(summary, "modes"); i++) {
+    JsonObject *mode = object_at(summary, "modes", i);
+    double fitted = number_in(mode, "fitted_rate"), theory = number_in(mode, "predicted_rate");
+    if (i == 0)
+      say("  mode   amplitude   fitted rate   linear theory   difference\n");
+    say("  %4g %11.3g %13.6g", number_in(mode, "mode"), number_in(mode, "initial_amplitude"), fitted);
+    if (!isnan(theory))
+      say(" %15.6g", theory);
+    if (fabs(theory) > 0)
+      say(" %+11.3g%%", 100 * (fitted / theory - 1));
+    say("\n");
+  }
 }
 
 static void tell_summary(const HsRun *run, const char *directory) {
   g_autofree char *text = hs_run_summary(run);
   g_autoptr(JsonNode) root = json_from_string(text, NULL);
   JsonObject *summary = json_node_get_object(root);
-  say("%s at t = %g in %.3g s: %ld steps, %ld rejected, %ld remeshes, area drift %.2g\n",
-      json_object_get_string_member(summary, "status"), json_object_get_double_member(summary, "time"),
-      json_object_get_double_member(summary, "wall_seconds"), (long)json_object_get_int_member(summary, "steps"),
-      (long)json_object_get_int_member(summary, "rejected_steps"),
-      (long)json_object_get_int_member(summary, "remeshes"), json_object_get_double_member(summary, "area_drift"));
-  json_array_foreach_element(json_object_get_array_member(summary, "modes"), tell_mode, NULL);
-  say("results are in %s\n", directory);
+  say("%s at t = %g in %.3g s: %.0f steps, %.0f rejected, %.0f remeshes, area drift %.2g\n", text_in(summary, "status"),
+      number_in(summary, "time"), number_in(summary, "wall_seconds"), number_in(summary, "steps"),
+      number_in(summary, "rejected_steps"), number_in(summary, "remeshes"), number_in(summary, "area_drift"));
+  tell_rates(summary);
+  say("results are in %s; start with report.html\n", directory);
 }
 
 int run_single(HsStudy *study, const char *directory, const Options *options) {
-  double end = hs_study_end_time(study);
+  double end = hs_study_number(study, "time.end");
   g_autoptr(GError) error = NULL;
   catch_interrupts(NULL, NULL);
   g_autoptr(HsRun) run = hs_run_new(study, directory, start_mode(options), &error);
@@ -62,6 +59,8 @@ int run_single(HsStudy *study, const char *directory, const Options *options) {
   catch_interrupts(NULL, NULL);
   tell_warnings(run, &progress);
   progress_clear(&progress);
+  if (!report_run(directory, &error))
+    say("heleshaw: warning: %s\n", error->message);
   if (status != HS_COMPLETED)
     say("heleshaw: %s: %s\n", hs_status_name(status), hs_run_reason(run));
   if (!options->quiet)

@@ -1,0 +1,76 @@
+/* How far points lie from a smooth closed curve that is known by samples. */
+#include "mesh/outline.h"
+#include "mesh/spline.h"
+
+#include <gsl/gsl_fft_complex.h>
+#include <heleshaw/points.h>
+
+enum { MOST_FOR_FOURIER = 2048, REFINEMENT = 8 };
+
+static void transform(int n, HsVec2 *values, gsl_fft_direction direction) {
+  gsl_fft_complex_wavetable *table = gsl_fft_complex_wavetable_alloc(n);
+  gsl_fft_complex_workspace *workspace = gsl_fft_complex_workspace_alloc(n);
+  gsl_fft_complex_transform((double *)values, 1, n, table, workspace, direction);
+  gsl_fft_complex_workspace_free(workspace);
+  gsl_fft_complex_wavetable_free(table);
+}
+
+/* The spline goes through finer samples of the trigonometric interpolant, if the top of the spectrum is empty. */
+static Spline *smooth_curve(int n, const HsVec2 *points) {
+  if (n > MOST_FOR_FOURIER)
+    return spline_new(n, points);
+  g_autofree HsVec2 *spectrum = g_memdup2(points, n * sizeof(HsVec2)), *fine = g_new0(HsVec2, (gsize)REFINEMENT * n);
+  transform(n, spectrum, gsl_fft_forward);
+  double size = 0, tail = 0;
+  for (int k = 0; k < n; k++) {
+    int wavenumber = 2 * k < n ? k : k - n;
+    size = fmax(size, k ? hs_norm(spectrum[k]) : 0);
+    tail = fmax(tail, 3 * abs(wavenumber) > n ? hs_norm(spectrum[k]) : 0);
+    fine[(wavenumber + REFINEMENT * n) % (REFINEMENT * n)] = hs_scale(1.0 / n, spectrum[k]);
+  }
+  if (n < 16 || tail > 1e-7 * size)
+    return spline_new(n, points);
+  transform(REFINEMENT * n, fine, gsl_fft_backward);
+  return spline_new(REFINEMENT * n, fine);
+}
+
+static double distance_to_segment(const Spline *spline, int segment, HsVec2 x) {
+  double length = spline->length[segment], arc = length / 2;
+  for (int round = 0; round < 6; round++) {
+    HsVec2 tangent = hs_unit(hs_between(spline->leaving[segment], spline->arriving[segment], arc / length));
+    arc = fmin(fmax(arc + hs_dot(hs_sub(x, spline_point(spline, segment, arc)), tangent), 0), length);
+  }
+  return hs_distance(x, spline_point(spline, segment, arc));
+}
+
+static double distance_to_spline(const Spline *spline, HsVec2 x) {
+  double least = INFINITY;
+  for (int i = 0; i < spline->n; i++)
+    least = MIN(least, hs_distance(x, spline->points[i]));
+  /* No point of a segment is nearer than its start by more than its length. */
+  for (int i = 0; i < spline->n; i++)
+    if (hs_distance(x, spline->points[i]) <= least + spline->length[i])
+      least = fmin(least, distance_to_segment(spline, i, x));
+  return least;
+}
+
+double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves) {
+  g_autoptr(GPtrArray) splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
+  for (guint l = 0; l < curves->len; l++) {
+    g_autoptr(GArray) points = g_array_copy(curves->pdata[l]);
+    if (!clean_loop(points, NULL))
+      return NAN;
+    g_ptr_array_add(splines, smooth_curve((int)points->len, (const HsVec2 *)points->data));
+  }
+  double largest = 0;
+  for (guint l = 0; l < loops->len; l++) {
+    const GArray *loop = loops->pdata[l];
+    for (guint i = 0; i < loop->len; i++) {
+      double least = INFINITY;
+      for (guint s = 0; s < splines->len; s++)
+        least = fmin(least, distance_to_spline(splines->pdata[s], g_array_index(loop, HsVec2, i)));
+      largest = fmax(largest, least);
+    }
+  }
+  return largest;
+}

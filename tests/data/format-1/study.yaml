@@ -1,0 +1,42 @@
+# The resolved study, written by heleshaw. Running it repeats the run.
+plugin_path: []
+physics:
+  surface_tension: 1
+  mobility: 1
+shape:
+  type: fourier
+  radius: 1
+  center: [0, 0]
+  modes:
+  - {m: 2, cos: 0.01, sin: 0}
+mesh:
+  boundary_nodes: 16
+  grading: 3
+  order: 2
+  motion: harmonic
+scheme: parametric
+newton:
+  hessian: blended
+  tolerance: 1.0e-06
+  max_iterations: 50
+  on_limit: retry
+remesh:
+  type: periodic
+  every: 4
+couplings:
+- type: concentration
+  name: "c"
+  initial: "1"
+  diffusivity: 1
+  adsorbed: 0
+  rim_pressure: "-x"
+  reaction: "-c"
+monitors: []
+time:
+  end: 0.1
+  tolerance: 0.0001
+  order: 2
+output:
+  directory: "results/format-1"
+  every: 0.1
+  modes: 2

@@ -1,0 +1,131 @@
+"""The installed tree, and the files that are generated from the parameter tables."""
+import json
+import re
+import subprocess
+
+import jsonschema
+import numpy as np
+import pytest
+import yaml
+
+from harness import BUILD, DISC, ROOT, Result, heleshaw, study
+
+STUDIES = sorted((ROOT / "studies").glob("*.yaml"))
+
+
+def test_the_program_finds_its_own_library_and_plugins(lab, installed):
+    path = lab.write(study(DISC, 0.01, mesh__boundary_nodes=16, time__step=0.01, monitors=["picture"]))
+    done = subprocess.run(
+        [installed.prefix / "bin" / "heleshaw", "run", path, "-o", lab.folder / "out"],
+        capture_output=True,
+        text=True,
+        env={"LD_DEBUG": "files", "ASAN_OPTIONS": "detect_leaks=0"},
+    )
+    assert done.returncode == 0 and Result(lab.folder / "out").summary["status"] == "completed"
+    assert str(BUILD) not in done.stderr and re.search(rf"{installed.prefix}/.*/schemes/parametric.so", done.stderr)
+    assert "explicit.so" not in done.stderr
+
+
+def test_what_is_installed(installed):
+    for name in (
+        "include/heleshaw/coupling.h",
+        "share/man/man1/heleshaw.1",
+        "share/bash-completion/completions/heleshaw",
+        "share/heleshaw/study.schema.json",
+        "share/heleshaw/sweep.sbatch",
+        "share/heleshaw/studies/reference/flower.csv",
+        "share/doc/heleshaw/plugins.md",
+    ):
+        assert (installed.prefix / name).is_file(), name
+    (library,) = installed.prefix.rglob("libheleshaw.so.1")
+    exported = {
+        line.split()[-1]
+        for line in subprocess.check_output(["nm", "-D", "--defined-only", library], text=True).splitlines()
+    }
+    headers = "".join(path.read_text() for path in (installed.prefix / "include").rglob("*.h"))
+    declared = set(re.findall(r"^(?!static|#|typedef)\w[^(\n]*\b(hs_\w+)\(", headers, re.M))
+    assert exported == declared
+
+
+@pytest.mark.parametrize("language", ["c", "c++"])
+def test_each_header_stands_alone(installed, language):
+    headers = sorted((installed.prefix / "include").rglob("*.h"))
+    subprocess.run(
+        [
+            "cc",
+            "-fsyntax-only",
+            "-w",
+            "-x",
+            language,
+            *headers,
+            *[flag for flag in installed.flags if flag.startswith("-I")],
+        ],
+        check=True,
+    )
+
+
+def test_the_embedding_example(lab, embedding):
+    path = lab.write(study(dict(DISC, radius=2), 0.03, mesh__boundary_nodes=64, time__step=0.01))
+    printed = subprocess.check_output([embedding, path, "physics.surface_tension=3"], cwd=lab.folder, text=True)
+    assert np.loadtxt(printed.splitlines()) == pytest.approx(
+        np.array([[t, 4 * np.pi, 1.5] for t in (0.01, 0.02, 0.03)]), rel=1e-5
+    )
+    assert list(lab.folder.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    "words, expected",
+    [("ru", "run"), ("run a --re", "--resume"), ("plugins det", "det-one"), ("check a --set time.e", "time.end=")],
+)
+def test_completion(installed, words, expected):
+    script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _heleshaw; echo "${COMPREPLY[@]}"'
+    command = [
+        "bash",
+        "-c",
+        script,
+        ROOT / "tools" / "completion.bash",
+        installed.prefix / "bin" / "heleshaw",
+        *words.split(),
+    ]
+    assert subprocess.check_output(command, text=True).split() == [expected]
+
+
+def test_the_man_page_has_every_command_and_option():
+    page = (ROOT / "tools" / "heleshaw.1").read_text().replace("\\-", "-")
+    words = re.findall(r"heleshaw (\w+)| (--?\w+)", heleshaw("--help").stdout)
+    assert len(words) > 12 and all(command + option in page for command, option in words)
+
+
+@pytest.mark.parametrize("command, name", [("keys", "keys.md"), ("schema", "study.schema.json")])
+def test_generated_files_are_current(command, name):
+    assert heleshaw(command).stdout == (ROOT / "docs" / name).read_text(), f"run: heleshaw {command} > docs/{name}"
+
+
+def validator():
+    schema = json.loads(heleshaw("schema").stdout)
+    jsonschema.Draft7Validator.check_schema(schema)
+    return jsonschema.Draft7Validator(schema)
+
+
+def test_the_schema_refuses_what_the_program_refuses():
+    is_valid = validator().is_valid
+    assert is_valid(study(DISC, "1e-3", scheme={"type": "curl-penalized", "alpha": 1}))
+    for keys in (
+        {"scheme": "implict"},
+        {"mesh__order": 3},
+        {"time__stpe": 1},
+        {"couplings": ["rotation"]},
+        {"time__step": "soon"},
+        {"scheme": {"type": "implicit", "alpha": 1}},
+    ):
+        assert not is_valid(study(DISC, 1, **keys)), keys
+
+
+@pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
+def test_every_study_is_valid_and_says_what_to_expect(path):
+    done = heleshaw("check", path)
+    assert done.returncode == 0, done.stderr
+    assert path.read_text().startswith("# ") and "expect" in path.read_text().split("physics")[0].lower()
+    schema = validator()
+    for document in (yaml.safe_load(path.read_text()), *yaml.safe_load_all(done.stdout)):
+        schema.validate(document)

@@ -1,0 +1,137 @@
+"""Plugins built outside the tree, good and bad."""
+import os
+import subprocess
+
+import numpy as np
+import pytest
+
+from harness import DISC, ROOT, fourier, heleshaw, study
+
+EXAMPLE = ROOT / "docs" / "examples" / "logistic.c"
+
+
+@pytest.fixture
+def build(lab, installed):
+    def compile_plugin(source, name, folder="plugins"):
+        (lab.folder / folder).mkdir(exist_ok=True)
+        subprocess.run(
+            [
+                "cc",
+                "-shared",
+                "-fPIC",
+                "-Wall",
+                "-Werror",
+                lab.write(source, "plugin.c"),
+                "-o",
+                lab.folder / folder / name,
+                *installed.flags,
+            ],
+            check=True,
+        )
+        return lab.folder / folder / name
+
+    return compile_plugin
+
+
+@pytest.mark.parametrize("scheme", ["parametric", "implicit"])
+def test_the_guides_example(lab, build, scheme):
+    assert len(EXAMPLE.read_text().splitlines()) < 100
+    build(EXAMPLE.read_text(), "logistic.so")
+    series = lab.run(
+        study(
+            fourier((2, 1e-3, 0)),
+            1,
+            0.02,
+            scheme=scheme,
+            plugin_path=["plugins"],
+            mesh__boundary_nodes=96,
+            time__step=0.02,
+            time__order=2,
+            couplings=[{"type": "logistic", "rate": 2, "capacity": 9}],
+        )
+    ).series
+    t, area = series["time"], series["area"]
+    assert area == pytest.approx(9 / (1 + (9 / area[0] - 1) * np.exp(-2 * t)), rel=2e-4)
+    assert series["growth"] == pytest.approx(2 * (1 - area / 9), rel=1e-12)
+    rate = -series["growth"] / 2 - 0.02 * 6 / (area / np.pi) ** 1.5
+    assert np.log(series["cos_2"][-1] / series["cos_2"][0]) == pytest.approx(np.trapz(rate, t), rel=0.01)
+
+
+def coupling(name="mine", operations=".force = force", rest="", speed=1):
+    """A uniform force along x."""
+    return f"""
+#include <heleshaw/coupling.h>
+G_GNUC_UNUSED static gboolean force(gpointer self, const HsStep *step, HsForcing *forcing, GError **error) {{
+  for (int i = 0; i < step->mesh->n_nodes; i++)
+    forcing->force[i].x += {speed};
+  return TRUE;
+}}
+static const HsCouplingOps operations = {{{operations}}};
+HS_PLUGIN(HS_COUPLING, "{name}", operations, .summary = "a test", {rest});
+"""
+
+
+def uses(name="mine", folders=("plugins",)):
+    return study(DISC, 0.1, plugin_path=list(folders), couplings=[name], mesh__boundary_nodes=16, time__step=0.1)
+
+
+@pytest.mark.parametrize(
+    "source, words",
+    [
+        (coupling(rest=".abi_version = 99"), "ABI version 99, and this library has version 1"),
+        ("int nothing;", "has no descriptor"),
+        (coupling(operations="0"), "the operation 'force', 'advance' or 'measure' is missing"),
+        (coupling().replace("HS_COUPLING", "HS_HESSIAN"), "the operation 'edge' is missing"),
+        (coupling(name="rotation"), "a duplicate of the name of"),
+        (coupling(name="other"), "its file must be other.so"),
+        (
+            "typedef struct { float a; } S;"
+            + coupling(rest='.size = 4, .parameters = (const HsParam[]){HS_PARAM(S, a, REAL, "a"), {0}}'),
+            "parameter 'a'",
+        ),
+        ("void absent(void); void call(void) { absent(); }" + coupling(), "undefined symbol: absent"),
+    ],
+    ids=range(8),
+)
+def test_a_bad_plugin_is_reported_with_its_file(lab, build, source, words):
+    path = build(source, "mine.so")
+    message = lab.refuse(uses())
+    assert str(path) in message and words in message
+    listing = heleshaw("plugins", env={**os.environ, "HELESHAW_PLUGIN_PATH": str(path.parent)})
+    assert listing.returncode == 2 and words in listing.stderr and "parametric" in listing.stdout
+    lab.run(uses({"type": "rotation", "strength": 1}))
+
+
+def test_two_files_of_one_name_in_one_folder(lab, build):
+    paths = [build(coupling(), name) for name in ("mine.so", "libmine.so")]
+    message = lab.refuse(uses())
+    assert "duplicate" in message and all(str(path) in message for path in paths)
+
+
+def test_the_search_order(lab, build):
+    paths = [
+        build(coupling("rotation", speed=speed), "rotation.so", folder)
+        for speed, folder in ((1, "first"), (2, "second"))
+    ]
+    environment = {**os.environ, "HELESHAW_PLUGIN_PATH": str(paths[1].parent)}
+    for folders, speed in ((["first"], 1), ([], 2)):
+        run = lab.run(uses("rotation", folders), env=environment)
+        assert run.series["centroid_x"][-1] == pytest.approx(0.1 * speed, rel=1e-6)
+        assert f"{paths[speed - 1]} comes first, and hides" in run.stderr
+
+
+def test_a_plugin_from_before_the_tables_grew(lab, build):
+    """Whatever lies past the sizes that a plugin states is not read."""
+    build(
+        coupling(
+            operations=".force = force, .advance = (void *)1",
+            rest=".operations_size = offsetof(HsCouplingOps, advance), .descriptor_size = offsetof(HsPlugin, declare), .init = (void *)1",
+        ),
+        "mine.so",
+    )
+    assert lab.run(uses()).series["centroid_x"][-1] == pytest.approx(0.1, rel=1e-6)
+
+
+def test_a_forcing_that_is_not_finite_names_its_plugin(lab, build):
+    build(coupling(speed="NAN"), "mine.so")
+    assert "the coupling 'mine' gave a forcing that is not finite" in lab.run(uses(), status=1).stderr

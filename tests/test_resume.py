@@ -1,0 +1,220 @@
+"""Long runs lose nothing."""
+import hashlib
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+
+from harness import DATA, FLOWER, PROGRAM, Lab, fourier, study, table
+
+CELL = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
+LONG = {
+    "parametric": study(
+        FLOWER,
+        0.5,
+        couplings=[CELL],
+        mesh__boundary_nodes=48,
+        time__tolerance=3e-4,
+        remesh={"type": "periodic", "every": 37},
+    ),
+    "det-one": study(
+        FLOWER,
+        0.2,
+        scheme="det-one",
+        couplings=[CELL],
+        mesh__boundary_nodes=32,
+        time__tolerance=1e-3,
+        remesh="curvature",
+    ),
+    "explicit": study(fourier((2, 0.1, 0)), 0.6, scheme="explicit", mesh__boundary_nodes=32, time__step=5e-4),
+}
+SHORT = study(fourier((2, 0.1, 0)), 0.02, scheme="curl-penalized", mesh__boundary_nodes=32, time__step=1e-3)
+
+
+def contents(folder):
+    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def numbers(folder):
+    """Everything that a run computes, as against how long it took."""
+    return {name: data for name, data in contents(folder).items() if name.endswith((".csv", ".vtu", ".pvd"))}
+
+
+def start(path, folder, *arguments):
+    return subprocess.Popen(
+        [PROGRAM, "run", path, "-o", folder, "--quiet", *arguments], stderr=subprocess.PIPE, text=True
+    )
+
+
+def wait_for_size(process, path, size):
+    while not (path.exists() and path.stat().st_size >= size):
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.002)
+
+
+@pytest.mark.parametrize("name", LONG)
+def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
+    path = lab.write(LONG[name])
+    whole = lab.run(path)
+    assert name == "explicit" or whole.summary["remeshes"] > 0
+    size, folder = (whole.folder / "series.csv").stat().st_size, lab.folder / "cut"
+    for fraction, number in (
+        (0, signal.SIGKILL),
+        (0.15, signal.SIGINT),
+        (0.35, signal.SIGKILL),
+        (0.55, signal.SIGTERM),
+        (0.7, signal.SIGKILL),
+    ):
+        process = start(path, folder, "--resume")
+        wait_for_size(process, folder / "series.csv", fraction * size)
+        process.send_signal(number)
+        message = process.communicate()[1]
+        assert process.returncode == (-number if number == signal.SIGKILL else 128 + number), message
+        assert number == signal.SIGKILL or (
+            '"interrupted"' in (folder / "summary.json").read_text() and "--resume" in message
+        )
+    resumed = lab.run(path, "--resume", out="cut")
+    assert numbers(resumed.folder) == numbers(whole.folder)
+    assert all(
+        resumed.summary[key] == whole.summary[key]
+        for key in ("steps", "rejected_steps", "remeshes", "modes", "warnings")
+    )
+
+
+def test_a_later_end_extends_a_finished_run(lab):
+    path = lab.write(SHORT)
+    first = lab.run(path, out="out")
+    before = numbers(first.folder)
+    assert numbers(lab.run(path, "--resume", out="out").folder) == before
+    extended = lab.run(path, "--resume", "--set", "time.end=0.04", out="out")
+    assert (extended.folder / "series.csv").read_bytes().startswith(before["series.csv"])
+    assert np.abs(extended.rim() - lab.run(path, "--set", "time.end=0.04").rim()).max() < 1e-8
+    assert np.abs(extended.rim() - lab.run(extended.folder / "study.yaml").rim()).max() < 1e-8
+    assert [time for time, _ in extended.frames()] == pytest.approx(np.arange(41) * 1e-3)
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    return Lab(tmp_path_factory.mktemp("finished")).run(SHORT).folder
+
+
+def refused_untouched(lab, *arguments):
+    before = contents(lab.folder / "out")
+    message = lab.run(SHORT, "--resume", *arguments, out="out", status=2).stderr
+    assert contents(lab.folder / "out") == before
+    return message
+
+
+@pytest.mark.parametrize("with_checkpoint", [True, False])
+@pytest.mark.parametrize(
+    "change, words",
+    [
+        ("physics.surface_tension=0.6", "physics.surface_tension is 0.6, and in the stored run it was 0.5"),
+        ("scheme.alpha=1e-3", "scheme.alpha is 0.001"),
+        ("shape.modes.0.sin=0.01", "shape.modes.0.sin is 0.01"),
+        ("couplings=[concentration]", "couplings is [{type: concentration"),
+        ("time.step=", "time.tolerance is 1.0e-05, and in the stored run it was not set"),
+        ("time.end=0.01", "time.end is 0.01, earlier"),
+    ],
+)
+def test_any_other_change_is_refused_by_name(lab, finished, change, words, with_checkpoint):
+    shutil.copytree(
+        finished, lab.folder / "out", ignore=None if with_checkpoint else shutil.ignore_patterns("checkpoint")
+    )
+    assert words in refused_untouched(lab, "--set", change)
+
+
+def test_a_key_that_is_dropped_is_a_change_too(lab, finished):
+    shutil.copytree(finished, lab.folder / "out")
+    assert "mesh.boundary_nodes is 128" in refused_untouched(lab, "--set", "mesh.boundary_nodes=")
+
+
+def test_with_no_checkpoint_it_starts_over(lab, finished):
+    shutil.copytree(finished, lab.folder / "out", ignore=shutil.ignore_patterns("checkpoint"))
+    assert numbers(lab.run(SHORT, "--resume", out="out").folder) == numbers(finished)
+
+
+def resealed(data, old, new):
+    heading, _, payload = data.split(b"\n", 2)
+    payload = payload.replace(old, new)
+    return b"\n".join([heading, hashlib.sha256(payload).hexdigest().encode(), payload])
+
+
+@pytest.mark.parametrize(
+    "name, damage, words",
+    [
+        ("checkpoint", lambda data: data[:5000] + bytes([data[5000] ^ 1]) + data[5001:], "checksum is wrong"),
+        ("checkpoint", lambda data: data[:-1], "checksum is wrong"),
+        ("checkpoint", lambda data: b"", "no heading"),
+        ("checkpoint", lambda data: data.replace(b"checkpoint 1", b"checkpoint 7", 1), "format 7"),
+        ("checkpoint", lambda data: resealed(data, b"triangles", b"triangels"), "mesh is not whole"),
+        ("series.csv", lambda data: data[:-10], "series.csv is missing, or has been cut"),
+    ],
+)
+def test_damage_is_named_and_spoils_nothing(lab, finished, name, damage, words):
+    path = shutil.copytree(finished, lab.folder / "out") / name
+    path.write_bytes(damage(path.read_bytes()))
+    assert words in refused_untouched(lab)
+
+
+def test_a_checkpoint_of_format_1_still_opens(lab):
+    """The stored run is a disc that a solute's pressure -x drives at unit speed, while the solute decays at rate 1."""
+    folder = shutil.copytree(DATA / "format-1", lab.folder / "out")
+    stored = (folder / "series.csv").read_bytes()
+    run = lab.run(folder / "study.yaml", "--resume", "--set", "time.end=0.2", out="out")
+    last = run.series[-1]
+    assert (folder / "series.csv").read_bytes().startswith(stored) and len(run.series) > stored.count(b"\n")
+    assert (last["centroid_x"], last["mass_c"] / run.series["mass_c"][0]) == pytest.approx(
+        (0.2, np.exp(-0.2)), rel=1e-3
+    )
+    assert run.summary["remeshes"] > 0 and run.frames()[0][0] == 0
+
+
+def test_a_second_run_is_kept_out_of_the_folder(lab):
+    path = lab.write(LONG["explicit"])
+    first = start(path, lab.folder / "out")
+    wait_for_size(first, lab.folder / "out" / "series.csv", 1)
+    first.send_signal(signal.SIGSTOP)
+    messages = [lab.run(path, flag, out="out", status=None).stderr for flag in ("--force", "--resume")]
+    first.send_signal(signal.SIGCONT)
+    assert all("another run is using the folder" in message for message in messages) and first.wait() == 0
+    assert len(table(lab.folder / "out" / "series.csv")) == 1201
+
+
+def assert_failed_whole_and_resumes(lab, path, failed, words):
+    assert "cannot write" in failed.stderr and words in failed.stderr
+    assert np.isfinite(failed.series["sin_8"]).all() and all(frame.exists() for _, frame in failed.frames())
+    assert not list(failed.folder.rglob("*.partial")) and (failed.folder / "series.csv").read_text().endswith("\n")
+    assert numbers(lab.run(path, "--resume", out=failed.folder.name).folder) == numbers(lab.run(path).folder)
+
+
+def test_a_file_size_limit(lab):
+    path = lab.write(LONG["explicit"])
+    failed = lab.run(path, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000)))
+    assert_failed_whole_and_resumes(lab, path, failed, "File too large")
+
+
+def test_a_full_disk(lab):
+    """The disk is a small tmpfs in a mount namespace of the run's own, copied out before it goes."""
+    path = lab.write(LONG["explicit"])
+    (lab.folder / "disk").mkdir()
+    script = 'mount -t tmpfs -o size=700k none disk && { "$0" "$@"; status=$?; cp -r disk/out out; exit $status; }'
+    failed = lab.run(
+        path, out="disk/out", status=1, prefix=["unshare", "--map-root-user", "--mount", "sh", "-c", script]
+    )
+    failed.folder = lab.folder / "out"
+    assert_failed_whole_and_resumes(lab, path, failed, "No space left on device")
+
+
+def test_an_unwritable_folder(lab):
+    (lab.folder / "locked").mkdir(mode=0o555)
+    powerless = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    for out in ("locked", "locked/inner"):
+        assert "cannot write to the folder" in lab.run(SHORT, out=out, status=2, prefix=powerless).stderr
+    assert "cannot write to the folder" in lab.run(SHORT, out=lab.write("", "file").name, status=2).stderr
+    assert not list((lab.folder / "locked").iterdir())

@@ -1,0 +1,57 @@
+#include "report/columns.h"
+
+#include <heleshaw/text.h>
+#include <math.h>
+#include <string.h>
+
+static void add_row(Columns *columns, const char *line, const char *end) {
+  for (int c = 0; c < columns->n_columns; c++) {
+    char *after = (char *)line;
+    double value = line < end && *line != ',' ? g_ascii_strtod(line, &after) : NAN;
+    g_array_append_val(columns->values, value);
+    line = after + 1;
+  }
+  columns->n_rows++;
+}
+
+Columns *columns_read(const char *directory, const char *name, int most, GError **error) {
+  g_autofree char *path = g_build_filename(directory, name, NULL);
+  g_autoptr(GMappedFile) file = g_mapped_file_new(path, FALSE, NULL);
+  const char *text = file ? g_mapped_file_get_contents(file) : NULL;
+  const char *last_end = text ? memrchr(text, '\n', g_mapped_file_get_length(file)) : NULL;
+  if (!last_end) {
+    hs_fail(error, HS_ERROR_INPUT, "%s holds no results: it has no %s", directory, name);
+    return NULL;
+  }
+  const char *end = rawmemchr(text, '\n'), *before_last = memrchr(text, '\n', last_end - text);
+  g_autofree char *header = g_strndup(text, end - text);
+  Columns *columns = g_new(Columns, 1);
+  *columns = (Columns){g_strsplit(header, ",", -1), .values = g_array_new(FALSE, FALSE, sizeof(double))};
+  columns->n_columns = (int)g_strv_length(columns->names);
+  gint64 last = before_last && g_ascii_isdigit(before_last[1]) ? g_ascii_strtoll(before_last + 1, NULL, 10) : 0;
+  while (end < last_end) {
+    const char *line = end + 1;
+    end = rawmemchr(line, '\n');
+    gint64 count = g_ascii_isdigit(*line) ? g_ascii_strtoll(line, NULL, 10) : -1;
+    if (count >= 0 && (count % (last / most + 1) == 0 || count == last))
+      add_row(columns, line, end);
+  }
+  return columns;
+}
+
+void columns_free(Columns *columns) {
+  g_strfreev(columns->names);
+  g_array_unref(columns->values);
+  g_free(columns);
+}
+
+int columns_find(const Columns *columns, const char *name) {
+  for (int c = 0; c < columns->n_columns; c++)
+    if (g_str_equal(columns->names[c], name))
+      return c;
+  return -1;
+}
+
+double columns_at(const Columns *columns, int row, int column) {
+  return column < 0 ? NAN : g_array_index(columns->values, double, (gsize)row * columns->n_columns + column);
+}

@@ -1,0 +1,158 @@
+#include "report/figure.h"
+
+#include <heleshaw/text.h>
+
+/* Okabe and Ito's colours, which readers with any colour vision tell apart. */
+static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777"};
+/* A longer legend would crowd out the plot. */
+enum { MOST_IN_LEGEND = 24 };
+
+static void curve_free(gpointer data) {
+  Curve *curve = data;
+  g_array_unref(curve->points);
+  g_free(curve->title);
+  g_free(curve);
+}
+
+Figure *figure_new(const char *name, const char *caption, const char *x_label, const char *y_label, FigureFlags flags) {
+  Figure figure = {g_strdup(name),
+                   g_strdup(caption),
+                   g_strdup(x_label),
+                   g_strdup(y_label),
+                   NULL,
+                   flags,
+                   g_ptr_array_new_with_free_func(curve_free)};
+  return g_memdup2(&figure, sizeof figure);
+}
+
+void figure_free(Figure *figure) {
+  g_ptr_array_unref(figure->curves);
+  g_free(figure->name);
+  g_free(figure->caption);
+  g_free(figure->x_label);
+  g_free(figure->y_label);
+  g_free(figure);
+}
+
+Curve *figure_add_curve(Figure *figure, const char *title, Stroke stroke, int colour) {
+  Curve curve = {g_strdup(title), stroke, colour, 0, g_array_new(FALSE, FALSE, sizeof(HsVec2))};
+  g_ptr_array_add(figure->curves, g_memdup2(&curve, sizeof curve));
+  return figure->curves->pdata[figure->curves->len - 1];
+}
+
+void curve_add_point(Curve *curve, double x, double y) {
+  HsVec2 point = {x, y};
+  g_array_append_val(curve->points, point);
+}
+
+void curve_add_loop(Curve *curve, int n_points, const HsVec2 *points) {
+  g_array_append_vals(g_array_append_vals(curve->points, points, n_points), points, 1);
+  curve_add_point(curve, NAN, NAN);
+}
+
+/* Within single quotes gnuplot substitutes nothing, and "noenhanced" turns its markup off. */
+static void append_text(GString *script, const char *command, const char *text) {
+  g_autofree char *valid = g_utf8_make_valid(text, -1);
+  g_autoptr(GString) quoted = g_string_new(NULL);
+  for (const char *c = valid; *c; c++)
+    /* Its scanner loses track of a quote that follows a backslash, so a typographic one stands in. */
+    g_string_append_printf(quoted, "%.*s", *c == '\'' ? 3 : 1,
+                           *c == '\''            ? "\xe2\x80\x99"
+                           : g_ascii_iscntrl(*c) ? " "
+                                                 : c);
+  g_string_append_printf(script, "%s '%s%s' noenhanced", command, quoted->str,
+                         g_str_has_suffix(quoted->str, "\\") ? " " : "");
+}
+
+/* Returns how many points it could show, and widens `range` to their y. */
+static int append_points(GString *data, const Figure *figure, const Curve *curve, HsVec2 *range) {
+  int count = 0;
+  gboolean pen_down = FALSE;
+  for (guint i = 0; i < curve->points->len; i++) {
+    HsVec2 p = g_array_index(curve->points, HsVec2, i);
+    gboolean shown =
+        isfinite(p.x + p.y) && (p.x > 0 || !(figure->flags & LOG_X)) && (p.y > 0 || !(figure->flags & LOG_Y));
+    if (shown) {
+      g_string_append_printf(data, "%s%s %s\n", count && !pen_down ? "\n" : "", hs_format_number(p.x).text,
+                             hs_format_number(p.y).text);
+      *range = hs_vec2(fmin(range->x, p.y), fmax(range->y, p.y));
+    }
+    count += shown;
+    pen_down = shown;
+  }
+  g_string_append(data, count ? "\n\n" : "");
+  return count;
+}
+
+static void append_plot(GString *plots, const Figure *figure, const Curve *curve, int block, int n_points,
+                        gboolean titled) {
+  g_string_append_printf(plots, "%s '%s.dat' index %d with %s lw 1.6", block ? ", \\\n    " : "plot", figure->name,
+                         block, curve->stroke == MARKED || n_points == 1 ? "linespoints" : "lines");
+  int n_colours = G_N_ELEMENTS(COLOURS);
+  if (curve->colour == BY_SHADE)
+    g_string_append_printf(plots, " lc palette cb %s", hs_format_number(curve->shade).text);
+  else
+    g_string_append_printf(plots, " lc rgb '%s'",
+                           curve->colour == BLACK ? "#000000" : COLOURS[curve->colour % n_colours]);
+  g_string_append_printf(plots, " dt %d", curve->stroke == DASHED ? 2 : 1 + MAX(curve->colour, 0) / n_colours % 5);
+  if (curve->stroke == MARKED || n_points == 1)
+    g_string_append_printf(plots, " pt %d ps 0.7", 4 + MAX(curve->colour, 0) % 10);
+  if (curve->title && titled)
+    append_text(plots, " title", curve->title);
+  else
+    g_string_append(plots, " notitle");
+}
+
+static void append_colour_bar(GString *script, const Figure *figure) {
+  const Curve *first = figure->curves->pdata[0], *last = figure->curves->pdata[figure->curves->len - 1];
+  g_string_append_printf(
+      script, "set palette defined (0 '#fdb863', 1 '#35a779', 2 '#31688e', 3 '#440154')\nset cbrange [%s:%s]\n",
+      hs_format_number(first->shade).text,
+      hs_format_number(last->shade > first->shade ? last->shade : first->shade + 1).text);
+  append_text(script, "set cblabel", figure->shade_label);
+  g_string_append_c(script, '\n');
+}
+
+gboolean figure_to_gnuplot(const Figure *figure, char **script_text, char **data_text) {
+  g_autoptr(GString) data = g_string_new(NULL);
+  g_autoptr(GString) plots = g_string_new(NULL);
+  HsVec2 range = {INFINITY, -INFINITY};
+  int n_blocks = 0, n_titles = 0;
+  glong longest_title = 0;
+  for (guint i = 0; i < figure->curves->len; i++) {
+    const Curve *curve = figure->curves->pdata[i];
+    int n_points = append_points(data, figure, curve, &range);
+    if (n_points)
+      append_plot(plots, figure, curve, n_blocks++, n_points, n_titles < MOST_IN_LEGEND);
+    if (n_points && curve->title && n_titles++ < MOST_IN_LEGEND)
+      longest_title = MAX(longest_title, g_utf8_strlen(curve->title, -1));
+  }
+  if (n_blocks == 0)
+    return FALSE;
+
+  int columns = (int)MAX(1, 72 / (longest_title + 10)), rows = (MIN(n_titles, MOST_IN_LEGEND) + columns - 1) / columns;
+  GString *script = g_string_new(NULL);
+  g_string_printf(script,
+                  "# To restyle this figure, edit it and run gnuplot on it in this folder.\nreset\nset encoding utf8\n"
+                  "set terminal svg size 600,%d font 'sans-serif,12' background 'white'\nset output '%s.svg'\n"
+                  "set grid lc rgb '#d0d0d0'\nset key below Left reverse samplen 2.5 maxcols %d\n",
+                  (figure->flags & EQUAL_AXES ? 480 : 380) + 18 * rows, figure->name, columns);
+  append_text(script, "set xlabel", figure->x_label);
+  append_text(script, "\nset ylabel", figure->y_label);
+  g_string_append(script, figure->flags & EQUAL_AXES
+                              ? "\nset size ratio -1\nset offsets graph 0.02, graph 0.02, graph 0.02, graph 0.02\n"
+                              : "\n");
+  g_string_append(script, figure->flags & LOG_X ? "set logscale x\n" : "");
+  g_string_append(script, figure->flags & LOG_Y ? "set logscale y\n" : "");
+  /* gnuplot cannot put ticks on a range as narrow as rounding, and a flat line needs room. */
+  double size = fmax(fabs(range.x), fabs(range.y));
+  if (range.y - range.x <= 1e-9 * size && !(figure->flags & EQUAL_AXES))
+    g_string_append_printf(script, "set yrange [%s:%s]\n", hs_format_number(range.x - (size ? size / 2 : 1)).text,
+                           hs_format_number(range.y + (size ? size / 2 : 1)).text);
+  if (figure->shade_label)
+    append_colour_bar(script, figure);
+  g_string_append_printf(script, "%s\nunset output\n", plots->str);
+  *script_text = g_string_free(script, FALSE);
+  *data_text = g_strdup(data->str);
+  return TRUE;
+}

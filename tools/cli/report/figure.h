@@ -1,0 +1,37 @@
+/* A plot, as a gnuplot script and its data. */
+#pragma once
+
+#include <glib.h>
+#include <heleshaw/vec2.h>
+
+typedef enum { LOG_X = 1, LOG_Y = 2, EQUAL_AXES = 4 } FigureFlags;
+typedef enum { SOLID, DASHED, MARKED } Stroke;
+
+/* Colours are numbered from 0. Besides those: */
+enum { BLACK = -1, BY_SHADE = -2 };
+
+typedef struct {
+  char *title; /* NULL keeps it out of the legend */
+  Stroke stroke;
+  int colour;
+  double shade;   /* with BY_SHADE: its value on the colour bar */
+  GArray *points; /* HsVec2; NAN lifts the pen */
+} Curve;
+
+typedef struct {
+  char *name, *caption, *x_label, *y_label;
+  const char *shade_label; /* of the colour bar, if any curve needs one */
+  FigureFlags flags;
+  GPtrArray *curves;
+} Figure;
+
+/* `name` is that of its files. */
+Figure *figure_new(const char *name, const char *caption, const char *x_label, const char *y_label, FigureFlags flags);
+void figure_free(Figure *figure);
+
+Curve *figure_add_curve(Figure *figure, const char *title, Stroke stroke, int colour);
+void curve_add_point(Curve *curve, double x, double y);
+void curve_add_loop(Curve *curve, int n_points, const HsVec2 *points);
+
+/* Leaves out what the axes cannot show. Returns FALSE, and sets nothing, if that is everything. */
+gboolean figure_to_gnuplot(const Figure *figure, char **script, char **data);

@@ -1,0 +1,127 @@
+#include "report/page.h"
+
+#include "cli.h"
+
+#include <glib/gstdio.h>
+
+#define FIGURES "figures"
+
+struct Page {
+  const char *directory;
+  GString *html;
+  GPtrArray *figures;
+};
+
+static const char HEAD[] =
+    "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
+    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<style>\n"
+    "body { font: 15px/1.45 sans-serif; color: #222; background: white; max-width: 1280px; margin: 2em auto; padding: "
+    "0 1em; }\n"
+    ".table, pre { overflow-x: auto; margin: 1em 0; }\n"
+    "table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 14px; }\n"
+    "th, td { padding: 0.25em 0.7em; text-align: left; vertical-align: top; border-bottom: 1px solid #ddd; }\n"
+    "th { border-bottom-color: #222; }\n"
+    "strong { display: block; padding: 0.4em 0.8em; margin: 0.5em 0; font-weight: normal; background: #fff3d6; }\n"
+    "figure { display: inline-block; vertical-align: top; width: 600px; max-width: 100%; margin: 1em 1em 1em 0; }\n"
+    "img { max-width: 100%; }\nfigcaption { color: #555; }\npre { background: #f5f5f5; padding: 1em; }\n</style>\n";
+
+Page *page_new(const char *directory) {
+  Page *page = g_new(Page, 1);
+  *page = (Page){directory, g_string_new(HEAD), g_ptr_array_new_with_free_func((GDestroyNotify)figure_free)};
+  g_autofree char *absolute = g_canonicalize_filename(directory, NULL), *name = g_path_get_basename(absolute);
+  page_add_text(page, "title", name);
+  page_add_text(page, "h1", name);
+  return page;
+}
+
+void page_free(Page *page) {
+  g_string_free(page->html, TRUE);
+  g_ptr_array_unref(page->figures);
+  g_free(page);
+}
+
+void page_add_text(Page *page, const char *element, const char *text) {
+  g_autofree char *valid = g_utf8_make_valid(text, -1), *escaped = g_markup_escape_text(valid, -1);
+  g_string_append_printf(page->html, "<%s>%s</%s>\n", element, escaped, element);
+}
+
+void page_add_table(Page *page, const Table *table) {
+  g_autofree char *html = table_to_html(table);
+  g_string_append(page->html, html);
+}
+
+Figure *page_add_figure(Page *page, Figure *figure) {
+  g_ptr_array_add(page->figures, figure);
+  return figure;
+}
+
+static char *figure_file(const Figure *figure, const char *suffix) {
+  return g_strconcat(FIGURES "/", figure->name, suffix, NULL);
+}
+
+/* Adds the script's name to `command`, unless the figure is empty. */
+static gboolean write_sources(const Page *page, const Figure *figure, GPtrArray *command, GPtrArray *drawn,
+                              GError **error) {
+  g_autofree char *script = NULL, *data = NULL;
+  if (!figure_to_gnuplot(figure, &script, &data))
+    return TRUE;
+  g_autofree char *script_name = figure_file(figure, ".gp"), *data_name = figure_file(figure, ".dat");
+  g_autofree char *image_name = figure_file(figure, ".svg"),
+                  *image = hs_folder_claim_file(page->directory, image_name, error);
+  if (!image || !write_claimed(page->directory, data_name, data, error) ||
+      !write_claimed(page->directory, script_name, script, error))
+    return FALSE;
+  g_unlink(image);
+  g_ptr_array_add(command, g_path_get_basename(script_name));
+  g_ptr_array_add(drawn, (gpointer)figure);
+  return TRUE;
+}
+
+static gboolean embed(Page *page, const Figure *figure) {
+  g_autofree char *name = figure_file(figure, ".svg"), *path = g_build_filename(page->directory, name, NULL),
+                  *svg = NULL;
+  if (!g_file_get_contents(path, &svg, NULL, NULL) || !strstr(svg, "</svg>"))
+    return FALSE;
+  g_autofree char *encoded = g_base64_encode((const guchar *)svg, strlen(svg));
+  g_string_append_printf(page->html, "<figure><img alt=\"%s\" src=\"data:image/svg+xml;base64,%s\">\n", figure->name,
+                         encoded);
+  page_add_text(page, "figcaption", figure->caption);
+  g_string_append(page->html, "</figure>\n");
+  return TRUE;
+}
+
+static gboolean draw_figures(Page *page, GError **error) {
+  g_autoptr(GPtrArray) command = g_ptr_array_new_with_free_func(g_free);
+  g_autoptr(GPtrArray) drawn = g_ptr_array_new();
+  g_ptr_array_add(command, g_strdup("gnuplot"));
+  g_ptr_array_add(command, g_strdup("--default-settings"));
+  for (guint i = 0; i < page->figures->len; i++)
+    if (!write_sources(page, page->figures->pdata[i], command, drawn, error))
+      return FALSE;
+  g_ptr_array_add(command, NULL);
+  g_autofree char *folder = g_build_filename(page->directory, FIGURES, NULL), *complaints = NULL;
+  if (drawn->len &&
+      !g_spawn_sync(folder, (char **)command->pdata, NULL, G_SPAWN_SEARCH_PATH | G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL,
+                    NULL, &complaints, NULL, NULL)) {
+    page_add_text(page, "strong",
+                  "There are no figures, because gnuplot was not found. Install it, and run: heleshaw report FOLDER");
+    return TRUE;
+  }
+  gboolean all = TRUE;
+  for (guint i = 0; i < drawn->len; i++)
+    all &= embed(page, drawn->pdata[i]);
+  if (!all) {
+    page_add_text(page, "strong", "gnuplot could not draw every figure:");
+    page_add_text(page, "pre", complaints);
+  }
+  return TRUE;
+}
+
+gboolean page_write(Page *page, const char *study, GError **error) {
+  if (!draw_figures(page, error))
+    return FALSE;
+  page_add_text(page, "h2", "Study");
+  page_add_text(page, "pre", study);
+  g_string_append(page->html, "</html>\n");
+  return write_claimed(page->directory, "report.html", page->html->str, error);
+}

@@ -1,0 +1,22 @@
+/* A self-contained HTML page of text, tables and figures. */
+#pragma once
+
+#include "report/figure.h"
+#include "report/table.h"
+
+typedef struct Page Page;
+
+Page *page_new(const char *directory);
+void page_free(Page *page);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Page, page_free)
+
+/* Adds `text` as one element, such as "h2" or "p". */
+void page_add_text(Page *page, const char *element, const char *text);
+void page_add_table(Page *page, const Table *table);
+
+/* The page owns the figure. All figures come after the text and the tables. */
+Figure *page_add_figure(Page *page, Figure *figure);
+
+/* Leaves each figure's script and data in figures/, draws them if gnuplot is there, and writes report.html,
+ * which ends with the study's text. */
+gboolean page_write(Page *page, const char *study, GError **error);

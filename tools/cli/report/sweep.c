@@ -1,0 +1,211 @@
+/* A sweep's table and pictures. */
+#include "cli.h"
+#include "report/page.h"
+#include "report/report.h"
+#include "sweep/cases.h"
+#include "terminal.h"
+
+/* More outlines than this cannot be told apart. */
+enum { MOST_SHAPES = 40, ALL_KEYS = -1 };
+
+static gboolean changes_problem(const Sweep *sweep) {
+  for (int k = 0; k < sweep->n_keys; k++)
+    if (sweep->roles[k] == CHANGES_PROBLEM)
+      return TRUE;
+  return FALSE;
+}
+
+/* With every digit for a file, or rounded for a reader. */
+static Table *cases_table(const Sweep *sweep, gboolean exact) {
+  static const char *const headings[] = {"status",       "error",      "area_drift",  "steps", "newton_iterations",
+                                         "wall_seconds", "order_time", "order_space", "speed", "compared_with",
+                                         "side_by_side", "reason"};
+  Table *table = table_new();
+  table_add_row(table);
+  table_add_text(table, "case");
+  for (int k = 0; k < sweep->n_keys; k++)
+    table_add_text(table, sweep_key(sweep, k));
+  for (gsize i = 0; i < G_N_ELEMENTS(headings); i++)
+    table_add_text(table, headings[i]);
+  for (int i = 0; i < sweep->n_cases; i++) {
+    const Case *c = &sweep->cases[i];
+    table_add_row(table);
+    table_add_number(table, NULL, i);
+    for (int k = 0; k < sweep->n_keys; k++)
+      table_add_text(table, case_value(c, k));
+    table_add_text(table, c->status);
+    if (!exact && c->finest == i)
+      table_add_text(table, "finest");
+    else
+      table_add_number(table, exact ? NULL : "%.2e", c->error);
+    table_add_number(table, exact ? NULL : "%.1e", number_in(c->summary, "area_drift"));
+    table_add_number(table, NULL, number_in(c->summary, "steps"));
+    table_add_number(table, NULL, number_in(c->summary, "newton_iterations"));
+    table_add_number(table, exact ? "%.6f" : "%.2f", number_in(c->summary, "wall_seconds"));
+    table_add_number(table, exact ? NULL : "%.2f", c->order_time);
+    table_add_number(table, exact ? NULL : "%.2f", c->order_space);
+    table_add_number(table, exact ? NULL : "%.5g",
+                     exact || changes_problem(sweep) ? number_in(c->summary, "speed") : NAN);
+    table_add_number(table, NULL, exact && c->finest >= 0 ? c->finest : NAN);
+    table_add_text(table, !exact || !c->summary ? "" : c->side_by_side ? "yes" : "no");
+    table_add_text(table, exact ? c->reason : "");
+  }
+  if (!exact)
+    table_drop_empty_columns(table);
+  return table;
+}
+
+/* What a reader of the table must know. */
+static GPtrArray *remarks_on(const Sweep *sweep) {
+  GPtrArray *remarks = g_ptr_array_new_with_free_func(g_free);
+  gboolean shared = FALSE;
+  for (int i = 0; i < sweep->n_cases; i++) {
+    const Case *c = &sweep->cases[i];
+    shared |= c->side_by_side;
+    if (*c->reason)
+      g_ptr_array_add(remarks,
+                      g_strdup_printf("case %d %s: %s", i, case_is_complete(c) ? "warns" : c->status, c->reason));
+  }
+  if (shared)
+    g_ptr_array_add(
+        remarks, g_strdup("cases ran side by side on one machine, so their times are longer than they would be alone"));
+  return remarks;
+}
+
+/* The case's values of all keys but one. A value that is a bare number needs its key to mean anything. */
+static char *label_of(const Sweep *sweep, const Case *c, int except) {
+  GString *label = g_string_new(NULL);
+  for (int k = 0; k < sweep->n_keys; k++) {
+    double number = 0;
+    gboolean bare = hs_parse_number(case_value(c, k), &number);
+    if (k != except && key_length(sweep, k) > 1)
+      g_string_append_printf(label, "%s%s%s%s", label->len ? ", " : "", bare ? sweep_key(sweep, k) : "",
+                             bare ? " " : "", case_value(c, k));
+  }
+  return g_string_free(label, label->len == 0);
+}
+
+static void add_rim(Figure *figure, const GPtrArray *loops, const char *title, Stroke stroke, int colour) {
+  Curve *curve = figure_add_curve(figure, title, stroke, colour);
+  for (guint l = 0; l < loops->len; l++) {
+    const GArray *loop = loops->pdata[l];
+    curve_add_loop(curve, (int)loop->len, (const HsVec2 *)loop->data);
+  }
+}
+
+static void add_shapes(Page *page, const Sweep *sweep) {
+  Figure *figure =
+      page_add_figure(page, figure_new("shapes", "The last rim of each completed case.", "x", "y", EQUAL_AXES));
+  for (int i = 0; i < sweep->n_cases && figure->curves->len < MOST_SHAPES; i++) {
+    g_autofree char *title =
+        sweep->n_cases > 8 ? g_strdup_printf("case %d", i) : label_of(sweep, &sweep->cases[i], ALL_KEYS);
+    if (case_is_complete(&sweep->cases[i]))
+      add_rim(figure, sweep->cases[i].rim, title, SOLID, (int)figure->curves->len);
+  }
+  if (sweep->reference) {
+    add_rim(figure, sweep->reference, "reference", DASHED, BLACK);
+    g_ptr_array_insert(figure->curves, 0, g_ptr_array_steal_index(figure->curves, figure->curves->len - 1));
+  }
+}
+
+typedef enum { STEP, RIM_NODES, SWEPT_VALUE, SECONDS, ERROR, ITERATIONS, SPEED } Quantity;
+
+static double quantity_of(const Case *c, int key, Quantity quantity) {
+  double value = NAN;
+  if (!hs_parse_number(case_value(c, key), &value))
+    value = NAN;
+  const double values[] = {number_in(c->planned, "step"),
+                           number_in(c->planned, "nodes"),
+                           value,
+                           number_in(c->summary, "wall_seconds"),
+                           c->error > 0 ? c->error : NAN,
+                           number_in(c->summary, "newton_iterations") / number_in(c->summary, "steps"),
+                           number_in(c->summary, "speed")};
+  return case_is_complete(c) && (quantity != ITERATIONS || values[ITERATIONS] > 0) ? values[quantity] : NAN;
+}
+
+/* A curve for each line of cases along one key; with ALL_KEYS, a point for each case. */
+static void add_lines(Page *page, const Sweep *sweep, int key, Quantity x, Quantity y, Figure *figure) {
+  page_add_figure(page, figure);
+  for (int first = 0; first < sweep->n_cases; first++) {
+    if (key != ALL_KEYS && key_position(sweep, key, first) > 0)
+      continue;
+    g_autofree char *title = label_of(sweep, &sweep->cases[first], key);
+    Curve *curve = figure_add_curve(figure, title, MARKED, (int)figure->curves->len);
+    for (int position = 0; position < (key == ALL_KEYS ? 1 : key_length(sweep, key)); position++) {
+      const Case *c = &sweep->cases[first + (position ? position * sweep->strides[key] : 0)];
+      curve_add_point(curve, quantity_of(c, MAX(key, 0), x), quantity_of(c, MAX(key, 0), y));
+    }
+  }
+}
+
+/* Whether a key's values are numbers, and whether they span a decade and so want a logarithmic axis. */
+static gboolean is_numeric(const Sweep *sweep, int key, gboolean *wide) {
+  double least = INFINITY, most = 0, value = 0;
+  for (int position = 0; position < key_length(sweep, key); position++) {
+    if (!hs_parse_number(case_value(&sweep->cases[(gsize)position * sweep->strides[key]], key), &value))
+      return FALSE;
+    least = fmin(least, value);
+    most = fmax(most, value);
+  }
+  *wide = least > 0 && most >= 10 * least;
+  return key_length(sweep, key) > 1;
+}
+
+static void add_figures(Page *page, const Sweep *sweep) {
+  add_shapes(page, sweep);
+  int refining = ALL_KEYS;
+  for (int k = 0; k < sweep->n_keys; k++) {
+    KeyRole role = sweep->roles[k];
+    gboolean wide = FALSE;
+    if (!is_numeric(sweep, k, &wide) && role < CHANGES_STEP)
+      continue;
+    Quantity x = role == CHANGES_STEP ? STEP : role == CHANGES_MESH ? RIM_NODES : SWEPT_VALUE;
+    const char *label = x == STEP ? "time step" : x == RIM_NODES ? "rim nodes" : sweep_key(sweep, k);
+    FigureFlags flags = wide || x != SWEPT_VALUE ? LOG_X : 0;
+    g_autofree char *errors = g_strdup_printf("error-key-%d", k),
+                    *other = g_strdup_printf("%s-key-%d", role == CHANGES_PROBLEM ? "speed" : "newton", k);
+    g_autofree char *caption = g_strdup_printf("Error against %s.", label);
+    add_lines(page, sweep, k, x, ERROR, figure_new(errors, caption, label, "error", flags | LOG_Y));
+    if (role == CHANGES_PROBLEM)
+      add_lines(page, sweep, k, x, SPEED,
+                figure_new(other, "The last speed of the centre of mass.", label, "speed", flags));
+    else
+      add_lines(page, sweep, k, x, ITERATIONS,
+                figure_new(other, "The work of Newton's method.", label, "Newton iterations in a step", flags | LOG_Y));
+    refining = role != CHANGES_PROBLEM ? k : refining;
+  }
+  add_lines(page, sweep, refining, SECONDS, ERROR,
+            figure_new("error-time", "Error against run time: lower left is better.", "run time (s)", "error",
+                       LOG_X | LOG_Y));
+  if (refining == ALL_KEYS)
+    add_lines(page, sweep, refining, SECONDS, ITERATIONS,
+              figure_new("newton-time", "The work of Newton's method.", "run time (s)", "Newton iterations in a step",
+                         LOG_X | LOG_Y));
+}
+
+gboolean report_sweep(const char *directory, gboolean show, int *n_open, GError **error) {
+  g_autoptr(Sweep) sweep = sweep_gather(directory, error);
+  if (!sweep)
+    return FALSE;
+  g_autoptr(GPtrArray) exact = cases_table(sweep, TRUE);
+  g_autoptr(GPtrArray) rounded = cases_table(sweep, FALSE);
+  g_autoptr(GPtrArray) remarks = remarks_on(sweep);
+  g_autofree char *csv = table_to_csv(exact), *text = table_to_text(rounded);
+  say("%s", show ? text : "");
+  g_autoptr(Page) page = page_new(directory);
+  page_add_text(
+      page, "p",
+      sweep->reference
+          ? "The error is the largest distance from a rim node to the reference curve."
+          : "The error is the largest distance from a rim node to the rim of the finest case of the same problem.");
+  page_add_table(page, rounded);
+  for (guint i = 0; i < remarks->len; i++) {
+    say("%s\n", (const char *)remarks->pdata[i]);
+    page_add_text(page, "strong", remarks->pdata[i]);
+  }
+  for (int i = 0; n_open && i < sweep->n_cases; i++)
+    *n_open += case_is_open(&sweep->cases[i]);
+  add_figures(page, sweep);
+  return write_claimed(directory, "cases.csv", csv, error) && page_write(page, text_in(sweep->plan, "study"), error);
+}

@@ -1,0 +1,32 @@
+/* A sweep's plan, kept in its folder as sweep.json, so that a report needs nothing but that folder:
+ *
+ *   {"format": 1, "study": YAML, "axes": [{"key": k, "length": n}, ...], "has_reference": bool,
+ *    "cases": [{"values": [...], "end": t, "step": dt or absent, "nodes": n}, ...]} */
+#pragma once
+
+#include "json.h"
+
+#include <heleshaw/heleshaw.h>
+
+#define REFERENCE_FILE "sweep-reference.csv"
+/* In a case's folder: why its process ended without a summary. */
+#define CRASH_FILE "crash.txt"
+
+/* Validates every case. With `resuming`, a folder, those that have run there must be of this study too. */
+JsonObject *plan_make(const HsStudyFile *file, const char *resuming, GError **error);
+
+/* Writes the plan and a copy of the reference, and claims the cases' folders. */
+gboolean plan_write(JsonObject *plan, const HsStudyFile *file, const char *directory, GError **error);
+
+gboolean plan_exists(const char *directory);
+
+/* NULL if there is none, or it is damaged. */
+JsonObject *plan_read(const char *directory);
+gboolean plan_is_for(JsonObject *plan, const HsStudyFile *file);
+
+/* The summary of a case; NULL if it has none, or completed before the plan's end was moved on. */
+JsonObject *case_summary(JsonObject *plan, const char *directory, int index);
+
+/* The caller frees both. */
+char *case_folder(const char *directory, int index);
+char *case_label(const HsStudyFile *file, int index);

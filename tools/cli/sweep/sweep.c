@@ -1,0 +1,157 @@
+/* `heleshaw run` and `heleshaw check`, for a sweep.
+ *
+ * Many processes may serve one sweep: its own children, the tasks of a job array, MPI ranks. They hold the folder
+ * together while cases run. One holds it alone, briefly, to write the plan and at the end the report. */
+#include "report/report.h"
+#include "sweep/plan.h"
+#include "sweep/pool.h"
+#include "terminal.h"
+
+#include <glib/gstdio.h>
+#include <unistd.h>
+
+Rank launcher_rank(void) {
+  /* SLURM_NTASKS would mislead: a batch script has it too, and is one process. */
+  static const char *const variables[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                                             {"PMI_RANK", "PMI_SIZE"},
+                                             {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}};
+  for (gsize i = 0; i < G_N_ELEMENTS(variables); i++) {
+    const char *index = g_getenv(variables[i][0]), *count = g_getenv(variables[i][1]);
+    double rank = 0, size = 0;
+    if (index && count && hs_parse_number(index, &rank) && hs_parse_number(count, &size) && rank >= 0 && rank < size &&
+        size < G_MAXINT)
+      return (Rank){(int)rank, (int)size};
+  }
+  return (Rank){0, 1};
+}
+
+int check_sweep(const HsStudyFile *file) {
+  g_autoptr(GError) error = NULL;
+  g_autoptr(JsonObject) plan = plan_make(file, NULL, &error);
+  for (int index = 0; plan && index < hs_study_file_n_cases(file); index++) {
+    g_autoptr(HsStudy) study = hs_study_file_resolve(file, index, &error);
+    if (!study)
+      break;
+    g_autofree char *label = g_strdelimit(case_label(file, index), "\n", ' '), *yaml = hs_study_to_yaml(study);
+    print("--- # case %d: %s\n%s", index, label, yaml);
+  }
+  return error ? fail_with(error) : EXIT_DONE;
+}
+
+static gboolean is_prepared(const char *directory, const HsStudyFile *file) {
+  g_autoptr(JsonObject) plan = plan_read(directory);
+  return plan_is_for(plan, file);
+}
+
+/* Gives the folder this plan. The caller holds it alone. */
+static gboolean prepare(HsFolder *folder, const char *directory, JsonObject *plan, const HsStudyFile *file,
+                        const Options *options, GError **error) {
+  if (options->force)
+    return hs_folder_clear(folder, error) && plan_write(plan, file, directory, error);
+  if (hs_folder_has_results(directory) && !(options->resume && plan_exists(directory)))
+    return hs_fail(error, HS_ERROR_INPUT,
+                   "%s already holds results; use --force to replace them, %sor -o for another folder", directory,
+                   plan_exists(directory) ? "--resume to continue them, " : "");
+  return plan_write(plan, file, directory, error);
+}
+
+/* Returns the folder, held in common and with this sweep's plan in it. One among several finds the plan there,
+ * and the cases validated, if another came first. */
+static HsFolder *join(const char *directory, const HsStudyFile *file, const Options *options, gboolean alone,
+                      GError **error) {
+  g_autoptr(JsonObject) plan = NULL;
+  for (int tries = 0;; tries++) {
+    gboolean ready = !alone && is_prepared(directory, file);
+    if (!ready && !plan && !(plan = plan_make(file, options->resume ? directory : NULL, error)))
+      return NULL;
+    g_autoptr(GError) cause = NULL;
+    g_autoptr(HsFolder) folder = hs_folder_open(directory, ready, &cause);
+    if (folder && ready && is_prepared(directory, file))
+      return g_steal_pointer(&folder);
+    if (folder && !ready && (alone || !is_prepared(directory, file))) {
+      if (!prepare(folder, directory, plan, file, options, error))
+        return NULL;
+      alone = FALSE;
+    } else if (!folder && (alone || tries > 300 || g_access(directory, W_OK) != 0)) {
+      g_propagate_error(error, g_steal_pointer(&cause));
+      return NULL;
+    } else if (!folder)
+      g_usleep(G_USEC_PER_SEC / 10);
+  }
+}
+
+static int run_case(const HsStudyFile *file, const char *directory, const Options *options) {
+  g_autoptr(GError) error = NULL;
+  HsStudy *study = hs_study_file_resolve(file, options->case_index, &error);
+  if (!study)
+    return fail_with(error);
+  g_autofree char *folder = case_folder(directory, options->case_index),
+                  *crash = g_build_filename(folder, CRASH_FILE, NULL);
+  /* A case that crashed before it wrote its study has nothing to resume, only the note of that crash. */
+  g_autofree char *resolved = g_build_filename(folder, "study.yaml", NULL);
+  Options own = *options;
+  if (options->resume && g_unlink(crash) == 0)
+    own.force = !g_file_test(resolved, G_FILE_TEST_EXISTS);
+  return run_single(study, folder, &own);
+}
+
+static GArray *cases_to_run(const char *directory, Rank rank, const Options *options, GError **error) {
+  g_autoptr(JsonObject) plan = plan_read(directory);
+  g_autoptr(GArray) indices = g_array_new(FALSE, FALSE, sizeof(int));
+  for (int index = rank.index; index < (int)length_in(plan, "cases"); index += rank.count) {
+    g_autofree char *folder = case_folder(directory, index);
+    if (start_mode(options) == HS_START_NEW && hs_folder_has_results(folder)) {
+      hs_fail(error, HS_ERROR_INPUT,
+              "%s already holds results; use --force to replace them, or --resume to continue them", folder);
+      return NULL;
+    }
+    /* A case that failed or stopped has its result, and is not run again. */
+    g_autoptr(JsonObject) summary = case_summary(plan, directory, index);
+    if (!options->resume || !summary || flag_in(summary, "resumable"))
+      g_array_append_val(indices, index);
+  }
+  return g_steal_pointer(&indices);
+}
+
+/* The last rank to finish reports. The others end well whatever happened, or the launcher would kill the rest. */
+static int conclude(const char *directory, Rank rank, const Options *options) {
+  g_autoptr(HsFolder) folder = hs_folder_open(directory, FALSE, NULL);
+  if (!folder && rank.count > 1)
+    return caught_signal() ? EXIT_SIGNAL + caught_signal() : EXIT_DONE;
+  g_autoptr(GError) error = NULL;
+  int n_open = 0;
+  if (!report_sweep(directory, !options->quiet, &n_open, &error))
+    return fail_with(error);
+  if (!options->quiet)
+    say("results are in %s; start with report.html\n", directory);
+  return caught_signal() ? EXIT_SIGNAL + caught_signal() : n_open && rank.count == 1 ? EXIT_FAILED : EXIT_DONE;
+}
+
+static char *sweep_directory(const HsStudyFile *file, const Options *options, GError **error) {
+  g_autoptr(HsStudy) first = options->directory ? NULL : hs_study_file_resolve(file, 0, error);
+  return g_strdup(first ? hs_study_directory(first) : options->directory);
+}
+
+int run_sweep(const HsStudyFile *file, const Options *options) {
+  gboolean one_case = options->case_index != ALL_CASES;
+  if (one_case && (options->case_index < 0 || options->case_index >= hs_study_file_n_cases(file))) {
+    say("heleshaw: there is no case %d; this sweep has the cases 0 to %d\n", options->case_index,
+        hs_study_file_n_cases(file) - 1);
+    return EXIT_BAD_INPUT;
+  }
+  Rank rank = launcher_rank();
+  g_autoptr(GError) error = NULL;
+  g_autofree char *directory = sweep_directory(file, options, &error);
+  g_autoptr(HsFolder) folder = directory ? join(directory, file, options, !one_case && rank.count == 1, &error) : NULL;
+  if (folder && one_case)
+    return run_case(file, directory, options);
+  g_autoptr(GArray) indices = folder ? cases_to_run(directory, rank, options, &error) : NULL;
+  if (!indices)
+    return fail_with(error);
+  Options shown = *options;
+  shown.quiet |= rank.index > 0;
+  catch_interrupts(NULL, NULL);
+  pool_run(indices, directory, &shown);
+  g_clear_pointer(&folder, hs_folder_free);
+  return conclude(directory, rank, options);
+}
