@@ -1,4 +1,4 @@
-# The motile cell's speed against its activity, the gain K = 1.5 adsorbed. It takes about 20 seconds.
+# The motile cell's speed against its activity, the gain K = 1.5 adsorbed. It takes about 10 seconds.
 # Expect rest below K = 1, where adsorbed is 2/3, and above it a speed that rises as a square root; 2.25 at 0.8.
 physics: {surface_tension: 1}
 shape: fourier

@@ -1,5 +1,5 @@
 # The weight of the curl penalty. It takes a few seconds.
-# Expect little effect up to 1e-4, and above it an error that shorter steps do not reduce: the element locks.
+# Expect errors near 1e-3 up to alpha = 1e-2, and at 1 an error of 6e-2 that shorter steps leave: the element locks.
 physics: {surface_tension: 0.5}
 shape: {type: fourier, modes: [{m: 2, sin: 0.1}, {m: 3, cos: 0.3}]}
 scheme: curl-penalized

@@ -1,5 +1,5 @@
 # The explicit scheme's stability limit against the spacing h of the rim. Unstable cases are rows that name a
-# stable step. Expect the limit near 0.077 h^3 / sigma: each halving of h costs a factor of 8. It takes 20 seconds.
+# stable step. Expect the limit near 0.075 h^3 / sigma: each halving of h costs a factor of 8. It takes 10 seconds.
 physics: {surface_tension: 0.5}
 shape: {type: fourier, modes: [{m: 2, cos: 0.01}]}
 scheme: explicit

@@ -1,5 +1,5 @@
 # The four Hessians on the flower, at a short step and a long one. It takes a few seconds.
-# Expect one answer at each step, a few iterations from all but the majorant, and split steps from that.
+# Expect a few iterations a step from all but the majorant, whose steps are split, as is one long step of exact.
 physics: {surface_tension: 0.5}
 shape: {type: fourier, modes: [{m: 2, sin: 0.1}, {m: 3, cos: 0.3}]}
 scheme: implicit

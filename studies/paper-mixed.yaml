@@ -1,5 +1,5 @@
 # The paper's third experiment, with its algorithm: modes 2 to 5 decay together, in steps of 1/200 of mode 5's
-# decay time of 1/60. Expect rates within a few percent of -3, -12, -30 and -60; the modes feed one another.
+# decay time of 1/60. Expect rates within about 1% of -3, -12, -30 and -60; the modes feed one another.
 physics: {surface_tension: 0.5}
 shape:
   type: fourier

@@ -10,3 +10,26 @@ foreach name : ['elements', 'perimeter', 'remeshing', 'solver']
   )
   test(name, unit, depends: plugins, protocol: 'tap')
 endforeach
+
+# The fuzz targets are always compiled, so that they keep up with the code, and linked with -Dfuzz=true.
+foreach name, more : {'checkpoint': [], 'msh': msh_reader, 'points': [], 'results': results_readers, 'study': []}
+  target = static_library(
+    'target-' + name,
+    'fuzz' / name + '.c',
+    c_args: '-DFIXTURE="@0@"'.format(meson.current_source_dir() / 'data' / 'format-1'),
+    include_directories: [public_headers, core_headers, program_headers],
+    dependencies: core_dependencies,
+  )
+  if get_option('fuzz')
+    executable(
+      'fuzz-' + name,
+      more,
+      link_whole: target,
+      objects: libheleshaw.extract_all_objects(recursive: false),
+      include_directories: [public_headers, program_headers],
+      dependencies: core_dependencies,
+      link_args: '-fsanitize=fuzzer',
+      export_dynamic: true,
+    )
+  endif
+endforeach

@@ -39,6 +39,7 @@ def test_a_study_saved_or_typed_in_other_ways(lab):
             STUDY.rstrip(),
             f"---\n{STUDY}...\n",
             STUDY.upper(),
+            STUDY.replace(": ", ":\u00a0"),
             STUDY.replace("0.001", "1e-3").replace("1000", "1E3").replace("32", "3.2e+1"),
             STUDY.replace("0.5", "'0.5'").replace("32", '"32"').replace("1.5", "+1.50"),
             STUDY.replace("det-one", "{type: Det_One}").replace("0.5", ".5") + "couplings:\nnewton: ~\n",
@@ -107,10 +108,13 @@ def test_an_outline_saved_in_other_ways(lab):
         ("x\ty\n0\t0\n1,024\t0\n1,024\t768\n", "could part thousands"),
         (CLEAN + "total,24\n", "outline.csv:26:1: 'total' is not a finite number"),
         ("x,y\n0,0\n1,1\n1,0\n0,1\n", r"outline.csv: the outline crosses or touches itself at \(0.5, 0.5\)"),
+        (CLEAN.replace("1.5,0.0", "#DIV/0!,0.0"), "outline.csv:2:1: '#DIV/0!' is not a finite number"),
+        (CLEAN.replace("1.5,0.0", "#N/A,#N/A"), "outline.csv:2:1: '#N/A' is not a finite number"),
+        ("x;y\n1.500,5;0,5\n1.200,5;1.300,5\n1.000,5;0,5\n", "outline.csv:2:1: .*no thousands separator"),
         ("x,y\n", "no row holds two numbers"),
         (b"PK\x03\x04\x14\x00\x06\x00", "not a text file"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_a_doubtful_outline_is_refused_with_its_place(lab, content, words):
     assert re.search(words, lab.refuse(outline_study(lab, content)))

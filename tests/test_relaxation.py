@@ -14,7 +14,7 @@ def theory(m, sigma=0.5, radius=1):
 
 
 def explicit_limit(nodes, sigma=0.5, radius=1):
-    """A step near the explicit scheme's limit, which is about 0.077 h^3 / sigma."""
+    """A step near the explicit scheme's limit, which is about 0.075 h^3 / sigma."""
     return 0.07 * (2 * np.pi * radius / nodes) ** 3 / sigma
 
 

@@ -46,9 +46,7 @@ def test_a_runs_figures_and_their_sources(lab):
     assert {"shapes", "modes", "speed", "series-area", "series-perimeter", "series-dt", "series-mass_actin_1"} <= set(
         report.figures
     )
-    assert (
-        "mode 5, linear theory" in report.figures["modes"] and "mass_actin_1" in report.figures["series-mass_actin_1"]
-    )
+    assert "linear theory" in report.figures["modes"] and "mass_actin_1" in report.figures["series-mass_actin_1"]
     figures = run.folder / "figures"
     assert np.loadtxt(figures / "series-perimeter.dat")[:, 1] == pytest.approx(run.series["perimeter"], rel=1e-15)
     assert (
@@ -57,7 +55,7 @@ def test_a_runs_figures_and_their_sources(lab):
     )
     (figures / "modes.svg").unlink()
     subprocess.run(["gnuplot", "--default-settings", "modes.gp"], cwd=figures, check=True)
-    assert "mode 5, linear theory" in (figures / "modes.svg").read_text()
+    assert "linear theory" in (figures / "modes.svg").read_text()
 
 
 def test_without_gnuplot_the_tables_are_still_written(lab):

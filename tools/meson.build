@@ -1,3 +1,5 @@
+program_headers = include_directories('cli')
+results_readers = files('cli/json.c', 'cli/report/columns.c', 'cli/sweep/cases.c', 'cli/sweep/plan.c')
 program = executable(
   'heleshaw',
   files(
@@ -19,7 +21,7 @@ program = executable(
     'cli/sweep/sweep.c',
     'cli/terminal.c',
   ),
-  include_directories: 'cli',
+  include_directories: program_headers,
   dependencies: [heleshaw, gio, json_glib],
   install: true,
   install_rpath: '$ORIGIN' / '..' / get_option('libdir'),

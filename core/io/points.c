@@ -55,6 +55,15 @@ static gboolean is_header(const Row *row) {
   return x != ABSENT && y != ABSENT && (x != y || x == AMBIGUOUS) && row_count_numbers(row) == 0;
 }
 
+/* Whether some cell starts as a number would, or as a spreadsheet's error. Units do not. */
+static gboolean looks_numeric(const Row *row) {
+  for (int i = 0; i < row->n_cells; i++)
+    if (row->cells[i].length > 1 && (strchr("#" G_CSET_DIGITS, row->cells[i].start[*row->cells[i].start == '-']) ||
+                                     g_ascii_strncasecmp(row->cells[i].start, "nan", 3) == 0))
+      return TRUE;
+  return FALSE;
+}
+
 static gboolean next_data_row(Row *row, char delimiter) {
   while (row_advance(row, delimiter))
     if (!row->comment)
@@ -107,6 +116,8 @@ static gboolean find_layout(Table *table) {
     /* Between spaces, a title such as "cell 3 frame 12" has numbers too. */
     if (!row->comment && numbers >= 2 && (table->delimiter != ' ' || header.line || 2 * numbers > row->n_cells))
       break;
+    if (!row->comment && header.line && !header.comment && looks_numeric(row))
+      break;
     if (is_header(row) && (!row->comment || !header.line || header.comment))
       header = *row;
     above = row->comment ? above : *row;
@@ -141,7 +152,8 @@ static gboolean read_coordinate(Table *table, int column, double *value) {
   Cell cell = row->cells[column];
   char mark = 0;
   if (!cell_number(cell, value, &mark))
-    return refuse(table, row, column, "'%.*s' is not a finite number", MIN(cell.length, 60), cell.start);
+    return refuse(table, row, column, "'%.*s' is not a finite number%s", MIN(cell.length, 60), cell.start,
+                  mark ? "; it must have no thousands separator and no unit" : "");
   if (mark && table->mark && mark != table->mark)
     return refuse(table, row, column,
                   "'%.*s' has a different decimal mark from the numbers before it; use one mark, and "

@@ -25,13 +25,22 @@ static const char *read_cell(const char *c, char delimiter, Cell *cell) {
   return end;
 }
 
+/* A spreadsheet's #N/A, #DIV/0! or ##### stands where a number should be, and is no comment. */
+static gboolean is_comment(const char *c) {
+  size_t word = strspn(c, "#" G_CSET_A_2_Z "/0");
+  if (*c == '#' &&
+      (strncmp(c, "#N/A", 4) == 0 || strncmp(c, "#NV", 3) == 0 || (word > 2 && c[word] && strchr("!?,;\t", c[word]))))
+    return FALSE;
+  return *c == '#' || *c == '%' || strncmp(c, "//", 2) == 0;
+}
+
 gboolean row_advance(Row *row, char delimiter) {
   for (row->n_cells = 0; row->next && row->n_cells == 0;) {
     const char *c = row->start = row->next, *end = strchr(c, '\n');
     row->next = end ? end + 1 : NULL;
     row->line++;
     const char *first = skip_spaces(c, ' ');
-    row->comment = *first == '#' || *first == '%' || strncmp(first, "//", 2) == 0;
+    row->comment = is_comment(first);
     if (row->comment)
       c = first + strspn(first, "#%/");
     for (int i = 0; i < MAX_CELLS; i++, c++) {
@@ -79,15 +88,24 @@ int row_count_numbers(const Row *row) {
   return count;
 }
 
+/* Cut at the wrong delimiter, "1.024,5;7,25" leaves the right one between two digits. */
+static gboolean is_cut_wrongly(const Row *row) {
+  for (int i = 0; i < row->n_cells; i++)
+    for (const char *c = row->cells[i].start + 1; c + 1 < row->cells[i].start + row->cells[i].length; c++)
+      if (strchr(";\t|", *c) && g_ascii_isdigit(c[-1]) && (g_ascii_isdigit(c[1]) || strchr(" -\xe2", c[1])))
+        return TRUE;
+  return FALSE;
+}
+
 /* The comma comes last, so that it loses a tie, as in "1,5 2,5", to the delimiter that makes it a decimal mark. */
 char rows_find_delimiter(const char *text) {
-  char best = ',';
+  char best = strchr(text, ';') ? ';' : strchr(text, '\t') ? '\t' : ',';
   int most = 0;
   for (const char *delimiter = ";\t| ,"; *delimiter; delimiter++) {
     Row row = {.next = text};
     int count = 0;
     for (int seen = 0; seen < 2000 && row_advance(&row, *delimiter); seen++)
-      count += !row.comment && row_count_numbers(&row) >= 2;
+      count += !row.comment && row_count_numbers(&row) >= 2 && !is_cut_wrongly(&row);
     if (count > most) {
       most = count;
       best = *delimiter;

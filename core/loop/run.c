@@ -142,8 +142,8 @@ static gboolean start(HsRun *run, const char *directory, HsStart how, GError **e
   return TRUE;
 }
 
-HsRun *hs_run_new(HsStudy *study, const char *directory, HsStart how, GError **error) {
-  g_autoptr(HsRun) run = g_new0(HsRun, 1);
+HsRun *run_allocate(HsStudy *study) {
+  HsRun *run = g_new0(HsRun, 1);
   run->study = study;
   run->log = log_new();
   run->clock_origin = seconds_now();
@@ -151,6 +151,11 @@ HsRun *hs_run_new(HsStudy *study, const char *directory, HsStart how, GError **e
   run->ledger.initial_loop_areas = g_array_new(FALSE, TRUE, sizeof(double));
   run->ledger.field_peaks = g_array_new(FALSE, TRUE, sizeof(double));
   run->ledger.fits = g_array_new(FALSE, TRUE, sizeof(ModeFit));
+  return run;
+}
+
+HsRun *hs_run_new(HsStudy *study, const char *directory, HsStart how, GError **error) {
+  g_autoptr(HsRun) run = run_allocate(study);
   return start(run, directory, how, error) ? g_steal_pointer(&run) : NULL;
 }
 

@@ -30,3 +30,6 @@ struct HsRun {
 
   Recorder *recorder; /* NULL for a run that writes nothing */
 };
+
+/* A run with its study and nothing else yet. */
+HsRun *run_allocate(HsStudy *study);

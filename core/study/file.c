@@ -83,7 +83,9 @@ HsStudyFile *hs_study_file_read(const char *path, const char *const *overrides, 
   g_autoptr(HsStudyFile) file = g_new0(HsStudyFile, 1);
   file->path = g_strdup(path);
   g_autofree char *text = hs_text_read(path, MAX_STUDY_BYTES, error);
-  if (!text || !(file->root = node_parse(path, TRUE, text, error)))
+  g_autoptr(GString) plain = g_string_new(text);
+  g_string_replace(plain, "\xc2\xa0", " ", 0); /* no-break spaces, as pasted from a page */
+  if (!text || !(file->root = node_parse(path, TRUE, plain->str, error)))
     return NULL;
   if (file->root->kind != NODE_MAP) {
     node_fail(file->root, error, "a study is a map of keys, with at least physics, shape and time");

@@ -69,7 +69,8 @@ static gboolean compile(HsFormula *formula, const char *text, int *position, GEr
     if (*c == '=' && c[1] != '=' && (c == text || !strchr("<>=!", c[-1])))
       return hs_fail(error, HS_ERROR_INPUT, "a formula is a value, with no '='; to compare, write '=='");
     if (*c == '"' || !(g_ascii_isprint(*c) || g_ascii_isspace(*c)))
-      return hs_fail(error, HS_ERROR_INPUT, "this character has no meaning in a formula");
+      return hs_fail(error, HS_ERROR_INPUT,
+                     "this character has no meaning in a formula; use plain - * / ^ and letters");
   }
   mupSetExpr(formula->parser, text);
   gboolean failed = mupError(formula->parser);

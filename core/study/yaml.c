@@ -35,7 +35,9 @@ static gboolean fail_syntax(Reader *reader, GError **error) {
   move_to(reader, line, column);
   return node_fail(&reader->place, error, "this is not valid YAML: %s%s%s%s", parser->problem ? parser->problem : "",
                    parser->context ? " " : "", parser->context ? parser->context : "",
-                   tab ? "; indent with spaces, not tabs" : "");
+                   tab                                  ? "; indent with spaces, not tabs"
+                   : parser->error == YAML_READER_ERROR ? "; save the file as UTF-8"
+                                                        : "");
 }
 
 static gboolean next_event(Reader *reader, GError **error) {

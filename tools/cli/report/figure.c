@@ -64,8 +64,12 @@ static void append_text(GString *script, const char *command, const char *text) 
                          g_str_has_suffix(quoted->str, "\\") ? " " : "");
 }
 
-/* Returns how many points it could show, and widens `range` to their y. */
-static int append_points(GString *data, const Figure *figure, const Curve *curve, HsVec2 *range) {
+typedef struct {
+  HsVec2 low, high;
+} Extent;
+
+/* Returns how many points it could show, and widens the extent to hold them. */
+static int append_points(GString *data, const Figure *figure, const Curve *curve, Extent *extent) {
   int count = 0;
   gboolean pen_down = FALSE;
   for (guint i = 0; i < curve->points->len; i++) {
@@ -75,7 +79,8 @@ static int append_points(GString *data, const Figure *figure, const Curve *curve
     if (shown) {
       g_string_append_printf(data, "%s%s %s\n", count && !pen_down ? "\n" : "", hs_format_number(p.x).text,
                              hs_format_number(p.y).text);
-      *range = hs_vec2(fmin(range->x, p.y), fmax(range->y, p.y));
+      *extent = (Extent){{fmin(extent->low.x, p.x), fmin(extent->low.y, p.y)},
+                         {fmax(extent->high.x, p.x), fmax(extent->high.y, p.y)}};
     }
     count += shown;
     pen_down = shown;
@@ -113,15 +118,39 @@ static void append_colour_bar(GString *script, const Figure *figure) {
   g_string_append_c(script, '\n');
 }
 
+static void append_range(GString *script, char axis, double low, double high) {
+  g_string_append_printf(script, "set %crange [%s:%s]\n", axis, hs_format_number(low).text,
+                         hs_format_number(high).text);
+}
+
+/* Left to itself, gnuplot fails on a range as narrow as rounding, and marks only whole decades of a short one. */
+static void append_axis(GString *script, char axis, double low, double high, gboolean logarithmic) {
+  double size = fmax(fabs(low), fabs(high));
+  if (!logarithmic) {
+    if (high - low <= 1e-9 * size)
+      append_range(script, axis, low - (size ? size / 2 : 1), high + (size ? size / 2 : 1));
+    return;
+  }
+  g_string_append_printf(script, "set logscale %c\n", axis);
+  if (high > 50 * low) {
+    g_string_append_printf(script, "set format %c '10^{%%T}'\n", axis);
+    return;
+  }
+  append_range(script, axis, low / 1.5, high * 1.5);
+  g_string_append_printf(script, "set format %c '%%g'\nset %ctics (", axis, axis);
+  for (int i = 0, first = (int)floor(log10(low)) - 1; i < 16; i++)
+    g_string_append_printf(script, "%ce%d%s", "1235"[i % 4], first + i / 4, i < 15 ? ", " : ")\n");
+}
+
 gboolean figure_to_gnuplot(const Figure *figure, char **script_text, char **data_text) {
   g_autoptr(GString) data = g_string_new(NULL);
   g_autoptr(GString) plots = g_string_new(NULL);
-  HsVec2 range = {INFINITY, -INFINITY};
+  Extent extent = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
   int n_blocks = 0, n_titles = 0;
   glong longest_title = 0;
   for (guint i = 0; i < figure->curves->len; i++) {
     const Curve *curve = figure->curves->pdata[i];
-    int n_points = append_points(data, figure, curve, &range);
+    int n_points = append_points(data, figure, curve, &extent);
     if (n_points)
       append_plot(plots, figure, curve, n_blocks++, n_points, n_titles < MOST_IN_LEGEND);
     if (n_points && curve->title && n_titles++ < MOST_IN_LEGEND)
@@ -135,20 +164,17 @@ gboolean figure_to_gnuplot(const Figure *figure, char **script_text, char **data
   g_string_printf(script,
                   "# To restyle this figure, edit it and run gnuplot on it in this folder.\nreset\nset encoding utf8\n"
                   "set terminal svg size 600,%d font 'sans-serif,12' background 'white'\nset output '%s.svg'\n"
-                  "set grid lc rgb '#d0d0d0'\nset key below Left reverse samplen 2.5 maxcols %d\n",
+                  "set grid lc rgb '#d0d0d0'\nset key below Left reverse samplen 2.5 height 1 maxcols %d\n",
                   (figure->flags & EQUAL_AXES ? 480 : 380) + 18 * rows, figure->name, columns);
   append_text(script, "set xlabel", figure->x_label);
   append_text(script, "\nset ylabel", figure->y_label);
   g_string_append(script, figure->flags & EQUAL_AXES
                               ? "\nset size ratio -1\nset offsets graph 0.02, graph 0.02, graph 0.02, graph 0.02\n"
                               : "\n");
-  g_string_append(script, figure->flags & LOG_X ? "set logscale x\n" : "");
-  g_string_append(script, figure->flags & LOG_Y ? "set logscale y\n" : "");
-  /* gnuplot cannot put ticks on a range as narrow as rounding, and a flat line needs room. */
-  double size = fmax(fabs(range.x), fabs(range.y));
-  if (range.y - range.x <= 1e-9 * size && !(figure->flags & EQUAL_AXES))
-    g_string_append_printf(script, "set yrange [%s:%s]\n", hs_format_number(range.x - (size ? size / 2 : 1)).text,
-                           hs_format_number(range.y + (size ? size / 2 : 1)).text);
+  if (!(figure->flags & EQUAL_AXES)) {
+    append_axis(script, 'x', extent.low.x, extent.high.x, figure->flags & LOG_X);
+    append_axis(script, 'y', extent.low.y, extent.high.y, figure->flags & LOG_Y);
+  }
   if (figure->shade_label)
     append_colour_bar(script, figure);
   g_string_append_printf(script, "%s\nunset output\n", plots->str);

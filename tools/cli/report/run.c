@@ -62,17 +62,15 @@ static double amplitude_of(const Columns *series, int row, int cos_column) {
   return hypot(columns_at(series, row, cos_column), columns_at(series, row, cos_column + 1));
 }
 
-static void add_theory(Figure *figure, JsonObject *summary, int m, int colour) {
+static void add_theory(Figure *figure, JsonObject *summary) {
+  Curve *curve = figure_add_curve(figure, "linear theory", DASHED, BLACK);
   for (guint i = 0; i < length_in(summary, "modes"); i++) {
     JsonObject *mode = object_at(summary, "modes", i);
-    if (number_in(mode, "mode") != m)
-      continue;
-    g_autofree char *title = g_strdup_printf("mode %d, linear theory", m);
-    Curve *curve = figure_add_curve(figure, title, DASHED, colour);
     double until = number_in(mode, "fitted_until"), initial = number_in(mode, "initial_amplitude");
     double exponent = number_in(mode, "predicted_rate") * until, shown = 6 / fmax(fabs(exponent), 6);
     curve_add_point(curve, 0, isnan(exponent) ? NAN : initial);
     curve_add_point(curve, shown * until, initial * exp(shown * exponent));
+    curve_add_point(curve, NAN, NAN);
   }
 }
 
@@ -96,13 +94,13 @@ static void add_modes(Page *page, const Columns *series, JsonObject *summary) {
     if (!(peaks[m] > 1e-3 * peaks[count]))
       continue;
     g_autofree char *title = g_strdup_printf("mode %d", m + 2);
-    Curve *curve = figure_add_curve(figure, title, SOLID, colour);
+    Curve *curve = figure_add_curve(figure, title, SOLID, colour++);
     for (int row = 0; row < series->n_rows; row++) {
       double amplitude = amplitude_of(series, row, first + 2 * m);
       curve_add_point(curve, value_of(series, row, "time"), amplitude > 1e-7 * peaks[count] ? amplitude : NAN);
     }
-    add_theory(figure, summary, m + 2, colour++);
   }
+  add_theory(figure, summary);
 }
 
 static void add_series(Page *page, const Columns *series, JsonObject *summary) {

@@ -73,10 +73,11 @@ static int problem_of(const Sweep *sweep, int index) {
   return first;
 }
 
-/* By rim nodes, then element order, then steps, then all nodes. */
+/* By the rim nodes asked for, then element order, the rim nodes at the end, steps, and all nodes. */
 static gboolean is_coarser(const Case *a, const Case *b) {
   const double differences[] = {number_in(a->planned, "nodes") - number_in(b->planned, "nodes"),
                                 number_in(a->summary, "mesh_order") - number_in(b->summary, "mesh_order"),
+                                number_in(a->summary, "rim_nodes") - number_in(b->summary, "rim_nodes"),
                                 number_in(a->summary, "steps") - number_in(b->summary, "steps"),
                                 number_in(a->summary, "nodes") - number_in(b->summary, "nodes")};
   for (gsize i = 0; i < G_N_ELEMENTS(differences); i++)
@@ -102,7 +103,10 @@ static void measure_errors(Sweep *sweep) {
   }
 }
 
+/* NAN for a case whose steps were split, and so are not of the length asked for. */
 static double size_of(const Case *c, KeyRole role) {
+  if (role == CHANGES_STEP && number_in(c->summary, "rejected_steps") > 0)
+    return NAN;
   return role == CHANGES_STEP ? number_in(c->planned, "step") : 1 / number_in(c->planned, "nodes");
 }
 

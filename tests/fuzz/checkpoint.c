@@ -1,0 +1,35 @@
+/* Checkpoints, with the checksum mended so that damage reaches what lies behind it. */
+#include "io/checkpoint.h"
+#include "target.h"
+
+static void restore(GVariant *entries) {
+  const char *yaml = NULL;
+  /* The stored study is the fixture's, since studies have their own target. */
+  static char *known = NULL;
+  if (!known)
+    known = hs_text_read(FIXTURE "/study.yaml", 1 << 20, NULL);
+  if (!g_variant_lookup(entries, "study", "&s", &yaml) || !g_str_equal(yaml, known))
+    return;
+  g_autoptr(HsRun) run = run_allocate(hs_study_load(FIXTURE "/study.yaml", NULL, NULL));
+  g_autoptr(Mesh) fresh = NULL;
+  g_auto(GStrv) derived = NULL;
+  g_autoptr(GError) error = NULL;
+  checkpoint_restore(entries, "input", run, &fresh, &derived, &error);
+  check_outcome(fresh, error);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  enum { DIGEST_START = 22, DIGEST_LENGTH = 64, PAYLOAD_START = DIGEST_START + DIGEST_LENGTH + 1 };
+  g_autoptr(GString) bytes = g_string_new_len((const char *)data, (gssize)size);
+  if (size > PAYLOAD_START) {
+    g_autofree char *digest =
+        g_compute_checksum_for_data(G_CHECKSUM_SHA256, data + PAYLOAD_START, size - PAYLOAD_START);
+    g_string_overwrite_len(bytes, DIGEST_START, digest, DIGEST_LENGTH);
+  }
+  g_autoptr(GError) error = NULL;
+  g_autoptr(GVariant) entries = checkpoint_decode(bytes->str, size, &error);
+  check_outcome(entries, error);
+  if (entries)
+    restore(entries);
+  return 0;
+}
