@@ -1,8 +1,9 @@
 """Speed and memory. Every ratio compares two measurements of one run, so run nothing else meanwhile.
 
-Usage: tools/benchmark [speed] [accuracy] [scale] [memory]    (default: all)
+Usage: tools/benchmark [paper] [speed] [accuracy] [scale] [memory]    (default: all)
 """
 
+import json
 import subprocess
 import sys
 import time
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import spectral
-from contenders import PROJECT, Modes, Timing, freefem, heleshaw
+from contenders import PROGRAM, PROJECT, Modes, Timing, freefem, heleshaw
 
 NEAR_CIRCLE: Modes = [(2, 0.05, 0)]
 FLOWER: Modes = [(2, 0, 0.1), (3, 0.3, 0)]
@@ -27,6 +28,22 @@ def best_of_three(run: Callable[[], Timing]) -> Timing:
 def error(rim: spectral.Array) -> float:
     reference = np.loadtxt(PROJECT / "studies/reference/flower.csv", delimiter=",", skiprows=1) @ np.array([1, 1j])
     return spectral.distance(rim, reference)
+
+
+def paper() -> None:
+    """The paper's three experiments, beside the boundary-integral solver's rates over the same window."""
+    mixed: Modes = [(2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0)]
+    for name, modes in ("paper-mode2", NEAR_CIRCLE), ("paper-mode3", [(3, 0.05, 0.0)]), ("paper-mixed", mixed):
+        subprocess.run([PROGRAM, "run", PROJECT / "studies" / f"{name}.yaml", "-o", OUTPUT / name, "--force", "--quiet"], check=True)
+        summary = json.loads((OUTPUT / name / "summary.json").read_text())
+        series = np.genfromtxt(OUTPUT / name / "series.csv", delimiter=",", names=True)
+        fastest = np.hypot(series["velocity_x"], series["velocity_y"]).max()
+        print(f"{name}: area drift {summary['area_drift']:.1e}, largest speed of the centre of mass {fastest:.0e}")
+        for mode in summary["modes"]:
+            times = (np.arange(200) + 0.5) / 200 * mode["fitted_until"]
+            amplitudes = [spectral.amplitude(rim, mode["mode"]) for rim in spectral.history(spectral.polar(modes), times, 0.5, n=64)]
+            exact = np.polyfit(times, np.log(amplitudes), 1)[0]
+            print(f"  mode {mode['mode']}: fitted {mode['fitted_rate']:.3f}, exact {exact:.3f}")
 
 
 def speed() -> None:
@@ -151,7 +168,7 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, accuracy, scale, memory)}
+    parts = {part.__name__: part for part in (paper, speed, accuracy, scale, memory)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for chosen in sys.argv[1:] or parts:

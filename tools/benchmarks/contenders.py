@@ -13,6 +13,7 @@ from spectral import Array, Curve, initial_state, points
 
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parent.parent
+PROGRAM = PROJECT / "build" / "tools" / "heleshaw"
 Modes = list[tuple[int, float, float]]
 
 
@@ -37,7 +38,7 @@ def heleshaw(modes: Modes, end: float, settings: dict[str, Any]) -> Timing:
         study.write_text(json.dumps({"physics": {"surface_tension": 0.5}, "shape": shape, "time": {"end": end}}))
         overrides = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
         # A child of this process would start with this process's peak memory as its own, so GNU time stands between.
-        command = ["time", "-f", "%M", "-o", peak, PROJECT / "build/tools/heleshaw", "run", study, "-o", out, "--quiet"]
+        command = ["time", "-f", "%M", "-o", peak, PROGRAM, "run", study, "-o", out, "--quiet"]
         subprocess.run([str(word) for word in [*command, *overrides]], check=True)
         megabytes = int(peak.read_text()) / 1024
         summary = json.loads((out / "summary.json").read_text())

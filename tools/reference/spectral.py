@@ -99,22 +99,24 @@ def rate(_: float, state: Array, sigma: float, rotation: float, lift: float) -> 
     return np.concatenate([np.fft.ifft(spectrum).real, [(turning * advance).mean(), first.real, first.imag]])
 
 
-def evolve(
-    curve: Curve, end: float, sigma: float, rotation: float = 0, lift: float = 0, n: int = 128, tolerance: float = 1e-9
-) -> Array:
-    """The rim at the time `end`, as n complex points."""
-    solution = solve_ivp(
-        rate,
-        (0, end),
-        initial_state(curve, n),
-        method="Radau",
-        rtol=tolerance,
-        atol=tolerance,
-        args=(sigma, rotation, lift),
-    )
+def history(curve: Curve, times: Array, sigma: float, rotation: float = 0, lift: float = 0, n: int = 128, tolerance: float = 1e-9) -> list[Array]:
+    """The rim at each of the times, as n complex points."""
+    solution = solve_ivp(rate, (0, times[-1]), initial_state(curve, n), method="Radau", t_eval=times, rtol=tolerance, atol=tolerance, args=(sigma, rotation, lift))
     if not solution.success:
         raise RuntimeError(solution.message)
-    return points(solution.y[:, -1])[0]
+    return [points(state)[0] for state in solution.y.T]
+
+
+def evolve(curve: Curve, end: float, *physics: float, **settings: Any) -> Array:
+    """The rim at the time `end`, with the further arguments of history()."""
+    return history(curve, np.array([end]), *physics, **settings)[0]
+
+
+def amplitude(rim: Array, m: int) -> float:
+    """Of mode m of the radius, about the centroid."""
+    fan = (rim.conj() * derivative(rim)).imag
+    z = rim - 2 * (rim * fan).sum() / (3 * fan.sum())
+    return float(2 * np.abs((np.abs(z) * np.exp(1j * m * np.angle(z)) * (derivative(z) / z).imag).mean()))
 
 
 def polar(modes: Sequence[tuple[int, float, float]]) -> Curve:
