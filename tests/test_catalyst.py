@@ -124,7 +124,7 @@ def catalyst_execute(info):
     assert lab.run(watched(script=path), "--quiet", out="out").stderr == ""
     before = files_in(folder)
     lab.run(watched(), "--force", out="out")
-    assert before - files_in(folder) == {".heleshaw-files", "log.txt", *(f"table-{k}.csv" for k in range(5))}
+    assert before - files_in(folder) == {"log.txt", *(f"table-{k}.csv" for k in range(5))}
     assert {"notes.txt", "saved-meanwhile.txt"} <= files_in(folder) and (lab.folder / "outside.txt").exists()
 
 

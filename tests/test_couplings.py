@@ -6,7 +6,7 @@ import pytest
 from scipy.special import jnp_zeros, jv
 
 import motile
-from harness import DISC, FLOWER, NEWTON_SCHEMES, fourier, orders, slope, study
+from harness import DISC, FLOWER, NEWTON_SCHEMES, fourier, heleshaw, orders, slope, study
 
 
 def solute(**keys):
@@ -355,3 +355,42 @@ def test_a_formula_that_turns_non_finite_ends_the_run(lab):
     run = lab.run(FORMULA % "rim_pressure: sqrt(0.1 - t)", status=1)
     assert re.search(r"at t = 0\.1, the formula concentration.rim_pressure, .* is not finite", run.summary["reason"])
     assert "concentration.initial" in lab.refuse(FORMULA % "initial: sqrt(x)")
+
+
+def test_adaptive_steps_see_a_switch_and_a_pulse(lab):
+    series = lab.run(
+        study(
+            DISC,
+            1,
+            mesh__boundary_nodes=32,
+            couplings=[
+                solute(rim_pressure="t > 0.511 ? -x : 0"),
+                solute(name="d", reaction="t > 0.312 && t < 0.314 ? 300 : 0"),
+            ],
+        )
+    ).series
+    assert series["centroid_x"][-1] == pytest.approx(0.489, abs=2e-4)
+    assert series["mass_d"][-1] / series["mass_d"][0] == pytest.approx(1.6, rel=1e-3)
+
+
+def test_a_field_that_fades_and_returns_stays_under_control(lab):
+    run = lab.run(
+        study(
+            DISC, 20, couplings=[solute(reaction="0.2 * (t - 10) * c")], mesh__boundary_nodes=16, time__tolerance=1e-4
+        )
+    )
+    assert run.frame()["c"] == pytest.approx(1, rel=0.01)
+
+
+def test_a_fixed_step_too_long_for_a_field_is_warned_of(lab):
+    couplings = [solute(name="u", reaction="-100 * v"), solute(name="v", initial=0, reaction="100 * u")]
+    assert (
+        "too much to be accurate"
+        in lab.run(study(DISC, 0.2, couplings=couplings, mesh__boundary_nodes=16, time__step=0.01)).stderr
+    )
+
+
+def test_an_initial_field_that_the_mesh_misses_is_warned_of(lab):
+    spot = lab.write(study(DISC, 1, couplings=[solute(initial="exp(-(x^2 + y^2) / 0.1^2)")]))
+    assert "the mesh misses" in heleshaw("check", spot).stderr
+    assert heleshaw("check", spot, "--set", "mesh.grading=1", "--set", "mesh.boundary_nodes=256").stderr == ""

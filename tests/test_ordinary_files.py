@@ -128,7 +128,7 @@ def test_results_do_not_depend_on_the_locale(lab, embedding):
         {**outline_study(lab, CLEAN), "couplings": [{"type": "concentration", "initial": "1.5 + 0.25 * x"}]}
     )
     plain, local = lab.run(path), lab.run(path, env=german)
-    for name in ("series.csv", "interface.csv", "study.yaml", "droplet.pvd", "figures/shapes.svg"):
+    for name in ("series.csv", "interface.csv", "droplet.pvd", "figures/shapes.svg"):
         assert (plain.folder / name).read_bytes() == (local.folder / name).read_bytes()
     printed = subprocess.check_output([embedding, path], env=german, text=True).split()
     assert printed[0] == "0,001" and float(printed[1].replace(",", ".")) == pytest.approx(

@@ -146,3 +146,10 @@ def test_progress_is_a_bar_on_a_terminal(lab):
     )
     shown = os.read(screen, 1 << 16).decode()
     assert "\r[" in shown and " left " in shown and "completed" in shown
+
+
+def test_a_run_replaces_neither_a_strangers_report_nor_its_own_input(lab):
+    (lab.folder / "mine").mkdir()
+    assert "--force" in lab.run(SMALL, out=lab.write("mine", "mine/report.html").parent.name, status=2).stderr
+    chained = study({"type": "points", "file": str(lab.run(SMALL, out="out").folder / "interface.csv")}, 1)
+    assert "its own input" in lab.run(chained, "--force", out="out", status=2).stderr

@@ -108,3 +108,19 @@ def test_a_resting_drop_does_not_drift_however_long_it_rests(lab, order):
 def test_steps_far_longer_than_the_relaxation_are_stable(lab, step):
     run = lab.run(study(fourier((2, 0.02, 0)), 20 * step, mesh__boundary_nodes=64, time__step=step))
     assert abs(run.series["cos_2"][-1]) < 1e-6 and run.summary["rejected_steps"] == 0
+
+
+def test_a_tiny_ripple_decays_at_the_right_rate_with_default_steps(lab):
+    assert lab.run(study(fourier((5, 1e-5, 0)), 1)).rates[5] == pytest.approx(-60, rel=3e-3)
+
+
+def test_area_is_kept_while_a_hole_closes_within_a_fixed_step(lab):
+    run = lab.run(study([fourier(), fourier(radius=0.5)], 1, mesh__boundary_nodes=96, time__step=5e-3), status=3)
+    assert abs(run.summary["area_drift"]) < 1e-12
+
+
+def test_max_step_limits_adaptive_steps(lab):
+    assert (
+        lab.run(study(fourier(), 1, mesh__boundary_nodes=16, time__max_step=0.007, output__every=1)).series["dt"].max()
+        == 0.007
+    )

@@ -125,7 +125,8 @@ def test_a_plugin_from_before_the_tables_grew(lab, build):
     build(
         coupling(
             operations=".force = force, .advance = (void *)1",
-            rest=".operations_size = offsetof(HsCouplingOps, advance), .descriptor_size = offsetof(HsPlugin, declare), .init = (void *)1",
+            rest=".operations_size = offsetof(HsCouplingOps, advance), "
+            ".descriptor_size = offsetof(HsPlugin, declare), .init = (void *)1",
         ),
         "mine.so",
     )

@@ -218,3 +218,15 @@ def test_an_unwritable_folder(lab):
         assert "cannot write to the folder" in lab.run(SHORT, out=out, status=2, prefix=powerless).stderr
     assert "cannot write to the folder" in lab.run(SHORT, out=lab.write("", "file").name, status=2).stderr
     assert not list((lab.folder / "locked").iterdir())
+
+
+def test_an_input_file_is_known_by_its_contents(lab):
+    (lab.folder / "first").mkdir()
+    lab.write("x,y\n0,0\n1,0\n1,1\n0,1\n", "first/outline.csv")
+    square = study({"type": "points", "file": "outline.csv"}, 1e-4, mesh__boundary_nodes=32, time__step=1e-4)
+    lab.run(lab.write(square, "first/square.yaml"), out="out")
+    moved = (lab.folder / "first").rename(lab.folder / "moved")
+    assert lab.run(moved / "square.yaml", "--resume", "--set", "time.end=2e-4", out="out").summary["steps"] == 2
+    lab.write("x,y\n0,0\n2,0\n2,2\n0,2\n", "moved/outline.csv")
+    refused = lab.run(moved / "square.yaml", "--resume", "--set", "time.end=3e-4", out="out", status=2)
+    assert "shape.file is not the one that the stored run read" in refused.stderr

@@ -1,10 +1,12 @@
 """Outlines from formulas, tables and meshes."""
+import re
 import subprocess
 
 import numpy as np
 import pytest
+import yaml
 
-from harness import DISC, ELLIPSE, heleshaw, study
+from harness import DISC, ELLIPSE, fourier, heleshaw, study
 
 ANGLES = 2 * np.pi * np.arange(120) / 120
 OUTLINE = (1 + 0.2 * np.cos(3 * ANGLES)) * np.exp(1j * ANGLES)
@@ -182,3 +184,48 @@ def test_no_mesh_file_runs_a_command(lab):
         == 0
     )
     assert not (lab.folder / "ran").exists()
+
+
+def shoelace(z):
+    return (z.conj() * np.roll(z, -1)).imag.sum() / 2
+
+
+def regular(n):
+    return np.exp(2j * np.pi * np.arange(n) / n)
+
+
+CAP = 0.5 * np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 21))
+
+
+@pytest.mark.parametrize(
+    "outline",
+    [
+        regular(8),
+        np.array([0.2, 3.8, 4 + 0.2j, 4 + 0.8j, 3.8 + 1j, 0.2 + 1j, 0.8j, 0.2j]),
+        np.append(2 + CAP, -2 - CAP),
+    ],
+    ids=["octagon", "chamfered", "rod"],
+)
+def test_a_polygon_keeps_its_straight_sides(lab, outline):
+    run = start_of(lab, points(lab, outline))
+    assert run.series["area"][0] == pytest.approx(shoelace(outline), rel=2e-3) and run.summary["warnings"] == []
+
+
+def test_few_points_that_could_be_either_are_warned_of(lab):
+    smooth, straight = start_of(lab, points(lab, regular(12))), start_of(lab, points(lab, regular(12), polygon=True))
+    assert smooth.series["area"][0] == pytest.approx(np.pi, rel=1e-3) and "samples of a smooth curve" in smooth.stderr
+    assert straight.series["area"][0] == pytest.approx(3, rel=1e-5) and straight.summary["warnings"] == []
+
+
+def test_the_default_node_count_follows_waves_and_not_corners(lab):
+    def nodes(shape):
+        return yaml.safe_load(heleshaw("check", lab.write(study(shape, 1))).stdout)["mesh"]["boundary_nodes"]
+
+    assert nodes(points(lab, np.array([0, 3, 1j]))) == 128
+    assert 360 <= nodes(fourier((30, 1e-5, 0))) <= 384
+
+
+def test_a_mesh_whose_mid_edge_nodes_sit_on_its_vertices(lab):
+    flat = re.sub(r"^(\d+) 2 0 (\d+ \d+ \d+)$", r"\1 9 0 \2 \2", fan(range(13)), flags=re.M)
+    lab.write(flat, "fan.msh")
+    assert start_of(lab, {"type": "gmsh", "file": "fan.msh"}).series["area"][0] == pytest.approx(np.pi, rel=1e-3)

@@ -104,7 +104,8 @@ def test_a_bad_override_is_named(lab, override, words):
 def test_the_resolved_study_repeats_the_run(lab):
     first = lab.run(study(FLOWER, 0.002, scheme="curl-penalized", mesh__boundary_nodes=40))
     second = lab.run(first.folder / "study.yaml")
-    for name in ("series.csv", "interface.csv", "study.yaml"):
+    assert yaml.safe_load((second.folder / "study.yaml").read_text())["output"]["directory"] == str(second.folder)
+    for name in ("series.csv", "interface.csv"):
         assert (first.folder / name).read_bytes() == (second.folder / name).read_bytes()
 
 

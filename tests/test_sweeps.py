@@ -81,15 +81,15 @@ def test_observed_orders_against_the_finest_case(lab):
                 0.02,
                 mesh__boundary_nodes=96,
                 output__every=1,
-                sweep={"time.order": [1, 2], "time.step": [2e-3, 1e-3, 2.5e-4]},
+                sweep={"time.order": [2, 1], "time.step": [2e-3, 1e-3, 2.5e-4]},
             ),
             "--jobs",
             2,
         ).folder
     )
     assert [row["order_time"] == "" for row in table] == [True, True, False] * 2
-    assert (float(table[2]["order_time"]), float(table[5]["order_time"])) == pytest.approx((1, 2), abs=0.2)
-    assert {row["compared_with"] for row in table} == {"5"} and float(table[5]["error"]) == 0
+    assert (float(table[2]["order_time"]), float(table[5]["order_time"])) == pytest.approx((2, 1), abs=0.2)
+    assert {row["compared_with"] for row in table} == {"2"} and float(table[2]["error"]) == 0
 
 
 def test_observed_order_in_space_against_a_reference(lab):
@@ -264,3 +264,22 @@ def test_an_interrupted_sweep_says_where_it_stands(lab):
     sweep.communicate()
     assert sweep.returncode == 130
     assert [row["status"] for row in rows(lab.folder / "out")] == ["completed", "interrupted", "missing"]
+
+
+def test_one_case_cannot_take_the_others_with_it(lab):
+    path = lab.write(SMALL)
+    before = results(lab.run(path, out="out").folder)
+    assert (
+        "cannot change alone"
+        in lab.run(path, "--case", 2, "--force", "--set", "newton.max_iterations=9", out="out", status=2).stderr
+    )
+    lab.run(path, "--case", 2, "--force", out="out")
+    assert heleshaw("run", lab.folder / "out" / "case-003" / "study.yaml", "--force").returncode == 0
+    assert results(lab.folder / "out") == before
+
+
+def test_a_sweep_runs_the_study_as_it_was_when_it_started(lab):
+    path, sweep = start_long_sweep(lab)
+    path.write_text("being edited")
+    sweep.communicate()
+    assert sweep.returncode == 0 and {row["status"] for row in rows(lab.folder / "out")} == {"completed"}

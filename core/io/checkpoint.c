@@ -34,6 +34,7 @@ static const Number NUMBERS[] = {
     NUMBER(splits),
     NUMBER(last_step),
     NUMBER(last_iterations),
+    NUMBER(travelled),
     NUMBER(initial_area),
     NUMBER(initial_spacing),
     NUMBER(least_sharpest_turn),

@@ -15,8 +15,9 @@
 #define CLAIMS_FILE ".heleshaw-files"
 
 /* In the order of their removal. The study goes last, since it says whose the others are. */
-static const char *const OWN_FILES[] = {CHECKPOINT_FILE, SUMMARY_FILE, SERIES_FILE, RIMS_FILE, INTERFACE_FILE,
-                                        INDEX_FILE,      CLAIMS_FILE,  STUDY_FILE,  NULL};
+static const char *const OWN_FILES[] = {CHECKPOINT_FILE, SUMMARY_FILE, SERIES_FILE,   RIMS_FILE,
+                                        INTERFACE_FILE,  INDEX_FILE,   "report.html", "cases.csv",
+                                        CLAIMS_FILE,     STUDY_FILE,   NULL};
 
 struct HsFolder {
   char *directory;
@@ -64,6 +65,16 @@ gboolean hs_folder_matches(const char *directory, const HsStudy *study, GError *
            hs_fail(error, HS_ERROR_INPUT, "cannot resume: the results in %s are not those of a single run", directory);
   g_autoptr(HsStudy) stored = study_continue(study, path, yaml, NULL, error);
   return stored != NULL;
+}
+
+gboolean folder_spares_inputs(const char *directory, const HsStudy *study, GError **error) {
+  g_auto(GStrv) inputs = study_input_files(study);
+  for (const char *const *name = OWN_FILES; *name; name++) {
+    g_autofree char *path = g_build_filename(directory, *name, NULL);
+    if (g_strv_contains((const char *const *)inputs, path))
+      return hs_fail(error, HS_ERROR_INPUT, "the run would replace its own input %s; choose another folder", path);
+  }
+  return TRUE;
 }
 
 gboolean folder_remove(const char *directory, const char *name, GError **error) {

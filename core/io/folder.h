@@ -16,6 +16,9 @@
 /* The first line of study.yaml, which tells it from a study that a user keeps under that name. */
 #define STUDY_HEADING "# The resolved study, written by heleshaw. Running it repeats the run.\n"
 
+/* Refuses a study that reads a file which a run in this folder, given by its absolute path, would write. */
+gboolean folder_spares_inputs(const char *directory, const HsStudy *study, GError **error);
+
 /* Removes the frames from number `first` on. */
 gboolean folder_remove_frames(const char *directory, int first, GError **error);
 

@@ -80,10 +80,14 @@ Recorder *recorder_new(HsRun *run, const char *directory, HsStart how, Mesh **fr
   g_autoptr(Recorder) recorder = g_new(Recorder, 1);
   *recorder = (Recorder){run, g_canonicalize_filename(directory, NULL), how,
                          .monitors = g_new0(MonitorStage, run->study->settings.monitors.length)};
+  if (!folder_spares_inputs(recorder->directory, run->study, error))
+    return NULL;
   /* A new folder is not made until the study has proved good. */
   if (g_file_test(recorder->directory, G_FILE_TEST_EXISTS) &&
       (!hold_folder(recorder, error) || (how == HS_START_RESUME && !load_checkpoint(recorder, fresh, error))))
     return NULL;
+  /* The stored study names the folder that it is in, so that running it again can replace no other. */
+  study_set_directory(run->study, directory);
   return g_steal_pointer(&recorder);
 }
 

@@ -56,12 +56,11 @@ static HsState *attempt_step(Stepper *stepper, const HsState *state, Ledger *led
 
   double since = seconds_now();
   if (adaptive)
-    attempt->excess = doubling_error((Doubled){state, whole, half, next}, (const double *)ledger->field_peaks->data);
+    attempt->excess = doubling_error((Doubled){state, whole, half, next}, ledger);
   gboolean good = attempt->excess <= 1 || hs_fail(error, HS_ERROR_STEP, "the step's error is above time.tolerance");
-  if (good && time->order == 2) {
-    doubling_extrapolate(next, whole);
-    good = state_check_cells(next, state, error) && state_check_finite(next, error);
-  }
+  if (good && time->order == 2)
+    good = doubling_extrapolate(next, whole, error) && state_check_cells(next, state, error) &&
+           state_check_finite(next, error);
   if (good)
     *clearance = rim_clearance(state_rim(next), CONTACT_GAP * rim_radius(state_rim(next)));
   if (good && clearance->crosses)
@@ -117,7 +116,27 @@ static void plan_next_step(const HsStudy *study, Ledger *ledger, const Attempt *
     ledger->next_step = fmin(2 * ledger->next_step, study->settings.time.step);
 }
 
-static void book_step(const HsState *start, Ledger *ledger, HsLog *log, const Attempt *attempt) {
+/* Nothing else watches the error of a fixed step. A rough start may change fast for a while. */
+static void watch_fields(const HsState *start, const HsState *next, const Ledger *ledger, HsLog *log) {
+  for (int f = FIRST_DECLARED_FIELD; ledger->steps > 10 && f < hs_state_n_fields(next); f++) {
+    double change = 0, peak = g_array_index(ledger->field_peaks, double, f);
+    for (int i = 0; i < next->mesh->view.n_nodes; i++)
+      change = fmax(change, fabs(next->fields[f][i] - start->fields[f][i]));
+    if (peak > 0 && change > peak / 4)
+      hs_warn(log, "field change",
+              "at t = %.6g the field '%s' changes by %.0f%% of its largest value in one step, too much "
+              "to be accurate; shorten time.step, or set time.tolerance",
+              start->time, hs_state_field_name(next, f), 100 * change / peak);
+  }
+}
+
+static void book_step(const HsState *start, const HsState *next, Ledger *ledger, HsLog *log, const Attempt *attempt) {
+  double longest_move = 0;
+  for (int i = 0; i < state_rim(next)->n_nodes; i++)
+    longest_move = fmax(longest_move, hs_distance(next->mesh->x[i], start->mesh->x[i]));
+  ledger->travelled += longest_move;
+  if (!study_is_adaptive(start->study))
+    watch_fields(start, next, ledger, log);
   ledger->steps++;
   ledger->last_step = attempt->dt;
   ledger->last_iterations = attempt->effort.iterations;
@@ -137,6 +156,7 @@ static void book_step(const HsState *start, Ledger *ledger, HsLog *log, const At
 HsState *control_step(Stepper *stepper, const HsState *state, Ledger *ledger, HsLog *log, Clearance *clearance,
                       GError **error) {
   const TimeSection *time = &state->study->settings.time;
+  ledger->next_step = fmin(ledger->next_step, time->max_step);
   double target = next_target(state->study, ledger), remaining = target - state->time;
   for (;;) {
     gboolean lands = ledger->next_step >= (1 - STRETCH) * remaining;
@@ -153,7 +173,7 @@ HsState *control_step(Stepper *stepper, const HsState *state, Ledger *ledger, Hs
         ledger->splits = 0;
       }
       plan_next_step(state->study, ledger, &attempt);
-      book_step(state, ledger, log, &attempt);
+      book_step(state, next, ledger, log, &attempt);
       return next;
     }
     if (!g_error_matches(cause, HS_ERROR, HS_ERROR_STEP)) {

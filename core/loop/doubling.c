@@ -15,15 +15,15 @@ static Extremes include(Extremes e, double error, double first_change, double se
 /* The seed of an instability would pass any tolerance and still grow at the wrong rate. So where the change is
  * growing, the error must also be small against that change, down to a floor. Both limits give steps in proportion
  * to the square root of the tolerance. */
-static double weigh(Extremes e, double tolerance, double scale) {
+static double weigh(Extremes e, double tolerance, double scale, double least_scale) {
   double allowed = tolerance * scale;
   if (e.second_change > 1.01 * e.first_change)
-    allowed = CLAMP(10 * sqrt(tolerance) * e.second_change, allowed / 1000, allowed);
+    allowed = CLAMP(10 * sqrt(tolerance) * e.second_change, tolerance * least_scale, allowed);
   return e.error / allowed;
 }
 
 /* Along the normal only: sliding along the rim is no error. */
-static double rim_error(Doubled step) {
+static double rim_error(Doubled step, double travelled) {
   const HsRim *rim = state_rim(step.halves);
   g_autofree HsVec2 *normals = g_new(HsVec2, rim->n_nodes);
   hs_rim_area_gradient(rim, normals);
@@ -33,7 +33,10 @@ static double rim_error(Doubled step) {
     extremes = include(extremes, hs_dot(hs_sub(rim->x[i], step.whole->mesh->x[i]), normal),
                        hs_distance(middle, step.start->mesh->x[i]), hs_distance(rim->x[i], middle));
   }
-  return weigh(extremes, step.start->study->settings.time.tolerance, rim_radius(rim));
+  /* A run whose whole motion is a small part of the radius, as in a study of linear rates, is judged by that motion. */
+  double radius = rim_radius(rim), motion = 100 * (travelled + extremes.first_change + extremes.second_change);
+  return weigh(extremes, step.start->study->settings.time.tolerance, CLAMP(motion, 1e-4 * radius, radius),
+               1e-4 * radius);
 }
 
 static double field_error(Doubled step, int f, double scale) {
@@ -41,17 +44,18 @@ static double field_error(Doubled step, int f, double scale) {
   Extremes extremes = {0};
   for (int i = 0; i < step.start->mesh->view.n_nodes; i++) {
     extremes = include(extremes, end[i] - step.whole->fields[f][i], half[i] - start[i], end[i] - half[i]);
-    scale = fmax(scale, fabs(end[i]));
+    scale = fmax(scale, fmax(fabs(start[i]), fabs(end[i])));
   }
-  return weigh(extremes, step.start->study->settings.time.tolerance, scale);
+  return weigh(extremes, step.start->study->settings.time.tolerance, scale, 1e-3 * scale);
 }
 
-double doubling_error(Doubled step, const double *peaks) {
-  double worst = rim_error(step);
-  /* A field that has been zero so far has no scale to be judged by. */
+double doubling_error(Doubled step, const Ledger *ledger) {
+  const double *peaks = (const double *)ledger->field_peaks->data;
+  double worst = rim_error(step, ledger->travelled);
+  /* A field is judged by its own size until it has all but died out. One that has been zero so far has no size. */
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(step.start); f++)
     if (peaks[f] > 0)
-      worst = fmax(worst, field_error(step, f, peaks[f]));
+      worst = fmax(worst, field_error(step, f, 1e-9 * peaks[f]));
   return worst;
 }
 
@@ -62,7 +66,7 @@ static void extrapolate(gsize n, double *halves, const double *whole) {
 
 /* Areas and masses are not linear in the nodal values. They are extrapolated themselves and then imposed, so that
  * whatever both steps conserve, the result conserves too. */
-void doubling_extrapolate(HsState *halves, const HsState *whole) {
+gboolean doubling_extrapolate(HsState *halves, const HsState *whole, GError **error) {
   const HsMesh *mesh = &halves->mesh->view;
   int n_fields = hs_state_n_fields(halves);
   g_autoptr(GPtrArray) masses = g_ptr_array_new_with_free_func(g_free);
@@ -82,9 +86,11 @@ void doubling_extrapolate(HsState *halves, const HsState *whole) {
   g_autofree double *areas = rim_loop_areas(&mesh->rim), *coarse_areas = rim_loop_areas(state_rim(whole));
   extrapolate(mesh->rim.n_loops, areas, coarse_areas);
   extrapolate(2 * (gsize)mesh->n_nodes, (double *)halves->mesh->x, (const double *)whole->mesh->x);
-  hs_rim_restore_areas(&mesh->rim, halves->mesh->x, areas);
+  if (!hs_rim_restore_areas(&mesh->rim, halves->mesh->x, areas, error))
+    return FALSE;
   mesh_straighten(halves->mesh);
   for (int f = 0; f < n_fields; f++)
     if (masses->pdata[f])
       restore_integrals(mesh, halves->fields[f], masses->pdata[f]);
+  return TRUE;
 }

@@ -1,6 +1,7 @@
 /* Step doubling: one step against two of half the length gives its error, and extrapolation gives second order. */
 #pragma once
 
+#include "loop/ledger.h"
 #include "loop/state.h"
 
 typedef struct {
@@ -8,8 +9,8 @@ typedef struct {
   const HsState *half, *halves; /* after one half step, and after both */
 } Doubled;
 
-/* The error of the whole step over what the tolerance allows. `peaks` has each field's largest magnitude so far. */
-double doubling_error(Doubled step, const double *peaks);
+/* The error of the whole step over what the tolerance allows. */
+double doubling_error(Doubled step, const Ledger *ledger);
 
 /* Turns `halves` into 2 halves - whole. */
-void doubling_extrapolate(HsState *halves, const HsState *whole);
+gboolean doubling_extrapolate(HsState *halves, const HsState *whole, GError **error);

@@ -36,6 +36,7 @@ typedef struct {
   gint64 last_iterations;
 
   /* Scales */
+  double travelled; /* the sum over the steps of the longest move of a rim node */
   double initial_area, initial_spacing, least_sharpest_turn;
   GArray *initial_loop_areas, *field_peaks; /* doubles */
 

@@ -7,7 +7,7 @@
 
 /* New nodes on a spline through the old ones, with each loop's area unchanged. */
 static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
-  g_autoptr(GPtrArray) splines = splines_through(rim);
+  g_autoptr(GPtrArray) splines = splines_through(rim, COMPUTED_CORNER);
   double n_edges = round(splines_count(splines, spacing) / rim->order);
   for (int i = 0; i < rim->n_nodes; i++)
     n_edges = spacing[i] > 0 && isfinite(spacing[i]) ? n_edges : INFINITY;
@@ -19,7 +19,8 @@ static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
   int n_nodes = MAX((int)n_edges * rim->order, MIN(LOOP_NODES * rim->n_loops, rim->n_nodes));
   g_autoptr(HsRim) respaced = splines_sample(splines, rim->order, n_nodes, spacing);
   g_autofree double *areas = rim_loop_areas(rim);
-  hs_rim_restore_areas(respaced, rim_positions(respaced), areas);
+  if (!hs_rim_restore_areas(respaced, rim_positions(respaced), areas, error))
+    return NULL;
   if (!rim_clearance(respaced, 0).crosses)
     return g_steal_pointer(&respaced);
   hs_fail(error, HS_ERROR_FAILED, "the new rim would cross itself");

@@ -129,12 +129,9 @@ static gboolean start(HsRun *run, const char *directory, HsStart how, GError **e
     note_completion(run);
   } else if (!start_afresh(run, error))
     return FALSE;
-  for (guint i = 0; i < run->study->instances->len; i++) {
-    const char *name = ((const Instance *)run->study->instances->pdata[i])->plugin->name;
-    g_autofree char *shadowed = hs_registry_shadowed(run->study->registry, name);
-    if (shadowed)
-      hs_warn(run->log, shadowed, "%s", shadowed);
-  }
+  const HsLog *early = run->study->log;
+  for (guint i = 0; i < early->topics->len; i++)
+    hs_warn(run->log, early->topics->pdata[i], "%s", (const char *)early->messages->pdata[i]);
   if (run->recorder && !recorder_open(run->recorder, error))
     return FALSE;
   if (!fresh)

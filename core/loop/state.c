@@ -58,8 +58,9 @@ HsState *state_initial(HsStudy *study, GError **error) {
   if (!mesh || hs_mesh_quality(&mesh->view, &place) <= 0) {
     if (mesh)
       hs_fail(error, HS_ERROR_INPUT, "the cell at (%.6g, %.6g) is inverted", place.x, place.y);
-    g_prefix_error(error, "cannot mesh the shape with mesh.boundary_nodes = %d: ", study->rim->n_nodes);
-    node_blame(node_nearest(study->root, "mesh.boundary_nodes"), error);
+    g_prefix_error(error, "cannot mesh the shape; raise mesh.boundary_nodes from %d, or smooth a traced outline: ",
+                   study->rim->n_nodes);
+    node_blame(node_nearest(study->root, "shape"), error);
     return NULL;
   }
   for (int i = 0; i < study->settings.couplings.length; i++) {

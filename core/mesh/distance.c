@@ -18,7 +18,7 @@ static void transform(int n, HsVec2 *values, gsl_fft_direction direction) {
 /* The spline goes through finer samples of the trigonometric interpolant, if the top of the spectrum is empty. */
 static Spline *smooth_curve(int n, const HsVec2 *points) {
   if (n > MOST_FOR_FOURIER)
-    return spline_new(n, points);
+    return spline_new(n, points, COMPUTED_CORNER);
   g_autofree HsVec2 *spectrum = g_memdup2(points, n * sizeof(HsVec2)), *fine = g_new0(HsVec2, (gsize)REFINEMENT * n);
   transform(n, spectrum, gsl_fft_forward);
   double size = 0, tail = 0;
@@ -29,9 +29,9 @@ static Spline *smooth_curve(int n, const HsVec2 *points) {
     fine[(wavenumber + REFINEMENT * n) % (REFINEMENT * n)] = hs_scale(1.0 / n, spectrum[k]);
   }
   if (n < 16 || tail > 1e-7 * size)
-    return spline_new(n, points);
+    return spline_new(n, points, COMPUTED_CORNER);
   transform(REFINEMENT * n, fine, gsl_fft_backward);
-  return spline_new(REFINEMENT * n, fine);
+  return spline_new(REFINEMENT * n, fine, COMPUTED_CORNER);
 }
 
 static double distance_to_segment(const Spline *spline, int segment, HsVec2 x) {

@@ -104,8 +104,9 @@ int offer_rim_nodes(const HsOutline *outline, int order) {
   int count = 0;
   for (guint l = 0; l < offer->loops->len; l++) {
     int n_edges = (int)((GArray *)offer->loops->pdata[l])->len;
-    /* A loop too coarse to stand for a curve is sampled afresh. */
-    if (n_edges < LOOP_NODES / 2 || ((GArray *)outline->loops->pdata[l])->len % n_edges)
+    /* A loop too coarse to stand for a curve, or that had repeated points, is sampled afresh. */
+    int n_points = g_hash_table_size(offer->rim_middles) ? 2 * n_edges : n_edges;
+    if (n_edges < LOOP_NODES / 2 || (int)((GArray *)outline->loops->pdata[l])->len != n_points)
       return 0;
     count += order * n_edges;
   }
@@ -119,7 +120,7 @@ HsRim *offer_rim(const Offer *offer, int order) {
   HsRim *rim = rim_new(order, (int)offer->loops->len, counts);
   for (int l = 0; l < rim->n_loops; l++) {
     g_autoptr(GArray) points = loop_points(offer, offer->loops->pdata[l], order == 2);
-    g_autoptr(Spline) spline = spline_new((int)points->len, (const HsVec2 *)points->data);
+    g_autoptr(Spline) spline = spline_new((int)points->len, (const HsVec2 *)points->data, GIVEN_CORNER);
     HsVec2 *x = rim_positions(rim) + rim->loop_start[l];
     for (int k = 0; k < spline->n; k++) {
       *x++ = spline->points[k];

@@ -4,7 +4,6 @@
 #include "mesh/geometry.h"
 #include "mesh/spline.h"
 
-#include <gsl/gsl_sort_double.h>
 #include <string.h>
 
 HsOutline *outline_new(void) {
@@ -116,37 +115,9 @@ gboolean outline_close(HsOutline *outline, int *culprit, GError **error) {
       return hs_fail(error, HS_ERROR_INPUT, "the outline encloses no area");
   }
   orient(polygons);
-  outline->splines = splines_through(polygons);
+  outline->splines = splines_through(polygons, GIVEN_CORNER);
+  outline->polygon_area = hs_rim_area(polygons);
   return TRUE;
-}
-
-/* Away from corners, which no number of nodes resolves. */
-static double largest_curvature(const HsRim *probe) {
-  g_autoptr(GPtrArray) splines = splines_through(probe);
-  double largest = 0;
-  for (int i = 0; i < probe->n_nodes; i++) {
-    const Spline *spline = splines->pdata[probe->loop[i]];
-    if (!spline->corner[i - probe->loop_start[probe->loop[i]]])
-      largest = MAX(largest, fabs(hs_rim_turn(probe, i)) / hs_rim_spacing(probe, i));
-  }
-  return largest;
-}
-
-int outline_suggest_nodes(const HsOutline *outline, int order) {
-  if (offer_rim_nodes(outline, order))
-    return offer_rim_nodes(outline, order);
-  enum { USUAL = 128, FOR_EACH_LOOP = 64, MOST_FOR_BENDS = 512, MOST_FOR_NECKS = 1024, PROBE = 2048, MULTIPLE = 32 };
-  int usual = USUAL + FOR_EACH_LOOP * ((int)outline->splines->len - 1);
-  g_autoptr(HsRim) probe = splines_sample(outline->splines, 1, MAX(PROBE, usual), NULL);
-  double length = hs_rim_length(probe);
-  g_autofree double *widths = g_new(double, probe->n_nodes);
-  hs_rim_widths(probe, 2 * length / usual, widths);
-  gsl_sort(widths, 1, probe->n_nodes);
-  /* The rim turns by at most 0.25 radians from node to node. Nine tenths of it bound fluid at least a spacing
-   * and a half wide, and none less than half a spacing, which lets a tapering tip count for little. */
-  double for_bends = fmin(length * largest_curvature(probe) / 0.25, MOST_FOR_BENDS);
-  double for_necks = fmin(length / fmin(widths[probe->n_nodes / 10] / 1.5, 2 * widths[0]), MOST_FOR_NECKS);
-  return MULTIPLE * (int)ceil(fmax(usual, fmax(for_bends, for_necks)) / MULTIPLE - 1e-6);
 }
 
 HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes) {

@@ -14,8 +14,9 @@ typedef struct {
 } Offer;
 
 struct HsOutline {
-  GPtrArray *loops;   /* arrays of HsVec2 */
-  GPtrArray *splines; /* one for each loop, once the outline is closed */
+  GPtrArray *loops;    /* arrays of HsVec2 */
+  GPtrArray *splines;  /* one for each loop, once the outline is closed */
+  double polygon_area; /* of the points joined by straight lines */
   Offer *offer;
 };
 

@@ -109,20 +109,33 @@ void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient) {
   }
 }
 
-/* Newton's method on the shift: three rounds take a shift of a hundredth of the radius to rounding. */
-void hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas) {
+/* Newton's method on the shift. A round that starts within 1e-8 of the area ends at rounding. */
+gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, GError **error) {
   HsRim moved = *rim;
   moved.x = x;
   g_autofree HsVec2 *gradient = g_new(HsVec2, rim->n_nodes);
-  for (int round = 0; round < 3; round++) {
+  for (int round = 0; round < 6; round++) {
     hs_rim_area_gradient(&moved, gradient);
+    gboolean converged = TRUE;
     for (int l = 0; l < rim->n_loops; l++) {
-      double slope = 0;
+      double slope = 0, missing = areas[l] - hs_rim_loop_area(&moved, l);
       for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
         slope += hs_norm(gradient[i]);
-      double shift = (areas[l] - hs_rim_loop_area(&moved, l)) / slope;
       for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
-        x[i] = hs_add_scaled(x[i], shift, hs_unit(gradient[i]));
+        x[i] = hs_add_scaled(x[i], missing / slope, hs_unit(gradient[i]));
+      converged = converged && fabs(missing) < 1e-8 * fabs(areas[l]);
     }
+    if (converged)
+      return TRUE;
+  }
+  return hs_fail(error, HS_ERROR_STEP, "a loop of the rim turns inside out");
+}
+
+/* Twice round in each direction, since a loop has no first node. */
+void hs_rim_limit_slope(const HsRim *rim, double slope, double *values) {
+  for (int k = 0; k < 2 * rim->n_nodes; k++) {
+    int i = k % rim->n_nodes, j = rim->n_nodes - 1 - i;
+    values[rim->next[i]] = fmin(values[rim->next[i]], values[i] + slope * hs_rim_spacing(rim, i));
+    values[j] = fmin(values[j], values[rim->next[j]] + slope * hs_rim_spacing(rim, j));
   }
 }

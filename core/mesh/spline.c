@@ -3,17 +3,23 @@
 #include <gsl/gsl_interp.h>
 
 /* A turn is a corner if it is large, or if it is marked and stands out from the turns around it. The second
- * neighbours judge that, because a corner that falls between two samples shares its turn between them. */
-static void find_corners(Spline *spline) {
-  const double large = 55 * G_PI / 180, marked = 20 * G_PI / 180;
+ * neighbours judge that, because a corner that falls between two samples shares its turn between them.
+ * A side much longer than a neighbour is no sample of a curve, and a spline would bulge along it: it stays straight. */
+static void find_corners(Spline *spline, double large) {
+  const double marked = 20 * G_PI / 180, much_longer = 3;
   int n = spline->n;
   const HsVec2 *x = spline->points;
-  g_autofree double *turn = g_new(double, n);
-  for (int i = 0; i < n; i++)
-    turn[i] = fabs(hs_angle(hs_sub(x[i], x[(i + n - 1) % n]), hs_sub(x[(i + 1) % n], x[i])));
+  g_autofree double *turn = g_new(double, n), *side = g_new(double, n);
   for (int i = 0; i < n; i++) {
-    double around = MAX(turn[(i + n - 2) % n], turn[(i + 2) % n]);
-    spline->corner[i] = turn[i] > large || (turn[i] > marked && turn[i] > 8 * around);
+    turn[i] = fabs(hs_angle(hs_sub(x[i], x[(i + n - 1) % n]), hs_sub(x[(i + 1) % n], x[i])));
+    side[i] = hs_distance(x[i], x[(i + 1) % n]);
+  }
+  for (int i = 0; i < n; i++) {
+    int before = (i + n - 1) % n, after = (i + 1) % n;
+    spline->corner[i] |=
+        turn[i] > large || (turn[i] > marked && turn[i] > 8 * MAX(turn[(i + n - 2) % n], turn[(i + 2) % n]));
+    if (side[i] > much_longer * MIN(side[before], side[after]))
+      spline->corner[i] = spline->corner[after] = TRUE;
   }
 }
 
@@ -59,7 +65,7 @@ static double arc_to(const Spline *spline, int segment, double s) {
   return s * (5 * ends + 8 * speed(spline, segment, s / 2)) / 18;
 }
 
-Spline *spline_new(int n, const HsVec2 *points) {
+Spline *spline_new(int n, const HsVec2 *points, double corner_turn) {
   Spline *spline = g_new(Spline, 1);
   *spline = (Spline){n,
                      g_memdup2(points, n * sizeof(HsVec2)),
@@ -67,7 +73,7 @@ Spline *spline_new(int n, const HsVec2 *points) {
                      g_new0(HsVec2, n),
                      g_new0(HsVec2, n),
                      g_new0(double, n)};
-  find_corners(spline);
+  find_corners(spline, corner_turn);
   gboolean smooth = TRUE;
   for (int i = 0; i < n; i++)
     if (spline->corner[i]) {
@@ -110,9 +116,9 @@ HsVec2 spline_point(const Spline *spline, int segment, double arc) {
                 hermite(spline, segment, s * s * (3 - 2 * s), s * (1 - s) * (1 - s), s * s * (s - 1)));
 }
 
-GPtrArray *splines_through(const HsRim *rim) {
+GPtrArray *splines_through(const HsRim *rim, double corner_turn) {
   GPtrArray *splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
   for (int l = 0; l < rim->n_loops; l++)
-    g_ptr_array_add(splines, spline_new(rim_loop_size(rim, l), rim->x + rim->loop_start[l]));
+    g_ptr_array_add(splines, spline_new(rim_loop_size(rim, l), rim->x + rim->loop_start[l], corner_turn));
   return splines;
 }

@@ -11,8 +11,12 @@ typedef struct {
   double *length;             /* of each segment */
 } Spline;
 
+/* The turn, in radians, that is always a corner. An octagon that a user gives is meant as one, while a computed
+ * rim may turn as much at the tip of a finger. */
+static const double GIVEN_CORNER = 0.6, COMPUTED_CORNER = 0.96;
+
 /* No two successive points may coincide. */
-Spline *spline_new(int n_points, const HsVec2 *points);
+Spline *spline_new(int n_points, const HsVec2 *points, double corner_turn);
 void spline_free(Spline *spline);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Spline, spline_free)
 
@@ -22,7 +26,7 @@ double spline_length(const Spline *spline);
 HsVec2 spline_point(const Spline *spline, int segment, double arc);
 
 /* A spline through each loop of a rim. */
-GPtrArray *splines_through(const HsRim *rim);
+GPtrArray *splines_through(const HsRim *rim, double corner_turn);
 
 /* The fewest nodes that a loop gets, unless the total forbids it. */
 enum { LOOP_NODES = 16 };

@@ -70,6 +70,9 @@ static gboolean bind_plugin(HsStudy *study, HsKind kind, Given given, Instance *
   const HsPlugin *plugin = load_plugin(study, kind, type ? type : place, name, error);
   if (!plugin)
     return FALSE;
+  g_autofree char *shadowed = hs_registry_shadowed(study->registry, name);
+  if (shadowed)
+    hs_warn(study->log, shadowed, "%s", shadowed);
   Instance instance = {plugin, g_malloc0(MAX(plugin->size, 1)), place, NULL};
   *member = g_memdup2(&instance, sizeof instance);
   g_ptr_array_add(study->instances, *member);

@@ -80,12 +80,16 @@ static gboolean read_compare(HsStudyFile *file, GError **error) {
 }
 
 HsStudyFile *hs_study_file_read(const char *path, const char *const *overrides, GError **error) {
+  g_autofree char *text = hs_text_read(path, MAX_STUDY_BYTES, error);
+  return text ? hs_study_file_parse(path, text, overrides, error) : NULL;
+}
+
+HsStudyFile *hs_study_file_parse(const char *path, const char *text, const char *const *overrides, GError **error) {
   g_autoptr(HsStudyFile) file = g_new0(HsStudyFile, 1);
   file->path = g_strdup(path);
-  g_autofree char *text = hs_text_read(path, MAX_STUDY_BYTES, error);
   g_autoptr(GString) plain = g_string_new(text);
   g_string_replace(plain, "\xc2\xa0", " ", 0); /* no-break spaces, as pasted from a page */
-  if (!text || !(file->root = node_parse(path, TRUE, plain->str, error)))
+  if (!(file->root = node_parse(path, TRUE, plain->str, error)))
     return NULL;
   if (file->root->kind != NODE_MAP) {
     node_fail(file->root, error, "a study is a map of keys, with at least physics, shape and time");

@@ -15,6 +15,7 @@ struct HsFormula {
   GPtrArray *names;
   int *sources;
   double *values;
+  double scan_interval; /* how finely it is scanned in time; 0 if it does not depend on t */
 };
 
 static void formula_free(gpointer data) {
@@ -110,6 +111,8 @@ HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variabl
   g_ptr_array_add(instance->formulas, formula);
 
   int position = 0;
+  if (g_regex_match_simple("\\bt\\b", text, 0, 0))
+    formula->scan_interval = setup->study->settings.time.end / 5000;
   if (compile(formula, text, &position, error))
     return formula;
   g_prefix_error(error, "in %s at position %d: ", formula->label, position + 1);
@@ -135,22 +138,50 @@ gboolean hs_formula_evaluate(HsFormula *formula, const double *variables, double
   return evaluate(formula, result, error);
 }
 
-static void load_node(HsFormula *formula, const HsState *state, int node) {
+static void load_node(HsFormula *formula, const HsState *state, int node, double delay) {
   HsVec2 x = hs_state_mesh(state)->x[node];
-  const double coordinates[] = {x.x, x.y, hs_state_time(state), NAN};
+  const double coordinates[] = {x.x, x.y, hs_state_time(state) + delay, NAN};
   for (guint i = 0; i < formula->names->len; i++) {
     int source = formula->sources[i];
     formula->values[i] = source >= 0 ? hs_state_field(state, source)[node] : coordinates[FROM_X - source];
   }
 }
 
-gboolean hs_formula_at_nodes(HsFormula *formula, const HsState *state, int n_nodes, double *results, GError **error) {
-  for (int node = 0; node < n_nodes; node++) {
-    load_node(formula, state, node);
-    if (!evaluate(formula, &results[node], error))
-      return FALSE;
+static gboolean evaluate_at(HsFormula *formula, const HsState *state, int node, double delay, double *result,
+                            GError **error) {
+  load_node(formula, state, node, delay);
+  return evaluate(formula, result, error);
+}
+
+/* A pulse between the ends of a step would go unseen. It is looked for at a few nodes. */
+static gboolean scan_for_pulse(HsFormula *formula, const HsState *state, double dt, int n_nodes, GError **error) {
+  int n_intervals = (int)(dt / formula->scan_interval);
+  for (int node = 0; n_intervals > 1 && node < n_nodes; node += n_nodes / 16 + 1) {
+    double low = INFINITY, high = -INFINITY, first = 0, value = 0;
+    for (int k = 0; k <= n_intervals; k++) {
+      if (!evaluate_at(formula, state, node, dt * k / n_intervals, &value, error))
+        return FALSE;
+      first = k ? first : value;
+      low = fmin(low, value);
+      high = fmax(high, value);
+    }
+    if (fmax(high - fmax(first, value), fmin(first, value) - low) > 0.2 * fmax(fabs(low), fabs(high)))
+      return hs_fail(error, HS_ERROR_STEP, "%s rises and falls within the step", formula->label);
   }
   return TRUE;
+}
+
+gboolean hs_formula_at_nodes(HsFormula *formula, const HsState *state, double dt, int n_nodes, double *results,
+                             GError **error) {
+  gboolean varies = dt > 0 && formula->scan_interval > 0;
+  for (int node = 0; node < n_nodes; node++) {
+    double later = 0;
+    if (!evaluate_at(formula, state, node, 0, &results[node], error) ||
+        (varies && !evaluate_at(formula, state, node, dt, &later, error)))
+      return FALSE;
+    results[node] = varies ? (results[node] + later) / 2 : results[node];
+  }
+  return !varies || scan_for_pulse(formula, state, dt, n_nodes, error);
 }
 
 gboolean hs_formula_slope_at_nodes(HsFormula *formula, const HsState *state, int field, int n_nodes, double *slopes,
@@ -161,8 +192,7 @@ gboolean hs_formula_slope_at_nodes(HsFormula *formula, const HsState *state, int
   double nudge = 1e-6 * scale;
   for (int node = 0; node < n_nodes; node++) {
     double here = 0;
-    load_node(formula, state, node);
-    if (!evaluate(formula, &here, error))
+    if (!evaluate_at(formula, state, node, 0, &here, error))
       return FALSE;
     for (guint i = 0; i < formula->names->len; i++)
       formula->values[i] += formula->sources[i] == field ? nudge : 0;

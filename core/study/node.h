@@ -12,6 +12,7 @@ typedef struct Node {
   char *source;            /* a GRefString: a file's name, or the option that set it */
   int line, column;        /* from 1; 0 where the source has no lines */
   gboolean quoted;
+  gboolean is_path; /* in a resolved study: the place of an input file or folder */
   gboolean derived; /* in a resolved study: a default that was worked out from other values */
 } Node;
 

@@ -1,4 +1,4 @@
-/* From settings back to a tree: the resolved study, and its comparison with a stored one. */
+/* From settings back to a tree: the resolved study. */
 #include "study/study.h"
 
 #include <heleshaw/text.h>
@@ -85,6 +85,7 @@ static Node *table_node(const HsParam *table, gconstpointer values, const Node *
     Node *value = value_node(param, (const char *)values + param->offset, node_get(given, param->name));
     if (!value)
       continue;
+    value->is_path = param->type == HS_PARAM_FILE || param->type == HS_PARAM_FOLDERS;
     value->derived = param->derived && !node_get(given, param->name);
     node_put(map, param->name, value);
   }
@@ -95,91 +96,9 @@ Node *study_to_node(const HsStudy *study) {
   return table_node(hs_study_parameters(), &study->settings, study->root, node_new(NODE_MAP, NULL, NULL));
 }
 
-char *hs_study_to_yaml(const HsStudy *study) {
-  g_autoptr(Node) node = study_to_node(study);
-  return node_to_yaml(node, FALSE);
-}
-
 double hs_study_number(const HsStudy *study, const char *key) {
   g_autoptr(Node) root = study_to_node(study);
   const Node *node = node_nearest(root, key);
   double value = 0;
   return node->kind == NODE_SCALAR && hs_parse_number(node->text, &value) ? value : NAN;
-}
-
-static char *child_path(const char *path, const Node *parent, int i) {
-  if (parent->kind == NODE_LIST)
-    return g_strdup_printf("%s.%d", path, i);
-  return g_strconcat(path, *path ? "." : "", node_key(parent, i)->text, NULL);
-}
-
-static void collect_derived(const Node *node, const char *path, GStrvBuilder *keys) {
-  if (node->derived)
-    g_strv_builder_add(keys, path);
-  for (int i = 0; i < node_length(node); i++) {
-    g_autofree char *inner = child_path(path, node, i);
-    collect_derived(node_item(node, i), inner, keys);
-  }
-}
-
-char **study_derived_keys(const HsStudy *study) {
-  g_autoptr(Node) node = study_to_node(study);
-  g_autoptr(GStrvBuilder) keys = g_strv_builder_new();
-  collect_derived(node, "", keys);
-  return g_strv_builder_end(keys);
-}
-
-typedef struct {
-  const HsStudy *study;
-  const char *const *derived;
-} Comparison;
-
-static gboolean refuse(Comparison comparison, const char *path, const Node *now, const Node *stored, GError **error) {
-  g_autofree char *is = now ? node_to_yaml(now, TRUE) : g_strdup("not set");
-  g_autofree char *was = stored ? node_to_yaml(stored, TRUE) : g_strdup("not set");
-  return node_fail(node_nearest(comparison.study->root, path), error,
-                   "cannot resume: %s is %s, and in the stored run it was %s; only time.end may change", path, is, was);
-}
-
-/* A value that was worked out both times may differ, as output.every does with a later end: the stored one holds. */
-static gboolean compare(Comparison comparison, const char *path, const Node *now, const Node *stored, GError **error) {
-  if (g_str_equal(path, "time.end") || g_str_equal(path, "output.directory") ||
-      (now && stored && now->derived && (!comparison.derived || g_strv_contains(comparison.derived, path))))
-    return TRUE;
-  if (!now || !stored || now->kind != stored->kind || g_strcmp0(now->text, stored->text) != 0 ||
-      (now->kind == NODE_LIST && node_length(now) != node_length(stored)))
-    return refuse(comparison, path, now, stored, error);
-  for (int i = 0; i < node_length(now); i++) {
-    g_autofree char *inner = child_path(path, now, i);
-    const Node *before = now->keys ? node_get(stored, node_key(now, i)->text) : node_item(stored, i);
-    if (!compare(comparison, inner, node_item(now, i), before, error))
-      return FALSE;
-  }
-  for (int i = 0; stored->keys && i < node_length(stored); i++) {
-    g_autofree char *inner = child_path(path, stored, i);
-    if (!node_get(now, node_key(stored, i)->text))
-      return refuse(comparison, inner, NULL, node_item(stored, i), error);
-  }
-  return TRUE;
-}
-
-HsStudy *study_continue(const HsStudy *study, const char *stored_path, const char *stored_yaml,
-                        const char *const *derived, GError **error) {
-  Node *root = node_parse(stored_path, FALSE, stored_yaml, error);
-  /* Resolving the stored study again gives it the defaults of any keys that are newer than it. */
-  g_autoptr(HsStudy) stored = root ? study_resolve(stored_path, root, error) : NULL;
-  if (!stored)
-    return NULL;
-  g_autoptr(Node) now = study_to_node(study);
-  g_autoptr(Node) before = study_to_node(stored);
-  if (!compare((Comparison){study, derived}, "", now, before, error))
-    return NULL;
-  if (study->settings.time.end < stored->settings.time.end) {
-    node_fail(node_nearest(study->root, "time.end"), error,
-              "cannot resume: time.end is %g, earlier than the stored run's %g", study->settings.time.end,
-              stored->settings.time.end);
-    return NULL;
-  }
-  stored->settings.time.end = study->settings.time.end;
-  return g_steal_pointer(&stored);
 }

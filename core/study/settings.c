@@ -40,6 +40,8 @@ static const HsParam time_keys[] = {
     HS_PARAM(TimeSection, tolerance, REAL,
              "for adaptive steps: the rim's error in one step, over the equivalent radius",
              .derived = "1e-5, unless a step is given", .range = "[1e-12, 1)"),
+    HS_PARAM(TimeSection, max_step, REAL, "the longest step; output.every limits adaptive steps too",
+             .range = "(0, inf)"),
     HS_PARAM(TimeSection, order, INTEGER, "order of accuracy in time", .derived = "mesh.order", .range = "[1, 2]"),
     {0},
 };

@@ -14,6 +14,7 @@ gboolean hs_setup_fail(const HsSetup *setup, const char *key, GError **error, co
   return node_blame(node_nearest(setup->instance->node, key ? key : ""), error);
 }
 
+HsLog *hs_setup_log(const HsSetup *setup) { return setup->study->log; }
 const HsRim *hs_setup_rim(const HsSetup *setup) { return setup->study->rim; }
 double hs_setup_radius(const HsSetup *setup) { return setup->study->rim ? rim_radius(setup->study->rim) : NAN; }
 

@@ -2,6 +2,7 @@
 #include "study/study.h"
 
 #include "base/bounds.h"
+#include "base/log.h"
 #include "mesh/spline.h"
 
 #include <heleshaw/scheme.h>
@@ -33,6 +34,7 @@ void hs_study_free(HsStudy *study) {
   g_clear_pointer(&study->registry, hs_registry_free);
   g_clear_pointer(&study->rim, rim_free);
   outline_free(study->outline);
+  log_free(study->log);
   node_free(study->root);
   g_free(study->path);
   g_free(study);
@@ -111,12 +113,24 @@ static gboolean resolve_mesh(HsStudy *study, GError **error) {
     return node_fail(node_nearest(study->root, "shape"), error,
                      "the rim is in contact from the start, near (%.6g, %.6g)", clearance.outside.place.x,
                      clearance.outside.place.y);
+  double surplus = hs_rim_area(study->rim) / study->outline->polygon_area - 1;
+  if (fabs(surplus) > 0.01)
+    hs_warn(study->log, "outline",
+            "the rim encloses %.2g%% %s than the outline's points do when joined by straight lines: %s",
+            100 * fabs(surplus), surplus > 0 ? "more" : "less",
+            surplus > 0 ? "they were taken as samples of a smooth curve" : "mesh.boundary_nodes is low");
   if (mesh_estimate_nodes(study->rim, mesh->grading) > MAX_NODES)
     return node_fail(place, error,
                      "the mesh would have about %.2g nodes, past the limit of %d; lower "
                      "mesh.boundary_nodes or raise mesh.grading",
                      mesh_estimate_nodes(study->rim, mesh->grading), MAX_NODES);
   return TRUE;
+}
+
+void study_set_directory(HsStudy *study, const char *directory) {
+  char *copy = g_strdup(directory);
+  g_ptr_array_add(study->blocks, copy);
+  study->settings.output.directory = copy;
 }
 
 static gboolean resolve_time_and_output(HsStudy *study, GError **error) {
@@ -132,8 +146,8 @@ static gboolean resolve_time_and_output(HsStudy *study, GError **error) {
     g_autofree char *name = g_path_get_basename(study->path);
     if (strrchr(name, '.') > name)
       *strrchr(name, '.') = '\0';
-    output->directory = g_build_filename("results", name, NULL);
-    g_ptr_array_add(study->blocks, (gpointer)output->directory);
+    g_autofree char *directory = g_build_filename("results", name, NULL);
+    study_set_directory(study, directory);
   }
   if (!study_is_adaptive(study) && time->end / time->step > MAX_FIXED_STEPS)
     return node_fail(node_nearest(study->root, "time.step"), error, "time.end / time.step passes the limit of %d steps",
@@ -152,6 +166,7 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error) {
   study->blocks = g_ptr_array_new_with_free_func(g_free);
   study->defaults = g_ptr_array_new_with_free_func((GDestroyNotify)node_free);
   study->outline = outline_new();
+  study->log = log_new();
   study->scalars = declared_list_new();
   const Declared flow[] = {
       [HS_FIELD_PRESSURE] = {g_strdup("pressure"), 1}, [HS_FIELD_VELOCITY] = {g_strdup("velocity"), 2}};
@@ -163,3 +178,7 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error) {
 }
 
 const char *hs_study_directory(const HsStudy *study) { return study->settings.output.directory; }
+
+const char *hs_study_warning(const HsStudy *study, int index) {
+  return index < (int)study->log->messages->len ? study->log->messages->pdata[index] : NULL;
+}

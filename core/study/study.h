@@ -36,7 +36,7 @@ typedef struct {
 } NewtonSection;
 
 typedef struct {
-  double end, step, tolerance;
+  double end, step, tolerance, max_step;
   int order;
 } TimeSection;
 
@@ -74,6 +74,7 @@ struct HsStudy {
   GPtrArray *instances;
   GPtrArray *blocks, *defaults; /* memory and parsed defaults that the settings point into */
   GArray *fields, *scalars;     /* Declared */
+  HsLog *log;                   /* warnings about the study itself */
   HsOutline *outline;
   HsRim *rim;
 };
@@ -98,11 +99,16 @@ gboolean study_bind(HsStudy *study, GError **error);
 /* The absolute path of an existing file that a node names, relative to the study at `study_path`. */
 char *study_input_path(const char *study_path, const Node *node, GFileTest kind, GError **error);
 
+void study_set_directory(HsStudy *study, const char *directory);
+
 /* The settings as a tree. */
 Node *study_to_node(const HsStudy *study);
 
 /* The dotted keys whose values were worked out. Free with g_strfreev(). */
 char **study_derived_keys(const HsStudy *study);
+
+/* The absolute paths of the files that it names. Free with g_strfreev(). */
+char **study_input_files(const HsStudy *study);
 
 /* The study to resume with: the stored one, with the new end time. Any other difference is refused by name.
  * `derived` lists the stored study's derived keys, or is NULL if they are not known. */

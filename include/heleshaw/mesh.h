@@ -1,7 +1,7 @@
 /* The mesh and its rim. The core makes and owns both; later releases may append members. */
 #pragma once
 
-#include <glib.h>
+#include <heleshaw/error.h>
 #include <heleshaw/vec2.h>
 
 G_BEGIN_DECLS
@@ -62,8 +62,12 @@ double hs_rim_turn(const HsRim *rim, int node);
 /* For each node, the integral of its basis function times the outward normal: the gradient of the area. */
 void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient);
 
-/* Shifts each loop of the nodes `x`, laid out as `rim`, along its normal until it encloses `areas[loop]`. */
-void hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas);
+/* Shifts each loop of the nodes `x`, laid out as `rim`, along its normal until it encloses `areas[loop]`.
+ * An area that cannot be reached is an HS_ERROR_STEP. */
+gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, GError **error);
+
+/* Lowers values at the nodes until they change by at most `slope` for each unit of length along the rim. */
+void hs_rim_limit_slope(const HsRim *rim, double slope, double *values);
 
 /* For each node, the width of the fluid there, or infinity where it exceeds `reach`. */
 void hs_rim_widths(const HsRim *rim, double reach, double *widths);

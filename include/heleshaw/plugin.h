@@ -100,6 +100,9 @@ typedef struct {
 gboolean hs_setup_fail(const HsSetup *setup, const char *key, GError **error, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
 
+/* For warnings about the study. It lasts as long as the plugin, and a run takes over what it holds after `start`. */
+HsLog *hs_setup_log(const HsSetup *setup);
+
 /* The initial rim, and the radius of the disc with its area. Shapes are set up before these exist. */
 const HsRim *hs_setup_rim(const HsSetup *setup);
 double hs_setup_radius(const HsSetup *setup);

@@ -15,6 +15,7 @@ typedef struct {
   const char *name, *initial, *rim_pressure, *reaction;
   double diffusivity, adsorbed;
   int field;
+  HsLog *log;
   HsFormula *initial_formula, *pressure_formula, *reaction_formula;
 } Concentration;
 
@@ -30,16 +31,38 @@ static gboolean declare(gpointer data, HsSetup *setup, GError **error) {
 
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Concentration *self = data;
+  self->log = hs_setup_log(setup);
   return (self->initial_formula = hs_setup_formula(setup, "initial", "x y", error)) &&
          (!self->rim_pressure ||
           (self->pressure_formula = hs_setup_formula(setup, "rim_pressure", "x y t *", error))) &&
          (!self->reaction || (self->reaction_formula = hs_setup_formula(setup, "reaction", "x y t *", error)));
 }
 
+/* What the nodes miss of the formula would be conserved as faithfully as the rest, so it is measured between them. */
 static gboolean start(gpointer data, HsState *state, GError **error) {
   const Concentration *self = data;
-  return hs_formula_at_nodes(self->initial_formula, state, hs_state_mesh(state)->n_nodes,
-                             hs_state_edit_field(state, self->field), error);
+  const HsMesh *mesh = hs_state_mesh(state);
+  double *c = hs_state_edit_field(state, self->field), missed = 0, total = 0;
+  if (!hs_formula_at_nodes(self->initial_formula, state, 0, mesh->n_nodes, c, error))
+    return FALSE;
+  for (int index = 0; index < mesh->n_cells; index++) {
+    HsCell cell;
+    hs_cell_at(&cell, mesh, index);
+    for (int k = 0; k < cell.n_points; k++) {
+      HsVec2 x = hs_cell_vector(&cell, k, mesh->x);
+      double exact = 0, held = hs_cell_value(&cell, k, c);
+      if (!hs_formula_evaluate(self->initial_formula, (const double[]){x.x, x.y}, &exact, error))
+        return FALSE;
+      missed += cell.weight[k] * fabs(exact - held);
+      total += cell.weight[k] * fmax(fabs(exact), fabs(held));
+    }
+  }
+  if (missed > 0.02 * total)
+    hs_warn(self->log, self->initial,
+            "the mesh misses %.0f%% of the initial '%s'; lower mesh.grading, or raise "
+            "mesh.boundary_nodes",
+            100 * missed / total, self->name);
+  return TRUE;
 }
 
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
@@ -48,7 +71,7 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
     return TRUE;
   int n = step->mesh->rim.n_nodes;
   g_autofree double *pressure = g_new(double, n);
-  if (!hs_formula_at_nodes(self->pressure_formula, step->state, n, pressure, error))
+  if (!hs_formula_at_nodes(self->pressure_formula, step->state, step->dt, n, pressure, error))
     return FALSE;
   for (int i = 0; i < n; i++)
     forcing->rim_pressure[i] += pressure[i];
@@ -59,7 +82,7 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
 static gboolean react(const Concentration *self, const HsStep *step, double *c, GError **error) {
   int n = step->mesh->n_nodes;
   g_autofree double *rate = g_new(double, n), *slope = g_new(double, n);
-  if (!hs_formula_at_nodes(self->reaction_formula, step->state, n, rate, error) ||
+  if (!hs_formula_at_nodes(self->reaction_formula, step->state, step->dt, n, rate, error) ||
       !hs_formula_slope_at_nodes(self->reaction_formula, step->state, self->field, n, slope, error))
     return FALSE;
   for (int i = 0; i < n; i++) {

@@ -37,12 +37,7 @@ static void wanted_spacing(const Curvature *self, const HsRim *rim, double h, do
     double wanted = fmin(h / fmax(1, self->bend_radius * curvature_at(rim, i)), widths[i] / self->neck_nodes);
     spacing[i] = fmin(fmax(wanted, self->finest * h), lengths[rim->loop[i]] / LOOP_NODES);
   }
-  /* Twice round in each direction, since a loop has no first node. */
-  for (int k = 0; k < 2 * rim->n_nodes; k++) {
-    int i = k % rim->n_nodes, j = rim->n_nodes - 1 - i;
-    spacing[rim->next[i]] = fmin(spacing[rim->next[i]], spacing[i] + GRADIENT * hs_rim_spacing(rim, i));
-    spacing[j] = fmin(spacing[j], spacing[rim->next[j]] + GRADIENT * hs_rim_spacing(rim, j));
-  }
+  hs_rim_limit_slope(rim, GRADIENT, spacing);
 }
 
 static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacing) {

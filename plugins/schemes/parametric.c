@@ -80,7 +80,7 @@ static void add_edge(const HsStep *step, const HsVec2 *normals, double theta, in
 }
 
 /* Each loop gains what flows through it. What the linear solver leaves of a drop's balance goes to its outer loop. */
-static void keep_areas(const HsStep *step, const HsVec2 *area_gradient, HsVec2 *velocity) {
+static gboolean keep_areas(const HsStep *step, const HsVec2 *area_gradient, HsVec2 *velocity, GError **error) {
   const HsMesh *mesh = step->mesh;
   const HsRim *rim = &mesh->rim;
   g_autofree double *areas = g_new0(double, rim->n_loops), *balance = g_new0(double, mesh->n_drops);
@@ -98,9 +98,11 @@ static void keep_areas(const HsStep *step, const HsVec2 *area_gradient, HsVec2 *
     areas[l] += area + (area > 0 ? balance[mesh->drop[rim->loop_start[l]]] : 0);
   }
   g_autofree HsVec2 *shifted = g_memdup2(moved, rim->n_nodes * sizeof(HsVec2));
-  hs_rim_restore_areas(rim, shifted, areas);
+  if (!hs_rim_restore_areas(rim, shifted, areas, error))
+    return FALSE;
   for (int i = 0; i < rim->n_nodes; i++)
     velocity[i] = hs_add_scaled(velocity[i], 1 / step->dt, hs_sub(shifted[i], moved[i]));
+  return TRUE;
 }
 
 /* dt M sigma / R^3, for the smallest loop. */
@@ -152,7 +154,8 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
 
   for (int i = 0; i < n_rim; i++)
     motion->rim_velocity[i] = hs_turn(hs_system_velocities(system->unknowns)[i], normals[i]);
-  keep_areas(step, area_gradient, motion->rim_velocity);
+  if (!keep_areas(step, area_gradient, motion->rim_velocity, error))
+    return FALSE;
   memcpy(motion->pressure, hs_system_pressures(system, system->unknowns), mesh->n_nodes * sizeof(double));
   hs_darcy_velocity(step, motion);
   return TRUE;

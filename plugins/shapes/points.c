@@ -11,6 +11,7 @@
 typedef struct {
   const char *file, *smooth;
   double scale;
+  gboolean polygon;
   double width; /* of the Gaussian: 0 for none, NAN to take it from the points */
 } Points;
 
@@ -74,6 +75,15 @@ static gboolean add_smoothed(HsOutline *outline, int n, const HsVec2 *x, double 
   return TRUE;
 }
 
+/* Points near both ends of every side pin the core's spline to it. */
+static void add_polygon(HsOutline *outline, int n, const HsVec2 *x) {
+  static const double fractions[] = {0, 1e-4, 1 - 1e-4};
+  g_autofree HsVec2 *pinned = g_new(HsVec2, 3 * (gsize)n);
+  for (int k = 0; k < 3 * n; k++)
+    pinned[k] = hs_between(x[k / 3], x[(k / 3 + 1) % n], fractions[k % 3]);
+  hs_outline_add_loop(outline, 3 * n, pinned);
+}
+
 static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
   const Points *self = data;
   g_autoptr(GPtrArray) loops = hs_points_read(self->file, error);
@@ -82,7 +92,9 @@ static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
     HsVec2 *x = (HsVec2 *)loop->data;
     for (guint i = 0; i < loop->len; i++)
       x[i] = hs_scale(self->scale, x[i]);
-    if (!add_smoothed(outline, (int)loop->len, x, self->scale * self->width, error))
+    if (self->polygon && self->width == 0)
+      add_polygon(outline, (int)loop->len, x);
+    else if (!add_smoothed(outline, (int)loop->len, x, self->scale * self->width, error))
       return FALSE;
   }
   return loops != NULL;
@@ -91,6 +103,8 @@ static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
 static const HsParam parameters[] = {
     HS_PARAM(Points, file, FILE, "a table with the columns x and y, and perhaps loop", .required = TRUE),
     HS_PARAM(Points, smooth, TEXT, "true to smooth pixel noise away, or the length to smooth over in the file's units",
+             .fallback = "false"),
+    HS_PARAM(Points, polygon, BOOLEAN, "join the points by straight lines, however gently they turn",
              .fallback = "false"),
     HS_PARAM(Points, scale, REAL, "the length of one of the file's units, such as a pixel", .fallback = "1",
              .range = "(0, inf)"),

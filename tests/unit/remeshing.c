@@ -10,7 +10,7 @@ static void test_spline_order(void) {
   double errors[2] = {0, 0};
   for (int level = 0; level < 2; level++) {
     g_autoptr(HsRim) rim = lobed_rim(1, 96 << level, 0.2);
-    g_autoptr(GPtrArray) splines = splines_through(rim);
+    g_autoptr(GPtrArray) splines = splines_through(rim, COMPUTED_CORNER);
     g_autoptr(HsRim) sampled = splines_sample(splines, 1, 1001, NULL);
     for (int i = 0; i < sampled->n_nodes; i++) {
       HsVec2 x = sampled->x[i];
@@ -27,7 +27,7 @@ static void test_corners(void) {
   for (int i = 0; i < 60; i++)
     points[i] = i <= 40 ? hs_vec2(cos(G_PI * i / 40), sin(G_PI * i / 40)) : hs_vec2((i - 50) / 10.0, 0);
   g_autoptr(GPtrArray) splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
-  g_ptr_array_add(splines, spline_new(60, points));
+  g_ptr_array_add(splines, spline_new(60, points, COMPUTED_CORNER));
   g_autoptr(HsRim) rim = splines_sample(splines, 2, 46, NULL);
   int corners = 0;
   for (int i = 0; i < rim->n_nodes; i++) {

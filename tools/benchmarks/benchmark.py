@@ -34,14 +34,20 @@ def paper() -> None:
     """The paper's three experiments, beside the boundary-integral solver's rates over the same window."""
     mixed: Modes = [(2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0)]
     for name, modes in ("paper-mode2", NEAR_CIRCLE), ("paper-mode3", [(3, 0.05, 0.0)]), ("paper-mixed", mixed):
-        subprocess.run([PROGRAM, "run", PROJECT / "studies" / f"{name}.yaml", "-o", OUTPUT / name, "--force", "--quiet"], check=True)
+        subprocess.run(
+            [PROGRAM, "run", PROJECT / "studies" / f"{name}.yaml", "-o", OUTPUT / name, "--force", "--quiet"],
+            check=True,
+        )
         summary = json.loads((OUTPUT / name / "summary.json").read_text())
-        series = np.genfromtxt(OUTPUT / name / "series.csv", delimiter=",", names=True)
+        series: Any = np.genfromtxt(OUTPUT / name / "series.csv", delimiter=",", names=True)
         fastest = np.hypot(series["velocity_x"], series["velocity_y"]).max()
         print(f"{name}: area drift {summary['area_drift']:.1e}, largest speed of the centre of mass {fastest:.0e}")
         for mode in summary["modes"]:
             times = (np.arange(200) + 0.5) / 200 * mode["fitted_until"]
-            amplitudes = [spectral.amplitude(rim, mode["mode"]) for rim in spectral.history(spectral.polar(modes), times, 0.5, n=64)]
+            amplitudes = [
+                spectral.amplitude(rim, mode["mode"])
+                for rim in spectral.history(spectral.polar(modes), times, 0.5, n=64)
+            ]
             exact = np.polyfit(times, np.log(amplitudes), 1)[0]
             print(f"  mode {mode['mode']}: fitted {mode['fitted_rate']:.3f}, exact {exact:.3f}")
 
@@ -74,9 +80,8 @@ def speed() -> None:
             if modes is FLOWER
             else spectral.distance(run.rim, spectral.evolve(spectral.polar(modes), 0.05, 0.5, n=256, tolerance=1e-8))
         )
-        print(
-            f"modes {modes}: error {miss:.1e} in {run.seconds:.2f} s, or {run.seconds / peer.seconds_per_step:.1f} FreeFem++ steps"
-        )
+        cost = run.seconds / peer.seconds_per_step
+        print(f"modes {modes}: error {miss:.1e} in {run.seconds:.2f} s, or {cost:.1f} FreeFem++ steps")
 
 
 def accuracy() -> None:

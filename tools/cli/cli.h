@@ -32,15 +32,11 @@ int run_single(HsStudy *study, const char *directory, const Options *options);
 /* Runs a sweep's cases, or with --case one of them, or under an MPI launcher this rank's share. */
 int run_sweep(const HsStudyFile *file, const Options *options);
 
+/* What a sweep's child does: one case of the study in the folder's plan, whatever has become of the file since. */
+int run_planned_case(const Options *options);
+
 /* Resolves and meshes every case. */
 int check_sweep(const HsStudyFile *file);
-
-/* This process's place among those that srun or mpirun started together. */
-typedef struct {
-  int index, count;
-} Rank;
-
-Rank launcher_rank(void);
 
 /* Lists the plugins, or with a name that plugin's parameters. */
 int describe_plugins(const char *name);

@@ -43,13 +43,17 @@ static int run_command(const Options *options) {
     return run_sweep(file, options);
   if (file && options->case_index != ALL_CASES)
     return usage_error("--case needs a study with a sweep");
-  if (file && launcher_rank().index > 0)
-    return EXIT_DONE;
+
   HsStudy *study = file ? hs_study_file_resolve(file, 0, &error) : NULL;
   if (!study)
     return fail_with(error);
   g_autofree char *directory = g_strdup(options->directory ? options->directory : hs_study_directory(study));
   return run_single(study, directory, options);
+}
+
+static int worker_command(const Options *options) {
+  return options->directory && options->case_index >= 0 ? run_planned_case(options)
+                                                        : usage_error("only a sweep starts a worker");
 }
 
 static int check_command(const Options *options) {
@@ -60,6 +64,8 @@ static int check_command(const Options *options) {
   g_autoptr(HsStudy) study = file ? hs_study_file_resolve(file, 0, &error) : NULL;
   if (!study || !hs_study_check(study, &error))
     return fail_with(error);
+  for (int i = 0; hs_study_warning(study, i); i++)
+    say("heleshaw: warning: %s\n", hs_study_warning(study, i));
   g_autofree char *yaml = hs_study_to_yaml(study);
   print("%s", yaml);
   return EXIT_DONE;
@@ -86,8 +92,10 @@ typedef struct {
 } Command;
 
 static const Command COMMANDS[] = {
-    {"run", run_command, 1, 1, G_MAXINT}, {"check", check_command, 1, 1, 1},   {"plugins", plugins_command, 0, 1, 0},
-    {"report", report_command, 1, 1, 0},  {"schema", schema_command, 0, 0, 0}, {"keys", keys_command, 0, 0, 0},
+    {"run", run_command, 1, 1, G_MAXINT}, {"worker", worker_command, 1, 1, G_MAXINT},
+    {"check", check_command, 1, 1, 1},    {"plugins", plugins_command, 0, 1, 0},
+    {"report", report_command, 1, 1, 0},  {"schema", schema_command, 0, 0, 0},
+    {"keys", keys_command, 0, 0, 0},
 };
 
 static int dispatch(const Command *command, int argc, char **argv) {

@@ -99,15 +99,32 @@ def rate(_: float, state: Array, sigma: float, rotation: float, lift: float) -> 
     return np.concatenate([np.fft.ifft(spectrum).real, [(turning * advance).mean(), first.real, first.imag]])
 
 
-def history(curve: Curve, times: Array, sigma: float, rotation: float = 0, lift: float = 0, n: int = 128, tolerance: float = 1e-9) -> list[Array]:
+def history(
+    curve: Curve,
+    times: Array,
+    sigma: float,
+    rotation: float = 0,
+    lift: float = 0,
+    n: int = 128,
+    tolerance: float = 1e-9,
+) -> list[Array]:
     """The rim at each of the times, as n complex points."""
-    solution = solve_ivp(rate, (0, times[-1]), initial_state(curve, n), method="Radau", t_eval=times, rtol=tolerance, atol=tolerance, args=(sigma, rotation, lift))
+    solution = solve_ivp(
+        rate,
+        (0, times[-1]),
+        initial_state(curve, n),
+        method="Radau",
+        t_eval=times,
+        rtol=tolerance,
+        atol=tolerance,
+        args=(sigma, rotation, lift),
+    )
     if not solution.success:
         raise RuntimeError(solution.message)
     return [points(state)[0] for state in solution.y.T]
 
 
-def evolve(curve: Curve, end: float, *physics: float, **settings: Any) -> Array:
+def evolve(curve: Curve, end: float, *physics: Any, **settings: Any) -> Array:
     """The rim at the time `end`, with the further arguments of history()."""
     return history(curve, np.array([end]), *physics, **settings)[0]
 
@@ -121,7 +138,12 @@ def amplitude(rim: Array, m: int) -> float:
 
 def polar(modes: Sequence[tuple[int, float, float]]) -> Curve:
     """The unit circle, with modes (m, cos amplitude, sin amplitude) added to its radius."""
-    return lambda a: (1 + sum(c * np.cos(m * a) + s * np.sin(m * a) for m, c, s in modes)) * np.exp(1j * a)
+
+    def curve(a: Array) -> Array:
+        radius = 1 + sum(c * np.cos(m * a) + s * np.sin(m * a) for m, c, s in modes)
+        return np.asarray(radius * np.exp(1j * a))
+
+    return curve
 
 
 def distance(samples: Array, rim: Array) -> float:

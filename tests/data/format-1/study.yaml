@@ -37,6 +37,6 @@ time:
   tolerance: 0.0001
   order: 2
 output:
-  directory: "results/format-1"
+  directory: "format-1"
   every: 0.1
   modes: 2

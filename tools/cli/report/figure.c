@@ -50,6 +50,45 @@ void curve_add_loop(Curve *curve, int n_points, const HsVec2 *points) {
   curve_add_point(curve, NAN, NAN);
 }
 
+typedef struct {
+  HsVec2 low, high;
+} Extent;
+
+static const Extent NOWHERE = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+
+static Extent widened(Extent extent, HsVec2 p) {
+  return (Extent){{fmin(extent.low.x, p.x), fmin(extent.low.y, p.y)},
+                  {fmax(extent.high.x, p.x), fmax(extent.high.y, p.y)}};
+}
+
+static Extent extent_of(const Curve *curve) {
+  Extent extent = NOWHERE;
+  for (guint i = 0; i < curve->points->len; i++)
+    extent = widened(extent, g_array_index(curve->points, HsVec2, i));
+  return extent;
+}
+
+void figure_gather_shapes(Figure *figure) {
+  Extent all = NOWHERE;
+  double largest = 0;
+  for (guint c = 0; c < figure->curves->len; c++) {
+    Extent own = extent_of(figure->curves->pdata[c]);
+    all = widened(widened(all, own.low), own.high);
+    largest = fmax(largest, hs_distance(own.low, own.high));
+  }
+  if (figure->curves->len == 0 || hs_distance(all.low, all.high) < 3 * largest)
+    return;
+  for (guint c = 0; c < figure->curves->len; c++) {
+    const Curve *curve = figure->curves->pdata[c];
+    Extent own = extent_of(curve);
+    HsVec2 *points = (HsVec2 *)curve->points->data;
+    for (guint i = 0; i < curve->points->len; i++)
+      points[i] = hs_sub(points[i], hs_between(own.low, own.high, 0.5));
+  }
+  g_autofree char *caption = figure->caption;
+  figure->caption = g_strconcat(caption, " They lie far apart, so each is drawn about its own middle.", NULL);
+}
+
 /* Within single quotes gnuplot substitutes nothing, and "noenhanced" turns its markup off. */
 static void append_text(GString *script, const char *command, const char *text) {
   g_autofree char *valid = g_utf8_make_valid(text, -1);
@@ -64,10 +103,6 @@ static void append_text(GString *script, const char *command, const char *text) 
                          g_str_has_suffix(quoted->str, "\\") ? " " : "");
 }
 
-typedef struct {
-  HsVec2 low, high;
-} Extent;
-
 /* Returns how many points it could show, and widens the extent to hold them. */
 static int append_points(GString *data, const Figure *figure, const Curve *curve, Extent *extent) {
   int count = 0;
@@ -79,8 +114,7 @@ static int append_points(GString *data, const Figure *figure, const Curve *curve
     if (shown) {
       g_string_append_printf(data, "%s%s %s\n", count && !pen_down ? "\n" : "", hs_format_number(p.x).text,
                              hs_format_number(p.y).text);
-      *extent = (Extent){{fmin(extent->low.x, p.x), fmin(extent->low.y, p.y)},
-                         {fmax(extent->high.x, p.x), fmax(extent->high.y, p.y)}};
+      *extent = widened(*extent, p);
     }
     count += shown;
     pen_down = shown;
@@ -138,14 +172,14 @@ static void append_axis(GString *script, char axis, double low, double high, gbo
   }
   append_range(script, axis, low / 1.5, high * 1.5);
   g_string_append_printf(script, "set format %c '%%g'\nset %ctics (", axis, axis);
-  for (int i = 0, first = (int)floor(log10(low)) - 1; i < 16; i++)
-    g_string_append_printf(script, "%ce%d%s", "1235"[i % 4], first + i / 4, i < 15 ? ", " : ")\n");
+  for (int i = 0, first = (int)floor(log10(low)) - 1; i < 20; i++)
+    g_string_append_printf(script, "%ce%d%s", "12357"[i % 5], first + i / 5, i < 19 ? ", " : ")\n");
 }
 
 gboolean figure_to_gnuplot(const Figure *figure, char **script_text, char **data_text) {
   g_autoptr(GString) data = g_string_new(NULL);
   g_autoptr(GString) plots = g_string_new(NULL);
-  Extent extent = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+  Extent extent = NOWHERE;
   int n_blocks = 0, n_titles = 0;
   glong longest_title = 0;
   for (guint i = 0; i < figure->curves->len; i++) {

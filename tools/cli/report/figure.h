@@ -33,5 +33,8 @@ Curve *figure_add_curve(Figure *figure, const char *title, Stroke stroke, int co
 void curve_add_point(Curve *curve, double x, double y);
 void curve_add_loop(Curve *curve, int n_points, const HsVec2 *points);
 
+/* Centres each curve, if they lie so far apart that their shapes would be lost. */
+void figure_gather_shapes(Figure *figure);
+
 /* Leaves out what the axes cannot show. Returns FALSE, and sets nothing, if that is everything. */
 gboolean figure_to_gnuplot(const Figure *figure, char **script, char **data);

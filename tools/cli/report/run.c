@@ -13,7 +13,7 @@ static double value_of(const Columns *series, int row, const char *name) {
 }
 
 static void add_shapes(Page *page, const Columns *rims) {
-  Figure *figure = page_add_figure(page, figure_new("shapes", "The rim over time.", "x", "y", EQUAL_AXES));
+  Figure *figure = page_add_figure(page, figure_new("shapes", "The rims over time.", "x", "y", EQUAL_AXES));
   figure->shade_label = "time";
   g_autoptr(GArray) loop = g_array_new(FALSE, FALSE, sizeof(HsVec2));
   Curve *curve = NULL;
@@ -30,6 +30,7 @@ static void add_shapes(Page *page, const Columns *rims) {
       g_array_set_size(loop, 0);
     }
   }
+  figure_gather_shapes(figure);
 }
 
 /* A quantity that hardly changes is shown by its change, which is then the thing to see. */

@@ -95,7 +95,7 @@ static void add_rim(Figure *figure, const GPtrArray *loops, const char *title, S
 
 static void add_shapes(Page *page, const Sweep *sweep) {
   Figure *figure =
-      page_add_figure(page, figure_new("shapes", "The last rim of each completed case.", "x", "y", EQUAL_AXES));
+      page_add_figure(page, figure_new("shapes", "The last rims of the completed cases.", "x", "y", EQUAL_AXES));
   for (int i = 0; i < sweep->n_cases && figure->curves->len < MOST_SHAPES; i++) {
     g_autofree char *title =
         sweep->n_cases > 8 ? g_strdup_printf("case %d", i) : label_of(sweep, &sweep->cases[i], ALL_KEYS);
@@ -106,6 +106,7 @@ static void add_shapes(Page *page, const Sweep *sweep) {
     add_rim(figure, sweep->reference, "reference", DASHED, BLACK);
     g_ptr_array_insert(figure->curves, 0, g_ptr_array_steal_index(figure->curves, figure->curves->len - 1));
   }
+  figure_gather_shapes(figure);
 }
 
 typedef enum { STEP, RIM_NODES, SWEPT_VALUE, SECONDS, ERROR, ITERATIONS, SPEED } Quantity;

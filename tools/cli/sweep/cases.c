@@ -29,7 +29,8 @@ static Case read_case(const char *directory, JsonObject *plan, int index) {
     c.status = "failed";
   else {
     c.status = hs_folder_has_results(folder) ? "unfinished" : "missing";
-    c.reason = g_strdup(hs_folder_has_results(folder) ? "it is still running, or was killed" : "it has not been run");
+    c.reason = g_strdup(hs_folder_has_results(folder) ? "it is running, was killed, or ran to an earlier time.end"
+                                                      : "it has not been run");
   }
   return c;
 }
@@ -73,15 +74,16 @@ static int problem_of(const Sweep *sweep, int index) {
   return first;
 }
 
-/* By the rim nodes asked for, then element order, the rim nodes at the end, steps, and all nodes. */
+static double lead(JsonObject *a, JsonObject *b, const char *name) { return number_in(a, name) - number_in(b, name); }
+
+/* Space first, then time. A later measure counts only where the earlier ones tie. */
 static gboolean is_coarser(const Case *a, const Case *b) {
-  const double differences[] = {number_in(a->planned, "nodes") - number_in(b->planned, "nodes"),
-                                number_in(a->summary, "mesh_order") - number_in(b->summary, "mesh_order"),
-                                number_in(a->summary, "rim_nodes") - number_in(b->summary, "rim_nodes"),
-                                number_in(a->summary, "steps") - number_in(b->summary, "steps"),
-                                number_in(a->summary, "nodes") - number_in(b->summary, "nodes")};
+  const double differences[] = {lead(a->planned, b->planned, "nodes"),      lead(a->summary, b->summary, "mesh_order"),
+                                lead(a->planned, b->planned, "time_order"), lead(b->planned, a->planned, "step"),
+                                lead(b->planned, a->planned, "tolerance"),  lead(a->summary, b->summary, "rim_nodes"),
+                                lead(a->summary, b->summary, "steps"),      lead(a->summary, b->summary, "nodes")};
   for (gsize i = 0; i < G_N_ELEMENTS(differences); i++)
-    if (differences[i] != 0)
+    if (fabs(differences[i]) > 0)
       return differences[i] < 0;
   return FALSE;
 }

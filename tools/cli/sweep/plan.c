@@ -37,8 +37,10 @@ static JsonObject *plan_case(const HsStudyFile *file, int index, const char *res
   json_object_set_array_member(entry, "values", values);
   json_object_set_double_member(entry, "end", hs_study_number(study, "time.end"));
   json_object_set_int_member(entry, "nodes", (gint64)hs_study_number(study, "mesh.boundary_nodes"));
-  if (isnan(hs_study_number(study, "time.tolerance")))
-    json_object_set_double_member(entry, "step", hs_study_number(study, "time.step"));
+  json_object_set_int_member(entry, "time_order", (gint64)hs_study_number(study, "time.order"));
+  double tolerance = hs_study_number(study, "time.tolerance");
+  json_object_set_double_member(entry, isnan(tolerance) ? "step" : "tolerance",
+                                isnan(tolerance) ? hs_study_number(study, "time.step") : tolerance);
   return entry;
 }
 

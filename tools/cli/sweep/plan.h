@@ -1,7 +1,7 @@
 /* A sweep's plan, kept in its folder as sweep.json, so that a report needs nothing but that folder:
  *
  *   {"format": 1, "study": YAML, "axes": [{"key": k, "length": n}, ...], "has_reference": bool,
- *    "cases": [{"values": [...], "end": t, "step": dt or absent, "nodes": n}, ...]} */
+ *    "cases": [{"values": [...], "end": t, "nodes": n, "time_order": k, "step" or "tolerance": x}, ...]} */
 #pragma once
 
 #include "json.h"

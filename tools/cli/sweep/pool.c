@@ -39,10 +39,8 @@ static GSubprocessLauncher *launcher_new(void) {
 static char **command_for(const Pool *pool, int index) {
   g_autoptr(GStrvBuilder) words = g_strv_builder_new();
   g_autofree char *program = g_file_read_link("/proc/self/exe", NULL), *number = g_strdup_printf("%d", index);
-  g_strv_builder_add_many(words, program ? program : "heleshaw", "run", "--case", number, "-o", pool->directory,
+  g_strv_builder_add_many(words, program ? program : "heleshaw", "worker", "--case", number, "-o", pool->directory,
                           "--quiet", pool->options->force ? "--force" : "--resume", NULL);
-  for (char **override = pool->options->overrides; override && *override; override++)
-    g_strv_builder_add_many(words, "--set", *override, NULL);
   g_autofree char *study = g_strconcat(*pool->options->argument == '-' ? "./" : "", pool->options->argument, NULL);
   g_strv_builder_add(words, study);
   return g_strv_builder_end(words);

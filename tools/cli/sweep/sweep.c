@@ -10,7 +10,12 @@
 #include <glib/gstdio.h>
 #include <unistd.h>
 
-Rank launcher_rank(void) {
+/* This process's place among those that srun or mpirun started together. */
+typedef struct {
+  int index, count;
+} Rank;
+
+static Rank launcher_rank(void) {
   /* SLURM_NTASKS would mislead: a batch script has it too, and is one process. */
   static const char *const variables[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
                                              {"PMI_RANK", "PMI_SIZE"},
@@ -46,6 +51,11 @@ static gboolean is_prepared(const char *directory, const HsStudyFile *file) {
 /* Gives the folder this plan. The caller holds it alone. */
 static gboolean prepare(HsFolder *folder, const char *directory, JsonObject *plan, const HsStudyFile *file,
                         const Options *options, GError **error) {
+  if (options->force && options->case_index != ALL_CASES && plan_exists(directory))
+    return hs_fail(error, HS_ERROR_INPUT,
+                   "%s holds a sweep of another study, and one case cannot change alone; use -o for another "
+                   "folder, or --force without --case to replace every case",
+                   directory);
   if (options->force)
     return hs_folder_clear(folder, error) && plan_write(plan, file, directory, error);
   if (hs_folder_has_results(directory) && !(options->resume && plan_exists(directory)))
@@ -125,6 +135,15 @@ static int conclude(const char *directory, Rank rank, const Options *options) {
   if (!options->quiet)
     say("results are in %s; start with report.html\n", directory);
   return caught_signal() ? EXIT_SIGNAL + caught_signal() : n_open && rank.count == 1 ? EXIT_FAILED : EXIT_DONE;
+}
+
+int run_planned_case(const Options *options) {
+  g_autoptr(GError) error = NULL;
+  g_autoptr(HsFolder) folder = hs_folder_open(options->directory, TRUE, &error);
+  g_autoptr(JsonObject) plan = plan_read(options->directory);
+  g_autoptr(HsStudyFile) file =
+      folder ? hs_study_file_parse(options->argument, text_in(plan, "study"), NULL, &error) : NULL;
+  return file ? run_case(file, options->directory, options) : fail_with(error);
 }
 
 static char *sweep_directory(const HsStudyFile *file, const Options *options, GError **error) {
