@@ -1,5 +1,5 @@
 # A strip 0.12 wide, wound twice round, with default settings. Both ends swell into bulbs and draw back along it.
-# Expect the area to hold to rounding, and the rim to lose a fifth of its length, in about 15 seconds.
+# Expect the area to hold to rounding, and the rim to lose a fifth of its length, in a few seconds.
 physics: {surface_tension: 0.5}
 shape:
   type: curve

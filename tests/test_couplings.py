@@ -366,11 +366,13 @@ def test_adaptive_steps_see_a_switch_and_a_pulse(lab):
             couplings=[
                 solute(rim_pressure="t > 0.511 ? -x : 0"),
                 solute(name="d", reaction="t > 0.312 && t < 0.314 ? 300 : 0"),
+                solute(name="e", initial=0, reaction="t > 0.995 ? 100 * (1 - e) : 0"),
             ],
         )
     ).series
     assert series["centroid_x"][-1] == pytest.approx(0.489, abs=2e-4)
     assert series["mass_d"][-1] / series["mass_d"][0] == pytest.approx(1.6, rel=1e-3)
+    assert series["mass_e"][-1] / series["area"][-1] == pytest.approx(1 - np.exp(-0.5), rel=1e-3)
 
 
 def test_a_field_that_fades_and_returns_stays_under_control(lab):

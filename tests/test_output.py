@@ -23,13 +23,9 @@ SMALL = study(
 def test_files_and_columns(lab):
     run = lab.run(SMALL)
     series, summary, rim = run.series, run.summary, run.rim()
-    assert (
-        (run.folder / "series.csv")
-        .read_text()
-        .startswith(
-            "step,time,dt,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,newton_iterations,nodes,min_quality,"
-            "cos_2,sin_2,cos_3,sin_3\n"
-        )
+    assert ",".join(series.dtype.names) == (
+        "step,time,dt,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,"
+        "newton_iterations,nodes,min_quality,cos_2,sin_2,cos_3,sin_3"
     )
     assert list(series["step"]) == list(range(21)) and series["time"][-1] == 0.02 and set(series["dt"][1:]) == {1e-3}
     assert [series[0][name] for name in ("cos_2", "sin_2", "cos_3", "sin_3")] == pytest.approx(

@@ -77,6 +77,7 @@ char *hs_run_summary(const HsRun *run) {
   json_object_set_int_member(summary, "rim_nodes", mesh->rim.n_nodes);
   json_object_set_int_member(summary, "mesh_order", mesh->order);
   put_number(summary, "area_drift", hs_rim_area(&mesh->rim) / ledger->initial_area - 1);
+  put_number(summary, "initial_radius", sqrt(ledger->initial_area / G_PI));
   put_number(summary, "area_error", run->state->area_error);
   put_number(summary, "speed", hs_norm(run->state->drop_velocity[mesh->n_drops]));
   json_object_set_array_member(summary, "modes", mode_rates(run));

@@ -52,9 +52,11 @@ static double field_error(Doubled step, int f, double scale) {
 double doubling_error(Doubled step, const Ledger *ledger) {
   const double *peaks = (const double *)ledger->field_peaks->data;
   double worst = rim_error(step, ledger->travelled);
-  /* A field is judged by its own size until it has all but died out. One that has been zero so far has no size. */
+  /* A field is judged by its own size until it has all but died out. One that starts from zero may grow as any power
+   * of the time, with a relative error that no step reduces, so its first step need only be very short. */
+  gboolean very_short = step.whole->time - step.start->time < 1e-6 * step.start->study->settings.time.end;
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(step.start); f++)
-    if (peaks[f] > 0)
+    if (peaks[f] > 0 || !very_short)
       worst = fmax(worst, field_error(step, f, 1e-9 * peaks[f]));
   return worst;
 }

@@ -15,6 +15,7 @@ static void tell_warnings(HsRun *run, Progress *progress) {
 }
 
 static void tell_rates(JsonObject *summary) {
+  double largest = 0;
   for (guint i = 0; i < length_in(summary, "modes"); i++) {
     JsonObject *mode = object_at(summary, "modes", i);
     double fitted = number_in(mode, "fitted_rate"), theory = number_in(mode, "predicted_rate");
@@ -26,7 +27,10 @@ static void tell_rates(JsonObject *summary) {
     if (fabs(theory) > 0)
       say(" %+11.3g%%", 100 * (fitted / theory - 1));
     say("\n");
+    largest = isnan(theory) ? largest : fmax(largest, number_in(mode, "initial_amplitude"));
   }
+  if (largest > number_in(summary, "initial_radius") / 10)
+    say("  these amplitudes are too large for linear theory to hold\n");
 }
 
 static void tell_summary(const HsRun *run, const char *directory) {
