@@ -47,6 +47,7 @@ def test_mass_is_kept_through_remeshes_and_rejected_steps(lab, scheme, motion):
 
 
 @pytest.mark.parametrize("order, tolerance", [(1, 5e-3), (2, 2e-4)])
+@pytest.mark.slow
 def test_diffusion_decays_at_the_bessel_rate(lab, order, tolerance):
     k, errors = jnp_zeros(1, 1)[0], []
     for nodes in (32, 64):
@@ -156,6 +157,7 @@ def test_the_exact_answers_are_the_published_ones():
 
 @pytest.mark.parametrize("scheme, nodes", [("parametric", 48), ("implicit", 64)])
 @pytest.mark.parametrize("gain", [0.9, 1.2])
+@pytest.mark.slow
 def test_the_drop_starts_to_move_at_a_gain_of_one(lab, scheme, nodes, gain):
     series = lab.run(
         study(
@@ -175,6 +177,7 @@ def test_the_drop_starts_to_move_at_a_gain_of_one(lab, scheme, nodes, gain):
 
 
 @pytest.mark.parametrize("scheme, nodes", [("parametric", 48), ("boundary-bv", 64)])
+@pytest.mark.slow
 def test_mode_2_oscillates(lab, scheme, nodes):
     series = lab.run(
         study(
@@ -195,6 +198,7 @@ def test_mode_2_oscillates(lab, scheme, nodes):
 
 
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
+@pytest.mark.slow
 def test_the_travelling_wave_is_steady_after_50_radii(lab, scheme):
     wave, curved = motile.travelling_wave(1, 6, 0.8, 2.2), scheme == "parametric"
     settings = (
@@ -215,6 +219,7 @@ def test_the_travelling_wave_is_steady_after_50_radii(lab, scheme):
     "scheme, settings, order, bound",
     [("parametric", [(64, 50), (128, 150)], 3, 3e-4), ("boundary-bv", [(48, 25), (96, 50)], 1.7, 2e-2)],
 )
+@pytest.mark.slow
 def test_rotation_ends_on_the_reference(lab, scheme, settings, order, bound):
     errors = [
         lab.run(
@@ -239,6 +244,7 @@ def growth(series, rate):
 
 
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
+@pytest.mark.slow
 def test_lifting(lab, scheme):
     series = lab.run(
         study(
@@ -261,6 +267,7 @@ def test_lifting(lab, scheme):
 
 @pytest.mark.parametrize("flow", [3, -3])
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
+@pytest.mark.slow
 def test_injection(lab, scheme, flow):
     series = lab.run(
         study(

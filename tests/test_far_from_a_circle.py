@@ -12,6 +12,7 @@ RING = [DISC, fourier(radius=0.5)]
 
 
 @pytest.mark.parametrize("scheme", NEWTON_SCHEMES)
+@pytest.mark.slow
 def test_flower(lab, scheme):
     runs = [
         lab.run(study(FLOWER, 0.05, scheme=scheme, mesh__boundary_nodes=nodes, time__step=0.05 / steps))
@@ -222,6 +223,7 @@ def test_separate_drops_do_not_feel_each_other(lab):
 
 
 @pytest.mark.parametrize("scheme", ["parametric", "curl-penalized", "boundary-bv"])
+@pytest.mark.slow
 def test_units_do_not_matter(lab, scheme):
     radius, mobility, sigma = 5e-5, 1e-9, 0.03
     centre = 400 * radius * (0.6 - 0.8j)
@@ -235,6 +237,7 @@ def test_units_do_not_matter(lab, scheme):
 
 
 @pytest.mark.parametrize("scheme", NEWTON_SCHEMES)
+@pytest.mark.slow
 def test_adaptive_steps_grow_long_once_the_drop_rests(lab, scheme):
     run = lab.run(study(FLOWER, 20, scheme=scheme, mesh__boundary_nodes=32, time__tolerance=1e-4))
     assert run.summary["rejected_steps"] < 20 and run.summary["warnings"] == []

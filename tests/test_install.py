@@ -48,6 +48,7 @@ def test_what_is_installed(installed):
 
 
 @pytest.mark.parametrize("language", ["c", "c++"])
+@pytest.mark.slow
 def test_each_header_stands_alone(installed, language):
     headers = sorted((installed.prefix / "include").rglob("*.h"))
     subprocess.run(

@@ -33,6 +33,7 @@ def test_third_order_in_space(lab):
     assert orders(errors).mean() > 3 and orders(errors).min() > 2.9 and errors[-1] < 1e-5
 
 
+@pytest.mark.slow
 def test_second_order_in_time(lab):
     errors = [
         lab.run(study(MIXED, 0.02, mesh__boundary_nodes=256, time__step=0.02 / steps)).error("mixed")
@@ -78,6 +79,7 @@ def test_area_is_kept_through_remeshes(lab, order, time_order):
 
 
 @pytest.mark.parametrize("m", [2, 3, 4, 5])
+@pytest.mark.slow
 def test_rates_to_four_digits(lab, m):
     exact = -0.5 * m * (m * m - 1)
     run = lab.run(study(fourier((m, 1e-4, 0)), -0.1 / exact, mesh__boundary_nodes=256, time__step=-0.005 / exact))

@@ -20,6 +20,7 @@ def explicit_limit(nodes, sigma=0.5, radius=1):
 
 @pytest.mark.parametrize("sigma, radius", [(0.5, 1), (3, 2.5)])
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.slow
 def test_rates_of_modes_2_to_5(lab, scheme, sigma, radius):
     """One mode at a time: together, even at this amplitude, they change one another's rates by several percent."""
     for m in (2, 3, 4, 5):
@@ -45,6 +46,7 @@ def test_rates_of_modes_2_to_5(lab, scheme, sigma, radius):
 
 
 @pytest.mark.parametrize("scheme", ["explicit", *NEWTON_SCHEMES])
+@pytest.mark.slow
 def test_rate_error_falls_as_h_squared(lab, scheme):
     errors = []
     for nodes in (32, 64, 128):
@@ -66,6 +68,7 @@ def test_rate_error_falls_as_h_squared(lab, scheme):
 
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.slow
 def test_order_in_time(lab, scheme, order):
     step, nodes = (explicit_limit(24) / 2, 24) if scheme == "explicit" else (2e-4, 48)
     rates = [
@@ -136,6 +139,7 @@ def test_a_disc_stays_at_rest(lab, scheme):
 
 @pytest.mark.parametrize("factor", [1, 100, 300])
 @pytest.mark.parametrize("scheme", NEWTON_SCHEMES)
+@pytest.mark.slow
 def test_the_perimeter_never_lengthens(lab, scheme, factor):
     step = factor * explicit_limit(64)
     run = lab.run(study(MIXED, 30 * step, scheme=scheme, mesh__boundary_nodes=64, time__step=step, remesh="none"))

@@ -11,6 +11,7 @@ def spacing(rim):
     return np.abs(np.roll(rim, -1) - rim)
 
 
+@pytest.mark.slow
 def test_none_fails_cleanly_where_the_others_finish(lab):
     failed = lab.run(HORSESHOE, "--set", "remesh=none", status=1)
     assert "choose another remesher" in failed.stderr and failed.summary["remeshes"] == 0
