@@ -99,7 +99,7 @@ static gboolean is_cut_wrongly(const Row *row) {
 
 /* The comma comes last, so that it loses a tie, as in "1,5 2,5", to the delimiter that makes it a decimal mark. */
 char rows_find_delimiter(const char *text) {
-  char best = strchr(text, ';') ? ';' : strchr(text, '\t') ? '\t' : ',';
+  char best = *(strchr(text, ';') ? ";" : strchr(text, '\t') ? "\t" : ",");
   int most = 0;
   for (const char *delimiter = ";\t| ,"; *delimiter; delimiter++) {
     Row row = {.next = text};

@@ -23,7 +23,10 @@ void node_free(Node *node);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Node, node_free)
 
 static inline int node_length(const Node *node) { return node->kind >= NODE_LIST ? (int)node->items->len : 0; }
-static inline Node *node_item(const Node *node, int i) { return node->items->pdata[i]; }
+static inline Node *node_item(const Node *node, int i) {
+  g_assert(node->items);
+  return node->items->pdata[i];
+}
 static inline Node *node_key(const Node *node, int i) { return node->keys->pdata[i]; }
 
 /* The position of a key, in any letter case; -1 if it is absent or `map` is no map. */

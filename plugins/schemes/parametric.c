@@ -125,7 +125,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
     system->cells = hs_darcy_matrix(step, 2 * n_rim);
     system->edges = edge_matrix(step, system);
   }
-  g_autofree HsVec2 *area_gradient = g_new(HsVec2, n_rim), *normals = g_new0(HsVec2, n_rim);
+  g_autofree HsVec2 *area_gradient = g_new0(HsVec2, n_rim), *normals = g_new0(HsVec2, n_rim);
   hs_rim_area_gradient(&mesh->rim, area_gradient);
   for (int i = 0; i < n_rim; i++)
     normals[i] = hs_unit(area_gradient[i]);

@@ -25,7 +25,7 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
          hs_setup_fail(setup, "smooth", error, "smooth must be true, false or a length, not '%s'", self->smooth);
 }
 
-static double side(int n, const HsVec2 *x, int i) { return hs_distance(x[i], x[(i + 1) % n]); }
+static double side(int n, const HsVec2 *x, int i) { return hs_distance(x[i], x[i + 1 < n ? i + 1 : 0]); }
 
 /* Three typical distances between points, which for a traced outline is three pixels. */
 static double usual_width(int n, const HsVec2 *x, double length) {
@@ -44,7 +44,7 @@ static HsVec2 *evenly_along(int n, const HsVec2 *x, double length, int n_samples
     double arc = length * k / n_samples;
     while (i < n - 1 && passed + side(n, x, i) <= arc)
       passed += side(n, x, i++);
-    samples[k] = hs_between(x[i], x[(i + 1) % n], (arc - passed) / side(n, x, i));
+    samples[k] = hs_between(x[i], x[i + 1 < n ? i + 1 : 0], (arc - passed) / side(n, x, i));
   }
   return samples;
 }

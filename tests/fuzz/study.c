@@ -23,6 +23,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     g_autofree char *yaml = hs_study_to_yaml(study);
     g_autoptr(HsStudy) again = study_continue(study, "resolved", yaml, NULL, &error);
     g_assert_no_error(error);
+    g_assert_nonnull(again);
   }
   return 0;
 }

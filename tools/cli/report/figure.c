@@ -206,8 +206,8 @@ gboolean figure_to_gnuplot(const Figure *figure, char **script_text, char **data
                               ? "\nset size ratio -1\nset offsets graph 0.02, graph 0.02, graph 0.02, graph 0.02\n"
                               : "\n");
   if (!(figure->flags & EQUAL_AXES)) {
-    append_axis(script, 'x', extent.low.x, extent.high.x, figure->flags & LOG_X);
-    append_axis(script, 'y', extent.low.y, extent.high.y, figure->flags & LOG_Y);
+    append_axis(script, 'x', extent.low.x, extent.high.x, (figure->flags & LOG_X) != 0);
+    append_axis(script, 'y', extent.low.y, extent.high.y, (figure->flags & LOG_Y) != 0);
   }
   if (figure->shade_label)
     append_colour_bar(script, figure);

@@ -46,7 +46,7 @@ static Table *cases_table(const Sweep *sweep, gboolean exact) {
     table_add_number(table, exact ? NULL : "%.2f", c->order_space);
     table_add_number(table, exact ? NULL : "%.5g",
                      exact || changes_problem(sweep) ? number_in(c->summary, "speed") : NAN);
-    table_add_number(table, NULL, exact && c->finest >= 0 ? c->finest : NAN);
+    table_add_number(table, NULL, exact && c->finest >= 0 ? (double)c->finest : NAN);
     table_add_text(table, !exact || !c->summary ? "" : c->side_by_side ? "yes" : "no");
     table_add_text(table, exact ? c->reason : "");
   }
@@ -78,7 +78,7 @@ static char *label_of(const Sweep *sweep, const Case *c, int except) {
   for (int k = 0; k < sweep->n_keys; k++) {
     double number = 0;
     gboolean bare = hs_parse_number(case_value(c, k), &number);
-    if (k != except && key_length(sweep, k) > 1)
+    if (k != except && sweep->lengths[k] > 1)
       g_string_append_printf(label, "%s%s%s%s", label->len ? ", " : "", bare ? sweep_key(sweep, k) : "",
                              bare ? " " : "", case_value(c, k));
   }
@@ -133,7 +133,7 @@ static void add_lines(Page *page, const Sweep *sweep, int key, Quantity x, Quant
       continue;
     g_autofree char *title = label_of(sweep, &sweep->cases[first], key);
     Curve *curve = figure_add_curve(figure, title, MARKED, (int)figure->curves->len);
-    for (int position = 0; position < (key == ALL_KEYS ? 1 : key_length(sweep, key)); position++) {
+    for (int position = 0; position < (key == ALL_KEYS ? 1 : sweep->lengths[key]); position++) {
       const Case *c = &sweep->cases[first + (position ? position * sweep->strides[key] : 0)];
       curve_add_point(curve, quantity_of(c, MAX(key, 0), x), quantity_of(c, MAX(key, 0), y));
     }
@@ -143,14 +143,14 @@ static void add_lines(Page *page, const Sweep *sweep, int key, Quantity x, Quant
 /* Whether a key's values are numbers, and whether they span a decade and so want a logarithmic axis. */
 static gboolean is_numeric(const Sweep *sweep, int key, gboolean *wide) {
   double least = INFINITY, most = 0, value = 0;
-  for (int position = 0; position < key_length(sweep, key); position++) {
+  for (int position = 0; position < sweep->lengths[key]; position++) {
     if (!hs_parse_number(case_value(&sweep->cases[(gsize)position * sweep->strides[key]], key), &value))
       return FALSE;
     least = fmin(least, value);
     most = fmax(most, value);
   }
   *wide = least > 0 && most >= 10 * least;
-  return key_length(sweep, key) > 1;
+  return sweep->lengths[key] > 1;
 }
 
 static void add_figures(Page *page, const Sweep *sweep) {

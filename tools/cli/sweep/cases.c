@@ -11,6 +11,7 @@ void sweep_free(Sweep *sweep) {
   g_clear_pointer(&sweep->reference, g_ptr_array_unref);
   json_object_unref(sweep->plan);
   g_free(sweep->roles);
+  g_free(sweep->lengths);
   g_free(sweep->strides);
   g_free(sweep->cases);
   g_free(sweep);
@@ -42,7 +43,8 @@ static gboolean find_strides(Sweep *sweep) {
     double length = number_in(object_at(sweep->plan, "axes", k), "length");
     if (!(length >= 1 && length * stride <= sweep->n_cases))
       return FALSE;
-    stride *= floor(length);
+    sweep->lengths[k] = (int)length;
+    stride *= sweep->lengths[k];
   }
   return stride == sweep->n_cases;
 }
@@ -129,7 +131,7 @@ static double observed_order(const Sweep *sweep, int key, int index) {
   const Case *line[3] = {NULL, NULL, &sweep->cases[index]};
   const Case *first = line[2] - (gsize)key_position(sweep, key, index) * sweep->strides[key];
   for (int level = 1; level >= 0 && line[level + 1]; level--)
-    for (gsize position = 0; position < (gsize)key_length(sweep, key); position++) {
+    for (gsize position = 0; position < (gsize)sweep->lengths[key]; position++) {
       const Case *other = first + position * sweep->strides[key];
       if (case_is_complete(other) && size_of(other, role) > size_of(line[level + 1], role) &&
           (!line[level] || size_of(other, role) < size_of(line[level], role)))
@@ -161,7 +163,13 @@ Sweep *sweep_gather(const char *directory, GError **error) {
   int n_keys = (int)length_in(plan, "axes"), n_cases = (int)length_in(plan, "cases");
   g_autoptr(Sweep) sweep = plan ? g_new(Sweep, 1) : NULL;
   if (sweep)
-    *sweep = (Sweep){plan, n_keys, n_cases, g_new0(KeyRole, n_keys), g_new0(int, n_keys), g_new0(Case, n_cases)};
+    *sweep = (Sweep){plan,
+                     n_keys,
+                     n_cases,
+                     g_new0(KeyRole, n_keys),
+                     g_new0(int, n_keys),
+                     g_new0(int, n_keys),
+                     g_new0(Case, n_cases)};
   if (!sweep || !find_strides(sweep)) {
     hs_fail(error, HS_ERROR_INPUT, "%s/sweep.json is damaged, or from a newer heleshaw", directory);
     return NULL;

@@ -20,7 +20,7 @@ typedef struct {
   JsonObject *plan;
   int n_keys, n_cases;
   KeyRole *roles;
-  int *strides; /* how many cases pass before each key changes */
+  int *lengths, *strides; /* how many values each key takes, and how many cases pass before it changes */
   Case *cases;
   GPtrArray *reference; /* or NULL */
 } Sweep;
@@ -36,10 +36,8 @@ static inline const char *case_value(const Case *c, int key) { return text_at(c-
 static inline gboolean case_is_open(const Case *c) { return !c->summary || flag_in(c->summary, "resumable"); }
 static inline gboolean case_is_complete(const Case *c) { return c->rim && g_str_equal(c->status, "completed"); }
 
-/* How many values a key takes, and which of them a case has. */
-static inline int key_length(const Sweep *sweep, int key) {
-  return (key ? sweep->strides[key - 1] : sweep->n_cases) / sweep->strides[key];
-}
+/* Which of a key's values a case has. */
 static inline int key_position(const Sweep *sweep, int key, int index) {
-  return index / sweep->strides[key] % key_length(sweep, key);
+  g_assert(sweep->strides[key] > 0 && sweep->lengths[key] > 0);
+  return index / sweep->strides[key] % sweep->lengths[key];
 }
