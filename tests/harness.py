@@ -24,6 +24,10 @@ def fourier(*modes, **more):
     return {"type": "fourier", "modes": [{"m": m, "cos": c, "sin": s} for m, c, s in modes], **more}
 
 
+def solute(**keys):
+    return {"type": "concentration", **keys}
+
+
 DISC = fourier()
 FLOWER = fourier((2, 0, 0.1), (3, 0.3, 0))
 MIXED = fourier((2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0))

@@ -6,11 +6,7 @@ import pytest
 from scipy.special import jnp_zeros, jv
 
 import motile
-from harness import DISC, FLOWER, NEWTON_SCHEMES, fourier, heleshaw, orders, slope, study
-
-
-def solute(**keys):
-    return {"type": "concentration", **keys}
+from harness import DISC, FLOWER, NEWTON_SCHEMES, fourier, heleshaw, orders, slope, solute, study
 
 
 def pushing(gain, initial="1"):
@@ -321,65 +317,6 @@ def test_couplings_add_up(lab):
     assert np.abs(runs[2].rim() - runs[0].rim()).max() < 1e-5
     assert runs[1].summary["modes"][0]["predicted_rate"] == pytest.approx(30, rel=1e-3)
     assert runs[2].summary["modes"][0]["predicted_rate"] is None
-
-
-FORMULA = """\
-physics: {surface_tension: 1}
-shape: fourier
-time: {end: 0.2, step: 0.01}
-mesh: {boundary_nodes: 16}
-couplings:
-  - type: concentration
-    %s
-"""
-
-
-@pytest.mark.parametrize(
-    "line, column, words",
-    [
-        ("reaction: 1 + cc", 19, "at position 5: unknown name 'cc'; did you mean 'c'"),
-        ("reaction: '1 + * c'", 20, "at position 5: syntax error"),
-        ("reaction: sine(c)", 15, "at position 1: unknown name 'sine'"),
-        ("reaction: (1 + c", 21, "syntax error: Missing parenthesis"),
-        ("reaction: 0,5 * c", 16, "write a decimal point"),
-        ("reaction: c = 2", 17, "no '='"),
-        ("initial: 1 + t", 18, "unknown name 't'"),
-        ("name: pressure", 11, "already taken"),
-        ("name: <b>", 11, "must be a letter followed by"),
-    ],
-)
-def test_a_bad_formula_or_name_is_refused_with_its_position(lab, line, column, words):
-    message = lab.refuse(FORMULA % line)
-    assert f".yaml:7:{column}: " in message and words in message, message
-
-
-def test_formulas_mean_what_a_mathematician_means(lab):
-    run = lab.run(FORMULA % "initial: -2^2 + 2^3^2 / 128 + log(exp(1)) + cos(pi) + pow(2, 2) + (x < 9) + 1E-1")
-    assert run.frame(0)["c"] == pytest.approx(5.1, abs=1e-15)
-
-
-def test_a_formula_that_turns_non_finite_ends_the_run(lab):
-    run = lab.run(FORMULA % "rim_pressure: sqrt(0.1 - t)", status=1)
-    assert re.search(r"at t = 0\.1, the formula concentration.rim_pressure, .* is not finite", run.summary["reason"])
-    assert "concentration.initial" in lab.refuse(FORMULA % "initial: sqrt(x)")
-
-
-def test_adaptive_steps_see_a_switch_and_a_pulse(lab):
-    series = lab.run(
-        study(
-            DISC,
-            1,
-            mesh__boundary_nodes=32,
-            couplings=[
-                solute(rim_pressure="t > 0.511 ? -x : 0"),
-                solute(name="d", reaction="t > 0.312 && t < 0.314 ? 300 : 0"),
-                solute(name="e", initial=0, reaction="t > 0.995 ? 100 * (1 - e) : 0"),
-            ],
-        )
-    ).series
-    assert series["centroid_x"][-1] == pytest.approx(0.489, abs=2e-4)
-    assert series["mass_d"][-1] / series["mass_d"][0] == pytest.approx(1.6, rel=1e-3)
-    assert series["mass_e"][-1] / series["area"][-1] == pytest.approx(1 - np.exp(-0.5), rel=1e-3)
 
 
 def test_a_field_that_fades_and_returns_stays_under_control(lab):

@@ -62,7 +62,7 @@ static void add_edge(const HsStep *step, const HsVec2 *normals, double theta, in
   double block[EDGE_SIZE][EDGE_SIZE] = {{0}}, *outflow = hs_system_pressures(system, system->load);
   for (int k = 0; k < edge.n_points; k++) {
     double tension = edge.weight[k] * step->surface_tension;
-    HsVec2 slope[2 * HS_EDGE_NODES]; /* v', for each unknown of velocity */
+    HsVec2 slope[2 * HS_EDGE_NODES] = {{0}}; /* v', for each unknown of velocity */
     for (int a = 0; a < n; a++) {
       HsVec2 normal = normals[edge.nodes[a]], area = hs_scale(edge.weight[k] * edge.basis[k][a], edge.normal[k]);
       slope[a] = hs_scale(edge.slope[k][a], normal);
