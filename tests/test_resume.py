@@ -1,11 +1,13 @@
 """Long runs lose nothing."""
 import hashlib
 import os
+import re
 import resource
 import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -31,7 +33,7 @@ LONG = {
         time__tolerance=1e-3,
         remesh="curvature",
     ),
-    "explicit": study(fourier((2, 0.1, 0)), 0.6, scheme="explicit", mesh__boundary_nodes=32, time__step=5e-4),
+    "explicit": study(fourier((2, 0.1, 0)), 2, scheme="explicit", mesh__boundary_nodes=32, time__step=5e-4),
 }
 SHORT = study(fourier((2, 0.1, 0)), 0.02, scheme="curl-penalized", mesh__boundary_nodes=32, time__step=1e-3)
 
@@ -51,8 +53,13 @@ def start(path, folder, *arguments):
     )
 
 
+def catches_interrupts(process):
+    caught = re.search(r"SigCgt:\s*(\w+)", Path(f"/proc/{process.pid}/status").read_text())[1]
+    return int(caught, 16) >> (signal.SIGTERM - 1) & 1
+
+
 def wait_for_size(process, path, size):
-    while not (path.exists() and path.stat().st_size >= size):
+    while not (catches_interrupts(process) and path.exists() and path.stat().st_size >= size):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.002)
 
@@ -65,10 +72,10 @@ def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
     size, folder = (whole.folder / "series.csv").stat().st_size, lab.folder / "cut"
     for fraction, number in (
         (0, signal.SIGKILL),
-        (0.15, signal.SIGINT),
-        (0.35, signal.SIGKILL),
-        (0.55, signal.SIGTERM),
-        (0.7, signal.SIGKILL),
+        (0.1, signal.SIGINT),
+        (0.25, signal.SIGKILL),
+        (0.4, signal.SIGTERM),
+        (0.5, signal.SIGKILL),
     ):
         process = start(path, folder, "--resume")
         wait_for_size(process, folder / "series.csv", fraction * size)
@@ -183,7 +190,7 @@ def test_a_second_run_is_kept_out_of_the_folder(lab):
     messages = [lab.run(path, flag, out="out", status=None).stderr for flag in ("--force", "--resume")]
     first.send_signal(signal.SIGCONT)
     assert all("another run is using the folder" in message for message in messages) and first.wait() == 0
-    assert len(table(lab.folder / "out" / "series.csv")) == 1201
+    assert len(table(lab.folder / "out" / "series.csv")) == 4001
 
 
 def assert_failed_whole_and_resumes(lab, path, failed, words):

@@ -228,7 +228,7 @@ def test_report_names_what_is_missing_and_resume_does_only_that(lab):
     assert [entry.name for entry in (folder / "case-003").iterdir()] == ["mine.txt"]
 
 
-def start_long_sweep(lab):
+def start_long_sweep(lab, short_step=5e-6):
     path = lab.write(
         study(
             MIXED,
@@ -236,7 +236,7 @@ def start_long_sweep(lab):
             scheme="implicit",
             mesh__boundary_nodes=32,
             output__every=1,
-            sweep={"time.step": [1e-3, 5e-6, 2e-3]},
+            sweep={"time.step": [1e-3, short_step, 2e-3]},
         )
     )
     sweep = subprocess.Popen([PROGRAM, "run", path, "-o", lab.folder / "out"], stderr=subprocess.PIPE, text=True)
@@ -258,7 +258,7 @@ def test_one_killed_case_loses_no_other(lab):
 
 
 def test_an_interrupted_sweep_says_where_it_stands(lab):
-    path, sweep = start_long_sweep(lab)
+    path, sweep = start_long_sweep(lab, 1e-8)
     assert "another run is using" in lab.run(path, "--resume", out="out", status=2).stderr
     sweep.send_signal(signal.SIGINT)
     sweep.communicate()
