@@ -208,7 +208,7 @@ static double ripple_limit(const HsStep *step, double alpha) {
   const HsRim *rim = &step->mesh->rim;
   double limit = INFINITY;
   for (int l = 0; l < rim->n_loops; l++) {
-    double radius = sqrt(fabs(hs_rim_loop_area(rim, l)) / G_PI);
+    double radius = hs_rim_loop_radius(rim, l);
     for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++) {
       double h = hs_rim_spacing(rim, i);
       limit = MIN(limit, (0.11 * h + 2 * alpha / h) * radius * radius / step->forcing->mobility[i]);

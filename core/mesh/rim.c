@@ -59,6 +59,8 @@ double *rim_loop_areas(const HsRim *rim) {
   return areas;
 }
 
+double hs_rim_loop_radius(const HsRim *rim, int loop) { return sqrt(fabs(hs_rim_loop_area(rim, loop)) / G_PI); }
+
 double hs_rim_area(const HsRim *rim) {
   double area = 0;
   for (int l = 0; l < rim->n_loops; l++)

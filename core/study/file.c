@@ -112,8 +112,7 @@ const char *hs_study_file_reference(const HsStudyFile *file) { return file->refe
 static const Node *swept_value(const HsStudyFile *file, int case_index, int key) {
   for (int later = hs_study_file_n_keys(file) - 1; later > key; later--)
     case_index /= hs_study_file_n_values(file, later);
-  const Node *values = node_item(file->sweep, key);
-  return node_item(values, case_index % (int)values->items->len);
+  return node_item(node_item(file->sweep, key), case_index % hs_study_file_n_values(file, key));
 }
 
 char *hs_study_file_value(const HsStudyFile *file, int case_index, int key) {

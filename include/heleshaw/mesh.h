@@ -47,6 +47,8 @@ void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLo
 
 /* The area that a loop encloses, negative for a hole. */
 double hs_rim_loop_area(const HsRim *rim, int loop);
+/* The radius of the circle that encloses as much as the loop does. */
+double hs_rim_loop_radius(const HsRim *rim, int loop);
 double hs_rim_area(const HsRim *rim);
 double hs_rim_length(const HsRim *rim);
 HsVec2 hs_rim_centroid(const HsRim *rim);

@@ -1,8 +1,8 @@
 /* The boundary form on curved elements, linearly implicit. Node i moves with u_i = V_i n_i + W_i t_i, where n_i is
  * the direction of the area's gradient and t_i is normal to it. With the subscripts n and t for those parts,
  *
- *   sigma <t, v_n'> + theta sigma dt <u', v'> - <p - g, v_n.n> = 0,     <q, (u_n + U_t).n> = (M (f - grad p), grad q) +
- * (s, q)
+ *   sigma <t, v_n'> + theta sigma dt <u', v'> - <p - g, v_n.n> = 0,
+ *   <q, (u_n + U_t).n> = (M (f - grad p), grad q) + (s, q)
  *
  * Tested along the t_i this leaves <u', v'> = 0: the nodes slide so as to deform the rim least. A drop that
  * travels, or a tip that retracts, carries its nodes along. The slide does not depend on dt, so step doubling works.
@@ -110,7 +110,7 @@ static double stiffness_of(const HsStep *step) {
   const HsRim *rim = &step->mesh->rim;
   double stiffness = 0;
   for (int l = 0; l < rim->n_loops; l++) {
-    double radius = sqrt(fabs(hs_rim_loop_area(rim, l)) / G_PI);
+    double radius = hs_rim_loop_radius(rim, l);
     stiffness = fmax(stiffness,
                      step->dt * step->forcing->mobility[rim->loop_start[l]] * step->surface_tension / pow(radius, 3));
   }
