@@ -1,5 +1,4 @@
-/* Integrals of nodal fields. */
-#include "fem/element.h"
+#include "fem/integrals.h"
 
 double *drop_integrals(const HsMesh *mesh, const double *field) {
   double *integrals = g_new0(double, mesh->n_drops);

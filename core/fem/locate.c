@@ -1,5 +1,5 @@
 /* Finding the cell that holds a point. */
-#include "fem/element.h"
+#include "mesh/element.h"
 #include "mesh/geometry.h"
 
 /* Inverts a cell's map by Newton's method, which a straight cell ends in one round. Returns the least barycentric

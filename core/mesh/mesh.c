@@ -100,8 +100,14 @@ Mesh *mesh_new(const HsRim *rim, const Triangulation *triangulation, GError **er
   mesh->topology = topology;
   mesh->x = g_new(HsVec2, n_nodes);
   memcpy(mesh->x, triangulation->points->data, topology->first_midpoint * sizeof(HsVec2));
-  mesh->view =
-      (HsMesh){rim->order, n_nodes, n_cells, 0, per_cell, mesh->x, topology->cells, topology->drop, *topology->rim};
+  mesh->view = (HsMesh){.order = rim->order,
+                        .n_nodes = n_nodes,
+                        .n_cells = n_cells,
+                        .nodes_per_cell = per_cell,
+                        .x = mesh->x,
+                        .cells = topology->cells,
+                        .drop = topology->drop,
+                        .rim = *topology->rim};
   mesh->view.rim.x = mesh->x;
   mesh->view.n_drops = label_drops(&mesh->view, topology->drop);
   mesh_straighten(mesh);

@@ -81,9 +81,10 @@ static GArray *loop_points(const Offer *offer, const GArray *loop, gboolean with
 gboolean hs_outline_add_mesh(HsOutline *outline, int n_points, const HsVec2 *points, int n_cells, int nodes_per_cell,
                              const int *cells, GError **error) {
   g_autoptr(Offer) offer = g_new(Offer, 1);
-  *offer = (Offer){g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), points, n_points),
-                   g_array_new(FALSE, FALSE, sizeof(int[3])),
-                   g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref), edge_table_new()};
+  *offer = (Offer){.points = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), points, n_points),
+                   .triangles = g_array_new(FALSE, FALSE, sizeof(int[3])),
+                   .loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref),
+                   .rim_middles = edge_table_new()};
   g_autoptr(GHashTable) sides = edge_table_new();
   for (gsize c = 0; c < (gsize)n_cells; c++)
     if (!add_cell(offer, sides, cells + c * nodes_per_cell, nodes_per_cell, error))

@@ -16,7 +16,15 @@ HsRim *rim_new(int order, int n_loops, const int *counts) {
       next[i] = i + 1 < start[l + 1] ? i + 1 : start[l];
       previous[next[i]] = i;
     }
-  HsRim rim = {order, n, n / order, n_loops, g_new0(HsVec2, n), start, loop, next, previous};
+  HsRim rim = {.order = order,
+               .n_nodes = n,
+               .n_edges = n / order,
+               .n_loops = n_loops,
+               .x = g_new0(HsVec2, n),
+               .loop_start = start,
+               .loop = loop,
+               .next = next,
+               .previous = previous};
   return g_memdup2(&rim, sizeof rim);
 }
 
@@ -38,8 +46,8 @@ void rim_free(HsRim *rim) {
   g_free(rim);
 }
 
-/* The chords' polygon, plus Archimedes' 4/3 of a triangle for each parabolic edge. Measuring from the loop's
- * first node keeps the digits of a drop far from the origin. */
+/* The area is that of the polygon of chords, plus 4/3 of the inscribed triangle for each parabolic edge. Measuring from
+ * the loop's first node keeps the digits of a drop far from the origin. */
 double hs_rim_loop_area(const HsRim *rim, int loop) {
   HsVec2 origin = rim->x[rim->loop_start[loop]];
   double twice = 0;
@@ -69,6 +77,13 @@ double hs_rim_area(const HsRim *rim) {
 }
 
 double rim_radius(const HsRim *rim) { return sqrt(hs_rim_area(rim) / G_PI); }
+
+double rim_least_spacing(const HsRim *rim) {
+  double least = INFINITY;
+  for (int i = 0; i < rim->n_nodes; i++)
+    least = MIN(least, hs_rim_spacing(rim, i));
+  return least;
+}
 
 double hs_rim_length(const HsRim *rim) {
   double length = 0;
@@ -133,7 +148,7 @@ gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, 
   return hs_fail(error, HS_ERROR_STEP, "a loop of the rim turns inside out");
 }
 
-/* Twice round in each direction, since a loop has no first node. */
+/* It goes round twice in each direction, so that a low value also reaches past a loop's first node. */
 void hs_rim_limit_slope(const HsRim *rim, double slope, double *values) {
   for (int k = 0; k < 2 * rim->n_nodes; k++) {
     int i = k % rim->n_nodes, j = rim->n_nodes - 1 - i;

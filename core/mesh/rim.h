@@ -17,6 +17,9 @@ static inline int rim_loop_size(const HsRim *rim, int loop) {
 /* The radius of the disc with the fluid's area. */
 double rim_radius(const HsRim *rim);
 
+/* The shortest distance between two successive nodes. */
+double rim_least_spacing(const HsRim *rim);
+
 /* Each loop's area. The caller frees the array. */
 double *rim_loop_areas(const HsRim *rim);
 

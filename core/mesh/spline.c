@@ -67,12 +67,12 @@ static double arc_to(const Spline *spline, int segment, double s) {
 
 Spline *spline_new(int n, const HsVec2 *points, double corner_turn) {
   Spline *spline = g_new(Spline, 1);
-  *spline = (Spline){n,
-                     g_memdup2(points, n * sizeof(HsVec2)),
-                     g_new0(gboolean, n),
-                     g_new0(HsVec2, n),
-                     g_new0(HsVec2, n),
-                     g_new0(double, n)};
+  *spline = (Spline){.n = n,
+                     .points = g_memdup2(points, n * sizeof(HsVec2)),
+                     .corner = g_new0(gboolean, n),
+                     .leaving = g_new0(HsVec2, n),
+                     .arriving = g_new0(HsVec2, n),
+                     .length = g_new0(double, n)};
   find_corners(spline, corner_turn);
   gboolean smooth = TRUE;
   for (int i = 0; i < n; i++)

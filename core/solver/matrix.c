@@ -37,7 +37,10 @@ static int slot_in_block(const HsMatrix *matrix, int a, int b) {
 HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int n_blocks, int size,
                         const int *unknowns) {
   HsMatrix *matrix = g_new(HsMatrix, 1);
-  *matrix = (HsMatrix){symmetry, n, size, symmetry == HS_GENERAL ? size * size : size * (size + 1) / 2,
+  *matrix = (HsMatrix){.symmetry = symmetry,
+                       .n = n,
+                       .block_size = size,
+                       .slots_per_block = symmetry == HS_GENERAL ? size * size : size * (size + 1) / 2,
                        .row_start = g_new0(int, n + 1)};
   gsize n_slots = (gsize)n_blocks * matrix->slots_per_block;
   matrix->slots = memset(g_new(int, n_slots), -1, n_slots * sizeof(int));

@@ -73,7 +73,7 @@ static gboolean bind_plugin(HsStudy *study, HsKind kind, Given given, Instance *
   g_autofree char *shadowed = hs_registry_shadowed(study->registry, name);
   if (shadowed)
     hs_warn(study->log, shadowed, "%s", shadowed);
-  Instance instance = {plugin, g_malloc0(MAX(plugin->size, 1)), place, NULL};
+  Instance instance = {.plugin = plugin, .self = g_malloc0(MAX(plugin->size, 1)), .node = place};
   *member = g_memdup2(&instance, sizeof instance);
   g_ptr_array_add(study->instances, *member);
   return bind_table(study, plugin->parameters, (Given){block, place, given.name}, "type", instance.self, error);

@@ -1,22 +1,14 @@
 /* Formulas, by muParser. */
+#include "study/formula.h"
+
 #include "base/log.h"
 #include "study/study.h"
 
-#include <heleshaw/formula.h>
 #include <muParserDLL.h>
 #include <string.h>
 
-/* Where a variable's value comes from at a node: a field's index, or one of these. */
-enum { FROM_X = -1, FROM_Y = -2, FROM_TIME = -3, FROM_CALLER = -4 };
-
-struct HsFormula {
-  muParserHandle_t parser;
-  char *label; /* for messages */
-  GPtrArray *names;
-  int *sources;
-  double *values;
-  double scan_interval; /* how finely it is scanned in time; 0 if it does not depend on t */
-};
+/* A formula in t is searched for pulses at this many instants of the run. */
+enum { SCANS_IN_A_RUN = 5000 };
 
 static void formula_free(gpointer data) {
   HsFormula *formula = data;
@@ -39,8 +31,10 @@ static HsFormula *formula_new(const HsStudy *study, const char *variables) {
   g_auto(GStrv) names = g_strsplit(variables, " ", -1);
   gsize most = g_strv_length(names) * (gsize)study->fields->len + 1;
   HsFormula *formula = g_new(HsFormula, 1);
-  *formula = (HsFormula){mupCreate(muBASETYPE_FLOAT), NULL, g_ptr_array_new_with_free_func(g_free), g_new(int, most),
-                         g_new0(double, most)};
+  *formula = (HsFormula){.parser = mupCreate(muBASETYPE_FLOAT),
+                         .names = g_ptr_array_new_with_free_func(g_free),
+                         .sources = g_new(int, most),
+                         .values = g_new0(double, most)};
   /* muParser's own _pi has thirteen digits. */
   mupClearConst(formula->parser);
   mupDefineConst(formula->parser, "pi", G_PI);
@@ -112,7 +106,7 @@ HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variabl
 
   int position = 0;
   if (g_regex_match_simple("\\bt\\b", text, 0, 0))
-    formula->scan_interval = setup->study->settings.time.end / 5000;
+    formula->scan_interval = setup->study->settings.time.end / SCANS_IN_A_RUN;
   if (compile(formula, text, &position, error))
     return formula;
   g_prefix_error(error, "in %s at position %d: ", formula->label, position + 1);
@@ -123,7 +117,7 @@ HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variabl
   return NULL;
 }
 
-static gboolean evaluate(HsFormula *formula, double *result, GError **error) {
+gboolean formula_value(HsFormula *formula, double *result, GError **error) {
   *result = mupEval(formula->parser);
   if (isfinite(*result))
     return TRUE;
@@ -135,69 +129,5 @@ static gboolean evaluate(HsFormula *formula, double *result, GError **error) {
 
 gboolean hs_formula_evaluate(HsFormula *formula, const double *variables, double *result, GError **error) {
   memcpy(formula->values, variables, formula->names->len * sizeof(double));
-  return evaluate(formula, result, error);
-}
-
-static void load_node(HsFormula *formula, const HsState *state, int node, double delay) {
-  HsVec2 x = hs_state_mesh(state)->x[node];
-  const double coordinates[] = {x.x, x.y, hs_state_time(state) + delay, NAN};
-  for (guint i = 0; i < formula->names->len; i++) {
-    int source = formula->sources[i];
-    formula->values[i] = source >= 0 ? hs_state_field(state, source)[node] : coordinates[FROM_X - source];
-  }
-}
-
-static gboolean evaluate_at(HsFormula *formula, const HsState *state, int node, double delay, double *result,
-                            GError **error) {
-  load_node(formula, state, node, delay);
-  return evaluate(formula, result, error);
-}
-
-/* A pulse between the ends of a step would go unseen. It is looked for at a few nodes. */
-static gboolean scan_for_pulse(HsFormula *formula, const HsState *state, double dt, int n_nodes, GError **error) {
-  int n_intervals = (int)(dt / formula->scan_interval);
-  for (int node = 0; n_intervals > 1 && node < n_nodes; node += n_nodes / 16 + 1) {
-    double low = INFINITY, high = -INFINITY, first = 0, value = 0;
-    for (int k = 0; k <= n_intervals; k++) {
-      if (!evaluate_at(formula, state, node, dt * k / n_intervals, &value, error))
-        return FALSE;
-      first = k ? first : value;
-      low = fmin(low, value);
-      high = fmax(high, value);
-    }
-    if (fmax(high - fmax(first, value), fmin(first, value) - low) > 0.2 * fmax(fabs(low), fabs(high)))
-      return hs_fail(error, HS_ERROR_STEP, "%s rises and falls within the step", formula->label);
-  }
-  return TRUE;
-}
-
-gboolean hs_formula_at_nodes(HsFormula *formula, const HsState *state, double dt, int n_nodes, double *results,
-                             GError **error) {
-  gboolean varies = dt > 0 && formula->scan_interval > 0;
-  for (int node = 0; node < n_nodes; node++) {
-    double later = 0;
-    if (!evaluate_at(formula, state, node, 0, &results[node], error) ||
-        (varies && !evaluate_at(formula, state, node, dt, &later, error)))
-      return FALSE;
-    results[node] = varies ? (results[node] + later) / 2 : results[node];
-  }
-  return !varies || scan_for_pulse(formula, state, dt, n_nodes, error);
-}
-
-gboolean hs_formula_slope_at_nodes(HsFormula *formula, const HsState *state, int field, int n_nodes, double *slopes,
-                                   GError **error) {
-  double scale = 0;
-  for (int node = 0; node < n_nodes; node++)
-    scale = fmax(scale, fabs(hs_state_field(state, field)[node]));
-  double nudge = 1e-6 * scale;
-  for (int node = 0; node < n_nodes; node++) {
-    double here = 0;
-    if (!evaluate_at(formula, state, node, 0, &here, error))
-      return FALSE;
-    for (guint i = 0; i < formula->names->len; i++)
-      formula->values[i] += formula->sources[i] == field ? nudge : 0;
-    double slope = (mupEval(formula->parser) - here) / nudge;
-    slopes[node] = isfinite(slope) ? slope : 0;
-  }
-  return TRUE;
+  return formula_value(formula, result, error);
 }

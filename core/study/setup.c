@@ -44,11 +44,14 @@ static int declare(HsSetup *setup, GArray *list, Declared declared, GError **err
 }
 
 int hs_setup_declare_field(HsSetup *setup, const char *name, HsFieldFlags flags, GError **error) {
-  return declare(setup, setup->study->fields, (Declared){(char *)name, 1, (flags & HS_FIELD_CONSERVED) != 0}, error);
+  return declare(setup, setup->study->fields,
+                 (Declared){.name = (char *)name, .components = 1, .conserved = (flags & HS_FIELD_CONSERVED) != 0},
+                 error);
 }
 
 int hs_setup_declare_scalar(HsSetup *setup, const char *name, gboolean in_series, GError **error) {
-  return declare(setup, setup->study->scalars, (Declared){(char *)name, 1, in_series}, error);
+  return declare(setup, setup->study->scalars,
+                 (Declared){.name = (char *)name, .components = 1, .in_series = in_series}, error);
 }
 
 int hs_setup_find_field(const HsSetup *setup, const char *key, const char *name, GError **error) {

@@ -149,10 +149,10 @@ static gboolean resolve_time_and_output(HsStudy *study, GError **error) {
     g_autofree char *directory = g_build_filename("results", name, NULL);
     study_set_directory(study, directory);
   }
-  if (!study_is_adaptive(study) && time->end / time->step > MAX_FIXED_STEPS)
+  if (!study_adapts_steps(study) && time->end / time->step > MAX_FIXED_STEPS)
     return node_fail(node_nearest(study->root, "time.step"), error, "time.end / time.step passes the limit of %d steps",
                      MAX_FIXED_STEPS);
-  if (time->end / fmax(output->every, study_is_adaptive(study) ? 0 : time->step) > MAX_FRAMES)
+  if (time->end / fmax(output->every, study_adapts_steps(study) ? 0 : time->step) > MAX_FRAMES)
     return node_fail(node_nearest(study->root, "output.every"), error,
                      "time.end / output.every passes the limit of %d frames", MAX_FRAMES);
   return TRUE;
@@ -168,8 +168,8 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error) {
   study->outline = outline_new();
   study->log = log_new();
   study->scalars = declared_list_new();
-  const Declared flow[] = {
-      [HS_FIELD_PRESSURE] = {g_strdup("pressure"), 1}, [HS_FIELD_VELOCITY] = {g_strdup("velocity"), 2}};
+  const Declared flow[] = {[HS_FIELD_PRESSURE] = {.name = g_strdup("pressure"), .components = 1},
+                           [HS_FIELD_VELOCITY] = {.name = g_strdup("velocity"), .components = 2}};
   study->fields = g_array_append_vals(declared_list_new(), flow, G_N_ELEMENTS(flow));
   gboolean resolved = study_bind(study, error) && set_up(study, TRUE, error) && trace_outline(study, error) &&
                       resolve_mesh(study, error) && resolve_time_and_output(study, error) &&

@@ -63,7 +63,8 @@ typedef struct {
 typedef struct {
   char *name;
   int components;
-  gboolean in_series; /* for a field: it is conserved, and its mass is in the series */
+  gboolean conserved; /* of a field: remeshing keeps its integral, which series.csv has as mass_NAME */
+  gboolean in_series; /* of a scalar: it is a column of series.csv */
 } Declared;
 
 struct HsStudy {
@@ -83,7 +84,7 @@ static inline const Declared *declared_at(const GArray *list, int i) { return &g
 /* Returns -1 if the name is not in the list. */
 int find_declared(const GArray *list, const char *name);
 
-static inline gboolean study_is_adaptive(const HsStudy *study) { return !isnan(study->settings.time.tolerance); }
+static inline gboolean study_adapts_steps(const HsStudy *study) { return !isnan(study->settings.time.tolerance); }
 
 struct HsSetup {
   HsStudy *study;

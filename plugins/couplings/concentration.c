@@ -7,7 +7,7 @@
  *   d/dt (c, q) + D (grad c, grad q) - (c ((1 - a) u - w), grad q) = (reaction, q)
  *
  * which has no rim term, and with q = 1 keeps the mass to rounding. Transport is implicit. Reactions take the old
- * values of all species, so what one loses to another arrives whole.
+ * values of all species, so one species gains exactly what another loses.
  * The model is that of Lavi, Meunier, Voituriez and Casademunt, Phys. Rev. E 101, 022404. */
 #include <heleshaw/coupling.h>
 
@@ -38,7 +38,8 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
          (!self->reaction || (self->reaction_formula = hs_setup_formula(setup, "reaction", "x y t *", error)));
 }
 
-/* What the nodes miss of the formula would be conserved as faithfully as the rest, so it is measured between them. */
+/* A mesh that is too coarse for the initial formula starts with the wrong mass, and keeps it. To notice that, the
+ * field is compared with the formula between the nodes. */
 static gboolean start(gpointer data, HsState *state, GError **error) {
   const Concentration *self = data;
   const HsMesh *mesh = hs_state_mesh(state);
@@ -148,7 +149,7 @@ static gboolean advance(gpointer data, const HsStep *step, const HsMotion *motio
   return hs_solver_solve(transport->solver, load, c, 1e-10, error);
 }
 
-/* A solute that pushes on the rim changes the rates in a way that no sum describes. */
+/* A solute that pushes on the rim adds no constant to a mode's rate, so no rate is predicted for it. */
 static double mode_rate(gpointer data, int mode, double radius, double mobility) {
   const Concentration *self = data;
   return self->rim_pressure ? NAN : 0;

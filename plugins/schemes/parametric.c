@@ -79,7 +79,8 @@ static void add_edge(const HsStep *step, const HsVec2 *normals, double theta, in
   hs_matrix_add(system->edges, e, &block[0][0], EDGE_SIZE);
 }
 
-/* Each loop gains what flows through it. What the linear solver leaves of a drop's balance goes to its outer loop. */
+/* Each loop gains what flows through it. The linear solver leaves a small error in each drop's total flux,
+ * and the drop's outer loop takes that up. */
 static gboolean keep_areas(const HsStep *step, const HsVec2 *area_gradient, HsVec2 *velocity, GError **error) {
   const HsMesh *mesh = step->mesh;
   const HsRim *rim = &mesh->rim;

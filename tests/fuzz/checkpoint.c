@@ -1,5 +1,6 @@
 /* Checkpoints, with the checksum mended so that damage reaches what lies behind it. */
-#include "io/checkpoint.h"
+#include "results/checkpoint.h"
+#include "base/log.h"
 #include "target.h"
 
 static void restore(GVariant *entries) {
@@ -10,12 +11,16 @@ static void restore(GVariant *entries) {
     known = hs_text_read(FIXTURE "/study.yaml", 1 << 20, NULL);
   if (!g_variant_lookup(entries, "study", "&s", &yaml) || !g_str_equal(yaml, known))
     return;
-  g_autoptr(HsRun) run = run_allocate(hs_study_load(FIXTURE "/study.yaml", NULL, NULL));
-  g_autoptr(Mesh) fresh = NULL;
-  g_auto(GStrv) derived = NULL;
+  g_autoptr(HsStudy) study = hs_study_load(FIXTURE "/study.yaml", NULL, NULL);
   g_autoptr(GError) error = NULL;
-  checkpoint_restore(entries, "input", run, &fresh, &derived, &error);
-  check_outcome(fresh, error);
+  Snapshot snapshot = {.ledger = ledger_new(), .log = log_new()};
+  Written written;
+  gboolean restored = checkpoint_restore(entries, study, &snapshot, &written, &error);
+  check_outcome(restored ? snapshot.state : NULL, error);
+  g_clear_pointer(&snapshot.state, state_free);
+  g_clear_pointer(&snapshot.fresh, mesh_free);
+  ledger_free(snapshot.ledger);
+  log_free(snapshot.log);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -1,8 +1,8 @@
 /* Quadrature, curved geometry, and the condensed mixed element. */
 #include "fixtures.h"
-#include "loop/state.h"
 #include "solver/matrix.h"
 #include "solver/workspace.h"
+#include "state/state.h"
 
 #include <heleshaw/scheme.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The perimeter's derivatives against finite differences, and each Hessian against the exact one. */
-#include "fem/perimeter.h"
+#include "flow/perimeter.h"
 #include "fixtures.h"
 #include "solver/matrix.h"
 #include "solver/workspace.h"

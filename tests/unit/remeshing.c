@@ -1,7 +1,7 @@
 /* New rims, the guard before Gmsh, and the transfer of fields. */
 #include "fixtures.h"
-#include "loop/state.h"
 #include "mesh/spline.h"
+#include "state/state.h"
 
 #include <heleshaw/fem.h>
 
@@ -54,7 +54,7 @@ static double smooth(HsVec2 x) { return 2 + sin(2 * x.x) * cos(x.y); }
 /* Transfer keeps the integral to rounding, and is as accurate as the element. */
 static void test_transfer(gconstpointer data) {
   int order = GPOINTER_TO_INT(data);
-  const Declared fields[] = {{"c", 1, TRUE}};
+  const Declared fields[] = {{.name = "c", .components = 1, .conserved = TRUE}};
   g_autoptr(GArray) list = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(Declared)), fields, 1);
   g_autoptr(GArray) none = g_array_new(FALSE, FALSE, sizeof(Declared));
   const HsStudy study = {.fields = list, .scalars = none};

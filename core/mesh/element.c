@@ -1,0 +1,120 @@
+/* Lagrange bases and quadrature rules. */
+#include "mesh/element.h"
+
+void reference_basis(int order, HsVec2 point, double *values, HsVec2 *gradients) {
+  const double linear[] = {1 - point.x - point.y, point.x, point.y};
+  static const HsVec2 slope[] = {{-1, -1}, {1, 0}, {0, 1}};
+  for (int a = 0; a < 3; a++) {
+    int b = (a + 1) % 3;
+    values[a] = order == 1 ? linear[a] : linear[a] * (2 * linear[a] - 1);
+    gradients[a] = order == 1 ? slope[a] : hs_scale(4 * linear[a] - 1, slope[a]);
+    if (order == 2) {
+      values[3 + a] = 4 * linear[a] * linear[b];
+      gradients[3 + a] = hs_add_scaled(hs_scale(4 * linear[a], slope[b]), 4 * linear[b], slope[a]);
+    }
+  }
+}
+
+typedef struct {
+  double cell_weight[HS_CELL_POINTS], cell_basis[HS_CELL_POINTS][HS_CELL_NODES];
+  HsVec2 cell_point[HS_CELL_POINTS], cell_gradient[HS_CELL_POINTS][HS_CELL_NODES];
+  double edge_weight[HS_EDGE_POINTS], edge_basis[HS_EDGE_POINTS][HS_EDGE_NODES];
+  double edge_slope[HS_EDGE_POINTS][HS_EDGE_NODES];
+} Rule;
+
+/* The three points with barycentric coordinates (1 - 2 s, s, s), in every order. */
+static void add_orbit(Rule *rule, int order, int first, double s, double weight) {
+  const HsVec2 points[] = {{s, s}, {1 - 2 * s, s}, {s, 1 - 2 * s}};
+  for (int k = 0; k < 3; k++) {
+    rule->cell_weight[first + k] = weight / 2;
+    rule->cell_point[first + k] = points[k];
+    reference_basis(order, points[k], rule->cell_basis[first + k], rule->cell_gradient[first + k]);
+  }
+}
+
+/* An edge is the side y = 0 of the reference triangle. */
+static void add_edge_point(Rule *rule, int order, int k, double s, double weight) {
+  double values[HS_CELL_NODES] = {0};
+  HsVec2 gradients[HS_CELL_NODES] = {0};
+  reference_basis(order, hs_vec2(s, 0), values, gradients);
+  const int along[] = {0, order == 1 ? 1 : 3, 1};
+  rule->edge_weight[k] = weight;
+  for (int a = 0; a <= order; a++) {
+    rule->edge_basis[k][a] = values[along[a]];
+    rule->edge_slope[k][a] = gradients[along[a]].x;
+  }
+}
+
+static const Rule *rule_for(int order) {
+  static Rule rules[2];
+  static gsize ready = 0;
+  if (g_once_init_enter(&ready)) {
+    add_orbit(&rules[0], 1, 0, 1.0 / 6, 1.0 / 3);
+    /* The six-point rule of degree 4, in closed form. */
+    double spread = sqrt(38 - 44 * sqrt(0.4)), tilt = sqrt(213125 - 53320 * sqrt(10));
+    add_orbit(&rules[1], 2, 0, (8 - sqrt(10) + spread) / 18, (620 + tilt) / 3720);
+    add_orbit(&rules[1], 2, 3, (8 - sqrt(10) - spread) / 18, (620 - tilt) / 3720);
+    for (int k = 0; k < 2; k++)
+      add_edge_point(&rules[0], 1, k, 0.5 + (k - 0.5) / sqrt(3), 0.5);
+    for (int k = 0; k < 3; k++)
+      add_edge_point(&rules[1], 2, k, 0.5 + (k - 1) * sqrt(0.15), (k == 1 ? 8.0 : 5.0) / 18);
+    g_once_init_leave(&ready, 1);
+  }
+  return &rules[order - 1];
+}
+
+void hs_cell_at(HsCell *cell, const HsMesh *mesh, int index) {
+  const Rule *rule = rule_for(mesh->order);
+  const int *nodes = hs_mesh_cell(mesh, index);
+  int n = mesh->nodes_per_cell;
+  cell->n_nodes = cell->n_points = n;
+  cell->nodes = nodes;
+  cell->basis = rule->cell_basis;
+  gboolean curved = n == 6 && MIN(nodes[3], MIN(nodes[4], nodes[5])) < mesh->rim.n_nodes;
+  HsVec2 u = hs_sub(mesh->x[nodes[1]], mesh->x[nodes[0]]), v = hs_sub(mesh->x[nodes[2]], mesh->x[nodes[0]]);
+  HsMat2 jacobian = {u.x, v.x, u.y, v.y}, pull = {0};
+  for (int k = 0; k < n; k++) {
+    if (curved)
+      jacobian = cell_jacobian(mesh, nodes, rule->cell_gradient[k]);
+    if (curved || k == 0)
+      pull = hs_mat2_add_scaled((HsMat2){0}, 1 / hs_det(jacobian), hs_cofactor(jacobian));
+    cell->weight[k] = rule->cell_weight[k] * hs_det(jacobian);
+    for (int a = 0; a < n; a++)
+      cell->gradient[k][a] = hs_apply(pull, rule->cell_gradient[k][a]);
+  }
+}
+
+/* The projection onto linear functions, whose dual basis is 24 lambda - 6. */
+void points_to_nodes(int order, const HsVec2 *at_points, HsVec2 *at_nodes) {
+  const Rule *rule = rule_for(order);
+  at_nodes[0] = at_nodes[1] = at_nodes[2] = hs_vec2(0, 0);
+  for (int k = 0; k < 3 * order; k++) {
+    HsVec2 point = rule->cell_point[k];
+    const double lambda[] = {1 - point.x - point.y, point.x, point.y};
+    for (int a = 0; a < 3; a++)
+      at_nodes[a] = hs_add_scaled(at_nodes[a], rule->cell_weight[k] * (24 * lambda[a] - 6), at_points[k]);
+  }
+  for (int a = 0; order == 2 && a < 3; a++)
+    at_nodes[3 + a] = hs_between(at_nodes[a], at_nodes[(a + 1) % 3], 0.5);
+}
+
+void hs_edge_at(HsEdge *edge, const HsRim *rim, int index) {
+  const Rule *rule = rule_for(rim->order);
+  int n = rim->order + 1;
+  edge->n_nodes = edge->n_points = n;
+  edge->basis = rule->edge_basis;
+  edge->nodes[0] = rim->order * index;
+  for (int a = 1; a < n; a++)
+    edge->nodes[a] = rim->next[edge->nodes[a - 1]];
+  for (int k = 0; k < n; k++) {
+    HsVec2 along = {0, 0};
+    for (int a = 1; a < n; a++)
+      along = hs_add_scaled(along, rule->edge_slope[k][a], hs_sub(rim->x[edge->nodes[a]], rim->x[edge->nodes[0]]));
+    double length = hs_norm(along);
+    edge->weight[k] = rule->edge_weight[k] * length;
+    edge->tangent[k] = hs_scale(1 / length, along);
+    edge->normal[k] = hs_right(edge->tangent[k]);
+    for (int a = 0; a < n; a++)
+      edge->slope[k][a] = rule->edge_slope[k][a] / length;
+  }
+}

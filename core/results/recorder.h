@@ -1,0 +1,35 @@
+/* The files of a run. A recorder is handed states and rows, and knows nothing of the run that makes them. */
+#pragma once
+
+#include "results/checkpoint.h"
+
+#include <heleshaw/run.h>
+
+typedef struct Recorder Recorder;
+
+/* Checks that a run of this study may use the folder, and changes nothing in it. */
+Recorder *recorder_new(const HsStudy *study, const char *directory, HsStart how, GError **error);
+void recorder_free(Recorder *recorder);
+
+/* Replaces `*study` by the stored one, if they agree, and fills the snapshot from the folder's checkpoint.
+ * Without a checkpoint, the snapshot gets no state. */
+gboolean recorder_resume(Recorder *recorder, HsStudy **study, Snapshot *snapshot, GError **error);
+
+/* Clears the folder, or cuts its files back to the checkpoint, and writes the resolved study. */
+gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns, GError **error);
+
+gboolean recorder_add_row(Recorder *recorder, int n_columns, const double *row, GError **error);
+gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 step, GError **error);
+
+/* Takes a checkpoint in memory. */
+void recorder_take_checkpoint(Recorder *recorder, const Snapshot *snapshot);
+
+/* Saves the newest checkpoint. Unless it is `urgent`, that waits while the disk has been slow. */
+gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **error);
+
+gboolean recorder_write_interface(Recorder *recorder, const HsRim *rim, GError **error);
+gboolean recorder_write_summary(Recorder *recorder, const char *text, GError **error);
+
+/* The folder's absolute path, and how much is in its files. */
+const char *recorder_directory(const Recorder *recorder);
+const Written *recorder_written(const Recorder *recorder);

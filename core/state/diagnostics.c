@@ -1,0 +1,160 @@
+#include "state/diagnostics.h"
+
+#include <heleshaw/coupling.h>
+#include <string.h>
+
+void measure_drop_velocities(const HsMesh *mesh, const HsVec2 *rim_velocity, HsVec2 *velocities) {
+  typedef struct {
+    double area, growth;
+    HsVec2 moment, moment_rate;
+  } Moments;
+  g_autofree Moments *moments = g_new0(Moments, mesh->n_drops + 1);
+  for (int e = 0; e < mesh->rim.n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, &mesh->rim, e);
+    for (int k = 0; k < edge.n_points; k++) {
+      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, mesh->x), mesh->x[0]);
+      double fan = edge.weight[k] * hs_dot(r, edge.normal[k]);
+      double flux = edge.weight[k] * hs_dot(hs_edge_vector(&edge, k, rim_velocity), edge.normal[k]);
+      Moments *both[] = {&moments[mesh->drop[edge.nodes[0]]], &moments[mesh->n_drops]};
+      for (int i = 0; i < 2; i++)
+        *both[i] = (Moments){.area = both[i]->area + fan / 2,
+                             .growth = both[i]->growth + flux,
+                             .moment = hs_add_scaled(both[i]->moment, fan / 3, r),
+                             .moment_rate = hs_add_scaled(both[i]->moment_rate, flux, r)};
+    }
+  }
+  for (int d = 0; d <= mesh->n_drops; d++) {
+    Moments m = moments[d];
+    velocities[d] = hs_scale(1 / m.area, hs_add_scaled(m.moment_rate, -m.growth / m.area, m.moment));
+  }
+}
+
+static int n_modes(const HsStudy *study) { return MAX(study->settings.output.modes - 1, 0); }
+
+/* (1 / pi) times the integral of r(theta) (cos, sin)(m theta), from m = 2. Returns FALSE unless the rim is one
+ * loop, star-shaped about the centre. Subtracting the mean radius keeps its quadrature error out of small modes. */
+static gboolean measure_modes(const HsRim *rim, HsVec2 centre, int count, HsVec2 *modes) {
+  double radius = rim_radius(rim);
+  memset(modes, 0, count * sizeof(HsVec2));
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    for (int k = 0; k < edge.n_points; k++) {
+      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, rim->x), centre), direction = hs_unit(r), wave = direction;
+      double angle = edge.weight[k] * hs_dot(r, edge.normal[k]) / hs_dot(r, r);
+      if (rim->n_loops > 1 || !(angle > 0))
+        return FALSE;
+      for (int m = 0; m < count; m++) {
+        wave = hs_turn(wave, direction);
+        modes[m] = hs_add_scaled(modes[m], (hs_norm(r) - radius) * angle / G_PI, wave);
+      }
+    }
+  }
+  return TRUE;
+}
+
+char **series_columns(const HsStudy *study) {
+  GPtrArray *names = g_ptr_array_new();
+  for (const char *const *name = FIXED_COLUMNS; *name; name++)
+    g_ptr_array_add(names, g_strdup(*name));
+  for (int m = 2; m <= study->settings.output.modes; m++) {
+    g_ptr_array_add(names, g_strdup_printf("cos_%d", m));
+    g_ptr_array_add(names, g_strdup_printf("sin_%d", m));
+  }
+  for (int f = 0; f < (int)study->fields->len; f++)
+    if (declared_at(study->fields, f)->conserved)
+      g_ptr_array_add(names, g_strconcat("mass_", declared_at(study->fields, f)->name, NULL));
+  for (int s = 0; s < (int)study->scalars->len; s++)
+    if (declared_at(study->scalars, s)->in_series)
+      g_ptr_array_add(names, g_strdup(declared_at(study->scalars, s)->name));
+  g_ptr_array_add(names, NULL);
+  return (char **)g_ptr_array_free(names, FALSE);
+}
+
+enum { FIRST_MODE_COLUMN = 12 };
+
+void series_row(const HsState *state, const Ledger *ledger, double *row) {
+  const HsStudy *study = state->study;
+  const HsMesh *mesh = &state->mesh->view;
+  HsVec2 centroid = hs_rim_centroid(&mesh->rim), velocity = state->drop_velocity[mesh->n_drops];
+  const double fixed[FIRST_MODE_COLUMN] = {(double)ledger->steps,
+                                           state->time,
+                                           ledger->last_step,
+                                           hs_rim_area(&mesh->rim),
+                                           hs_rim_length(&mesh->rim),
+                                           centroid.x,
+                                           centroid.y,
+                                           velocity.x,
+                                           velocity.y,
+                                           (double)ledger->last_iterations,
+                                           mesh->n_nodes,
+                                           state->quality};
+  memcpy(row, fixed, sizeof fixed);
+  row += FIRST_MODE_COLUMN;
+  gboolean star_shaped = measure_modes(&mesh->rim, centroid, n_modes(study), (HsVec2 *)row);
+  for (int i = 0; i < 2 * n_modes(study); i++, row++)
+    *row = star_shaped ? *row : NAN;
+  for (int f = 0; f < (int)study->fields->len; f++)
+    if (declared_at(study->fields, f)->conserved)
+      *row++ = hs_integral(mesh, state->fields[f]);
+  for (int s = 0; s < (int)study->scalars->len; s++)
+    if (declared_at(study->scalars, s)->in_series)
+      *row++ = state->scalars[s];
+}
+
+/* Only the large modes of the initial shape are fitted. The small ones come from nonlinearity or from the mesh. */
+static void fits_start(Ledger *ledger, const HsState *state, const HsVec2 *modes) {
+  int count = n_modes(state->study);
+  double least = 1e-7 * rim_radius(state_rim(state));
+  for (int m = 0; m < count; m++)
+    least = fmax(least, hs_norm(modes[m]) / 20);
+  g_array_set_size(ledger->fits, count);
+  for (int m = 0; m < count; m++)
+    g_array_index(ledger->fits, ModeFit, m) = (ModeFit){.initial = hs_norm(modes[m]) >= least ? hs_norm(modes[m]) : 0};
+}
+
+/* Least squares over time, with y taken as linear between rows, until the amplitude has changed by a factor e^3. */
+void fits_update(Ledger *ledger, const HsState *state, const double *row) {
+  const HsVec2 *modes = (const HsVec2 *)(row + FIRST_MODE_COLUMN);
+  if (ledger->steps == 0) {
+    fits_start(ledger, state, modes);
+    return;
+  }
+  for (guint m = 0; m < ledger->fits->len; m++) {
+    ModeFit *fit = &g_array_index(ledger->fits, ModeFit, m);
+    if (fit->initial == 0 || fit->closed)
+      continue;
+    double y = log(hs_norm(modes[m]) / fit->initial), dt = state->time - fit->last_time;
+    fit->closed = !(fabs(y) < 3);
+    if (!isfinite(y))
+      continue;
+    double middle_t = fit->last_time + dt / 2, middle_y = (fit->last_y + y) / 2;
+    fit->w += dt;
+    fit->t += dt * middle_t;
+    fit->y += dt * middle_y;
+    fit->tt += dt * (middle_t * middle_t + dt * dt / 12);
+    fit->ty += dt * (middle_t * middle_y + dt * (y - fit->last_y) / 12);
+    fit->yy += dt * (middle_y * middle_y + pow(y - fit->last_y, 2) / 12);
+    fit->last_time = state->time;
+    fit->last_y = y;
+  }
+}
+
+double fit_rate(const ModeFit *fit) {
+  double covariance = fit->ty - fit->t * fit->y / fit->w, rate = covariance / (fit->tt - fit->t * fit->t / fit->w);
+  double scatter = (fit->yy - fit->y * fit->y / fit->w - rate * covariance) / fit->w;
+  return scatter < 0.15 * 0.15 ? rate : NAN;
+}
+
+double predicted_rate(const HsStudy *study, int mode) {
+  const Settings *settings = &study->settings;
+  double radius = rim_radius(study->rim), mobility = settings->physics.mobility;
+  double rate = -mobility * settings->physics.surface_tension * mode * (mode * mode - 1) / pow(radius, 3);
+  for (int c = 0; c < settings->couplings.length; c++) {
+    const Instance *coupling = instance_at(settings->couplings, c);
+    const HsCouplingOps *operations = coupling->plugin->operations;
+    rate += operations->mode_rate ? operations->mode_rate(coupling->self, mode, radius, mobility) : NAN;
+  }
+  return rate;
+}

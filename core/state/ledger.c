@@ -1,0 +1,22 @@
+#include "state/ledger.h"
+
+Ledger *ledger_new(void) {
+  Ledger *ledger = g_new0(Ledger, 1);
+  ledger->initial_loop_areas = g_array_new(FALSE, TRUE, sizeof(double));
+  ledger->field_peaks = g_array_new(FALSE, TRUE, sizeof(double));
+  ledger->fits = g_array_new(FALSE, TRUE, sizeof(ModeFit));
+  return ledger;
+}
+
+void ledger_free(Ledger *ledger) {
+  g_array_unref(ledger->initial_loop_areas);
+  g_array_unref(ledger->field_peaks);
+  g_array_unref(ledger->fits);
+  g_free(ledger);
+}
+
+void ledger_book(Ledger *ledger, Phase phase, double *since) {
+  double now = seconds_now();
+  ledger->phase_seconds[phase] += now - *since;
+  *since = now;
+}

@@ -1,0 +1,57 @@
+/* All that a run remembers besides its state. A checkpoint holds the whole of it. */
+#pragma once
+
+#include "base/clock.h"
+#include "solver/workspace.h"
+
+typedef enum {
+  PHASE_MESHING,
+  PHASE_SCHEME,
+  PHASE_MESH_MOTION,
+  PHASE_COUPLINGS,
+  PHASE_STEP_CONTROL,
+  PHASE_OUTPUT,
+  PHASE_MONITORS,
+  N_PHASES
+} Phase;
+
+/* The sums of a weighted straight-line fit of y = log(amplitude) to t, which takes no more memory as a run grows. */
+typedef struct {
+  double initial; /* amplitude; 0 for a mode that is not fitted */
+  double last_time, last_y;
+  double w, t, y, tt, ty, yy;
+  double closed; /* non-zero once the amplitude has left the window */
+} ModeFit;
+
+/* What step control carries from one step to the next. */
+typedef struct {
+  double next_step;
+  gint64 next_frame; /* the multiple of output.every at which the next frame is due */
+  gint64 tick;       /* how many whole fixed steps lie behind */
+  gint64 streak;     /* steps accepted since the last rejection */
+  gint64 splits;     /* rejections within the present fixed step */
+} Controller;
+
+typedef struct {
+  /* Counts and costs */
+  gint64 steps, rejected_steps, unconverged_steps, remeshes, newton_iterations;
+  SolverCounts solver;
+  double wall_seconds, phase_seconds[N_PHASES];
+  double last_step;
+  gint64 last_iterations;
+
+  Controller controller;
+
+  /* The scales against which errors and events are judged */
+  double travelled; /* the sum over the steps of the longest move of a rim node */
+  double initial_area, initial_spacing, least_sharpest_turn;
+  GArray *initial_loop_areas, *field_peaks; /* doubles */
+
+  GArray *fits; /* ModeFit, from mode 2 */
+} Ledger;
+
+Ledger *ledger_new(void);
+void ledger_free(Ledger *ledger);
+
+/* Books the time since `*since` to a phase, and sets `*since` to the present. */
+void ledger_book(Ledger *ledger, Phase phase, double *since);

@@ -1,0 +1,87 @@
+#include "state/state.h"
+
+#include <string.h>
+
+/* A cell has collapsed if its quality falls by this factor in one step. */
+static const double COLLAPSE = 5;
+/* A value beyond this counts as not finite, since its square would overflow. */
+static const double LARGEST_VALUE = 1e150;
+
+static HsState *state_of_quality(const HsStudy *study, Mesh *mesh, double quality) {
+  HsState *state = g_new(HsState, 1);
+  *state = (HsState){.study = study,
+                     .mesh = mesh,
+                     .quality = quality,
+                     .fields = g_new0(double *, study->fields->len),
+                     .scalars = g_new0(double, study->scalars->len + 1),
+                     .drop_velocity = g_new0(HsVec2, mesh->view.n_drops + 1)};
+  for (int f = 0; f < hs_state_n_fields(state); f++)
+    state->fields[f] = g_new0(double, state_field_length(state, f));
+  return state;
+}
+
+HsState *state_new(const HsStudy *study, Mesh *mesh) {
+  return state_of_quality(study, mesh, hs_mesh_quality(&mesh->view, NULL));
+}
+
+HsState *state_like(const HsState *state, Mesh *mesh, double quality) {
+  HsState *like = state_of_quality(state->study, mesh, quality);
+  like->time = state->time;
+  like->area_error = state->area_error;
+  memcpy(like->scalars, state->scalars, state->study->scalars->len * sizeof(double));
+  memcpy(like->drop_velocity, state->drop_velocity, (mesh->view.n_drops + 1) * sizeof(HsVec2));
+  return like;
+}
+
+HsState *state_copy(const HsState *state) {
+  HsState *copy = state_like(state, mesh_copy(state->mesh), state->quality);
+  for (int f = 0; f < hs_state_n_fields(state); f++)
+    memcpy(copy->fields[f], state->fields[f], state_field_length(state, f) * sizeof(double));
+  return copy;
+}
+
+void state_free(HsState *state) {
+  for (int f = 0; f < hs_state_n_fields(state); f++)
+    g_free(state->fields[f]);
+  g_free(state->fields);
+  g_free(state->scalars);
+  g_free(state->drop_velocity);
+  mesh_free(state->mesh);
+  g_free(state);
+}
+
+gboolean state_check_cells(HsState *state, const HsState *before, GError **error) {
+  HsVec2 place;
+  state->quality = hs_mesh_quality(&state->mesh->view, &place);
+  return state->quality > before->quality / COLLAPSE ||
+         hs_fail(error, HS_ERROR_STEP, "an element near (%.6g, %.6g) %s", place.x, place.y,
+                 state->quality > 0 ? "collapses" : "inverts");
+}
+
+gboolean state_check_finite(const HsState *state, GError **error) {
+  for (int f = 0; f < hs_state_n_fields(state); f++)
+    for (gsize i = 0, n = state_field_length(state, f); i < n; i++)
+      if (!(fabs(state->fields[f][i]) < LARGEST_VALUE))
+        return hs_fail(error, HS_ERROR_STEP, "the field '%s' is not finite", hs_state_field_name(state, f));
+  for (int s = 0; s < (int)state->study->scalars->len; s++)
+    if (!isfinite(state->scalars[s]))
+      return hs_fail(error, HS_ERROR_STEP, "the scalar '%s' is not finite",
+                     declared_at(state->study->scalars, s)->name);
+  return TRUE;
+}
+
+double hs_state_time(const HsState *state) { return state->time; }
+const HsMesh *hs_state_mesh(const HsState *state) { return &state->mesh->view; }
+int hs_state_n_fields(const HsState *state) { return (int)state->study->fields->len; }
+int hs_state_find_field(const HsState *state, const char *name) { return find_declared(state->study->fields, name); }
+const char *hs_state_field_name(const HsState *state, int field) {
+  return declared_at(state->study->fields, field)->name;
+}
+int hs_state_field_components(const HsState *state, int field) {
+  return declared_at(state->study->fields, field)->components;
+}
+const double *hs_state_field(const HsState *state, int field) { return state->fields[field]; }
+double *hs_state_edit_field(HsState *state, int field) { return state->fields[field]; }
+double hs_state_scalar(const HsState *state, int scalar) { return state->scalars[scalar]; }
+void hs_state_set_scalar(HsState *state, int scalar, double value) { state->scalars[scalar] = value; }
+HsVec2 hs_state_drop_velocity(const HsState *state, int drop) { return state->drop_velocity[drop]; }

@@ -1,0 +1,44 @@
+/* The inside of a state. A step never changes the state that it starts from, so a failed step is undone by
+ * dropping its result. */
+#pragma once
+
+#include "study/study.h"
+
+struct HsState {
+  const HsStudy *study;
+  double time;
+  Mesh *mesh;
+  double quality;    /* the mesh's */
+  double area_error; /* the sum over the steps of the area that no source accounts for, over the area */
+  double **fields;
+  double *scalars;
+  HsVec2 *drop_velocity; /* of each drop's centre of mass, and last of all the fluid's */
+};
+
+/* Takes ownership of the mesh. Fields and scalars start at zero. */
+HsState *state_new(const HsStudy *study, Mesh *mesh);
+/* The time and the scalars of `state` on `mesh`, which has the given quality. The fields start at zero. */
+HsState *state_like(const HsState *state, Mesh *mesh, double quality);
+HsState *state_copy(const HsState *state);
+void state_free(HsState *state);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsState, state_free)
+
+/* The first mesh, with the couplings' initial values. */
+HsState *state_initial(HsStudy *study, GError **error);
+
+/* The same instant on another mesh, of which it takes ownership. Conserved fields keep each drop's integral. */
+HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error);
+
+/* Judges a mesh that has moved since `before`. An HS_ERROR_STEP names the place of a cell that has inverted, or has
+ * all but collapsed in one step, before any remesher could see it coming. */
+gboolean state_check_cells(HsState *state, const HsState *before, GError **error);
+
+/* An HS_ERROR_STEP names the first field or scalar that is not finite. */
+gboolean state_check_finite(const HsState *state, GError **error);
+
+static inline const HsRim *state_rim(const HsState *state) { return &state->mesh->view.rim; }
+static inline gsize state_field_length(const HsState *state, int field) {
+  return (gsize)state->mesh->view.n_nodes * hs_state_field_components(state, field);
+}
+
+enum { FIRST_DECLARED_FIELD = HS_FIELD_VELOCITY + 1 };

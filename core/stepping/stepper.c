@@ -1,0 +1,218 @@
+#include "stepping/stepper.h"
+
+#include "flow/gauge.h"
+#include "flow/newton.h"
+#include "state/diagnostics.h"
+#include "stepping/harmonic.h"
+
+#include <heleshaw/coupling.h>
+#include <string.h>
+
+struct Stepper {
+  const Settings *settings;
+  Ledger *ledger;
+  HsLog *log;
+  const Mesh *fresh;
+  HsNewtonSettings newton;
+  HsWorkspace *own;
+  GPtrArray *workspaces[N_SUBDIVISIONS]; /* the scheme's, then each coupling's */
+  HsForcing forcing;
+  HsVec2 *rim_velocity, *flux;
+};
+
+Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, HsLog *log) {
+  const Settings *settings = &study->settings;
+  const NewtonSection *newton = &settings->newton;
+  const HsMesh *mesh = &fresh->view;
+  Stepper *stepper = g_new(Stepper, 1);
+  *stepper = (Stepper){
+      .settings = settings,
+      .ledger = ledger,
+      .log = log,
+      .fresh = fresh,
+      .newton = {.hessian = {.operations = newton->hessian->plugin->operations, .self = newton->hessian->self},
+                 .tolerance = newton->tolerance,
+                 .absolute_tolerance = newton->absolute_tolerance,
+                 .max_iterations = newton->max_iterations,
+                 .on_limit = newton->on_limit},
+      .own = workspace_new(&ledger->solver),
+      .forcing = {.rim_pressure = g_new(double, mesh->rim.n_nodes),
+                  .force = g_new(HsVec2, mesh->n_nodes),
+                  .inflow = g_new(double, mesh->n_nodes),
+                  .mobility = g_new(double, mesh->n_nodes)},
+      .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
+      .flux = g_new(HsVec2, (gsize)mesh->n_cells * mesh->nodes_per_cell),
+  };
+  for (int subdivision = 0; subdivision < N_SUBDIVISIONS; subdivision++) {
+    stepper->workspaces[subdivision] = g_ptr_array_new_with_free_func((GDestroyNotify)workspace_free);
+    for (int i = 0; i <= settings->couplings.length; i++)
+      g_ptr_array_add(stepper->workspaces[subdivision], workspace_new(&ledger->solver));
+  }
+  return stepper;
+}
+
+void stepper_free(Stepper *stepper) {
+  for (int subdivision = 0; subdivision < N_SUBDIVISIONS; subdivision++)
+    g_ptr_array_unref(stepper->workspaces[subdivision]);
+  workspace_free(stepper->own);
+  g_free(stepper->forcing.rim_pressure);
+  g_free(stepper->forcing.force);
+  g_free(stepper->forcing.inflow);
+  g_free(stepper->forcing.mobility);
+  g_free(stepper->rim_velocity);
+  g_free(stepper->flux);
+  g_free(stepper);
+}
+
+void stepper_forget(Stepper *stepper) {
+  workspace_forget(stepper->own);
+  for (int subdivision = 0; subdivision < N_SUBDIVISIONS; subdivision++)
+    for (guint i = 0; i < stepper->workspaces[subdivision]->len; i++)
+      workspace_forget(stepper->workspaces[subdivision]->pdata[i]);
+}
+
+/* A plugin that fails without saying why must not pass for one that worked. */
+static gboolean blame(const Instance *instance, GError **error) {
+  if (error && !*error)
+    hs_fail(error, HS_ERROR_FAILED, "the plugin '%s' failed and gave no reason", instance->plugin->name);
+  return FALSE;
+}
+
+static gboolean gather_forcing(Stepper *stepper, Subdivision subdivision, HsStep step, GError **error) {
+  HsForcing *forcing = &stepper->forcing;
+  int n = step.mesh->n_nodes;
+  memset(forcing->rim_pressure, 0, step.mesh->rim.n_nodes * sizeof(double));
+  memset(forcing->force, 0, n * sizeof(HsVec2));
+  memset(forcing->inflow, 0, n * sizeof(double));
+  for (int i = 0; i < n; i++)
+    forcing->mobility[i] = stepper->settings->physics.mobility;
+  for (int c = 0; c < stepper->settings->couplings.length; c++) {
+    const Instance *coupling = instance_at(stepper->settings->couplings, c);
+    const HsCouplingOps *operations = coupling->plugin->operations;
+    step.workspace = stepper->workspaces[subdivision]->pdata[1 + c];
+    if (operations->force && !operations->force(coupling->self, &step, forcing, error))
+      return blame(coupling, error);
+    for (int i = 0; i < n; i++) {
+      double sum = forcing->force[i].x + forcing->force[i].y + forcing->inflow[i] + forcing->mobility[i] +
+                   (i < step.mesh->rim.n_nodes ? forcing->rim_pressure[i] : 0);
+      if (!isfinite(sum) || !(forcing->mobility[i] > 0))
+        return hs_fail(error, HS_ERROR_STEP,
+                       "the coupling '%s' gave a forcing that is not finite, or a mobility that is not positive",
+                       coupling->plugin->name);
+    }
+  }
+  return TRUE;
+}
+
+/* Runs the scheme, which writes its pressure and velocity straight into `next`. */
+static gboolean solve_flow(Stepper *stepper, Subdivision subdivision, HsStep step, HsState *next, HsMotion *motion,
+                           GError **error) {
+  const HsMesh *mesh = step.mesh;
+  double since = seconds_now();
+  if (!gather_forcing(stepper, subdivision, step, error))
+    return FALSE;
+  ledger_book(stepper->ledger, PHASE_COUPLINGS, &since);
+
+  *motion = (HsMotion){.rim_velocity = memset(stepper->rim_velocity, 0, mesh->rim.n_nodes * sizeof(HsVec2)),
+                       .velocity = memset(next->fields[HS_FIELD_VELOCITY], 0, mesh->n_nodes * sizeof(HsVec2)),
+                       .pressure = memset(next->fields[HS_FIELD_PRESSURE], 0, mesh->n_nodes * sizeof(double)),
+                       .flux = memset(stepper->flux, 0, (gsize)mesh->n_cells * mesh->nodes_per_cell * sizeof(HsVec2))};
+  g_autofree Gauge *gauges = stepper->settings->couplings.length ? gauge_remove(mesh, &stepper->forcing) : NULL;
+  const Instance *scheme = stepper->settings->scheme;
+  step.workspace = stepper->workspaces[subdivision]->pdata[0];
+  gboolean solved = ((const HsSchemeOps *)scheme->plugin->operations)->step(scheme->self, &step, motion, error);
+  if (gauges)
+    gauge_restore(mesh, gauges, &stepper->forcing, motion->pressure);
+  measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
+  ledger_book(stepper->ledger, PHASE_SCHEME, &since);
+  return solved ? state_check_finite(next, error) : blame(scheme, error);
+}
+
+static gboolean move_mesh(Stepper *stepper, Subdivision subdivision, const HsMotion *motion, double dt, Mesh *mesh,
+                          GError **error) {
+  int n_rim = mesh->view.rim.n_nodes;
+  for (int i = 0; i < n_rim; i++)
+    mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->rim_velocity[i]);
+  if (stepper->settings->mesh.motion == MOTION_FLUID)
+    for (int i = n_rim; i < mesh->topology->first_midpoint; i++)
+      mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->velocity[i]);
+  else if (!harmonic_follow(stepper->own, stepper->fresh, motion->rim_velocity, dt, subdivision == WHOLE_STEPS, mesh,
+                            error))
+    return FALSE;
+  mesh_straighten(mesh);
+  return TRUE;
+}
+
+static double area_error(const HsStep *step, const HsRim *moved) {
+  double expected = hs_rim_area(&step->mesh->rim), area = hs_rim_area(moved);
+  for (int i = 0; i < step->mesh->n_nodes; i++)
+    expected += step->dt * step->forcing->inflow[i];
+  return (area - expected) / area;
+}
+
+static gboolean advance_couplings(Stepper *stepper, Subdivision subdivision, HsStep step, const HsMotion *motion,
+                                  HsState *next, GError **error) {
+  for (int c = 0; c < stepper->settings->couplings.length; c++) {
+    const Instance *coupling = instance_at(stepper->settings->couplings, c);
+    const HsCouplingOps *operations = coupling->plugin->operations;
+    step.workspace = stepper->workspaces[subdivision]->pdata[1 + c];
+    if (operations->advance && !operations->advance(coupling->self, &step, motion, next, error))
+      return blame(coupling, error);
+  }
+  return stepper->settings->couplings.length == 0 || state_check_finite(next, error);
+}
+
+static HsStep step_from(const Stepper *stepper, const HsState *state, double dt) {
+  return (HsStep){.state = state,
+                  .mesh = &state->mesh->view,
+                  .time = state->time,
+                  .dt = dt,
+                  .surface_tension = stepper->settings->physics.surface_tension,
+                  .forcing = &stepper->forcing,
+                  .newton = &stepper->newton,
+                  .log = stepper->log,
+                  .wants_flux = stepper->settings->couplings.length > 0};
+}
+
+HsState *stepper_advance(Stepper *stepper, Subdivision subdivision, const HsState *from, double dt,
+                         SchemeReport *report, GError **error) {
+  HsStep step = step_from(stepper, from, dt);
+  g_autoptr(HsState) next = state_copy(from);
+  next->time += dt;
+  HsMotion motion = {0};
+  gboolean done = solve_flow(stepper, subdivision, step, next, &motion, error);
+  report->iterations += motion.iterations;
+  report->unconverged |= motion.unconverged;
+  if (subdivision == WHOLE_STEPS) {
+    report->stable_step = motion.stable_step;
+    report->advisable_step = motion.advisable_step;
+  }
+  if (done && motion.stable_step > 0 && dt > motion.stable_step)
+    done = hs_fail(error, HS_ERROR_STEP, "the step is past the scheme's stability limit");
+
+  double since = seconds_now();
+  done =
+      done && move_mesh(stepper, subdivision, &motion, dt, next->mesh, error) && state_check_cells(next, from, error);
+  if (done)
+    next->area_error += area_error(&step, state_rim(next));
+  ledger_book(stepper->ledger, PHASE_MESH_MOTION, &since);
+  done = done && advance_couplings(stepper, subdivision, step, &motion, next, error);
+  ledger_book(stepper->ledger, PHASE_COUPLINGS, &since);
+  return done ? g_steal_pointer(&next) : NULL;
+}
+
+gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **error) {
+  /* A real step is shortened when it meets the study's iteration limit. A probe cannot be, so it gets more. */
+  HsNewtonSettings patient = stepper->newton;
+  patient.max_iterations = MAX(patient.max_iterations, 100);
+  HsStep step = step_from(stepper, state, dt);
+  step.newton = &patient;
+  g_autoptr(HsState) probed = state_copy(state);
+  HsMotion motion = {0};
+  if (!solve_flow(stepper, WHOLE_STEPS, step, probed, &motion, error))
+    return FALSE;
+  HsState unprobed = *state;
+  *state = *probed;
+  *probed = unprobed;
+  return TRUE;
+}

@@ -1,0 +1,30 @@
+/* One first-order step: forcing, scheme, mesh motion, couplings. A stepper serves one mesh topology. */
+#pragma once
+
+#include "state/ledger.h"
+#include "state/state.h"
+
+typedef struct Stepper Stepper;
+
+/* Whole steps and half steps have workspaces of their own, so that each finds the factorisation that suits it. */
+typedef enum { WHOLE_STEPS, HALF_STEPS, N_SUBDIVISIONS } Subdivision;
+
+/* What the schemes reported, over all the solves of one attempt. */
+typedef struct {
+  int iterations;
+  gboolean unconverged;
+  double stable_step, advisable_step; /* as in HsMotion */
+} SchemeReport;
+
+/* `fresh` is the mesh as it was made, and must outlive the stepper. */
+Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, HsLog *log);
+void stepper_free(Stepper *stepper);
+
+/* Drops all that carries numbers from step to step, at a restart point. */
+void stepper_forget(Stepper *stepper);
+
+HsState *stepper_advance(Stepper *stepper, Subdivision subdivision, const HsState *from, double dt,
+                         SchemeReport *report, GError **error);
+
+/* Gives a state the pressure and velocity of a step of length dt, without taking it. */
+gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **error);
