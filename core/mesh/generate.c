@@ -129,10 +129,19 @@ static int *find_owners(const HsRim *rim) {
   return owners;
 }
 
+static void synchronize(gboolean *failed) {
+  int status = 0;
+  gmshModelGeoSynchronize(&status);
+  *failed |= status != 0;
+}
+
 /* A vertex, and the edge that leaves it, are both tagged with its node number plus one. */
 static void describe(const HsRim *rim, gboolean *failed) {
   for (int i = 0; i < rim->n_nodes; i += rim->order)
     GMSH(failed, gmshModelGeoAddPoint, rim->x[i].x, rim->x[i].y, 0, 0, i + 1);
+  /* Gmsh chooses a surface's plane with a tolerance in proportion to the size of the last model that it synchronized.
+   * Synchronizing the points first makes that this model, so that no earlier mesh can change the last bits. */
+  synchronize(failed);
   g_autofree int *tags = g_new(int, rim->n_nodes);
   for (int l = 0; l < rim->n_loops; l++) {
     size_t count = 0;
@@ -153,9 +162,7 @@ static void describe(const HsRim *rim, gboolean *failed) {
     if (owners[l] == l)
       GMSH(failed, gmshModelGeoAddPlaneSurface, tags, count, l + 1);
   }
-  int status = 0;
-  gmshModelGeoSynchronize(&status);
-  *failed |= status != 0;
+  synchronize(failed);
 }
 
 typedef struct {
