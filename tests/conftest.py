@@ -1,5 +1,7 @@
 import os
 import subprocess
+import tempfile
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -29,11 +31,19 @@ def installed(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def embedding(installed):
+def build_program(installed):
+    """Compiles a program against the installed library. The options come before the installed headers."""
+
+    def build(source, *options):
+        program = Path(tempfile.mkdtemp(dir=installed.prefix)) / source.stem
+        sanitizers = ["-fsanitize=address,undefined"] if b"libasan" in PROGRAM.read_bytes() else []
+        subprocess.run(["cc", source, "-o", program, *options, *sanitizers, *installed.flags], check=True)
+        return program
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def embedding(build_program):
     """The manual's example of a program that embeds the library."""
-    program = installed.prefix / "embed"
-    sanitizers = ["-fsanitize=address,undefined"] if b"libasan" in PROGRAM.read_bytes() else []
-    subprocess.run(
-        ["cc", ROOT / "docs" / "examples" / "embed.c", "-o", program, *sanitizers, *installed.flags], check=True
-    )
-    return program
+    return build_program(ROOT / "docs" / "examples" / "embed.c")

@@ -33,3 +33,6 @@ foreach name, more : {'checkpoint': [], 'msh': msh_reader, 'points': [], 'result
     )
   endif
 endforeach
+
+# The tests build these against installed headers. Here they only meet the compiler's warnings and the linter.
+static_library('programs', 'programs/journal.c', 'programs/resume.c', dependencies: heleshaw)

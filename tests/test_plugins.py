@@ -136,3 +136,38 @@ def test_a_plugin_from_before_the_tables_grew(lab, build):
 def test_a_forcing_that_is_not_finite_names_its_plugin(lab, build):
     build(coupling(speed="NAN"), "mine.so")
     assert "the coupling 'mine' gave a forcing that is not finite" in lab.run(uses(), status=1).stderr
+
+
+NEEDY = """
+#include <heleshaw/coupling.h>
+static gboolean init(gpointer self, HsSetup *setup, GError **error) {{
+  return hs_setup_require(setup, {}, NULL, error);
+}}
+"""
+HONOURING = """
+#include <heleshaw/scheme.h>
+static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
+  return hs_mixed_solve(step, (HsMixedForm){0}, motion, error);
+}
+static const HsSchemeOps operations = {.orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_RIM_DRAG};
+HS_PLUGIN(HS_SCHEME, "able", operations, .summary = "a test");
+"""
+
+
+@pytest.mark.parametrize(
+    "capability, missing",
+    [
+        ("HS_WALLS", None),
+        ("HS_RIM_DRAG", None),
+        ("HS_TRAPPED_HOLES", "trapped holes"),
+        ("HS_VARYING_TENSION", "a varying tension"),
+    ],
+)
+def test_a_study_needs_a_scheme_that_honours_its_capabilities(lab, build, capability, missing):
+    build(NEEDY.format(capability) + coupling(rest=".init = init"), "mine.so")
+    build(HONOURING, "able.so")
+    if missing:
+        message = lab.refuse(uses(), "--set", "scheme=able")
+        assert f"the coupling 'mine' needs {missing}, which the scheme 'able' does not honour" in message
+    else:
+        assert lab.run(uses(), "--set", "scheme=able").summary["status"] == "completed"

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import DATA, FLOWER, PROGRAM, Lab, fourier, study, table
+from harness import DATA, FLOWER, PROGRAM, ROOT, Lab, fourier, study, table
 
 CELL = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
 LONG = {
@@ -93,6 +93,19 @@ def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
     )
 
 
+@pytest.mark.slow
+def test_resuming_from_each_of_a_hundred_remeshes_gives_the_same_bytes(lab, build_program):
+    """Each process stops one remesh after it starts, so every mesh is the first that its Gmsh makes."""
+    every_other_step = {"type": "periodic", "every": 2}
+    path = lab.write(study(FLOWER, 0.0204, mesh__boundary_nodes=128, time__step=1e-4, remesh=every_other_step))
+    whole = lab.run(path)
+    assert whole.summary["remeshes"] > 100
+    resume = build_program(ROOT / "tests" / "programs" / "resume.c")
+    for part in range(1, 103):
+        assert subprocess.check_output([resume, path, lab.folder / "cut", "2"], text=True) == f"{2 * part}\n"
+    assert numbers(lab.folder / "cut") == numbers(whole.folder)
+
+
 def test_a_later_end_extends_a_finished_run(lab):
     path = lab.write(SHORT)
     first = lab.run(path, out="out")
@@ -125,7 +138,7 @@ def refused_untouched(lab, *arguments):
         ("scheme.alpha=1e-3", "scheme.alpha is 0.001"),
         ("shape.modes.0.sin=0.01", "shape.modes.0.sin is 0.01"),
         ("couplings=[concentration]", "couplings is [{type: concentration"),
-        ("time.step=", "time.tolerance is 1.0e-05, and in the stored run it was not set"),
+        ("time.step=", "time.step is not set, and in the stored run it was 0.001"),
         ("time.end=0.01", "time.end is 0.01, earlier"),
     ],
 )
@@ -139,6 +152,7 @@ def test_any_other_change_is_refused_by_name(lab, finished, change, words, with_
 def test_a_key_that_is_dropped_is_a_change_too(lab, finished):
     shutil.copytree(finished, lab.folder / "out")
     assert "mesh.boundary_nodes is 128" in refused_untouched(lab, "--set", "mesh.boundary_nodes=")
+    assert "scheme is parametric" in refused_untouched(lab, "--set", "scheme=")
 
 
 def test_with_no_checkpoint_it_starts_over(lab, finished):
@@ -158,7 +172,7 @@ def resealed(data, old, new):
         ("checkpoint", lambda data: data[:5000] + bytes([data[5000] ^ 1]) + data[5001:], "checksum is wrong"),
         ("checkpoint", lambda data: data[:-1], "checksum is wrong"),
         ("checkpoint", lambda data: b"", "no heading"),
-        ("checkpoint", lambda data: data.replace(b"checkpoint 1", b"checkpoint 7", 1), "format 7"),
+        ("checkpoint", lambda data: data.replace(b"checkpoint 2", b"checkpoint 7", 1), "format 7"),
         ("checkpoint", lambda data: resealed(data, b"triangles", b"triangels"), "mesh is not whole"),
         ("series.csv", lambda data: data[:-10], "series.csv is missing, or has been cut"),
     ],

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define HEADING "heleshaw checkpoint "
-enum { FORMAT = 1, DIGEST_LENGTH = 64 };
+enum { FORMAT = 2, DIGEST_LENGTH = 64 };
 
 /* A number of a structure, and its name in the file. A later format adds names and never changes one. */
 typedef struct {
@@ -96,11 +96,13 @@ static GVariant *little_endian(GVariant *entries) {
 }
 
 GBytes *checkpoint_encode(const Snapshot *snapshot, const Written *written, const char *study_yaml,
-                          const char *const *derived) {
+                          const Provenance *provenance) {
   const Ledger *ledger = snapshot->ledger;
   g_auto(GVariantDict) dict = G_VARIANT_DICT_INIT(NULL);
   g_variant_dict_insert(&dict, "study", "s", study_yaml);
-  g_variant_dict_insert(&dict, "derived", "^as", derived);
+  g_variant_dict_insert(&dict, "derived", "^as", provenance->derived);
+  if (provenance->given)
+    g_variant_dict_insert(&dict, "given", "^as", provenance->given);
   put_texts(&dict, "warning_topics", snapshot->log->topics);
   put_texts(&dict, "warnings", snapshot->log->messages);
   put_numbers(&dict, LEDGER_NUMBERS, ledger);
@@ -234,10 +236,13 @@ static gboolean get_ledger(GVariant *entries, const HsState *state, Ledger *ledg
          get_array(entries, "fits", ledger->fits, MAX(state->study->settings.output.modes - 1, 0));
 }
 
-HsStudy *checkpoint_study(GVariant *entries, const char *path, const HsStudy *study, char ***derived, GError **error) {
+HsStudy *checkpoint_study(GVariant *entries, const char *path, const HsStudy *study, Provenance *provenance,
+                          GError **error) {
   const char *yaml = NULL;
-  if (g_variant_lookup(entries, "study", "&s", &yaml) && g_variant_lookup(entries, "derived", "^as", derived))
-    return study_continue(study, path, yaml, (const char *const *)*derived, error);
+  g_variant_lookup(entries, "given", "^as", &provenance->given);
+  if (g_variant_lookup(entries, "study", "&s", &yaml) &&
+      g_variant_lookup(entries, "derived", "^as", &provenance->derived))
+    return study_continue(study, path, yaml, provenance, error);
   damaged("it has no study", error);
   return NULL;
 }

@@ -3,6 +3,7 @@
 
 #include "state/ledger.h"
 #include "state/state.h"
+#include "study/stored.h"
 
 /* How much of a run's growing files has been written. */
 typedef struct {
@@ -18,15 +19,15 @@ typedef struct {
   HsLog *log;
 } Snapshot;
 
-/* `derived` lists the study's derived keys. */
 GBytes *checkpoint_encode(const Snapshot *snapshot, const Written *written, const char *study_yaml,
-                          const char *const *derived);
+                          const Provenance *provenance);
 
 /* Checks the heading, the version and the checksum, and returns the entries. */
 GVariant *checkpoint_decode(const char *bytes, gsize length, GError **error);
 
-/* The stored study, if `study` may continue it. `derived` gets its derived keys. */
-HsStudy *checkpoint_study(GVariant *entries, const char *path, const HsStudy *study, char ***derived, GError **error);
+/* The stored study, if `study` may continue it. It fills `provenance`, which the caller clears. */
+HsStudy *checkpoint_study(GVariant *entries, const char *path, const HsStudy *study, Provenance *provenance,
+                          GError **error);
 
 /* Fills the snapshot's ledger and log, and gives it a state and a mesh, which the caller frees even on failure. */
 gboolean checkpoint_restore(GVariant *entries, const HsStudy *study, Snapshot *snapshot, Written *written,

@@ -2,7 +2,7 @@
 #include "results/folder.h"
 
 #include "base/file.h"
-#include "study/study.h"
+#include "study/stored.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -58,13 +58,30 @@ gboolean hs_folder_has_results(const char *directory) {
   return FALSE;
 }
 
-gboolean hs_folder_matches(const char *directory, const HsStudy *study, GError **error) {
+/* `stored` stays NULL if the folder holds no results. */
+static gboolean read_study(const char *directory, const HsStudy *study, HsStudy **stored, GError **error) {
   g_autofree char *path = g_build_filename(directory, STUDY_FILE, NULL), *yaml = NULL;
   if (!g_file_get_contents(path, &yaml, NULL, NULL))
     return !hs_folder_has_results(directory) ||
            hs_fail(error, HS_ERROR_INPUT, "cannot resume: the results in %s are not those of a single run", directory);
-  g_autoptr(HsStudy) stored = study_continue(study, path, yaml, NULL, error);
-  return stored != NULL;
+  *stored = study_continue(study, path, yaml, &(Provenance){0}, error);
+  return *stored != NULL;
+}
+
+gboolean hs_folder_matches(const char *directory, const HsStudy *study, GError **error) {
+  g_autoptr(HsStudy) stored = NULL;
+  return read_study(directory, study, &stored, error);
+}
+
+gboolean folder_take_study(const char *directory, HsStudy **study, GError **error) {
+  HsStudy *stored = NULL;
+  if (!read_study(directory, *study, &stored, error))
+    return FALSE;
+  if (stored) {
+    hs_study_free(*study);
+    *study = stored;
+  }
+  return TRUE;
 }
 
 gboolean folder_spares_inputs(const char *directory, const HsStudy *study, GError **error) {

@@ -16,7 +16,8 @@ struct Recorder {
   gboolean resumed;
   HsFolder *folder;
   Journal *series, *rims, *index;
-  char *study_yaml, **derived;
+  char *study_yaml;
+  Provenance provenance;
   GBytes *unsaved; /* the newest checkpoint, while it is not on the disk */
   double save_after;
   Written written;
@@ -28,7 +29,7 @@ void recorder_free(Recorder *recorder) {
   g_clear_pointer(&recorder->index, journal_free);
   g_clear_pointer(&recorder->folder, hs_folder_free);
   g_clear_pointer(&recorder->unsaved, g_bytes_unref);
-  g_strfreev(recorder->derived);
+  provenance_clear(&recorder->provenance);
   g_free(recorder->study_yaml);
   g_free(recorder->directory);
   g_free(recorder);
@@ -49,15 +50,16 @@ static gboolean journals_are_whole(const Recorder *recorder, GError **error) {
 
 gboolean recorder_resume(Recorder *recorder, HsStudy **study, Snapshot *snapshot, GError **error) {
   g_autofree char *path = path_of(recorder, CHECKPOINT_FILE);
-  /* Without a checkpoint the run starts over, and it must not replace the results of some other study. */
+  /* Without a checkpoint the stored study starts over, so that its results are not replaced by those of another. */
   if (!recorder->folder || !g_file_test(path, G_FILE_TEST_EXISTS))
-    return hs_folder_matches(recorder->directory, *study, error);
+    return folder_take_study(recorder->directory, study, error);
   gsize length = 0;
   g_autofree char *bytes = hs_file_read(path, G_MAXUINT32, &length, error);
   g_autoptr(GVariant) entries = bytes ? checkpoint_decode(bytes, length, error) : NULL;
   if (bytes && !entries)
     g_prefix_error(error, "%s: ", path);
-  HsStudy *stored = entries ? checkpoint_study(entries, path, *study, &recorder->derived, error) : NULL;
+  provenance_clear(&recorder->provenance);
+  HsStudy *stored = entries ? checkpoint_study(entries, path, *study, &recorder->provenance, error) : NULL;
   if (!stored)
     return FALSE;
   hs_study_free(*study);
@@ -81,6 +83,7 @@ Recorder *recorder_new(const HsStudy *study, const char *directory, HsStart how,
   g_autoptr(Recorder) recorder = g_new(Recorder, 1);
   *recorder =
       (Recorder){.directory = g_canonicalize_filename(directory, NULL), .how = how, .written = {.last_frame_step = -1}};
+  recorder->provenance = study_provenance(study);
   if (!folder_spares_inputs(recorder->directory, study, error))
     return NULL;
   /* A new folder is not made until the study has proved good. */
@@ -115,8 +118,6 @@ static gboolean open_journals(Recorder *recorder, char **columns, GError **error
 gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns, GError **error) {
   if (!recorder->folder && !hold_folder(recorder, error))
     return FALSE;
-  if (!recorder->resumed)
-    recorder->derived = study_derived_keys(study);
   g_autofree char *yaml = hs_study_to_yaml(study), *frames = path_of(recorder, FRAMES_FOLDER);
   recorder->study_yaml = g_strconcat(STUDY_HEADING, yaml, NULL);
   /* An old summary would speak for a run that is under way again. */
@@ -166,8 +167,7 @@ gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 ste
 
 void recorder_take_checkpoint(Recorder *recorder, const Snapshot *snapshot) {
   g_clear_pointer(&recorder->unsaved, g_bytes_unref);
-  recorder->unsaved =
-      checkpoint_encode(snapshot, &recorder->written, recorder->study_yaml, (const char *const *)recorder->derived);
+  recorder->unsaved = checkpoint_encode(snapshot, &recorder->written, recorder->study_yaml, &recorder->provenance);
 }
 
 /* The files that a checkpoint counts on reach the disk before it does. */

@@ -12,8 +12,10 @@ typedef struct Node {
   char *source;            /* a GRefString: a file's name, or the option that set it */
   int line, column;        /* from 1; 0 where the source has no lines */
   gboolean quoted;
-  gboolean is_path; /* in a resolved study: the place of an input file or folder */
-  gboolean derived; /* in a resolved study: a default that was worked out from other values */
+  /* In a resolved study: */
+  gboolean is_path;   /* it is the place of an input file or folder */
+  gboolean left_out;  /* the study does not give it, and this is its default */
+  gboolean derivable; /* its default is worked out from other values */
 } Node;
 
 /* `place` may be NULL. */

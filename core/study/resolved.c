@@ -29,7 +29,7 @@ static Node *plugin_node(const Instance *instance) {
   return table_node(instance->plugin->parameters, instance->self, instance->node, map);
 }
 
-static Node *list_node(const HsParam *param, HsList list) {
+static Node *list_node(const HsParam *param, HsList list, const Node *given) {
   if (param->type == HS_PARAM_PLUGINS && param->required && list.length == 1)
     return plugin_node(instance_at(list, 0));
   Node *node = node_new(NODE_LIST, NULL, NULL);
@@ -39,7 +39,8 @@ static Node *list_node(const HsParam *param, HsList list) {
     else if (param->type == HS_PARAM_FOLDERS)
       g_ptr_array_add(node->items, text_node(((char **)list.items)[i]));
     else
-      g_ptr_array_add(node->items, table_node(param->members, (char *)list.items + i * param->record_size, NULL,
+      g_ptr_array_add(node->items, table_node(param->members, (char *)list.items + i * param->record_size,
+                                              given && given->kind == NODE_LIST ? node_item(given, i) : given,
                                               node_new(NODE_MAP, NULL, NULL)));
   return node;
 }
@@ -74,7 +75,7 @@ static Node *value_node(const HsParam *param, gconstpointer member, const Node *
   case HS_PARAM_RECORDS:
   case HS_PARAM_FOLDERS:
   case HS_PARAM_PLUGINS:
-    return list_node(param, *(const HsList *)member);
+    return list_node(param, *(const HsList *)member, given);
   default:
     return *(const char *const *)member ? text_node(*(const char *const *)member) : NULL;
   }
@@ -86,7 +87,9 @@ static Node *table_node(const HsParam *table, gconstpointer values, const Node *
     if (!value)
       continue;
     value->is_path = param->type == HS_PARAM_FILE || param->type == HS_PARAM_FOLDERS;
-    value->derived = param->derived && !node_get(given, param->name);
+    value->derivable = param->derived != NULL;
+    value->left_out =
+        !node_get(given, param->name) && (param->derived || param->fallback || param->type == HS_PARAM_PLUGIN);
     node_put(map, param->name, value);
   }
   return map;

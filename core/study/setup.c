@@ -2,6 +2,8 @@
 #include "base/log.h"
 #include "study/study.h"
 
+#include <heleshaw/scheme.h>
+
 const char *const FIXED_COLUMNS[] = {"step",       "time",        "dt",         "area",       "perimeter",
                                      "centroid_x", "centroid_y",  "velocity_x", "velocity_y", "newton_iterations",
                                      "nodes",      "min_quality", NULL};
@@ -12,6 +14,28 @@ gboolean hs_setup_fail(const HsSetup *setup, const char *key, GError **error, co
   g_propagate_error(error, g_error_new_valist(HS_ERROR, HS_ERROR_INPUT, format, arguments));
   va_end(arguments);
   return node_blame(node_nearest(setup->instance->node, key ? key : ""), error);
+}
+
+static const char *capability_name(HsCapability capability) {
+  switch (capability) {
+  case HS_WALLS:
+    return "walls";
+  case HS_TRAPPED_HOLES:
+    return "trapped holes";
+  case HS_VARYING_TENSION:
+    return "a varying tension";
+  case HS_RIM_DRAG:
+    return "a drag on the rim";
+  }
+  return "a capability that this version of heleshaw does not have";
+}
+
+gboolean hs_setup_require(const HsSetup *setup, HsCapability capability, const char *key, GError **error) {
+  const HsPlugin *scheme = setup->study->settings.scheme->plugin;
+  return (((const HsSchemeOps *)scheme->operations)->honours & capability) == capability ||
+         hs_setup_fail(setup, key, error, "the %s '%s' needs %s, which the scheme '%s' does not honour",
+                       hs_kind_name(setup->instance->plugin->kind), setup->instance->plugin->name,
+                       capability_name(capability), scheme->name);
 }
 
 HsLog *hs_setup_log(const HsSetup *setup) { return setup->study->log; }

@@ -1,5 +1,4 @@
-/* A study as a run stores it, and its comparison with the study that would resume that run. */
-#include "study/study.h"
+#include "study/stored.h"
 
 /* The key under which a stored study lists the checksums of its input files. */
 #define INPUTS "x-inputs"
@@ -21,7 +20,12 @@ static void visit(const Node *node, const char *path, Visitor visitor, gpointer 
 }
 
 static void collect_derived(const Node *node, const char *path, gpointer keys) {
-  if (node->derived)
+  if (node->derivable && node->left_out)
+    g_strv_builder_add(keys, path);
+}
+
+static void collect_given(const Node *node, const char *path, gpointer keys) {
+  if (!node->left_out)
     g_strv_builder_add(keys, path);
 }
 
@@ -37,7 +41,15 @@ static char **collect(const HsStudy *study, Visitor visitor) {
   return g_strv_builder_end(found);
 }
 
-char **study_derived_keys(const HsStudy *study) { return collect(study, collect_derived); }
+Provenance study_provenance(const HsStudy *study) {
+  return (Provenance){.given = collect(study, collect_given), .derived = collect(study, collect_derived)};
+}
+
+void provenance_clear(Provenance *provenance) {
+  g_clear_pointer(&provenance->given, g_strfreev);
+  g_clear_pointer(&provenance->derived, g_strfreev);
+}
+
 char **study_input_files(const HsStudy *study) { return collect(study, collect_files); }
 
 /* A monitor's file cannot change the results, and may be mended between two parts of a run. */
@@ -67,7 +79,7 @@ char *hs_study_to_yaml(const HsStudy *study) {
 
 typedef struct {
   const HsStudy *study;
-  const char *const *derived;
+  const Provenance *provenance;
 } Comparison;
 
 static gboolean refuse(Comparison comparison, const char *path, const Node *now, const Node *stored, GError **error) {
@@ -77,10 +89,20 @@ static gboolean refuse(Comparison comparison, const char *path, const Node *now,
                    "cannot resume: %s is %s, and in the stored run it was %s; only time.end may change", path, is, was);
 }
 
-/* A value that was worked out both times may differ, as output.every does with a later end: the stored one holds. */
+static gboolean is_known_as_given(const Provenance *provenance, const char *path, const Node *stored) {
+  if (!stored || stored->left_out)
+    return FALSE;
+  if (provenance->given)
+    return g_strv_contains((const char *const *)provenance->given, path);
+  return stored->derivable && provenance->derived && !g_strv_contains((const char *const *)provenance->derived, path);
+}
+
+/* A default may differ from the stored value, as output.every does with a later end, or any default does after a new
+ * release has changed it. The stored value then holds. */
 static gboolean compare(Comparison comparison, const char *path, const Node *now, const Node *stored, GError **error) {
+  gboolean left_out = now ? now->left_out : stored && stored->derivable;
   if (g_str_equal(path, "time.end") || g_str_equal(path, "output.directory") ||
-      (now && stored && now->derived && (!comparison.derived || g_strv_contains(comparison.derived, path))))
+      (left_out && !is_known_as_given(comparison.provenance, path, stored)))
     return TRUE;
   if (!now || !stored || now->kind != stored->kind || g_strcmp0(now->text, stored->text) != 0 ||
       (now->kind == NODE_LIST && node_length(now) != node_length(stored)))
@@ -93,8 +115,8 @@ static gboolean compare(Comparison comparison, const char *path, const Node *now
   }
   for (int i = 0; stored->keys && i < node_length(stored); i++) {
     g_autofree char *inner = child_path(path, stored, i);
-    if (!node_get(now, node_key(stored, i)->text))
-      return refuse(comparison, inner, NULL, node_item(stored, i), error);
+    if (!node_get(now, node_key(stored, i)->text) && !compare(comparison, inner, NULL, node_item(stored, i), error))
+      return FALSE;
   }
   return TRUE;
 }
@@ -118,7 +140,7 @@ static gboolean check_inputs(const HsStudy *study, const Node *now, const Node *
 }
 
 HsStudy *study_continue(const HsStudy *study, const char *stored_path, const char *stored_yaml,
-                        const char *const *derived, GError **error) {
+                        const Provenance *provenance, GError **error) {
   g_autoptr(Node) now = study_to_node(study);
   g_autoptr(Node) root = node_parse(stored_path, FALSE, stored_yaml, error);
   if (root && root->kind != NODE_MAP)
@@ -131,7 +153,7 @@ HsStudy *study_continue(const HsStudy *study, const char *stored_path, const cha
   if (!stored)
     return NULL;
   g_autoptr(Node) before = study_to_node(stored);
-  if (!compare((Comparison){study, derived}, "", now, before, error))
+  if (!compare((Comparison){.study = study, .provenance = provenance}, "", now, before, error))
     return NULL;
   if (study->settings.time.end < stored->settings.time.end) {
     node_fail(node_nearest(study->root, "time.end"), error,

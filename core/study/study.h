@@ -105,16 +105,5 @@ void study_set_directory(HsStudy *study, const char *directory);
 /* The settings as a tree. */
 Node *study_to_node(const HsStudy *study);
 
-/* The dotted keys whose values were worked out. Free with g_strfreev(). */
-char **study_derived_keys(const HsStudy *study);
-
-/* The absolute paths of the files that it names. Free with g_strfreev(). */
-char **study_input_files(const HsStudy *study);
-
-/* The study to resume with: the stored one, with the new end time. Any other difference is refused by name.
- * `derived` lists the stored study's derived keys, or is NULL if they are not known. */
-HsStudy *study_continue(const HsStudy *study, const char *stored_path, const char *stored_yaml,
-                        const char *const *derived, GError **error);
-
 /* The columns of series.csv before the modes. NULL-terminated. */
 extern const char *const FIXED_COLUMNS[];

@@ -100,6 +100,18 @@ typedef struct {
 gboolean hs_setup_fail(const HsSetup *setup, const char *key, GError **error, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
 
+/* Parts of the problem that a scheme has to know about. A scheme lists those that it honours, and a study that needs
+ * another is refused. A scheme that was written before a capability existed can therefore never ignore it. */
+typedef enum {
+  HS_WALLS = 1 << 0,
+  HS_TRAPPED_HOLES = 1 << 1,
+  HS_VARYING_TENSION = 1 << 2,
+  HS_RIM_DRAG = 1 << 3,
+} HsCapability;
+
+/* Refuses the study, at parameter `key` (NULL: at the plugin), unless its scheme honours the capability. */
+gboolean hs_setup_require(const HsSetup *setup, HsCapability capability, const char *key, GError **error);
+
 /* For warnings about the study. It lasts as long as the plugin, and a run takes over what it holds after `start`. */
 HsLog *hs_setup_log(const HsSetup *setup);
 

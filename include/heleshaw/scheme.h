@@ -15,6 +15,8 @@ typedef struct {
   /* Required. One step of first order in time; the core builds step control and second order from it.
    * HS_ERROR_STEP asks for a shorter step. */
   gboolean (*step)(gpointer self, const HsStep *step, HsMotion *motion, GError **error);
+  /* Optional. The capabilities that it honours, or-ed together. */
+  unsigned honours;
 } HsSchemeOps;
 
 /* ---- Linear rims: the deformed perimeter, with dS = |t + dt u'| and T = (t + dt u') / dS ---- */

@@ -1,5 +1,5 @@
 /* Decoding, YAML, parameter tables, formulas and outlines: all that stands between a study and Gmsh. */
-#include "study/study.h"
+#include "study/stored.h"
 #include "target.h"
 
 #include <string.h>
@@ -21,7 +21,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (study) {
     /* What it writes, it reads back as the same study. */
     g_autofree char *yaml = hs_study_to_yaml(study);
-    g_autoptr(HsStudy) again = study_continue(study, "resolved", yaml, NULL, &error);
+    g_autoptr(HsStudy) again = study_continue(study, "resolved", yaml, &(Provenance){0}, &error);
     g_assert_no_error(error);
     g_assert_nonnull(again);
   }

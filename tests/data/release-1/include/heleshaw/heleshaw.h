@@ -1,0 +1,14 @@
+/* All that a program needs to embed the library. */
+#pragma once
+
+#include <heleshaw/fem.h>
+#include <heleshaw/points.h>
+#include <heleshaw/registry.h>
+#include <heleshaw/run.h>
+#include <heleshaw/text.h>
+
+G_BEGIN_DECLS
+
+const char *hs_version(void);
+
+G_END_DECLS

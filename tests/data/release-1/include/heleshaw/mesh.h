@@ -1,0 +1,77 @@
+/* The mesh and its rim. The core makes and owns both; later releases may append members. */
+#pragma once
+
+#include <heleshaw/error.h>
+#include <heleshaw/vec2.h>
+
+G_BEGIN_DECLS
+
+/* Closed loops of nodes, fluid on the left: a drop runs anticlockwise and a hole clockwise.
+ * Edge e starts at node `order * e`. At order 2 the odd nodes are the middles of curved edges. */
+typedef struct {
+  int order;
+  int n_nodes, n_edges, n_loops;
+  const HsVec2 *x;
+  const int *loop_start;             /* loop l holds the nodes from loop_start[l] up to loop_start[l + 1] */
+  const int *loop, *next, *previous; /* by node */
+} HsRim;
+
+/* Anticlockwise triangles. The first `rim.n_nodes` nodes are the rim's, in its order. Only rim edges curve. */
+typedef struct {
+  int order;
+  int n_nodes, n_cells, n_drops;
+  int nodes_per_cell; /* three vertices; at order 2 then the middles of edges 01, 12 and 20, as in VTK */
+  const HsVec2 *x;
+  const int *cells;
+  const int *drop; /* by node: the connected body of fluid that holds it */
+  HsRim rim;
+} HsMesh;
+
+static inline const int *hs_mesh_cell(const HsMesh *mesh, int cell) {
+  return mesh->cells + (gsize)cell * mesh->nodes_per_cell;
+}
+
+/* The worst cell's shape: 1 for an equilateral triangle, 0 for a flat one, negative for an inverted one.
+ * `where`, unless NULL, gets its place. */
+double hs_mesh_quality(const HsMesh *mesh, HsVec2 *where);
+
+/* A point as a cell and the values there of that cell's basis functions. */
+typedef struct {
+  int cell; /* -1 if no cell is near */
+  gboolean inside;
+  double basis[6];
+} HsLocation;
+
+/* Locates many points at once. One that lies just outside the rim gets the nearest cell, extrapolated. */
+void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations);
+
+/* The area that a loop encloses, negative for a hole. */
+double hs_rim_loop_area(const HsRim *rim, int loop);
+/* The radius of the circle that encloses as much as the loop does. */
+double hs_rim_loop_radius(const HsRim *rim, int loop);
+double hs_rim_area(const HsRim *rim);
+double hs_rim_length(const HsRim *rim);
+HsVec2 hs_rim_centroid(const HsRim *rim);
+
+/* The distance from a node to the next. */
+static inline double hs_rim_spacing(const HsRim *rim, int node) {
+  return hs_distance(rim->x[node], rim->x[rim->next[node]]);
+}
+
+/* The angle by which the rim turns at a node, positive where the fluid is convex. */
+double hs_rim_turn(const HsRim *rim, int node);
+
+/* For each node, the integral of its basis function times the outward normal: the gradient of the area. */
+void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient);
+
+/* Shifts each loop of the nodes `x`, laid out as `rim`, along its normal until it encloses `areas[loop]`.
+ * An area that cannot be reached is an HS_ERROR_STEP. */
+gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, GError **error);
+
+/* Lowers values at the nodes until they change by at most `slope` for each unit of length along the rim. */
+void hs_rim_limit_slope(const HsRim *rim, double slope, double *values);
+
+/* For each node, the width of the fluid there, or infinity where it exceeds `reach`. */
+void hs_rim_widths(const HsRim *rim, double reach, double *widths);
+
+G_END_DECLS

@@ -1,0 +1,90 @@
+/* Schemes, and the parts that they share.
+ * Brackets: (a, b) integrates over the fluid and <a, b> over the rim; ' is the derivative in arc length. */
+#pragma once
+
+#include <heleshaw/fem.h>
+#include <heleshaw/step.h>
+
+G_BEGIN_DECLS
+
+enum { HS_ORDER_1 = 1, HS_ORDER_2 = 2 };
+
+typedef struct {
+  /* Required. The element orders that it supports, or-ed together. */
+  int orders;
+  /* Required. One step of first order in time; the core builds step control and second order from it.
+   * HS_ERROR_STEP asks for a shorter step. */
+  gboolean (*step)(gpointer self, const HsStep *step, HsMotion *motion, GError **error);
+} HsSchemeOps;
+
+/* ---- Linear rims: the deformed perimeter, with dS = |t + dt u'| and T = (t + dt u') / dS ---- */
+
+/* Adds sigma <T, v'> to `force`, by rim node. */
+void hs_perimeter_gradient(const HsRim *rim, double sigma, double dt, const HsVec2 *velocity, HsVec2 *force);
+
+/* ---- Velocity-pressure systems, and Newton's method for them ---- */
+
+/* The equations (cells + edges) unknowns + sigma <T, v'> = load. The unknowns are a velocity at each of the first
+ * `n_velocities` nodes, which include the rim, and then a pressure at every node. */
+typedef struct {
+  int n_velocities, n_unknowns;
+  HsMatrix *cells, *edges; /* symmetric; `edges` may be NULL */
+  double *load, *unknowns;
+} HsSystem;
+
+/* The workspace's system. It has no matrices until the scheme gives it some. */
+HsSystem *hs_system_get(const HsStep *step, int n_velocities);
+
+static inline HsVec2 *hs_system_velocities(double *unknowns) { return (HsVec2 *)unknowns; }
+static inline double *hs_system_pressures(const HsSystem *system, double *unknowns) {
+  return unknowns + 2 * (gsize)system->n_velocities;
+}
+
+/* Sets the load to the terms -<g, v.n> and -(s, q). */
+void hs_system_reset_load(HsSystem *system, const HsStep *step);
+
+/* Solves (cells + edges) x = load, with no perimeter term, as hs_solver_solve() does. */
+gboolean hs_system_solve(const HsSystem *system, const HsStep *step, const double *load, double *x, double tolerance,
+                         GError **error);
+
+/* Rebuilds matrices and load as the linearisation about the system's unknowns. */
+typedef void (*HsLinearizeFunc)(HsSystem *system, const HsStep *step, gconstpointer data);
+
+/* Solves by Newton's method, with a line search, the study's Hessian and its stopping rule. `linearize` is NULL
+ * if the perimeter is the only nonlinear term. Fills the motion's rim velocity, pressure and iteration count. */
+gboolean hs_newton_solve(HsSystem *system, const HsStep *step, HsLinearizeFunc linearize, gconstpointer data,
+                         HsMotion *motion, GError **error);
+
+/* ---- The mixed element: P1 + bubble velocity and P1 pressure, bubbles condensed ---- */
+
+/* With w = u - M f, the stationary points of
+ *
+ *   (w, w / M) / 2 + curl_weight (curl w, curl w / M) / 2 - (p, div u + determinant_weight det grad u - s) + <g, u.n>
+ *
+ * With a determinant, g acts on the area that the rim really sweeps, as p then does.
+ */
+typedef struct {
+  double curl_weight, determinant_weight;
+} HsMixedForm;
+
+/* The workspace's system, linearised about its unknowns. */
+HsSystem *hs_mixed_assemble(const HsStep *step, HsMixedForm form);
+
+/* Fills the motion from a solved system. */
+void hs_mixed_motion(const HsSystem *system, const HsStep *step, HsMixedForm form, HsMotion *motion);
+
+/* A whole step, with the perimeter of the moved rim added to the form. */
+gboolean hs_mixed_solve(const HsStep *step, HsMixedForm form, HsMotion *motion, GError **error);
+
+/* ---- Darcy's law for a pressure alone, at either order ---- */
+
+/* A matrix on the cells, with the pressure of node i as unknown `first_pressure + i`. */
+HsMatrix *hs_darcy_matrix(const HsStep *step, int first_pressure);
+
+/* Sets `matrix` to -(M grad p, grad q), and adds -(M f, grad q) to `pressure_load`, by node. */
+void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_load);
+
+/* Fills the motion's velocity and flux from its pressure. */
+void hs_darcy_velocity(const HsStep *step, HsMotion *motion);
+
+G_END_DECLS

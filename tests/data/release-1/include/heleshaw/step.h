@@ -1,0 +1,48 @@
+/* One time step, as schemes and couplings see it:
+ *
+ *   u = M (f - grad p) and div u = s in the fluid,     p = sigma kappa + g on the rim.
+ *
+ * The core owns every structure here; later releases may append members. */
+#pragma once
+
+#include <heleshaw/plugin.h>
+#include <heleshaw/solver.h>
+
+G_BEGIN_DECLS
+
+/* Couplings add to the first three and multiply the last. */
+typedef struct {
+  double *rim_pressure; /* g, by rim node */
+  HsVec2 *force;        /* f, by node */
+  double *inflow;       /* (s, q) for each node's basis function q */
+  double *mobility;     /* M, by node */
+} HsForcing;
+
+typedef struct HsNewtonSettings HsNewtonSettings;
+
+typedef struct {
+  const HsState *state; /* at the start of the step */
+  const HsMesh *mesh;   /* that state's mesh */
+  double time, dt;
+  double surface_tension;
+  const HsForcing *forcing;
+  const HsNewtonSettings *newton;
+  HsWorkspace *workspace; /* the called plugin's own */
+  HsLog *log;
+  gboolean wants_flux; /* if not, a scheme may leave the motion's flux unset */
+} HsStep;
+
+/* A scheme's answer, on the mesh at the start of the step. It arrives zeroed. */
+typedef struct {
+  HsVec2 *rim_velocity; /* by rim node: each moves by dt times this */
+  HsVec2 *velocity;     /* by node, for output and for meshes that follow the flow */
+  double *pressure;     /* by node */
+  HsVec2 *flux;         /* u at point k of cell c, at [c * nodes_per_cell + k]: the form that conserves volume */
+  int iterations;       /* of Newton's method */
+  gboolean unconverged; /* accepted at the iteration limit, as the study allows */
+  /* The longest stable dt, or 0 if any is stable. Adaptive steps keep below both. A fixed step past the first ends
+   * the run. The second is an estimate, and a fixed step past it is warned of. */
+  double stable_step, advisable_step;
+} HsMotion;
+
+G_END_DECLS

@@ -1,0 +1,16 @@
+/* The implicit scheme, with the step's own map x + dt u required to keep volume:
+ *
+ *   (u / M - f, v) - (p, Cof(I + dt grad u) : grad v) + sigma <T, v'> + <g, v.N dS> = 0,
+ *   (q, det(I + dt grad u) - 1 - dt s) = 0
+ *
+ * In the plane, det(I + dt G) = 1 + dt (tr G + dt det G). With q = 1, the area changes by exactly dt (s, 1). */
+#include <heleshaw/scheme.h>
+
+static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
+  return hs_mixed_solve(step, (HsMixedForm){.determinant_weight = step->dt}, motion, error);
+}
+
+static const HsSchemeOps operations = {.orders = HS_ORDER_1, .step = take_step};
+
+HS_PLUGIN(HS_SCHEME, "det-one", operations,
+          .summary = "the implicit scheme with det(I + dt grad u) = 1, which keeps area");
