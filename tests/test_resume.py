@@ -97,7 +97,7 @@ def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
 def test_resuming_from_each_of_a_hundred_remeshes_gives_the_same_bytes(lab, build_program):
     """Each process stops one remesh after it starts, so every mesh is the first that its Gmsh makes."""
     every_other_step = {"type": "periodic", "every": 2}
-    path = lab.write(study(FLOWER, 0.0204, mesh__boundary_nodes=128, time__step=1e-4, remesh=every_other_step))
+    path = lab.write(study(FLOWER, 0.0204, mesh__boundary_nodes=160, time__step=1e-4, remesh=every_other_step))
     whole = lab.run(path)
     assert whole.summary["remeshes"] > 100
     resume = build_program(ROOT / "tests" / "programs" / "resume.c")
