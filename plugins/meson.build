@@ -1,6 +1,6 @@
 # The build tree has the installed tree's layout: a folder for each kind, and in it NAME.so.
 plugins = []
-foreach kind : ['shapes', 'schemes', 'hessians', 'remeshers', 'couplings', 'monitors']
+foreach kind : ['shapes', 'schemes', 'hessians', 'remeshers', 'couplings', 'monitors', 'solvers']
   plugin_options = {
     'name_prefix': '',
     'gnu_symbol_visibility': 'hidden',

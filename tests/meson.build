@@ -1,5 +1,5 @@
 # Unit tests link the library's objects, to reach what it does not export. test_units.py runs them.
-foreach name : ['elements', 'perimeter', 'remeshing', 'solver']
+foreach name : ['elements', 'indicators', 'perimeter', 'remeshing', 'solver']
   unit = executable(
     'test-' + name,
     'unit' / name + '.c',
@@ -12,7 +12,7 @@ foreach name : ['elements', 'perimeter', 'remeshing', 'solver']
 endforeach
 
 # The fuzz targets are always compiled, so that they keep up with the code, and linked with -Dfuzz=true.
-foreach name, more : {'checkpoint': [], 'msh': msh_reader, 'points': [], 'results': results_readers, 'study': []}
+foreach name, more : {'checkpoint': [], 'frame': [], 'msh': msh_reader, 'points': [], 'results': results_readers, 'study': []}
   target = static_library(
     'target-' + name,
     'fuzz' / name + '.c',

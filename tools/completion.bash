@@ -3,14 +3,14 @@ _heleshaw() {
   local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} command=${COMP_WORDS[1]} words=
   COMPREPLY=()
   if ((COMP_CWORD == 1)); then
-    words="run check plugins report schema keys --help --version"
+    words="run verify check plugins report schema keys --help --version"
   elif [[ $command == plugins ]]; then
     words=$("${COMP_WORDS[0]}" plugins 2>/dev/null | awk '{ print $2 }')
   elif [[ $before == --set ]]; then
     words=$("${COMP_WORDS[0]}" keys 2>/dev/null | awk -F '`' '/^## Shapes/ { exit } /^\| `/ { print $2 "=" }')
     compopt -o nospace 2>/dev/null
   elif [[ $word == -* && $command == run ]]; then
-    words="-o --set --resume --force --jobs --case --quiet"
+    words="-o --set --resume --force --verify --jobs --case --quiet"
   elif [[ $word == -* && $command == check ]]; then
     words=--set
   fi

@@ -20,6 +20,7 @@ program = executable(
     'cli/sweep/pool.c',
     'cli/sweep/sweep.c',
     'cli/terminal.c',
+    'cli/verify.c',
   ),
   include_directories: program_headers,
   dependencies: [heleshaw, gio, json_glib],

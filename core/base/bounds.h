@@ -17,3 +17,5 @@ enum {
   MAX_FRAMES = 100000,
   MAX_FIXED_STEPS = 1000000000,
 };
+
+static const double FINEST_ACCURACY = 1e-9, FINEST_TOLERANCE = 1e-12;

@@ -35,6 +35,16 @@ void hs_warn(HsLog *log, const char *topic, const char *format, ...) {
   va_end(arguments);
 }
 
+void log_add_all(HsLog *log, const HsLog *other) {
+  for (guint i = 0; i < other->topics->len; i++)
+    hs_warn(log, other->topics->pdata[i], "%s", (const char *)other->messages->pdata[i]);
+}
+
+void log_truncate(HsLog *log, guint n) {
+  g_ptr_array_set_size(log->topics, (int)n);
+  g_ptr_array_set_size(log->messages, (int)n);
+}
+
 enum { LONGEST_NAME = 64 };
 
 /* Insertions, deletions, substitutions and swaps of neighbours each count one. */

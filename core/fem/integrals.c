@@ -1,10 +1,12 @@
 #include "fem/integrals.h"
 
+#include "mesh/element.h"
+
 double *drop_integrals(const HsMesh *mesh, const double *field) {
   double *integrals = g_new0(double, mesh->n_drops);
   for (int c = 0; c < mesh->n_cells; c++) {
     HsCell cell;
-    hs_cell_at(&cell, mesh, c);
+    cell_weights_at(&cell, mesh, c);
     double sum = 0;
     for (int k = 0; k < cell.n_points; k++)
       sum += cell.weight[k] * hs_cell_value(&cell, k, field);
@@ -24,7 +26,7 @@ double hs_integral(const HsMesh *mesh, const double *field) {
 void hs_add_mass_product(const HsMesh *mesh, double factor, const double *field, double *load) {
   for (int c = 0; c < mesh->n_cells; c++) {
     HsCell cell;
-    hs_cell_at(&cell, mesh, c);
+    cell_weights_at(&cell, mesh, c);
     for (int k = 0; k < cell.n_points; k++) {
       double amount = factor * cell.weight[k] * hs_cell_value(&cell, k, field);
       for (int a = 0; a < cell.n_nodes; a++)

@@ -13,47 +13,69 @@ HsMatrix *hs_darcy_matrix(const HsStep *step, int first_pressure) {
                        mesh->nodes_per_cell, unknowns);
 }
 
-void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_load) {
+/* The two functions below take the number `n` of nodes in a cell as a constant, so that the compiler unrolls their
+ * loops. */
+__attribute__((always_inline)) static inline void assemble(const HsStep *step, int n, HsMatrix *matrix,
+                                                           double *pressure_load) {
   hs_matrix_clear(matrix);
   for (int c = 0; c < step->mesh->n_cells; c++) {
     HsCell cell;
     hs_cell_at(&cell, step->mesh, c);
-    double block[HS_CELL_NODES][HS_CELL_NODES] = {{0}};
-    for (int k = 0; k < cell.n_points; k++) {
+    double block[HS_CELL_NODES][HS_CELL_NODES] = {{0}}, load[HS_CELL_NODES] = {0};
+    cell.n_nodes = n;
+    for (int k = 0; k < n; k++) {
       double weight = cell.weight[k] * hs_cell_value(&cell, k, step->forcing->mobility);
       HsVec2 force = hs_cell_vector(&cell, k, step->forcing->force);
-      for (int a = 0; a < cell.n_nodes; a++) {
+#pragma GCC unroll 6
+      for (int a = 0; a < n; a++) {
         HsVec2 test = hs_scale(weight, cell.gradient[k][a]);
-        pressure_load[cell.nodes[a]] -= hs_dot(force, test);
-        for (int b = a; b < cell.n_nodes; b++)
+        load[a] -= hs_dot(force, test);
+        for (int b = a; b < n; b++)
           block[a][b] -= hs_dot(cell.gradient[k][b], test);
       }
     }
     hs_matrix_add(matrix, c, &block[0][0], HS_CELL_NODES);
+    for (int a = 0; a < n; a++)
+      pressure_load[cell.nodes[a]] += load[a];
   }
 }
 
 /* The flux jumps between cells. A node gets the mean of its cells' values there, weighted by their areas. */
-void hs_darcy_velocity(const HsStep *step, HsMotion *motion) {
+__attribute__((always_inline)) static inline void recover(const HsStep *step, int n, HsMotion *motion) {
   const HsMesh *mesh = step->mesh;
   const HsForcing *forcing = step->forcing;
   g_autofree double *areas = g_new0(double, mesh->n_nodes);
   for (int c = 0; c < mesh->n_cells; c++) {
     HsCell cell;
     hs_cell_at(&cell, mesh, c);
-    HsVec2 *flux = motion->flux + (gsize)c * cell.n_points, at_nodes[HS_CELL_NODES];
+    cell.n_nodes = n;
+    HsVec2 *flux = motion->flux + (gsize)c * n, at_nodes[HS_CELL_NODES];
     double area = 0;
-    for (int k = 0; k < cell.n_points; k++) {
+    for (int k = 0; k < n; k++) {
       HsVec2 drive = hs_sub(hs_cell_vector(&cell, k, forcing->force), hs_cell_gradient(&cell, k, motion->pressure));
       flux[k] = hs_scale(hs_cell_value(&cell, k, forcing->mobility), drive);
       area += cell.weight[k];
     }
     points_to_nodes(mesh->order, flux, at_nodes);
-    for (int a = 0; a < cell.n_nodes; a++) {
+    for (int a = 0; a < n; a++) {
       motion->velocity[cell.nodes[a]] = hs_add_scaled(motion->velocity[cell.nodes[a]], area, at_nodes[a]);
       areas[cell.nodes[a]] += area;
     }
   }
   for (int i = 0; i < mesh->n_nodes; i++)
     motion->velocity[i] = hs_scale(1 / areas[i], motion->velocity[i]);
+}
+
+void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_load) {
+  if (step->mesh->order == 2)
+    assemble(step, 6, matrix, pressure_load);
+  else
+    assemble(step, 3, matrix, pressure_load);
+}
+
+void hs_darcy_velocity(const HsStep *step, HsMotion *motion) {
+  if (step->mesh->order == 2)
+    recover(step, 6, motion);
+  else
+    recover(step, 3, motion);
 }

@@ -5,6 +5,8 @@
 /* Two points face each other across a gap only if the way along the rim is this many times longer.
  * On a circle it is at most pi / 2. */
 static const double DETOUR = 3;
+/* The two sides of a wedge come as close as one likes near its tip. They touch only if the way is this much longer. */
+static const double DETOUR_TO_TOUCH = 100;
 
 typedef struct {
   const HsRim *rim;
@@ -33,28 +35,42 @@ static void survey_clear(Survey *survey) {
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Survey, survey_clear)
 
-/* The gap from a node to a segment, and whether fluid fills it. */
-static Gap gap_to_segment(const Survey *survey, int node, int segment, gboolean *inside) {
+typedef enum { ACROSS_NOTHING, ACROSS_FLUID, ACROSS_AIR } Across;
+
+/* The gap from a node to a segment. Fluid or air lies between them only if both of them face it. */
+static Across gap_to_segment(const Survey *survey, int node, int segment, Gap *gap) {
   const HsRim *rim = survey->rim;
+  if (segment == node || segment == rim->previous[node])
+    return ACROSS_NOTHING;
   HsVec2 x = rim->x[node], start = rim->x[segment], along = hs_sub(rim->x[rim->next[segment]], start);
   double fraction = hs_dot(hs_sub(x, start), along) / hs_dot(along, along);
   fraction = CLAMP(fraction, 0, 1);
   HsVec2 across = hs_sub(hs_add_scaled(start, fraction, along), x);
-  Gap gap = {hs_norm(across), hs_rim_spacing(rim, node), hs_add_scaled(x, 0.5, across)};
+  *gap = (Gap){.width = hs_norm(across), .way = INFINITY, .node = node, .place = hs_add_scaled(x, 0.5, across)};
   if (rim->loop[node] == rim->loop[segment]) {
     double way = fabs(survey->arc[segment] + fraction * hs_norm(along) - survey->arc[node]);
-    way = MIN(way, survey->loop_length[rim->loop[node]] - way);
-    if (segment == node || segment == rim->previous[node] || way <= DETOUR * gap.width)
-      gap.width = INFINITY;
+    gap->way = MIN(way, survey->loop_length[rim->loop[node]] - way);
   }
+  if (gap->way <= DETOUR * gap->width)
+    return ACROSS_NOTHING;
+  gap->spacing = hs_rim_spacing(rim, node);
   HsVec2 tangent = hs_add(hs_unit(hs_sub(rim->x[rim->next[node]], x)), hs_unit(hs_sub(x, rim->x[rim->previous[node]])));
-  *inside = hs_cross(tangent, across) > 0;
-  return gap;
+  gboolean leaves_into_fluid = hs_cross(tangent, across) > 0, arrives_from_fluid = hs_cross(along, across) < 0;
+  return leaves_into_fluid != arrives_from_fluid ? ACROSS_NOTHING : leaves_into_fluid ? ACROSS_FLUID : ACROSS_AIR;
+}
+
+static void note_gap(Clearance *clearance, Across across, Gap gap) {
+  Gap *narrowest = across == ACROSS_FLUID ? &clearance->inside : &clearance->outside;
+  if (gap.width < narrowest->width && gap.way > DETOUR_TO_TOUCH * gap.width)
+    *narrowest = gap;
+  if (across == ACROSS_FLUID && gap.width / gap.spacing < clearance->coarsest.width / clearance->coarsest.spacing)
+    clearance->coarsest = gap;
 }
 
 Clearance rim_clearance(const HsRim *rim, double reach) {
   g_auto(Survey) survey = survey_new(rim);
-  Clearance clearance = {.outside = {.width = INFINITY, .spacing = 1}, .inside = {.width = INFINITY, .spacing = 1}};
+  const Gap none = {.width = INFINITY, .spacing = 1};
+  Clearance clearance = {.outside = none, .inside = none, .coarsest = none};
   for (int i = 0; i < rim->n_nodes && !clearance.crosses; i++) {
     int n_near = 0;
     const int *near =
@@ -68,28 +84,43 @@ Clearance rim_clearance(const HsRim *rim, double reach) {
         clearance.crossing_loops[0] = rim->loop[i];
         clearance.crossing_loops[1] = rim->loop[j];
       }
-      gboolean inside = FALSE;
-      Gap gap = gap_to_segment(&survey, i, j, &inside);
-      if (inside && gap.width / gap.spacing < clearance.inside.width / clearance.inside.spacing)
-        clearance.inside = gap;
-      if (!inside && gap.width < clearance.outside.width)
-        clearance.outside = gap;
+      Gap gap;
+      Across across = gap_to_segment(&survey, i, j, &gap);
+      if (across != ACROSS_NOTHING)
+        note_gap(&clearance, across, gap);
     }
   }
   return clearance;
 }
 
+/* Sets widths[ACROSS_FLUID] and widths[ACROSS_AIR] at one node. */
+static void measure_widths(const Survey *survey, int node, double reach, double *widths) {
+  int n_near = 0;
+  const int *near = box_tree_search(survey->segments, box_around(1, &survey->rim->x[node], reach), &n_near);
+  widths[ACROSS_FLUID] = widths[ACROSS_AIR] = INFINITY;
+  for (int k = 0; k < n_near; k++) {
+    Gap gap;
+    Across across = gap_to_segment(survey, node, near[k], &gap);
+    if (across != ACROSS_NOTHING && gap.width <= reach)
+      widths[across] = MIN(widths[across], gap.width);
+  }
+}
+
 void hs_rim_widths(const HsRim *rim, double reach, double *widths) {
   g_auto(Survey) survey = survey_new(rim);
   for (int i = 0; i < rim->n_nodes; i++) {
-    int n_near = 0;
-    const int *near = box_tree_search(survey.segments, box_around(1, &rim->x[i], reach), &n_near);
-    widths[i] = INFINITY;
-    for (int k = 0; k < n_near; k++) {
-      gboolean inside = FALSE;
-      Gap gap = gap_to_segment(&survey, i, near[k], &inside);
-      if (inside && gap.width <= reach)
-        widths[i] = MIN(widths[i], gap.width);
-    }
+    double across[ACROSS_AIR + 1];
+    measure_widths(&survey, i, reach, across);
+    widths[i] = across[ACROSS_FLUID];
+  }
+}
+
+void rim_necks_and_gaps(const HsRim *rim, double n_spacings, double *necks, double *gaps) {
+  g_auto(Survey) survey = survey_new(rim);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double across[ACROSS_AIR + 1];
+    measure_widths(&survey, i, n_spacings * hs_rim_spacing(rim, i), across);
+    necks[i] = across[ACROSS_FLUID];
+    gaps[i] = across[ACROSS_AIR];
   }
 }

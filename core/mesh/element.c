@@ -63,25 +63,49 @@ static const Rule *rule_for(int order) {
   return &rules[order - 1];
 }
 
+/* Sets `jacobian` to that of the straight triangle, and returns whether the cell is curved. */
+static inline gboolean start_cell(HsCell *cell, const HsMesh *mesh, int index, const Rule *rule, HsMat2 *jacobian) {
+  const int *nodes = cell->nodes = hs_mesh_cell(mesh, index);
+  cell->n_nodes = cell->n_points = mesh->nodes_per_cell;
+  cell->basis = rule->cell_basis;
+  HsVec2 u = hs_sub(mesh->x[nodes[1]], mesh->x[nodes[0]]), v = hs_sub(mesh->x[nodes[2]], mesh->x[nodes[0]]);
+  *jacobian = hs_mat2(u.x, v.x, u.y, v.y);
+  return mesh->order == 2 && MIN(nodes[3], MIN(nodes[4], nodes[5])) < mesh->rim.n_nodes;
+}
+
+void cell_weights_at(HsCell *cell, const HsMesh *mesh, int index) {
+  const Rule *rule = rule_for(mesh->order);
+  HsMat2 straight;
+  gboolean curved = start_cell(cell, mesh, index, rule, &straight);
+  for (int k = 0; k < cell->n_points; k++)
+    cell->weight[k] =
+        rule->cell_weight[k] * hs_det(curved ? cell_jacobian(mesh, cell->nodes, rule->cell_gradient[k]) : straight);
+}
+
+/* Sets the weights and gradients at `n_points` points from `first`, which share one Jacobian. */
+static inline void map_points(HsCell *restrict cell, const Rule *restrict rule, HsMat2 jacobian, int first,
+                              int n_points, int n_nodes) {
+  double determinant = hs_det(jacobian);
+  HsVec2 along_u = hs_scale(1 / determinant, hs_vec2(jacobian.yy, -jacobian.xy));
+  HsVec2 along_v = hs_scale(1 / determinant, hs_vec2(-jacobian.yx, jacobian.xx));
+  for (int k = first; k < first + n_points; k++) {
+    cell->weight[k] = rule->cell_weight[k] * determinant;
+    for (int a = 0; a < n_nodes; a++)
+      cell->gradient[k][a] =
+          hs_add_scaled(hs_scale(rule->cell_gradient[k][a].x, along_u), rule->cell_gradient[k][a].y, along_v);
+  }
+}
+
 void hs_cell_at(HsCell *cell, const HsMesh *mesh, int index) {
   const Rule *rule = rule_for(mesh->order);
-  const int *nodes = hs_mesh_cell(mesh, index);
-  int n = mesh->nodes_per_cell;
-  cell->n_nodes = cell->n_points = n;
-  cell->nodes = nodes;
-  cell->basis = rule->cell_basis;
-  gboolean curved = n == 6 && MIN(nodes[3], MIN(nodes[4], nodes[5])) < mesh->rim.n_nodes;
-  HsVec2 u = hs_sub(mesh->x[nodes[1]], mesh->x[nodes[0]]), v = hs_sub(mesh->x[nodes[2]], mesh->x[nodes[0]]);
-  HsMat2 jacobian = {u.x, v.x, u.y, v.y}, pull = {0};
-  for (int k = 0; k < n; k++) {
-    if (curved)
-      jacobian = cell_jacobian(mesh, nodes, rule->cell_gradient[k]);
-    if (curved || k == 0)
-      pull = hs_mat2_add_scaled((HsMat2){0}, 1 / hs_det(jacobian), hs_cofactor(jacobian));
-    cell->weight[k] = rule->cell_weight[k] * hs_det(jacobian);
-    for (int a = 0; a < n; a++)
-      cell->gradient[k][a] = hs_apply(pull, rule->cell_gradient[k][a]);
-  }
+  HsMat2 straight;
+  if (start_cell(cell, mesh, index, rule, &straight))
+    for (int k = 0; k < 6; k++)
+      map_points(cell, rule, cell_jacobian(mesh, cell->nodes, rule->cell_gradient[k]), k, 1, 6);
+  else if (mesh->order == 2)
+    map_points(cell, rule, straight, 0, 6, 6);
+  else
+    map_points(cell, rule, straight, 0, 3, 3);
 }
 
 /* The projection onto linear functions, whose dual basis is 24 lambda - 6. */

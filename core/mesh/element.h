@@ -14,5 +14,8 @@ static inline HsMat2 cell_jacobian(const HsMesh *mesh, const int *nodes, const H
   return jacobian;
 }
 
+/* hs_cell_at() without the gradients, which are most of its cost. */
+void cell_weights_at(HsCell *cell, const HsMesh *mesh, int index);
+
 /* The nodal values of the linear function that best fits values at a cell's quadrature points. */
 void points_to_nodes(int order, const HsVec2 *at_points, HsVec2 *at_nodes);

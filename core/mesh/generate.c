@@ -6,9 +6,6 @@
 #include <gmshc.h>
 #include <locale.h>
 
-/* How fast the element size grows with the distance from the rim. */
-static const double GROWTH = 0.2;
-
 /* Gmsh keeps one model for the process. */
 G_LOCK_DEFINE_STATIC(gmsh);
 
@@ -30,47 +27,45 @@ static HsVec2 to_gmsh(Pose pose, HsVec2 x) {
   return hs_vec2(round(scale * hs_dot(pose.axis, r)) / grid + 0, round(scale * hs_cross(pose.axis, r)) / grid + 0);
 }
 
-typedef struct {
-  HsVec2 place;
-  double size;
-} SizeSource;
+static HsVec2 from_gmsh(Pose pose, HsVec2 x) { return hs_add(pose.origin, hs_turn(x, pose.axis)); }
 
 typedef struct {
-  double largest;
-  GArray *sources; /* the rim edges that are shorter than that */
-} Sizes;
+  Pose pose;
+  Sizes *of_rim; /* in Gmsh's coordinates */
+  Sizes *wanted; /* in ours; NULL if the rim alone decides */
+} Sizing;
 
 static double size_at(int dimension, int tag, double x, double y, double z, void *data) {
-  const Sizes *sizes = data;
-  double size = sizes->largest;
-  for (guint i = 0; dimension == 2 && i < sizes->sources->len; i++) {
-    const SizeSource *source = &g_array_index(sizes->sources, SizeSource, i);
-    HsVec2 r = hs_sub(hs_vec2(x, y), source->place);
-    double reach = (size - source->size) / GROWTH + source->size / 2;
-    if (source->size < size && hs_dot(r, r) < reach * reach)
-      size = source->size + GROWTH * MAX(0, hs_norm(r) - source->size / 2);
-  }
-  return size;
+  const Sizing *sizing = data;
+  if (dimension != 2)
+    return sizes_largest(sizing->of_rim);
+  double size = sizes_at(sizing->of_rim, hs_vec2(x, y));
+  if (!sizing->wanted)
+    return size;
+  /* It is rounded for the same reason as the rim is. */
+  float wanted = (float)(sizes_at(sizing->wanted, from_gmsh(sizing->pose, hs_vec2(x, y))) / hs_norm(sizing->pose.axis));
+  return fmin(size, wanted);
 }
 
 static int edge_end(const HsRim *rim, int start) { return rim->next[start + rim->order - 1]; }
 
-static Sizes sizes_for(const HsRim *rim, double grading) {
-  Sizes sizes = {0, g_array_new(FALSE, FALSE, sizeof(SizeSource))};
+static Sizes *sizes_of_rim(const HsRim *rim, double grading) {
+  double longest = 0;
   for (int i = 0; i < rim->n_nodes; i += rim->order)
-    sizes.largest = MAX(sizes.largest, grading * hs_distance(rim->x[i], rim->x[edge_end(rim, i)]));
+    longest = MAX(longest, hs_distance(rim->x[i], rim->x[edge_end(rim, i)]));
+  Sizes *sizes = sizes_new(grading * longest);
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
     HsVec2 start = rim->x[i], end = rim->x[edge_end(rim, i)];
-    SizeSource source = {hs_between(start, end, 0.5), hs_distance(start, end)};
-    if (source.size < 0.95 * sizes.largest)
-      g_array_append_val(sizes.sources, source);
+    double length = hs_distance(start, end);
+    sizes_add(sizes, (SizeSource){.place = hs_between(start, end, 0.5), .radius = length / 2, .size = length});
   }
   return sizes;
 }
 
 double mesh_estimate_nodes(const HsRim *rim, double grading) {
   double largest = grading * hs_rim_length(rim) / rim->n_edges;
-  double vertices = 2 / sqrt(3) * (hs_rim_area(rim) / (largest * largest) + rim->n_edges * (1 - 1 / grading) / GROWTH);
+  double vertices =
+      2 / sqrt(3) * (hs_rim_area(rim) / (largest * largest) + rim->n_edges * (1 - 1 / grading) / SIZE_GROWTH);
   return rim->n_nodes + vertices * rim->order * rim->order;
 }
 
@@ -193,8 +188,7 @@ static void collect(const HsRim *rim, Pose pose, Triangulation *triangulation, g
   }
   g_auto(Nodes) interior = get_nodes(2, -1, failed);
   for (size_t k = 0; k < interior.n_tags; k++) {
-    HsVec2 x = hs_vec2(interior.coordinates[3 * k], interior.coordinates[3 * k + 1]);
-    x = hs_add(pose.origin, hs_turn(x, pose.axis));
+    HsVec2 x = from_gmsh(pose, hs_vec2(interior.coordinates[3 * k], interior.coordinates[3 * k + 1]));
     g_array_append_val(triangulation->points, x);
     g_hash_table_insert(numbers, GSIZE_TO_POINTER(interior.tags[k]), GINT_TO_POINTER(triangulation->points->len));
   }
@@ -230,11 +224,11 @@ static gboolean check_chords(const HsRim *posed, Pose pose, GError **error) {
       gap = (Gap){.width = 0, .place = chords->x[e]};
   if (!clearance.crosses && gap.width >= least)
     return TRUE;
-  HsVec2 place = hs_add(pose.origin, hs_turn(clearance.crosses ? clearance.crossing : gap.place, pose.axis));
+  HsVec2 place = from_gmsh(pose, clearance.crosses ? clearance.crossing : gap.place);
   return hs_fail(error, HS_ERROR_FAILED, "the rim's edges meet near (%.6g, %.6g)", place.x, place.y);
 }
 
-static Triangulation *triangulate(const HsRim *rim, double grading, GError **error) {
+static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wanted, GError **error) {
   Pose pose = pose_of(rim);
   g_autoptr(HsRim) posed = rim_copy(rim);
   for (int i = 0; i < rim->n_nodes; i++)
@@ -242,7 +236,8 @@ static Triangulation *triangulate(const HsRim *rim, double grading, GError **err
   if (!check_chords(posed, pose, error))
     return NULL;
 
-  Sizes sizes = sizes_for(posed, grading);
+  g_autoptr(Sizes) of_rim = sizes_of_rim(posed, grading);
+  Sizing sizing = {.pose = pose, .of_rim = of_rim, .wanted = wanted};
   g_autoptr(Triangulation) triangulation = triangulation_new(rim);
   gboolean failed = FALSE;
   int status = 0;
@@ -250,24 +245,19 @@ static Triangulation *triangulate(const HsRim *rim, double grading, GError **err
   start_gmsh(&failed);
   GMSH(&failed, gmshModelAdd, "heleshaw");
   describe(posed, &failed);
-  GMSH(&failed, gmshModelMeshSetSizeCallback, size_at, &sizes);
+  GMSH(&failed, gmshModelMeshSetSizeCallback, size_at, &sizing);
   GMSH(&failed, gmshModelMeshGenerate, 2);
   collect(rim, pose, triangulation, &failed);
   gmshModelRemove(&status);
   G_UNLOCK(gmsh);
-  g_array_unref(sizes.sources);
   if (!failed)
     return g_steal_pointer(&triangulation);
   hs_fail(error, HS_ERROR_FAILED, "Gmsh could not fill the rim with triangles");
   return NULL;
 }
 
-Mesh *mesh_generate(const HsRim *rim, double grading, GError **error) {
-  if (mesh_estimate_nodes(rim, grading) > MAX_NODES) {
-    hs_fail(error, HS_ERROR_FAILED, "the mesh would pass the limit of %d nodes", MAX_NODES);
-    return NULL;
-  }
-  g_autoptr(Triangulation) triangulation = triangulate(rim, grading, error);
+static Mesh *fill(const HsRim *rim, double grading, Sizes *wanted, GError **error) {
+  g_autoptr(Triangulation) triangulation = triangulate(rim, grading, wanted, error);
   if (!triangulation)
     return NULL;
   if (rim->order == 2)
@@ -279,4 +269,16 @@ Mesh *mesh_generate(const HsRim *rim, double grading, GError **error) {
     return NULL;
   }
   return g_steal_pointer(&mesh);
+}
+
+Mesh *mesh_generate(const HsRim *rim, double grading, GError **error) {
+  if (mesh_estimate_nodes(rim, grading) <= MAX_NODES)
+    return fill(rim, grading, NULL, error);
+  hs_fail(error, HS_ERROR_FAILED, "the mesh would pass the limit of %d nodes", MAX_NODES);
+  return NULL;
+}
+
+Mesh *mesh_generate_sized(const HsRim *rim, Sizes *sizes, GError **error) {
+  const double no_limit = 1e9;
+  return fill(rim, no_limit, sizes, error);
 }

@@ -163,15 +163,15 @@ static double cell_quality(const HsMesh *mesh, const int *cell) {
 
 double hs_mesh_quality(const HsMesh *mesh, HsVec2 *where) {
   double least = INFINITY;
-  const int *worst = mesh->cells;
+  int worst = 0;
   for (int c = 0; c < mesh->n_cells; c++) {
     double quality = cell_quality(mesh, hs_mesh_cell(mesh, c));
     if (quality < least) {
       least = quality;
-      worst = hs_mesh_cell(mesh, c);
+      worst = c;
     }
   }
   if (where)
-    *where = hs_scale(1.0 / 3, hs_add(mesh->x[worst[0]], hs_add(mesh->x[worst[1]], mesh->x[worst[2]])));
+    *where = cell_centre(mesh, worst);
   return least;
 }

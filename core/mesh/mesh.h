@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mesh/rim.h"
+#include "mesh/sizes.h"
 
 #include <heleshaw/error.h>
 
@@ -49,11 +50,19 @@ Mesh *mesh_copy(const Mesh *mesh);
 void mesh_free(Mesh *mesh);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Mesh, mesh_free)
 
+static inline HsVec2 cell_centre(const HsMesh *mesh, int cell) {
+  const int *nodes = hs_mesh_cell(mesh, cell);
+  return hs_scale(1.0 / 3, hs_add(mesh->x[nodes[0]], hs_add(mesh->x[nodes[1]], mesh->x[nodes[2]])));
+}
+
 /* Puts the middles of interior edges back between their ends, after the other nodes have moved. */
 void mesh_straighten(Mesh *mesh);
 
 /* Fills a rim with triangles that grow away from it, to `grading` times its longest edge. */
 Mesh *mesh_generate(const HsRim *rim, double grading, GError **error);
+
+/* The same, but the triangles grow up to `sizes`. */
+Mesh *mesh_generate_sized(const HsRim *rim, Sizes *sizes, GError **error);
 
 /* Roughly how many nodes mesh_generate() would make. */
 double mesh_estimate_nodes(const HsRim *rim, double grading);

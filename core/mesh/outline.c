@@ -125,6 +125,23 @@ HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes) {
                                                     : splines_sample(outline->splines, order, n_nodes, NULL);
 }
 
+HsRim *outline_spaced_rim(const HsOutline *outline, const HsRim *guide, const double *spacing) {
+  g_autoptr(Sizes) sizes = sizes_new(INFINITY);
+  for (int i = 0; i < guide->n_nodes; i++)
+    sizes_add(sizes, (SizeSource){.place = guide->x[i], .radius = hs_rim_spacing(guide, i) / 2, .size = spacing[i]});
+  g_autoptr(GPtrArray) splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
+  g_autoptr(GArray) at_points = g_array_new(FALSE, FALSE, sizeof(double));
+  for (guint l = 0; l < outline->splines->len; l++) {
+    Spline *spline = spline_refine(outline->splines->pdata[l], sizes);
+    g_ptr_array_add(splines, spline);
+    for (int i = 0; i < spline->n; i++)
+      g_array_append_vals(at_points, &(double){sizes_at(sizes, spline->points[i])}, 1);
+  }
+  int n_edges = (int)round(splines_count(splines, (const double *)at_points->data) / guide->order);
+  return splines_sample(splines, guide->order, MAX(n_edges * guide->order, LOOP_NODES * guide->n_loops),
+                        (const double *)at_points->data);
+}
+
 Mesh *outline_mesh(const HsOutline *outline, const HsRim *rim, double grading, GError **error) {
   return rim->n_nodes == offer_rim_nodes(outline, rim->order) ? offer_mesh(outline->offer, rim, error)
                                                               : mesh_generate(rim, grading, error);

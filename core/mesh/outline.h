@@ -32,7 +32,13 @@ gboolean outline_close(HsOutline *outline, int *culprit, GError **error);
 /* A number of rim nodes that resolves the outline's bends and necks. */
 int outline_suggest_nodes(const HsOutline *outline, int order);
 
+/* How many waves the curvature has along the outline. */
+int outline_count_waves(const HsOutline *outline);
+
 HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes);
+
+/* A rim on the outline whose nodes are `spacing` apart, which is given at the nodes of `guide`, another such rim. */
+HsRim *outline_spaced_rim(const HsOutline *outline, const HsRim *guide, const double *spacing);
 
 /* The first mesh inside outline_rim(). */
 Mesh *outline_mesh(const HsOutline *outline, const HsRim *rim, double grading, GError **error);

@@ -15,18 +15,23 @@ static gboolean *find_corners(const HsRim *probe) {
   return corner;
 }
 
-/* The rim turns by at most 0.25 radians from node to node, and each wave of its curvature has twelve nodes. */
-static double nodes_for_bends(const HsRim *probe, const gboolean *corner, double length) {
-  g_autofree double *curvature = g_new0(double, probe->n_nodes);
-  double largest = 0, least = INFINITY, most = -INFINITY;
-  for (int i = 0; i < probe->n_nodes; i++) {
+/* NAN at corners. The caller frees the array. */
+static double *curvature_of(const HsRim *probe, const gboolean *corner) {
+  double *curvature = g_new0(double, probe->n_nodes);
+  for (int i = 0; i < probe->n_nodes; i++)
     curvature[i] = corner[i] ? NAN : hs_rim_turn(probe, i) / hs_rim_spacing(probe, i);
-    largest = fmax(largest, fabs(curvature[i]));
+  return curvature;
+}
+
+/* A wave is a rise and a fall by a fifth of the curvature's range. */
+static int count_half_waves(const HsRim *probe, const double *curvature, double length) {
+  double least = INFINITY, most = -INFINITY;
+  for (int i = 0; i < probe->n_nodes; i++) {
     least = fmin(least, curvature[i]);
     most = fmax(most, curvature[i]);
   }
-  /* A wave is a rise and a fall by a fifth of the curvature's range. */
-  double swing = fmax((most - least) / 5, 1e-5 * largest + 1e-9 / length), extreme = curvature[0], direction = 1;
+  double swing = fmax((most - least) / 5, 1e-5 * fmax(most, -least) + 1e-9 / length), extreme = curvature[0],
+         direction = 1;
   int reversals = 0;
   for (int i = 0; i < probe->n_nodes; i++) {
     if (direction * (extreme - curvature[i]) > swing) {
@@ -35,7 +40,16 @@ static double nodes_for_bends(const HsRim *probe, const gboolean *corner, double
     }
     extreme = direction * fmax(direction * extreme, direction * curvature[i]);
   }
-  return fmin(fmax(length * largest / 0.25, 6 * reversals), MOST_FOR_BENDS);
+  return reversals;
+}
+
+/* The rim turns by at most 0.25 radians from node to node, and each wave of its curvature has twelve nodes. */
+static double nodes_for_bends(const HsRim *probe, const gboolean *corner, double length) {
+  g_autofree double *curvature = curvature_of(probe, corner);
+  double largest = 0;
+  for (int i = 0; i < probe->n_nodes; i++)
+    largest = fmax(largest, fabs(curvature[i]));
+  return fmin(fmax(length * largest / 0.25, 6 * count_half_waves(probe, curvature, length)), MOST_FOR_BENDS);
 }
 
 /* Nine tenths of the rim bound fluid at least a spacing and a half wide, and none less than half a spacing, which
@@ -61,4 +75,18 @@ int outline_suggest_nodes(const HsOutline *outline, int order) {
   double length = hs_rim_length(probe);
   double needed = fmax(nodes_for_bends(probe, corner, length), nodes_for_necks(probe, corner, length, usual));
   return MULTIPLE * (int)ceil(fmax(usual, needed) / MULTIPLE - 1e-6);
+}
+
+int outline_count_waves(const HsOutline *outline) {
+  int most = 0;
+  for (guint l = 0; l < outline->splines->len; l++) {
+    g_autoptr(GPtrArray) alone = g_ptr_array_new();
+    g_ptr_array_add(alone, outline->splines->pdata[l]);
+    g_autoptr(HsRim) probe = splines_sample(alone, 1, PROBE, NULL);
+    g_autofree gboolean *corner = find_corners(probe);
+    g_autofree double *curvature = curvature_of(probe, corner);
+    int waves = count_half_waves(probe, curvature, hs_rim_length(probe)) / 2;
+    most = MAX(most, waves);
+  }
+  return most;
 }

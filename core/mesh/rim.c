@@ -114,6 +114,17 @@ double hs_rim_turn(const HsRim *rim, int node) {
   return hs_angle(hs_sub(rim->x[node], rim->x[rim->previous[node]]), hs_sub(rim->x[rim->next[node]], rim->x[node]));
 }
 
+int rim_sharpest_node(const HsRim *rim) {
+  int sharpest = 0;
+  double turn = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double here = fabs(hs_rim_turn(rim, i));
+    sharpest = here > turn ? i : sharpest;
+    turn = MAX(turn, here);
+  }
+  return sharpest;
+}
+
 void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient) {
   memset(gradient, 0, rim->n_nodes * sizeof(HsVec2));
   for (int e = 0; e < rim->n_edges; e++) {

@@ -20,6 +20,9 @@ double rim_radius(const HsRim *rim);
 /* The shortest distance between two successive nodes. */
 double rim_least_spacing(const HsRim *rim);
 
+/* The node at which the rim turns most. */
+int rim_sharpest_node(const HsRim *rim);
+
 /* Each loop's area. The caller frees the array. */
 double *rim_loop_areas(const HsRim *rim);
 
@@ -27,6 +30,8 @@ double *rim_loop_areas(const HsRim *rim);
 typedef struct {
   double width;   /* infinite if none come within reach */
   double spacing; /* of the nodes there */
+  double way;     /* how far apart the two sides are along the rim; infinite between two loops */
+  int node;       /* on one side */
   HsVec2 place;
 } Gap;
 
@@ -34,18 +39,19 @@ typedef struct {
   gboolean crosses;
   HsVec2 crossing;
   int crossing_loops[2];
-  Gap outside; /* the narrowest gap between two bodies of fluid */
-  Gap inside;  /* the neck of fluid that is thinnest against the node spacing */
+  Gap outside;  /* the narrowest gap between two bodies of fluid */
+  Gap inside;   /* the narrowest neck of fluid */
+  Gap coarsest; /* the neck or sharp wedge of fluid that is thinnest against the node spacing */
 } Clearance;
 
 /* Looks at the polygon through all nodes, for gaps up to `reach` or a quarter of the local spacing. */
 Clearance rim_clearance(const HsRim *rim, double reach);
 
-/* Two parts of the rim are in contact when they are nearer than this many equivalent radii. */
-static const double CONTACT_GAP = 1e-4;
-static inline gboolean is_contact(Gap outside, const HsRim *rim) {
-  return outside.width < CONTACT_GAP * rim_radius(rim);
-}
+/* For each node, the width of the fluid and of the air there. Each is infinite beyond `n_spacings` node spacings. */
+void rim_necks_and_gaps(const HsRim *rim, double n_spacings, double *necks, double *gaps);
 
-/* A neck has pinched off, as far as this rim can tell, when it is a tenth of the node spacing wide. */
-static inline gboolean is_pinched(Gap inside) { return inside.width < 0.1 * inside.spacing; }
+/* Two parts of the rim are in contact when the air between them is narrower than this many equivalent radii. */
+static const double CONTACT_GAP = 1e-4;
+
+/* Triangles cannot fill a neck that is a tenth of the node spacing wide. */
+static inline gboolean is_too_thin_to_mesh(Gap neck) { return neck.width < 0.1 * neck.spacing; }

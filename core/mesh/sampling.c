@@ -44,18 +44,29 @@ typedef struct {
   const Spline *spline;
   const double *spacing;
   int segment;
-  double passed;
+  double weight_passed, arc_passed;
 } Cursor;
 
-static HsVec2 advance_to(Cursor *cursor, double target) {
+/* Moves to the segment that holds the weight `target`, and returns the arc within that segment. */
+static double advance_to(Cursor *cursor, double target) {
   double weight = weight_of(cursor->spline, cursor->spacing, cursor->segment);
-  while (cursor->passed + weight < target) {
-    cursor->passed += weight;
+  while (cursor->weight_passed + weight < target) {
+    cursor->weight_passed += weight;
+    cursor->arc_passed += cursor->spline->length[cursor->segment];
     cursor->segment = (cursor->segment + 1) % cursor->spline->n;
     weight = weight_of(cursor->spline, cursor->spacing, cursor->segment);
   }
-  double arc = (target - cursor->passed) / weight * cursor->spline->length[cursor->segment];
-  return spline_point(cursor->spline, cursor->segment, arc);
+  return (target - cursor->weight_passed) / weight * cursor->spline->length[cursor->segment];
+}
+
+static double arc_at(Cursor *cursor, double target) {
+  double within = advance_to(cursor, target);
+  return cursor->arc_passed + within;
+}
+
+static HsVec2 point_at(Cursor *cursor, double target) {
+  double within = advance_to(cursor, target);
+  return spline_point(cursor->spline, cursor->segment, within);
 }
 
 /* Splits a loop at its corners, passing over any that follows another by less than `least` weight.
@@ -92,10 +103,17 @@ static void sample_loop(const Spline *spline, const double *spacing, int order, 
     n_pieces = split_at_corners(spline, spacing, INFINITY, firsts, weights);
   apportion(n_pieces, weights, n_edges, 1, shares);
   for (int piece = 0; piece < n_pieces; piece++) {
-    Cursor cursor = {spline, spacing, firsts[piece], 0};
-    int count = order * shares[piece];
-    for (int k = 0; k < count; k++)
-      *x++ = advance_to(&cursor, weights[piece] * k / count);
+    Cursor by_weight = {.spline = spline, .spacing = spacing, .segment = firsts[piece]};
+    Cursor by_arc = {.spline = spline, .segment = firsts[piece]};
+    double offset = spline->corner[firsts[piece]] ? 0 : spline->offset, share = weights[piece] / shares[piece];
+    double start = arc_at(&by_weight, offset * share);
+    for (int e = 1; e <= shares[piece]; e++) {
+      double end = arc_at(&by_weight, (offset + e) * share);
+      /* A middle node off the middle of its edge would cost an order of accuracy. */
+      for (int k = 0; k < order; k++)
+        *x++ = point_at(&by_arc, start + (end - start) * k / order);
+      start = end;
+    }
   }
 }
 

@@ -54,9 +54,16 @@ static HsVec2 hermite(const Spline *spline, int segment, double chord, double le
   return hs_add_scaled(hs_add_scaled(sum, leaving, spline->leaving[segment]), arriving, spline->arriving[segment]);
 }
 
-static double speed(const Spline *spline, int segment, double s) {
-  return hs_norm(hermite(spline, segment, 6 * s * (1 - s), (1 - s) * (1 - 3 * s), s * (3 * s - 2)));
+static HsVec2 point_of(const Spline *spline, int segment, double s) {
+  return hs_add(spline->points[segment],
+                hermite(spline, segment, s * s * (3 - 2 * s), s * (1 - s) * (1 - s), s * s * (s - 1)));
 }
+
+static HsVec2 derivative(const Spline *spline, int segment, double s) {
+  return hermite(spline, segment, 6 * s * (1 - s), (1 - s) * (1 - 3 * s), s * (3 * s - 2));
+}
+
+static double speed(const Spline *spline, int segment, double s) { return hs_norm(derivative(spline, segment, s)); }
 
 /* By Gauss's three-point rule. */
 static double arc_to(const Spline *spline, int segment, double s) {
@@ -112,8 +119,50 @@ HsVec2 spline_point(const Spline *spline, int segment, double arc) {
     s -= (arc_to(spline, segment, s) - arc) / MAX(speed(spline, segment, s), spline->length[segment] / 4);
     s = CLAMP(s, 0, 1);
   }
-  return hs_add(spline->points[segment],
-                hermite(spline, segment, s * s * (3 - 2 * s), s * (1 - s) * (1 - s), s * s * (s - 1)));
+  return point_of(spline, segment, s);
+}
+
+typedef struct {
+  GArray *points, *corner, *leaving, *arriving;
+} Segments;
+
+/* Adds the part of a segment between two values of its parameter, halved as often as the sizes ask. */
+static void add_part(Segments *parts, const Spline *spline, int segment, double from, double to, Sizes *sizes) {
+  double length = (arc_to(spline, segment, to) - arc_to(spline, segment, from)), middle = (from + to) / 2;
+  if (length > sizes_at(sizes, point_of(spline, segment, middle))) {
+    add_part(parts, spline, segment, from, middle, sizes);
+    add_part(parts, spline, segment, middle, to, sizes);
+    return;
+  }
+  HsVec2 point = point_of(spline, segment, from);
+  HsVec2 leaving = hs_scale(to - from, derivative(spline, segment, from)),
+         arriving = hs_scale(to - from, derivative(spline, segment, to));
+  gboolean corner = from == 0 && spline->corner[segment];
+  g_array_append_val(parts->points, point);
+  g_array_append_val(parts->corner, corner);
+  g_array_append_val(parts->leaving, leaving);
+  g_array_append_val(parts->arriving, arriving);
+}
+
+Spline *spline_refine(const Spline *spline, Sizes *sizes) {
+  Segments parts = {.points = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
+                    .corner = g_array_new(FALSE, FALSE, sizeof(gboolean)),
+                    .leaving = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
+                    .arriving = g_array_new(FALSE, FALSE, sizeof(HsVec2))};
+  for (int i = 0; i < spline->n; i++)
+    add_part(&parts, spline, i, 0, 1, sizes);
+  Spline *refined = g_new(Spline, 1);
+  int n = (int)parts.points->len;
+  *refined = (Spline){.n = n,
+                      .points = (HsVec2 *)g_array_free(parts.points, FALSE),
+                      .corner = (gboolean *)g_array_free(parts.corner, FALSE),
+                      .leaving = (HsVec2 *)g_array_free(parts.leaving, FALSE),
+                      .arriving = (HsVec2 *)g_array_free(parts.arriving, FALSE),
+                      .length = g_new(double, n),
+                      .offset = spline->offset};
+  for (int i = 0; i < n; i++)
+    refined->length[i] = arc_to(refined, i, 1);
+  return refined;
 }
 
 GPtrArray *splines_through(const HsRim *rim, double corner_turn) {

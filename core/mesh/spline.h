@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mesh/rim.h"
+#include "mesh/sizes.h"
 
 typedef struct {
   int n;
@@ -9,6 +10,7 @@ typedef struct {
   gboolean *corner;
   HsVec2 *leaving, *arriving; /* the derivatives at both ends of each segment, whose parameter runs from 0 to 1 */
   double *length;             /* of each segment */
+  double offset;              /* without a corner, the first node is laid this fraction of an edge past point 0 */
 } Spline;
 
 /* The turn, in radians, that is always a corner. An octagon that a user gives is meant as one, while a computed
@@ -24,6 +26,9 @@ double spline_length(const Spline *spline);
 
 /* The point that lies `arc` along one segment. */
 HsVec2 spline_point(const Spline *spline, int segment, double arc);
+
+/* The same curve, with points added until no segment is longer than `sizes` allows. */
+Spline *spline_refine(const Spline *spline, Sizes *sizes);
 
 /* A spline through each loop of a rim. */
 GPtrArray *splines_through(const HsRim *rim, double corner_turn);

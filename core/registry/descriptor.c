@@ -2,6 +2,7 @@
 
 #include <gmodule.h>
 #include <heleshaw/coupling.h>
+#include <heleshaw/factorization.h>
 #include <heleshaw/hessian.h>
 #include <heleshaw/monitor.h>
 #include <heleshaw/remesher.h>
@@ -18,11 +19,12 @@ typedef struct {
     HsRemesherOps remesher;
     HsCouplingOps coupling;
     HsMonitorOps monitor;
+    HsSolverOps solver;
   } operations;
 } Descriptor;
 
 const char *hs_kind_name(HsKind kind) {
-  static const char *const names[N_KINDS] = {"shape", "scheme", "hessian", "remesher", "coupling", "monitor"};
+  static const char *const names[N_KINDS] = {"shape", "scheme", "hessian", "remesher", "coupling", "monitor", "solver"};
   return names[kind];
 }
 
@@ -44,6 +46,10 @@ static const char *missing_operation(const Descriptor *descriptor) {
                                                                                  : "'force', 'advance' or 'measure'";
   case HS_MONITOR:
     return ops->monitor.frame ? NULL : "'frame'";
+  case HS_SOLVER:
+    return ops->solver.analyse && ops->solver.factorize && ops->solver.solve && ops->solver.free
+               ? NULL
+               : "'analyse', 'factorize', 'solve' or 'free'";
   }
   return NULL;
 }

@@ -3,7 +3,7 @@
 
 #include <heleshaw/registry.h>
 
-enum { N_KINDS = HS_MONITOR + 1 };
+enum { N_KINDS = HS_SOLVER + 1 };
 
 /* Returns this library's own copy of the descriptor and its operations, in one block for g_free(). */
 HsPlugin *descriptor_load(const char *path, GError **error);

@@ -18,7 +18,7 @@ typedef struct {
 struct HsRegistry {
   GPtrArray *entries; /* in search order */
   GPtrArray *folders;
-  char *defaults[N_KINDS];
+  char *defaults[N_KINDS], *adaptive_remesher;
 };
 
 static void entry_free(gpointer data) {
@@ -79,6 +79,7 @@ HsRegistry *hs_registry_new(const char *const *folders) {
     add_folder(registry, folder, kind);
     registry->defaults[kind] = g_key_file_get_string(defaults, "defaults", hs_kind_name(kind), NULL);
   }
+  registry->adaptive_remesher = g_key_file_get_string(defaults, "defaults", "adaptive_remesher", NULL);
   return registry;
 }
 
@@ -87,10 +88,13 @@ void hs_registry_free(HsRegistry *registry) {
   g_ptr_array_unref(registry->folders);
   for (int kind = 0; kind < N_KINDS; kind++)
     g_free(registry->defaults[kind]);
+  g_free(registry->adaptive_remesher);
   g_free(registry);
 }
 
 const char *hs_registry_default(const HsRegistry *registry, HsKind kind) { return registry->defaults[kind]; }
+
+const char *hs_registry_adaptive_default(const HsRegistry *registry) { return registry->adaptive_remesher; }
 
 /* File names cannot tell a plugin "liberty" from "erty" with the usual prefix, so neither do we. */
 static gboolean is_named(const Entry *entry, const char *name) {

@@ -13,10 +13,14 @@ typedef struct {
   const char *name;
   char type; /* x for gint64, d for double */
   size_t offset;
+  gboolean optional; /* format 1 lacks it */
 } Number;
 
+#define TYPE_OF(Struct, member) _Generic(((Struct *)0)->member, gint64 : 'x', double : 'd')
 #define NUMBER(Struct, member)                                                                                         \
-  { #member, _Generic(((Struct *)0)->member, gint64 : 'x', double : 'd'), offsetof(Struct, member) }
+  { .name = #member, .type = TYPE_OF(Struct, member), .offset = offsetof(Struct, member) }
+#define NEWER_NUMBER(Struct, member)                                                                                   \
+  { .name = #member, .type = TYPE_OF(Struct, member), .offset = offsetof(Struct, member), .optional = TRUE }
 
 static const Number LEDGER_NUMBERS[] = {
     NUMBER(Ledger, steps),
@@ -34,12 +38,28 @@ static const Number LEDGER_NUMBERS[] = {
     NUMBER(Ledger, initial_area),
     NUMBER(Ledger, initial_spacing),
     NUMBER(Ledger, least_sharpest_turn),
+    NEWER_NUMBER(Ledger, substeps),
+    NEWER_NUMBER(Ledger, neck.start),
+    NEWER_NUMBER(Ledger, neck.width),
+    NEWER_NUMBER(Ledger, neck.time),
+    NEWER_NUMBER(Ledger, neck.halving_time),
+    NEWER_NUMBER(Ledger, neck.speed_up),
+    NEWER_NUMBER(Ledger, neck.quickenings),
+    NEWER_NUMBER(Ledger, surveyed_substeps),
+    NEWER_NUMBER(Ledger, surveyed_time),
+    NEWER_NUMBER(Ledger, unresolved_growth),
     {0},
 };
 
 static const Number CONTROLLER_NUMBERS[] = {
-    NUMBER(Controller, next_step), NUMBER(Controller, next_frame), NUMBER(Controller, tick),
-    NUMBER(Controller, streak),    NUMBER(Controller, splits),     {0},
+    NUMBER(Controller, next_step),
+    NUMBER(Controller, next_frame),
+    NUMBER(Controller, tick),
+    NUMBER(Controller, streak),
+    NUMBER(Controller, splits),
+    NEWER_NUMBER(Controller, next_order),
+    NEWER_NUMBER(Controller, failed_step),
+    {0},
 };
 
 static const Number WRITTEN_NUMBERS[] = {
@@ -111,6 +131,8 @@ GBytes *checkpoint_encode(const Snapshot *snapshot, const Written *written, cons
   put_doubles(&dict, "phase_seconds", ledger->phase_seconds, N_PHASES);
   put_array(&dict, "initial_loop_areas", ledger->initial_loop_areas);
   put_array(&dict, "field_peaks", ledger->field_peaks);
+  put_array(&dict, "rates", ledger->controller.rates);
+  put_array(&dict, "field_errors", ledger->field_errors);
   put_array(&dict, "fits", ledger->fits);
   put_state(&dict, snapshot->state, snapshot->fresh);
 
@@ -213,7 +235,8 @@ static gboolean get_state(GVariant *entries, HsState *state) {
 static gboolean get_numbers(GVariant *entries, const Number *table, gpointer values) {
   for (const Number *number = table; number->name; number++)
     if (!g_variant_lookup(entries, number->name, number->type == 'd' ? "d" : "x",
-                          G_STRUCT_MEMBER_P(values, number->offset)))
+                          G_STRUCT_MEMBER_P(values, number->offset)) &&
+        !number->optional)
       return FALSE;
   return TRUE;
 }
@@ -228,6 +251,10 @@ static void get_warnings(GVariant *entries, HsLog *log) {
 }
 
 static gboolean get_ledger(GVariant *entries, const HsState *state, Ledger *ledger) {
+  /* Format 1 lacks these three. */
+  get_array(entries, "field_errors", ledger->field_errors, hs_state_n_fields(state));
+  get_array(entries, "rates", ledger->controller.rates, hs_state_n_fields(state));
+  ledger->surveyed_time = state->time;
   return get_numbers(entries, LEDGER_NUMBERS, ledger) &&
          get_numbers(entries, CONTROLLER_NUMBERS, &ledger->controller) && ledger->controller.next_step > 0 &&
          get_doubles(entries, "phase_seconds", ledger->phase_seconds, N_PHASES) &&

@@ -10,6 +10,9 @@
 #define INDEX_FILE "droplet.pvd"
 #define SUMMARY_FILE "summary.json"
 #define CHECKPOINT_FILE "checkpoint"
+#define VERIFICATION_FOLDER "verification"
+#define VERIFICATION_TABLE "verification.csv"
+#define VERIFICATION_SUMMARY "verification.json"
 #define FRAMES_FOLDER "frames"
 #define FRAME_FORMAT FRAMES_FOLDER "/frame-%06d.vtu"
 

@@ -120,8 +120,10 @@ gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns,
     return FALSE;
   g_autofree char *yaml = hs_study_to_yaml(study), *frames = path_of(recorder, FRAMES_FOLDER);
   recorder->study_yaml = g_strconcat(STUDY_HEADING, yaml, NULL);
-  /* An old summary would speak for a run that is under way again. */
-  gboolean cleared = recorder->resumed ? folder_remove(recorder->directory, SUMMARY_FILE, error)
+  /* An old summary or verdict would speak for a run that is under way again. */
+  gboolean cleared = recorder->resumed ? folder_remove(recorder->directory, VERIFICATION_SUMMARY, error) &&
+                                             folder_remove(recorder->directory, VERIFICATION_TABLE, error) &&
+                                             folder_remove(recorder->directory, SUMMARY_FILE, error)
                                        : hs_folder_clear(recorder->folder, error);
   return cleared && write_text(recorder, STUDY_FILE, recorder->study_yaml, error) &&
          open_journals(recorder, columns, error) &&

@@ -5,18 +5,23 @@
 #include "state/diagnostics.h"
 
 #include <heleshaw/text.h>
-#include <json-glib/json-glib.h>
 
 const char *hs_status_name(HsStatus status) {
   static const char *const names[] = {"running", "completed", "stopped", "interrupted", "failed"};
   return names[status];
 }
 
-static void put_number(JsonObject *object, const char *name, double value) {
+void summary_put_number(JsonObject *object, const char *name, double value) {
   if (isfinite(value))
     json_object_set_double_member(object, name, value);
   else
     json_object_set_null_member(object, name);
+}
+
+char *summary_to_text(JsonObject *summary) {
+  g_autoptr(JsonNode) root = json_node_init_object(json_node_alloc(), summary);
+  g_autofree char *text = json_to_string(root, TRUE);
+  return hs_json_finish(text);
 }
 
 static JsonNode *text_node(const char *text) {
@@ -38,10 +43,10 @@ static JsonArray *mode_rates(const HsStudy *study, const Ledger *ledger) {
       continue;
     JsonObject *mode = json_object_new();
     json_object_set_int_member(mode, "mode", m + 2);
-    put_number(mode, "initial_amplitude", fit->initial);
-    put_number(mode, "fitted_rate", fit_rate(fit));
-    put_number(mode, "predicted_rate", predicted_rate(study, m + 2));
-    put_number(mode, "fitted_until", fit->last_time);
+    summary_put_number(mode, "initial_amplitude", fit->initial);
+    summary_put_number(mode, "fitted_rate", fit_rate(fit));
+    summary_put_number(mode, "predicted_rate", predicted_rate(study, m + 2));
+    summary_put_number(mode, "fitted_until", fit->last_time);
     json_array_add_object_element(modes, mode);
   }
   return modes;
@@ -50,10 +55,10 @@ static JsonArray *mode_rates(const HsStudy *study, const Ledger *ledger) {
 static void put_costs(JsonObject *summary, const Ledger *ledger) {
   static const char *const phases[N_PHASES] = {"meshing",      "scheme", "mesh_motion", "couplings",
                                                "step_control", "output", "monitors"};
-  put_number(summary, "wall_seconds", ledger->wall_seconds);
+  summary_put_number(summary, "wall_seconds", ledger->wall_seconds);
   JsonObject *seconds = add_object(summary, "phase_seconds"), *solver = add_object(summary, "solver");
   for (int phase = 0; phase < N_PHASES; phase++)
-    put_number(seconds, phases[phase], ledger->phase_seconds[phase]);
+    summary_put_number(seconds, phases[phase], ledger->phase_seconds[phase]);
   json_object_set_int_member(solver, "analyses", ledger->solver.analyses);
   json_object_set_int_member(solver, "factorizations", ledger->solver.factorizations);
   json_object_set_int_member(solver, "solves", ledger->solver.solves);
@@ -65,14 +70,15 @@ char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *l
   json_object_set_string_member(summary, "status", hs_status_name(outcome->status));
   json_object_set_member(summary, "reason", text_node(outcome->reason ? outcome->reason : ""));
   json_object_set_boolean_member(summary, "resumable", outcome->resumable);
-  put_number(summary, "time", state->time);
+  summary_put_number(summary, "time", state->time);
   if (outcome->event.kind) {
     JsonObject *event = add_object(summary, "event");
     json_object_set_string_member(event, "kind", outcome->event.kind);
-    put_number(event, "x", outcome->event.place.x);
-    put_number(event, "y", outcome->event.place.y);
+    summary_put_number(event, "x", outcome->event.place.x);
+    summary_put_number(event, "y", outcome->event.place.y);
   }
   json_object_set_int_member(summary, "steps", ledger->steps);
+  json_object_set_int_member(summary, "substeps", ledger->substeps);
   json_object_set_int_member(summary, "rejected_steps", ledger->rejected_steps);
   json_object_set_int_member(summary, "unconverged_steps", ledger->unconverged_steps);
   json_object_set_int_member(summary, "remeshes", ledger->remeshes);
@@ -80,10 +86,10 @@ char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *l
   json_object_set_int_member(summary, "nodes", mesh->n_nodes);
   json_object_set_int_member(summary, "rim_nodes", mesh->rim.n_nodes);
   json_object_set_int_member(summary, "mesh_order", mesh->order);
-  put_number(summary, "area_drift", hs_rim_area(&mesh->rim) / ledger->initial_area - 1);
-  put_number(summary, "initial_radius", sqrt(ledger->initial_area / G_PI));
-  put_number(summary, "area_error", state->area_error);
-  put_number(summary, "speed", hs_norm(state->drop_velocity[mesh->n_drops]));
+  summary_put_number(summary, "area_drift", hs_rim_area(&mesh->rim) / ledger->initial_area - 1);
+  summary_put_number(summary, "initial_radius", sqrt(ledger->initial_area / G_PI));
+  summary_put_number(summary, "area_error", state->area_error);
+  summary_put_number(summary, "speed", hs_norm(state->drop_velocity[mesh->n_drops]));
   json_object_set_array_member(summary, "modes", mode_rates(state->study, ledger));
   JsonArray *warnings = json_array_new();
   for (guint i = 0; i < log->messages->len; i++)
@@ -91,8 +97,8 @@ char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *l
   json_object_set_array_member(summary, "warnings", warnings);
   put_costs(summary, ledger);
   json_object_set_member(summary, "host", text_node(g_get_host_name()));
-  put_number(summary, "started_at", 1e-6 * (double)outcome->started_at);
-  put_number(summary, "ended_at", 1e-6 * (double)g_get_real_time());
+  summary_put_number(summary, "started_at", 1e-6 * (double)outcome->started_at);
+  summary_put_number(summary, "ended_at", 1e-6 * (double)g_get_real_time());
 
   JsonObject *versions = add_object(summary, "versions");
   static const char *const built_with[][2] = {{"heleshaw", VERSION},
@@ -103,7 +109,5 @@ char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *l
   for (gsize i = 0; i < G_N_ELEMENTS(built_with); i++)
     json_object_set_string_member(versions, built_with[i][0], built_with[i][1]);
 
-  g_autoptr(JsonNode) root = json_node_init_object(json_node_alloc(), summary);
-  g_autofree char *text = json_to_string(root, TRUE);
-  return hs_json_finish(text);
+  return summary_to_text(summary);
 }

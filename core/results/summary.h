@@ -5,6 +5,7 @@
 #include "state/state.h"
 
 #include <heleshaw/run.h>
+#include <json-glib/json-glib.h>
 
 typedef struct {
   const char *kind; /* NULL if nothing has happened */
@@ -22,3 +23,7 @@ typedef struct {
 
 /* The caller frees the text. */
 char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *ledger, const HsLog *log);
+
+/* For other files of the same kind. A number that is not finite is written as null. */
+void summary_put_number(JsonObject *object, const char *name, double value);
+char *summary_to_text(JsonObject *summary);

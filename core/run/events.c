@@ -1,11 +1,18 @@
 #include "run/events.h"
 
+#include "run/health.h"
+
 /* The fraction of its initial area at which a loop has vanished. */
 static const double VANISHED = 1e-4;
-static const double LEAST_QUALITY = 0.01;
-static const double NOTABLE_AREA_ERROR = 0.01, FATAL_AREA_ERROR = 0.25;
-/* In radians from one node to the next. */
-static const double SHARPEST_RESOLVED_TURN = 0.6;
+/* A closed gap is resolved if the rim's zigzag there is below its width, or below this fraction of the spacing. */
+static const double SMOOTH_ZIGZAG = 0.005;
+/* A closed neck is resolved if the spacing there is at most this many times its width. */
+static const double SPACING_OVER_NECK = 3;
+
+/* A neck is collapsing once two successive halvings of its width have each been this many times quicker than the one
+ * before. If it is also thinner than this many radii, it has pinched off when all further halvings together would take
+ * less than this fraction of the time for which it has thinned, or less than the last factor times the accuracy. */
+static const double QUICKENING = 1.25, COLLAPSING_WIDTH = 0.02, TIME_TO_COLLAPSE = 0.01, TIME_OVER_ACCURACY = 1e4;
 
 static HsVec2 loop_centre(const HsRim *rim, int loop) {
   HsVec2 sum = {0, 0};
@@ -14,59 +21,107 @@ static HsVec2 loop_centre(const HsRim *rim, int loop) {
   return hs_scale(1.0 / rim_loop_size(rim, loop), sum);
 }
 
-gboolean events_check(const HsState *state, const Ledger *ledger, const Clearance *clearance, Event *event,
-                      GError **error) {
-  const HsRim *rim = state_rim(state);
-  for (int l = 0; l < rim->n_loops; l++) {
-    double initial = g_array_index(ledger->initial_loop_areas, double, l);
-    if (hs_rim_loop_area(rim, l) / initial < VANISHED) {
-      *event = (Event){initial > 0 ? "drop vanished" : "hole vanished", loop_centre(rim, l)};
-      return hs_fail(error, HS_ERROR_STOPPED, "a %s at (%.6g, %.6g)", event->kind, event->place.x, event->place.y);
-    }
-  }
-  if (is_contact(clearance->outside, rim)) {
-    *event = (Event){"contact", clearance->outside.place};
-    return hs_fail(error, HS_ERROR_STOPPED, "the rim made contact at (%.6g, %.6g)", event->place.x, event->place.y);
-  }
-  if (is_pinched(clearance->inside)) {
-    *event = (Event){"pinch-off", clearance->inside.place};
-    return hs_fail(error, HS_ERROR_STOPPED,
-                   "pinch-off at (%.6g, %.6g): the neck is %.3g wide, under a tenth of the node spacing there",
-                   event->place.x, event->place.y, clearance->inside.width);
+/* The zigzag is sought on both sides of the gap. */
+static gboolean is_smooth_around(const HsRim *rim, Gap gap) {
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double spacing = hs_rim_spacing(rim, i);
+    if (hs_distance(rim->x[i], gap.place) < 2 * spacing &&
+        hs_rim_zigzag(rim, i) > fmax(CONTACT_GAP * rim_radius(rim), SMOOTH_ZIGZAG * spacing))
+      return FALSE;
   }
   return TRUE;
 }
 
-gboolean events_check_health(const HsState *state, Ledger *ledger, HsLog *log, GError **error) {
-  const HsRim *rim = state_rim(state);
-  int sharpest = 0;
-  double turn = 0;
-  for (int i = 0; i < rim->n_nodes; i++) {
-    double here = fabs(hs_rim_turn(rim, i));
-    sharpest = here > turn ? i : sharpest;
-    turn = fmax(turn, here);
+static gboolean is_resolved_neck(const HsRim *rim, Gap neck) {
+  return neck.spacing <= SPACING_OVER_NECK * neck.width && is_smooth_around(rim, neck);
+}
+
+/* A remesh can leave a gap just under the limit while it is opening. */
+static gboolean has_closed(Gap gap, gboolean is_neck, const HsState *state, const HsState *before) {
+  double limit = (is_neck ? study_pinch_width(state->study) : CONTACT_GAP) * rim_radius(state_rim(state));
+  if (gap.width >= limit)
+    return FALSE;
+  Clearance earlier = rim_clearance(state_rim(before), limit);
+  return gap.width < (is_neck ? earlier.inside : earlier.outside).width;
+}
+
+static gboolean check_clearance(const HsState *state, const HsState *before, const Clearance *clearance, Event *event,
+                                GError **error) {
+  Gap gap = clearance->outside, neck = clearance->inside;
+  if (has_closed(gap, FALSE, state, before)) {
+    if (!is_smooth_around(state_rim(state), gap))
+      return hs_fail(
+          error, HS_ERROR_FAILED,
+          "the gap at (%.6g, %.6g) is unresolved: a zigzag of the rim has closed it, which may be no true contact; %s",
+          gap.place.x, gap.place.y, health_advice(state->study));
+    *event = (Event){.kind = "contact", .place = gap.place};
+    return hs_fail(error, HS_ERROR_STOPPED, "the rim made contact at (%.6g, %.6g)", gap.place.x, gap.place.y);
   }
-  /* Corners of the initial shape are meant, and soon round off, so only a turn that has grown is warned of. */
-  ledger->least_sharpest_turn = fmin(ledger->least_sharpest_turn, turn);
-  if (turn > fmax(SHARPEST_RESOLVED_TURN, 1.5 * ledger->least_sharpest_turn))
-    hs_warn(log, "resolution",
-            "at t = %.6g the rim turns by %.0f degrees at one node near (%.6g, %.6g), so it is no "
-            "longer resolved; raise mesh.boundary_nodes, or choose a remesher that refines bends",
-            state->time, turn * 180 / G_PI, rim->x[sharpest].x, rim->x[sharpest].y);
-  if (fabs(state->area_error) > NOTABLE_AREA_ERROR)
-    hs_warn(log, "area",
-            "by t = %.6g the scheme's own error has changed the area by over %g%%; shorten the steps, or choose "
-            "a scheme that keeps area",
-            state->time, 100 * NOTABLE_AREA_ERROR);
-  if (fabs(state->area_error) > FATAL_AREA_ERROR)
-    return hs_fail(error, HS_ERROR_FAILED, "the scheme's own error has changed the area by over %g%%",
-                   100 * FATAL_AREA_ERROR);
-  if (state->quality >= LEAST_QUALITY)
+  gboolean pinched = has_closed(neck, TRUE, state, before);
+  if (pinched && is_resolved_neck(state_rim(state), neck)) {
+    *event = (Event){.kind = "pinch-off", .place = neck.place};
+    return hs_fail(error, HS_ERROR_STOPPED, "pinch-off at (%.6g, %.6g): the neck is %.3g wide, and closing",
+                   neck.place.x, neck.place.y, neck.width);
+  }
+  if (!pinched)
+    neck = clearance->coarsest;
+  return !(pinched || is_too_thin_to_mesh(neck)) ||
+         hs_fail(error, HS_ERROR_FAILED,
+                 "the neck at (%.6g, %.6g) is unresolved: it is %.3g wide where the nodes are %.3g apart, and may "
+                 "pinch off or reopen; %s",
+                 neck.place.x, neck.place.y, neck.width, neck.spacing, health_advice(state->study));
+}
+
+gboolean events_check(const HsState *state, const HsState *before, const Ledger *ledger, const Clearance *clearance,
+                      Event *event, GError **error) {
+  const HsRim *rim = state_rim(state);
+  for (int l = 0; l < rim->n_loops; l++) {
+    double initial = g_array_index(ledger->initial_loop_areas, double, l);
+    if (hs_rim_loop_area(rim, l) / initial < VANISHED) {
+      *event = (Event){.kind = initial > 0 ? "drop vanished" : "hole vanished", .place = loop_centre(rim, l)};
+      return hs_fail(error, HS_ERROR_STOPPED, "a %s at (%.6g, %.6g)", event->kind, event->place.x, event->place.y);
+    }
+  }
+  return check_clearance(state, before, clearance, event, error);
+}
+
+static void note_width(NeckHistory *history, double width, double time) {
+  if (width > history->width)
+    *history = (NeckHistory){.start = time, .width = isfinite(width) ? width : 0, .time = time};
+  if (width > history->width / 2)
+    return;
+  double halving_time = (time - history->time) / log2(history->width / width),
+         speed_up = history->halving_time / halving_time;
+  *history = (NeckHistory){.start = history->start,
+                           .width = width,
+                           .time = time,
+                           .halving_time = halving_time,
+                           .speed_up = speed_up,
+                           .quickenings = speed_up > QUICKENING ? history->quickenings + 1 : 0};
+}
+
+gboolean events_follow_neck(const HsState *state, const HsIndicators *indicators, NeckHistory *history, Event *event,
+                            GError **error) {
+  const HsRim *rim = state_rim(state);
+  int node = 0;
+  double width = INFINITY;
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (indicators->neck[i] < width && is_narrowest(rim, indicators->neck, i))
+      width = indicators->neck[node = i];
+  note_width(history, width, state->time);
+  if (history->quickenings < 2 || history->time != state->time || width > COLLAPSING_WIDTH * rim_radius(rim))
     return TRUE;
-  HsVec2 place;
-  hs_mesh_quality(&state->mesh->view, &place);
-  return hs_fail(error, HS_ERROR_FAILED,
-                 "the mesh has degenerated near (%.6g, %.6g), to a quality of %.2g; choose "
-                 "another remesher than '%s', or raise mesh.boundary_nodes",
-                 place.x, place.y, state->quality, state->study->settings.remesh->plugin->name);
+  double remaining = history->halving_time / (history->speed_up - 1);
+  HsVec2 inward = hs_unit(hs_left(hs_sub(rim->x[rim->next[node]], rim->x[rim->previous[node]])));
+  Gap neck = {
+      .width = width, .spacing = hs_rim_spacing(rim, node), .place = hs_add_scaled(rim->x[node], width / 2, inward)};
+  if (remaining > fmin(TIME_TO_COLLAPSE, TIME_OVER_ACCURACY * state->study->settings.accuracy) *
+                      (state->time - history->start) ||
+      !is_resolved_neck(rim, neck))
+    return TRUE;
+  *event = (Event){.kind = "pinch-off", .place = neck.place};
+  return hs_fail(error, HS_ERROR_STOPPED,
+                 "pinch-off at (%.6g, %.6g): the neck is %.3g wide and thins ever faster, so that it closes within a "
+                 "further time of about %.2g",
+                 neck.place.x, neck.place.y, width, remaining);
 }

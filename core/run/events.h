@@ -1,11 +1,15 @@
-/* What ends a run early, and what it should be warned of. */
+/* What ends a run early. */
 #pragma once
 
 #include "results/summary.h"
+#include "state/survey.h"
 
-/* Contact, pinch-off or a vanishing loop is an HS_ERROR_STOPPED. */
-gboolean events_check(const HsState *state, const Ledger *ledger, const Clearance *clearance, Event *event,
-                      GError **error);
+/* Contact, pinch-off or a vanishing loop is an HS_ERROR_STOPPED. A gap or neck that has closed without being resolved
+ * is an HS_ERROR_FAILED. `before` is the state a step earlier. */
+gboolean events_check(const HsState *state, const HsState *before, const Ledger *ledger, const Clearance *clearance,
+                      Event *event, GError **error);
 
-/* Watches the numerics: the rim's resolution, the area's error and the cells' quality. Warns, or fails. */
-gboolean events_check_health(const HsState *state, Ledger *ledger, HsLog *log, GError **error);
+/* Follows the narrowest neck. One that is collapsing in a finite time, and has all but done so, is an HS_ERROR_STOPPED.
+ */
+gboolean events_follow_neck(const HsState *state, const HsIndicators *indicators, NeckHistory *history, Event *event,
+                            GError **error);

@@ -24,9 +24,9 @@ static void measure(HsRun *run) {
 static gboolean take_frame_if_due(HsRun *run) {
   const Settings *settings = &run->study->settings;
   double slack = study_adapts_steps(run->study) ? 1e-9 * settings->output.every : 1e-3 * run->ledger->last_step;
-  double passed = floor((run->state->time + slack) / settings->output.every);
-  gboolean due = passed >= (double)run->ledger->controller.next_frame;
-  run->ledger->controller.next_frame = (gint64)fmin(passed + 1, 1e18);
+  gint64 next = study_frame_after(run->study, run->state->time + slack);
+  gboolean due = next > run->ledger->controller.next_frame;
+  run->ledger->controller.next_frame = next;
   return run->has_flow && (due || run->outcome.status != HS_RUNNING);
 }
 

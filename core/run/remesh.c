@@ -1,57 +1,131 @@
 #include "run/remesh.h"
 
 #include "base/bounds.h"
+#include "base/log.h"
 #include "mesh/spline.h"
+#include "state/review.h"
 
-#include <heleshaw/remesher.h>
+static gboolean check_spacing(const HsRim *rim, const double *spacing, GError **error) {
+  double n_nodes = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    n_nodes += spacing[i] > 0 && isfinite(spacing[i]) ? hs_rim_spacing(rim, i) / spacing[i] : INFINITY;
+  return n_nodes <= MAX_RIM_NODES ||
+         hs_fail(error, HS_ERROR_FAILED, "the remesher's spacing is not positive, or asks for over %d rim nodes",
+                 MAX_RIM_NODES);
+}
 
 /* New nodes on a spline through the old ones, with each loop's area unchanged. */
 static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
+  if (!check_spacing(rim, spacing, error))
+    return NULL;
   g_autoptr(GPtrArray) splines = splines_through(rim, COMPUTED_CORNER);
   double n_edges = round(splines_count(splines, spacing) / rim->order);
-  for (int i = 0; i < rim->n_nodes; i++)
-    n_edges = spacing[i] > 0 && isfinite(spacing[i]) ? n_edges : INFINITY;
-  if (!(n_edges * rim->order <= MAX_RIM_NODES)) {
-    hs_fail(error, HS_ERROR_FAILED, "the remesher's spacing is not positive, or asks for over %d rim nodes",
-            MAX_RIM_NODES);
-    return NULL;
-  }
   int n_nodes = MAX((int)n_edges * rim->order, MIN(LOOP_NODES * rim->n_loops, rim->n_nodes));
   g_autoptr(HsRim) respaced = splines_sample(splines, rim->order, n_nodes, spacing);
   g_autofree double *areas = rim_loop_areas(rim);
   if (!hs_rim_restore_areas(respaced, rim_positions(respaced), areas, error))
     return NULL;
-  if (!rim_clearance(respaced, 0).crosses)
+  Clearance clearance = rim_clearance(respaced, 0);
+  if (!clearance.crosses)
     return g_steal_pointer(&respaced);
-  hs_fail(error, HS_ERROR_FAILED, "the new rim would cross itself");
+  hs_fail(error, HS_ERROR_FAILED, "the new rim would cross itself at (%.6g, %.6g)", clearance.crossing.x,
+          clearance.crossing.y);
   return NULL;
 }
 
-static HsState *remesh(const HsState *state, const double *spacing, GError **error) {
-  g_autoptr(HsRim) rim = spacing ? respace(state_rim(state), spacing, error) : rim_copy(state_rim(state));
-  Mesh *mesh = rim ? mesh_generate(rim, state->study->settings.mesh.grading, error) : NULL;
-  return mesh ? state_transfer(state, mesh, error) : NULL;
+/* A scheme's stable step goes as the cube of the spacing, and a fixed step keeps to half of it. */
+static double least_spacing(const HsRun *run) {
+  const HsRim *rim = state_rim(run->state);
+  double stable = stepper_stable_step(run->stepper), least = LEAST_SPACING * rim_radius(rim);
+  if (stable == 0 || study_adapts_steps(run->study))
+    return least;
+  return fmax(least, rim_least_spacing(rim) * fmin(cbrt(2 * run->study->settings.time.step / stable), 1));
 }
 
-HsState *remesh_if_due(const HsState *state, const Mesh *fresh, double fresh_quality, const Ledger *ledger,
-                       HsLog *log) {
-  const Instance *remesher = state->study->settings.remesh;
-  const HsMeshReview review = {.state = state,
-                               .mesh = &state->mesh->view,
-                               .fresh = &fresh->view,
-                               .quality = state->quality,
-                               .fresh_quality = fresh_quality,
-                               .initial_spacing = ledger->initial_spacing,
-                               .step = ledger->steps};
-  g_autofree double *spacing = g_new0(double, review.mesh->rim.n_nodes);
-  HsRemesh decision = ((const HsRemesherOps *)remesher->plugin->operations)->decide(remesher->self, &review, spacing);
-  if (decision == HS_REMESH_NOTHING)
+typedef struct {
+  HsMeshReview review;
+  HsRemesh what;
+  double *spacing;
+} Decision;
+
+static void decision_clear(Decision *decision) {
+  g_free(decision->review.cell_sizes);
+  g_free(decision->spacing);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Decision, decision_clear)
+
+static Decision ask_remesher(const HsRun *run, const HsIndicators *indicators, HsLog *log) {
+  const Instance *remesher = run->study->settings.remesh;
+  const HsMesh *mesh = &run->state->mesh->view;
+  Decision decision = {.review = {.state = run->state,
+                                  .mesh = mesh,
+                                  .fresh = &run->fresh->view,
+                                  .quality = run->state->quality,
+                                  .fresh_quality = run->fresh_quality,
+                                  .initial_spacing = run->ledger->initial_spacing,
+                                  .step = run->ledger->steps,
+                                  .goal = &run->study->goal,
+                                  .log = log},
+                       .spacing = g_new0(double, mesh->rim.n_nodes)};
+  if (study_adapts_mesh(run->study)) {
+    decision.review.indicators = indicators;
+    decision.review.cell_sizes = g_new0(double, mesh->n_cells);
+    decision.review.least_spacing = least_spacing(run);
+  }
+  decision.what =
+      ((const HsRemesherOps *)remesher->plugin->operations)->decide(remesher->self, &decision.review, decision.spacing);
+  return decision;
+}
+
+static Mesh *fill_rim(const HsMeshReview *review, const HsRim *rim, GError **error) {
+  if (!review->cell_sizes)
+    return mesh_generate(rim, review->goal->grading, error);
+  double n_cells = 0;
+  for (int c = 0; c < review->mesh->n_cells; c++)
+    n_cells += review->cell_sizes[c] > 0 ? pow(review->indicators->cell_size[c] / review->cell_sizes[c], 2) : INFINITY;
+  if (!(n_cells * rim->order * rim->order / 2 <= MAX_NODES)) {
+    hs_fail(error, HS_ERROR_FAILED, "the remesher's cell sizes are not positive, or ask for over %d nodes", MAX_NODES);
+    return NULL;
+  }
+  g_autoptr(Sizes) sizes = review_sizes(review);
+  return mesh_generate_sized(rim, sizes, error);
+}
+
+static HsState *remesh(const HsMeshReview *review, const double *spacing, GError **error) {
+  g_autoptr(HsRim) rim = spacing ? respace(&review->mesh->rim, spacing, error) : rim_copy(&review->mesh->rim);
+  Mesh *mesh = rim ? fill_rim(review, rim, error) : NULL;
+  return mesh ? state_transfer(review->state, mesh, error) : NULL;
+}
+
+HsState *remesh_if_due(const HsRun *run, const HsIndicators *indicators) {
+  if (study_adapts_mesh(run->study) && !indicators)
+    return NULL;
+  g_auto(Decision) decision = ask_remesher(run, indicators, run->log);
+  if (decision.what == HS_REMESH_NOTHING)
     return NULL;
   g_autoptr(GError) cause = NULL;
-  HsState *remeshed = remesh(state, decision == HS_REMESH_RIM ? spacing : NULL, &cause);
-  if (!remeshed && decision == HS_REMESH_RIM && hs_review_is_worn(&review, 0.5))
-    remeshed = remesh(state, NULL, NULL);
+  HsState *remeshed = remesh(&decision.review, decision.what == HS_REMESH_RIM ? decision.spacing : NULL, &cause);
+  if (!remeshed && decision.what == HS_REMESH_RIM && hs_review_is_worn(&decision.review, 0.5))
+    remeshed = remesh(&decision.review, NULL, NULL);
   if (cause)
-    hs_warn(log, "remesh", "at t = %.6g a remesh was put off, because %s", state->time, cause->message);
+    hs_warn(run->log, "remesh", "at t = %.6g a remesh was put off, because %s", run->state->time, cause->message);
   return remeshed;
+}
+
+HsState *remesh_first(const HsRun *run, const HsIndicators *indicators, HsLog *log) {
+  g_auto(Decision) decision = ask_remesher(run, indicators, log);
+  if (decision.what == HS_REMESH_NOTHING)
+    return NULL;
+  const HsRim *old = state_rim(run->state);
+  g_autoptr(GError) cause = NULL;
+  g_autoptr(HsRim) rim = decision.what == HS_REMESH_INTERIOR ? rim_copy(old)
+                         : check_spacing(old, decision.spacing, &cause)
+                             ? outline_spaced_rim(run->study->outline, old, decision.spacing)
+                             : NULL;
+  Mesh *mesh = rim ? fill_rim(&decision.review, rim, &cause) : NULL;
+  HsState *state = mesh ? state_start(run->study, mesh, &cause) : NULL;
+  if (!state)
+    hs_warn(run->log, "remesh", "the first mesh could not be adapted any further, because %s",
+            cause ? cause->message : "a coupling failed");
+  return state;
 }

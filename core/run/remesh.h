@@ -1,8 +1,11 @@
-/* Carrying out what the remesher decides. */
+/* Asking the remesher, and carrying out what it decides. */
 #pragma once
 
-#include "state/ledger.h"
-#include "state/state.h"
+#include "run/run.h"
 
-/* The state on a new mesh, or NULL if the old one stays. A remesh that cannot be made is a warning. */
-HsState *remesh_if_due(const HsState *state, const Mesh *fresh, double fresh_quality, const Ledger *ledger, HsLog *log);
+/* The run's state on a new mesh, or NULL if the old one stays. A remesh that cannot be made is a warning.
+ * `indicators` is NULL unless they have just been computed. */
+HsState *remesh_if_due(const HsRun *run, const HsIndicators *indicators);
+
+/* The same at time zero. The new rim lies on the outline, and the couplings start their fields on the new mesh. */
+HsState *remesh_first(const HsRun *run, const HsIndicators *indicators, HsLog *log);

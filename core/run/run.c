@@ -3,11 +3,17 @@
 
 #include "base/log.h"
 #include "config.h"
+#include "run/health.h"
 #include "run/remesh.h"
 #include "state/diagnostics.h"
 #include "stepping/control.h"
 
 #include <heleshaw/heleshaw.h>
+
+/* The indicators cost about one solve. They are computed after this many, by whether the mesh adapts. */
+enum { SOLVES_BETWEEN_SURVEYS = 20, SOLVES_BETWEEN_ADAPTIVE_SURVEYS = 3 };
+/* The most meshes that are tried at time zero. */
+enum { MOST_FIRST_MESHES = 12 };
 
 const char *hs_version(void) { return VERSION; }
 
@@ -38,26 +44,68 @@ static void record(HsRun *run, gboolean remeshed) {
     end_with_error(run, error);
 }
 
-static gboolean start_afresh(HsRun *run, GError **error) {
-  double since = seconds_now();
-  if (!(run->state = state_initial(run->study, error)))
-    return FALSE;
-  Ledger *ledger = run->ledger;
-  ledger_book(ledger, PHASE_MESHING, &since);
-  adopt_mesh(run, mesh_copy(run->state->mesh));
-  const HsRim *rim = state_rim(run->state);
+/* Takes ownership of a state on a new mesh. */
+static void adopt_state(HsRun *run, HsState *state) {
+  g_clear_pointer(&run->state, state_free);
+  run->state = state;
+  adopt_mesh(run, mesh_copy(state->mesh));
+}
+
+/* Gives the first state the pressure and velocity of a very short step. */
+static gboolean find_first_flow(HsRun *run, GError **error) {
+  const double instants_in_a_step = 100;
+  double step =
+      fmin(fmin(control_grid_time(run->state), control_first_step(run->state)), run->study->settings.time.end);
+  return stepper_probe(run->stepper, run->state, step / instants_in_a_step, error);
+}
+
+/* Remeshes at time zero until the remesher is content. Only the last mesh's warnings stand, so those that couplings
+ * gave since the study had `n_warnings` are dropped before each new start. */
+static gboolean adapt_first_mesh(HsRun *run, guint n_warnings, GError **error) {
+  for (int round = 1; round < MOST_FIRST_MESHES; round++) {
+    double since = seconds_now();
+    g_autoptr(HsIndicators) indicators = survey_state(run->state, NULL);
+    g_autoptr(HsLog) of_this_mesh = log_new();
+    log_add_all(of_this_mesh, run->study->log);
+    log_truncate(run->study->log, n_warnings);
+    HsState *adapted = remesh_first(run, indicators, of_this_mesh);
+    ledger_book(run->ledger, PHASE_MESHING, &since);
+    if (!adapted) {
+      log_add_all(run->study->log, of_this_mesh);
+      break;
+    }
+    adopt_state(run, adapted);
+    if (!find_first_flow(run, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static void open_ledger(Ledger *ledger, const HsState *state) {
+  const HsRim *rim = state_rim(state);
   g_autofree double *areas = rim_loop_areas(rim);
   g_array_append_vals(ledger->initial_loop_areas, areas, rim->n_loops);
-  g_array_set_size(ledger->field_peaks, run->study->fields->len);
+  g_array_set_size(ledger->field_peaks, hs_state_n_fields(state));
+  g_array_set_size(ledger->controller.rates, hs_state_n_fields(state));
+  g_array_set_size(ledger->field_errors, hs_state_n_fields(state));
   ledger->initial_area = hs_rim_area(rim);
   ledger->initial_spacing = hs_rim_length(rim) / rim->n_nodes;
-  ledger->least_sharpest_turn = G_PI;
-  ledger->controller.next_step = control_first_step(run->state);
+  ledger->least_sharpest_turn = fabs(hs_rim_turn(rim, rim_sharpest_node(rim)));
+  ledger->controller.next_step = control_first_step(state);
+}
 
+static gboolean start_afresh(HsRun *run, GError **error) {
+  double since = seconds_now();
+  guint n_warnings = run->study->log->topics->len;
+  HsState *state = state_initial(run->study, error);
+  if (!state)
+    return FALSE;
+  ledger_book(run->ledger, PHASE_MESHING, &since);
+  adopt_state(run, state);
   g_autoptr(GError) cause = NULL;
-  double instant = fmin(control_grid_time(run->state) / 100,
-                        fmin(ledger->controller.next_step, run->study->settings.time.end) / 100);
-  run->has_flow = stepper_probe(run->stepper, run->state, instant, &cause);
+  run->has_flow = find_first_flow(run, &cause) &&
+                  (run->study->settings.mesh.first == FIRST_EVEN || adapt_first_mesh(run, n_warnings, &cause));
+  open_ledger(run->ledger, run->state);
   if (!run->has_flow) {
     run->state->drop_velocity[run->state->mesh->view.n_drops] = hs_vec2(NAN, NAN);
     end_with_error(run, cause);
@@ -99,9 +147,7 @@ static gboolean start(HsRun *run, const char *directory, HsStart how, GError **e
   run->columns = series_columns(run->study);
   run->row = g_new0(double, g_strv_length(run->columns));
   run->monitors = g_new0(MonitorStage, run->study->settings.monitors.length);
-  const HsLog *early = run->study->log;
-  for (guint i = 0; i < early->topics->len; i++)
-    hs_warn(run->log, early->topics->pdata[i], "%s", (const char *)early->messages->pdata[i]);
+  log_add_all(run->log, run->study->log);
   if (run->recorder && !recorder_open(run->recorder, run->study, run->columns, error))
     return FALSE;
   if (resumed)
@@ -136,15 +182,31 @@ void hs_run_free(HsRun *run) {
   g_free(run);
 }
 
-static gboolean remesh(HsRun *run) {
+/* Computes the indicators and warns of what they show, or returns NULL if that is not yet due. */
+static HsIndicators *survey(HsRun *run, const HsState *before, gboolean last) {
+  int interval = study_adapts_mesh(run->study) ? SOLVES_BETWEEN_ADAPTIVE_SURVEYS : SOLVES_BETWEEN_SURVEYS;
+  if (!last && run->ledger->substeps - run->ledger->surveyed_substeps < interval)
+    return NULL;
+  HsIndicators *indicators = survey_state(run->state, before);
+  health_watch_resolution(run->state, indicators, run->ledger, run->log);
+  return indicators;
+}
+
+/* Looks at the state after a step, and returns whether it has been given a new mesh. */
+static gboolean review_step(HsRun *run, const HsState *before, const Clearance *clearance, GError **error) {
   double since = seconds_now();
-  HsState *remeshed = remesh_if_due(run->state, run->fresh, run->fresh_quality, run->ledger, run->log);
+  gboolean goes_on = events_check(run->state, before, run->ledger, clearance, &run->outcome.event, error);
+  gboolean last = !goes_on || run->state->time >= run->study->settings.time.end;
+  g_autoptr(HsIndicators) indicators = survey(run, before, last);
+  goes_on = goes_on &&
+            (!indicators || events_follow_neck(run->state, indicators, &run->ledger->neck, &run->outcome.event, error));
+  HsState *remeshed = last || !goes_on ? NULL : remesh_if_due(run, indicators);
   if (remeshed) {
-    state_free(run->state);
-    run->state = remeshed;
+    adopt_state(run, remeshed);
     run->ledger->remeshes++;
-    adopt_mesh(run, mesh_copy(remeshed->mesh));
   }
+  if (goes_on)
+    health_check(run->state, run->log, error);
   ledger_book(run->ledger, PHASE_MESHING, &since);
   return remeshed != NULL;
 }
@@ -166,13 +228,9 @@ HsStatus hs_run_step(HsRun *run) {
     end_with_error(run, error);
     return run->outcome.status;
   }
-  state_free(run->state);
+  g_autoptr(HsState) before = run->state;
   run->state = next;
-  gboolean remeshed = FALSE;
-  if (events_check(next, run->ledger, &clearance, &run->outcome.event, &error)) {
-    remeshed = next->time < run->study->settings.time.end && remesh(run);
-    events_check_health(run->state, run->ledger, run->log, &error);
-  }
+  gboolean remeshed = review_step(run, before, &clearance, &error);
   if (error)
     end_with_error(run, error);
   note_completion(run);
@@ -201,6 +259,7 @@ HsStatus hs_run_finish(HsRun *run) {
 char *hs_run_summary(const HsRun *run) { return summary_text(&run->outcome, run->state, run->ledger, run->log); }
 const HsState *hs_run_state(const HsRun *run) { return run->state; }
 gint64 hs_run_steps(const HsRun *run) { return run->ledger->steps; }
+gboolean hs_run_is_resumable(const HsRun *run) { return run->outcome.resumable; }
 const char *hs_run_reason(const HsRun *run) { return run->outcome.reason; }
 
 const char *hs_run_take_warning(HsRun *run) {

@@ -1,4 +1,4 @@
-/* The sparse factorisation of a sum of matrices, by MUMPS. */
+/* The sparse factorisation of a sum of matrices, by the first of the study's solvers that wants it. */
 #pragma once
 
 #include "solver/workspace.h"
@@ -8,8 +8,9 @@ typedef struct Factor Factor;
 /* The workspace owns it. The terms must outlive it. */
 Factor *factor_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms);
 
-/* Factorises the terms' present values, after analysing their pattern if this is the first time. */
-gboolean factor_update(Factor *factor, GError **error);
+/* Factorises the terms' present values, after analysing their pattern if this is the first time.
+ * With `afresh`, the result does not depend on earlier values. */
+gboolean factor_update(Factor *factor, gboolean afresh, GError **error);
 
 /* Overwrites a right-hand side with the solution. */
 gboolean factor_solve(Factor *factor, double *vector, GError **error);
@@ -19,6 +20,3 @@ const double *factor_scaling(const Factor *factor);
 
 /* Roughly how many solves cost as much as an update. It depends on the pattern alone. */
 int factor_cost(const Factor *factor);
-
-/* The percentage of room that MUMPS adds to its own estimate. An update raises it as far as it must. */
-int *factor_spare_room(Factor *factor);

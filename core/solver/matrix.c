@@ -87,12 +87,14 @@ static inline void scatter(HsMatrix *matrix, int block, const double *restrict e
       values[*slot++] += entries[a * stride + b];
 }
 
-/* With the size a constant, the two commonest blocks go in as straight-line code. */
+/* With the size a constant, the commonest blocks go in as straight-line code. */
 void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int stride) {
   if (matrix->symmetry == HS_SYMMETRIC && matrix->block_size == 9)
     scatter(matrix, block, entries, stride, 9, HS_SYMMETRIC);
   else if (matrix->symmetry == HS_SYMMETRIC && matrix->block_size == 6)
     scatter(matrix, block, entries, stride, 6, HS_SYMMETRIC);
+  else if (matrix->symmetry == HS_GENERAL && matrix->block_size == 6)
+    scatter(matrix, block, entries, stride, 6, HS_GENERAL);
   else
     scatter(matrix, block, entries, stride, matrix->block_size, matrix->symmetry);
 }

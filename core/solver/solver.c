@@ -115,7 +115,7 @@ gboolean hs_solver_solve(HsSolver *solver, const double *load, double *x, double
     if (fall <= tolerance)
       return TRUE;
   }
-  *solver->age = (Age){.factorized = factor_update(solver->factor, error)};
+  *solver->age = (Age){.factorized = factor_update(solver->factor, !solver->age->factorized, error)};
   double further = 1;
   if (!solver->age->factorized || !reduce(solver, x, tolerance / fall, MOST_ITERATIONS, &further, error))
     return FALSE;

@@ -11,7 +11,7 @@ typedef struct {
 struct HsWorkspace {
   GArray *holdings;
   GHashTable *named;
-  SolverCounts *counts;
+  const Solvers *solvers;
 };
 
 static void holding_clear(gpointer data) {
@@ -19,12 +19,12 @@ static void holding_clear(gpointer data) {
   holding->destroy(holding->object);
 }
 
-HsWorkspace *workspace_new(SolverCounts *counts) {
+HsWorkspace *workspace_new(const Solvers *solvers) {
   HsWorkspace *workspace = g_new(HsWorkspace, 1);
   workspace->holdings = g_array_new(FALSE, FALSE, sizeof(Holding));
   g_array_set_clear_func(workspace->holdings, holding_clear);
   workspace->named = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-  workspace->counts = counts;
+  workspace->solvers = solvers;
   return workspace;
 }
 
@@ -55,7 +55,7 @@ gpointer workspace_new_memory(HsWorkspace *workspace, gsize size) {
   return hold(workspace, (Holding){g_malloc0(size), g_free, size});
 }
 
-SolverCounts *workspace_counts(const HsWorkspace *workspace) { return workspace->counts; }
+const Solvers *workspace_solvers(const HsWorkspace *workspace) { return workspace->solvers; }
 
 static gpointer named_block(HsWorkspace *workspace, const char *name, gsize size, gsize forgotten) {
   gpointer block = g_hash_table_lookup(workspace->named, name);

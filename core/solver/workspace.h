@@ -1,14 +1,27 @@
 /* The core's side of a workspace. */
 #pragma once
 
-#include <heleshaw/solver.h>
+#include <heleshaw/factorization.h>
 
 /* What the solvers of a run have done. */
 typedef struct {
   gint64 analyses, factorizations, solves;
 } SolverCounts;
 
-HsWorkspace *workspace_new(SolverCounts *counts);
+typedef struct {
+  const HsSolverOps *operations;
+  gpointer self;
+} SolverChoice;
+
+/* A study's solvers, in the order in which they are asked, and where their work is counted. */
+typedef struct {
+  int n_choices;
+  SolverChoice *choices;
+  SolverCounts *counts;
+} Solvers;
+
+/* The solvers must outlive the workspace. */
+HsWorkspace *workspace_new(const Solvers *solvers);
 void workspace_free(HsWorkspace *workspace);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsWorkspace, workspace_free)
 
@@ -21,4 +34,4 @@ gpointer workspace_keep(HsWorkspace *workspace, gpointer object, GDestroyNotify 
 /* A memory block without a name. */
 gpointer workspace_new_memory(HsWorkspace *workspace, gsize size);
 
-SolverCounts *workspace_counts(const HsWorkspace *workspace);
+const Solvers *workspace_solvers(const HsWorkspace *workspace);

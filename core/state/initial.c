@@ -3,18 +3,8 @@
 
 #include <heleshaw/coupling.h>
 
-HsState *state_initial(HsStudy *study, GError **error) {
-  Mesh *mesh = outline_mesh(study->outline, study->rim, study->settings.mesh.grading, error);
-  g_autoptr(HsState) state = mesh ? state_new(study, mesh) : NULL;
-  HsVec2 place;
-  if (!mesh || hs_mesh_quality(&mesh->view, &place) <= 0) {
-    if (mesh)
-      hs_fail(error, HS_ERROR_INPUT, "the cell at (%.6g, %.6g) is inverted", place.x, place.y);
-    g_prefix_error(error, "cannot mesh the shape; raise mesh.boundary_nodes from %d, or smooth a traced outline: ",
-                   study->rim->n_nodes);
-    node_blame(node_nearest(study->root, "shape"), error);
-    return NULL;
-  }
+HsState *state_start(const HsStudy *study, Mesh *mesh, GError **error) {
+  g_autoptr(HsState) state = state_new(study, mesh);
   for (int i = 0; i < study->settings.couplings.length; i++) {
     const Instance *coupling = instance_at(study->settings.couplings, i);
     const HsCouplingOps *operations = coupling->plugin->operations;
@@ -24,6 +14,19 @@ HsState *state_initial(HsStudy *study, GError **error) {
     }
   }
   return g_steal_pointer(&state);
+}
+
+HsState *state_initial(const HsStudy *study, GError **error) {
+  g_autoptr(Mesh) mesh = outline_mesh(study->outline, study->rim, study->settings.mesh.grading, error);
+  HsVec2 place;
+  if (mesh && hs_mesh_quality(&mesh->view, &place) > 0)
+    return state_start(study, g_steal_pointer(&mesh), error);
+  if (mesh)
+    hs_fail(error, HS_ERROR_INPUT, "the cell at (%.6g, %.6g) is inverted", place.x, place.y);
+  g_prefix_error(error, "cannot mesh the shape; raise mesh.boundary_nodes from %d, or smooth a traced outline: ",
+                 study->rim->n_nodes);
+  node_blame(node_nearest(study->root, "shape"), error);
+  return NULL;
 }
 
 gboolean hs_study_check(HsStudy *study, GError **error) {

@@ -5,6 +5,8 @@ Ledger *ledger_new(void) {
   ledger->initial_loop_areas = g_array_new(FALSE, TRUE, sizeof(double));
   ledger->field_peaks = g_array_new(FALSE, TRUE, sizeof(double));
   ledger->fits = g_array_new(FALSE, TRUE, sizeof(ModeFit));
+  ledger->controller.rates = g_array_new(FALSE, TRUE, sizeof(double));
+  ledger->field_errors = g_array_new(FALSE, TRUE, sizeof(double));
   return ledger;
 }
 
@@ -12,6 +14,8 @@ void ledger_free(Ledger *ledger) {
   g_array_unref(ledger->initial_loop_areas);
   g_array_unref(ledger->field_peaks);
   g_array_unref(ledger->fits);
+  g_array_unref(ledger->controller.rates);
+  g_array_unref(ledger->field_errors);
   g_free(ledger);
 }
 

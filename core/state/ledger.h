@@ -26,25 +26,45 @@ typedef struct {
 /* What step control carries from one step to the next. */
 typedef struct {
   double next_step;
-  gint64 next_frame; /* the multiple of output.every at which the next frame is due */
-  gint64 tick;       /* how many whole fixed steps lie behind */
-  gint64 streak;     /* steps accepted since the last rejection */
-  gint64 splits;     /* rejections within the present fixed step */
+  double failed_step; /* the length of the last step that failed outright, raised a little at each success; or 0 */
+  gint64 next_order;  /* where the order is chosen step by step */
+  gint64 next_frame;  /* the multiple of output.every at which the next frame is due */
+  gint64 tick;        /* how many whole fixed steps lie behind */
+  gint64 streak;      /* steps accepted since the last rejection */
+  gint64 splits;      /* rejections within the present fixed step */
+  GArray *rates;      /* doubles: how fast the last step changed each declared field, and first of all the rim */
 } Controller;
+
+/* How the narrowest neck has been thinning, by the times at which its width halved. */
+typedef struct {
+  double start;        /* the time at which it began to thin */
+  double width, time;  /* at the last halving, or when it last was wider; the width is 0 if there is no neck */
+  double halving_time; /* that the last halving took; 0 if there has been none */
+  double speed_up;     /* the time of the halving before, over that one */
+  gint64 quickenings;  /* successive halvings that were each clearly quicker than the one before */
+} NeckHistory;
 
 typedef struct {
   /* Counts and costs */
   gint64 steps, rejected_steps, unconverged_steps, remeshes, newton_iterations;
+  gint64 substeps; /* within the accepted steps */
   SolverCounts solver;
   double wall_seconds, phase_seconds[N_PHASES];
   double last_step;
   gint64 last_iterations;
 
   Controller controller;
+  NeckHistory neck;
+
+  /* When the error indicators were last computed */
+  gint64 surveyed_substeps;
+  double surveyed_time;
+  GArray *field_errors; /* doubles: the largest error that the mesh then left in each field, over its size */
 
   /* The scales against which errors and events are judged */
   double travelled; /* the sum over the steps of the longest move of a rim node */
   double initial_area, initial_spacing, least_sharpest_turn;
+  double unresolved_growth; /* the logarithm of the factor by which waves too short for the rim can have grown */
   GArray *initial_loop_areas, *field_peaks; /* doubles */
 
   GArray *fits; /* ModeFit, from mode 2 */

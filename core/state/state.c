@@ -61,8 +61,11 @@ gboolean state_check_cells(HsState *state, const HsState *before, GError **error
 gboolean state_check_finite(const HsState *state, GError **error) {
   for (int f = 0; f < hs_state_n_fields(state); f++)
     for (gsize i = 0, n = state_field_length(state, f); i < n; i++)
-      if (!(fabs(state->fields[f][i]) < LARGEST_VALUE))
-        return hs_fail(error, HS_ERROR_STEP, "the field '%s' is not finite", hs_state_field_name(state, f));
+      if (!(fabs(state->fields[f][i]) < LARGEST_VALUE)) {
+        HsVec2 x = state->mesh->x[i / hs_state_field_components(state, f)];
+        return hs_fail(error, HS_ERROR_STEP, "the field '%s' is not finite at (%.6g, %.6g)",
+                       hs_state_field_name(state, f), x.x, x.y);
+      }
   for (int s = 0; s < (int)state->study->scalars->len; s++)
     if (!isfinite(state->scalars[s]))
       return hs_fail(error, HS_ERROR_STEP, "the scalar '%s' is not finite",

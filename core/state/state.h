@@ -23,10 +23,14 @@ HsState *state_copy(const HsState *state);
 void state_free(HsState *state);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsState, state_free)
 
-/* The first mesh, with the couplings' initial values. */
-HsState *state_initial(HsStudy *study, GError **error);
+/* The couplings' initial values on a mesh, of which it takes ownership. */
+HsState *state_start(const HsStudy *study, Mesh *mesh, GError **error);
 
-/* The same instant on another mesh, of which it takes ownership. Conserved fields keep each drop's integral. */
+/* The same on the mesh of the study's even rim. */
+HsState *state_initial(const HsStudy *study, GError **error);
+
+/* The same instant on another mesh, of which it takes ownership. Conserved fields keep each drop's integral,
+ * and a field that is nowhere negative stays so. */
 HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error);
 
 /* Judges a mesh that has moved since `before`. An HS_ERROR_STEP names the place of a cell that has inverted, or has

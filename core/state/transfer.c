@@ -2,6 +2,21 @@
 #include "fem/integrals.h"
 #include "state/state.h"
 
+/* A quadratic, or any value extrapolated past the rim, can dip below its nodal values. Where that would spoil a field
+ * that is nowhere negative, the new node takes the least value of its cell. */
+static void keep_positive(const HsMesh *from, const double *old, int n_nodes, const HsLocation *locations,
+                          double *field) {
+  for (int i = 0; i < from->n_nodes; i++)
+    if (old[i] < 0)
+      return;
+  for (int i = 0; i < n_nodes; i++)
+    if (field[i] <= 0) {
+      field[i] = INFINITY;
+      for (int a = 0; a < from->nodes_per_cell; a++)
+        field[i] = fmin(field[i], old[hs_mesh_cell(from, locations[i].cell)[a]]);
+    }
+}
+
 HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error) {
   g_autoptr(Mesh) owned = mesh;
   const HsMesh *from = &state->mesh->view, *to = &mesh->view;
@@ -22,6 +37,8 @@ HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error) {
         for (gsize k = 0; k < components; k++)
           moved->fields[f][i * components + k] +=
               locations[i].basis[a] * state->fields[f][hs_mesh_cell(from, locations[i].cell)[a] * components + k];
+    if (f >= FIRST_DECLARED_FIELD)
+      keep_positive(from, state->fields[f], to->n_nodes, locations, moved->fields[f]);
     if (declared_at(state->study->fields, f)->conserved) {
       g_autofree double *masses = drop_integrals(from, state->fields[f]);
       restore_integrals(to, moved->fields[f], masses);

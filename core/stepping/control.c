@@ -1,6 +1,6 @@
 #include "stepping/control.h"
 
-#include "stepping/doubling.h"
+#include "stepping/attempt.h"
 
 /* A step within this fraction of its target stretches to reach it. */
 static const double STRETCH = 1e-3;
@@ -12,6 +12,16 @@ static const double FIRST_STEPS_IN_GRID_TIME = 20, FIRST_STEPS_IN_FRAME = 1000;
 static const double SAFETY = 0.9;
 /* The bounds on the ratio of one adaptive step to the one before. */
 static const double MOST_SHRINKING = 0.1, MOST_GROWTH = 3;
+/* The error of a step goes as dt^2 at order 2, and at order k as dt^k if the problem is not stiff. Stiff couplings
+ * lower that power, so each further order is counted on for only this much more. */
+static const double POWER_PER_ORDER = 0.25;
+/* After a step has failed outright, as when a cell inverts, steps keep to this fraction of its length. The limit then
+ * rises by the second fraction times the number of successes since, so that it is soon gone if its cause is. */
+static const double BELOW_FAILURE = 0.75, FORGETTING = 0.01;
+/* The rest of a step, such as its output, costs as much as this many substeps. */
+static const double STEP_OVERHEAD = 1;
+/* Until it has been measured, the error of order 3 is taken to be this fraction of that of order 2. */
+static const double FIRST_ERROR_FALL = 0.03;
 /* A run fails when its step is below these fractions of its usual step and of the present time. */
 static const double SHORTEST_STEP = 1e-9, TIME_RESOLUTION = 1e-13;
 /* A fixed step may be rejected this often, and its parts double in length after this many successes. */
@@ -38,56 +48,59 @@ static double next_target(const HsStudy *study, const Ledger *ledger) {
   const Settings *settings = &study->settings;
   gboolean adaptive = study_adapts_steps(study);
   double interval = adaptive ? settings->output.every : settings->time.step;
-  double target = interval * (double)(adaptive ? ledger->controller.next_frame : ledger->controller.tick + 1);
+  double target = adaptive ? study_frame_time(study, ledger->controller.next_frame)
+                           : interval * (double)(ledger->controller.tick + 1);
   return target > settings->time.end - (adaptive ? SAME_TIME : STRETCH / 2) * interval ? settings->time.end : target;
+}
+
+/* The step that would just meet the tolerance at this order, by the attempt's estimate. */
+static double step_at_order(const Attempt *attempt, int order) {
+  double factor = SAFETY / pow(attempt->errors[order].excess, 1 / (2 + POWER_PER_ORDER * (order - 2)));
+  return attempt->dt * CLAMP(factor, MOST_SHRINKING, MOST_GROWTH);
+}
+
+/* The longest step that the scheme allows. */
+static double scheme_limit(const SchemeReport *report) {
+  return fmin(report->advisable_step > 0 ? report->advisable_step : INFINITY,
+              report->stable_step > 0 ? SAFETY * report->stable_step : INFINITY);
+}
+
+/* How many equal steps of at most dt it takes to cross an interval. */
+static double steps_across(double interval, double dt) { return fmax(ceil((1 - STRETCH) * interval / dt), 1); }
+
+/* The substeps that it takes to get from one frame to the next. Where frames limit the step, a low order wins. */
+static double work_for_a_frame(const Settings *settings, int order, double dt) {
+  return (substeps_at(order) + STEP_OVERHEAD) * steps_across(fmin(settings->output.every, settings->time.end), dt);
 }
 
 typedef struct {
   double dt;
-  double excess; /* the error over what is allowed; 0 if it was not measured */
-  SchemeReport report;
-} Attempt;
+  int order;
+} Plan;
 
-static HsState *attempt_step(Stepper *stepper, const HsState *state, Ledger *ledger, Attempt *attempt,
-                             Clearance *clearance, GError **error) {
-  const TimeSection *time = &state->study->settings.time;
-  gboolean adaptive = study_adapts_steps(state->study), doubled = adaptive || time->order == 2;
-  g_autoptr(HsState) whole = stepper_advance(stepper, WHOLE_STEPS, state, attempt->dt, &attempt->report, error);
-  g_autoptr(HsState) half =
-      whole && doubled ? stepper_advance(stepper, HALF_STEPS, state, attempt->dt / 2, &attempt->report, error) : NULL;
-  g_autoptr(HsState) next =
-      half ? stepper_advance(stepper, HALF_STEPS, half, attempt->dt / 2, &attempt->report, error) : NULL;
-  /* If a coupling stops the run half-way through the step, a shorter step must first bring the run to that point. */
-  if (half && g_error_matches(*error, HS_ERROR, HS_ERROR_STOPPED))
-    (*error)->code = HS_ERROR_STEP;
-  if (!doubled)
-    next = g_steal_pointer(&whole);
-  if (!next)
-    return NULL;
-
-  double since = seconds_now();
-  if (adaptive)
-    attempt->excess = doubling_error((Doubled){.start = state, .whole = whole, .half = half, .halves = next}, ledger);
-  gboolean good = attempt->excess <= 1 || hs_fail(error, HS_ERROR_STEP, "the step's error is above time.tolerance");
-  if (good && time->order == 2)
-    good = doubling_extrapolate(next, whole, error) && state_check_cells(next, state, error) &&
-           state_check_finite(next, error);
-  if (good)
-    *clearance = rim_clearance(state_rim(next), CONTACT_GAP * rim_radius(state_rim(next)));
-  if (good && clearance->crosses)
-    good = hs_fail(error, HS_ERROR_STEP, "the rim crosses itself at (%.6g, %.6g)", clearance->crossing.x,
-                   clearance->crossing.y);
-  ledger_book(ledger, PHASE_STEP_CONTROL, &since);
-  return good ? g_steal_pointer(&next) : NULL;
-}
-
-/* The error of a first-order step goes as dt^2. */
-static double adapted_step(const Attempt *attempt) {
-  double factor = SAFETY / sqrt(attempt->excess);
-  double dt = attempt->dt * CLAMP(factor, MOST_SHRINKING, MOST_GROWTH);
-  if (attempt->report.advisable_step > 0)
-    dt = fmin(dt, attempt->report.advisable_step);
-  return attempt->report.stable_step > 0 ? fmin(dt, SAFETY * attempt->report.stable_step) : dt;
+/* The next step, from the errors of an adaptive one. A free order is the one with the least work for each unit of
+ * time. The error of the order above the last result is extrapolated from the last two. */
+static Plan plan_from_errors(const HsStudy *study, const Attempt *attempt, double failed_step) {
+  const Settings *settings = &study->settings;
+  int last = attempt->n_results;
+  double longest = fmin(scheme_limit(&attempt->report), settings->time.max_step);
+  if (failed_step > 0)
+    longest = fmin(longest, BELOW_FAILURE * failed_step);
+  Plan best = {.dt = fmin(step_at_order(attempt, last), longest),
+               .order = study_chooses_order(study) ? last : attempt->order};
+  if (!study_chooses_order(study))
+    return best;
+  Attempt guess = *attempt;
+  double excess = attempt->errors[last].excess;
+  if (last < HIGHEST_ORDER)
+    guess.errors[last + 1].excess =
+        excess * (last > 2 ? fmin(excess / attempt->errors[last - 1].excess, 1) : FIRST_ERROR_FALL);
+  for (int order = MAX(last - 1, 2); order <= MIN(last + 1, HIGHEST_ORDER); order++) {
+    Plan other = {.dt = fmin(step_at_order(&guess, order), longest), .order = order};
+    if (work_for_a_frame(settings, order, other.dt) < work_for_a_frame(settings, best.order, best.dt))
+      best = other;
+  }
+  return best;
 }
 
 /* Sets a shorter step, or fails with `cause` if none would help. */
@@ -102,7 +115,13 @@ static gboolean shorten(const HsState *state, Ledger *ledger, HsLog *log, const 
                    settings->time.step, settings->scheme->plugin->name, limit / 2);
   ledger->rejected_steps++;
   ledger->controller.streak = 0;
-  ledger->controller.next_step = attempt->excess > 1 ? adapted_step(attempt) : attempt->dt / 2;
+  ledger->controller.next_step = attempt->dt / 2;
+  if (attempt->errors[attempt->n_results].excess > 1 && attempt->n_results >= attempt->order) {
+    Plan plan = plan_from_errors(state->study, attempt, ledger->controller.failed_step);
+    ledger->controller.next_step = fmin(plan.dt, SAFETY * attempt->dt);
+    ledger->controller.next_order = plan.order;
+  } else
+    ledger->controller.failed_step = attempt->dt;
   if (limit > 0)
     ledger->controller.next_step = fmin(ledger->controller.next_step, SAFETY * limit);
   if (!adaptive)
@@ -111,15 +130,24 @@ static gboolean shorten(const HsState *state, Ledger *ledger, HsLog *log, const 
             state->time, cause->message);
   double scale = adaptive ? fmin(control_grid_time(state), settings->output.every) : settings->time.step;
   if (ledger->controller.next_step < fmax(SHORTEST_STEP * scale, TIME_RESOLUTION * state->time) ||
-      (!adaptive && ++ledger->controller.splits > MOST_SPLITS))
-    return hs_fail(error, HS_ERROR_FAILED, "%s, even with a step of %.3g", cause->message, attempt->dt);
+      (!adaptive && ++ledger->controller.splits > MOST_SPLITS)) {
+    HsVec2 x = state->mesh->x[rim_sharpest_node(state_rim(state))];
+    return hs_fail(error, HS_ERROR_FAILED, "%s, even with a step of %.3g; the rim is least resolved near (%.6g, %.6g)",
+                   cause->message, attempt->dt, x.x, x.y);
+  }
   return TRUE;
 }
 
 static void plan_next_step(const HsStudy *study, Ledger *ledger, const Attempt *attempt) {
   ledger->controller.streak++;
   if (study_adapts_steps(study)) {
-    double dt = adapted_step(attempt);
+    double *failed = &ledger->controller.failed_step;
+    *failed = *failed < study->settings.time.end ? *failed * (1 + FORGETTING * (double)ledger->controller.streak) : 0;
+    Plan plan = plan_from_errors(study, attempt, *failed);
+    double dt = plan.dt;
+    ledger->controller.next_order = plan.order;
+    for (guint f = 0; f < ledger->controller.rates->len; f++)
+      g_array_index(ledger->controller.rates, double, f) = attempt->rates[f];
     /* If this step was cut short to land on a frame, the longer step that was planned is still good. */
     if (attempt->dt < ledger->controller.next_step && dt > 2 * attempt->dt)
       dt = fmax(dt, ledger->controller.next_step);
@@ -151,6 +179,7 @@ static void book_step(const HsState *start, const HsState *next, Ledger *ledger,
   if (!study_adapts_steps(start->study))
     watch_fields(start, next, ledger, log);
   ledger->steps++;
+  ledger->substeps += substeps_at(attempt->n_results);
   ledger->last_step = attempt->dt;
   ledger->last_iterations = attempt->report.iterations;
   ledger->unconverged_steps += attempt->report.unconverged;
@@ -171,13 +200,21 @@ HsState *control_step(Stepper *stepper, const HsState *state, Ledger *ledger, Hs
   const TimeSection *time = &state->study->settings.time;
   ledger->controller.next_step = fmin(ledger->controller.next_step, time->max_step);
   double target = next_target(state->study, ledger), remaining = target - state->time;
+  g_autofree double *rates = g_new0(double, hs_state_n_fields(state));
   for (;;) {
-    gboolean lands = ledger->controller.next_step >= (1 - STRETCH) * remaining;
-    Attempt attempt = {.dt = lands ? remaining : fmin(ledger->controller.next_step, remaining / 2)};
+    double n_steps = steps_across(remaining, ledger->controller.next_step);
+    gboolean lands = n_steps == 1;
+    Attempt attempt = {.rates = rates,
+                       .dt = remaining / n_steps,
+                       .order =
+                           time->order ? time->order : (int)CLAMP(ledger->controller.next_order, 2, HIGHEST_ORDER)};
+    /* Only the last two steps before the target are made equal, unless the order is chosen for equal steps. */
+    if (n_steps > 2 && !study_chooses_order(state->study))
+      attempt.dt = ledger->controller.next_step;
     if (fabs(attempt.dt - time->step) < SAME_TIME * time->step)
       attempt.dt = time->step;
     g_autoptr(GError) cause = NULL;
-    HsState *next = attempt_step(stepper, state, ledger, &attempt, clearance, &cause);
+    HsState *next = attempt_step(&attempt, stepper, state, ledger, &cause);
     ledger->newton_iterations += attempt.report.iterations;
     if (next) {
       next->time = lands ? target : state->time + attempt.dt;
@@ -185,6 +222,7 @@ HsState *control_step(Stepper *stepper, const HsState *state, Ledger *ledger, Hs
         ledger->controller.tick = (gint64)(next->time / time->step + STRETCH);
         ledger->controller.splits = 0;
       }
+      *clearance = attempt.clearance;
       plan_next_step(state->study, ledger, &attempt);
       book_step(state, next, ledger, log, &attempt);
       return next;

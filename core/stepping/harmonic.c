@@ -43,7 +43,7 @@ static gboolean build(Laplacian *laplacian, HsWorkspace *workspace, const Mesh *
     hs_matrix_add(matrix, c, &block[0][0], 3);
   }
   Factor *factor = factor_new(workspace, 1, &matrix);
-  if (factor_update(factor, error))
+  if (factor_update(factor, TRUE, error))
     laplacian->factor = factor;
   return laplacian->factor != NULL;
 }

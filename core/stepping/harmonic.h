@@ -9,6 +9,6 @@
  * is that of `fresh`, the mesh as it was made, and so is factorised once.
  *
  * Successive velocities are much alike, so the extensions of a few serve for many steps. Only with `may_learn` are
- * more computed: the three parts of a doubled step must see one and the same linear map. */
+ * more computed: all the substeps of one step must see one and the same linear map. */
 gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *rim_velocity, double dt,
                          gboolean may_learn, Mesh *mesh, GError **error);

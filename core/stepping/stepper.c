@@ -14,10 +14,12 @@ struct Stepper {
   HsLog *log;
   const Mesh *fresh;
   HsNewtonSettings newton;
+  Solvers solvers;
   HsWorkspace *own;
-  GPtrArray *workspaces[N_SUBDIVISIONS]; /* the scheme's, then each coupling's */
+  GPtrArray *workspaces[HIGHEST_ORDER]; /* the scheme's, then each coupling's */
   HsForcing forcing;
   HsVec2 *rim_velocity, *flux;
+  double stable_step;
 };
 
 Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, HsLog *log) {
@@ -35,7 +37,10 @@ Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, Hs
                  .absolute_tolerance = newton->absolute_tolerance,
                  .max_iterations = newton->max_iterations,
                  .on_limit = newton->on_limit},
-      .own = workspace_new(&ledger->solver),
+      .solvers = {.n_choices = settings->solver.length,
+                  .choices = g_new(SolverChoice, settings->solver.length),
+                  .counts = &ledger->solver},
+      .own = workspace_new(&stepper->solvers),
       .forcing = {.rim_pressure = g_new(double, mesh->rim.n_nodes),
                   .force = g_new(HsVec2, mesh->n_nodes),
                   .inflow = g_new(double, mesh->n_nodes),
@@ -43,18 +48,23 @@ Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, Hs
       .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
       .flux = g_new(HsVec2, (gsize)mesh->n_cells * mesh->nodes_per_cell),
   };
-  for (int subdivision = 0; subdivision < N_SUBDIVISIONS; subdivision++) {
-    stepper->workspaces[subdivision] = g_ptr_array_new_with_free_func((GDestroyNotify)workspace_free);
+  for (int set = 0; set < HIGHEST_ORDER; set++) {
+    stepper->workspaces[set] = g_ptr_array_new_with_free_func((GDestroyNotify)workspace_free);
     for (int i = 0; i <= settings->couplings.length; i++)
-      g_ptr_array_add(stepper->workspaces[subdivision], workspace_new(&ledger->solver));
+      g_ptr_array_add(stepper->workspaces[set], workspace_new(&stepper->solvers));
+  }
+  for (int i = 0; i < settings->solver.length; i++) {
+    const Instance *solver = instance_at(settings->solver, i);
+    stepper->solvers.choices[i] = (SolverChoice){.operations = solver->plugin->operations, .self = solver->self};
   }
   return stepper;
 }
 
 void stepper_free(Stepper *stepper) {
-  for (int subdivision = 0; subdivision < N_SUBDIVISIONS; subdivision++)
-    g_ptr_array_unref(stepper->workspaces[subdivision]);
+  for (int set = 0; set < HIGHEST_ORDER; set++)
+    g_ptr_array_unref(stepper->workspaces[set]);
   workspace_free(stepper->own);
+  g_free(stepper->solvers.choices);
   g_free(stepper->forcing.rim_pressure);
   g_free(stepper->forcing.force);
   g_free(stepper->forcing.inflow);
@@ -64,11 +74,21 @@ void stepper_free(Stepper *stepper) {
   g_free(stepper);
 }
 
+double stepper_stable_step(const Stepper *stepper) { return stepper->stable_step; }
+
 void stepper_forget(Stepper *stepper) {
   workspace_forget(stepper->own);
-  for (int subdivision = 0; subdivision < N_SUBDIVISIONS; subdivision++)
-    for (guint i = 0; i < stepper->workspaces[subdivision]->len; i++)
-      workspace_forget(stepper->workspaces[subdivision]->pdata[i]);
+  for (int set = 0; set < HIGHEST_ORDER; set++)
+    for (guint i = 0; i < stepper->workspaces[set]->len; i++)
+      workspace_forget(stepper->workspaces[set]->pdata[i]);
+}
+
+/* Each number of substeps has its own workspaces, where it finds the factorisations that suit it. On a large mesh they
+ * would take too much memory, and all but the whole steps share one set. */
+static HsWorkspace *workspace_of(const Stepper *stepper, int n_substeps, int plugin) {
+  enum { LARGE_MESH = 30000 };
+  int n_sets = stepper->fresh->view.n_nodes > LARGE_MESH ? 2 : HIGHEST_ORDER;
+  return stepper->workspaces[MIN(n_substeps, n_sets) - 1]->pdata[plugin];
 }
 
 /* A plugin that fails without saying why must not pass for one that worked. */
@@ -78,7 +98,7 @@ static gboolean blame(const Instance *instance, GError **error) {
   return FALSE;
 }
 
-static gboolean gather_forcing(Stepper *stepper, Subdivision subdivision, HsStep step, GError **error) {
+static gboolean gather_forcing(Stepper *stepper, int n_substeps, HsStep step, GError **error) {
   HsForcing *forcing = &stepper->forcing;
   int n = step.mesh->n_nodes;
   memset(forcing->rim_pressure, 0, step.mesh->rim.n_nodes * sizeof(double));
@@ -89,7 +109,7 @@ static gboolean gather_forcing(Stepper *stepper, Subdivision subdivision, HsStep
   for (int c = 0; c < stepper->settings->couplings.length; c++) {
     const Instance *coupling = instance_at(stepper->settings->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
-    step.workspace = stepper->workspaces[subdivision]->pdata[1 + c];
+    step.workspace = workspace_of(stepper, n_substeps, 1 + c);
     if (operations->force && !operations->force(coupling->self, &step, forcing, error))
       return blame(coupling, error);
     for (int i = 0; i < n; i++) {
@@ -105,11 +125,11 @@ static gboolean gather_forcing(Stepper *stepper, Subdivision subdivision, HsStep
 }
 
 /* Runs the scheme, which writes its pressure and velocity straight into `next`. */
-static gboolean solve_flow(Stepper *stepper, Subdivision subdivision, HsStep step, HsState *next, HsMotion *motion,
+static gboolean solve_flow(Stepper *stepper, int n_substeps, HsStep step, HsState *next, HsMotion *motion,
                            GError **error) {
   const HsMesh *mesh = step.mesh;
   double since = seconds_now();
-  if (!gather_forcing(stepper, subdivision, step, error))
+  if (!gather_forcing(stepper, n_substeps, step, error))
     return FALSE;
   ledger_book(stepper->ledger, PHASE_COUPLINGS, &since);
 
@@ -119,8 +139,10 @@ static gboolean solve_flow(Stepper *stepper, Subdivision subdivision, HsStep ste
                        .flux = memset(stepper->flux, 0, (gsize)mesh->n_cells * mesh->nodes_per_cell * sizeof(HsVec2))};
   g_autofree Gauge *gauges = stepper->settings->couplings.length ? gauge_remove(mesh, &stepper->forcing) : NULL;
   const Instance *scheme = stepper->settings->scheme;
-  step.workspace = stepper->workspaces[subdivision]->pdata[0];
+  step.workspace = workspace_of(stepper, n_substeps, 0);
   gboolean solved = ((const HsSchemeOps *)scheme->plugin->operations)->step(scheme->self, &step, motion, error);
+  if (n_substeps == 1)
+    stepper->stable_step = motion->stable_step;
   if (gauges)
     gauge_restore(mesh, gauges, &stepper->forcing, motion->pressure);
   measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
@@ -128,7 +150,7 @@ static gboolean solve_flow(Stepper *stepper, Subdivision subdivision, HsStep ste
   return solved ? state_check_finite(next, error) : blame(scheme, error);
 }
 
-static gboolean move_mesh(Stepper *stepper, Subdivision subdivision, const HsMotion *motion, double dt, Mesh *mesh,
+static gboolean move_mesh(Stepper *stepper, int n_substeps, const HsMotion *motion, double dt, Mesh *mesh,
                           GError **error) {
   int n_rim = mesh->view.rim.n_nodes;
   for (int i = 0; i < n_rim; i++)
@@ -136,8 +158,7 @@ static gboolean move_mesh(Stepper *stepper, Subdivision subdivision, const HsMot
   if (stepper->settings->mesh.motion == MOTION_FLUID)
     for (int i = n_rim; i < mesh->topology->first_midpoint; i++)
       mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->velocity[i]);
-  else if (!harmonic_follow(stepper->own, stepper->fresh, motion->rim_velocity, dt, subdivision == WHOLE_STEPS, mesh,
-                            error))
+  else if (!harmonic_follow(stepper->own, stepper->fresh, motion->rim_velocity, dt, n_substeps == 1, mesh, error))
     return FALSE;
   mesh_straighten(mesh);
   return TRUE;
@@ -150,16 +171,24 @@ static double area_error(const HsStep *step, const HsRim *moved) {
   return (area - expected) / area;
 }
 
-static gboolean advance_couplings(Stepper *stepper, Subdivision subdivision, HsStep step, const HsMotion *motion,
-                                  HsState *next, GError **error) {
+static gboolean advance_couplings(Stepper *stepper, int n_substeps, HsStep step, const HsMotion *motion, HsState *next,
+                                  GError **error) {
   for (int c = 0; c < stepper->settings->couplings.length; c++) {
     const Instance *coupling = instance_at(stepper->settings->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
-    step.workspace = stepper->workspaces[subdivision]->pdata[1 + c];
+    step.workspace = workspace_of(stepper, n_substeps, 1 + c);
     if (operations->advance && !operations->advance(coupling->self, &step, motion, next, error))
       return blame(coupling, error);
   }
   return stepper->settings->couplings.length == 0 || state_check_finite(next, error);
+}
+
+/* Orders above 2 magnify a solve's error up to 300 times, and the result must still be well within the tolerance. */
+static double solve_precision(const TimeSection *time) {
+  const double usual = 1e-6, over_tolerance = 1e-3, finest = 1e-11;
+  if (time->order == 1 || time->order == 2)
+    return usual;
+  return isnan(time->tolerance) ? finest : CLAMP(over_tolerance * time->tolerance, finest, usual);
 }
 
 static HsStep step_from(const Stepper *stepper, const HsState *state, double dt) {
@@ -171,19 +200,21 @@ static HsStep step_from(const Stepper *stepper, const HsState *state, double dt)
                   .forcing = &stepper->forcing,
                   .newton = &stepper->newton,
                   .log = stepper->log,
-                  .wants_flux = stepper->settings->couplings.length > 0};
+                  .wants_flux = stepper->settings->couplings.length > 0,
+                  .checked = study_adapts_steps(state->study),
+                  .precision = solve_precision(&stepper->settings->time)};
 }
 
-HsState *stepper_advance(Stepper *stepper, Subdivision subdivision, const HsState *from, double dt,
-                         SchemeReport *report, GError **error) {
+HsState *stepper_advance(Stepper *stepper, int n_substeps, const HsState *from, double dt, SchemeReport *report,
+                         GError **error) {
   HsStep step = step_from(stepper, from, dt);
   g_autoptr(HsState) next = state_copy(from);
   next->time += dt;
   HsMotion motion = {0};
-  gboolean done = solve_flow(stepper, subdivision, step, next, &motion, error);
+  gboolean done = solve_flow(stepper, n_substeps, step, next, &motion, error);
   report->iterations += motion.iterations;
   report->unconverged |= motion.unconverged;
-  if (subdivision == WHOLE_STEPS) {
+  if (n_substeps == 1) {
     report->stable_step = motion.stable_step;
     report->advisable_step = motion.advisable_step;
   }
@@ -191,12 +222,11 @@ HsState *stepper_advance(Stepper *stepper, Subdivision subdivision, const HsStat
     done = hs_fail(error, HS_ERROR_STEP, "the step is past the scheme's stability limit");
 
   double since = seconds_now();
-  done =
-      done && move_mesh(stepper, subdivision, &motion, dt, next->mesh, error) && state_check_cells(next, from, error);
+  done = done && move_mesh(stepper, n_substeps, &motion, dt, next->mesh, error) && state_check_cells(next, from, error);
   if (done)
     next->area_error += area_error(&step, state_rim(next));
   ledger_book(stepper->ledger, PHASE_MESH_MOTION, &since);
-  done = done && advance_couplings(stepper, subdivision, step, &motion, next, error);
+  done = done && advance_couplings(stepper, n_substeps, step, &motion, next, error);
   ledger_book(stepper->ledger, PHASE_COUPLINGS, &since);
   return done ? g_steal_pointer(&next) : NULL;
 }
@@ -209,7 +239,7 @@ gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **err
   step.newton = &patient;
   g_autoptr(HsState) probed = state_copy(state);
   HsMotion motion = {0};
-  if (!solve_flow(stepper, WHOLE_STEPS, step, probed, &motion, error))
+  if (!solve_flow(stepper, 1, step, probed, &motion, error))
     return FALSE;
   HsState unprobed = *state;
   *state = *probed;

@@ -6,8 +6,7 @@
 
 typedef struct Stepper Stepper;
 
-/* Whole steps and half steps have workspaces of their own, so that each finds the factorisation that suits it. */
-typedef enum { WHOLE_STEPS, HALF_STEPS, N_SUBDIVISIONS } Subdivision;
+enum { HIGHEST_ORDER = 6 };
 
 /* What the schemes reported, over all the solves of one attempt. */
 typedef struct {
@@ -20,11 +19,15 @@ typedef struct {
 Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, HsLog *log);
 void stepper_free(Stepper *stepper);
 
+/* The stability limit that the scheme gave for its last whole step, or 0 if it has none. */
+double stepper_stable_step(const Stepper *stepper);
+
 /* Drops all that carries numbers from step to step, at a restart point. */
 void stepper_forget(Stepper *stepper);
 
-HsState *stepper_advance(Stepper *stepper, Subdivision subdivision, const HsState *from, double dt,
-                         SchemeReport *report, GError **error);
+/* Takes one of the `n_substeps` equal substeps of a step. */
+HsState *stepper_advance(Stepper *stepper, int n_substeps, const HsState *from, double dt, SchemeReport *report,
+                         GError **error);
 
 /* Gives a state the pressure and velocity of a step of length dt, without taking it. */
 gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **error);

@@ -55,13 +55,20 @@ static const HsPlugin *load_plugin(HsStudy *study, HsKind kind, const Node *plac
   return plugin && plugin->kind == kind ? plugin : NULL;
 }
 
+static const char *default_plugin(const HsStudy *study, HsKind kind, Given given) {
+  gboolean fixed_count = node_get(node_get(study->root, "mesh"), "boundary_nodes") &&
+                         !node_get(study->root, "accuracy") && !node_get(study->root, "field_accuracy");
+  return kind == HS_REMESHER && !given.node && !fixed_count ? hs_registry_adaptive_default(study->registry)
+                                                            : hs_registry_default(study->registry, kind);
+}
+
 static gboolean bind_plugin(HsStudy *study, HsKind kind, Given given, Instance **member, GError **error) {
   const Node *place = given.node ? given.node : given.holder;
   const Node *block = given.node && given.node->kind == NODE_MAP ? given.node : NULL;
   const Node *type = block ? node_get(block, "type") : given.node;
   if (type && type->kind != NODE_SCALAR)
     return node_fail(type, error, "%s must name one %s", given.name, hs_kind_name(kind));
-  const char *name = type ? type->text : hs_registry_default(study->registry, kind);
+  const char *name = type ? type->text : default_plugin(study, kind, given);
   if (!name) {
     g_autoptr(GPtrArray) names = registry_candidates(study->registry, kind);
     g_autofree char *known = suggest_name("", names);
@@ -79,6 +86,11 @@ static gboolean bind_plugin(HsStudy *study, HsKind kind, Given given, Instance *
   return bind_table(study, plugin->parameters, (Given){block, place, given.name}, "type", instance.self, error);
 }
 
+gboolean study_has_default_plugin(const HsStudy *study, const HsParam *param) {
+  return (param->type == HS_PARAM_PLUGIN || param->type == HS_PARAM_PLUGINS) &&
+         hs_registry_default(study->registry, param->kind);
+}
+
 static gboolean bind_item(HsStudy *study, const HsParam *param, Given given, gpointer item, GError **error) {
   if (param->type == HS_PARAM_PLUGINS)
     return bind_plugin(study, param->kind, given, item, error);
@@ -94,7 +106,7 @@ static gboolean bind_list(HsStudy *study, const HsParam *param, Given given, HsL
   gsize size = param->type == HS_PARAM_RECORDS ? param->record_size : sizeof(gpointer);
   list->length = listed ? node_length(given.node) : given.node != NULL;
   list->items = keep(study, g_malloc0_n(list->length + 1, size));
-  if (param->required && list->length == 0)
+  if (given.node && list->length == 0 && (param->required || study_has_default_plugin(study, param)))
     return node_fail(given.node, error, "%s is empty", given.name);
   if (list->length > MAX_LIST_ITEMS)
     return node_fail(given.node, error, "%s passes the limit of %d items", given.name, MAX_LIST_ITEMS);
@@ -110,8 +122,10 @@ static gboolean bind_list(HsStudy *study, const HsParam *param, Given given, HsL
 static gboolean bind_parameter(HsStudy *study, const HsParam *param, Given given, gpointer member, GError **error) {
   if (!given.node && param->required && param->type != HS_PARAM_SECTION)
     return node_fail(given.holder, error, "%s is missing (%s)", given.name, param->help);
-  if (!given.node && param->fallback) {
-    Node *fallback = node_parse("a plugin's default", FALSE, param->fallback, error);
+  const char *default_text =
+      param->type == HS_PARAM_PLUGINS ? hs_registry_default(study->registry, param->kind) : param->fallback;
+  if (!given.node && default_text) {
+    Node *fallback = node_parse("a plugin's default", FALSE, default_text, error);
     if (!fallback)
       return FALSE;
     g_ptr_array_add(study->defaults, fallback);

@@ -1,5 +1,6 @@
 /* From settings back to a tree: the resolved study. */
 #include "study/study.h"
+#include "study/values.h"
 
 #include <heleshaw/text.h>
 #include <string.h>
@@ -54,7 +55,10 @@ static Node *vector_node(HsVec2 vector) {
 
 /* NULL for a parameter that is absent. */
 static Node *value_node(const HsParam *param, gconstpointer member, const Node *given) {
-  gboolean set = given || param->fallback || param->derived;
+  /* A derived integer that is still zero, outside its range, has been left open on purpose. */
+  gboolean set =
+      given || param->fallback ||
+      (param->derived && !(param->type == HS_PARAM_INTEGER && param->range && !is_in_range(0, param->range)));
   switch (param->type) {
   case HS_PARAM_REAL:
     return isnan(*(const double *)member) ? NULL : number_node(*(const double *)member);
@@ -96,7 +100,11 @@ static Node *table_node(const HsParam *table, gconstpointer values, const Node *
 }
 
 Node *study_to_node(const HsStudy *study) {
-  return table_node(hs_study_parameters(), &study->settings, study->root, node_new(NODE_MAP, NULL, NULL));
+  Node *root = table_node(hs_study_parameters(), &study->settings, study->root, node_new(NODE_MAP, NULL, NULL));
+  for (const HsParam *param = hs_study_parameters(); param->name; param++)
+    if (study_has_default_plugin(study, param))
+      node_get(root, param->name)->left_out = !node_get(study->root, param->name);
+  return root;
 }
 
 double hs_study_number(const HsStudy *study, const char *key) {

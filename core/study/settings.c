@@ -9,14 +9,22 @@ static const HsParam physics[] = {
 };
 
 static const HsParam mesh[] = {
-    HS_PARAM(MeshSection, boundary_nodes, INTEGER, "rim nodes over all loops, evenly spaced; mid-edge nodes count",
-             .derived = "128, or more for tight bends, necks and further loops", .range = "[8, 100000]"),
+    HS_PARAM(MeshSection, boundary_nodes, INTEGER, "nodes of the first, even rim, over all loops; mid-edge nodes count",
+             .derived = "128, or more for tight bends, necks, further loops or the accuracy", .range = "[8, 100000]"),
     HS_PARAM(MeshSection, grading, REAL, "largest interior element size over rim element size",
              .derived = "1 at order 1, 3 at order 2", .range = "[1, 1000]"),
     HS_PARAM(MeshSection, order, INTEGER, "element order; 2 has curved rim edges",
              .derived = "the highest that the scheme supports", .range = "[1, 2]"),
     HS_PARAM(MeshSection, motion, CHOICE, "whether interior nodes follow the rim smoothly, or follow the flow",
              .fallback = "harmonic", .choices = "harmonic|fluid"),
+    HS_PARAM(MeshSection, first, CHOICE, "whether the first mesh is adapted to the shape and the fields",
+             .derived = "adapted, if the remesher adapts and no count of nodes or mesh file is given",
+             .choices = "even|adapted"),
+    HS_PARAM(MeshSection, max_nodes, INTEGER, "the ceiling on an adaptive mesh", .fallback = "50000",
+             .range = "[100, 2000000]"),
+    HS_PARAM(MeshSection, offset, REAL,
+             "moves the first rim's nodes along each smooth loop, by this fraction of an edge", .fallback = "0",
+             .range = "[0, 1)"),
     {0},
 };
 
@@ -37,12 +45,19 @@ static const HsParam newton[] = {
 static const HsParam time_keys[] = {
     HS_PARAM(TimeSection, end, REAL, "the time at which the run ends", .required = TRUE, .range = "(0, inf)"),
     HS_PARAM(TimeSection, step, REAL, "the fixed step; with a tolerance, the first step", .range = "(0, inf)"),
-    HS_PARAM(TimeSection, tolerance, REAL,
-             "for adaptive steps: the rim's error in one step, over the equivalent radius",
-             .derived = "1e-5, unless a step is given", .range = "[1e-12, 1)"),
+    HS_PARAM(
+        TimeSection, tolerance, REAL, "for adaptive steps: the rim's error in one step, over the equivalent radius",
+        .derived = "from accuracy if that is given, and else 1e-5; none if a step is given", .range = "[1e-12, 1)"),
+    HS_PARAM(TimeSection, field_tolerance, REAL,
+             "a field's error in one step may rise to this, while it stays below a tenth of the mesh's own",
+             .derived = "field_accuracy / 10, where that is above accuracy and no tolerance is given",
+             .range = "[1e-12, 1)"),
     HS_PARAM(TimeSection, max_step, REAL, "the longest step; output.every limits adaptive steps too",
              .range = "(0, inf)"),
-    HS_PARAM(TimeSection, order, INTEGER, "order of accuracy in time", .derived = "mesh.order", .range = "[1, 2]"),
+    HS_PARAM(TimeSection, order, INTEGER, "order of accuracy in time",
+             .derived =
+                 "chosen step by step for adaptive steps of parametric; else mesh.order, or 2 if accuracy is given",
+             .range = "[1, 6]"),
     {0},
 };
 
@@ -61,9 +76,17 @@ static const HsParam settings[] = {
     HS_PARAM(Settings, physics, SECTION, "the fluid", .required = TRUE, .members = physics),
     HS_PARAM(Settings, shape, PLUGINS, "the initial outline; a loop inside another is a hole", .required = TRUE,
              .kind = HS_SHAPE),
+    HS_PARAM(Settings, accuracy, REAL,
+             "the error wanted, in the rim over the equivalent radius and in each field over its size",
+             .derived = "for an adaptive mesh, 1e-5 at order 2 and 1e-3 at order 1", .range = "[1e-9, 0.1]"),
+    HS_PARAM(Settings, field_accuracy, REAL, "the error wanted in the fields, if it is to be another",
+             .derived = "accuracy if that is given, and else 2e-2 at order 2 and 3e-2 at order 1",
+             .range = "[1e-9, 0.1]"),
     HS_PARAM(Settings, mesh, SECTION, "the finite element mesh", .members = mesh),
     HS_PARAM(Settings, scheme, PLUGIN, "the discretisation of one step", .kind = HS_SCHEME),
     HS_PARAM(Settings, newton, SECTION, "Newton's method, for the schemes that use it", .members = newton),
+    HS_PARAM(Settings, solver, PLUGINS, "the linear solvers; each system goes to the first that wants it",
+             .kind = HS_SOLVER),
     HS_PARAM(Settings, remesh, PLUGIN, "when and how to remesh", .kind = HS_REMESHER),
     HS_PARAM(Settings, couplings, PLUGINS, "further physics", .kind = HS_COUPLING),
     HS_PARAM(Settings, monitors, PLUGINS, "what looks at each frame", .kind = HS_MONITOR),

@@ -73,6 +73,15 @@ int hs_setup_declare_field(HsSetup *setup, const char *name, HsFieldFlags flags,
                  error);
 }
 
+void hs_setup_describe_transport(HsSetup *setup, int field, double carried, double diffusivity) {
+  Declared *declared = &g_array_index(setup->study->fields, Declared, field);
+  declared->transported = TRUE;
+  declared->carried = carried;
+  declared->diffusivity = diffusivity;
+}
+
+const HsGoal *hs_setup_goal(const HsSetup *setup) { return &setup->study->goal; }
+
 int hs_setup_declare_scalar(HsSetup *setup, const char *name, gboolean in_series, GError **error) {
   return declare(setup, setup->study->scalars,
                  (Declared){.name = (char *)name, .components = 1, .in_series = in_series}, error);

@@ -127,14 +127,15 @@ static void move_path(const Node *node, const char *path, gpointer stored) {
     node_set_path(stored, path, node_copy(node), NULL);
 }
 
-static gboolean check_inputs(const HsStudy *study, const Node *now, const Node *stored, GError **error) {
+static gboolean check_inputs(const HsStudy *study, const Node *now, const Node *stored, const char *verb,
+                             GError **error) {
   g_autoptr(Node) checksums = checksums_of(now);
   for (int i = 0; i < node_length(checksums); i++) {
     const char *key = node_key(checksums, i)->text;
     const Node *before = node_get(node_get(stored, INPUTS), key);
     if (!before || g_strcmp0(before->text, node_item(checksums, i)->text) != 0)
       return node_fail(node_nearest(study->root, key), error,
-                       "cannot resume: the file of %s is not the one that the stored run read", key);
+                       "cannot %s: the file of %s is not the one that the stored run read", verb, key);
   }
   return TRUE;
 }
@@ -145,7 +146,7 @@ HsStudy *study_continue(const HsStudy *study, const char *stored_path, const cha
   g_autoptr(Node) root = node_parse(stored_path, FALSE, stored_yaml, error);
   if (root && root->kind != NODE_MAP)
     node_fail(root, error, "this is not a study");
-  if (!root || root->kind != NODE_MAP || !check_inputs(study, now, root, error))
+  if (!root || root->kind != NODE_MAP || !check_inputs(study, now, root, "resume", error))
     return NULL;
   visit(now, "", move_path, root);
   /* Resolving the stored study again gives it the defaults of any keys that are newer than it. */
@@ -162,5 +163,11 @@ HsStudy *study_continue(const HsStudy *study, const char *stored_path, const cha
     return NULL;
   }
   stored->settings.time.end = study->settings.time.end;
+  stored->frame_times = study->frame_times ? g_array_ref(study->frame_times) : NULL;
   return g_steal_pointer(&stored);
+}
+
+gboolean study_check_inputs(const HsStudy *stored, GError **error) {
+  g_autoptr(Node) resolved = study_to_node(stored);
+  return check_inputs(stored, resolved, stored->root, "verify", error);
 }

@@ -19,3 +19,6 @@ char **study_input_files(const HsStudy *study);
  * stored value, unless the user is known to have given it before. Any other difference is refused by name. */
 HsStudy *study_continue(const HsStudy *study, const char *stored_path, const char *stored_yaml,
                         const Provenance *provenance, GError **error);
+
+/* Whether the input files of a study, as a run stored it, still hold what they held then. */
+gboolean study_check_inputs(const HsStudy *stored, GError **error);

@@ -3,10 +3,6 @@
 
 #include "base/bounds.h"
 #include "base/log.h"
-#include "mesh/spline.h"
-
-#include <heleshaw/scheme.h>
-#include <string.h>
 
 static void instance_free(gpointer data) {
   Instance *instance = data;
@@ -33,6 +29,7 @@ void hs_study_free(HsStudy *study) {
   g_array_unref(study->scalars);
   g_clear_pointer(&study->registry, hs_registry_free);
   g_clear_pointer(&study->rim, rim_free);
+  g_clear_pointer(&study->frame_times, g_array_unref);
   outline_free(study->outline);
   log_free(study->log);
   node_free(study->root);
@@ -81,81 +78,25 @@ static gboolean trace_outline(HsStudy *study, GError **error) {
   return node_blame(shape->node, error);
 }
 
-static gboolean resolve_mesh(HsStudy *study, GError **error) {
-  MeshSection *mesh = &study->settings.mesh;
-  const HsPlugin *scheme = study->settings.scheme->plugin;
-  int orders = ((const HsSchemeOps *)scheme->operations)->orders;
-  if (!mesh->order)
-    mesh->order = orders & HS_ORDER_2 ? 2 : 1;
-  if (!(orders & (mesh->order == 1 ? HS_ORDER_1 : HS_ORDER_2)))
-    return node_fail(node_nearest(study->root, "mesh.order"), error, "the scheme '%s' does not support mesh.order %d",
-                     scheme->name, mesh->order);
-  if (isnan(mesh->grading))
-    mesh->grading = mesh->order == 1 ? 1 : 3;
-  if (!mesh->boundary_nodes)
-    mesh->boundary_nodes = MIN(outline_suggest_nodes(study->outline, mesh->order), MAX_RIM_NODES);
+double study_frame_time(const HsStudy *study, gint64 index) {
+  if (!study->frame_times)
+    return study->settings.output.every * (double)index;
+  return index < study->frame_times->len ? g_array_index(study->frame_times, double, index) : INFINITY;
+}
 
-  const Node *place = node_nearest(study->root, "mesh.boundary_nodes");
-  int least = LOOP_NODES / 2 * (int)study->outline->loops->len;
-  if (mesh->boundary_nodes % mesh->order)
-    return node_fail(place, error, "mesh.boundary_nodes must be even at order 2, where each edge has a middle node");
-  if (mesh->boundary_nodes < least)
-    return node_fail(place, error, "mesh.boundary_nodes must be at least %d for this many loops", least);
-  study->rim = outline_rim(study->outline, mesh->order, mesh->boundary_nodes);
-  Clearance clearance = rim_clearance(study->rim, CONTACT_GAP * rim_radius(study->rim));
-  if (clearance.crosses || is_pinched(clearance.inside) || !(hs_rim_area(study->rim) > 0)) {
-    HsVec2 x = clearance.crosses ? clearance.crossing : clearance.inside.place;
-    return node_fail(place, error,
-                     "%d rim nodes are too few for the outline near (%.6g, %.6g); raise mesh.boundary_nodes",
-                     mesh->boundary_nodes, x.x, x.y);
-  }
-  if (is_contact(clearance.outside, study->rim))
-    return node_fail(node_nearest(study->root, "shape"), error,
-                     "the rim is in contact from the start, near (%.6g, %.6g)", clearance.outside.place.x,
-                     clearance.outside.place.y);
-  double surplus = hs_rim_area(study->rim) / study->outline->polygon_area - 1;
-  if (fabs(surplus) > 0.01)
-    hs_warn(study->log, "outline",
-            "the rim encloses %.2g%% %s than the outline's points do when joined by straight lines: %s",
-            100 * fabs(surplus), surplus > 0 ? "more" : "less",
-            surplus > 0 ? "they were taken as samples of a smooth curve" : "mesh.boundary_nodes is low");
-  if (mesh_estimate_nodes(study->rim, mesh->grading) > MAX_NODES)
-    return node_fail(place, error,
-                     "the mesh would have about %.2g nodes, past the limit of %d; lower "
-                     "mesh.boundary_nodes or raise mesh.grading",
-                     mesh_estimate_nodes(study->rim, mesh->grading), MAX_NODES);
-  return TRUE;
+gint64 study_frame_after(const HsStudy *study, double time) {
+  if (!study->frame_times)
+    return (gint64)fmin(floor(time / study->settings.output.every) + 1, 1e18);
+  gint64 index = 0;
+  while (study_frame_time(study, index) <= time)
+    index++;
+  return index;
 }
 
 void study_set_directory(HsStudy *study, const char *directory) {
   char *copy = g_strdup(directory);
   g_ptr_array_add(study->blocks, copy);
   study->settings.output.directory = copy;
-}
-
-static gboolean resolve_time_and_output(HsStudy *study, GError **error) {
-  TimeSection *time = &study->settings.time;
-  OutputSection *output = &study->settings.output;
-  if (isnan(time->step) && isnan(time->tolerance))
-    time->tolerance = 1e-5;
-  if (!time->order)
-    time->order = study->settings.mesh.order;
-  if (isnan(output->every))
-    output->every = time->end / 50;
-  if (!output->directory) {
-    g_autofree char *name = g_path_get_basename(study->path);
-    if (strrchr(name, '.') > name)
-      *strrchr(name, '.') = '\0';
-    g_autofree char *directory = g_build_filename("results", name, NULL);
-    study_set_directory(study, directory);
-  }
-  if (!study_adapts_steps(study) && time->end / time->step > MAX_FIXED_STEPS)
-    return node_fail(node_nearest(study->root, "time.step"), error, "time.end / time.step passes the limit of %d steps",
-                     MAX_FIXED_STEPS);
-  if (time->end / fmax(output->every, study_adapts_steps(study) ? 0 : time->step) > MAX_FRAMES)
-    return node_fail(node_nearest(study->root, "output.every"), error,
-                     "time.end / output.every passes the limit of %d frames", MAX_FRAMES);
-  return TRUE;
 }
 
 HsStudy *study_resolve(const char *path, Node *root, GError **error) {
@@ -172,8 +113,7 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error) {
                            [HS_FIELD_VELOCITY] = {.name = g_strdup("velocity"), .components = 2}};
   study->fields = g_array_append_vals(declared_list_new(), flow, G_N_ELEMENTS(flow));
   gboolean resolved = study_bind(study, error) && set_up(study, TRUE, error) && trace_outline(study, error) &&
-                      resolve_mesh(study, error) && resolve_time_and_output(study, error) &&
-                      set_up(study, FALSE, error);
+                      study_derive(study, error) && set_up(study, FALSE, error);
   return resolved ? g_steal_pointer(&study) : NULL;
 }
 

@@ -5,6 +5,7 @@
 #include "study/node.h"
 
 #include <heleshaw/registry.h>
+#include <heleshaw/remesher.h>
 #include <heleshaw/study.h>
 
 /* One use of a plugin. */
@@ -23,10 +24,13 @@ typedef struct {
 
 typedef enum { MOTION_HARMONIC, MOTION_FLUID } MeshMotion;
 
+typedef enum { FIRST_EVEN, FIRST_ADAPTED } FirstMesh;
+
 typedef struct {
   int boundary_nodes;
   double grading;
-  int order, motion;
+  int order, motion, first, max_nodes;
+  double offset;
 } MeshSection;
 
 typedef struct {
@@ -36,8 +40,8 @@ typedef struct {
 } NewtonSection;
 
 typedef struct {
-  double end, step, tolerance, max_step;
-  int order;
+  double end, step, tolerance, field_tolerance, max_step;
+  int order; /* 0 if it is chosen step by step */
 } TimeSection;
 
 typedef struct {
@@ -50,11 +54,12 @@ typedef struct {
   HsList plugin_path;
   PhysicsSection physics;
   HsList shape;
+  double accuracy, field_accuracy;
   MeshSection mesh;
   Instance *scheme;
   NewtonSection newton;
   Instance *remesh;
-  HsList couplings, monitors;
+  HsList couplings, monitors, solver;
   TimeSection time;
   OutputSection output;
 } Settings;
@@ -63,8 +68,10 @@ typedef struct {
 typedef struct {
   char *name;
   int components;
-  gboolean conserved; /* of a field: remeshing keeps its integral, which series.csv has as mass_NAME */
-  gboolean in_series; /* of a scalar: it is a column of series.csv */
+  gboolean conserved;   /* of a field: remeshing keeps its integral, which series.csv has as mass_NAME */
+  gboolean in_series;   /* of a scalar: it is a column of series.csv */
+  gboolean transported; /* of a field: a coupling has given the next two */
+  double carried, diffusivity;
 } Declared;
 
 struct HsStudy {
@@ -77,7 +84,9 @@ struct HsStudy {
   GArray *fields, *scalars;     /* Declared */
   HsLog *log;                   /* warnings about the study itself */
   HsOutline *outline;
-  HsRim *rim;
+  HsRim *rim; /* evenly spaced */
+  HsGoal goal;
+  GArray *frame_times; /* doubles, rising from 0; NULL if output.every decides. Only for adaptive steps. */
 };
 
 static inline const Declared *declared_at(const GArray *list, int i) { return &g_array_index(list, Declared, i); }
@@ -85,6 +94,18 @@ static inline const Declared *declared_at(const GArray *list, int i) { return &g
 int find_declared(const GArray *list, const char *name);
 
 static inline gboolean study_adapts_steps(const HsStudy *study) { return !isnan(study->settings.time.tolerance); }
+
+static inline gboolean study_chooses_order(const HsStudy *study) { return study->settings.time.order == 0; }
+
+static inline gboolean study_adapts_mesh(const HsStudy *study) {
+  return ((const HsRemesherOps *)study->settings.remesh->plugin->operations)->adapts;
+}
+
+/* A neck has pinched off at this many equivalent radii. A long thread costs nodes in proportion to its length over its
+ * width, so it is followed down to the width of a contact only where the accuracy asks for that. */
+static inline double study_pinch_width(const HsStudy *study) {
+  return fmin(fmax(1000 * study->settings.accuracy, CONTACT_GAP), 10 * CONTACT_GAP);
+}
 
 struct HsSetup {
   HsStudy *study;
@@ -97,8 +118,20 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error);
 /* Fills the settings from the tree, and loads the plugins that it names. */
 gboolean study_bind(HsStudy *study, GError **error);
 
+/* Works out the defaults of the mesh, the time steps and the output, and lays the first rim. */
+gboolean study_derive(HsStudy *study, GError **error);
+
+/* Whether the parameter names plugins of a kind that defaults.ini has a default for. */
+gboolean study_has_default_plugin(const HsStudy *study, const HsParam *param);
+
 /* The absolute path of an existing file that a node names, relative to the study at `study_path`. */
 char *study_input_path(const char *study_path, const Node *node, GFileTest kind, GError **error);
+
+/* When frame number `index` is due. */
+double study_frame_time(const HsStudy *study, gint64 index);
+
+/* The number of the first frame that is due after `time`. */
+gint64 study_frame_after(const HsStudy *study, double time);
 
 void study_set_directory(HsStudy *study, const char *directory);
 

@@ -10,7 +10,7 @@ static const char *describe(const Node *node) {
   return kinds[node->kind];
 }
 
-static gboolean is_in_range(double value, const char *range) {
+gboolean is_in_range(double value, const char *range) {
   char *rest = NULL;
   double low = g_ascii_strtod(range + 1, &rest), high = g_ascii_strtod(rest + 1, &rest);
   return (range[0] == '[' ? value >= low : value > low) && (*rest == ']' ? value <= high : value < high);

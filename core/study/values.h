@@ -10,3 +10,6 @@ gboolean read_value(const HsParam *param, const Node *node, const char *name, gp
 
 /* Refuses a node that is no map, or that has a key other than `names`. Keys that start with "x-" are free. */
 gboolean check_keys(const Node *map, const GPtrArray *names, const char *name, GError **error);
+
+/* `range` is an interval, such as "(0, inf)". */
+gboolean is_in_range(double value, const char *range);

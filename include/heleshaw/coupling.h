@@ -21,4 +21,10 @@ typedef struct {
   double (*mode_rate)(gpointer self, int mode, double radius, double mobility);
 } HsCouplingOps;
 
+/* Takes a field c through one implicit step of dc/dt + div(carried u c) = diffusivity lap c, with no flux through the
+ * rim. `moved` is the mesh after the step. Each drop keeps its mass to rounding, and a uniform field that the flow
+ * carries whole stays uniform. */
+gboolean hs_transport_solve(const HsStep *step, const HsMotion *motion, const HsMesh *moved, double carried,
+                            double diffusivity, double *c, GError **error);
+
 G_END_DECLS

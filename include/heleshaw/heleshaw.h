@@ -2,10 +2,12 @@
 #pragma once
 
 #include <heleshaw/fem.h>
+#include <heleshaw/indicators.h>
 #include <heleshaw/points.h>
 #include <heleshaw/registry.h>
 #include <heleshaw/run.h>
 #include <heleshaw/text.h>
+#include <heleshaw/verify.h>
 
 G_BEGIN_DECLS
 

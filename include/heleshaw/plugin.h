@@ -12,7 +12,7 @@ G_BEGIN_DECLS
  * structure that the core hands out does not change it. */
 #define HS_ABI_VERSION 1
 
-typedef enum { HS_SHAPE, HS_SCHEME, HS_HESSIAN, HS_REMESHER, HS_COUPLING, HS_MONITOR } HsKind;
+typedef enum { HS_SHAPE, HS_SCHEME, HS_HESSIAN, HS_REMESHER, HS_COUPLING, HS_MONITOR, HS_SOLVER } HsKind;
 
 typedef struct {
   int length;
@@ -115,7 +115,7 @@ gboolean hs_setup_require(const HsSetup *setup, HsCapability capability, const c
 /* For warnings about the study. It lasts as long as the plugin, and a run takes over what it holds after `start`. */
 HsLog *hs_setup_log(const HsSetup *setup);
 
-/* The initial rim, and the radius of the disc with its area. Shapes are set up before these exist. */
+/* The initial rim, evenly spaced, and the radius of the disc with its area. Shapes are set up before these exist. */
 const HsRim *hs_setup_rim(const HsSetup *setup);
 double hs_setup_radius(const HsSetup *setup);
 
@@ -128,7 +128,11 @@ typedef enum {
  * to new meshes, writes it and restores it. Returns its index in every HsState, or -1 for a bad or taken name. */
 int hs_setup_declare_field(HsSetup *setup, const char *name, HsFieldFlags flags, GError **error);
 
-/* The same for one number. With `in_series`, it is a column of series.csv. */
+/* Says that the flow carries the fraction `carried` of a field, and that it diffuses. The core then watches its Peclet
+ * number, and knows how quickly its fine details fade. */
+void hs_setup_describe_transport(HsSetup *setup, int field, double carried, double diffusivity);
+
+/* Registers one number, as hs_setup_declare_field() does a field. With `in_series`, it is a column of series.csv. */
 int hs_setup_declare_scalar(HsSetup *setup, const char *name, gboolean in_series, GError **error);
 
 /* The index of the field that parameter `key` names, or -1 with an error that offers the nearest name. */

@@ -19,8 +19,12 @@ char **hs_registry_names(const HsRegistry *registry);
 /* Loads and checks a plugin. The registry owns the result, in which members newer than the plugin are zero. */
 const HsPlugin *hs_registry_load(HsRegistry *registry, const char *name, GError **error);
 
-/* The plugin that a study gets if it names none of this kind, or NULL. The built-in folder's defaults.ini says. */
+/* The plugin that a study gets if it names none of this kind, or NULL. For solvers it is a YAML list.
+ * The built-in folder's defaults.ini says. */
 const char *hs_registry_default(const HsRegistry *registry, HsKind kind);
+
+/* The remesher of a study that names none, unless it gives mesh.boundary_nodes and no accuracy. */
+const char *hs_registry_adaptive_default(const HsRegistry *registry);
 
 /* A sentence on the files that this name hides further down the search order, or NULL. The caller frees it. */
 char *hs_registry_shadowed(const HsRegistry *registry, const char *name);

@@ -33,6 +33,9 @@ gint64 hs_run_steps(const HsRun *run);
 /* Why the run ended, as a sentence; NULL until it has. */
 const char *hs_run_reason(const HsRun *run);
 
+/* Whether it was cut short from outside, by an interrupt or a failed write. */
+gboolean hs_run_is_resumable(const HsRun *run);
+
 /* The oldest warning not yet taken, or NULL. The run owns it. */
 const char *hs_run_take_warning(HsRun *run);
 

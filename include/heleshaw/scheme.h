@@ -12,11 +12,14 @@ enum { HS_ORDER_1 = 1, HS_ORDER_2 = 2 };
 typedef struct {
   /* Required. The element orders that it supports, or-ed together. */
   int orders;
-  /* Required. One step of first order in time; the core builds step control and second order from it.
+  /* Required. One step of first order in time; the core builds step control and higher orders from it.
    * HS_ERROR_STEP asks for a shorter step. */
   gboolean (*step)(gpointer self, const HsStep *step, HsMotion *motion, GError **error);
   /* Optional. The capabilities that it honours, or-ed together. */
   unsigned honours;
+  /* Optional. The step is a smooth function of dt, with no iteration that stops at a tolerance, so that extrapolation
+   * to high orders pays. Adaptive steps then choose their own order, unless the study gives one. */
+  gboolean smooth;
 } HsSchemeOps;
 
 /* ---- Linear rims: the deformed perimeter, with dS = |t + dt u'| and T = (t + dt u') / dS ---- */

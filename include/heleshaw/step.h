@@ -30,6 +30,9 @@ typedef struct {
   HsWorkspace *workspace; /* the called plugin's own */
   HsLog *log;
   gboolean wants_flux; /* if not, a scheme may leave the motion's flux unset */
+  /* The fraction of its first residual that a linear solve may leave. Extrapolation magnifies what is left. */
+  double precision;
+  gboolean checked; /* its error will be estimated, so it need only be stable */
 } HsStep;
 
 /* A scheme's answer, on the mesh at the start of the step. It arrives zeroed. */

@@ -2,12 +2,8 @@
  *
  *   dc/dt + div((1 - a) u c) = D lap c + reaction,     no flux through the moving rim,     g = rim_pressure(c)
  *
- * On a mesh that moves with velocity w, for test functions q that move with it,
- *
- *   d/dt (c, q) + D (grad c, grad q) - (c ((1 - a) u - w), grad q) = (reaction, q)
- *
- * which has no rim term, and with q = 1 keeps the mass to rounding. Transport is implicit. Reactions take the old
- * values of all species, so one species gains exactly what another loses.
+ * The core solves the transport implicitly. Reactions take the old values of all species, so one species gains exactly
+ * what another loses.
  * The model is that of Lavi, Meunier, Voituriez and Casademunt, Phys. Rev. E 101, 022404. */
 #include <heleshaw/coupling.h>
 
@@ -19,11 +15,6 @@ typedef struct {
   HsFormula *initial_formula, *pressure_formula, *reaction_formula;
 } Concentration;
 
-typedef struct {
-  HsMatrix *matrix;
-  HsSolver *solver;
-} Transport;
-
 static gboolean declare(gpointer data, HsSetup *setup, GError **error) {
   Concentration *self = data;
   return (self->field = hs_setup_declare_field(setup, self->name, HS_FIELD_CONSERVED, error)) >= 0;
@@ -31,6 +22,7 @@ static gboolean declare(gpointer data, HsSetup *setup, GError **error) {
 
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Concentration *self = data;
+  hs_setup_describe_transport(setup, self->field, 1 - self->adsorbed, self->diffusivity);
   self->log = hs_setup_log(setup);
   return (self->initial_formula = hs_setup_formula(setup, "initial", "x y", error)) &&
          (!self->rim_pressure ||
@@ -79,7 +71,8 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
   return TRUE;
 }
 
-/* Adds dt times the reaction to `c`. An explicit step longer than the reaction's own time would overshoot. */
+/* Adds dt times the reaction to `c`. An explicit step longer than the reaction's own time would overshoot, and one
+ * of twice that would be unstable. */
 static gboolean react(const Concentration *self, const HsStep *step, double *c, GError **error) {
   int n = step->mesh->n_nodes;
   g_autofree double *rate = g_new(double, n), *slope = g_new(double, n);
@@ -87,7 +80,7 @@ static gboolean react(const Concentration *self, const HsStep *step, double *c, 
       !hs_formula_slope_at_nodes(self->reaction_formula, step->state, self->field, n, slope, error))
     return FALSE;
   for (int i = 0; i < n; i++) {
-    if (step->dt * slope[i] < -1)
+    if (step->dt * slope[i] < (step->checked ? -2 : -1))
       return hs_fail(error, HS_ERROR_STEP, "the reaction of '%s' relaxes in a time of %.3g, less than the step",
                      self->name, -1 / slope[i]);
     c[i] += step->dt * rate[i];
@@ -95,58 +88,11 @@ static gboolean react(const Concentration *self, const HsStep *step, double *c, 
   return TRUE;
 }
 
-/* Sets the matrix on the moved mesh. Returns the largest |velocity| h / 2, with h the distance between nodes. */
-static double assemble(const Concentration *self, const HsStep *step, const HsMotion *motion, const HsMesh *mesh,
-                       HsMatrix *matrix) {
-  g_autofree HsVec2 *mesh_velocity = g_new0(HsVec2, mesh->n_nodes);
-  for (int i = 0; i < mesh->n_nodes; i++)
-    mesh_velocity[i] = hs_scale(1 / step->dt, hs_sub(mesh->x[i], step->mesh->x[i]));
-  hs_matrix_clear(matrix);
-  double advection = 0;
-  for (int c = 0; c < mesh->n_cells; c++) {
-    HsCell cell;
-    hs_cell_at(&cell, mesh, c);
-    double block[HS_CELL_NODES][HS_CELL_NODES] = {{0}}, area = 0;
-    HsVec2 total_drift = {0, 0};
-    for (int k = 0; k < cell.n_points; k++) {
-      HsVec2 drift = hs_sub(hs_scale(1 - self->adsorbed, motion->flux[(gsize)c * cell.n_points + k]),
-                            hs_cell_vector(&cell, k, mesh_velocity));
-      for (int a = 0; a < cell.n_nodes; a++) {
-        double carried = cell.weight[k] * (cell.basis[k][a] - step->dt * hs_dot(drift, cell.gradient[k][a]));
-        HsVec2 diffused = hs_scale(cell.weight[k] * step->dt * self->diffusivity, cell.gradient[k][a]);
-        for (int b = 0; b < cell.n_nodes; b++)
-          block[a][b] += carried * cell.basis[k][b] + hs_dot(diffused, cell.gradient[k][b]);
-      }
-      total_drift = hs_add_scaled(total_drift, cell.weight[k], drift);
-      area += cell.weight[k];
-    }
-    hs_matrix_add(matrix, c, &block[0][0], HS_CELL_NODES);
-    advection = MAX(advection, hs_norm(total_drift) / sqrt(sqrt(3) * area) / mesh->order);
-  }
-  return advection;
-}
-
 static gboolean advance(gpointer data, const HsStep *step, const HsMotion *motion, HsState *next, GError **error) {
   const Concentration *self = data;
-  const HsMesh *mesh = hs_state_mesh(next);
-  Transport *transport = hs_workspace_cache(step->workspace, "transport", sizeof *transport);
-  if (!transport->solver) {
-    transport->matrix =
-        hs_matrix_new(step->workspace, HS_GENERAL, mesh->n_nodes, mesh->n_cells, mesh->nodes_per_cell, mesh->cells);
-    transport->solver = hs_solver_new(step->workspace, 1, &transport->matrix);
-  }
   double *c = hs_state_edit_field(next, self->field);
-  if (self->reaction_formula && !react(self, step, c, error))
-    return FALSE;
-  g_autofree double *load = g_new0(double, mesh->n_nodes);
-  hs_add_mass_product(step->mesh, 1, c, load);
-  double peclet = assemble(self, step, motion, mesh, transport->matrix) / self->diffusivity;
-  if (peclet > 1)
-    hs_warn(step->log, self->name,
-            "at t = %.6g the cell Peclet number of '%s' is %.3g; above 1 the field can wiggle, so "
-            "refine the mesh or lower mesh.grading",
-            step->time, self->name, peclet);
-  return hs_solver_solve(transport->solver, load, c, 1e-10, error);
+  return (!self->reaction_formula || react(self, step, c, error)) &&
+         hs_transport_solve(step, motion, hs_state_mesh(next), 1 - self->adsorbed, self->diffusivity, c, error);
 }
 
 /* A solute that pushes on the rim adds no constant to a mode's rate, so no rate is predicted for it. */

@@ -64,7 +64,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   HsSystem *system = hs_mixed_assemble(step, form);
   hs_perimeter_gradient(&step->mesh->rim, -step->surface_tension, 0, motion->rim_velocity,
                         hs_system_velocities(system->load));
-  if (!hs_system_solve(system, step, system->load, system->unknowns, 1e-6, error))
+  if (!hs_system_solve(system, step, system->load, system->unknowns, step->precision, error))
     return FALSE;
   hs_mixed_motion(system, step, form, motion);
   return find_stable_step(step, system, motion, error);

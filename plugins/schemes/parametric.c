@@ -5,7 +5,7 @@
  *   <q, (u_n + U_t).n> = (M (f - grad p), grad q) + (s, q)
  *
  * Tested along the t_i this leaves <u', v'> = 0: the nodes slide so as to deform the rim least. A drop that
- * travels, or a tip that retracts, carries its nodes along. The slide does not depend on dt, so step doubling works.
+ * travels, or a tip that retracts, carries its nodes along. The slide does not depend on dt, so extrapolation works.
  * Its flux through the rim is of the order of the element's error. Taking it at the drop's last velocity U keeps
  * the system symmetric, and a translation exact.
  *
@@ -144,7 +144,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   for (int e = 0; e < mesh->rim.n_edges; e++)
     add_edge(step, normals, theta, e, system);
   /* Only friction resists a translation, so in a long step a small residual moves the drop far. */
-  double tolerance = fmax(1e-6 / (1 + 10 * stiffness), 1e-14);
+  double tolerance = fmax(step->precision / (1 + 10 * stiffness), 1e-14);
   if (stiffness > 1e9)
     hs_warn(step->log, "parametric",
             "at t = %.6g a step is over 1e9 times a loop's time of relaxation, and rounding "
@@ -162,7 +162,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   return TRUE;
 }
 
-static const HsSchemeOps operations = {.orders = HS_ORDER_1 | HS_ORDER_2, .step = take_step};
+static const HsSchemeOps operations = {.orders = HS_ORDER_1 | HS_ORDER_2, .step = take_step, .smooth = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "parametric", operations,
           .summary = "curved elements, one linear solve a step, area kept to rounding");

@@ -1,10 +1,26 @@
-/* The solver: reuse of its analysis and factors, and MUMPS's failures. */
+/* Each solver: reuse of its analysis and factors, and its failures. */
 #include "fixtures.h"
 #include "solver/factor.h"
 #include "solver/matrix.h"
 
+#include <dmumps_c.h>
 #include <heleshaw/fem.h>
+#include <heleshaw/registry.h>
 #include <string.h>
+
+static SolverChoice choice;
+static SolverCounts counts;
+
+/* A workspace whose only solver is the plugin of this name. */
+static HsWorkspace *workspace_with(const char *name) {
+  static HsRegistry *registry = NULL;
+  static const Solvers solvers = {.n_choices = 1, .choices = &choice, .counts = &counts};
+  if (!registry)
+    registry = hs_registry_new(NULL);
+  choice.operations = hs_registry_load(registry, name, NULL)->operations;
+  counts = (SolverCounts){0};
+  return workspace_new(&solvers);
+}
 
 /* mass * (u, v) + (grad u, grad v) + drift * (du/dx, v) */
 static void assemble(HsMatrix *matrix, const HsMesh *mesh, double mass, double drift) {
@@ -32,12 +48,10 @@ static void assert_solves(HsSolver *solver, const HsMatrix *matrix) {
     g_assert_cmpfloat_with_epsilon(x[i], exact[i], 1e-7);
 }
 
-static void test_reuse(gconstpointer data) {
-  HsSymmetry symmetry = GPOINTER_TO_INT(data);
+static void check_reuse(const char *name, HsSymmetry symmetry) {
   g_autoptr(Mesh) mesh = lobed_mesh(1, 48, 0.1);
   const HsMesh *view = &mesh->view;
-  SolverCounts counts = {0};
-  g_autoptr(HsWorkspace) workspace = workspace_new(&counts);
+  g_autoptr(HsWorkspace) workspace = workspace_with(name);
   HsMatrix *matrix = hs_matrix_new(workspace, symmetry, view->n_nodes, view->n_cells, 3, view->cells);
   HsSolver *solver = hs_solver_new(workspace, 1, &matrix);
   const double masses[] = {1, 1.0001, 1e4, 1e4};
@@ -53,12 +67,11 @@ static void test_reuse(gconstpointer data) {
 }
 
 /* The last unknown is in no equation. */
-static void test_singular(void) {
+static void check_singular(const char *name, HsSymmetry symmetry) {
   g_autoptr(Mesh) mesh = lobed_mesh(1, 24, 0);
   const HsMesh *view = &mesh->view;
-  SolverCounts counts = {0};
-  g_autoptr(HsWorkspace) workspace = workspace_new(&counts);
-  HsMatrix *matrix = hs_matrix_new(workspace, HS_SYMMETRIC, view->n_nodes + 1, view->n_cells, 3, view->cells);
+  g_autoptr(HsWorkspace) workspace = workspace_with(name);
+  HsMatrix *matrix = hs_matrix_new(workspace, symmetry, view->n_nodes + 1, view->n_cells, 3, view->cells);
   assemble(matrix, view, 1, 0);
   g_autofree double *load = random_vector(matrix->n, 1), *x = g_new0(double, matrix->n);
   g_autoptr(GError) error = NULL;
@@ -67,30 +80,41 @@ static void test_singular(void) {
   g_assert_nonnull(strstr(error->message, "singular"));
 }
 
+static void test_solver(gconstpointer name) {
+  for (HsSymmetry symmetry = HS_SYMMETRIC; symmetry <= HS_GENERAL; symmetry++) {
+    check_reuse(name, symmetry);
+    check_singular(name, symmetry);
+  }
+}
+
+static HsSolverOps mumps_operations;
+static DMUMPS_STRUC_C *cramped;
+
+static gpointer analyse_with_little_room(gpointer self, const HsPattern *pattern, int *cost, GError **error) {
+  cramped = mumps_operations.analyse(self, pattern, cost, error);
+  cramped->icntl[13] = -80;
+  return cramped;
+}
+
 /* Given far less room than it needs, MUMPS fails until the room has been raised. */
 static void test_workspace_retry(void) {
   g_autoptr(Mesh) mesh = lobed_mesh(1, 160, 0);
   const HsMesh *view = &mesh->view;
-  SolverCounts counts = {0};
-  g_autoptr(HsWorkspace) workspace = workspace_new(&counts);
+  static HsSolverOps operations;
+  g_autoptr(HsWorkspace) workspace = workspace_with("mumps");
+  operations = mumps_operations = *choice.operations;
+  operations.analyse = analyse_with_little_room;
+  choice.operations = &operations;
   HsMatrix *matrix = hs_matrix_new(workspace, HS_SYMMETRIC, view->n_nodes, view->n_cells, 3, view->cells);
   assemble(matrix, view, 1, 0);
-  Factor *factor = factor_new(workspace, 1, &matrix);
-  *factor_spare_room(factor) = -80;
-  g_assert_true(factor_update(factor, NULL));
-  g_assert_cmpint(*factor_spare_room(factor), >, 0);
-  g_autofree double *exact = random_vector(matrix->n, 1), *x = g_new0(double, matrix->n);
-  hs_matrix_apply(matrix, 1, exact, x);
-  g_assert_true(factor_solve(factor, x, NULL));
-  for (int i = 0; i < matrix->n; i++)
-    g_assert_cmpfloat_with_epsilon(x[i], exact[i], 1e-8);
+  assert_solves(hs_solver_new(workspace, 1, &matrix), matrix);
+  g_assert_cmpint(cramped->icntl[13], >, 0);
 }
 
 int main(int argc, char **argv) {
   g_test_init(&argc, &argv, NULL);
-  g_test_add_data_func("/solver/reuse/symmetric", GINT_TO_POINTER(HS_SYMMETRIC), test_reuse);
-  g_test_add_data_func("/solver/reuse/general", GINT_TO_POINTER(HS_GENERAL), test_reuse);
-  g_test_add_func("/solver/singular", test_singular);
+  g_test_add_data_func("/solver/mumps", "mumps", test_solver);
+  g_test_add_data_func("/solver/suitesparse", "suitesparse", test_solver);
   g_test_add_func("/solver/workspace-retry", test_workspace_retry);
   return g_test_run();
 }

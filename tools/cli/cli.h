@@ -12,7 +12,7 @@ typedef struct {
   const char *argument; /* the study, for `run` and `check` */
   char *directory;      /* -o, or NULL */
   char **overrides;
-  gboolean resume, force, quiet;
+  gboolean resume, force, quiet, verify;
   int jobs, case_index;
 } Options;
 
@@ -28,6 +28,16 @@ static inline gboolean write_claimed(const char *directory, const char *name, co
 
 /* Runs one study into `directory`, and returns the exit status. Takes ownership of the study. */
 int run_single(HsStudy *study, const char *directory, const Options *options);
+
+/* Steps a run that ends at the time `end` until it has ended or is interrupted, and shows its progress and, unless
+ * it is `mute`, its warnings. */
+void drive_run(HsRun *run, double end, gboolean quiet, gboolean mute);
+
+/* Verifies the run in a folder, writes its report again, and returns the exit status. */
+int verify_run(const char *directory, const Options *options);
+
+/* The same for each case of a sweep that has a result. */
+int verify_sweep(const char *directory, const Options *options);
 
 /* Runs a sweep's cases, or with --case one of them, or under an MPI launcher this rank's share. */
 int run_sweep(const HsStudyFile *file, const Options *options);

@@ -43,7 +43,7 @@ char *describe_type(const HsParam *param) {
 
 char *describe_default(const HsParam *param, const HsRegistry *registry) {
   const char *text = param->fallback ? param->fallback : param->derived;
-  if (param->type == HS_PARAM_PLUGIN)
+  if (param->type == HS_PARAM_PLUGIN || param->type == HS_PARAM_PLUGINS)
     text = hs_registry_default(registry, param->kind);
   return g_strdup(param->required ? "required" : text ? text : "none");
 }

@@ -3,6 +3,8 @@
 
 #include <json-glib/json-glib.h>
 
+#define VERDICT_FILE "verification.json"
+
 /* NULL unless the file holds an object. */
 JsonObject *read_json(const char *directory, const char *name);
 

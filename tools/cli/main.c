@@ -12,9 +12,12 @@ static const char USAGE[] =
     "         --set key.path=value   change a key of the study; may be repeated\n"
     "         --resume               go on from the folder's checkpoint\n"
     "         --force                replace the folder's results\n"
+    "         --verify               then measure the error against a finer run\n"
     "         --jobs N               of a sweep, run N cases at once\n"
     "         --case K               of a sweep, run only case K, counted from 0\n"
     "         --quiet                print only warnings and errors\n"
+    "       heleshaw verify DIR [--quiet]\n"
+    "                                measure the error of the run in DIR, and say until when it can be trusted\n"
     "       heleshaw check STUDY [--set key.path=value]...\n"
     "                                validate, and print the study with every default filled in\n"
     "       heleshaw plugins [NAME]  list the plugins, or one plugin's parameters\n"
@@ -71,6 +74,11 @@ static int check_command(const Options *options) {
   return EXIT_DONE;
 }
 
+static int verify_command(const Options *options) {
+  return plan_exists(options->argument) ? verify_sweep(options->argument, options)
+                                        : verify_run(options->argument, options);
+}
+
 static int report_command(const Options *options) {
   g_autoptr(GError) error = NULL;
   const char *directory = options->argument;
@@ -88,34 +96,41 @@ typedef struct {
   const char *name;
   int (*run)(const Options *options);
   int least_arguments, most_arguments;
-  int n_options; /* how many of the option table's first entries it takes */
+  const char *options; /* the long names of those that it takes, with spaces between */
 } Command;
 
+#define RUN_OPTIONS "set output resume force verify jobs case quiet"
+
 static const Command COMMANDS[] = {
-    {"run", run_command, 1, 1, G_MAXINT}, {"worker", worker_command, 1, 1, G_MAXINT},
-    {"check", check_command, 1, 1, 1},    {"plugins", plugins_command, 0, 1, 0},
-    {"report", report_command, 1, 1, 0},  {"schema", schema_command, 0, 0, 0},
-    {"keys", keys_command, 0, 0, 0},
+    {.name = "run", .run = run_command, .least_arguments = 1, .most_arguments = 1, .options = RUN_OPTIONS},
+    {.name = "worker", .run = worker_command, .least_arguments = 1, .most_arguments = 1, .options = RUN_OPTIONS},
+    {.name = "verify", .run = verify_command, .least_arguments = 1, .most_arguments = 1, .options = "quiet resume"},
+    {.name = "check", .run = check_command, .least_arguments = 1, .most_arguments = 1, .options = "set"},
+    {.name = "plugins", .run = plugins_command, .most_arguments = 1, .options = ""},
+    {.name = "report", .run = report_command, .least_arguments = 1, .most_arguments = 1, .options = ""},
+    {.name = "schema", .run = schema_command, .options = ""},
+    {.name = "keys", .run = keys_command, .options = ""},
 };
 
 static int dispatch(const Command *command, int argc, char **argv) {
   Options options = {.jobs = 1, .case_index = ALL_CASES};
   g_auto(GStrv) arguments = NULL;
-  GOptionEntry entries[] = {
+  const GOptionEntry entries[] = {
       {"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.overrides},
       {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options.directory},
       {"resume", 0, 0, G_OPTION_ARG_NONE, &options.resume},
       {"force", 0, 0, G_OPTION_ARG_NONE, &options.force},
+      {"verify", 0, 0, G_OPTION_ARG_NONE, &options.verify},
       {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs},
       {"case", 0, 0, G_OPTION_ARG_INT, &options.case_index},
       {"quiet", 'q', 0, G_OPTION_ARG_NONE, &options.quiet},
-      {0},
   };
-  entries[MIN(command->n_options, (int)G_N_ELEMENTS(entries) - 1)] = (GOptionEntry){0};
   const GOptionEntry rest[] = {{G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &arguments}, {0}};
   g_autoptr(GOptionContext) context = g_option_context_new(NULL);
   g_option_context_set_help_enabled(context, FALSE);
-  g_option_context_add_main_entries(context, entries, NULL);
+  for (gsize i = 0; i < G_N_ELEMENTS(entries); i++)
+    if (strstr(command->options, entries[i].long_name))
+      g_option_context_add_main_entries(context, (const GOptionEntry[]){entries[i], {0}}, NULL);
   g_option_context_add_main_entries(context, rest, NULL);
   g_autoptr(GError) error = NULL;
   if (!g_option_context_parse(context, &argc, &argv, &error))

@@ -135,7 +135,7 @@ int describe_schema(void) {
       properties, "compare",
       literal("{\"description\": \"what a sweep's errors are measured against\", \"type\": \"object\", "
               "\"properties\": {\"reference\": {\"type\": \"string\"}}, \"additionalProperties\": false}"));
-  for (HsKind kind = HS_SHAPE; kind <= HS_MONITOR; kind++)
+  for (HsKind kind = HS_SHAPE; kind <= HS_SOLVER; kind++)
     json_object_set_object_member(definitions, hs_kind_name(kind), kind_schema(kind, plugins, registry));
   json_object_set_object_member(schema, "definitions", definitions);
   g_autofree char *text = json_text(schema);

@@ -44,6 +44,23 @@ static void tell_summary(const HsRun *run, const char *directory) {
   say("results are in %s; start with report.html\n", directory);
 }
 
+void drive_run(HsRun *run, double end, gboolean quiet, gboolean mute) {
+  catch_interrupts(interrupt, run);
+  Progress progress = progress_start(quiet, hs_state_time(hs_run_state(run)) / end);
+  do {
+    const HsState *state = hs_run_state(run);
+    if (!mute)
+      tell_warnings(run, &progress);
+    progress_show(&progress, hs_state_time(state) / end, "t = %.4g, step %ld, %d nodes", hs_state_time(state),
+                  (long)hs_run_steps(run), hs_state_mesh(state)->n_nodes);
+  } while (!caught_signal() && hs_run_step(run) == HS_RUNNING);
+  hs_run_finish(run);
+  catch_interrupts(NULL, NULL);
+  if (!mute)
+    tell_warnings(run, &progress);
+  progress_clear(&progress);
+}
+
 int run_single(HsStudy *study, const char *directory, const Options *options) {
   double end = hs_study_number(study, "time.end");
   g_autoptr(GError) error = NULL;
@@ -51,18 +68,8 @@ int run_single(HsStudy *study, const char *directory, const Options *options) {
   g_autoptr(HsRun) run = hs_run_new(study, directory, start_mode(options), &error);
   if (!run)
     return fail_with(error);
-  catch_interrupts(interrupt, run);
-  Progress progress = progress_start(options->quiet, hs_state_time(hs_run_state(run)) / end);
-  do {
-    const HsState *state = hs_run_state(run);
-    tell_warnings(run, &progress);
-    progress_show(&progress, hs_state_time(state) / end, "t = %.4g, step %ld, %d nodes", hs_state_time(state),
-                  (long)hs_run_steps(run), hs_state_mesh(state)->n_nodes);
-  } while (!caught_signal() && hs_run_step(run) == HS_RUNNING);
+  drive_run(run, end, options->quiet, FALSE);
   HsStatus status = hs_run_finish(run);
-  catch_interrupts(NULL, NULL);
-  tell_warnings(run, &progress);
-  progress_clear(&progress);
   if (!report_run(directory, &error))
     say("heleshaw: warning: %s\n", error->message);
   if (status != HS_COMPLETED)
@@ -70,5 +77,12 @@ int run_single(HsStudy *study, const char *directory, const Options *options) {
   if (!options->quiet)
     tell_summary(run, directory);
   static const int exits[] = {[HS_COMPLETED] = EXIT_DONE, [HS_STOPPED] = EXIT_STOPPED, [HS_FAILED] = EXIT_FAILED};
-  return status == HS_INTERRUPTED ? EXIT_SIGNAL + caught_signal() : exits[status];
+  if (status == HS_INTERRUPTED)
+    return EXIT_SIGNAL + caught_signal();
+  if (!options->verify || hs_run_is_resumable(run) || hs_run_steps(run) == 0)
+    return exits[status];
+  g_clear_pointer(&run, hs_run_free);
+  int verified = verify_run(directory, options);
+  /* The run's results stand, so a verification that cannot start is a failure and not bad input. */
+  return verified == EXIT_DONE ? exits[status] : verified == EXIT_BAD_INPUT ? EXIT_FAILED : verified;
 }

@@ -111,6 +111,7 @@ static void add_series(Page *page, const Columns *series, JsonObject *summary) {
   static const char *const usual[][2] = {{"area", "The area"},
                                          {"perimeter", "The perimeter"},
                                          {"dt", "The length of the steps"},
+                                         {"nodes", "The number of nodes"},
                                          {"min_quality", "The worst cell's quality, where 1 is equilateral"}};
   for (gsize i = 0; i < G_N_ELEMENTS(usual); i++)
     if (columns_find(series, usual[i][0]) >= 0)
@@ -162,6 +163,30 @@ static void add_summary(Page *page, JsonObject *summary) {
       (const char *const[]){"mode", "initial_amplitude", "fitted_rate", "predicted_rate", "fitted_until", NULL});
 }
 
+static void add_verification(Page *page, const char *directory) {
+  g_autoptr(JsonObject) verdict = read_json(directory, VERDICT_FILE);
+  if (!verdict) {
+    page_add_text(page, "p", "This run has not been verified. The command heleshaw verify measures its error.");
+    return;
+  }
+  page_add_text(page, "h2", "Verification against a finer run");
+  static const char *const lists[][3] = {{"findings", "p", "Found"}, {"warnings", "strong", "Warning"}};
+  for (gsize k = 0; k < G_N_ELEMENTS(lists); k++)
+    for (guint i = 0; i < length_in(verdict, lists[k][0]); i++) {
+      g_autofree char *sentence = g_strdup_printf("%s: %s.", lists[k][2], text_at(verdict, lists[k][0], i));
+      page_add_text(page, lists[k][1], sentence);
+    }
+  g_autoptr(Columns) errors = columns_read(directory, "verification.csv", G_MAXINT, NULL);
+  Figure *figure = page_add_figure(
+      page, figure_new("verification", "The error of the rim, as a length, and of each field, over its size.", "time",
+                       "error", LOG_Y));
+  for (int c = 1; errors && c < errors->n_columns; c++) {
+    Curve *curve = figure_add_curve(figure, errors->names[c], SOLID, c - 1);
+    for (int row = 1; row < errors->n_rows; row++)
+      curve_add_point(curve, columns_at(errors, row, 0), columns_at(errors, row, c));
+  }
+}
+
 gboolean report_run(const char *directory, GError **error) {
   g_autoptr(Columns) series = columns_read(directory, "series.csv", MOST_ROWS, error);
   if (!series)
@@ -170,6 +195,7 @@ gboolean report_run(const char *directory, GError **error) {
   g_autoptr(JsonObject) summary = read_json(directory, "summary.json");
   g_autoptr(Page) page = page_new(directory);
   add_summary(page, summary);
+  add_verification(page, directory);
   if (rims)
     add_shapes(page, rims);
   add_series(page, series, summary);

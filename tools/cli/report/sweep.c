@@ -27,6 +27,13 @@ static Table *cases_table(const Sweep *sweep, gboolean exact) {
     table_add_text(table, sweep_key(sweep, k));
   for (gsize i = 0; i < G_N_ELEMENTS(headings); i++)
     table_add_text(table, headings[i]);
+  gboolean verified = FALSE;
+  for (int i = 0; i < sweep->n_cases; i++)
+    verified |= sweep->cases[i].verdict != NULL;
+  if (verified) {
+    table_add_text(table, "verified_error");
+    table_add_text(table, "trusted_until");
+  }
   for (int i = 0; i < sweep->n_cases; i++) {
     const Case *c = &sweep->cases[i];
     table_add_row(table);
@@ -49,6 +56,10 @@ static Table *cases_table(const Sweep *sweep, gboolean exact) {
     table_add_number(table, NULL, exact && c->finest >= 0 ? (double)c->finest : NAN);
     table_add_text(table, !exact || !c->summary ? "" : c->side_by_side ? "yes" : "no");
     table_add_text(table, exact ? c->reason : "");
+    if (verified) {
+      table_add_number(table, exact ? NULL : "%.1e", number_in(c->verdict, "rim_error"));
+      table_add_number(table, exact ? NULL : "%.4g", number_in(c->verdict, "trusted_until"));
+    }
   }
   if (!exact)
     table_drop_empty_columns(table);
@@ -65,6 +76,8 @@ static GPtrArray *remarks_on(const Sweep *sweep) {
     if (*c->reason)
       g_ptr_array_add(remarks,
                       g_strdup_printf("case %d %s: %s", i, case_is_complete(c) ? "warns" : c->status, c->reason));
+    for (guint k = 0; k < length_in(c->verdict, "warnings"); k++)
+      g_ptr_array_add(remarks, g_strdup_printf("case %d, as verified: %s", i, text_at(c->verdict, "warnings", k)));
   }
   if (shared)
     g_ptr_array_add(

@@ -5,6 +5,7 @@
 void sweep_free(Sweep *sweep) {
   for (int i = 0; i < sweep->n_cases; i++) {
     g_clear_pointer(&sweep->cases[i].summary, json_object_unref);
+    g_clear_pointer(&sweep->cases[i].verdict, json_object_unref);
     g_clear_pointer(&sweep->cases[i].rim, g_ptr_array_unref);
     g_free(sweep->cases[i].reason);
   }
@@ -20,7 +21,13 @@ void sweep_free(Sweep *sweep) {
 static Case read_case(const char *directory, JsonObject *plan, int index) {
   g_autofree char *folder = case_folder(directory, index), *rim = g_build_filename(folder, "interface.csv", NULL);
   g_autofree char *crash = g_build_filename(folder, CRASH_FILE, NULL);
-  Case c = {object_at(plan, "cases", index), case_summary(plan, directory, index), .finest = -1, NAN, NAN, NAN};
+  Case c = {.planned = object_at(plan, "cases", index),
+            .summary = case_summary(plan, directory, index),
+            .verdict = read_json(folder, VERDICT_FILE),
+            .finest = -1,
+            .error = NAN,
+            .order_time = NAN,
+            .order_space = NAN};
   if (c.summary) {
     c.status = text_in(c.summary, "status");
     c.reason =
@@ -58,8 +65,9 @@ static gboolean varies_along(const Sweep *sweep, int key, const char *name) {
 }
 
 static KeyRole role_of(const Sweep *sweep, int key) {
-  if (varies_along(sweep, key, "end") || !g_regex_match_simple("^(scheme|mesh|newton|remesh|time|output|monitors)\\b",
-                                                               sweep_key(sweep, key), G_REGEX_CASELESS, 0))
+  if (varies_along(sweep, key, "end") ||
+      !g_regex_match_simple("^(accuracy|field_accuracy|solver|scheme|mesh|newton|remesh|time|output|monitors)\\b",
+                            sweep_key(sweep, key), G_REGEX_CASELESS, 0))
     return CHANGES_PROBLEM;
   if (varies_along(sweep, key, "step"))
     return CHANGES_STEP;
@@ -80,10 +88,11 @@ static double lead(JsonObject *a, JsonObject *b, const char *name) { return numb
 
 /* Space first, then time. A later measure counts only where the earlier ones tie. */
 static gboolean is_coarser(const Case *a, const Case *b) {
-  const double differences[] = {lead(a->planned, b->planned, "nodes"),      lead(a->summary, b->summary, "mesh_order"),
-                                lead(a->planned, b->planned, "time_order"), lead(b->planned, a->planned, "step"),
-                                lead(b->planned, a->planned, "tolerance"),  lead(a->summary, b->summary, "rim_nodes"),
-                                lead(a->summary, b->summary, "steps"),      lead(a->summary, b->summary, "nodes")};
+  const double differences[] = {lead(b->planned, a->planned, "accuracy"),   lead(a->planned, b->planned, "nodes"),
+                                lead(a->summary, b->summary, "mesh_order"), lead(a->planned, b->planned, "time_order"),
+                                lead(b->planned, a->planned, "step"),       lead(b->planned, a->planned, "tolerance"),
+                                lead(a->summary, b->summary, "rim_nodes"),  lead(a->summary, b->summary, "steps"),
+                                lead(a->summary, b->summary, "nodes")};
   for (gsize i = 0; i < G_N_ELEMENTS(differences); i++)
     if (fabs(differences[i]) > 0)
       return differences[i] < 0;

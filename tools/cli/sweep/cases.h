@@ -8,6 +8,7 @@ typedef enum { CHANGES_PROBLEM, CHANGES_METHOD, CHANGES_STEP, CHANGES_MESH } Key
 
 typedef struct {
   JsonObject *planned, *summary; /* the summary is NULL until the case has ended */
+  JsonObject *verdict;           /* NULL unless it has been verified */
   const char *status;
   char *reason;
   GPtrArray *rim; /* NULL unless it has one */

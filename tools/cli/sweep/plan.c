@@ -37,7 +37,11 @@ static JsonObject *plan_case(const HsStudyFile *file, int index, const char *res
   json_object_set_array_member(entry, "values", values);
   json_object_set_double_member(entry, "end", hs_study_number(study, "time.end"));
   json_object_set_int_member(entry, "nodes", (gint64)hs_study_number(study, "mesh.boundary_nodes"));
-  json_object_set_int_member(entry, "time_order", (gint64)hs_study_number(study, "time.order"));
+  /* An order that is chosen step by step ranks above any fixed one. */
+  double order = hs_study_number(study, "time.order"), accuracy = hs_study_number(study, "accuracy");
+  json_object_set_int_member(entry, "time_order", isnan(order) ? G_MAXINT : (gint64)order);
+  if (!isnan(accuracy))
+    json_object_set_double_member(entry, "accuracy", accuracy);
   double tolerance = hs_study_number(study, "time.tolerance");
   json_object_set_double_member(entry, isnan(tolerance) ? "step" : "tolerance",
                                 isnan(tolerance) ? hs_study_number(study, "time.step") : tolerance);

@@ -117,7 +117,8 @@ static GArray *cases_to_run(const char *directory, Rank rank, const Options *opt
     }
     /* A case that failed or stopped has its result, and is not run again. */
     g_autoptr(JsonObject) summary = case_summary(plan, directory, index);
-    if (!options->resume || !summary || flag_in(summary, "resumable"))
+    g_autoptr(JsonObject) verdict = read_json(folder, VERDICT_FILE);
+    if (!options->resume || !summary || flag_in(summary, "resumable") || (options->verify && !verdict))
       g_array_append_val(indices, index);
   }
   return g_steal_pointer(&indices);

@@ -1,0 +1,142 @@
+#include "analysis/verdict.h"
+
+#include "results/summary.h"
+
+#include <heleshaw/text.h>
+
+/* A run is lost once its rim is off by this fraction of the radius, or a field by this fraction of its size. For a
+ * study that asks for a loose accuracy, the rim's limit is at least the last factor times that. */
+static const double LOST_RIM = 5e-3, LOST_FIELD = 0.1, LOST_OVER_ACCURACY = 10;
+
+static const char *field_name(const Differences *differences, int column) {
+  return declared_at(differences->study->fields, column - FIRST_FIELD_COLUMN + FIRST_DECLARED_FIELD)->name;
+}
+
+char *verdict_table(const Differences *differences) {
+  GString *text = g_string_new("time,rim_error");
+  for (int c = FIRST_FIELD_COLUMN; c < differences->n_columns; c++)
+    g_string_append_printf(text, ",error_%s", field_name(differences, c));
+  for (int k = 0; k < differences->n_frames * differences->n_columns; k++) {
+    double value = differences->values[k];
+    g_string_append_printf(text, "%c%s", k % differences->n_columns ? ',' : '\n',
+                           isnan(value) ? "" : hs_format_number(value).text);
+  }
+  return g_string_free(g_string_append_c(text, '\n'), FALSE);
+}
+
+typedef struct {
+  const Differences *differences;
+  double radius;
+  JsonArray *findings, *warnings;
+} Verdict;
+
+static void G_GNUC_PRINTF(2, 3) add_sentence(JsonArray *list, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  g_autofree char *sentence = g_strdup_vprintf(format, arguments);
+  va_end(arguments);
+  json_array_add_string_element(list, sentence);
+}
+
+static double time_of(const Verdict *verdict, int frame) {
+  return differences_row(verdict->differences, frame)[TIME_COLUMN];
+}
+
+/* The rim's error counts against the radius. A field's is relative already. */
+static double relative_error(const Verdict *verdict, int frame, int column) {
+  return differences_row(verdict->differences, frame)[column] / (column == RIM_COLUMN ? verdict->radius : 1);
+}
+
+static double accuracy_of(const Verdict *verdict, int column) {
+  const Settings *settings = &verdict->differences->study->settings;
+  return column == RIM_COLUMN ? settings->accuracy : settings->field_accuracy;
+}
+
+static char *name_of(const Verdict *verdict, int column) {
+  return column == RIM_COLUMN ? g_strdup("the rim")
+                              : g_strdup_printf("the field '%s'", field_name(verdict->differences, column));
+}
+
+/* The first frame whose error passes the limit, or the number of frames. Frame 0 only shows how the nodes sample the
+ * start, so it does not count here or in the largest errors. */
+static int first_past(const Verdict *verdict, int column, double limit) {
+  int frame = 1;
+  while (frame < verdict->differences->n_frames && !(relative_error(verdict, frame, column) > limit))
+    frame++;
+  return frame;
+}
+
+static double state_error(const Verdict *verdict, int column) {
+  int worst = 0, n_frames = verdict->differences->n_frames;
+  for (int frame = 1; frame < n_frames; frame++)
+    if (relative_error(verdict, frame, column) > (worst ? relative_error(verdict, worst, column) : -1))
+      worst = frame;
+  double error = differences_row(verdict->differences, worst)[column], accuracy = accuracy_of(verdict, column);
+  g_autofree char *name = name_of(verdict, column);
+  if (column == RIM_COLUMN)
+    add_sentence(verdict->findings, "the rim's error is at most %.2g, or %.2g of the radius, at t = %.6g", error,
+                 error / verdict->radius, time_of(verdict, worst));
+  else
+    add_sentence(verdict->findings, "the error of %s is at most %.2g of its size, at t = %.6g", name, error,
+                 time_of(verdict, worst));
+  int missed = first_past(verdict, column, accuracy);
+  if (missed < n_frames)
+    add_sentence(verdict->warnings,
+                 "the error of %s first passes the accuracy of %g at t = %.6g, and reaches %.2g times that", name,
+                 accuracy, time_of(verdict, missed), relative_error(verdict, worst, column) / accuracy);
+  return error;
+}
+
+/* Returns the first frame that cannot be trusted, or the number of frames. */
+static int state_trust(const Verdict *verdict, const Ending *first, const Ending *finer) {
+  int n_frames = verdict->differences->n_frames, lost = n_frames, culprit = RIM_COLUMN, unmatched = 0;
+  for (int column = RIM_COLUMN; column < verdict->differences->n_columns; column++) {
+    double limit =
+        column == RIM_COLUMN ? fmax(LOST_RIM, LOST_OVER_ACCURACY * accuracy_of(verdict, column)) : LOST_FIELD;
+    int frame = first_past(verdict, column, limit);
+    culprit = frame < lost ? column : culprit;
+    lost = MIN(lost, frame);
+  }
+  while (unmatched < n_frames && !isnan(relative_error(verdict, unmatched, RIM_COLUMN)))
+    unmatched++;
+  g_autofree char *name = culprit == RIM_COLUMN ? g_strdup("the shape") : name_of(verdict, culprit);
+  if (lost < unmatched)
+    add_sentence(
+        verdict->warnings,
+        "%s is lost: the run cannot be trusted after t = %.6g, for at t = %.6g the finer run differs by %.2g of %s; "
+        "a finer mesh will put that off, but only a little if an instability amplifies the mesh's noise",
+        name, time_of(verdict, lost - 1), time_of(verdict, lost), relative_error(verdict, lost, culprit),
+        culprit == RIM_COLUMN ? "the radius" : "its size");
+  else if (unmatched < n_frames)
+    add_sentence(verdict->warnings,
+                 "the run cannot be trusted after t = %.6g, for the finer run ends otherwise: this one %s %s, and that "
+                 "one %s %s",
+                 time_of(verdict, MAX(unmatched - 1, 0)), first->status, first->reason, finer->status, finer->reason);
+  else
+    add_sentence(verdict->findings, "the run can be trusted to its end, at t = %.6g", time_of(verdict, n_frames - 1));
+  return MIN(lost, unmatched);
+}
+
+char *verdict_summary(const Differences *differences, const Ending *first, const Ending *finer) {
+  g_autoptr(JsonObject) summary = json_object_new();
+  const Verdict verdict = {.differences = differences,
+                           .radius = rim_radius(differences->study->rim),
+                           .findings = json_array_new(),
+                           .warnings = json_array_new()};
+  summary_put_number(summary, "rim_error", state_error(&verdict, RIM_COLUMN));
+  for (int column = FIRST_FIELD_COLUMN; column < differences->n_columns; column++) {
+    g_autofree char *key = g_strconcat("error_", field_name(differences, column), NULL);
+    summary_put_number(summary, key, state_error(&verdict, column));
+  }
+  int lost = state_trust(&verdict, first, finer);
+  if (*first->event && g_str_equal(first->event, finer->event))
+    add_sentence(verdict.findings, "the finer run stops in the same way, at t = %.6g against %.6g", finer->time,
+                 first->time);
+  if (finer->warning)
+    add_sentence(verdict.warnings, "these errors are uncertain, since the finer run warns that %s", finer->warning);
+  json_object_set_boolean_member(summary, "trusted", lost == differences->n_frames);
+  summary_put_number(summary, "trusted_until", time_of(&verdict, MAX(lost - 1, 0)));
+  json_object_set_array_member(summary, "findings", verdict.findings);
+  json_object_set_array_member(summary, "warnings", verdict.warnings);
+  return summary_to_text(summary);
+}

@@ -1,0 +1,128 @@
+/* The constants here were fitted to true errors: the rim's on the reference curves, and the fields' in the unit tests.
+ */
+#include "mesh/element.h"
+
+#include <heleshaw/indicators.h>
+
+/* Of the circle through three points. */
+static double curvature_through(HsVec2 before, HsVec2 x, HsVec2 after) {
+  return 2 * hs_cross(hs_sub(x, before), hs_sub(after, x)) /
+         (hs_distance(before, x) * hs_distance(x, after) * hs_distance(before, after));
+}
+
+static int next_vertex(const HsRim *rim, int vertex) { return rim->next[vertex + rim->order - 1]; }
+static int previous_vertex(const HsRim *rim, int vertex) { return rim->previous[vertex] - rim->order + 1; }
+
+/* The shape's complexity is the part of its Taylor series that the element lacks, with kappa' the derivative of the
+ * curvature along the rim. It is read from vertices alone, since the middle nodes have a small ripple of their own. */
+void hs_rim_error(const HsRim *rim, double *errors) {
+  g_autofree double *curvature = g_new0(double, rim->n_nodes), *complexity = g_new0(double, rim->n_nodes);
+  for (int i = 0; i < rim->n_nodes; i += rim->order)
+    curvature[i] = curvature_through(rim->x[previous_vertex(rim, i)], rim->x[i], rim->x[next_vertex(rim, i)]);
+  for (int i = 0; i < rim->n_nodes; i += rim->order) {
+    int end = next_vertex(rim, i);
+    double bend = (fabs(curvature[i]) + fabs(curvature[end])) / 2;
+    double slope = fabs(curvature[end] - curvature[i]) / hs_distance(rim->x[i], rim->x[end]);
+    complexity[i] = rim->order == 1 ? 0.08 * (bend + sqrt(slope)) : 0.016 * (slope + 0.5 * bend * bend);
+  }
+  /* The mean over three edges bridges the places where kappa' passes through zero. */
+  for (int i = 0; i < rim->n_nodes; i += rim->order) {
+    double mean = (complexity[previous_vertex(rim, i)] + complexity[i] + complexity[next_vertex(rim, i)]) / 3;
+    for (int node = i; node < i + rim->order; node++)
+      errors[node] = mean * pow(hs_rim_spacing(rim, node), rim->order + 1);
+  }
+}
+
+double hs_rim_zigzag(const HsRim *rim, int node) {
+  double curvature[3];
+  for (int k = 0, i = rim->previous[node]; k < 3; k++, i = rim->next[i])
+    curvature[k] = 2 * hs_rim_turn(rim, i) / (hs_rim_spacing(rim, rim->previous[i]) + hs_rim_spacing(rim, i));
+  return fabs(curvature[0] - 2 * curvature[1] + curvature[2]) * pow(hs_rim_spacing(rim, node), 2) / 16;
+}
+
+/* A field's gradient at the nodes of a cell. */
+static void gradient_at_nodes(const HsMesh *mesh, int index, const double *field, HsVec2 *at_nodes) {
+  HsCell cell;
+  hs_cell_at(&cell, mesh, index);
+  HsVec2 at_points[HS_CELL_POINTS];
+  for (int k = 0; k < cell.n_points; k++)
+    at_points[k] = hs_cell_gradient(&cell, k, field);
+  points_to_nodes(mesh->order, at_points, at_nodes);
+}
+
+void hs_capillary_lengths(const HsMesh *mesh, const double *pressure, double surface_tension, double *lengths) {
+  enum { SMOOTHING_PASSES = 6 };
+  const HsRim *rim = &mesh->rim;
+  g_autofree HsVec2 *normals = g_new(HsVec2, rim->n_nodes);
+  g_autofree double *rise = g_new0(double, rim->n_nodes), *n_cells = g_new0(double, rim->n_nodes);
+  hs_rim_area_gradient(rim, normals);
+  for (int c = 0; c < mesh->n_cells; c++) {
+    const int *nodes = hs_mesh_cell(mesh, c);
+    if (MIN(nodes[0], MIN(nodes[1], nodes[2])) >= rim->n_nodes)
+      continue;
+    HsVec2 gradient[HS_CELL_NODES];
+    gradient_at_nodes(mesh, c, pressure, gradient);
+    for (int a = 0; a < mesh->nodes_per_cell; a++)
+      if (nodes[a] < rim->n_nodes)
+        rise[nodes[a]] += (hs_dot(gradient[a], hs_unit(normals[nodes[a]])) - rise[nodes[a]]) / ++n_cells[nodes[a]];
+  }
+  /* A ripple of the rim has large pressure gradients of both signs, which smoothing cancels. */
+  for (int pass = 0; pass < SMOOTHING_PASSES; pass++) {
+    for (int i = 0; i < rim->n_nodes; i++)
+      lengths[i] = (rise[rim->previous[i]] + 2 * rise[i] + rise[rim->next[i]]) / 4;
+    for (int i = 0; i < rim->n_nodes; i++)
+      rise[i] = lengths[i];
+  }
+  for (int i = 0; i < rim->n_nodes; i++)
+    lengths[i] = rise[i] > 0 ? sqrt(surface_tension / rise[i]) : INFINITY;
+}
+
+static double straight_area(const HsMesh *mesh, const int *nodes) {
+  return hs_cross(hs_sub(mesh->x[nodes[1]], mesh->x[nodes[0]]), hs_sub(mesh->x[nodes[2]], mesh->x[nodes[0]])) / 2;
+}
+
+void hs_cell_sizes(const HsMesh *mesh, double *sizes) {
+  for (int c = 0; c < mesh->n_cells; c++)
+    sizes[c] = sqrt(4 / sqrt(3) * fabs(straight_area(mesh, hs_mesh_cell(mesh, c))));
+}
+
+/* The derivative that is constant on a cell: the gradient at order 1, in the first row, and the Hessian at order 2. */
+static HsMat2 highest_derivative(const HsMesh *mesh, int index, const double *field) {
+  HsVec2 gradient[HS_CELL_NODES];
+  gradient_at_nodes(mesh, index, field, gradient);
+  if (mesh->order == 1)
+    return hs_mat2(gradient[0].x, gradient[0].y, 0, 0);
+  const int *nodes = hs_mesh_cell(mesh, index);
+  double scale = 0.5 / straight_area(mesh, nodes);
+  HsMat2 hessian = {0};
+  for (int a = 0; a < 3; a++) {
+    HsVec2 opposite = hs_sub(mesh->x[nodes[(a + 2) % 3]], mesh->x[nodes[(a + 1) % 3]]);
+    hessian = hs_mat2_add_scaled(hessian, scale, hs_outer(gradient[a], hs_left(opposite)));
+  }
+  return hessian;
+}
+
+/* After Zienkiewicz and Zhu: the highest derivative is recovered at each vertex as the mean over its cells, and a
+ * cell's distance from those means measures the next derivative, which the element lacks. */
+void hs_field_error(const HsMesh *mesh, const double *field, double *errors) {
+  g_autofree HsMat2 *own = g_new(HsMat2, mesh->n_cells), *recovered = g_new0(HsMat2, mesh->n_nodes);
+  g_autofree int *n_cells = g_new0(int, mesh->n_nodes);
+  for (int c = 0; c < mesh->n_cells; c++) {
+    own[c] = highest_derivative(mesh, c, field);
+    for (int a = 0; a < 3; a++) {
+      int vertex = hs_mesh_cell(mesh, c)[a];
+      recovered[vertex] = hs_mat2_add_scaled(recovered[vertex], 1, own[c]);
+      n_cells[vertex]++;
+    }
+  }
+  hs_cell_sizes(mesh, errors);
+  for (int c = 0; c < mesh->n_cells; c++) {
+    double square = 0;
+    for (int a = 0; a < 3; a++) {
+      int vertex = hs_mesh_cell(mesh, c)[a];
+      HsMat2 d = hs_mat2_add_scaled(own[c], -1.0 / n_cells[vertex], recovered[vertex]);
+      square += (d.xx * d.xx + d.xy * d.xy + d.yx * d.yx + d.yy * d.yy) / 3;
+    }
+    errors[c] = sqrt(square) * (mesh->order == 1 ? 0.3 * errors[c] : 0.025 * errors[c] * errors[c]);
+  }
+}

@@ -1,0 +1,150 @@
+#include "results/frames.h"
+
+#include "mesh/mesh.h"
+#include "results/folder.h"
+
+#include <heleshaw/text.h>
+#include <string.h>
+
+static const char *attribute(const char **names, const char **values, const char *name) {
+  for (int i = 0; names[i]; i++)
+    if (g_str_equal(names[i], name))
+      return values[i];
+  return "";
+}
+
+static gboolean parse_xml(const GMarkupParser *parser, const char *text, gsize length, gpointer data) {
+  g_autoptr(GMarkupParseContext) context = g_markup_parse_context_new(parser, 0, data, NULL);
+  return g_markup_parse_context_parse(context, text, (gssize)length, NULL) &&
+         g_markup_parse_context_end_parse(context, NULL);
+}
+
+static gboolean damaged(const char *name, GError **error) {
+  return hs_fail(error, HS_ERROR_INPUT, "%s: the file is damaged, or is not as a run wrote it", name);
+}
+
+static void note_time(GMarkupParseContext *context, const char *element, const char **names, const char **values,
+                      gpointer times, GError **error) {
+  double time = NAN;
+  if (!g_str_equal(element, "DataSet"))
+    return;
+  if (hs_parse_number(attribute(names, values, "timestep"), &time))
+    g_array_append_val(times, time);
+  else
+    damaged(element, error);
+}
+
+GArray *frames_read_times(const char *directory, GError **error) {
+  g_autofree char *path = g_build_filename(directory, INDEX_FILE, NULL), *text = hs_text_read(path, G_MAXINT, error);
+  g_autoptr(GArray) times = g_array_new(FALSE, FALSE, sizeof(double));
+  if (!text)
+    return NULL;
+  gboolean whole = parse_xml(&(GMarkupParser){.start_element = note_time}, text, strlen(text), times);
+  for (guint i = 1; i < times->len; i++)
+    whole = whole && g_array_index(times, double, i) > g_array_index(times, double, i - 1);
+  return whole || damaged(path, error) ? g_steal_pointer(&times) : NULL;
+}
+
+typedef struct {
+  GHashTable *arrays;
+  char *name; /* of the binary array that has just been opened */
+} Reader;
+
+static void open_array(GMarkupParseContext *context, const char *element, const char **names, const char **values,
+                       gpointer data, GError **error) {
+  Reader *reader = data;
+  g_clear_pointer(&reader->name, g_free);
+  if (g_str_equal(attribute(names, values, "format"), "binary"))
+    reader->name = g_strdup(attribute(names, values, "Name"));
+}
+
+/* An array's bytes follow their count. */
+static void read_array(GMarkupParseContext *context, const char *text, gsize length, gpointer data, GError **error) {
+  Reader *reader = data;
+  if (!reader->name)
+    return;
+  g_autofree char *encoded = g_strndup(text, length);
+  gsize size = 0;
+  g_autofree guchar *decoded = g_base64_decode(encoded, &size);
+  gsize header = MIN(size, sizeof(guint64));
+  g_hash_table_insert(reader->arrays, g_steal_pointer(&reader->name), g_bytes_new(decoded + header, size - header));
+}
+
+static const void *array_of(const Frame *frame, const char *name, gsize element_size, int *n) {
+  GBytes *bytes = g_hash_table_lookup(frame->arrays, name);
+  gsize size = 0;
+  const void *data = bytes ? g_bytes_get_data(bytes, &size) : NULL;
+  *n = (int)MIN(size / element_size, G_MAXINT);
+  return data;
+}
+
+const double *frame_field(const Frame *frame, const char *name) {
+  int n = 0;
+  const double *values = array_of(frame, name, sizeof(double), &n);
+  return n == frame->mesh.n_nodes ? values : NULL;
+}
+
+static gboolean find_mesh(Frame *frame) {
+  HsMesh *mesh = &frame->mesh;
+  int n_entries = 0;
+  const double *points = array_of(frame, "Points", sizeof(double[3]), &mesh->n_nodes);
+  mesh->cells = array_of(frame, "connectivity", sizeof(int), &n_entries);
+  array_of(frame, "types", 1, &mesh->n_cells);
+  mesh->nodes_per_cell = n_entries / MAX(mesh->n_cells, 1);
+  mesh->order = mesh->rim.order = mesh->nodes_per_cell / 3;
+  gboolean whole = mesh->n_cells > 0 && (mesh->nodes_per_cell == 3 || mesh->nodes_per_cell == 6);
+  for (int k = 0; k < n_entries; k++)
+    whole = whole && mesh->cells[k] >= 0 && mesh->cells[k] < mesh->n_nodes;
+  mesh->x = frame->x = g_new(HsVec2, mesh->n_nodes);
+  for (gsize i = 0; i < (gsize)mesh->n_nodes; i++) {
+    frame->x[i] = hs_vec2(points[3 * i], points[3 * i + 1]);
+    whole = whole && isfinite(hs_norm(frame->x[i]));
+  }
+  return whole;
+}
+
+/* The rim's nodes come first and in order, and its edges are the sides that have no twin. */
+static gboolean find_loops(Frame *frame) {
+  HsMesh *mesh = &frame->mesh;
+  g_autoptr(GHashTable) sides = edge_table_new();
+  for (int c = 0; c < mesh->n_cells; c++)
+    for (int a = 0; a < 3; a++)
+      edge_table_set(sides, hs_mesh_cell(mesh, c)[a], hs_mesh_cell(mesh, c)[(a + 1) % 3], 0);
+  for (int first = 0, end = 0; end + mesh->order <= mesh->n_nodes; end += mesh->order) {
+    int closing = edge_table_get(sides, end, first) - edge_table_get(sides, first, end);
+    int onward = edge_table_get(sides, end, end + mesh->order) - edge_table_get(sides, end + mesh->order, end);
+    if (closing <= 0 && onward <= 0)
+      break;
+    if (closing > 0) {
+      mesh->rim.n_nodes = end + mesh->order;
+      g_ptr_array_add(frame->loops, g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), mesh->x + first,
+                                                        mesh->rim.n_nodes - first));
+      first = mesh->rim.n_nodes;
+    }
+  }
+  return frame->loops->len > 0;
+}
+
+Frame *frame_parse(const char *name, const char *text, gsize length, GError **error) {
+  g_autoptr(Frame) frame = g_new0(Frame, 1);
+  frame->arrays = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_bytes_unref);
+  frame->loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
+  Reader reader = {.arrays = frame->arrays};
+  gboolean parsed = parse_xml(&(GMarkupParser){.start_element = open_array, .text = read_array}, text, length, &reader);
+  g_free(reader.name);
+  return (parsed && find_mesh(frame) && find_loops(frame)) || damaged(name, error) ? g_steal_pointer(&frame) : NULL;
+}
+
+Frame *frame_read(const char *directory, int index, GError **error) {
+  gsize length = 0;
+  g_autofree char *path = g_strdup_printf("%s/" FRAME_FORMAT, directory, index),
+                  *text = hs_file_read(path, G_MAXINT, &length, error);
+  return text ? frame_parse(path, text, length, error) : NULL;
+}
+
+void frame_free(Frame *frame) {
+  g_hash_table_unref(frame->arrays);
+  g_ptr_array_unref(frame->loops);
+  g_free(frame->x);
+  g_free(frame);
+}

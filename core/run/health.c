@@ -1,0 +1,144 @@
+#include "run/health.h"
+
+static const double LEAST_QUALITY = 0.01;
+static const double NOTABLE_AREA_ERROR = 0.01, FATAL_AREA_ERROR = 0.25;
+/* In radians from one node to the next. */
+static const double SHARPEST_RESOLVED_TURN = 0.6;
+/* An error is warned of at this many times the accuracy, or if the study asks for none, at these sizes. */
+static const double FAR_PAST_ACCURACY = 10, LARGE_RIM_ERROR = 3e-3, LARGE_FIELD_ERROR = 0.03;
+/* Unresolved waves are warned of once they can have grown by the exponential of this. */
+static const double NOTABLE_GROWTH = 1.5;
+/* A neck needs a spacing below this many times its width. A gap needs a zigzag below this fraction of its width. */
+static const double SPACING_OVER_NECK = 2.5, ZIGZAG_OVER_GAP = 0.1;
+/* A Peclet number above 1 matters where the field's error is above this. */
+static const double VARYING_FIELD_ERROR = 1e-3;
+
+const char *health_advice(const HsStudy *study) {
+  if (study->settings.mesh.first == FIRST_ADAPTED)
+    return "raise mesh.max_nodes if the run has reached it, and else tighten accuracy";
+  if (study_adapts_mesh(study))
+    return "set mesh.first: adapted, and raise mesh.max_nodes if the run has reached it";
+  return "leave out mesh.boundary_nodes and remesh, so that the mesh adapts";
+}
+
+static int largest_of(int n, const double *values) {
+  int largest = 0;
+  for (int i = 0; i < n; i++)
+    largest = values[i] > values[largest] ? i : largest;
+  return largest;
+}
+
+static void watch_shape(const HsState *state, const HsIndicators *indicators, Ledger *ledger, HsLog *log) {
+  const HsRim *rim = state_rim(state);
+  const HsGoal *goal = &state->study->goal;
+  int sharpest = rim_sharpest_node(rim), worst = largest_of(rim->n_nodes, indicators->rim_error);
+  double turn = fabs(hs_rim_turn(rim, sharpest)), error = indicators->rim_error[worst] / rim_radius(rim);
+  /* Corners of the initial shape are meant, and soon round off. So a turn is warned of only if it has grown, and an
+   * error only once frames show it. */
+  ledger->least_sharpest_turn = fmin(ledger->least_sharpest_turn, turn);
+  if (turn > fmax(SHARPEST_RESOLVED_TURN, 1.5 * ledger->least_sharpest_turn))
+    hs_warn(log, "resolution",
+            "at t = %.6g the rim turns by %.0f degrees at one node near (%.6g, %.6g), so it is no longer resolved; %s",
+            state->time, turn * 180 / G_PI, rim->x[sharpest].x, rim->x[sharpest].y, health_advice(state->study));
+  if (state->time >= goal->first_frame &&
+      error > (isnan(goal->accuracy) ? LARGE_RIM_ERROR : FAR_PAST_ACCURACY * goal->accuracy))
+    hs_warn(
+        log, "resolution",
+        "at t = %.6g the rim's error near (%.6g, %.6g) is about %.1g of the radius, so it is no longer resolved; %s",
+        state->time, rim->x[worst].x, rim->x[worst].y, error, health_advice(state->study));
+}
+
+/* With the capillary length l, a wave of number k grows at M sigma k (1 / l^2 - k^2). */
+static void watch_waves(const HsState *state, const HsIndicators *indicators, Ledger *ledger, HsLog *log) {
+  const HsRim *rim = state_rim(state);
+  double fastest = 0;
+  int node = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double length = indicators->capillary_length[i], spacing = hs_rim_spacing(rim, i);
+    double k = fmin(1 / (sqrt(3) * length), G_PI / spacing);
+    double rate = spacing > length ? state->study->goal.capillarity * k * (1 / (length * length) - k * k) : 0;
+    node = rate > fastest ? i : node;
+    fastest = fmax(fastest, rate);
+  }
+  ledger->unresolved_growth += fastest * (state->time - ledger->surveyed_time);
+  if (fastest > 0 && ledger->unresolved_growth > NOTABLE_GROWTH)
+    hs_warn(log, "capillary length",
+            "at t = %.6g the rim is unstable and unresolved near (%.6g, %.6g): its nodes are %.2g apart and the "
+            "capillary length is "
+            "%.2g, so the wrong ripples or fingers can grow; %s",
+            state->time, rim->x[node].x, rim->x[node].y, hs_rim_spacing(rim, node), indicators->capillary_length[node],
+            health_advice(state->study));
+}
+
+static void watch_widths(const HsState *state, const HsIndicators *indicators, HsLog *log) {
+  const HsRim *rim = state_rim(state);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double spacing = hs_rim_spacing(rim, i);
+    gboolean neck = is_narrowest(rim, indicators->neck, i) && spacing > SPACING_OVER_NECK * indicators->neck[i];
+    gboolean gap = is_narrowest(rim, indicators->gap, i) &&
+                   hs_rim_zigzag(rim, i) > fmax(ZIGZAG_OVER_GAP * indicators->gap[i], CONTACT_GAP * rim_radius(rim));
+    if (neck || gap)
+      hs_warn(log, neck ? "neck" : "gap",
+              "at t = %.6g the %s near (%.6g, %.6g) is unresolved: it is %.2g wide, and the nodes are %.2g apart; %s",
+              state->time, neck ? "neck" : "gap", rim->x[i].x, rim->x[i].y,
+              neck ? indicators->neck[i] : indicators->gap[i], spacing, health_advice(state->study));
+  }
+}
+
+static void watch_field(const HsState *state, const HsFieldIndicators *field, int worst, const char *name, HsLog *log) {
+  const HsMesh *mesh = &state->mesh->view;
+  const HsGoal *goal = &state->study->goal;
+  HsVec2 x = cell_centre(mesh, worst);
+  g_autofree char *topic = g_strconcat("field ", name, NULL);
+  if (field->error[worst] > (isnan(goal->field_accuracy) ? LARGE_FIELD_ERROR
+                                                         : fmin(FAR_PAST_ACCURACY * goal->field_accuracy,
+                                                                goal->field_accuracy + 2 * LARGE_FIELD_ERROR)))
+    hs_warn(log, topic,
+            "at t = %.6g the field '%s' is unresolved near (%.6g, %.6g), with an error of about %.1g of its size; %s",
+            state->time, name, x.x, x.y, field->error[worst], health_advice(state->study));
+  /* An adaptive mesh has counted the Peclet number in already. */
+  if (field->peclet && field->peclet[worst] > 1 && field->error[worst] > VARYING_FIELD_ERROR &&
+      !study_adapts_mesh(state->study))
+    hs_warn(
+        log, name,
+        "at t = %.6g the cell Peclet number of '%s' is %.3g near (%.6g, %.6g), and above 1 the field can wiggle; %s",
+        state->time, name, field->peclet[worst], x.x, x.y, health_advice(state->study));
+}
+
+void health_watch_resolution(const HsState *state, const HsIndicators *indicators, Ledger *ledger, HsLog *log) {
+  watch_shape(state, indicators, ledger, log);
+  watch_waves(state, indicators, ledger, log);
+  watch_widths(state, indicators, log);
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
+    const HsFieldIndicators *field = &indicators->fields[f];
+    int worst = largest_of(state->mesh->view.n_cells, field->error);
+    g_array_index(ledger->field_errors, double, f) = field->error[worst];
+    if (state->time >= state->study->goal.first_frame)
+      watch_field(state, field, worst, hs_state_field_name(state, f), log);
+  }
+  ledger->surveyed_time = state->time;
+  ledger->surveyed_substeps = ledger->substeps;
+}
+
+gboolean health_check(const HsState *state, HsLog *log, GError **error) {
+  if (fabs(state->area_error) > NOTABLE_AREA_ERROR)
+    hs_warn(log, "area",
+            "by t = %.6g the scheme's own error has changed the area by over %g%%; shorten the steps, or choose "
+            "a scheme that keeps area",
+            state->time, 100 * NOTABLE_AREA_ERROR);
+  if (fabs(state->area_error) > FATAL_AREA_ERROR) {
+    HsVec2 x = state->mesh->x[rim_sharpest_node(state_rim(state))];
+    return hs_fail(
+        error, HS_ERROR_FAILED,
+        "the scheme's own error has changed the area by over %g%%; the rim is least resolved near (%.6g, %.6g)",
+        100 * FATAL_AREA_ERROR, x.x, x.y);
+  }
+  if (state->quality >= LEAST_QUALITY)
+    return TRUE;
+  HsVec2 place;
+  hs_mesh_quality(&state->mesh->view, &place);
+  return hs_fail(error, HS_ERROR_FAILED,
+                 "the mesh has degenerated near (%.6g, %.6g), to a quality of %.2g, under the remesher '%s'; %s",
+                 place.x, place.y, state->quality, state->study->settings.remesh->plugin->name,
+                 health_advice(state->study));
+}

@@ -1,0 +1,15 @@
+/* All the error indicators of a state. */
+#pragma once
+
+#include "state/state.h"
+
+#include <heleshaw/indicators.h>
+
+/* `before` is the state a step earlier on the same mesh, which gives the mesh's velocity, or NULL at the start. */
+HsIndicators *survey_state(const HsState *state, const HsState *before);
+void survey_free(HsIndicators *indicators);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsIndicators, survey_free)
+
+/* Whether a width is least along the rim at this node. That is nowhere so on the sides of a wedge, which are neither a
+ * neck nor a gap. */
+gboolean is_narrowest(const HsRim *rim, const double *widths, int node);

@@ -1,0 +1,73 @@
+#include "stepping/attempt.h"
+
+/* Crosses the step in one more substep than the last result did. */
+static gboolean add_result(Tableau *tableau, Attempt *attempt, Stepper *stepper, GError **error) {
+  int n_substeps = tableau->n_results + 1;
+  g_autoptr(HsState) state = NULL;
+  for (int k = 0; k < n_substeps; k++) {
+    HsState *next = stepper_advance(stepper, n_substeps, state ? state : tableau->start, attempt->dt / n_substeps,
+                                    &attempt->report, error);
+    /* If a coupling stops the run within the step, a shorter step must first bring the run to that point. */
+    if (!next && k > 0 && g_error_matches(*error, HS_ERROR, HS_ERROR_STOPPED))
+      (*error)->code = HS_ERROR_STEP;
+    if (!next)
+      return FALSE;
+    if (n_substeps == 2 && k == 1)
+      tableau->half = g_steal_pointer(&state);
+    g_clear_pointer(&state, state_free);
+    state = next;
+  }
+  tableau->results[tableau->n_results++] = g_steal_pointer(&state);
+  attempt->n_results = tableau->n_results;
+  return TRUE;
+}
+
+/* Where the order is free, results are added until one meets the tolerance. That goes on to the planned order, and past
+ * it for as long as the error's last fall promises that some order will do. */
+static gboolean wants_another_result(const Attempt *attempt, const HsStudy *study) {
+  int n = attempt->n_results;
+  if (!study_chooses_order(study))
+    return n < MAX(attempt->order, study_adapts_steps(study) ? 2 : 1);
+  if (n < 2)
+    return TRUE;
+  double excess = attempt->errors[n].excess;
+  if (excess <= 1 || n == HIGHEST_ORDER)
+    return FALSE;
+  return n < attempt->order || n == 2 || excess * pow(excess / attempt->errors[n - 1].excess, HIGHEST_ORDER - n) < 2;
+}
+
+static gboolean check_error(const Attempt *attempt, const HsState *state, GError **error) {
+  StepError last = attempt->errors[attempt->n_results];
+  if (last.excess <= 1)
+    return TRUE;
+  g_autofree char *what =
+      last.field < 0 ? g_strdup("the rim") : g_strdup_printf("'%s'", hs_state_field_name(state, last.field));
+  return hs_fail(error, HS_ERROR_STEP, "the step's error is above time.tolerance, in %s near (%.6g, %.6g)", what,
+                 last.place.x, last.place.y);
+}
+
+HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, Ledger *ledger, GError **error) {
+  const HsStudy *study = state->study;
+  double since = 0;
+  g_auto(Tableau) tableau = {.start = state};
+  while (wants_another_result(attempt, study)) {
+    if (!add_result(&tableau, attempt, stepper, error))
+      return NULL;
+    since = seconds_now();
+    if (study_adapts_steps(study) && tableau.n_results > 1)
+      attempt->errors[tableau.n_results] = estimate_error(&tableau, ledger, attempt->rates);
+    ledger_book(ledger, PHASE_STEP_CONTROL, &since);
+  }
+  if (!check_error(attempt, state, error))
+    return NULL;
+  g_autoptr(HsState) next = attempt->order == 1 ? g_steal_pointer(&tableau.results[tableau.n_results - 1])
+                                                : tableau_extrapolate(&tableau, error);
+  if (next)
+    attempt->clearance = rim_clearance(state_rim(next), study_pinch_width(study) * rim_radius(state_rim(next)));
+  ledger_book(ledger, PHASE_STEP_CONTROL, &since);
+  if (!next || !attempt->clearance.crosses)
+    return g_steal_pointer(&next);
+  hs_fail(error, HS_ERROR_STEP, "the rim crosses itself at (%.6g, %.6g)", attempt->clearance.crossing.x,
+          attempt->clearance.crossing.y);
+  return NULL;
+}

@@ -1,0 +1,24 @@
+/* One try at a step of a given length: its substeps, its error and its result. */
+#pragma once
+
+#include "stepping/estimate.h"
+#include "stepping/stepper.h"
+
+typedef struct {
+  /* What is asked */
+  double dt;
+  int order; /* where the order is chosen step by step, the one that is expected to be needed */
+
+  /* What was found */
+  int n_results;                       /* the number of subdivisions that were computed */
+  StepError errors[HIGHEST_ORDER + 1]; /* by order, from 2 up to n_results; zero with fixed steps */
+  double *rates;                       /* of change, for the ledger; the caller gives the array */
+  SchemeReport report;
+  Clearance clearance; /* of the new rim */
+} Attempt;
+
+/* The number of substeps in a step of this order. */
+static inline int substeps_at(int order) { return order * (order + 1) / 2; }
+
+/* The state after the step. An HS_ERROR_STEP means that a shorter step may succeed. */
+HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, Ledger *ledger, GError **error);

@@ -1,0 +1,126 @@
+#include "stepping/estimate.h"
+
+/* Where the order is chosen step by step, steps are so long that the estimate is no longer far above the error of the
+ * extrapolated result. They are held to this fraction of the tolerance, which keeps a run's error near the tolerance.
+ */
+static const double CAUTION = 0.25;
+/* The share of a field's error in space that a step may add to it, where the study allows. */
+static const double SHARE_OF_MESH_ERROR = 0.1;
+/* A change is growing if the second half of a step changes this many times as much as the first, and the
+ * whole step changes faster than the one before it did. The halves alone would be misled by the errors of first order.
+ */
+static const double GROWING = 1.01;
+/* The rate of a growing change may be wrong by this many times the tolerance. */
+static const double SEED_ALLOWANCE = 100;
+/* The rim's error is measured against this many times the distance that it has moved, if that is below the radius. */
+static const double MOTION_SCALE = 100;
+/* No error is measured against less than these fractions of the radius, or of a field's present size. */
+static const double LEAST_RIM_SCALE = 1e-4, LEAST_FIELD_SCALE = 1e-3;
+/* A field has died out at this fraction of the largest value that it has had. */
+static const double DIED_OUT = 1e-9;
+/* The longest step, over time.end, in which a field may leave zero without a test of its error. */
+static const double UNTESTED_STEP = 1e-6;
+
+/* The largest, over the nodes, of the step's error, of its change, and of the change in each of its halves. */
+typedef struct {
+  double error, change, first_change, second_change;
+  int worst_node;
+} Extremes;
+
+static void include(Extremes *e, int node, double error, double change, double first_change, double second_change) {
+  e->worst_node = fabs(error) > e->error ? node : e->worst_node;
+  e->error = MAX(e->error, fabs(error));
+  e->change = MAX(e->change, fabs(change));
+  e->first_change = MAX(e->first_change, fabs(first_change));
+  e->second_change = MAX(e->second_change, fabs(second_change));
+}
+
+typedef struct {
+  const Tableau *tableau;
+  double dt;
+  const double *last_rates; /* as in the ledger */
+  double *rates;
+  double weights[HIGHEST_ORDER]; /* of the results in the error; they sum to zero */
+} Estimator;
+
+/* The seed of an instability would pass any tolerance and still grow at the wrong rate. So where the change is
+ * growing, the error must also be small against that change, down to a floor. At order k the estimate is of order
+ * k - 1, which gives the power. */
+static StepError weigh(const Estimator *estimator, Extremes e, int field, double tolerance, double scale,
+                       double least_scale) {
+  double allowed = tolerance * scale, power = 1 - 1.0 / estimator->tableau->n_results;
+  double rate = estimator->rates[MAX(field, 0)] = e.change / estimator->dt;
+  if (e.second_change > GROWING * e.first_change && rate > estimator->last_rates[MAX(field, 0)])
+    allowed = CLAMP(pow(SEED_ALLOWANCE * tolerance, power) * e.second_change, tolerance * least_scale, allowed);
+  return (StepError){.excess = e.error > 0 ? e.error / allowed : 0,
+                     .place = estimator->tableau->start->mesh->x[e.worst_node],
+                     .field = field};
+}
+
+/* Only the error along the normal counts, since nodes that slide along the rim leave its shape alone. */
+static StepError rim_error(const Estimator *estimator, double tolerance, double travelled) {
+  const Tableau *tableau = estimator->tableau;
+  const HsRim *rim = state_rim(tableau->results[tableau->n_results - 1]);
+  g_autofree HsVec2 *normals = g_new(HsVec2, rim->n_nodes);
+  hs_rim_area_gradient(rim, normals);
+  Extremes extremes = {0};
+  for (int i = 0; i < rim->n_nodes; i++) {
+    HsVec2 error = {0, 0}, middle = tableau->half->mesh->x[i];
+    for (int j = 0; j < tableau->n_results - 1; j++)
+      error = hs_add_scaled(error, estimator->weights[j], hs_sub(tableau->results[j]->mesh->x[i], rim->x[i]));
+    include(&extremes, i, hs_dot(error, hs_unit(normals[i])), hs_distance(rim->x[i], tableau->start->mesh->x[i]),
+            hs_distance(middle, tableau->start->mesh->x[i]), hs_distance(tableau->results[1]->mesh->x[i], middle));
+  }
+  /* A run whose whole motion is a small part of the radius, as in a study of linear rates, is judged by that motion. */
+  double radius = rim_radius(rim), motion = MOTION_SCALE * (travelled + extremes.first_change + extremes.second_change);
+  return weigh(estimator, extremes, -1, tolerance, CLAMP(motion, LEAST_RIM_SCALE * radius, radius),
+               LEAST_RIM_SCALE * radius);
+}
+
+static StepError field_error(const Estimator *estimator, int f, double tolerance, double scale) {
+  const Tableau *tableau = estimator->tableau;
+  const double *start = tableau->start->fields[f], *half = tableau->half->fields[f];
+  const double *end = tableau->results[tableau->n_results - 1]->fields[f];
+  Extremes extremes = {0};
+  for (int i = 0; i < tableau->start->mesh->view.n_nodes; i++) {
+    double error = 0;
+    for (int j = 0; j < tableau->n_results - 1; j++)
+      error += estimator->weights[j] * (tableau->results[j]->fields[f][i] - end[i]);
+    include(&extremes, i, error, end[i] - start[i], half[i] - start[i], tableau->results[1]->fields[f][i] - half[i]);
+    scale = MAX(scale, MAX(fabs(start[i]), fabs(end[i])));
+  }
+  return weigh(estimator, extremes, f, tolerance, scale, LEAST_FIELD_SCALE * scale);
+}
+
+/* There is no use in following a field much more closely in time than the mesh does in space. */
+static double field_tolerance(const TimeSection *time, const Ledger *ledger, int field) {
+  if (isnan(time->field_tolerance))
+    return time->tolerance;
+  return fmax(time->tolerance,
+              fmin(SHARE_OF_MESH_ERROR * g_array_index(ledger->field_errors, double, field), time->field_tolerance));
+}
+
+StepError estimate_error(const Tableau *tableau, const Ledger *ledger, double *rates) {
+  const TimeSection *time = &tableau->start->study->settings.time;
+  double caution = study_chooses_order(tableau->start->study) ? CAUTION : 1;
+  int order = tableau->n_results;
+  Estimator estimator = {.tableau = tableau,
+
+                         .dt = tableau->results[0]->time - tableau->start->time,
+                         .last_rates = (const double *)ledger->controller.rates->data,
+                         .rates = rates};
+  for (int j = 0; j < order; j++)
+    estimator.weights[j] = extrapolation_weight(j + 1, 1, order) - extrapolation_weight(j + 1, 2, order);
+  const double *peaks = (const double *)ledger->field_peaks->data;
+  StepError worst = rim_error(&estimator, caution * time->tolerance, ledger->travelled);
+  /* A field is judged by its own size until it has all but died out. One that starts from zero may grow as any power
+   * of the time, with a relative error that no step reduces, so its first step need only be very short. */
+  const HsState *start = tableau->start;
+  gboolean very_short = estimator.dt < UNTESTED_STEP * time->end;
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(start); f++)
+    if (peaks[f] > 0 || !very_short) {
+      StepError error = field_error(&estimator, f, caution * field_tolerance(time, ledger, f), DIED_OUT * peaks[f]);
+      worst = error.excess > worst.excess ? error : worst;
+    }
+  return worst;
+}

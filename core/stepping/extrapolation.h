@@ -1,0 +1,21 @@
+/* Aitken-Neville extrapolation. A first-order method crosses one step in 1, 2, ... k equal substeps. The polynomial
+ * through those k results, taken at a substep of zero length, is a result of order k. */
+#pragma once
+
+#include "stepping/stepper.h"
+
+typedef struct {
+  const HsState *start;
+  int n_results;
+  HsState *results[HIGHEST_ORDER]; /* results[j] is after j + 1 substeps */
+  HsState *half;                   /* after the first of two substeps */
+} Tableau;
+
+void tableau_clear(Tableau *tableau);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Tableau, tableau_clear)
+
+/* The weight of the result of `substeps` in the extrapolation from those of `first` up to `last` substeps. */
+double extrapolation_weight(int substeps, int first, int last);
+
+/* The state that all the results extrapolate to. */
+HsState *tableau_extrapolate(const Tableau *tableau, GError **error);

@@ -1,0 +1,183 @@
+/* The defaults that follow from other keys, and above all from the accuracy. */
+#include "base/bounds.h"
+#include "base/log.h"
+#include "mesh/spline.h"
+#include "study/study.h"
+
+#include <heleshaw/scheme.h>
+#include <string.h>
+
+/* By element order. At these accuracies a disc has USUAL_NODES on its rim. */
+static const double DEFAULT_ACCURACY[] = {[1] = 1e-3, [2] = 1e-5};
+/* Patterns in the bulk cost far more nodes than the rim does, so fields are held to less unless a study asks. */
+static const double DEFAULT_FIELD_ACCURACY[] = {[1] = 3e-2, [2] = 2e-2};
+static const double DEFAULT_TOLERANCE = 1e-5;
+enum { USUAL_NODES = 128, NODES_FOR_A_WAVE = 12, MOST_FOR_WAVES = 512, MOST_EVEN_NODES = 1024, FRAMES = 50 };
+
+static gboolean is_given(const HsStudy *study, const char *section, const char *key) {
+  return node_get(section ? node_get(study->root, section) : study->root, key) != NULL;
+}
+
+static gboolean derive_order(HsStudy *study, GError **error) {
+  MeshSection *mesh = &study->settings.mesh;
+  const HsPlugin *scheme = study->settings.scheme->plugin;
+  int orders = ((const HsSchemeOps *)scheme->operations)->orders;
+  if (!mesh->order)
+    mesh->order = orders & HS_ORDER_2 ? 2 : 1;
+  return (orders & (mesh->order == 1 ? HS_ORDER_1 : HS_ORDER_2)) ||
+         node_fail(node_nearest(study->root, "mesh.order"), error, "the scheme '%s' does not support mesh.order %d",
+                   scheme->name, mesh->order);
+}
+
+static void derive_accuracy(HsStudy *study) {
+  Settings *settings = &study->settings;
+  int order = settings->mesh.order;
+  if (isnan(settings->field_accuracy))
+    settings->field_accuracy = settings->accuracy;
+  if (study_adapts_mesh(study) && isnan(settings->accuracy))
+    settings->accuracy = DEFAULT_ACCURACY[order];
+  if (study_adapts_mesh(study) && isnan(settings->field_accuracy))
+    settings->field_accuracy = DEFAULT_FIELD_ACCURACY[order];
+  if (isnan(settings->mesh.grading))
+    settings->mesh.grading = order == 1 ? 1 : 3;
+}
+
+static void derive_goal(HsStudy *study) {
+  const Settings *settings = &study->settings;
+  int order = settings->mesh.order;
+  study->goal = (HsGoal){.accuracy = settings->accuracy,
+                         .field_accuracy = settings->field_accuracy,
+                         .coarseness = pow(settings->accuracy / DEFAULT_ACCURACY[order], 1.0 / (order + 1)),
+                         .grading = settings->mesh.grading,
+                         .max_nodes = settings->mesh.max_nodes,
+                         .first_frame = fmin(settings->output.every, settings->time.end),
+                         .capillarity = settings->physics.mobility * settings->physics.surface_tension};
+  if (isnan(settings->accuracy))
+    return;
+  /* Ripples too small for any indicator to notice still get their nodes, so that their rates come out right. */
+  int for_waves = NODES_FOR_A_WAVE * outline_count_waves(study->outline);
+  study->goal.usual_nodes = (int)(CLAMP(for_waves, USUAL_NODES, MOST_FOR_WAVES) / study->goal.coarseness);
+}
+
+/* The count at which an even rim meets the accuracy. No count resolves a corner, so it is capped. */
+static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
+  int order = study->settings.mesh.order;
+  g_autoptr(HsRim) rim = splines_sample(study->outline->splines, order, suggested, NULL);
+  g_autofree double *errors = g_new(double, rim->n_nodes);
+  hs_rim_error(rim, errors);
+  double worst = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    worst = fmax(worst, errors[i] / rim_radius(rim));
+  double needed = fmax(suggested * pow(worst / study->settings.accuracy, 1.0 / (order + 1)),
+                       study->goal.usual_nodes * rim->n_loops);
+  return 2 * (int)ceil(fmin(needed, fmax(MOST_EVEN_NODES, suggested)) / 2);
+}
+
+static gboolean is_too_coarse(const HsRim *rim, Clearance *clearance) {
+  *clearance = rim_clearance(rim, CONTACT_GAP * rim_radius(rim));
+  return clearance->crosses || is_too_thin_to_mesh(clearance->coarsest) || !(hs_rim_area(rim) > 0);
+}
+
+static void derive_nodes(HsStudy *study) {
+  MeshSection *mesh = &study->settings.mesh;
+  gboolean offered = offer_rim_nodes(study->outline, mesh->order) > 0;
+  if (!is_given(study, "mesh", "first"))
+    mesh->first = study_adapts_mesh(study) && !mesh->boundary_nodes && !offered ? FIRST_ADAPTED : FIRST_EVEN;
+  if (mesh->boundary_nodes)
+    return;
+  mesh->boundary_nodes = MIN(outline_suggest_nodes(study->outline, mesh->order), MAX_RIM_NODES);
+  if (!isnan(study->settings.accuracy) && !study_adapts_mesh(study) && !offered)
+    mesh->boundary_nodes = even_nodes_for_accuracy(study, mesh->boundary_nodes);
+}
+
+static gboolean lay_rim(HsStudy *study, GError **error) {
+  const MeshSection *mesh = &study->settings.mesh;
+  const Node *place = node_nearest(study->root, "mesh.boundary_nodes");
+  int least = LOOP_NODES / 2 * (int)study->outline->loops->len;
+  if (mesh->boundary_nodes % mesh->order)
+    return node_fail(place, error, "mesh.boundary_nodes must be even at order 2, where each edge has a middle node");
+  if (mesh->boundary_nodes < least)
+    return node_fail(place, error, "mesh.boundary_nodes must be at least %d for this many loops", least);
+  if (mesh->first == FIRST_ADAPTED && !study_adapts_mesh(study))
+    return node_fail(node_nearest(study->root, "mesh.first"), error, "the remesher '%s' cannot adapt the first mesh",
+                     study->settings.remesh->plugin->name);
+  for (guint l = 0; l < study->outline->splines->len; l++)
+    ((Spline *)study->outline->splines->pdata[l])->offset = mesh->offset;
+  study->rim = outline_rim(study->outline, mesh->order, mesh->boundary_nodes);
+  Clearance clearance;
+  if (is_too_coarse(study->rim, &clearance)) {
+    HsVec2 x = clearance.crosses ? clearance.crossing : clearance.coarsest.place;
+    return node_fail(place, error,
+                     "%d rim nodes are too few for the outline near (%.6g, %.6g); raise mesh.boundary_nodes",
+                     mesh->boundary_nodes, x.x, x.y);
+  }
+  if (clearance.outside.width < CONTACT_GAP * rim_radius(study->rim))
+    return node_fail(node_nearest(study->root, "shape"), error,
+                     "the rim is in contact from the start, near (%.6g, %.6g)", clearance.outside.place.x,
+                     clearance.outside.place.y);
+  double surplus = hs_rim_area(study->rim) / study->outline->polygon_area - 1;
+  if (fabs(surplus) > 0.01)
+    hs_warn(study->log, "outline",
+            "the rim encloses %.2g%% %s than the outline's points do when joined by straight lines: %s",
+            100 * fabs(surplus), surplus > 0 ? "more" : "less",
+            surplus > 0 ? "they were taken as samples of a smooth curve" : "mesh.boundary_nodes is low");
+  if (mesh_estimate_nodes(study->rim, mesh->grading) > MAX_NODES)
+    return node_fail(place, error,
+                     "the mesh would have about %.2g nodes, past the limit of %d; lower "
+                     "mesh.boundary_nodes or raise mesh.grading",
+                     mesh_estimate_nodes(study->rim, mesh->grading), MAX_NODES);
+  return TRUE;
+}
+
+/* A run's error is near the tolerance if the order is chosen step by step. At order 2 it can be ten times as much, and
+ * at order 1 it goes as the tolerance's square root. */
+static double tolerance_for(double accuracy, int order) {
+  return fmax(order == 1 ? 10 * accuracy * accuracy : order == 0 ? accuracy : accuracy / 10, FINEST_TOLERANCE);
+}
+
+static void derive_time(HsStudy *study) {
+  const Settings *settings = &study->settings;
+  TimeSection *time = &study->settings.time;
+  gboolean asked = is_given(study, NULL, "accuracy"), adaptive = isnan(time->step) || !isnan(time->tolerance);
+  if (!time->order && !(((const HsSchemeOps *)settings->scheme->plugin->operations)->smooth && adaptive))
+    time->order = asked ? 2 : settings->mesh.order;
+  if (!adaptive || !isnan(time->tolerance))
+    return;
+  time->tolerance =
+      fmin(asked ? tolerance_for(settings->accuracy, time->order) : DEFAULT_TOLERANCE, settings->field_accuracy);
+  if (isnan(time->field_tolerance) && study_adapts_mesh(study) && settings->field_accuracy / 10 > settings->accuracy)
+    time->field_tolerance = settings->field_accuracy / 10;
+}
+
+static gboolean derive_output(HsStudy *study, GError **error) {
+  const TimeSection *time = &study->settings.time;
+  OutputSection *output = &study->settings.output;
+  if (isnan(output->every))
+    output->every = time->end / FRAMES;
+  if (!output->directory) {
+    g_autofree char *name = g_path_get_basename(study->path);
+    if (strrchr(name, '.') > name)
+      *strrchr(name, '.') = '\0';
+    g_autofree char *directory = g_build_filename("results", name, NULL);
+    study_set_directory(study, directory);
+  }
+  if (!study_adapts_steps(study) && time->end / time->step > MAX_FIXED_STEPS)
+    return node_fail(node_nearest(study->root, "time.step"), error, "time.end / time.step passes the limit of %d steps",
+                     MAX_FIXED_STEPS);
+  if (time->end / fmax(output->every, study_adapts_steps(study) ? 0 : time->step) > MAX_FRAMES)
+    return node_fail(node_nearest(study->root, "output.every"), error,
+                     "time.end / output.every passes the limit of %d frames", MAX_FRAMES);
+  return TRUE;
+}
+
+gboolean study_derive(HsStudy *study, GError **error) {
+  if (!derive_order(study, error))
+    return FALSE;
+  derive_accuracy(study);
+  derive_time(study);
+  if (!derive_output(study, error))
+    return FALSE;
+  derive_goal(study);
+  derive_nodes(study);
+  return lay_rim(study, error);
+}

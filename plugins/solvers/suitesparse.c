@@ -1,0 +1,162 @@
+/* CHOLMOD's simplicial L D L^T for symmetric matrices, and KLU for the others. They work column by column, without
+ * the dense kernels of MUMPS but also without its overhead, and so are the faster on small systems.
+ *
+ * Both take compressed columns, and read our compressed rows as the transpose. */
+#include <heleshaw/factorization.h>
+
+#include <cholmod.h>
+#include <klu.h>
+#include <string.h>
+
+typedef struct {
+  int max_symmetric, max_general;
+} SuiteSparse;
+
+typedef struct {
+  cholmod_common common;
+  cholmod_sparse matrix;
+  cholmod_factor *factor;
+  cholmod_dense *solution, *scratch[2];
+} Ldl;
+
+typedef struct {
+  klu_common common;
+  klu_symbolic *symbolic;
+  klu_numeric *numeric;
+} Lu;
+
+typedef struct {
+  const HsPattern *pattern;
+  Ldl ldl; /* of a symmetric matrix */
+  Lu lu;   /* of any other */
+} Factors;
+
+static gboolean is_symmetric(const Factors *factors) { return factors->pattern->symmetry == HS_SYMMETRIC; }
+
+static gboolean fail(const Factors *factors, GError **error) {
+  int status = is_symmetric(factors) ? factors->ldl.common.status : factors->lu.common.status;
+  if (status > 0)
+    return hs_fail(error, HS_ERROR_STEP, "SuiteSparse met a zero pivot");
+  return hs_fail(error, HS_ERROR_FAILED,
+                 "SuiteSparse failed with status %d on a system of %d unknowns; try solver: mumps", status,
+                 factors->pattern->n);
+}
+
+static void free_factors(gpointer data) {
+  Factors *factors = data;
+  if (is_symmetric(factors)) {
+    Ldl *ldl = &factors->ldl;
+    cholmod_free_factor(&ldl->factor, &ldl->common);
+    cholmod_free_dense(&ldl->solution, &ldl->common);
+    cholmod_free_dense(&ldl->scratch[0], &ldl->common);
+    cholmod_free_dense(&ldl->scratch[1], &ldl->common);
+    cholmod_finish(&ldl->common);
+  } else {
+    klu_free_numeric(&factors->lu.numeric, &factors->lu.common);
+    klu_free_symbolic(&factors->lu.symbolic, &factors->lu.common);
+  }
+  g_free(factors);
+}
+
+/* Returns the operations of a factorisation over those of a solve, or 0 on failure. */
+static double analyse_ldl(Ldl *ldl, const HsPattern *pattern) {
+  cholmod_start(&ldl->common);
+  ldl->common.print = 0;
+  ldl->common.supernodal = CHOLMOD_SIMPLICIAL;
+  ldl->common.nmethods = 1;
+  ldl->common.method[0].ordering = CHOLMOD_AMD;
+  ldl->matrix = (cholmod_sparse){.nrow = pattern->n,
+                                 .ncol = pattern->n,
+                                 .nzmax = pattern->row_start[pattern->n],
+                                 .p = (void *)pattern->row_start,
+                                 .i = (void *)pattern->columns,
+                                 .stype = -1,
+                                 .itype = CHOLMOD_INT,
+                                 .xtype = CHOLMOD_PATTERN,
+                                 .dtype = CHOLMOD_DOUBLE,
+                                 .sorted = TRUE,
+                                 .packed = TRUE};
+  ldl->factor = cholmod_analyze(&ldl->matrix, &ldl->common);
+  ldl->matrix.xtype = CHOLMOD_REAL;
+  return ldl->factor ? ldl->common.fl / (4 * ldl->common.lnz) : 0;
+}
+
+static double analyse_lu(Lu *lu, const HsPattern *pattern) {
+  klu_defaults(&lu->common);
+  /* The core has scaled the matrix, and a mesh's matrix has no block triangular form to find. */
+  lu->common.scale = -1;
+  lu->common.btf = FALSE;
+  lu->symbolic = klu_analyze(pattern->n, (int *)pattern->row_start, (int *)pattern->columns, &lu->common);
+  return lu->symbolic ? (lu->symbolic->est_flops + 1) / (4 * lu->symbolic->lnz) : 0;
+}
+
+static gpointer analyse(gpointer self, const HsPattern *pattern, int *cost, GError **error) {
+  Factors *factors = g_new0(Factors, 1);
+  factors->pattern = pattern;
+  double ratio = is_symmetric(factors) ? analyse_ldl(&factors->ldl, pattern) : analyse_lu(&factors->lu, pattern);
+  /* Measured, with the product by the matrix that each of the core's iterations adds to a solve. */
+  *cost = 3 + (int)(ratio / 2);
+  if (ratio > 0)
+    return factors;
+  fail(factors, error);
+  free_factors(factors);
+  return NULL;
+}
+
+/* The pivots of the last factorisation are used again, for as long as none of them has become tiny. */
+static gboolean factorize_lu(Lu *lu, const HsPattern *pattern, double *values, gboolean afresh) {
+  const double tiny_pivot = 1e-8;
+  int *starts = (int *)pattern->row_start, *indices = (int *)pattern->columns;
+  if (!afresh && lu->numeric && klu_refactor(starts, indices, values, lu->symbolic, lu->numeric, &lu->common) &&
+      klu_rcond(lu->symbolic, lu->numeric, &lu->common) && lu->common.rcond > tiny_pivot)
+    return TRUE;
+  klu_free_numeric(&lu->numeric, &lu->common);
+  lu->numeric = klu_factor(starts, indices, values, lu->symbolic, &lu->common);
+  return lu->numeric != NULL;
+}
+
+static gboolean factorize(gpointer data, const double *values, gboolean afresh, GError **error) {
+  Factors *factors = data;
+  if (!is_symmetric(factors))
+    return factorize_lu(&factors->lu, factors->pattern, (double *)values, afresh) || fail(factors, error);
+  Ldl *ldl = &factors->ldl;
+  ldl->matrix.x = (void *)values;
+  return (cholmod_factorize(&ldl->matrix, ldl->factor, &ldl->common) && ldl->common.status == CHOLMOD_OK) ||
+         fail(factors, error);
+}
+
+static gboolean solve(gpointer data, double *vector, GError **error) {
+  Factors *factors = data;
+  int n = factors->pattern->n;
+  if (!is_symmetric(factors))
+    return klu_tsolve(factors->lu.symbolic, factors->lu.numeric, n, 1, vector, &factors->lu.common) ||
+           fail(factors, error);
+  Ldl *ldl = &factors->ldl;
+  cholmod_dense load = {
+      .nrow = n, .ncol = 1, .nzmax = n, .d = n, .x = vector, .xtype = CHOLMOD_REAL, .dtype = CHOLMOD_DOUBLE};
+  if (!cholmod_solve2(CHOLMOD_A, ldl->factor, &load, NULL, &ldl->solution, NULL, &ldl->scratch[0], &ldl->scratch[1],
+                      &ldl->common))
+    return fail(factors, error);
+  memcpy(vector, ldl->solution->x, n * sizeof(double));
+  return TRUE;
+}
+
+static gboolean wants(gpointer data, const HsPattern *pattern) {
+  const SuiteSparse *self = data;
+  return pattern->n <= (pattern->symmetry == HS_SYMMETRIC ? self->max_symmetric : self->max_general);
+}
+
+static const HsParam parameters[] = {
+    HS_PARAM(SuiteSparse, max_symmetric, INTEGER,
+             "a symmetric system of more unknowns goes to the next solver, if there is one", .fallback = "30000",
+             .range = "[0, inf)"),
+    HS_PARAM(SuiteSparse, max_general, INTEGER, "the same for a system that is not symmetric", .fallback = "20000",
+             .range = "[0, inf)"),
+    {0},
+};
+
+static const HsSolverOps operations = {
+    .analyse = analyse, .factorize = factorize, .solve = solve, .free = free_factors, .wants = wants};
+
+HS_PLUGIN(HS_SOLVER, "suitesparse", operations, .summary = "CHOLMOD and KLU, for small systems",
+          .size = sizeof(SuiteSparse), .parameters = parameters);
