@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from scipy.interpolate import CubicSpline
+from scipy.spatial import cKDTree
 
 import spectral
 
@@ -31,6 +33,7 @@ def solute(**keys):
 DISC = fourier()
 FLOWER = fourier((2, 0, 0.1), (3, 0.3, 0))
 MIXED = fourier((2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0))
+STAR = fourier((5, 0.3, 0))
 ELLIPSE = {"type": "ellipse", "semi_axes": [2, 0.5]}
 
 
@@ -85,6 +88,16 @@ class Result:
         rows = table(self.folder / "interface.csv")
         return (rows["x"] + 1j * rows["y"])[slice(None) if loop is None else rows["loop"] == loop]
 
+    def rims(self):
+        """For each frame, its time and its loops."""
+        rows = np.loadtxt(self.folder / "rims.csv", delimiter=",", skiprows=1)
+        frames = np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1)
+        return [(f[0, 1], np.split(f[:, 3] + 1j * f[:, 4], np.flatnonzero(np.diff(f[:, 2])) + 1)) for f in frames]
+
+    @property
+    def verdict(self):
+        return json.loads((self.folder / "verification.json").read_text())
+
     def frames(self):
         return [
             (float(entry.get("timestep")), self.folder / entry.get("file"))
@@ -135,6 +148,27 @@ class Lab:
 def reference_curve(name):
     rows = table(ROOT / "studies" / "reference" / f"{name}.csv")
     return rows["x"] + 1j * rows["y"]
+
+
+def spline_through(loop):
+    closed = np.append(loop, loop[0])
+    return CubicSpline(np.append(0, np.cumsum(np.abs(np.diff(closed)))), closed, bc_type="periodic")
+
+
+def finely(loop):
+    """Sixteen times as many points, on a spline."""
+    spline = spline_through(loop)
+    return spline(np.interp(np.arange(16 * len(loop)) / 16, np.arange(len(loop) + 1), spline.x))
+
+
+def distance(points, loop):
+    """The largest distance from the points to the spline through a loop."""
+    spline, fine = spline_through(loop), finely(loop)
+    nearest = cKDTree(np.c_[fine.real, fine.imag]).query(np.c_[points.real, points.imag])[1]
+    arc = np.interp(nearest / 16, np.arange(len(loop) + 1), spline.x)
+    for _ in range(4):
+        arc = arc + ((points - spline(arc)) / spline(arc, 1)).real
+    return np.fmin(np.abs(points - spline(arc)), np.abs(points - fine[nearest])).max()
 
 
 def orders(errors, ratio=2):

@@ -5,31 +5,33 @@ import pytest
 from harness import fourier, heleshaw, study
 
 LISTING = [line.split()[:2] for line in heleshaw("plugins").stdout.splitlines()]
-SCHEMES, HESSIANS, REMESHERS = (
-    [name for kind, name in LISTING if kind == wanted] for wanted in ("scheme", "hessian", "remesher")
+SCHEMES, HESSIANS, REMESHERS, SOLVERS = (
+    [name for kind, name in LISTING if kind == wanted] for wanted in ("scheme", "hessian", "remesher", "solver")
 )
 
 
 def test_the_registry_lists_what_the_manual_promises():
     assert {"explicit", "implicit", "curl-penalized", "boundary-bv", "det-one", "parametric"} <= set(SCHEMES)
     assert {"exact", "majorant", "clipped", "blended"} <= set(HESSIANS)
-    assert {"none", "periodic", "quality", "curvature"} <= set(REMESHERS)
+    assert {"none", "periodic", "quality", "curvature", "adaptive"} <= set(REMESHERS)
+    assert {"mumps", "suitesparse"} <= set(SOLVERS)
 
 
 @pytest.mark.parametrize("remesher", REMESHERS)
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_every_combination_relaxes_a_mode(lab, scheme, remesher):
-    """Mode 2 at the rate -3, to the accuracy of 24 nodes, with the same answer from every Hessian."""
+    """Mode 2 at the rate -3, to the accuracy of 24 nodes, with the same answer from every Hessian and solver."""
     rims = []
-    for hessian in HESSIANS:
+    for hessian, solver in [*((name, SOLVERS[0]) for name in HESSIANS), *(("blended", name) for name in SOLVERS[1:])]:
         run = lab.run(
             study(
                 fourier((2, 0.05, 0)),
                 0.024,
                 scheme=scheme,
                 newton__hessian=hessian,
+                solver=solver,
                 remesh=remesher,
-                mesh__boundary_nodes=24,
+                **({"accuracy": 0.02} if remesher == "adaptive" else {"mesh__boundary_nodes": 24}),
                 time__step=1e-3,
                 output__every=1,
             )
@@ -41,8 +43,9 @@ def test_every_combination_relaxes_a_mode(lab, scheme, remesher):
     assert np.abs(np.array(rims) - rims[0]).max() < 1e-6
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("scheme", SCHEMES)
-def test_every_scheme_takes_every_kind_of_forcing(lab, scheme):
+def test_every_scheme_takes_every_kind_of_forcing(lab, scheme, solver):
     """A rim pressure -x drives a disc along x at the speed M; the rest scales its area and spreads it evenly."""
     orders = [
         order
@@ -66,6 +69,8 @@ def test_every_scheme_takes_every_kind_of_forcing(lab, scheme):
                 mesh__boundary_nodes=32,
                 mesh__order=order,
                 time__tolerance=1e-4,
+                time__order=order,
+                solver=solver,
                 time__step=0.02,
                 couplings=couplings,
                 output__every=1,

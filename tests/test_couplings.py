@@ -12,6 +12,7 @@ from harness import DISC, FLOWER, NEWTON_SCHEMES, fourier, heleshaw, orders, slo
 def pushing(gain, initial="1"):
     """With a = 0.8 and g = chi c / (1 + c), the gain is a chi / 4."""
     return [solute(initial=initial, adsorbed=0.8, rim_pressure=f"{5 * gain} * c / (1 + c)")]
+KEEP_AREA = ["parametric", "det-one"]
 
 
 @pytest.mark.parametrize(
@@ -33,6 +34,7 @@ def test_mass_is_kept_through_remeshes_and_rejected_steps(lab, scheme, motion):
             mesh__motion=motion,
             time__step=0.01,
             time__tolerance=3e-3,
+            time__order=2 if scheme == "parametric" else 1,
             output__every=1,
             remesh={"type": "periodic", "every": 8},
         )
@@ -68,26 +70,22 @@ def test_diffusion_decays_at_the_bessel_rate(lab, order, tolerance):
     assert abs(errors[1]) < tolerance and orders(errors)[0] > 1.7
 
 
-@pytest.mark.parametrize("scheme", ["parametric", "curl-penalized"])
-def test_a_carried_solute_stays_uniform(lab, scheme):
-    errors = [
-        np.abs(
-            lab.run(
-                study(
-                    FLOWER,
-                    0.01,
-                    scheme=scheme,
-                    couplings=[solute(diffusivity=0.5)],
-                    mesh__boundary_nodes=nodes,
-                    time__step=0.01 / steps,
-                    time__order=2,
-                )
-            ).frame()["c"]
-            - 1
-        ).max()
-        for nodes, steps in ((48, 10), (96, 30))
-    ]
-    assert errors[1] < 1e-3 and errors[1] < errors[0] / 1.5
+@pytest.mark.parametrize("motion", ["harmonic", "fluid"])
+@pytest.mark.parametrize("scheme", ["parametric", "det-one", "curl-penalized", "boundary-bv"])
+def test_a_carried_solute_stays_uniform(lab, scheme, motion):
+    """Its mass is exact, so its value follows whatever area the scheme loses."""
+    keys = {"mesh__boundary_nodes": 48, "mesh__motion": motion, "time__step": 1e-3, "time__order": 2}
+    run = lab.run(study(FLOWER, 0.01, scheme=scheme, couplings=[solute(diffusivity=0.5)], **keys))
+    drift = abs(run.summary["area_drift"])
+    assert np.abs(run.frame()["c"] - 1).max() < 1e-10 + 3 * drift and (drift < 1e-10 or scheme not in KEEP_AREA)
+    assert run.series["mass_c"] == pytest.approx(run.series["mass_c"][0], rel=1e-12)
+
+
+@pytest.mark.slow
+def test_a_uniform_solute_costs_no_steps(lab):
+    plain, carrying = (lab.run(study(FLOWER, 0.05, couplings=couplings)) for couplings in ([], ["concentration"]))
+    assert max(np.abs(carrying.frame(k)["c"] - 1).max() for k in range(51)) < 1e-8
+    assert carrying.summary["steps"] <= plain.summary["steps"]
 
 
 def test_species_react_with_one_another(lab):

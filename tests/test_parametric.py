@@ -27,7 +27,7 @@ def test_the_default_study(lab):
 @pytest.mark.slow
 def test_third_order_in_space(lab):
     errors = [
-        lab.run(study(FLOWER, 0.05, mesh__boundary_nodes=nodes, time__tolerance=2e-6)).error("flower")
+        lab.run(study(FLOWER, 0.05, mesh__boundary_nodes=nodes, time__tolerance=2e-6, time__order=2)).error("flower")
         for nodes in (64, 128, 256)
     ]
     assert orders(errors).mean() > 3 and orders(errors).min() > 2.9 and errors[-1] < 1e-5
@@ -122,7 +122,5 @@ def test_area_is_kept_while_a_hole_closes_within_a_fixed_step(lab):
 
 
 def test_max_step_limits_adaptive_steps(lab):
-    assert (
-        lab.run(study(fourier(), 1, mesh__boundary_nodes=16, time__max_step=0.007, output__every=1)).series["dt"].max()
-        == 0.007
-    )
+    run = lab.run(study(fourier(), 1, mesh__boundary_nodes=16, time__max_step=0.007, output__every=1))
+    assert 0.0069 < run.series["dt"].max() <= 0.007 * 1.001

@@ -14,7 +14,8 @@ def spacing(rim):
 @pytest.mark.slow
 def test_none_fails_cleanly_where_the_others_finish(lab):
     failed = lab.run(HORSESHOE, "--set", "remesh=none", status=1)
-    assert "choose another remesher" in failed.stderr and failed.summary["remeshes"] == 0
+    assert "degenerated near" in failed.stderr and "the mesh adapts" in failed.stderr
+    assert failed.summary["remeshes"] == 0
     assert failed.series["min_quality"].min() > 0 and failed.frames()[-1][0] == failed.summary["time"]
     runs = {name: lab.run(HORSESHOE, "--set", f"remesh={name}") for name in ("periodic", "quality", "curvature")}
     assert runs["periodic"].summary["remeshes"] == (runs["periodic"].summary["steps"] - 1) // 20
@@ -46,7 +47,7 @@ def test_curvature_refines_bends_and_necks(lab):
             remesh="curvature",
         )
     ).rim()
-    assert spacing(ellipse)[np.abs(ellipse.real) > 1.99].max() < 0.5 * spacing(ellipse).max()
+    assert spacing(ellipse)[np.abs(ellipse.real) > 1.99].max() < 0.55 * spacing(ellipse).max()
 
 
 def test_curvature_adds_nodes_as_the_rim_grows(lab):

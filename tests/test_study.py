@@ -56,9 +56,11 @@ def test_a_bad_study_is_refused_with_its_place(lab, old, new, place, words):
 def test_check_fills_in_every_default_and_writes_nothing(lab):
     path = lab.write(study(dict(DISC, radius=3), 2), "my drop.yaml")
     resolved = yaml.safe_load(heleshaw("check", path, cwd=lab.folder).stdout)
-    assert resolved["scheme"] == "parametric" and resolved["remesh"]["type"] == "quality"
-    assert resolved["mesh"] == {"boundary_nodes": 128, "grading": 3, "order": 2, "motion": "harmonic"}
-    assert resolved["time"]["order"] == 2 and resolved["time"]["tolerance"] > 0
+    assert resolved["scheme"] == "parametric" and resolved["remesh"]["type"] == "adaptive"
+    assert {"boundary_nodes": 128, "grading": 3, "order": 2, "motion": "harmonic"}.items() <= resolved["mesh"].items()
+    assert "order" not in resolved["time"] and resolved["time"]["tolerance"] == resolved["accuracy"] == 1e-5
+    fixed = yaml.safe_load(heleshaw("check", path, "--set", "mesh.boundary_nodes=64", "--set", "time.step=1").stdout)
+    assert fixed["remesh"]["type"] == "quality" and fixed["time"]["order"] == 2 and "accuracy" not in fixed
     assert resolved["output"] == {"directory": "results/my drop", "every": 0.04, "modes": 8}
     penalized = yaml.safe_load(heleshaw("check", path, "--set", "scheme=curl-penalized").stdout)
     assert penalized["scheme"]["alpha"] == pytest.approx(9e-4, rel=1e-3)

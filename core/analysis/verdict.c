@@ -99,6 +99,8 @@ static int state_trust(const Verdict *verdict, const Ending *first, const Ending
   }
   while (unmatched < n_frames && !isnan(relative_error(verdict, unmatched, RIM_COLUMN)))
     unmatched++;
+  if (*first->event && !g_str_equal(first->event, finer->event))
+    unmatched = MIN(unmatched, n_frames - 1);
   g_autofree char *name = culprit == RIM_COLUMN ? g_strdup("the shape") : name_of(verdict, culprit);
   if (lost < unmatched)
     add_sentence(

@@ -5,7 +5,7 @@ static const double NOTABLE_AREA_ERROR = 0.01, FATAL_AREA_ERROR = 0.25;
 /* In radians from one node to the next. */
 static const double SHARPEST_RESOLVED_TURN = 0.6;
 /* An error is warned of at this many times the accuracy, or if the study asks for none, at these sizes. */
-static const double FAR_PAST_ACCURACY = 10, LARGE_RIM_ERROR = 3e-3, LARGE_FIELD_ERROR = 0.03;
+static const double FAR_PAST_ACCURACY = 10, LARGE_RIM_ERROR = 0.02, LARGE_FIELD_ERROR = 0.03;
 /* Unresolved waves are warned of once they can have grown by the exponential of this. */
 static const double NOTABLE_GROWTH = 1.5;
 /* A neck needs a spacing below this many times its width. A gap needs a zigzag below this fraction of its width. */
@@ -90,19 +90,27 @@ static void watch_field(const HsState *state, const HsFieldIndicators *field, in
   const HsGoal *goal = &state->study->goal;
   HsVec2 x = cell_centre(mesh, worst);
   g_autofree char *topic = g_strconcat("field ", name, NULL);
-  if (field->error[worst] > (isnan(goal->field_accuracy) ? LARGE_FIELD_ERROR
-                                                         : fmin(FAR_PAST_ACCURACY * goal->field_accuracy,
-                                                                goal->field_accuracy + 2 * LARGE_FIELD_ERROR)))
+  double limit = isnan(goal->field_accuracy)
+                     ? LARGE_FIELD_ERROR
+                     : fmin(FAR_PAST_ACCURACY * goal->field_accuracy, goal->field_accuracy + 2 * LARGE_FIELD_ERROR);
+  if (state->time >= goal->first_frame && field->error[worst] > limit)
     hs_warn(log, topic,
             "at t = %.6g the field '%s' is unresolved near (%.6g, %.6g), with an error of about %.1g of its size; %s",
             state->time, name, x.x, x.y, field->error[worst], health_advice(state->study));
-  /* An adaptive mesh has counted the Peclet number in already. */
-  if (field->peclet && field->peclet[worst] > 1 && field->error[worst] > VARYING_FIELD_ERROR &&
-      !study_adapts_mesh(state->study))
-    hs_warn(
-        log, name,
-        "at t = %.6g the cell Peclet number of '%s' is %.3g near (%.6g, %.6g), and above 1 the field can wiggle; %s",
-        state->time, name, field->peclet[worst], x.x, x.y, health_advice(state->study));
+}
+
+static void watch_peclet(const HsState *state, const HsFieldIndicators *field, const char *name, HsLog *log) {
+  const HsMesh *mesh = &state->mesh->view;
+  int worst = -1;
+  for (int c = 0; c < mesh->n_cells; c++)
+    if (field->error[c] > VARYING_FIELD_ERROR && field->peclet[c] > (worst < 0 ? 1 : field->peclet[worst]))
+      worst = c;
+  if (worst >= 0)
+    hs_warn(log, name,
+            "at t = %.6g the cell Peclet number of '%s' is %.3g; above 1 the field can wiggle, as it may near (%.6g, "
+            "%.6g); %s",
+            state->time, name, field->peclet[worst], cell_centre(mesh, worst).x, cell_centre(mesh, worst).y,
+            health_advice(state->study));
 }
 
 void health_watch_resolution(const HsState *state, const HsIndicators *indicators, Ledger *ledger, HsLog *log) {
@@ -113,8 +121,10 @@ void health_watch_resolution(const HsState *state, const HsIndicators *indicator
     const HsFieldIndicators *field = &indicators->fields[f];
     int worst = largest_of(state->mesh->view.n_cells, field->error);
     g_array_index(ledger->field_errors, double, f) = field->error[worst];
-    if (state->time >= state->study->goal.first_frame)
-      watch_field(state, field, worst, hs_state_field_name(state, f), log);
+    watch_field(state, field, worst, hs_state_field_name(state, f), log);
+    /* An adaptive mesh has counted the Peclet number into its sizes. */
+    if (field->peclet && !study_adapts_mesh(state->study))
+      watch_peclet(state, field, hs_state_field_name(state, f), log);
   }
   ledger->surveyed_time = state->time;
   ledger->surveyed_substeps = ledger->substeps;

@@ -51,45 +51,68 @@ Sizes *review_sizes(const HsMeshReview *review) {
 }
 
 typedef struct {
-  double rim, layers,
-      bulk; /* nodes on the rim, in the layers of cells that grow away from it, and for the cell sizes */
+  double rim, all;
 } Census;
 
-/* A neck has no room for many layers. */
+/* The nodes that these lengths would give. Cells grow away from the rim and from one another, so each old cell is
+ * judged by the size that results at its centre. A sample of the cells is enough. */
 static Census count_nodes(const HsMeshReview *review, const double *spacing) {
+  enum { SAMPLE = 1000 };
   const HsMesh *mesh = review->mesh;
+  g_autoptr(Sizes) sizes = review_sizes(review);
   Census census = {0};
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
-    double nodes = hs_rim_spacing(&mesh->rim, i) / spacing[i];
-    double layers = fmin(1 / SIZE_GROWTH, review->indicators->neck[i] / (2 * mesh->order * spacing[i]));
-    census.rim += nodes;
-    census.layers += nodes * mesh->order * layers * 2 / sqrt(3);
+    double h = hs_rim_spacing(&mesh->rim, i);
+    census.rim += h / spacing[i];
+    if (i % mesh->order == 0)
+      sizes_add(sizes, (SizeSource){.place = mesh->x[i], .radius = mesh->order * h, .size = mesh->order * spacing[i]});
   }
-  for (int c = 0; c < mesh->n_cells; c++)
-    census.bulk += pow(mesh->order * review->indicators->cell_size[c] / review->cell_sizes[c], 2) / 2;
+  int stride = mesh->n_cells / SAMPLE + 1;
+  for (int c = 0; c < mesh->n_cells; c += stride)
+    census.all +=
+        stride * pow(mesh->order * review->indicators->cell_size[c] / sizes_at(sizes, cell_centre(mesh, c)), 2) / 2;
+  census.all += census.rim / 2;
   return census;
 }
 
-/* The factor by which all lengths must grow for the mesh to fit the ceiling. */
-static double coarsening(Census census, int max_nodes) {
-  double linear = census.rim + census.layers;
-  double factor = (linear + sqrt(linear * linear + 4 * census.bulk * max_nodes)) / (2 * max_nodes);
-  return fmax(fmax(factor, census.rim / (0.9 * MAX_RIM_NODES)), 1);
+/* Lengthens everything until the mesh fits under the ceiling, and returns by what factor. The count falls as the first
+ * power of the lengths along a rim, and as the second over an area. */
+static double fit_ceiling(const HsMeshReview *review, double *spacing, Census census) {
+  enum { MOST_ROUNDS = 8 };
+  const double room = 0.9, power = 0.8;
+  double factor = 1;
+  for (int round = 0; round < MOST_ROUNDS; round++) {
+    double excess = fmax(census.all / review->goal->max_nodes, census.rim / MAX_RIM_NODES) / room;
+    if (excess < 1.02)
+      break;
+    double more = pow(excess, power);
+    for (int i = 0; i < review->mesh->rim.n_nodes; i++)
+      spacing[i] *= more;
+    for (int c = 0; c < review->mesh->n_cells; c++)
+      review->cell_sizes[c] *= more;
+    factor *= more;
+    census = count_nodes(review, spacing);
+  }
+  return factor;
 }
 
-/* Where the finest cells, or the finest spacing, are asked for. */
-static HsVec2 place_of_need(const HsMeshReview *review, const double *spacing, gboolean in_bulk) {
+static int shortest_of(int n, const double *lengths) {
+  int shortest = 0;
+  for (int i = 0; i < n; i++)
+    shortest = lengths[i] < lengths[shortest] ? i : shortest;
+  return shortest;
+}
+
+/* Where the finest cells are asked for. */
+static HsVec2 place_of_need(const HsMeshReview *review, const double *spacing) {
   const HsMesh *mesh = review->mesh;
-  const double *lengths = in_bulk ? review->cell_sizes : spacing;
-  int finest = 0;
-  for (int i = 0; i < (in_bulk ? mesh->n_cells : mesh->rim.n_nodes); i++)
-    finest = lengths[i] < lengths[finest] ? i : finest;
-  return in_bulk ? cell_centre(mesh, finest) : mesh->x[finest];
+  int node = shortest_of(mesh->rim.n_nodes, spacing), cell = shortest_of(mesh->n_cells, review->cell_sizes);
+  return mesh->order * spacing[node] < review->cell_sizes[cell] ? mesh->x[node] : cell_centre(mesh, cell);
 }
 
 static void keep_above_least_spacing(const HsMeshReview *review, double *spacing) {
   const HsMesh *mesh = review->mesh;
-  HsVec2 place = place_of_need(review, spacing, FALSE);
+  HsVec2 place = place_of_need(review, spacing);
   double finest = INFINITY;
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
     finest = MIN(finest, spacing[i]);
@@ -115,9 +138,9 @@ double hs_review_settle(const HsMeshReview *review, double *spacing) {
   hs_rim_limit_slope(&mesh->rim, SPACING_SLOPE, spacing);
 
   Census census = count_nodes(review, spacing);
-  double wanted = census.rim + census.layers + census.bulk, factor = coarsening(census, review->goal->max_nodes);
-  if (factor > TOLERATED_COARSENING) {
-    HsVec2 place = place_of_need(review, spacing, census.bulk > census.layers);
+  double wanted = census.all;
+  if (fit_ceiling(review, spacing, census) > TOLERATED_COARSENING) {
+    HsVec2 place = place_of_need(review, spacing);
     hs_warn(
         review->log, "ceiling",
         "at t = %.6g the mesh has reached its ceiling of %d nodes, and from there on the error may pass the accuracy, "
@@ -125,9 +148,5 @@ double hs_review_settle(const HsMeshReview *review, double *spacing) {
         hs_state_time(review->state), review->goal->max_nodes, place.x, place.y,
         fmin(1000 * ceil(2 * wanted / 1000), MAX_NODES));
   }
-  for (int i = 0; i < mesh->rim.n_nodes; i++)
-    spacing[i] *= factor;
-  for (int c = 0; c < mesh->n_cells; c++)
-    review->cell_sizes[c] *= factor;
   return fmin(wanted, review->goal->max_nodes);
 }

@@ -1,5 +1,7 @@
 #include "stepping/attempt.h"
 
+#include "state/formulas.h"
+
 /* Crosses the step in one more substep than the last result did. */
 static gboolean add_result(Tableau *tableau, Attempt *attempt, Stepper *stepper, GError **error) {
   int n_substeps = tableau->n_results + 1;
@@ -36,6 +38,15 @@ static gboolean wants_another_result(const Attempt *attempt, const HsStudy *stud
   return n < attempt->order || n == 2 || excess * pow(excess / attempt->errors[n - 1].excess, HIGHEST_ORDER - n) < 2;
 }
 
+/* A switch early in the step gives results that are exactly linear in the substep, and so looks like perfect
+ * convergence. On a smooth solution, the error falls from order 2 to 3 by no more than about its own square root. */
+static gboolean falls_too_fast(const Attempt *attempt, double tolerance) {
+  const double margin = 0.02;
+  double before = attempt->errors[2].excess;
+  return attempt->n_results == 3 && before > 1 &&
+         attempt->errors[3].excess < margin * before * sqrt(before * tolerance);
+}
+
 static gboolean check_error(const Attempt *attempt, const HsState *state, GError **error) {
   StepError last = attempt->errors[attempt->n_results];
   if (last.excess <= 1)
@@ -50,14 +61,21 @@ HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, 
   const HsStudy *study = state->study;
   double since = 0;
   g_auto(Tableau) tableau = {.start = state};
-  while (wants_another_result(attempt, study)) {
+  /* Orders above 2 assume that the forcing is smooth in time. Where it is not, the step must pass at order 2. */
+  gboolean smooth = !study_adapts_steps(study) || formulas_are_smooth(state, attempt->dt);
+  while (wants_another_result(attempt, study) && (smooth || tableau.n_results < 2)) {
     if (!add_result(&tableau, attempt, stepper, error))
       return NULL;
     since = seconds_now();
     if (study_adapts_steps(study) && tableau.n_results > 1)
       attempt->errors[tableau.n_results] = estimate_error(&tableau, ledger, attempt->rates);
+    if (falls_too_fast(attempt, study->settings.time.tolerance)) {
+      smooth = FALSE;
+      attempt->n_results = 2;
+    }
     ledger_book(ledger, PHASE_STEP_CONTROL, &since);
   }
+  attempt->complete = TRUE;
   if (!check_error(attempt, state, error))
     return NULL;
   g_autoptr(HsState) next = attempt->order == 1 ? g_steal_pointer(&tableau.results[tableau.n_results - 1])

@@ -116,7 +116,7 @@ static gboolean shorten(const HsState *state, Ledger *ledger, HsLog *log, const 
   ledger->rejected_steps++;
   ledger->controller.streak = 0;
   ledger->controller.next_step = attempt->dt / 2;
-  if (attempt->errors[attempt->n_results].excess > 1 && attempt->n_results >= attempt->order) {
+  if (attempt->complete && attempt->errors[attempt->n_results].excess > 1) {
     Plan plan = plan_from_errors(state->study, attempt, ledger->controller.failed_step);
     ledger->controller.next_step = fmin(plan.dt, SAFETY * attempt->dt);
     ledger->controller.next_order = plan.order;

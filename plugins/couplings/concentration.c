@@ -52,8 +52,8 @@ static gboolean start(gpointer data, HsState *state, GError **error) {
   }
   if (missed > 0.02 * total)
     hs_warn(self->log, self->initial,
-            "the mesh misses %.0f%% of the initial '%s'; lower mesh.grading, or raise "
-            "mesh.boundary_nodes",
+            "the mesh misses %.0f%% of the initial '%s'; leave out mesh.boundary_nodes and remesh so that it adapts, "
+            "or if it does already, tighten field_accuracy",
             100 * missed / total, self->name);
   return TRUE;
 }

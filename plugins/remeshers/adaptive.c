@@ -15,7 +15,9 @@ static const double RIM_AIM = 0.3, FIELD_AIM = 0.25, PRESSURE_ALLOWANCE = 10;
 /* A mesh is too coarse once a spacing or a cell is this many times what is wanted. */
 static const double COARSE_SPACING = 1.35, COARSE_CELL = 1.6;
 /* It is too fine once it needs only these fractions of its rim nodes, or of all its nodes. */
-static const double FEW_RIM_NODES = 0.65, FEW_NODES = 0.5;
+static const double FEW_RIM_NODES = 0.65, FEW_NODES = 0.45;
+/* The count of a new mesh is an estimate, and may pass the ceiling by this factor. */
+static const double OVER_CEILING = 1.2;
 /* One remesh changes a length by at most these factors, since the indicators see no further. */
 static const double MOST_REFINING = 4, MOST_COARSENING = 3;
 /* The spacing over the capillary length and over a neck's width, at the default accuracy and at most. */
@@ -139,7 +141,8 @@ static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacin
   for (int c = 0; c < mesh->n_cells; c++)
     coarsest_cell = fmax(coarsest_cell, review->indicators->cell_size[c] / review->cell_sizes[c]);
   gboolean too_coarse = coarsest_spacing > COARSE_SPACING || coarsest_cell > COARSE_CELL;
-  gboolean too_fine = rim_nodes < FEW_RIM_NODES * mesh->rim.n_nodes || nodes < FEW_NODES * mesh->n_nodes;
+  gboolean too_fine = rim_nodes < FEW_RIM_NODES * mesh->rim.n_nodes || nodes < FEW_NODES * mesh->n_nodes ||
+                      (nodes >= review->goal->max_nodes && mesh->n_nodes > OVER_CEILING * nodes);
   return too_coarse || too_fine || has_lopsided_edge(review, radius) || hs_review_is_worn(review, self->threshold)
              ? HS_REMESH_RIM
              : HS_REMESH_NOTHING;

@@ -161,13 +161,14 @@ REFERENCES: dict[str, tuple[Curve, float, float]] = {
     "flower": (polar([(2, 0, 0.1), (3, 0.3, 0)]), 0.05, 0),
     "ellipse": (lambda a: 2 * np.cos(a) + 0.5j * np.sin(a), 0.5, 0),
     "spinning": (polar([(4, 0.02, 0)]), 0.1, 15),
+    "star": (polar([(5, 0.3, 0)]), 0.01, 0),
 }
 
 
 def write_references(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, (curve, end, rotation) in REFERENCES.items():
-        rim = evolve(curve, end, 0.5, rotation, n=256)
+        rim = evolve(curve, end, 0.5, rotation, n=448 if name == "star" else 256)
         (folder / f"{name}.csv").write_text("x,y\n" + "".join(f"{z.real:.12f},{z.imag:.12f}\n" for z in rim))
 
 
