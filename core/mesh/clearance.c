@@ -37,6 +37,15 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Survey, survey_clear)
 
 typedef enum { ACROSS_NOTHING, ACROSS_FLUID, ACROSS_AIR } Across;
 
+/* Whether a direction lies within the angle that the fluid fills at a node. A mean tangent would not do: beside a
+ * contact, the way across the air is almost along the rim. */
+static gboolean points_into_fluid(const HsRim *rim, int node, HsVec2 direction) {
+  HsVec2 arriving = hs_sub(rim->x[node], rim->x[rim->previous[node]]),
+         leaving = hs_sub(rim->x[rim->next[node]], rim->x[node]);
+  gboolean left_of_arriving = hs_cross(arriving, direction) > 0, left_of_leaving = hs_cross(leaving, direction) > 0;
+  return hs_cross(arriving, leaving) > 0 ? left_of_arriving && left_of_leaving : left_of_arriving || left_of_leaving;
+}
+
 /* The gap from a node to a segment. Fluid or air lies between them only if both of them face it. */
 static Across gap_to_segment(const Survey *survey, int node, int segment, Gap *gap) {
   const HsRim *rim = survey->rim;
@@ -54,8 +63,7 @@ static Across gap_to_segment(const Survey *survey, int node, int segment, Gap *g
   if (gap->way <= DETOUR * gap->width)
     return ACROSS_NOTHING;
   gap->spacing = hs_rim_spacing(rim, node);
-  HsVec2 tangent = hs_add(hs_unit(hs_sub(rim->x[rim->next[node]], x)), hs_unit(hs_sub(x, rim->x[rim->previous[node]])));
-  gboolean leaves_into_fluid = hs_cross(tangent, across) > 0, arrives_from_fluid = hs_cross(along, across) < 0;
+  gboolean leaves_into_fluid = points_into_fluid(rim, node, across), arrives_from_fluid = hs_cross(along, across) < 0;
   return leaves_into_fluid != arrives_from_fluid ? ACROSS_NOTHING : leaves_into_fluid ? ACROSS_FLUID : ACROSS_AIR;
 }
 
