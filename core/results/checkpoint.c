@@ -39,6 +39,7 @@ static const Number LEDGER_NUMBERS[] = {
     NUMBER(Ledger, initial_spacing),
     NUMBER(Ledger, least_sharpest_turn),
     NEWER_NUMBER(Ledger, substeps),
+    NEWER_NUMBER(Ledger, shortfall),
     NEWER_NUMBER(Ledger, neck.start),
     NEWER_NUMBER(Ledger, neck.width),
     NEWER_NUMBER(Ledger, neck.time),
@@ -58,6 +59,7 @@ static const Number CONTROLLER_NUMBERS[] = {
     NUMBER(Controller, streak),
     NUMBER(Controller, splits),
     NEWER_NUMBER(Controller, next_order),
+    NEWER_NUMBER(Controller, mesh_step),
     NEWER_NUMBER(Controller, failed_step),
     {0},
 };

@@ -16,8 +16,6 @@ static gboolean check_spacing(const HsRim *rim, const double *spacing, GError **
 
 /* New nodes on a spline through the old ones, with each loop's area unchanged. */
 static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
-  if (!check_spacing(rim, spacing, error))
-    return NULL;
   g_autoptr(GPtrArray) splines = splines_through(rim, COMPUTED_CORNER);
   double n_edges = round(splines_count(splines, spacing) / rim->order);
   int n_nodes = MAX((int)n_edges * rim->order, MIN(LOOP_NODES * rim->n_loops, rim->n_nodes));
@@ -91,16 +89,64 @@ static Mesh *fill_rim(const HsMeshReview *review, const HsRim *rim, GError **err
   return mesh_generate_sized(rim, sizes, error);
 }
 
-static HsState *remesh(const HsMeshReview *review, const double *spacing, GError **error) {
-  g_autoptr(HsRim) rim = spacing ? respace(&review->mesh->rim, spacing, error) : rim_copy(&review->mesh->rim);
-  Mesh *mesh = rim ? fill_rim(review, rim, error) : NULL;
+/* A rim with the wanted spacing: on the outline for the first mesh, and later through the present nodes. */
+static HsRim *lay_rim(const HsMeshReview *review, const double *spacing, GError **error) {
+  const HsRim *rim = &review->mesh->rim;
+  if (!spacing)
+    return rim_copy(rim);
+  if (!check_spacing(rim, spacing, error))
+    return NULL;
+  return review->step == 0 ? outline_spaced_rim(review->state->study->outline, rim, spacing)
+                           : respace(rim, spacing, error);
+}
+
+/* A rim that is too coarse for a sharp feature cannot be filled, so an adaptive one is tried again finer. */
+static Mesh *make_mesh(const HsMeshReview *review, double *spacing, GError **error) {
+  const double finer = 0.7;
+  for (int tries_left = spacing && review->cell_sizes ? 3 : 0;; tries_left--) {
+    g_autoptr(HsRim) rim = lay_rim(review, spacing, tries_left ? NULL : error);
+    Mesh *mesh = rim ? fill_rim(review, rim, tries_left ? NULL : error) : NULL;
+    if (mesh || !tries_left)
+      return mesh;
+    for (int i = 0; i < review->mesh->rim.n_nodes; i++)
+      spacing[i] *= finer;
+  }
+}
+
+static HsState *remesh(const HsMeshReview *review, double *spacing, GError **error) {
+  Mesh *mesh = make_mesh(review, spacing, error);
   return mesh ? state_transfer(review->state, mesh, error) : NULL;
+}
+
+/* The largest ratio of a spacing or a cell's size to the one that is wanted. */
+static double shortfall_of(const Decision *decision) {
+  const HsMeshReview *review = &decision->review;
+  double shortfall = 1;
+  for (int i = 0; i < review->mesh->rim.n_nodes; i++)
+    shortfall =
+        fmax(shortfall, decision->spacing[i] > 0 ? hs_rim_spacing(&review->mesh->rim, i) / decision->spacing[i] : 1);
+  for (int c = 0; c < review->mesh->n_cells; c++)
+    shortfall =
+        fmax(shortfall, review->cell_sizes[c] > 0 ? review->indicators->cell_size[c] / review->cell_sizes[c] : 1);
+  return shortfall;
+}
+
+/* A step of high order can be so long that the solution outgrows the mesh within it. The next step is therefore held
+ * to the time in which the shortfall, at its last rate, grows by a modest factor. */
+static void pace_steps(Ledger *ledger, double shortfall, gboolean remeshed) {
+  const double modest_growth = 1.25, when_fresh = 1.25, most_shortening = 0.3;
+  double growth = shortfall / fmax(ledger->shortfall, when_fresh);
+  ledger->controller.mesh_step =
+      growth > 1 ? ledger->last_step * fmax(log(modest_growth) / log(growth), most_shortening) : 0;
+  ledger->shortfall = remeshed ? 0 : shortfall;
 }
 
 HsState *remesh_if_due(const HsRun *run, const HsIndicators *indicators) {
   if (study_adapts_mesh(run->study) && !indicators)
     return NULL;
   g_auto(Decision) decision = ask_remesher(run, indicators, run->log);
+  if (study_adapts_mesh(run->study))
+    pace_steps(run->ledger, shortfall_of(&decision), decision.what != HS_REMESH_NOTHING);
   if (decision.what == HS_REMESH_NOTHING)
     return NULL;
   g_autoptr(GError) cause = NULL;
@@ -116,13 +162,8 @@ HsState *remesh_first(const HsRun *run, const HsIndicators *indicators, HsLog *l
   g_auto(Decision) decision = ask_remesher(run, indicators, log);
   if (decision.what == HS_REMESH_NOTHING)
     return NULL;
-  const HsRim *old = state_rim(run->state);
   g_autoptr(GError) cause = NULL;
-  g_autoptr(HsRim) rim = decision.what == HS_REMESH_INTERIOR ? rim_copy(old)
-                         : check_spacing(old, decision.spacing, &cause)
-                             ? outline_spaced_rim(run->study->outline, old, decision.spacing)
-                             : NULL;
-  Mesh *mesh = rim ? fill_rim(&decision.review, rim, &cause) : NULL;
+  Mesh *mesh = make_mesh(&decision.review, decision.what == HS_REMESH_RIM ? decision.spacing : NULL, &cause);
   HsState *state = mesh ? state_start(run->study, mesh, &cause) : NULL;
   if (!state)
     hs_warn(run->log, "remesh", "the first mesh could not be adapted any further, because %s",

@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
   double next_step;
   double failed_step; /* the length of the last step that failed outright, raised a little at each success; or 0 */
+  double mesh_step;   /* the longest step that an adaptive mesh can keep up with; or 0 */
   gint64 next_order;  /* where the order is chosen step by step */
   gint64 next_frame;  /* the multiple of output.every at which the next frame is due */
   gint64 tick;        /* how many whole fixed steps lie behind */
@@ -59,6 +60,7 @@ typedef struct {
   /* When the error indicators were last computed */
   gint64 surveyed_substeps;
   double surveyed_time;
+  double shortfall;     /* how many times too coarse an adaptive mesh then was, at worst; 0 after a remesh */
   GArray *field_errors; /* doubles: the largest error that the mesh then left in each field, over its size */
 
   /* The scales against which errors and events are judged */

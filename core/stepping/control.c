@@ -199,6 +199,8 @@ HsState *control_step(Stepper *stepper, const HsState *state, Ledger *ledger, Hs
                       GError **error) {
   const TimeSection *time = &state->study->settings.time;
   ledger->controller.next_step = fmin(ledger->controller.next_step, time->max_step);
+  if (study_adapts_steps(state->study) && ledger->controller.mesh_step > 0)
+    ledger->controller.next_step = fmin(ledger->controller.next_step, ledger->controller.mesh_step);
   double target = next_target(state->study, ledger), remaining = target - state->time;
   g_autofree double *rates = g_new0(double, hs_state_n_fields(state));
   for (;;) {

@@ -21,8 +21,10 @@ static const double OVER_CEILING = 1.2;
 /* One remesh changes a length by at most these factors, since the indicators see no further. */
 static const double MOST_REFINING = 4, MOST_COARSENING = 3;
 /* The spacing over the capillary length and over a neck's width, at the default accuracy and at most. */
-static const double OVER_CAPILLARY_LENGTH = 0.5, MOST_OVER_CAPILLARY_LENGTH = 0.7, OVER_NECK = 1.2,
+static const double OVER_CAPILLARY_LENGTH = 0.5, MOST_OVER_CAPILLARY_LENGTH = 0.6, OVER_NECK = 1.2,
                     MOST_OVER_NECK = 1.4;
+/* In radians from node to node. Past this the error no longer follows its formula, as at a corner. */
+static const double MOST_TURN = 0.25;
 /* The rim's error stays below this fraction of a neck or gap. */
 static const double ERROR_OVER_WIDTH = 0.01;
 /* The spacing at an initial corner, over the width of a neck or gap beside it. It is at least the second fraction of
@@ -42,7 +44,7 @@ static gboolean is_before_first_frame(const HsMeshReview *review) {
  * spacing that will resolve that. */
 static double corner_spacing(const HsMeshReview *review, double radius) {
   double spread = fmin(cbrt(review->goal->capillarity * review->goal->first_frame), radius / 10);
-  return is_before_first_frame(review) ? spread * root(review, review->goal->accuracy * radius / spread) : 0;
+  return is_before_first_frame(review) ? spread * fmin(root(review, review->goal->accuracy * radius / spread), 0.1) : 0;
 }
 
 /* A small loop may have fewer nodes, since its error is measured against the radius of all the fluid. */
@@ -69,10 +71,11 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
   for (int i = 0; i < rim->n_nodes; i++) {
     double h = hs_rim_spacing(rim, i);
     double allowed = RIM_AIM * fmin(review->goal->accuracy * radius, ERROR_OVER_WIDTH * width[i]);
-    double for_shape = h * root(review, allowed / indicators->rim_error[i]);
+    double for_shape =
+        h * fmin(root(review, allowed / indicators->rim_error[i]), MOST_TURN / fabs(hs_rim_turn(rim, i)));
     double for_waves =
         indicators->capillary_length[i] * fmin(OVER_CAPILLARY_LENGTH * scale, MOST_OVER_CAPILLARY_LENGTH);
-    double for_neck = indicators->neck[i] * fmin(OVER_NECK * scale, MOST_OVER_NECK);
+    double for_neck = indicators->neck[i] * OVER_NECK * fmin(scale, 1);
     double least = fmax(fmin(corner, CORNER_OVER_WIDTH * width[i]), FINEST_CORNER * corner);
     /* The flow that rounds a corner off is no instability. */
     double wanted = for_shape < least ? least : fmin(for_shape, for_waves);
