@@ -39,6 +39,7 @@ static const Number LEDGER_NUMBERS[] = {
     NUMBER(Ledger, initial_spacing),
     NUMBER(Ledger, least_sharpest_turn),
     NEWER_NUMBER(Ledger, substeps),
+    NEWER_NUMBER(Ledger, surveyed_neck),
     NEWER_NUMBER(Ledger, shortfall),
     NEWER_NUMBER(Ledger, neck.start),
     NEWER_NUMBER(Ledger, neck.width),

@@ -104,10 +104,7 @@ gboolean events_follow_neck(const HsState *state, const HsIndicators *indicators
                             GError **error) {
   const HsRim *rim = state_rim(state);
   int node = 0;
-  double width = INFINITY;
-  for (int i = 0; i < rim->n_nodes; i++)
-    if (indicators->neck[i] < width && is_narrowest(rim, indicators->neck, i))
-      width = indicators->neck[node = i];
+  double width = survey_narrowest_neck(rim, indicators, &node);
   note_width(history, width, state->time);
   if (history->quickenings < 2 || history->time != state->time || width > COLLAPSING_WIDTH * rim_radius(rim))
     return TRUE;

@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "mesh/spline.h"
 #include "state/review.h"
+#include "state/survey.h"
 
 static gboolean check_spacing(const HsRim *rim, const double *spacing, GError **error) {
   double n_nodes = 0;
@@ -132,13 +133,18 @@ static double shortfall_of(const Decision *decision) {
 }
 
 /* A step of high order can be so long that the solution outgrows the mesh within it. The next step is therefore held
- * to the time in which the shortfall, at its last rate, grows by a modest factor. */
-static void pace_steps(Ledger *ledger, double shortfall, gboolean remeshed) {
-  const double modest_growth = 1.25, when_fresh = 1.25, most_shortening = 0.3;
-  double growth = shortfall / fmax(ledger->shortfall, when_fresh);
-  ledger->controller.mesh_step =
-      growth > 1 ? ledger->last_step * fmax(log(modest_growth) / log(growth), most_shortening) : 0;
-  ledger->shortfall = remeshed ? 0 : shortfall;
+ * to the time in which, at their last rates, the shortfall grows modestly and the narrowest neck loses part of its
+ * width. */
+static void pace_steps(Ledger *ledger, const Decision *decision) {
+  const double modest_growth = 1.25, when_fresh = 1.25, part_of_neck = 0.3, most_shortening = 0.3;
+  int node = 0;
+  double shortfall = shortfall_of(decision), growth = shortfall / fmax(ledger->shortfall, when_fresh);
+  double neck = survey_narrowest_neck(&decision->review.mesh->rim, decision->review.indicators, &node);
+  double steps = fmin(growth > 1 ? log(modest_growth) / log(growth) : INFINITY,
+                      neck < ledger->surveyed_neck ? part_of_neck * neck / (ledger->surveyed_neck - neck) : INFINITY);
+  ledger->controller.mesh_step = isfinite(steps) ? ledger->last_step * fmax(steps, most_shortening) : 0;
+  ledger->shortfall = decision->what == HS_REMESH_NOTHING ? shortfall : 0;
+  ledger->surveyed_neck = isfinite(neck) ? neck : 0;
 }
 
 HsState *remesh_if_due(const HsRun *run, const HsIndicators *indicators) {
@@ -146,7 +152,7 @@ HsState *remesh_if_due(const HsRun *run, const HsIndicators *indicators) {
     return NULL;
   g_auto(Decision) decision = ask_remesher(run, indicators, run->log);
   if (study_adapts_mesh(run->study))
-    pace_steps(run->ledger, shortfall_of(&decision), decision.what != HS_REMESH_NOTHING);
+    pace_steps(run->ledger, &decision);
   if (decision.what == HS_REMESH_NOTHING)
     return NULL;
   g_autoptr(GError) cause = NULL;

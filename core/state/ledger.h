@@ -60,6 +60,7 @@ typedef struct {
   /* When the error indicators were last computed */
   gint64 surveyed_substeps;
   double surveyed_time;
+  double surveyed_neck; /* the width of the narrowest neck then, on an adaptive mesh; or 0 */
   double shortfall;     /* how many times too coarse an adaptive mesh then was, at worst; 0 after a remesh */
   GArray *field_errors; /* doubles: the largest error that the mesh then left in each field, over its size */
 

@@ -52,6 +52,14 @@ gboolean is_narrowest(const HsRim *rim, const double *widths, int node) {
   return widths[node] <= fmin(before, after) && isfinite(before + after);
 }
 
+double survey_narrowest_neck(const HsRim *rim, const HsIndicators *indicators, int *node) {
+  double width = INFINITY;
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (indicators->neck[i] < width && is_narrowest(rim, indicators->neck, i))
+      width = indicators->neck[ *node = i];
+  return width;
+}
+
 HsIndicators *survey_state(const HsState *state, const HsState *before) {
   const HsMesh *mesh = &state->mesh->view;
   int n_rim = mesh->rim.n_nodes, n_fields = hs_state_n_fields(state);

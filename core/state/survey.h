@@ -13,3 +13,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsIndicators, survey_free)
 /* Whether a width is least along the rim at this node. That is nowhere so on the sides of a wedge, which are neither a
  * neck nor a gap. */
 gboolean is_narrowest(const HsRim *rim, const double *widths, int node);
+
+/* The least width of any neck, with a node there, or infinity. */
+double survey_narrowest_neck(const HsRim *rim, const HsIndicators *indicators, int *node);

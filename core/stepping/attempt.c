@@ -57,6 +57,26 @@ static gboolean check_error(const Attempt *attempt, const HsState *state, GError
                  last.place.x, last.place.y);
 }
 
+/* An adaptive step that takes a gap or a neck well past the width at which it counts as closed is repeated shorter, so
+ * that the event is timed closely. */
+static gboolean check_clearance(const HsState *state, const HsState *next, Clearance *clearance, GError **error) {
+  const double well_past = 0.7, closely = 1e-4; /* of the width, and of the time */
+  double radius = rim_radius(state_rim(next)), contact = CONTACT_GAP * radius,
+         pinch = study_pinch_width(state->study) * radius;
+  *clearance = rim_clearance(state_rim(next), pinch);
+  if (clearance->crosses)
+    return hs_fail(error, HS_ERROR_STEP, "the rim crosses itself at (%.6g, %.6g)", clearance->crossing.x,
+                   clearance->crossing.y);
+  gboolean touches = clearance->outside.width < well_past * contact,
+           pinches = clearance->inside.width < well_past * pinch;
+  if (!study_adapts_steps(state->study) || !(touches || pinches))
+    return TRUE;
+  Clearance before = rim_clearance(state_rim(state), 2 * pinch);
+  Gap gap = touches ? clearance->outside : clearance->inside, earlier = touches ? before.outside : before.inside;
+  return earlier.width < (touches ? contact : pinch) || next->time - state->time < closely * next->time ||
+         hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", gap.place.x, gap.place.y);
+}
+
 HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, Ledger *ledger, GError **error) {
   const HsStudy *study = state->study;
   double since = 0;
@@ -80,12 +100,7 @@ HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, 
     return NULL;
   g_autoptr(HsState) next = attempt->order == 1 ? g_steal_pointer(&tableau.results[tableau.n_results - 1])
                                                 : tableau_extrapolate(&tableau, error);
-  if (next)
-    attempt->clearance = rim_clearance(state_rim(next), study_pinch_width(study) * rim_radius(state_rim(next)));
+  gboolean good = next && check_clearance(state, next, &attempt->clearance, error);
   ledger_book(ledger, PHASE_STEP_CONTROL, &since);
-  if (!next || !attempt->clearance.crosses)
-    return g_steal_pointer(&next);
-  hs_fail(error, HS_ERROR_STEP, "the rim crosses itself at (%.6g, %.6g)", attempt->clearance.crossing.x,
-          attempt->clearance.crossing.y);
-  return NULL;
+  return good ? g_steal_pointer(&next) : NULL;
 }

@@ -20,9 +20,8 @@ static const double FEW_RIM_NODES = 0.65, FEW_NODES = 0.45;
 static const double OVER_CEILING = 1.2;
 /* One remesh changes a length by at most these factors, since the indicators see no further. */
 static const double MOST_REFINING = 4, MOST_COARSENING = 3;
-/* The spacing over the capillary length and over a neck's width, at the default accuracy and at most. */
-static const double OVER_CAPILLARY_LENGTH = 0.5, MOST_OVER_CAPILLARY_LENGTH = 0.6, OVER_NECK = 1.2,
-                    MOST_OVER_NECK = 1.4;
+/* The spacing over the capillary length, at the default accuracy and at most, and the spacing over a neck's width. */
+static const double OVER_CAPILLARY_LENGTH = 0.5, MOST_OVER_CAPILLARY_LENGTH = 0.6, OVER_NECK = 1.1;
 /* In radians from node to node. Past this the error no longer follows its formula, as at a corner. */
 static const double MOST_TURN = 0.25;
 /* The rim's error stays below this fraction of a neck or gap. */
