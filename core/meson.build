@@ -1,8 +1,16 @@
-gmsh = cc.find_library('gmsh', has_headers: 'gmshc.h')
+# Gmsh is loaded at run time, and mesh/gmsh.c says why some of its libraries are loaded before it.
+cc.find_library('gmsh', has_headers: 'gmshc.h')
+gmsh_file = run_command(cc.cmd_array(), '-print-file-name=libgmsh.so', check: false).stdout().strip()
+load_first = []
+foreach word : run_command('ldd', gmsh_file, check: false).stdout().split()
+  if word.startswith('libTK')
+    load_first = [word] + load_first
+  endif
+endforeach
+
 mumps = cc.find_library('dmumps_seq', has_headers: 'dmumps_c.h')
 core_dependencies = [
   glib,
-  gmsh,
   gsl,
   json_glib,
   libm,
@@ -18,6 +26,7 @@ config.set_quoted('VERSION', meson.project_version())
 config.set_quoted('PLUGIN_FOLDER', plugin_folder)
 config.set_quoted('COMPILER', cc.get_id() + ' ' + cc.version())
 config.set_quoted('GLIB_RELEASE', glib.version())
+config.set_quoted('GMSH_LOAD_FIRST', ' '.join(load_first))
 config.set('GMSH_VERSION', cc.get_define('GMSH_API_VERSION', prefix: '#include <gmshc.h>'))
 config.set('MUMPS_RELEASE', cc.get_define('MUMPS_VERSION', prefix: '#include <dmumps_c.h>'))
 configure_file(output: 'config.h', configuration: config)
@@ -36,6 +45,7 @@ libheleshaw = shared_library(
     'mesh/element.c',
     'mesh/generate.c',
     'mesh/geometry.c',
+    'mesh/gmsh.c',
     'mesh/mesh.c',
     'mesh/offer.c',
     'mesh/outline.c',

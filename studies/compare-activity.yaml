@@ -4,7 +4,7 @@ physics: {surface_tension: 1}
 shape: fourier
 couplings:
   - {type: concentration, initial: 1 - 0.3*x, rim_pressure: 6*c / (1 + c)}
-mesh: {boundary_nodes: 64}
-time: {end: 60, tolerance: 1e-3}
+accuracy: 3e-4
+time: {end: 60}
 sweep:
   couplings.0.adsorbed: [0.5, 0.6, 0.64, 0.69, 0.72, 0.76, 0.8, 0.85, 0.9]

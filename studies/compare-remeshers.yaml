@@ -8,4 +8,4 @@ shape:
 mesh: {boundary_nodes: 256}
 time: {end: 0.6, tolerance: 3e-4}
 sweep:
-  remesh: [none, periodic, quality, curvature]
+  remesh: [none, periodic, quality, curvature, adaptive]

@@ -3,6 +3,5 @@
 physics: {surface_tension: 5e-5}
 shape: {type: fourier, modes: [{m: 14, cos: 0.01}, {m: 11, sin: 0.005}, {m: 17, cos: 0.002}]}
 couplings: [{type: lifting, gap: 1 + t}]
-mesh: {boundary_nodes: 256}
-remesh: curvature
-time: {end: 1.5, tolerance: 1e-4}
+accuracy: 1e-4
+time: {end: 1.5}

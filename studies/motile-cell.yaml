@@ -4,5 +4,5 @@ physics: {surface_tension: 1}
 shape: fourier
 couplings:
   - {type: concentration, initial: 1 - 0.3*x, adsorbed: 0.8, rim_pressure: 6*c / (1 + c)}
-mesh: {boundary_nodes: 96}
-time: {end: 12, tolerance: 1e-4}
+accuracy: 1e-4
+time: {end: 12}

@@ -4,6 +4,6 @@ physics: {surface_tension: 0.3}
 shape: {type: fourier, modes: [{m: 2, cos: 0.02}]}
 couplings:
   - {type: concentration, adsorbed: 0.8, rim_pressure: 6.5*c / (1 + c)}
-mesh: {boundary_nodes: 96}
-time: {end: 8, tolerance: 3e-4}
+accuracy: 3e-4
+time: {end: 8}
 output: {every: 0.05}

@@ -2,10 +2,10 @@
 # Simulation there. Expect the sources input and rim to appear, and the cell to set off when you choose Continue.
 physics: {surface_tension: 1}
 shape: fourier
-mesh: {boundary_nodes: 64}
 couplings:
   - {type: concentration, initial: 1 - 0.3*x, adsorbed: 0.8, rim_pressure: 6*c/(1+c)}
 monitors:
   - {type: catalyst, live: true}
-time: {end: 3, tolerance: 1e-3}
+accuracy: 3e-4
+time: {end: 3}
 output: {every: 0.02}

@@ -3,11 +3,11 @@
 # cell; that of the pressure stays where it is, and widens as the cell moves on.
 physics: {surface_tension: 1}
 shape: fourier
-mesh: {boundary_nodes: 64}
 couplings:
   - {type: concentration, initial: 1 - 0.3*x, adsorbed: 0.8, rim_pressure: 6*c/(1+c)}
 monitors:
   - {type: picture, field: c, follow: true}
   - {type: picture, field: pressure, mesh: true}
-time: {end: 2, tolerance: 1e-3}
+accuracy: 3e-4
+time: {end: 2}
 output: {every: 0.1}

@@ -3,5 +3,5 @@
 physics: {surface_tension: 0.5}
 shape: {type: fourier, modes: [{m: 5, cos: 0.02}, {m: 4, sin: 0.004}]}
 couplings: [{type: rotation, strength: 30}]
-remesh: curvature
-time: {end: 0.065, tolerance: 1e-4}
+accuracy: 1e-4
+time: {end: 0.065}

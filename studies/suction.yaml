@@ -3,5 +3,5 @@
 physics: {surface_tension: 1e-3}
 shape: fourier
 couplings: [{type: injection, rate: -1, position: [0.2, 0], radius: 0.05}]
-remesh: curvature
-time: {end: 3, tolerance: 1e-4}
+accuracy: 1e-4
+time: {end: 3}

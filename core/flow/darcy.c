@@ -74,6 +74,8 @@ void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_lo
 }
 
 void hs_darcy_velocity(const HsStep *step, HsMotion *motion) {
+  if (!step->wants_flux && !step->wants_velocity)
+    return;
   if (step->mesh->order == 2)
     recover(step, 6, motion);
   else

@@ -82,7 +82,7 @@ Clearance rim_clearance(const HsRim *rim, double reach) {
   for (int i = 0; i < rim->n_nodes && !clearance.crosses; i++) {
     int n_near = 0;
     const int *near =
-        box_tree_search(survey.segments, segment_box(rim, i, MAX(reach, hs_rim_spacing(rim, i) / 4)), &n_near);
+        box_tree_search(survey.segments, segment_box(rim, i, MAX(reach, hs_rim_spacing(rim, i) / 2)), &n_near);
     for (int k = 0; k < n_near && !clearance.crosses; k++) {
       int j = near[k];
       if (j > i && j != rim->next[i] && j != rim->previous[i] &&

@@ -1,13 +1,13 @@
 /* Meshing, through Gmsh's C API. */
 #include "base/bounds.h"
 #include "mesh/geometry.h"
+#include "mesh/gmsh.h"
 #include "mesh/mesh.h"
 
-#include <gmshc.h>
 #include <locale.h>
 
 /* Gmsh keeps one model for the process. */
-G_LOCK_DEFINE_STATIC(gmsh);
+G_LOCK_DEFINE_STATIC(model);
 
 /* Gmsh gets the rim centred, turned, scaled and rounded. Its tolerances then mean the same in all units, and drops
  * that differ only by place, angle or size get the same triangles. */
@@ -85,7 +85,7 @@ static void start_gmsh(gboolean *failed) {
   started = TRUE;
   /* Gmsh changes the locale of the process, which belongs to the program. */
   g_autofree char *locale = g_strdup(setlocale(LC_ALL, NULL));
-  GMSH(failed, gmshInitialize, 0, NULL, 0);
+  GMSH(failed, gmsh.Initialize, 0, NULL, 0);
   (void)setlocale(LC_ALL, locale);
   static const struct {
     const char *name;
@@ -100,7 +100,7 @@ static void start_gmsh(gboolean *failed) {
                  {"Mesh.MeshSizeExtendFromBoundary", 0},
                  {"Mesh.LcIntegrationPrecision", 1e-2}};
   for (gsize i = 0; i < G_N_ELEMENTS(options); i++)
-    GMSH(failed, gmshOptionSetNumber, options[i].name, options[i].value);
+    GMSH(failed, gmsh.OptionSetNumber, options[i].name, options[i].value);
 }
 
 /* The smallest drop's loop around each hole; a drop's loop is its own. */
@@ -126,14 +126,14 @@ static int *find_owners(const HsRim *rim) {
 
 static void synchronize(gboolean *failed) {
   int status = 0;
-  gmshModelGeoSynchronize(&status);
+  gmsh.ModelGeoSynchronize(&status);
   *failed |= status != 0;
 }
 
 /* A vertex, and the edge that leaves it, are both tagged with its node number plus one. */
 static void describe(const HsRim *rim, gboolean *failed) {
   for (int i = 0; i < rim->n_nodes; i += rim->order)
-    GMSH(failed, gmshModelGeoAddPoint, rim->x[i].x, rim->x[i].y, 0, 0, i + 1);
+    GMSH(failed, gmsh.ModelGeoAddPoint, rim->x[i].x, rim->x[i].y, 0, 0, i + 1);
   /* Gmsh chooses a surface's plane with a tolerance in proportion to the size of the last model that it synchronized.
    * Synchronizing the points first makes that this model, so that no earlier mesh can change the last bits. */
   synchronize(failed);
@@ -142,10 +142,10 @@ static void describe(const HsRim *rim, gboolean *failed) {
     size_t count = 0;
     for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i += rim->order) {
       tags[count++] = i + 1;
-      GMSH(failed, gmshModelGeoAddLine, i + 1, edge_end(rim, i) + 1, i + 1);
-      GMSH(failed, gmshModelGeoMeshSetTransfiniteCurve, i + 1, 2, "Progression", 1);
+      GMSH(failed, gmsh.ModelGeoAddLine, i + 1, edge_end(rim, i) + 1, i + 1);
+      GMSH(failed, gmsh.ModelGeoMeshSetTransfiniteCurve, i + 1, 2, "Progression", 1);
     }
-    GMSH(failed, gmshModelGeoAddCurveLoop, tags, count, l + 1, 0);
+    GMSH(failed, gmsh.ModelGeoAddCurveLoop, tags, count, l + 1, 0);
   }
   g_autofree int *owners = find_owners(rim);
   for (int l = 0; l < rim->n_loops; l++) {
@@ -155,7 +155,7 @@ static void describe(const HsRim *rim, gboolean *failed) {
       if (hole != l && owners[hole] == l)
         tags[count++] = hole + 1;
     if (owners[l] == l)
-      GMSH(failed, gmshModelGeoAddPlaneSurface, tags, count, l + 1);
+      GMSH(failed, gmsh.ModelGeoAddPlaneSurface, tags, count, l + 1);
   }
   synchronize(failed);
 }
@@ -167,15 +167,15 @@ typedef struct {
 
 static Nodes get_nodes(int dimension, int tag, gboolean *failed) {
   Nodes n = {0};
-  GMSH(failed, gmshModelMeshGetNodes, &n.tags, &n.n_tags, &n.coordinates, &n.n_coordinates, &n.parameters,
+  GMSH(failed, gmsh.ModelMeshGetNodes, &n.tags, &n.n_tags, &n.coordinates, &n.n_coordinates, &n.parameters,
        &n.n_parameters, dimension, tag, 0, 0);
   return n;
 }
 
 static void nodes_clear(Nodes *nodes) {
-  gmshFree(nodes->tags);
-  gmshFree(nodes->coordinates);
-  gmshFree(nodes->parameters);
+  gmsh.Free(nodes->tags);
+  gmsh.Free(nodes->coordinates);
+  gmsh.Free(nodes->parameters);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Nodes, nodes_clear)
 
@@ -194,7 +194,7 @@ static void collect(const HsRim *rim, Pose pose, Triangulation *triangulation, g
   }
   enum { TRIANGLE = 2 };
   size_t *cells = NULL, *corners = NULL, n_cells = 0, n_corners = 0;
-  GMSH(failed, gmshModelMeshGetElementsByType, TRIANGLE, &cells, &n_cells, &corners, &n_corners, -1, 0, 1);
+  GMSH(failed, gmsh.ModelMeshGetElementsByType, TRIANGLE, &cells, &n_cells, &corners, &n_corners, -1, 0, 1);
   for (size_t c = 0; c < n_cells && !*failed; c++) {
     int node[3];
     for (int a = 0; a < 3; a++) {
@@ -204,8 +204,8 @@ static void collect(const HsRim *rim, Pose pose, Triangulation *triangulation, g
     if (!*failed)
       triangulation_add(triangulation, node[0], node[1], node[2]);
   }
-  gmshFree(cells);
-  gmshFree(corners);
+  gmsh.Free(cells);
+  gmsh.Free(corners);
 }
 
 /* Gmsh aborts the process on an outline that crosses itself, and it sees only the chords. */
@@ -241,15 +241,19 @@ static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wante
   g_autoptr(Triangulation) triangulation = triangulation_new(rim);
   gboolean failed = FALSE;
   int status = 0;
-  G_LOCK(gmsh);
+  G_LOCK(model);
+  if (!gmsh_load(error)) {
+    G_UNLOCK(model);
+    return NULL;
+  }
   start_gmsh(&failed);
-  GMSH(&failed, gmshModelAdd, "heleshaw");
+  GMSH(&failed, gmsh.ModelAdd, "heleshaw");
   describe(posed, &failed);
-  GMSH(&failed, gmshModelMeshSetSizeCallback, size_at, &sizing);
-  GMSH(&failed, gmshModelMeshGenerate, 2);
+  GMSH(&failed, gmsh.ModelMeshSetSizeCallback, size_at, &sizing);
+  GMSH(&failed, gmsh.ModelMeshGenerate, 2);
   collect(rim, pose, triangulation, &failed);
-  gmshModelRemove(&status);
-  G_UNLOCK(gmsh);
+  gmsh.ModelRemove(&status);
+  G_UNLOCK(model);
   if (!failed)
     return g_steal_pointer(&triangulation);
   hs_fail(error, HS_ERROR_FAILED, "Gmsh could not fill the rim with triangles");

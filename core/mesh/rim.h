@@ -44,7 +44,7 @@ typedef struct {
   Gap coarsest; /* the neck or sharp wedge of fluid that is thinnest against the node spacing */
 } Clearance;
 
-/* Looks at the polygon through all nodes, for gaps up to `reach` or a quarter of the local spacing. */
+/* Looks at the polygon through all nodes, for gaps up to `reach` or half the local spacing. */
 Clearance rim_clearance(const HsRim *rim, double reach);
 
 /* For each node, the width of the fluid and of the air there. Each is infinite beyond `n_spacings` node spacings. */

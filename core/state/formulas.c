@@ -6,11 +6,11 @@
 enum { SAMPLED_NODES = 16 };
 
 static void load_node(HsFormula *formula, const HsState *state, int node, double delay) {
-  HsVec2 x = hs_state_mesh(state)->x[node];
-  const double coordinates[] = {x.x, x.y, hs_state_time(state) + delay, NAN};
+  HsVec2 x = state->mesh->x[node];
+  const double coordinates[] = {x.x, x.y, state->time + delay, NAN};
   for (guint i = 0; i < formula->names->len; i++) {
     int source = formula->sources[i];
-    formula->values[i] = source >= 0 ? hs_state_field(state, source)[node] : coordinates[FROM_X - source];
+    formula->values[i] = source >= 0 ? state->fields[source][node] : coordinates[FROM_X - source];
   }
 }
 

@@ -7,7 +7,7 @@ static gboolean add_result(Tableau *tableau, Attempt *attempt, Stepper *stepper,
   int n_substeps = tableau->n_results + 1;
   g_autoptr(HsState) state = NULL;
   for (int k = 0; k < n_substeps; k++) {
-    HsState *next = stepper_advance(stepper, n_substeps, state ? state : tableau->start, attempt->dt / n_substeps,
+    HsState *next = stepper_advance(stepper, k, n_substeps, state ? state : tableau->start, attempt->dt / n_substeps,
                                     &attempt->report, error);
     /* If a coupling stops the run within the step, a shorter step must first bring the run to that point. */
     if (!next && k > 0 && g_error_matches(*error, HS_ERROR, HS_ERROR_STOPPED))
@@ -57,6 +57,14 @@ static gboolean check_error(const Attempt *attempt, const HsState *state, GError
                  last.place.x, last.place.y);
 }
 
+/* A neck can thin so suddenly that an adaptive mesh has no chance to follow it. The step is then repeated shorter. */
+static gboolean outruns_the_mesh(const HsState *state, Gap neck) {
+  if (!study_adapts_steps(state->study) || !study_adapts_mesh(state->study) || neck.width > neck.spacing / 2)
+    return FALSE;
+  Gap earlier = rim_clearance(state_rim(state), neck.spacing).coarsest;
+  return neck.width / neck.spacing < 0.75 * earlier.width / earlier.spacing;
+}
+
 /* An adaptive step that takes a gap or a neck well past the width at which it counts as closed is repeated shorter, so
  * that the event is timed closely. */
 static gboolean check_clearance(const HsState *state, const HsState *next, Clearance *clearance, GError **error) {
@@ -67,13 +75,18 @@ static gboolean check_clearance(const HsState *state, const HsState *next, Clear
   if (clearance->crosses)
     return hs_fail(error, HS_ERROR_STEP, "the rim crosses itself at (%.6g, %.6g)", clearance->crossing.x,
                    clearance->crossing.y);
+  if (next->time - state->time < closely * next->time)
+    return TRUE;
+  if (outruns_the_mesh(state, clearance->coarsest))
+    return hs_fail(error, HS_ERROR_STEP, "the neck at (%.6g, %.6g) thins faster than the mesh can follow",
+                   clearance->coarsest.place.x, clearance->coarsest.place.y);
   gboolean touches = clearance->outside.width < well_past * contact,
            pinches = clearance->inside.width < well_past * pinch;
   if (!study_adapts_steps(state->study) || !(touches || pinches))
     return TRUE;
   Clearance before = rim_clearance(state_rim(state), 2 * pinch);
   Gap gap = touches ? clearance->outside : clearance->inside, earlier = touches ? before.outside : before.inside;
-  return earlier.width < (touches ? contact : pinch) || next->time - state->time < closely * next->time ||
+  return earlier.width < (touches ? contact : pinch) ||
          hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", gap.place.x, gap.place.y);
 }
 

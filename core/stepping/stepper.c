@@ -201,13 +201,15 @@ static HsStep step_from(const Stepper *stepper, const HsState *state, double dt)
                   .newton = &stepper->newton,
                   .log = stepper->log,
                   .wants_flux = stepper->settings->couplings.length > 0,
+                  .wants_velocity = TRUE,
                   .checked = study_adapts_steps(state->study),
                   .precision = solve_precision(&stepper->settings->time)};
 }
 
-HsState *stepper_advance(Stepper *stepper, int n_substeps, const HsState *from, double dt, SchemeReport *report,
-                         GError **error) {
+HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const HsState *from, double dt,
+                         SchemeReport *report, GError **error) {
   HsStep step = step_from(stepper, from, dt);
+  step.wants_velocity = substep == n_substeps - 1 || step.wants_flux || stepper->settings->mesh.motion == MOTION_FLUID;
   g_autoptr(HsState) next = state_copy(from);
   next->time += dt;
   HsMotion motion = {0};

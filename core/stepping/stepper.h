@@ -25,9 +25,9 @@ double stepper_stable_step(const Stepper *stepper);
 /* Drops all that carries numbers from step to step, at a restart point. */
 void stepper_forget(Stepper *stepper);
 
-/* Takes one of the `n_substeps` equal substeps of a step. */
-HsState *stepper_advance(Stepper *stepper, int n_substeps, const HsState *from, double dt, SchemeReport *report,
-                         GError **error);
+/* Takes substep number `substep`, from 0, of the `n_substeps` equal ones that make a step. */
+HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const HsState *from, double dt,
+                         SchemeReport *report, GError **error);
 
 /* Gives a state the pressure and velocity of a step of length dt, without taking it. */
 gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **error);

@@ -89,7 +89,7 @@ HsMatrix *hs_darcy_matrix(const HsStep *step, int first_pressure);
 /* Sets `matrix` to -(M grad p, grad q), and adds -(M f, grad q) to `pressure_load`, by node. */
 void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_load);
 
-/* Fills the motion's velocity and flux from its pressure. */
+/* Fills the motion's velocity and flux from its pressure, if the step wants either. */
 void hs_darcy_velocity(const HsStep *step, HsMotion *motion);
 
 G_END_DECLS

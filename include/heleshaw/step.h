@@ -32,7 +32,8 @@ typedef struct {
   gboolean wants_flux; /* if not, a scheme may leave the motion's flux unset */
   /* The fraction of its first residual that a linear solve may leave. Extrapolation magnifies what is left. */
   double precision;
-  gboolean checked; /* its error will be estimated, so it need only be stable */
+  gboolean checked;        /* its error will be estimated, so it need only be stable */
+  gboolean wants_velocity; /* if not, a scheme may leave the motion's velocity unset too */
 } HsStep;
 
 /* A scheme's answer, on the mesh at the start of the step. It arrives zeroed. */

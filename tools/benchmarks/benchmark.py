@@ -1,33 +1,23 @@
 """Speed and memory. Every ratio compares two measurements of one run, so run nothing else meanwhile.
 
-Usage: tools/benchmark [paper] [speed] [accuracy] [scale] [memory]    (default: all)
+Usage: tools/benchmark [paper] [speed] [accuracy] [release] [solvers] [scale] [memory]    (default: all)
 """
 
 import json
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 import spectral
-from contenders import PROGRAM, PROJECT, Modes, Timing, freefem, heleshaw
+from contenders import FLOWER, PROGRAM, PROJECT, Modes, best_of_three, flower_error, freefem, heleshaw
+from in_house import release, solvers
 
 NEAR_CIRCLE: Modes = [(2, 0.05, 0)]
-FLOWER: Modes = [(2, 0, 0.1), (3, 0.3, 0)]
 PAPERS_SETTINGS = {"scheme": "curl-penalized", "mesh.boundary_nodes": 128, "mesh.grading": 1, "time.step": 1 / 6000}
 OUTPUT = PROJECT / "results" / "benchmark"
-
-
-def best_of_three(run: Callable[[], Timing]) -> Timing:
-    return min((run() for _ in range(3)), key=lambda timing: timing.seconds)
-
-
-def error(rim: spectral.Array) -> float:
-    reference = np.loadtxt(PROJECT / "studies/reference/flower.csv", delimiter=",", skiprows=1) @ np.array([1, 1j])
-    return spectral.distance(rim, reference)
 
 
 def paper() -> None:
@@ -56,12 +46,15 @@ def speed() -> None:
     """The same work for both, and then the time to an accuracy in units of FreeFem++'s steps."""
     peer = best_of_three(lambda: freefem(spectral.polar(NEAR_CIRCLE), 128, 20, 1 / 6000, 1e-4))
     ours = best_of_three(lambda: heleshaw(NEAR_CIRCLE, 1 / 3, PAPERS_SETTINGS))
+    middling = heleshaw(NEAR_CIRCLE, 0.1, PAPERS_SETTINGS)
     short = heleshaw(NEAR_CIRCLE, 20 / 6000, PAPERS_SETTINGS)
     for name, timing in ("FreeFem++", peer), ("heleshaw", ours), ("heleshaw", short):
         print(
             f"{name:10} {timing.nodes} nodes, {timing.steps:4} steps: {1e3 * timing.seconds_per_step:6.2f} ms a step, "
             f"{peer.seconds_per_step / timing.seconds_per_step:5.1f} times FreeFem++'s rate"
         )
+    whole = peer.seconds_per_step * middling.steps / middling.elapsed
+    print(f"{middling.steps} steps as a whole process, with start-up and report: {whole:.1f} times")
     moved = np.abs(peer.rim[:, None] - short.rim).min(1).max()
     print(f"after 20 steps their rim nodes differ by {moved:.1e}")
     print(
@@ -76,7 +69,7 @@ def speed() -> None:
     for modes in [FLOWER, *others]:
         run = best_of_three(lambda: heleshaw(modes, 0.05, settings))
         miss = (
-            error(run.rim)
+            flower_error(run.rim)
             if modes is FLOWER
             else spectral.distance(run.rim, spectral.evolve(spectral.polar(modes), 0.05, 0.5, n=256, tolerance=1e-8))
         )
@@ -89,8 +82,8 @@ def accuracy() -> None:
     curves: dict[str, list[tuple[float, float]]] = {}
 
     def note(name: str, label: str, seconds: float, rim: spectral.Array) -> None:
-        curves.setdefault(name, []).append((seconds, error(rim)))
-        print(f"{name:15} {label:22} {seconds:8.3f} s   error {error(rim):.1e}", flush=True)
+        curves.setdefault(name, []).append((seconds, flower_error(rim)))
+        print(f"{name:15} {label:22} {seconds:8.3f} s   error {flower_error(rim):.1e}", flush=True)
 
     def run(name: str, nodes: int, settings: dict[str, Any]) -> None:
         timing = heleshaw(FLOWER, 0.05, {"scheme": name, "mesh.boundary_nodes": nodes, "output.every": 1, **settings})
@@ -104,9 +97,10 @@ def accuracy() -> None:
     for name in "implicit", "curl-penalized", "det-one", "boundary-bv":
         for nodes, steps in (32, 6), (64, 25), (128, 100), (256, 400):
             run(name, nodes, {"time.step": 0.05 / steps})
-    for nodes, tolerance in (32, 3e-3), (64, 1e-3), (128, 1e-4), (256, 1e-5), (512, 1e-6):
-        run("parametric", nodes, {"time.tolerance": tolerance})
-    for nodes, tolerance in (32, 1e-3), (48, 1e-4), (64, 1e-4), (96, 1e-5), (128, 1e-6), (192, 1e-7):
+    for wanted in 3e-2, 3e-3, 3e-4, 3e-5, 3e-6, 1e-6, 4e-7:
+        timing = best_of_three(lambda: heleshaw(FLOWER, 0.05, {"accuracy": wanted, "output.every": 1}))
+        note("parametric", f"accuracy {wanted}", timing.seconds, timing.rim)
+    for nodes, tolerance in (32, 1e-3), (48, 1e-4), (64, 1e-4), (96, 1e-5), (128, 1e-6), (160, 1e-6), (192, 1e-7), (224, 1e-7):
         started = time.perf_counter()
         rim = spectral.evolve(spectral.polar(FLOWER), 0.05, 0.5, n=nodes, tolerance=tolerance)
         note("spectral.py", f"{nodes} points", time.perf_counter() - started, rim)
@@ -173,7 +167,7 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (paper, speed, accuracy, scale, memory)}
+    parts = {part.__name__: part for part in (paper, speed, accuracy, release, solvers, scale, memory)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for chosen in sys.argv[1:] or parts:

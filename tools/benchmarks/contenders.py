@@ -1,20 +1,24 @@
-"""Timed runs of heleshaw and of FreeFem++, each on one core."""
+"""Timed runs of heleshaw, of its first release and of FreeFem++, each on one core."""
 
 import json
 import subprocess
 import tempfile
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from spectral import Array, Curve, initial_state, points
+from spectral import Array, Curve, distance, initial_state, points
 
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parent.parent
 PROGRAM = PROJECT / "build" / "tools" / "heleshaw"
+RELEASE = "df65944"
 Modes = list[tuple[int, float, float]]
+FLOWER: Modes = [(2, 0, 0.1), (3, 0.3, 0)]
 
 
 @dataclass
@@ -25,25 +29,53 @@ class Timing:
     rim: Array
     summary: dict[str, Any]
     megabytes: float = 0
+    elapsed: float = 0  # for the whole process, with its start-up and its report
 
     @property
     def seconds_per_step(self) -> float:
         return float(self.seconds - self.summary.get("phase_seconds", {}).get("meshing", 0)) / self.steps
 
 
-def heleshaw(modes: Modes, end: float, settings: dict[str, Any]) -> Timing:
+def build_release() -> Path:
+    """Builds the first release from the project's history, and returns its top folder."""
+    folder = PROJECT / "build-release"
+    if not (folder / "meson.build").exists():
+        folder.mkdir(exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=PROJECT)
+        subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
+    subprocess.run([folder / "tools" / "build", "build", "-Dcatalyst=disabled"], check=True)
+    return folder
+
+
+def heleshaw(modes: Modes, end: float, settings: dict[str, Any], program: Path = PROGRAM) -> Timing:
     shape = {"type": "fourier", "modes": [{"m": m, "cos": c, "sin": s} for m, c, s in modes]}
+    return timed(json.dumps({"physics": {"surface_tension": 0.5}, "shape": shape, "time": {"end": end}}), settings, program)
+
+
+def timed(text: str, settings: dict[str, Any], program: Path = PROGRAM) -> Timing:
+    """Runs the study that has this text."""
     with tempfile.TemporaryDirectory() as scratch:
         study, out, peak = (Path(scratch) / name for name in ("study.yaml", "out", "peak"))
-        study.write_text(json.dumps({"physics": {"surface_tension": 0.5}, "shape": shape, "time": {"end": end}}))
+        study.write_text(text)
         overrides = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
         # A child of this process would start with this process's peak memory as its own, so GNU time stands between.
-        command = ["time", "-f", "%M", "-o", peak, PROGRAM, "run", study, "-o", out, "--quiet"]
+        command = ["time", "-f", "%M", "-o", peak, program, "run", study, "-o", out, "--quiet"]
+        started = time.perf_counter()
         subprocess.run([str(word) for word in [*command, *overrides]], check=True)
+        elapsed = time.perf_counter() - started
         megabytes = int(peak.read_text()) / 1024
         summary = json.loads((out / "summary.json").read_text())
         rim = np.loadtxt(out / "interface.csv", delimiter=",", skiprows=1) @ np.array([0, 1, 1j])
-    return Timing(summary["wall_seconds"], summary["nodes"], summary["steps"], rim, summary, megabytes)
+    return Timing(summary["wall_seconds"], summary["nodes"], summary["steps"], rim, summary, megabytes, elapsed)
+
+
+def best_of_three(run: Callable[[], Timing]) -> Timing:
+    return min((run() for _ in range(3)), key=lambda timing: timing.seconds)
+
+
+def flower_error(rim: Array) -> float:
+    reference = np.loadtxt(PROJECT / "studies/reference/flower.csv", delimiter=",", skiprows=1) @ np.array([1, 1j])
+    return distance(rim, reference)
 
 
 def freefem(curve: Curve, rim_nodes: int, steps: int, dt: float, alpha: float) -> Timing:

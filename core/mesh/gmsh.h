@@ -1,0 +1,22 @@
+/* Gmsh's library. Binding it takes longer than many a run, so it is loaded only when a mesh is first needed. */
+#pragma once
+
+#include <gmshc.h>
+#include <heleshaw/error.h>
+
+#define GMSH_FUNCTIONS(X)                                                                                              \
+  X(Free)                                                                                                              \
+  X(Initialize) X(ModelAdd) X(ModelGeoAddCurveLoop) X(ModelGeoAddLine) X(ModelGeoAddPlaneSurface) X(ModelGeoAddPoint)  \
+      X(ModelGeoMeshSetTransfiniteCurve) X(ModelGeoSynchronize) X(ModelMeshGenerate) X(ModelMeshGetElementsByType)     \
+          X(ModelMeshGetNodes) X(ModelMeshSetSizeCallback) X(ModelRemove) X(OptionSetNumber)
+
+/* Each function, under its name without the prefix. */
+typedef struct {
+#define GMSH_MEMBER(name) __typeof__(gmsh##name) *name;
+  GMSH_FUNCTIONS(GMSH_MEMBER)
+} GmshLibrary;
+
+extern GmshLibrary gmsh;
+
+/* Fills `gmsh`, if that has not been done. Only one thread may call it at a time. */
+gboolean gmsh_load(GError **error);

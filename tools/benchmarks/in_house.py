@@ -1,0 +1,72 @@
+"""The parts of the benchmark that set heleshaw beside itself: its first release, and its two linear solvers."""
+
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from contenders import FLOWER, Timing, best_of_three, build_release, flower_error, heleshaw, timed
+from spectral import Array
+
+
+def gap(points: Array, loop: Array) -> float:
+    """The largest distance from the points to the spline through a loop."""
+    closed = np.append(loop, loop[0])
+    spline = CubicSpline(np.append(0, np.cumsum(np.abs(np.diff(closed)))), closed, bc_type="periodic")
+    arc = spline.x[np.abs(points[:, None] - loop).argmin(1)]
+    for _ in range(8):
+        arc = arc + ((points - spline(arc)) / spline(arc, 1)).real
+    return float(np.abs(points - spline(arc)).max())
+
+
+def compare(name: str, then: Timing, now: Timing, errors: tuple[float, float]) -> None:
+    print(
+        f"{name:22} then {then.seconds:5.2f} s, {then.steps:4} steps, error {errors[0]:.1e};"
+        f" now {now.seconds:5.2f} s, {now.steps:3} steps, error {errors[1]:.1e};"
+        f" {then.seconds / now.seconds:4.1f} times, or {then.elapsed / now.elapsed:4.1f} as whole processes",
+        flush=True,
+    )
+
+
+def release() -> None:
+    """Today's code against the first release. A cell's error is that in time, against a far tighter tolerance."""
+    folder = build_release()
+    old = folder / "build" / "tools" / "heleshaw"
+
+    def cell(name: str, study: str, settings: dict[str, Any], tight: float, today: dict[str, Any]) -> None:
+        text = (folder / "studies" / f"{study}.yaml").read_text()
+        exact = timed(text, {**settings, "time.tolerance": tight}).rim
+        then = best_of_three(lambda: timed(text, settings, old))
+        now = best_of_three(lambda: timed(text, {**settings, **today}))
+        compare(name, then, now, (gap(then.rim, exact), gap(now.rim, exact)))
+
+    short = {"time.end": 3, "output.every": 1, "time.tolerance": 1e-5}
+    cell("motile cell to t = 3", "motile-cell", short, 1e-7, {})
+    cell("motile-cell.yaml", "motile-cell", {}, 1e-6, {})
+    cell("oscillating-cell.yaml", "oscillating-cell", {}, 3e-6, {})
+    settings = {"mesh.boundary_nodes": 512, "time.tolerance": 1e-6, "output.every": 1}
+    then = best_of_three(lambda: heleshaw(FLOWER, 0.05, settings, old))
+    now = best_of_three(lambda: heleshaw(FLOWER, 0.05, settings))
+    compare("flower, 512 nodes", then, now, (flower_error(then.rim), flower_error(now.rim)))
+
+
+def solvers() -> None:
+    """MUMPS's time over SuiteSparse's, by the kind of system and its number of unknowns."""
+    solute = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
+    curved = {"couplings": [solute], "time.step": 1e-3, "time.order": 3, "mesh.grading": 1, "output.every": 1}
+    mixed = {"scheme": "curl-penalized", "time.step": 5e-5, "output.every": 1}
+
+    def ratios(nodes: int, end: float, settings: dict[str, Any]) -> tuple[int, dict[str, float]]:
+        mumps, other = (
+            heleshaw(FLOWER, end, {**settings, "mesh.boundary_nodes": nodes, "solver": solver}).summary
+            for solver in ("mumps", "suitesparse")
+        )
+        phases = ("scheme", "couplings")
+        return mumps["nodes"], {p: mumps["phase_seconds"][p] / max(other["phase_seconds"][p], 1e-6) for p in phases}
+
+    for nodes in 96, 256, 512, 800, 1200:
+        n, ratio = ratios(nodes, 3e-3, curved)
+        print(f"{n:7} unknowns: parametric {ratio['scheme']:.2f}, a solute {ratio['couplings']:.2f}", flush=True)
+    for nodes in 96, 256, 384, 512:
+        n, ratio = ratios(nodes, 1e-3, mixed)
+        print(f"{3 * n:7} unknowns: the mixed element {ratio['scheme']:.2f}", flush=True)
