@@ -264,9 +264,8 @@ static Mesh *fill(const HsRim *rim, double grading, Sizes *wanted, GError **erro
   g_autoptr(Triangulation) triangulation = triangulate(rim, grading, wanted, error);
   if (!triangulation)
     return NULL;
-  if (rim->order == 2)
-    triangulation_split_ears(triangulation, rim);
-  g_autoptr(Mesh) mesh = mesh_new(rim, triangulation, error);
+  g_autoptr(Mesh) mesh =
+      (rim->order == 2 ? mesh_new_curved(rim, triangulation, error) : mesh_new(rim, triangulation, error));
   HsVec2 place;
   if (mesh && hs_mesh_quality(&mesh->view, &place) <= 0) {
     hs_fail(error, HS_ERROR_FAILED, "the rim's edges are too long for its shape near (%.6g, %.6g)", place.x, place.y);

@@ -147,7 +147,7 @@ static HsVec2 leaving_tangent(HsVec2 start, HsVec2 middle, HsVec2 end) {
 }
 
 /* With one curved edge the Jacobian is linear, so its extremes are at the vertices. */
-static double cell_quality(const HsMesh *mesh, const int *cell) {
+double cell_quality(const HsMesh *mesh, const int *cell) {
   const HsVec2 *x = mesh->x;
   if (mesh->order == 1 || MIN(cell[3], MIN(cell[4], cell[5])) >= mesh->rim.n_nodes)
     return corner_quality(hs_sub(x[cell[1]], x[cell[0]]), hs_sub(x[cell[2]], x[cell[0]]));

@@ -24,6 +24,9 @@ void triangulation_add(Triangulation *triangulation, int a, int b, int c);
 /* Splits each triangle that has two rim edges. On a smooth curved rim its map would be singular between them. */
 void triangulation_split_ears(Triangulation *triangulation, const HsRim *rim);
 
+/* Puts a new vertex in the middle of an interior edge, and splits its two triangles. */
+void triangulation_split_edge(Triangulation *triangulation, int from, int to);
+
 /* A table from directed edges to numbers. */
 GHashTable *edge_table_new(void);
 void edge_table_set(GHashTable *table, int from, int to, int number);
@@ -50,6 +53,9 @@ Mesh *mesh_copy(const Mesh *mesh);
 void mesh_free(Mesh *mesh);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Mesh, mesh_free)
 
+/* The shape of the cell with these nodes, as hs_mesh_quality() measures it. */
+double cell_quality(const HsMesh *mesh, const int *cell);
+
 static inline HsVec2 cell_centre(const HsMesh *mesh, int cell) {
   const int *nodes = hs_mesh_cell(mesh, cell);
   return hs_scale(1.0 / 3, hs_add(mesh->x[nodes[0]], hs_add(mesh->x[nodes[1]], mesh->x[nodes[2]])));
@@ -57,6 +63,10 @@ static inline HsVec2 cell_centre(const HsMesh *mesh, int cell) {
 
 /* Puts the middles of interior edges back between their ends, after the other nodes have moved. */
 void mesh_straighten(Mesh *mesh);
+
+/* mesh_new() for straight triangles under a curved rim, whose bulges can invert them. It mends such cells as far as it
+ * can, by changing the triangulation, and leaves any other mesh alone. */
+Mesh *mesh_new_curved(const HsRim *rim, Triangulation *triangulation, GError **error);
 
 /* Fills a rim with triangles that grow away from it, to `grading` times its longest edge. */
 Mesh *mesh_generate(const HsRim *rim, double grading, GError **error);

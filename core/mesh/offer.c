@@ -149,7 +149,5 @@ Mesh *offer_mesh(const Offer *offer, const HsRim *rim, GError **error) {
       }
     triangulation_add(triangulation, numbers[corners[0]] - 1, numbers[corners[1]] - 1, numbers[corners[2]] - 1);
   }
-  if (rim->order == 2)
-    triangulation_split_ears(triangulation, rim);
-  return mesh_new(rim, triangulation, error);
+  return rim->order == 2 ? mesh_new_curved(rim, triangulation, error) : mesh_new(rim, triangulation, error);
 }

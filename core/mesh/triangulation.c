@@ -42,9 +42,18 @@ static void split_side(Triangulation *triangulation, int from, int to, int middl
     for (int a = 0; a < 3; a++)
       if (triangles[t][a] == from && triangles[t][(a + 1) % 3] == to) {
         triangles[t][(a + 1) % 3] = middle;
-        triangulation_add(triangulation, middle, to, triangles[t][(a + 2) % 3]);
+        g_array_append_vals(triangulation->triangles, (const int[]){middle, to, triangles[t][(a + 2) % 3]}, 1);
         return;
       }
+}
+
+void triangulation_split_edge(Triangulation *triangulation, int from, int to) {
+  int middle = (int)triangulation->points->len;
+  HsVec2 x = hs_between(g_array_index(triangulation->points, HsVec2, from),
+                        g_array_index(triangulation->points, HsVec2, to), 0.5);
+  g_array_append_val(triangulation->points, x);
+  split_side(triangulation, to, from, middle);
+  split_side(triangulation, from, to, middle);
 }
 
 static gboolean is_rim_edge(const HsRim *rim, int from, int to) {
@@ -58,10 +67,6 @@ void triangulation_split_ears(Triangulation *triangulation, const HsRim *rim) {
       int before = corners[a], tip = corners[(a + 1) % 3], after = corners[(a + 2) % 3];
       if (!is_rim_edge(rim, before, tip) || !is_rim_edge(rim, tip, after) || is_rim_edge(rim, after, before))
         continue;
-      int middle = (int)triangulation->points->len;
-      HsVec2 x = hs_between(rim->x[before], rim->x[after], 0.5);
-      g_array_append_val(triangulation->points, x);
-      split_side(triangulation, after, before, middle);
-      split_side(triangulation, before, after, middle);
+      triangulation_split_edge(triangulation, before, after);
     }
 }

@@ -10,8 +10,9 @@ static const double SAME_TIME = 1e-9;
 static const double FIRST_STEPS_IN_GRID_TIME = 20, FIRST_STEPS_IN_FRAME = 1000;
 /* A new step is this fraction of the longest that the error estimate or the scheme's stability allows. */
 static const double SAFETY = 0.9;
-/* The bounds on the ratio of one adaptive step to the one before. */
-static const double MOST_SHRINKING = 0.1, MOST_GROWTH = 3;
+/* The bounds on the ratio of one adaptive step to the one before. A free order can rise to save a step that has
+ * grown too far. */
+static const double MOST_SHRINKING = 0.1, MOST_GROWTH = 3, MOST_GROWTH_IN_FREE_ORDER = 8;
 /* The error of a step goes as dt^2 at order 2, and at order k as dt^k if the problem is not stiff. Stiff couplings
  * lower that power, so each further order is counted on for only this much more. */
 static const double POWER_PER_ORDER = 0.25;
@@ -54,9 +55,10 @@ static double next_target(const HsStudy *study, const Ledger *ledger) {
 }
 
 /* The step that would just meet the tolerance at this order, by the attempt's estimate. */
-static double step_at_order(const Attempt *attempt, int order) {
+static double step_at_order(const HsStudy *study, const Attempt *attempt, int order) {
   double factor = SAFETY / pow(attempt->errors[order].excess, 1 / (2 + POWER_PER_ORDER * (order - 2)));
-  return attempt->dt * CLAMP(factor, MOST_SHRINKING, MOST_GROWTH);
+  return attempt->dt *
+         CLAMP(factor, MOST_SHRINKING, study_chooses_order(study) ? MOST_GROWTH_IN_FREE_ORDER : MOST_GROWTH);
 }
 
 /* The longest step that the scheme allows. */
@@ -86,7 +88,7 @@ static Plan plan_from_errors(const HsStudy *study, const Attempt *attempt, doubl
   double longest = fmin(scheme_limit(&attempt->report), settings->time.max_step);
   if (failed_step > 0)
     longest = fmin(longest, BELOW_FAILURE * failed_step);
-  Plan best = {.dt = fmin(step_at_order(attempt, last), longest),
+  Plan best = {.dt = fmin(step_at_order(study, attempt, last), longest),
                .order = study_chooses_order(study) ? last : attempt->order};
   if (!study_chooses_order(study))
     return best;
@@ -96,7 +98,7 @@ static Plan plan_from_errors(const HsStudy *study, const Attempt *attempt, doubl
     guess.errors[last + 1].excess =
         excess * (last > 2 ? fmin(excess / attempt->errors[last - 1].excess, 1) : FIRST_ERROR_FALL);
   for (int order = MAX(last - 1, 2); order <= MIN(last + 1, HIGHEST_ORDER); order++) {
-    Plan other = {.dt = fmin(step_at_order(&guess, order), longest), .order = order};
+    Plan other = {.dt = fmin(step_at_order(study, &guess, order), longest), .order = order};
     if (work_for_a_frame(settings, order, other.dt) < work_for_a_frame(settings, best.order, best.dt))
       best = other;
   }

@@ -1,6 +1,5 @@
 /* The defaults that follow from other keys, and above all from the accuracy. */
 #include "base/bounds.h"
-#include "base/log.h"
 #include "mesh/spline.h"
 #include "study/study.h"
 
@@ -73,11 +72,6 @@ static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
   return 2 * (int)ceil(fmin(needed, fmax(MOST_EVEN_NODES, suggested)) / 2);
 }
 
-static gboolean is_too_coarse(const HsRim *rim, Clearance *clearance) {
-  *clearance = rim_clearance(rim, CONTACT_GAP * rim_radius(rim));
-  return clearance->crosses || is_too_thin_to_mesh(clearance->coarsest) || !(hs_rim_area(rim) > 0);
-}
-
 static void derive_nodes(HsStudy *study) {
   MeshSection *mesh = &study->settings.mesh;
   gboolean offered = offer_rim_nodes(study->outline, mesh->order) > 0;
@@ -88,45 +82,6 @@ static void derive_nodes(HsStudy *study) {
   mesh->boundary_nodes = MIN(outline_suggest_nodes(study->outline, mesh->order), MAX_RIM_NODES);
   if (!isnan(study->settings.accuracy) && !study_adapts_mesh(study) && !offered)
     mesh->boundary_nodes = even_nodes_for_accuracy(study, mesh->boundary_nodes);
-}
-
-static gboolean lay_rim(HsStudy *study, GError **error) {
-  const MeshSection *mesh = &study->settings.mesh;
-  const Node *place = node_nearest(study->root, "mesh.boundary_nodes");
-  int least = LOOP_NODES / 2 * (int)study->outline->loops->len;
-  if (mesh->boundary_nodes % mesh->order)
-    return node_fail(place, error, "mesh.boundary_nodes must be even at order 2, where each edge has a middle node");
-  if (mesh->boundary_nodes < least)
-    return node_fail(place, error, "mesh.boundary_nodes must be at least %d for this many loops", least);
-  if (mesh->first == FIRST_ADAPTED && !study_adapts_mesh(study))
-    return node_fail(node_nearest(study->root, "mesh.first"), error, "the remesher '%s' cannot adapt the first mesh",
-                     study->settings.remesh->plugin->name);
-  for (guint l = 0; l < study->outline->splines->len; l++)
-    ((Spline *)study->outline->splines->pdata[l])->offset = mesh->offset;
-  study->rim = outline_rim(study->outline, mesh->order, mesh->boundary_nodes);
-  Clearance clearance;
-  if (is_too_coarse(study->rim, &clearance)) {
-    HsVec2 x = clearance.crosses ? clearance.crossing : clearance.coarsest.place;
-    return node_fail(place, error,
-                     "%d rim nodes are too few for the outline near (%.6g, %.6g); raise mesh.boundary_nodes",
-                     mesh->boundary_nodes, x.x, x.y);
-  }
-  if (clearance.outside.width < CONTACT_GAP * rim_radius(study->rim))
-    return node_fail(node_nearest(study->root, "shape"), error,
-                     "the rim is in contact from the start, near (%.6g, %.6g)", clearance.outside.place.x,
-                     clearance.outside.place.y);
-  double surplus = hs_rim_area(study->rim) / study->outline->polygon_area - 1;
-  if (fabs(surplus) > 0.01)
-    hs_warn(study->log, "outline",
-            "the rim encloses %.2g%% %s than the outline's points do when joined by straight lines: %s",
-            100 * fabs(surplus), surplus > 0 ? "more" : "less",
-            surplus > 0 ? "they were taken as samples of a smooth curve" : "mesh.boundary_nodes is low");
-  if (mesh_estimate_nodes(study->rim, mesh->grading) > MAX_NODES)
-    return node_fail(place, error,
-                     "the mesh would have about %.2g nodes, past the limit of %d; lower "
-                     "mesh.boundary_nodes or raise mesh.grading",
-                     mesh_estimate_nodes(study->rim, mesh->grading), MAX_NODES);
-  return TRUE;
 }
 
 /* A run's error is near the tolerance if the order is chosen step by step. At order 2 it can be ten times as much, and
@@ -179,5 +134,5 @@ gboolean study_derive(HsStudy *study, GError **error) {
     return FALSE;
   derive_goal(study);
   derive_nodes(study);
-  return lay_rim(study, error);
+  return study_make_first_mesh(study, error);
 }

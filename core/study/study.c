@@ -29,6 +29,7 @@ void hs_study_free(HsStudy *study) {
   g_array_unref(study->scalars);
   g_clear_pointer(&study->registry, hs_registry_free);
   g_clear_pointer(&study->rim, rim_free);
+  g_clear_pointer(&study->mesh, mesh_free);
   g_clear_pointer(&study->frame_times, g_array_unref);
   outline_free(study->outline);
   log_free(study->log);

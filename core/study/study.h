@@ -85,6 +85,7 @@ struct HsStudy {
   HsLog *log;                   /* warnings about the study itself */
   HsOutline *outline;
   HsRim *rim; /* evenly spaced */
+  Mesh *mesh; /* of that rim; NULL until it is needed, if the study gives the count */
   HsGoal goal;
   GArray *frame_times; /* doubles, rising from 0; NULL if output.every decides. Only for adaptive steps. */
 };
@@ -118,8 +119,14 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error);
 /* Fills the settings from the tree, and loads the plugins that it names. */
 gboolean study_bind(HsStudy *study, GError **error);
 
-/* Works out the defaults of the mesh, the time steps and the output, and lays the first rim. */
+/* Works out the defaults of the mesh, the time steps and the output, and makes the first mesh. */
 gboolean study_derive(HsStudy *study, GError **error);
+
+/* Lays the even rim and meshes it. A count of nodes that the study does not give is raised until that works. */
+gboolean study_make_first_mesh(HsStudy *study, GError **error);
+
+/* A copy of the mesh of the even rim. If that cannot be made, the error names a count of nodes that works. */
+Mesh *study_first_mesh(const HsStudy *study, GError **error);
 
 /* Whether the parameter names plugins of a kind that defaults.ini has a default for. */
 gboolean study_has_default_plugin(const HsStudy *study, const HsParam *param);

@@ -11,7 +11,7 @@ typedef struct {
 
 /* A new mesh aims at these fractions of the accuracy, so that it lasts a while. The pressure's error matters far less.
  */
-static const double RIM_AIM = 0.3, FIELD_AIM = 0.25, PRESSURE_ALLOWANCE = 10;
+static const double RIM_AIM = 0.3, FIELD_AIM = 0.25, PRESSURE_ALLOWANCE = 5;
 /* A mesh is too coarse once a spacing or a cell is this many times what is wanted. */
 static const double COARSE_SPACING = 1.35, COARSE_CELL = 1.6;
 /* It is too fine once it needs only these fractions of its rim nodes, or of all its nodes. */

@@ -89,22 +89,34 @@ def accuracy() -> None:
         timing = heleshaw(FLOWER, 0.05, {"scheme": name, "mesh.boundary_nodes": nodes, "output.every": 1, **settings})
         note(name, f"{nodes} nodes, {timing.steps} steps", timing.seconds, timing.rim)
 
-    for nodes, steps in (32, 6), (64, 25), (128, 100):
+    for nodes, steps in (32, 6), (64, 25), (96, 56):
         peer = freefem(spectral.polar(FLOWER), nodes, steps, 0.05 / steps, 1e-4)
         note("FreeFem++", f"{nodes} nodes, {steps} steps", peer.seconds, peer.rim)
-    for nodes in 32, 64, 128:
+    for nodes in 32, 64, 96:
         run("explicit", nodes, {"time.step": 0.012 * (7.6 / nodes) ** 3 / 0.5})
     for name in "implicit", "curl-penalized", "det-one", "boundary-bv":
         for nodes, steps in (32, 6), (64, 25), (128, 100), (256, 400):
             run(name, nodes, {"time.step": 0.05 / steps})
-    for wanted in 3e-2, 3e-3, 3e-4, 3e-5, 3e-6, 1e-6, 4e-7:
+    for wanted in 3e-2, 3e-3, 3e-4, 3e-5, 3e-6, 1.5e-6, 1e-6, 6e-7:
         timing = best_of_three(lambda: heleshaw(FLOWER, 0.05, {"accuracy": wanted, "output.every": 1}))
         note("parametric", f"accuracy {wanted}", timing.seconds, timing.rim)
-    for nodes, tolerance in (32, 1e-3), (48, 1e-4), (64, 1e-4), (96, 1e-5), (128, 1e-6), (160, 1e-6), (192, 1e-7), (224, 1e-7):
-        started = time.perf_counter()
-        rim = spectral.evolve(spectral.polar(FLOWER), 0.05, 0.5, n=nodes, tolerance=tolerance)
-        note("spectral.py", f"{nodes} points", time.perf_counter() - started, rim)
+    for nodes, tolerance in (32, 1e-3), (48, 1e-4), (64, 1e-4), (96, 1e-5), (128, 1e-6), (160, 1e-6), (176, 1e-6), (192, 1e-7):
+        times = []
+        for _ in range(3):
+            started = time.perf_counter()
+            rim = spectral.evolve(spectral.polar(FLOWER), 0.05, 0.5, n=nodes, tolerance=tolerance)
+            times.append(time.perf_counter() - started)
+        note("spectral.py", f"{nodes} points", min(times), rim)
+    for level in 3e-4, 1e-4, 1e-5, 1e-6, 4e-7, 2e-7:
+        ours, theirs = (time_to_reach(level, curves[name]) for name in ("parametric", "spectral.py"))
+        print(f"to an error of {level:.0e}: parametric {ours:.2f} s, spectral.py {theirs / ours:.2f} times that")
     plot(curves)
+
+
+def time_to_reach(error: float, samples: list[tuple[float, float]]) -> float:
+    """Interpolated between the runs, on logarithmic axes."""
+    seconds, errors = np.log(sorted(samples, key=lambda sample: sample[1])).T
+    return float(np.exp(np.interp(np.log(error), errors, seconds)))
 
 
 def plot(curves: dict[str, list[tuple[float, float]]]) -> None:

@@ -46,8 +46,8 @@ def release() -> None:
     cell("oscillating-cell.yaml", "oscillating-cell", {}, 3e-6, {})
     settings = {"mesh.boundary_nodes": 512, "time.tolerance": 1e-6, "output.every": 1}
     then = best_of_three(lambda: heleshaw(FLOWER, 0.05, settings, old))
-    now = best_of_three(lambda: heleshaw(FLOWER, 0.05, settings))
-    compare("flower, 512 nodes", then, now, (flower_error(then.rim), flower_error(now.rim)))
+    now = best_of_three(lambda: heleshaw(FLOWER, 0.05, {"accuracy": 1.5e-6, "output.every": 1}))
+    compare("flower to 4e-7", then, now, (flower_error(then.rim), flower_error(now.rim)))
 
 
 def solvers() -> None:
