@@ -145,6 +145,11 @@ class Lab:
         return result.stderr
 
 
+def start_of(lab, shape, status=0, **keys):
+    """A run so short that its rim is the initial one."""
+    return lab.run(study(shape, 1e-14, time__step=1e-14, **keys), status=status)
+
+
 def reference_curve(name):
     rows = table(ROOT / "studies" / "reference" / f"{name}.csv")
     return rows["x"] + 1j * rows["y"]
@@ -169,6 +174,14 @@ def distance(points, loop):
     for _ in range(4):
         arc = arc + ((points - spline(arc)) / spline(arc, 1)).real
     return np.fmin(np.abs(points - spline(arc)), np.abs(points - fine[nearest])).max()
+
+
+def largest_mode(loop):
+    """The largest amplitude of a nearly circular loop's modes from 2 on, over its radius."""
+    z = finely(loop) - loop.mean()
+    radii = np.interp(2 * np.pi * np.arange(1024) / 1024, np.angle(z), np.abs(z), period=2 * np.pi)
+    amplitudes = np.abs(np.fft.rfft(radii))
+    return 2 * amplitudes[2:].max() / amplitudes[0]
 
 
 def orders(errors, ratio=2):

@@ -12,7 +12,16 @@ foreach name : ['elements', 'indicators', 'perimeter', 'remeshing', 'solver']
 endforeach
 
 # The fuzz targets are always compiled, so that they keep up with the code, and linked with -Dfuzz=true.
-foreach name, more : {'checkpoint': [], 'frame': [], 'msh': msh_reader, 'points': [], 'results': results_readers, 'study': []}
+readers = {
+  'checkpoint': [],
+  'frame': [],
+  'image': image_reader,
+  'msh': msh_reader,
+  'points': pixel_cleaner,
+  'results': results_readers,
+  'study': [],
+}
+foreach name, more : readers
   target = static_library(
     'target-' + name,
     'fuzz' / name + '.c',
@@ -27,7 +36,7 @@ foreach name, more : {'checkpoint': [], 'frame': [], 'msh': msh_reader, 'points'
       link_whole: target,
       objects: libheleshaw.extract_all_objects(recursive: false),
       include_directories: [public_headers, program_headers],
-      dependencies: core_dependencies,
+      dependencies: [core_dependencies, image_libraries],
       link_args: '-fsanitize=fuzzer',
       export_dynamic: true,
     )

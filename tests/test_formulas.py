@@ -27,6 +27,7 @@ couplings:
         ("reaction: (1 + c", 21, "syntax error: Missing parenthesis"),
         ("reaction: 0,5 * c", 16, "write a decimal point"),
         ("reaction: c = 2", 17, "no '='"),
+        ("reaction: 0 < c < 2**cc", 26, "at position 12: unknown name 'cc'"),
         ("initial: 1 + t", 18, "unknown name 't'"),
         ("name: pressure", 11, "already taken"),
         ("name: <b>", 11, "must be a letter followed by"),
@@ -40,6 +41,28 @@ def test_a_bad_formula_or_name_is_refused_with_its_position(lab, line, column, w
 def test_formulas_mean_what_a_mathematician_means(lab):
     run = lab.run(FORMULA % "initial: -2^2 + 2^3^2 / 128 + log(exp(1)) + cos(pi) + pow(2, 2) + (x < 9) + 1E-1")
     assert run.frame(0)["c"] == pytest.approx(5.1, abs=1e-15)
+
+
+@pytest.mark.parametrize(
+    "formula, value",
+    [
+        ("1 + (3 > 2 > 1)", 2),
+        ("1 + (0.2 < 0.1 < 0.3)", 1),
+        ("1 + (1 < 2 <= 2 < 1 + 2)", 2),
+        ("1 + ((0.2 < 0.1) < 0.3)", 2),
+        ("'-3 < -2 < -1 ? max(1, 5 < 6 < 2) : 7'", 1),
+        ("1 + (2 < 1 || 5 > 4 > 3 && 1 < 2)", 2),
+        ("2**3**2 / 128 + sin (pi / 2) + 2 ** -1", 5.5),
+    ],
+)
+def test_chains_powers_and_spaces(lab, formula, value):
+    assert lab.run(FORMULA % f"initial: {formula}").frame(0)["c"] == pytest.approx(value, abs=1e-14)
+
+
+def test_a_source_is_on_between_two_times(lab):
+    source = solute(initial=0, reaction="0.2 < t < 0.3")
+    run = lab.run(study(DISC, 0.5, mesh__boundary_nodes=32, output__every=0.1, couplings=[source]))
+    assert run.series["mass_c"][-1] == pytest.approx(0.1 * np.pi, rel=1e-3)
 
 
 def test_a_formula_that_turns_non_finite_ends_the_run(lab):

@@ -52,6 +52,20 @@ def test_a_study_saved_or_typed_in_other_ways(lab):
         assert checked(lab, data) == clean, data
 
 
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("physics:\n\tsurface_tension: 1\n", ".yaml:2:1: this is not valid YAML: the line is indented with a tab"),
+        ("time:\n  end: 1\n\tstep: 1\n", ".yaml:3:1: this is not valid YAML: the line is indented with a tab"),
+        (f"```yaml\n{STUDY}```\n", ".yaml:1:1: this line is a Markdown fence"),
+        (f"{STUDY}```\n", ".yaml:7:1: this line is a Markdown fence"),
+    ],
+    ids=range(4),
+)
+def test_a_tab_or_a_fence_is_named(lab, text, words):
+    assert words in lab.refuse(text)
+
+
 ANGLES = 2 * np.pi * np.arange(24) / 24
 POINTS = [(round(1.5 * np.cos(a), 6), round(np.sin(a), 6)) for a in ANGLES]
 

@@ -6,15 +6,10 @@ import numpy as np
 import pytest
 import yaml
 
-from harness import DISC, ELLIPSE, fourier, heleshaw, study
+from harness import DISC, ELLIPSE, STAR, fourier, heleshaw, start_of, study
 
 ANGLES = 2 * np.pi * np.arange(120) / 120
 OUTLINE = (1 + 0.2 * np.cos(3 * ANGLES)) * np.exp(1j * ANGLES)
-
-
-def start_of(lab, shape, **keys):
-    """A run so short that its rim is the initial one."""
-    return lab.run(study(shape, 1e-14, time__step=1e-14, **keys))
 
 
 def points(lab, outline, **more):
@@ -86,7 +81,19 @@ def test_a_bad_outline_is_refused(lab, shape, words):
 
 def test_too_few_nodes_for_the_shape_are_refused(lab):
     thin = study({"type": "ellipse", "semi_axes": [1, 0.002]}, 1, mesh__boundary_nodes=16)
-    assert "raise mesh.boundary_nodes" in lab.refuse(thin)
+    thin["mesh"]["boundary_nodes"] = int(re.search(r"raise mesh.boundary_nodes: (\d+) works", lab.refuse(thin))[1])
+    assert heleshaw("check", lab.write(thin)).returncode == 0
+
+
+@pytest.mark.parametrize("counts", [range(24, 62, 2), pytest.param(range(62, 302, 2), marks=pytest.mark.long)])
+def test_every_even_count_meshes_the_star(lab, counts):
+    for count in counts:
+        assert len(start_of(lab, STAR, mesh__boundary_nodes=count).rim()) == count
+
+
+def test_the_default_count_rises_until_a_slit_meshes(lab):
+    slit = np.array([-1 - 1j, 1 - 1j, 1 - 0.02j, -0.5 - 0.02j, -0.5 + 0.02j, 1 + 0.02j, 1 + 1j, -1 + 1j])
+    assert start_of(lab, points(lab, slit)).series["area"][0] == pytest.approx(3.94, rel=1e-3)
 
 
 ANNULUS = """
@@ -119,7 +126,7 @@ def test_a_gmsh_mesh_is_used_as_it_is(lab, version, more, options):
     shape = gmsh_mesh(lab, "", "-format", "msh22")
     lines = (lab.folder / "annulus.msh").read_text().split("$Nodes\n")[1].split("$EndNodes")[0].splitlines()[1:]
     nodes = np.array([complex(*map(float, line.split()[1:3])) for line in lines])
-    gmsh_mesh(lab, more, "-format", version, *(options if version == "msh41" or options == ["-bin"] else []))
+    gmsh_mesh(lab, more, "-format", version, *options)
     used = start_of(lab, shape, scheme="implicit").frame(0)["Points"] @ [1, 1j, 0]
     assert len(used) == len(nodes) and np.abs(used[:, None] - nodes).min(0).max() < 1e-12
 
@@ -158,7 +165,7 @@ def test_any_node_tags(lab):
         (fan(range(13)).replace("2.2", "4.0"), "version '4.0' is not supported"),
         (fan([0, *range(12)]), "two nodes have the tag 0"),
         (fan(range(13)).replace("\n1 2 0 2", "\n1 2 0 77"), "names the node 77"),
-        (fan(range(13)).replace("\n1 2 0 2", "\n1 3 0 2 5"), "element type 3 is not supported"),
+        (fan(range(13)).replace("\n1 2 0 2", "\n1 3 0 2 5"), "quadrangles"),
         (fan(range(13)).replace("\n13\n", "\n999999999999\n"), "'$EndNodes' is not a finite number"),
         (fan(range(13), z=1), "plane of constant z"),
     ],
@@ -167,6 +174,20 @@ def test_any_node_tags(lab):
 def test_a_bad_mesh_is_refused(lab, text, words):
     lab.write(text, "fan.msh")
     assert words in lab.refuse(study({"type": "gmsh", "file": "fan.msh"}, 1))
+
+
+@pytest.mark.parametrize("second", ["{0.2, 0.3, 0, 1, 1}", "{1, 0.7, 0, 2, 2}"], ids=["inside", "across"])
+def test_overlapping_triangles_are_refused_with_a_place(lab, second):
+    text = f'SetFactory("OpenCASCADE");\nRectangle(1) = {{0, 0, 0, 2, 2}};\nRectangle(2) = {second};\n'
+    subprocess.run(["gmsh", "-2", lab.write(text, "two.geo")], check=True, capture_output=True)
+    message = lab.refuse(study({"type": "gmsh", "file": "two.msh"}, 1))
+    x, y = map(float, re.search(r"(?:overlap|cross).*?\(([-.\de]+), ([-.\de]+)\)", message).groups())
+    assert 0.2 <= x <= 2 and 0.3 <= y <= 2
+
+
+def test_a_mesh_from_freefem(lab):
+    lab.write("4 2 4\n0 0 1\n2 0 1\n2 1 1\n0 1 1\n1 2 3 0\n1 3 4 0\n1 2 1\n2 3 1\n3 4 1\n4 1 1\n", "box.msh")
+    assert start_of(lab, {"type": "gmsh", "file": "box.msh"}).series["area"][0] == pytest.approx(2, rel=1e-3)
 
 
 def test_no_mesh_file_runs_a_command(lab):
@@ -207,7 +228,7 @@ CAP = 0.5 * np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 21))
     ids=["octagon", "chamfered", "rod"],
 )
 def test_a_polygon_keeps_its_straight_sides(lab, outline):
-    run = start_of(lab, points(lab, outline))
+    run = start_of(lab, points(lab, outline, split="none"))
     assert run.series["area"][0] == pytest.approx(shoelace(outline), rel=2e-3) and run.summary["warnings"] == []
 
 

@@ -35,6 +35,7 @@ static gboolean is_comment(const char *c) {
 }
 
 gboolean row_advance(Row *row, char delimiter) {
+  int first_line = row->line + 1;
   for (row->n_cells = 0; row->next && row->n_cells == 0;) {
     const char *c = row->start = row->next, *end = strchr(c, '\n');
     row->next = end ? end + 1 : NULL;
@@ -53,7 +54,18 @@ gboolean row_advance(Row *row, char delimiter) {
         break;
     }
   }
+  row->after_blank = row->line > first_line;
   return row->n_cells > 0;
+}
+
+gboolean row_advance_to_data(Row *row, char delimiter) {
+  gboolean after_blank = FALSE;
+  while (row_advance(row, delimiter)) {
+    row->after_blank = after_blank |= row->after_blank;
+    if (!row->comment)
+      return TRUE;
+  }
+  return FALSE;
 }
 
 gboolean cell_number(Cell cell, double *value, char *mark) {

@@ -1,4 +1,5 @@
 /* A ready triangulation as the first mesh. */
+#include "base/bounds.h"
 #include "mesh/outline.h"
 #include "mesh/spline.h"
 
@@ -78,6 +79,31 @@ static GArray *loop_points(const Offer *offer, const GArray *loop, gboolean with
   return points;
 }
 
+/* With every triangle anticlockwise, the number that cover a point is the number of times that the boundary winds
+ * round it. So they overlap if, and only if, the boundary crosses itself or a loop runs the wrong way for its depth. */
+static gboolean check_overlap(const Offer *offer, GError **error) {
+  if (offer->loops->len == 0 || offer->loops->len > MAX_LOOPS)
+    return TRUE;
+  g_autoptr(GPtrArray) loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
+  for (guint l = 0; l < offer->loops->len; l++)
+    g_ptr_array_add(loops, loop_points(offer, offer->loops->pdata[l], FALSE));
+  g_autoptr(HsRim) polygons = polygons_of(loops);
+  Clearance clearance = rim_clearance(polygons, 0);
+  if (clearance.crosses)
+    return hs_fail(error, HS_ERROR_INPUT, "triangles overlap, or touch without sharing their nodes, near (%.6g, %.6g)",
+                   clearance.crossing.x, clearance.crossing.y);
+  g_autofree gboolean *hole = polygons_find_holes(polygons);
+  for (int l = 0; l < polygons->n_loops; l++) {
+    HsVec2 x = polygons->x[polygons->loop_start[l]];
+    if ((hs_rim_loop_area(polygons, l) < 0) != hole[l])
+      return hs_fail(error, HS_ERROR_INPUT,
+                     "triangles overlap near (%.6g, %.6g), where one meshed surface lies on another; cut the inner one "
+                     "out of the outer",
+                     x.x, x.y);
+  }
+  return TRUE;
+}
+
 gboolean hs_outline_add_mesh(HsOutline *outline, int n_points, const HsVec2 *points, int n_cells, int nodes_per_cell,
                              const int *cells, GError **error) {
   g_autoptr(Offer) offer = g_new(Offer, 1);
@@ -90,6 +116,8 @@ gboolean hs_outline_add_mesh(HsOutline *outline, int n_points, const HsVec2 *poi
     if (!add_cell(offer, sides, cells + c * nodes_per_cell, nodes_per_cell, error))
       return FALSE;
   if (!find_loops(offer, sides, nodes_per_cell == 6, error))
+    return FALSE;
+  if (!check_overlap(offer, error))
     return FALSE;
   for (guint l = 0; l < offer->loops->len; l++)
     g_ptr_array_add(outline->loops, loop_points(offer, offer->loops->pdata[l], TRUE));

@@ -61,7 +61,7 @@ gboolean clean_loop(GArray *loop, GError **error) {
   return TRUE;
 }
 
-static HsRim *polygons_of(const GPtrArray *loops) {
+HsRim *polygons_of(const GPtrArray *loops) {
   g_autofree int *counts = g_new(int, loops->len);
   for (guint l = 0; l < loops->len; l++)
     counts[l] = (int)((GArray *)loops->pdata[l])->len;
@@ -72,11 +72,11 @@ static HsRim *polygons_of(const GPtrArray *loops) {
   return polygons;
 }
 
-/* A loop inside an odd number of others is a hole, and must run clockwise. */
-static void orient(HsRim *polygons) {
+gboolean *polygons_find_holes(const HsRim *polygons) {
   int n = polygons->n_loops;
   g_autofree HsVec2 *firsts = g_new(HsVec2, n);
-  g_autofree gboolean *inside = g_new(gboolean, n), *hole = g_new0(gboolean, n);
+  g_autofree gboolean *inside = g_new(gboolean, n);
+  gboolean *hole = g_new0(gboolean, n);
   for (int l = 0; l < n; l++)
     firsts[l] = polygons->x[polygons->loop_start[l]];
   for (int l = 0; l < n; l++) {
@@ -84,8 +84,14 @@ static void orient(HsRim *polygons) {
     for (int other = 0; other < n; other++)
       hole[other] ^= other != l && inside[other];
   }
+  return hole;
+}
+
+/* A hole must run clockwise. */
+static void orient(HsRim *polygons) {
+  g_autofree gboolean *hole = polygons_find_holes(polygons);
   HsVec2 *x = rim_positions(polygons);
-  for (int l = 0; l < n; l++) {
+  for (int l = 0; l < polygons->n_loops; l++) {
     if ((hs_rim_loop_area(polygons, l) < 0) == hole[l])
       continue;
     for (int i = polygons->loop_start[l] + 1, j = polygons->loop_start[l + 1] - 1; i < j; i++, j--) {

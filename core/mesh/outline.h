@@ -26,6 +26,12 @@ void outline_free(HsOutline *outline);
 /* Drops repeated points, the closing one among them, and refuses what cannot be an outline. */
 gboolean clean_loop(GArray *loop, GError **error);
 
+/* Arrays of HsVec2, as a rim of straight edges. */
+HsRim *polygons_of(const GPtrArray *loops);
+
+/* For each loop, whether it lies inside an odd number of others. The caller frees the array. */
+gboolean *polygons_find_holes(const HsRim *polygons);
+
 /* Cleans, checks and orients the loops. On failure, `culprit` is the loop at fault. */
 gboolean outline_close(HsOutline *outline, int *culprit, GError **error);
 

@@ -2,6 +2,7 @@
 #include "study/formula.h"
 
 #include "base/log.h"
+#include "study/notation.h"
 #include "study/study.h"
 
 #include <muParserDLL.h>
@@ -88,6 +89,18 @@ static gboolean compile(HsFormula *formula, const char *text, int *position, GEr
   return hs_fail(error, HS_ERROR_INPUT, "syntax error: %s", message);
 }
 
+/* Mistakes are sought before chains are expanded, while each character still has its position. */
+static gboolean compile_as_meant(HsFormula *formula, const char *text, int *position, GError **error) {
+  g_autofree char *tidy = notation_tidy(text);
+  if (!compile(formula, tidy, position, error))
+    return FALSE;
+  g_autofree char *expanded = notation_expand_chains(tidy);
+  gboolean compiled = expanded && (g_str_equal(expanded, tidy) || compile(formula, expanded, position, NULL));
+  *position = 0;
+  return compiled ||
+         hs_fail(error, HS_ERROR_INPUT, "its chains of comparisons make it too long; write them out with &&");
+}
+
 HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variables, GError **error) {
   Instance *instance = setup->instance;
   const HsParam *param = instance->plugin->parameters;
@@ -107,7 +120,7 @@ HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variabl
   int position = 0;
   if (g_regex_match_simple("\\bt\\b", text, 0, 0))
     formula->scan_interval = setup->study->settings.time.end / SCANS_IN_A_RUN;
-  if (compile(formula, text, &position, error))
+  if (compile_as_meant(formula, text, &position, error))
     return formula;
   g_prefix_error(error, "in %s at position %d: ", formula->label, position + 1);
   Node place = *node_nearest(instance->node, key);

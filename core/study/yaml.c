@@ -20,8 +20,26 @@ static void move_to(Reader *reader, size_t line, size_t column) {
   reader->place.column = (int)column + 1;
 }
 
+/* Two habits give errors that do not name their cause, often on a later line. Returns FALSE if it has found one. */
+static gboolean check_habits(Reader *reader, size_t last_line, GError **error) {
+  g_auto(GStrv) lines = g_strsplit(reader->text, "\n", -1);
+  for (size_t k = 0; lines[k]; k++) {
+    const char *line = lines[k], *first = line + strspn(line, " \t");
+    move_to(reader, k, strspn(line, " "));
+    if (g_str_has_prefix(first, "```") || g_str_has_prefix(first, "~~~"))
+      return node_fail(&reader->place, error,
+                       "this line is a Markdown fence, which is no part of a study; delete it and its twin");
+    if (k + 1 >= last_line && k <= last_line && line[strspn(line, " ")] == '\t' && *first && *first != '#')
+      return node_fail(&reader->place, error,
+                       "this is not valid YAML: the line is indented with a tab; indent with spaces, not tabs");
+  }
+  return TRUE;
+}
+
 static gboolean fail_syntax(Reader *reader, GError **error) {
   const yaml_parser_t *parser = &reader->parser;
+  if (parser->error != YAML_READER_ERROR && !check_habits(reader, parser->problem_mark.line, error))
+    return FALSE;
   size_t line = parser->problem_mark.line, column = parser->problem_mark.column;
   gboolean tab = FALSE;
   if (parser->error == YAML_READER_ERROR)

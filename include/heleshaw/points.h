@@ -6,12 +6,26 @@
 
 G_BEGIN_DECLS
 
-/* Returns the loops, each a GArray of HsVec2: one, unless a column "loop" tells several apart.
+/* Returns the loops, each a GArray of HsVec2. A column such as "loop" or "cell", or blank lines, tell several apart.
  * `name` is for messages. Free with g_ptr_array_unref(). */
 GPtrArray *hs_points_parse(const char *name, const char *text, GError **error);
 
 /* The same for a file in any encoding. */
 GPtrArray *hs_points_read(const char *path, GError **error);
+
+/* What a user may settle about a table. Whatever is NULL is worked out from the file. */
+typedef struct {
+  gsize size;         /* of this structure, which later releases may lengthen */
+  const char *x, *y;  /* each a heading, or a column's number from 1 */
+  const char *header; /* "true" or "false": whether a first row such as 0,1 is one */
+  const char *split;  /* what tells outlines apart: a column, "blank-lines" or "none" */
+  const char *select; /* the one outline to keep: its value in that column, or else its number from 1 */
+} HsPointsChoices;
+
+/* hs_points_parse() with those choices. It warns `log` of what may have been misread. */
+GPtrArray *hs_points_parse_as(const char *name, const char *text, const HsPointsChoices *choices, HsLog *log,
+                              GError **error);
+GPtrArray *hs_points_read_as(const char *path, const HsPointsChoices *choices, HsLog *log, GError **error);
 
 /* The largest distance from a point of `loops` to the smooth closed curves through the points of `curves`.
  * A curve is interpolated trigonometrically if its points resolve it that way, and else by a spline that keeps

@@ -15,6 +15,13 @@ void hs_outline_add_loop(HsOutline *outline, int n_points, const HsVec2 *points)
 typedef gboolean (*HsCurveFunc)(gpointer self, double s, HsVec2 *point, GError **error);
 gboolean hs_outline_add_curve(HsOutline *outline, HsCurveFunc point, gpointer self, GError **error);
 
+/* Adds a loop that is first smoothed along its length by a Gaussian of this width, which does not shrink its bends. */
+gboolean hs_outline_add_smoothed(HsOutline *outline, int n_points, const HsVec2 *points, double width, GError **error);
+
+/* Adds loops, each a GArray of HsVec2, that were traced on pixels of the given size. Their staircases are smoothed over
+ * a few pixels, or less where they would then touch, and each keeps its area. Returns the width of that smoothing. */
+double hs_outline_add_pixel_loops(HsOutline *outline, const GPtrArray *loops, double pixel);
+
 /* Adds the boundary of a triangulation, and offers its triangles as the first mesh. A cell has 3 or 6 indices
  * into `points`, ordered as in HsMesh but of either orientation. */
 gboolean hs_outline_add_mesh(HsOutline *outline, int n_points, const HsVec2 *points, int n_cells, int nodes_per_cell,

@@ -29,6 +29,8 @@ static const double ERROR_OVER_WIDTH = 0.01;
 /* The spacing at an initial corner, over the width of a neck or gap beside it. It is at least the second fraction of
  * the usual one, or the narrowing sides of a wedge would be refined for ever. */
 static const double CORNER_OVER_WIDTH = 0.125, FINEST_CORNER = 0.0625;
+/* However soon the first frame comes, a corner's spacing is at least this fraction of the radius. */
+static const double SHORTEST_CORNER = 2e-4;
 enum { LEAST_LOOP_NODES = 32 };
 
 static double root(const HsMeshReview *review, double ratio) {
@@ -43,7 +45,8 @@ static gboolean is_before_first_frame(const HsMeshReview *review) {
  * spacing that will resolve that. */
 static double corner_spacing(const HsMeshReview *review, double radius) {
   double spread = fmin(cbrt(review->goal->capillarity * review->goal->first_frame), radius / 10);
-  return is_before_first_frame(review) ? spread * fmin(root(review, review->goal->accuracy * radius / spread), 0.1) : 0;
+  double spacing = spread * fmin(root(review, review->goal->accuracy * radius / spread), 0.1);
+  return is_before_first_frame(review) ? fmax(spacing, SHORTEST_CORNER * radius) : 0;
 }
 
 /* A small loop may have fewer nodes, since its error is measured against the radius of all the fluid. */

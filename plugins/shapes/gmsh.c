@@ -24,11 +24,11 @@ static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
 }
 
 static const HsParam parameters[] = {
-    HS_PARAM(Gmsh, file, FILE, "a plane mesh of triangles, in MSH 2.2 or 4.1", .required = TRUE),
+    HS_PARAM(Gmsh, file, FILE, "a plane mesh of triangles, in MSH 2.2 or 4.1 or FreeFem++'s format", .required = TRUE),
     {0},
 };
 
 static const HsShapeOps operations = {.trace = trace};
 
-HS_PLUGIN(HS_SHAPE, "gmsh", operations, .summary = "a mesh from a Gmsh file", .size = sizeof(Gmsh),
+HS_PLUGIN(HS_SHAPE, "gmsh", operations, .summary = "a mesh from a .msh file of Gmsh or FreeFem++", .size = sizeof(Gmsh),
           .parameters = parameters);

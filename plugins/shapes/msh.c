@@ -94,7 +94,8 @@ static gint64 read_tag(Reader *reader) { return read_integer(reader, reader->ver
 
 static void read_format(Reader *reader) {
   if (!g_str_equal(read_word(reader).text, "$MeshFormat")) {
-    refuse(reader, "this is not a MSH file, which starts with $MeshFormat; mesh a .geo script with Gmsh first");
+    refuse(reader, "this is not a MSH file, which starts with $MeshFormat or, from FreeFem++, with three counts; mesh "
+                   "a .geo script with Gmsh first");
     return;
   }
   Word version = read_word(reader);
@@ -126,11 +127,30 @@ static void read_position(Reader *reader) {
   g_array_append_val(reader->msh->points, point);
 }
 
+static const char *element_name(gint64 type) {
+  static const struct {
+    const char *name;
+    int types[10];
+  } kinds[] = {{"quadrangles", {3, 10, 16, 36, 37, 38, 39, 40, 41}},
+               {"tetrahedra", {4, 11, 29, 30, 31}},
+               {"hexahedra", {5, 12, 17, 92, 93}},
+               {"prisms", {6, 13, 18}},
+               {"pyramids", {7, 14, 19}},
+               {"triangles of order 3 or more", {20, 21, 22, 23, 24, 25, 42, 43}},
+               {"lines of order 3 or more", {26, 27, 28, 62, 63}}};
+  for (gsize k = 0; k < G_N_ELEMENTS(kinds); k++)
+    for (const int *own = kinds[k].types; *own; own++)
+      if (*own == type)
+        return kinds[k].name;
+  return "elements of an unknown kind";
+}
+
 static void read_element(Reader *reader, gint64 type) {
   enum { POINT = 15, LINE = 1, QUADRATIC_LINE = 8, TRIANGLE = 2, QUADRATIC_TRIANGLE = 9 };
   static const int sizes[] = {[POINT] = 1, [LINE] = 2, [QUADRATIC_LINE] = 3, [TRIANGLE] = 3, [QUADRATIC_TRIANGLE] = 6};
   if (type < 0 || type > POINT || !sizes[type]) {
-    refuse(reader, "element type %" G_GINT64_FORMAT " is not supported; mesh with triangles of order 1 or 2", type);
+    refuse(reader, "the mesh has %s (element type %" G_GINT64_FORMAT "); mesh a surface with triangles of order 1 or 2",
+           element_name(type), type);
     return;
   }
   int nodes[6] = {0};
@@ -151,12 +171,18 @@ static void read_element(Reader *reader, gint64 type) {
     g_array_append_vals(reader->msh->cells, nodes, sizes[type]);
 }
 
-static void read_nodes_2(Reader *reader) {
+/* A parametric node goes on with the dimension and tag of its entity, and its place on a curve or a surface. */
+static void read_nodes_2(Reader *reader, gboolean parametric) {
   gint64 count = read_integer(reader, AS_TEXT);
   finish_line(reader);
   for (gint64 i = 0; i < count && !reader->failed; i++) {
     name_node(reader, read_tag(reader));
     read_position(reader);
+    gint64 dimension = parametric ? read_tag(reader) : 0;
+    if (parametric)
+      read_tag(reader);
+    for (int k = 0; k < dimension && dimension < 3; k++)
+      read_real(reader);
   }
 }
 
@@ -203,7 +229,7 @@ static void read_blocks_4(Reader *reader, gboolean nodes) {
 
 static void read_section(Reader *reader, const char *heading) {
   g_autofree char *ending = g_strconcat("$End", heading + 1, NULL);
-  gboolean nodes = g_str_equal(heading, "$Nodes");
+  gboolean parametric = g_str_equal(heading, "$ParametricNodes"), nodes = parametric || g_str_equal(heading, "$Nodes");
   finish_line(reader);
   if (!nodes && !g_str_equal(heading, "$Elements")) {
     const char *found = memmem(reader->at, reader->end - reader->at, ending, strlen(ending));
@@ -211,11 +237,54 @@ static void read_section(Reader *reader, const char *heading) {
   } else if (reader->version_4)
     read_blocks_4(reader, nodes);
   else if (nodes)
-    read_nodes_2(reader);
+    read_nodes_2(reader, parametric);
   else
     read_elements_2(reader);
   if (!g_str_equal(read_word(reader).text, ending))
     refuse(reader, "expected %s here", ending);
+}
+
+static void read_gmsh(Reader *reader) {
+  read_format(reader);
+  if (!g_str_equal(read_word(reader).text, "$EndMeshFormat"))
+    refuse(reader, "expected $EndMeshFormat here");
+  for (Word heading; !reader->failed && *(heading = read_word(reader)).text;)
+    if (heading.text[0] == '$')
+      read_section(reader, heading.text);
+    else
+      refuse(reader, "expected a section, not '%s'", heading.text);
+}
+
+static void expect_line_end(Reader *reader) {
+  while (reader->at < reader->end && (*reader->at == ' ' || *reader->at == '\t' || *reader->at == '\r'))
+    reader->at++;
+  if (reader->at < reader->end && *reader->at != '\n' && reader->at[-1] != '\r')
+    refuse(reader, "this line is longer than in a plane mesh from FreeFem++");
+}
+
+/* What FreeFem++'s savemesh writes: three counts, then vertices, triangles and boundary edges, each with a label. */
+static void read_freefem(Reader *reader) {
+  enum { TRIANGLE = 2 };
+  gint64 n_vertices = read_tag(reader), n_triangles = read_tag(reader), n_edges = read_tag(reader);
+  expect_line_end(reader);
+  for (gint64 i = 0; i < n_vertices && !reader->failed; i++) {
+    name_node(reader, i + 1);
+    HsVec2 point;
+    point.x = read_real(reader);
+    point.y = read_real(reader);
+    g_array_append_val(reader->msh->points, point);
+    read_tag(reader);
+    expect_line_end(reader);
+  }
+  for (gint64 i = 0; i < n_triangles && !reader->failed; i++) {
+    read_element(reader, TRIANGLE);
+    read_tag(reader);
+    expect_line_end(reader);
+  }
+  for (gint64 i = 0; i / 3 < n_edges && !reader->failed; i++)
+    read_tag(reader);
+  if (*read_word(reader).text)
+    refuse(reader, "the file goes on past what its first line counts");
 }
 
 static void check_whole(Reader *reader) {
@@ -237,24 +306,21 @@ Msh *msh_parse(const char *name, const char *bytes, gsize length, GError **error
   const char *start = decoded ? decoded : bytes;
   g_autoptr(GHashTable) indices = g_hash_table_new(NULL, NULL);
   g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
-  Reader reader = {name,
-                   start,
-                   start,
-                   start + (decoded ? strlen(decoded) : length),
+  Reader reader = {.name = name,
+                   .start = start,
+                   .at = start,
+                   .end = start + (decoded ? strlen(decoded) : length),
                    .indices = indices,
                    .seen = seen,
                    .lowest = INFINITY,
                    .highest = -INFINITY,
                    .msh = msh,
                    .error = error};
-  read_format(&reader);
-  if (!g_str_equal(read_word(&reader).text, "$EndMeshFormat"))
-    refuse(&reader, "expected $EndMeshFormat here");
-  for (Word heading; !reader.failed && *(heading = read_word(&reader)).text;)
-    if (heading.text[0] == '$')
-      read_section(&reader, heading.text);
-    else
-      refuse(&reader, "expected a section, not '%s'", heading.text);
+  Reader probe = reader;
+  if (g_ascii_isdigit(*read_word(&probe).text))
+    read_freefem(&reader);
+  else
+    read_gmsh(&reader);
   check_whole(&reader);
   return reader.failed ? NULL : g_steal_pointer(&msh);
 }

@@ -1,4 +1,4 @@
-/* A reader for the triangles of MSH 2.2 and 4.1 files, text or binary.
+/* A reader for the triangles of MSH 2.2 and 4.1 files, text or binary, and of FreeFem++'s own format.
  * Gmsh's own is not used: it runs any file that it does not recognise, and a NAME.opt beside one that it does, as a
  * script that may call the shell. */
 #pragma once

@@ -1,78 +1,47 @@
-/* An outline from a table of points, such as a traced cell.
- *
- * Smoothing filters the polygon in arc length by 2 G - G^2, where G is a Gaussian of the given width. G alone would
- * shrink every bend at second order in that width; the second pass gives it back. */
-#include <gsl/gsl_fft_complex.h>
+/* An outline from a table of points, such as a traced cell. */
+#include "pixels.h"
+
 #include <gsl/gsl_statistics_double.h>
 #include <heleshaw/points.h>
 #include <heleshaw/shape.h>
 #include <heleshaw/text.h>
 
+typedef enum { HEADER_AUTO, HEADER_TRUE, HEADER_FALSE } Header;
+
 typedef struct {
-  const char *file, *smooth;
+  const char *file, *x, *y, *split, *select, *smooth;
+  int header;
   double scale;
   gboolean polygon;
-  double width; /* of the Gaussian: 0 for none, NAN to take it from the points */
+  double width;       /* of the Gaussian: 0 for none, NAN to take it from the points */
+  gboolean automatic; /* only pixel outlines are smoothed */
+  HsLog *log;
 } Points;
 
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Points *self = data;
+  self->log = hs_setup_log(setup);
+  if (!self->x != !self->y)
+    return hs_setup_fail(setup, self->x ? "x" : "y", error, "give both x and y, or neither");
   static const char *const yes[] = {"true", "yes", "on", NULL}, *const no[] = {"false", "no", "off", NULL};
   g_autofree char *word = g_ascii_strdown(self->smooth, -1);
+  self->automatic = g_str_equal(word, "auto");
   self->width = g_strv_contains(yes, word) ? NAN : 0;
-  return g_strv_contains(yes, word) || g_strv_contains(no, word) ||
+  return self->automatic || g_strv_contains(yes, word) || g_strv_contains(no, word) ||
          (hs_parse_number(word, &self->width) && self->width >= 0) ||
-         hs_setup_fail(setup, "smooth", error, "smooth must be true, false or a length, not '%s'", self->smooth);
+         hs_setup_fail(setup, "smooth", error, "smooth must be auto, true, false or a length, not '%s'", self->smooth);
 }
-
-static double side(int n, const HsVec2 *x, int i) { return hs_distance(x[i], x[i + 1 < n ? i + 1 : 0]); }
 
 /* Three typical distances between points, which for a traced outline is three pixels. */
-static double usual_width(int n, const HsVec2 *x, double length) {
+static double usual_width(int n, const HsVec2 *x) {
   g_autofree double *sides = g_new(double, n);
   size_t count = 0;
-  for (int i = 0; i < n; i++)
-    if (side(n, x, i) > 0)
-      sides[count++] = side(n, x, i);
-  return fmin(3 * gsl_stats_median(sides, 1, count), length / 50);
-}
-
-static HsVec2 *evenly_along(int n, const HsVec2 *x, double length, int n_samples) {
-  HsVec2 *samples = g_new(HsVec2, n_samples);
-  double passed = 0;
-  for (int k = 0, i = 0; k < n_samples; k++) {
-    double arc = length * k / n_samples;
-    while (i < n - 1 && passed + side(n, x, i) <= arc)
-      passed += side(n, x, i++);
-    samples[k] = hs_between(x[i], x[i + 1 < n ? i + 1 : 0], (arc - passed) / side(n, x, i));
-  }
-  return samples;
-}
-
-static gboolean add_smoothed(HsOutline *outline, int n, const HsVec2 *x, double width, GError **error) {
   double length = 0;
-  for (int i = 0; i < n; i++)
-    length += side(n, x, i);
-  if (width == 0 || !isnormal(length)) {
-    hs_outline_add_loop(outline, n, x);
-    return TRUE;
+  for (int i = 0; i < n; i++) {
+    length += sides[count] = hs_distance(x[i], x[(i + 1) % n]);
+    count += sides[count] > 0;
   }
-  if (width > length / 12)
-    return hs_fail(error, HS_ERROR_INPUT, "smoothing over %g would erase an outline of length %g", width, length);
-  if (isnan(width))
-    width = usual_width(n, x, length);
-  int n_samples = 2048;
-  while (n_samples < 16 * length / width && n_samples < 1 << 16)
-    n_samples *= 2;
-  g_autofree HsVec2 *samples = evenly_along(n, x, length, n_samples);
-  gsl_fft_complex_radix2_forward((double *)samples, 1, n_samples);
-  for (int k = 0; k < n_samples; k++) {
-    double gaussian = exp(-pow(2 * G_PI * MIN(k, n_samples - k) * width / length, 2) / 2);
-    samples[k] = hs_scale(gaussian * (2 - gaussian), samples[k]);
-  }
-  gsl_fft_complex_radix2_inverse((double *)samples, 1, n_samples);
-  hs_outline_add_loop(outline, n_samples, samples);
-  return TRUE;
+  return fmin(3 * gsl_stats_median(sides, 1, count), length / 50);
 }
 
 /* Points near both ends of every side pin the core's spline to it. */
@@ -84,26 +53,75 @@ static void add_polygon(HsOutline *outline, int n, const HsVec2 *x) {
   hs_outline_add_loop(outline, 3 * n, pinned);
 }
 
-static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
-  const Points *self = data;
-  g_autoptr(GPtrArray) loops = hs_points_read(self->file, error);
-  for (guint l = 0; loops && l < loops->len; l++) {
-    const GArray *loop = loops->pdata[l];
+static void report(const Points *self, Cleaned cleaned, double smoothed_pixels) {
+  g_autoptr(GString) done = g_string_new(NULL);
+  if (cleaned.spurs)
+    g_string_append_printf(done, "; %d spur%s dropped", cleaned.spurs, cleaned.spurs > 1 ? "s were" : " was");
+  if (cleaned.pinches)
+    g_string_append_printf(done, "; %d pinch%s opened to one pixel", cleaned.pinches,
+                           cleaned.pinches > 1 ? "es were" : " was");
+  if (smoothed_pixels > 0)
+    g_string_append_printf(done, "; its staircase was smoothed over %.2g pixels, which smooth: false prevents",
+                           smoothed_pixels);
+  g_autofree char *topic = g_strconcat("pixels of ", self->file, NULL);
+  if (done->len)
+    hs_warn(self->log, topic, "%s was traced on pixels%s", self->file, done->str);
+}
+
+/* Loops with staircases are smoothed together, so that none comes to touch another. */
+static gboolean add_loops(const Points *self, GPtrArray *loops, HsOutline *outline, GError **error) {
+  g_autoptr(GPtrArray) staircases = g_ptr_array_new();
+  Cleaned cleaned = {0};
+  double pixel = 0;
+  for (guint l = 0; l < loops->len; l++) {
+    GArray *loop = loops->pdata[l];
+    double grid = self->polygon ? 0 : pixels_find_grid(loop);
+    if (grid > 0)
+      pixels_clean(loop, grid, &cleaned);
+    gboolean staircase = self->automatic && grid > 0 && pixels_form_staircase(loop, grid);
+    int n = (int)loop->len;
     HsVec2 *x = (HsVec2 *)loop->data;
-    for (guint i = 0; i < loop->len; i++)
+    for (int i = 0; i < n; i++)
       x[i] = hs_scale(self->scale, x[i]);
-    if (self->polygon && self->width == 0)
-      add_polygon(outline, (int)loop->len, x);
-    else if (!add_smoothed(outline, (int)loop->len, x, self->scale * self->width, error))
+    if (staircase) {
+      pixel = fmax(pixel, self->scale * grid);
+      g_ptr_array_add(staircases, loop);
+    } else if (self->polygon && self->width == 0)
+      add_polygon(outline, n, x);
+    else if (!hs_outline_add_smoothed(outline, n, x, isnan(self->width) ? usual_width(n, x) : self->scale * self->width,
+                                      error))
       return FALSE;
   }
-  return loops != NULL;
+  report(self, cleaned, staircases->len ? hs_outline_add_pixel_loops(outline, staircases, pixel) / pixel : 0);
+  return TRUE;
+}
+
+static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
+  const Points *self = data;
+  static const char *const headers[] = {[HEADER_AUTO] = NULL, [HEADER_TRUE] = "true", [HEADER_FALSE] = "false"};
+  const HsPointsChoices choices = {.size = sizeof choices,
+                                   .x = self->x,
+                                   .y = self->y,
+                                   .header = headers[self->header],
+                                   .split = self->split,
+                                   .select = self->select};
+  g_autoptr(GPtrArray) loops = hs_points_read_as(self->file, &choices, self->log, error);
+  return loops && add_loops(self, loops, outline, error);
 }
 
 static const HsParam parameters[] = {
-    HS_PARAM(Points, file, FILE, "a table with the columns x and y, and perhaps loop", .required = TRUE),
-    HS_PARAM(Points, smooth, TEXT, "true to smooth pixel noise away, or the length to smooth over in the file's units",
-             .fallback = "false"),
+    HS_PARAM(Points, file, FILE, "a table of points, of one outline or several", .required = TRUE),
+    HS_PARAM(Points, x, TEXT,
+             "the column of x, by its heading or its number from 1, where the file does not make that plain"),
+    HS_PARAM(Points, y, TEXT, "the same for y"),
+    HS_PARAM(Points, header, CHOICE, "whether a first row of numbers, such as 0,1, is a header", .fallback = "auto",
+             .choices = "auto|true|false"),
+    HS_PARAM(Points, split, TEXT,
+             "what tells outlines apart, where the file does not make that plain: a column, blank-lines or none"),
+    HS_PARAM(Points, select, TEXT, "the one outline to keep: its value in that column, or else its number from 1"),
+    HS_PARAM(Points, smooth, TEXT,
+             "auto to smooth pixel outlines alone, true, false, or the length to smooth over in the file's units",
+             .fallback = "auto"),
     HS_PARAM(Points, polygon, BOOLEAN, "join the points by straight lines, however gently they turn",
              .fallback = "false"),
     HS_PARAM(Points, scale, REAL, "the length of one of the file's units, such as a pixel", .fallback = "1",

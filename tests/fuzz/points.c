@@ -1,4 +1,5 @@
 /* Tables of points. */
+#include "../../plugins/shapes/pixels.h"
 #include "outline.h"
 #include "target.h"
 
@@ -9,7 +10,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   check_outcome(loops, error);
   HsOutline *outline = outline_new();
   for (guint l = 0; loops && l < loops->len; l++) {
-    const GArray *loop = loops->pdata[l];
+    GArray *loop = loops->pdata[l];
+    double grid = pixels_find_grid(loop);
+    if (grid > 0)
+      pixels_clean(loop, grid, &(Cleaned){0});
     hs_outline_add_loop(outline, (int)loop->len, (const HsVec2 *)loop->data);
   }
   finish_outline(outline);

@@ -1,0 +1,129 @@
+"""Tables of points as other programs write them: their headers, several outlines in one, and outlines traced on pixels."""
+import numpy as np
+import pytest
+
+import masks
+from harness import largest_mode, start_of, study
+
+CIRCLE = np.exp(2j * np.pi * np.arange(48) / 48)
+OVAL = 2 * CIRCLE.real + 1j * CIRCLE.imag + 5 + 3j
+
+
+def rows(points, form="{x},{y}", **more):
+    return "".join(form.format(x=z.real, y=z.imag, i=i, n=i + 1, **more) + "\n" for i, z in enumerate(points))
+
+
+def table(lab, text, **keys):
+    lab.write(text, "outline.csv")
+    return {"type": "points", "file": "outline.csv", **keys}
+
+
+def areas(run):
+    """Of each loop, with holes negative."""
+    return sorted(round((z.conj() * np.roll(z, -1)).imag.sum() / 2 / np.pi, 1) for z in run.rims()[0][1])
+
+
+@pytest.mark.parametrize(
+    "text, keys",
+    [
+        (",0,1\n" + rows(OVAL, "{i},{x},{y}"), {}),
+        ("0,1\n" + rows(OVAL), {}),
+        ("0\t1\n" + rows(OVAL, "{x}\t{y}"), {}),
+        ('"x" "y"\n' + rows(OVAL, '"{n}" {x} {y}'), {}),
+        ('"V1" "V2"\n' + rows(OVAL, '"{n}" {x} {y}'), {}),
+        ('"","x","y"\n' + rows(OVAL, '"{n}",{x},{y}'), {}),
+        ("index,shape-type,vertex-index,axis-0,axis-1\n" + rows(OVAL, "0,polygon,{i},{y},{x}"), {}),
+        ("index,axis-0,axis-1,axis-2\n" + rows(OVAL, "{i},7,{y},{x}"), {}),
+        ("id,x,y\n" + rows(OVAL, "{n},{x},{y}"), {}),
+        ("x,y\n" + rows(OVAL[:20]) + "\n" + rows(OVAL[20:]), {}),
+        ("x,y\n" + rows(OVAL, "{x},{y}\n"), {}),
+        ("speed,v,u\n" + rows(OVAL, "{x},{y},{x}"), {"x": "u", "y": "v"}),
+        (rows(OVAL, "{y},{y},{x},{x}"), {"x": 3, "y": 1}),
+        ("7,9\n" + rows(OVAL), {"header": True}),
+    ],
+    ids=range(14),
+)
+def test_a_table_reads_as_the_plain_one_does(lab, text, keys):
+    run = start_of(lab, table(lab, text, **keys))
+    z = run.rim() - 5 - 3j
+    assert np.abs(np.hypot(z.real / 2, z.imag) - 1).max() < 1e-4 and not run.summary["warnings"]
+
+
+def test_a_first_point_that_looks_like_a_header_is_kept(lab):
+    triangle = table(lab, "0,1\n0,0\n2,0\n")
+    assert start_of(lab, triangle).series["area"][0] == pytest.approx(1, rel=1e-3)
+    assert "header" in start_of(lab, table(lab, "0,1\n0,0\n1,0\n1,1\n")).stderr
+    assert "header" not in start_of(lab, table(lab, "0,1\n0,0\n1,0\n1,1\n", header=False)).stderr
+
+
+@pytest.mark.parametrize("heading", ["cell", "id", "Label", "ROI", "cell_id"])
+def test_a_column_sets_outlines_apart(lab, heading):
+    text = f"{heading},x,y\n" + rows(CIRCLE, "a,{x},{y}") + rows(2 * CIRCLE - 3.2, "b,{x},{y}")
+    assert areas(start_of(lab, table(lab, text))) == [1, 4]
+    assert areas(start_of(lab, table(lab, text, select="b"))) == [4]
+
+
+def test_blank_lines_set_outlines_apart(lab):
+    ring = rows(2 * CIRCLE) + "\n" + rows(CIRCLE)
+    assert areas(start_of(lab, table(lab, ring))) == [-1, 4]
+    assert areas(start_of(lab, table(lab, ring, select=2))) == [1]
+
+
+def test_a_file_with_two_meanings_is_refused_until_it_is_settled(lab):
+    squares = "0,0\n2,0\n2,2\n0,2\n\n-1,2\n-3,2\n-3,0\n-1,0\n"
+    assert "outline.csv:6:1: the blank line" in lab.refuse(study(table(lab, squares), 1))
+    assert start_of(lab, table(lab, squares, split="blank-lines")).series["area"][0] == pytest.approx(8, rel=1e-2)
+    assert start_of(lab, table(lab, squares, split="none")).series["area"][0] == pytest.approx(10, rel=1e-2)
+    film = "frame,x,y\n" + rows(CIRCLE, "1,{x},{y}") + rows(2 * CIRCLE, "2,{x},{y}")
+    assert "not all from one instant" in lab.refuse(study(table(lab, film), 1))
+    assert areas(start_of(lab, table(lab, film, split="frame", select=2))) == [4]
+
+
+@pytest.mark.parametrize(
+    "keys, words",
+    [({"select": 9}, "none of the 2 outlines"), ({"split": "kind"}, "no such column"), ({"x": "y"}, "both x and y")],
+)
+def test_a_bad_choice_is_refused(lab, keys, words):
+    text = "cell,x,y\n" + rows(CIRCLE, "1,{x},{y}") + rows(CIRCLE + 3, "2,{x},{y}")
+    assert words in lab.refuse(study(table(lab, text, **keys), 1))
+
+
+def test_no_jump_passes_without_a_word(lab):
+    joined = table(lab, rows(2 * CIRCLE) + rows(CIRCLE[::-1] - 0.01))
+    assert "outline.csv:96: the outline jumps by 1.01 to line 1" in start_of(lab, joined, status=None).stderr
+    assert "the outline jumps" in start_of(lab, table(lab, rows(CIRCLE[:25]))).stderr
+    assert "the outline jumps" not in start_of(lab, table(lab, rows(CIRCLE[:25]), split="none")).stderr
+
+
+def traced(mask):
+    return masks.boundary_pixels(mask) @ [1, 1j]
+
+
+@pytest.mark.parametrize("x, y", [(64, 64), (63.5, 63.5), (63.5, 64), (64.3, 63.1)])
+def test_a_disc_traced_on_pixels_is_round(lab, x, y):
+    run = start_of(lab, table(lab, rows(traced(masks.disc(50, x, y)))))
+    assert largest_mode(run.rim()) < 2e-3 and "its staircase was smoothed" in run.stderr
+
+
+def test_a_pixel_outline_is_known_in_any_unit_and_left_alone_on_request(lab):
+    outline = traced(masks.disc(12, 20, 20, 40))
+    microns = rows(np.round(0.1625 * outline + 3.3, 4))
+    assert "smoothed" in start_of(lab, table(lab, microns)).stderr
+    rough = start_of(lab, table(lab, rows(outline), smooth=False))
+    assert "smoothed" not in rough.stderr and np.abs(rough.rim()[:, None] - outline).min(0).max() < 0.3
+
+
+def test_a_polygon_with_whole_corners_is_left_alone(lab):
+    corners = np.array([0, 30, 30 + 10j, 10 + 10j, 10 + 20j, 20j])
+    run = start_of(lab, table(lab, rows(corners)))
+    assert not run.summary["warnings"] and np.abs(run.rim()[:, None] - corners).min(0).max() < 1e-3
+
+
+def test_spurs_and_pinches_are_cleaned(lab):
+    mask = masks.disc(10, 15, 30, 60) | masks.disc(10, 40, 30, 60)
+    mask[30, 20:35] = True
+    mask[12:22, 15] = True
+    run = start_of(lab, table(lab, rows(traced(mask))))
+    assert "1 spur was dropped; 1 pinch was opened" in run.stderr
+    assert len(areas(run)) == 1 and run.rim().imag.min() > 18.5
+    assert run.series["area"][0] == pytest.approx(2 * np.pi * 9.55**2 + 5, rel=0.02)
