@@ -19,7 +19,8 @@ def boundary_pixels(mask):
     chain, heading = [(column, row)], 0
     while len(chain) < 3 or chain[-2:] != chain[:2]:
         x, y = chain[-1]
-        heading = next(k % 8 for k in range(heading + 6, heading + 14) if mask[y + around[k % 8][1], x + around[k % 8][0]])
+        turns = np.arange(heading + 6, heading + 14) % 8
+        heading = next(k for k in turns if mask[y + around[k][1], x + around[k][0]])
         chain.append((x + around[heading][0], y + around[heading][1]))
     return np.array(chain[:-2])
 

@@ -36,7 +36,8 @@ def test_what_a_study_gives_wins(lab):
         return yaml.safe_load(heleshaw("check", lab.write(study(FLOWER, 1, accuracy=1e-4, **keys))).stdout)
 
     plain, counted = resolved(), resolved(mesh__boundary_nodes=40)
-    assert (plain["remesh"]["type"], plain["mesh"]["first"], plain["time"]["tolerance"]) == ("adaptive", "adapted", 1e-4)
+    assert (plain["remesh"]["type"], plain["mesh"]["first"]) == ("adaptive", "adapted")
+    assert plain["time"]["tolerance"] == 1e-4
     assert (counted["remesh"]["type"], counted["mesh"]["first"]) == ("adaptive", "even")
     assert resolved(remesh="none")["remesh"] == "none" and resolved(time__tolerance=0.01)["time"]["tolerance"] == 0.01
     assert "tolerance" not in resolved(time__step=0.1)["time"]

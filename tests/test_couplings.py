@@ -12,6 +12,8 @@ from harness import DISC, FLOWER, NEWTON_SCHEMES, fourier, heleshaw, orders, slo
 def pushing(gain, initial="1"):
     """With a = 0.8 and g = chi c / (1 + c), the gain is a chi / 4."""
     return [solute(initial=initial, adsorbed=0.8, rim_pressure=f"{5 * gain} * c / (1 + c)")]
+
+
 KEEP_AREA = ["parametric", "det-one"]
 
 

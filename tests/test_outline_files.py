@@ -1,4 +1,4 @@
-"""Tables of points as other programs write them: their headers, several outlines in one, and outlines traced on pixels."""
+"""Tables of points as other programs write them: headers, several outlines in one, and pixel outlines."""
 import numpy as np
 import pytest
 

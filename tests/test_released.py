@@ -80,7 +80,8 @@ def with_other_defaults(lab, installed):
     prefix = shutil.copytree(installed.prefix, lab.folder / "prefix", symlinks=True)
     (defaults,) = prefix.rglob("defaults.ini")
     others = {"scheme": "det-one", "hessian": "exact", "remesher": "none"}
-    defaults.write_text(re.sub(r"(?m)(scheme|hessian|remesher)=.*", lambda m: f"{m[1]}={others[m[1]]}", defaults.read_text()))
+    changed = re.sub(r"(?m)(scheme|hessian|remesher)=.*", lambda m: f"{m[1]}={others[m[1]]}", defaults.read_text())
+    defaults.write_text(changed)
 
     def run(*arguments):
         return subprocess.run([prefix / "bin" / "heleshaw", *arguments], capture_output=True, text=True, check=True)

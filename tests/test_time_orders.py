@@ -23,7 +23,8 @@ def test_fixed_steps_converge_at_their_order(lab, order):
 @pytest.mark.parametrize("order", [3, 4, 5, 6])
 def test_a_coupling_converges_at_high_orders(lab, order):
     """The logistic equation c' = c (1 - c), from 0.1."""
-    keys = {"couplings": [solute(initial=0.1, reaction="c * (1 - c)")], "mesh__boundary_nodes": 16, "time__order": order}
+    logistic = solute(initial=0.1, reaction="c * (1 - c)")
+    keys = {"couplings": [logistic], "mesh__boundary_nodes": 16, "time__order": order}
     values = [lab.run(study(DISC, 1, 1e-3, time__step=1 / steps, **keys)).frame()["c"][0] for steps in (4, 8)]
     assert orders(np.array(values) - 1 / (1 + 9 / np.e))[0] == pytest.approx(order, abs=0.5)
 
@@ -46,13 +47,17 @@ def test_high_orders_keep_area_and_mass(lab):
 
 @pytest.mark.parametrize(
     "tolerances",
-    [pytest.param([1e-4, 1e-5, 3e-7], marks=pytest.mark.slow), pytest.param([1e-6, 1e-7, 1e-8], marks=pytest.mark.long)],
+    [
+        pytest.param([1e-4, 1e-5, 3e-7], marks=pytest.mark.slow),
+        pytest.param([1e-6, 1e-7, 1e-8], marks=pytest.mark.long),
+    ],
 )
 def test_the_motile_cells_error_follows_the_tolerance(lab, tolerances):
     """The last tolerance stands for the exact answer on this mesh."""
 
     def rim(tolerance):
-        return lab.run(MOTILE_CELL, "--set=time.end=3", "--set=output.every=1", f"--set=time.tolerance={tolerance}").rim()
+        settings = ["time.end=3", "output.every=1", f"time.tolerance={tolerance}"]
+        return lab.run(MOTILE_CELL, *(f"--set={setting}" for setting in settings)).rim()
 
     exact = rim(tolerances[-1])
     for tolerance in tolerances[:-1]:
@@ -61,7 +66,7 @@ def test_the_motile_cells_error_follows_the_tolerance(lab, tolerances):
 
 def test_the_order_drops_where_frames_limit_the_step(lab):
     few, many = (
-        lab.run(study(FLOWER, 0.05, mesh__boundary_nodes=64, output__every=0.05 / frames)).summary for frames in (1, 200)
+        lab.run(study(FLOWER, 0.05, mesh__boundary_nodes=64, output__every=0.05 / n)).summary for n in (1, 200)
     )
     assert few["substeps"] / few["steps"] > 10 and many["substeps"] / many["steps"] < 4 and many["steps"] < 215
 

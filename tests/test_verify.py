@@ -92,7 +92,8 @@ def test_it_is_interrupted_and_resumed(lab):
 def test_a_verdict_does_not_outlive_its_run(lab):
     run = lab.run(QUICK, "--verify", out="out")
     lab.run(QUICK, "--resume", "--set", "time.end=0.02", out="out")
-    assert not list(run.folder.glob("verification.*")) and "not been verified" in (run.folder / "report.html").read_text()
+    assert not list(run.folder.glob("verification.*"))
+    assert "not been verified" in (run.folder / "report.html").read_text()
     assert heleshaw("verify", run.folder).returncode == 0 and errors(run)["time"][-1] == 0.02
     lab.run(QUICK, "--force", out="out")
     assert not list(run.folder.glob("verification*"))

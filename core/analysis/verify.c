@@ -55,11 +55,12 @@ static gboolean read_ending(const char *directory, Ending *ending, GError **erro
   g_autoptr(JsonNode) root = text ? json_from_string(text, NULL) : NULL;
   JsonNode *time = member_of(root, "time"), *warnings = member_of(root, "warnings");
   if (!time || !(ending->status = text_of(member_of(root, "status"))) ||
-      !(ending->reason = text_of(member_of(root, "reason"))))
-    return hs_fail(
-        error, HS_ERROR_INPUT,
-        "%s holds no run that has ended, for it has no whole %s; if its run was killed, finish it with --resume",
-        directory, SUMMARY_FILE);
+      !(ending->reason = text_of(member_of(root, "reason")))) {
+    hs_fail(error, HS_ERROR_INPUT,
+            "%s holds no run that has ended, for it has no whole %s; if its run was killed, finish it with --resume",
+            directory, SUMMARY_FILE);
+    return FALSE;
+  }
   ending->time = json_node_get_double(time);
   if (warnings && JSON_NODE_HOLDS_ARRAY(warnings) && json_array_get_length(json_node_get_array(warnings)) > 0)
     ending->warning = text_of(json_array_get_element(json_node_get_array(warnings), 0));
@@ -179,7 +180,8 @@ gboolean hs_verification_finish(HsVerification *self, GError **error) {
   Differences differences = {.study = self->study,
                              .n_frames = (int)self->times->len,
                              .n_columns = FIRST_FIELD_COLUMN + (int)self->study->fields->len - FIRST_DECLARED_FIELD};
-  g_autofree double *values = differences.values = g_new0(double, (gsize)differences.n_frames *differences.n_columns);
+  g_autofree double *values = g_new0(double, (gsize)differences.n_frames *(gsize)differences.n_columns);
+  differences.values = values;
   if (!read_ending(self->finer_directory, &ending, error) || !compare_runs(self, &ending, &differences, error))
     return FALSE;
   g_autofree char *table = verdict_table(&differences),

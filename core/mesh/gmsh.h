@@ -4,11 +4,13 @@
 #include <gmshc.h>
 #include <heleshaw/error.h>
 
-#define GMSH_FUNCTIONS(X)                                                                                              \
-  X(Free)                                                                                                              \
-  X(Initialize) X(ModelAdd) X(ModelGeoAddCurveLoop) X(ModelGeoAddLine) X(ModelGeoAddPlaneSurface) X(ModelGeoAddPoint)  \
-      X(ModelGeoMeshSetTransfiniteCurve) X(ModelGeoSynchronize) X(ModelMeshGenerate) X(ModelMeshGetElementsByType)     \
-          X(ModelMeshGetNodes) X(ModelMeshSetSizeCallback) X(ModelRemove) X(OptionSetNumber)
+/* clang-format off */
+#define GMSH_FUNCTIONS(X) \
+  X(Free) X(Initialize) X(OptionSetNumber) X(ModelAdd) X(ModelRemove) \
+  X(ModelGeoAddPoint) X(ModelGeoAddLine) X(ModelGeoAddCurveLoop) X(ModelGeoAddPlaneSurface) \
+  X(ModelGeoMeshSetTransfiniteCurve) X(ModelGeoSynchronize) \
+  X(ModelMeshSetSizeCallback) X(ModelMeshGenerate) X(ModelMeshGetNodes) X(ModelMeshGetElementsByType)
+/* clang-format on */
 
 /* Each function, under its name without the prefix. */
 typedef struct {

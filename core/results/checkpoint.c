@@ -11,8 +11,8 @@ enum { FORMAT = 2, DIGEST_LENGTH = 64 };
 /* A number of a structure, and its name in the file. A later format adds names and never changes one. */
 typedef struct {
   const char *name;
-  char type; /* x for gint64, d for double */
   size_t offset;
+  char type;         /* x for gint64, d for double */
   gboolean optional; /* format 1 lacks it */
 } Number;
 

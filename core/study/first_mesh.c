@@ -43,7 +43,7 @@ static Mesh *try_mesh(const HsStudy *study, const HsRim *rim, GError **error) {
 static Mesh *try_more_nodes(const HsStudy *study, int count) {
   while ((count = 2 * (int)ceil(MORE_NODES * count / 2)) <= MOST_TRIED) {
     g_autoptr(HsRim) rim = outline_rim(study->outline, study->settings.mesh.order, count);
-    if (mesh_estimate_nodes(rim, grading_for(study, rim)) > MAX_NODES / 10)
+    if (mesh_estimate_nodes(rim, grading_for(study, rim)) > 0.1 * MAX_NODES)
       break;
     Mesh *mesh = try_mesh(study, rim, NULL);
     if (mesh)

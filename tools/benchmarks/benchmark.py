@@ -100,7 +100,8 @@ def accuracy() -> None:
     for wanted in 3e-2, 3e-3, 3e-4, 3e-5, 3e-6, 1.5e-6, 1e-6, 6e-7:
         timing = best_of_three(lambda: heleshaw(FLOWER, 0.05, {"accuracy": wanted, "output.every": 1}))
         note("parametric", f"accuracy {wanted}", timing.seconds, timing.rim)
-    for nodes, tolerance in (32, 1e-3), (48, 1e-4), (64, 1e-4), (96, 1e-5), (128, 1e-6), (160, 1e-6), (176, 1e-6), (192, 1e-7):
+    tolerances = {32: 1e-3, 48: 1e-4, 64: 1e-4, 96: 1e-5, 128: 1e-6, 160: 1e-6, 176: 1e-6, 192: 1e-7}
+    for nodes, tolerance in tolerances.items():
         times = []
         for _ in range(3):
             started = time.perf_counter()

@@ -49,7 +49,8 @@ def build_release() -> Path:
 
 def heleshaw(modes: Modes, end: float, settings: dict[str, Any], program: Path = PROGRAM) -> Timing:
     shape = {"type": "fourier", "modes": [{"m": m, "cos": c, "sin": s} for m, c, s in modes]}
-    return timed(json.dumps({"physics": {"surface_tension": 0.5}, "shape": shape, "time": {"end": end}}), settings, program)
+    study = {"physics": {"surface_tension": 0.5}, "shape": shape, "time": {"end": end}}
+    return timed(json.dumps(study), settings, program)
 
 
 def timed(text: str, settings: dict[str, Any], program: Path = PROGRAM) -> Timing:

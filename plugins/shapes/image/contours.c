@@ -31,7 +31,7 @@ static gint64 trace_loop(Mask *mask, int start_x, int start_y, GArray *loop, int
     int out_x = dy, out_y = -dx;
     HsVec2 middle = {x + 0.5 + 0.5 * out_x, y + 0.5 + 0.5 * out_y};
     g_array_append_val(loop, middle);
-    enclosed += dy * (dy > 0 ? x + 1 : x);
+    enclosed += (gint64)dy * (dy > 0 ? x + 1 : x);
     *n_cut += !is_within(mask->raster, x + out_x, y + out_y);
     mask->traced[pixel_at(mask->raster, x, y)] |= dx == 1;
     if (is_fluid(mask, x + dx + out_x, y + dy + out_y)) {
