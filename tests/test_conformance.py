@@ -32,7 +32,7 @@ def test_every_combination_relaxes_a_mode(lab, scheme, remesher):
                 solver=solver,
                 remesh=remesher,
                 **({"accuracy": 0.02} if remesher == "adaptive" else {"mesh__boundary_nodes": 24}),
-                time__step=1e-3,
+                time__step=3e-4 if remesher == "adaptive" else 1e-3,
                 output__every=1,
             )
         )

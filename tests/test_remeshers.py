@@ -18,7 +18,8 @@ def test_none_fails_cleanly_where_the_others_finish(lab):
     assert failed.summary["remeshes"] == 0
     assert failed.series["min_quality"].min() > 0 and failed.frames()[-1][0] == failed.summary["time"]
     runs = {name: lab.run(HORSESHOE, "--set", f"remesh={name}") for name in ("periodic", "quality", "curvature")}
-    assert runs["periodic"].summary["remeshes"] == (runs["periodic"].summary["steps"] - 1) // 20
+    short = lab.run(HORSESHOE, "--set", "remesh=periodic", "--set", "time.order=2").summary
+    assert short["remeshes"] == (short["steps"] - 1) // 20
     assert runs["quality"].series["min_quality"].min() > 0.3 and runs["quality"].summary["rim_nodes"] == 256
     assert runs["curvature"].summary["rim_nodes"] < 128
     for run in runs.values():

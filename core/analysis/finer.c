@@ -27,7 +27,10 @@ static double tighten(double value, double factor, double least) {
 static void refine_mesh(GStrvBuilder *overrides, const Settings *settings) {
   const MeshSection *mesh = &settings->mesh;
   double halving = pow(2, mesh->order + 1);
-  set(overrides, "accuracy", tighten(settings->accuracy, halving, FINEST_ACCURACY));
+  /* A mesh is never coarser than this accuracy makes it, so a looser one would give the same mesh twice. */
+  double loosest = mesh->order == 1 ? 5e-3 : 1e-3;
+  double accuracy = settings->accuracy > loosest ? loosest : settings->accuracy;
+  set(overrides, "accuracy", tighten(accuracy, halving, FINEST_ACCURACY));
   set(overrides, "field_accuracy", tighten(settings->field_accuracy, halving, FINEST_ACCURACY));
   set(overrides, "mesh.max_nodes", fmin(4.0 * mesh->max_nodes, MAX_NODES));
   set(overrides, "mesh.offset", fmod(mesh->offset + OFFSET, 1));

@@ -88,7 +88,7 @@ static const HsParam settings[] = {
     HS_PARAM(Settings, solver, PLUGINS, "the linear solvers; each system goes to the first that wants it",
              .kind = HS_SOLVER),
     HS_PARAM(Settings, remesh, PLUGIN,
-             "when and how to remesh; left out, it adapts unless mesh.boundary_nodes is given without accuracy",
+             "when and how to remesh; with mesh.boundary_nodes and no accuracy, the default keeps that count",
              .kind = HS_REMESHER),
     HS_PARAM(Settings, couplings, PLUGINS, "further physics", .kind = HS_COUPLING),
     HS_PARAM(Settings, monitors, PLUGINS, "what looks at each frame", .kind = HS_MONITOR),

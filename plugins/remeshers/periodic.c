@@ -1,13 +1,17 @@
 /* A new mesh after every so many accepted steps. Each loop keeps its number of nodes. */
 #include <heleshaw/remesher.h>
 
+/* Steps of high order can be so long that a mesh does not last for their count. It is then renewed early. */
+static const double FAILING_QUALITY = 0.1;
+
 typedef struct {
   int every;
 } Periodic;
 
 static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacing) {
   const Periodic *self = data;
-  return review->step % self->every ? HS_REMESH_NOTHING : hs_remesh_evenly(&review->mesh->rim, spacing);
+  gboolean due = review->step % self->every == 0 || hs_review_is_worn(review, FAILING_QUALITY);
+  return due ? hs_remesh_evenly(&review->mesh->rim, spacing) : HS_REMESH_NOTHING;
 }
 
 static const HsParam parameters[] = {
@@ -17,5 +21,5 @@ static const HsParam parameters[] = {
 
 static const HsRemesherOps operations = {.decide = decide};
 
-HS_PLUGIN(HS_REMESHER, "periodic", operations, .summary = "remeshes at a fixed count of steps",
+HS_PLUGIN(HS_REMESHER, "periodic", operations, .summary = "remeshes at a fixed count of steps, and before a mesh fails",
           .size = sizeof(Periodic), .parameters = parameters);
