@@ -27,6 +27,7 @@ def areas(run):
     "text, keys",
     [
         (",0,1\n" + rows(OVAL, "{i},{x},{y}"), {}),
+        (",0.0,1.0\n" + rows(OVAL, "{i},{x},{y}"), {}),
         ("0,1\n" + rows(OVAL), {}),
         ("0\t1\n" + rows(OVAL, "{x}\t{y}"), {}),
         ('"x" "y"\n' + rows(OVAL, '"{n}" {x} {y}'), {}),
@@ -41,7 +42,7 @@ def areas(run):
         (rows(OVAL, "{y},{y},{x},{x}"), {"x": 3, "y": 1}),
         ("7,9\n" + rows(OVAL), {"header": True}),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_table_reads_as_the_plain_one_does(lab, text, keys):
     run = start_of(lab, table(lab, text, **keys))
@@ -127,3 +128,9 @@ def test_spurs_and_pinches_are_cleaned(lab):
     assert "1 spur was dropped; 1 pinch was opened" in run.stderr
     assert len(areas(run)) == 1 and run.rim().imag.min() > 18.5
     assert run.series["area"][0] == pytest.approx(2 * np.pi * 9.55**2 + 5, rel=0.02)
+
+
+def test_cleaning_casts_no_doubt_on_a_verification(lab):
+    shape = table(lab, rows(traced(masks.disc(12, 20, 20, 40))))
+    run = lab.run(study(shape, 1, accuracy=1e-3, output__every=1), "--verify")
+    assert "traced on pixels" in run.stderr and run.verdict["trusted"] and not run.verdict["warnings"]

@@ -2,6 +2,7 @@
 
 #include "analysis/finer.h"
 #include "analysis/verdict.h"
+#include "base/log.h"
 #include "results/folder.h"
 #include "results/frames.h"
 #include "results/summary.h"
@@ -49,8 +50,19 @@ static JsonNode *member_of(JsonNode *object, const char *name) {
 
 static char *text_of(JsonNode *node) { return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_dup_string(node) : NULL; }
 
+/* What was said of the input, as the study was read, holds for both runs alike. */
+static char *first_warning_of_run(JsonNode *warnings, const HsStudy *study) {
+  JsonArray *list = warnings && JSON_NODE_HOLDS_ARRAY(warnings) ? json_node_get_array(warnings) : NULL;
+  for (guint k = 0; study && list && k < json_array_get_length(list); k++) {
+    g_autofree char *warning = text_of(json_array_get_element(list, k));
+    if (warning && !g_ptr_array_find_with_equal_func(study->log->messages, warning, g_str_equal, NULL))
+      return g_steal_pointer(&warning);
+  }
+  return NULL;
+}
+
 /* A run that a coupling stopped has no kind of event, and its status stands for one. */
-static gboolean read_ending(const char *directory, Ending *ending, GError **error) {
+static gboolean read_ending(const char *directory, const HsStudy *study, Ending *ending, GError **error) {
   g_autofree char *path = g_build_filename(directory, SUMMARY_FILE, NULL), *text = hs_text_read(path, G_MAXINT, NULL);
   g_autoptr(JsonNode) root = text ? json_from_string(text, NULL) : NULL;
   JsonNode *time = member_of(root, "time"), *warnings = member_of(root, "warnings");
@@ -62,8 +74,7 @@ static gboolean read_ending(const char *directory, Ending *ending, GError **erro
     return FALSE;
   }
   ending->time = json_node_get_double(time);
-  if (warnings && JSON_NODE_HOLDS_ARRAY(warnings) && json_array_get_length(json_node_get_array(warnings)) > 0)
-    ending->warning = text_of(json_array_get_element(json_node_get_array(warnings), 0));
+  ending->warning = first_warning_of_run(warnings, study);
   if (!(ending->event = text_of(member_of(member_of(root, "event"), "kind"))))
     ending->event = g_strdup(g_str_equal(ending->status, "stopped") ? "stopped" : "");
   return TRUE;
@@ -87,7 +98,7 @@ HsVerification *hs_verification_new(const char *directory, GError **error) {
   g_autofree char *path = g_build_filename(directory, STUDY_FILE, NULL);
   /* Holding a folder makes it, which must not follow from a mistyped name. */
   if ((g_file_test(directory, G_FILE_TEST_IS_DIR) && !(self->folder = hs_folder_open(directory, FALSE, error))) ||
-      !read_ending(directory, &self->ending, error) || !(self->times = frames_read_times(directory, error)) ||
+      !read_ending(directory, NULL, &self->ending, error) || !(self->times = frames_read_times(directory, error)) ||
       !(self->study = finer_read_stored(path, error)))
     return NULL;
   if (self->times->len < 2) {
@@ -182,7 +193,8 @@ gboolean hs_verification_finish(HsVerification *self, GError **error) {
                              .n_columns = FIRST_FIELD_COLUMN + (int)self->study->fields->len - FIRST_DECLARED_FIELD};
   g_autofree double *values = g_new0(double, (gsize)differences.n_frames *(gsize)differences.n_columns);
   differences.values = values;
-  if (!read_ending(self->finer_directory, &ending, error) || !compare_runs(self, &ending, &differences, error))
+  if (!read_ending(self->finer_directory, self->study, &ending, error) ||
+      !compare_runs(self, &ending, &differences, error))
     return FALSE;
   g_autofree char *table = verdict_table(&differences),
                   *summary = verdict_summary(&differences, &self->ending, &ending);

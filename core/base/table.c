@@ -72,10 +72,21 @@ static gboolean is_header(const Table *table, const Row *row) {
 
 /* Whether the cells from `first` on count up from 0 or 1, as pandas heads columns that have no names. */
 static gboolean counts_columns(const Row *row, int first) {
-  for (int i = first; i < row->n_cells; i++)
-    if (row->cells[i].length != 1 || *row->cells[i].start != *row->cells[first].start + i - first)
+  double start = 0, value = 0;
+  char mark = 0;
+  if (row->n_cells < first + 2 || !cell_number(row->cells[first], &start, &mark) || (start != 0 && start != 1))
+    return FALSE;
+  for (int i = first + 1; i < row->n_cells; i++)
+    if (!cell_number(row->cells[i], &value, &mark) || value != start + i - first)
       return FALSE;
-  return row->n_cells > first + 1 && (*row->cells[first].start == '0' || *row->cells[first].start == '1');
+  return TRUE;
+}
+
+static gboolean has_single_digits(const Row *row) {
+  for (int i = 0; i < row->n_cells; i++)
+    if (row->cells[i].length != 1)
+      return FALSE;
+  return TRUE;
 }
 
 /* Whether some cell starts as a number would, or as a spreadsheet's error. Units do not. */
@@ -157,8 +168,9 @@ static void pass_numbered_header(Table *table) {
   const char *told = table->choices->header;
   gboolean unnamed = table->header.n_cells == 0 || !is_header(table, &table->header);
   gboolean indexed = row->cells[0].length == 0 && counts_columns(row, 1);
-  if (!unnamed || g_strcmp0(told, "false") == 0 || !(told || indexed || counts_columns(row, 0)) ||
-      (told && table->header.n_cells) || !row_advance_to_data(&next, table->delimiter))
+  if (!unnamed || g_strcmp0(told, "false") == 0 ||
+      !(told || indexed || (has_single_digits(row) && counts_columns(row, 0))) || (told && table->header.n_cells) ||
+      !row_advance_to_data(&next, table->delimiter))
     return;
   if (!told && !indexed)
     table->doubtful = *row;
