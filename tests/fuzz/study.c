@@ -1,4 +1,4 @@
-/* Decoding, YAML, parameter tables, formulas and outlines: all that stands between a study and Gmsh. */
+/* Decoding, YAML, parameter tables, formulas, outlines and the search for a count of nodes that meshes. */
 #include "study/stored.h"
 #include "target.h"
 
