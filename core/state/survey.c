@@ -72,11 +72,13 @@ HsIndicators *survey_state(const HsState *state, const HsState *before) {
   hs_rim_error(&mesh->rim, view.rim_error);
   rim_necks_and_gaps(&mesh->rim, REACH, view.neck, view.gap);
   hs_cell_sizes(mesh, view.cell_size);
-  hs_capillary_lengths(mesh, state->fields[HS_FIELD_PRESSURE], state->study->settings.physics.surface_tension,
-                       view.capillary_length);
   /* Tension alone makes no wave grow. */
-  for (int i = 0; i < n_rim && state->study->settings.couplings.length == 0; i++)
-    view.capillary_length[i] = INFINITY;
+  if (state->study->settings.couplings.length == 0)
+    for (int i = 0; i < n_rim; i++)
+      view.capillary_length[i] = INFINITY;
+  else
+    hs_capillary_lengths(mesh, state->fields[HS_FIELD_PRESSURE], state->study->settings.physics.surface_tension,
+                         view.capillary_length);
   for (int f = 0; f < n_fields; f++) {
     const Declared *field = declared_at(state->study->fields, f);
     view.fields[f] =
