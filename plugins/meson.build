@@ -12,3 +12,6 @@ foreach kind : ['shapes', 'schemes', 'hessians', 'remeshers', 'couplings', 'moni
 endforeach
 
 configure_file(input: 'defaults.ini', output: 'defaults.ini', copy: true, install_dir: plugin_dir)
+
+# The sources are installed as examples for those who write plugins.
+install_subdir('.', install_dir: data_dir / 'plugins', strip_directory: true)

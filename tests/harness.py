@@ -30,6 +30,14 @@ def solute(**keys):
     return {"type": "concentration", **keys}
 
 
+def forcing(**formulas):
+    return {"type": "forcing", **formulas}
+
+
+def membrane(**keys):
+    return {"type": "membrane", **keys}
+
+
 DISC = fourier()
 FLOWER = fourier((2, 0, 0.1), (3, 0.3, 0))
 MIXED = fourier((2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0))

@@ -33,7 +33,8 @@ def watched(steps=4, shape=FLOWER, order=1, **monitor):
     """A frame at every step, and a new mesh at every other."""
     return study(shape, steps * 1e-3, mesh__boundary_nodes=64 * order, mesh__order=order, time__step=1e-3,
                  output__every=1e-3, remesh={"type": "periodic", "every": 2},
-                 couplings=[{"type": "concentration", "initial": "2 + x", "diffusivity": 100}],
+                 couplings=[{"type": "concentration", "initial": "2 + x", "diffusivity": 100},
+                            {"type": "membrane", "initial": "2 + nx"}],
                  monitors=[{"type": "catalyst", **monitor}] if monitor else [])
 
 
@@ -63,7 +64,7 @@ def test_a_script_sees_every_frame_and_changes_nothing(lab, order, triangle):
         mesh, rim, written = frame["input"], frame["rim"], run.frame(frame["index"])
         assert (mesh["points"], mesh["cells"], mesh["type"]) == (row["nodes"], len(written["types"]), triangle)
         assert (rim["points"], rim["type"], rim["fields"]["loop"]) == (rim["cells"], 3, [0, 1])
-        for name in "pressure", "velocity", "c":
+        for name in "pressure", "velocity", "c", "m":
             values = written[name].reshape(mesh["points"], -1)[:, 0]
             assert mesh["fields"][name] == [values.min(), values.max()]
             assert rim["fields"][name] == [values[:rim["points"]].min(), values[:rim["points"]].max()]

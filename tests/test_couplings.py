@@ -122,15 +122,6 @@ def test_a_field_counts_in_the_step_error(lab):
     assert abs(errors[1]) < 1e-5 and abs(errors[0] / errors[1]) > 30
 
 
-def test_a_stiff_reaction_shortens_fixed_steps(lab):
-    run = lab.run(
-        study(
-            DISC, 0.3, couplings=[solute(initial=3, reaction="100 * (1 - c)")], mesh__boundary_nodes=16, time__step=0.1
-        )
-    )
-    assert run.frame()["c"] == pytest.approx(1, abs=1e-6) and "the reaction of 'c'" in run.stderr
-
-
 def test_strong_advection_is_warned_of(lab):
     drift = study(
         DISC,

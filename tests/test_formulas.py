@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from harness import DISC, solute, study
+from harness import DISC, Result, solute, study
 
 FORMULA = """\
 physics: {surface_tension: 1}
@@ -87,3 +87,40 @@ def test_adaptive_steps_see_a_switch_and_a_pulse(lab):
     assert series["centroid_x"][-1] == pytest.approx(0.489, abs=2e-4)
     assert series["mass_d"][-1] / series["mass_d"][0] == pytest.approx(1.6, rel=1e-3)
     assert series["mass_e"][-1] / series["area"][-1] == pytest.approx(1 - np.exp(-0.5), rel=1e-3)
+
+
+def test_constants_reach_every_formula_and_sweeps_reach_them(lab):
+    content = study(
+        {"type": "curve", "x": "a * cos(s)", "y": "a * sin(s)"},
+        0.1,
+        constants={"a": 2, "G": 1},
+        couplings=[{"type": "forcing", "source": "G"}, {"type": "lifting", "gap": "a + t"}],
+        mesh__boundary_nodes=32,
+        sweep={"constants.G": [1, 3]},
+    )
+    folder = lab.run(content, "--set", "constants.a=3").folder
+    areas = [Result(folder / f"case-00{k}").series["area"][-1] for k in (0, 1)]
+    assert areas == pytest.approx(9 * np.pi * np.exp([0.1, 0.3]) * 3 / 3.1, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "constants, message",
+    [
+        ({"t": 1}, "the name 't' is reserved"),
+        ({"c": 1}, "the name 'c' is already taken"),
+        ({"nx": 1}, "constants.nx needs another name"),
+        ({"2k": 1}, "must be a letter followed by"),
+        ({"k": "many"}, "constants.k must be a finite number"),
+        ({"k": 1, "K": 2}, "letter case does not tell keys apart"),
+        ([1, 2], "must be a map from names to numbers"),
+        ({"gain": 1}, "did you mean 'gain'"),
+    ],
+)
+def test_bad_constants_are_refused(lab, constants, message):
+    pushing = {"type": "concentration", "rim_pressure": "gian * c"}
+    assert message in lab.refuse(study(DISC, 1, constants=constants, couplings=[pushing], mesh__boundary_nodes=16))
+
+
+def test_a_constant_that_nothing_uses_is_warned_of(lab):
+    content = study(DISC, 0.1, constants={"gain": 1}, mesh__boundary_nodes=16)
+    assert "no formula uses constants.gain" in lab.run(content).stderr

@@ -7,9 +7,9 @@ from harness import FLOWER, MIXED, ROOT, fourier, orders, reference_curve, study
 
 
 def test_the_reference_solver_reproduces_the_stored_curves():
-    curve, end, rotation = spectral.REFERENCES["mixed"]
+    curve, end, physics = spectral.REFERENCES["mixed"]
     assert (
-        spectral.distance(spectral.evolve(curve, end, 0.5, rotation, n=96, tolerance=1e-8), reference_curve("mixed"))
+        spectral.distance(spectral.evolve(curve, end, *physics, n=96, tolerance=1e-8), reference_curve("mixed"))
         < 2e-7
     )
 

@@ -132,3 +132,13 @@ def test_bad_parameters_are_refused(lab):
 def test_the_ready_study(lab):
     run = lab.run(ROOT / "studies" / "pictures.yaml", "--quiet", "--set", "time.end=0.02")
     assert run.stderr == "" and Picture(run, "c", 1).fluid.any() and Picture(run, "pressure", 1).fluid.any()
+
+
+def test_a_field_on_the_rim_is_a_band_along_it(lab):
+    content = pictured(field="m")
+    content["couplings"] = [{"type": "membrane", "initial": "5 + ny"}]
+    picture = Picture(lab.run(content), "m")
+    left, right, top, bottom = picture.box()
+    rows, _ = np.nonzero(picture.inner)
+    assert not picture.fluid[(top + bottom) // 2, (left + right) // 2]
+    assert np.abs(picture.values() - (bottom - rows) / (bottom - top)).max() < 0.05

@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from harness import DISC, ROOT, fourier, heleshaw, study
+from harness import DISC, FLOWER, ROOT, forcing, fourier, heleshaw, solute, study
 
 EXAMPLE = ROOT / "docs" / "examples" / "logistic.c"
 
@@ -55,6 +55,29 @@ def test_the_guides_example(lab, build, scheme):
     assert series["growth"] == pytest.approx(2 * (1 - area / 9), rel=1e-12)
     rate = -series["growth"] / 2 - 0.02 * 6 / (area / np.pi) ** 1.5
     assert np.log(series["cos_2"][-1] / series["cos_2"][0]) == pytest.approx(np.trapz(rate, t), rel=0.01)
+
+
+def test_the_guides_example_with_a_field(lab, build):
+    """The same model from formulas gives the same run."""
+    source = EXAMPLE.with_name("oxygen.c").read_text()
+    assert len(source.splitlines()) < 100
+    build(source, "oxygen.so")
+    uptake = "oxygen / (0.5 + oxygen)"
+    formulas = [solute(name="oxygen", rim_value=1, reaction=f"-{uptake}"), forcing(source=f"{uptake} - 0.4")]
+    own, built_in = (
+        lab.run(study(FLOWER, 1, plugin_path=["plugins"], couplings=couplings, mesh__boundary_nodes=64)).series[-1]
+        for couplings in (["oxygen"], formulas)
+    )
+    assert own["area"] > 4 and (own["area"], own["mass_oxygen"]) == pytest.approx(
+        (built_in["area"], built_in["mass_oxygen"]), rel=1e-7
+    )
+
+
+def test_an_installed_source_builds_as_a_plugin_of_one_s_own(lab, build, installed):
+    source = (installed.prefix / "share" / "heleshaw" / "plugins" / "couplings" / "forcing.c").read_text()
+    build(source.replace('"forcing"', '"mine"'), "mine.so")
+    content = study(DISC, 0.1, plugin_path=["plugins"], couplings=[{"type": "mine", "force_x": 2}], accuracy=1e-3)
+    assert lab.run(content).series["centroid_x"][-1] == pytest.approx(0.2, rel=1e-4)
 
 
 def coupling(name="mine", operations=".force = force", rest="", speed=1):
@@ -136,6 +159,11 @@ def test_a_plugin_from_before_the_tables_grew(lab, build):
 def test_a_forcing_that_is_not_finite_names_its_plugin(lab, build):
     build(coupling(speed="NAN"), "mine.so")
     assert "the coupling 'mine' gave a forcing that is not finite" in lab.run(uses(), status=1).stderr
+
+
+def test_a_drag_that_was_not_announced_is_not_ignored(lab, build):
+    build(coupling().replace("return TRUE;", "forcing->drag[0] = 1; return TRUE;"), "mine.so")
+    assert "without having called hs_setup_require" in lab.run(uses(), status=1).stderr
 
 
 NEEDY = """

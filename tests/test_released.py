@@ -44,6 +44,12 @@ def test_a_released_scheme_and_remesher(lab, old_plugins, scheme, nodes, error):
     assert run.error("flower") < error and run.summary["remeshes"] > 0 and abs(run.summary["area_drift"]) < 1e-10
 
 
+@pytest.mark.parametrize("coupling", [{"type": "forcing", "tension": 2}, {"type": "forcing", "drag": 1}, "repulsion"])
+def test_a_released_scheme_is_refused_a_law_that_it_would_ignore(lab, old_plugins, coupling):
+    content = study(DISC, 1, plugin_path=old_plugins, scheme="old-parametric", couplings=[coupling])
+    assert "which the scheme 'old-parametric' does not honour" in lab.refuse(content)
+
+
 def test_released_couplings_and_a_monitor(lab, old_plugins):
     couplings = [solute(type="old-concentration", reaction="-c"), {"type": "old-logistic", "rate": 2, "capacity": 9}]
     run = lab.run(

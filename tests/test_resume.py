@@ -33,6 +33,20 @@ LONG = {
         time__tolerance=1e-3,
         remesh="curvature",
     ),
+    "membranes that collide": study(
+        [fourier(center=[-1.05, 0.2]), fourier(center=[1.05, 0])],
+        0.5,
+        couplings=[
+            {"type": "concentration", "name": "n", "steady": True, "rim_flux": "n - m", "reaction": "-n^2"},
+            {"type": "membrane", "initial": "1 + nx / 2", "exchange": {"with": "n", "rate": "n - m"}},
+            {"type": "forcing", "force_x": "-x", "tension": "m", "drag": 0.1},
+            "repulsion",
+        ],
+        mesh__boundary_nodes=96,
+        time__tolerance=1e-4,
+        remesh={"type": "periodic", "every": 11},
+        output__every=0.005,
+    ),
     "explicit": study(fourier((2, 0.1, 0)), 2, scheme="explicit", mesh__boundary_nodes=32, time__step=5e-4),
 }
 SHORT = study(fourier((2, 0.1, 0)), 0.02, scheme="curl-penalized", mesh__boundary_nodes=32, time__step=1e-3)

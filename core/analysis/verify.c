@@ -3,6 +3,7 @@
 #include "analysis/finer.h"
 #include "analysis/verdict.h"
 #include "base/log.h"
+#include "fem/locate.h"
 #include "results/folder.h"
 #include "results/frames.h"
 #include "results/summary.h"
@@ -125,19 +126,17 @@ double hs_verification_end(const HsVerification *verification) { return verifica
 
 /* The first run's field is taken at the finer run's nodes, so that its error between its own nodes counts too.
  * Where the shapes have parted, only the nodes that lie in both count. */
-static double field_difference(const Frame *first, const Frame *finer, const HsLocation *locations, const char *name) {
-  const double *coarse = frame_field(first, name), *fine = frame_field(finer, name);
+static double field_difference(const Frame *first, const Frame *finer, const HsLocation *locations,
+                               const Declared *field) {
+  const double *coarse = frame_field(first, field->name), *fine = frame_field(finer, field->name);
   if (!coarse || !fine)
     return NAN;
   double difference = 0, size = 0;
-  for (int i = 0; i < finer->mesh.n_nodes; i++) {
+  for (int i = 0; i < place_nodes(&finer->mesh, field->place); i++) {
     size = fmax(size, fabs(fine[i]));
-    if (!locations[i].inside)
-      continue;
-    double value = 0;
-    for (int a = 0; a < first->mesh.nodes_per_cell; a++)
-      value += locations[i].basis[a] * coarse[hs_mesh_cell(&first->mesh, locations[i].cell)[a]];
-    difference = fmax(difference, fabs(value - fine[i]));
+    if (locations[i].inside)
+      difference =
+          fmax(difference, fabs(location_value(&first->mesh, field->place, &locations[i], coarse, 1) - fine[i]));
   }
   return difference > 0 ? difference / fmax(size, difference) : 0;
 }
@@ -150,11 +149,12 @@ static gboolean compare_frames(const HsVerification *self, int index, int finer_
   row[RIM_COLUMN] = hs_points_distance(first->loops, finer->loops);
   const GArray *fields = self->study->fields;
   g_autofree HsLocation *locations = g_new(HsLocation, finer->mesh.n_nodes);
-  if (fields->len > FIRST_DECLARED_FIELD)
-    hs_mesh_locate(&first->mesh, finer->mesh.n_nodes, finer->x, locations);
-  for (int f = FIRST_DECLARED_FIELD; f < (int)fields->len; f++)
-    row[FIRST_FIELD_COLUMN + f - FIRST_DECLARED_FIELD] =
-        field_difference(first, finer, locations, declared_at(fields, f)->name);
+  for (int f = FIRST_DECLARED_FIELD; f < (int)fields->len; f++) {
+    const Declared *field = declared_at(fields, f);
+    if (f == FIRST_DECLARED_FIELD || field->place != declared_at(fields, f - 1)->place)
+      place_locate(&first->mesh, field->place, place_nodes(&finer->mesh, field->place), finer->x, locations);
+    row[FIRST_FIELD_COLUMN + f - FIRST_DECLARED_FIELD] = field_difference(first, finer, locations, field);
+  }
   return TRUE;
 }
 

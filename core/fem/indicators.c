@@ -55,7 +55,7 @@ void hs_capillary_lengths(const HsMesh *mesh, const double *pressure, double sur
   const HsRim *rim = &mesh->rim;
   g_autofree HsVec2 *normals = g_new(HsVec2, rim->n_nodes);
   g_autofree double *rise = g_new0(double, rim->n_nodes), *n_cells = g_new0(double, rim->n_nodes);
-  hs_rim_area_gradient(rim, normals);
+  hs_rim_normals(rim, normals);
   for (int c = 0; c < mesh->n_cells; c++) {
     const int *nodes = hs_mesh_cell(mesh, c);
     if (MIN(nodes[0], MIN(nodes[1], nodes[2])) >= rim->n_nodes)
@@ -64,7 +64,7 @@ void hs_capillary_lengths(const HsMesh *mesh, const double *pressure, double sur
     gradient_at_nodes(mesh, c, pressure, gradient);
     for (int a = 0; a < mesh->nodes_per_cell; a++)
       if (nodes[a] < rim->n_nodes)
-        rise[nodes[a]] += (hs_dot(gradient[a], hs_unit(normals[nodes[a]])) - rise[nodes[a]]) / ++n_cells[nodes[a]];
+        rise[nodes[a]] += (hs_dot(gradient[a], normals[nodes[a]]) - rise[nodes[a]]) / ++n_cells[nodes[a]];
   }
   /* A ripple of the rim has large pressure gradients of both signs, which smoothing cancels. */
   for (int pass = 0; pass < SMOOTHING_PASSES; pass++) {
@@ -124,5 +124,25 @@ void hs_field_error(const HsMesh *mesh, const double *field, double *errors) {
       square += (d.xx * d.xx + d.xy * d.xy + d.yx * d.yx + d.yy * d.yy) / 3;
     }
     errors[c] = sqrt(square) * (mesh->order == 1 ? 0.3 * errors[c] : 0.025 * errors[c] * errors[c]);
+  }
+}
+
+/* The highest derivative on an edge, as a divided difference. */
+static double edge_derivative(const HsRim *rim, int first, const double *field) {
+  int second = rim->next[first];
+  double slope = (field[second] - field[first]) / hs_rim_spacing(rim, first);
+  if (rim->order == 1)
+    return slope;
+  double next_slope = (field[rim->next[second]] - field[second]) / hs_rim_spacing(rim, second);
+  return 2 * (next_slope - slope) / (hs_rim_spacing(rim, first) + hs_rim_spacing(rim, second));
+}
+
+/* The constants are those of Lagrange interpolation, with the next derivative taken from the larger jump at an end. */
+void hs_rim_field_error(const HsRim *rim, const double *field, double *errors) {
+  for (int i = 0; i < rim->n_nodes; i += rim->order) {
+    double own = edge_derivative(rim, i, field), length = hs_distance(rim->x[i], rim->x[next_vertex(rim, i)]);
+    double jump = fmax(fabs(edge_derivative(rim, previous_vertex(rim, i), field) - own),
+                       fabs(edge_derivative(rim, next_vertex(rim, i), field) - own));
+    errors[i / rim->order] = jump * (rim->order == 1 ? length / 8 : length * length / (72 * sqrt(3)));
   }
 }

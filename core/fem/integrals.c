@@ -1,25 +1,33 @@
 #include "fem/integrals.h"
 
-#include "mesh/element.h"
-
-double *drop_integrals(const HsMesh *mesh, const double *field) {
-  double *integrals = g_new0(double, mesh->n_drops);
-  for (int c = 0; c < mesh->n_cells; c++) {
-    HsCell cell;
-    cell_weights_at(&cell, mesh, c);
-    double sum = 0;
-    for (int k = 0; k < cell.n_points; k++)
-      sum += cell.weight[k] * hs_cell_value(&cell, k, field);
-    integrals[mesh->drop[cell.nodes[0]]] += sum;
+double *node_volumes(const HsMesh *mesh, Place place) {
+  double *volumes = g_new0(double, place_nodes(mesh, place));
+  for (int e = 0; e < place_elements(mesh, place); e++) {
+    Element element;
+    const HsCell *cell = &element.cell;
+    element_weights_at(&element, mesh, place, e);
+    for (int a = 0; a < cell->n_nodes; a++) {
+      double share = 0;
+      for (int k = 0; k < cell->n_points; k++)
+        share += cell->weight[k] * cell->basis[k][a];
+      volumes[cell->nodes[a]] += share;
+    }
   }
+  return volumes;
+}
+
+double *piece_integrals(const HsMesh *mesh, Place place, const double *volumes, const double *field) {
+  double *integrals = g_new0(double, place_pieces(mesh, place));
+  for (int i = 0; i < place_nodes(mesh, place); i++)
+    integrals[place_piece_of(mesh, place, i)] += volumes[i] * field[i];
   return integrals;
 }
 
 double hs_integral(const HsMesh *mesh, const double *field) {
-  g_autofree double *integrals = drop_integrals(mesh, field);
+  g_autofree double *volumes = node_volumes(mesh, IN_BULK);
   double sum = 0;
-  for (int d = 0; d < mesh->n_drops; d++)
-    sum += integrals[d];
+  for (int i = 0; i < mesh->n_nodes; i++)
+    sum += volumes[i] * field[i];
   return sum;
 }
 
@@ -35,14 +43,16 @@ void hs_add_mass_product(const HsMesh *mesh, double factor, const double *field,
   }
 }
 
-void restore_integrals(const HsMesh *mesh, double *field, const double *integrals) {
-  g_autofree double *magnitude = g_new(double, mesh->n_nodes);
-  for (int i = 0; i < mesh->n_nodes; i++)
+void restore_integrals(const HsMesh *mesh, Place place, const double *volumes, double *field, const double *integrals) {
+  int n = place_nodes(mesh, place);
+  g_autofree double *magnitude = g_new0(double, n);
+  for (int i = 0; i < n; i++)
     magnitude[i] = fabs(field[i]);
-  g_autofree double *held = drop_integrals(mesh, field), *capacity = drop_integrals(mesh, magnitude);
-  for (int i = 0; i < mesh->n_nodes; i++) {
-    int d = mesh->drop[i];
-    if (capacity[d] > 0)
-      field[i] += (integrals[d] - held[d]) / capacity[d] * magnitude[i];
+  g_autofree double *held = piece_integrals(mesh, place, volumes, field);
+  g_autofree double *capacity = piece_integrals(mesh, place, volumes, magnitude);
+  for (int i = 0; i < n; i++) {
+    int piece = place_piece_of(mesh, place, i);
+    if (capacity[piece] > 0)
+      field[i] += (integrals[piece] - held[piece]) / capacity[piece] * magnitude[i];
   }
 }

@@ -1,11 +1,13 @@
-/* Integrals of a nodal field, drop by drop. */
+/* Integrals of a nodal field, drop by drop in the bulk and loop by loop on the rim. The caller frees each array. */
 #pragma once
 
-#include <heleshaw/fem.h>
+#include "mesh/element.h"
 
-/* Each drop's integral of the field. The caller frees the array. */
-double *drop_integrals(const HsMesh *mesh, const double *field);
+/* The integral of each node's basis function. The two functions below take these as `volumes`. */
+double *node_volumes(const HsMesh *mesh, Place place);
 
-/* Corrects the field until the drops hold `integrals`. Each value changes in proportion to its magnitude, and so
+double *piece_integrals(const HsMesh *mesh, Place place, const double *volumes, const double *field);
+
+/* Corrects the field until the pieces hold `integrals`. Each value changes in proportion to its magnitude, and so
  * keeps its sign. */
-void restore_integrals(const HsMesh *mesh, double *field, const double *integrals);
+void restore_integrals(const HsMesh *mesh, Place place, const double *volumes, double *field, const double *integrals);

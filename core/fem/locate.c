@@ -1,5 +1,5 @@
-/* Finding the cell that holds a point. */
-#include "mesh/element.h"
+#include "fem/locate.h"
+
 #include "mesh/geometry.h"
 
 /* Inverts a cell's map by Newton's method, which a straight cell ends in one round. Returns the least barycentric
@@ -48,4 +48,41 @@ void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLo
       }
     }
   }
+}
+
+static double edge_length(const HsMesh *mesh, int edge) {
+  return hs_distance(mesh->x[element_node(mesh, ON_RIM, edge, 0)],
+                     mesh->x[element_node(mesh, ON_RIM, edge, mesh->order)]);
+}
+
+static void locate_on_rim(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations) {
+  g_autoptr(BoxTree) tree = box_tree_new();
+  for (int e = 0; e < mesh->rim.n_edges; e++)
+    box_tree_add(tree, box_around(1, (HsVec2[]){element_centre(mesh, ON_RIM, e)}, 2 * edge_length(mesh, e)), e);
+  for (int i = 0; i < n_points; i++) {
+    int n_near = 0;
+    const int *near = box_tree_search(tree, box_around(1, &points[i], 0), &n_near);
+    double least = INFINITY;
+    locations[i] = (HsLocation){.cell = -1};
+    for (int k = 0; k < n_near; k++) {
+      HsLocation location = {.cell = near[k]};
+      double distance = hs_distance(points[i], edge_nearest(&mesh->rim, near[k], points[i], location.basis));
+      location.inside = distance < edge_length(mesh, near[k]) / 10;
+      if (distance < least) {
+        least = distance;
+        locations[i] = location;
+      }
+    }
+  }
+}
+
+void place_locate(const HsMesh *mesh, Place place, int n_points, const HsVec2 *points, HsLocation *locations) {
+  (place == ON_RIM ? locate_on_rim : hs_mesh_locate)(mesh, n_points, points, locations);
+}
+
+double location_value(const HsMesh *mesh, Place place, const HsLocation *location, const double *field, gsize stride) {
+  double value = 0;
+  for (int a = 0; a < place_element_size(mesh, place); a++)
+    value += location->basis[a] * field[stride * element_node(mesh, place, location->cell, a)];
+  return value;
 }

@@ -127,16 +127,23 @@ static inline void add_cells(HsSystem *system, const HsStep *step, HsMixedForm f
   }
 }
 
-/* The term (c / 2) <g, w x w'>, with w = u - U for the drop's velocity U. On an edge, <1, w x w'> = w_a x w_b.
- * The determinant makes p push on the moved rim. Unless g does too, their difference drives the nodes along it. */
-static void add_swept_pressure(HsSystem *system, const HsStep *step, double c) {
+/* The drag, and the term (c / 2) <g, w x w'>, with w = u - U for the drop's velocity U. On an edge,
+ * <1, w x w'> = w_a x w_b. The determinant makes p push on the moved rim. Unless g and the drag do too, their
+ * difference drives the nodes along it. */
+static void add_edges(HsSystem *system, const HsStep *step, double c) {
   const HsRim *rim = &step->mesh->rim;
+  const HsForcing *forcing = step->forcing;
+  const HsVec2 *last_velocity = (const HsVec2 *)hs_state_field(step->state, HS_FIELD_VELOCITY);
   HsVec2 *force = hs_system_velocities(system->load);
   hs_matrix_clear(system->edges);
   for (int a = 0; a < rim->n_nodes; a++) {
     int b = rim->next[a];
-    double twist = c * (step->forcing->rim_pressure[a] + step->forcing->rim_pressure[b]) / 4;
-    const double block[4][4] = {{0, 0, 0, twist}, {0, 0, -twist, 0}};
+    HsEdge edge;
+    hs_edge_at(&edge, rim, a);
+    HsVec2 resistance = hs_add_scaled(hs_scale(forcing->drag[a], last_velocity[a]), forcing->drag[b], last_velocity[b]);
+    double twist = c * (forcing->rim_pressure[a] + forcing->rim_pressure[b] + hs_dot(resistance, edge.normal[0])) / 4;
+    double block[4][4] = {{0, 0, 0, twist}, {0, 0, -twist, 0}};
+    hs_edge_add_drag(step, &edge, &block[0][0], 4);
     hs_matrix_add(system->edges, a, &block[0][0], 4);
     HsVec2 turned = hs_right(hs_state_drop_velocity(step->state, step->mesh->drop[a]));
     force[a] = hs_add_scaled(force[a], twist, turned);
@@ -156,8 +163,9 @@ __attribute__((flatten)) static void linearize(HsSystem *system, const HsStep *s
     add_cells(system, step, form, hs_system_velocities(system->unknowns),
               hs_system_pressures(system, system->unknowns));
     hs_matrix_apply(system->cells, 1, system->unknowns, system->load);
-    add_swept_pressure(system, step, form.determinant_weight);
   }
+  if (system->edges)
+    add_edges(system, step, form.determinant_weight);
 }
 
 static HsSystem *mixed_system(const HsStep *step, HsMixedForm form) {
@@ -168,7 +176,7 @@ static HsSystem *mixed_system(const HsStep *step, HsMixedForm form) {
     for (int c = 0; c < mesh->n_cells; c++)
       unknowns_of(mesh, hs_mesh_cell(mesh, c), unknowns + (gsize)SIZE * c);
     system->cells = hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, mesh->n_cells, SIZE, unknowns);
-    if (form.determinant_weight != 0)
+    if (form.determinant_weight != 0 || step->capabilities & HS_RIM_DRAG)
       system->edges = perimeter_matrix(step->workspace, &mesh->rim, system->n_unknowns);
   }
   return system;
@@ -211,7 +219,8 @@ static double ripple_limit(const HsStep *step, double alpha) {
     double radius = hs_rim_loop_radius(rim, l);
     for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++) {
       double h = hs_rim_spacing(rim, i);
-      limit = MIN(limit, (0.11 * h + 2 * alpha / h) * radius * radius / step->forcing->mobility[i]);
+      limit = MIN(limit, (0.11 * h + 2 * alpha / h) * radius * radius /
+                             (step->forcing->mobility[i] * step->forcing->tension[i]));
     }
   }
   return limit / step->surface_tension;

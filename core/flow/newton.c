@@ -6,6 +6,7 @@
 #include "flow/newton.h"
 
 #include "flow/predictor.h"
+#include "flow/terms.h"
 #include "solver/matrix.h"
 
 #include <float.h>
@@ -13,12 +14,6 @@
 
 /* After this many damped iterations, a shorter step is the quicker way. */
 enum { MOST_DAMPED = 12 };
-
-typedef struct {
-  HsMatrix *terms[3]; /* the perimeter's first */
-  int n_terms;
-  HsSolver *solver;
-} Jacobian;
 
 /* What one solve leaves for the next. */
 typedef struct {
@@ -31,19 +26,16 @@ typedef struct {
   const HsStep *step;
   HsLinearizeFunc linearize;
   gconstpointer data;
-  const Jacobian *jacobian;
-  double *residual; /* minus the Lagrangian's gradient */
+  const Terms *jacobian; /* the perimeter's matrix is the first */
+  double *residual;      /* minus the Lagrangian's gradient */
   double *change;
 } Newton;
 
-static const Jacobian *jacobian_of(const HsSystem *system, const HsStep *step) {
-  Jacobian *jacobian = hs_workspace_cache(step->workspace, "hs.newton.jacobian", sizeof *jacobian);
-  if (!jacobian->solver) {
-    HsMatrix *perimeter = perimeter_matrix(step->workspace, &step->mesh->rim, system->n_unknowns);
-    *jacobian = (Jacobian){.terms = {perimeter, system->cells, system->edges}, .n_terms = system->edges ? 3 : 2};
-    jacobian->solver = hs_solver_new(step->workspace, jacobian->n_terms, jacobian->terms);
-  }
-  return jacobian;
+static const Terms *jacobian_of(const HsSystem *system, const HsStep *step) {
+  HsMatrix **perimeter = hs_workspace_cache(step->workspace, "hs.newton.perimeter", sizeof(HsMatrix *));
+  if (!*perimeter)
+    *perimeter = perimeter_matrix(step->workspace, &step->mesh->rim, system->n_unknowns);
+  return terms_get(system, step, *perimeter, "hs.newton.jacobian");
 }
 
 static void update_residual(const Newton *newton) {
@@ -52,10 +44,9 @@ static void update_residual(const Newton *newton) {
   if (newton->linearize)
     newton->linearize(system, step, newton->data);
   memcpy(newton->residual, system->load, system->n_unknowns * sizeof(double));
-  for (int t = 1; t < newton->jacobian->n_terms; t++)
-    hs_matrix_apply(newton->jacobian->terms[t], -1, system->unknowns, newton->residual);
-  hs_perimeter_gradient(&step->mesh->rim, -step->surface_tension, step->dt, hs_system_velocities(system->unknowns),
-                        hs_system_velocities(newton->residual));
+  for (int t = 1; t < newton->jacobian->count; t++)
+    hs_matrix_apply(newton->jacobian->matrices[t], -1, system->unknowns, newton->residual);
+  hs_perimeter_pull(step, step->dt, hs_system_velocities(system->unknowns), hs_system_velocities(newton->residual));
 }
 
 /* The largest fraction, up to 1, of `change` that shortens no edge by more than three quarters.
@@ -78,8 +69,8 @@ static double search_line(const Newton *newton) {
   int n = 2 * system->n_velocities;
   double *curvature = memset(newton->residual, 0, system->n_unknowns * sizeof(double));
   memset(newton->change + n, 0, (system->n_unknowns - n) * sizeof(double));
-  for (int t = 0; t < newton->jacobian->n_terms; t++)
-    hs_matrix_apply(newton->jacobian->terms[t], 1, newton->change, curvature);
+  for (int t = 0; t < newton->jacobian->count; t++)
+    hs_matrix_apply(newton->jacobian->matrices[t], 1, newton->change, curvature);
   double descent = fabs(vector_dot(n, newton->change, curvature));
 
   double taken = 0;
@@ -102,7 +93,7 @@ static double rounding_speed(const HsStep *step) {
   const HsRim *rim = &step->mesh->rim;
   double noise = 0;
   for (int i = 0; i < rim->n_nodes; i++)
-    noise = fmax(noise, step->forcing->mobility[i] / pow(hs_rim_spacing(rim, i), 2));
+    noise = fmax(noise, step->forcing->mobility[i] * step->forcing->tension[i] / pow(hs_rim_spacing(rim, i), 2));
   return 100 * DBL_EPSILON * step->surface_tension * noise;
 }
 
@@ -129,8 +120,8 @@ static gboolean iterate(const Newton *newton, Carryover *carryover, HsMotion *mo
   int damped = 0;
   update_residual(newton);
   while (motion->iterations < settings->max_iterations) {
-    perimeter_hessian(newton->jacobian->terms[0], &step->mesh->rim, step->surface_tension, step->dt,
-                      hs_system_velocities(system->unknowns), hessian, carryover->caution);
+    perimeter_hessian(newton->jacobian->matrices[0], step, hs_system_velocities(system->unknowns), hessian,
+                      carryover->caution);
     /* A correction that is likely to be below the tolerance needs few digits. A nonlinear constraint needs more,
      * because the residual of the last solve remains as an error in the area. */
     double accuracy = carryover->easy && motion->iterations == 0 ? 3e-2 : 1e-3;

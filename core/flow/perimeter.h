@@ -15,9 +15,14 @@ static inline HsVec2 deformed_edge(const HsRim *rim, double dt, const HsVec2 *ve
   return hs_add_scaled(hs_sub(rim->x[next], rim->x[node]), dt, hs_sub(velocity[next], velocity[node]));
 }
 
+/* The mean of sigma times its factor, on the edge from a node to the next. */
+static inline double edge_tension(const HsStep *step, int node) {
+  return step->surface_tension * (step->forcing->tension[node] + step->forcing->tension[step->mesh->rim.next[node]]) /
+         2;
+}
+
 /* A matrix on the rim's edges, with the velocity of node i as unknowns 2 i and 2 i + 1. */
 HsMatrix *perimeter_matrix(HsWorkspace *workspace, const HsRim *rim, int n_unknowns);
 
-/* Sets `matrix` to (sigma dt / dS) <H du', v'>. */
-void perimeter_hessian(HsMatrix *matrix, const HsRim *rim, double sigma, double dt, const HsVec2 *velocity,
-                       Hessian hessian, double caution);
+/* Sets `matrix` to (sigma tension dt / dS) <H du', v'>. */
+void perimeter_hessian(HsMatrix *matrix, const HsStep *step, const HsVec2 *velocity, Hessian hessian, double caution);

@@ -1,5 +1,5 @@
 /* The layout and the load that velocity-pressure systems share. */
-#include <heleshaw/scheme.h>
+#include "flow/terms.h"
 
 #include <string.h>
 
@@ -29,10 +29,18 @@ void hs_system_reset_load(HsSystem *system, const HsStep *step) {
     outflow[i] = -step->forcing->inflow[i];
 }
 
+void hs_edge_add_drag(const HsStep *step, const HsEdge *edge, double *block, int stride) {
+  for (int k = 0; k < edge->n_points; k++) {
+    HsVec2 first = hs_scale(edge->basis[k][0], edge->normal[k]), second = hs_scale(edge->basis[k][1], edge->normal[k]);
+    const double across[] = {first.x, first.y, second.x, second.y};
+    double drag = edge->weight[k] * hs_edge_value(edge, k, step->forcing->drag);
+    for (int i = 0; i < 4; i++)
+      for (int j = 0; j < 4; j++)
+        block[i * stride + j] += drag * across[i] * across[j];
+  }
+}
+
 gboolean hs_system_solve(const HsSystem *system, const HsStep *step, const double *load, double *x, double tolerance,
                          GError **error) {
-  HsSolver **solver = hs_workspace_cache(step->workspace, "hs.system.solver", sizeof(HsSolver *));
-  if (!*solver)
-    *solver = hs_solver_new(step->workspace, system->edges ? 2 : 1, (HsMatrix *[]){system->cells, system->edges});
-  return hs_solver_solve(*solver, load, x, tolerance, error);
+  return hs_solver_solve(terms_get(system, step, NULL, "hs.system.terms")->solver, load, x, tolerance, error);
 }

@@ -1,4 +1,5 @@
 /* How near the rim comes to itself. */
+#include "mesh/element.h"
 #include "mesh/geometry.h"
 #include "mesh/rim.h"
 
@@ -130,5 +131,31 @@ void rim_necks_and_gaps(const HsRim *rim, double n_spacings, double *necks, doub
     measure_widths(&survey, i, n_spacings * hs_rim_spacing(rim, i), across);
     necks[i] = across[ACROSS_FLUID];
     gaps[i] = across[ACROSS_AIR];
+  }
+}
+
+/* It rises smoothly from 0 to 1 as the way along the rim grows from DETOUR to twice as many widths. */
+static double separateness(Gap gap) {
+  double s = fmin(gap.way / (DETOUR * gap.width) - 1, 1);
+  return s * s * (3 - 2 * s);
+}
+
+void hs_rim_gaps(const HsRim *rim, double reach, HsGap *gaps) {
+  g_auto(Survey) survey = survey_new(rim);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    int n_near = 0;
+    const int *near = box_tree_search(survey.segments, box_around(1, &rim->x[i], reach), &n_near);
+    gaps[i] = (HsGap){.node = i, .edge = -1, .width = INFINITY};
+    for (int k = 0; k < n_near; k++) {
+      Gap straight;
+      if (gap_to_segment(&survey, i, near[k], &straight) != ACROSS_AIR)
+        continue;
+      HsGap gap = {.node = i, .edge = near[k] / rim->order};
+      HsVec2 across = hs_sub(edge_nearest(rim, gap.edge, rim->x[i], gap.basis), rim->x[i]);
+      gap.direction = hs_unit(across);
+      gap.width = hs_norm(across) / separateness(straight);
+      if (gap.width < fmin(gaps[i].width, reach))
+        gaps[i] = gap;
+    }
   }
 }

@@ -20,6 +20,7 @@ typedef struct {
   HsVec2 cell_point[HS_CELL_POINTS], cell_gradient[HS_CELL_POINTS][HS_CELL_NODES];
   double edge_weight[HS_EDGE_POINTS], edge_basis[HS_EDGE_POINTS][HS_EDGE_NODES];
   double edge_slope[HS_EDGE_POINTS][HS_EDGE_NODES];
+  double edge_as_cell[HS_EDGE_POINTS][HS_CELL_NODES]; /* edge_basis, with the rows of a cell */
 } Rule;
 
 /* The three points with barycentric coordinates (1 - 2 s, s, s), in every order. */
@@ -33,16 +34,22 @@ static void add_orbit(Rule *rule, int order, int first, double s, double weight)
 }
 
 /* An edge is the side y = 0 of the reference triangle. */
-static void add_edge_point(Rule *rule, int order, int k, double s, double weight) {
+static void edge_basis_at(int order, double s, double *basis, double *slopes) {
   double values[HS_CELL_NODES] = {0};
   HsVec2 gradients[HS_CELL_NODES] = {0};
   reference_basis(order, hs_vec2(s, 0), values, gradients);
   const int along[] = {0, order == 1 ? 1 : 3, 1};
-  rule->edge_weight[k] = weight;
   for (int a = 0; a <= order; a++) {
-    rule->edge_basis[k][a] = values[along[a]];
-    rule->edge_slope[k][a] = gradients[along[a]].x;
+    basis[a] = values[along[a]];
+    slopes[a] = gradients[along[a]].x;
   }
+}
+
+static void add_edge_point(Rule *rule, int order, int k, double s, double weight) {
+  rule->edge_weight[k] = weight;
+  edge_basis_at(order, s, rule->edge_basis[k], rule->edge_slope[k]);
+  for (int a = 0; a <= order; a++)
+    rule->edge_as_cell[k][a] = rule->edge_basis[k][a];
 }
 
 static const Rule *rule_for(int order) {
@@ -141,4 +148,67 @@ void hs_edge_at(HsEdge *edge, const HsRim *rim, int index) {
     for (int a = 0; a < n; a++)
       edge->slope[k][a] = rule->edge_slope[k][a] / length;
   }
+}
+
+static void edge_as_cell(Element *element, const HsRim *rim, int index) {
+  HsEdge edge;
+  hs_edge_at(&edge, rim, index);
+  HsCell *cell = &element->cell;
+  cell->n_nodes = cell->n_points = edge.n_nodes;
+  cell->nodes = element->edge_nodes;
+  cell->basis = rule_for(rim->order)->edge_as_cell;
+  for (int k = 0; k < edge.n_nodes; k++) {
+    element->edge_nodes[k] = edge.nodes[k];
+    cell->weight[k] = edge.weight[k];
+    for (int a = 0; a < edge.n_nodes; a++)
+      cell->gradient[k][a] = hs_scale(edge.slope[k][a], edge.tangent[k]);
+  }
+}
+
+void element_at(Element *element, const HsMesh *mesh, Place place, int index) {
+  if (place == ON_RIM)
+    edge_as_cell(element, &mesh->rim, index);
+  else
+    hs_cell_at(&element->cell, mesh, index);
+}
+
+void element_weights_at(Element *element, const HsMesh *mesh, Place place, int index) {
+  if (place == ON_RIM)
+    edge_as_cell(element, &mesh->rim, index);
+  else
+    cell_weights_at(&element->cell, mesh, index);
+}
+
+HsVec2 element_centre(const HsMesh *mesh, Place place, int index) {
+  int n = place == ON_RIM ? mesh->order + 1 : 3;
+  HsVec2 sum = {0, 0};
+  for (int a = 0; a < n; a++)
+    sum = hs_add(sum, mesh->x[element_node(mesh, place, index, a)]);
+  return hs_scale(1.0 / n, sum);
+}
+
+double element_spacing(const HsCell *cell, int order, Place place) {
+  double size = 0;
+  for (int k = 0; k < cell->n_points; k++)
+    size += cell->weight[k];
+  return (place == ON_RIM ? size : sqrt(4 / sqrt(3) * size)) / order;
+}
+
+/* By the method of Gauss and Newton, from the edge's middle. */
+HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis) {
+  enum { ROUNDS = 6 };
+  HsVec2 nearest = x;
+  double s = 0.5, slopes[HS_EDGE_NODES];
+  for (int round = 0; round < ROUNDS; round++) {
+    edge_basis_at(rim->order, s, basis, slopes);
+    HsVec2 first = rim->x[(gsize)rim->order * edge], along = {0, 0};
+    nearest = first;
+    for (int a = 1, node = rim->order * edge + 1; a <= rim->order; a++, node++) {
+      HsVec2 offset = hs_sub(rim->x[rim->next[node - 1]], first);
+      nearest = hs_add_scaled(nearest, basis[a], offset);
+      along = hs_add_scaled(along, slopes[a], offset);
+    }
+    s = fmin(fmax(s + hs_dot(hs_sub(x, nearest), along) / hs_dot(along, along), 0), 1);
+  }
+  return nearest;
 }

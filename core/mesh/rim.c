@@ -137,6 +137,29 @@ void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient) {
   }
 }
 
+void hs_rim_normals(const HsRim *rim, HsVec2 *normals) {
+  hs_rim_area_gradient(rim, normals);
+  for (int i = 0; i < rim->n_nodes; i++)
+    normals[i] = hs_unit(normals[i]);
+}
+
+/* The gradient of the length is the curvature times that of the area. */
+void hs_rim_curvature(const HsRim *rim, double *curvature) {
+  g_autofree HsVec2 *gradient = g_new(HsVec2, rim->n_nodes);
+  hs_rim_area_gradient(rim, gradient);
+  memset(curvature, 0, rim->n_nodes * sizeof(double));
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    for (int k = 0; k < edge.n_points; k++)
+      for (int a = 0; a < edge.n_nodes; a++) {
+        HsVec2 area = gradient[edge.nodes[a]];
+        curvature[edge.nodes[a]] +=
+            edge.weight[k] * edge.slope[k][a] * hs_dot(edge.tangent[k], area) / hs_dot(area, area);
+      }
+  }
+}
+
 /* Newton's method on the shift. A round that starts within 1e-8 of the area ends at rounding. */
 gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, GError **error) {
   HsRim moved = *rim;

@@ -42,8 +42,9 @@ static const char *missing_operation(const Descriptor *descriptor) {
   case HS_REMESHER:
     return ops->remesher.decide ? NULL : "'decide'";
   case HS_COUPLING:
-    return ops->coupling.force || ops->coupling.advance || ops->coupling.measure ? NULL
-                                                                                 : "'force', 'advance' or 'measure'";
+    return ops->coupling.force || ops->coupling.advance || ops->coupling.measure || descriptor->plugin.declare
+               ? NULL
+               : "'force', 'advance' or 'measure'";
   case HS_MONITOR:
     return ops->monitor.frame ? NULL : "'frame'";
   case HS_SOLVER:

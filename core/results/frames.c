@@ -91,7 +91,7 @@ static gboolean find_mesh(Frame *frame) {
   mesh->cells = array_of(frame, "connectivity", sizeof(int), &n_entries);
   array_of(frame, "types", 1, &mesh->n_cells);
   mesh->nodes_per_cell = n_entries / MAX(mesh->n_cells, 1);
-  mesh->order = mesh->rim.order = mesh->nodes_per_cell / 3;
+  mesh->order = mesh->nodes_per_cell / 3;
   gboolean whole = mesh->n_cells > 0 && (mesh->nodes_per_cell == 3 || mesh->nodes_per_cell == 6);
   for (int k = 0; k < n_entries; k++)
     whole = whole && mesh->cells[k] >= 0 && mesh->cells[k] < mesh->n_nodes;
@@ -110,19 +110,24 @@ static gboolean find_loops(Frame *frame) {
   for (int c = 0; c < mesh->n_cells; c++)
     for (int a = 0; a < 3; a++)
       edge_table_set(sides, hs_mesh_cell(mesh, c)[a], hs_mesh_cell(mesh, c)[(a + 1) % 3], 0);
+  g_autoptr(GArray) counts = g_array_new(FALSE, FALSE, sizeof(int));
   for (int first = 0, end = 0; end + mesh->order <= mesh->n_nodes; end += mesh->order) {
     int closing = edge_table_get(sides, end, first) - edge_table_get(sides, first, end);
     int onward = edge_table_get(sides, end, end + mesh->order) - edge_table_get(sides, end + mesh->order, end);
     if (closing <= 0 && onward <= 0)
       break;
     if (closing > 0) {
-      mesh->rim.n_nodes = end + mesh->order;
-      g_ptr_array_add(frame->loops, g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), mesh->x + first,
-                                                        mesh->rim.n_nodes - first));
-      first = mesh->rim.n_nodes;
+      int count = end + mesh->order - first;
+      g_array_append_val(counts, count);
+      g_ptr_array_add(frame->loops,
+                      g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), mesh->x + first, count));
+      first += count;
     }
   }
-  return frame->loops->len > 0;
+  frame->rim = rim_new(mesh->order, (int)counts->len, (const int *)counts->data);
+  mesh->rim = *frame->rim;
+  mesh->rim.x = mesh->x;
+  return counts->len > 0;
 }
 
 Frame *frame_parse(const char *name, const char *text, gsize length, GError **error) {
@@ -145,6 +150,7 @@ Frame *frame_read(const char *directory, int index, GError **error) {
 void frame_free(Frame *frame) {
   g_hash_table_unref(frame->arrays);
   g_ptr_array_unref(frame->loops);
+  g_clear_pointer(&frame->rim, rim_free);
   g_free(frame->x);
   g_free(frame);
 }

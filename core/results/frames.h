@@ -7,7 +7,8 @@
 GArray *frames_read_times(const char *directory, GError **error);
 
 typedef struct {
-  HsMesh mesh;        /* enough of one to locate points in: of its rim, only the order and the count are set */
+  HsMesh mesh; /* enough of one to locate points in: it has no drops */
+  HsRim *rim;
   GPtrArray *loops;   /* the rim, as arrays of HsVec2 */
   GHashTable *arrays; /* GBytes, by name */
   HsVec2 *x;

@@ -100,7 +100,16 @@ static gboolean write_text(const Recorder *recorder, const char *name, const cha
   return hs_file_write(path, text, strlen(text), error);
 }
 
-static gboolean open_journals(Recorder *recorder, char **columns, GError **error) {
+/* The header of a table of rim nodes, after `prefix`. The rim's own fields are its last columns. */
+static GString *rim_header(const HsStudy *study, const char *prefix) {
+  GString *header = g_string_append(g_string_new(prefix), "loop,x,y");
+  for (int f = FIRST_DECLARED_FIELD; f < (int)study->fields->len; f++)
+    if (declared_at(study->fields, f)->place == ON_RIM)
+      g_string_append_printf(header, ",%s", declared_at(study->fields, f)->name);
+  return g_string_append_c(header, '\n');
+}
+
+static gboolean open_journals(Recorder *recorder, const HsStudy *study, char **columns, GError **error) {
   Written *written = &recorder->written;
   const char *directory = recorder->directory;
   if (!(recorder->series = journal_open(directory, SERIES_FILE, &written->series_bytes, "", error)) ||
@@ -109,8 +118,9 @@ static gboolean open_journals(Recorder *recorder, char **columns, GError **error
             journal_open(directory, INDEX_FILE, &written->index_bytes, "</Collection>\n</VTKFile>\n", error)))
     return FALSE;
   g_autofree char *names = g_strjoinv(",", columns), *header = g_strconcat(names, "\n", NULL);
+  g_autoptr(GString) rims = rim_header(study, "frame,time,");
   return recorder->resumed ||
-         (journal_add(recorder->series, header, error) && journal_add(recorder->rims, "frame,time,loop,x,y\n", error) &&
+         (journal_add(recorder->series, header, error) && journal_add(recorder->rims, rims->str, error) &&
           journal_add(recorder->index,
                       "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n", error));
 }
@@ -126,7 +136,7 @@ gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns,
                                              folder_remove(recorder->directory, SUMMARY_FILE, error)
                                        : hs_folder_clear(recorder->folder, error);
   return cleared && write_text(recorder, STUDY_FILE, recorder->study_yaml, error) &&
-         open_journals(recorder, columns, error) &&
+         open_journals(recorder, study, columns, error) &&
          folder_remove_frames(recorder->directory, (int)recorder->written.n_frames, error) &&
          (g_mkdir_with_parents(frames, 0777) == 0 || file_fail("make", frames, error));
 }
@@ -137,11 +147,16 @@ static void append_number(GString *text, double value, char separator) {
   g_string_append_c(text, separator);
 }
 
-static GString *append_rim(GString *text, const char *prefix, const HsRim *rim) {
+static GString *append_rim(GString *text, const char *prefix, const HsState *state) {
+  const HsRim *rim = state_rim(state);
   for (int i = 0; i < rim->n_nodes; i++) {
     g_string_append_printf(text, "%s%d,", prefix, rim->loop[i]);
     append_number(text, rim->x[i].x, ',');
-    append_number(text, rim->x[i].y, '\n');
+    append_number(text, rim->x[i].y, ',');
+    for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
+      if (hs_state_field_is_on_rim(state, f))
+        append_number(text, state->fields[f][i], ',');
+    text->str[text->len - 1] = '\n';
   }
   return text;
 }
@@ -159,7 +174,7 @@ gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 ste
   g_autofree char *name = g_strdup_printf(FRAME_FORMAT, number), *path = path_of(recorder, name);
   g_autofree char *entry = g_strdup_printf("<DataSet timestep=\"%s\" part=\"0\" file=\"%s\"/>\n", time.text, name);
   g_autofree char *prefix = g_strdup_printf("%d,%s,", number, time.text);
-  g_autoptr(GString) rim = append_rim(g_string_new(NULL), prefix, state_rim(state));
+  g_autoptr(GString) rim = append_rim(g_string_new(NULL), prefix, state);
   if (!vtu_write(path, state, error) || !journal_add(recorder->index, entry, error))
     return FALSE;
   recorder->written.n_frames++;
@@ -186,8 +201,8 @@ gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **
   return saved;
 }
 
-gboolean recorder_write_interface(Recorder *recorder, const HsRim *rim, GError **error) {
-  g_autoptr(GString) text = append_rim(g_string_new("loop,x,y\n"), "", rim);
+gboolean recorder_write_interface(Recorder *recorder, const HsState *state, GError **error) {
+  g_autoptr(GString) text = append_rim(rim_header(state->study, ""), "", state);
   return write_text(recorder, INTERFACE_FILE, text->str, error);
 }
 

@@ -27,7 +27,7 @@ void recorder_take_checkpoint(Recorder *recorder, const Snapshot *snapshot);
 /* Saves the newest checkpoint. Unless it is `urgent`, that waits while the disk has been slow. */
 gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **error);
 
-gboolean recorder_write_interface(Recorder *recorder, const HsRim *rim, GError **error);
+gboolean recorder_write_interface(Recorder *recorder, const HsState *state, GError **error);
 gboolean recorder_write_summary(Recorder *recorder, const char *text, GError **error);
 
 /* The folder's absolute path, and how much is in its files. */

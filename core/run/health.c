@@ -8,8 +8,12 @@ static const double SHARPEST_RESOLVED_TURN = 0.6;
 static const double FAR_PAST_ACCURACY = 10, LARGE_RIM_ERROR = 0.02, LARGE_FIELD_ERROR = 0.03;
 /* Unresolved waves are warned of once they can have grown by the exponential of this. */
 static const double NOTABLE_GROWTH = 1.5;
+/* Where the problem is ill-posed, far less growth is warned of: just enough to rule out rounding. */
+static const double ANY_GROWTH = 1e-3;
 /* A neck needs a spacing below this many times its width. A gap needs a zigzag below this fraction of its width. */
 static const double SPACING_OVER_NECK = 2.5, ZIGZAG_OVER_GAP = 0.1;
+/* Stabilisation thickens a layer on the rim once the spacing is twice its thickness. It is warned of at this many. */
+static const double THIN_LAYER = 3;
 /* A Peclet number above 1 matters where the field's error is above this. */
 static const double VARYING_FIELD_ERROR = 1e-3;
 
@@ -48,20 +52,18 @@ static void watch_shape(const HsState *state, const HsIndicators *indicators, Le
         state->time, rim->x[worst].x, rim->x[worst].y, error, health_advice(state->study));
 }
 
-/* With the capillary length l, a wave of number k grows at M sigma k (1 / l^2 - k^2). */
 static void watch_waves(const HsState *state, const HsIndicators *indicators, Ledger *ledger, HsLog *log) {
   const HsRim *rim = state_rim(state);
-  double fastest = 0;
-  int node = 0;
-  for (int i = 0; i < rim->n_nodes; i++) {
-    double length = indicators->capillary_length[i], spacing = hs_rim_spacing(rim, i);
-    double k = fmin(1 / (sqrt(3) * length), G_PI / spacing);
-    double rate = spacing > length ? state->study->goal.capillarity * k * (1 / (length * length) - k * k) : 0;
-    node = rate > fastest ? i : node;
-    fastest = fmax(fastest, rate);
-  }
+  int node = largest_of(rim->n_nodes, indicators->unresolved_rate);
+  double fastest = indicators->unresolved_rate[node];
   ledger->unresolved_growth += fastest * (state->time - ledger->surveyed_time);
-  if (fastest > 0 && ledger->unresolved_growth > NOTABLE_GROWTH)
+  if (indicators->capillary_length[node] == 0 && ledger->unresolved_growth > ANY_GROWTH)
+    hs_warn(log, "ill-posed",
+            "at t = %.6g the rim is unstable near (%.6g, %.6g) and has no tension, so the problem is ill-posed: the "
+            "shortest "
+            "ripples grow fastest, and no mesh converges; give physics.surface_tension a positive value, or add a drag",
+            state->time, rim->x[node].x, rim->x[node].y);
+  else if (fastest > 0 && ledger->unresolved_growth > NOTABLE_GROWTH)
     hs_warn(log, "capillary length",
             "at t = %.6g the rim is unstable and unresolved near (%.6g, %.6g): its nodes are %.2g apart and the "
             "capillary length is "
@@ -88,29 +90,44 @@ static void watch_widths(const HsState *state, const HsIndicators *indicators, H
 static void watch_field(const HsState *state, const HsFieldIndicators *field, int worst, const char *name, HsLog *log) {
   const HsMesh *mesh = &state->mesh->view;
   const HsGoal *goal = &state->study->goal;
-  HsVec2 x = cell_centre(mesh, worst);
+  HsVec2 x = element_centre(mesh, field->on_rim ? ON_RIM : IN_BULK, worst);
   g_autofree char *topic = g_strconcat("field ", name, NULL);
   double limit = isnan(goal->field_accuracy)
                      ? LARGE_FIELD_ERROR
                      : fmin(FAR_PAST_ACCURACY * goal->field_accuracy, goal->field_accuracy + 2 * LARGE_FIELD_ERROR);
-  if (state->time >= goal->first_frame && field->error[worst] > limit)
+  if ((state->time >= goal->first_frame || field->steady) && field->error[worst] > limit)
     hs_warn(log, topic,
             "at t = %.6g the field '%s' is unresolved near (%.6g, %.6g), with an error of about %.1g of its size; %s",
-            state->time, name, x.x, x.y, field->error[worst], health_advice(state->study));
+            state->time, name, x.x, x.y, field->error[worst],
+            field->diffusivity == 0 && !field->steady && study_adapts_mesh(state->study)
+                ? "no mesh resolves a jump, so give it a diffusivity, or if it is smooth tighten field_accuracy"
+                : health_advice(state->study));
+}
+
+static void watch_layer(const HsState *state, const HsFieldIndicators *field, const char *name, HsLog *log) {
+  g_autofree char *topic = g_strconcat("layer ", name, NULL);
+  HsVec2 x = state->mesh->x[field->layer_node];
+  if (field->layer_peclet > THIN_LAYER)
+    hs_warn(log, topic,
+            "at t = %.6g the field '%s' is unresolved near (%.6g, %.6g), where it gathers on the rim in a layer that "
+            "is thinner than the node spacing; %s",
+            state->time, name, x.x, x.y,
+            field->diffusivity == 0 ? "give it a diffusivity" : health_advice(state->study));
 }
 
 static void watch_peclet(const HsState *state, const HsFieldIndicators *field, const char *name, HsLog *log) {
   const HsMesh *mesh = &state->mesh->view;
+  Place place = field->on_rim ? ON_RIM : IN_BULK;
   int worst = -1;
-  for (int c = 0; c < mesh->n_cells; c++)
+  for (int c = 0; c < place_elements(mesh, place); c++)
     if (field->error[c] > VARYING_FIELD_ERROR && field->peclet[c] > (worst < 0 ? 1 : field->peclet[worst]))
       worst = c;
   if (worst >= 0)
     hs_warn(log, name,
-            "at t = %.6g the cell Peclet number of '%s' is %.3g; above 1 the field can wiggle, as it may near (%.6g, "
-            "%.6g); %s",
-            state->time, name, field->peclet[worst], cell_centre(mesh, worst).x, cell_centre(mesh, worst).y,
-            health_advice(state->study));
+            "at t = %.6g the cell Peclet number of '%s' is %.3g; above 1 its finest details are damped, as they may be "
+            "near (%.6g, %.6g); %s",
+            state->time, name, field->peclet[worst], element_centre(mesh, place, worst).x,
+            element_centre(mesh, place, worst).y, health_advice(state->study));
 }
 
 void health_watch_resolution(const HsState *state, const HsIndicators *indicators, Ledger *ledger, HsLog *log) {
@@ -119,11 +136,12 @@ void health_watch_resolution(const HsState *state, const HsIndicators *indicator
   watch_widths(state, indicators, log);
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
     const HsFieldIndicators *field = &indicators->fields[f];
-    int worst = largest_of(state->mesh->view.n_cells, field->error);
+    int worst = largest_of(place_elements(&state->mesh->view, state_field_place(state, f)), field->error);
     g_array_index(ledger->field_errors, double, f) = field->error[worst];
     watch_field(state, field, worst, hs_state_field_name(state, f), log);
+    watch_layer(state, field, hs_state_field_name(state, f), log);
     /* An adaptive mesh has counted the Peclet number into its sizes. */
-    if (field->peclet && !study_adapts_mesh(state->study))
+    if (field->peclet && !study_adapts_mesh(state->study) && state->time >= state->study->goal.first_frame)
       watch_peclet(state, field, hs_state_field_name(state, f), log);
   }
   ledger->surveyed_time = state->time;

@@ -86,7 +86,7 @@ gboolean run_record(HsRun *run, gboolean remeshed, GError **error) {
 
 gboolean run_record_end(HsRun *run, GError **error) {
   gboolean done = recorder_save_checkpoint(run->recorder, TRUE, error);
-  done &= recorder_write_interface(run->recorder, state_rim(run->state), done ? error : NULL);
+  done &= recorder_write_interface(run->recorder, run->state, done ? error : NULL);
   if (run->has_flow && recorder_written(run->recorder)->last_frame_step != run->ledger->steps)
     done &= write_frame(run, done ? error : NULL);
   show_monitors(run, TRUE);

@@ -64,7 +64,7 @@ static gboolean find_first_flow(HsRun *run, GError **error) {
 static gboolean adapt_first_mesh(HsRun *run, guint n_warnings, GError **error) {
   for (int round = 1; round < MOST_FIRST_MESHES; round++) {
     double since = seconds_now();
-    g_autoptr(HsIndicators) indicators = survey_state(run->state, NULL);
+    g_autoptr(HsIndicators) indicators = survey_state(run->state, NULL, stepper_forcing(run->stepper));
     g_autoptr(HsLog) of_this_mesh = log_new();
     log_add_all(of_this_mesh, run->study->log);
     log_truncate(run->study->log, n_warnings);
@@ -187,7 +187,7 @@ static HsIndicators *survey(HsRun *run, const HsState *before, gboolean last) {
   int interval = study_adapts_mesh(run->study) ? SOLVES_BETWEEN_ADAPTIVE_SURVEYS : SOLVES_BETWEEN_SURVEYS;
   if (!last && run->ledger->substeps - run->ledger->surveyed_substeps < interval)
     return NULL;
-  HsIndicators *indicators = survey_state(run->state, before);
+  HsIndicators *indicators = survey_state(run->state, before, stepper_forcing(run->stepper));
   health_watch_resolution(run->state, indicators, run->ledger, run->log);
   return indicators;
 }

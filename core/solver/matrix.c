@@ -34,8 +34,8 @@ static int slot_in_block(const HsMatrix *matrix, int a, int b) {
   return row * matrix->block_size - row * (row + 1) / 2 + MAX(a, b);
 }
 
-HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int n_blocks, int size,
-                        const int *unknowns) {
+static HsMatrix *matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int n_blocks, int size, const int *rows,
+                            const int *unknowns) {
   HsMatrix *matrix = g_new(HsMatrix, 1);
   *matrix = (HsMatrix){.symmetry = symmetry,
                        .n = n,
@@ -46,7 +46,7 @@ HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int 
   matrix->slots = memset(g_new(int, n_slots), -1, n_slots * sizeof(int));
 
   g_autofree int *start = g_new0(int, n + 2);
-  g_autofree int *positions = invert_list(n, (gsize)n_blocks * size, unknowns, start);
+  g_autofree int *positions = invert_list(n, (gsize)n_blocks * size, rows, start);
   g_autofree int *entry_of_column = memset(g_new(int, n), -1, n * sizeof(int));
   GArray *columns = g_array_new(FALSE, FALSE, sizeof(int));
   for (int row = 0; row < n; row++) {
@@ -72,6 +72,16 @@ HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int 
   matrix->values = g_new0(double, columns->len + 1);
   matrix->columns = (int *)g_array_free(columns, FALSE);
   return workspace_keep(workspace, matrix, matrix_free);
+}
+
+HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int n_blocks, int size,
+                        const int *unknowns) {
+  return matrix_new(workspace, symmetry, n, n_blocks, size, unknowns, unknowns);
+}
+
+HsMatrix *matrix_new_joining(HsWorkspace *workspace, int n, int n_blocks, int size, const int *rows,
+                             const int *columns) {
+  return matrix_new(workspace, HS_GENERAL, n, n_blocks, size, rows, columns);
 }
 
 void hs_matrix_clear(HsMatrix *matrix) { memset(matrix->values, 0, (matrix_n_entries(matrix) + 1) * sizeof(double)); }

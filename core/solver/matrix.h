@@ -11,6 +11,11 @@ struct HsMatrix {
   int *slots;     /* where each block's entries go in `values` */
 };
 
+/* hs_matrix_new() for general blocks that join one list of unknowns to another. The first block that names a row must
+ * name that row's own unknown at the same position among its columns. */
+HsMatrix *matrix_new_joining(HsWorkspace *workspace, int n_unknowns, int n_blocks, int block_size, const int *rows,
+                             const int *columns);
+
 static inline int matrix_n_entries(const HsMatrix *matrix) { return matrix->row_start[matrix->n]; }
 
 static inline double vector_dot(int n, const double *a, const double *b) {

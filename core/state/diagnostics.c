@@ -63,13 +63,21 @@ char **series_columns(const HsStudy *study) {
     g_ptr_array_add(names, g_strdup_printf("sin_%d", m));
   }
   for (int f = 0; f < (int)study->fields->len; f++)
-    if (declared_at(study->fields, f)->conserved)
+    if (declared_at(study->fields, f)->has_mass)
       g_ptr_array_add(names, g_strconcat("mass_", declared_at(study->fields, f)->name, NULL));
   for (int s = 0; s < (int)study->scalars->len; s++)
     if (declared_at(study->scalars, s)->in_series)
       g_ptr_array_add(names, g_strdup(declared_at(study->scalars, s)->name));
   g_ptr_array_add(names, NULL);
   return (char **)g_ptr_array_free(names, FALSE);
+}
+
+static double total_mass(const HsState *state, int field) {
+  g_autofree double *masses = state_masses(state, field);
+  double total = 0;
+  for (int piece = 0; piece < place_pieces(&state->mesh->view, state_field_place(state, field)); piece++)
+    total += masses[piece];
+  return total;
 }
 
 enum { FIRST_MODE_COLUMN = 12 };
@@ -96,8 +104,8 @@ void series_row(const HsState *state, const Ledger *ledger, double *row) {
   for (int i = 0; i < 2 * n_modes(study); i++, row++)
     *row = star_shaped ? *row : NAN;
   for (int f = 0; f < (int)study->fields->len; f++)
-    if (declared_at(study->fields, f)->conserved)
-      *row++ = hs_integral(mesh, state->fields[f]);
+    if (declared_at(study->fields, f)->has_mass)
+      *row++ = total_mass(state, f);
   for (int s = 0; s < (int)study->scalars->len; s++)
     if (declared_at(study->scalars, s)->in_series)
       *row++ = state->scalars[s];

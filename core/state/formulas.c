@@ -5,28 +5,53 @@
 /* A formula's course in time is looked at on this many nodes. */
 enum { SAMPLED_NODES = 16 };
 
-static void load_node(HsFormula *formula, const HsState *state, int node, double delay) {
-  HsVec2 x = state->mesh->x[node];
-  const double coordinates[] = {x.x, x.y, state->time + delay, NAN};
+/* A formula on a state, with what it uses of the whole rim. */
+typedef struct {
+  HsFormula *formula;
+  const HsState *state;
+  double area;
+  HsVec2 *normals;
+} Evaluator;
+
+static Evaluator evaluator_new(HsFormula *formula, const HsState *state) {
+  const HsRim *rim = state_rim(state);
+  Evaluator evaluator = {
+      .formula = formula, .state = state, .area = formula_uses(formula, FROM_AREA) ? hs_rim_area(rim) : NAN};
+  if (formula_uses(formula, FROM_NX) || formula_uses(formula, FROM_NY) || formula_uses(formula, FROM_ANGLE))
+    hs_rim_normals(rim, evaluator.normals = g_new(HsVec2, rim->n_nodes));
+  return evaluator;
+}
+
+static void evaluator_clear(Evaluator *evaluator) { g_free(evaluator->normals); }
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Evaluator, evaluator_clear)
+
+static void load_node(const Evaluator *evaluator, int node, double delay) {
+  HsFormula *formula = evaluator->formula;
+  const HsState *state = evaluator->state;
+  gboolean has_normal = evaluator->normals && node < state_rim(state)->n_nodes;
+  HsVec2 x = state->mesh->x[node], n = has_normal ? evaluator->normals[node] : hs_vec2(NAN, NAN);
+  const double supplied[] = {
+      x.x, x.y, state->time + delay, evaluator->area, n.x, n.y, has_normal ? atan2(n.y, n.x) : NAN, NAN};
   for (guint i = 0; i < formula->names->len; i++) {
     int source = formula->sources[i];
-    formula->values[i] = source >= 0 ? state->fields[source][node] : coordinates[FROM_X - source];
+    formula->values[i] = source >= 0 ? state->fields[source][node] : supplied[FROM_X - source];
   }
 }
 
-static gboolean evaluate_at(HsFormula *formula, const HsState *state, int node, double delay, double *result,
-                            GError **error) {
-  load_node(formula, state, node, delay);
-  return formula_value(formula, result, error);
+static gboolean evaluate_at(const Evaluator *evaluator, int node, double delay, double *result, GError **error) {
+  load_node(evaluator, node, delay);
+  return formula_value(evaluator->formula, result, error);
 }
 
-/* A pulse between the ends of a step would go unseen. It is looked for at a few nodes. */
-static gboolean scan_for_pulse(HsFormula *formula, const HsState *state, double dt, int n_nodes, GError **error) {
+gboolean formula_scan_for_pulse(HsFormula *formula, const HsState *state, double dt, int n_nodes, GError **error) {
+  if (formula->scan_interval == 0)
+    return TRUE;
+  g_auto(Evaluator) evaluator = evaluator_new(formula, state);
   int n_intervals = (int)(dt / formula->scan_interval);
   for (int node = 0; n_intervals > 1 && node < n_nodes; node += n_nodes / SAMPLED_NODES + 1) {
     double low = INFINITY, high = -INFINITY, first = 0, value = 0;
     for (int k = 0; k <= n_intervals; k++) {
-      if (!evaluate_at(formula, state, node, dt * k / n_intervals, &value, error))
+      if (!evaluate_at(&evaluator, node, dt * k / n_intervals, &value, error))
         return FALSE;
       first = k ? first : value;
       low = fmin(low, value);
@@ -40,44 +65,51 @@ static gboolean scan_for_pulse(HsFormula *formula, const HsState *state, double 
 
 gboolean hs_formula_at_nodes(HsFormula *formula, const HsState *state, double dt, int n_nodes, double *results,
                              GError **error) {
+  g_auto(Evaluator) evaluator = evaluator_new(formula, state);
   gboolean varies = dt > 0 && formula->scan_interval > 0;
   for (int node = 0; node < n_nodes; node++) {
     double later = 0;
-    if (!evaluate_at(formula, state, node, 0, &results[node], error) ||
-        (varies && !evaluate_at(formula, state, node, dt, &later, error)))
+    if (!evaluate_at(&evaluator, node, 0, &results[node], error) ||
+        (varies && !evaluate_at(&evaluator, node, dt, &later, error)))
       return FALSE;
     results[node] = varies ? (results[node] + later) / 2 : results[node];
   }
-  return !varies || scan_for_pulse(formula, state, dt, n_nodes, error);
+  return formula_scan_for_pulse(formula, state, dt, n_nodes, error);
 }
 
-gboolean hs_formula_slope_at_nodes(HsFormula *formula, const HsState *state, int field, int n_nodes, double *slopes,
-                                   GError **error) {
+gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int n_nodes, const double *values,
+                        double *slopes, GError **error) {
+  g_auto(Evaluator) evaluator = evaluator_new(formula, state);
   double scale = 0;
   for (int node = 0; node < n_nodes; node++)
-    scale = fmax(scale, fabs(hs_state_field(state, field)[node]));
-  double nudge = 1e-6 * scale;
+    scale = MAX(scale, fabs(state->fields[field][node]));
+  double nudge = 1e-6 * (scale > 0 ? scale : 1);
   for (int node = 0; node < n_nodes; node++) {
-    double here = 0;
-    if (!evaluate_at(formula, state, node, 0, &here, error))
+    double here = values ? values[node] : 0, nudged = 0;
+    load_node(&evaluator, node, 0);
+    if (!values && !formula_value(formula, &here, error))
       return FALSE;
-    for (guint i = 0; i < formula->names->len; i++)
-      formula->values[i] += formula->sources[i] == field ? nudge : 0;
-    double nudged = 0;
+    for (int k = 0; k < formula->n_used; k++)
+      formula->values[formula->used[k]] += formula->sources[formula->used[k]] == field ? nudge : 0;
     double slope = formula_value(formula, &nudged, NULL) ? (nudged - here) / nudge : 0;
     slopes[node] = isfinite(slope) ? slope : 0;
   }
   return TRUE;
 }
 
+gboolean hs_formula_slope_at_nodes(HsFormula *formula, const HsState *state, int field, int n_nodes, double *slopes,
+                                   GError **error) {
+  return formula_slopes(formula, state, field, n_nodes, NULL, slopes, error);
+}
+
 /* A high difference of a smooth function is tiny against its values, and that of a switch or a kink is not. */
-static gboolean is_smooth_at(HsFormula *formula, const HsState *state, int node, double dt) {
+static gboolean is_smooth_at(const Evaluator *evaluator, int node, double dt) {
   enum { INTERVALS = 8 };
   const double tiny = 1e-5;
   double values[INTERVALS + 1], size = 0;
   for (int k = 0; k <= INTERVALS; k++) {
     /* The formula's own coupling will report a value that is not finite, if it ever needs it. */
-    if (!evaluate_at(formula, state, node, dt * k / INTERVALS, &values[k], NULL))
+    if (!evaluate_at(evaluator, node, dt * k / INTERVALS, &values[k], NULL))
       return TRUE;
     size = fmax(size, fabs(values[k]));
   }
@@ -87,16 +119,23 @@ static gboolean is_smooth_at(HsFormula *formula, const HsState *state, int node,
   return fabs(values[0]) <= tiny * size;
 }
 
-gboolean formulas_are_smooth(const HsState *state, double dt) {
+static gboolean is_smooth(HsFormula *formula, const HsState *state, double dt) {
   const HsMesh *mesh = &state->mesh->view;
+  g_auto(Evaluator) evaluator = evaluator_new(formula, state);
+  for (int k = 0; k < SAMPLED_NODES; k++)
+    if (!is_smooth_at(&evaluator, k * mesh->rim.n_nodes / SAMPLED_NODES, dt) ||
+        (!formula->on_rim && !is_smooth_at(&evaluator, k * mesh->n_nodes / SAMPLED_NODES, dt)))
+      return FALSE;
+  return TRUE;
+}
+
+gboolean formulas_are_smooth(const HsState *state, double dt) {
   for (int c = 0; c < state->study->settings.couplings.length; c++) {
     const GPtrArray *formulas = instance_at(state->study->settings.couplings, c)->formulas;
     for (guint f = 0; formulas && f < formulas->len; f++) {
       HsFormula *formula = formulas->pdata[f];
-      for (int k = 0; formula->scan_interval > 0 && k < SAMPLED_NODES; k++)
-        if (!is_smooth_at(formula, state, k * mesh->rim.n_nodes / SAMPLED_NODES, dt) ||
-            !is_smooth_at(formula, state, k * mesh->n_nodes / SAMPLED_NODES, dt))
-          return FALSE;
+      if (formula->scan_interval > 0 && !is_smooth(formula, state, dt))
+        return FALSE;
     }
   }
   return TRUE;

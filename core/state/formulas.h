@@ -3,5 +3,14 @@
 
 #include "state/state.h"
 
+#include <heleshaw/formula.h>
+
+/* An HS_ERROR_STEP if the formula rises and falls within a step of length dt, where its ends would not show it. */
+gboolean formula_scan_for_pulse(HsFormula *formula, const HsState *state, double dt, int n_nodes, GError **error);
+
+/* hs_formula_slope_at_nodes(), given the formula's values at the state's time if they are known, and else NULL. */
+gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int n_nodes, const double *values,
+                        double *slopes, GError **error);
+
 /* Whether every formula of the couplings is a smooth function of time over a step of length dt. */
 gboolean formulas_are_smooth(const HsState *state, double dt);

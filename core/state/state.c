@@ -1,5 +1,7 @@
 #include "state/state.h"
 
+#include "fem/integrals.h"
+
 #include <string.h>
 
 /* A cell has collapsed if its quality falls by this factor in one step. */
@@ -73,6 +75,18 @@ gboolean state_check_finite(const HsState *state, GError **error) {
   return TRUE;
 }
 
+double *state_masses(const HsState *state, int field) {
+  Place place = state_field_place(state, field);
+  g_autofree double *volumes = node_volumes(&state->mesh->view, place);
+  return piece_integrals(&state->mesh->view, place, volumes, state->fields[field]);
+}
+
+void state_restore_masses(HsState *state, int field, const double *masses) {
+  Place place = state_field_place(state, field);
+  g_autofree double *volumes = node_volumes(&state->mesh->view, place);
+  restore_integrals(&state->mesh->view, place, volumes, state->fields[field], masses);
+}
+
 double hs_state_time(const HsState *state) { return state->time; }
 const HsMesh *hs_state_mesh(const HsState *state) { return &state->mesh->view; }
 int hs_state_n_fields(const HsState *state) { return (int)state->study->fields->len; }
@@ -83,6 +97,7 @@ const char *hs_state_field_name(const HsState *state, int field) {
 int hs_state_field_components(const HsState *state, int field) {
   return declared_at(state->study->fields, field)->components;
 }
+gboolean hs_state_field_is_on_rim(const HsState *state, int field) { return state_field_place(state, field) == ON_RIM; }
 const double *hs_state_field(const HsState *state, int field) { return state->fields[field]; }
 double *hs_state_edit_field(HsState *state, int field) { return state->fields[field]; }
 double hs_state_scalar(const HsState *state, int scalar) { return state->scalars[scalar]; }

@@ -45,4 +45,12 @@ static inline gsize state_field_length(const HsState *state, int field) {
   return (gsize)state->mesh->view.n_nodes * hs_state_field_components(state, field);
 }
 
+static inline Place state_field_place(const HsState *state, int field) {
+  return declared_at(state->study->fields, field)->place;
+}
+
+/* A field's integral over each drop, or over each loop if it lives on the rim. The caller frees the array. */
+double *state_masses(const HsState *state, int field);
+void state_restore_masses(HsState *state, int field, const double *masses);
+
 enum { FIRST_DECLARED_FIELD = HS_FIELD_VELOCITY + 1 };

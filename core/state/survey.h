@@ -4,9 +4,11 @@
 #include "state/state.h"
 
 #include <heleshaw/indicators.h>
+#include <heleshaw/step.h>
 
-/* `before` is the state a step earlier on the same mesh, which gives the mesh's velocity, or NULL at the start. */
-HsIndicators *survey_state(const HsState *state, const HsState *before);
+/* `before` is the state a step earlier on the same mesh, which gives the mesh's velocity, or NULL at the start.
+ * `forcing` is that of the step which led to the state. */
+HsIndicators *survey_state(const HsState *state, const HsState *before, const HsForcing *forcing);
 void survey_free(HsIndicators *indicators);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsIndicators, survey_free)
 

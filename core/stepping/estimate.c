@@ -62,13 +62,13 @@ static StepError rim_error(const Estimator *estimator, double tolerance, double 
   const Tableau *tableau = estimator->tableau;
   const HsRim *rim = state_rim(tableau->results[tableau->n_results - 1]);
   g_autofree HsVec2 *normals = g_new(HsVec2, rim->n_nodes);
-  hs_rim_area_gradient(rim, normals);
+  hs_rim_normals(rim, normals);
   Extremes extremes = {0};
   for (int i = 0; i < rim->n_nodes; i++) {
     HsVec2 error = {0, 0}, middle = tableau->half->mesh->x[i];
     for (int j = 0; j < tableau->n_results - 1; j++)
       error = hs_add_scaled(error, estimator->weights[j], hs_sub(tableau->results[j]->mesh->x[i], rim->x[i]));
-    include(&extremes, i, hs_dot(error, hs_unit(normals[i])), hs_distance(rim->x[i], tableau->start->mesh->x[i]),
+    include(&extremes, i, hs_dot(error, normals[i]), hs_distance(rim->x[i], tableau->start->mesh->x[i]),
             hs_distance(middle, tableau->start->mesh->x[i]), hs_distance(tableau->results[1]->mesh->x[i], middle));
   }
   /* A run whose whole motion is a small part of the radius, as in a study of linear rates, is judged by that motion. */
@@ -105,7 +105,6 @@ StepError estimate_error(const Tableau *tableau, const Ledger *ledger, double *r
   double caution = study_chooses_order(tableau->start->study) ? CAUTION : 1;
   int order = tableau->n_results;
   Estimator estimator = {.tableau = tableau,
-
                          .dt = tableau->results[0]->time - tableau->start->time,
                          .last_rates = (const double *)ledger->controller.rates->data,
                          .rates = rates};

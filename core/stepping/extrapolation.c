@@ -1,7 +1,5 @@
 #include "stepping/extrapolation.h"
 
-#include "fem/integrals.h"
-
 void tableau_clear(Tableau *tableau) {
   for (int j = 0; j < tableau->n_results; j++)
     g_clear_pointer(&tableau->results[j], state_free);
@@ -37,10 +35,9 @@ static void add_state(HsState *sum, double weight, const HsState *result, const 
 
 enum { LOOP_AREAS = -1 };
 
-/* Each drop's mass of a field, or each loop's area. */
+/* A field's masses, or each loop's area. */
 static double *amounts_in(const HsState *state, int field) {
-  return field == LOOP_AREAS ? rim_loop_areas(state_rim(state))
-                             : drop_integrals(&state->mesh->view, state->fields[field]);
+  return field == LOOP_AREAS ? rim_loop_areas(state_rim(state)) : state_masses(state, field);
 }
 
 /* The weights magnify rounding some hundred times at order 6, and that would add up over a long run. So an amount
@@ -48,7 +45,8 @@ static double *amounts_in(const HsState *state, int field) {
 static double *extrapolate_amounts(const Tableau *tableau, int field) {
   const double rounding = 1e-14;
   const HsMesh *mesh = &tableau->start->mesh->view;
-  int n = field == LOOP_AREAS ? mesh->rim.n_loops : mesh->n_drops, order = tableau->n_results;
+  int n = place_pieces(mesh, field == LOOP_AREAS ? ON_RIM : state_field_place(tableau->start, field)),
+      order = tableau->n_results;
   double *amounts = amounts_in(tableau->start, field);
   g_autofree double *change = g_new0(double, n), *largest = g_new0(double, n);
   for (int j = 0; j < order; j++) {
@@ -78,7 +76,7 @@ HsState *tableau_extrapolate(const Tableau *tableau, GError **error) {
   for (int f = 0; f < hs_state_n_fields(state); f++)
     if (declared_at(state->study->fields, f)->conserved) {
       g_autofree double *masses = extrapolate_amounts(tableau, f);
-      restore_integrals(&state->mesh->view, state->fields[f], masses);
+      state_restore_masses(state, f, masses);
     }
   return state_check_cells(state, tableau->start, error) && state_check_finite(state, error) ? g_steal_pointer(&state)
                                                                                              : NULL;

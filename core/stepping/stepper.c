@@ -2,7 +2,9 @@
 
 #include "flow/gauge.h"
 #include "flow/newton.h"
+#include "species/species.h"
 #include "state/diagnostics.h"
+#include "stepping/forcing.h"
 #include "stepping/harmonic.h"
 
 #include <heleshaw/coupling.h>
@@ -16,8 +18,8 @@ struct Stepper {
   HsNewtonSettings newton;
   Solvers solvers;
   HsWorkspace *own;
-  GPtrArray *workspaces[HIGHEST_ORDER]; /* the scheme's, then each coupling's */
-  HsForcing forcing;
+  GPtrArray *workspaces[HIGHEST_ORDER]; /* the scheme's, then each coupling's, and last the steady fields' */
+  HsForcing *forcing;
   HsVec2 *rim_velocity, *flux;
   double stable_step;
 };
@@ -41,16 +43,13 @@ Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, Hs
                   .choices = g_new(SolverChoice, settings->solver.length),
                   .counts = &ledger->solver},
       .own = workspace_new(&stepper->solvers),
-      .forcing = {.rim_pressure = g_new(double, mesh->rim.n_nodes),
-                  .force = g_new(HsVec2, mesh->n_nodes),
-                  .inflow = g_new(double, mesh->n_nodes),
-                  .mobility = g_new(double, mesh->n_nodes)},
+      .forcing = forcing_new(mesh),
       .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
       .flux = g_new(HsVec2, (gsize)mesh->n_cells * mesh->nodes_per_cell),
   };
   for (int set = 0; set < HIGHEST_ORDER; set++) {
     stepper->workspaces[set] = g_ptr_array_new_with_free_func((GDestroyNotify)workspace_free);
-    for (int i = 0; i <= settings->couplings.length; i++)
+    for (int i = 0; i < settings->couplings.length + 2; i++)
       g_ptr_array_add(stepper->workspaces[set], workspace_new(&stepper->solvers));
   }
   for (int i = 0; i < settings->solver.length; i++) {
@@ -65,16 +64,15 @@ void stepper_free(Stepper *stepper) {
     g_ptr_array_unref(stepper->workspaces[set]);
   workspace_free(stepper->own);
   g_free(stepper->solvers.choices);
-  g_free(stepper->forcing.rim_pressure);
-  g_free(stepper->forcing.force);
-  g_free(stepper->forcing.inflow);
-  g_free(stepper->forcing.mobility);
+  forcing_free(stepper->forcing);
   g_free(stepper->rim_velocity);
   g_free(stepper->flux);
   g_free(stepper);
 }
 
 double stepper_stable_step(const Stepper *stepper) { return stepper->stable_step; }
+
+const HsForcing *stepper_forcing(const Stepper *stepper) { return stepper->forcing; }
 
 void stepper_forget(Stepper *stepper) {
   workspace_forget(stepper->own);
@@ -99,27 +97,15 @@ static gboolean blame(const Instance *instance, GError **error) {
 }
 
 static gboolean gather_forcing(Stepper *stepper, int n_substeps, HsStep step, GError **error) {
-  HsForcing *forcing = &stepper->forcing;
-  int n = step.mesh->n_nodes;
-  memset(forcing->rim_pressure, 0, step.mesh->rim.n_nodes * sizeof(double));
-  memset(forcing->force, 0, n * sizeof(HsVec2));
-  memset(forcing->inflow, 0, n * sizeof(double));
-  for (int i = 0; i < n; i++)
-    forcing->mobility[i] = stepper->settings->physics.mobility;
+  forcing_reset(stepper->forcing, step.mesh, stepper->settings->physics.mobility);
   for (int c = 0; c < stepper->settings->couplings.length; c++) {
     const Instance *coupling = instance_at(stepper->settings->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
     step.workspace = workspace_of(stepper, n_substeps, 1 + c);
-    if (operations->force && !operations->force(coupling->self, &step, forcing, error))
+    if (operations->force && !operations->force(coupling->self, &step, stepper->forcing, error))
       return blame(coupling, error);
-    for (int i = 0; i < n; i++) {
-      double sum = forcing->force[i].x + forcing->force[i].y + forcing->inflow[i] + forcing->mobility[i] +
-                   (i < step.mesh->rim.n_nodes ? forcing->rim_pressure[i] : 0);
-      if (!isfinite(sum) || !(forcing->mobility[i] > 0))
-        return hs_fail(error, HS_ERROR_STEP,
-                       "the coupling '%s' gave a forcing that is not finite, or a mobility that is not positive",
-                       coupling->plugin->name);
-    }
+    if (operations->force && !forcing_check(&step, coupling->plugin->name, error))
+      return FALSE;
   }
   return TRUE;
 }
@@ -137,14 +123,14 @@ static gboolean solve_flow(Stepper *stepper, int n_substeps, HsStep step, HsStat
                        .velocity = memset(next->fields[HS_FIELD_VELOCITY], 0, mesh->n_nodes * sizeof(HsVec2)),
                        .pressure = memset(next->fields[HS_FIELD_PRESSURE], 0, mesh->n_nodes * sizeof(double)),
                        .flux = memset(stepper->flux, 0, (gsize)mesh->n_cells * mesh->nodes_per_cell * sizeof(HsVec2))};
-  g_autofree Gauge *gauges = stepper->settings->couplings.length ? gauge_remove(mesh, &stepper->forcing) : NULL;
+  g_autofree Gauge *gauges = stepper->settings->couplings.length ? gauge_remove(mesh, stepper->forcing) : NULL;
   const Instance *scheme = stepper->settings->scheme;
   step.workspace = workspace_of(stepper, n_substeps, 0);
   gboolean solved = ((const HsSchemeOps *)scheme->plugin->operations)->step(scheme->self, &step, motion, error);
   if (n_substeps == 1)
     stepper->stable_step = motion->stable_step;
   if (gauges)
-    gauge_restore(mesh, gauges, &stepper->forcing, motion->pressure);
+    gauge_restore(mesh, gauges, stepper->forcing, motion->pressure);
   measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
   ledger_book(stepper->ledger, PHASE_SCHEME, &since);
   return solved ? state_check_finite(next, error) : blame(scheme, error);
@@ -179,8 +165,12 @@ static gboolean advance_couplings(Stepper *stepper, int n_substeps, HsStep step,
     step.workspace = workspace_of(stepper, n_substeps, 1 + c);
     if (operations->advance && !operations->advance(coupling->self, &step, motion, next, error))
       return blame(coupling, error);
+    if (!species_advance(coupling, &step, motion, next, error))
+      return FALSE;
   }
-  return stepper->settings->couplings.length == 0 || state_check_finite(next, error);
+  step.workspace = workspace_of(stepper, n_substeps, 1 + stepper->settings->couplings.length);
+  return stepper->settings->couplings.length == 0 ||
+         (species_settle(&step, next, error) && state_check_finite(next, error));
 }
 
 /* Orders above 2 magnify a solve's error up to 300 times, and the result must still be well within the tolerance. */
@@ -197,12 +187,13 @@ static HsStep step_from(const Stepper *stepper, const HsState *state, double dt)
                   .time = state->time,
                   .dt = dt,
                   .surface_tension = stepper->settings->physics.surface_tension,
-                  .forcing = &stepper->forcing,
+                  .forcing = stepper->forcing,
                   .newton = &stepper->newton,
                   .log = stepper->log,
                   .wants_flux = stepper->settings->couplings.length > 0,
                   .wants_velocity = TRUE,
                   .checked = study_adapts_steps(state->study),
+                  .capabilities = state->study->capabilities,
                   .precision = solve_precision(&stepper->settings->time)};
 }
 
@@ -239,6 +230,11 @@ gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **err
   patient.max_iterations = MAX(patient.max_iterations, 100);
   HsStep step = step_from(stepper, state, dt);
   step.newton = &patient;
+  step.workspace = workspace_of(stepper, 1, 1 + stepper->settings->couplings.length);
+  HsStep exact = step;
+  exact.precision = fmin(step.precision, 1e-9);
+  if (!species_settle(&exact, state, error))
+    return FALSE;
   g_autoptr(HsState) probed = state_copy(state);
   HsMotion motion = {0};
   if (!solve_flow(stepper, 1, step, probed, &motion, error))

@@ -4,6 +4,8 @@
 #include "state/ledger.h"
 #include "state/state.h"
 
+#include <heleshaw/step.h>
+
 typedef struct Stepper Stepper;
 
 enum { HIGHEST_ORDER = 6 };
@@ -22,6 +24,9 @@ void stepper_free(Stepper *stepper);
 /* The stability limit that the scheme gave for its last whole step, or 0 if it has none. */
 double stepper_stable_step(const Stepper *stepper);
 
+/* That of the last substep or probe. */
+const HsForcing *stepper_forcing(const Stepper *stepper);
+
 /* Drops all that carries numbers from step to step, at a restart point. */
 void stepper_forget(Stepper *stepper);
 
@@ -29,5 +34,6 @@ void stepper_forget(Stepper *stepper);
 HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const HsState *from, double dt,
                          SchemeReport *report, GError **error);
 
-/* Gives a state the pressure and velocity of a step of length dt, without taking it. */
+/* Solves for the steady fields of a state, and gives it the pressure and velocity of a step of length dt that is not
+ * taken. */
 gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **error);

@@ -139,6 +139,8 @@ static gboolean bind_parameter(HsStudy *study, const HsParam *param, Given given
   case HS_PARAM_RECORDS:
   case HS_PARAM_PLUGINS:
     return bind_list(study, param, given, member, error);
+  case HS_PARAM_CONSTANTS:
+    return constants_bind(study, given.node, member, error);
   case HS_PARAM_FOLDERS:
     /* The one such list is plugin_path, which the table puts before every plugin. */
     if (!bind_list(study, param, given, member, error))

@@ -50,6 +50,7 @@ static void derive_goal(HsStudy *study) {
                          .grading = settings->mesh.grading,
                          .max_nodes = settings->mesh.max_nodes,
                          .first_frame = fmin(settings->output.every, settings->time.end),
+                         .opening = fmin(settings->output.every, settings->time.end / FRAMES),
                          .capillarity = settings->physics.mobility * settings->physics.surface_tension};
   if (isnan(settings->accuracy))
     return;

@@ -4,16 +4,32 @@
 #include <heleshaw/formula.h>
 
 /* Where a variable's value comes from at a node: a field's index, or one of these. */
-enum { FROM_X = -1, FROM_Y = -2, FROM_TIME = -3, FROM_CALLER = -4 };
+enum {
+  FROM_X = -1,
+  FROM_Y = -2,
+  FROM_TIME = -3,
+  FROM_AREA = -4,
+  FROM_NX = -5,
+  FROM_NY = -6,
+  FROM_ANGLE = -7,
+  FROM_CALLER = -8
+};
 
 struct HsFormula {
-  gpointer parser; /* muParser's handle */
-  char *label;     /* for messages */
+  gpointer parser;        /* muParser's handle, or else */
+  HsFormulaFunc function; /* a plugin's function, and its first argument */
+  gpointer self;
+  char *label; /* for messages */
   GPtrArray *names;
   int *sources;
   double *values;
+  int n_used, *used; /* the variables that its value depends on */
+  gboolean on_rim;
   double scan_interval; /* how finely it is scanned in time; 0 if it does not depend on t */
 };
+
+/* Whether its value depends on a field, or on another source of a variable. */
+gboolean formula_uses(const HsFormula *formula, int source);
 
 /* Evaluates at the variables' present values. A result that is not finite is an HS_ERROR_STEP. */
 gboolean formula_value(HsFormula *formula, double *result, GError **error);

@@ -75,10 +75,20 @@ void node_remove(Node *map, const char *key) {
   }
 }
 
+/* A single block stands for a list of one. */
+static const Node *child_of(const Node *node, const char *step) {
+  guint64 index = 0;
+  if (!g_ascii_string_to_unsigned(step, 10, 0, G_MAXINT, &index, NULL))
+    return node_get(node, step);
+  if (node->kind != NODE_LIST)
+    return index == 0 ? node : NULL;
+  return index < (guint64)node_length(node) ? node_item(node, (int)index) : NULL;
+}
+
 const Node *node_nearest(const Node *root, const char *path) {
   g_auto(GStrv) steps = g_strsplit(path, ".", -1);
-  for (char **step = steps; *step && node_get(root, *step); step++)
-    root = node_get(root, *step);
+  for (char **step = steps; *step && child_of(root, *step); step++)
+    root = child_of(root, *step);
   return root;
 }
 

@@ -53,6 +53,13 @@ static Node *vector_node(HsVec2 vector) {
   return node;
 }
 
+static Node *constants_node(HsList constants) {
+  Node *node = constants.length ? node_new(NODE_MAP, NULL, NULL) : NULL;
+  for (const Constant *constant = constants.items; node && constant->name; constant++)
+    node_put(node, constant->name, number_node(constant->value));
+  return node;
+}
+
 /* NULL for a parameter that is absent. */
 static Node *value_node(const HsParam *param, gconstpointer member, const Node *given) {
   /* A derived integer that is still zero, outside its range, has been left open on purpose. */
@@ -76,6 +83,8 @@ static Node *value_node(const HsParam *param, gconstpointer member, const Node *
     return table_node(param->members, member, given, node_new(NODE_MAP, NULL, NULL));
   case HS_PARAM_PLUGIN:
     return plugin_node(*(Instance *const *)member);
+  case HS_PARAM_CONSTANTS:
+    return constants_node(*(const HsList *)member);
   case HS_PARAM_RECORDS:
   case HS_PARAM_FOLDERS:
   case HS_PARAM_PLUGINS:

@@ -3,7 +3,7 @@
 
 static const HsParam physics[] = {
     HS_PARAM(PhysicsSection, surface_tension, REAL, "sigma, in p = sigma kappa", .required = TRUE,
-             .range = "[1e-30, 1e30]"),
+             .range = "[0, 1e30]"),
     HS_PARAM(PhysicsSection, mobility, REAL, "M, in u = -M grad p", .fallback = "1", .range = "[1e-30, 1e30]"),
     {0},
 };
@@ -74,6 +74,7 @@ static const HsParam output[] = {
 static const HsParam settings[] = {
     HS_PARAM(Settings, plugin_path, FOLDERS, "folders to search first for plugins"),
     HS_PARAM(Settings, physics, SECTION, "the fluid", .required = TRUE, .members = physics),
+    HS_PARAM(Settings, constants, CONSTANTS, "numbers that every formula can use by name"),
     HS_PARAM(Settings, shape, PLUGINS, "the initial outline; a loop inside another is a hole", .required = TRUE,
              .kind = HS_SHAPE),
     HS_PARAM(Settings, accuracy, REAL,

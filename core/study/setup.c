@@ -32,6 +32,7 @@ static const char *capability_name(HsCapability capability) {
 
 gboolean hs_setup_require(const HsSetup *setup, HsCapability capability, const char *key, GError **error) {
   const HsPlugin *scheme = setup->study->settings.scheme->plugin;
+  setup->study->capabilities |= capability;
   return (((const HsSchemeOps *)scheme->operations)->honours & capability) == capability ||
          hs_setup_fail(setup, key, error, "the %s '%s' needs %s, which the scheme '%s' does not honour",
                        hs_kind_name(setup->instance->plugin->kind), setup->instance->plugin->name,
@@ -39,6 +40,7 @@ gboolean hs_setup_require(const HsSetup *setup, HsCapability capability, const c
 }
 
 HsLog *hs_setup_log(const HsSetup *setup) { return setup->study->log; }
+double hs_setup_surface_tension(const HsSetup *setup) { return setup->study->settings.physics.surface_tension; }
 const HsRim *hs_setup_rim(const HsSetup *setup) { return setup->study->rim; }
 double hs_setup_radius(const HsSetup *setup) { return setup->study->rim ? rim_radius(setup->study->rim) : NAN; }
 
@@ -52,13 +54,12 @@ int find_declared(const GArray *list, const char *name) {
 /* A name becomes a variable in formulas, a column and a VTK array. */
 static int declare(HsSetup *setup, GArray *list, Declared declared, GError **error) {
   const char *name = declared.name;
-  if (!g_regex_match_simple("^[A-Za-z][A-Za-z0-9_]{0,63}$", name, G_REGEX_DOLLAR_ENDONLY, 0))
-    hs_setup_fail(setup, "name", error, "the name '%.70s' must be a letter followed by letters, digits or underscores",
-                  name);
-  else if (g_regex_match_simple("^([xyt]|pi|mass_.*|(cos|sin)_[0-9]+)$", name, 0, 0) ||
-           g_strv_contains(FIXED_COLUMNS, name))
+  if (!check_variable_name(name, error))
+    node_blame(node_nearest(setup->instance->node, "name"), error);
+  else if (g_regex_match_simple("^(mass_.*|(cos|sin)_[0-9]+)$", name, 0, 0) || g_strv_contains(FIXED_COLUMNS, name))
     hs_setup_fail(setup, "name", error, "the name '%s' is reserved", name);
-  else if (find_declared(setup->study->fields, name) >= 0 || find_declared(setup->study->scalars, name) >= 0)
+  else if (find_declared(setup->study->fields, name) >= 0 || find_declared(setup->study->scalars, name) >= 0 ||
+           constants_find(setup->study, name))
     hs_setup_fail(setup, "name", error, "the name '%s' is already taken; give each its own", name);
   else {
     declared.name = g_strdup(name);
@@ -68,16 +69,14 @@ static int declare(HsSetup *setup, GArray *list, Declared declared, GError **err
 }
 
 int hs_setup_declare_field(HsSetup *setup, const char *name, HsFieldFlags flags, GError **error) {
+  gboolean conserved = (flags & HS_FIELD_CONSERVED) != 0;
   return declare(setup, setup->study->fields,
-                 (Declared){.name = (char *)name, .components = 1, .conserved = (flags & HS_FIELD_CONSERVED) != 0},
+                 (Declared){.name = (char *)name,
+                            .components = 1,
+                            .place = flags & HS_FIELD_ON_RIM ? ON_RIM : IN_BULK,
+                            .has_mass = conserved,
+                            .conserved = conserved},
                  error);
-}
-
-void hs_setup_describe_transport(HsSetup *setup, int field, double carried, double diffusivity) {
-  Declared *declared = &g_array_index(setup->study->fields, Declared, field);
-  declared->transported = TRUE;
-  declared->carried = carried;
-  declared->diffusivity = diffusivity;
 }
 
 const HsGoal *hs_setup_goal(const HsSetup *setup) { return &setup->study->goal; }

@@ -3,6 +3,7 @@
 
 #include "base/bounds.h"
 #include "base/log.h"
+#include "study/equations.h"
 
 static void instance_free(gpointer data) {
   Instance *instance = data;
@@ -13,7 +14,11 @@ static void instance_free(gpointer data) {
   g_free(instance);
 }
 
-static void declared_clear(gpointer data) { g_free(((Declared *)data)->name); }
+static void declared_clear(gpointer data) {
+  Declared *declared = data;
+  g_free(declared->name);
+  g_clear_pointer(&declared->equation, equation_free);
+}
 
 static GArray *declared_list_new(void) {
   GArray *list = g_array_new(FALSE, FALSE, sizeof(Declared));
@@ -114,8 +119,11 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error) {
                            [HS_FIELD_VELOCITY] = {.name = g_strdup("velocity"), .components = 2}};
   study->fields = g_array_append_vals(declared_list_new(), flow, G_N_ELEMENTS(flow));
   gboolean resolved = study_bind(study, error) && set_up(study, TRUE, error) && trace_outline(study, error) &&
-                      study_derive(study, error) && set_up(study, FALSE, error);
-  return resolved ? g_steal_pointer(&study) : NULL;
+                      study_derive(study, error) && set_up(study, FALSE, error) && equations_close(study, error);
+  if (!resolved)
+    return NULL;
+  constants_check_use(study);
+  return g_steal_pointer(&study);
 }
 
 const char *hs_study_directory(const HsStudy *study) { return study->settings.output.directory; }

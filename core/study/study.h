@@ -1,6 +1,7 @@
 /* The inside of a resolved study. */
 #pragma once
 
+#include "mesh/element.h"
 #include "mesh/outline.h"
 #include "study/node.h"
 
@@ -21,6 +22,12 @@ static inline Instance *instance_at(HsList list, int i) { return ((Instance **)l
 typedef struct {
   double surface_tension, mobility;
 } PhysicsSection;
+
+typedef struct {
+  const char *name;
+  double value;
+  gboolean used; /* by some formula */
+} Constant;
 
 typedef enum { MOTION_HARMONIC, MOTION_FLUID } MeshMotion;
 
@@ -53,6 +60,7 @@ typedef struct {
 typedef struct {
   HsList plugin_path;
   PhysicsSection physics;
+  HsList constants; /* Constant */
   HsList shape;
   double accuracy, field_accuracy;
   MeshSection mesh;
@@ -64,14 +72,18 @@ typedef struct {
   OutputSection output;
 } Settings;
 
+typedef struct Equation Equation;
+
 /* A field or a scalar. */
 typedef struct {
   char *name;
   int components;
-  gboolean conserved;   /* of a field: remeshing keeps its integral, which series.csv has as mass_NAME */
-  gboolean in_series;   /* of a scalar: it is a column of series.csv */
-  gboolean transported; /* of a field: a coupling has given the next two */
-  double carried, diffusivity;
+  gboolean in_series; /* of a scalar: it is a column of series.csv */
+  /* Of a field: */
+  Place place;
+  gboolean has_mass;  /* series.csv has its integral, as mass_NAME */
+  gboolean conserved; /* remeshing and extrapolation keep that integral */
+  Equation *equation; /* NULL if its plugin advances it */
 } Declared;
 
 struct HsStudy {
@@ -87,7 +99,8 @@ struct HsStudy {
   HsRim *rim; /* evenly spaced */
   Mesh *mesh; /* of that rim; NULL until it is needed, if the study gives the count */
   HsGoal goal;
-  GArray *frame_times; /* doubles, rising from 0; NULL if output.every decides. Only for adaptive steps. */
+  unsigned capabilities; /* those that its plugins need */
+  GArray *frame_times;   /* doubles, rising from 0; NULL if output.every decides. Only for adaptive steps. */
 };
 
 static inline const Declared *declared_at(const GArray *list, int i) { return &g_array_index(list, Declared, i); }
@@ -118,6 +131,18 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error);
 
 /* Fills the settings from the tree, and loads the plugins that it names. */
 gboolean study_bind(HsStudy *study, GError **error);
+
+/* Reads the map of constants. */
+gboolean constants_bind(HsStudy *study, const Node *map, HsList *constants, GError **error);
+
+/* NULL if there is none of this name. */
+Constant *constants_find(const HsStudy *study, const char *name);
+
+/* Warns of each constant that no formula uses, since sweeping it would change nothing. */
+void constants_check_use(const HsStudy *study);
+
+/* Refuses a name that cannot be a variable of a formula, without saying where it is. */
+gboolean check_variable_name(const char *name, GError **error);
 
 /* Works out the defaults of the mesh, the time steps and the output, and makes the first mesh. */
 gboolean study_derive(HsStudy *study, GError **error);

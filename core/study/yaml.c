@@ -107,8 +107,9 @@ static gboolean read_key(Reader *reader, Node *map, int depth, GError **error) {
     return node_fail(key, error, "a key must be a name");
   int earlier = node_find(map, key->text);
   if (earlier >= 0)
-    return node_fail(key, error, "duplicate key '%s': it is already set on line %d", key->text,
-                     node_key(map, earlier)->line);
+    return node_fail(
+        key, error, "duplicate key '%s': it is already set on line %d%s", key->text, node_key(map, earlier)->line,
+        g_str_equal(key->text, node_key(map, earlier)->text) ? "" : ", and letter case does not tell keys apart");
   if (node_length(map) >= MAX_KEYS)
     return node_fail(key, error, "this map passes the limit of %d keys", MAX_KEYS);
   g_ptr_array_add(map->keys, g_steal_pointer(&key));

@@ -2,6 +2,7 @@
  * Trial steps are repeated and discarded, so whatever outlives a step belongs in a declared field or scalar. */
 #pragma once
 
+#include <heleshaw/equation.h>
 #include <heleshaw/fem.h>
 #include <heleshaw/formula.h>
 #include <heleshaw/step.h>
@@ -13,7 +14,8 @@ typedef struct {
   gboolean (*start)(gpointer self, HsState *state, GError **error);
   /* Adds its terms to the forcing. HS_ERROR_STOPPED ends the run as a physical event. */
   gboolean (*force)(gpointer self, const HsStep *step, HsForcing *forcing, GError **error);
-  /* Advances its fields, to first order in time. `next` has the moved mesh and, so far, the old values. */
+  /* Advances its fields, to first order in time. `next` has the moved mesh and, so far, the old values.
+   * A field that has an equation (equation.h) needs no such operation: the core advances it next. */
   gboolean (*advance)(gpointer self, const HsStep *step, const HsMotion *motion, HsState *next, GError **error);
   /* Sets scalars that are functions of the state, before each row of series.csv. */
   void (*measure)(gpointer self, HsState *state);
@@ -21,10 +23,9 @@ typedef struct {
   double (*mode_rate)(gpointer self, int mode, double radius, double mobility);
 } HsCouplingOps;
 
-/* Takes a field c through one implicit step of dc/dt + div(carried u c) = diffusivity lap c, with no flux through the
- * rim. `moved` is the mesh after the step. Each drop keeps its mass to rounding, and a uniform field that the flow
- * carries whole stays uniform. */
-gboolean hs_transport_solve(const HsStep *step, const HsMotion *motion, const HsMesh *moved, double carried,
-                            double diffusivity, double *c, GError **error);
+/* Add a formula's values over a step to the first `n_nodes` entries of a term of the forcing, or multiply the term by
+ * them. A NULL formula changes nothing. */
+gboolean hs_forcing_add(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error);
+gboolean hs_forcing_multiply(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error);
 
 G_END_DECLS

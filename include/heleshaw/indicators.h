@@ -23,19 +23,28 @@ void hs_cell_sizes(const HsMesh *mesh, double *sizes);
 /* For each cell, the error of a nodal field between its nodes. It goes as the size to the power order + 1. */
 void hs_field_error(const HsMesh *mesh, const double *field, double *errors);
 
-/* The indicators of one field, by cell. */
+/* The same for each edge, of a field on the rim. */
+void hs_rim_field_error(const HsRim *rim, const double *field, double *errors);
+
+/* The indicators of one field: by cell, or by rim edge for a field on the rim. */
 typedef struct {
-  double *error;      /* over the field's size; NULL for the velocity */
-  double *peclet;     /* drift past the mesh, times node spacing, over twice the diffusivity; NULL if not transported */
-  double diffusivity; /* NAN if the field is not transported */
+  double *error;  /* over the field's size; NULL for the velocity */
+  double *peclet; /* drift past the mesh, times node spacing, over twice the diffusivity; NULL without an equation */
+  double diffusivity; /* NAN without an equation */
+  gboolean on_rim, steady;
+  /* Where the field is pressed hardest against the rim, and how many times thinner than the spacing its layer is. */
+  int layer_node;
+  double layer_peclet;
 } HsFieldIndicators;
 
 /* All the indicators of one state. The core owns them, and later releases may append members. */
 typedef struct {
-  double *rim_error, *capillary_length; /* by rim node */
+  double *rim_error, *capillary_length; /* by rim node; the length is zero where the problem is ill-posed */
   double *neck, *gap;                   /* by rim node: the width of fluid and of air; infinite if many spacings wide */
   double *cell_size;
   HsFieldIndicators *fields; /* by field */
+  double *unresolved_rate;   /* by rim node: the growth rate of the fastest wave that is too short for the spacing */
+  HsFieldIndicators rim_pressure; /* of g, over the pressure's size */
 } HsIndicators;
 
 G_END_DECLS

@@ -64,6 +64,12 @@ double hs_rim_turn(const HsRim *rim, int node);
 /* For each node, the integral of its basis function times the outward normal: the gradient of the area. */
 void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient);
 
+/* For each node, the unit outward normal: the direction of that gradient. */
+void hs_rim_normals(const HsRim *rim, HsVec2 *normals);
+
+/* For each node, the curvature, positive where the fluid is convex. Its error is of second order in the spacing. */
+void hs_rim_curvature(const HsRim *rim, double *curvature);
+
 /* Shifts each loop of the nodes `x`, laid out as `rim`, along its normal until it encloses `areas[loop]`.
  * An area that cannot be reached is an HS_ERROR_STEP. */
 gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, GError **error);
@@ -73,5 +79,17 @@ void hs_rim_limit_slope(const HsRim *rim, double slope, double *values);
 
 /* For each node, the width of the fluid there, or infinity where it exceeds `reach`. */
 void hs_rim_widths(const HsRim *rim, double reach, double *widths);
+
+/* The air in front of a rim node, up to the nearest point of a curved edge. */
+typedef struct {
+  int node, edge;   /* the edge is -1, and the width infinite, if none is within reach */
+  double basis[3];  /* of that edge's nodes at the point */
+  HsVec2 direction; /* from the node to the point */
+  double width;
+} HsGap;
+
+/* Fills a gap for each node. The width is a continuous function of the rim's shape: towards the bottom of a bay, where
+ * the two sides are one bend, it rises to infinity. */
+void hs_rim_gaps(const HsRim *rim, double reach, HsGap *gaps);
 
 G_END_DECLS

@@ -35,6 +35,7 @@ typedef enum {
   HS_PARAM_SECTION,
   HS_PARAM_PLUGIN,
   HS_PARAM_PLUGINS,
+  HS_PARAM_CONSTANTS,
 } HsParamType;
 
 typedef struct HsParam {
@@ -109,11 +110,15 @@ typedef enum {
   HS_RIM_DRAG = 1 << 3,
 } HsCapability;
 
-/* Refuses the study, at parameter `key` (NULL: at the plugin), unless its scheme honours the capability. */
+/* Says that the study needs a capability, and refuses it, at parameter `key` (NULL: at the plugin), unless its scheme
+ * honours that. */
 gboolean hs_setup_require(const HsSetup *setup, HsCapability capability, const char *key, GError **error);
 
 /* For warnings about the study. It lasts as long as the plugin, and a run takes over what it holds after `start`. */
 HsLog *hs_setup_log(const HsSetup *setup);
+
+/* The study's sigma. */
+double hs_setup_surface_tension(const HsSetup *setup);
 
 /* The initial rim, evenly spaced, and the radius of the disc with its area. Shapes are set up before these exist. */
 const HsRim *hs_setup_rim(const HsSetup *setup);
@@ -122,15 +127,12 @@ double hs_setup_radius(const HsSetup *setup);
 typedef enum {
   HS_FIELD_PLAIN = 0,
   HS_FIELD_CONSERVED = 1, /* remeshing keeps its integral, and series.csv has it as mass_NAME */
+  HS_FIELD_ON_RIM = 2,    /* it has values at the rim's nodes alone, and is zero at the others */
 } HsFieldFlags;
 
 /* Registers a nodal field, which starts at zero. The core rolls it back, counts it in the step error, carries it
  * to new meshes, writes it and restores it. Returns its index in every HsState, or -1 for a bad or taken name. */
 int hs_setup_declare_field(HsSetup *setup, const char *name, HsFieldFlags flags, GError **error);
-
-/* Says that the flow carries the fraction `carried` of a field, and that it diffuses. The core then watches its Peclet
- * number, and knows how quickly its fine details fade. */
-void hs_setup_describe_transport(HsSetup *setup, int field, double carried, double diffusivity);
 
 /* Registers one number, as hs_setup_declare_field() does a field. With `in_series`, it is a column of series.csv. */
 int hs_setup_declare_scalar(HsSetup *setup, const char *name, gboolean in_series, GError **error);

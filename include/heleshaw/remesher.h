@@ -21,6 +21,7 @@ typedef struct {
   int max_nodes;
   double first_frame; /* its time; details that fade before then are never seen */
   double capillarity; /* mobility times surface tension: a detail of size l fades in the time l^3 over this */
+  double opening;     /* the start of the run, in which initial kinks smooth out: up to a fiftieth of it */
 } HsGoal;
 
 /* It lasts as long as the plugin. */

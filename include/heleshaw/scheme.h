@@ -27,6 +27,10 @@ typedef struct {
 /* Adds sigma <T, v'> to `force`, by rim node. */
 void hs_perimeter_gradient(const HsRim *rim, double sigma, double dt, const HsVec2 *velocity, HsVec2 *force);
 
+/* Subtracts the same with the step's varying tension, whose force at each node is its factor times that of a uniform
+ * one. The perimeter weighted by the tension is implicit, and its force along the rim is cancelled explicitly. */
+void hs_perimeter_pull(const HsStep *step, double dt, const HsVec2 *velocity, HsVec2 *force);
+
 /* ---- Velocity-pressure systems, and Newton's method for them ---- */
 
 /* The equations (cells + edges) unknowns + sigma <T, v'> = load. The unknowns are a velocity at each of the first
@@ -35,6 +39,9 @@ typedef struct {
   int n_velocities, n_unknowns;
   HsMatrix *cells, *edges; /* symmetric; `edges` may be NULL */
   double *load, *unknowns;
+  /* NULL if a rim node's unknowns are along x and y. Else the first is along this unit vector, and the second to its
+   * left. The solvers below need that for the forcing's gap drags, which they add to the equations themselves. */
+  const HsVec2 *directions;
 } HsSystem;
 
 /* The workspace's system. It has no matrices until the scheme gives it some. */
@@ -47,6 +54,9 @@ static inline double *hs_system_pressures(const HsSystem *system, double *unknow
 
 /* Sets the load to the terms -<g, v.n> and -(s, q). */
 void hs_system_reset_load(HsSystem *system, const HsStep *step);
+
+/* Adds <beta u.n, v.n> on one linear edge to a block whose first four unknowns are the velocities at its ends. */
+void hs_edge_add_drag(const HsStep *step, const HsEdge *edge, double *block, int stride);
 
 /* Solves (cells + edges) x = load, with no perimeter term, as hs_solver_solve() does. */
 gboolean hs_system_solve(const HsSystem *system, const HsStep *step, const double *load, double *x, double tolerance,
@@ -65,6 +75,7 @@ gboolean hs_newton_solve(HsSystem *system, const HsStep *step, HsLinearizeFunc l
 /* With w = u - M f, the stationary points of
  *
  *   (w, w / M) / 2 + curl_weight (curl w, curl w / M) / 2 - (p, div u + determinant_weight det grad u - s) + <g, u.n>
+ *     + <beta u.n, u.n> / 2
  *
  * With a determinant, g acts on the area that the rim really sweeps, as p then does.
  */

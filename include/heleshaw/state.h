@@ -19,6 +19,9 @@ int hs_state_find_field(const HsState *state, const char *name);
 const char *hs_state_field_name(const HsState *state, int field);
 int hs_state_field_components(const HsState *state, int field);
 
+/* Whether the field lives on the rim. It is then zero at all other nodes. */
+gboolean hs_state_field_is_on_rim(const HsState *state, int field);
+
 /* The values by node, components together. The state owns them. */
 const double *hs_state_field(const HsState *state, int field);
 double *hs_state_edit_field(HsState *state, int field);

@@ -1,6 +1,6 @@
 /* One time step, as schemes and couplings see it:
  *
- *   u = M (f - grad p) and div u = s in the fluid,     p = sigma kappa + g on the rim.
+ *   u = M (f - grad p) and div u = s in the fluid,     p = sigma tension kappa + g + beta u.n on the rim.
  *
  * The core owns every structure here; later releases may append members. */
 #pragma once
@@ -10,12 +10,22 @@
 
 G_BEGIN_DECLS
 
-/* Couplings add to the first three and multiply the last. */
+/* A pressure of beta times the speed at which a gap closes. It joins the two sides in the linear system, so a stiff
+ * pressure g(width) is made implicit by beta = -dt g'. Give it for the nodes on both sides. */
+typedef struct {
+  HsGap gap;
+  double beta;
+} HsGapDrag;
+
+/* Couplings multiply the mobility and the tension, and add to the rest. */
 typedef struct {
   double *rim_pressure; /* g, by rim node */
   HsVec2 *force;        /* f, by node */
   double *inflow;       /* (s, q) for each node's basis function q */
   double *mobility;     /* M, by node */
+  double *tension;      /* the factor on sigma, by rim node; needs HS_VARYING_TENSION */
+  double *drag;         /* beta, by rim node; needs HS_RIM_DRAG */
+  GArray *gap_drags;    /* HsGapDrag; the same */
 } HsForcing;
 
 typedef struct HsNewtonSettings HsNewtonSettings;
@@ -34,6 +44,7 @@ typedef struct {
   double precision;
   gboolean checked;        /* its error will be estimated, so it need only be stable */
   gboolean wants_velocity; /* if not, a scheme may leave the motion's velocity unset too */
+  unsigned capabilities;   /* those that the study needs; the terms of the others can be passed over */
 } HsStep;
 
 /* A scheme's answer, on the mesh at the start of the step. It arrives zeroed. */

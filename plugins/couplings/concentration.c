@@ -1,33 +1,65 @@
 /* A solute, of which the fraction a is adsorbed on the plates and stays behind:
  *
- *   dc/dt + div((1 - a) u c) = D lap c + reaction,     no flux through the moving rim,     g = rim_pressure(c)
+ *   dc/dt + div(c ((1 - a) u + sensitivity grad b)) = D lap c + reaction,     g = rim_pressure(c)
  *
- * The core solves the transport implicitly. Reactions take the old values of all species, so one species gains exactly
- * what another loses.
- * The model is that of Lavi, Meunier, Voituriez and Casademunt, Phys. Rev. E 101, 022404. */
+ * On the moving rim it has the value rim_value, or else the outflow rim_flux, which is zero unless given.
+ * Without the drift up a field b, this is the cell of Lavi, Meunier, Voituriez and Casademunt, Phys. Rev. E 101,
+ * 022404. */
 #include <heleshaw/coupling.h>
 
 typedef struct {
-  const char *name, *initial, *rim_pressure, *reaction;
+  const char *up, *sensitivity;
+} Drift;
+
+typedef struct {
+  const char *name, *initial, *rim_pressure, *reaction, *rim_value, *rim_flux;
   double diffusivity, adsorbed;
-  int field;
+  gboolean steady;
+  HsList drift;
+  HsEquation *equation;
   HsLog *log;
-  HsFormula *initial_formula, *pressure_formula, *reaction_formula;
+  HsFormula *initial_formula, *pressure_formula;
 } Concentration;
 
 static gboolean declare(gpointer data, HsSetup *setup, GError **error) {
   Concentration *self = data;
-  return (self->field = hs_setup_declare_field(setup, self->name, HS_FIELD_CONSERVED, error)) >= 0;
+  return (self->equation = hs_setup_declare_equation(setup, self->name, HS_FIELD_PLAIN, error)) != NULL;
+}
+
+static gboolean add_drifts(const Concentration *self, HsSetup *setup, GError **error) {
+  for (int d = 0; d < self->drift.length; d++) {
+    g_autofree char *up = g_strdup_printf("drift.%d.up", d), *key = g_strdup_printf("drift.%d.sensitivity", d);
+    int field = hs_setup_find_field(setup, up, ((const Drift *)self->drift.items)[d].up, error);
+    HsFormula *sensitivity = field < 0 ? NULL : hs_setup_formula(setup, key, HS_BULK_VARIABLES, error);
+    if (!sensitivity)
+      return FALSE;
+    hs_equation_add_drift(self->equation, field, sensitivity);
+  }
+  return TRUE;
 }
 
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Concentration *self = data;
-  hs_setup_describe_transport(setup, self->field, 1 - self->adsorbed, self->diffusivity);
+  if (self->rim_value && self->rim_flux)
+    return hs_setup_fail(setup, "rim_flux", error, "give rim_value or rim_flux, and not both");
+  if (self->steady && self->adsorbed > 0)
+    return hs_setup_fail(setup, "adsorbed", error,
+                         "the flow does not carry a steady field, so adsorbed has no meaning");
+  HsEquation *equation = self->equation;
+  HsFormula *reaction = NULL, *outflow = NULL;
+  if (!(self->initial_formula = hs_setup_formula(setup, "initial", "x y area", error)) ||
+      !hs_setup_optional_formula(setup, "rim_pressure", HS_RIM_VARIABLES, &self->pressure_formula, error) ||
+      !hs_setup_optional_formula(setup, "reaction", HS_BULK_VARIABLES, &reaction, error) ||
+      !hs_setup_optional_formula(setup, "rim_value", HS_RIM_VARIABLES, &equation->rim_value, error) ||
+      !hs_setup_optional_formula(setup, "rim_flux", HS_RIM_VARIABLES, &outflow, error))
+    return FALSE;
+  equation->diffusivity = self->diffusivity;
+  equation->carried = 1 - self->adsorbed;
+  equation->steady = self->steady;
+  hs_equation_add_source(equation, 1, reaction);
+  hs_equation_add_rim_source(equation, -1, outflow);
   self->log = hs_setup_log(setup);
-  return (self->initial_formula = hs_setup_formula(setup, "initial", "x y", error)) &&
-         (!self->rim_pressure ||
-          (self->pressure_formula = hs_setup_formula(setup, "rim_pressure", "x y t *", error))) &&
-         (!self->reaction || (self->reaction_formula = hs_setup_formula(setup, "reaction", "x y t *", error)));
+  return add_drifts(self, setup, error);
 }
 
 /* A mesh that is too coarse for the initial formula starts with the wrong mass, and keeps it. To notice that, the
@@ -35,16 +67,16 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
 static gboolean start(gpointer data, HsState *state, GError **error) {
   const Concentration *self = data;
   const HsMesh *mesh = hs_state_mesh(state);
-  double *c = hs_state_edit_field(state, self->field), missed = 0, total = 0;
+  double *c = hs_state_edit_field(state, self->equation->field), missed = 0, total = 0, area = hs_rim_area(&mesh->rim);
   if (!hs_formula_at_nodes(self->initial_formula, state, 0, mesh->n_nodes, c, error))
     return FALSE;
-  for (int index = 0; index < mesh->n_cells; index++) {
+  for (int index = 0; !self->steady && index < mesh->n_cells; index++) {
     HsCell cell;
     hs_cell_at(&cell, mesh, index);
     for (int k = 0; k < cell.n_points; k++) {
       HsVec2 x = hs_cell_vector(&cell, k, mesh->x);
       double exact = 0, held = hs_cell_value(&cell, k, c);
-      if (!hs_formula_evaluate(self->initial_formula, (const double[]){x.x, x.y}, &exact, error))
+      if (!hs_formula_evaluate(self->initial_formula, (const double[]){x.x, x.y, area}, &exact, error))
         return FALSE;
       missed += cell.weight[k] * fabs(exact - held);
       total += cell.weight[k] * fmax(fabs(exact), fabs(held));
@@ -60,39 +92,7 @@ static gboolean start(gpointer data, HsState *state, GError **error) {
 
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
   const Concentration *self = data;
-  if (!self->pressure_formula)
-    return TRUE;
-  int n = step->mesh->rim.n_nodes;
-  g_autofree double *pressure = g_new(double, n);
-  if (!hs_formula_at_nodes(self->pressure_formula, step->state, step->dt, n, pressure, error))
-    return FALSE;
-  for (int i = 0; i < n; i++)
-    forcing->rim_pressure[i] += pressure[i];
-  return TRUE;
-}
-
-/* Adds dt times the reaction to `c`. An explicit step longer than the reaction's own time would overshoot, and one
- * of twice that would be unstable. */
-static gboolean react(const Concentration *self, const HsStep *step, double *c, GError **error) {
-  int n = step->mesh->n_nodes;
-  g_autofree double *rate = g_new(double, n), *slope = g_new(double, n);
-  if (!hs_formula_at_nodes(self->reaction_formula, step->state, step->dt, n, rate, error) ||
-      !hs_formula_slope_at_nodes(self->reaction_formula, step->state, self->field, n, slope, error))
-    return FALSE;
-  for (int i = 0; i < n; i++) {
-    if (step->dt * slope[i] < (step->checked ? -2 : -1))
-      return hs_fail(error, HS_ERROR_STEP, "the reaction of '%s' relaxes in a time of %.3g, less than the step",
-                     self->name, -1 / slope[i]);
-    c[i] += step->dt * rate[i];
-  }
-  return TRUE;
-}
-
-static gboolean advance(gpointer data, const HsStep *step, const HsMotion *motion, HsState *next, GError **error) {
-  const Concentration *self = data;
-  double *c = hs_state_edit_field(next, self->field);
-  return (!self->reaction_formula || react(self, step, c, error)) &&
-         hs_transport_solve(step, motion, hs_state_mesh(next), 1 - self->adsorbed, self->diffusivity, c, error);
+  return hs_forcing_add(self->pressure_formula, step, step->mesh->rim.n_nodes, forcing->rim_pressure, error);
 }
 
 /* A solute that pushes on the rim adds no constant to a mode's rate, so no rate is predicted for it. */
@@ -101,18 +101,32 @@ static double mode_rate(gpointer data, int mode, double radius, double mobility)
   return self->rim_pressure ? NAN : 0;
 }
 
-static const HsParam parameters[] = {
-    HS_PARAM(Concentration, name, TEXT, "the field's name in formulas and output", .fallback = "c"),
-    HS_PARAM(Concentration, initial, FORMULA, "its value at the start, in x and y", .fallback = "1"),
-    HS_PARAM(Concentration, diffusivity, REAL, "D", .fallback = "1", .range = "[0, inf)"),
-    HS_PARAM(Concentration, adsorbed, REAL, "the fraction that the flow does not carry", .fallback = "0",
-             .range = "[0, 1]"),
-    HS_PARAM(Concentration, rim_pressure, FORMULA, "what it adds to the rim's pressure, in x, y, t and any fields"),
-    HS_PARAM(Concentration, reaction, FORMULA, "its rate of production, in x, y, t and any fields"),
+static const HsParam drift_parameters[] = {
+    HS_PARAM(Drift, up, TEXT, "the field that attracts it", .required = TRUE),
+    HS_PARAM(Drift, sensitivity, FORMULA, "the drift's velocity over that field's gradient; negative to flee",
+             .fallback = "1"),
     {0},
 };
 
-static const HsCouplingOps operations = {.start = start, .force = force, .advance = advance, .mode_rate = mode_rate};
+static const HsParam parameters[] = {
+    HS_PARAM(Concentration, name, TEXT, "the field's name in formulas and output", .fallback = "c"),
+    HS_PARAM(Concentration, initial, FORMULA, "its value at the start; for a steady field, a first guess",
+             .fallback = "1"),
+    HS_PARAM(Concentration, diffusivity, REAL, "D", .fallback = "1", .range = "[0, inf)"),
+    HS_PARAM(Concentration, adsorbed, REAL, "the fraction that the flow does not carry", .fallback = "0",
+             .range = "[0, 1]"),
+    HS_PARAM(Concentration, rim_pressure, FORMULA, "what it adds to the rim's pressure"),
+    HS_PARAM(Concentration, reaction, FORMULA, "its rate of production"),
+    HS_PARAM(Concentration, rim_value, FORMULA, "its value on the rim"),
+    HS_PARAM(Concentration, rim_flux, FORMULA, "what leaves through a unit length of the rim in unit time"),
+    HS_PARAM(Concentration, steady, BOOLEAN,
+             "whether it is so quick to settle that D lap c + reaction = 0 at every instant", .fallback = "false"),
+    HS_PARAM(Concentration, drift, RECORDS, "its drifts up the gradients of other fields, as in chemotaxis",
+             .members = drift_parameters, .record_size = sizeof(Drift)),
+    {0},
+};
+
+static const HsCouplingOps operations = {.start = start, .force = force, .mode_rate = mode_rate};
 
 HS_PLUGIN(HS_COUPLING, "concentration", operations,
           .summary = "a solute that is carried, diffuses, reacts and pushes on the rim", .size = sizeof(Concentration),

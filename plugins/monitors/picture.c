@@ -98,7 +98,8 @@ static Range colour_range(const Picture *self, const HsState *state, const doubl
   if (!isnan(self->range.x))
     return (Range){self->range.x, self->range.y};
   Range range = {INFINITY, -INFINITY};
-  for (int i = 0; i < hs_state_mesh(state)->n_nodes; i++)
+  const HsMesh *mesh = hs_state_mesh(state);
+  for (int i = 0; i < (hs_state_field_is_on_rim(state, self->field_index) ? mesh->rim.n_nodes : mesh->n_nodes); i++)
     range = (Range){fmin(range.low, values[i]), fmax(range.high, values[i])};
   double span = range.high - range.low, middle = range.low + span / 2;
   if (!isnormal(span) || span <= ROUNDING * fabs(middle))
@@ -123,7 +124,9 @@ static cairo_status_t draw(const Picture *self, const HsState *state, GByteArray
   cairo_t *pen = cairo_create(image);
   cairo_set_source_rgb(pen, 1, 1, 1);
   cairo_paint(pen);
-  if (cairo_status(pen) == CAIRO_STATUS_SUCCESS)
+  if (hs_state_field_is_on_rim(state, self->field_index))
+    drop_draw_band(pen, &self->view, &mesh->rim, values, range, &palette);
+  else if (cairo_status(pen) == CAIRO_STATUS_SUCCESS)
     drop_fill(image, &self->view, mesh, values, range, &palette);
   if (self->mesh)
     drop_draw_mesh(pen, &self->view, mesh);

@@ -1,7 +1,8 @@
 /* The mesh follows the error indicators, to meet the study's accuracy. With p the element order, an error e at the
  * length h asks for the length h (allowed / e)^(1 / (p + 1)).
  *
- * The rim also resolves the capillary length, and the necks and gaps. The cells resolve each field and the pressure.
+ * The rim also resolves the capillary length, and the necks and gaps, and its own fields. The cells resolve the other
+ * fields and the pressure.
  * A new mesh is made when the present one is clearly too coarse somewhere, or clearly too fine overall. */
 #include <heleshaw/remesher.h>
 
@@ -75,8 +76,9 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
     double allowed = RIM_AIM * fmin(review->goal->accuracy * radius, ERROR_OVER_WIDTH * width[i]);
     double for_shape =
         h * fmin(root(review, allowed / indicators->rim_error[i]), MOST_TURN / fabs(hs_rim_turn(rim, i)));
-    double for_waves =
-        indicators->capillary_length[i] * fmin(OVER_CAPILLARY_LENGTH * scale, MOST_OVER_CAPILLARY_LENGTH);
+    /* Where the problem is ill-posed, finer nodes would only let ripples grow faster. */
+    double length = indicators->capillary_length[i] > 0 ? indicators->capillary_length[i] : INFINITY;
+    double for_waves = length * fmin(OVER_CAPILLARY_LENGTH * scale, MOST_OVER_CAPILLARY_LENGTH);
     double for_neck = indicators->neck[i] * OVER_NECK * fmin(scale, 1);
     double least = fmax(fmin(corner, CORNER_OVER_WIDTH * width[i]), FINEST_CORNER * corner);
     /* The flow that rounds a corner off is no instability. */
@@ -86,20 +88,57 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
   }
 }
 
-/* Lowers the cell sizes to what one field needs, but not below `least`. A drift that outruns diffusion across a cell
- * multiplies its error by about the Peclet number. */
-static void size_for_field(const HsMeshReview *review, const HsFieldIndicators *field, double allowed, double least) {
-  const double most_amplification = 8;
-  for (int c = 0; c < review->mesh->n_cells; c++) {
-    double size = review->indicators->cell_size[c];
-    double wanted = size * root(review, FIELD_AIM * allowed / field->error[c]);
-    if (field->peclet)
-      wanted = CLAMP(size / field->peclet[c], wanted / root(review, most_amplification), wanted);
-    review->cell_sizes[c] = fmin(review->cell_sizes[c], fmax(wanted, fmax(least, size / MOST_REFINING)));
-  }
+/* What is asked of one field. */
+typedef struct {
+  const HsFieldIndicators *indicators;
+  double allowed, least_size;
+  double patience; /* an element is not refined until it is this many times too long */
+} Demand;
+
+/* A jump in the initial field is treated as a corner is. A field that does not fit its condition on the rim starts a
+ * layer there, whose error falls as 1 / t while diffusion thickens it. The opening of a run counts on that fall. */
+static Demand demand_of(const HsMeshReview *review, const HsFieldIndicators *field, double radius) {
+  const HsGoal *goal = review->goal;
+  Demand demand = {.indicators = field, .allowed = goal->field_accuracy, .patience = 1};
+  /* Without diffusion a jump stays one, and would draw ever more nodes. */
+  if (field->diffusivity == 0 && !field->steady)
+    demand.least_size = radius / 10 * root(review, goal->field_accuracy);
+  if (field->steady || field->diffusivity == 0 || !is_before_first_frame(review))
+    return demand;
+  double spread = fmin(fmax(sqrt(field->diffusivity * goal->first_frame), radius / 100), radius / 10);
+  demand.least_size = 2 * spread * root(review, goal->field_accuracy);
+  double time = hs_state_time(review->state), fading = fmin(goal->opening, spread * spread / field->diffusivity);
+  if (time > 0 && field->diffusivity * fading > pow(radius / 100, 2))
+    demand.patience = root(review, fmax(fading / time, 1));
+  return demand;
 }
 
-static void size_cells(const HsMeshReview *review, double radius) {
+/* The length that a field needs of an element, which now has this size. A drift that outruns diffusion across an
+ * element multiplies its error by about the Peclet number. */
+static double size_for(const HsMeshReview *review, Demand demand, int element, double size) {
+  const double most_amplification = 8;
+  const HsFieldIndicators *field = demand.indicators;
+  double wanted = size * root(review, FIELD_AIM * demand.allowed / field->error[element]);
+  if (field->peclet)
+    wanted = CLAMP(size / field->peclet[element], wanted / root(review, most_amplification), wanted);
+  wanted = fmax(wanted, fmin(size, demand.patience * wanted));
+  return fmax(wanted, fmax(size / MOST_REFINING, demand.least_size));
+}
+
+/* Lowers the cell sizes, or for a field on the rim the spacing, to what the field needs. */
+static void follow_field(const HsMeshReview *review, Demand demand, double *spacing) {
+  const HsRim *rim = &review->mesh->rim;
+  if (demand.indicators->on_rim)
+    for (int i = 0; i < rim->n_nodes; i++)
+      spacing[i] =
+          fmin(spacing[i], size_for(review, demand, i / rim->order, rim->order * hs_rim_spacing(rim, i)) / rim->order);
+  else
+    for (int c = 0; c < review->mesh->n_cells; c++)
+      review->cell_sizes[c] =
+          fmin(review->cell_sizes[c], size_for(review, demand, c, review->indicators->cell_size[c]));
+}
+
+static void follow_fields(const HsMeshReview *review, double radius, double *spacing) {
   const HsGoal *goal = review->goal;
   const HsFieldIndicators *fields = review->indicators->fields;
   double usual = review->mesh->order * 2 * G_PI * radius / goal->usual_nodes;
@@ -108,13 +147,19 @@ static void size_cells(const HsMeshReview *review, double radius) {
   /* An error in the pressure of order p + 1 moves the rim only at order 2 p. Near the rim the pressure is as rough as
    * the curvature, which cells smaller than the usual edge would not mend. */
   double power = (review->mesh->order + 1.0) / (2 * review->mesh->order);
-  size_for_field(review, &fields[HS_FIELD_PRESSURE], PRESSURE_ALLOWANCE * pow(goal->accuracy, power), usual);
-  for (int f = HS_FIELD_VELOCITY + 1; f < hs_state_n_fields(review->state); f++) {
-    /* A jump in the initial field is treated as a corner is. */
-    double spread = fmin(fmax(sqrt(fields[f].diffusivity * goal->first_frame), radius / 100), radius / 10);
-    double least = is_before_first_frame(review) ? 2 * spread * root(review, goal->field_accuracy) : 0;
-    size_for_field(review, &fields[f], goal->field_accuracy, least);
-  }
+  Demand pressure = {.indicators = &fields[HS_FIELD_PRESSURE],
+                     .allowed = PRESSURE_ALLOWANCE * pow(goal->accuracy, power),
+                     .least_size = usual,
+                     .patience = 1};
+  follow_field(review, pressure, spacing);
+  /* A narrow push on the rim, as at a repulsion, is summed wrongly long before the rim's shape shows it. */
+  Demand push = {.indicators = &review->indicators->rim_pressure,
+                 .allowed = 4 * pressure.allowed,
+                 .least_size = usual / 4,
+                 .patience = 1};
+  follow_field(review, push, spacing);
+  for (int f = HS_FIELD_VELOCITY + 1; f < hs_state_n_fields(review->state); f++)
+    follow_field(review, demand_of(review, &fields[f], radius), spacing);
 }
 
 /* On a stretching rim, the middle node of an edge drifts off its middle. That is an error too. */
@@ -134,7 +179,7 @@ static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacin
   const HsMesh *mesh = review->mesh;
   double radius = sqrt(hs_rim_area(&mesh->rim) / G_PI);
   space_rim(review, radius, spacing);
-  size_cells(review, radius);
+  follow_fields(review, radius, spacing);
   double nodes = hs_review_settle(review, spacing);
 
   double rim_nodes = 0, coarsest_spacing = 0, coarsest_cell = 0;

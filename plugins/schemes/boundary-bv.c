@@ -1,6 +1,6 @@
 /* The boundary form: a velocity on the rim, and only a pressure in the bulk.
  *
- *   sigma <T, v'> - <p - g, v.n> + (friction h / M) <(u - U).t, v.t> = 0,
+ *   sigma <T, v'> - <p - g - beta u.n, v.n> + (friction h / M) <(u - U).t, v.t> = 0,
  *   <q, u.n> = (M (f - grad p), grad q) + (s, q)
  *
  * The paper has no friction. Sliding nodes together then costs nothing, and edges collapse. The friction vanishes
@@ -38,16 +38,17 @@ static void add_edge(const BoundaryBv *self, const HsStep *step, HsSystem *syste
     HsVec2 t = edge.tangent[k], n = edge.normal[k];
     const double along[] = {basis[0] * t.x, basis[0] * t.y, basis[1] * t.x, basis[1] * t.y};
     const double across[] = {basis[0] * n.x, basis[0] * n.y, basis[1] * n.x, basis[1] * n.y};
-    double drag = edge.weight[k] * self->friction * hs_rim_spacing(&step->mesh->rim, e) /
-                  hs_edge_value(&edge, k, step->forcing->mobility);
+    double friction = edge.weight[k] * self->friction * hs_rim_spacing(&step->mesh->rim, e) /
+                      hs_edge_value(&edge, k, step->forcing->mobility);
     for (int i = 0; i < FIRST_PRESSURE; i++) {
-      system->load[2 * edge.nodes[i / 2] + i % 2] += drag * along[i] * hs_dot(drop_velocity, t);
+      system->load[2 * edge.nodes[i / 2] + i % 2] += friction * along[i] * hs_dot(drop_velocity, t);
       for (int j = 0; j < FIRST_PRESSURE; j++)
-        block[i][j] += drag * along[i] * along[j];
+        block[i][j] += friction * along[i] * along[j];
       for (int b = 0; b < 2; b++)
         block[i][FIRST_PRESSURE + b] -= edge.weight[k] * across[i] * basis[b];
     }
   }
+  hs_edge_add_drag(step, &edge, &block[0][0], SIZE);
   hs_matrix_add(system->edges, e, &block[0][0], SIZE);
 }
 
@@ -76,7 +77,8 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsSchemeOps operations = {.orders = HS_ORDER_1, .step = take_step};
+static const HsSchemeOps operations = {
+    .orders = HS_ORDER_1, .step = take_step, .honours = HS_VARYING_TENSION | HS_RIM_DRAG};
 
 HS_PLUGIN(HS_SCHEME, "boundary-bv", operations, .summary = "a velocity on the rim and a pressure in the bulk",
           .size = sizeof(BoundaryBv), .parameters = parameters);

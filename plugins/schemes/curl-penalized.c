@@ -32,7 +32,8 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsSchemeOps operations = {.orders = HS_ORDER_1, .step = take_step};
+static const HsSchemeOps operations = {
+    .orders = HS_ORDER_1, .step = take_step, .honours = HS_VARYING_TENSION | HS_RIM_DRAG};
 
 HS_PLUGIN(HS_SCHEME, "curl-penalized", operations, .summary = "the implicit scheme with a penalty on the curl",
           .size = sizeof(CurlPenalized), .parameters = parameters, .init = init);

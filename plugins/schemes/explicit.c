@@ -20,7 +20,8 @@ static double restoring_force(const HsStep *step, const HsVec2 *displacement, Hs
     int next = rim->next[i];
     HsVec2 normal = hs_unit(hs_right(hs_sub(rim->x[next], rim->x[i])));
     double tilt = hs_dot(hs_sub(displacement[next], displacement[i]), normal);
-    double pull = step->surface_tension * tilt / hs_rim_spacing(rim, i);
+    double pull = step->surface_tension * fmax(step->forcing->tension[i], step->forcing->tension[next]) * tilt /
+                  hs_rim_spacing(rim, i);
     force[i] = hs_add_scaled(force[i], pull, normal);
     force[next] = hs_add_scaled(force[next], -pull, normal);
     work += pull * tilt;
@@ -33,6 +34,8 @@ static gboolean sharpen(Ripple *ripple, const HsStep *step, const HsSystem *syst
   g_autofree double *load = g_new0(double, system->n_unknowns), *response = g_new0(double, system->n_unknowns);
   const HsVec2 *force = hs_system_velocities(load), *velocity = hs_system_velocities(response);
   double work = restoring_force(step, ripple->displacement, hs_system_velocities(load)), dissipation = 0;
+  if (work == 0) /* there is no tension */
+    return TRUE;
   if (!hs_system_solve(system, step, load, response, 1e-3, error))
     return FALSE;
   for (int i = 0; i < step->mesh->rim.n_nodes; i++)
@@ -55,21 +58,21 @@ static gboolean find_stable_step(const HsStep *step, const HsSystem *system, HsM
         return FALSE;
   } else if (step->dt * ripple->rate > 1 && !sharpen(ripple, step, system, error))
     return FALSE;
-  motion->stable_step = 2 / ripple->rate;
+  motion->stable_step = ripple->rate > 0 ? 2 / ripple->rate : 0;
   return TRUE;
 }
 
 static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
   const HsMixedForm form = {0};
   HsSystem *system = hs_mixed_assemble(step, form);
-  hs_perimeter_gradient(&step->mesh->rim, -step->surface_tension, 0, motion->rim_velocity,
-                        hs_system_velocities(system->load));
+  hs_perimeter_pull(step, 0, motion->rim_velocity, hs_system_velocities(system->load));
   if (!hs_system_solve(system, step, system->load, system->unknowns, step->precision, error))
     return FALSE;
   hs_mixed_motion(system, step, form, motion);
   return find_stable_step(step, system, motion, error);
 }
 
-static const HsSchemeOps operations = {.orders = HS_ORDER_1, .step = take_step};
+static const HsSchemeOps operations = {
+    .orders = HS_ORDER_1, .step = take_step, .honours = HS_VARYING_TENSION | HS_RIM_DRAG};
 
 HS_PLUGIN(HS_SCHEME, "explicit", operations, .summary = "the curvature of the present rim; needs dt of order h^3");

@@ -8,6 +8,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   return hs_mixed_solve(step, (HsMixedForm){0}, motion, error);
 }
 
-static const HsSchemeOps operations = {.orders = HS_ORDER_1, .step = take_step};
+static const HsSchemeOps operations = {
+    .orders = HS_ORDER_1, .step = take_step, .honours = HS_VARYING_TENSION | HS_RIM_DRAG};
 
 HS_PLUGIN(HS_SCHEME, "implicit", operations, .summary = "the perimeter of the moved rim, by Newton's method");

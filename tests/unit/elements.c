@@ -61,8 +61,9 @@ static void test_mixed_linearization(void) {
   for (int i = 0; i < n_nodes; i++)
     mobility[i] += 1;
   g_autoptr(HsWorkspace) workspace = workspace_new(NULL);
-  const HsForcing forcing = {g, (HsVec2 *)force, inflow, mobility};
-  const HsState state = {.drop_velocity = &(HsVec2){0.3, -0.2}};
+  const HsForcing forcing = {
+      .rim_pressure = g, .force = (HsVec2 *)force, .inflow = inflow, .mobility = mobility, .drag = inflow};
+  const HsState state = {.fields = (double *[]){[HS_FIELD_VELOCITY] = x}, .drop_velocity = &(HsVec2){0.3, -0.2}};
   const HsStep step = {.state = &state, .mesh = &mesh->view, .dt = 0.05, .forcing = &forcing, .workspace = workspace};
   const HsMixedForm form = {.curl_weight = 0.01, .determinant_weight = step.dt};
 

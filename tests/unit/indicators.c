@@ -57,6 +57,26 @@ static void test_zigzag(void) {
   g_assert_cmpfloat_with_epsilon(hs_rim_zigzag(rim, 7), 1e-4, 1e-6);
 }
 
+/* On the ellipse with semi-axes 2 and 1, whose nodes are uneven. */
+static double curvature_error(int order, int n_nodes) {
+  g_autoptr(HsRim) rim = rim_new(order, 1, &n_nodes);
+  for (int i = 0; i < n_nodes; i++)
+    rim_positions(rim)[i] = hs_vec2(2 * cos(2 * G_PI * i / n_nodes), sin(2 * G_PI * i / n_nodes));
+  g_autofree double *curvature = g_new(double, n_nodes);
+  hs_rim_curvature(rim, curvature);
+  double error = 0;
+  for (int i = 0; i < n_nodes; i++)
+    error = fmax(error, fabs(curvature[i] - 2 / pow(hypot(rim->x[i].x / 2, 2 * rim->x[i].y), 3)));
+  return error;
+}
+
+static void test_curvature(void) {
+  for (int order = 1; order <= 2; order++) {
+    g_assert_cmpfloat(curvature_error(order, 128), <, 0.02);
+    g_assert_cmpfloat(curvature_error(order, 128) / curvature_error(order, 256), >, 3.7);
+  }
+}
+
 int main(int argc, char **argv) {
   g_test_init(&argc, &argv, NULL);
   g_test_add_data_func("/indicators/field-error/1", GINT_TO_POINTER(1), test_field_error);
@@ -64,5 +84,6 @@ int main(int argc, char **argv) {
   g_test_add_data_func("/indicators/capillary-length/1", GINT_TO_POINTER(1), test_capillary_length);
   g_test_add_data_func("/indicators/capillary-length/2", GINT_TO_POINTER(2), test_capillary_length);
   g_test_add_func("/indicators/zigzag", test_zigzag);
+  g_test_add_func("/indicators/curvature", test_curvature);
   return g_test_run();
 }

@@ -29,7 +29,12 @@ static double *hessian_times(const char *name, gpointer self, const HsRim *rim, 
   g_assert_nonnull(plugin);
   g_autoptr(HsWorkspace) workspace = workspace_new(NULL);
   HsMatrix *matrix = perimeter_matrix(workspace, rim, UNKNOWNS);
-  perimeter_hessian(matrix, rim, SIGMA, DT, (const HsVec2 *)velocity, (Hessian){plugin->operations, self}, 1);
+  g_autofree double *tension = g_new(double, rim->n_nodes);
+  for (int i = 0; i < rim->n_nodes; i++)
+    tension[i] = 1;
+  const HsStep step = {
+      .mesh = &(HsMesh){.rim = *rim}, .dt = DT, .surface_tension = SIGMA, .forcing = &(HsForcing){.tension = tension}};
+  perimeter_hessian(matrix, &step, (const HsVec2 *)velocity, (Hessian){plugin->operations, self}, 1);
   double *product = g_new0(double, UNKNOWNS);
   hs_matrix_apply(matrix, 1, direction, product);
   return product;

@@ -27,11 +27,17 @@ GPtrArray *load_all_plugins(HsRegistry *registry, gboolean *failed) {
 }
 
 char *describe_type(const HsParam *param) {
-  static const char *const types[] = {
-      [HS_PARAM_REAL] = "number",    [HS_PARAM_INTEGER] = "integer", [HS_PARAM_BOOLEAN] = "true or false",
-      [HS_PARAM_VECTOR] = "[x, y]",  [HS_PARAM_TEXT] = "text",       [HS_PARAM_FORMULA] = "formula",
-      [HS_PARAM_FILE] = "file",      [HS_PARAM_RECORDS] = "list",    [HS_PARAM_FOLDERS] = "folders",
-      [HS_PARAM_SECTION] = "section"};
+  static const char *const types[] = {[HS_PARAM_REAL] = "number",
+                                      [HS_PARAM_INTEGER] = "integer",
+                                      [HS_PARAM_BOOLEAN] = "true or false",
+                                      [HS_PARAM_VECTOR] = "[x, y]",
+                                      [HS_PARAM_TEXT] = "text",
+                                      [HS_PARAM_FORMULA] = "formula",
+                                      [HS_PARAM_FILE] = "file",
+                                      [HS_PARAM_RECORDS] = "list",
+                                      [HS_PARAM_FOLDERS] = "folders",
+                                      [HS_PARAM_SECTION] = "section",
+                                      [HS_PARAM_CONSTANTS] = "names and numbers"};
   if (param->type == HS_PARAM_CHOICE) {
     g_auto(GStrv) words = g_strsplit(param->choices, "|", -1);
     return g_strjoinv(" or ", words);

@@ -64,6 +64,11 @@ static JsonObject *value_schema(const HsParam *param, const HsRegistry *registry
   }
   case HS_PARAM_SECTION:
     return table_schema(param->members, registry);
+  case HS_PARAM_CONSTANTS: {
+    JsonObject *schema = literal("{\"type\": \"object\"}");
+    json_object_set_object_member(schema, "additionalProperties", number_schema(param));
+    return schema;
+  }
   case HS_PARAM_RECORDS:
     return one_or_list(table_schema(param->members, registry));
   case HS_PARAM_FOLDERS:

@@ -1,7 +1,8 @@
 """A spectral boundary-integral solver for one drop, which shares nothing with the finite element code.
 
 The rim is held as its tangent angle at points evenly spaced in arc length, its length, and its first point.
-The rim pressure is sigma kappa - rotation r^2 / 2, and `lift` is the rate b' / b of an opening gap.
+The rim pressure is sigma (1 - anisotropy cos(4 angle)) kappa + drag u.n - rotation r^2 / 2, for the normal's angle.
+`lift` is the rate b' / b of an opening gap.
 
 Usage: spectral.py FOLDER    writes the reference curves there
 """
@@ -9,7 +10,7 @@ Usage: spectral.py FOLDER    writes the reference curves there
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,14 @@ from scipy.integrate import solve_ivp
 
 Array = NDArray[Any]
 Curve = Callable[[Array], Array]  # from a parameter in [0, 2 pi) to points of the complex plane
+
+
+class Physics(NamedTuple):
+    sigma: float
+    rotation: float = 0
+    lift: float = 0
+    anisotropy: float = 0
+    drag: float = 0
 
 
 def grid(n: int) -> Array:
@@ -36,7 +45,7 @@ def multiply_spectrum(f: Array, factors: Array) -> Array:
 
 
 def derivative(f: Array) -> Array:
-    return multiply_spectrum(f, 1j * wavenumbers(len(f)))
+    return multiply_spectrum(f, 1j * wavenumbers(f.shape[-1]))
 
 
 def primitive(f: Array) -> Array:
@@ -74,7 +83,9 @@ def points(state: Array) -> tuple[Array, Array]:
 
 
 def harmonic_conjugate(z: Array, tangent: Array, values: Array) -> Array:
-    """On the rim, from the Cauchy integral of a double layer, with its singularity subtracted."""
+    """On the rim, from the Cauchy integral of a double layer, with its singularity subtracted.
+
+    The values are one function, or a matrix with one in each column."""
     n = len(z)
     gaps = z[None, :] - z[:, None]
     np.fill_diagonal(gaps, 1)
@@ -82,16 +93,29 @@ def harmonic_conjugate(z: Array, tangent: Array, values: Array) -> Array:
     np.fill_diagonal(cauchy, 0)
     cauchy -= np.diag(cauchy.sum(1))
     density = np.linalg.solve(np.eye(n) + cauchy.real, values)
-    return np.asarray(cauchy.imag @ density - derivative(density) / n)
+    return np.asarray(cauchy.imag @ density - derivative(density.T).T / n)
 
 
-def rate(_: float, state: Array, sigma: float, rotation: float, lift: float) -> Array:
-    angle, speed = state[:-3], state[-3]
+def normal_speed(z: Array, tangent: Array, curvature: Array, physics: Physics) -> Array:
+    speed = np.abs(tangent)
+    normal = -1j * tangent / speed
+    tension = physics.sigma * (1 - physics.anisotropy * (normal**4).real)
+    pressure = tension * curvature - (physics.rotation / 2 + physics.lift / 4) * np.abs(z) ** 2
+    advance = -derivative(harmonic_conjugate(z, tangent, pressure)) / speed
+    advance -= physics.lift / 2 * (z * normal.conj()).real
+    if physics.drag:
+        identity = np.eye(len(z))
+        response = (derivative(harmonic_conjugate(z, tangent, identity).T) / speed).T
+        advance = np.linalg.solve(identity + physics.drag * response, advance)
+    return np.asarray(advance)
+
+
+def rate(_: float, state: Array, physics: Physics) -> Array:
+    angle, speed, sigma = state[:-3], state[-3], physics.sigma
     n = len(angle)
     z, tangent = points(state)
     normal, turning = -1j * tangent / speed, 1 + derivative(angle)
-    pressure = sigma * turning / speed - (rotation / 2 + lift / 4) * np.abs(z) ** 2
-    advance = -derivative(harmonic_conjugate(z, tangent, pressure)) / speed - lift / 2 * (z * normal.conj()).real
+    advance = normal_speed(z, tangent, turning / speed, physics)
     slide = -primitive(turning * advance)  # keeps the points evenly spaced
     spectrum = np.fft.fft((slide * turning - derivative(advance)) / speed)
     spectrum[n // 2] = -sigma * (n / 2 / speed) ** 3 * (angle @ (-1.0) ** np.arange(n))  # damps the Nyquist mode
@@ -100,15 +124,9 @@ def rate(_: float, state: Array, sigma: float, rotation: float, lift: float) -> 
 
 
 def history(
-    curve: Curve,
-    times: Array,
-    sigma: float,
-    rotation: float = 0,
-    lift: float = 0,
-    n: int = 128,
-    tolerance: float = 1e-9,
+    curve: Curve, times: Array, *physics: float, n: int = 128, tolerance: float = 1e-9, **more: float
 ) -> list[Array]:
-    """The rim at each of the times, as n complex points."""
+    """The rim at each of the times, as n complex points. The further arguments are the members of Physics."""
     solution = solve_ivp(
         rate,
         (0, times[-1]),
@@ -117,7 +135,7 @@ def history(
         t_eval=times,
         rtol=tolerance,
         atol=tolerance,
-        args=(sigma, rotation, lift),
+        args=(Physics(*physics, **more),),
     )
     if not solution.success:
         raise RuntimeError(solution.message)
@@ -155,20 +173,24 @@ def distance(samples: Array, rim: Array) -> float:
     return float(np.abs(miss).max())
 
 
-# The start, the end time and the strength of rotation; sigma is 0.5.
-REFERENCES: dict[str, tuple[Curve, float, float]] = {
-    "mixed": (polar([(2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0)]), 0.02, 0),
-    "flower": (polar([(2, 0, 0.1), (3, 0.3, 0)]), 0.05, 0),
-    "ellipse": (lambda a: 2 * np.cos(a) + 0.5j * np.sin(a), 0.5, 0),
-    "spinning": (polar([(4, 0.02, 0)]), 0.1, 15),
-    "star": (polar([(5, 0.3, 0)]), 0.01, 0),
+FLOWER = polar([(2, 0, 0.1), (3, 0.3, 0)])
+
+# The start, the end time and the physics.
+REFERENCES: dict[str, tuple[Curve, float, Physics]] = {
+    "mixed": (polar([(2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0)]), 0.02, Physics(0.5)),
+    "flower": (FLOWER, 0.05, Physics(0.5)),
+    "ellipse": (lambda a: 2 * np.cos(a) + 0.5j * np.sin(a), 0.5, Physics(0.5)),
+    "spinning": (polar([(4, 0.02, 0)]), 0.1, Physics(0.5, rotation=15)),
+    "star": (polar([(5, 0.3, 0)]), 0.01, Physics(0.5)),
+    "undercooled": (FLOWER, 0.05, Physics(0.5, drag=0.2)),
+    "anisotropic": (FLOWER, 0.05, Physics(0.5, anisotropy=0.45)),
 }
 
 
 def write_references(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for name, (curve, end, rotation) in REFERENCES.items():
-        rim = evolve(curve, end, 0.5, rotation, n=448 if name == "star" else 256)
+    for name, (curve, end, physics) in REFERENCES.items():
+        rim = evolve(curve, end, *physics, n=448 if name == "star" else 256)
         (folder / f"{name}.csv").write_text("x,y\n" + "".join(f"{z.real:.12f},{z.imag:.12f}\n" for z in rim))
 
 

@@ -102,7 +102,7 @@ static void curve_through(cairo_t *pen, HsVec2 a, HsVec2 m, HsVec2 b) {
   cairo_curve_to(pen, first.x, first.y, second.x, second.y, b.x, b.y);
 }
 
-void drop_draw_rim(cairo_t *pen, const View *view, const HsRim *rim) {
+static void trace_rim(cairo_t *pen, const View *view, const HsRim *rim) {
   for (int l = 0; l < rim->n_loops; l++) {
     HsVec2 start = view_pixel(view, rim->x[rim->loop_start[l]]);
     cairo_move_to(pen, start.x, start.y);
@@ -115,6 +115,35 @@ void drop_draw_rim(cairo_t *pen, const View *view, const HsRim *rim) {
     }
     cairo_close_path(pen);
   }
+}
+
+void drop_draw_band(cairo_t *pen, const View *view, const HsRim *rim, const double *values, Range range,
+                    const Palette *palette) {
+  enum { PIECES = 8 };
+  cairo_save(pen);
+  trace_rim(pen, view, rim);
+  cairo_clip(pen);
+  cairo_set_source_rgb(pen, 0.92, 0.92, 0.92);
+  cairo_paint(pen);
+  cairo_set_line_width(pen, 1.5 * view->em);
+  for (int i = 0; i < rim->n_nodes; i++)
+    for (int piece = 0; piece < PIECES; piece++) {
+      int next = rim->next[i];
+      double s = (piece + 0.5) / PIECES;
+      guint32 rgb = palette_colour(palette, range, values[i] + s * (values[next] - values[i]));
+      HsVec2 a = view_pixel(view, rim->x[i]), b = view_pixel(view, rim->x[next]);
+      /* The pieces overlap by a pixel, or there would be seams between them. */
+      HsVec2 middle = hs_between(a, b, s), half = hs_scale(0.5 / PIECES + 1 / hs_distance(a, b), hs_sub(b, a));
+      cairo_set_source_rgb(pen, (rgb >> 16 & 255) / 255.0, (rgb >> 8 & 255) / 255.0, (rgb & 255) / 255.0);
+      cairo_move_to(pen, middle.x - half.x, middle.y - half.y);
+      cairo_line_to(pen, middle.x + half.x, middle.y + half.y);
+      cairo_stroke(pen);
+    }
+  cairo_restore(pen);
+}
+
+void drop_draw_rim(cairo_t *pen, const View *view, const HsRim *rim) {
+  trace_rim(pen, view, rim);
   cairo_set_source_rgb(pen, 0, 0, 0);
   /* Wide enough to cover the steps at the edge of the fill. */
   cairo_set_line_width(pen, fmax(1.5, view->em / 8));

@@ -37,6 +37,9 @@ static inline guint32 palette_colour(const Palette *palette, Range range, double
 
 void drop_fill(cairo_surface_t *image, const View *view, const HsMesh *mesh, const double *values, Range range,
                const Palette *palette);
+/* A field that lives on the rim, as a band along the inside of a grey drop. */
+void drop_draw_band(cairo_t *pen, const View *view, const HsRim *rim, const double *values, Range range,
+                    const Palette *palette);
 void drop_draw_mesh(cairo_t *pen, const View *view, const HsMesh *mesh);
 void drop_draw_rim(cairo_t *pen, const View *view, const HsRim *rim);
 

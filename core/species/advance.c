@@ -1,0 +1,87 @@
+/* The linearly implicit Euler method, for each group of fields in turn. */
+#include "fem/integrals.h"
+#include "solver/matrix.h"
+#include "species/species.h"
+#include "species/system.h"
+#include "state/formulas.h"
+
+/* An implicit step that is longer than the time in which a field grows would damp that growth, and the error estimate
+ * cannot see this while the seed is small. */
+static gboolean check_growth(const Group *group, const HsStep *step, double *const *volumes, GError **error) {
+  for (const Species *species = group->species; species < group->species + group->n_species; species++) {
+    Place place = species->equation->place;
+    const double *slopes = group_own_link(group, species, place)->slopes;
+    double growth = 0, size = 0;
+    for (int i = 0; slopes && i < species->n_nodes; i++) {
+      growth += volumes[place][i] * slopes[i];
+      size += volumes[place][i];
+    }
+    if (step->dt * growth > (step->checked ? 0.9 : 0.5) * size)
+      return hs_fail(error, HS_ERROR_STEP, "the reaction of '%s' grows in a time of %.3g, too short for the step",
+                     hs_state_field_name(step->state, species->field), size / growth);
+  }
+  return TRUE;
+}
+
+/* The solve stops at a tolerance, and so misses a little of the mass that the field had and that its sources gave. */
+static void keep_mass(const Species *species, const HsStep *step, double *const *volumes, double *masses,
+                      HsState *next) {
+  const HsMesh *mesh = &next->mesh->view;
+  Place own = species->equation->place;
+  for (Place place = 0; place < N_PLACES; place++)
+    for (int i = 0; species->rates[place] && i < place_nodes(mesh, place); i++)
+      masses[place_piece_of(mesh, own, i)] += step->dt * volumes[place][i] * species->rates[place][i];
+  restore_integrals(mesh, own, volumes[own], next->fields[species->field], masses);
+}
+
+static gboolean advance_group(Group *group, const HsStep *step, const HsMotion *motion, HsState *next, GError **error) {
+  const HsMesh *mesh = &next->mesh->view;
+  g_autofree double *in_bulk = node_volumes(mesh, IN_BULK), *on_rim = node_volumes(mesh, ON_RIM);
+  double *const volumes[] = {[IN_BULK] = in_bulk, [ON_RIM] = on_rim};
+  g_autoptr(GPtrArray) masses = g_ptr_array_new_with_free_func(g_free);
+  for (int s = 0; s < group->n_species; s++)
+    g_ptr_array_add(masses, g_new0(double, place_pieces(mesh, group->species[s].equation->place)));
+  if (!sources_linearize(group, step->state, step->dt, error) || !check_growth(group, step, volumes, error))
+    return FALSE;
+  g_autofree double *change = system_solve(group, step, motion, next, (double *const *)masses->pdata, error);
+  if (!change)
+    return FALSE;
+  sources_follow(group, mesh, change);
+  for (int s = 0; s < group->n_species; s++) {
+    const Species *species = &group->species[s];
+    vector_add(species->n_nodes, next->fields[species->field], 1, change + species->first);
+    if (!species->equation->terms.rim_value)
+      keep_mass(species, step, volumes, masses->pdata[s], next);
+  }
+  return TRUE;
+}
+
+/* Rim values, sensitivities and steady sources are taken at the end of the step, and would miss a pulse within it. */
+static gboolean scan_for_pulses(const Equation *equation, const HsStep *step, GError **error) {
+  const HsEquation *terms = &equation->terms;
+  gboolean even = !terms->rim_value ||
+                  formula_scan_for_pulse(terms->rim_value, step->state, step->dt, step->mesh->rim.n_nodes, error);
+  for (guint d = 0; even && d < equation->drifts->len; d++)
+    even = formula_scan_for_pulse(g_array_index(equation->drifts, Drift, d).sensitivity, step->state, step->dt,
+                                  place_nodes(step->mesh, equation->place), error);
+  for (guint s = 0; even && terms->steady && s < equation->sources->len; s++) {
+    const Source *source = &g_array_index(equation->sources, Source, s);
+    even =
+        formula_scan_for_pulse(source->formula, step->state, step->dt, place_nodes(step->mesh, source->place), error);
+  }
+  return even;
+}
+
+gboolean species_advance(const Instance *coupling, const HsStep *step, const HsMotion *motion, HsState *next,
+                         GError **error) {
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(next); f++) {
+    const Equation *equation = equation_of(next->study, f);
+    if (!equation || equation->owner != coupling)
+      continue;
+    if (!scan_for_pulses(equation, step, error) ||
+        (equation->group == f && !equation->terms.steady &&
+         !advance_group(group_get(step->workspace, next->study, step->mesh, f), step, motion, next, error)))
+      return FALSE;
+  }
+  return TRUE;
+}

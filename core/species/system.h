@@ -1,0 +1,15 @@
+/* The linear system of a group, for one step or for one Newton iteration of its steady equations. */
+#pragma once
+
+#include "species/sources.h"
+
+#include <heleshaw/step.h>
+
+/* Solves for the change of the group's fields in `next`, with sources that have been linearised. `motion` is NULL for
+ * steady equations. For others, `masses[s]` gets what each piece of species s held before the step. The caller frees
+ * the result. */
+double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, const HsState *next,
+                     double *const *masses, GError **error);
+
+/* Gives a field its value on the rim, if it has one. */
+gboolean impose_rim_value(const Equation *equation, HsState *state, GError **error);

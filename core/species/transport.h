@@ -1,0 +1,19 @@
+/* One implicit step of a field that is carried and diffuses, as a linear system for the field's change. */
+#pragma once
+
+#include "study/equations.h"
+
+#include <heleshaw/step.h>
+
+typedef struct {
+  const Equation *equation;
+  const HsStep *step;
+  const HsMotion *motion; /* NULL for a steady field */
+  const HsMesh *mesh;     /* after the step */
+  const HsVec2 *drift;    /* as drift_velocities() gives it, or NULL */
+  const double *values;   /* before the step */
+} Transport;
+
+/* Adds a block for each element to `matrix`, from `first_block` on, and adds to `load`, by node. `masses` gets what
+ * each piece held before the step, unless the field is steady. */
+void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_block, double *load, double *masses);

@@ -1,0 +1,23 @@
+#include "state/drift.h"
+
+HsVec2 *drift_velocities(const Equation *equation, const HsState *state, GError **error) {
+  const HsMesh *mesh = &state->mesh->view;
+  Place place = equation->place;
+  int n_nodes = place_nodes(mesh, place), n_elements = place_elements(mesh, place);
+  gsize size = place_element_size(mesh, place);
+  g_autofree HsVec2 *velocities = g_new0(HsVec2, size * n_elements);
+  g_autofree double *sensitivity = g_new(double, n_nodes);
+  for (guint d = 0; d < equation->drifts->len; d++) {
+    const Drift *drift = &g_array_index(equation->drifts, Drift, d);
+    if (!hs_formula_at_nodes(drift->sensitivity, state, 0, n_nodes, sensitivity, error))
+      return NULL;
+    for (int e = 0; e < n_elements; e++) {
+      Element element;
+      element_at(&element, mesh, place, e);
+      for (int k = 0; k < element.cell.n_points; k++)
+        velocities[e * size + k] = hs_add_scaled(velocities[e * size + k], hs_cell_value(&element.cell, k, sensitivity),
+                                                 hs_cell_gradient(&element.cell, k, state->fields[drift->field]));
+    }
+  }
+  return g_steal_pointer(&velocities);
+}

@@ -1,0 +1,8 @@
+/* The drift of a field up the gradients of others. */
+#pragma once
+
+#include "state/state.h"
+#include "study/equations.h"
+
+/* The drift velocity at point k of element e, at [e * element size + k]. The caller frees the array. */
+HsVec2 *drift_velocities(const Equation *equation, const HsState *state, GError **error);

@@ -1,0 +1,94 @@
+#include "stepping/forcing.h"
+
+#include <heleshaw/coupling.h>
+#include <string.h>
+
+HsForcing *forcing_new(const HsMesh *mesh) {
+  HsForcing forcing = {.rim_pressure = g_new(double, mesh->rim.n_nodes),
+                       .force = g_new(HsVec2, mesh->n_nodes),
+                       .inflow = g_new(double, mesh->n_nodes),
+                       .mobility = g_new(double, mesh->n_nodes),
+                       .tension = g_new(double, mesh->rim.n_nodes),
+                       .drag = g_new(double, mesh->rim.n_nodes),
+                       .gap_drags = g_array_new(FALSE, FALSE, sizeof(HsGapDrag))};
+  return g_memdup2(&forcing, sizeof forcing);
+}
+
+void forcing_free(HsForcing *forcing) {
+  g_free(forcing->rim_pressure);
+  g_free(forcing->force);
+  g_free(forcing->inflow);
+  g_free(forcing->mobility);
+  g_free(forcing->tension);
+  g_free(forcing->drag);
+  g_array_unref(forcing->gap_drags);
+  g_free(forcing);
+}
+
+void forcing_reset(HsForcing *forcing, const HsMesh *mesh, double mobility) {
+  g_array_set_size(forcing->gap_drags, 0);
+  memset(forcing->force, 0, mesh->n_nodes * sizeof(HsVec2));
+  memset(forcing->inflow, 0, mesh->n_nodes * sizeof(double));
+  for (int i = 0; i < mesh->n_nodes; i++)
+    forcing->mobility[i] = mobility;
+  for (int i = 0; i < mesh->rim.n_nodes; i++) {
+    forcing->rim_pressure[i] = forcing->drag[i] = 0;
+    forcing->tension[i] = 1;
+  }
+}
+
+/* A longer step is first repeated shorter, so that the end is timed closely and a mere overshoot ends nothing. */
+static gboolean check_sign(const HsStep *step, const char *coupling, const char *name, const double *values,
+                           GError **error) {
+  const double closely = 1e-4;
+  int least = 0;
+  for (int i = 0; i < step->mesh->rim.n_nodes; i++)
+    least = values[i] < values[least] ? i : least;
+  return values[least] >= 0 ||
+         hs_fail(error, step->dt > closely * step->time ? HS_ERROR_STEP : HS_ERROR_FAILED,
+                 "the coupling '%s' makes the %s negative at (%.6g, %.6g), and the problem is then ill-posed", coupling,
+                 name, step->mesh->x[least].x, step->mesh->x[least].y);
+}
+
+gboolean forcing_check(const HsStep *step, const char *coupling, GError **error) {
+  const HsForcing *forcing = step->forcing;
+  const HsMesh *mesh = step->mesh;
+  unsigned used = forcing->gap_drags->len ? HS_RIM_DRAG : 0;
+  for (int i = 0; i < mesh->n_nodes; i++) {
+    double sum = forcing->force[i].x + forcing->force[i].y + forcing->inflow[i] + forcing->mobility[i];
+    if (i < mesh->rim.n_nodes) {
+      sum += forcing->rim_pressure[i] + forcing->tension[i] + forcing->drag[i];
+      used |= (forcing->tension[i] != 1 ? HS_VARYING_TENSION : 0) | (forcing->drag[i] != 0 ? HS_RIM_DRAG : 0);
+    }
+    if (!isfinite(sum) || !(forcing->mobility[i] > 0))
+      return hs_fail(
+          error, HS_ERROR_STEP,
+          "the coupling '%s' gave a forcing that is not finite, or a mobility that is not positive, at (%.6g, %.6g)",
+          coupling, mesh->x[i].x, mesh->x[i].y);
+  }
+  if (used & ~step->capabilities)
+    return hs_fail(error, HS_ERROR_FAILED,
+                   "the coupling '%s' sets a tension or a drag without having called hs_setup_require()", coupling);
+  return check_sign(step, coupling, "tension", forcing->tension, error) &&
+         check_sign(step, coupling, "drag", forcing->drag, error);
+}
+
+static gboolean combine(HsFormula *formula, const HsStep *step, int n_nodes, gboolean as_factor, double *term,
+                        GError **error) {
+  if (!formula)
+    return TRUE;
+  g_autofree double *values = g_new(double, n_nodes);
+  if (!hs_formula_at_nodes(formula, step->state, step->dt, n_nodes, values, error))
+    return FALSE;
+  for (int i = 0; i < n_nodes; i++)
+    term[i] = as_factor ? term[i] * values[i] : term[i] + values[i];
+  return TRUE;
+}
+
+gboolean hs_forcing_add(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error) {
+  return combine(formula, step, n_nodes, FALSE, term, error);
+}
+
+gboolean hs_forcing_multiply(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error) {
+  return combine(formula, step, n_nodes, TRUE, term, error);
+}

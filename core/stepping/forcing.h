@@ -1,0 +1,15 @@
+/* The terms that couplings give to a step. */
+#pragma once
+
+#include "study/study.h"
+
+#include <heleshaw/step.h>
+
+HsForcing *forcing_new(const HsMesh *mesh);
+void forcing_free(HsForcing *forcing);
+
+/* Sets every term to what it is without couplings. */
+void forcing_reset(HsForcing *forcing, const HsMesh *mesh, double mobility);
+
+/* Checks the step's forcing after a coupling has changed it. */
+gboolean forcing_check(const HsStep *step, const char *coupling, GError **error);

@@ -1,0 +1,73 @@
+/* A tissue that lives on oxygen. The oxygen c enters through the rim and is used up inside, and the tissue grows by
+ * what it takes up beyond its upkeep:
+ *
+ *   dc/dt + div(u c) = D lap c - uptake,     uptake = c / (K + c),     c = 1 on the rim,     s = uptake - upkeep
+ *
+ * Build: cc -shared -fPIC oxygen.c -o oxygen.so $(pkg-config --cflags --libs heleshaw) */
+#include <heleshaw/coupling.h>
+
+typedef struct {
+  double diffusivity, saturation, upkeep; /* parameters */
+  HsEquation *oxygen;
+  HsFormula *growth;
+} Oxygen;
+
+/* These three get the variables that init() lists for them. */
+static double uptake(gpointer data, const double *c) {
+  const Oxygen *self = data;
+  return *c / (self->saturation + *c);
+}
+
+static double growth(gpointer data, const double *c) {
+  const Oxygen *self = data;
+  return uptake(data, c) - self->upkeep;
+}
+
+static double supply(gpointer data, const double *nothing) { return 1; }
+
+static gboolean declare(gpointer data, HsSetup *setup, GError **error) {
+  Oxygen *self = data;
+  self->oxygen = hs_setup_declare_equation(setup, "oxygen", HS_FIELD_PLAIN, error);
+  return self->oxygen != NULL;
+}
+
+static gboolean init(gpointer data, HsSetup *setup, GError **error) {
+  Oxygen *self = data;
+  HsFormula *used = hs_setup_function(setup, "oxygen", uptake, error);
+  if (!used || !(self->growth = hs_setup_function(setup, "oxygen", growth, error)) ||
+      !(self->oxygen->rim_value = hs_setup_function(setup, "", supply, error)))
+    return FALSE;
+  self->oxygen->diffusivity = self->diffusivity;
+  self->oxygen->carried = 1;
+  hs_equation_add_source(self->oxygen, -1, used);
+  return TRUE;
+}
+
+static gboolean start(gpointer data, HsState *state, GError **error) {
+  const Oxygen *self = data;
+  double *c = hs_state_edit_field(state, self->oxygen->field);
+  for (int i = 0; i < hs_state_mesh(state)->n_nodes; i++)
+    c[i] = 1;
+  return TRUE;
+}
+
+static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
+  const Oxygen *self = data;
+  g_autofree double *source = g_new(double, step->mesh->n_nodes);
+  if (!hs_formula_at_nodes(self->growth, step->state, step->dt, step->mesh->n_nodes, source, error))
+    return FALSE;
+  hs_add_mass_product(step->mesh, 1, source, forcing->inflow);
+  return TRUE;
+}
+
+static const HsParam parameters[] = {
+    HS_PARAM(Oxygen, diffusivity, REAL, "D", .fallback = "1", .range = "(0, inf)"),
+    HS_PARAM(Oxygen, saturation, REAL, "K, where the uptake is half its most", .fallback = "0.5", .range = "(0, inf)"),
+    HS_PARAM(Oxygen, upkeep, REAL, "the uptake at which the tissue does not grow", .fallback = "0.4"),
+    {0},
+};
+
+static const HsCouplingOps operations = {.start = start, .force = force};
+
+HS_PLUGIN(HS_COUPLING, "oxygen", operations, .summary = "a tissue that lives on oxygen", .size = sizeof(Oxygen),
+          .parameters = parameters, .declare = declare, .init = init);
