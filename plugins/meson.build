@@ -14,4 +14,4 @@ endforeach
 configure_file(input: 'defaults.ini', output: 'defaults.ini', copy: true, install_dir: plugin_dir)
 
 # The sources are installed as examples for those who write plugins.
-install_subdir('.', install_dir: data_dir / 'plugins', strip_directory: true)
+install_subdir('.', install_dir: data_dir / 'plugins', strip_directory: true, exclude_files: 'defaults.ini')

@@ -34,7 +34,7 @@ def watched(steps=4, shape=FLOWER, order=1, **monitor):
     return study(shape, steps * 1e-3, mesh__boundary_nodes=64 * order, mesh__order=order, time__step=1e-3,
                  output__every=1e-3, remesh={"type": "periodic", "every": 2},
                  couplings=[{"type": "concentration", "initial": "2 + x", "diffusivity": 100},
-                            {"type": "membrane", "initial": "2 + nx"}],
+                            {"type": "membrane", "initial": "2 + x", "diffusivity": 100}],
                  monitors=[{"type": "catalyst", **monitor}] if monitor else [])
 
 

@@ -101,6 +101,7 @@ def test_species_react_with_one_another(lab):
     t = series["time"]
     assert series["mass_b"] / series["area"] == pytest.approx(2 * (np.exp(-t) - np.exp(-2 * t)), abs=2e-4)
     assert series["mass_a"] + series["mass_b"] + series["mass_d"] == pytest.approx(series["area"], rel=1e-10)
+    assert len(t) < 200
 
 
 def test_a_field_counts_in_the_step_error(lab):

@@ -155,10 +155,10 @@ def test_a_drop_pushes_another_along_in_long_steps(lab, scheme):
 def test_repulsion_keeps_a_drop_off_itself(lab):
     """Without it, the tips of this C meet."""
     c = {"type": "curve", "x": "(1 + 0.3 * cos(s)) * cos(3 * sin(s))", "y": "(1 + 0.3 * cos(s)) * sin(3 * sin(s))"}
-    keys = {"accuracy": 1e-3, "couplings": [forcing(source=2, force_y="-y")]}
-    assert lab.run(study(c, 0.6, 0.02, **keys), status=3).summary["event"]["kind"] == "contact"
+    keys = {"accuracy": 1e-3, "couplings": [forcing(source=2, force_y="-10 * y")]}
+    assert lab.run(study(c, 0.1, 0.1, **keys), status=3).summary["event"]["kind"] == "contact"
     keys["couplings"].append("repulsion")
-    assert lab.run(study(c, 0.6, 0.02, **keys)).summary["warnings"] == []
+    assert lab.run(study(c, 0.1, 0.1, **keys)).summary["warnings"] == []
 
 
 @pytest.mark.parametrize(

@@ -47,9 +47,9 @@ def test_the_finer_run_shares_no_node(lab):
 
 
 def test_a_fields_error(lab):
-    """One Euler step of c' = -c gives 0.9 for exp(-0.1)."""
+    """One implicit Euler step of c' = -c gives 1 / 1.1 for exp(-0.1)."""
     decay = study(DISC, 0.1, couplings=[solute(reaction="-c")], mesh__boundary_nodes=16, time__step=0.1, time__order=1)
-    assert errors(lab.run(decay, "--verify"))["error_c"][-1] == pytest.approx(1 - 0.9 / np.exp(-0.1), rel=0.05)
+    assert errors(lab.run(decay, "--verify"))["error_c"][-1] == pytest.approx(np.exp(0.1) / 1.1 - 1, rel=0.05)
 
 
 def test_a_lost_shape_is_named_with_its_time(lab):

@@ -33,6 +33,20 @@ static gboolean hold_rim(const Group *group, const Species *species, const HsSta
   return TRUE;
 }
 
+/* The solver's residual mixes the species, and the smallest of them must still get its digits. */
+static double tolerance_for(const Group *group, const HsStep *step, const HsState *next) {
+  const double finest = 1e-13;
+  double smallest = INFINITY, largest = 0;
+  for (const Species *species = group->species; species < group->species + group->n_species; species++) {
+    double size = 0;
+    for (int i = 0; i < species->n_nodes; i++)
+      size = MAX(size, fabs(next->fields[species->field][i]));
+    smallest = fmin(smallest, size);
+    largest = fmax(largest, size);
+  }
+  return fmax(step->precision * (largest > 0 ? smallest / largest : 1), finest);
+}
+
 double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, const HsState *next,
                      double *const *masses, GError **error) {
   const HsMesh *mesh = &next->mesh->view;
@@ -60,5 +74,7 @@ double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, c
     if (equation->terms.rim_value && !hold_rim(group, species, next, dt, load + species->first, error))
       return NULL;
   }
-  return hs_solver_solve(group->solver, load, change, step->precision, error) ? g_steal_pointer(&change) : NULL;
+  return hs_solver_solve(group->solver, load, change, tolerance_for(group, step, next), error)
+             ? g_steal_pointer(&change)
+             : NULL;
 }

@@ -2,6 +2,8 @@
 
 #include "study/formula.h"
 
+#include <heleshaw/coupling.h>
+
 /* A formula's course in time is looked at on this many nodes. */
 enum { SAMPLED_NODES = 16 };
 
@@ -139,4 +141,16 @@ gboolean formulas_are_smooth(const HsState *state, double dt) {
     }
   }
   return TRUE;
+}
+
+gboolean couplings_may_switch(const HsStudy *study) {
+  for (int c = 0; c < study->settings.couplings.length; c++) {
+    const Instance *coupling = instance_at(study->settings.couplings, c);
+    if (!((const HsCouplingOps *)coupling->plugin->operations)->smooth)
+      return TRUE;
+    for (guint f = 0; coupling->formulas && f < coupling->formulas->len; f++)
+      if (((const HsFormula *)coupling->formulas->pdata[f])->may_switch)
+        return TRUE;
+  }
+  return FALSE;
 }

@@ -39,7 +39,8 @@ static gboolean wants_another_result(const Attempt *attempt, const HsStudy *stud
 }
 
 /* A switch early in the step gives results that are exactly linear in the substep, and so looks like perfect
- * convergence. On a smooth solution, the error falls from order 2 to 3 by no more than about its own square root. */
+ * convergence. On a smooth solution, the error falls from order 2 to 3 by no more than about its own square root,
+ * unless that solution is a parabola, as for the second product of a reaction. */
 static gboolean falls_too_fast(const Attempt *attempt, double tolerance) {
   const double margin = 0.02;
   double before = attempt->errors[2].excess;
@@ -95,15 +96,15 @@ HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, 
   double since = 0;
   g_auto(Tableau) tableau = {.start = state};
   /* Orders above 2 assume that the forcing is smooth in time. Where it is not, the step must pass at order 2. */
-  gboolean smooth = !study_adapts_steps(study) || formulas_are_smooth(state, attempt->dt);
-  while (wants_another_result(attempt, study) && (smooth || tableau.n_results < 2)) {
+  attempt->rough = study_adapts_steps(study) && !formulas_are_smooth(state, attempt->dt);
+  while (wants_another_result(attempt, study) && (!attempt->rough || tableau.n_results < 2)) {
     if (!add_result(&tableau, attempt, stepper, error))
       return NULL;
     since = seconds_now();
     if (study_adapts_steps(study) && tableau.n_results > 1)
       attempt->errors[tableau.n_results] = estimate_error(&tableau, ledger, attempt->rates);
-    if (falls_too_fast(attempt, study->settings.time.tolerance)) {
-      smooth = FALSE;
+    if (falls_too_fast(attempt, study->settings.time.tolerance) && couplings_may_switch(study)) {
+      attempt->rough = TRUE;
       attempt->n_results = 2;
     }
     ledger_book(ledger, PHASE_STEP_CONTROL, &since);

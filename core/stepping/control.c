@@ -90,7 +90,7 @@ static Plan plan_from_errors(const HsStudy *study, const Attempt *attempt, doubl
     longest = fmin(longest, BELOW_FAILURE * failed_step);
   Plan best = {.dt = fmin(step_at_order(study, attempt, last), longest),
                .order = study_chooses_order(study) ? last : attempt->order};
-  if (!study_chooses_order(study))
+  if (!study_chooses_order(study) || attempt->rough)
     return best;
   Attempt guess = *attempt;
   double excess = attempt->errors[last].excess;

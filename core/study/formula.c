@@ -194,6 +194,7 @@ HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variabl
   }
   HsFormula *formula = formula_new(setup, variables);
   formula->label = g_strdup_printf("the formula %s.%s, \"%.200s\",", instance->plugin->name, key, text);
+  formula->may_switch = g_regex_match_simple("[<>=?]|\\b(sign|rint|abs|min|max|tanh|atan2?)\\b", text, 0, 0);
   int position = 0;
   if (compile_as_meant(formula, setup->study, text, &position, error))
     return formula;
@@ -214,6 +215,7 @@ gboolean hs_setup_optional_formula(HsSetup *setup, const char *key, const char *
 HsFormula *hs_setup_function(HsSetup *setup, const char *variables, HsFormulaFunc function, GError **error) {
   HsFormula *formula = formula_new(setup, variables);
   formula->function = function;
+  formula->may_switch = TRUE;
   formula->self = setup->instance->self;
   formula->label = g_strdup_printf("a function of the plugin '%s'", setup->instance->plugin->name);
   for (guint i = 0; i < formula->names->len; i++) {

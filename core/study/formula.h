@@ -25,6 +25,7 @@ struct HsFormula {
   double *values;
   int n_used, *used; /* the variables that its value depends on */
   gboolean on_rim;
+  gboolean may_switch;  /* it has a comparison, a kink or a steep function, or is written in C */
   double scan_interval; /* how finely it is scanned in time; 0 if it does not depend on t */
 };
 

@@ -21,6 +21,8 @@ typedef struct {
   void (*measure)(gpointer self, HsState *state);
   /* What it adds to the growth rate of a mode on a resting disc. Without it, or with NAN, no rate is predicted. */
   double (*mode_rate)(gpointer self, int mode, double radius, double mobility);
+  /* It has no switch of its own in C, so its terms are as smooth as its formulas. Step control can then be bolder. */
+  gboolean smooth;
 } HsCouplingOps;
 
 /* Add a formula's values over a step to the first `n_nodes` entries of a term of the forcing, or multiply the term by

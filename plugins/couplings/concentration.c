@@ -126,7 +126,7 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.start = start, .force = force, .mode_rate = mode_rate};
+static const HsCouplingOps operations = {.start = start, .force = force, .mode_rate = mode_rate, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "concentration", operations,
           .summary = "a solute that is carried, diffuses, reacts and pushes on the rim", .size = sizeof(Concentration),

@@ -55,7 +55,7 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.force = force};
+static const HsCouplingOps operations = {.force = force, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "forcing", operations, .summary = "sources, forces and laws of the rim, as formulas",
           .size = sizeof(Forcing), .parameters = parameters, .init = init);

@@ -106,7 +106,7 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.force = force, .advance = advance};
+static const HsCouplingOps operations = {.force = force, .advance = advance, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "injection", operations, .summary = "a source or sink of fluid on a small disc",
           .size = sizeof(Injection), .parameters = parameters, .init = init);

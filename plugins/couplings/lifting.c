@@ -40,7 +40,7 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.force = force};
+static const HsCouplingOps operations = {.force = force, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "lifting", operations, .summary = "plates that are lifted apart or pressed together",
           .size = sizeof(Lifting), .parameters = parameters, .init = init);

@@ -67,7 +67,7 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.force = force, .advance = advance, .mode_rate = mode_rate};
+static const HsCouplingOps operations = {.force = force, .advance = advance, .mode_rate = mode_rate, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "repulsion", operations, .summary = "a pressure of short range that keeps rims from touching",
           .size = sizeof(Repulsion), .parameters = parameters, .init = init);

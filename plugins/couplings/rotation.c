@@ -22,7 +22,7 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.force = force, .mode_rate = mode_rate};
+static const HsCouplingOps operations = {.force = force, .mode_rate = mode_rate, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "rotation", operations, .summary = "the centrifugal force of a cell that spins about the origin",
           .size = sizeof(Rotation), .parameters = parameters);
