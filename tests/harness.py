@@ -1,5 +1,6 @@
 """Runs the program as a user would, and reads what it writes."""
 import base64
+import csv
 import json
 import os
 import subprocess
@@ -43,6 +44,7 @@ FLOWER = fourier((2, 0, 0.1), (3, 0.3, 0))
 MIXED = fourier((2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0))
 STAR = fourier((5, 0.3, 0))
 ELLIPSE = {"type": "ellipse", "semi_axes": [2, 0.5]}
+GO_ON = {"contact": "merge", "pinch_off": "split", "vanishing": "remove"}
 
 
 def study(shape, end, sigma=0.5, **keys):
@@ -101,6 +103,17 @@ class Result:
         rows = np.loadtxt(self.folder / "rims.csv", delimiter=",", skiprows=1)
         frames = np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1)
         return [(f[0, 1], np.split(f[:, 3] + 1j * f[:, 4], np.flatnonzero(np.diff(f[:, 2])) + 1)) for f in frames]
+
+    @property
+    def drops(self):
+        """The rows of drops.csv for the last frame."""
+        rows = table(self.folder / "drops.csv")
+        return rows[rows["frame"] == rows["frame"][-1]]
+
+    @property
+    def events(self):
+        with open(self.folder / "events.csv") as file:
+            return list(csv.DictReader(file))
 
     @property
     def verdict(self):

@@ -64,7 +64,7 @@ def test_a_script_sees_every_frame_and_changes_nothing(lab, order, triangle):
         mesh, rim, written = frame["input"], frame["rim"], run.frame(frame["index"])
         assert (mesh["points"], mesh["cells"], mesh["type"]) == (row["nodes"], len(written["types"]), triangle)
         assert (rim["points"], rim["type"], rim["fields"]["loop"]) == (rim["cells"], 3, [0, 1])
-        for name in "pressure", "velocity", "c", "m":
+        for name in "pressure", "velocity", "c", "m", "drop":
             values = written[name].reshape(mesh["points"], -1)[:, 0]
             assert mesh["fields"][name] == [values.min(), values.max()]
             assert rim["fields"][name] == [values[:rim["points"]].min(), values[:rim["points"]].max()]

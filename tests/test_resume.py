@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import DATA, FLOWER, PROGRAM, ROOT, Lab, fourier, study, table
+from harness import DATA, FLOWER, GO_ON, PROGRAM, ROOT, Lab, fourier, study, table
 
 CELL = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
 LONG = {
@@ -46,6 +46,15 @@ LONG = {
         time__tolerance=1e-4,
         remesh={"type": "periodic", "every": 11},
         output__every=0.005,
+    ),
+    "merging and vanishing": study(
+        [fourier(center=center, radius=0.8) for center in ([1, 0], [-0.5, 0.87], [-0.5, -0.86])],
+        0.15,
+        0.1,
+        couplings=[{"type": "forcing", "force_x": "-x", "force_y": "-y"}, {"type": "membrane", "initial": 1}],
+        topology=GO_ON,
+        accuracy=1e-2,
+        field_accuracy=0.1,
     ),
     "explicit": study(fourier((2, 0.1, 0)), 2, scheme="explicit", mesh__boundary_nodes=32, time__step=5e-4),
 }

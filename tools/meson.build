@@ -8,6 +8,7 @@ program = executable(
     'cli/main.c',
     'cli/progress.c',
     'cli/report/columns.c',
+    'cli/report/drops.c',
     'cli/report/figure.c',
     'cli/report/page.c',
     'cli/report/run.c',

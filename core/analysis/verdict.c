@@ -2,6 +2,7 @@
 
 #include "results/summary.h"
 
+#include <heleshaw/events.h>
 #include <heleshaw/text.h>
 
 /* A run is lost once its rim is off by this fraction of the radius, or a field by this fraction of its size. For a
@@ -87,8 +88,57 @@ static double state_error(const Verdict *verdict, int column) {
   return error;
 }
 
+/* The event of the other run that is most like this one, among those not yet taken; or -1. */
+static int counterpart(const HsEvent *event, const GPtrArray *others, const gboolean *taken) {
+  int best = -1;
+  for (int k = 0; k < (int)others->len; k++) {
+    const HsEvent *other = others->pdata[k];
+    if (!taken[k] && g_str_equal(other->kind, event->kind) &&
+        (best < 0 || hs_distance(other->place, event->place) <
+                         hs_distance(((const HsEvent *)others->pdata[best])->place, event->place)))
+      best = k;
+  }
+  return best;
+}
+
+/* Pairs the two runs' changes of topology, and returns the time of the first that has no partner, or infinity. */
+static double state_changes(const Verdict *verdict, const Ending *first, const Ending *finer) {
+  g_autofree gboolean *taken = g_new0(gboolean, finer->changes->len + 1);
+  const HsEvent *odd = NULL;
+  double delay = 0;
+  for (guint k = 0; k < first->changes->len; k++) {
+    const HsEvent *event = first->changes->pdata[k];
+    int partner = counterpart(event, finer->changes, taken);
+    if (partner < 0) {
+      odd = odd ? odd : event;
+      continue;
+    }
+    taken[partner] = TRUE;
+    delay = fmax(delay, fabs(((const HsEvent *)finer->changes->pdata[partner])->time - event->time));
+  }
+  const char *whose = "this";
+  for (guint k = 0; k < finer->changes->len; k++) {
+    const HsEvent *event = finer->changes->pdata[k];
+    if (!taken[k] && event->time <= first->time && (!odd || event->time < odd->time)) {
+      odd = event;
+      whose = "the finer";
+    }
+  }
+  if (odd)
+    add_sentence(verdict->warnings,
+                 "the runs' events differ: this one has %u and the finer one %u, and only %s run has a '%s' at t = "
+                 "%.6g, near (%.6g, %.6g); "
+                 "what follows it depends on the resolution or on topology.width",
+                 first->changes->len, finer->changes->len, whose, odd->kind, odd->time, odd->place.x, odd->place.y);
+  else if (first->changes->len)
+    add_sentence(verdict->findings,
+                 "the finer run has the same events, %u in all, at times that differ by at most %.2g",
+                 first->changes->len, delay);
+  return odd ? odd->time : INFINITY;
+}
+
 /* Returns the first frame that cannot be trusted, or the number of frames. */
-static int state_trust(const Verdict *verdict, const Ending *first, const Ending *finer) {
+static int state_trust(const Verdict *verdict, const Ending *first, const Ending *finer, double parting) {
   int n_frames = verdict->differences->n_frames, lost = n_frames, culprit = RIM_COLUMN, unmatched = 0;
   for (int column = RIM_COLUMN; column < verdict->differences->n_columns; column++) {
     double limit =
@@ -106,17 +156,24 @@ static int state_trust(const Verdict *verdict, const Ending *first, const Ending
     add_sentence(
         verdict->warnings,
         "%s is lost: the run cannot be trusted after t = %.6g, for at t = %.6g the finer run differs by %.2g of %s; "
-        "a finer mesh will put that off, but only a little if an instability amplifies the mesh's noise",
+        "%s",
         name, time_of(verdict, lost - 1), time_of(verdict, lost), relative_error(verdict, lost, culprit),
-        culprit == RIM_COLUMN ? "the radius" : "its size");
+        culprit == RIM_COLUMN ? "the radius" : "its size",
+        first->changes->len && ((const HsEvent *)first->changes->pdata[0])->time <= time_of(verdict, lost)
+            ? "the rim moves fast after an event, whose time depends on topology.width, so see verification.csv for "
+              "whether the runs agree again"
+            : "a finer mesh will put that off, but only a little if an instability amplifies the mesh's noise");
   else if (unmatched < n_frames)
     add_sentence(verdict->warnings,
                  "the run cannot be trusted after t = %.6g, for the finer run ends otherwise: this one %s %s, and that "
                  "one %s %s",
                  time_of(verdict, MAX(unmatched - 1, 0)), first->status, first->reason, finer->status, finer->reason);
-  else
+  else if (isinf(parting))
     add_sentence(verdict->findings, "the run can be trusted to its end, at t = %.6g", time_of(verdict, n_frames - 1));
-  return MIN(lost, unmatched);
+  int parted = 0;
+  while (parted < n_frames && time_of(verdict, parted) < parting)
+    parted++;
+  return MIN(MIN(lost, unmatched), parted);
 }
 
 char *verdict_summary(const Differences *differences, const Ending *first, const Ending *finer) {
@@ -130,7 +187,7 @@ char *verdict_summary(const Differences *differences, const Ending *first, const
     g_autofree char *key = g_strconcat("error_", field_name(differences, column), NULL);
     summary_put_number(summary, key, state_error(&verdict, column));
   }
-  int lost = state_trust(&verdict, first, finer);
+  int lost = state_trust(&verdict, first, finer, state_changes(&verdict, first, finer));
   if (*first->event && g_str_equal(first->event, finer->event))
     add_sentence(verdict.findings, "the finer run stops in the same way, at t = %.6g against %.6g", finer->time,
                  first->time);

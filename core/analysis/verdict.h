@@ -8,7 +8,8 @@ typedef struct {
   char *status, *reason;
   char *event; /* what stopped it, or "" */
   double time;
-  char *warning; /* its first, or NULL */
+  char *warning;      /* its first, or NULL */
+  GPtrArray *changes; /* of topology, as HsEvents */
 } Ending;
 
 /* For each frame of the run: its time, the rim's error, and the error of each declared field. */

@@ -8,6 +8,7 @@
 #include "results/frames.h"
 #include "results/summary.h"
 
+#include <heleshaw/events.h>
 #include <heleshaw/points.h>
 #include <heleshaw/text.h>
 #include <string.h>
@@ -30,6 +31,7 @@ static void ending_clear(Ending *ending) {
   g_free(ending->reason);
   g_free(ending->event);
   g_free(ending->warning);
+  g_clear_pointer(&ending->changes, g_ptr_array_unref);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Ending, ending_clear)
 
@@ -74,6 +76,7 @@ static gboolean read_ending(const char *directory, const HsStudy *study, Ending 
             directory, SUMMARY_FILE);
     return FALSE;
   }
+  ending->changes = hs_events_read(directory);
   ending->time = json_node_get_double(time);
   ending->warning = first_warning_of_run(warnings, study);
   if (!(ending->event = text_of(member_of(member_of(root, "event"), "kind"))))
@@ -146,13 +149,13 @@ static gboolean compare_frames(const HsVerification *self, int index, int finer_
   g_autoptr(Frame) finer = first ? frame_read(self->finer_directory, finer_index, error) : NULL;
   if (!finer)
     return FALSE;
-  row[RIM_COLUMN] = hs_points_distance(first->loops, finer->loops);
+  row[RIM_COLUMN] = hs_points_mismatch(first->loops, finer->loops);
   const GArray *fields = self->study->fields;
   g_autofree HsLocation *locations = g_new(HsLocation, finer->mesh.n_nodes);
   for (int f = FIRST_DECLARED_FIELD; f < (int)fields->len; f++) {
     const Declared *field = declared_at(fields, f);
     if (f == FIRST_DECLARED_FIELD || field->place != declared_at(fields, f - 1)->place)
-      place_locate(&first->mesh, field->place, place_nodes(&finer->mesh, field->place), finer->x, locations);
+      place_locate(&first->mesh, field->place, place_nodes(&finer->mesh, field->place), finer->x, NULL, locations);
     row[FIRST_FIELD_COLUMN + f - FIRST_DECLARED_FIELD] = field_difference(first, finer, locations, field);
   }
   return TRUE;

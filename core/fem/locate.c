@@ -21,7 +21,13 @@ static double invert(const HsMesh *mesh, const int *nodes, HsVec2 x, double *bas
   return -INFINITY;
 }
 
-void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations) {
+static gboolean is_kin(const HsMesh *mesh, Place place, const Families *families, int point, int element) {
+  return !families || families->of_point[point] ==
+                          families->of_piece[place_piece_of(mesh, place, element_node(mesh, place, element, 0))];
+}
+
+static void locate_in_bulk(const HsMesh *mesh, int n_points, const HsVec2 *points, const Families *families,
+                           HsLocation *locations) {
   Box region = box_around(n_points, points, 0);
   g_autoptr(BoxTree) tree = box_tree_new();
   for (int c = 0; c < mesh->n_cells; c++) {
@@ -39,6 +45,8 @@ void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLo
     double deepest = -INFINITY;
     locations[i] = (HsLocation){.cell = -1};
     for (int k = 0; k < n_near && deepest < 0; k++) {
+      if (!is_kin(mesh, IN_BULK, families, i, near[k]))
+        continue;
       HsLocation location = {.cell = near[k]};
       double depth = invert(mesh, hs_mesh_cell(mesh, near[k]), points[i], location.basis);
       location.inside = depth > -1e-9;
@@ -55,7 +63,8 @@ static double edge_length(const HsMesh *mesh, int edge) {
                      mesh->x[element_node(mesh, ON_RIM, edge, mesh->order)]);
 }
 
-static void locate_on_rim(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations) {
+static void locate_on_rim(const HsMesh *mesh, int n_points, const HsVec2 *points, const Families *families,
+                          HsLocation *locations) {
   g_autoptr(BoxTree) tree = box_tree_new();
   for (int e = 0; e < mesh->rim.n_edges; e++)
     box_tree_add(tree, box_around(1, (HsVec2[]){element_centre(mesh, ON_RIM, e)}, 2 * edge_length(mesh, e)), e);
@@ -65,6 +74,8 @@ static void locate_on_rim(const HsMesh *mesh, int n_points, const HsVec2 *points
     double least = INFINITY;
     locations[i] = (HsLocation){.cell = -1};
     for (int k = 0; k < n_near; k++) {
+      if (!is_kin(mesh, ON_RIM, families, i, near[k]))
+        continue;
       HsLocation location = {.cell = near[k]};
       double distance = hs_distance(points[i], edge_nearest(&mesh->rim, near[k], points[i], location.basis));
       location.inside = distance < edge_length(mesh, near[k]) / 10;
@@ -76,8 +87,13 @@ static void locate_on_rim(const HsMesh *mesh, int n_points, const HsVec2 *points
   }
 }
 
-void place_locate(const HsMesh *mesh, Place place, int n_points, const HsVec2 *points, HsLocation *locations) {
-  (place == ON_RIM ? locate_on_rim : hs_mesh_locate)(mesh, n_points, points, locations);
+void place_locate(const HsMesh *mesh, Place place, int n_points, const HsVec2 *points, const Families *families,
+                  HsLocation *locations) {
+  (place == ON_RIM ? locate_on_rim : locate_in_bulk)(mesh, n_points, points, families, locations);
+}
+
+void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations) {
+  locate_in_bulk(mesh, n_points, points, NULL, locations);
 }
 
 double location_value(const HsMesh *mesh, Place place, const HsLocation *location, const double *field, gsize stride) {

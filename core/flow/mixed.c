@@ -9,6 +9,7 @@
  * where g_a are the gradients of the linear basis. A bubble's gradient has rank one, so the determinant is linear
  * in beta, and beta = -S^-1 r eliminates it exactly even where the constraint is nonlinear. */
 #include "flow/perimeter.h"
+#include "flow/ripples.h"
 
 #include <string.h>
 
@@ -127,10 +128,12 @@ static inline void add_cells(HsSystem *system, const HsStep *step, HsMixedForm f
   }
 }
 
-/* The drag, and the term (c / 2) <g, w x w'>, with w = u - U for the drop's velocity U. On an edge,
- * <1, w x w'> = w_a x w_b. The determinant makes p push on the moved rim. Unless g and the drag do too, their
+/* The drag, the friction on droplets, and the term (c / 2) <g, w x w'>, with w = u - U for the drop's velocity U. On an
+ * edge, <1, w x w'> = w_a x w_b. The determinant makes p push on the moved rim. Unless g and the drag do too, their
  * difference drives the nodes along it. */
-static void add_edges(HsSystem *system, const HsStep *step, double c) {
+static void add_edges(HsSystem *system, const HsStep *step, HsMixedForm form) {
+  double c = form.determinant_weight;
+  g_autofree double *frictions = c == 0 ? ripple_frictions(step, form.curl_weight) : NULL;
   const HsRim *rim = &step->mesh->rim;
   const HsForcing *forcing = step->forcing;
   const HsVec2 *last_velocity = (const HsVec2 *)hs_state_field(step->state, HS_FIELD_VELOCITY);
@@ -144,6 +147,8 @@ static void add_edges(HsSystem *system, const HsStep *step, double c) {
     double twist = c * (forcing->rim_pressure[a] + forcing->rim_pressure[b] + hs_dot(resistance, edge.normal[0])) / 4;
     double block[4][4] = {{0, 0, 0, twist}, {0, 0, -twist, 0}};
     hs_edge_add_drag(step, &edge, &block[0][0], 4);
+    if (frictions)
+      hs_edge_add_friction(system, step, &edge, frictions[a], &block[0][0], 4);
     hs_matrix_add(system->edges, a, &block[0][0], 4);
     HsVec2 turned = hs_right(hs_state_drop_velocity(step->state, step->mesh->drop[a]));
     force[a] = hs_add_scaled(force[a], twist, turned);
@@ -165,7 +170,7 @@ __attribute__((flatten)) static void linearize(HsSystem *system, const HsStep *s
     hs_matrix_apply(system->cells, 1, system->unknowns, system->load);
   }
   if (system->edges)
-    add_edges(system, step, form.determinant_weight);
+    add_edges(system, step, form);
 }
 
 static HsSystem *mixed_system(const HsStep *step, HsMixedForm form) {
@@ -176,7 +181,7 @@ static HsSystem *mixed_system(const HsStep *step, HsMixedForm form) {
     for (int c = 0; c < mesh->n_cells; c++)
       unknowns_of(mesh, hs_mesh_cell(mesh, c), unknowns + (gsize)SIZE * c);
     system->cells = hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, mesh->n_cells, SIZE, unknowns);
-    if (form.determinant_weight != 0 || step->capabilities & HS_RIM_DRAG)
+    if (form.determinant_weight != 0 || step->capabilities & HS_RIM_DRAG || mesh->rim.n_loops > 1)
       system->edges = perimeter_matrix(step->workspace, &mesh->rim, system->n_unknowns);
   }
   return system;
@@ -204,26 +209,6 @@ void hs_mixed_motion(const HsSystem *system, const HsStep *step, HsMixedForm for
     for (int k = 0; k < 3; k++)
       motion->flux[3 * (gsize)c + k] = hs_add_scaled(shared, 0.5, u[nodes[k]]);
   }
-}
-
-/* On a circle of radius R, a ripple escapes the perimeter's stiffness by sliding along the rim. With a linear
- * constraint only the drag of one layer of cells resists that, and the ripple grows if
- *
- *   dt M sigma / R^2 > 0.12 h + 2.3 alpha / h     (measured on discs of 32 to 96 nodes).
- *
- * The perimeter still falls, because the drop loses area. */
-static double ripple_limit(const HsStep *step, double alpha) {
-  const HsRim *rim = &step->mesh->rim;
-  double limit = INFINITY;
-  for (int l = 0; l < rim->n_loops; l++) {
-    double radius = hs_rim_loop_radius(rim, l);
-    for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++) {
-      double h = hs_rim_spacing(rim, i);
-      limit = MIN(limit, (0.11 * h + 2 * alpha / h) * radius * radius /
-                             (step->forcing->mobility[i] * step->forcing->tension[i]));
-    }
-  }
-  return limit / step->surface_tension;
 }
 
 gboolean hs_mixed_solve(const HsStep *step, HsMixedForm form, HsMotion *motion, GError **error) {

@@ -29,14 +29,31 @@ void hs_system_reset_load(HsSystem *system, const HsStep *step) {
     outflow[i] = -step->forcing->inflow[i];
 }
 
+/* Adds weight (u.d) (v.d) at one point of an edge, and fills `parts` with v.d for each unknown. */
+static void add_along(const HsEdge *edge, int point, HsVec2 d, double weight, double *parts, double *block,
+                      int stride) {
+  for (int i = 0; i < 4; i++)
+    parts[i] = edge->basis[point][i / 2] * (i % 2 ? d.y : d.x);
+  for (int i = 0; i < 4; i++)
+    for (int j = 0; j < 4; j++)
+      block[i * stride + j] += edge->weight[point] * weight * parts[i] * parts[j];
+}
+
 void hs_edge_add_drag(const HsStep *step, const HsEdge *edge, double *block, int stride) {
+  double parts[4];
+  for (int k = 0; k < edge->n_points; k++)
+    add_along(edge, k, edge->normal[k], hs_edge_value(edge, k, step->forcing->drag), parts, block, stride);
+}
+
+void hs_edge_add_friction(HsSystem *system, const HsStep *step, const HsEdge *edge, double friction, double *block,
+                          int stride) {
+  HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]);
+  double parts[4];
   for (int k = 0; k < edge->n_points; k++) {
-    HsVec2 first = hs_scale(edge->basis[k][0], edge->normal[k]), second = hs_scale(edge->basis[k][1], edge->normal[k]);
-    const double across[] = {first.x, first.y, second.x, second.y};
-    double drag = edge->weight[k] * hs_edge_value(edge, k, step->forcing->drag);
+    add_along(edge, k, edge->tangent[k], friction, parts, block, stride);
     for (int i = 0; i < 4; i++)
-      for (int j = 0; j < 4; j++)
-        block[i * stride + j] += drag * across[i] * across[j];
+      system->load[2 * edge->nodes[i / 2] + i % 2] +=
+          edge->weight[k] * friction * parts[i] * hs_dot(drop_velocity, edge->tangent[k]);
   }
 }
 

@@ -6,8 +6,6 @@
 /* Two points face each other across a gap only if the way along the rim is this many times longer.
  * On a circle it is at most pi / 2. */
 static const double DETOUR = 3;
-/* The two sides of a wedge come as close as one likes near its tip. They touch only if the way is this much longer. */
-static const double DETOUR_TO_TOUCH = 100;
 
 typedef struct {
   const HsRim *rim;
@@ -56,7 +54,8 @@ static Across gap_to_segment(const Survey *survey, int node, int segment, Gap *g
   double fraction = hs_dot(hs_sub(x, start), along) / hs_dot(along, along);
   fraction = CLAMP(fraction, 0, 1);
   HsVec2 across = hs_sub(hs_add_scaled(start, fraction, along), x);
-  *gap = (Gap){.width = hs_norm(across), .way = INFINITY, .node = node, .place = hs_add_scaled(x, 0.5, across)};
+  *gap = (Gap){
+      .width = hs_norm(across), .way = INFINITY, .node = node, .far = segment, .place = hs_add_scaled(x, 0.5, across)};
   if (rim->loop[node] == rim->loop[segment]) {
     double way = fabs(survey->arc[segment] + fraction * hs_norm(along) - survey->arc[node]);
     gap->way = MIN(way, survey->loop_length[rim->loop[node]] - way);
@@ -68,15 +67,17 @@ static Across gap_to_segment(const Survey *survey, int node, int segment, Gap *g
   return leaves_into_fluid != arrives_from_fluid ? ACROSS_NOTHING : leaves_into_fluid ? ACROSS_FLUID : ACROSS_AIR;
 }
 
-static void note_gap(Clearance *clearance, Across across, Gap gap) {
+static void note_gap(Clearance *clearance, Closure closure, Across across, Gap gap) {
   Gap *narrowest = across == ACROSS_FLUID ? &clearance->inside : &clearance->outside;
-  if (gap.width < narrowest->width && gap.way > DETOUR_TO_TOUCH * gap.width)
+  if (gap.width < narrowest->width &&
+      gap.way > (across == ACROSS_FLUID ? closure.neck : closure.gap).detour * gap.width)
     *narrowest = gap;
   if (across == ACROSS_FLUID && gap.width / gap.spacing < clearance->coarsest.width / clearance->coarsest.spacing)
     clearance->coarsest = gap;
 }
 
-Clearance rim_clearance(const HsRim *rim, double reach) {
+Clearance rim_clearance_for(const HsRim *rim, Closure closure) {
+  double reach = 2 * MAX(closure.gap.width, closure.neck.width);
   g_auto(Survey) survey = survey_new(rim);
   const Gap none = {.width = INFINITY, .spacing = 1};
   Clearance clearance = {.outside = none, .inside = none, .coarsest = none};
@@ -96,10 +97,30 @@ Clearance rim_clearance(const HsRim *rim, double reach) {
       Gap gap;
       Across across = gap_to_segment(&survey, i, j, &gap);
       if (across != ACROSS_NOTHING)
-        note_gap(&clearance, across, gap);
+        note_gap(&clearance, closure, across, gap);
     }
   }
   return clearance;
+}
+
+Clearance rim_clearance(const HsRim *rim, double reach) {
+  Limit limit = {.width = reach / 2, .detour = DETOUR_TO_TOUCH};
+  return rim_clearance_for(rim, (Closure){.gap = limit, .neck = limit});
+}
+
+void rim_narrows(const HsRim *rim, gboolean of_fluid, Limit limit, Gap *narrows) {
+  g_auto(Survey) survey = survey_new(rim);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    int n_near = 0;
+    const int *near = box_tree_search(survey.segments, box_around(1, &rim->x[i], 2 * limit.width), &n_near);
+    narrows[i] = (Gap){.width = INFINITY, .node = i};
+    for (int k = 0; k < n_near; k++) {
+      Gap gap;
+      if (gap_to_segment(&survey, i, near[k], &gap) == (of_fluid ? ACROSS_FLUID : ACROSS_AIR) &&
+          gap.width < MIN(narrows[i].width, 2 * limit.width) && gap.way > limit.detour * gap.width)
+        narrows[i] = gap;
+    }
+  }
 }
 
 /* Sets widths[ACROSS_FLUID] and widths[ACROSS_AIR] at one node. */

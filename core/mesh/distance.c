@@ -1,4 +1,5 @@
 /* How far points lie from a smooth closed curve that is known by samples. */
+#include "mesh/geometry.h"
 #include "mesh/outline.h"
 #include "mesh/spline.h"
 
@@ -54,23 +55,43 @@ static double distance_to_spline(const Spline *spline, HsVec2 x) {
   return least;
 }
 
+static double distance_to_box(Box box, HsVec2 x) {
+  return hs_distance(x, hs_vec2(CLAMP(x.x, box.low.x, box.high.x), CLAMP(x.y, box.low.y, box.high.y)));
+}
+
+/* It starts with the curve that was nearest last time, after which the boxes rule out most others. */
+static double distance_to_any(const GPtrArray *splines, const Box *boxes, HsVec2 x, guint *nearest) {
+  double least = INFINITY;
+  for (guint turn = 0, first = *nearest; turn < splines->len; turn++) {
+    guint s = (first + turn) % splines->len;
+    double distance = distance_to_box(boxes[s], x) < least ? distance_to_spline(splines->pdata[s], x) : INFINITY;
+    *nearest = distance < least ? s : *nearest;
+    least = fmin(least, distance);
+  }
+  return least;
+}
+
 double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves) {
+  g_autofree Box *boxes = g_new0(Box, curves->len);
   g_autoptr(GPtrArray) splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
   for (guint l = 0; l < curves->len; l++) {
     g_autoptr(GArray) points = g_array_copy(curves->pdata[l]);
     if (!clean_loop(points, NULL))
       return NAN;
-    g_ptr_array_add(splines, smooth_curve((int)points->len, (const HsVec2 *)points->data));
+    Spline *spline = smooth_curve((int)points->len, (const HsVec2 *)points->data);
+    g_ptr_array_add(splines, spline);
+    boxes[l] = box_around(spline->n, spline->points, box_size(box_around(spline->n, spline->points, 0)) / 4);
   }
   double largest = 0;
-  for (guint l = 0; l < loops->len; l++) {
+  for (guint l = 0, nearest = 0; l < loops->len; l++) {
     const GArray *loop = loops->pdata[l];
-    for (guint i = 0; i < loop->len; i++) {
-      double least = INFINITY;
-      for (guint s = 0; s < splines->len; s++)
-        least = fmin(least, distance_to_spline(splines->pdata[s], g_array_index(loop, HsVec2, i)));
-      largest = fmax(largest, least);
-    }
+    for (guint i = 0; i < loop->len; i++)
+      largest = fmax(largest, distance_to_any(splines, boxes, g_array_index(loop, HsVec2, i), &nearest));
   }
   return largest;
+}
+
+double hs_points_mismatch(const GPtrArray *loops, const GPtrArray *curves) {
+  double distance = hs_points_distance(loops, curves);
+  return loops->len < curves->len && !isnan(distance) ? fmax(distance, hs_points_distance(curves, loops)) : distance;
 }

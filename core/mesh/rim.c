@@ -110,6 +110,13 @@ HsVec2 hs_rim_centroid(const HsRim *rim) {
   return hs_add_scaled(origin, 1 / hs_rim_area(rim), moment);
 }
 
+HsVec2 rim_loop_centre(const HsRim *rim, int loop) {
+  HsVec2 sum = {0, 0};
+  for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i++)
+    sum = hs_add(sum, rim->x[i]);
+  return hs_scale(1.0 / rim_loop_size(rim, loop), sum);
+}
+
 double hs_rim_turn(const HsRim *rim, int node) {
   return hs_angle(hs_sub(rim->x[node], rim->x[rim->previous[node]]), hs_sub(rim->x[rim->next[node]], rim->x[node]));
 }

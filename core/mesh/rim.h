@@ -23,6 +23,9 @@ double rim_least_spacing(const HsRim *rim);
 /* The node at which the rim turns most. */
 int rim_sharpest_node(const HsRim *rim);
 
+/* The mean of a loop's nodes. */
+HsVec2 rim_loop_centre(const HsRim *rim, int loop);
+
 /* Each loop's area. The caller frees the array. */
 double *rim_loop_areas(const HsRim *rim);
 
@@ -31,7 +34,7 @@ typedef struct {
   double width;   /* infinite if none come within reach */
   double spacing; /* of the nodes there */
   double way;     /* how far apart the two sides are along the rim; infinite between two loops */
-  int node;       /* on one side */
+  int node, far;  /* one on each side */
   HsVec2 place;
 } Gap;
 
@@ -46,6 +49,24 @@ typedef struct {
 
 /* Looks at the polygon through all nodes, for gaps up to `reach` or half the local spacing. */
 Clearance rim_clearance(const HsRim *rim, double reach);
+
+/* The two sides of a wedge come as close as one likes near its tip. So a gap or a neck is closed only if it is narrower
+ * than a width, and the way along the rim is `detour` times as long as it is wide. */
+typedef struct {
+  double width, detour;
+} Limit;
+
+typedef struct {
+  Limit gap, neck;
+} Closure;
+
+static const double DETOUR_TO_TOUCH = 100;
+
+/* The same, for gaps and necks up to twice their limits. */
+Clearance rim_clearance_for(const HsRim *rim, Closure closure);
+
+/* For each node, the narrowest neck or gap there that has the limit's detour, up to twice its width. */
+void rim_narrows(const HsRim *rim, gboolean of_fluid, Limit limit, Gap *narrows);
 
 /* For each node, the width of the fluid and of the air there. Each is infinite beyond `n_spacings` node spacings. */
 void rim_necks_and_gaps(const HsRim *rim, double n_spacings, double *necks, double *gaps);

@@ -50,6 +50,13 @@ static const Number LEDGER_NUMBERS[] = {
     NEWER_NUMBER(Ledger, surveyed_substeps),
     NEWER_NUMBER(Ledger, surveyed_time),
     NEWER_NUMBER(Ledger, unresolved_growth),
+    NEWER_NUMBER(Ledger, changes.counts[0]),
+    NEWER_NUMBER(Ledger, changes.counts[1]),
+    NEWER_NUMBER(Ledger, changes.counts[2]),
+    NEWER_NUMBER(Ledger, changes.crumbs),
+    NEWER_NUMBER(Ledger, changes.drops_born),
+    NEWER_NUMBER(Ledger, changes.time),
+    NEWER_NUMBER(Ledger, changes.vanished_area),
     {0},
 };
 
@@ -65,9 +72,18 @@ static const Number CONTROLLER_NUMBERS[] = {
     {0},
 };
 
+#define LENGTH(title, JOURNAL, is_newer)                                                                               \
+  { .name = (title), .type = 'x', .offset = offsetof(Written, bytes[JOURNAL]), .optional = (is_newer) }
+
 static const Number WRITTEN_NUMBERS[] = {
-    NUMBER(Written, n_frames),   NUMBER(Written, last_frame_step), NUMBER(Written, series_bytes),
-    NUMBER(Written, rims_bytes), NUMBER(Written, index_bytes),     {0},
+    NUMBER(Written, n_frames),
+    NUMBER(Written, last_frame_step),
+    LENGTH("series_bytes", SERIES_JOURNAL, FALSE),
+    LENGTH("rims_bytes", RIMS_JOURNAL, FALSE),
+    LENGTH("index_bytes", INDEX_JOURNAL, FALSE),
+    LENGTH("drops_bytes", DROPS_JOURNAL, TRUE),
+    LENGTH("events_bytes", EVENTS_JOURNAL, TRUE),
+    {0},
 };
 
 static void put_numbers(GVariantDict *dict, const Number *table, gconstpointer values) {
@@ -107,6 +123,7 @@ static void put_state(GVariantDict *dict, const HsState *state, const Mesh *fres
   put_doubles(dict, "fresh_positions", fresh->x, 2 * (gsize)fresh->topology->first_midpoint);
   put_doubles(dict, "positions", mesh->x, 2 * (gsize)mesh->n_nodes);
   put_doubles(dict, "drop_velocity", state->drop_velocity, 2 * (gsize)(mesh->n_drops + 1));
+  put_ints(dict, "drop_numbers", state->drop_numbers, mesh->n_drops);
   put_doubles(dict, "scalars", state->scalars, state->study->scalars->len);
   for (int f = 0; f < hs_state_n_fields(state); f++) {
     g_autofree char *name = g_strconcat("field.", hs_state_field_name(state, f), NULL);
@@ -136,6 +153,7 @@ GBytes *checkpoint_encode(const Snapshot *snapshot, const Written *written, cons
   put_array(&dict, "field_peaks", ledger->field_peaks);
   put_array(&dict, "rates", ledger->controller.rates);
   put_array(&dict, "field_errors", ledger->field_errors);
+  put_array(&dict, "vanished", ledger->changes.vanished);
   put_array(&dict, "fits", ledger->fits);
   put_state(&dict, snapshot->state, snapshot->fresh);
 
@@ -231,6 +249,11 @@ static gboolean get_state(GVariant *entries, HsState *state) {
     g_autofree char *name = g_strconcat("field.", hs_state_field_name(state, f), NULL);
     whole = get_doubles(entries, name, state->fields[f], state_field_length(state, f));
   }
+  /* Format 1 has no numbers, and its drops are numbered in order. */
+  gsize n_numbers = 0;
+  const int *numbers = view_array(entries, "drop_numbers", "ai", sizeof(int), &n_numbers);
+  for (gsize d = 0; d < n_numbers && n_numbers == (gsize)mesh->n_drops; d++)
+    state->drop_numbers[d] = numbers[d];
   state->quality = hs_mesh_quality(mesh, NULL);
   return whole && state->time >= 0 && state->quality > 0;
 }
@@ -254,7 +277,9 @@ static void get_warnings(GVariant *entries, HsLog *log) {
 }
 
 static gboolean get_ledger(GVariant *entries, const HsState *state, Ledger *ledger) {
-  /* Format 1 lacks these three. */
+  /* Format 1 lacks these. */
+  get_array(entries, "vanished", ledger->changes.vanished, hs_state_n_fields(state));
+  ledger->changes.drops_born = state->mesh->view.n_drops;
   get_array(entries, "field_errors", ledger->field_errors, hs_state_n_fields(state));
   get_array(entries, "rates", ledger->controller.rates, hs_state_n_fields(state));
   ledger->surveyed_time = state->time;

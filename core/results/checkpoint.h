@@ -5,10 +5,12 @@
 #include "state/state.h"
 #include "study/stored.h"
 
+typedef enum { SERIES_JOURNAL, RIMS_JOURNAL, INDEX_JOURNAL, DROPS_JOURNAL, EVENTS_JOURNAL, N_JOURNALS } JournalKind;
+
 /* How much of a run's growing files has been written. */
 typedef struct {
   gint64 n_frames, last_frame_step;
-  gint64 series_bytes, rims_bytes, index_bytes;
+  gint64 bytes[N_JOURNALS];
 } Written;
 
 /* All that a run needs in order to go on, besides its study. */

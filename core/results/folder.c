@@ -15,9 +15,9 @@
 #define CLAIMS_FILE ".heleshaw-files"
 
 /* In the order of their removal. The study goes last, since it says whose the others are. */
-static const char *const OWN_FILES[] = {CHECKPOINT_FILE, SUMMARY_FILE, SERIES_FILE,   RIMS_FILE,
-                                        INTERFACE_FILE,  INDEX_FILE,   "report.html", "cases.csv",
-                                        CLAIMS_FILE,     STUDY_FILE,   NULL};
+static const char *const OWN_FILES[] = {CHECKPOINT_FILE, SUMMARY_FILE,   SERIES_FILE, RIMS_FILE,     DROPS_FILE,
+                                        EVENTS_FILE,     INTERFACE_FILE, INDEX_FILE,  "report.html", "cases.csv",
+                                        CLAIMS_FILE,     STUDY_FILE,     NULL};
 
 struct HsFolder {
   char *directory;

@@ -6,6 +6,8 @@
 #define STUDY_FILE "study.yaml"
 #define SERIES_FILE "series.csv"
 #define RIMS_FILE "rims.csv"
+#define DROPS_FILE "drops.csv"
+#define EVENTS_FILE "events.csv"
 #define INTERFACE_FILE "interface.csv"
 #define INDEX_FILE "droplet.pvd"
 #define SUMMARY_FILE "summary.json"

@@ -10,12 +10,14 @@
 /* Waiting for the disk takes at most one part in this many of the run. */
 enum { RUN_TIME_OVER_DISK_TIME = 50 };
 
+static const char *const JOURNAL_FILES[N_JOURNALS] = {SERIES_FILE, RIMS_FILE, INDEX_FILE, DROPS_FILE, EVENTS_FILE};
+
 struct Recorder {
   char *directory; /* absolute */
   HsStart how;
   gboolean resumed;
   HsFolder *folder;
-  Journal *series, *rims, *index;
+  Journal *journals[N_JOURNALS];
   char *study_yaml;
   Provenance provenance;
   GBytes *unsaved; /* the newest checkpoint, while it is not on the disk */
@@ -24,9 +26,8 @@ struct Recorder {
 };
 
 void recorder_free(Recorder *recorder) {
-  g_clear_pointer(&recorder->series, journal_free);
-  g_clear_pointer(&recorder->rims, journal_free);
-  g_clear_pointer(&recorder->index, journal_free);
+  for (int j = 0; j < N_JOURNALS; j++)
+    g_clear_pointer(&recorder->journals[j], journal_free);
   g_clear_pointer(&recorder->folder, hs_folder_free);
   g_clear_pointer(&recorder->unsaved, g_bytes_unref);
   provenance_clear(&recorder->provenance);
@@ -40,12 +41,14 @@ static char *path_of(const Recorder *recorder, const char *name) {
   return g_build_filename(recorder->directory, name, NULL);
 }
 
+/* A run of the first release has no bytes in the newer journals, and they start where it is resumed. */
 static gboolean journals_are_whole(const Recorder *recorder, GError **error) {
-  g_autofree char *series = path_of(recorder, SERIES_FILE), *rims = path_of(recorder, RIMS_FILE),
-                  *index = path_of(recorder, INDEX_FILE);
-  return journal_reaches(series, recorder->written.series_bytes, error) &&
-         journal_reaches(rims, recorder->written.rims_bytes, error) &&
-         journal_reaches(index, recorder->written.index_bytes, error);
+  for (int j = 0; j < N_JOURNALS; j++) {
+    g_autofree char *path = path_of(recorder, JOURNAL_FILES[j]);
+    if (recorder->written.bytes[j] != 0 && !journal_reaches(path, recorder->written.bytes[j], error))
+      return FALSE;
+  }
+  return TRUE;
 }
 
 gboolean recorder_resume(Recorder *recorder, HsStudy **study, Snapshot *snapshot, GError **error) {
@@ -100,29 +103,25 @@ static gboolean write_text(const Recorder *recorder, const char *name, const cha
   return hs_file_write(path, text, strlen(text), error);
 }
 
-/* The header of a table of rim nodes, after `prefix`. The rim's own fields are its last columns. */
-static GString *rim_header(const HsStudy *study, const char *prefix) {
-  GString *header = g_string_append(g_string_new(prefix), "loop,x,y");
-  for (int f = FIRST_DECLARED_FIELD; f < (int)study->fields->len; f++)
-    if (declared_at(study->fields, f)->place == ON_RIM)
-      g_string_append_printf(header, ",%s", declared_at(study->fields, f)->name);
-  return g_string_append_c(header, '\n');
+static gboolean open_journal(Recorder *recorder, JournalKind kind, const char *header, GError **error) {
+  gint64 *length = &recorder->written.bytes[kind];
+  g_autofree char *path = path_of(recorder, JOURNAL_FILES[kind]), *text = NULL;
+  if (*length == 0 && g_file_get_contents(path, &text, NULL, NULL) && !g_str_has_prefix(text, header) &&
+      !g_str_has_prefix(header, text))
+    return hs_fail(error, HS_ERROR_INPUT, "%s was not written by this run, which would replace it; move it away", path);
+  const char *ending = kind == INDEX_JOURNAL ? "</Collection>\n</VTKFile>\n" : "";
+  return (recorder->journals[kind] = journal_open(recorder->directory, JOURNAL_FILES[kind], length, ending, error)) &&
+         (*length > 0 || journal_add(recorder->journals[kind], header, error));
 }
 
 static gboolean open_journals(Recorder *recorder, const HsStudy *study, char **columns, GError **error) {
-  Written *written = &recorder->written;
-  const char *directory = recorder->directory;
-  if (!(recorder->series = journal_open(directory, SERIES_FILE, &written->series_bytes, "", error)) ||
-      !(recorder->rims = journal_open(directory, RIMS_FILE, &written->rims_bytes, "", error)) ||
-      !(recorder->index =
-            journal_open(directory, INDEX_FILE, &written->index_bytes, "</Collection>\n</VTKFile>\n", error)))
-    return FALSE;
-  g_autofree char *names = g_strjoinv(",", columns), *header = g_strconcat(names, "\n", NULL);
-  g_autoptr(GString) rims = rim_header(study, "frame,time,");
-  return recorder->resumed ||
-         (journal_add(recorder->series, header, error) && journal_add(recorder->rims, rims->str, error) &&
-          journal_add(recorder->index,
-                      "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n", error));
+  g_autofree char *names = g_strjoinv(",", columns), *series = g_strconcat(names, "\n", NULL);
+  g_autofree char *rims = table_rim_header(study, "frame,time,"), *drops = table_drops_header(study);
+  return open_journal(recorder, DROPS_JOURNAL, drops, error) &&
+         open_journal(recorder, EVENTS_JOURNAL, EVENTS_HEADER, error) &&
+         open_journal(recorder, SERIES_JOURNAL, series, error) && open_journal(recorder, RIMS_JOURNAL, rims, error) &&
+         open_journal(recorder, INDEX_JOURNAL,
+                      "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n", error);
 }
 
 gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns, GError **error) {
@@ -141,31 +140,14 @@ gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns,
          (g_mkdir_with_parents(frames, 0777) == 0 || file_fail("make", frames, error));
 }
 
-static void append_number(GString *text, double value, char separator) {
-  char digits[G_ASCII_DTOSTR_BUF_SIZE];
-  g_string_append(text, isfinite(value) ? g_ascii_dtostr(digits, sizeof digits, value) : "");
-  g_string_append_c(text, separator);
-}
-
-static GString *append_rim(GString *text, const char *prefix, const HsState *state) {
-  const HsRim *rim = state_rim(state);
-  for (int i = 0; i < rim->n_nodes; i++) {
-    g_string_append_printf(text, "%s%d,", prefix, rim->loop[i]);
-    append_number(text, rim->x[i].x, ',');
-    append_number(text, rim->x[i].y, ',');
-    for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
-      if (hs_state_field_is_on_rim(state, f))
-        append_number(text, state->fields[f][i], ',');
-    text->str[text->len - 1] = '\n';
-  }
-  return text;
-}
-
 gboolean recorder_add_row(Recorder *recorder, int n_columns, const double *row, GError **error) {
-  g_autoptr(GString) text = g_string_new(NULL);
-  for (int i = 0; i < n_columns; i++)
-    append_number(text, row[i], i + 1 < n_columns ? ',' : '\n');
-  return journal_add(recorder->series, text->str, error);
+  g_autofree char *text = table_row(n_columns, row);
+  return journal_add(recorder->journals[SERIES_JOURNAL], text, error);
+}
+
+gboolean recorder_add_change(Recorder *recorder, const Change *change, GError **error) {
+  g_autofree char *text = table_change(change);
+  return journal_add(recorder->journals[EVENTS_JOURNAL], text, error);
 }
 
 gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 step, GError **error) {
@@ -174,12 +156,13 @@ gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 ste
   g_autofree char *name = g_strdup_printf(FRAME_FORMAT, number), *path = path_of(recorder, name);
   g_autofree char *entry = g_strdup_printf("<DataSet timestep=\"%s\" part=\"0\" file=\"%s\"/>\n", time.text, name);
   g_autofree char *prefix = g_strdup_printf("%d,%s,", number, time.text);
-  g_autoptr(GString) rim = append_rim(g_string_new(NULL), prefix, state);
-  if (!vtu_write(path, state, error) || !journal_add(recorder->index, entry, error))
+  g_autofree char *rim = table_rim(state, prefix), *drops = table_drops(state, prefix);
+  if (!vtu_write(path, state, error) || !journal_add(recorder->journals[INDEX_JOURNAL], entry, error))
     return FALSE;
   recorder->written.n_frames++;
   recorder->written.last_frame_step = step;
-  return journal_add(recorder->rims, rim->str, error);
+  return journal_add(recorder->journals[RIMS_JOURNAL], rim, error) &&
+         journal_add(recorder->journals[DROPS_JOURNAL], drops, error);
 }
 
 void recorder_take_checkpoint(Recorder *recorder, const Snapshot *snapshot) {
@@ -194,16 +177,18 @@ gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **
     return TRUE;
   g_autoptr(GBytes) bytes = g_steal_pointer(&recorder->unsaved);
   g_autofree char *path = path_of(recorder, CHECKPOINT_FILE);
-  gboolean saved = journal_sync(recorder->series, error) && journal_sync(recorder->rims, error) &&
-                   journal_sync(recorder->index, error) &&
-                   file_write_durably(path, g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes), error);
+  gboolean saved = TRUE;
+  for (int j = 0; saved && j < N_JOURNALS; j++)
+    saved = journal_sync(recorder->journals[j], error);
+  saved = saved && file_write_durably(path, g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes), error);
   recorder->save_after = since + RUN_TIME_OVER_DISK_TIME * (seconds_now() - since);
   return saved;
 }
 
 gboolean recorder_write_interface(Recorder *recorder, const HsState *state, GError **error) {
-  g_autoptr(GString) text = append_rim(rim_header(state->study, ""), "", state);
-  return write_text(recorder, INTERFACE_FILE, text->str, error);
+  g_autofree char *header = table_rim_header(state->study, ""), *rows = table_rim(state, ""),
+                  *text = g_strconcat(header, rows, NULL);
+  return write_text(recorder, INTERFACE_FILE, text, error);
 }
 
 gboolean recorder_write_summary(Recorder *recorder, const char *text, GError **error) {

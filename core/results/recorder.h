@@ -2,6 +2,7 @@
 #pragma once
 
 #include "results/checkpoint.h"
+#include "results/tables.h"
 
 #include <heleshaw/run.h>
 
@@ -19,6 +20,7 @@ gboolean recorder_resume(Recorder *recorder, HsStudy **study, Snapshot *snapshot
 gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns, GError **error);
 
 gboolean recorder_add_row(Recorder *recorder, int n_columns, const double *row, GError **error);
+gboolean recorder_add_change(Recorder *recorder, const Change *change, GError **error);
 gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 step, GError **error);
 
 /* Takes a checkpoint in memory. */

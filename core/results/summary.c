@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "config.h"
+#include "results/tables.h"
 #include "state/diagnostics.h"
 
 #include <heleshaw/text.h>
@@ -64,6 +65,22 @@ static void put_costs(JsonObject *summary, const Ledger *ledger) {
   json_object_set_int_member(solver, "solves", ledger->solver.solves);
 }
 
+static void put_changes(JsonObject *summary, const HsState *state, const ChangeHistory *changes) {
+  const HsMesh *mesh = &state->mesh->view;
+  json_object_set_int_member(summary, "drops", mesh->n_drops);
+  json_object_set_int_member(summary, "holes", mesh->rim.n_loops - mesh->n_drops);
+  JsonObject *counts = add_object(summary, "events"), *vanished = add_object(summary, "vanished");
+  for (ChangeKind kind = 0; kind < N_CHANGES; kind++)
+    json_object_set_int_member(counts, change_name(kind), changes->counts[kind]);
+  json_object_set_int_member(summary, "crumbs", changes->crumbs);
+  summary_put_number(vanished, "area", changes->vanished_area);
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
+    g_autofree char *name = g_strconcat("mass_", hs_state_field_name(state, f), NULL);
+    if (declared_at(state->study->fields, f)->has_mass)
+      summary_put_number(vanished, name, g_array_index(changes->vanished, double, f));
+  }
+}
+
 char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *ledger, const HsLog *log) {
   const HsMesh *mesh = &state->mesh->view;
   g_autoptr(JsonObject) summary = json_object_new();
@@ -90,6 +107,7 @@ char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *l
   summary_put_number(summary, "initial_radius", sqrt(ledger->initial_area / G_PI));
   summary_put_number(summary, "area_error", state->area_error);
   summary_put_number(summary, "speed", hs_norm(state->drop_velocity[mesh->n_drops]));
+  put_changes(summary, state, &ledger->changes);
   json_object_set_array_member(summary, "modes", mode_rates(state->study, ledger));
   JsonArray *warnings = json_array_new();
   for (guint i = 0; i < log->messages->len; i++)

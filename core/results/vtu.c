@@ -43,6 +43,16 @@ static void add_cells(GString *xml, const HsMesh *mesh) {
   add_array(xml, "UInt8", "types", 1, types, n);
 }
 
+/* A field that a study has named "drop" keeps that name. */
+static void add_drop_numbers(GString *xml, const HsState *state) {
+  const HsMesh *mesh = hs_state_mesh(state);
+  g_autofree gint32 *numbers = g_new(gint32, mesh->n_nodes);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    numbers[i] = hs_state_drop_number(state, mesh->drop[i]);
+  if (hs_state_find_field(state, "drop") < 0)
+    add_array(xml, "Int32", "drop", 1, numbers, mesh->n_nodes * sizeof(gint32));
+}
+
 gboolean vtu_write(const char *path, const HsState *state, GError **error) {
   const HsMesh *mesh = hs_state_mesh(state);
   g_autoptr(GString) xml = g_string_new("<?xml version=\"1.0\"?>\n");
@@ -61,6 +71,7 @@ gboolean vtu_write(const char *path, const HsState *state, GError **error) {
     else
       add_array(xml, "Float64", hs_state_field_name(state, f), 1, hs_state_field(state, f),
                 mesh->n_nodes * sizeof(double));
+  add_drop_numbers(xml, state);
   g_string_append(xml, "</PointData>\n<Points>\n");
   add_vectors(xml, "Points", mesh->n_nodes, mesh->x);
   g_string_append(xml, "</Points>\n<Cells>\n");

@@ -2,6 +2,8 @@
 
 #include "run/health.h"
 
+#define GO_ON_SPLITTING "; to go on, set topology.pinch_off: split"
+
 /* The fraction of its initial area at which a loop has vanished. */
 static const double VANISHED = 1e-4;
 /* A closed gap is resolved if the rim's zigzag there is below its width, or below this fraction of the spacing. */
@@ -13,13 +15,6 @@ static const double SPACING_OVER_NECK = 3;
  * before. If it is also thinner than this many radii, it has pinched off when all further halvings together would take
  * less than this fraction of the time for which it has thinned, or less than the last factor times the accuracy. */
 static const double QUICKENING = 1.25, COLLAPSING_WIDTH = 0.02, TIME_TO_COLLAPSE = 0.01, TIME_OVER_ACCURACY = 1e4;
-
-static HsVec2 loop_centre(const HsRim *rim, int loop) {
-  HsVec2 sum = {0, 0};
-  for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i++)
-    sum = hs_add(sum, rim->x[i]);
-  return hs_scale(1.0 / rim_loop_size(rim, loop), sum);
-}
 
 /* The zigzag is sought on both sides of the gap. */
 static gboolean is_smooth_around(const HsRim *rim, Gap gap) {
@@ -36,12 +31,14 @@ static gboolean is_resolved_neck(const HsRim *rim, Gap neck) {
   return neck.spacing <= SPACING_OVER_NECK * neck.width && is_smooth_around(rim, neck);
 }
 
-/* A remesh can leave a gap just under the limit while it is opening. */
+/* Whether it has closed, in a study that stops there. A remesh can leave a gap just under the limit while it is
+ * opening. */
 static gboolean has_closed(Gap gap, gboolean is_neck, const HsState *state, const HsState *before) {
-  double limit = (is_neck ? study_pinch_width(state->study) : CONTACT_GAP) * rim_radius(state_rim(state));
-  if (gap.width >= limit)
+  const TopologySection *topology = &state->study->settings.topology;
+  Closure closure = study_closure(state->study, state_rim(state));
+  if ((is_neck ? topology->pinch_off : topology->contact) || gap.width >= (is_neck ? closure.neck : closure.gap).width)
     return FALSE;
-  Clearance earlier = rim_clearance(state_rim(before), limit);
+  Clearance earlier = rim_clearance_for(state_rim(before), closure);
   return gap.width < (is_neck ? earlier.inside : earlier.outside).width;
 }
 
@@ -55,13 +52,16 @@ static gboolean check_clearance(const HsState *state, const HsState *before, con
           "the gap at (%.6g, %.6g) is unresolved: a zigzag of the rim has closed it, which may be no true contact; %s",
           gap.place.x, gap.place.y, health_advice(state->study));
     *event = (Event){.kind = "contact", .place = gap.place};
-    return hs_fail(error, HS_ERROR_STOPPED, "the rim made contact at (%.6g, %.6g)", gap.place.x, gap.place.y);
+    return hs_fail(error, HS_ERROR_STOPPED,
+                   "the rim made contact at (%.6g, %.6g); to go on, set topology.contact: merge", gap.place.x,
+                   gap.place.y);
   }
   gboolean pinched = has_closed(neck, TRUE, state, before);
   if (pinched && is_resolved_neck(state_rim(state), neck)) {
     *event = (Event){.kind = "pinch-off", .place = neck.place};
-    return hs_fail(error, HS_ERROR_STOPPED, "pinch-off at (%.6g, %.6g): the neck is %.3g wide, and closing",
-                   neck.place.x, neck.place.y, neck.width);
+    return hs_fail(error, HS_ERROR_STOPPED,
+                   "pinch-off at (%.6g, %.6g): the neck is %.3g wide, and closing" GO_ON_SPLITTING, neck.place.x,
+                   neck.place.y, neck.width);
   }
   if (!pinched)
     neck = clearance->coarsest;
@@ -72,16 +72,24 @@ static gboolean check_clearance(const HsState *state, const HsState *before, con
                  neck.place.x, neck.place.y, neck.width, neck.spacing, health_advice(state->study));
 }
 
+gboolean events_has_vanished(const HsState *state, const HsState *before, const Ledger *ledger, int loop) {
+  const HsRim *rim = state_rim(state);
+  double radius = hs_rim_loop_radius(rim, loop);
+  if (study_changes_topology(state->study))
+    return radius < fmin(state->study->settings.topology.width, hs_rim_loop_radius(state_rim(before), loop));
+  return hs_rim_loop_area(rim, loop) / g_array_index(ledger->initial_loop_areas, double, loop) < VANISHED;
+}
+
 gboolean events_check(const HsState *state, const HsState *before, const Ledger *ledger, const Clearance *clearance,
                       Event *event, GError **error) {
   const HsRim *rim = state_rim(state);
-  for (int l = 0; l < rim->n_loops; l++) {
-    double initial = g_array_index(ledger->initial_loop_areas, double, l);
-    if (hs_rim_loop_area(rim, l) / initial < VANISHED) {
-      *event = (Event){.kind = initial > 0 ? "drop vanished" : "hole vanished", .place = loop_centre(rim, l)};
-      return hs_fail(error, HS_ERROR_STOPPED, "a %s at (%.6g, %.6g)", event->kind, event->place.x, event->place.y);
+  for (int l = 0; l < rim->n_loops && !state->study->settings.topology.vanishing; l++)
+    if (events_has_vanished(state, before, ledger, l)) {
+      *event = (Event){.kind = hs_rim_loop_area(rim, l) > 0 ? "drop vanished" : "hole vanished",
+                       .place = rim_loop_centre(rim, l)};
+      return hs_fail(error, HS_ERROR_STOPPED, "a %s at (%.6g, %.6g)%s", event->kind, event->place.x, event->place.y,
+                     rim->n_loops > 1 ? "; to go on, set topology.vanishing: remove" : "");
     }
-  }
   return check_clearance(state, before, clearance, event, error);
 }
 
@@ -106,7 +114,8 @@ gboolean events_follow_neck(const HsState *state, const HsIndicators *indicators
   int node = 0;
   double width = survey_narrowest_neck(rim, indicators, &node);
   note_width(history, width, state->time);
-  if (history->quickenings < 2 || history->time != state->time || width > COLLAPSING_WIDTH * rim_radius(rim))
+  if (state->study->settings.topology.pinch_off || history->quickenings < 2 || history->time != state->time ||
+      width > COLLAPSING_WIDTH * rim_radius(rim))
     return TRUE;
   double remaining = history->halving_time / (history->speed_up - 1);
   HsVec2 inward = hs_unit(hs_left(hs_sub(rim->x[rim->next[node]], rim->x[rim->previous[node]])));
@@ -119,6 +128,6 @@ gboolean events_follow_neck(const HsState *state, const HsIndicators *indicators
   *event = (Event){.kind = "pinch-off", .place = neck.place};
   return hs_fail(error, HS_ERROR_STOPPED,
                  "pinch-off at (%.6g, %.6g): the neck is %.3g wide and thins ever faster, so that it closes within a "
-                 "further time of about %.2g",
+                 "further time of about %.2g" GO_ON_SPLITTING,
                  neck.place.x, neck.place.y, width, remaining);
 }

@@ -2,8 +2,6 @@
 
 static const double LEAST_QUALITY = 0.01;
 static const double NOTABLE_AREA_ERROR = 0.01, FATAL_AREA_ERROR = 0.25;
-/* In radians from one node to the next. */
-static const double SHARPEST_RESOLVED_TURN = 0.6;
 /* An error is warned of at this many times the accuracy, or if the study asks for none, at these sizes. */
 static const double FAR_PAST_ACCURACY = 10, LARGE_RIM_ERROR = 0.02, LARGE_FIELD_ERROR = 0.03;
 /* Unresolved waves are warned of once they can have grown by the exponential of this. */
@@ -95,7 +93,7 @@ static void watch_field(const HsState *state, const HsFieldIndicators *field, in
   double limit = isnan(goal->field_accuracy)
                      ? LARGE_FIELD_ERROR
                      : fmin(FAR_PAST_ACCURACY * goal->field_accuracy, goal->field_accuracy + 2 * LARGE_FIELD_ERROR);
-  if ((state->time >= goal->first_frame || field->steady) && field->error[worst] > limit)
+  if ((state->time >= goal->first_frame || field->steady) && field->least_size == 0 && field->error[worst] > limit)
     hs_warn(log, topic,
             "at t = %.6g the field '%s' is unresolved near (%.6g, %.6g), with an error of about %.1g of its size; %s",
             state->time, name, x.x, x.y, field->error[worst],
@@ -107,7 +105,7 @@ static void watch_field(const HsState *state, const HsFieldIndicators *field, in
 static void watch_layer(const HsState *state, const HsFieldIndicators *field, const char *name, HsLog *log) {
   g_autofree char *topic = g_strconcat("layer ", name, NULL);
   HsVec2 x = state->mesh->x[field->layer_node];
-  if (field->layer_peclet > THIN_LAYER)
+  if (field->layer_peclet > THIN_LAYER && field->least_size == 0)
     hs_warn(log, topic,
             "at t = %.6g the field '%s' is unresolved near (%.6g, %.6g), where it gathers on the rim in a layer that "
             "is thinner than the node spacing; %s",

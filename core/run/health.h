@@ -4,6 +4,9 @@
 #include "state/ledger.h"
 #include "state/survey.h"
 
+/* In radians from one node to the next. */
+static const double SHARPEST_RESOLVED_TURN = 0.6;
+
 /* What to change in this study so that its mesh is finer where it has to be. */
 const char *health_advice(const HsStudy *study);
 

@@ -69,9 +69,13 @@ gboolean run_record(HsRun *run, gboolean remeshed, GError **error) {
   if (restart)
     stepper_forget(run->stepper);
   run->ledger->wall_seconds = seconds_now() - run->clock_origin;
+  gboolean done = TRUE;
+  for (guint k = 0; run->recorder && done && k < run->changes->len; k++)
+    done = recorder_add_change(run->recorder, &g_array_index(run->changes, Change, k), error);
+  g_array_set_size(run->changes, 0);
   if (!run->recorder)
     return TRUE;
-  gboolean done = recorder_add_row(run->recorder, (int)g_strv_length(run->columns), run->row, error);
+  done = done && recorder_add_row(run->recorder, (int)g_strv_length(run->columns), run->row, error);
   ledger_book(run->ledger, PHASE_OUTPUT, &since);
   if (!done || (frame && !write_frame(run, error)))
     return FALSE;

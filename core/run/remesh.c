@@ -5,6 +5,7 @@
 #include "mesh/spline.h"
 #include "state/review.h"
 #include "state/survey.h"
+#include "state/transfer.h"
 
 static gboolean check_spacing(const HsRim *rim, const double *spacing, GError **error) {
   double n_nodes = 0;

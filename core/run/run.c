@@ -5,6 +5,7 @@
 #include "config.h"
 #include "run/health.h"
 #include "run/remesh.h"
+#include "run/topology.h"
 #include "state/diagnostics.h"
 #include "stepping/control.h"
 
@@ -88,6 +89,8 @@ static void open_ledger(Ledger *ledger, const HsState *state) {
   g_array_set_size(ledger->field_peaks, hs_state_n_fields(state));
   g_array_set_size(ledger->controller.rates, hs_state_n_fields(state));
   g_array_set_size(ledger->field_errors, hs_state_n_fields(state));
+  g_array_set_size(ledger->changes.vanished, hs_state_n_fields(state));
+  ledger->changes.drops_born = state->mesh->view.n_drops;
   ledger->initial_area = hs_rim_area(rim);
   ledger->initial_spacing = hs_rim_length(rim) / rim->n_nodes;
   ledger->least_sharpest_turn = fabs(hs_rim_turn(rim, rim_sharpest_node(rim)));
@@ -157,13 +160,21 @@ static gboolean start(HsRun *run, const char *directory, HsStart how, GError **e
   return TRUE;
 }
 
+static void change_clear(gpointer data) {
+  Change *change = data;
+  g_free(change->before);
+  g_free(change->after);
+}
+
 HsRun *hs_run_new(HsStudy *study, const char *directory, HsStart how, GError **error) {
   g_autoptr(HsRun) run = g_new(HsRun, 1);
   *run = (HsRun){.study = study,
                  .ledger = ledger_new(),
                  .log = log_new(),
+                 .changes = g_array_new(FALSE, FALSE, sizeof(Change)),
                  .outcome = {.started_at = g_get_real_time()},
                  .clock_origin = seconds_now()};
+  g_array_set_clear_func(run->changes, change_clear);
   return start(run, directory, how, error) ? g_steal_pointer(&run) : NULL;
 }
 
@@ -176,6 +187,7 @@ void hs_run_free(HsRun *run) {
   hs_study_free(run->study);
   log_free(run->log);
   g_strfreev(run->columns);
+  g_array_unref(run->changes);
   g_free(run->row);
   g_free(run->monitors);
   g_free(run->outcome.reason);
@@ -188,27 +200,36 @@ static HsIndicators *survey(HsRun *run, const HsState *before, gboolean last) {
   if (!last && run->ledger->substeps - run->ledger->surveyed_substeps < interval)
     return NULL;
   HsIndicators *indicators = survey_state(run->state, before, stepper_forcing(run->stepper));
+  if (run->ledger->changes.time > 0)
+    survey_note_change(indicators, run->state, run->ledger->changes.time);
   health_watch_resolution(run->state, indicators, run->ledger, run->log);
   return indicators;
 }
 
-/* Looks at the state after a step, and returns whether it has been given a new mesh. */
-static gboolean review_step(HsRun *run, const HsState *before, const Clearance *clearance, GError **error) {
-  double since = seconds_now();
+/* The state on a new mesh, or NULL if the old one stays. */
+static HsState *review_mesh(HsRun *run, const HsState *before, const Clearance *clearance, GError **error) {
   gboolean goes_on = events_check(run->state, before, run->ledger, clearance, &run->outcome.event, error);
   gboolean last = !goes_on || run->state->time >= run->study->settings.time.end;
   g_autoptr(HsIndicators) indicators = survey(run, before, last);
   goes_on = goes_on &&
             (!indicators || events_follow_neck(run->state, indicators, &run->ledger->neck, &run->outcome.event, error));
-  HsState *remeshed = last || !goes_on ? NULL : remesh_if_due(run, indicators);
-  if (remeshed) {
-    adopt_state(run, remeshed);
+  return last || !goes_on ? NULL : remesh_if_due(run, indicators);
+}
+
+/* Looks at the state after a step, and returns whether it has been given a new mesh. */
+static gboolean review_step(HsRun *run, const HsState *before, const Clearance *clearance, GError **error) {
+  double since = seconds_now();
+  HsState *renewed = topology_change(run, before, clearance, error);
+  if (!renewed && !*error)
+    renewed = review_mesh(run, before, clearance, error);
+  if (renewed) {
+    adopt_state(run, renewed);
     run->ledger->remeshes++;
   }
-  if (goes_on)
+  if (!*error)
     health_check(run->state, run->log, error);
   ledger_book(run->ledger, PHASE_MESHING, &since);
-  return remeshed != NULL;
+  return renewed != NULL;
 }
 
 static void note_interruption(HsRun *run) {

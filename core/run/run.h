@@ -16,6 +16,7 @@ struct HsRun {
   Stepper *stepper;
   char **columns; /* of series.csv */
   double *row;
+  GArray *changes; /* of topology, that are still to be written */
 
   Outcome outcome;
   gint interrupted;

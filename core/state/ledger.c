@@ -7,6 +7,7 @@ Ledger *ledger_new(void) {
   ledger->fits = g_array_new(FALSE, TRUE, sizeof(ModeFit));
   ledger->controller.rates = g_array_new(FALSE, TRUE, sizeof(double));
   ledger->field_errors = g_array_new(FALSE, TRUE, sizeof(double));
+  ledger->changes.vanished = g_array_new(FALSE, TRUE, sizeof(double));
   return ledger;
 }
 
@@ -16,6 +17,7 @@ void ledger_free(Ledger *ledger) {
   g_array_unref(ledger->fits);
   g_array_unref(ledger->controller.rates);
   g_array_unref(ledger->field_errors);
+  g_array_unref(ledger->changes.vanished);
   g_free(ledger);
 }
 

@@ -45,6 +45,17 @@ typedef struct {
   gint64 quickenings;  /* successive halvings that were each clearly quicker than the one before */
 } NeckHistory;
 
+typedef enum { CHANGE_MERGE, CHANGE_SPLIT, CHANGE_VANISH, N_CHANGES } ChangeKind;
+
+/* What changes of topology have come to. */
+typedef struct {
+  gint64 counts[N_CHANGES], crumbs;
+  gint64 drops_born;    /* the next number of a drop */
+  double time;          /* of the last cut or bridge; 0 if there has been none */
+  double vanished_area; /* that removed drops still had */
+  GArray *vanished;     /* doubles: the same for the mass of each field */
+} ChangeHistory;
+
 typedef struct {
   /* Counts and costs */
   gint64 steps, rejected_steps, unconverged_steps, remeshes, newton_iterations;
@@ -56,6 +67,7 @@ typedef struct {
 
   Controller controller;
   NeckHistory neck;
+  ChangeHistory changes;
 
   /* When the error indicators were last computed */
   gint64 surveyed_substeps;

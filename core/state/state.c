@@ -16,7 +16,10 @@ static HsState *state_of_quality(const HsStudy *study, Mesh *mesh, double qualit
                      .quality = quality,
                      .fields = g_new0(double *, study->fields->len),
                      .scalars = g_new0(double, study->scalars->len + 1),
-                     .drop_velocity = g_new0(HsVec2, mesh->view.n_drops + 1)};
+                     .drop_velocity = g_new0(HsVec2, mesh->view.n_drops + 1),
+                     .drop_numbers = g_new(int, mesh->view.n_drops)};
+  for (int d = 0; d < mesh->view.n_drops; d++)
+    state->drop_numbers[d] = d;
   for (int f = 0; f < hs_state_n_fields(state); f++)
     state->fields[f] = g_new0(double, state_field_length(state, f));
   return state;
@@ -31,6 +34,9 @@ HsState *state_like(const HsState *state, Mesh *mesh, double quality) {
   like->time = state->time;
   like->area_error = state->area_error;
   memcpy(like->scalars, state->scalars, state->study->scalars->len * sizeof(double));
+  if (mesh->view.n_drops != state->mesh->view.n_drops)
+    return like;
+  memcpy(like->drop_numbers, state->drop_numbers, mesh->view.n_drops * sizeof(int));
   memcpy(like->drop_velocity, state->drop_velocity, (mesh->view.n_drops + 1) * sizeof(HsVec2));
   return like;
 }
@@ -48,6 +54,7 @@ void state_free(HsState *state) {
   g_free(state->fields);
   g_free(state->scalars);
   g_free(state->drop_velocity);
+  g_free(state->drop_numbers);
   mesh_free(state->mesh);
   g_free(state);
 }
@@ -103,3 +110,4 @@ double *hs_state_edit_field(HsState *state, int field) { return state->fields[fi
 double hs_state_scalar(const HsState *state, int scalar) { return state->scalars[scalar]; }
 void hs_state_set_scalar(HsState *state, int scalar, double value) { state->scalars[scalar] = value; }
 HsVec2 hs_state_drop_velocity(const HsState *state, int drop) { return state->drop_velocity[drop]; }
+int hs_state_drop_number(const HsState *state, int drop) { return state->drop_numbers[drop]; }

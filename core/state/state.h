@@ -13,11 +13,13 @@ struct HsState {
   double **fields;
   double *scalars;
   HsVec2 *drop_velocity; /* of each drop's centre of mass, and last of all the fluid's */
+  int *drop_numbers;     /* which each drop keeps for life */
 };
 
 /* Takes ownership of the mesh. Fields and scalars start at zero. */
 HsState *state_new(const HsStudy *study, Mesh *mesh);
-/* The time and the scalars of `state` on `mesh`, which has the given quality. The fields start at zero. */
+/* The time and the scalars of `state` on `mesh`, which has the given quality. The fields start at zero, and so does
+ * what is known of the drops if their count differs. */
 HsState *state_like(const HsState *state, Mesh *mesh, double quality);
 HsState *state_copy(const HsState *state);
 void state_free(HsState *state);
@@ -28,10 +30,6 @@ HsState *state_start(const HsStudy *study, Mesh *mesh, GError **error);
 
 /* The same on the mesh of the study's even rim. */
 HsState *state_initial(const HsStudy *study, GError **error);
-
-/* The same instant on another mesh, of which it takes ownership. Conserved fields keep each drop's integral,
- * and a field that is nowhere negative stays so. */
-HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error);
 
 /* Judges a mesh that has moved since `before`. An HS_ERROR_STEP names the place of a cell that has inverted, or has
  * all but collapsed in one step, before any remesher could see it coming. */

@@ -163,6 +163,15 @@ HsIndicators *survey_state(const HsState *state, const HsState *before, const Hs
   return g_memdup2(&(Survey){.view = view, .n_fields = n_fields}, sizeof(Survey));
 }
 
+void survey_note_change(HsIndicators *indicators, const HsState *state, double time) {
+  const double widths_to_smooth = 4;
+  double width = state->study->settings.topology.width;
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
+    if (indicators->fields[f].diffusivity > 0 &&
+        indicators->fields[f].diffusivity * (state->time - time) < pow(widths_to_smooth * width, 2))
+      indicators->fields[f].least_size = width;
+}
+
 void survey_free(HsIndicators *indicators) {
   for (int f = 0; f < ((Survey *)indicators)->n_fields; f++) {
     g_free(indicators->fields[f].error);

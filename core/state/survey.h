@@ -9,6 +9,9 @@
 /* `before` is the state a step earlier on the same mesh, which gives the mesh's velocity, or NULL at the start.
  * `forcing` is that of the step which led to the state. */
 HsIndicators *survey_state(const HsState *state, const HsState *before, const HsForcing *forcing);
+
+/* Says of each field whether it can still have the jump or the layer that a change of topology left at this time. */
+void survey_note_change(HsIndicators *indicators, const HsState *state, double time);
 void survey_free(HsIndicators *indicators);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsIndicators, survey_free)
 

@@ -1,6 +1,7 @@
-/* Carrying a state to another mesh. */
+#include "state/transfer.h"
+
+#include "fem/integrals.h"
 #include "fem/locate.h"
-#include "state/state.h"
 
 /* A quadratic, or any value extrapolated past the rim, can dip below its nodal values. Where that would spoil a field
  * that is nowhere negative, the new node takes the least value of its element. */
@@ -17,7 +18,40 @@ static void keep_positive(const HsMesh *from, Place place, const double *old, in
     }
 }
 
-static void carry_field(const HsState *state, int f, const HsLocation *locations, HsState *moved) {
+/* The touched pieces get what they lack near the surgery, in proportion to what is there, or evenly if that is nothing.
+ */
+static void make_up(const HsMesh *mesh, Place place, const Lineage *lineage, const double *volumes, double mass,
+                    double *field) {
+  double capacity = 0, room = 0;
+  g_autofree double *share = g_new0(double, place_nodes(mesh, place));
+  for (int i = 0; i < place_nodes(mesh, place); i++)
+    if (lineage->of_new[place][place_piece_of(mesh, place, i)] == TOUCHED) {
+      share[i] = surgery_nearness(lineage->surgery, mesh->x[i]);
+      mass -= volumes[i] * field[i];
+      capacity += volumes[i] * share[i] * fabs(field[i]);
+      room += volumes[i] * share[i];
+    }
+  for (int i = 0; room > 0 && i < place_nodes(mesh, place); i++)
+    field[i] += mass * share[i] * (capacity > fabs(mass) / 10 ? fabs(field[i]) / capacity : 1 / room);
+}
+
+static void keep_masses(const HsState *state, int f, const Lineage *lineage, HsState *moved) {
+  const HsMesh *to = &moved->mesh->view;
+  Place place = state_field_place(state, f);
+  g_autofree double *old = state_masses(state, f), *volumes = node_volumes(to, place);
+  double touched = 0;
+  for (int piece = 0; piece < place_pieces(&state->mesh->view, place); piece++)
+    touched += lineage->of_old[place][piece] == TOUCHED ? old[piece] : 0;
+  make_up(to, place, lineage, volumes, touched, moved->fields[f]);
+  g_autofree double *masses = piece_integrals(to, place, volumes, moved->fields[f]);
+  for (int piece = 0; piece < place_pieces(to, place); piece++)
+    if (lineage->of_new[place][piece] != TOUCHED)
+      masses[piece] = old[lineage->of_new[place][piece]];
+  restore_integrals(to, place, volumes, moved->fields[f], masses);
+}
+
+static void carry_field(const HsState *state, int f, const Lineage *lineage, const HsLocation *locations,
+                        HsState *moved) {
   const HsMesh *from = &state->mesh->view;
   Place place = state_field_place(state, f);
   int n_nodes = place_nodes(&moved->mesh->view, place);
@@ -28,37 +62,95 @@ static void carry_field(const HsState *state, int f, const HsLocation *locations
           location_value(from, place, &locations[i], state->fields[f] + k, components);
   if (f >= FIRST_DECLARED_FIELD)
     keep_positive(from, place, state->fields[f], n_nodes, locations, moved->fields[f]);
-  if (declared_at(state->study->fields, f)->conserved) {
-    g_autofree double *masses = state_masses(state, f);
-    state_restore_masses(moved, f, masses);
-  }
+  if (declared_at(state->study->fields, f)->conserved)
+    keep_masses(state, f, lineage, moved);
 }
 
-static gboolean carry_fields(const HsState *state, Place place, HsState *moved) {
-  const HsMesh *to = &moved->mesh->view;
+/* The rim node of a touched piece that is nearest to x. */
+static HsLocation nearest_touched(const HsMesh *mesh, Place place, const Lineage *lineage, HsVec2 x) {
+  HsLocation location = {.cell = -1};
+  double least = INFINITY;
+  for (int e = 0; e < place_elements(mesh, place); e++)
+    for (int a = 0; a < place_element_size(mesh, place); a++) {
+      int node = element_node(mesh, place, e, a);
+      if (node < mesh->rim.n_nodes && lineage->of_old[place][place_piece_of(mesh, place, node)] == TOUCHED &&
+          hs_distance(mesh->x[node], x) < least) {
+        least = hs_distance(mesh->x[node], x);
+        location = (HsLocation){.cell = e};
+        location.basis[a] = 1;
+      }
+    }
+  return location;
+}
+
+/* Whether a location is so far outside its cell that the cell's values say little about it. */
+static gboolean is_far_out(const HsLocation *location) {
+  double sum = 0;
+  for (int a = 0; a < HS_CELL_NODES; a++)
+    sum += fabs(location->basis[a]);
+  return location->cell < 0 || (!location->inside && sum > 2);
+}
+
+/* Returns NULL if a node lies nowhere near the old mesh, which only those of a bridge may. */
+static HsLocation *locate_nodes(const HsMesh *from, const HsMesh *to, Place place, const Lineage *lineage) {
+  int n = place_nodes(to, place);
+  g_autofree int *families = g_new0(int, n);
+  g_autofree HsLocation *locations = g_new(HsLocation, n);
+  for (int i = 0; i < n; i++)
+    families[i] = lineage->of_new[place][place_piece_of(to, place, i)];
+  place_locate(from, place, n, to->x, &(Families){.of_point = families, .of_piece = lineage->of_old[place]}, locations);
+  for (int i = 0; i < n; i++) {
+    if (families[i] == TOUCHED && is_far_out(&locations[i]))
+      locations[i] = nearest_touched(from, place, lineage, to->x[i]);
+    if (locations[i].cell < 0)
+      return NULL;
+  }
+  return g_steal_pointer(&locations);
+}
+
+static gboolean carry_fields(const HsState *state, Place place, const Lineage *lineage, HsState *moved) {
   g_autofree HsLocation *locations = NULL;
   for (int f = 0; f < hs_state_n_fields(state); f++) {
     if (state_field_place(state, f) != place)
       continue;
-    if (!locations)
-      place_locate(&state->mesh->view, place, place_nodes(to, place), to->x,
-                   locations = g_new(HsLocation, to->n_nodes));
-    for (int i = 0; i < place_nodes(to, place); i++)
-      if (locations[i].cell < 0)
-        return FALSE;
-    carry_field(state, f, locations, moved);
+    if (!locations && !(locations = locate_nodes(&state->mesh->view, &moved->mesh->view, place, lineage)))
+      return FALSE;
+    carry_field(state, f, lineage, locations, moved);
   }
   return TRUE;
 }
 
+/* The touched drops start with the velocity that the old ones had together. */
+static void carry_drops(const HsState *state, const Lineage *lineage, HsState *moved) {
+  const HsMesh *from = &state->mesh->view, *to = &moved->mesh->view;
+  HsVec2 momentum = {0, 0};
+  double area = 0;
+  for (int l = 0; l < from->rim.n_loops; l++) {
+    int drop = from->drop[from->rim.loop_start[l]];
+    double part = lineage->of_old[IN_BULK][drop] == TOUCHED ? hs_rim_loop_area(&from->rim, l) : 0;
+    momentum = hs_add_scaled(momentum, part, state->drop_velocity[drop]);
+    area += part;
+  }
+  for (int d = 0; d < to->n_drops; d++) {
+    int family = lineage->of_new[IN_BULK][d];
+    moved->drop_velocity[d] = family == TOUCHED ? hs_scale(1 / area, momentum) : state->drop_velocity[family];
+    moved->drop_numbers[d] = family == TOUCHED ? -1 : state->drop_numbers[family];
+  }
+  moved->drop_velocity[to->n_drops] = state->drop_velocity[from->n_drops];
+}
+
+HsState *state_inherit(const HsState *state, Mesh *mesh, const Lineage *lineage, GError **error) {
+  g_autoptr(HsState) moved = state_like(state, mesh, hs_mesh_quality(&mesh->view, NULL));
+  if ((!lineage->surgery && mesh->view.n_drops != state->mesh->view.n_drops) ||
+      !carry_fields(state, IN_BULK, lineage, moved) || !carry_fields(state, ON_RIM, lineage, moved)) {
+    hs_fail(error, HS_ERROR_FAILED, "the new mesh does not lie on the old one");
+    return NULL;
+  }
+  carry_drops(state, lineage, moved);
+  return g_steal_pointer(&moved);
+}
+
 HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error) {
-  g_autoptr(HsState) moved = NULL;
-  if (mesh->view.n_drops == state->mesh->view.n_drops)
-    moved = state_like(state, mesh, hs_mesh_quality(&mesh->view, NULL));
-  else
-    mesh_free(mesh);
-  if (moved && carry_fields(state, IN_BULK, moved) && carry_fields(state, ON_RIM, moved))
-    return g_steal_pointer(&moved);
-  hs_fail(error, HS_ERROR_FAILED, "the new mesh does not lie on the old one");
-  return NULL;
+  g_auto(Lineage) lineage = lineage_new(&state->mesh->view, &mesh->view, NULL);
+  return state_inherit(state, mesh, &lineage, error);
 }

@@ -1,6 +1,7 @@
 #include "stepping/attempt.h"
 
 #include "state/formulas.h"
+#include "stepping/passage.h"
 
 /* Crosses the step in one more substep than the last result did. */
 static gboolean add_result(Tableau *tableau, Attempt *attempt, Stepper *stepper, GError **error) {
@@ -69,23 +70,27 @@ static gboolean outruns_the_mesh(const HsState *state, Gap neck) {
 /* An adaptive step that takes a gap or a neck well past the width at which it counts as closed is repeated shorter, so
  * that the event is timed closely. */
 static gboolean check_clearance(const HsState *state, const HsState *next, Clearance *clearance, GError **error) {
-  const double well_past = 0.7, closely = 1e-4; /* of the width, and of the time */
-  double radius = rim_radius(state_rim(next)), contact = CONTACT_GAP * radius,
-         pinch = study_pinch_width(state->study) * radius;
-  *clearance = rim_clearance(state_rim(next), pinch);
+  /* These are fractions of the width, and of the time. The time of a split follows the width most closely. */
+  const double well_past = 0.7, well_past_merging = 0.3, well_past_splitting = 0.95, closely = 1e-4;
+  const TopologySection *topology = &state->study->settings.topology;
+  Closure closure = study_closure(state->study, state_rim(next));
+  double contact = closure.gap.width, pinch = closure.neck.width;
+  *clearance = rim_clearance_for(state_rim(next), closure);
   if (clearance->crosses)
     return hs_fail(error, HS_ERROR_STEP, "the rim crosses itself at (%.6g, %.6g)", clearance->crossing.x,
                    clearance->crossing.y);
   if (next->time - state->time < closely * next->time)
     return TRUE;
+  if (!passage_check(state_rim(state), state_rim(next), error))
+    return FALSE;
   if (outruns_the_mesh(state, clearance->coarsest))
     return hs_fail(error, HS_ERROR_STEP, "the neck at (%.6g, %.6g) thins faster than the mesh can follow",
                    clearance->coarsest.place.x, clearance->coarsest.place.y);
-  gboolean touches = clearance->outside.width < well_past * contact,
-           pinches = clearance->inside.width < well_past * pinch;
+  gboolean touches = clearance->outside.width < (topology->contact ? well_past_merging : well_past) * contact,
+           pinches = clearance->inside.width < (topology->pinch_off ? well_past_splitting : well_past) * pinch;
   if (!study_adapts_steps(state->study) || !(touches || pinches))
     return TRUE;
-  Clearance before = rim_clearance(state_rim(state), 2 * pinch);
+  Clearance before = rim_clearance_for(state_rim(state), closure);
   Gap gap = touches ? clearance->outside : clearance->inside, earlier = touches ? before.outside : before.inside;
   return earlier.width < (touches ? contact : pinch) ||
          hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", gap.place.x, gap.place.y);

@@ -135,5 +135,5 @@ gboolean study_derive(HsStudy *study, GError **error) {
     return FALSE;
   derive_goal(study);
   derive_nodes(study);
-  return study_make_first_mesh(study, error);
+  return study_make_first_mesh(study, error) && study_derive_width(study, error);
 }

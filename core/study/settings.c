@@ -61,6 +61,22 @@ static const HsParam time_keys[] = {
     {0},
 };
 
+static const HsParam topology[] = {
+    HS_PARAM(TopologySection, contact, CHOICE, "what follows when two rims meet across air", .fallback = "stop",
+             .choices = "stop|merge"),
+    HS_PARAM(TopologySection, pinch_off, CHOICE, "what follows when a neck of fluid closes", .fallback = "stop",
+             .choices = "stop|split"),
+    HS_PARAM(TopologySection, vanishing, CHOICE, "what follows when a drop or a hole shrinks to nothing",
+             .fallback = "stop", .choices = "stop|remove"),
+    HS_PARAM(
+        TopologySection, width, REAL,
+        "the width at which a neck is cut, and the radius at which a loop is removed; rims merge at a quarter of it",
+        .derived = "from accuracy: 0.005 of a mean drop's radius at 1e-5, and 0.03 at 1e-3; without one, half the "
+                   "node spacing",
+        .range = "(0, inf)"),
+    {0},
+};
+
 static const HsParam output[] = {
     HS_PARAM(OutputSection, directory, TEXT, "the results folder, relative to the working directory",
              .derived = "results/NAME, for the study NAME.yaml"),
@@ -93,6 +109,7 @@ static const HsParam settings[] = {
              .kind = HS_REMESHER),
     HS_PARAM(Settings, couplings, PLUGINS, "further physics", .kind = HS_COUPLING),
     HS_PARAM(Settings, monitors, PLUGINS, "what looks at each frame", .kind = HS_MONITOR),
+    HS_PARAM(Settings, topology, SECTION, "whether the run goes on through splitting and merging", .members = topology),
     HS_PARAM(Settings, time, SECTION, "the time steps", .required = TRUE, .members = time_keys),
     HS_PARAM(Settings, output, SECTION, "what is written", .members = output),
     {0},

@@ -51,6 +51,12 @@ typedef struct {
   int order; /* 0 if it is chosen step by step */
 } TimeSection;
 
+/* The members are choices, which are zero for "stop". */
+typedef struct {
+  int contact, pinch_off, vanishing;
+  double width;
+} TopologySection;
+
 typedef struct {
   const char *directory;
   double every;
@@ -68,6 +74,7 @@ typedef struct {
   NewtonSection newton;
   Instance *remesh;
   HsList couplings, monitors, solver;
+  TopologySection topology;
   TimeSection time;
   OutputSection output;
 } Settings;
@@ -115,11 +122,19 @@ static inline gboolean study_adapts_mesh(const HsStudy *study) {
   return ((const HsRemesherOps *)study->settings.remesh->plugin->operations)->adapts;
 }
 
-/* A neck has pinched off at this many equivalent radii. A long thread costs nodes in proportion to its length over its
- * width, so it is followed down to the width of a contact only where the accuracy asks for that. */
-static inline double study_pinch_width(const HsStudy *study) {
-  return fmin(fmax(1000 * study->settings.accuracy, CONTACT_GAP), 10 * CONTACT_GAP);
+static inline gboolean study_changes_topology(const HsStudy *study) {
+  const TopologySection *topology = &study->settings.topology;
+  return topology->contact || topology->pinch_off || topology->vanishing;
 }
+
+/* Works out and checks topology.width, once the first rim is laid. */
+gboolean study_derive_width(HsStudy *study, GError **error);
+
+/* The topology.width of a study that gives none. */
+double study_default_width(const HsStudy *study);
+
+/* When a gap or a neck of this rim counts as closed. */
+Closure study_closure(const HsStudy *study, const HsRim *rim);
 
 struct HsSetup {
   HsStudy *study;

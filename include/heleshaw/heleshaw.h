@@ -1,6 +1,7 @@
 /* All that a program needs to embed the library. */
 #pragma once
 
+#include <heleshaw/events.h>
 #include <heleshaw/fem.h>
 #include <heleshaw/indicators.h>
 #include <heleshaw/points.h>

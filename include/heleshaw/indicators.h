@@ -32,6 +32,7 @@ typedef struct {
   double *peclet; /* drift past the mesh, times node spacing, over twice the diffusivity; NULL without an equation */
   double diffusivity; /* NAN without an equation */
   gboolean on_rim, steady;
+  double least_size; /* worth resolving, while the jump or layer that a merge or a split has left is young; else 0 */
   /* Where the field is pressed hardest against the rim, and how many times thinner than the spacing its layer is. */
   int layer_node;
   double layer_peclet;

@@ -32,4 +32,7 @@ GPtrArray *hs_points_read_as(const char *path, const HsPointsChoices *choices, H
  * corners. Returns NAN if a curve has fewer than three distinct points. */
 double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves);
 
+/* The same, but if there are fewer loops than curves, the curves that they lack count too. */
+double hs_points_mismatch(const GPtrArray *loops, const GPtrArray *curves);
+
 G_END_DECLS

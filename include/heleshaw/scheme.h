@@ -58,6 +58,10 @@ void hs_system_reset_load(HsSystem *system, const HsStep *step);
 /* Adds <beta u.n, v.n> on one linear edge to a block whose first four unknowns are the velocities at its ends. */
 void hs_edge_add_drag(const HsStep *step, const HsEdge *edge, double *block, int stride);
 
+/* Adds friction <(u - U).t, v.t> to such a block and to the system's load, where U is the drop's last velocity. */
+void hs_edge_add_friction(HsSystem *system, const HsStep *step, const HsEdge *edge, double friction, double *block,
+                          int stride);
+
 /* Solves (cells + edges) x = load, with no perimeter term, as hs_solver_solve() does. */
 gboolean hs_system_solve(const HsSystem *system, const HsStep *step, const double *load, double *x, double tolerance,
                          GError **error);

@@ -72,10 +72,12 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
   hs_rim_limit_slope(rim, 1, width);
   double corner = corner_spacing(review, radius), scale = sqrt(review->goal->coarseness);
   for (int i = 0; i < rim->n_nodes; i++) {
-    double h = hs_rim_spacing(rim, i);
+    /* An edge that has collapsed, as nodes slide, must not set the spacing around it. */
+    double h = hs_rim_spacing(rim, i), before = hs_rim_spacing(rim, rim->previous[i]);
+    double longest = fmax(h, fmax(before, hs_rim_spacing(rim, rim->next[i])));
     double allowed = RIM_AIM * fmin(review->goal->accuracy * radius, ERROR_OVER_WIDTH * width[i]);
-    double for_shape =
-        h * fmin(root(review, allowed / indicators->rim_error[i]), MOST_TURN / fabs(hs_rim_turn(rim, i)));
+    double for_shape = fmin(h * root(review, allowed / indicators->rim_error[i]),
+                            (before + h) / 2 * MOST_TURN / fabs(hs_rim_turn(rim, i)));
     /* Where the problem is ill-posed, finer nodes would only let ripples grow faster. */
     double length = indicators->capillary_length[i] > 0 ? indicators->capillary_length[i] : INFINITY;
     double for_waves = length * fmin(OVER_CAPILLARY_LENGTH * scale, MOST_OVER_CAPILLARY_LENGTH);
@@ -84,7 +86,7 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
     /* The flow that rounds a corner off is no instability. */
     double wanted = for_shape < least ? least : fmin(for_shape, for_waves);
     wanted = fmin(wanted, fmax(for_neck, FINEST_CORNER * corner));
-    spacing[i] = fmin(CLAMP(wanted, h / MOST_REFINING, h * MOST_COARSENING), usual[rim->loop[i]]);
+    spacing[i] = fmin(CLAMP(wanted, h / MOST_REFINING, longest * MOST_COARSENING), usual[rim->loop[i]]);
   }
 }
 
@@ -122,7 +124,7 @@ static double size_for(const HsMeshReview *review, Demand demand, int element, d
   if (field->peclet)
     wanted = CLAMP(size / field->peclet[element], wanted / root(review, most_amplification), wanted);
   wanted = fmax(wanted, fmin(size, demand.patience * wanted));
-  return fmax(wanted, fmax(size / MOST_REFINING, demand.least_size));
+  return fmax(wanted, fmax(size / MOST_REFINING, fmax(demand.least_size, field->least_size)));
 }
 
 /* Lowers the cell sizes, or for a field on the rim the spacing, to what the field needs. */

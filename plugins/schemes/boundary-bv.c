@@ -28,26 +28,30 @@ static HsMatrix *edge_matrix(const HsStep *step, const HsSystem *system) {
   return hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, rim->n_edges, SIZE, unknowns[0]);
 }
 
+/* On a bend of radius R, a ripple escapes the perimeter's stiffness by sliding along the rim. Edges then collapse
+ * unless the friction is above 1.5 dt sigma / R^2, as measured on discs of 32 to 128 nodes, so a long step gets that
+ * much. */
+static double friction_on(const BoundaryBv *self, const HsStep *step, int e) {
+  const HsRim *rim = &step->mesh->rim;
+  int next = rim->next[e];
+  double h = hs_rim_spacing(rim, e), span = h + (hs_rim_spacing(rim, rim->previous[e]) + hs_rim_spacing(rim, next)) / 2;
+  double bend = (hs_rim_turn(rim, e) + hs_rim_turn(rim, next)) / span;
+  double usual = 2 * self->friction * h / (step->forcing->mobility[e] + step->forcing->mobility[next]);
+  return self->friction > 0
+             ? fmax(usual, 2 * step->dt * step->surface_tension * step->forcing->tension[e] * bend * bend)
+             : 0;
+}
+
 static void add_edge(const BoundaryBv *self, const HsStep *step, HsSystem *system, int e) {
   HsEdge edge;
   hs_edge_at(&edge, &step->mesh->rim, e);
-  HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[e]);
   double block[SIZE][SIZE] = {{0}};
-  for (int k = 0; k < edge.n_points; k++) {
-    const double *basis = edge.basis[k];
-    HsVec2 t = edge.tangent[k], n = edge.normal[k];
-    const double along[] = {basis[0] * t.x, basis[0] * t.y, basis[1] * t.x, basis[1] * t.y};
-    const double across[] = {basis[0] * n.x, basis[0] * n.y, basis[1] * n.x, basis[1] * n.y};
-    double friction = edge.weight[k] * self->friction * hs_rim_spacing(&step->mesh->rim, e) /
-                      hs_edge_value(&edge, k, step->forcing->mobility);
-    for (int i = 0; i < FIRST_PRESSURE; i++) {
-      system->load[2 * edge.nodes[i / 2] + i % 2] += friction * along[i] * hs_dot(drop_velocity, t);
-      for (int j = 0; j < FIRST_PRESSURE; j++)
-        block[i][j] += friction * along[i] * along[j];
+  for (int k = 0; k < edge.n_points; k++)
+    for (int i = 0; i < FIRST_PRESSURE; i++)
       for (int b = 0; b < 2; b++)
-        block[i][FIRST_PRESSURE + b] -= edge.weight[k] * across[i] * basis[b];
-    }
-  }
+        block[i][FIRST_PRESSURE + b] -=
+            edge.weight[k] * edge.basis[k][i / 2] * (i % 2 ? edge.normal[k].y : edge.normal[k].x) * edge.basis[k][b];
+  hs_edge_add_friction(system, step, &edge, friction_on(self, step, e), &block[0][0], SIZE);
   hs_edge_add_drag(step, &edge, &block[0][0], SIZE);
   hs_matrix_add(system->edges, e, &block[0][0], SIZE);
 }

@@ -2,6 +2,7 @@
 #include "fixtures.h"
 #include "mesh/spline.h"
 #include "state/state.h"
+#include "state/transfer.h"
 
 #include <heleshaw/fem.h>
 

@@ -1,12 +1,14 @@
-"""The parts of the benchmark that set heleshaw beside itself: its first release, and its two linear solvers."""
+"""The parts of the benchmark that set heleshaw beside itself: its first release, its solvers, and many drops."""
 
+import json
+import tempfile
 from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from contenders import FLOWER, Timing, best_of_three, build_release, flower_error, heleshaw, timed
-from spectral import Array
+from spectral import Array, grid
 
 
 def gap(points: Array, loop: Array) -> float:
@@ -70,3 +72,28 @@ def solvers() -> None:
     for nodes in 96, 256, 384, 512:
         n, ratio = ratios(nodes, 1e-3, mixed)
         print(f"{3 * n:7} unknowns: the mixed element {ratio['scheme']:.2f}", flush=True)
+
+
+def drops() -> None:
+    """The cost of a step for 3, 30 and 300 ellipses of 48 rim nodes each, in a run that looks for merges."""
+    before = None
+    for count in 3, 30, 300:
+        side = int(np.ceil(np.sqrt(count)))
+        ellipse = 1.2 * np.cos(grid(64)) + 0.8j * np.sin(grid(64))
+        rows = [f"{k},{z.real},{z.imag}\n" for k in range(count) for z in ellipse + 3 * complex(k % side, k // side)]
+        with tempfile.NamedTemporaryFile("w", suffix=".csv") as outlines:
+            outlines.write("loop,x,y\n" + "".join(rows))
+            outlines.flush()
+            study = {
+                "physics": {"surface_tension": 0.5},
+                "shape": {"type": "points", "file": outlines.name},
+                "mesh": {"boundary_nodes": 48 * count},
+                "topology": {"contact": "merge", "pinch_off": "split", "vanishing": "remove"},
+                "time": {"end": 0.05, "step": 1e-3},
+                "output": {"every": 1},
+            }
+            run = best_of_three(lambda: timed(json.dumps(study), {}))
+        cost = run.seconds / run.steps
+        growth = f", {cost / before:.1f} times the last" if before else ""
+        print(f"{count:4} drops, {run.nodes:6} nodes: {1e3 * cost:7.1f} ms a step{growth}", flush=True)
+        before = cost

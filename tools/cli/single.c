@@ -40,6 +40,11 @@ static void tell_summary(const HsRun *run, const char *directory) {
   say("%s at t = %g in %.3g s: %.0f steps, %.0f rejected, %.0f remeshes, area drift %.2g\n", text_in(summary, "status"),
       number_in(summary, "time"), number_in(summary, "wall_seconds"), number_in(summary, "steps"),
       number_in(summary, "rejected_steps"), number_in(summary, "remeshes"), number_in(summary, "area_drift"));
+  JsonObject *events = json_object_get_object_member(summary, "events");
+  if (number_in(events, "merge") + number_in(events, "split") + number_in(events, "vanish") > 0)
+    say("  events.csv lists %.0f merging, %.0f splitting and %.0f vanishing; drops at the end: %.0f\n",
+        number_in(events, "merge"), number_in(events, "split"), number_in(events, "vanish"),
+        number_in(summary, "drops"));
   tell_rates(summary);
   say("results are in %s; start with report.html\n", directory);
 }

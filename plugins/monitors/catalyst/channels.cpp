@@ -31,6 +31,12 @@ static vtkSmartPointer<vtkUnstructuredGrid> make_nodes(const HsFrame *frame, int
   for (int f = 0; f < hs_state_n_fields(state); f++)
     fields->AddArray(
         make_array(hs_state_field_name(state, f), n, hs_state_field_components(state, f), hs_state_field(state, f)));
+  vtkNew<vtkIntArray> drops;
+  drops->SetName("drop");
+  for (int i = 0; i < n; i++)
+    drops->InsertNextValue(hs_state_drop_number(state, hs_state_mesh(state)->drop[i]));
+  if (!fields->HasArray("drop"))
+    fields->AddArray(drops);
   fields->SetActiveScalars(hs_state_field_name(state, active_field));
   fields->SetActiveVectors(hs_state_field_name(state, HS_FIELD_VELOCITY));
 

@@ -15,18 +15,19 @@ static void curve_free(gpointer data) {
 }
 
 Figure *figure_new(const char *name, const char *caption, const char *x_label, const char *y_label, FigureFlags flags) {
-  Figure figure = {g_strdup(name),
-                   g_strdup(caption),
-                   g_strdup(x_label),
-                   g_strdup(y_label),
-                   NULL,
-                   flags,
-                   g_ptr_array_new_with_free_func(curve_free)};
+  Figure figure = {.name = g_strdup(name),
+                   .caption = g_strdup(caption),
+                   .x_label = g_strdup(x_label),
+                   .y_label = g_strdup(y_label),
+                   .flags = flags,
+                   .curves = g_ptr_array_new_with_free_func(curve_free),
+                   .labels = g_string_new(NULL)};
   return g_memdup2(&figure, sizeof figure);
 }
 
 void figure_free(Figure *figure) {
   g_ptr_array_unref(figure->curves);
+  g_string_free(figure->labels, TRUE);
   g_free(figure->name);
   g_free(figure->caption);
   g_free(figure->x_label);
@@ -48,6 +49,12 @@ void curve_add_point(Curve *curve, double x, double y) {
 void curve_add_loop(Curve *curve, int n_points, const HsVec2 *points) {
   g_array_append_vals(g_array_append_vals(curve->points, points, n_points), points, 1);
   curve_add_point(curve, NAN, NAN);
+}
+
+void figure_add_label(Figure *figure, HsVec2 point, int number) {
+  if (isfinite(point.x + point.y))
+    g_string_append_printf(figure->labels, "set label '%d' at %s,%s offset 0.3,0.4 font ',9' front\n", number,
+                           hs_format_number(point.x).text, hs_format_number(point.y).text);
 }
 
 typedef struct {
@@ -209,6 +216,11 @@ gboolean figure_to_gnuplot(const Figure *figure, char **script_text, char **data
     append_axis(script, 'x', extent.low.x, extent.high.x, (figure->flags & LOG_X) != 0);
     append_axis(script, 'y', extent.low.y, extent.high.y, (figure->flags & LOG_Y) != 0);
   }
+  if (figure->flags & NO_Y_AXIS) {
+    append_range(script, 'y', extent.low.y - 1, extent.high.y + 1);
+    g_string_append(script, "unset ytics\n");
+  }
+  g_string_append(script, figure->labels->str);
   if (figure->shade_label)
     append_colour_bar(script, figure);
   g_string_append_printf(script, "%s\nunset output\n", plots->str);

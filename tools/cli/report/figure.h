@@ -4,7 +4,7 @@
 #include <glib.h>
 #include <heleshaw/vec2.h>
 
-typedef enum { LOG_X = 1, LOG_Y = 2, EQUAL_AXES = 4 } FigureFlags;
+typedef enum { LOG_X = 1, LOG_Y = 2, EQUAL_AXES = 4, NO_Y_AXIS = 8 } FigureFlags;
 typedef enum { SOLID, DASHED, MARKED } Stroke;
 
 /* Colours are numbered from 0. Besides those: */
@@ -23,6 +23,7 @@ typedef struct {
   const char *shade_label; /* of the colour bar, if any curve needs one */
   FigureFlags flags;
   GPtrArray *curves;
+  GString *labels; /* as gnuplot commands */
 } Figure;
 
 /* `name` is that of its files. */
@@ -32,6 +33,9 @@ void figure_free(Figure *figure);
 Curve *figure_add_curve(Figure *figure, const char *title, Stroke stroke, int colour);
 void curve_add_point(Curve *curve, double x, double y);
 void curve_add_loop(Curve *curve, int n_points, const HsVec2 *points);
+
+/* Writes a number beside a point. */
+void figure_add_label(Figure *figure, HsVec2 point, int number);
 
 /* Centres each curve, if they lie so far apart that their shapes would be lost. */
 void figure_gather_shapes(Figure *figure);

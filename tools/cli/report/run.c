@@ -1,6 +1,7 @@
 /* One run in pictures. */
 #include "json.h"
 #include "report/columns.h"
+#include "report/drops.h"
 #include "report/page.h"
 #include "report/report.h"
 
@@ -15,21 +16,12 @@ static double value_of(const Columns *series, int row, const char *name) {
 static void add_shapes(Page *page, const Columns *rims) {
   Figure *figure = page_add_figure(page, figure_new("shapes", "The rims over time.", "x", "y", EQUAL_AXES));
   figure->shade_label = "time";
-  g_autoptr(GArray) loop = g_array_new(FALSE, FALSE, sizeof(HsVec2));
   Curve *curve = NULL;
-  for (int row = 0; row < rims->n_rows; row++) {
+  for (int row = 0; row < rims->n_rows; row = curve_add_rim_loop(curve, rims, row))
     if (!curve || value_of(rims, row, "frame") != value_of(rims, row - 1, "frame")) {
       curve = figure_add_curve(figure, NULL, SOLID, BY_SHADE);
       curve->shade = value_of(rims, row, "time");
     }
-    HsVec2 point = {value_of(rims, row, "x"), value_of(rims, row, "y")};
-    g_array_append_val(loop, point);
-    if (row + 1 == rims->n_rows || value_of(rims, row + 1, "frame") != value_of(rims, row, "frame") ||
-        value_of(rims, row + 1, "loop") != value_of(rims, row, "loop")) {
-      curve_add_loop(curve, (int)loop->len, (const HsVec2 *)loop->data);
-      g_array_set_size(loop, 0);
-    }
-  }
   figure_gather_shapes(figure);
 }
 
@@ -196,8 +188,10 @@ gboolean report_run(const char *directory, GError **error) {
   g_autoptr(Page) page = page_new(directory);
   add_summary(page, summary);
   add_verification(page, directory);
-  if (rims)
+  if (rims) {
     add_shapes(page, rims);
+    report_drops(page, directory, rims);
+  }
   add_series(page, series, summary);
   g_autofree char *path = g_build_filename(directory, "study.yaml", NULL), *study = hs_text_read(path, 16 << 20, NULL);
   return page_write(page, study ? study : "", error);

@@ -66,8 +66,9 @@ static gboolean varies_along(const Sweep *sweep, int key, const char *name) {
 
 static KeyRole role_of(const Sweep *sweep, int key) {
   if (varies_along(sweep, key, "end") ||
-      !g_regex_match_simple("^(accuracy|field_accuracy|solver|scheme|mesh|newton|remesh|time|output|monitors)\\b",
-                            sweep_key(sweep, key), G_REGEX_CASELESS, 0))
+      !g_regex_match_simple(
+          "^(accuracy|field_accuracy|solver|scheme|mesh|newton|remesh|time|output|monitors|topology[.]width)\\b",
+          sweep_key(sweep, key), G_REGEX_CASELESS, 0))
     return CHANGES_PROBLEM;
   if (varies_along(sweep, key, "step"))
     return CHANGES_STEP;
@@ -112,7 +113,7 @@ static void measure_errors(Sweep *sweep) {
     if (!case_is_complete(c) || (!sweep->reference && rivals[problem_of(sweep, i)] < 2))
       continue;
     c->finest = sweep->reference ? -1 : finest[problem_of(sweep, i)];
-    c->error = hs_points_distance(c->rim, sweep->reference ? sweep->reference : sweep->cases[c->finest].rim);
+    c->error = hs_points_mismatch(c->rim, sweep->reference ? sweep->reference : sweep->cases[c->finest].rim);
   }
 }
 
@@ -151,8 +152,8 @@ static double observed_order(const Sweep *sweep, int key, int index) {
   if (!line[0] || !line[1])
     return NAN;
   const double h[] = {size_of(line[0], role), size_of(line[1], role), size_of(line[2], role)};
-  return order_from_differences(h, hs_points_distance(line[0]->rim, line[1]->rim) /
-                                       hs_points_distance(line[1]->rim, line[2]->rim));
+  return order_from_differences(h, hs_points_mismatch(line[0]->rim, line[1]->rim) /
+                                       hs_points_mismatch(line[1]->rim, line[2]->rim));
 }
 
 static void find_overlaps(Sweep *sweep) {

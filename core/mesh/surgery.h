@@ -1,0 +1,32 @@
+/* Changes of a rim's topology. Each keeps the fluid's area, unless a drop vanishes, and leaves other loops as they are.
+ */
+#pragma once
+
+#include "mesh/mesh.h"
+
+typedef struct {
+  HsRim *rim;
+  int *origin;        /* by new loop: the old loop that it still is, or -1 */
+  gboolean *replaced; /* by old loop */
+  gboolean vanishes;  /* the replaced loops were a drop, which is gone */
+  int n_crumbs;       /* the loops that would have been too small to follow, and that the others have taken in */
+  double moved_area;  /* that the cut took or the bridge added, before it was made up */
+  /* Whatever has to be made up, such as area, is added within about this distance of this place. */
+  HsVec2 centre;
+  double reach;
+} Surgery;
+
+void surgery_clear(Surgery *surgery);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Surgery, surgery_clear)
+
+/* The share of what is made up that a point gets, from 0 to 1. */
+static inline double surgery_nearness(const Surgery *surgery, HsVec2 x) {
+  return exp(-pow(hs_distance(x, surgery->centre) / surgery->reach, 2));
+}
+
+/* Cuts a neck or bridges a gap, wherever it is narrower than two radii. The new tips have that radius. */
+gboolean surgery_reconnect(const HsMesh *mesh, Gap site, gboolean is_neck, double radius, Surgery *surgery,
+                           GError **error);
+
+/* Fills a hole, or takes a drop away. */
+gboolean surgery_remove(const HsMesh *mesh, int loop, Surgery *surgery, GError **error);

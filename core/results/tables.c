@@ -1,0 +1,91 @@
+#include "results/tables.h"
+
+#include "state/diagnostics.h"
+
+const char *change_name(ChangeKind kind) {
+  static const char *const names[N_CHANGES] = {"merge", "split", "vanish"};
+  return names[kind];
+}
+
+/* Each cell is followed by a comma, and end_line() replaces the last. */
+static void add_number(GString *text, double value) {
+  char digits[G_ASCII_DTOSTR_BUF_SIZE];
+  g_string_append_c(g_string_append(text, isfinite(value) ? g_ascii_dtostr(digits, sizeof digits, value) : ""), ',');
+}
+
+static void add_point(GString *text, HsVec2 x) {
+  add_number(text, x.x);
+  add_number(text, x.y);
+}
+
+static GString *end_line(GString *text) {
+  text->str[text->len - 1] = '\n';
+  return text;
+}
+
+char *table_row(int n_columns, const double *row) {
+  GString *text = g_string_new(NULL);
+  for (int i = 0; i < n_columns; i++)
+    add_number(text, row[i]);
+  return g_string_free(end_line(text), FALSE);
+}
+
+char *table_rim_header(const HsStudy *study, const char *prefix) {
+  GString *text = g_string_append(g_string_new(prefix), "loop,x,y,");
+  for (int f = FIRST_DECLARED_FIELD; f < (int)study->fields->len; f++)
+    if (declared_at(study->fields, f)->place == ON_RIM)
+      g_string_append_printf(text, "%s,", declared_at(study->fields, f)->name);
+  return g_string_free(end_line(text), FALSE);
+}
+
+char *table_rim(const HsState *state, const char *prefix) {
+  const HsRim *rim = state_rim(state);
+  GString *text = g_string_new(NULL);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    g_string_append_printf(text, "%s%d,", prefix, rim->loop[i]);
+    add_point(text, rim->x[i]);
+    for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
+      if (hs_state_field_is_on_rim(state, f))
+        add_number(text, state->fields[f][i]);
+    end_line(text);
+  }
+  return g_string_free(text, FALSE);
+}
+
+char *table_drops_header(const HsStudy *study) {
+  GString *text = g_string_new("frame,time,drop,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,");
+  for (int f = FIRST_DECLARED_FIELD; f < (int)study->fields->len; f++)
+    if (declared_at(study->fields, f)->has_mass)
+      g_string_append_printf(text, "mass_%s,", declared_at(study->fields, f)->name);
+  return g_string_free(end_line(text), FALSE);
+}
+
+char *table_drops(const HsState *state, const char *prefix) {
+  const HsMesh *mesh = &state->mesh->view;
+  g_autofree DropShape *shapes = measure_drops(mesh);
+  g_autoptr(GPtrArray) masses = g_ptr_array_new_with_free_func(g_free);
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
+    if (declared_at(state->study->fields, f)->has_mass)
+      g_ptr_array_add(masses, measure_drop_masses(state, f));
+  GString *text = g_string_new(NULL);
+  for (int d = 0; d < mesh->n_drops; d++) {
+    g_string_append_printf(text, "%s%d,", prefix, state->drop_numbers[d]);
+    add_number(text, shapes[d].area);
+    add_number(text, shapes[d].perimeter);
+    add_point(text, shapes[d].centroid);
+    add_point(text, state->drop_velocity[d]);
+    for (guint m = 0; m < masses->len; m++)
+      add_number(text, ((const double *)masses->pdata[m])[d]);
+    end_line(text);
+  }
+  return g_string_free(text, FALSE);
+}
+
+char *table_change(const Change *change) {
+  GString *text = g_string_new(NULL);
+  add_number(text, change->time);
+  g_string_append_printf(text, "%s,", change_name(change->kind));
+  add_point(text, change->place);
+  g_string_append_printf(text, "%s,%s\n", change->before, change->after);
+  return g_string_free(text, FALSE);
+}

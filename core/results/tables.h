@@ -1,0 +1,27 @@
+/* The text of a run's tables. A number that is not finite is an empty cell. The caller frees each text. */
+#pragma once
+
+#include "state/ledger.h"
+#include "state/state.h"
+
+/* One change of topology. */
+typedef struct {
+  ChangeKind kind;
+  double time;
+  HsVec2 place;
+  char *before, *after; /* the numbers of drops, with spaces between */
+} Change;
+
+const char *change_name(ChangeKind kind);
+
+char *table_row(int n_columns, const double *row);
+
+/* The rim's nodes, with the rim's own fields. `prefix` starts each line. */
+char *table_rim_header(const HsStudy *study, const char *prefix);
+char *table_rim(const HsState *state, const char *prefix);
+
+char *table_drops_header(const HsStudy *study);
+char *table_drops(const HsState *state, const char *prefix);
+
+#define EVENTS_HEADER "time,kind,x,y,before,after\n"
+char *table_change(const Change *change);

@@ -1,0 +1,264 @@
+#include "run/topology.h"
+
+#include "run/health.h"
+#include "state/diagnostics.h"
+#include "state/transfer.h"
+#include "stepping/control.h"
+
+/* The radii that are tried for the new tips, over topology.width. A neck is cut wherever it is under two of them. */
+static const double TIP_RADII[] = {0.7, 1, 1.4, 2};
+/* A cut or a bridge is warned of if it moves this fraction of the area of the drops that it touches. */
+static const double NOTABLE_MOVE = 0.01;
+/* Along with a gap or neck that has closed go those that are within this factor of it, so that a symmetric shape
+ * changes symmetrically. */
+static const double ALL_BUT_CLOSED = 1.2;
+/* A change that could not be made is given up once its gap or neck is this fraction of the limit. */
+static const double OVERDUE = 0.1;
+
+static Mesh *fill(const HsState *state, const HsRim *rim, GError **error) {
+  const HsMesh *old = &state->mesh->view;
+  if (!study_adapts_mesh(state->study))
+    return mesh_generate(rim, state->study->goal.grading, error);
+  g_autofree double *lengths = g_new(double, old->n_cells);
+  hs_cell_sizes(old, lengths);
+  double largest = 0;
+  for (int c = 0; c < old->n_cells; c++)
+    largest = MAX(largest, lengths[c]);
+  /* Cells vary about the size that they were made for, and taking each at its word would refine the mesh. */
+  const double scatter = 1.15;
+  g_autoptr(Sizes) sizes = sizes_new(largest);
+  for (int c = 0; c < old->n_cells; c++)
+    sizes_add(sizes,
+              (SizeSource){.place = cell_centre(old, c), .radius = lengths[c] / 2, .size = scatter * lengths[c]});
+  return mesh_generate_sized(rim, sizes, error);
+}
+
+static int count_touched(const HsMesh *mesh, Place place, const int *families) {
+  int count = 0;
+  for (int piece = 0; piece < place_pieces(mesh, place); piece++)
+    count += families[piece] == TOUCHED;
+  return count;
+}
+
+static char *list_touched(const HsState *state, const int *families) {
+  GString *list = g_string_new(NULL);
+  for (int d = 0; d < state->mesh->view.n_drops; d++)
+    if (families[d] == TOUCHED)
+      g_string_append_printf(list, "%s%d", list->len ? " " : "", state->drop_numbers[d]);
+  return g_string_free(list, FALSE);
+}
+
+/* A drop that only gains or loses a hole stays itself. Any other is born anew. */
+static void number_drops(const HsState *state, const Lineage *lineage, ChangeHistory *history, HsState *next) {
+  const HsMesh *old = &state->mesh->view, *fresh = &next->mesh->view;
+  gboolean same = count_touched(old, IN_BULK, lineage->of_old[IN_BULK]) == 1 &&
+                  count_touched(fresh, IN_BULK, lineage->of_new[IN_BULK]) == 1;
+  int parent = 0;
+  while (lineage->of_old[IN_BULK][parent] != TOUCHED)
+    parent++;
+  for (int d = 0; d < fresh->n_drops; d++)
+    if (lineage->of_new[IN_BULK][d] == TOUCHED)
+      next->drop_numbers[d] = same ? state->drop_numbers[parent] : (int)history->drops_born++;
+}
+
+static void book_vanished(const HsState *state, const Lineage *lineage, ChangeHistory *history) {
+  const HsMesh *mesh = &state->mesh->view;
+  g_autofree DropShape *shapes = measure_drops(mesh);
+  for (int d = 0; d < mesh->n_drops; d++) {
+    if (lineage->of_old[IN_BULK][d] != TOUCHED)
+      continue;
+    history->vanished_area += shapes[d].area;
+    for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
+      g_autofree double *masses = measure_drop_masses(state, f);
+      g_array_index(history->vanished, double, f) += masses[d];
+    }
+  }
+}
+
+/* The new tips relax in a very short time, and nothing that was known of steps and necks holds for them. */
+static void restart_ledger(Ledger *ledger, const Surgery *surgery, const HsState *next) {
+  const HsRim *rim = state_rim(next);
+  g_autofree double *areas = rim_loop_areas(rim);
+  for (int l = 0; l < rim->n_loops; l++)
+    if (surgery->origin[l] >= 0)
+      areas[l] = g_array_index(ledger->initial_loop_areas, double, surgery->origin[l]);
+  g_array_append_vals(g_array_set_size(ledger->initial_loop_areas, 0), areas, rim->n_loops);
+  ledger->neck = (NeckHistory){0};
+  ledger->surveyed_neck = ledger->shortfall = 0;
+  ledger->controller.mesh_step = ledger->controller.failed_step = 0;
+  if (isfinite(surgery->reach)) {
+    ledger->controller.next_step = fmin(ledger->controller.next_step, control_grid_time(next));
+    ledger->changes.time = next->time;
+    ledger->least_sharpest_turn = SHARPEST_RESOLVED_TURN;
+  }
+}
+
+static void warn_of_losses(const HsState *state, const Lineage *lineage, HsVec2 place, HsLog *log) {
+  const HsMesh *mesh = &state->mesh->view;
+  const Surgery *surgery = lineage->surgery;
+  g_autofree DropShape *shapes = measure_drops(mesh);
+  double area = 0;
+  for (int d = 0; d < mesh->n_drops; d++)
+    area += lineage->of_old[IN_BULK][d] == TOUCHED ? shapes[d].area : 0;
+  if (surgery->moved_area > NOTABLE_MOVE * area)
+    hs_warn(
+        log, "long cut",
+        "at t = %.6g a film or thread near (%.6g, %.6g) was as thin as topology.width along its length, and %.2g%% of "
+        "the area of the drops there has been moved to remove it; a smaller width moves less",
+        state->time, place.x, place.y, 100 * surgery->moved_area / area);
+  if (surgery->n_crumbs)
+    hs_warn(log, "crumb",
+            "at t = %.6g a droplet or a pocket of air near (%.6g, %.6g) was too small for this topology.width, and the "
+            "rims beside it have taken up its area; crumbs in summary.json counts them all",
+            state->time, place.x, place.y);
+}
+
+static void book_change(HsRun *run, const HsState *state, const Lineage *lineage, Change change, HsState *next) {
+  const Surgery *surgery = lineage->surgery;
+  ChangeHistory *history = &run->ledger->changes;
+  number_drops(state, lineage, history, next);
+  if (surgery->vanishes)
+    book_vanished(state, lineage, history);
+  /* If all that was cut off or closed in is a crumb, then nothing has split or merged. */
+  int n_before = count_touched(&state->mesh->view, ON_RIM, lineage->of_old[ON_RIM]);
+  if (surgery->vanishes || (n_before == 1 && count_touched(&next->mesh->view, ON_RIM, lineage->of_new[ON_RIM]) == 1))
+    change.kind = CHANGE_VANISH;
+  change.time = state->time;
+  change.before = list_touched(state, lineage->of_old[IN_BULK]);
+  change.after = list_touched(next, lineage->of_new[IN_BULK]);
+  g_array_append_val(run->changes, change);
+  history->counts[change.kind]++;
+  history->crumbs += surgery->n_crumbs;
+  warn_of_losses(state, lineage, change.place, run->log);
+  restart_ledger(run->ledger, surgery, next);
+}
+
+/* A drop that is thinner everywhere than the new tips would be vanishes whole, if the study allows. */
+static HsState *carry_out(HsRun *run, const HsState *state, const Surgery *surgery, Change change, GError **error) {
+  if (surgery->vanishes && (surgery->rim->n_loops == 0 || !state->study->settings.topology.vanishing)) {
+    run->outcome.event = (Event){.kind = "drop vanished", .place = change.place};
+    hs_fail(error, HS_ERROR_STOPPED, "%s vanished at (%.6g, %.6g), being as thin as topology.width%s",
+            surgery->rim->n_loops ? "a drop" : "the last drop", change.place.x, change.place.y,
+            surgery->rim->n_loops ? "; to go on, set topology.vanishing: remove" : "");
+    return NULL;
+  }
+  Mesh *mesh = fill(state, surgery->rim, error);
+  if (!mesh)
+    return NULL;
+  g_auto(Lineage) lineage = lineage_new(&state->mesh->view, &mesh->view, surgery);
+  HsState *next = state_inherit(state, mesh, &lineage, error);
+  if (next)
+    book_change(run, state, &lineage, change, next);
+  return next;
+}
+
+static HsState *reconnect(HsRun *run, const HsState *state, Gap site, gboolean is_neck, Limit limit, GError **error) {
+  g_autoptr(GError) cause = NULL;
+  for (gsize k = 0; k < G_N_ELEMENTS(TIP_RADII) && !g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED); k++) {
+    g_clear_error(&cause);
+    g_auto(Surgery) surgery = {0};
+    Change change = {.kind = is_neck ? CHANGE_SPLIT : CHANGE_MERGE, .place = site.place};
+    HsState *next = surgery_reconnect(&state->mesh->view, site, is_neck,
+                                      TIP_RADII[k] * state->study->settings.topology.width, &surgery, &cause)
+                        ? carry_out(run, state, &surgery, change, &cause)
+                        : NULL;
+    if (next)
+      return next;
+  }
+  if (g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED))
+    g_propagate_error(error, g_steal_pointer(&cause));
+  else if (site.width < OVERDUE * limit.width)
+    hs_fail(error, HS_ERROR_FAILED,
+            "the %s at (%.6g, %.6g) has closed and cannot be %s, because %s; try another topology.width",
+            is_neck ? "neck" : "gap", site.place.x, site.place.y, is_neck ? "cut" : "bridged", cause->message);
+  return NULL;
+}
+
+/* The places at which a neck or a gap is narrowest, is closing, and has closed or all but done so. */
+static GArray *find_sites(const HsRim *rim, const HsRim *before, gboolean of_fluid, Limit limit) {
+  g_autofree Gap *now = g_new(Gap, rim->n_nodes), *earlier = g_new(Gap, rim->n_nodes);
+  rim_narrows(rim, of_fluid, limit, now);
+  rim_narrows(before, of_fluid, limit, earlier);
+  GArray *sites = g_array_new(FALSE, FALSE, sizeof(HsVec2));
+  gboolean closed = FALSE;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    int previous = rim->previous[i], next = rim->next[i];
+    double width = now[i].width;
+    if (width < ALL_BUT_CLOSED * limit.width && width <= fmin(now[previous].width, now[next].width) &&
+        width < fmin(earlier[i].width, fmin(earlier[previous].width, earlier[next].width))) {
+      g_array_append_val(sites, now[i].place);
+      closed |= width < limit.width;
+    }
+  }
+  return g_array_set_size(sites, closed ? sites->len : 0);
+}
+
+/* The neck or gap at a site, unless an earlier change has taken it away. */
+static gboolean find_again(const HsRim *rim, HsVec2 place, gboolean of_fluid, Limit limit, Gap *site) {
+  g_autofree Gap *narrows = g_new(Gap, rim->n_nodes);
+  rim_narrows(rim, of_fluid, limit, narrows);
+  site->width = INFINITY;
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (narrows[i].width < site->width && hs_distance(narrows[i].place, place) < narrows[i].spacing)
+      *site = narrows[i];
+  return isfinite(site->width);
+}
+
+static void replace(HsState **state, HsState *next) {
+  if (next) {
+    g_clear_pointer(state, state_free);
+    *state = next;
+  }
+}
+
+static gboolean reconnect_all(HsRun *run, const GArray *sites, gboolean is_neck, Limit limit, HsState **changed,
+                              GError **error) {
+  for (guint k = 0; sites && k < sites->len && !*error; k++) {
+    const HsState *state = *changed ? *changed : run->state;
+    Gap site;
+    if (find_again(state_rim(state), g_array_index(sites, HsVec2, k), is_neck, limit, &site))
+      replace(changed, reconnect(run, state, site, is_neck, limit, error));
+  }
+  return !*error;
+}
+
+/* Removes the first loop that has shrunk to the width. Any other follows a step later. */
+static HsState *remove_vanished(HsRun *run, const HsState *before, GError **error) {
+  const HsRim *rim = state_rim(run->state);
+  for (int l = 0; l < rim->n_loops; l++) {
+    if (!events_has_vanished(run->state, before, run->ledger, l))
+      continue;
+    g_auto(Surgery) surgery = {0};
+    g_autoptr(GError) cause = NULL;
+    Change change = {.kind = CHANGE_VANISH, .place = rim_loop_centre(rim, l)};
+    HsState *next = surgery_remove(&run->state->mesh->view, l, &surgery, &cause)
+                        ? carry_out(run, run->state, &surgery, change, &cause)
+                        : NULL;
+    if (!next && (cause->code == HS_ERROR_STOPPED ||
+                  hs_rim_loop_radius(rim, l) < OVERDUE * run->study->settings.topology.width)) {
+      if (cause->code != HS_ERROR_STOPPED)
+        g_prefix_error(&cause, "the loop at (%.6g, %.6g) has vanished and cannot be removed, because ", change.place.x,
+                       change.place.y);
+      g_propagate_error(error, g_steal_pointer(&cause));
+    }
+    if (next || *error)
+      return next;
+  }
+  return NULL;
+}
+
+HsState *topology_change(HsRun *run, const HsState *before, const Clearance *clearance, GError **error) {
+  const TopologySection *topology = &run->study->settings.topology;
+  const HsRim *rim = state_rim(run->state);
+  Closure closure = study_closure(run->study, rim);
+  g_autoptr(GArray) gaps = topology->contact && clearance->outside.width < closure.gap.width
+                               ? find_sites(rim, state_rim(before), FALSE, closure.gap)
+                               : NULL;
+  g_autoptr(GArray) necks = topology->pinch_off && clearance->inside.width < closure.neck.width
+                                ? find_sites(rim, state_rim(before), TRUE, closure.neck)
+                                : NULL;
+  HsState *changed = topology->vanishing ? remove_vanished(run, before, error) : NULL;
+  if (reconnect_all(run, gaps, FALSE, closure.gap, &changed, error))
+    reconnect_all(run, necks, TRUE, closure.neck, &changed, error);
+  return changed;
+}

@@ -1,0 +1,60 @@
+/* The widths at which gaps and necks count as closed. */
+#include "study/study.h"
+
+/* Rims merge at this fraction of topology.width. A gap needs no nodes, so it can be followed further than a neck. */
+static const double GAP_OVER_WIDTH = 0.25;
+/* A width must be at least this many equivalent radii, or the steps that follow a cut are lost in the time's rounding.
+ */
+static const double LEAST_WIDTH = 2e-4;
+/* Where the run goes on, a smaller detour will do: a pocket behind the gap that is too small for a loop is filled. */
+static const double DETOUR_TO_RECONNECT = 10;
+
+static double smallest_radius(const HsRim *rim) {
+  double least = INFINITY;
+  for (int l = 0; l < rim->n_loops; l++)
+    least = fmin(least, hs_rim_loop_radius(rim, l));
+  return least;
+}
+
+/* A cut moves an area of about width^(3/2), and its error falls a little faster than that. */
+double study_default_width(const HsStudy *study) {
+  const HsRim *rim = study->rim;
+  int n_drops = 0;
+  for (int l = 0; l < rim->n_loops; l++)
+    n_drops += hs_rim_loop_area(rim, l) > 0;
+  double width = study_adapts_mesh(study)
+                     ? 0.5 * pow(fmin(study->settings.accuracy, 1e-3), 0.4) * rim_radius(rim) / sqrt(n_drops)
+                     : hs_rim_length(rim) / rim->n_nodes / 2;
+  return fmax(fmin(width, smallest_radius(rim) / 4), LEAST_WIDTH * rim_radius(rim));
+}
+
+gboolean study_derive_width(HsStudy *study, GError **error) {
+  double *width = &study->settings.topology.width, least = LEAST_WIDTH * rim_radius(study->rim);
+  if (!study_changes_topology(study))
+    return TRUE;
+  if (isnan(*width))
+    *width = study_default_width(study);
+  const Node *place = node_nearest(study->root, "topology.width");
+  if (*width < 0.99 * least)
+    return node_fail(place, error, "topology.width is %g, and no mesh follows less than %.2g for a fluid of this size",
+                     *width, least);
+  return *width <= smallest_radius(study->rim) / 2 ||
+         node_fail(place, error,
+                   "topology.width is %g, and must be under half the radius of the smallest loop, which is %.3g",
+                   *width, smallest_radius(study->rim));
+}
+
+/* A long thread costs nodes in proportion to its length over its width. In a run that stops, it is therefore followed
+ * down to the width of a contact only where the accuracy asks for that. */
+Closure study_closure(const HsStudy *study, const HsRim *rim) {
+  const TopologySection *topology = &study->settings.topology;
+  double contact = CONTACT_GAP * rim_radius(rim);
+  Closure closure = {.gap = {.width = contact, .detour = DETOUR_TO_TOUCH},
+                     .neck = {.width = contact * fmin(fmax(1000 * study->settings.accuracy / CONTACT_GAP, 1), 10),
+                              .detour = DETOUR_TO_TOUCH}};
+  if (topology->contact)
+    closure.gap = (Limit){.width = GAP_OVER_WIDTH * topology->width, .detour = DETOUR_TO_RECONNECT};
+  if (topology->pinch_off)
+    closure.neck = (Limit){.width = topology->width, .detour = DETOUR_TO_RECONNECT};
+  return closure;
+}
