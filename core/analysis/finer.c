@@ -57,7 +57,7 @@ HsStudy *finer_study(const HsStudy *stored, double end, GError **error) {
   set(builder, "time.end", end);
   refine_mesh(builder, &stored->settings);
   /* A width that the study chose is part of its model. The default one is refined with the mesh. */
-  if (study_changes_topology(stored) && fabs(stored->settings.topology.width / study_default_width(stored) - 1) < 1e-9)
+  if (study_has_width(stored) && fabs(stored->settings.topology.width / study_default_width(stored) - 1) < 1e-9)
     set(builder, "topology.width", NAN);
   refine_steps(builder, &stored->settings.time);
   g_auto(GStrv) overrides = g_strv_builder_end(builder);

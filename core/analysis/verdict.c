@@ -179,7 +179,7 @@ static int state_trust(const Verdict *verdict, const Ending *first, const Ending
 char *verdict_summary(const Differences *differences, const Ending *first, const Ending *finer) {
   g_autoptr(JsonObject) summary = json_object_new();
   const Verdict verdict = {.differences = differences,
-                           .radius = rim_radius(differences->study->rim),
+                           .radius = hs_rim_radius(differences->study->rim),
                            .findings = json_array_new(),
                            .warnings = json_array_new()};
   summary_put_number(summary, "rim_error", state_error(&verdict, RIM_COLUMN));

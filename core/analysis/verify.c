@@ -137,7 +137,7 @@ static double field_difference(const Frame *first, const Frame *finer, const HsL
   double difference = 0, size = 0;
   for (int i = 0; i < place_nodes(&finer->mesh, field->place); i++) {
     size = fmax(size, fabs(fine[i]));
-    if (locations[i].inside)
+    if (locations[i].inside && (field->place == IN_BULK || hs_rim_is_free(finer->rim, i)))
       difference =
           fmax(difference, fabs(location_value(&first->mesh, field->place, &locations[i], coarse, 1) - fine[i]));
   }

@@ -13,12 +13,23 @@ static double curvature_through(HsVec2 before, HsVec2 x, HsVec2 after) {
 static int next_vertex(const HsRim *rim, int vertex) { return rim->next[vertex + rim->order - 1]; }
 static int previous_vertex(const HsRim *rim, int vertex) { return rim->previous[vertex] - rim->order + 1; }
 
+/* A vertex, or another in its place if its edge is on a wall. */
+static int free_or(const HsRim *rim, int vertex, int other) {
+  return rim->kind[vertex] == HS_RIM_FREE ? vertex : other;
+}
+
 /* The shape's complexity is the part of its Taylor series that the element lacks, with kappa' the derivative of the
  * curvature along the rim. It is read from vertices alone, since the middle nodes have a small ripple of their own. */
 void hs_rim_error(const HsRim *rim, double *errors) {
   g_autofree double *curvature = g_new0(double, rim->n_nodes), *complexity = g_new0(double, rim->n_nodes);
   for (int i = 0; i < rim->n_nodes; i += rim->order)
     curvature[i] = curvature_through(rim->x[previous_vertex(rim, i)], rim->x[i], rim->x[next_vertex(rim, i)]);
+  /* At a contact point, the curvature is carried on from the free rim. */
+  for (int i = 0; i < rim->n_nodes; i += rim->order)
+    if (hs_rim_is_contact(rim, i)) {
+      int (*onward)(const HsRim *, int) = rim->kind[i] == HS_RIM_FREE ? next_vertex : previous_vertex;
+      curvature[i] = 2 * curvature[onward(rim, i)] - curvature[onward(rim, onward(rim, i))];
+    }
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
     int end = next_vertex(rim, i);
     double bend = (fabs(curvature[i]) + fabs(curvature[end])) / 2;
@@ -27,7 +38,10 @@ void hs_rim_error(const HsRim *rim, double *errors) {
   }
   /* The mean over three edges bridges the places where kappa' passes through zero. */
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
-    double mean = (complexity[previous_vertex(rim, i)] + complexity[i] + complexity[next_vertex(rim, i)]) / 3;
+    double mean = rim->kind[i] != HS_RIM_FREE ? 0
+                                              : (complexity[free_or(rim, previous_vertex(rim, i), i)] + complexity[i] +
+                                                 complexity[free_or(rim, next_vertex(rim, i), i)]) /
+                                                    3;
     for (int node = i; node < i + rim->order; node++)
       errors[node] = mean * pow(hs_rim_spacing(rim, node), rim->order + 1);
   }
@@ -69,7 +83,9 @@ void hs_capillary_lengths(const HsMesh *mesh, const double *pressure, double sur
   /* A ripple of the rim has large pressure gradients of both signs, which smoothing cancels. */
   for (int pass = 0; pass < SMOOTHING_PASSES; pass++) {
     for (int i = 0; i < rim->n_nodes; i++)
-      lengths[i] = (rise[rim->previous[i]] + 2 * rise[i] + rise[rim->next[i]]) / 4;
+      lengths[i] = (rise[free_or(rim, rim->previous[i], i)] + 2 * rise[i] +
+                    rise[rim->kind[i] == HS_RIM_FREE ? rim->next[i] : i]) /
+                   4;
     for (int i = 0; i < rim->n_nodes; i++)
       rise[i] = lengths[i];
   }
@@ -141,8 +157,9 @@ static double edge_derivative(const HsRim *rim, int first, const double *field) 
 void hs_rim_field_error(const HsRim *rim, const double *field, double *errors) {
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
     double own = edge_derivative(rim, i, field), length = hs_distance(rim->x[i], rim->x[next_vertex(rim, i)]);
-    double jump = fmax(fabs(edge_derivative(rim, previous_vertex(rim, i), field) - own),
-                       fabs(edge_derivative(rim, next_vertex(rim, i), field) - own));
-    errors[i / rim->order] = jump * (rim->order == 1 ? length / 8 : length * length / (72 * sqrt(3)));
+    double jump = fmax(fabs(edge_derivative(rim, free_or(rim, previous_vertex(rim, i), i), field) - own),
+                       fabs(edge_derivative(rim, free_or(rim, next_vertex(rim, i), i), field) - own));
+    errors[i / rim->order] =
+        rim->kind[i] != HS_RIM_FREE ? 0 : jump * (rim->order == 1 ? length / 8 : length * length / (72 * sqrt(3)));
   }
 }

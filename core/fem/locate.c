@@ -67,7 +67,8 @@ static void locate_on_rim(const HsMesh *mesh, int n_points, const HsVec2 *points
                           HsLocation *locations) {
   g_autoptr(BoxTree) tree = box_tree_new();
   for (int e = 0; e < mesh->rim.n_edges; e++)
-    box_tree_add(tree, box_around(1, (HsVec2[]){element_centre(mesh, ON_RIM, e)}, 2 * edge_length(mesh, e)), e);
+    if (hs_rim_edge_is_free(&mesh->rim, e))
+      box_tree_add(tree, box_around(1, (HsVec2[]){element_centre(mesh, ON_RIM, e)}, 2 * edge_length(mesh, e)), e);
   for (int i = 0; i < n_points; i++) {
     int n_near = 0;
     const int *near = box_tree_search(tree, box_around(1, &points[i], 0), &n_near);

@@ -9,7 +9,7 @@ HsMatrix *hs_darcy_matrix(const HsStep *step, int first_pressure) {
   g_autofree int *unknowns = g_new(int, n_entries);
   for (gsize k = 0; k < n_entries; k++)
     unknowns[k] = first_pressure + mesh->cells[k];
-  return hs_matrix_new(step->workspace, HS_SYMMETRIC, first_pressure + mesh->n_nodes, mesh->n_cells,
+  return hs_matrix_new(step->workspace, HS_SYMMETRIC, first_pressure + mesh->n_nodes + mesh->rim.n_air, mesh->n_cells,
                        mesh->nodes_per_cell, unknowns);
 }
 

@@ -129,25 +129,30 @@ static inline void add_cells(HsSystem *system, const HsStep *step, HsMixedForm f
 }
 
 /* The drag, the friction on droplets, and the term (c / 2) <g, w x w'>, with w = u - U for the drop's velocity U. On an
- * edge, <1, w x w'> = w_a x w_b. The determinant makes p push on the moved rim. Unless g and the drag do too, their
- * difference drives the nodes along it. */
+ * edge, <1, w x w'> = w_a x w_b. The determinant makes p push on the moved rim. Unless g, the drag, trapped air and the
+ * walls do too, their difference drives the nodes along it. */
 static void add_edges(HsSystem *system, const HsStep *step, HsMixedForm form) {
   double c = form.determinant_weight;
   g_autofree double *frictions = c == 0 ? ripple_frictions(step, form.curl_weight) : NULL;
   const HsRim *rim = &step->mesh->rim;
   const HsForcing *forcing = step->forcing;
   const HsVec2 *last_velocity = (const HsVec2 *)hs_state_field(step->state, HS_FIELD_VELOCITY);
+  const double *pressure = hs_system_pressures(system, system->unknowns);
   HsVec2 *force = hs_system_velocities(system->load);
   hs_matrix_clear(system->edges);
   for (int a = 0; a < rim->n_nodes; a++) {
     int b = rim->next[a];
     HsEdge edge;
     hs_edge_at(&edge, rim, a);
+    gboolean is_free = hs_rim_edge_is_free(rim, a);
     HsVec2 resistance = hs_add_scaled(hs_scale(forcing->drag[a], last_velocity[a]), forcing->drag[b], last_velocity[b]);
-    double twist = c * (forcing->rim_pressure[a] + forcing->rim_pressure[b] + hs_dot(resistance, edge.normal[0])) / 4;
+    double air = hs_rim_trapped_air(rim, a) < 0 ? 0 : pressure[step->mesh->n_nodes + rim->air[a]];
+    double push = forcing->rim_pressure[a] + forcing->rim_pressure[b] + hs_dot(resistance, edge.normal[0]) + 2 * air;
+    double twist = c * (is_free ? push : pressure[a] + pressure[b]) / 4;
     double block[4][4] = {{0, 0, 0, twist}, {0, 0, -twist, 0}};
-    hs_edge_add_drag(step, &edge, &block[0][0], 4);
-    if (frictions)
+    if (is_free)
+      hs_edge_add_drag(step, &edge, &block[0][0], 4);
+    if (is_free && frictions)
       hs_edge_add_friction(system, step, &edge, frictions[a], &block[0][0], 4);
     hs_matrix_add(system->edges, a, &block[0][0], 4);
     HsVec2 turned = hs_right(hs_state_drop_velocity(step->state, step->mesh->drop[a]));
@@ -177,6 +182,7 @@ static HsSystem *mixed_system(const HsStep *step, HsMixedForm form) {
   const HsMesh *mesh = step->mesh;
   HsSystem *system = hs_system_get(step, mesh->n_nodes);
   if (!system->cells) {
+    system->in_bulk = TRUE;
     g_autofree int *unknowns = g_new(int, (gsize)SIZE * mesh->n_cells);
     for (int c = 0; c < mesh->n_cells; c++)
       unknowns_of(mesh, hs_mesh_cell(mesh, c), unknowns + (gsize)SIZE * c);

@@ -5,6 +5,7 @@
  * Lagrangian's own values differ by less than rounding. */
 #include "flow/newton.h"
 
+#include "flow/boundary.h"
 #include "flow/predictor.h"
 #include "flow/terms.h"
 #include "solver/matrix.h"
@@ -57,7 +58,7 @@ static double safe_fraction(const HsStep *step, const HsVec2 *velocity, const Hs
   for (int i = 0; i < rim->n_nodes; i++) {
     HsVec2 edge = velocity ? deformed_edge(rim, step->dt, velocity, i) : hs_sub(rim->x[rim->next[i]], rim->x[i]);
     double shortening = -step->dt * hs_dot(hs_sub(change[rim->next[i]], change[i]), edge) / hs_dot(edge, edge);
-    if (shortening * fraction > 0.75)
+    if (rim->kind[i] == HS_RIM_FREE && shortening * fraction > 0.75)
       fraction = 0.75 / shortening;
   }
   return fraction;
@@ -167,6 +168,7 @@ gboolean hs_newton_solve(HsSystem *system, const HsStep *step, HsLinearizeFunc l
     memset(system->unknowns, 0, size);
     *carryover = (Carryover){.caution = 1};
   }
+  boundary_set_pressures(system, step);
   if (!iterate(&newton, carryover, motion, error)) {
     predictor_forget(predictor);
     return FALSE;

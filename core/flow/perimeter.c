@@ -11,6 +11,8 @@ void hs_perimeter_gradient(const HsRim *rim, double sigma, double dt, const HsVe
 void hs_perimeter_pull(const HsStep *step, double dt, const HsVec2 *velocity, HsVec2 *force) {
   const HsRim *rim = &step->mesh->rim;
   for (int i = 0; i < rim->n_nodes; i++) {
+    if (rim->kind[i] != HS_RIM_FREE)
+      continue;
     int next = rim->next[i];
     HsVec2 pull = hs_scale(edge_tension(step, i), hs_unit(deformed_edge(rim, dt, velocity, i)));
     double rise = step->surface_tension * (step->forcing->tension[next] - step->forcing->tension[i]);
@@ -32,6 +34,8 @@ void perimeter_hessian(HsMatrix *matrix, const HsStep *step, const HsVec2 *veloc
   const HsRim *rim = &step->mesh->rim;
   hs_matrix_clear(matrix);
   for (int i = 0; i < rim->n_nodes; i++) {
+    if (rim->kind[i] != HS_RIM_FREE)
+      continue;
     HsVec2 edge = deformed_edge(rim, step->dt, velocity, i);
     HsMat2 unit = hessian.operations->edge(hessian.self, hs_unit(edge), caution);
     HsMat2 h = hs_mat2_add_scaled((HsMat2){0}, edge_tension(step, i) * step->dt / hs_norm(edge), unit);

@@ -15,8 +15,10 @@ static inline HsVec2 deformed_edge(const HsRim *rim, double dt, const HsVec2 *ve
   return hs_add_scaled(hs_sub(rim->x[next], rim->x[node]), dt, hs_sub(velocity[next], velocity[node]));
 }
 
-/* The mean of sigma times its factor, on the edge from a node to the next. */
+/* The mean of sigma times its factor, on the edge from a node to the next. A wall has none. */
 static inline double edge_tension(const HsStep *step, int node) {
+  if (step->mesh->rim.kind[node] != HS_RIM_FREE)
+    return 0;
   return step->surface_tension * (step->forcing->tension[node] + step->forcing->tension[step->mesh->rim.next[node]]) /
          2;
 }

@@ -11,6 +11,8 @@
 static const double DROPLET = 1.0 / 3;
 
 static double limit_at(const HsStep *step, double alpha, double radius, int node) {
+  if (step->mesh->rim.kind[node] != HS_RIM_FREE)
+    return INFINITY;
   double h = hs_rim_spacing(&step->mesh->rim, node);
   return (0.11 * h + 2 * alpha / h) * radius * radius /
          (step->forcing->mobility[node] * step->forcing->tension[node] * step->surface_tension);
@@ -19,7 +21,8 @@ static double limit_at(const HsStep *step, double alpha, double radius, int node
 static double droplet_radius(const HsStep *step) {
   double largest = 0;
   for (int l = 0; step->checked && l < step->mesh->rim.n_loops; l++)
-    largest = fmax(largest, hs_rim_loop_radius(&step->mesh->rim, l));
+    if (step->mesh->rim.kind[step->mesh->rim.loop_start[l]] == HS_RIM_FREE)
+      largest = fmax(largest, hs_rim_loop_radius(&step->mesh->rim, l));
   return DROPLET * largest;
 }
 

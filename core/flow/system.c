@@ -1,4 +1,5 @@
 /* The layout and the load that velocity-pressure systems share. */
+#include "flow/boundary.h"
 #include "flow/terms.h"
 
 #include <string.h>
@@ -6,7 +7,7 @@
 HsSystem *hs_system_get(const HsStep *step, int n_velocities) {
   HsSystem *system = hs_workspace_cache(step->workspace, "hs.system", sizeof *system);
   system->n_velocities = n_velocities;
-  system->n_unknowns = 2 * n_velocities + step->mesh->n_nodes;
+  system->n_unknowns = 2 * n_velocities + step->mesh->n_nodes + step->mesh->rim.n_air;
   system->load = hs_workspace_cache(step->workspace, "hs.system.load", system->n_unknowns * sizeof(double));
   system->unknowns = hs_workspace_memory(step->workspace, "hs.system.unknowns", system->n_unknowns * sizeof(double));
   return system;
@@ -18,7 +19,7 @@ void hs_system_reset_load(HsSystem *system, const HsStep *step) {
   for (int e = 0; e < mesh->rim.n_edges; e++) {
     HsEdge edge;
     hs_edge_at(&edge, &mesh->rim, e);
-    for (int k = 0; k < edge.n_points; k++) {
+    for (int k = 0; hs_rim_edge_is_free(&mesh->rim, e) && k < edge.n_points; k++) {
       double push = edge.weight[k] * hs_edge_value(&edge, k, step->forcing->rim_pressure);
       for (int a = 0; a < edge.n_nodes; a++)
         force[edge.nodes[a]] = hs_add_scaled(force[edge.nodes[a]], -push * edge.basis[k][a], edge.normal[k]);
@@ -27,6 +28,8 @@ void hs_system_reset_load(HsSystem *system, const HsStep *step) {
   double *outflow = hs_system_pressures(system, system->load);
   for (int i = 0; i < mesh->n_nodes; i++)
     outflow[i] = -step->forcing->inflow[i];
+  boundary_add_load(system, step);
+  boundary_set_pressures(system, step);
 }
 
 /* Adds weight (u.d) (v.d) at one point of an edge, and fills `parts` with v.d for each unknown. */

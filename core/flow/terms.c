@@ -2,6 +2,7 @@
  * whenever they do. */
 #include "flow/terms.h"
 
+#include "flow/boundary.h"
 #include "mesh/element.h"
 #include "solver/workspace.h"
 
@@ -26,9 +27,9 @@ static void holder_free(gpointer holder) {
   g_free(holder);
 }
 
-/* The gap's node, and then those of the edge that it faces. */
+/* The gap's node, and then those of the edge that it faces; -1 for a wall. */
 static int node_of(const HsMesh *mesh, const HsGap *gap, int a) {
-  return a == 0 ? gap->node : element_node(mesh, ON_RIM, gap->edge, a - 1);
+  return a == 0 ? gap->node : gap->edge < 0 ? -1 : element_node(mesh, ON_RIM, gap->edge, a - 1);
 }
 
 static GArray *list_unknowns(const HsStep *step) {
@@ -36,13 +37,13 @@ static GArray *list_unknowns(const HsStep *step) {
   GArray *unknowns = g_array_new(FALSE, FALSE, sizeof(int));
   for (guint d = 0; d < drags->len; d++)
     for (int a = 0; a < step->mesh->order + 2; a++) {
-      int first = 2 * node_of(step->mesh, &g_array_index(drags, HsGapDrag, d).gap, a);
-      g_array_append_vals(unknowns, (int[]){first, first + 1}, 2);
+      int node = node_of(step->mesh, &g_array_index(drags, HsGapDrag, d).gap, a);
+      g_array_append_vals(unknowns, (int[]){2 * node, 2 * node + 1}, 2);
     }
   return unknowns;
 }
 
-/* Each side of a gap brings half of <beta closing(u), closing(v)>. */
+/* Each side of a gap brings half of <beta closing(u), closing(v)>, and at a wall all of it. */
 static void assemble_gaps(const HsSystem *system, const HsStep *step, HsMatrix *matrix) {
   const HsMesh *mesh = step->mesh;
   g_autofree HsVec2 *areas = g_new(HsVec2, mesh->rim.n_nodes);
@@ -51,13 +52,13 @@ static void assemble_gaps(const HsSystem *system, const HsStep *step, HsMatrix *
   for (guint d = 0; d < step->forcing->gap_drags->len; d++) {
     const HsGapDrag *drag = &g_array_index(step->forcing->gap_drags, HsGapDrag, d);
     double closing[2 * MOST_NODES] = {0}, block[2 * MOST_NODES][2 * MOST_NODES];
-    for (int a = 0; a < mesh->order + 2; a++) {
+    for (int a = 0; a < (drag->gap.edge < 0 ? 1 : mesh->order + 2); a++) {
       HsVec2 first = system->directions ? system->directions[node_of(mesh, &drag->gap, a)] : hs_vec2(1, 0);
       HsVec2 part = hs_scale(a == 0 ? 1 : -drag->gap.basis[a - 1], drag->gap.direction);
       closing[2 * (gsize)a] = hs_dot(first, part);
       closing[2 * a + 1] = hs_cross(first, part);
     }
-    double weight = drag->beta * hs_norm(areas[drag->gap.node]) / 2;
+    double weight = drag->beta * hs_norm(areas[drag->gap.node]) / (drag->gap.edge < 0 ? 1 : 2);
     for (int i = 0; i < 2 * MOST_NODES; i++)
       for (int j = 0; j < 2 * MOST_NODES; j++)
         block[i][j] = weight * closing[i] * closing[j];
@@ -77,6 +78,7 @@ const Terms *terms_get(const HsSystem *system, const HsStep *step, HsMatrix *fir
   }
   Holder *holder = *slot;
   Terms *terms = &holder->terms;
+  const Boundary *boundary = boundary_assemble(system, step);
   int n_gaps = (int)step->forcing->gap_drags->len;
   g_autoptr(GArray) unknowns = list_unknowns(step);
   if (holder->inner && !*holder->current)
@@ -89,7 +91,7 @@ const Terms *terms_get(const HsSystem *system, const HsStep *step, HsMatrix *fir
     HsMatrix *gaps = n_gaps ? hs_matrix_new(holder->inner, HS_SYMMETRIC, system->n_unknowns, n_gaps,
                                             (int)unknowns->len / n_gaps, (const int *)unknowns->data)
                             : NULL;
-    HsMatrix *const all[] = {first, system->cells, system->edges, gaps};
+    HsMatrix *const all[] = {first, system->cells, system->edges, boundary->nodes, boundary->edges, gaps};
     terms->count = 0;
     for (gsize k = 0; k < G_N_ELEMENTS(all); k++)
       if (all[k])

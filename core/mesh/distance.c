@@ -1,7 +1,6 @@
-/* How far points lie from a smooth closed curve that is known by samples. */
-#include "mesh/geometry.h"
+/* How far points lie from a smooth curve that is known by samples. */
+#include "mesh/arcs.h"
 #include "mesh/outline.h"
-#include "mesh/spline.h"
 
 #include <gsl/gsl_fft_complex.h>
 #include <heleshaw/points.h>
@@ -44,49 +43,64 @@ static double distance_to_segment(const Spline *spline, int segment, HsVec2 x) {
   return hs_distance(x, spline_point(spline, segment, arc));
 }
 
-static double distance_to_spline(const Spline *spline, HsVec2 x) {
+/* An open arc lies between two of its path's knots. */
+static double distance_to_arc(const Arc *arc, HsVec2 x) {
+  const Spline *spline = arc->path->spline;
+  const double *knots = arc->path->knots;
   double least = INFINITY;
   for (int i = 0; i < spline->n; i++)
-    least = MIN(least, hs_distance(x, spline->points[i]));
+    if (knots[i] >= arc->from && knots[i] <= arc->to)
+      least = MIN(least, hs_distance(x, spline->points[i]));
   /* No point of a segment is nearer than its start by more than its length. */
   for (int i = 0; i < spline->n; i++)
-    if (hs_distance(x, spline->points[i]) <= least + spline->length[i])
+    if (knots[i] >= arc->from && knots[i] < arc->to && hs_distance(x, spline->points[i]) <= least + spline->length[i])
       least = fmin(least, distance_to_segment(spline, i, x));
   return least;
 }
 
-static double distance_to_box(Box box, HsVec2 x) {
-  return hs_distance(x, hs_vec2(CLAMP(x.x, box.low.x, box.high.x), CLAMP(x.y, box.low.y, box.high.y)));
-}
-
 /* It starts with the curve that was nearest last time, after which the boxes rule out most others. */
-static double distance_to_any(const GPtrArray *splines, const Box *boxes, HsVec2 x, guint *nearest) {
+static double distance_to_any(const GArray *arcs, const Box *boxes, HsVec2 x, guint *nearest) {
   double least = INFINITY;
-  for (guint turn = 0, first = *nearest; turn < splines->len; turn++) {
-    guint s = (first + turn) % splines->len;
-    double distance = distance_to_box(boxes[s], x) < least ? distance_to_spline(splines->pdata[s], x) : INFINITY;
+  for (guint turn = 0, first = *nearest; turn < arcs->len; turn++) {
+    guint s = (first + turn) % arcs->len;
+    double distance = box_distance(boxes[s], x) < least ? distance_to_arc(&g_array_index(arcs, Arc, s), x) : INFINITY;
     *nearest = distance < least ? s : *nearest;
     least = fmin(least, distance);
   }
   return least;
 }
 
+static guint count_points(const GArray *curve) {
+  return curve->len - (curve->len > 0 && isnan(g_array_index(curve, HsVec2, curve->len - 1).x));
+}
+
+static gboolean add_curve(GArray *arcs, const GArray *curve) {
+  g_autoptr(GArray) points =
+      g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), curve->data, count_points(curve));
+  if (points->len < curve->len && points->len >= 2)
+    arcs_add_through(arcs, (int)points->len, (const HsVec2 *)points->data, FALSE, -1);
+  else if (clean_loop(points, NULL)) {
+    g_autoptr(Path) path = path_new(smooth_curve((int)points->len, (const HsVec2 *)points->data));
+    arcs_add(arcs, (Arc){.path = path, .to = path_period(path), .closed = TRUE, .first_node = -1});
+  } else
+    return FALSE;
+  return TRUE;
+}
+
 double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves) {
-  g_autofree Box *boxes = g_new0(Box, curves->len);
-  g_autoptr(GPtrArray) splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
+  g_autofree Box *boxes = g_new0(Box, curves->len + 1);
+  g_autoptr(GArray) arcs = arcs_new();
   for (guint l = 0; l < curves->len; l++) {
-    g_autoptr(GArray) points = g_array_copy(curves->pdata[l]);
-    if (!clean_loop(points, NULL))
+    if (!add_curve(arcs, curves->pdata[l]))
       return NAN;
-    Spline *spline = smooth_curve((int)points->len, (const HsVec2 *)points->data);
-    g_ptr_array_add(splines, spline);
+    const Spline *spline = g_array_index(arcs, Arc, l).path->spline;
     boxes[l] = box_around(spline->n, spline->points, box_size(box_around(spline->n, spline->points, 0)) / 4);
   }
   double largest = 0;
   for (guint l = 0, nearest = 0; l < loops->len; l++) {
     const GArray *loop = loops->pdata[l];
-    for (guint i = 0; i < loop->len; i++)
-      largest = fmax(largest, distance_to_any(splines, boxes, g_array_index(loop, HsVec2, i), &nearest));
+    for (guint i = 0; i < count_points(loop); i++)
+      largest = fmax(largest, distance_to_any(arcs, boxes, g_array_index(loop, HsVec2, i), &nearest));
   }
   return largest;
 }

@@ -159,7 +159,7 @@ static void edge_as_cell(Element *element, const HsRim *rim, int index) {
   cell->basis = rule_for(rim->order)->edge_as_cell;
   for (int k = 0; k < edge.n_nodes; k++) {
     element->edge_nodes[k] = edge.nodes[k];
-    cell->weight[k] = edge.weight[k];
+    cell->weight[k] = hs_rim_edge_is_free(rim, index) ? edge.weight[k] : 0;
     for (int a = 0; a < edge.n_nodes; a++)
       cell->gradient[k][a] = hs_scale(edge.slope[k][a], edge.tangent[k]);
   }

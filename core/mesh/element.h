@@ -50,7 +50,8 @@ static inline int element_node(const HsMesh *mesh, Place place, int index, int a
 
 HsVec2 element_centre(const HsMesh *mesh, Place place, int index);
 
-/* A cell, or a rim edge in the form of one, with gradients that point along it. One code can then serve both. */
+/* A cell, or a rim edge in the form of one, with gradients that point along it. One code can then serve both.
+ * An edge on a wall has no weight. */
 typedef struct {
   HsCell cell;
   int edge_nodes[HS_EDGE_NODES];

@@ -17,7 +17,7 @@ typedef struct {
 
 static Pose pose_of(const HsRim *rim) {
   HsVec2 origin = hs_rim_centroid(rim);
-  return (Pose){origin, hs_scale(rim_radius(rim), hs_unit(hs_right(hs_sub(rim->x[rim->order], rim->x[0]))))};
+  return (Pose){origin, hs_scale(hs_rim_radius(rim), hs_unit(hs_right(hs_sub(rim->x[rim->order], rim->x[0]))))};
 }
 
 static HsVec2 to_gmsh(Pose pose, HsVec2 x) {
@@ -52,8 +52,9 @@ static int edge_end(const HsRim *rim, int start) { return rim->next[start + rim-
 static Sizes *sizes_of_rim(const HsRim *rim, double grading) {
   double longest = 0;
   for (int i = 0; i < rim->n_nodes; i += rim->order)
-    longest = MAX(longest, hs_distance(rim->x[i], rim->x[edge_end(rim, i)]));
-  Sizes *sizes = sizes_new(grading * longest);
+    longest =
+        MAX(longest, (rim->kind[i] == HS_RIM_FREE ? grading : 1) * hs_distance(rim->x[i], rim->x[edge_end(rim, i)]));
+  Sizes *sizes = sizes_new(longest);
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
     HsVec2 start = rim->x[i], end = rim->x[edge_end(rim, i)];
     double length = hs_distance(start, end);
@@ -63,7 +64,7 @@ static Sizes *sizes_of_rim(const HsRim *rim, double grading) {
 }
 
 double mesh_estimate_nodes(const HsRim *rim, double grading) {
-  double largest = grading * hs_rim_length(rim) / rim->n_edges;
+  double largest = grading * rim->order * rim_mean_spacing(rim);
   double vertices =
       2 / sqrt(3) * (hs_rim_area(rim) / (largest * largest) + rim->n_edges * (1 - 1 / grading) / SIZE_GROWTH);
   return rim->n_nodes + vertices * rim->order * rim->order;

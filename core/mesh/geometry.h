@@ -10,6 +10,9 @@ typedef struct {
 
 Box box_around(int n_points, const HsVec2 *points, double margin);
 static inline double box_size(Box box) { return MAX(box.high.x - box.low.x, box.high.y - box.low.y); }
+static inline double box_distance(Box box, HsVec2 x) {
+  return hs_distance(x, hs_vec2(CLAMP(x.x, box.low.x, box.high.x), CLAMP(x.y, box.low.y, box.high.y)));
+}
 static inline gboolean boxes_overlap(Box a, Box b) {
   return a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y && b.low.y <= a.high.y;
 }

@@ -68,7 +68,7 @@ void mesh_straighten(Mesh *mesh);
  * can, by changing the triangulation, and leaves any other mesh alone. */
 Mesh *mesh_new_curved(const HsRim *rim, Triangulation *triangulation, GError **error);
 
-/* Fills a rim with triangles that grow away from it, to `grading` times its longest edge. */
+/* Fills a rim with triangles that grow away from it, to `grading` times its longest free edge. */
 Mesh *mesh_generate(const HsRim *rim, double grading, GError **error);
 
 /* The same, but the triangles grow up to `sizes`. */

@@ -88,11 +88,11 @@ gboolean *polygons_find_holes(const HsRim *polygons) {
 }
 
 /* A hole must run clockwise. */
-static void orient(HsRim *polygons) {
+static void orient(HsRim *polygons, gboolean outside) {
   g_autofree gboolean *hole = polygons_find_holes(polygons);
   HsVec2 *x = rim_positions(polygons);
   for (int l = 0; l < polygons->n_loops; l++) {
-    if ((hs_rim_loop_area(polygons, l) < 0) == hole[l])
+    if ((hs_rim_loop_area(polygons, l) < 0) == (hole[l] != outside))
       continue;
     for (int i = polygons->loop_start[l] + 1, j = polygons->loop_start[l + 1] - 1; i < j; i++, j--) {
       HsVec2 kept = x[i];
@@ -102,7 +102,7 @@ static void orient(HsRim *polygons) {
   }
 }
 
-gboolean outline_close(HsOutline *outline, int *culprit, GError **error) {
+gboolean outline_close(HsOutline *outline, gboolean outside, int *culprit, GError **error) {
   for (*culprit = 0; *culprit < (int)outline->loops->len; ++*culprit)
     if (!clean_loop(outline->loops->pdata[*culprit], error))
       return FALSE;
@@ -120,7 +120,7 @@ gboolean outline_close(HsOutline *outline, int *culprit, GError **error) {
     if (fabs(hs_rim_loop_area(polygons, *culprit)) < 1e-9 * size * size)
       return hs_fail(error, HS_ERROR_INPUT, "the outline encloses no area");
   }
-  orient(polygons);
+  orient(polygons, outside);
   outline->splines = splines_through(polygons, GIVEN_CORNER);
   outline->polygon_area = hs_rim_area(polygons);
   return TRUE;

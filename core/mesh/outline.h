@@ -32,8 +32,9 @@ HsRim *polygons_of(const GPtrArray *loops);
 /* For each loop, whether it lies inside an odd number of others. The caller frees the array. */
 gboolean *polygons_find_holes(const HsRim *polygons);
 
-/* Cleans, checks and orients the loops. On failure, `culprit` is the loop at fault. */
-gboolean outline_close(HsOutline *outline, int *culprit, GError **error);
+/* Cleans, checks and orients the loops, with the fluid inside them or outside. On failure, `culprit` is the loop at
+ * fault. */
+gboolean outline_close(HsOutline *outline, gboolean outside, int *culprit, GError **error);
 
 /* A number of rim nodes that resolves the outline's bends and necks. */
 int outline_suggest_nodes(const HsOutline *outline, int order);

@@ -1,6 +1,8 @@
 /* The rim's layout, and its integral geometry. */
 #include "mesh/rim.h"
 
+#include "mesh/walls.h"
+
 #include <heleshaw/fem.h>
 #include <string.h>
 
@@ -24,7 +26,8 @@ HsRim *rim_new(int order, int n_loops, const int *counts) {
                .loop_start = start,
                .loop = loop,
                .next = next,
-               .previous = previous};
+               .previous = previous,
+               .kind = g_new0(HsRimKind, n)};
   return g_memdup2(&rim, sizeof rim);
 }
 
@@ -34,6 +37,11 @@ HsRim *rim_copy(const HsRim *rim) {
     counts[l] = rim_loop_size(rim, l);
   HsRim *copy = rim_new(rim->order, rim->n_loops, counts);
   memcpy(rim_positions(copy), rim->x, rim->n_nodes * sizeof(HsVec2));
+  memcpy((HsRimKind *)copy->kind, rim->kind, rim->n_nodes * sizeof(HsRimKind));
+  copy->n_air = rim->n_air;
+  copy->air = rim->air;
+  copy->trapped = rim->trapped;
+  copy->walls = rim->walls ? g_rc_box_acquire(rim->walls) : NULL;
   return copy;
 }
 
@@ -43,21 +51,26 @@ void rim_free(HsRim *rim) {
   g_free((gpointer)rim->loop);
   g_free((gpointer)rim->next);
   g_free((gpointer)rim->previous);
+  g_free((gpointer)rim->kind);
+  g_clear_pointer(&rim->walls, walls_unref);
   g_free(rim);
 }
 
-/* The area is that of the polygon of chords, plus 4/3 of the inscribed triangle for each parabolic edge. Measuring from
- * the loop's first node keeps the digits of a drop far from the origin. */
+/* A parabolic edge adds 4/3 of its inscribed triangle to its chord's area. */
+double edge_swept(const HsRim *rim, int first_node, HsVec2 origin) {
+  HsVec2 start = rim->x[first_node], chord = hs_sub(rim->x[rim->next[first_node + rim->order - 1]], start);
+  double bulge = rim->order == 2 ? 4 * hs_cross(hs_sub(rim->x[first_node + 1], start), chord) / 3 : 0;
+  return (hs_cross(hs_sub(start, origin), chord) + bulge) / 2;
+}
+
+/* Measuring from the loop's first node keeps the digits of a drop far from the origin. */
 double hs_rim_loop_area(const HsRim *rim, int loop) {
-  HsVec2 origin = rim->x[rim->loop_start[loop]];
-  double twice = 0;
-  for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i += rim->order) {
-    HsVec2 start = rim->x[i], chord = hs_sub(rim->x[rim->next[i + rim->order - 1]], start);
-    twice += hs_cross(hs_sub(start, origin), chord);
-    if (rim->order == 2)
-      twice += 4 * hs_cross(hs_sub(rim->x[i + 1], start), chord) / 3;
-  }
-  return twice / 2;
+  gboolean is_free = rim_loop_is_free(rim, loop);
+  HsVec2 origin = is_free ? rim->x[rim->loop_start[loop]] : hs_vec2(0, 0);
+  double area = is_free ? 0 : walls_swept(rim, loop);
+  for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i += rim->order)
+    area += rim->kind[i] == HS_RIM_FREE ? edge_swept(rim, i, origin) : 0;
+  return area;
 }
 
 double *rim_loop_areas(const HsRim *rim) {
@@ -76,7 +89,23 @@ double hs_rim_area(const HsRim *rim) {
   return area;
 }
 
-double rim_radius(const HsRim *rim) { return sqrt(hs_rim_area(rim) / G_PI); }
+double hs_rim_radius(const HsRim *rim) {
+  const double none = 1e-9;
+  double area = hs_rim_area(rim), air = rim->walls ? rim->walls->chamber->area - area : INFINITY;
+  return sqrt((air > none * area ? fmin(area, air) : area) / G_PI);
+}
+
+double rim_mean_spacing(const HsRim *rim) {
+  int n_free = rim_free_nodes(rim);
+  return n_free ? hs_rim_length(rim) / n_free : rim_least_spacing(rim);
+}
+
+int rim_free_nodes(const HsRim *rim) {
+  int count = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    count += rim->kind[i] == HS_RIM_FREE;
+  return count;
+}
 
 double rim_least_spacing(const HsRim *rim) {
   double least = INFINITY;
@@ -90,7 +119,7 @@ double hs_rim_length(const HsRim *rim) {
   for (int e = 0; e < rim->n_edges; e++) {
     HsEdge edge;
     hs_edge_at(&edge, rim, e);
-    for (int k = 0; k < edge.n_points; k++)
+    for (int k = 0; hs_rim_edge_is_free(rim, e) && k < edge.n_points; k++)
       length += edge.weight[k];
   }
   return length;
@@ -99,15 +128,17 @@ double hs_rim_length(const HsRim *rim) {
 /* The integral of r over the fluid is <r, r.n> / 3. */
 HsVec2 hs_rim_centroid(const HsRim *rim) {
   HsVec2 origin = rim->x[0], moment = {0, 0};
+  double area = 0;
   for (int e = 0; e < rim->n_edges; e++) {
     HsEdge edge;
     hs_edge_at(&edge, rim, e);
     for (int k = 0; k < edge.n_points; k++) {
       HsVec2 r = hs_sub(hs_edge_vector(&edge, k, rim->x), origin);
       moment = hs_add_scaled(moment, edge.weight[k] * hs_dot(r, edge.normal[k]) / 3, r);
+      area += edge.weight[k] * hs_dot(r, edge.normal[k]) / 2;
     }
   }
-  return hs_add_scaled(origin, 1 / hs_rim_area(rim), moment);
+  return hs_add_scaled(origin, 1 / area, moment);
 }
 
 HsVec2 rim_loop_centre(const HsRim *rim, int loop) {
@@ -118,6 +149,8 @@ HsVec2 rim_loop_centre(const HsRim *rim, int loop) {
 }
 
 double hs_rim_turn(const HsRim *rim, int node) {
+  if (rim->kind[node] != HS_RIM_FREE || rim->kind[rim->previous[node]] != HS_RIM_FREE)
+    return 0;
   return hs_angle(hs_sub(rim->x[node], rim->x[rim->previous[node]]), hs_sub(rim->x[rim->next[node]], rim->x[node]));
 }
 
@@ -139,8 +172,9 @@ void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient) {
     hs_edge_at(&edge, rim, e);
     for (int k = 0; k < edge.n_points; k++)
       for (int a = 0; a < edge.n_nodes; a++)
-        gradient[edge.nodes[a]] =
-            hs_add_scaled(gradient[edge.nodes[a]], edge.weight[k] * edge.basis[k][a], edge.normal[k]);
+        if (hs_rim_edge_is_free(rim, e) || !hs_rim_is_free(rim, edge.nodes[a]))
+          gradient[edge.nodes[a]] =
+              hs_add_scaled(gradient[edge.nodes[a]], edge.weight[k] * edge.basis[k][a], edge.normal[k]);
   }
 }
 
@@ -165,28 +199,9 @@ void hs_rim_curvature(const HsRim *rim, double *curvature) {
             edge.weight[k] * edge.slope[k][a] * hs_dot(edge.tangent[k], area) / hs_dot(area, area);
       }
   }
-}
-
-/* Newton's method on the shift. A round that starts within 1e-8 of the area ends at rounding. */
-gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, GError **error) {
-  HsRim moved = *rim;
-  moved.x = x;
-  g_autofree HsVec2 *gradient = g_new(HsVec2, rim->n_nodes);
-  for (int round = 0; round < 6; round++) {
-    hs_rim_area_gradient(&moved, gradient);
-    gboolean converged = TRUE;
-    for (int l = 0; l < rim->n_loops; l++) {
-      double slope = 0, missing = areas[l] - hs_rim_loop_area(&moved, l);
-      for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
-        slope += hs_norm(gradient[i]);
-      for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
-        x[i] = hs_add_scaled(x[i], missing / slope, hs_unit(gradient[i]));
-      converged = converged && fabs(missing) < 1e-8 * fabs(areas[l]);
-    }
-    if (converged)
-      return TRUE;
-  }
-  return hs_fail(error, HS_ERROR_STEP, "a loop of the rim turns inside out");
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (hs_rim_is_contact(rim, i))
+      curvature[i] = curvature[contact_leaves(rim, i) ? rim->next[i] : rim->previous[i]];
 }
 
 /* It goes round twice in each direction, so that a low value also reaches past a loop's first node. */

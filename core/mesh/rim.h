@@ -14,8 +14,18 @@ static inline int rim_loop_size(const HsRim *rim, int loop) {
   return rim->loop_start[loop + 1] - rim->loop_start[loop];
 }
 
-/* The radius of the disc with the fluid's area. */
-double rim_radius(const HsRim *rim);
+/* A loop with contact points ends on a wall. */
+static inline gboolean rim_loop_is_free(const HsRim *rim, int loop) {
+  return rim->kind[rim->loop_start[loop + 1] - 1] == HS_RIM_FREE;
+}
+
+static inline gboolean rim_is_at_port(const HsRim *rim, int node) {
+  return hs_rim_node_kind(rim, node) == HS_NODE_ON_PORT;
+}
+
+/* How many nodes the free rim has, less one for each of its open arcs, and how far apart they are. */
+int rim_free_nodes(const HsRim *rim);
+double rim_mean_spacing(const HsRim *rim);
 
 /* The shortest distance between two successive nodes. */
 double rim_least_spacing(const HsRim *rim);
@@ -34,7 +44,9 @@ typedef struct {
   double width;   /* infinite if none come within reach */
   double spacing; /* of the nodes there */
   double way;     /* how far apart the two sides are along the rim; infinite between two loops */
-  int node, far;  /* one on each side */
+  int node, far;  /* one on each side; the far one is -1 on a dry wall, and at a corner */
+  gboolean at_port;
+  gboolean is_wet; /* for a foot, which can be on either side of its contact point */
   HsVec2 place;
 } Gap;
 
@@ -42,8 +54,10 @@ typedef struct {
   gboolean crosses;
   HsVec2 crossing;
   int crossing_loops[2];
-  Gap outside;  /* the narrowest gap between two bodies of fluid */
+  Gap outside;  /* the narrowest gap between two bodies of fluid, or to a dry wall */
   Gap inside;   /* the narrowest neck of fluid */
+  Gap film;     /* the thinnest fluid between the free rim and a wall */
+  Gap foot;     /* the shortest way from a contact point to a corner or a port, or along a wet wall to another */
   Gap coarsest; /* the neck or sharp wedge of fluid that is thinnest against the node spacing */
 } Clearance;
 
@@ -57,8 +71,24 @@ typedef struct {
 } Limit;
 
 typedef struct {
-  Limit gap, neck;
+  Limit gap, neck, film, foot;
 } Closure;
+
+typedef enum { ACROSS_NOTHING, ACROSS_FLUID, ACROSS_AIR, ACROSS_FILM, ACROSS_FOOT } Across;
+
+static inline Limit closure_limit(Closure closure, Across across) {
+  return across == ACROSS_FLUID  ? closure.neck
+         : across == ACROSS_AIR  ? closure.gap
+         : across == ACROSS_FILM ? closure.film
+                                 : closure.foot;
+}
+
+static inline Gap clearance_gap(const Clearance *clearance, Across across) {
+  return across == ACROSS_FLUID  ? clearance->inside
+         : across == ACROSS_AIR  ? clearance->outside
+         : across == ACROSS_FILM ? clearance->film
+                                 : clearance->foot;
+}
 
 static const double DETOUR_TO_TOUCH = 100;
 
@@ -66,7 +96,7 @@ static const double DETOUR_TO_TOUCH = 100;
 Clearance rim_clearance_for(const HsRim *rim, Closure closure);
 
 /* For each node, the narrowest neck or gap there that has the limit's detour, up to twice its width. */
-void rim_narrows(const HsRim *rim, gboolean of_fluid, Limit limit, Gap *narrows);
+void rim_narrows(const HsRim *rim, Across across, Limit limit, Gap *narrows);
 
 /* For each node, the width of the fluid and of the air there. Each is infinite beyond `n_spacings` node spacings. */
 void rim_necks_and_gaps(const HsRim *rim, double n_spacings, double *necks, double *gaps);

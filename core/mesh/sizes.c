@@ -68,9 +68,7 @@ static void build(Branch *branches, int n) {
 static double bound(const Branch *branches, int n, HsVec2 x) {
   if (n == 0)
     return INFINITY;
-  Box box = branches[n / 2].box;
-  HsVec2 nearest = {CLAMP(x.x, box.low.x, box.high.x), CLAMP(x.y, box.low.y, box.high.y)};
-  return branches[n / 2].least + SIZE_GROWTH * hs_distance(x, nearest);
+  return branches[n / 2].least + SIZE_GROWTH * box_distance(branches[n / 2].box, x);
 }
 
 static double search(const Branch *branches, int n, HsVec2 x, double best) {

@@ -54,16 +54,16 @@ static HsVec2 hermite(const Spline *spline, int segment, double chord, double le
   return hs_add_scaled(hs_add_scaled(sum, leaving, spline->leaving[segment]), arriving, spline->arriving[segment]);
 }
 
-static HsVec2 point_of(const Spline *spline, int segment, double s) {
+HsVec2 spline_at(const Spline *spline, int segment, double s) {
   return hs_add(spline->points[segment],
                 hermite(spline, segment, s * s * (3 - 2 * s), s * (1 - s) * (1 - s), s * s * (s - 1)));
 }
 
-static HsVec2 derivative(const Spline *spline, int segment, double s) {
+HsVec2 spline_slope(const Spline *spline, int segment, double s) {
   return hermite(spline, segment, 6 * s * (1 - s), (1 - s) * (1 - 3 * s), s * (3 * s - 2));
 }
 
-static double speed(const Spline *spline, int segment, double s) { return hs_norm(derivative(spline, segment, s)); }
+static double speed(const Spline *spline, int segment, double s) { return hs_norm(spline_slope(spline, segment, s)); }
 
 /* By Gauss's three-point rule. */
 static double arc_to(const Spline *spline, int segment, double s) {
@@ -119,49 +119,59 @@ HsVec2 spline_point(const Spline *spline, int segment, double arc) {
     s -= (arc_to(spline, segment, s) - arc) / MAX(speed(spline, segment, s), spline->length[segment] / 4);
     s = CLAMP(s, 0, 1);
   }
-  return point_of(spline, segment, s);
+  return spline_at(spline, segment, s);
 }
 
-typedef struct {
-  GArray *points, *corner, *leaving, *arriving;
-} Segments;
-
-/* Adds the part of a segment between two values of its parameter, halved as often as the sizes ask. */
-static void add_part(Segments *parts, const Spline *spline, int segment, double from, double to, Sizes *sizes) {
-  double length = (arc_to(spline, segment, to) - arc_to(spline, segment, from)), middle = (from + to) / 2;
-  if (length > sizes_at(sizes, point_of(spline, segment, middle))) {
-    add_part(parts, spline, segment, from, middle, sizes);
-    add_part(parts, spline, segment, middle, to, sizes);
-    return;
-  }
-  HsVec2 point = point_of(spline, segment, from);
-  HsVec2 leaving = hs_scale(to - from, derivative(spline, segment, from)),
-         arriving = hs_scale(to - from, derivative(spline, segment, to));
-  gboolean corner = from == 0 && spline->corner[segment];
-  g_array_append_val(parts->points, point);
-  g_array_append_val(parts->corner, corner);
-  g_array_append_val(parts->leaving, leaving);
-  g_array_append_val(parts->arriving, arriving);
-}
-
-Spline *spline_refine(const Spline *spline, Sizes *sizes) {
-  Segments parts = {.points = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
+Segments segments_new(void) {
+  return (Segments){.points = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
                     .corner = g_array_new(FALSE, FALSE, sizeof(gboolean)),
                     .leaving = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
                     .arriving = g_array_new(FALSE, FALSE, sizeof(HsVec2))};
-  for (int i = 0; i < spline->n; i++)
-    add_part(&parts, spline, i, 0, 1, sizes);
-  Spline *refined = g_new(Spline, 1);
-  int n = (int)parts.points->len;
-  *refined = (Spline){.n = n,
-                      .points = (HsVec2 *)g_array_free(parts.points, FALSE),
-                      .corner = (gboolean *)g_array_free(parts.corner, FALSE),
-                      .leaving = (HsVec2 *)g_array_free(parts.leaving, FALSE),
-                      .arriving = (HsVec2 *)g_array_free(parts.arriving, FALSE),
-                      .length = g_new(double, n),
-                      .offset = spline->offset};
+}
+
+void segments_add(Segments *segments, HsVec2 start, gboolean corner, HsVec2 leaving, HsVec2 arriving) {
+  g_array_append_val(segments->points, start);
+  g_array_append_val(segments->corner, corner);
+  g_array_append_val(segments->leaving, leaving);
+  g_array_append_val(segments->arriving, arriving);
+}
+
+void segments_add_part(Segments *segments, const Spline *spline, int segment, double from, double to) {
+  segments_add(segments, spline_at(spline, segment, from), from == 0 && spline->corner[segment],
+               hs_scale(to - from, spline_slope(spline, segment, from)),
+               hs_scale(to - from, spline_slope(spline, segment, to)));
+}
+
+Spline *segments_close(Segments *segments) {
+  Spline *spline = g_new(Spline, 1);
+  int n = (int)segments->points->len;
+  *spline = (Spline){.n = n,
+                     .points = (HsVec2 *)g_array_free(segments->points, FALSE),
+                     .corner = (gboolean *)g_array_free(segments->corner, FALSE),
+                     .leaving = (HsVec2 *)g_array_free(segments->leaving, FALSE),
+                     .arriving = (HsVec2 *)g_array_free(segments->arriving, FALSE),
+                     .length = g_new(double, n)};
   for (int i = 0; i < n; i++)
-    refined->length[i] = arc_to(refined, i, 1);
+    spline->length[i] = arc_to(spline, i, 1);
+  return spline;
+}
+
+/* Adds a part of a segment, halved as often as the sizes ask. */
+static void add_halved(Segments *parts, const Spline *spline, int segment, double from, double to, Sizes *sizes) {
+  double length = (arc_to(spline, segment, to) - arc_to(spline, segment, from)), middle = (from + to) / 2;
+  if (length > sizes_at(sizes, spline_at(spline, segment, middle))) {
+    add_halved(parts, spline, segment, from, middle, sizes);
+    add_halved(parts, spline, segment, middle, to, sizes);
+  } else
+    segments_add_part(parts, spline, segment, from, to);
+}
+
+Spline *spline_refine(const Spline *spline, Sizes *sizes) {
+  Segments parts = segments_new();
+  for (int i = 0; i < spline->n; i++)
+    add_halved(&parts, spline, i, 0, 1, sizes);
+  Spline *refined = segments_close(&parts);
+  refined->offset = spline->offset;
   return refined;
 }
 

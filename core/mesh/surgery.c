@@ -1,16 +1,17 @@
 #include "mesh/surgery.h"
 
-#include "base/bounds.h"
-#include "mesh/geometry.h"
+#include "mesh/graft.h"
 #include "mesh/outline.h"
 #include "mesh/rolling.h"
-#include "mesh/spline.h"
+#include "mesh/walls.h"
 
 /* In radii of the new tips: the longest edge that the disc rolls on, the spacing on the tips, and the radius below
  * which a new loop is a crumb. */
 static const double ROLLING_EDGE = 1.0 / 3, TIP_SPACING = 0.25, CRUMB = 2;
 /* What is made up is spread over this many times the size of the cut. */
 static const double SPREAD = 1.5;
+/* A contact point is moved past a corner if its arc then meets the wall at this angle or more. */
+static const double LEAST_ANGLE = 25 * G_PI / 180;
 
 void surgery_clear(Surgery *surgery) {
   g_clear_pointer(&surgery->rim, rim_free);
@@ -18,197 +19,154 @@ void surgery_clear(Surgery *surgery) {
   g_clear_pointer(&surgery->replaced, g_free);
 }
 
-static GPtrArray *loop_list_new(void) { return g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref); }
-
-static GArray *loop_points(const HsRim *rim, int loop) {
-  return g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), rim->x + rim->loop_start[loop],
-                             rim_loop_size(rim, loop));
+static guint arc_with(const Graft *graft, int node) {
+  guint k = 0;
+  while (k + 1 < graft->old->len && graft_arc(graft, k + 1)->first_node <= node)
+    k++;
+  return k;
 }
 
-static Box loop_box(const HsRim *rim, int loop, double margin) {
-  return box_around(rim_loop_size(rim, loop), rim->x + rim->loop_start[loop], margin);
+gboolean surgery_remove(const HsMesh *mesh, int node, gboolean of_fluid, Surgery *surgery, GError **error) {
+  const int *air = mesh->rim.air;
+  g_auto(Graft) graft = graft_new(mesh, of_fluid);
+  graft.gone[arc_with(&graft, node)] = TRUE;
+  for (guint k = 0; !of_fluid && air && k < graft.old->len; k++)
+    graft.gone[k] = air[graft_arc(&graft, k)->first_node] == air[node];
+  *surgery = (Surgery){0};
+  return graft_finish(&graft, surgery, error);
 }
 
-static int drop_of(const HsMesh *mesh, int loop) { return mesh->drop[mesh->rim.loop_start[loop]]; }
+static Box arc_box(const Graft *graft, guint k, double margin) {
+  const HsRim *rim = &graft->mesh->rim;
+  int first = graft_arc(graft, k)->first_node;
+  return box_around(arc_last_node(graft_arc(graft, k), rim) + 1 - first, rim->x + first, margin);
+}
 
-/* The new loops take the place of the first that they replace. */
-static void lay_out(const HsRim *old, const GPtrArray *pieces, Surgery *surgery) {
-  g_autoptr(GPtrArray) loops = loop_list_new();
-  surgery->origin = g_new(int, old->n_loops + pieces->len);
-  gboolean placed = FALSE;
-  for (int l = 0; l < old->n_loops; l++) {
-    for (guint k = 0; surgery->replaced[l] && !placed && k < pieces->len; k++) {
-      surgery->origin[loops->len] = -1;
-      g_ptr_array_add(loops, g_array_ref(pieces->pdata[k]));
+/* The arcs that the disc can meet, finely divided. `numbers` gets which they are. */
+static HsRim *divide_arcs(const Graft *graft, const int sides[2], double radius, GArray *numbers) {
+  g_autoptr(GPtrArray) loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
+  Box one = arc_box(graft, arc_with(graft, sides[0]), 4 * radius),
+      other = arc_box(graft, arc_with(graft, sides[1]), 4 * radius);
+  for (guint k = 0; k < graft->old->len; k++)
+    if (boxes_overlap(arc_box(graft, k, 0), one) || boxes_overlap(arc_box(graft, k, 0), other)) {
+      g_ptr_array_add(loops, arc_points(graft_arc(graft, k), ROLLING_EDGE * radius));
+      g_array_append_val(numbers, k);
     }
-    placed |= surgery->replaced[l];
-    if (!surgery->replaced[l]) {
-      surgery->origin[loops->len] = l;
-      g_ptr_array_add(loops, loop_points(old, l));
-    }
-  }
-  surgery->rim = polygons_of(loops);
-  surgery->rim->order = old->order;
-  surgery->rim->n_edges = surgery->rim->n_nodes / old->order;
-}
-
-/* Newton's method on a shift of the new loops along their normals. Thin fluid gets less of it, or a thread that is left
- * beside the cut would swell. */
-static gboolean restore_area(Surgery *surgery, double area, GError **error) {
-  HsRim *rim = surgery->rim;
-  surgery->moved_area = fabs(area - hs_rim_area(rim));
-  double thick = 2 * sqrt(surgery->moved_area);
-  g_autofree HsVec2 *shift = g_new(HsVec2, rim->n_nodes), *gradient = g_new(HsVec2, rim->n_nodes);
-  g_autofree double *widths = g_new(double, rim->n_nodes);
-  hs_rim_normals(rim, shift);
-  hs_rim_widths(rim, thick, widths);
-  hs_rim_limit_slope(rim, 1, widths);
-  for (int i = 0; i < rim->n_nodes; i++)
-    shift[i] =
-        hs_scale(surgery->origin[rim->loop[i]] < 0 ? surgery_nearness(surgery, rim->x[i]) * tanh(widths[i] / thick) : 0,
-                 shift[i]);
-  for (int round = 0; round < 10; round++) {
-    double missing = area - hs_rim_area(rim), slope = 0;
-    hs_rim_area_gradient(rim, gradient);
-    for (int i = 0; i < rim->n_nodes; i++)
-      slope += hs_dot(gradient[i], shift[i]);
-    for (int i = 0; i < rim->n_nodes; i++)
-      rim_positions(rim)[i] = hs_add_scaled(rim->x[i], missing / slope, shift[i]);
-    if (fabs(missing) < 1e-12 * area)
-      return TRUE;
-  }
-  return hs_fail(error, HS_ERROR_FAILED, "the new loops cannot take up the area");
-}
-
-static gboolean check_rim(const HsRim *rim, GError **error) {
-  if (rim->n_loops > MAX_LOOPS)
-    return hs_fail(error, HS_ERROR_FAILED, "the rim would pass the limit of %d loops", MAX_LOOPS);
-  if (rim_clearance(rim, 0).crosses)
-    return hs_fail(error, HS_ERROR_FAILED, "the new rim would cross itself");
-  g_autofree gboolean *hole = polygons_find_holes(rim);
-  for (int l = 0; l < rim->n_loops; l++)
-    if ((hs_rim_loop_area(rim, l) < 0) != hole[l])
-      return hs_fail(error, HS_ERROR_FAILED, "a loop would be left on the wrong side of the new rim");
-  return TRUE;
-}
-
-/* Where no new loop is left, either a drop is gone with all its loops, or a hole is, and the outer loop of its drop has
- * to make up the area. */
-static void settle_remains(const HsMesh *mesh, gboolean of_fluid, GPtrArray *pieces, Surgery *surgery) {
-  const HsRim *rim = &mesh->rim;
-  int outermost = -1;
-  for (int l = 0; l < rim->n_loops; l++)
-    if (surgery->replaced[l] && (outermost < 0 || hs_rim_loop_radius(rim, l) > hs_rim_loop_radius(rim, outermost)))
-      outermost = l;
-  surgery->vanishes = of_fluid;
-  surgery->reach = INFINITY;
-  for (int l = 0; l < rim->n_loops; l++)
-    if (drop_of(mesh, l) == drop_of(mesh, outermost) && (of_fluid || hs_rim_loop_area(rim, l) > 0)) {
-      surgery->replaced[l] = TRUE;
-      if (!of_fluid)
-        g_ptr_array_add(pieces, loop_points(rim, l));
-    }
-}
-
-static gboolean finish(const HsMesh *mesh, gboolean of_fluid, GPtrArray *pieces, Surgery *surgery, GError **error) {
-  if (pieces->len == 0)
-    settle_remains(mesh, of_fluid, pieces, surgery);
-  lay_out(&mesh->rim, pieces, surgery);
-  return surgery->vanishes || (restore_area(surgery, hs_rim_area(&mesh->rim), error) && check_rim(surgery->rim, error));
-}
-
-gboolean surgery_remove(const HsMesh *mesh, int loop, Surgery *surgery, GError **error) {
-  *surgery = (Surgery){.replaced = g_new0(gboolean, mesh->rim.n_loops)};
-  surgery->replaced[loop] = TRUE;
-  g_autoptr(GPtrArray) pieces = loop_list_new();
-  return finish(mesh, hs_rim_loop_area(&mesh->rim, loop) > 0, pieces, surgery, error);
-}
-
-/* The loops that the disc can meet, finely divided. `numbers` gets which they are. */
-static HsRim *divide_loops(const HsRim *rim, Gap site, double radius, GArray *numbers) {
-  g_autoptr(Sizes) longest = sizes_new(ROLLING_EDGE * radius);
-  g_autoptr(GPtrArray) loops = loop_list_new();
-  Box one = loop_box(rim, rim->loop[site.node], 4 * radius), other = loop_box(rim, rim->loop[site.far], 4 * radius);
-  for (int l = 0; l < rim->n_loops; l++) {
-    if (!boxes_overlap(loop_box(rim, l, 0), one) && !boxes_overlap(loop_box(rim, l, 0), other))
-      continue;
-    g_autoptr(Spline) spline = spline_new(rim_loop_size(rim, l), rim->x + rim->loop_start[l], COMPUTED_CORNER);
-    g_autoptr(Spline) fine = spline_refine(spline, longest);
-    g_ptr_array_add(loops, g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), fine->points, fine->n));
-    g_array_append_val(numbers, l);
-  }
-  return polygons_of(loops);
+  HsRim *polygon = polygons_of(loops);
+  for (int l = 0; l < polygon->n_loops; l++)
+    if (!graft_arc(graft, g_array_index(numbers, guint, l))->closed)
+      ((HsRimKind *)polygon->kind)[polygon->loop_start[l + 1] - 1] = HS_RIM_WALL;
+  return polygon;
 }
 
 /* The edge of the polygon that is nearest to the site, among those that run as the rim does at this node. */
-static int seed_for(const HsRim *polygon, const HsRim *rim, int node, HsVec2 place) {
-  HsVec2 along = hs_sub(rim->x[rim->next[node]], rim->x[node]);
-  int seed = 0;
+static int seed_for(const HsRim *polygon, const HsRim *rim, int node, HsVec2 site) {
+  int start = rim->kind[node] == HS_RIM_FREE ? node : rim->previous[node], seed = 0;
+  HsVec2 along = hs_sub(rim->x[rim->next[start]], rim->x[start]);
   double least = INFINITY;
   for (int k = 0; k < polygon->n_nodes; k++)
-    if (hs_dot(along, hs_sub(polygon->x[polygon->next[k]], polygon->x[k])) > 0 &&
-        hs_distance(polygon->x[k], place) < least) {
-      least = hs_distance(polygon->x[k], place);
+    if (polygon->kind[k] == HS_RIM_FREE && hs_dot(along, hs_sub(polygon->x[polygon->next[k]], polygon->x[k])) > 0 &&
+        hs_distance(polygon->x[k], site) < least) {
+      least = hs_distance(polygon->x[k], site);
       seed = k;
     }
   return seed;
 }
 
-/* The old rim's spacing, and the finer one of the new tips. */
-static Sizes *spacings_for(const HsRim *rim, const Surgery *surgery, const GArray *arcs, double radius) {
-  Sizes *sizes = sizes_new(INFINITY);
-  for (int i = 0; i < rim->n_nodes; i++)
-    if (surgery->replaced[rim->loop[i]])
-      sizes_add(sizes,
-                (SizeSource){.place = rim->x[i], .radius = hs_rim_spacing(rim, i), .size = hs_rim_spacing(rim, i)});
-  for (guint k = 0; k < arcs->len; k++)
-    sizes_add(sizes,
-              (SizeSource){.place = g_array_index(arcs, HsVec2, k), .radius = radius, .size = TIP_SPACING * radius});
-  return sizes;
+static void refine_tips(Graft *graft, const GArray *tips, double radius) {
+  for (guint k = 0; k < tips->len; k++)
+    sizes_add(graft->sizes, (SizeSource){.place = g_array_index(tips, HsVec2, k),
+                                         .radius = radius,
+                                         .size = graft->mesh->order * TIP_SPACING * radius});
 }
 
-static GArray *lay_nodes(const GArray *points, Sizes *sizes, int order) {
-  g_autoptr(GPtrArray) splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
-  g_ptr_array_add(splines, spline_new((int)points->len, (const HsVec2 *)points->data, COMPUTED_CORNER));
-  g_autofree double *spacing = g_new(double, points->len);
-  for (guint k = 0; k < points->len; k++)
-    spacing[k] = sizes_at(sizes, g_array_index(points, HsVec2, k));
-  int n_edges = (int)round(splines_count(splines, spacing) / order);
-  g_autoptr(HsRim) loop = splines_sample(splines, order, MAX(order * n_edges, LOOP_NODES), spacing);
-  return loop_points(loop, 0);
+/* Between an arc and its chord. It is infinite for an arc that spans a channel, since no short wall closes that. */
+static double enclosed_area(const Arc *arc, const Chamber *chamber) {
+  HsVec2 start = path_point(arc->path, arc->from), end = path_point(arc->path, arc->to);
+  if (!arc->closed) {
+    Foot one = chamber_foot(chamber, start), other = chamber_foot(chamber, end);
+    const Path *wall = chamber_path(chamber, one.piece);
+    if (wall != chamber_path(chamber, other.piece) ||
+        fabs(remainder(one.u - other.u, path_period(wall))) > 2 * (arc->to - arc->from))
+      return INFINITY;
+  }
+  return path_swept(arc->path, arc->to) - path_swept(arc->path, arc->from) + hs_cross(end, start) / 2;
 }
 
-/* Leaves out the crumbs, but never the last piece of a drop. */
-static GPtrArray *lay_pieces(const HsRim *rim, const Rolling *rolling, double radius, Surgery *surgery) {
-  g_autoptr(Sizes) sizes = spacings_for(rim, surgery, rolling->arcs, radius);
-  g_autoptr(HsRim) polygons = polygons_of(rolling->loops);
+/* Leaves out the crumbs, but never the last piece of a drop. Returns how many there were. */
+static int take_arcs(Graft *graft, const GArray *arcs, double radius) {
+  g_autofree double *areas = g_new0(double, arcs->len + 1);
   double largest = 0;
-  for (int l = 0; l < polygons->n_loops; l++)
-    largest = fmax(largest, hs_rim_loop_area(polygons, l));
-  GPtrArray *pieces = loop_list_new();
-  for (int l = 0; l < polygons->n_loops; l++)
-    if (hs_rim_loop_radius(polygons, l) < CRUMB * radius && hs_rim_loop_area(polygons, l) != largest)
-      surgery->n_crumbs++;
-    else
-      g_ptr_array_add(pieces, lay_nodes(rolling->loops->pdata[l], sizes, rim->order));
-  return pieces;
+  for (guint k = 0; k < arcs->len; k++) {
+    areas[k] = enclosed_area(&g_array_index(arcs, Arc, k), rim_chamber(&graft->mesh->rim));
+    largest = fmax(largest, fabs(areas[k]));
+  }
+  for (guint k = 0; k < arcs->len; k++)
+    if (fabs(areas[k]) >= G_PI * pow(CRUMB * radius, 2) || areas[k] == largest)
+      arcs_add(graft->fresh, g_array_index(arcs, Arc, k));
+  return (int)(arcs->len - graft->fresh->len);
 }
 
-gboolean surgery_reconnect(const HsMesh *mesh, Gap site, gboolean is_neck, double radius, Surgery *surgery,
+gboolean surgery_reconnect(const HsMesh *mesh, Gap site, gboolean of_fluid, double radius, Surgery *surgery,
                            GError **error) {
   const HsRim *rim = &mesh->rim;
-  *surgery = (Surgery){.replaced = g_new0(gboolean, rim->n_loops)};
-  g_autoptr(GArray) numbers = g_array_new(FALSE, FALSE, sizeof(int));
-  g_autoptr(HsRim) polygon = divide_loops(rim, site, radius, numbers);
-  const int seeds[] = {seed_for(polygon, rim, site.node, site.place), seed_for(polygon, rim, site.far, site.place)};
+  *surgery = (Surgery){0};
+  /* Where one side is a wall, the other stands for both. */
+  int node = hs_rim_is_free(rim, site.node) ? site.node : site.far;
+  const int sides[] = {node, site.far >= 0 && hs_rim_is_free(rim, site.far) ? site.far : node};
+  g_auto(Graft) graft = graft_new(mesh, of_fluid);
+  g_autoptr(GArray) numbers = g_array_new(FALSE, FALSE, sizeof(guint));
+  g_autoptr(HsRim) polygon = divide_arcs(&graft, sides, radius, numbers);
+  int seeds[2];
+  for (int k = 0; k < 2; k++)
+    seeds[k] = seed_for(polygon, rim, sides[k], hs_rim_is_contact(rim, sides[k]) ? rim->x[sides[k]] : site.place);
   g_auto(Rolling) rolling = {0};
-  if (!rolling_find(polygon, is_neck, radius, seeds, &rolling))
+  Disc disc = {.radius = radius, .in_fluid = of_fluid, .chamber = rim_has_walls(rim) ? rim_chamber(rim) : NULL};
+  if (!rolling_find(polygon, disc, seeds, &rolling))
     return hs_fail(error, HS_ERROR_FAILED, "no tips of radius %.3g fit there", radius);
   for (int l = 0; l < polygon->n_loops; l++)
-    surgery->replaced[g_array_index(numbers, int, l)] = rolling.touched[l];
+    graft.gone[g_array_index(numbers, guint, l)] = rolling.touched[l];
   Box box = box_around((int)rolling.cut->len, (const HsVec2 *)rolling.cut->data, 2 * radius);
   surgery->centre = hs_between(box.low, box.high, 0.5);
   surgery->reach = SPREAD * hs_distance(box.low, box.high) / 2;
-  g_autoptr(GPtrArray) pieces = lay_pieces(rim, &rolling, radius, surgery);
-  return finish(mesh, is_neck, pieces, surgery, error);
+  surgery->n_crumbs = take_arcs(&graft, rolling.arcs, radius);
+  refine_tips(&graft, rolling.tips, radius);
+  return graft_finish(&graft, surgery, error);
+}
+
+/* The end of the arc is carried along with the contact point, by less and less over a few times its move. */
+gboolean surgery_pass_corner(const HsMesh *mesh, Gap foot, double radius, Surgery *surgery, GError **error) {
+  const double bent_length = 2.5, spread = 10;
+  const HsRim *rim = &mesh->rim;
+  Corner corner = contact_corner(rim, foot.node, foot.is_wet);
+  const Piece *piece = chamber_piece(rim_chamber(rim), corner.beyond);
+  const Path *wall = chamber_path(rim_chamber(rim), corner.beyond);
+  double u = (corner.step > 0 ? piece->from : piece->to) + corner.step * fmin(radius, (piece->to - piece->from) / 2);
+  gboolean leaves = contact_leaves(rim, foot.node);
+  HsVec2 contact = rim->x[foot.node],
+         away = hs_unit(hs_sub(rim->x[(leaves ? rim->next : rim->previous)[foot.node]], contact));
+  if (hs_cross(path_tangent(wall, u), away) < sin(LEAST_ANGLE) && corner.step * hs_dot(path_tangent(wall, u), away) > 0)
+    return surgery_reconnect(mesh, foot, foot.is_wet, radius, surgery, error);
+  g_auto(Graft) graft = graft_new(mesh, foot.is_wet);
+  guint number = arc_with(&graft, foot.node);
+  g_autoptr(GArray) points = arc_points(graft_arc(&graft, number), ROLLING_EDGE * radius);
+  HsVec2 *x = (HsVec2 *)points->data, move = hs_sub(path_point(wall, u), contact);
+  double length =
+      fmin(bent_length * hs_norm(move), (graft_arc(&graft, number)->to - graft_arc(&graft, number)->from) / 5);
+  g_autoptr(GArray) tips = g_array_new(FALSE, FALSE, sizeof(HsVec2));
+  HsVec2 last = contact;
+  double way = 0;
+  for (guint k = 0; k < points->len; k++) {
+    HsVec2 *point = &x[leaves ? k : points->len - 1 - k];
+    way += hs_distance(*point, last);
+    last = *point;
+    *point = hs_add_scaled(*point, exp(-pow(way / length, 2)), move);
+    if (way < length)
+      g_array_append_vals(tips, point, 1);
+  }
+  graft.gone[number] = TRUE;
+  arcs_add_through(graft.fresh, (int)points->len, x, FALSE, -1);
+  refine_tips(&graft, tips, radius);
+  *surgery = (Surgery){.centre = contact, .reach = spread * length};
+  return graft_finish(&graft, surgery, error);
 }

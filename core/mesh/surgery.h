@@ -1,16 +1,17 @@
-/* Changes of a rim's topology. Each keeps the fluid's area, unless a drop vanishes, and leaves other loops as they are.
+/* Changes of a rim's topology. Each keeps the fluid's area, unless a drop vanishes, and leaves other arcs as they are.
  */
 #pragma once
 
 #include "mesh/mesh.h"
 
 typedef struct {
-  HsRim *rim;
-  int *origin;        /* by new loop: the old loop that it still is, or -1 */
-  gboolean *replaced; /* by old loop */
-  gboolean vanishes;  /* the replaced loops were a drop, which is gone */
-  int n_crumbs;       /* the loops that would have been too small to follow, and that the others have taken in */
-  double moved_area;  /* that the cut took or the bridge added, before it was made up */
+  HsRim *rim;          /* NULL if no fluid is left */
+  int *origin;         /* by new loop: the old loop that it still is, or -1 */
+  gboolean *replaced;  /* by old loop */
+  gboolean vanishes;   /* the replaced loops were a drop, which is gone */
+  gboolean reconnects; /* it does more than change the shape of one arc */
+  int n_crumbs;        /* the loops that would have been too small to follow, and that the others have taken in */
+  double moved_area;   /* that the cut took or the bridge added, before it was made up */
   /* Whatever has to be made up, such as area, is added within about this distance of this place. */
   HsVec2 centre;
   double reach;
@@ -24,9 +25,13 @@ static inline double surgery_nearness(const Surgery *surgery, HsVec2 x) {
   return exp(-pow(hs_distance(x, surgery->centre) / surgery->reach, 2));
 }
 
-/* Cuts a neck or bridges a gap, wherever it is narrower than two radii. The new tips have that radius. */
-gboolean surgery_reconnect(const HsMesh *mesh, Gap site, gboolean is_neck, double radius, Surgery *surgery,
+/* Cuts a neck or a film, or bridges a gap, wherever it is narrower than two radii. The new tips have that radius. */
+gboolean surgery_reconnect(const HsMesh *mesh, Gap site, gboolean of_fluid, double radius, Surgery *surgery,
                            GError **error);
 
-/* Fills a hole, or takes a drop away. */
-gboolean surgery_remove(const HsMesh *mesh, int loop, Surgery *surgery, GError **error);
+/* Moves a contact point past the corner at which its foot ends, to about one radius beyond. Where the rim lies along
+ * the next wall, what is between them is cut or bridged instead. */
+gboolean surgery_pass_corner(const HsMesh *mesh, Gap foot, double radius, Surgery *surgery, GError **error);
+
+/* Takes away the drop that a rim node belongs to, or fills the air that it borders. */
+gboolean surgery_remove(const HsMesh *mesh, int node, gboolean of_fluid, Surgery *surgery, GError **error);

@@ -2,6 +2,7 @@
 
 #include "base/bounds.h"
 #include "base/log.h"
+#include "mesh/walls.h"
 
 #include <string.h>
 
@@ -53,6 +54,8 @@ static const Number LEDGER_NUMBERS[] = {
     NEWER_NUMBER(Ledger, changes.counts[0]),
     NEWER_NUMBER(Ledger, changes.counts[1]),
     NEWER_NUMBER(Ledger, changes.counts[2]),
+    NEWER_NUMBER(Ledger, changes.counts[3]),
+    NEWER_NUMBER(Ledger, changes.counts[4]),
     NEWER_NUMBER(Ledger, changes.crumbs),
     NEWER_NUMBER(Ledger, changes.drops_born),
     NEWER_NUMBER(Ledger, changes.time),
@@ -119,6 +122,10 @@ static void put_state(GVariantDict *dict, const HsState *state, const Mesh *fres
   g_variant_dict_insert(dict, "time", "d", state->time);
   g_variant_dict_insert(dict, "area_error", "d", state->area_error);
   put_ints(dict, "loop_start", mesh->rim.loop_start, mesh->rim.n_loops + 1);
+  if (mesh->rim.walls) {
+    put_ints(dict, "wall_pieces", mesh->rim.walls->piece, mesh->rim.n_nodes);
+    put_doubles(dict, "wall_parameters", mesh->rim.walls->along, mesh->rim.n_nodes);
+  }
   put_ints(dict, "triangles", triangles, 3 * (gsize)mesh->n_cells);
   put_doubles(dict, "fresh_positions", fresh->x, 2 * (gsize)fresh->topology->first_midpoint);
   put_doubles(dict, "positions", mesh->x, 2 * (gsize)mesh->n_nodes);
@@ -218,7 +225,21 @@ static gboolean get_array(GVariant *entries, const char *name, GArray *array, in
   return get_doubles(entries, name, array->data, array->len * (g_array_get_element_size(array) / sizeof(double)));
 }
 
-static Mesh *get_fresh_mesh(GVariant *entries, int order) {
+static gboolean get_walls(GVariant *entries, const Chamber *chamber, HsRim *rim) {
+  gsize n = 0;
+  const int *pieces = view_array(entries, "wall_pieces", "ai", sizeof(int), &n);
+  g_autofree double *along = g_new(double, rim->n_nodes);
+  gboolean whole = n == (gsize)rim->n_nodes && get_doubles(entries, "wall_parameters", along, n);
+  for (gsize i = 0; whole && i < n; i++)
+    whole = pieces[i] >= -1 && pieces[i] < (int)chamber->pieces->len && pieces[i] == pieces[i - i % rim->order] &&
+            isfinite(along[i]);
+  if (whole)
+    rim_set_walls(rim, chamber, g_memdup2(pieces, n * sizeof(int)), g_steal_pointer(&along));
+  return whole;
+}
+
+static Mesh *get_fresh_mesh(GVariant *entries, const HsStudy *study) {
+  int order = study->settings.mesh.order;
   gsize n_starts = 0, n_corners = 0, n_coordinates = 0;
   const int *starts = view_array(entries, "loop_start", "ai", sizeof(int), &n_starts);
   const int *corners = view_array(entries, "triangles", "ai", sizeof(int), &n_corners);
@@ -232,6 +253,9 @@ static Mesh *get_fresh_mesh(GVariant *entries, int order) {
     counts[l] = starts[l + 1] - starts[l];
   }
   g_autoptr(HsRim) rim = rim_new(order, (int)n_starts - 1, counts);
+  memcpy(rim_positions(rim), coordinates, rim->n_nodes * sizeof(HsVec2));
+  if (study->chamber && !get_walls(entries, study->chamber, rim))
+    return NULL;
   g_autoptr(Triangulation) triangulation = triangulation_new(rim);
   g_array_append_vals(g_array_set_size(triangulation->points, 0), coordinates, n_coordinates / 2);
   g_array_append_vals(triangulation->triangles, corners, n_corners / 3);
@@ -304,7 +328,7 @@ HsStudy *checkpoint_study(GVariant *entries, const char *path, const HsStudy *st
 
 gboolean checkpoint_restore(GVariant *entries, const HsStudy *study, Snapshot *snapshot, Written *written,
                             GError **error) {
-  if (!(snapshot->fresh = get_fresh_mesh(entries, study->settings.mesh.order)))
+  if (!(snapshot->fresh = get_fresh_mesh(entries, study)))
     return damaged("its mesh is not whole", error);
   snapshot->state = state_new(study, mesh_copy(snapshot->fresh));
   get_warnings(entries, snapshot->log);

@@ -8,6 +8,7 @@
 #define RIMS_FILE "rims.csv"
 #define DROPS_FILE "drops.csv"
 #define EVENTS_FILE "events.csv"
+#define WALLS_FILE "chamber-walls.csv"
 #define INTERFACE_FILE "interface.csv"
 #define INDEX_FILE "droplet.pvd"
 #define SUMMARY_FILE "summary.json"

@@ -2,6 +2,7 @@
 
 #include "mesh/mesh.h"
 #include "results/folder.h"
+#include "results/free_rim.h"
 
 #include <heleshaw/text.h>
 #include <string.h>
@@ -127,6 +128,15 @@ static gboolean find_loops(Frame *frame) {
   frame->rim = rim_new(mesh->order, (int)counts->len, (const int *)counts->data);
   mesh->rim = *frame->rim;
   mesh->rim.x = mesh->x;
+  int n_kinds = 0;
+  const gint32 *kinds = array_of(frame, "kind", sizeof(gint32), &n_kinds);
+  if (n_kinds == mesh->n_nodes) {
+    g_autoptr(GPtrArray) whole = frame->loops;
+    frame->loops = free_rim_of(whole, kinds);
+    for (int i = 0; i < frame->rim->n_nodes; i++)
+      ((HsRimKind *)frame->rim->kind)[i] =
+          kinds[i] == HS_NODE_FREE && kinds[frame->rim->next[i]] == HS_NODE_FREE ? HS_RIM_FREE : HS_RIM_WALL;
+  }
   return counts->len > 0;
 }
 

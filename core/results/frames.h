@@ -9,7 +9,7 @@ GArray *frames_read_times(const char *directory, GError **error);
 typedef struct {
   HsMesh mesh; /* enough of one to locate points in: it has no drops */
   HsRim *rim;
-  GPtrArray *loops;   /* the rim, as arrays of HsVec2 */
+  GPtrArray *loops;   /* the free rim, as hs_points_read_rim() gives it */
   GHashTable *arrays; /* GBytes, by name */
   HsVec2 *x;
 } Frame;

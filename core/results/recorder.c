@@ -116,12 +116,20 @@ static gboolean open_journal(Recorder *recorder, JournalKind kind, const char *h
 
 static gboolean open_journals(Recorder *recorder, const HsStudy *study, char **columns, GError **error) {
   g_autofree char *names = g_strjoinv(",", columns), *series = g_strconcat(names, "\n", NULL);
-  g_autofree char *rims = table_rim_header(study, "frame,time,"), *drops = table_drops_header(study);
+  g_autofree char *rims = table_rim_header(study, "frame,time,", FALSE), *drops = table_drops_header(study);
   return open_journal(recorder, DROPS_JOURNAL, drops, error) &&
          open_journal(recorder, EVENTS_JOURNAL, EVENTS_HEADER, error) &&
          open_journal(recorder, SERIES_JOURNAL, series, error) && open_journal(recorder, RIMS_JOURNAL, rims, error) &&
          open_journal(recorder, INDEX_JOURNAL,
                       "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n", error);
+}
+
+static gboolean write_walls(const Recorder *recorder, const HsStudy *study, GError **error) {
+  if (!study_has_walls(study) || recorder->resumed)
+    return TRUE;
+  g_autofree char *text = table_walls(study->chamber),
+                  *path = hs_folder_claim_file(recorder->directory, WALLS_FILE, error);
+  return path && hs_file_write(path, text, strlen(text), error);
 }
 
 gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns, GError **error) {
@@ -135,7 +143,7 @@ gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns,
                                              folder_remove(recorder->directory, SUMMARY_FILE, error)
                                        : hs_folder_clear(recorder->folder, error);
   return cleared && write_text(recorder, STUDY_FILE, recorder->study_yaml, error) &&
-         open_journals(recorder, study, columns, error) &&
+         write_walls(recorder, study, error) && open_journals(recorder, study, columns, error) &&
          folder_remove_frames(recorder->directory, (int)recorder->written.n_frames, error) &&
          (g_mkdir_with_parents(frames, 0777) == 0 || file_fail("make", frames, error));
 }
@@ -156,7 +164,7 @@ gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 ste
   g_autofree char *name = g_strdup_printf(FRAME_FORMAT, number), *path = path_of(recorder, name);
   g_autofree char *entry = g_strdup_printf("<DataSet timestep=\"%s\" part=\"0\" file=\"%s\"/>\n", time.text, name);
   g_autofree char *prefix = g_strdup_printf("%d,%s,", number, time.text);
-  g_autofree char *rim = table_rim(state, prefix), *drops = table_drops(state, prefix);
+  g_autofree char *rim = table_rim(state, prefix, FALSE), *drops = table_drops(state, prefix);
   if (!vtu_write(path, state, error) || !journal_add(recorder->journals[INDEX_JOURNAL], entry, error))
     return FALSE;
   recorder->written.n_frames++;
@@ -186,7 +194,8 @@ gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **
 }
 
 gboolean recorder_write_interface(Recorder *recorder, const HsState *state, GError **error) {
-  g_autofree char *header = table_rim_header(state->study, ""), *rows = table_rim(state, ""),
+  gboolean in_chamber = state->study->chamber != NULL;
+  g_autofree char *header = table_rim_header(state->study, "", in_chamber), *rows = table_rim(state, "", in_chamber),
                   *text = g_strconcat(header, rows, NULL);
   return write_text(recorder, INTERFACE_FILE, text, error);
 }

@@ -68,7 +68,7 @@ static void put_costs(JsonObject *summary, const Ledger *ledger) {
 static void put_changes(JsonObject *summary, const HsState *state, const ChangeHistory *changes) {
   const HsMesh *mesh = &state->mesh->view;
   json_object_set_int_member(summary, "drops", mesh->n_drops);
-  json_object_set_int_member(summary, "holes", mesh->rim.n_loops - mesh->n_drops);
+  json_object_set_int_member(summary, "holes", mesh->rim.walls ? mesh->rim.n_air : mesh->rim.n_loops - mesh->n_drops);
   JsonObject *counts = add_object(summary, "events"), *vanished = add_object(summary, "vanished");
   for (ChangeKind kind = 0; kind < N_CHANGES; kind++)
     json_object_set_int_member(counts, change_name(kind), changes->counts[kind]);
@@ -104,7 +104,8 @@ char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *l
   json_object_set_int_member(summary, "rim_nodes", mesh->rim.n_nodes);
   json_object_set_int_member(summary, "mesh_order", mesh->order);
   summary_put_number(summary, "area_drift", hs_rim_area(&mesh->rim) / ledger->initial_area - 1);
-  summary_put_number(summary, "initial_radius", sqrt(ledger->initial_area / G_PI));
+  summary_put_number(summary, "initial_radius",
+                     state->study->chamber ? hs_rim_radius(state->study->rim) : sqrt(ledger->initial_area / G_PI));
   summary_put_number(summary, "area_error", state->area_error);
   summary_put_number(summary, "speed", hs_norm(state->drop_velocity[mesh->n_drops]));
   put_changes(summary, state, &ledger->changes);

@@ -3,7 +3,7 @@
 #include "state/diagnostics.h"
 
 const char *change_name(ChangeKind kind) {
-  static const char *const names[N_CHANGES] = {"merge", "split", "vanish"};
+  static const char *const names[N_CHANGES] = {"merge", "split", "vanish", "attach", "leave"};
   return names[kind];
 }
 
@@ -30,15 +30,16 @@ char *table_row(int n_columns, const double *row) {
   return g_string_free(end_line(text), FALSE);
 }
 
-char *table_rim_header(const HsStudy *study, const char *prefix) {
+char *table_rim_header(const HsStudy *study, const char *prefix, gboolean with_kind) {
   GString *text = g_string_append(g_string_new(prefix), "loop,x,y,");
   for (int f = FIRST_DECLARED_FIELD; f < (int)study->fields->len; f++)
     if (declared_at(study->fields, f)->place == ON_RIM)
       g_string_append_printf(text, "%s,", declared_at(study->fields, f)->name);
+  g_string_append(text, with_kind ? "kind," : "");
   return g_string_free(end_line(text), FALSE);
 }
 
-char *table_rim(const HsState *state, const char *prefix) {
+char *table_rim(const HsState *state, const char *prefix, gboolean with_kind) {
   const HsRim *rim = state_rim(state);
   GString *text = g_string_new(NULL);
   for (int i = 0; i < rim->n_nodes; i++) {
@@ -47,8 +48,22 @@ char *table_rim(const HsState *state, const char *prefix) {
     for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
       if (hs_state_field_is_on_rim(state, f))
         add_number(text, state->fields[f][i]);
+    if (with_kind)
+      g_string_append(text, hs_rim_is_free(rim, i) ? "free," : rim_is_at_port(rim, i) ? "port," : "wall,");
     end_line(text);
   }
+  return g_string_free(text, FALSE);
+}
+
+char *table_walls(const Chamber *chamber) {
+  g_autoptr(GPtrArray) outlines = chamber_outlines(chamber);
+  GString *text = g_string_new("loop,x,y\n");
+  for (guint w = 0; w < outlines->len; w++)
+    for (guint k = 0; k < ((const GArray *)outlines->pdata[w])->len; k++) {
+      g_string_append_printf(text, "%u,", w);
+      add_point(text, g_array_index((const GArray *)outlines->pdata[w], HsVec2, k));
+      end_line(text);
+    }
   return g_string_free(text, FALSE);
 }
 

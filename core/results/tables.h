@@ -9,6 +9,7 @@ typedef struct {
   ChangeKind kind;
   double time;
   HsVec2 place;
+  gboolean at_corner;   /* a contact point has reached one */
   char *before, *after; /* the numbers of drops, with spaces between */
 } Change;
 
@@ -17,8 +18,10 @@ const char *change_name(ChangeKind kind);
 char *table_row(int n_columns, const double *row);
 
 /* The rim's nodes, with the rim's own fields. `prefix` starts each line. */
-char *table_rim_header(const HsStudy *study, const char *prefix);
-char *table_rim(const HsState *state, const char *prefix);
+char *table_rim_header(const HsStudy *study, const char *prefix, gboolean with_kind);
+char *table_rim(const HsState *state, const char *prefix, gboolean with_kind);
+
+char *table_walls(const Chamber *chamber);
 
 char *table_drops_header(const HsStudy *study);
 char *table_drops(const HsState *state, const char *prefix);

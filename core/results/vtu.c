@@ -53,6 +53,15 @@ static void add_drop_numbers(GString *xml, const HsState *state) {
     add_array(xml, "Int32", "drop", 1, numbers, mesh->n_nodes * sizeof(gint32));
 }
 
+static void add_node_kinds(GString *xml, const HsState *state) {
+  const HsMesh *mesh = hs_state_mesh(state);
+  g_autofree gint32 *kinds = g_new(gint32, mesh->n_nodes);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    kinds[i] = hs_rim_node_kind(&mesh->rim, i);
+  if (mesh->rim.walls && hs_state_find_field(state, "kind") < 0)
+    add_array(xml, "Int32", "kind", 1, kinds, mesh->n_nodes * sizeof(gint32));
+}
+
 gboolean vtu_write(const char *path, const HsState *state, GError **error) {
   const HsMesh *mesh = hs_state_mesh(state);
   g_autoptr(GString) xml = g_string_new("<?xml version=\"1.0\"?>\n");
@@ -72,6 +81,7 @@ gboolean vtu_write(const char *path, const HsState *state, GError **error) {
       add_array(xml, "Float64", hs_state_field_name(state, f), 1, hs_state_field(state, f),
                 mesh->n_nodes * sizeof(double));
   add_drop_numbers(xml, state);
+  add_node_kinds(xml, state);
   g_string_append(xml, "</PointData>\n<Points>\n");
   add_vectors(xml, "Points", mesh->n_nodes, mesh->x);
   g_string_append(xml, "</Points>\n<Cells>\n");

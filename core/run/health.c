@@ -34,7 +34,7 @@ static void watch_shape(const HsState *state, const HsIndicators *indicators, Le
   const HsRim *rim = state_rim(state);
   const HsGoal *goal = &state->study->goal;
   int sharpest = rim_sharpest_node(rim), worst = largest_of(rim->n_nodes, indicators->rim_error);
-  double turn = fabs(hs_rim_turn(rim, sharpest)), error = indicators->rim_error[worst] / rim_radius(rim);
+  double turn = fabs(hs_rim_turn(rim, sharpest)), error = indicators->rim_error[worst] / hs_rim_radius(rim);
   /* Corners of the initial shape are meant, and soon round off. So a turn is warned of only if it has grown, and an
    * error only once frames show it. */
   ledger->least_sharpest_turn = fmin(ledger->least_sharpest_turn, turn);
@@ -76,7 +76,7 @@ static void watch_widths(const HsState *state, const HsIndicators *indicators, H
     double spacing = hs_rim_spacing(rim, i);
     gboolean neck = is_narrowest(rim, indicators->neck, i) && spacing > SPACING_OVER_NECK * indicators->neck[i];
     gboolean gap = is_narrowest(rim, indicators->gap, i) &&
-                   hs_rim_zigzag(rim, i) > fmax(ZIGZAG_OVER_GAP * indicators->gap[i], CONTACT_GAP * rim_radius(rim));
+                   hs_rim_zigzag(rim, i) > fmax(ZIGZAG_OVER_GAP * indicators->gap[i], CONTACT_GAP * hs_rim_radius(rim));
     if (neck || gap)
       hs_warn(log, neck ? "neck" : "gap",
               "at t = %.6g the %s near (%.6g, %.6g) is unresolved: it is %.2g wide, and the nodes are %.2g apart; %s",

@@ -16,6 +16,12 @@ static gboolean check_spacing(const HsRim *rim, const double *spacing, GError **
                  MAX_RIM_NODES);
 }
 
+static gboolean check_crossing(const HsRim *rim, GError **error) {
+  Clearance clearance = rim_clearance(rim, 0);
+  return !clearance.crosses || hs_fail(error, HS_ERROR_FAILED, "the new rim would cross itself at (%.6g, %.6g)",
+                                       clearance.crossing.x, clearance.crossing.y);
+}
+
 /* New nodes on a spline through the old ones, with each loop's area unchanged. */
 static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
   g_autoptr(GPtrArray) splines = splines_through(rim, COMPUTED_CORNER);
@@ -25,18 +31,33 @@ static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
   g_autofree double *areas = rim_loop_areas(rim);
   if (!hs_rim_restore_areas(respaced, rim_positions(respaced), areas, error))
     return NULL;
-  Clearance clearance = rim_clearance(respaced, 0);
-  if (!clearance.crosses)
-    return g_steal_pointer(&respaced);
-  hs_fail(error, HS_ERROR_FAILED, "the new rim would cross itself at (%.6g, %.6g)", clearance.crossing.x,
-          clearance.crossing.y);
-  return NULL;
+  return check_crossing(respaced, error) ? g_steal_pointer(&respaced) : NULL;
+}
+
+/* The nodes on walls have slid, so they are laid again even where the free rim keeps its spacing. */
+static HsRim *lay_in_chamber(const HsMeshReview *review, const double *wanted, GError **error) {
+  const HsRim *rim = &review->mesh->rim;
+  g_autofree double *spacing = g_new(double, rim->n_nodes);
+  double longest = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    spacing[i] = wanted ? wanted[i] : hs_rim_spacing(rim, rim->kind[i] == HS_RIM_FREE ? i : rim->previous[i]);
+    longest = fmax(longest, rim->order * spacing[i]);
+    spacing[i] = hs_rim_is_free(rim, i) || (wanted && review->cell_sizes) ? spacing[i] : INFINITY;
+  }
+  if (!review->cell_sizes && rim_free_nodes(rim) > 0)
+    longest = fmax(review->goal->grading, 1.1) * rim->order * rim_mean_spacing(rim);
+  g_autoptr(Sizes) sizes = lay_sizes(rim, spacing, longest);
+  g_autoptr(HsRim) laid =
+      review->step == 0 ? lay_arcs(study_layout(review->state->study), sizes, NULL) : lay_again(rim, sizes, error);
+  if (!laid && review->step == 0)
+    hs_fail(error, HS_ERROR_FAILED, "the rim would pass the limit of %d nodes", MAX_RIM_NODES);
+  return laid && check_crossing(laid, error) ? g_steal_pointer(&laid) : NULL;
 }
 
 /* A scheme's stable step goes as the cube of the spacing, and a fixed step keeps to half of it. */
 static double least_spacing(const HsRun *run) {
   const HsRim *rim = state_rim(run->state);
-  double stable = stepper_stable_step(run->stepper), least = LEAST_SPACING * rim_radius(rim);
+  double stable = stepper_stable_step(run->stepper), least = LEAST_SPACING * hs_rim_radius(rim);
   if (stable == 0 || study_adapts_steps(run->study))
     return least;
   return fmax(least, rim_least_spacing(rim) * fmin(cbrt(2 * run->study->settings.time.step / stable), 1));
@@ -94,10 +115,12 @@ static Mesh *fill_rim(const HsMeshReview *review, const HsRim *rim, GError **err
 /* A rim with the wanted spacing: on the outline for the first mesh, and later through the present nodes. */
 static HsRim *lay_rim(const HsMeshReview *review, const double *spacing, GError **error) {
   const HsRim *rim = &review->mesh->rim;
+  if (spacing && !check_spacing(rim, spacing, error))
+    return NULL;
+  if (rim->walls)
+    return lay_in_chamber(review, spacing, error);
   if (!spacing)
     return rim_copy(rim);
-  if (!check_spacing(rim, spacing, error))
-    return NULL;
   return review->step == 0 ? outline_spaced_rim(review->state->study->outline, rim, spacing)
                            : respace(rim, spacing, error);
 }

@@ -54,10 +54,7 @@ static void adopt_state(HsRun *run, HsState *state) {
 
 /* Gives the first state the pressure and velocity of a very short step. */
 static gboolean find_first_flow(HsRun *run, GError **error) {
-  const double instants_in_a_step = 100;
-  double step =
-      fmin(fmin(control_grid_time(run->state), control_first_step(run->state)), run->study->settings.time.end);
-  return stepper_probe(run->stepper, run->state, step / instants_in_a_step, error);
+  return stepper_probe(run->stepper, run->state, control_instant(run->state), error);
 }
 
 /* Remeshes at time zero until the remesher is content. Only the last mesh's warnings stand, so those that couplings
@@ -92,7 +89,7 @@ static void open_ledger(Ledger *ledger, const HsState *state) {
   g_array_set_size(ledger->changes.vanished, hs_state_n_fields(state));
   ledger->changes.drops_born = state->mesh->view.n_drops;
   ledger->initial_area = hs_rim_area(rim);
-  ledger->initial_spacing = hs_rim_length(rim) / rim->n_nodes;
+  ledger->initial_spacing = rim_mean_spacing(rim);
   ledger->least_sharpest_turn = fabs(hs_rim_turn(rim, rim_sharpest_node(rim)));
   ledger->controller.next_step = control_first_step(state);
 }
@@ -108,6 +105,10 @@ static gboolean start_afresh(HsRun *run, GError **error) {
   g_autoptr(GError) cause = NULL;
   run->has_flow = find_first_flow(run, &cause) &&
                   (run->study->settings.mesh.first == FIRST_EVEN || adapt_first_mesh(run, n_warnings, &cause));
+  if (g_error_matches(cause, HS_ERROR, HS_ERROR_INPUT)) {
+    g_propagate_error(error, g_steal_pointer(&cause));
+    return node_blame(node_nearest(run->study->root, "chamber"), error);
+  }
   open_ledger(run->ledger, run->state);
   if (!run->has_flow) {
     run->state->drop_velocity[run->state->mesh->view.n_drops] = hs_vec2(NAN, NAN);

@@ -1,6 +1,7 @@
 #include "run/topology.h"
 
 #include "run/health.h"
+#include "run/sites.h"
 #include "state/diagnostics.h"
 #include "state/transfer.h"
 #include "stepping/control.h"
@@ -9,9 +10,6 @@
 static const double TIP_RADII[] = {0.7, 1, 1.4, 2};
 /* A cut or a bridge is warned of if it moves this fraction of the area of the drops that it touches. */
 static const double NOTABLE_MOVE = 0.01;
-/* Along with a gap or neck that has closed go those that are within this factor of it, so that a symmetric shape
- * changes symmetrically. */
-static const double ALL_BUT_CLOSED = 1.2;
 /* A change that could not be made is given up once its gap or neck is this fraction of the limit. */
 static const double OVERDUE = 0.1;
 
@@ -113,33 +111,32 @@ static void warn_of_losses(const HsState *state, const Lineage *lineage, HsVec2 
             state->time, place.x, place.y);
 }
 
-static void book_change(HsRun *run, const HsState *state, const Lineage *lineage, Change change, HsState *next) {
+static void book_change(HsRun *run, const HsState *state, const Lineage *lineage, Change change, const HsState *next) {
   const Surgery *surgery = lineage->surgery;
   ChangeHistory *history = &run->ledger->changes;
-  number_drops(state, lineage, history, next);
   if (surgery->vanishes)
     book_vanished(state, lineage, history);
   /* If all that was cut off or closed in is a crumb, then nothing has split or merged. */
-  int n_before = count_touched(&state->mesh->view, ON_RIM, lineage->of_old[ON_RIM]);
-  if (surgery->vanishes || (n_before == 1 && count_touched(&next->mesh->view, ON_RIM, lineage->of_new[ON_RIM]) == 1))
+  if (surgery->vanishes || !surgery->reconnects)
     change.kind = CHANGE_VANISH;
   change.time = state->time;
   change.before = list_touched(state, lineage->of_old[IN_BULK]);
   change.after = list_touched(next, lineage->of_new[IN_BULK]);
   g_array_append_val(run->changes, change);
   history->counts[change.kind]++;
-  history->crumbs += surgery->n_crumbs;
-  warn_of_losses(state, lineage, change.place, run->log);
-  restart_ledger(run->ledger, surgery, next);
 }
 
 /* A drop that is thinner everywhere than the new tips would be vanishes whole, if the study allows. */
 static HsState *carry_out(HsRun *run, const HsState *state, const Surgery *surgery, Change change, GError **error) {
-  if (surgery->vanishes && (surgery->rim->n_loops == 0 || !state->study->settings.topology.vanishing)) {
+  if (surgery->vanishes && (!surgery->rim || !state->study->settings.topology.vanishing)) {
     run->outcome.event = (Event){.kind = "drop vanished", .place = change.place};
     hs_fail(error, HS_ERROR_STOPPED, "%s vanished at (%.6g, %.6g), being as thin as topology.width%s",
-            surgery->rim->n_loops ? "a drop" : "the last drop", change.place.x, change.place.y,
-            surgery->rim->n_loops ? "; to go on, set topology.vanishing: remove" : "");
+            surgery->rim ? "a drop" : "the last drop", change.place.x, change.place.y,
+            surgery->rim ? "; to go on, set topology.vanishing: remove" : "");
+    return NULL;
+  }
+  if (change.at_corner && surgery->reconnects && !surgery->vanishes && !state->study->settings.topology.contact) {
+    events_stop_at_wall(change.place, &run->outcome.event, error);
     return NULL;
   }
   Mesh *mesh = fill(state, surgery->rim, error);
@@ -147,61 +144,49 @@ static HsState *carry_out(HsRun *run, const HsState *state, const Surgery *surge
     return NULL;
   g_auto(Lineage) lineage = lineage_new(&state->mesh->view, &mesh->view, surgery);
   HsState *next = state_inherit(state, mesh, &lineage, error);
-  if (next)
+  if (!next)
+    return NULL;
+  number_drops(state, &lineage, &run->ledger->changes, next);
+  /* Passing a corner is no event. */
+  if (!change.at_corner || surgery->reconnects || surgery->n_crumbs)
     book_change(run, state, &lineage, change, next);
+  run->ledger->changes.crumbs += surgery->n_crumbs;
+  warn_of_losses(state, &lineage, change.place, run->log);
+  restart_ledger(run->ledger, surgery, next);
   return next;
 }
 
-static HsState *reconnect(HsRun *run, const HsState *state, Gap site, gboolean is_neck, Limit limit, GError **error) {
+static ChangeKind kind_of(Across across, Gap site) {
+  if (across == ACROSS_FLUID)
+    return CHANGE_SPLIT;
+  if (across == ACROSS_AIR)
+    return site.far < 0 ? CHANGE_ATTACH : CHANGE_MERGE;
+  return across == ACROSS_FOOT && !site.is_wet ? CHANGE_ATTACH : CHANGE_LEAVE;
+}
+
+static HsState *reconnect(HsRun *run, const HsState *state, Across across, Gap site, GError **error) {
+  const HsMesh *mesh = &state->mesh->view;
+  Change change = {
+      .kind = kind_of(across, site), .place = site.place, .at_corner = across == ACROSS_FOOT && site.far < 0};
+  gboolean of_fluid = change.kind == CHANGE_SPLIT || change.kind == CHANGE_LEAVE;
   g_autoptr(GError) cause = NULL;
   for (gsize k = 0; k < G_N_ELEMENTS(TIP_RADII) && !g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED); k++) {
     g_clear_error(&cause);
     g_auto(Surgery) surgery = {0};
-    Change change = {.kind = is_neck ? CHANGE_SPLIT : CHANGE_MERGE, .place = site.place};
-    HsState *next = surgery_reconnect(&state->mesh->view, site, is_neck,
-                                      TIP_RADII[k] * state->study->settings.topology.width, &surgery, &cause)
-                        ? carry_out(run, state, &surgery, change, &cause)
-                        : NULL;
+    double radius = TIP_RADII[k] * state->study->settings.topology.width;
+    gboolean done = change.at_corner ? surgery_pass_corner(mesh, site, radius, &surgery, &cause)
+                                     : surgery_reconnect(mesh, site, of_fluid, radius, &surgery, &cause);
+    HsState *next = done ? carry_out(run, state, &surgery, change, &cause) : NULL;
     if (next)
       return next;
   }
   if (g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED))
     g_propagate_error(error, g_steal_pointer(&cause));
-  else if (site.width < OVERDUE * limit.width)
+  else if (site.width < OVERDUE * closure_limit(study_closure(state->study, &mesh->rim), across).width)
     hs_fail(error, HS_ERROR_FAILED,
             "the %s at (%.6g, %.6g) has closed and cannot be %s, because %s; try another topology.width",
-            is_neck ? "neck" : "gap", site.place.x, site.place.y, is_neck ? "cut" : "bridged", cause->message);
+            of_fluid ? "neck" : "gap", site.place.x, site.place.y, of_fluid ? "cut" : "bridged", cause->message);
   return NULL;
-}
-
-/* The places at which a neck or a gap is narrowest, is closing, and has closed or all but done so. */
-static GArray *find_sites(const HsRim *rim, const HsRim *before, gboolean of_fluid, Limit limit) {
-  g_autofree Gap *now = g_new(Gap, rim->n_nodes), *earlier = g_new(Gap, rim->n_nodes);
-  rim_narrows(rim, of_fluid, limit, now);
-  rim_narrows(before, of_fluid, limit, earlier);
-  GArray *sites = g_array_new(FALSE, FALSE, sizeof(HsVec2));
-  gboolean closed = FALSE;
-  for (int i = 0; i < rim->n_nodes; i++) {
-    int previous = rim->previous[i], next = rim->next[i];
-    double width = now[i].width;
-    if (width < ALL_BUT_CLOSED * limit.width && width <= fmin(now[previous].width, now[next].width) &&
-        width < fmin(earlier[i].width, fmin(earlier[previous].width, earlier[next].width))) {
-      g_array_append_val(sites, now[i].place);
-      closed |= width < limit.width;
-    }
-  }
-  return g_array_set_size(sites, closed ? sites->len : 0);
-}
-
-/* The neck or gap at a site, unless an earlier change has taken it away. */
-static gboolean find_again(const HsRim *rim, HsVec2 place, gboolean of_fluid, Limit limit, Gap *site) {
-  g_autofree Gap *narrows = g_new(Gap, rim->n_nodes);
-  rim_narrows(rim, of_fluid, limit, narrows);
-  site->width = INFINITY;
-  for (int i = 0; i < rim->n_nodes; i++)
-    if (narrows[i].width < site->width && hs_distance(narrows[i].place, place) < narrows[i].spacing)
-      *site = narrows[i];
-  return isfinite(site->width);
 }
 
 static void replace(HsState **state, HsState *next) {
@@ -211,31 +196,28 @@ static void replace(HsState **state, HsState *next) {
   }
 }
 
-static gboolean reconnect_all(HsRun *run, const GArray *sites, gboolean is_neck, Limit limit, HsState **changed,
-                              GError **error) {
-  for (guint k = 0; sites && k < sites->len && !*error; k++) {
+static void reconnect_all(HsRun *run, const GArray *sites, Across across, HsState **changed, GError **error) {
+  for (guint k = 0; k < sites->len && !*error; k++) {
     const HsState *state = *changed ? *changed : run->state;
-    Gap site;
-    if (find_again(state_rim(state), g_array_index(sites, HsVec2, k), is_neck, limit, &site))
-      replace(changed, reconnect(run, state, site, is_neck, limit, error));
+    Gap site = g_array_index(sites, Gap, k);
+    if (site_fate(run->study, across, site) == SITE_GOES_ON && sites_find_again(state, across, &site) &&
+        site_fate(run->study, across, site) == SITE_GOES_ON)
+      replace(changed, reconnect(run, state, across, site, error));
   }
-  return !*error;
 }
 
-/* Removes the first loop that has shrunk to the width. Any other follows a step later. */
+/* Removes the first drop or body of air that has shrunk to the width. Any other follows a step later. */
 static HsState *remove_vanished(HsRun *run, const HsState *before, GError **error) {
-  const HsRim *rim = state_rim(run->state);
-  for (int l = 0; l < rim->n_loops; l++) {
-    if (!events_has_vanished(run->state, before, run->ledger, l))
-      continue;
+  g_autoptr(GArray) remnants = events_find_vanished(run->state, before, run->ledger);
+  for (guint k = 0; k < remnants->len; k++) {
+    Remnant remnant = g_array_index(remnants, Remnant, k);
     g_auto(Surgery) surgery = {0};
     g_autoptr(GError) cause = NULL;
-    Change change = {.kind = CHANGE_VANISH, .place = rim_loop_centre(rim, l)};
-    HsState *next = surgery_remove(&run->state->mesh->view, l, &surgery, &cause)
+    Change change = {.kind = CHANGE_VANISH, .place = remnant.place};
+    HsState *next = surgery_remove(&run->state->mesh->view, remnant.node, remnant.is_fluid, &surgery, &cause)
                         ? carry_out(run, run->state, &surgery, change, &cause)
                         : NULL;
-    if (!next && (cause->code == HS_ERROR_STOPPED ||
-                  hs_rim_loop_radius(rim, l) < OVERDUE * run->study->settings.topology.width)) {
+    if (!next && (cause->code == HS_ERROR_STOPPED || remnant.radius < OVERDUE * run->study->settings.topology.width)) {
       if (cause->code != HS_ERROR_STOPPED)
         g_prefix_error(&cause, "the loop at (%.6g, %.6g) has vanished and cannot be removed, because ", change.place.x,
                        change.place.y);
@@ -248,17 +230,11 @@ static HsState *remove_vanished(HsRun *run, const HsState *before, GError **erro
 }
 
 HsState *topology_change(HsRun *run, const HsState *before, const Clearance *clearance, GError **error) {
-  const TopologySection *topology = &run->study->settings.topology;
-  const HsRim *rim = state_rim(run->state);
-  Closure closure = study_closure(run->study, rim);
-  g_autoptr(GArray) gaps = topology->contact && clearance->outside.width < closure.gap.width
-                               ? find_sites(rim, state_rim(before), FALSE, closure.gap)
-                               : NULL;
-  g_autoptr(GArray) necks = topology->pinch_off && clearance->inside.width < closure.neck.width
-                                ? find_sites(rim, state_rim(before), TRUE, closure.neck)
-                                : NULL;
-  HsState *changed = topology->vanishing ? remove_vanished(run, before, error) : NULL;
-  if (reconnect_all(run, gaps, FALSE, closure.gap, &changed, error))
-    reconnect_all(run, necks, TRUE, closure.neck, &changed, error);
+  const Across kinds[] = {ACROSS_AIR, ACROSS_FLUID, ACROSS_FILM, ACROSS_FOOT};
+  HsState *changed = run->study->settings.topology.vanishing ? remove_vanished(run, before, error) : NULL;
+  for (gsize k = 0; k < G_N_ELEMENTS(kinds) && !*error; k++) {
+    g_autoptr(GArray) sites = sites_find(run->state, before, clearance, kinds[k]);
+    reconnect_all(run, sites, kinds[k], &changed, error);
+  }
   return changed;
 }

@@ -31,6 +31,8 @@ static void keep_mass(const Species *species, const HsStep *step, double *const 
   for (Place place = 0; place < N_PLACES; place++)
     for (int i = 0; species->rates[place] && i < place_nodes(mesh, place); i++)
       masses[place_piece_of(mesh, own, i)] += step->dt * volumes[place][i] * species->rates[place][i];
+  for (int i = 0; i < mesh->rim.n_nodes; i++)
+    masses[place_piece_of(mesh, own, i)] -= port_outflow(species->equation, step, i) * next->fields[species->field][i];
   restore_integrals(mesh, own, volumes[own], next->fields[species->field], masses);
 }
 
@@ -39,8 +41,11 @@ static gboolean advance_group(Group *group, const HsStep *step, const HsMotion *
   g_autofree double *in_bulk = node_volumes(mesh, IN_BULK), *on_rim = node_volumes(mesh, ON_RIM);
   double *const volumes[] = {[IN_BULK] = in_bulk, [ON_RIM] = on_rim};
   g_autoptr(GPtrArray) masses = g_ptr_array_new_with_free_func(g_free);
-  for (int s = 0; s < group->n_species; s++)
+  for (int s = 0; s < group->n_species; s++) {
     g_ptr_array_add(masses, g_new0(double, place_pieces(mesh, group->species[s].equation->place)));
+    if (!impose_inlet_value(group->species[s].equation, step, next, error))
+      return FALSE;
+  }
   if (!sources_linearize(group, step->state, step->dt, error) || !check_growth(group, step, volumes, error))
     return FALSE;
   g_autofree double *change = system_solve(group, step, motion, next, (double *const *)masses->pdata, error);
@@ -50,7 +55,7 @@ static gboolean advance_group(Group *group, const HsStep *step, const HsMotion *
   for (int s = 0; s < group->n_species; s++) {
     const Species *species = &group->species[s];
     vector_add(species->n_nodes, next->fields[species->field], 1, change + species->first);
-    if (!species->equation->terms.rim_value)
+    if (declared_at(next->study->fields, species->field)->conserved)
       keep_mass(species, step, volumes, masses->pdata[s], next);
   }
   return TRUE;
@@ -61,6 +66,8 @@ static gboolean scan_for_pulses(const Equation *equation, const HsStep *step, GE
   const HsEquation *terms = &equation->terms;
   gboolean even = !terms->rim_value ||
                   formula_scan_for_pulse(terms->rim_value, step->state, step->dt, step->mesh->rim.n_nodes, error);
+  even = even && (!terms->inlet_value ||
+                  formula_scan_for_pulse(terms->inlet_value, step->state, step->dt, step->mesh->rim.n_nodes, error));
   for (guint d = 0; even && d < equation->drifts->len; d++)
     even = formula_scan_for_pulse(g_array_index(equation->drifts, Drift, d).sensitivity, step->state, step->dt,
                                   place_nodes(step->mesh, equation->place), error);

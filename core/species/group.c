@@ -34,7 +34,8 @@ static void list_links(Group *group, HsWorkspace *workspace, const HsMesh *mesh,
   for (int r = 0; r < group->n_species; r++) {
     const Species *row = &group->species[r];
     const Equation *equation = row->equation;
-    gboolean acts = equation->place == place || row->rates[place] || equation->terms.rim_value;
+    gboolean acts = equation->place == place || row->rates[place] || equation->terms.rim_value ||
+                    (place == ON_RIM && mesh->rim.walls);
     for (int turn = 0; acts && turn < group->n_species; turn++) {
       const Species *column = &group->species[(r + turn) % group->n_species];
       gboolean depends = equation_uses(equation, place, column->field);
@@ -53,7 +54,7 @@ static void list_links(Group *group, HsWorkspace *workspace, const HsMesh *mesh,
 /* A node at which a field's value is given has no equation but that value, which the field's own link on the rim
  * holds. */
 static gboolean has_row(const Link *link, const HsMesh *mesh, int node) {
-  return !link->row->equation->terms.rim_value || node >= mesh->rim.n_nodes ||
+  return !link->row->equation->terms.rim_value || node >= mesh->rim.n_nodes || !hs_rim_is_free(&mesh->rim, node) ||
          (link->place == ON_RIM && link->row == link->column);
 }
 

@@ -6,29 +6,64 @@
 #include <string.h>
 
 gboolean impose_rim_value(const Equation *equation, HsState *state, GError **error) {
-  const HsEquation *terms = &equation->terms;
-  return !terms->rim_value ||
-         hs_formula_at_nodes(terms->rim_value, state, 0, state_rim(state)->n_nodes, state->fields[terms->field], error);
+  const HsRim *rim = state_rim(state);
+  if (!equation->terms.rim_value)
+    return TRUE;
+  g_autofree double *values = g_new(double, rim->n_nodes);
+  if (!hs_formula_at_nodes(equation->terms.rim_value, state, 0, rim->n_nodes, values, error))
+    return FALSE;
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (hs_rim_is_free(rim, i))
+      state->fields[equation->terms.field][i] = values[i];
+  return TRUE;
 }
 
-/* The equation of a rim node is its change, once for each edge that has the node. The weight is like those of the
- * other equations, so that the solver's tolerance means the same for all. */
-static gboolean hold_rim(const Group *group, const Species *species, const HsState *next, double dt, double *load,
-                         GError **error) {
-  const HsMesh *mesh = &next->mesh->view;
-  g_autofree double *values = g_new(double, mesh->rim.n_nodes);
-  if (!hs_formula_at_nodes(species->equation->terms.rim_value, next, 0, mesh->rim.n_nodes, values, error))
+gboolean impose_inlet_value(const Equation *equation, const HsStep *step, HsState *next, GError **error) {
+  int n = step->mesh->rim.n_nodes;
+  if (!equation->terms.inlet_value)
+    return TRUE;
+  g_autofree double *values = g_new(double, n);
+  if (!hs_formula_at_nodes(equation->terms.inlet_value, next, 0, n, values, error))
     return FALSE;
-  memset(load, 0, mesh->rim.n_nodes * sizeof(double));
+  for (int i = 0; i < n; i++)
+    if (step->forcing->port_inflow[i] > 0)
+      next->fields[equation->terms.field][i] = values[i];
+  return TRUE;
+}
+
+double port_outflow(const Equation *equation, const HsStep *step, int node) {
+  return equation->place == IN_BULK && !equation->terms.steady
+             ? step->dt * equation->terms.carried * fmax(-step->forcing->port_inflow[node], 0)
+             : 0;
+}
+
+/* Adds the terms that act on single rim nodes. Where the field has a rim value, the equation is its change, with a
+ * weight like those of the other equations. A penalty keeps an inlet value, and a field of the rim stays zero on a
+ * wall. */
+static gboolean add_node_terms(const Group *group, const Species *species, const HsStep *step, const HsState *next,
+                               double *load, GError **error) {
+  const double penalty = 1e10;
+  const HsRim *rim = state_rim(next);
+  const HsEquation *terms = &species->equation->terms;
+  const double *c = next->fields[species->field];
+  g_autofree double *values = g_new0(double, rim->n_nodes);
+  if (terms->rim_value && !hs_formula_at_nodes(terms->rim_value, next, 0, rim->n_nodes, values, error))
+    return FALSE;
   int first_block = group_own_link(group, species, ON_RIM)->first_block;
-  for (int e = 0; e < mesh->rim.n_edges; e++) {
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double weight = pow(hs_rim_spacing(rim, i), 2) + (terms->steady ? 1 : step->dt) * terms->diffusivity;
+    double diagonal = port_outflow(species->equation, step, i);
+    load[i] -= diagonal * c[i];
+    if (terms->rim_value && hs_rim_is_free(rim, i)) {
+      diagonal = weight;
+      load[i] = weight * (values[i] - c[i]);
+    } else if (terms->inlet_value && step->forcing->port_inflow[i] > 0)
+      diagonal = penalty * weight;
+    else if (species->equation->place == ON_RIM && !hs_rim_is_free(rim, i))
+      diagonal = 1;
     double block[HS_EDGE_NODES][HS_EDGE_NODES] = {{0}};
-    for (int a = 0; a <= mesh->order; a++) {
-      int node = element_node(mesh, ON_RIM, e, a);
-      block[a][a] = pow(hs_rim_spacing(&mesh->rim, node), 2) + dt * species->equation->terms.diffusivity;
-      load[node] += block[a][a] * (values[node] - next->fields[species->field][node]);
-    }
-    hs_matrix_add(group->matrices[ON_RIM], first_block + e, &block[0][0], HS_EDGE_NODES);
+    block[i % rim->order][i % rim->order] = diagonal;
+    hs_matrix_add(group->matrices[ON_RIM], first_block + i / rim->order, &block[0][0], HS_EDGE_NODES);
   }
   return TRUE;
 }
@@ -71,7 +106,8 @@ double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, c
     transport_assemble(&transport, group->matrices[equation->place],
                        group_own_link(group, species, equation->place)->first_block, load + species->first,
                        masses ? masses[s] : NULL);
-    if (equation->terms.rim_value && !hold_rim(group, species, next, dt, load + species->first, error))
+    if ((equation->terms.rim_value || mesh->rim.walls) &&
+        !add_node_terms(group, species, step, next, load + species->first, error))
       return NULL;
   }
   return hs_solver_solve(group->solver, load, change, tolerance_for(group, step, next), error)

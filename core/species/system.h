@@ -13,3 +13,9 @@ double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, c
 
 /* Gives a field its value on the rim, if it has one. */
 gboolean impose_rim_value(const Equation *equation, HsState *state, GError **error);
+
+/* The same where fluid enters through a port. The solve then leaves those values alone. */
+gboolean impose_inlet_value(const Equation *equation, const HsStep *step, HsState *next, GError **error);
+
+/* The area that leaves through a port at a rim node in this step, times the fraction of the field that it carries. */
+double port_outflow(const Equation *equation, const HsStep *step, int node);

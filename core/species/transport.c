@@ -16,7 +16,7 @@ typedef struct {
   HsMatrix *matrix;
   int first_block;
   double *load, *defect;
-  const HsVec2 *normals; /* by rim node; NULL for a field on the rim */
+  const HsVec2 *normals; /* by rim node, and zero at a port; NULL for a field on the rim */
   double *viscosity;     /* dt times the diffusivity that stabilisation adds, by point; NULL while there is none */
 } Assembly;
 
@@ -162,6 +162,8 @@ void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_
   g_autofree HsVec2 *normals = place == IN_BULK ? g_new(HsVec2, mesh->rim.n_nodes) : NULL;
   if (normals)
     hs_rim_normals(&mesh->rim, normals);
+  for (int i = 0; normals && i < mesh->rim.n_nodes; i++)
+    normals[i] = rim_is_at_port(&mesh->rim, i) ? hs_vec2(0, 0) : normals[i];
   Assembly assembly = {
       .normals = normals, .matrix = matrix, .first_block = first_block, .load = load, .defect = defect};
   if (size == 6)

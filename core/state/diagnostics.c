@@ -22,7 +22,7 @@ static Moments *measure_moments(const HsMesh *mesh, const HsVec2 *rim_velocity) 
       Moments *both[] = {&moments[mesh->drop[edge.nodes[0]]], &moments[mesh->n_drops]};
       for (int i = 0; i < 2; i++)
         *both[i] = (Moments){.area = both[i]->area + fan / 2,
-                             .length = both[i]->length + edge.weight[k],
+                             .length = both[i]->length + (hs_rim_edge_is_free(&mesh->rim, e) ? edge.weight[k] : 0),
                              .growth = both[i]->growth + flux,
                              .moment = hs_add_scaled(both[i]->moment, fan / 3, r),
                              .moment_rate = hs_add_scaled(both[i]->moment_rate, flux, r)};
@@ -43,9 +43,10 @@ DropShape *measure_drops(const HsMesh *mesh) {
   g_autofree Moments *moments = measure_moments(mesh, NULL);
   DropShape *shapes = g_new(DropShape, mesh->n_drops);
   for (int d = 0; d < mesh->n_drops; d++)
-    shapes[d] = (DropShape){.area = moments[d].area,
-                            .perimeter = moments[d].length,
+    shapes[d] = (DropShape){.perimeter = moments[d].length,
                             .centroid = hs_add_scaled(mesh->x[0], 1 / moments[d].area, moments[d].moment)};
+  for (int l = 0; l < mesh->rim.n_loops; l++)
+    shapes[mesh->drop[mesh->rim.loop_start[l]]].area += hs_rim_loop_area(&mesh->rim, l);
   return shapes;
 }
 
@@ -62,10 +63,26 @@ double *measure_drop_masses(const HsState *state, int field) {
 
 static int n_modes(const HsStudy *study) { return MAX(study->settings.output.modes - 1, 0); }
 
-/* (1 / pi) times the integral of r(theta) (cos, sin)(m theta), from m = 2. Returns FALSE unless the rim is one
- * loop, star-shaped about the centre. Subtracting the mean radius keeps its quadrature error out of small modes. */
-static gboolean measure_modes(const HsRim *rim, HsVec2 centre, int count, HsVec2 *modes) {
-  double radius = rim_radius(rim);
+/* The one loop that is all the free rim, as a rim of its own, or NULL. A hole is turned round to bound its air. */
+static HsRim *only_free_loop(const HsRim *rim) {
+  int n = rim_loop_size(rim, 0);
+  if (!rim_loop_is_free(rim, 0) || rim_free_nodes(rim) != n)
+    return NULL;
+  HsRim *loop = rim_new(rim->order, 1, &n);
+  gboolean is_hole = hs_rim_loop_area(rim, 0) < 0;
+  for (int i = 0; i < n; i++)
+    rim_positions(loop)[i] = rim->x[is_hole ? (n - i) % n : i];
+  return loop;
+}
+
+/* (1 / pi) times the integral of r(theta) (cos, sin)(m theta), from m = 2. Returns FALSE unless the free rim is one
+ * loop, star-shaped about its centroid. Subtracting the mean radius keeps its quadrature error out of small modes. */
+static gboolean measure_modes(const HsRim *whole, int count, HsVec2 *modes) {
+  g_autoptr(HsRim) rim = only_free_loop(whole);
+  if (!rim)
+    return FALSE;
+  double radius = hs_rim_radius(rim);
+  HsVec2 centre = hs_rim_centroid(rim);
   memset(modes, 0, count * sizeof(HsVec2));
   for (int e = 0; e < rim->n_edges; e++) {
     HsEdge edge;
@@ -73,7 +90,7 @@ static gboolean measure_modes(const HsRim *rim, HsVec2 centre, int count, HsVec2
     for (int k = 0; k < edge.n_points; k++) {
       HsVec2 r = hs_sub(hs_edge_vector(&edge, k, rim->x), centre), direction = hs_unit(r), wave = direction;
       double angle = edge.weight[k] * hs_dot(r, edge.normal[k]) / hs_dot(r, r);
-      if (rim->n_loops > 1 || !(angle > 0))
+      if (!(angle > 0))
         return FALSE;
       for (int m = 0; m < count; m++) {
         wave = hs_turn(wave, direction);
@@ -130,7 +147,7 @@ void series_row(const HsState *state, const Ledger *ledger, double *row) {
                                            state->quality};
   memcpy(row, fixed, sizeof fixed);
   row += FIRST_MODE_COLUMN;
-  gboolean star_shaped = measure_modes(&mesh->rim, centroid, n_modes(study), (HsVec2 *)row);
+  gboolean star_shaped = measure_modes(&mesh->rim, n_modes(study), (HsVec2 *)row);
   for (int i = 0; i < 2 * n_modes(study); i++, row++)
     *row = star_shaped ? *row : NAN;
   for (int f = 0; f < (int)study->fields->len; f++)
@@ -144,7 +161,7 @@ void series_row(const HsState *state, const Ledger *ledger, double *row) {
 /* Only the large modes of the initial shape are fitted. The small ones come from nonlinearity or from the mesh. */
 static void fits_start(Ledger *ledger, const HsState *state, const HsVec2 *modes) {
   int count = n_modes(state->study);
-  double least = 1e-7 * rim_radius(state_rim(state));
+  double least = 1e-7 * hs_rim_radius(state_rim(state));
   for (int m = 0; m < count; m++)
     least = fmax(least, hs_norm(modes[m]) / 20);
   g_array_set_size(ledger->fits, count);
@@ -187,12 +204,12 @@ double fit_rate(const ModeFit *fit) {
 
 double predicted_rate(const HsStudy *study, int mode) {
   const Settings *settings = &study->settings;
-  double radius = rim_radius(study->rim), mobility = settings->physics.mobility;
+  double radius = hs_rim_radius(study->rim), mobility = settings->physics.mobility;
   double rate = -mobility * settings->physics.surface_tension * mode * (mode * mode - 1) / pow(radius, 3);
   for (int c = 0; c < settings->couplings.length; c++) {
     const Instance *coupling = instance_at(settings->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
     rate += operations->mode_rate ? operations->mode_rate(coupling->self, mode, radius, mobility) : NAN;
   }
-  return rate;
+  return study_has_walls(study) && study->rim->n_loops > 1 ? NAN : rate;
 }

@@ -28,5 +28,5 @@ void fits_update(Ledger *ledger, const HsState *state, const double *row);
 /* NAN if the mode was not fitted, or strays from an exponential by over 15% in the mean. */
 double fit_rate(const ModeFit *fit);
 
-/* The linear rate on the initial disc, or NAN if a coupling cannot say what it adds. */
+/* The linear rate on the initial disc, or NAN if a coupling cannot say what it adds, or the fluid wets a wall. */
 double predicted_rate(const HsStudy *study, int mode);

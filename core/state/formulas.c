@@ -40,7 +40,17 @@ static void load_node(const Evaluator *evaluator, int node, double delay) {
   }
 }
 
+/* A formula of the rim is one of the free rim. */
+static gboolean is_off_limits(const Evaluator *evaluator, int node) {
+  const HsRim *rim = state_rim(evaluator->state);
+  return evaluator->formula->on_rim && node < rim->n_nodes && !hs_rim_is_free(rim, node);
+}
+
 static gboolean evaluate_at(const Evaluator *evaluator, int node, double delay, double *result, GError **error) {
+  if (is_off_limits(evaluator, node)) {
+    *result = 0;
+    return TRUE;
+  }
   load_node(evaluator, node, delay);
   return formula_value(evaluator->formula, result, error);
 }
@@ -88,6 +98,9 @@ gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int
   double nudge = 1e-6 * (scale > 0 ? scale : 1);
   for (int node = 0; node < n_nodes; node++) {
     double here = values ? values[node] : 0, nudged = 0;
+    slopes[node] = 0;
+    if (is_off_limits(&evaluator, node))
+      continue;
     load_node(&evaluator, node, 0);
     if (!values && !formula_value(formula, &here, error))
       return FALSE;
@@ -131,16 +144,20 @@ static gboolean is_smooth(HsFormula *formula, const HsState *state, double dt) {
   return TRUE;
 }
 
-gboolean formulas_are_smooth(const HsState *state, double dt) {
-  for (int c = 0; c < state->study->settings.couplings.length; c++) {
-    const GPtrArray *formulas = instance_at(state->study->settings.couplings, c)->formulas;
-    for (guint f = 0; formulas && f < formulas->len; f++) {
-      HsFormula *formula = formulas->pdata[f];
-      if (formula->scan_interval > 0 && !is_smooth(formula, state, dt))
-        return FALSE;
-    }
+static gboolean all_are_smooth(const Instance *owner, const HsState *state, double dt) {
+  for (guint f = 0; owner && owner->formulas && f < owner->formulas->len; f++) {
+    HsFormula *formula = owner->formulas->pdata[f];
+    if (formula->scan_interval > 0 && !is_smooth(formula, state, dt))
+      return FALSE;
   }
   return TRUE;
+}
+
+gboolean formulas_are_smooth(const HsState *state, double dt) {
+  for (int c = 0; c < state->study->settings.couplings.length; c++)
+    if (!all_are_smooth(instance_at(state->study->settings.couplings, c), state, dt))
+      return FALSE;
+  return all_are_smooth(state->study->port_owner, state, dt);
 }
 
 gboolean couplings_may_switch(const HsStudy *study) {

@@ -15,5 +15,5 @@ gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int
 /* Whether a coupling can switch at some value of the state, in a formula or in C. */
 gboolean couplings_may_switch(const HsStudy *study);
 
-/* Whether every formula of the couplings is a smooth function of time over a step of length dt. */
+/* Whether every formula of the couplings and the ports is a smooth function of time over a step of length dt. */
 gboolean formulas_are_smooth(const HsState *state, double dt);

@@ -20,8 +20,3 @@ HsState *state_initial(const HsStudy *study, GError **error) {
   Mesh *mesh = study_first_mesh(study, error);
   return mesh ? state_start(study, mesh, error) : NULL;
 }
-
-gboolean hs_study_check(HsStudy *study, GError **error) {
-  g_autoptr(HsState) state = state_initial(study, error);
-  return state != NULL;
-}

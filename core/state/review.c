@@ -1,14 +1,16 @@
 #include "state/review.h"
 
 #include "base/bounds.h"
+#include "mesh/lay.h"
 #include "mesh/mesh.h"
-#include "mesh/spline.h"
 
 double hs_rim_unevenness(const HsRim *rim) {
   double worst = 1;
   for (int l = 0; l < rim->n_loops; l++) {
     double least = INFINITY, most = 0;
     for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++) {
+      if (rim->kind[i] != HS_RIM_FREE)
+        continue;
       least = fmin(least, hs_rim_spacing(rim, i));
       most = fmax(most, hs_rim_spacing(rim, i));
     }
@@ -25,10 +27,14 @@ HsRemesh hs_remesh_evenly(const HsRim *rim, double *spacing) {
   if (hs_rim_unevenness(rim) < 1.3)
     return HS_REMESH_INTERIOR;
   g_autofree double *lengths = g_new0(double, rim->n_loops);
+  g_autofree int *counts = g_new0(int, rim->n_loops);
   for (int i = 0; i < rim->n_nodes; i++)
-    lengths[rim->loop[i]] += hs_rim_spacing(rim, i);
+    if (rim->kind[i] == HS_RIM_FREE) {
+      lengths[rim->loop[i]] += hs_rim_spacing(rim, i);
+      counts[rim->loop[i]]++;
+    }
   for (int i = 0; i < rim->n_nodes; i++)
-    spacing[i] = lengths[rim->loop[i]] / rim_loop_size(rim, rim->loop[i]);
+    spacing[i] = hs_rim_is_free(rim, i) ? lengths[rim->loop[i]] / counts[rim->loop[i]] : hs_rim_spacing(rim, i);
   return HS_REMESH_RIM;
 }
 
@@ -124,7 +130,7 @@ static void keep_above_least_spacing(const HsMeshReview *review, double *spacing
     hs_warn(review->log, "least spacing",
             "at t = %.6g the rim near (%.6g, %.6g) needs a spacing of %.2g, and is unresolved at %.2g, %s",
             hs_state_time(review->state), place.x, place.y, finest, review->least_spacing,
-            review->least_spacing > 2 * LEAST_SPACING * rim_radius(&mesh->rim)
+            review->least_spacing > 2 * LEAST_SPACING * hs_rim_radius(&mesh->rim)
                 ? "the least at which the fixed step is stable; shorten time.step, or leave it out"
                 : "the least that any mesh has; the shape has a cusp there");
 }
@@ -134,6 +140,11 @@ double hs_review_settle(const HsMeshReview *review, double *spacing) {
   g_autoptr(Sizes) sizes = review_sizes(review);
   for (int i = 0; i < mesh->rim.n_nodes; i++)
     spacing[i] = fmin(spacing[i], sizes_at(sizes, mesh->x[i]) / mesh->order);
+  if (mesh->rim.walls) {
+    g_autoptr(Sizes) along_rim = lay_sizes(&mesh->rim, spacing, sizes_largest(sizes));
+    for (int i = 0; i < mesh->rim.n_nodes; i++)
+      spacing[i] = sizes_at(along_rim, mesh->x[i]) / mesh->order;
+  }
   keep_above_least_spacing(review, spacing);
   hs_rim_limit_slope(&mesh->rim, SPACING_SLOPE, spacing);
 

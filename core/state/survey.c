@@ -22,7 +22,7 @@ static double size_of_field(const HsState *state, int field) {
   /* A pressure that drives next to none of the flow, as in a drop that a uniform force carries, is only noise. */
   const double negligible = 1e-3;
   const PhysicsSection *physics = &state->study->settings.physics;
-  double radius = rim_radius(state_rim(state)), speed = hs_norm(*(const HsVec2 *)state->fields[HS_FIELD_VELOCITY]);
+  double radius = hs_rim_radius(state_rim(state)), speed = hs_norm(*(const HsVec2 *)state->fields[HS_FIELD_VELOCITY]);
   return fmax(most - least, fmax(physics->surface_tension / radius, negligible * speed * radius / physics->mobility));
 }
 
@@ -72,7 +72,8 @@ static void find_layer(const HsState *state, const Equation *equation, const HsV
   /* A field that the flow carries whole keeps up with the rim. */
   for (int c = 0; (equation->terms.carried < 1 || equation->drifts->len) && c < mesh->n_cells; c++) {
     int i = MIN(hs_mesh_cell(mesh, c)[0], MIN(hs_mesh_cell(mesh, c)[1], hs_mesh_cell(mesh, c)[2]));
-    if (i >= mesh->rim.n_nodes || !(fabs(state->fields[equation->terms.field][i]) > large * size))
+    if (i >= mesh->rim.n_nodes || rim_is_at_port(&mesh->rim, i) ||
+        !(fabs(state->fields[equation->terms.field][i]) > large * size))
       continue;
     double speed = hs_dot(velocities[c], normals[i]), spacing = hs_rim_spacing(&mesh->rim, i);
     if (speed * state->time > spacing && speed * spacing / equation->terms.diffusivity > field->layer_peclet) {
@@ -104,11 +105,12 @@ static void survey_transport(const HsState *state, const HsState *before, const 
 static void survey_waves(const HsState *state, const HsForcing *forcing, HsIndicators *view) {
   const HsMesh *mesh = &state->mesh->view;
   /* Tension alone makes no wave grow. */
-  gboolean driven = state->study->settings.couplings.length > 0;
+  gboolean driven = state->study->settings.couplings.length > 0 || state->study->settings.chamber.ports.length > 0;
   if (driven)
     hs_capillary_lengths(mesh, state->fields[HS_FIELD_PRESSURE], 1, view->capillary_length);
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
-    double rise = driven ? pow(view->capillary_length[i], -2) : 0, spacing = hs_rim_spacing(&mesh->rim, i);
+    double rise = driven && hs_rim_is_free(&mesh->rim, i) ? pow(view->capillary_length[i], -2) : 0,
+           spacing = hs_rim_spacing(&mesh->rim, i);
     double sigma = state->study->settings.physics.surface_tension * forcing->tension[i],
            mobility = forcing->mobility[i];
     double length = rise == 0 ? INFINITY : sigma > 0 ? sqrt(sigma / rise) : mobility * forcing->drag[i];

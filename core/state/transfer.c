@@ -64,6 +64,8 @@ static void carry_field(const HsState *state, int f, const Lineage *lineage, con
     keep_positive(from, place, state->fields[f], n_nodes, locations, moved->fields[f]);
   if (declared_at(state->study->fields, f)->conserved)
     keep_masses(state, f, lineage, moved);
+  for (int i = 0; place == ON_RIM && i < n_nodes; i++)
+    moved->fields[f][i] *= hs_rim_is_free(state_rim(moved), i);
 }
 
 /* The rim node of a touched piece that is nearest to x. */
@@ -73,7 +75,8 @@ static HsLocation nearest_touched(const HsMesh *mesh, Place place, const Lineage
   for (int e = 0; e < place_elements(mesh, place); e++)
     for (int a = 0; a < place_element_size(mesh, place); a++) {
       int node = element_node(mesh, place, e, a);
-      if (node < mesh->rim.n_nodes && lineage->of_old[place][place_piece_of(mesh, place, node)] == TOUCHED &&
+      if (node < mesh->rim.n_nodes && (place == IN_BULK || hs_rim_is_free(&mesh->rim, node)) &&
+          lineage->of_old[place][place_piece_of(mesh, place, node)] == TOUCHED &&
           hs_distance(mesh->x[node], x) < least) {
         least = hs_distance(mesh->x[node], x);
         location = (HsLocation){.cell = e};
@@ -100,7 +103,9 @@ static HsLocation *locate_nodes(const HsMesh *from, const HsMesh *to, Place plac
     families[i] = lineage->of_new[place][place_piece_of(to, place, i)];
   place_locate(from, place, n, to->x, &(Families){.of_point = families, .of_piece = lineage->of_old[place]}, locations);
   for (int i = 0; i < n; i++) {
-    if (families[i] == TOUCHED && is_far_out(&locations[i]))
+    if (place == ON_RIM && !hs_rim_is_free(&to->rim, i))
+      locations[i] = (HsLocation){.cell = 0};
+    else if (families[i] == TOUCHED && is_far_out(&locations[i]))
       locations[i] = nearest_touched(from, place, lineage, to->x[i]);
     if (locations[i].cell < 0)
       return NULL;

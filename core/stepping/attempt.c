@@ -74,11 +74,10 @@ static gboolean check_clearance(const HsState *state, const HsState *next, Clear
   const double well_past = 0.7, well_past_merging = 0.3, well_past_splitting = 0.95, closely = 1e-4;
   const TopologySection *topology = &state->study->settings.topology;
   Closure closure = study_closure(state->study, state_rim(next));
-  double contact = closure.gap.width, pinch = closure.neck.width;
   *clearance = rim_clearance_for(state_rim(next), closure);
   if (clearance->crosses)
-    return hs_fail(error, HS_ERROR_STEP, "the rim crosses itself at (%.6g, %.6g)", clearance->crossing.x,
-                   clearance->crossing.y);
+    return hs_fail(error, HS_ERROR_STEP, "the rim crosses itself%s at (%.6g, %.6g)",
+                   study_has_walls(state->study) ? " or a wall" : "", clearance->crossing.x, clearance->crossing.y);
   if (next->time - state->time < closely * next->time)
     return TRUE;
   if (!passage_check(state_rim(state), state_rim(next), error))
@@ -86,14 +85,20 @@ static gboolean check_clearance(const HsState *state, const HsState *next, Clear
   if (outruns_the_mesh(state, clearance->coarsest))
     return hs_fail(error, HS_ERROR_STEP, "the neck at (%.6g, %.6g) thins faster than the mesh can follow",
                    clearance->coarsest.place.x, clearance->coarsest.place.y);
-  gboolean touches = clearance->outside.width < (topology->contact ? well_past_merging : well_past) * contact,
-           pinches = clearance->inside.width < (topology->pinch_off ? well_past_splitting : well_past) * pinch;
-  if (!study_adapts_steps(state->study) || !(touches || pinches))
-    return TRUE;
-  Clearance before = rim_clearance_for(state_rim(state), closure);
-  Gap gap = touches ? clearance->outside : clearance->inside, earlier = touches ? before.outside : before.inside;
-  return earlier.width < (touches ? contact : pinch) ||
-         hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", gap.place.x, gap.place.y);
+  const double fractions[] = {[ACROSS_AIR] = topology->contact ? well_past_merging : well_past,
+                              [ACROSS_FLUID] = topology->pinch_off ? well_past_splitting : well_past,
+                              [ACROSS_FILM] = well_past,
+                              [ACROSS_FOOT] = well_past_merging};
+  for (Across across = ACROSS_FLUID; study_adapts_steps(state->study) && across <= ACROSS_FOOT; across++) {
+    Gap gap = clearance_gap(clearance, across);
+    double limit = closure_limit(closure, across).width;
+    if (gap.width >= fractions[across] * limit)
+      continue;
+    Clearance before = rim_clearance_for(state_rim(state), closure);
+    if (clearance_gap(&before, across).width >= limit)
+      return hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", gap.place.x, gap.place.y);
+  }
+  return TRUE;
 }
 
 HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, Ledger *ledger, GError **error) {

@@ -44,6 +44,12 @@ double control_first_step(const HsState *state) {
              : fmin(control_grid_time(state) / FIRST_STEPS_IN_GRID_TIME, settings->output.every / FIRST_STEPS_IN_FRAME);
 }
 
+double control_instant(const HsState *state) {
+  const double instants_in_a_step = 100;
+  return fmin(fmin(control_grid_time(state), control_first_step(state)), state->study->settings.time.end) /
+         instants_in_a_step;
+}
+
 /* The next time that a step must land on: a frame's, or a multiple of the fixed step, or the end. */
 static double next_target(const HsStudy *study, const Ledger *ledger) {
   const Settings *settings = &study->settings;
@@ -115,6 +121,8 @@ static gboolean shorten(const HsState *state, Ledger *ledger, HsLog *log, const 
     return hs_fail(error, HS_ERROR_FAILED,
                    "time.step %g is unstable for the scheme '%s'; a stable step is %.2g, half the limit on this mesh",
                    settings->time.step, settings->scheme->plugin->name, limit / 2);
+  if (g_getenv("DBG"))
+    g_printerr("REJ t=%.9g dt=%.2g n=%d %s\n", state->time, attempt->dt, attempt->n_results, cause->message); // DBG
   ledger->rejected_steps++;
   ledger->controller.streak = 0;
   ledger->controller.next_step = attempt->dt / 2;

@@ -9,6 +9,9 @@ double control_grid_time(const HsState *state);
 /* The length of the first step to try. */
 double control_first_step(const HsState *state);
 
+/* The length of the very short step that gives the first state its flow. */
+double control_instant(const HsState *state);
+
 /* Tries steps until one is accepted, and returns the state after it, with that rim's clearance. */
 HsState *control_step(Stepper *stepper, const HsState *state, Ledger *ledger, HsLog *log, Clearance *clearance,
                       GError **error);

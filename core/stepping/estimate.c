@@ -72,7 +72,8 @@ static StepError rim_error(const Estimator *estimator, double tolerance, double 
             hs_distance(middle, tableau->start->mesh->x[i]), hs_distance(tableau->results[1]->mesh->x[i], middle));
   }
   /* A run whose whole motion is a small part of the radius, as in a study of linear rates, is judged by that motion. */
-  double radius = rim_radius(rim), motion = MOTION_SCALE * (travelled + extremes.first_change + extremes.second_change);
+  double radius = hs_rim_radius(rim),
+         motion = MOTION_SCALE * (travelled + extremes.first_change + extremes.second_change);
   return weigh(estimator, extremes, -1, tolerance, CLAMP(motion, LEAST_RIM_SCALE * radius, radius),
                LEAST_RIM_SCALE * radius);
 }

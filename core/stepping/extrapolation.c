@@ -1,5 +1,7 @@
 #include "stepping/extrapolation.h"
 
+#include "mesh/walls.h"
+
 void tableau_clear(Tableau *tableau) {
   for (int j = 0; j < tableau->n_results; j++)
     g_clear_pointer(&tableau->results[j], state_free);
@@ -33,10 +35,12 @@ static void add_state(HsState *sum, double weight, const HsState *result, const 
                  (const double *)finest->mesh->x);
 }
 
-enum { LOOP_AREAS = -1 };
+enum { LOOP_AREAS = -1, AIR_AREAS = -2 };
 
-/* A field's masses, or each loop's area. */
+/* A field's masses, or the area of each loop or body of air. */
 static double *amounts_in(const HsState *state, int field) {
+  if (field == AIR_AREAS)
+    return air_areas(state_rim(state));
   return field == LOOP_AREAS ? rim_loop_areas(state_rim(state)) : state_masses(state, field);
 }
 
@@ -45,10 +49,12 @@ static double *amounts_in(const HsState *state, int field) {
 static double *extrapolate_amounts(const Tableau *tableau, int field) {
   const double rounding = 1e-14;
   const HsMesh *mesh = &tableau->start->mesh->view;
-  int n = place_pieces(mesh, field == LOOP_AREAS ? ON_RIM : state_field_place(tableau->start, field)),
+  int n = field == AIR_AREAS
+              ? mesh->rim.n_air
+              : place_pieces(mesh, field == LOOP_AREAS ? ON_RIM : state_field_place(tableau->start, field)),
       order = tableau->n_results;
   double *amounts = amounts_in(tableau->start, field);
-  g_autofree double *change = g_new0(double, n), *largest = g_new0(double, n);
+  g_autofree double *change = g_new0(double, n + 1), *largest = g_new0(double, n + 1);
   for (int j = 0; j < order; j++) {
     g_autofree double *result = amounts_in(tableau->results[j], field);
     for (int i = 0; i < n; i++) {
@@ -69,8 +75,9 @@ HsState *tableau_extrapolate(const Tableau *tableau, GError **error) {
   g_autoptr(HsState) state = state_copy(finest);
   for (int j = 0; j < order - 1; j++)
     add_state(state, extrapolation_weight(j + 1, 1, order), tableau->results[j], finest);
-  g_autofree double *areas = extrapolate_amounts(tableau, LOOP_AREAS);
-  if (!hs_rim_restore_areas(state_rim(state), state->mesh->x, areas, error))
+  g_autofree double *areas = extrapolate_amounts(tableau, LOOP_AREAS), *air = extrapolate_amounts(tableau, AIR_AREAS);
+  if (!air_restore(state_rim(state), state->mesh->x, air, error) ||
+      !hs_rim_restore_areas(state_rim(state), state->mesh->x, areas, error))
     return NULL;
   mesh_straighten(state->mesh);
   for (int f = 0; f < hs_state_n_fields(state); f++)

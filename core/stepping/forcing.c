@@ -10,6 +10,8 @@ HsForcing *forcing_new(const HsMesh *mesh) {
                        .mobility = g_new(double, mesh->n_nodes),
                        .tension = g_new(double, mesh->rim.n_nodes),
                        .drag = g_new(double, mesh->rim.n_nodes),
+                       .air_inflow = g_new(double, mesh->rim.n_air + 1),
+                       .port_inflow = g_new(double, mesh->rim.n_nodes),
                        .gap_drags = g_array_new(FALSE, FALSE, sizeof(HsGapDrag))};
   return g_memdup2(&forcing, sizeof forcing);
 }
@@ -22,17 +24,20 @@ void forcing_free(HsForcing *forcing) {
   g_free(forcing->tension);
   g_free(forcing->drag);
   g_array_unref(forcing->gap_drags);
+  g_free(forcing->air_inflow);
+  g_free(forcing->port_inflow);
   g_free(forcing);
 }
 
 void forcing_reset(HsForcing *forcing, const HsMesh *mesh, double mobility) {
   g_array_set_size(forcing->gap_drags, 0);
+  memset(forcing->air_inflow, 0, mesh->rim.n_air * sizeof(double));
   memset(forcing->force, 0, mesh->n_nodes * sizeof(HsVec2));
   memset(forcing->inflow, 0, mesh->n_nodes * sizeof(double));
   for (int i = 0; i < mesh->n_nodes; i++)
     forcing->mobility[i] = mobility;
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
-    forcing->rim_pressure[i] = forcing->drag[i] = 0;
+    forcing->rim_pressure[i] = forcing->drag[i] = forcing->port_inflow[i] = 0;
     forcing->tension[i] = 1;
   }
 }

@@ -121,7 +121,8 @@ gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2
     rest[n_rim + i] = rim_velocity[i].y;
   }
   /* What is left out adds up to at most a tenth of the shortest edge while the rim moves by one radius. */
-  double negligible = sqrt(vector_dot(2 * n_rim, rest, rest) / n_rim) * rim_least_spacing(rim) / rim_radius(rim) / 20;
+  double negligible =
+      sqrt(vector_dot(2 * n_rim, rest, rest) / n_rim) * rim_least_spacing(rim) / hs_rim_radius(rim) / 20;
   int n_known = known->count;
   if (extend_known(known, 0, rest, velocity) > 2 * negligible && may_learn) {
     if (!learn(known, laplacian, rest, negligible / 2, error))

@@ -1,5 +1,7 @@
 #include "stepping/passage.h"
 
+#include "mesh/walls.h"
+
 /* Loops are looked at whenever they have moved against one another by this fraction of the smaller one's radius. */
 static const double STRIDE = 0.25;
 enum { MOST_LOOKS = 128 };
@@ -32,6 +34,11 @@ gboolean passage_check(const HsRim *before, const HsRim *after, GError **error) 
   double strides = 0;
   for (int l = 0; l < before->n_loops; l++) {
     bodies[l] = body_of(before, after, l);
+    if (!rim_loop_is_free(before, l))
+      continue;
+    if (rim_has_walls(before) &&
+        hs_norm(bodies[l].move) + bodies[l].reach > chamber_foot(before->walls->chamber, bodies[l].centre).depth)
+      strides = MAX(strides, hs_norm(bodies[l].move) / (STRIDE * bodies[l].radius));
     for (int other = 0; other < l; other++)
       strides = MAX(strides, strides_of(bodies[l], bodies[other]));
     if (strides > MOST_LOOKS)
@@ -45,8 +52,8 @@ gboolean passage_check(const HsRim *before, const HsRim *after, GError **error) 
       rim_positions(between)[i] = hs_between(before->x[i], after->x[i], (double)part / n_parts);
     Clearance clearance = rim_clearance(between, 0);
     if (clearance.crosses)
-      return hs_fail(error, HS_ERROR_STEP, "two rims pass through one another at (%.6g, %.6g)", clearance.crossing.x,
-                     clearance.crossing.y);
+      return hs_fail(error, HS_ERROR_STEP, "the rim passes through another, or through a wall, at (%.6g, %.6g)",
+                     clearance.crossing.x, clearance.crossing.y);
   }
   return TRUE;
 }

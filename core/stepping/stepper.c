@@ -1,11 +1,14 @@
 #include "stepping/stepper.h"
 
+#include "flow/anchors.h"
+#include "flow/areas.h"
 #include "flow/gauge.h"
 #include "flow/newton.h"
 #include "species/species.h"
 #include "state/diagnostics.h"
 #include "stepping/forcing.h"
 #include "stepping/harmonic.h"
+#include "stepping/ports.h"
 
 #include <heleshaw/coupling.h>
 #include <string.h>
@@ -107,7 +110,7 @@ static gboolean gather_forcing(Stepper *stepper, int n_substeps, HsStep step, GE
     if (operations->force && !forcing_check(&step, coupling->plugin->name, error))
       return FALSE;
   }
-  return TRUE;
+  return !step.mesh->rim.walls || (ports_force(&step, stepper->forcing, error) && anchors_check(&step, error));
 }
 
 /* Runs the scheme, which writes its pressure and velocity straight into `next`. */
@@ -123,7 +126,9 @@ static gboolean solve_flow(Stepper *stepper, int n_substeps, HsStep step, HsStat
                        .velocity = memset(next->fields[HS_FIELD_VELOCITY], 0, mesh->n_nodes * sizeof(HsVec2)),
                        .pressure = memset(next->fields[HS_FIELD_PRESSURE], 0, mesh->n_nodes * sizeof(double)),
                        .flux = memset(stepper->flux, 0, (gsize)mesh->n_cells * mesh->nodes_per_cell * sizeof(HsVec2))};
-  g_autofree Gauge *gauges = stepper->settings->couplings.length ? gauge_remove(mesh, stepper->forcing) : NULL;
+  g_autofree Gauge *gauges = stepper->settings->couplings.length && !study_has_walls(next->study)
+                                 ? gauge_remove(mesh, stepper->forcing)
+                                 : NULL;
   const Instance *scheme = stepper->settings->scheme;
   step.workspace = workspace_of(stepper, n_substeps, 0);
   gboolean solved = ((const HsSchemeOps *)scheme->plugin->operations)->step(scheme->self, &step, motion, error);
@@ -131,6 +136,10 @@ static gboolean solve_flow(Stepper *stepper, int n_substeps, HsStep step, HsStat
     stepper->stable_step = motion->stable_step;
   if (gauges)
     gauge_restore(mesh, gauges, stepper->forcing, motion->pressure);
+  if (solved && mesh->rim.walls) {
+    ports_measure(&step, motion, stepper->forcing);
+    solved = areas_constrain(&step, motion->rim_velocity, error);
+  }
   measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
   ledger_book(stepper->ledger, PHASE_SCHEME, &since);
   return solved ? state_check_finite(next, error) : blame(scheme, error);
@@ -181,6 +190,13 @@ static double solve_precision(const TimeSection *time) {
   return isnan(time->tolerance) ? finest : CLAMP(over_tolerance * time->tolerance, finest, usual);
 }
 
+static gboolean has_pressure_port(const Settings *settings) {
+  for (int port = 0; port < settings->chamber.ports.length; port++)
+    if (((const PortRecord *)settings->chamber.ports.items)[port].pressure)
+      return TRUE;
+  return FALSE;
+}
+
 static HsStep step_from(const Stepper *stepper, const HsState *state, double dt) {
   return (HsStep){.state = state,
                   .mesh = &state->mesh->view,
@@ -190,7 +206,8 @@ static HsStep step_from(const Stepper *stepper, const HsState *state, double dt)
                   .forcing = stepper->forcing,
                   .newton = &stepper->newton,
                   .log = stepper->log,
-                  .wants_flux = stepper->settings->couplings.length > 0,
+                  .wants_flux = stepper->settings->couplings.length > 0 || has_pressure_port(stepper->settings),
+                  .contact_angle = stepper->settings->chamber.contact_angle * G_PI / 180,
                   .wants_velocity = TRUE,
                   .checked = study_adapts_steps(state->study),
                   .capabilities = state->study->capabilities,

@@ -1,8 +1,6 @@
 /* The widths at which gaps and necks count as closed. */
 #include "study/study.h"
 
-/* Rims merge at this fraction of topology.width. A gap needs no nodes, so it can be followed further than a neck. */
-static const double GAP_OVER_WIDTH = 0.25;
 /* A width must be at least this many equivalent radii, or the steps that follow a cut are lost in the time's rounding.
  */
 static const double LEAST_WIDTH = 2e-4;
@@ -23,14 +21,14 @@ double study_default_width(const HsStudy *study) {
   for (int l = 0; l < rim->n_loops; l++)
     n_drops += hs_rim_loop_area(rim, l) > 0;
   double width = study_adapts_mesh(study)
-                     ? 0.5 * pow(fmin(study->settings.accuracy, 1e-3), 0.4) * rim_radius(rim) / sqrt(n_drops)
-                     : hs_rim_length(rim) / rim->n_nodes / 2;
-  return fmax(fmin(width, smallest_radius(rim) / 4), LEAST_WIDTH * rim_radius(rim));
+                     ? 0.5 * pow(fmin(study->settings.accuracy, 1e-3), 0.4) * hs_rim_radius(rim) / sqrt(n_drops)
+                     : rim_mean_spacing(rim) / 2;
+  return fmax(fmin(width, smallest_radius(rim) / 4), LEAST_WIDTH * hs_rim_radius(rim));
 }
 
 gboolean study_derive_width(HsStudy *study, GError **error) {
-  double *width = &study->settings.topology.width, least = LEAST_WIDTH * rim_radius(study->rim);
-  if (!study_changes_topology(study))
+  double *width = &study->settings.topology.width, least = LEAST_WIDTH * hs_rim_radius(study->rim);
+  if (!study_has_width(study))
     return TRUE;
   if (isnan(*width))
     *width = study_default_width(study);
@@ -48,10 +46,12 @@ gboolean study_derive_width(HsStudy *study, GError **error) {
  * down to the width of a contact only where the accuracy asks for that. */
 Closure study_closure(const HsStudy *study, const HsRim *rim) {
   const TopologySection *topology = &study->settings.topology;
-  double contact = CONTACT_GAP * rim_radius(rim);
+  double contact = CONTACT_GAP * hs_rim_radius(rim);
   Closure closure = {.gap = {.width = contact, .detour = DETOUR_TO_TOUCH},
                      .neck = {.width = contact * fmin(fmax(1000 * study->settings.accuracy / CONTACT_GAP, 1), 10),
                               .detour = DETOUR_TO_TOUCH}};
+  if (study->chamber)
+    closure.film = closure.foot = (Limit){.width = topology->width, .detour = DETOUR_TO_RECONNECT};
   if (topology->contact)
     closure.gap = (Limit){.width = GAP_OVER_WIDTH * topology->width, .detour = DETOUR_TO_RECONNECT};
   if (topology->pinch_off)

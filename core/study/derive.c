@@ -11,6 +11,10 @@ static const double DEFAULT_ACCURACY[] = {[1] = 1e-3, [2] = 1e-5};
 /* Patterns in the bulk cost far more nodes than the rim does, so fields are held to less unless a study asks. */
 static const double DEFAULT_FIELD_ACCURACY[] = {[1] = 3e-2, [2] = 2e-2};
 static const double DEFAULT_TOLERANCE = 1e-5;
+/* A chamber can be far larger than its free rim. */
+static const double GRADING_BETWEEN_WALLS = 30;
+/* By element order: the most that an edge on a wall turns, at the default accuracy. */
+static const double WALL_TURN[] = {[1] = 0.12, [2] = 0.3};
 enum { USUAL_NODES = 128, NODES_FOR_A_WAVE = 12, MOST_FOR_WAVES = 512, MOST_EVEN_NODES = 1024, FRAMES = 50 };
 
 static gboolean is_given(const HsStudy *study, const char *section, const char *key) {
@@ -38,7 +42,7 @@ static void derive_accuracy(HsStudy *study) {
   if (study_adapts_mesh(study) && isnan(settings->field_accuracy))
     settings->field_accuracy = DEFAULT_FIELD_ACCURACY[order];
   if (isnan(settings->mesh.grading))
-    settings->mesh.grading = order == 1 ? 1 : 3;
+    settings->mesh.grading = study_has_walls(study) ? GRADING_BETWEEN_WALLS : order == 1 ? 1 : 3;
 }
 
 static void derive_goal(HsStudy *study) {
@@ -67,7 +71,7 @@ static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
   hs_rim_error(rim, errors);
   double worst = 0;
   for (int i = 0; i < rim->n_nodes; i++)
-    worst = fmax(worst, errors[i] / rim_radius(rim));
+    worst = fmax(worst, errors[i] / hs_rim_radius(rim));
   double needed = fmax(suggested * pow(worst / study->settings.accuracy, 1.0 / (order + 1)),
                        study->goal.usual_nodes * rim->n_loops);
   return 2 * (int)ceil(fmin(needed, fmax(MOST_EVEN_NODES, suggested)) / 2);
@@ -75,7 +79,7 @@ static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
 
 static void derive_nodes(HsStudy *study) {
   MeshSection *mesh = &study->settings.mesh;
-  gboolean offered = offer_rim_nodes(study->outline, mesh->order) > 0;
+  gboolean offered = !study->chamber && offer_rim_nodes(study->outline, mesh->order) > 0;
   if (!is_given(study, "mesh", "first"))
     mesh->first = study_adapts_mesh(study) && !mesh->boundary_nodes && !offered ? FIRST_ADAPTED : FIRST_EVEN;
   if (mesh->boundary_nodes)
@@ -83,6 +87,14 @@ static void derive_nodes(HsStudy *study) {
   mesh->boundary_nodes = MIN(outline_suggest_nodes(study->outline, mesh->order), MAX_RIM_NODES);
   if (!isnan(study->settings.accuracy) && !study_adapts_mesh(study) && !offered)
     mesh->boundary_nodes = even_nodes_for_accuracy(study, mesh->boundary_nodes);
+  if (!study->chamber)
+    return;
+  /* The part of the outline that is within the chamber gets its share. */
+  double whole = 0;
+  for (guint l = 0; l < study->outline->splines->len; l++)
+    whole += spline_length(study->outline->splines->pdata[l]);
+  mesh->boundary_nodes =
+      MAX(2 * (int)round(mesh->boundary_nodes * study_free_length(study) / whole / 2), USUAL_NODES / 2);
 }
 
 /* A run's error is near the tolerance if the order is chosen step by step. At order 2 it can be ten times as much, and
@@ -135,5 +147,8 @@ gboolean study_derive(HsStudy *study, GError **error) {
     return FALSE;
   derive_goal(study);
   derive_nodes(study);
+  if (study->chamber)
+    chamber_measure(study->chamber, WALL_TURN[study->settings.mesh.order] *
+                                        fmin(isnan(study->goal.coarseness) ? 1 : sqrt(study->goal.coarseness), 1.5));
   return study_make_first_mesh(study, error) && study_derive_width(study, error);
 }

@@ -83,6 +83,9 @@ static gboolean check_equation(const HsStudy *study, const Equation *equation, G
   if (terms->rim_value && (equation->place == ON_RIM || formula_uses(terms->rim_value, terms->field)))
     return node_fail(node_nearest(equation->owner->node, "rim_value"), error,
                      "the rim value of '%s' cannot depend on '%s' itself; give a rim_flux instead", name, name);
+  if (terms->inlet_value && (terms->steady || study->settings.chamber.ports.length == 0))
+    return node_fail(node_nearest(equation->owner->node, "inlet_value"), error,
+                     "an inlet value needs a port, and a field that is not steady");
   if (terms->steady && !sources_use(equation, terms->field) && !(terms->rim_value && terms->diffusivity > 0))
     return node_fail(node_nearest(equation->owner->node, "steady"), error,
                      "nothing fixes the level of the steady field '%s': it needs a rim_value and a diffusivity, or a "
@@ -120,7 +123,8 @@ gboolean equations_close(HsStudy *study, GError **error) {
       continue;
     if (!check_equation(study, equation, error))
       return FALSE;
-    g_array_index(study->fields, Declared, f).conserved = !equation->terms.steady && !equation->terms.rim_value;
+    g_array_index(study->fields, Declared, f).conserved =
+        !equation->terms.steady && !equation->terms.rim_value && !equation->terms.inlet_value;
     for (int g = 0; g < (int)study->fields->len; g++)
       if (equation_of(study, g) && are_solved_together(equation, equation_of(study, g)))
         join_groups(study->fields, equation->group, equation_of(study, g)->group);

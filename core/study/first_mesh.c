@@ -1,7 +1,7 @@
 /* The even rim of a study, and its mesh. */
 #include "base/bounds.h"
 #include "base/log.h"
-#include "mesh/spline.h"
+#include "mesh/lay.h"
 #include "study/study.h"
 
 /* A count that does not work is raised by this factor, until the rim has this many nodes. */
@@ -9,6 +9,17 @@ static const double MORE_NODES = 1.25;
 enum { MOST_TRIED = 20000 };
 /* A cell below this quality would end the run at once. */
 static const double USABLE_QUALITY = 0.015;
+
+/* A chamber without a free rim has its walls spaced as a disc of its area would be. */
+HsRim *study_even_rim(const HsStudy *study, int n_nodes) {
+  const MeshSection *mesh = &study->settings.mesh;
+  if (!study->chamber)
+    return outline_rim(study->outline, mesh->order, n_nodes);
+  gboolean full = study->arcs->len == 0;
+  double edge = mesh->order * (full ? 2 * sqrt(G_PI * study->chamber->area) : study_free_length(study)) / n_nodes;
+  g_autoptr(Sizes) sizes = lay_even_sizes(study->arcs, study->chamber, edge, full ? edge : mesh->grading * edge);
+  return lay_arcs(study_layout(study), sizes, NULL);
+}
 
 static gboolean check_rim(const HsRim *rim, GError **error) {
   Clearance clearance = rim_clearance(rim, 0);
@@ -21,7 +32,7 @@ static gboolean check_rim(const HsRim *rim, GError **error) {
 /* An even mesh that will be adapted need not be finer inside than the usual one, however many nodes its rim takes. */
 static double grading_for(const HsStudy *study, const HsRim *rim) {
   const MeshSection *mesh = &study->settings.mesh;
-  double spacings = 2 * G_PI * rim_radius(rim) / (hs_rim_length(rim) / rim->n_nodes);
+  double spacings = 2 * G_PI * hs_rim_radius(rim) / rim_mean_spacing(rim);
   return mesh->grading *
          (mesh->first == FIRST_ADAPTED ? fmax(spacings / MAX(study->goal.usual_nodes, LOOP_NODES), 1) : 1);
 }
@@ -29,7 +40,8 @@ static double grading_for(const HsStudy *study, const HsRim *rim) {
 static Mesh *try_mesh(const HsStudy *study, const HsRim *rim, GError **error) {
   if (!check_rim(rim, error))
     return NULL;
-  g_autoptr(Mesh) mesh = outline_mesh(study->outline, rim, grading_for(study, rim), error);
+  g_autoptr(Mesh) mesh = study->chamber ? mesh_generate(rim, grading_for(study, rim), error)
+                                        : outline_mesh(study->outline, rim, grading_for(study, rim), error);
   HsVec2 place;
   if (mesh && hs_mesh_quality(&mesh->view, &place) >= USABLE_QUALITY)
     return g_steal_pointer(&mesh);
@@ -39,13 +51,14 @@ static Mesh *try_mesh(const HsStudy *study, const HsRim *rim, GError **error) {
   return NULL;
 }
 
-/* The first mesh that can be made with more nodes than `count`, or NULL. */
-static Mesh *try_more_nodes(const HsStudy *study, int count) {
+/* The first mesh that can be made with more nodes than `count`, or NULL. `found` gets its count. */
+static Mesh *try_more_nodes(const HsStudy *study, int count, int *found) {
   while ((count = 2 * (int)ceil(MORE_NODES * count / 2)) <= MOST_TRIED) {
-    g_autoptr(HsRim) rim = outline_rim(study->outline, study->settings.mesh.order, count);
-    if (mesh_estimate_nodes(rim, grading_for(study, rim)) > 0.1 * MAX_NODES)
+    g_autoptr(HsRim) rim = study_even_rim(study, count);
+    if (!rim || mesh_estimate_nodes(rim, grading_for(study, rim)) > 0.1 * MAX_NODES)
       break;
     Mesh *mesh = try_mesh(study, rim, NULL);
+    *found = count;
     if (mesh)
       return mesh;
   }
@@ -54,11 +67,13 @@ static Mesh *try_more_nodes(const HsStudy *study, int count) {
 
 /* Adds to an error what would mend it, and its place. */
 static gboolean advise(const HsStudy *study, gboolean has_tried, GError **error) {
-  g_autoptr(Mesh) mesh = has_tried || !error ? NULL : try_more_nodes(study, study->rim->n_nodes);
+  int count = 0;
+  g_autoptr(Mesh) mesh =
+      has_tried || !error ? NULL : try_more_nodes(study, study->settings.mesh.boundary_nodes, &count);
   if (error) {
     g_autofree char *cause = (*error)->message;
     (*error)->message =
-        mesh ? g_strdup_printf("%s; raise mesh.boundary_nodes: %d works", cause, mesh->view.rim.n_nodes)
+        mesh ? g_strdup_printf("%s; raise mesh.boundary_nodes: %d works", cause, count)
              : g_strdup_printf("%s; more nodes do not help, so smooth the outline, or widen it there", cause);
   }
   return node_blame(node_nearest(study->root, mesh ? "mesh.boundary_nodes" : "shape"), error);
@@ -86,20 +101,21 @@ static gboolean check_settings(const HsStudy *study, GError **error) {
 
 static gboolean find_count(HsStudy *study, GError **error) {
   g_autoptr(GError) cause = NULL;
+  int count = study->settings.mesh.boundary_nodes;
   if (!(study->mesh = try_mesh(study, study->rim, &cause)) &&
-      !(study->mesh = try_more_nodes(study, study->rim->n_nodes))) {
+      !(study->mesh = try_more_nodes(study, study->settings.mesh.boundary_nodes, &count))) {
     g_propagate_error(error, g_steal_pointer(&cause));
     return advise(study, TRUE, error);
   }
   rim_free(study->rim);
   study->rim = rim_copy(&study->mesh->view.rim);
-  study->settings.mesh.boundary_nodes = study->rim->n_nodes;
+  study->settings.mesh.boundary_nodes = count;
   return TRUE;
 }
 
 static void compare_areas(const HsStudy *study) {
   double surplus = hs_rim_area(study->rim) / study->outline->polygon_area - 1;
-  if (fabs(surplus) > 0.01 && (surplus > 0 || study->settings.mesh.first == FIRST_EVEN))
+  if (!study_has_walls(study) && fabs(surplus) > 0.01 && (surplus > 0 || study->settings.mesh.first == FIRST_EVEN))
     hs_warn(study->log, "outline",
             "the rim encloses %.2g%% %s than the outline's points do when joined by straight lines: %s",
             100 * fabs(surplus), surplus > 0 ? "more" : "less",
@@ -112,7 +128,12 @@ gboolean study_make_first_mesh(HsStudy *study, GError **error) {
     return FALSE;
   for (guint l = 0; l < study->outline->splines->len; l++)
     ((Spline *)study->outline->splines->pdata[l])->offset = mesh->offset;
-  study->rim = outline_rim(study->outline, mesh->order, mesh->boundary_nodes);
+  if (!(study->rim = study_even_rim(study, mesh->boundary_nodes)))
+    return node_fail(node_nearest(study->root, "shape"), error,
+                     "no rim of at most %d nodes can be laid in the chamber; the shape may just graze a wall",
+                     MAX_RIM_NODES);
+  if (!study_check_ports(study, error))
+    return FALSE;
   double n_nodes = mesh_estimate_nodes(study->rim, grading_for(study, study->rim));
   if (n_nodes > MAX_NODES)
     return node_fail(
@@ -122,8 +143,8 @@ gboolean study_make_first_mesh(HsStudy *study, GError **error) {
   gboolean given = node_get(node_get(study->root, "mesh"), "boundary_nodes") != NULL;
   if (given ? !check_rim(study->rim, error) && !advise(study, FALSE, error) : !find_count(study, error))
     return FALSE;
-  Gap gap = rim_clearance(study->rim, CONTACT_GAP * rim_radius(study->rim)).outside;
-  if (gap.width < CONTACT_GAP * rim_radius(study->rim))
+  Gap gap = rim_clearance(study->rim, CONTACT_GAP * hs_rim_radius(study->rim)).outside;
+  if (gap.width < CONTACT_GAP * hs_rim_radius(study->rim))
     return node_fail(node_nearest(study->root, "shape"), error,
                      "the rim is in contact from the start, near (%.6g, %.6g)", gap.place.x, gap.place.y);
   compare_areas(study);

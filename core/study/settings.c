@@ -8,11 +8,38 @@ static const HsParam physics[] = {
     {0},
 };
 
+static const HsParam port[] = {
+    HS_PARAM(PortRecord, from, VECTOR, "one end, on a wall; without both ends, the port is all the outer wall"),
+    HS_PARAM(PortRecord, to, VECTOR, "the other end, on the same wall; the port takes the shorter way between them"),
+    HS_PARAM(PortRecord, flux, FORMULA, "the area that enters in unit time, evenly over the port, in t"),
+    HS_PARAM(PortRecord, pressure, FORMULA, "the pressure instead, in t"),
+    {0},
+};
+
+const HsParam CHAMBER_PARAMETERS[] = {
+    HS_PARAM(ChamberSection, walls, PLUGINS, "the outer wall; without it, the plane is unbounded", .kind = HS_SHAPE),
+    HS_PARAM(ChamberSection, obstacles, PLUGINS, "solid shapes, which may overlap the walls and one another",
+             .kind = HS_SHAPE),
+    HS_PARAM(ChamberSection, ports, RECORDS, "the parts of the walls through which fluid passes", .members = port,
+             .record_size = sizeof(PortRecord)),
+    HS_PARAM(ChamberSection, contact_angle, REAL, "between a wall and the free rim, in degrees through the fluid",
+             .fallback = "90", .range = "[15, 165]"),
+    HS_PARAM(ChamberSection, rounding, REAL, "the radius given to corners that jut into the chamber",
+             .derived = "a fiftieth of the radius of the smallest wall or shape", .range = "(0, inf)"),
+    HS_PARAM(ChamberSection, fluid, CHOICE,
+             "whether the fluid is inside the study's shape, or fills the chamber round it", .fallback = "inside",
+             .choices = "inside|outside"),
+    HS_PARAM(ChamberSection, holes, CHOICE, "whether enclosed air is at ambient pressure, or keeps its area",
+             .fallback = "vented", .choices = "vented|trapped"),
+    {0},
+};
+
 static const HsParam mesh[] = {
-    HS_PARAM(MeshSection, boundary_nodes, INTEGER, "nodes of the first, even rim, over all loops; mid-edge nodes count",
+    HS_PARAM(MeshSection, boundary_nodes, INTEGER,
+             "nodes of the first, even rim, over all loops; mid-edge nodes count, and those on walls do not",
              .derived = "128, or more for tight bends, necks, further loops or the accuracy", .range = "[8, 100000]"),
     HS_PARAM(MeshSection, grading, REAL, "largest interior element size over rim element size",
-             .derived = "1 at order 1, 3 at order 2", .range = "[1, 1000]"),
+             .derived = "1 at order 1, 3 at order 2, and 30 between walls", .range = "[1, 1000]"),
     HS_PARAM(MeshSection, order, INTEGER, "element order; 2 has curved rim edges",
              .derived = "the highest that the scheme supports", .range = "[1, 2]"),
     HS_PARAM(MeshSection, motion, CHOICE, "whether interior nodes follow the rim smoothly, or follow the flow",
@@ -93,6 +120,7 @@ static const HsParam settings[] = {
     HS_PARAM(Settings, constants, CONSTANTS, "numbers that every formula can use by name"),
     HS_PARAM(Settings, shape, PLUGINS, "the initial outline; a loop inside another is a hole", .required = TRUE,
              .kind = HS_SHAPE),
+    HS_PARAM(Settings, chamber, SECTION, "walls, obstacles, ports and trapped air", .members = CHAMBER_PARAMETERS),
     HS_PARAM(Settings, accuracy, REAL,
              "the error wanted, in the rim over the equivalent radius and in each field over its size",
              .derived = "for an adaptive mesh, 1e-5 at order 2 and 1e-3 at order 1", .range = "[1e-9, 0.1]"),

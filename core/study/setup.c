@@ -42,7 +42,7 @@ gboolean hs_setup_require(const HsSetup *setup, HsCapability capability, const c
 HsLog *hs_setup_log(const HsSetup *setup) { return setup->study->log; }
 double hs_setup_surface_tension(const HsSetup *setup) { return setup->study->settings.physics.surface_tension; }
 const HsRim *hs_setup_rim(const HsSetup *setup) { return setup->study->rim; }
-double hs_setup_radius(const HsSetup *setup) { return setup->study->rim ? rim_radius(setup->study->rim) : NAN; }
+double hs_setup_radius(const HsSetup *setup) { return setup->study->rim ? hs_rim_radius(setup->study->rim) : NAN; }
 
 int find_declared(const GArray *list, const char *name) {
   for (int i = 0; i < (int)list->len; i++)

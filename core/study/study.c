@@ -36,6 +36,9 @@ void hs_study_free(HsStudy *study) {
   g_clear_pointer(&study->rim, rim_free);
   g_clear_pointer(&study->mesh, mesh_free);
   g_clear_pointer(&study->frame_times, g_array_unref);
+  g_clear_pointer(&study->arcs, g_array_unref);
+  g_clear_pointer(&study->chamber, chamber_free);
+  g_free(study->wet);
   outline_free(study->outline);
   log_free(study->log);
   node_free(study->root);
@@ -56,13 +59,13 @@ static gboolean set_up(HsStudy *study, gboolean shapes, GError **error) {
   return TRUE;
 }
 
-static gboolean trace_outline(HsStudy *study, GError **error) {
-  const GPtrArray *loops = study->outline->loops;
+gboolean study_trace(HsList shapes, gboolean outside, HsOutline *outline, GError **error) {
+  const GPtrArray *loops = outline->loops;
   g_autoptr(GPtrArray) origins = g_ptr_array_new();
   gsize n_points = 0;
-  for (int i = 0; i < study->settings.shape.length; i++) {
-    const Instance *shape = instance_at(study->settings.shape, i);
-    if (!((const HsShapeOps *)shape->plugin->operations)->trace(shape->self, study->outline, error))
+  for (int i = 0; i < shapes.length; i++) {
+    const Instance *shape = instance_at(shapes, i);
+    if (!((const HsShapeOps *)shape->plugin->operations)->trace(shape->self, outline, error))
       return node_blame(shape->node, error);
     if (loops->len == origins->len)
       return node_fail(shape->node, error, "this shape has no outline");
@@ -75,7 +78,7 @@ static gboolean trace_outline(HsStudy *study, GError **error) {
                        MAX_OUTLINE_POINTS);
   }
   int culprit = 0;
-  if (outline_close(study->outline, &culprit, error))
+  if (outline_close(outline, outside, &culprit, error))
     return TRUE;
   const Instance *shape = origins->pdata[culprit];
   for (const HsParam *param = shape->plugin->parameters; param && param->name; param++)
@@ -118,8 +121,11 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error) {
   const Declared flow[] = {[HS_FIELD_PRESSURE] = {.name = g_strdup("pressure"), .components = 1},
                            [HS_FIELD_VELOCITY] = {.name = g_strdup("velocity"), .components = 2}};
   study->fields = g_array_append_vals(declared_list_new(), flow, G_N_ELEMENTS(flow));
-  gboolean resolved = study_bind(study, error) && set_up(study, TRUE, error) && trace_outline(study, error) &&
-                      study_derive(study, error) && set_up(study, FALSE, error) && equations_close(study, error);
+  gboolean resolved =
+      study_bind(study, error) && set_up(study, TRUE, error) &&
+      study_trace(study->settings.shape, study->settings.chamber.fluid == FLUID_OUTSIDE, study->outline, error) &&
+      study_make_chamber(study, error) && study_derive(study, error) && set_up(study, FALSE, error) &&
+      equations_close(study, error);
   if (!resolved)
     return NULL;
   constants_check_use(study);

@@ -2,9 +2,11 @@
 #pragma once
 
 #include "mesh/element.h"
+#include "mesh/lay.h"
 #include "mesh/outline.h"
 #include "study/node.h"
 
+#include <heleshaw/formula.h>
 #include <heleshaw/registry.h>
 #include <heleshaw/remesher.h>
 #include <heleshaw/study.h>
@@ -51,6 +53,21 @@ typedef struct {
   int order; /* 0 if it is chosen step by step */
 } TimeSection;
 
+typedef struct {
+  HsVec2 from, to;
+  const char *flux, *pressure;
+  HsFormula *formula; /* of whichever is given */
+} PortRecord;
+
+typedef enum { FLUID_INSIDE, FLUID_OUTSIDE } FluidSide;
+
+typedef struct {
+  HsList walls, obstacles, ports;
+  double contact_angle, rounding;
+  int fluid;
+  int holes; /* 0 if they are vented */
+} ChamberSection;
+
 /* The members are choices, which are zero for "stop". */
 typedef struct {
   int contact, pinch_off, vanishing;
@@ -68,6 +85,7 @@ typedef struct {
   PhysicsSection physics;
   HsList constants; /* Constant */
   HsList shape;
+  ChamberSection chamber;
   double accuracy, field_accuracy;
   MeshSection mesh;
   Instance *scheme;
@@ -103,8 +121,13 @@ struct HsStudy {
   GArray *fields, *scalars;     /* Declared */
   HsLog *log;                   /* warnings about the study itself */
   HsOutline *outline;
-  HsRim *rim; /* evenly spaced */
-  Mesh *mesh; /* of that rim; NULL until it is needed, if the study gives the count */
+  /* These are NULL without walls or trapped holes. */
+  Chamber *chamber;
+  Instance *port_owner; /* stands for the chamber, as the owner of its ports' formulas */
+  GArray *arcs;         /* of the outline, within the chamber */
+  gboolean *wet;        /* by wall: the fluid is beside it at the start */
+  HsRim *rim;           /* evenly spaced */
+  Mesh *mesh;           /* of that rim; NULL until it is needed, if the study gives the count */
   HsGoal goal;
   unsigned capabilities; /* those that its plugins need */
   GArray *frame_times;   /* doubles, rising from 0; NULL if output.every decides. Only for adaptive steps. */
@@ -130,8 +153,14 @@ static inline gboolean study_changes_topology(const HsStudy *study) {
 /* Works out and checks topology.width, once the first rim is laid. */
 gboolean study_derive_width(HsStudy *study, GError **error);
 
+/* Whether topology.width has a use. A contact point passes a corner by a small cut or bridge. */
+static inline gboolean study_has_width(const HsStudy *study) { return study_changes_topology(study) || study->chamber; }
+
 /* The topology.width of a study that gives none. */
 double study_default_width(const HsStudy *study);
+
+/* Rims merge at this fraction of topology.width. A gap needs no nodes, so it can be followed further than a neck. */
+static const double GAP_OVER_WIDTH = 0.25;
 
 /* When a gap or a neck of this rim counts as closed. */
 Closure study_closure(const HsStudy *study, const HsRim *rim);
@@ -146,6 +175,35 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error);
 
 /* Fills the settings from the tree, and loads the plugins that it names. */
 gboolean study_bind(HsStudy *study, GError **error);
+
+/* Adds the loops of a list of shapes to an outline, and closes it. With `outside`, the loops run the other way round.
+ */
+gboolean study_trace(HsList shapes, gboolean outside, HsOutline *outline, GError **error);
+
+/* Builds the chamber, if the study has one, and clips the outline to it. */
+gboolean study_make_chamber(HsStudy *study, GError **error);
+
+static inline gboolean study_has_walls(const HsStudy *study) {
+  return study->chamber && study->chamber->walls->len > 0;
+}
+
+static inline Layout study_layout(const HsStudy *study) {
+  return (Layout){.arcs = study->arcs,
+                  .chamber = study->chamber,
+                  .wet = study->wet,
+                  .order = study->settings.mesh.order,
+                  .offset = study->settings.mesh.offset};
+}
+
+/* The length of the free rim at the start. */
+double study_free_length(const HsStudy *study);
+
+/* An evenly spaced rim on the outline. In a chamber the count is that of the free rim, and it returns NULL if no rim
+ * can be laid. */
+HsRim *study_even_rim(const HsStudy *study, int n_nodes);
+
+/* Refuses a port that the first rim meets, or a flux through one that it does not wet. */
+gboolean study_check_ports(const HsStudy *study, GError **error);
 
 /* Reads the map of constants. */
 gboolean constants_bind(HsStudy *study, const Node *map, HsList *constants, GError **error);
@@ -187,3 +245,5 @@ Node *study_to_node(const HsStudy *study);
 
 /* The columns of series.csv before the modes. NULL-terminated. */
 extern const char *const FIXED_COLUMNS[];
+
+extern const HsParam CHAMBER_PARAMETERS[];

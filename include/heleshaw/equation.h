@@ -2,8 +2,8 @@
  *
  *   dc/dt + div(c (carried u + drift)) = diffusivity lap c + sources
  *
- * In the bulk, nothing passes the moving rim but the rim sources. On the rim, c is an amount per length that moves
- * along the normal, and so is diluted as the rim stretches.
+ * In the bulk, nothing passes a wall, nor the free rim but for the rim sources. On the rim, c is an amount per length
+ * that moves along the normal, and so is diluted as the rim stretches.
  *
  * Fields whose sources depend on one another are solved together and implicitly, so stiff reactions do not limit the
  * step. Masses hold to rounding, and transport is stabilised where the mesh cannot resolve it. */
@@ -17,9 +17,10 @@ G_BEGIN_DECLS
 typedef struct {
   int field; /* set by the core */
   double diffusivity;
-  double carried;       /* the fraction that moves with the flow; a field on the rim has none */
-  gboolean steady;      /* the equation holds at every instant without dc/dt and u; the field's values are a guess */
-  HsFormula *rim_value; /* holds a bulk field at this value on the rim; may be NULL */
+  double carried;         /* the fraction that moves with the flow; a field on the rim has none */
+  gboolean steady;        /* the equation holds at every instant without dc/dt and u; the field's values are a guess */
+  HsFormula *rim_value;   /* holds a bulk field at this value on the rim; may be NULL */
+  HsFormula *inlet_value; /* the same on a port where fluid enters; without it, that fluid brings none */
 } HsEquation;
 
 /* Declares a conserved field, as hs_setup_declare_field() does, with an equation whose terms are all zero. */

@@ -9,7 +9,8 @@ G_BEGIN_DECLS
 typedef struct HsFormula HsFormula;
 
 /* The variables that the core can supply at a node. "*" stands for every declared field, `area` is that of all the
- * fluid, and the last three describe the outward normal. Only a formula that lists nx may use the fields of the rim. */
+ * fluid, and the last three describe the outward normal. Only a formula that lists nx may use the fields of the rim,
+ * and on a wall its value is 0. */
 #define HS_BULK_VARIABLES "x y t area *"
 #define HS_RIM_VARIABLES "x y t area nx ny angle *"
 

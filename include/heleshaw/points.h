@@ -27,7 +27,11 @@ GPtrArray *hs_points_parse_as(const char *name, const char *text, const HsPoints
                               GError **error);
 GPtrArray *hs_points_read_as(const char *path, const HsPointsChoices *choices, HsLog *log, GError **error);
 
-/* The largest distance from a point of `loops` to the smooth closed curves through the points of `curves`.
+/* The free rim in a run's interface.csv, or else the loops of any table of points. An arc from wall to wall is followed
+ * by a point of NANs, which tells the functions below that it is open. */
+GPtrArray *hs_points_read_rim(const char *path, GError **error);
+
+/* The largest distance from a point of `loops` to the smooth curves through the points of `curves`.
  * A curve is interpolated trigonometrically if its points resolve it that way, and else by a spline that keeps
  * corners. Returns NAN if a curve has fewer than three distinct points. */
 double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves);

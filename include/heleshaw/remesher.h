@@ -44,14 +44,15 @@ typedef struct {
 } HsMeshReview;
 
 typedef struct {
-  /* Required. With HS_REMESH_RIM, it fills `spacing`: the wanted distance between nodes near each rim node. */
+  /* Required. With HS_REMESH_RIM, it fills `spacing`: the wanted distance between nodes near each rim node.
+   * The core spaces the nodes on walls itself, unless the remesher adapts. */
   HsRemesh (*decide)(gpointer self, const HsMeshReview *review, double *spacing);
   /* Optional. It follows the indicators, and fills the review's cell sizes too. The core asks it about the first mesh
    * until it is content, and later only when the indicators are fresh, which is every few solves. */
   gboolean adapts;
 } HsRemesherOps;
 
-/* The largest ratio of two node spacings within one loop. */
+/* The largest ratio of two spacings of the free rim within one loop. */
 double hs_rim_unevenness(const HsRim *rim);
 
 /* Whether the cells are worse than `threshold`, and enough worse than when they were made for new ones to help. */

@@ -34,7 +34,10 @@ void hs_perimeter_pull(const HsStep *step, double dt, const HsVec2 *velocity, Hs
 /* ---- Velocity-pressure systems, and Newton's method for them ---- */
 
 /* The equations (cells + edges) unknowns + sigma <T, v'> = load. The unknowns are a velocity at each of the first
- * `n_velocities` nodes, which include the rim, and then a pressure at every node. */
+ * `n_velocities` nodes, which include the rim, then a pressure at every node, and last one for each body of air.
+ *
+ * The load and the solvers below add all that a chamber needs: contact angles, walls, ports and trapped air. A scheme
+ * honours HS_WALLS and HS_TRAPPED_HOLES by using them, and by putting its own rim terms on free edges alone. */
 typedef struct {
   int n_velocities, n_unknowns;
   HsMatrix *cells, *edges; /* symmetric; `edges` may be NULL */
@@ -42,6 +45,7 @@ typedef struct {
   /* NULL if a rim node's unknowns are along x and y. Else the first is along this unit vector, and the second to its
    * left. The solvers below need that for the forcing's gap drags, which they add to the equations themselves. */
   const HsVec2 *directions;
+  gboolean in_bulk; /* the velocity is an unknown throughout the fluid, and not on the rim alone */
 } HsSystem;
 
 /* The workspace's system. It has no matrices until the scheme gives it some. */
@@ -52,7 +56,7 @@ static inline double *hs_system_pressures(const HsSystem *system, double *unknow
   return unknowns + 2 * (gsize)system->n_velocities;
 }
 
-/* Sets the load to the terms -<g, v.n> and -(s, q). */
+/* Sets the load to the terms -<g, v.n> and -(s, q), and to those of a chamber. */
 void hs_system_reset_load(HsSystem *system, const HsStep *step);
 
 /* Adds <beta u.n, v.n> on one linear edge to a block whose first four unknowns are the velocities at its ends. */
@@ -73,6 +77,10 @@ typedef void (*HsLinearizeFunc)(HsSystem *system, const HsStep *step, gconstpoin
  * if the perimeter is the only nonlinear term. Fills the motion's rim velocity, pressure and iteration count. */
 gboolean hs_newton_solve(HsSystem *system, const HsStep *step, HsLinearizeFunc linearize, gconstpointer data,
                          HsMotion *motion, GError **error);
+
+/* Moving by dt u sweeps dt <1, u.n> to first order only. This adds a shift of order dt^2 along the normals to the rim's
+ * velocity, so that every area follows its law to rounding. */
+gboolean hs_step_keep_areas(const HsStep *step, HsVec2 *rim_velocity, GError **error);
 
 /* ---- The mixed element: P1 + bubble velocity and P1 pressure, bubbles condensed ---- */
 

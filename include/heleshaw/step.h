@@ -26,6 +26,10 @@ typedef struct {
   double *tension;      /* the factor on sigma, by rim node; needs HS_VARYING_TENSION */
   double *drag;         /* beta, by rim node; needs HS_RIM_DRAG */
   GArray *gap_drags;    /* HsGapDrag; the same */
+  double *air_inflow;   /* by body of air: the area that a trapped one gains in unit time */
+  /* The core's: the part of `inflow` that comes through ports, by rim node. At a pressure port it is known only once
+   * the scheme has run, and until then `rim_pressure` has the port's pressure. */
+  double *port_inflow;
 } HsForcing;
 
 typedef struct HsNewtonSettings HsNewtonSettings;
@@ -45,11 +49,12 @@ typedef struct {
   gboolean checked;        /* its error will be estimated, so it need only be stable */
   gboolean wants_velocity; /* if not, a scheme may leave the motion's velocity unset too */
   unsigned capabilities;   /* those that the study needs; the terms of the others can be passed over */
+  double contact_angle;    /* in radians, through the fluid */
 } HsStep;
 
 /* A scheme's answer, on the mesh at the start of the step. It arrives zeroed. */
 typedef struct {
-  HsVec2 *rim_velocity; /* by rim node: each moves by dt times this */
+  HsVec2 *rim_velocity; /* by rim node: each free one moves by dt times this */
   HsVec2 *velocity;     /* by node, for output and for meshes that follow the flow */
   double *pressure;     /* by node */
   HsVec2 *flux;         /* u at point k of cell c, at [c * nodes_per_cell + k]: the form that conserves volume */

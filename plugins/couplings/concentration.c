@@ -12,7 +12,7 @@ typedef struct {
 } Drift;
 
 typedef struct {
-  const char *name, *initial, *rim_pressure, *reaction, *rim_value, *rim_flux;
+  const char *name, *initial, *rim_pressure, *reaction, *rim_value, *rim_flux, *inlet_value;
   double diffusivity, adsorbed;
   gboolean steady;
   HsList drift;
@@ -51,6 +51,7 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
       !hs_setup_optional_formula(setup, "rim_pressure", HS_RIM_VARIABLES, &self->pressure_formula, error) ||
       !hs_setup_optional_formula(setup, "reaction", HS_BULK_VARIABLES, &reaction, error) ||
       !hs_setup_optional_formula(setup, "rim_value", HS_RIM_VARIABLES, &equation->rim_value, error) ||
+      !hs_setup_optional_formula(setup, "inlet_value", "x y t", &equation->inlet_value, error) ||
       !hs_setup_optional_formula(setup, "rim_flux", HS_RIM_VARIABLES, &outflow, error))
     return FALSE;
   equation->diffusivity = self->diffusivity;
@@ -119,6 +120,8 @@ static const HsParam parameters[] = {
     HS_PARAM(Concentration, reaction, FORMULA, "its rate of production"),
     HS_PARAM(Concentration, rim_value, FORMULA, "its value on the rim"),
     HS_PARAM(Concentration, rim_flux, FORMULA, "what leaves through a unit length of the rim in unit time"),
+    HS_PARAM(Concentration, inlet_value, FORMULA,
+             "its value where fluid enters through a port, in x, y and t; without it, that fluid brings none"),
     HS_PARAM(Concentration, steady, BOOLEAN,
              "whether it is so quick to settle that D lap c + reaction = 0 at every instant", .fallback = "false"),
     HS_PARAM(Concentration, drift, RECORDS, "its drifts up the gradients of other fields, as in chemotaxis",

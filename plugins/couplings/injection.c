@@ -4,13 +4,14 @@
  *   (s, q) = (grad phi, grad q) + <q, u0.n>
  *
  * and phi is interpolated there. The discrete pressure then holds the source's own part exactly, so the mesh need
- * not resolve the disc, and its irregularities do not seed fingers. */
+ * not resolve the disc, and its irregularities do not seed fingers. A source in trapped air adds to that air's area. */
 #include <heleshaw/coupling.h>
 
 typedef struct {
   double rate;
   HsVec2 position;
   double radius;
+  gboolean in_air;
 } Injection;
 
 /* The distance from the source's centre to the rim, negative if the centre is outside the fluid. */
@@ -28,6 +29,16 @@ static double depth_in(const HsRim *rim, HsVec2 centre, int *nearest) {
   return winding > G_PI ? depth : -depth;
 }
 
+/* The trapped body of air that holds a point, or -1. */
+static int air_at(const HsRim *rim, HsVec2 x) {
+  int nearest = 0, nearest_free = -1;
+  for (int i = 0; rim->n_air > 0 && i < rim->n_nodes; i++)
+    if (hs_rim_is_free(rim, i) &&
+        (nearest_free < 0 || hs_distance(rim->x[i], x) < hs_distance(rim->x[nearest_free], x)))
+      nearest_free = i;
+  return nearest_free >= 0 && depth_in(rim, x, &nearest) < 0 ? hs_rim_trapped_air(rim, nearest_free) : -1;
+}
+
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Injection *self = data;
   if (isnan(self->position.x))
@@ -35,10 +46,13 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   if (isnan(self->radius))
     self->radius = hs_setup_radius(setup) / 10;
   int nearest = 0;
-  return depth_in(hs_setup_rim(setup), self->position, &nearest) > self->radius ||
+  double depth = depth_in(hs_setup_rim(setup), self->position, &nearest);
+  self->in_air = air_at(hs_setup_rim(setup), self->position) >= 0;
+  return self->in_air || depth > self->radius ||
          hs_setup_fail(setup, "position", error,
-                       "the source's disc, of radius %g about (%g, %g), is not inside the fluid", self->radius,
-                       self->position.x, self->position.y);
+                       "the source's disc, of radius %g about (%g, %g), is not inside the fluid%s", self->radius,
+                       self->position.x, self->position.y,
+                       depth < 0 ? "; to inflate a hole, set chamber.holes: trapped" : "");
 }
 
 /* phi, for a source of unit strength. */
@@ -79,6 +93,13 @@ static double unit_load(const Injection *self, const HsMesh *mesh, int drop, dou
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
   const Injection *self = data;
   const HsMesh *mesh = step->mesh;
+  if (self->in_air) {
+    int body = air_at(&mesh->rim, self->position);
+    if (body >= 0)
+      forcing->air_inflow[body] += self->rate;
+    return body >= 0 || hs_fail(error, HS_ERROR_STOPPED, "the source at (%.6g, %.6g) is no longer in trapped air",
+                                self->position.x, self->position.y);
+  }
   int nearest = 0;
   if (depth_in(&mesh->rim, self->position, &nearest) <= self->radius)
     return hs_fail(error, HS_ERROR_STOPPED, "the rim reached the source's disc at (%.6g, %.6g)", mesh->x[nearest].x,
@@ -94,7 +115,7 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
 static gboolean advance(gpointer data, const HsStep *step, const HsMotion *motion, HsState *next, GError **error) {
   const Injection *self = data;
   int nearest = 0;
-  return depth_in(&hs_state_mesh(next)->rim, self->position, &nearest) > 0.99 * self->radius ||
+  return self->in_air || depth_in(&hs_state_mesh(next)->rim, self->position, &nearest) > 0.99 * self->radius ||
          hs_fail(error, HS_ERROR_STEP, "the rim entered the source's disc");
 }
 
@@ -108,5 +129,6 @@ static const HsParam parameters[] = {
 
 static const HsCouplingOps operations = {.force = force, .advance = advance, .smooth = TRUE};
 
-HS_PLUGIN(HS_COUPLING, "injection", operations, .summary = "a source or sink of fluid on a small disc",
+HS_PLUGIN(HS_COUPLING, "injection", operations,
+          .summary = "a source or sink of fluid on a small disc, or of air in a trapped hole",
           .size = sizeof(Injection), .parameters = parameters, .init = init);

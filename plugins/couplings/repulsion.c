@@ -1,4 +1,5 @@
-/* A pressure on a rim that faces another across a gap of width d, which grows without bound as the gap closes:
+/* A pressure on a rim that faces another, or a wall, across a gap of width d, which grows without bound as the gap
+ * closes:
  *
  *   g = strength (range / d - 1)^3     where d < range
  *
@@ -27,7 +28,7 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
   g_autofree HsGap *gaps = g_new(HsGap, rim->n_nodes);
   hs_rim_gaps(rim, self->range, gaps);
   for (int i = 0; i < rim->n_nodes; i++) {
-    if (gaps[i].edge < 0)
+    if (isinf(gaps[i].width))
       continue;
     double excess = self->range / gaps[i].width - 1;
     double stiffness = 3 * self->strength * excess * excess * (excess + 1) / gaps[i].width;

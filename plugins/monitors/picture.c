@@ -19,21 +19,33 @@ typedef struct {
   View view;
 } Picture;
 
-static HsVec2 box_centre(const HsRim *rim) {
+/* The points that must be in sight: the rim, and the walls too unless the view follows the fluid. */
+static GArray *sights(const Picture *self, const HsRim *rim) {
+  GArray *points = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), rim->x, rim->n_nodes);
+  g_autoptr(GPtrArray) walls = hs_rim_wall_outlines(rim);
+  for (guint w = 0; !self->follow && w < walls->len; w++)
+    g_array_append_vals(points, ((GArray *)walls->pdata[w])->data, ((GArray *)walls->pdata[w])->len);
+  return points;
+}
+
+static HsVec2 box_centre(const Picture *self, const HsRim *rim) {
+  g_autoptr(GArray) points = sights(self, rim);
   HsVec2 low = rim->x[0], high = low;
-  for (int i = 1; i < rim->n_nodes; i++) {
-    low = hs_vec2(fmin(low.x, rim->x[i].x), fmin(low.y, rim->x[i].y));
-    high = hs_vec2(fmax(high.x, rim->x[i].x), fmax(high.y, rim->x[i].y));
+  for (guint i = 1; i < points->len; i++) {
+    HsVec2 x = g_array_index(points, HsVec2, i);
+    low = hs_vec2(fmin(low.x, x.x), fmin(low.y, x.y));
+    high = hs_vec2(fmax(high.x, x.x), fmax(high.y, x.y));
   }
   return hs_between(low, high, 0.5);
 }
 
-/* The scale at which the rim would just touch the edge of the view. */
-static double tightest_scale(const View *view, const HsRim *rim) {
+/* The scale at which they would just touch the edge of the view. */
+static double tightest_scale(const Picture *self, const HsRim *rim) {
+  g_autoptr(GArray) points = sights(self, rim);
   double reach = 0;
-  for (int i = 0; i < rim->n_nodes; i++) {
-    HsVec2 offset = hs_sub(rim->x[i], view->centre);
-    reach = fmax(reach, fmax(fabs(offset.x) / view->size.x, fabs(offset.y) / view->size.y));
+  for (guint i = 0; i < points->len; i++) {
+    HsVec2 offset = hs_sub(g_array_index(points, HsVec2, i), self->view.centre);
+    reach = fmax(reach, fmax(fabs(offset.x) / self->view.size.x, fabs(offset.y) / self->view.size.y));
   }
   return 0.5 / reach;
 }
@@ -42,7 +54,7 @@ static double tightest_scale(const View *view, const HsRim *rim) {
 static void keep_in_sight(Picture *self, const HsRim *rim) {
   if (self->follow)
     self->view.centre = hs_rim_centroid(rim);
-  double limit = 0.98 * tightest_scale(&self->view, rim);
+  double limit = 0.98 * tightest_scale(self, rim);
   while (self->view.scale > limit)
     self->view.scale /= ZOOM_STEP;
 }
@@ -60,8 +72,8 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   const HsRim *rim = hs_setup_rim(setup);
   self->radius = hs_setup_radius(setup);
   self->view = legend_lay_out(self->width, self->height);
-  self->view.centre = self->follow ? hs_rim_centroid(rim) : box_centre(rim);
-  self->view.scale = tightest_scale(&self->view, rim) / MARGIN;
+  self->view.centre = self->follow ? hs_rim_centroid(rim) : box_centre(self, rim);
+  self->view.scale = tightest_scale(self, rim) / MARGIN;
   return TRUE;
 }
 
@@ -100,7 +112,8 @@ static Range colour_range(const Picture *self, const HsState *state, const doubl
   Range range = {INFINITY, -INFINITY};
   const HsMesh *mesh = hs_state_mesh(state);
   for (int i = 0; i < (hs_state_field_is_on_rim(state, self->field_index) ? mesh->rim.n_nodes : mesh->n_nodes); i++)
-    range = (Range){fmin(range.low, values[i]), fmax(range.high, values[i])};
+    if (!hs_state_field_is_on_rim(state, self->field_index) || hs_rim_is_free(&mesh->rim, i))
+      range = (Range){fmin(range.low, values[i]), fmax(range.high, values[i])};
   double span = range.high - range.low, middle = range.low + span / 2;
   if (!isnormal(span) || span <= ROUNDING * fabs(middle))
     return (Range){middle, middle};
@@ -131,6 +144,7 @@ static cairo_status_t draw(const Picture *self, const HsState *state, GByteArray
   if (self->mesh)
     drop_draw_mesh(pen, &self->view, mesh);
   drop_draw_rim(pen, &self->view, &mesh->rim);
+  drop_draw_walls(pen, &self->view, &mesh->rim);
   legend_draw(pen, &self->view, title, hs_state_time(state), range, &palette);
   cairo_status_t status = cairo_status(pen);
   if (status == CAIRO_STATUS_SUCCESS)

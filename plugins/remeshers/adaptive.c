@@ -50,14 +50,19 @@ static double corner_spacing(const HsMeshReview *review, double radius) {
   return is_before_first_frame(review) ? fmax(spacing, SHORTEST_CORNER * radius) : 0;
 }
 
-/* A small loop may have fewer nodes, since its error is measured against the radius of all the fluid. */
+/* A small loop may have fewer nodes, since its error is measured against the radius of all the fluid.
+ * An arc from wall to wall counts as half a loop. */
 static double *usual_spacings(const HsMeshReview *review, double radius) {
   const HsRim *rim = &review->mesh->rim;
   double *usual = g_new0(double, rim->n_loops);
-  for (int i = 0; i < rim->n_nodes; i++)
-    usual[rim->loop[i]] += hs_rim_spacing(rim, i);
+  g_autofree int *n_contacts = g_new0(int, rim->n_loops);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    usual[rim->loop[i]] += rim->kind[i] == HS_RIM_FREE ? hs_rim_spacing(rim, i) : 0;
+    n_contacts[rim->loop[i]] += hs_rim_is_contact(rim, i);
+  }
   for (int l = 0; l < rim->n_loops; l++)
     usual[l] /=
+        (n_contacts[l] ? n_contacts[l] / 4.0 : 1) *
         fmax(review->goal->usual_nodes * root(review, fmin(hs_rim_loop_radius(rim, l) / radius, 1)), LEAST_LOOP_NODES);
   return usual;
 }
@@ -86,7 +91,8 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
     /* The flow that rounds a corner off is no instability. */
     double wanted = for_shape < least ? least : fmin(for_shape, for_waves);
     wanted = fmin(wanted, fmax(for_neck, FINEST_CORNER * corner));
-    spacing[i] = fmin(CLAMP(wanted, h / MOST_REFINING, longest * MOST_COARSENING), usual[rim->loop[i]]);
+    spacing[i] = fmin(CLAMP(wanted, h / MOST_REFINING, longest * MOST_COARSENING),
+                      hs_rim_is_free(rim, i) ? usual[rim->loop[i]] : INFINITY);
   }
 }
 
@@ -169,7 +175,7 @@ static gboolean has_lopsided_edge(const HsMeshReview *review, double radius) {
   const HsRim *rim = &review->mesh->rim;
   for (int i = 1; rim->order == 2 && i < rim->n_nodes; i += 2) {
     double offset = fabs(hs_rim_spacing(rim, i) - hs_rim_spacing(rim, i - 1));
-    if (offset > 0.1 * hs_rim_spacing(rim, i) &&
+    if (rim->kind[i] == HS_RIM_FREE && offset > 0.1 * hs_rim_spacing(rim, i) &&
         offset * fabs(hs_rim_turn(rim, i)) > 5 * review->goal->accuracy * radius)
       return TRUE;
   }
@@ -179,7 +185,7 @@ static gboolean has_lopsided_edge(const HsMeshReview *review, double radius) {
 static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacing) {
   const Adaptive *self = data;
   const HsMesh *mesh = review->mesh;
-  double radius = sqrt(hs_rim_area(&mesh->rim) / G_PI);
+  double radius = hs_rim_radius(&mesh->rim);
   space_rim(review, radius, spacing);
   follow_fields(review, radius, spacing);
   double nodes = hs_review_settle(review, spacing);
@@ -187,7 +193,7 @@ static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacin
   double rim_nodes = 0, coarsest_spacing = 0, coarsest_cell = 0;
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
     double ratio = 2 * hs_rim_spacing(&mesh->rim, i) / (spacing[i] + spacing[mesh->rim.next[i]]);
-    rim_nodes += ratio;
+    rim_nodes += mesh->rim.kind[i] == HS_RIM_FREE ? ratio : 1;
     coarsest_spacing = fmax(coarsest_spacing, ratio);
   }
   for (int c = 0; c < mesh->n_cells; c++)

@@ -46,6 +46,8 @@ static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacin
   wanted_spacing(self, rim, review->initial_spacing, spacing);
   double coarsest = 0, finest = INFINITY, change = 1;
   for (int i = 0; i < rim->n_nodes; i++) {
+    if (rim->kind[i] != HS_RIM_FREE)
+      continue;
     double ratio = 2 * hs_rim_spacing(rim, i) / (spacing[i] + spacing[rim->next[i]]);
     double stretch = hs_rim_spacing(rim, i) / hs_rim_spacing(&review->fresh->rim, i);
     coarsest = fmax(coarsest, ratio);

@@ -67,7 +67,8 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   hs_darcy_assemble(step, system->cells, hs_system_pressures(system, system->load));
   hs_matrix_clear(system->edges);
   for (int e = 0; e < rim->n_edges; e++)
-    add_edge(self, step, system, e);
+    if (hs_rim_edge_is_free(rim, e))
+      add_edge(self, step, system, e);
   if (!hs_newton_solve(system, step, NULL, NULL, motion, error))
     return FALSE;
   hs_darcy_velocity(step, motion);
@@ -82,7 +83,7 @@ static const HsParam parameters[] = {
 };
 
 static const HsSchemeOps operations = {
-    .orders = HS_ORDER_1, .step = take_step, .honours = HS_VARYING_TENSION | HS_RIM_DRAG};
+    .orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG};
 
 HS_PLUGIN(HS_SCHEME, "boundary-bv", operations, .summary = "a velocity on the rim and a pressure in the bulk",
           .size = sizeof(BoundaryBv), .parameters = parameters);

@@ -17,6 +17,8 @@ static double restoring_force(const HsStep *step, const HsVec2 *displacement, Hs
   const HsRim *rim = &step->mesh->rim;
   double work = 0;
   for (int i = 0; i < rim->n_nodes; i++) {
+    if (rim->kind[i] != HS_RIM_FREE)
+      continue;
     int next = rim->next[i];
     HsVec2 normal = hs_unit(hs_right(hs_sub(rim->x[next], rim->x[i])));
     double tilt = hs_dot(hs_sub(displacement[next], displacement[i]), normal);
@@ -73,6 +75,6 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
 }
 
 static const HsSchemeOps operations = {
-    .orders = HS_ORDER_1, .step = take_step, .honours = HS_VARYING_TENSION | HS_RIM_DRAG};
+    .orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG};
 
 HS_PLUGIN(HS_SCHEME, "explicit", operations, .summary = "the curvature of the present rim; needs dt of order h^3");

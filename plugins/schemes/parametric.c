@@ -11,8 +11,7 @@
  *
  * A varying tension multiplies the first term node by node, and the second point by point, which keeps the symmetry.
  *
- * Moving by dt u sweeps dt <1, u.n> to first order only. A shift of order dt^2 along the normals takes up the
- * rest, and the area follows its law to rounding. */
+ * At a contact point, the wall's tangent takes the place of n_i. */
 #include <heleshaw/scheme.h>
 
 #include <string.h>
@@ -33,17 +32,19 @@ static HsMatrix *edge_matrix(const HsStep *step, const HsSystem *system) {
   return hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, rim->n_edges, 3 * n, unknowns);
 }
 
-/* Adds -sigma <t, v_n'> to the normal loads. A uniform tension exerts no net force on a loop, but its normal parts
+/* Adds -sigma <t, v_n'> to the normal loads. A uniform tension exerts no net force on a free loop, but its normal parts
  * alone do, by the element's error, and a resting drop would drift. So that force is spread over the loop and taken
  * away. */
 static void add_tension(const HsStep *step, const HsVec2 *area_gradient, const HsVec2 *normals, HsVec2 *load) {
   const HsRim *rim = &step->mesh->rim;
   g_autofree HsVec2 *net_force = g_new0(HsVec2, rim->n_loops);
+  g_autofree gboolean *on_wall = g_new0(gboolean, rim->n_loops);
   g_autofree HsMat2 *exposure = g_new0(HsMat2, rim->n_loops);
   for (int e = 0; e < rim->n_edges; e++) {
     HsEdge edge;
     hs_edge_at(&edge, rim, e);
-    for (int k = 0; k < edge.n_points; k++)
+    on_wall[rim->loop[edge.nodes[0]]] |= !hs_rim_edge_is_free(rim, e);
+    for (int k = 0; hs_rim_edge_is_free(rim, e) && k < edge.n_points; k++)
       for (int a = 0; a < edge.n_nodes; a++) {
         int i = edge.nodes[a];
         double pull = -step->surface_tension * edge.weight[k] * edge.slope[k][a] * hs_dot(edge.tangent[k], normals[i]);
@@ -54,8 +55,9 @@ static void add_tension(const HsStep *step, const HsVec2 *area_gradient, const H
   for (int i = 0; i < rim->n_nodes; i++)
     exposure[rim->loop[i]] = hs_mat2_add_scaled(exposure[rim->loop[i]], 1, hs_outer(normals[i], area_gradient[i]));
   for (int i = 0; i < rim->n_nodes; i++)
-    load[i].x -= step->forcing->tension[i] *
-                 hs_dot(area_gradient[i], hs_apply(hs_inverse(exposure[rim->loop[i]]), net_force[rim->loop[i]]));
+    if (!on_wall[rim->loop[i]])
+      load[i].x -= step->forcing->tension[i] *
+                   hs_dot(area_gradient[i], hs_apply(hs_inverse(exposure[rim->loop[i]]), net_force[rim->loop[i]]));
 }
 
 /* The weight of dt <u', v'>, which is theta times the tension. It never falls to zero, since it also sets the slide. */
@@ -78,10 +80,11 @@ static void add_edge(const HsStep *step, const HsVec2 *normals, Stiffening stiff
       HsVec2 normal = normals[edge.nodes[a]], area = hs_scale(edge.weight[k] * edge.basis[k][a], edge.normal[k]);
       slope[a] = hs_scale(edge.slope[k][a], normal);
       slope[n + a] = hs_left(slope[a]);
+      double slide = hs_rim_is_contact(&step->mesh->rim, edge.nodes[a]) ? 0 : hs_cross(normal, drop_velocity);
       for (int b = 0; b < n; b++) {
         block[a][b] += drag * hs_dot(normal, area) * edge.basis[k][b] * hs_dot(normals[edge.nodes[b]], edge.normal[k]);
         block[a][2 * n + b] -= edge.basis[k][b] * hs_dot(normal, area);
-        outflow[edge.nodes[b]] += edge.basis[k][b] * hs_cross(normal, drop_velocity) * hs_cross(normal, area);
+        outflow[edge.nodes[b]] += edge.basis[k][b] * slide * hs_cross(normal, area);
       }
     }
     for (int i = 0; i < 2 * n; i++)
@@ -91,41 +94,15 @@ static void add_edge(const HsStep *step, const HsVec2 *normals, Stiffening stiff
   hs_matrix_add(system->edges, e, &block[0][0], EDGE_SIZE);
 }
 
-/* Each loop gains what flows through it. The linear solver leaves a small error in each drop's total flux,
- * and the drop's outer loop takes that up. */
-static gboolean keep_areas(const HsStep *step, const HsVec2 *area_gradient, HsVec2 *velocity, GError **error) {
-  const HsMesh *mesh = step->mesh;
-  const HsRim *rim = &mesh->rim;
-  g_autofree double *areas = g_new0(double, rim->n_loops), *balance = g_new0(double, mesh->n_drops);
-  g_autofree HsVec2 *moved = g_new0(HsVec2, rim->n_nodes);
-  for (int i = 0; i < mesh->n_nodes; i++)
-    balance[mesh->drop[i]] += step->dt * step->forcing->inflow[i];
-  for (int i = 0; i < rim->n_nodes; i++) {
-    double swept = step->dt * hs_dot(velocity[i], area_gradient[i]);
-    areas[rim->loop[i]] += swept;
-    balance[mesh->drop[i]] -= swept;
-    moved[i] = hs_add_scaled(rim->x[i], step->dt, velocity[i]);
-  }
-  for (int l = 0; l < rim->n_loops; l++) {
-    double area = hs_rim_loop_area(rim, l);
-    areas[l] += area + (area > 0 ? balance[mesh->drop[rim->loop_start[l]]] : 0);
-  }
-  g_autofree HsVec2 *shifted = g_memdup2(moved, rim->n_nodes * sizeof(HsVec2));
-  if (!hs_rim_restore_areas(rim, shifted, areas, error))
-    return FALSE;
-  for (int i = 0; i < rim->n_nodes; i++)
-    velocity[i] = hs_add_scaled(velocity[i], 1 / step->dt, hs_sub(shifted[i], moved[i]));
-  return TRUE;
-}
-
 /* The largest dt M sigma / R^3 on any loop. */
 static double stiffness_of(const HsStep *step) {
   const HsRim *rim = &step->mesh->rim;
-  double stiffness = 0;
+  double stiffness = 0, radius = rim->walls ? hs_rim_radius(rim) : INFINITY;
   for (int l = 0; l < rim->n_loops; l++) {
-    double scale = step->dt * step->surface_tension / pow(hs_rim_loop_radius(rim, l), 3);
+    double scale = step->dt * step->surface_tension / pow(fmin(hs_rim_loop_radius(rim, l), radius), 3);
     for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
-      stiffness = MAX(stiffness, scale * step->forcing->mobility[i] * step->forcing->tension[i]);
+      if (hs_rim_is_free(rim, i))
+        stiffness = MAX(stiffness, scale * step->forcing->mobility[i] * step->forcing->tension[i]);
   }
   return stiffness;
 }
@@ -150,7 +127,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   g_autofree HsVec2 *area_gradient = g_new0(HsVec2, n_rim), *normals = g_new0(HsVec2, n_rim);
   hs_rim_area_gradient(&mesh->rim, area_gradient);
   for (int i = 0; i < n_rim; i++)
-    normals[i] = hs_unit(area_gradient[i]);
+    normals[i] = hs_rim_is_contact(&mesh->rim, i) ? hs_rim_wall_tangent(&mesh->rim, i) : hs_unit(area_gradient[i]);
   system->directions = normals;
 
   hs_system_reset_load(system, step);
@@ -165,7 +142,8 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   Stiffening stiffening = {.theta = 1 + 2 * stiffness / (3 + 3 * stiffness), .least_tension = least_tension(step)};
   hs_matrix_clear(system->edges);
   for (int e = 0; e < mesh->rim.n_edges; e++)
-    add_edge(step, normals, stiffening, e, system);
+    if (hs_rim_edge_is_free(&mesh->rim, e))
+      add_edge(step, normals, stiffening, e, system);
   /* Only friction resists a translation, so in a long step a small residual moves the drop far. */
   double tolerance = fmax(step->precision / (1 + 10 * stiffness), 1e-14);
   if (stiffness > 1e9)
@@ -178,15 +156,17 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
 
   for (int i = 0; i < n_rim; i++)
     motion->rim_velocity[i] = hs_turn(hs_system_velocities(system->unknowns)[i], normals[i]);
-  if (!keep_areas(step, area_gradient, motion->rim_velocity, error))
+  if (!hs_step_keep_areas(step, motion->rim_velocity, error))
     return FALSE;
   memcpy(motion->pressure, hs_system_pressures(system, system->unknowns), mesh->n_nodes * sizeof(double));
   hs_darcy_velocity(step, motion);
   return TRUE;
 }
 
-static const HsSchemeOps operations = {
-    .orders = HS_ORDER_1 | HS_ORDER_2, .step = take_step, .honours = HS_VARYING_TENSION | HS_RIM_DRAG, .smooth = TRUE};
+static const HsSchemeOps operations = {.orders = HS_ORDER_1 | HS_ORDER_2,
+                                       .step = take_step,
+                                       .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG,
+                                       .smooth = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "parametric", operations,
           .summary = "curved elements, one linear solve a step, area kept to rounding");

@@ -1,4 +1,4 @@
-foreach name : ['curve', 'ellipse', 'fourier']
+foreach name : ['curve', 'ellipse', 'fourier', 'rectangle']
   plugins += shared_module(name, name + '.c', dependencies: heleshaw, kwargs: plugin_options)
 endforeach
 

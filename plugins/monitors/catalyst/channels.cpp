@@ -37,6 +37,13 @@ static vtkSmartPointer<vtkUnstructuredGrid> make_nodes(const HsFrame *frame, int
     drops->InsertNextValue(hs_state_drop_number(state, hs_state_mesh(state)->drop[i]));
   if (!fields->HasArray("drop"))
     fields->AddArray(drops);
+  const HsRim *rim = &hs_state_mesh(state)->rim;
+  vtkNew<vtkIntArray> kinds;
+  kinds->SetName("kind");
+  for (int i = 0; i < drops->GetNumberOfValues(); i++)
+    kinds->InsertNextValue(hs_rim_node_kind(rim, i));
+  if (rim->walls && !fields->HasArray("kind"))
+    fields->AddArray(kinds);
   fields->SetActiveScalars(hs_state_field_name(state, active_field));
   fields->SetActiveVectors(hs_state_field_name(state, HS_FIELD_VELOCITY));
 

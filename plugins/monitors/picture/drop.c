@@ -127,7 +127,7 @@ void drop_draw_band(cairo_t *pen, const View *view, const HsRim *rim, const doub
   cairo_paint(pen);
   cairo_set_line_width(pen, 1.5 * view->em);
   for (int i = 0; i < rim->n_nodes; i++)
-    for (int piece = 0; piece < PIECES; piece++) {
+    for (int piece = 0; rim->kind[i] == HS_RIM_FREE && piece < PIECES; piece++) {
       int next = rim->next[i];
       double s = (piece + 0.5) / PIECES;
       guint32 rgb = palette_colour(palette, range, values[i] + s * (values[next] - values[i]));
@@ -149,4 +149,38 @@ void drop_draw_rim(cairo_t *pen, const View *view, const HsRim *rim) {
   cairo_set_line_width(pen, fmax(1.5, view->em / 8));
   cairo_set_line_join(pen, CAIRO_LINE_JOIN_ROUND);
   cairo_stroke(pen);
+}
+
+/* A line that runs some pixels to the right of the way from one point of the plane to another. */
+static void trace_beside(cairo_t *pen, const View *view, HsVec2 from, HsVec2 to, double pixels) {
+  HsVec2 shift = hs_scale(pixels / view->scale, hs_right(hs_unit(hs_sub(to, from))));
+  HsVec2 a = view_pixel(view, hs_add(from, shift)), b = view_pixel(view, hs_add(to, shift));
+  cairo_move_to(pen, a.x, a.y);
+  cairo_line_to(pen, b.x, b.y);
+}
+
+/* The walls are a grey band on their solid side, and the wet ports are blue. */
+void drop_draw_walls(cairo_t *pen, const View *view, const HsRim *rim) {
+  g_autoptr(GPtrArray) walls = hs_rim_wall_outlines(rim);
+  double width = fmax(3, view->em / 3);
+  cairo_save(pen);
+  cairo_rectangle(pen, view->middle.x - view->size.x / 2, view->middle.y - view->size.y / 2, view->size.x,
+                  view->size.y);
+  cairo_clip(pen);
+  cairo_set_line_width(pen, width);
+  cairo_set_line_cap(pen, CAIRO_LINE_CAP_ROUND);
+  for (guint w = 0; w < walls->len; w++) {
+    const GArray *wall = walls->pdata[w];
+    for (guint k = 0; k < wall->len; k++)
+      trace_beside(pen, view, g_array_index(wall, HsVec2, k), g_array_index(wall, HsVec2, (k + 1) % wall->len),
+                   width / 2);
+  }
+  cairo_set_source_rgb(pen, 0.45, 0.45, 0.45);
+  cairo_stroke(pen);
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (rim->kind[i] > HS_RIM_WALL)
+      trace_beside(pen, view, rim->x[i], rim->x[rim->next[i]], width / 2);
+  cairo_set_source_rgb(pen, 0.35, 0.7, 0.95);
+  cairo_stroke(pen);
+  cairo_restore(pen);
 }

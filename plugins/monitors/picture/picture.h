@@ -42,6 +42,7 @@ void drop_draw_band(cairo_t *pen, const View *view, const HsRim *rim, const doub
                     const Palette *palette);
 void drop_draw_mesh(cairo_t *pen, const View *view, const HsMesh *mesh);
 void drop_draw_rim(cairo_t *pen, const View *view, const HsRim *rim);
+void drop_draw_walls(cairo_t *pen, const View *view, const HsRim *rim);
 
 /* The view that the legend leaves free, with its centre and scale still to be set. */
 View legend_lay_out(int width, int height);

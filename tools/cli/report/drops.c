@@ -105,6 +105,7 @@ void report_drops(Page *page, const char *directory, const Columns *rims) {
       page, figure_new("paths", "The path of each drop's centroid, with its number at the start, and the last rims.",
                        "x", "y", EQUAL_AXES));
   add_outline(figure, rims);
+  figure_add_walls(figure, directory);
   int drop = columns_find(drops, "drop"), x = columns_find(drops, "centroid_x"), y = columns_find(drops, "centroid_y");
   for (int row = 0; row < drops->n_rows; row++) {
     double number = columns_at(drops, row, drop);

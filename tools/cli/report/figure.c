@@ -1,5 +1,6 @@
 #include "report/figure.h"
 
+#include <heleshaw/points.h>
 #include <heleshaw/text.h>
 
 /* Okabe and Ito's colours, which readers with any colour vision tell apart. */
@@ -47,7 +48,9 @@ void curve_add_point(Curve *curve, double x, double y) {
 }
 
 void curve_add_loop(Curve *curve, int n_points, const HsVec2 *points) {
-  g_array_append_vals(g_array_append_vals(curve->points, points, n_points), points, 1);
+  g_array_append_vals(curve->points, points, n_points);
+  if (!isnan(points[n_points - 1].x))
+    g_array_append_vals(curve->points, points, 1);
   curve_add_point(curve, NAN, NAN);
 }
 
@@ -55,6 +58,16 @@ void figure_add_label(Figure *figure, HsVec2 point, int number) {
   if (isfinite(point.x + point.y))
     g_string_append_printf(figure->labels, "set label '%d' at %s,%s offset 0.3,0.4 font ',9' front\n", number,
                            hs_format_number(point.x).text, hs_format_number(point.y).text);
+}
+
+gboolean figure_add_walls(Figure *figure, const char *directory) {
+  g_autofree char *path = g_build_filename(directory, "chamber-walls.csv", NULL);
+  g_autoptr(GPtrArray) walls = hs_points_read(path, NULL);
+  for (guint w = 0; walls && w < walls->len; w++) {
+    const GArray *wall = walls->pdata[w];
+    curve_add_loop(figure_add_curve(figure, NULL, WALL, BLACK), (int)wall->len, (const HsVec2 *)wall->data);
+  }
+  return walls != NULL;
 }
 
 typedef struct {
@@ -132,14 +145,17 @@ static int append_points(GString *data, const Figure *figure, const Curve *curve
 
 static void append_plot(GString *plots, const Figure *figure, const Curve *curve, int block, int n_points,
                         gboolean titled) {
-  g_string_append_printf(plots, "%s '%s.dat' index %d with %s lw 1.6", block ? ", \\\n    " : "plot", figure->name,
-                         block, curve->stroke == MARKED || n_points == 1 ? "linespoints" : "lines");
+  g_string_append_printf(plots, "%s '%s.dat' index %d with %s lw %s", block ? ", \\\n    " : "plot", figure->name,
+                         block, curve->stroke == MARKED || n_points == 1 ? "linespoints" : "lines",
+                         curve->stroke == WALL ? "3" : "1.6");
   int n_colours = G_N_ELEMENTS(COLOURS);
   if (curve->colour == BY_SHADE)
     g_string_append_printf(plots, " lc palette cb %s", hs_format_number(curve->shade).text);
   else
     g_string_append_printf(plots, " lc rgb '%s'",
-                           curve->colour == BLACK ? "#000000" : COLOURS[curve->colour % n_colours]);
+                           curve->stroke == WALL    ? "#808080"
+                           : curve->colour == BLACK ? "#000000"
+                                                    : COLOURS[curve->colour % n_colours]);
   g_string_append_printf(plots, " dt %d", curve->stroke == DASHED ? 2 : 1 + MAX(curve->colour, 0) / n_colours % 5);
   if (curve->stroke == MARKED || n_points == 1)
     g_string_append_printf(plots, " pt %d ps 0.7", 4 + MAX(curve->colour, 0) % 10);
@@ -150,7 +166,9 @@ static void append_plot(GString *plots, const Figure *figure, const Curve *curve
 }
 
 static void append_colour_bar(GString *script, const Figure *figure) {
-  const Curve *first = figure->curves->pdata[0], *last = figure->curves->pdata[figure->curves->len - 1];
+  const Curve *first = figure->curves->pdata[0], *last = first;
+  for (guint c = 1; c < figure->curves->len; c++)
+    last = ((const Curve *)figure->curves->pdata[c])->colour == BY_SHADE ? figure->curves->pdata[c] : last;
   g_string_append_printf(
       script, "set palette defined (0 '#fdb863', 1 '#35a779', 2 '#31688e', 3 '#440154')\nset cbrange [%s:%s]\n",
       hs_format_number(first->shade).text,

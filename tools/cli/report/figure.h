@@ -5,7 +5,7 @@
 #include <heleshaw/vec2.h>
 
 typedef enum { LOG_X = 1, LOG_Y = 2, EQUAL_AXES = 4, NO_Y_AXIS = 8 } FigureFlags;
-typedef enum { SOLID, DASHED, MARKED } Stroke;
+typedef enum { SOLID, DASHED, MARKED, WALL } Stroke;
 
 /* Colours are numbered from 0. Besides those: */
 enum { BLACK = -1, BY_SHADE = -2 };
@@ -32,7 +32,11 @@ void figure_free(Figure *figure);
 
 Curve *figure_add_curve(Figure *figure, const char *title, Stroke stroke, int colour);
 void curve_add_point(Curve *curve, double x, double y);
+/* It is left open if its last point is NAN. */
 void curve_add_loop(Curve *curve, int n_points, const HsVec2 *points);
+
+/* Draws the walls of the run in a results folder, and returns whether it has any. */
+gboolean figure_add_walls(Figure *figure, const char *directory);
 
 /* Writes a number beside a point. */
 void figure_add_label(Figure *figure, HsVec2 point, int number);

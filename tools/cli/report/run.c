@@ -13,7 +13,7 @@ static double value_of(const Columns *series, int row, const char *name) {
   return columns_at(series, row, columns_find(series, name));
 }
 
-static void add_shapes(Page *page, const Columns *rims) {
+static void add_shapes(Page *page, const char *directory, const Columns *rims) {
   Figure *figure = page_add_figure(page, figure_new("shapes", "The rims over time.", "x", "y", EQUAL_AXES));
   figure->shade_label = "time";
   Curve *curve = NULL;
@@ -22,7 +22,8 @@ static void add_shapes(Page *page, const Columns *rims) {
       curve = figure_add_curve(figure, NULL, SOLID, BY_SHADE);
       curve->shade = value_of(rims, row, "time");
     }
-  figure_gather_shapes(figure);
+  if (!figure_add_walls(figure, directory))
+    figure_gather_shapes(figure);
 }
 
 /* A quantity that hardly changes is shown by its change, which is then the thing to see. */
@@ -189,7 +190,7 @@ gboolean report_run(const char *directory, GError **error) {
   add_summary(page, summary);
   add_verification(page, directory);
   if (rims) {
-    add_shapes(page, rims);
+    add_shapes(page, directory, rims);
     report_drops(page, directory, rims);
   }
   add_series(page, series, summary);

@@ -3,6 +3,7 @@
 #include "report/page.h"
 #include "report/report.h"
 #include "sweep/cases.h"
+#include "sweep/plan.h"
 #include "terminal.h"
 
 /* More outlines than this cannot be told apart. */
@@ -106,7 +107,7 @@ static void add_rim(Figure *figure, const GPtrArray *loops, const char *title, S
   }
 }
 
-static void add_shapes(Page *page, const Sweep *sweep) {
+static void add_shapes(Page *page, const char *directory, const Sweep *sweep) {
   Figure *figure =
       page_add_figure(page, figure_new("shapes", "The last rims of the completed cases.", "x", "y", EQUAL_AXES));
   for (int i = 0; i < sweep->n_cases && figure->curves->len < MOST_SHAPES; i++) {
@@ -119,7 +120,9 @@ static void add_shapes(Page *page, const Sweep *sweep) {
     add_rim(figure, sweep->reference, "reference", DASHED, BLACK);
     g_ptr_array_insert(figure->curves, 0, g_ptr_array_steal_index(figure->curves, figure->curves->len - 1));
   }
-  figure_gather_shapes(figure);
+  g_autofree char *first = case_folder(directory, 0);
+  if (!figure_add_walls(figure, first))
+    figure_gather_shapes(figure);
 }
 
 typedef enum { STEP, RIM_NODES, SWEPT_VALUE, SECONDS, ERROR, ITERATIONS, SPEED } Quantity;
@@ -166,8 +169,8 @@ static gboolean is_numeric(const Sweep *sweep, int key, gboolean *wide) {
   return sweep->lengths[key] > 1;
 }
 
-static void add_figures(Page *page, const Sweep *sweep) {
-  add_shapes(page, sweep);
+static void add_figures(Page *page, const char *directory, const Sweep *sweep) {
+  add_shapes(page, directory, sweep);
   int refining = ALL_KEYS;
   for (int k = 0; k < sweep->n_keys; k++) {
     KeyRole role = sweep->roles[k];
@@ -220,6 +223,6 @@ gboolean report_sweep(const char *directory, gboolean show, int *n_open, GError 
   }
   for (int i = 0; n_open && i < sweep->n_cases; i++)
     *n_open += case_is_open(&sweep->cases[i]);
-  add_figures(page, sweep);
+  add_figures(page, directory, sweep);
   return write_claimed(directory, "cases.csv", csv, error) && page_write(page, text_in(sweep->plan, "study"), error);
 }

@@ -32,7 +32,7 @@ static Case read_case(const char *directory, JsonObject *plan, int index) {
     c.status = text_in(c.summary, "status");
     c.reason =
         g_strdup(g_str_equal(c.status, "completed") ? text_at(c.summary, "warnings", 0) : text_in(c.summary, "reason"));
-    c.rim = hs_points_read(rim, NULL);
+    c.rim = hs_points_read_rim(rim, NULL);
   } else if ((c.reason = hs_text_read(crash, 1 << 20, NULL)))
     c.status = "failed";
   else {
@@ -185,7 +185,7 @@ Sweep *sweep_gather(const char *directory, GError **error) {
     return NULL;
   }
   g_autofree char *reference = g_build_filename(directory, REFERENCE_FILE, NULL);
-  if (flag_in(plan, "has_reference") && !(sweep->reference = hs_points_read(reference, error)))
+  if (flag_in(plan, "has_reference") && !(sweep->reference = hs_points_read_rim(reference, error)))
     return NULL;
   for (int i = 0; i < n_cases; i++)
     sweep->cases[i] = read_case(directory, plan, i);

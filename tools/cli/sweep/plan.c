@@ -49,7 +49,7 @@ static JsonObject *plan_case(const HsStudyFile *file, int index, const char *res
 }
 
 static gboolean check_reference(const char *path, GError **error) {
-  g_autoptr(GPtrArray) curves = hs_points_read(path, error);
+  g_autoptr(GPtrArray) curves = hs_points_read_rim(path, error);
   g_autoptr(GPtrArray) nothing = g_ptr_array_new();
   return curves && (!isnan(hs_points_distance(nothing, curves)) ||
                     hs_fail(error, HS_ERROR_INPUT, "%s: a reference curve needs three distinct points", path));

@@ -1,0 +1,8 @@
+/* The rim's motion in a chamber, whatever the scheme. */
+#pragma once
+
+#include <heleshaw/step.h>
+
+/* Changes the rim's velocity so that contact points stay on their walls, the walls' nodes slide along with them, and
+ * trapped air has its area. */
+gboolean areas_constrain(const HsStep *step, HsVec2 *rim_velocity, GError **error);

@@ -1,0 +1,70 @@
+#include "stepping/ports.h"
+
+#include "flow/boundary.h"
+#include "mesh/walls.h"
+#include "state/formulas.h"
+
+/* By Lobatto's five-point rule, which makes the area follow a smooth flux all but exactly and still sees both ends. */
+static gboolean mean_over_step(HsFormula *formula, const HsStep *step, double *mean, GError **error) {
+  const double places[] = {-1, -sqrt(3.0 / 7), 0, sqrt(3.0 / 7), 1}, weights[] = {9, 49, 64, 49, 9};
+  *mean = 0;
+  for (gsize k = 0; k < G_N_ELEMENTS(places); k++) {
+    double time = step->time + step->dt * (1 + places[k]) / 2, value = 0;
+    if (!hs_formula_evaluate(formula, &time, &value, error))
+      return FALSE;
+    *mean += weights[k] * value / 180;
+  }
+  return formula_scan_for_pulse(formula, step->state, step->dt, 1, error);
+}
+
+static int port_of(const HsRim *rim, int edge) {
+  int piece = rim->walls->piece[(gsize)rim->order * edge];
+  return piece < 0 ? -1 : chamber_piece(rim->walls->chamber, piece)->port;
+}
+
+gboolean ports_force(const HsStep *step, HsForcing *forcing, GError **error) {
+  const HsRim *rim = &step->mesh->rim;
+  HsList ports = step->state->study->settings.chamber.ports;
+  g_autofree double *values = g_new0(double, ports.length + 1), *lengths = g_new0(double, ports.length + 1);
+  for (int port = 0; port < ports.length; port++)
+    if (!mean_over_step(((const PortRecord *)ports.items)[port].formula, step, &values[port], error))
+      return FALSE;
+  for (int pass = 0; ports.length && pass < 2; pass++)
+    for (int e = 0; e < rim->n_edges; e++) {
+      int port = port_of(rim, e);
+      HsEdge edge;
+      hs_edge_at(&edge, rim, e);
+      for (int k = 0; port >= 0 && k < edge.n_points; k++)
+        for (int a = 0; a < edge.n_nodes; a++)
+          if (pass == 0)
+            lengths[port] += edge.weight[k] * edge.basis[k][a];
+          else if (rim->kind[edge.nodes[0]] == HS_RIM_PRESSURE_PORT)
+            forcing->rim_pressure[edge.nodes[a]] = values[port];
+          else
+            forcing->port_inflow[edge.nodes[a]] += values[port] * edge.weight[k] * edge.basis[k][a] / lengths[port];
+    }
+  for (int i = 0; i < rim->n_nodes; i++)
+    forcing->inflow[i] += forcing->port_inflow[i];
+  return TRUE;
+}
+
+/* It is what the equation (u, grad q) + (s, q) = 0 of each node lacks. */
+void ports_measure(const HsStep *step, const HsMotion *motion, HsForcing *forcing) {
+  const HsMesh *mesh = step->mesh;
+  g_autofree double *lacking = g_new0(double, mesh->rim.n_nodes);
+  for (int c = 0; c < mesh->n_cells; c++)
+    for (int a = 0; a < mesh->nodes_per_cell; a++) {
+      int node = hs_mesh_cell(mesh, c)[a];
+      if (node >= mesh->rim.n_nodes || !has_port_pressure(&mesh->rim, node))
+        continue;
+      HsCell cell;
+      hs_cell_at(&cell, mesh, c);
+      for (int k = 0; k < cell.n_points; k++)
+        lacking[node] -= cell.weight[k] * hs_dot(motion->flux[(gsize)c * cell.n_points + k], cell.gradient[k][a]);
+    }
+  for (int i = 0; i < mesh->rim.n_nodes; i++)
+    if (has_port_pressure(&mesh->rim, i)) {
+      forcing->port_inflow[i] += lacking[i] - forcing->inflow[i];
+      forcing->inflow[i] = lacking[i];
+    }
+}
