@@ -100,35 +100,32 @@ static Gap gap_to_wall(const Survey *survey, int node) {
   return gap;
 }
 
-/* A foot between two contact points counts only if the free rim that it holds is long against it. */
-static Gap foot_of(const Survey *survey, int node) {
+/* The wall on one side of a contact point. The way from it to another is along the free rim. */
+static Gap gap_along_wall(const Survey *survey, int node, gboolean wet) {
   const HsRim *rim = survey->rim;
-  Gap foot = {.width = INFINITY,
-              .spacing = hs_rim_spacing(rim, node),
-              .way = INFINITY,
-              .node = node,
-              .far = -1,
-              .place = rim->x[node]};
+  Gap gap = {.width = INFINITY,
+             .spacing = hs_rim_spacing(rim, node),
+             .way = INFINITY,
+             .node = node,
+             .far = -1,
+             .place = rim->x[node]};
   if (!hs_rim_is_contact(rim, node))
-    return foot;
-  Corner wet = contact_corner(rim, node, TRUE), dry = contact_corner(rim, node, FALSE);
-  int end = contact_wetted_end(rim, node);
-  foot.width = contact_wetted_length(rim, node);
-  foot.is_wet = foot.width < dry.distance;
-  if (foot.is_wet && hs_rim_is_contact(rim, end)) {
-    foot.far = end;
-    foot.way = survey->loop_length[rim->loop[node]] - foot.width;
-    return foot;
+    return gap;
+  if (wet && hs_rim_is_contact(rim, contact_wetted_end(rim, node))) {
+    gap.far = contact_wetted_end(rim, node);
+    gap.width = contact_wetted_length(rim, node);
+    gap.way = survey->loop_length[rim->loop[node]] - gap.width;
+    return gap;
   }
-  foot.width = fmin(foot.width, dry.distance);
-  foot.at_port = chamber_piece(rim->walls->chamber, (foot.is_wet ? wet : dry).beyond)->port >= 0;
-  return foot;
+  Corner corner = contact_corner(rim, node, wet);
+  gap.width = corner.distance;
+  gap.at_port = chamber_piece(rim->walls->chamber, corner.beyond)->port >= 0;
+  return gap;
 }
 
 static void note_gap(Clearance *clearance, Closure closure, Across across, Gap gap) {
-  Gap *narrowest =
-      (Gap *[]){[ACROSS_FLUID] = &clearance->inside, &clearance->outside, &clearance->film, &clearance->foot}[across];
-  if (gap.width < narrowest->width && gap.way > closure_limit(closure, across).detour * gap.width)
+  Gap *narrowest = &clearance->narrowest[across];
+  if (gap.width < narrowest->width && gap.way > closure.limits[across].detour * gap.width)
     *narrowest = gap;
   if ((across == ACROSS_FLUID || across == ACROSS_FILM) &&
       gap.width / gap.spacing < clearance->coarsest.width / clearance->coarsest.spacing)
@@ -136,14 +133,18 @@ static void note_gap(Clearance *clearance, Closure closure, Across across, Gap g
 }
 
 Clearance rim_clearance_for(const HsRim *rim, Closure closure) {
-  double reach = 2 * fmax(closure.gap.width, fmax(closure.neck.width, closure.film.width));
   g_auto(Survey) survey = survey_new(rim);
-  const Gap none = {.width = INFINITY, .spacing = 1};
-  Clearance clearance = {.outside = none, .inside = none, .film = none, .foot = none, .coarsest = none};
+  Clearance clearance = {.coarsest = {.width = INFINITY, .spacing = 1}};
+  double reach = 0;
+  for (Across across = 0; across < N_NARROWS; across++) {
+    clearance.narrowest[across] = clearance.coarsest;
+    reach = fmax(reach, 2 * closure.limits[across].width);
+  }
   for (int i = 0; i < rim->n_nodes && !clearance.crosses; i++) {
     Gap to_wall = gap_to_wall(&survey, i);
     note_gap(&clearance, closure, ACROSS_AIR, to_wall);
-    note_gap(&clearance, closure, ACROSS_FOOT, foot_of(&survey, i));
+    note_gap(&clearance, closure, ALONG_WET_WALL, gap_along_wall(&survey, i, TRUE));
+    note_gap(&clearance, closure, ALONG_DRY_WALL, gap_along_wall(&survey, i, FALSE));
     if (to_wall.width <= 0) {
       clearance.crosses = TRUE;
       clearance.crossing = to_wall.place;
@@ -171,7 +172,7 @@ Clearance rim_clearance_for(const HsRim *rim, Closure closure) {
 
 Clearance rim_clearance(const HsRim *rim, double reach) {
   Limit limit = {.width = reach / 2, .detour = DETOUR_TO_TOUCH};
-  return rim_clearance_for(rim, (Closure){.gap = limit, .neck = limit, .film = limit});
+  return rim_clearance_for(rim, (Closure){.limits = {limit, limit, limit, limit, limit}});
 }
 
 void rim_narrows(const HsRim *rim, Across across, Limit limit, Gap *narrows) {
@@ -179,9 +180,9 @@ void rim_narrows(const HsRim *rim, Across across, Limit limit, Gap *narrows) {
   for (int i = 0; i < rim->n_nodes; i++) {
     int n_near = 0;
     const int *near = box_tree_search(survey.segments, box_around(1, &rim->x[i], 2 * limit.width), &n_near);
-    narrows[i] = across == ACROSS_AIR    ? gap_to_wall(&survey, i)
-                 : across == ACROSS_FOOT ? foot_of(&survey, i)
-                                         : (Gap){.width = INFINITY, .node = i};
+    narrows[i] = across == ACROSS_AIR       ? gap_to_wall(&survey, i)
+                 : across >= ALONG_WET_WALL ? gap_along_wall(&survey, i, across == ALONG_WET_WALL)
+                                            : (Gap){.width = INFINITY, .node = i};
     if (narrows[i].width >= 2 * limit.width || narrows[i].way <= limit.detour * narrows[i].width)
       narrows[i].width = INFINITY;
     for (int k = 0; k < n_near; k++) {

@@ -219,7 +219,9 @@ static gboolean check_chords(const HsRim *posed, Pose pose, GError **error) {
     rim_positions(chords)[e] = posed->x[(gsize)e * posed->order];
   const double least = 1e-6;
   Clearance clearance = rim_clearance(chords, least);
-  Gap gap = clearance.outside.width < clearance.inside.width ? clearance.outside : clearance.inside;
+  Gap gap = clearance.narrowest[ACROSS_AIR].width < clearance.narrowest[ACROSS_FLUID].width
+                ? clearance.narrowest[ACROSS_AIR]
+                : clearance.narrowest[ACROSS_FLUID];
   for (int e = 0; e < chords->n_nodes; e++)
     if (!(hs_rim_spacing(chords, e) >= least))
       gap = (Gap){.width = 0, .place = chords->x[e]};

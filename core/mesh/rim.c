@@ -158,7 +158,12 @@ int rim_sharpest_node(const HsRim *rim) {
   int sharpest = 0;
   double turn = 0;
   for (int i = 0; i < rim->n_nodes; i++) {
-    double here = fabs(hs_rim_turn(rim, i));
+    int before = i, after = i;
+    gboolean near_contact = FALSE;
+    for (int k = 0; k < rim->order; k++)
+      near_contact |=
+          hs_rim_is_contact(rim, before = rim->previous[before]) || hs_rim_is_contact(rim, after = rim->next[after]);
+    double here = near_contact ? 0 : fabs(hs_rim_turn(rim, i));
     sharpest = here > turn ? i : sharpest;
     turn = MAX(turn, here);
   }

@@ -30,7 +30,8 @@ double rim_mean_spacing(const HsRim *rim);
 /* The shortest distance between two successive nodes. */
 double rim_least_spacing(const HsRim *rim);
 
-/* The node at which the rim turns most. */
+/* The node at which the rim turns most. The edges at contact points do not count, since they bend at once to a new
+ * contact angle. */
 int rim_sharpest_node(const HsRim *rim);
 
 /* The mean of a loop's nodes. */
@@ -39,6 +40,17 @@ HsVec2 rim_loop_centre(const HsRim *rim, int loop);
 /* Each loop's area. The caller frees the array. */
 double *rim_loop_areas(const HsRim *rim);
 
+/* The kinds of narrow place. */
+typedef enum {
+  ACROSS_FLUID,   /* a neck */
+  ACROSS_AIR,     /* a gap between two bodies of fluid, or to a dry wall */
+  ACROSS_FILM,    /* the fluid between the free rim and a wall */
+  ALONG_WET_WALL, /* from a contact point to a corner, a port or another contact point */
+  ALONG_DRY_WALL, /* from a contact point to a corner or a port */
+  N_NARROWS,
+  ACROSS_NOTHING = N_NARROWS
+} Across;
+
 /* Where two parts of the rim that are far apart along it come closest. */
 typedef struct {
   double width;   /* infinite if none come within reach */
@@ -46,7 +58,6 @@ typedef struct {
   double way;     /* how far apart the two sides are along the rim; infinite between two loops */
   int node, far;  /* one on each side; the far one is -1 on a dry wall, and at a corner */
   gboolean at_port;
-  gboolean is_wet; /* for a foot, which can be on either side of its contact point */
   HsVec2 place;
 } Gap;
 
@@ -54,10 +65,7 @@ typedef struct {
   gboolean crosses;
   HsVec2 crossing;
   int crossing_loops[2];
-  Gap outside;  /* the narrowest gap between two bodies of fluid, or to a dry wall */
-  Gap inside;   /* the narrowest neck of fluid */
-  Gap film;     /* the thinnest fluid between the free rim and a wall */
-  Gap foot;     /* the shortest way from a contact point to a corner or a port, or along a wet wall to another */
+  Gap narrowest[N_NARROWS];
   Gap coarsest; /* the neck or sharp wedge of fluid that is thinnest against the node spacing */
 } Clearance;
 
@@ -71,24 +79,8 @@ typedef struct {
 } Limit;
 
 typedef struct {
-  Limit gap, neck, film, foot;
+  Limit limits[N_NARROWS];
 } Closure;
-
-typedef enum { ACROSS_NOTHING, ACROSS_FLUID, ACROSS_AIR, ACROSS_FILM, ACROSS_FOOT } Across;
-
-static inline Limit closure_limit(Closure closure, Across across) {
-  return across == ACROSS_FLUID  ? closure.neck
-         : across == ACROSS_AIR  ? closure.gap
-         : across == ACROSS_FILM ? closure.film
-                                 : closure.foot;
-}
-
-static inline Gap clearance_gap(const Clearance *clearance, Across across) {
-  return across == ACROSS_FLUID  ? clearance->inside
-         : across == ACROSS_AIR  ? clearance->outside
-         : across == ACROSS_FILM ? clearance->film
-                                 : clearance->foot;
-}
 
 static const double DETOUR_TO_TOUCH = 100;
 

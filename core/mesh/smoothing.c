@@ -114,7 +114,9 @@ gboolean hs_outline_add_smoothed(HsOutline *outline, int n_points, const HsVec2 
 static gboolean is_clear(const HsRim *rim, double pixel) {
   const double sharpest_turn = 0.5;
   Clearance clearance = rim_clearance(rim, LEAST_CLEARANCE * pixel);
-  return !clearance.crosses && fmin(clearance.inside.width, clearance.outside.width) >= LEAST_CLEARANCE * pixel &&
+  return !clearance.crosses &&
+         fmin(clearance.narrowest[ACROSS_FLUID].width, clearance.narrowest[ACROSS_AIR].width) >=
+             LEAST_CLEARANCE * pixel &&
          fabs(hs_rim_turn(rim, rim_sharpest_node(rim))) < sharpest_turn;
 }
 

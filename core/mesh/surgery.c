@@ -135,10 +135,11 @@ gboolean surgery_reconnect(const HsMesh *mesh, Gap site, gboolean of_fluid, doub
 }
 
 /* The end of the arc is carried along with the contact point, by less and less over a few times its move. */
-gboolean surgery_pass_corner(const HsMesh *mesh, Gap foot, double radius, Surgery *surgery, GError **error) {
+gboolean surgery_pass_corner(const HsMesh *mesh, Gap foot, gboolean recedes, double radius, Surgery *surgery,
+                             GError **error) {
   const double bent_length = 2.5, spread = 10;
   const HsRim *rim = &mesh->rim;
-  Corner corner = contact_corner(rim, foot.node, foot.is_wet);
+  Corner corner = contact_corner(rim, foot.node, recedes);
   const Piece *piece = chamber_piece(rim_chamber(rim), corner.beyond);
   const Path *wall = chamber_path(rim_chamber(rim), corner.beyond);
   double u = (corner.step > 0 ? piece->from : piece->to) + corner.step * fmin(radius, (piece->to - piece->from) / 2);
@@ -146,8 +147,8 @@ gboolean surgery_pass_corner(const HsMesh *mesh, Gap foot, double radius, Surger
   HsVec2 contact = rim->x[foot.node],
          away = hs_unit(hs_sub(rim->x[(leaves ? rim->next : rim->previous)[foot.node]], contact));
   if (hs_cross(path_tangent(wall, u), away) < sin(LEAST_ANGLE) && corner.step * hs_dot(path_tangent(wall, u), away) > 0)
-    return surgery_reconnect(mesh, foot, foot.is_wet, radius, surgery, error);
-  g_auto(Graft) graft = graft_new(mesh, foot.is_wet);
+    return surgery_reconnect(mesh, foot, recedes, radius, surgery, error);
+  g_auto(Graft) graft = graft_new(mesh, recedes);
   guint number = arc_with(&graft, foot.node);
   g_autoptr(GArray) points = arc_points(graft_arc(&graft, number), ROLLING_EDGE * radius);
   HsVec2 *x = (HsVec2 *)points->data, move = hs_sub(path_point(wall, u), contact);

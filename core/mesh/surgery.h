@@ -29,9 +29,10 @@ static inline double surgery_nearness(const Surgery *surgery, HsVec2 x) {
 gboolean surgery_reconnect(const HsMesh *mesh, Gap site, gboolean of_fluid, double radius, Surgery *surgery,
                            GError **error);
 
-/* Moves a contact point past the corner at which its foot ends, to about one radius beyond. Where the rim lies along
- * the next wall, what is between them is cut or bridged instead. */
-gboolean surgery_pass_corner(const HsMesh *mesh, Gap foot, double radius, Surgery *surgery, GError **error);
+/* Moves a contact point past the corner that it has all but reached, to about one radius beyond. Where the rim lies
+ * along the next wall, what is between them is cut or bridged instead. */
+gboolean surgery_pass_corner(const HsMesh *mesh, Gap foot, gboolean recedes, double radius, Surgery *surgery,
+                             GError **error);
 
 /* Takes away the drop that a rim node belongs to, or fills the air that it borders. */
 gboolean surgery_remove(const HsMesh *mesh, int node, gboolean of_fluid, Surgery *surgery, GError **error);

@@ -56,6 +56,7 @@ static const Number LEDGER_NUMBERS[] = {
     NEWER_NUMBER(Ledger, changes.counts[2]),
     NEWER_NUMBER(Ledger, changes.counts[3]),
     NEWER_NUMBER(Ledger, changes.counts[4]),
+    NEWER_NUMBER(Ledger, changes.counts[5]),
     NEWER_NUMBER(Ledger, changes.crumbs),
     NEWER_NUMBER(Ledger, changes.drops_born),
     NEWER_NUMBER(Ledger, changes.time),

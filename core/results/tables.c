@@ -3,7 +3,7 @@
 #include "state/diagnostics.h"
 
 const char *change_name(ChangeKind kind) {
-  static const char *const names[N_CHANGES] = {"merge", "split", "vanish", "attach", "leave"};
+  static const char *const names[N_CHANGES] = {"merge", "split", "vanish", "attach", "leave", "corner"};
   return names[kind];
 }
 

@@ -9,7 +9,6 @@ typedef struct {
   ChangeKind kind;
   double time;
   HsVec2 place;
-  gboolean at_corner;   /* a contact point has reached one */
   char *before, *after; /* the numbers of drops, with spaces between */
 } Change;
 

@@ -42,19 +42,16 @@ static gboolean is_resolved_neck(const HsRim *rim, Gap neck) {
 
 /* Whether it has closed, in a study that stops there. A remesh can leave a gap just under the limit while it is
  * opening. */
-static gboolean has_closed(Gap gap, gboolean is_neck, const HsState *state, const HsState *before) {
-  const TopologySection *topology = &state->study->settings.topology;
+static gboolean has_closed(Gap gap, Across across, const HsState *state, const HsState *before) {
   Closure closure = study_closure(state->study, state_rim(state));
-  if ((is_neck ? topology->pinch_off : topology->contact) || gap.width >= (is_neck ? closure.neck : closure.gap).width)
-    return FALSE;
-  Clearance earlier = rim_clearance_for(state_rim(before), closure);
-  return gap.width < (is_neck ? earlier.inside : earlier.outside).width;
+  return gap.width < closure.limits[across].width && site_fate(state->study, across, gap) == SITE_STOPS &&
+         gap.width < rim_clearance_for(state_rim(before), closure).narrowest[across].width;
 }
 
 static gboolean check_clearance(const HsState *state, const HsState *before, const Clearance *clearance, Event *event,
                                 GError **error) {
-  Gap gap = clearance->outside, neck = clearance->inside;
-  if (has_closed(gap, FALSE, state, before)) {
+  Gap gap = clearance->narrowest[ACROSS_AIR], neck = clearance->narrowest[ACROSS_FLUID];
+  if (has_closed(gap, ACROSS_AIR, state, before)) {
     if (!is_smooth_around(state_rim(state), gap))
       return hs_fail(
           error, HS_ERROR_FAILED,
@@ -67,7 +64,7 @@ static gboolean check_clearance(const HsState *state, const HsState *before, con
                    "the rim made contact at (%.6g, %.6g); to go on, set topology.contact: merge", gap.place.x,
                    gap.place.y);
   }
-  gboolean pinched = has_closed(neck, TRUE, state, before);
+  gboolean pinched = has_closed(neck, ACROSS_FLUID, state, before);
   if (pinched && is_resolved_neck(state_rim(state), neck)) {
     *event = (Event){.kind = "pinch-off", .place = neck.place};
     return hs_fail(error, HS_ERROR_STOPPED,
@@ -104,7 +101,7 @@ static gboolean stop_at_site(Across across, Gap site, Event *event, GError **err
 /* A gap to a dry wall is left to check_clearance(), like any other. */
 static gboolean check_walls(const HsState *state, const HsState *before, const Clearance *clearance, Event *event,
                             GError **error) {
-  for (Across across = ACROSS_AIR; study_has_walls(state->study) && across <= ACROSS_FOOT; across++) {
+  for (Across across = ACROSS_AIR; study_has_walls(state->study) && across < N_NARROWS; across++) {
     g_autoptr(GArray) sites = sites_find(state, before, clearance, across);
     for (guint k = 0; k < sites->len; k++) {
       Gap site = g_array_index(sites, Gap, k);

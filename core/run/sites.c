@@ -6,9 +6,9 @@ static const double ALL_BUT_CLOSED = 1.2;
 
 GArray *sites_find(const HsState *state, const HsState *before, const Clearance *clearance, Across across) {
   const HsRim *rim = state_rim(state);
-  Limit limit = closure_limit(study_closure(state->study, rim), across);
+  Limit limit = study_closure(state->study, rim).limits[across];
   GArray *sites = g_array_new(FALSE, FALSE, sizeof(Gap));
-  if (clearance_gap(clearance, across).width >= limit.width)
+  if (clearance->narrowest[across].width >= limit.width)
     return sites;
   g_autofree Gap *now = g_new(Gap, rim->n_nodes), *earlier = g_new(Gap, rim->n_nodes);
   rim_narrows(rim, across, limit, now);
@@ -29,7 +29,7 @@ GArray *sites_find(const HsState *state, const HsState *before, const Clearance 
 gboolean sites_find_again(const HsState *state, Across across, Gap *site) {
   const HsRim *rim = state_rim(state);
   g_autofree Gap *narrows = g_new(Gap, rim->n_nodes);
-  rim_narrows(rim, across, closure_limit(study_closure(state->study, rim), across), narrows);
+  rim_narrows(rim, across, study_closure(state->study, rim).limits[across], narrows);
   HsVec2 place = site->place;
   site->width = INFINITY;
   for (int i = 0; i < rim->n_nodes; i++)
@@ -43,6 +43,6 @@ SiteFate site_fate(const HsStudy *study, Across across, Gap site) {
   const TopologySection *topology = &study->settings.topology;
   gboolean goes_on = across == ACROSS_FLUID
                          ? topology->pinch_off
-                         : topology->contact || (across == ACROSS_FOOT && (site.far < 0 || topology->pinch_off));
+                         : topology->contact || (across >= ALONG_WET_WALL && (site.far < 0 || topology->pinch_off));
   return site.at_port ? SITE_AT_PORT : goes_on ? SITE_GOES_ON : SITE_STOPS;
 }

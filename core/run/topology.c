@@ -117,7 +117,7 @@ static void book_change(HsRun *run, const HsState *state, const Lineage *lineage
   if (surgery->vanishes)
     book_vanished(state, lineage, history);
   /* If all that was cut off or closed in is a crumb, then nothing has split or merged. */
-  if (surgery->vanishes || !surgery->reconnects)
+  if (surgery->vanishes || (!surgery->reconnects && change.kind != CHANGE_CORNER))
     change.kind = CHANGE_VANISH;
   change.time = state->time;
   change.before = list_touched(state, lineage->of_old[IN_BULK]);
@@ -135,10 +135,6 @@ static HsState *carry_out(HsRun *run, const HsState *state, const Surgery *surge
             surgery->rim ? "; to go on, set topology.vanishing: remove" : "");
     return NULL;
   }
-  if (change.at_corner && surgery->reconnects && !surgery->vanishes && !state->study->settings.topology.contact) {
-    events_stop_at_wall(change.place, &run->outcome.event, error);
-    return NULL;
-  }
   Mesh *mesh = fill(state, surgery->rim, error);
   if (!mesh)
     return NULL;
@@ -147,42 +143,52 @@ static HsState *carry_out(HsRun *run, const HsState *state, const Surgery *surge
   if (!next)
     return NULL;
   number_drops(state, &lineage, &run->ledger->changes, next);
-  /* Passing a corner is no event. */
-  if (!change.at_corner || surgery->reconnects || surgery->n_crumbs)
-    book_change(run, state, &lineage, change, next);
+  book_change(run, state, &lineage, change, next);
   run->ledger->changes.crumbs += surgery->n_crumbs;
   warn_of_losses(state, &lineage, change.place, run->log);
   restart_ledger(run->ledger, surgery, next);
   return next;
 }
 
+static gboolean is_of_fluid(Across across) { return across != ACROSS_AIR && across != ALONG_DRY_WALL; }
+
 static ChangeKind kind_of(Across across, Gap site) {
   if (across == ACROSS_FLUID)
     return CHANGE_SPLIT;
   if (across == ACROSS_AIR)
     return site.far < 0 ? CHANGE_ATTACH : CHANGE_MERGE;
-  return across == ACROSS_FOOT && !site.is_wet ? CHANGE_ATTACH : CHANGE_LEAVE;
+  return across == ALONG_DRY_WALL ? CHANGE_ATTACH : CHANGE_LEAVE;
+}
+
+/* Where passing a corner does more than that, it is a contact with the next wall like any other. */
+static HsState *operate(HsRun *run, const HsState *state, Across across, Gap site, double radius, GError **error) {
+  const HsMesh *mesh = &state->mesh->view;
+  Change change = {.kind = kind_of(across, site), .place = site.place};
+  gboolean at_corner = across >= ALONG_WET_WALL && site.far < 0;
+  g_auto(Surgery) surgery = {0};
+  if (!(at_corner ? surgery_pass_corner : surgery_reconnect)(mesh, site, is_of_fluid(across), radius, &surgery, error))
+    return NULL;
+  if (at_corner && !surgery.reconnects)
+    change.kind = CHANGE_CORNER;
+  else if (at_corner && !surgery.vanishes && !state->study->settings.topology.contact) {
+    events_stop_at_wall(change.place, &run->outcome.event, error);
+    return NULL;
+  }
+  return carry_out(run, state, &surgery, change, error);
 }
 
 static HsState *reconnect(HsRun *run, const HsState *state, Across across, Gap site, GError **error) {
-  const HsMesh *mesh = &state->mesh->view;
-  Change change = {
-      .kind = kind_of(across, site), .place = site.place, .at_corner = across == ACROSS_FOOT && site.far < 0};
-  gboolean of_fluid = change.kind == CHANGE_SPLIT || change.kind == CHANGE_LEAVE;
+  gboolean of_fluid = is_of_fluid(across);
   g_autoptr(GError) cause = NULL;
   for (gsize k = 0; k < G_N_ELEMENTS(TIP_RADII) && !g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED); k++) {
     g_clear_error(&cause);
-    g_auto(Surgery) surgery = {0};
-    double radius = TIP_RADII[k] * state->study->settings.topology.width;
-    gboolean done = change.at_corner ? surgery_pass_corner(mesh, site, radius, &surgery, &cause)
-                                     : surgery_reconnect(mesh, site, of_fluid, radius, &surgery, &cause);
-    HsState *next = done ? carry_out(run, state, &surgery, change, &cause) : NULL;
+    HsState *next = operate(run, state, across, site, TIP_RADII[k] * state->study->settings.topology.width, &cause);
     if (next)
       return next;
   }
   if (g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED))
     g_propagate_error(error, g_steal_pointer(&cause));
-  else if (site.width < OVERDUE * closure_limit(study_closure(state->study, &mesh->rim), across).width)
+  else if (site.width < OVERDUE * study_closure(state->study, state_rim(state)).limits[across].width)
     hs_fail(error, HS_ERROR_FAILED,
             "the %s at (%.6g, %.6g) has closed and cannot be %s, because %s; try another topology.width",
             of_fluid ? "neck" : "gap", site.place.x, site.place.y, of_fluid ? "cut" : "bridged", cause->message);
@@ -230,7 +236,7 @@ static HsState *remove_vanished(HsRun *run, const HsState *before, GError **erro
 }
 
 HsState *topology_change(HsRun *run, const HsState *before, const Clearance *clearance, GError **error) {
-  const Across kinds[] = {ACROSS_AIR, ACROSS_FLUID, ACROSS_FILM, ACROSS_FOOT};
+  const Across kinds[] = {ACROSS_AIR, ACROSS_FLUID, ACROSS_FILM, ALONG_WET_WALL, ALONG_DRY_WALL};
   HsState *changed = run->study->settings.topology.vanishing ? remove_vanished(run, before, error) : NULL;
   for (gsize k = 0; k < G_N_ELEMENTS(kinds) && !*error; k++) {
     g_autoptr(GArray) sites = sites_find(run->state, before, clearance, kinds[k]);

@@ -45,7 +45,15 @@ typedef struct {
   gint64 quickenings;  /* successive halvings that were each clearly quicker than the one before */
 } NeckHistory;
 
-typedef enum { CHANGE_MERGE, CHANGE_SPLIT, CHANGE_VANISH, CHANGE_ATTACH, CHANGE_LEAVE, N_CHANGES } ChangeKind;
+typedef enum {
+  CHANGE_MERGE,
+  CHANGE_SPLIT,
+  CHANGE_VANISH,
+  CHANGE_ATTACH,
+  CHANGE_LEAVE,
+  CHANGE_CORNER,
+  N_CHANGES
+} ChangeKind;
 
 /* What changes of topology have come to. */
 typedef struct {

@@ -88,14 +88,15 @@ static gboolean check_clearance(const HsState *state, const HsState *next, Clear
   const double fractions[] = {[ACROSS_AIR] = topology->contact ? well_past_merging : well_past,
                               [ACROSS_FLUID] = topology->pinch_off ? well_past_splitting : well_past,
                               [ACROSS_FILM] = well_past,
-                              [ACROSS_FOOT] = well_past_merging};
-  for (Across across = ACROSS_FLUID; study_adapts_steps(state->study) && across <= ACROSS_FOOT; across++) {
-    Gap gap = clearance_gap(clearance, across);
-    double limit = closure_limit(closure, across).width;
+                              [ALONG_WET_WALL] = well_past,
+                              [ALONG_DRY_WALL] = well_past_merging};
+  for (Across across = 0; study_adapts_steps(state->study) && across < N_NARROWS; across++) {
+    Gap gap = clearance->narrowest[across];
+    double limit = closure.limits[across].width;
     if (gap.width >= fractions[across] * limit)
       continue;
     Clearance before = rim_clearance_for(state_rim(state), closure);
-    if (clearance_gap(&before, across).width >= limit)
+    if (before.narrowest[across].width >= limit)
       return hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", gap.place.x, gap.place.y);
   }
   return TRUE;

@@ -47,14 +47,17 @@ gboolean study_derive_width(HsStudy *study, GError **error) {
 Closure study_closure(const HsStudy *study, const HsRim *rim) {
   const TopologySection *topology = &study->settings.topology;
   double contact = CONTACT_GAP * hs_rim_radius(rim);
-  Closure closure = {.gap = {.width = contact, .detour = DETOUR_TO_TOUCH},
-                     .neck = {.width = contact * fmin(fmax(1000 * study->settings.accuracy / CONTACT_GAP, 1), 10),
-                              .detour = DETOUR_TO_TOUCH}};
-  if (study->chamber)
-    closure.film = closure.foot = (Limit){.width = topology->width, .detour = DETOUR_TO_RECONNECT};
-  if (topology->contact)
-    closure.gap = (Limit){.width = GAP_OVER_WIDTH * topology->width, .detour = DETOUR_TO_RECONNECT};
-  if (topology->pinch_off)
-    closure.neck = (Limit){.width = topology->width, .detour = DETOUR_TO_RECONNECT};
+  Limit gap = {.width = contact, .detour = DETOUR_TO_TOUCH},
+        cut = {.width = topology->width, .detour = DETOUR_TO_RECONNECT};
+  Limit neck = {.width = contact * fmin(fmax(1000 * study->settings.accuracy / CONTACT_GAP, 1), 10),
+                .detour = DETOUR_TO_TOUCH};
+  Limit bridge = {.width = GAP_OVER_WIDTH * cut.width, .detour = DETOUR_TO_RECONNECT};
+  Closure closure = {
+      .limits = {[ACROSS_FLUID] = topology->pinch_off ? cut : neck, [ACROSS_AIR] = topology->contact ? bridge : gap}};
+  if (study_has_walls(study)) {
+    closure.limits[ACROSS_FILM] = closure.limits[ALONG_WET_WALL] = cut;
+    /* A contact point must reach a corner before the rim beside it counts as touching the next wall. */
+    closure.limits[ALONG_DRY_WALL] = (Limit){.width = fmax(bridge.width / 4, 2 * contact)};
+  }
   return closure;
 }

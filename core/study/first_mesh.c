@@ -143,7 +143,7 @@ gboolean study_make_first_mesh(HsStudy *study, GError **error) {
   gboolean given = node_get(node_get(study->root, "mesh"), "boundary_nodes") != NULL;
   if (given ? !check_rim(study->rim, error) && !advise(study, FALSE, error) : !find_count(study, error))
     return FALSE;
-  Gap gap = rim_clearance(study->rim, CONTACT_GAP * hs_rim_radius(study->rim)).outside;
+  Gap gap = rim_clearance(study->rim, CONTACT_GAP * hs_rim_radius(study->rim)).narrowest[ACROSS_AIR];
   if (gap.width < CONTACT_GAP * hs_rim_radius(study->rim))
     return node_fail(node_nearest(study->root, "shape"), error,
                      "the rim is in contact from the start, near (%.6g, %.6g)", gap.place.x, gap.place.y);
