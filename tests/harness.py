@@ -98,6 +98,13 @@ class Result:
         rows = table(self.folder / "interface.csv")
         return (rows["x"] + 1j * rows["y"])[slice(None) if loop is None else rows["loop"] == loop]
 
+    def rim_kinds(self):
+        with open(self.folder / "interface.csv") as file:
+            return np.array([row["kind"] for row in csv.DictReader(file)])
+
+    def free_rim(self):
+        return self.rim()[self.rim_kinds() == "free"]
+
     def rims(self):
         """For each frame, its time and its loops."""
         rows = np.loadtxt(self.folder / "rims.csv", delimiter=",", skiprows=1)

@@ -50,6 +50,12 @@ def test_a_released_scheme_is_refused_a_law_that_it_would_ignore(lab, old_plugin
     assert "which the scheme 'old-parametric' does not honour" in lab.refuse(content)
 
 
+@pytest.mark.parametrize("chamber", [{"walls": {"type": "rectangle", "size": [4, 4]}}, {"holes": "trapped"}])
+def test_a_released_scheme_is_refused_a_chamber(lab, old_plugins, chamber):
+    content = study(DISC, 1, plugin_path=old_plugins, scheme="old-parametric", chamber=chamber)
+    assert "which the scheme 'old-parametric' does not honour" in lab.refuse(content)
+
+
 def test_released_couplings_and_a_monitor(lab, old_plugins):
     couplings = [solute(type="old-concentration", reaction="-c"), {"type": "old-logistic", "rate": 2, "capacity": 9}]
     run = lab.run(

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from chambers import disc, tank
 from harness import DATA, FLOWER, GO_ON, PROGRAM, ROOT, Lab, fourier, study, table
 
 CELL = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
@@ -52,6 +53,16 @@ LONG = {
         0.15,
         0.1,
         couplings=[{"type": "forcing", "force_x": "-x", "force_y": "-y"}, {"type": "membrane", "initial": 1}],
+        topology=GO_ON,
+        accuracy=1e-2,
+        field_accuracy=0.1,
+    ),
+    "a wall and its corner": study(
+        disc(0.5, 1.2, 0.6),
+        0.5,
+        0.3,
+        chamber=tank(60, holes="trapped"),
+        couplings=[{"type": "forcing", "force_x": 1, "force_y": -1}, {"type": "concentration", "initial": "1 + y"}],
         topology=GO_ON,
         accuracy=1e-2,
         field_accuracy=0.1,

@@ -2,11 +2,13 @@
  * the velocity is an unknown in the bulk, adding <p, v.n> on the walls makes it natural there too.
  *
  * The wall pulls on a contact point with the tension of a rim that meets it at the contact angle, and a penalty keeps
- * the point on the wall. A penalty also holds a port's pressure. Trapped air has one more unknown, its pressure P,
- * which adds <P, v.n>, and whose equation keeps its area. */
+ * the point on the wall. On a wall that bends away, that pull turns as the point moves, and holds it back. This is
+ * stiff on a rounded corner, so it is implicit. A penalty also holds a port's pressure. Trapped air has one more
+ * unknown, its pressure P, which adds <P, v.n>, and whose equation keeps its area. */
 #include "flow/boundary.h"
 
 #include "flow/anchors.h"
+#include "mesh/walls.h"
 
 /* The penalties, over the size of the other terms of their equations. */
 static const double CONTACT_PENALTY = 1e7, PORT_PENALTY = 1e10;
@@ -42,10 +44,13 @@ static void add_velocity_terms(const HsSystem *system, const HsStep *step, int i
     double h = hs_norm(area);
     double size = h * h / forcing->mobility[i] + step->dt * step->surface_tension * forcing->tension[i] / h +
                   h * forcing->drag[i];
-    HsVec2 normal = in_frame(system, i, hs_right(hs_rim_wall_tangent(rim, i)));
-    block[ALONG][ALONG] = CONTACT_PENALTY * size * normal.x * normal.x;
+    Foot foot = contact_foot(rim, i);
+    double bend = fmax(-path_curvature(chamber_path(rim->walls->chamber, foot.piece), foot.u), 0);
+    double along = step->dt * step->surface_tension * forcing->tension[i] * sin(step->contact_angle) * bend;
+    HsVec2 normal = in_frame(system, i, hs_right(foot.tangent));
+    block[ALONG][ALONG] = along + CONTACT_PENALTY * size * normal.x * normal.x;
     block[ALONG][ACROSS] = CONTACT_PENALTY * size * normal.x * normal.y;
-    block[ACROSS][ACROSS] = CONTACT_PENALTY * size * normal.y * normal.y;
+    block[ACROSS][ACROSS] = along + CONTACT_PENALTY * size * normal.y * normal.y;
   }
   if (hs_rim_trapped_air(rim, i) >= 0) {
     block[ALONG][AIR] = in_frame(system, i, area).x;

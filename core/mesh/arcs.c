@@ -169,9 +169,11 @@ GPtrArray *arcs_close(const GArray *arcs, const Chamber *chamber, const gboolean
   for (guint k = 0; chamber && k < arcs->len; k++)
     starts[k] = chamber_foot(chamber, path_point(g_array_index(arcs, Arc, k).path, g_array_index(arcs, Arc, k).from));
   for (int first = 0; first < (int)arcs->len; first++) {
-    if (!used[first])
-      g_ptr_array_add(loops, g_array_new(FALSE, FALSE, sizeof(Run)));
-    for (int k = first; k >= 0 && !used[k];) {
+    if (used[first])
+      continue;
+    g_ptr_array_add(loops, g_array_new(FALSE, FALSE, sizeof(Run)));
+    int k = first;
+    while (k >= 0 && !used[k]) {
       const Arc *arc = &g_array_index(arcs, Arc, k);
       GArray *runs = loops->pdata[loops->len - 1];
       used[k] = TRUE;
@@ -184,6 +186,10 @@ GPtrArray *arcs_close(const GArray *arcs, const Chamber *chamber, const gboolean
       met[chamber_piece(chamber, end.piece)->wall] = TRUE;
       if ((k = next_arc(arcs, chamber, starts, end, &length)) >= 0)
         add_wall(runs, chamber, end.piece, end.u, length);
+    }
+    if (k != first) {
+      g_ptr_array_set_size(loops, 0);
+      return loops;
     }
   }
   for (int p = 0; chamber && p < (int)chamber->pieces->len; p++) {

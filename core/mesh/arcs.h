@@ -39,5 +39,6 @@ typedef struct {
 } Run;
 
 /* Closes the arcs along the walls, and returns a GArray of Run for each loop. A wall that no arc meets is a loop of its
- * own if `wet` says so. The chamber may be NULL if all arcs are closed. */
+ * own if `wet` says so. There are no loops if starts and ends do not alternate along a wall. The chamber may be NULL if
+ * all arcs are closed. */
 GPtrArray *arcs_close(const GArray *arcs, const Chamber *chamber, const gboolean *wet);

@@ -132,7 +132,7 @@ static void synchronize(gboolean *failed) {
 }
 
 /* A vertex, and the edge that leaves it, are both tagged with its node number plus one. */
-static void describe(const HsRim *rim, gboolean *failed) {
+static void describe(const HsRim *rim, const int *owners, gboolean *failed) {
   for (int i = 0; i < rim->n_nodes; i += rim->order)
     GMSH(failed, gmsh.ModelGeoAddPoint, rim->x[i].x, rim->x[i].y, 0, 0, i + 1);
   /* Gmsh chooses a surface's plane with a tolerance in proportion to the size of the last model that it synchronized.
@@ -148,7 +148,6 @@ static void describe(const HsRim *rim, gboolean *failed) {
     }
     GMSH(failed, gmsh.ModelGeoAddCurveLoop, tags, count, l + 1, 0);
   }
-  g_autofree int *owners = find_owners(rim);
   for (int l = 0; l < rim->n_loops; l++) {
     size_t count = 1;
     tags[0] = l + 1;
@@ -239,6 +238,7 @@ static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wante
   if (!check_chords(posed, pose, error))
     return NULL;
 
+  g_autofree int *owners = find_owners(rim);
   g_autoptr(Sizes) of_rim = sizes_of_rim(posed, grading);
   Sizing sizing = {.pose = pose, .of_rim = of_rim, .wanted = wanted};
   g_autoptr(Triangulation) triangulation = triangulation_new(rim);
@@ -251,7 +251,7 @@ static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wante
   }
   start_gmsh(&failed);
   GMSH(&failed, gmsh.ModelAdd, "heleshaw");
-  describe(posed, &failed);
+  describe(posed, owners, &failed);
   GMSH(&failed, gmsh.ModelMeshSetSizeCallback, size_at, &sizing);
   GMSH(&failed, gmsh.ModelMeshGenerate, 2);
   collect(rim, pose, triangulation, &failed);

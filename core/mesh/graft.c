@@ -124,15 +124,18 @@ static gboolean *choose_takers(const Graft *graft, const int *old_node, Surgery 
 }
 
 /* Newton's method on a shift along the normals. Thin fluid gets less of it, or a thread that is left beside the cut
- * would swell. A chamber that has just become full has no rim left to shift. */
+ * would swell. Contact points get none, since they may sit at a corner. A chamber that has just become full has no rim
+ * left to shift. */
 static gboolean restore_area(Surgery *surgery, const gboolean *takes, double area, GError **error) {
   HsRim *rim = surgery->rim;
   surgery->moved_area = fabs(area - hs_rim_area(rim));
   double thick = 2 * sqrt(surgery->moved_area);
   g_autofree HsVec2 *shift = g_new(HsVec2, rim->n_nodes), *gradient = g_new(HsVec2, rim->n_nodes);
   g_autofree double *widths = g_new(double, rim->n_nodes);
-  rim_outward_moves(rim, shift);
+  hs_rim_normals(rim, shift);
   hs_rim_widths(rim, thick, widths);
+  for (int i = 0; i < rim->n_nodes; i++)
+    widths[i] = hs_rim_is_contact(rim, i) ? 0 : widths[i];
   hs_rim_limit_slope(rim, 1, widths);
   for (int i = 0; i < rim->n_nodes; i++)
     shift[i] = hs_scale(takes[i] ? surgery_nearness(surgery, rim->x[i]) * tanh(widths[i] / thick) : 0, shift[i]);
@@ -145,7 +148,6 @@ static gboolean restore_area(Surgery *surgery, const gboolean *takes, double are
       return TRUE;
     for (int i = 0; i < rim->n_nodes; i++)
       rim_positions(rim)[i] = hs_add_scaled(rim->x[i], missing / slope, shift[i]);
-    rim_follow_walls(rim, rim_positions(rim));
     if (fabs(missing) < 1e-12 * area)
       return TRUE;
   }

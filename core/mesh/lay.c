@@ -60,9 +60,11 @@ static GArray *count_edges(const Laying *laying, Span span, double longest) {
 
 /* Lays the nodes of a span that has no corner, but for its last. */
 static void lay_span(Laying *laying, Span span, LaidNode node, double longest, double offset) {
+  /* Rounding the count down any further would leave the one edge of a short span too long for a remesher. */
+  const double most_left_over = 0.2;
   g_autoptr(GArray) table = count_edges(laying, span, longest);
   const HsVec2 *row = (const HsVec2 *)table->data, *last = row + table->len - 1;
-  int order = laying->layout.order, n_edges = MAX((int)round(last->y), 1);
+  int order = laying->layout.order, n_edges = MAX((int)ceil(last->y - most_left_over), 1);
   double start = span.from, shift = offset * (span.to - span.from) / n_edges;
   for (int e = 1; e <= n_edges; e++) {
     double count = last->y * e / n_edges;

@@ -61,6 +61,15 @@ HsVec2 path_tangent(const Path *path, double u) {
   return hs_unit(spline_slope(path->spline, at.segment, at.s));
 }
 
+/* The slope is a parabola, so a central difference of it is exact. */
+double path_curvature(const Path *path, double u) {
+  Position at = position_of(path, u);
+  HsVec2 slope = spline_slope(path->spline, at.segment, at.s);
+  HsVec2 bend =
+      hs_sub(spline_slope(path->spline, at.segment, at.s + 0.5), spline_slope(path->spline, at.segment, at.s - 0.5));
+  return hs_cross(slope, bend) / pow(hs_norm(slope), 3);
+}
+
 double path_swept(const Path *path, double u) {
   Position at = position_of(path, u);
   return at.laps * path->swept[path->spline->n] + path->swept[at.segment] + swept_in(path->spline, at.segment, at.s);

@@ -22,6 +22,8 @@ double path_ahead(const Path *path, double from, double to);
 
 HsVec2 path_point(const Path *path, double u);
 HsVec2 path_tangent(const Path *path, double u);
+/* Positive where the path turns left. */
+double path_curvature(const Path *path, double u);
 
 /* The area that the line from the origin has swept, as the parameter went from 0 to u. */
 double path_swept(const Path *path, double u);

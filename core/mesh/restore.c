@@ -4,7 +4,8 @@
 /* A contact point that moves by over this many times the shift would run away, as at a very flat angle. */
 static const double MOST_CONTACT_MOVE = 5;
 
-void rim_outward_moves(const HsRim *rim, HsVec2 *moves) {
+/* For each node, the move that takes the free rim outwards by a unit length. A contact point moves along its wall. */
+static void rim_outward_moves(const HsRim *rim, HsVec2 *moves) {
   hs_rim_normals(rim, moves);
   for (int i = 0; rim->walls && i < rim->n_nodes; i++)
     if (hs_rim_is_contact(rim, i)) {

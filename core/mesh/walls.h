@@ -60,6 +60,3 @@ double *air_areas(const HsRim *rim);
 
 /* hs_rim_restore_areas() for the trapped bodies. */
 gboolean air_restore(const HsRim *rim, HsVec2 *x, const double *areas, GError **error);
-
-/* For each node, the move that takes the free rim outwards by a unit length. A contact point moves along its wall. */
-void rim_outward_moves(const HsRim *rim, HsVec2 *moves);

@@ -51,6 +51,7 @@ static const Number LEDGER_NUMBERS[] = {
     NEWER_NUMBER(Ledger, surveyed_substeps),
     NEWER_NUMBER(Ledger, surveyed_time),
     NEWER_NUMBER(Ledger, unresolved_growth),
+    NEWER_NUMBER(Ledger, remeshed_shortfall),
     NEWER_NUMBER(Ledger, changes.counts[0]),
     NEWER_NUMBER(Ledger, changes.counts[1]),
     NEWER_NUMBER(Ledger, changes.counts[2]),

@@ -88,11 +88,11 @@ static gboolean stop_at_site(Across across, Gap site, Event *event, GError **err
   if (site.at_port)
     return hs_fail(error, HS_ERROR_STOPPED, "the rim reached a port at (%.6g, %.6g)", site.place.x, site.place.y);
   if (across == ACROSS_FILM)
-    return hs_fail(error, HS_ERROR_STOPPED,
-                   "the rim made contact with a wall at (%.6g, %.6g), where the film between them is as thin as "
-                   "topology.width, %.3g, and "
-                   "thinning; to go on, set topology.contact: merge, or a smaller width",
-                   site.place.x, site.place.y, site.width);
+    return hs_fail(
+        error, HS_ERROR_STOPPED,
+        "the rim made contact with a wall at (%.6g, %.6g): the film between them is %.3g thick, which is under half of "
+        "topology.width, and thinning; to go on, set topology.contact: merge, or a smaller width",
+        site.place.x, site.place.y, site.width);
   return hs_fail(error, HS_ERROR_STOPPED,
                  "pinch-off at (%.6g, %.6g): the fluid is leaving the wall; to go on, set topology.contact: merge",
                  site.place.x, site.place.y);

@@ -163,6 +163,10 @@ static void pace_steps(Ledger *ledger, const Decision *decision) {
   const double modest_growth = 1.25, when_fresh = 1.25, part_of_neck = 0.3, most_shortening = 0.3;
   int node = 0;
   double shortfall = shortfall_of(decision), growth = shortfall / fmax(ledger->shortfall, when_fresh);
+  /* A shortfall that a remesh has left as it was is not growing. */
+  if (fabs(shortfall - ledger->remeshed_shortfall) < 0.01)
+    growth = 1;
+  ledger->remeshed_shortfall = decision->what == HS_REMESH_NOTHING ? 0 : shortfall;
   double neck = survey_narrowest_neck(&decision->review.mesh->rim, decision->review.indicators, &node);
   double steps = fmin(growth > 1 ? log(modest_growth) / log(growth) : INFINITY,
                       neck < ledger->surveyed_neck ? part_of_neck * neck / (ledger->surveyed_neck - neck) : INFINITY);

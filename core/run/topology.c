@@ -7,7 +7,7 @@
 #include "stepping/control.h"
 
 /* The radii that are tried for the new tips, over topology.width. A neck is cut wherever it is under two of them. */
-static const double TIP_RADII[] = {0.7, 1, 1.4, 2};
+static const double TIP_RADII[] = {0.7, 1, 1.4, 2, 2.8};
 /* A cut or a bridge is warned of if it moves this fraction of the area of the drops that it touches. */
 static const double NOTABLE_MOVE = 0.01;
 /* A change that could not be made is given up once its gap or neck is this fraction of the limit. */
@@ -160,6 +160,21 @@ static ChangeKind kind_of(Across across, Gap site) {
   return across == ALONG_DRY_WALL ? CHANGE_ATTACH : CHANGE_LEAVE;
 }
 
+/* On a corner that juts out, the two new contact points can be so close that the change would be undone at once. */
+static gboolean check_tips(const HsStudy *study, const HsRim *rim, Across across, HsVec2 place, double radius,
+                           GError **error) {
+  if (!study_has_walls(study))
+    return TRUE;
+  Across between = is_of_fluid(across) ? ACROSS_AIR : ALONG_WET_WALL;
+  Limit limit = study_closure(study, rim).limits[between];
+  g_autofree Gap *narrows = g_new(Gap, rim->n_nodes);
+  rim_narrows(rim, between, limit, narrows);
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (isfinite(narrows[i].width) && narrows[i].far >= 0 && hs_distance(narrows[i].place, place) < 2 * radius)
+      return hs_fail(error, HS_ERROR_FAILED, "the new tips would all but touch");
+  return TRUE;
+}
+
 /* Where passing a corner does more than that, it is a contact with the next wall like any other. */
 static HsState *operate(HsRun *run, const HsState *state, Across across, Gap site, double radius, GError **error) {
   const HsMesh *mesh = &state->mesh->view;
@@ -167,6 +182,8 @@ static HsState *operate(HsRun *run, const HsState *state, Across across, Gap sit
   gboolean at_corner = across >= ALONG_WET_WALL && site.far < 0;
   g_auto(Surgery) surgery = {0};
   if (!(at_corner ? surgery_pass_corner : surgery_reconnect)(mesh, site, is_of_fluid(across), radius, &surgery, error))
+    return NULL;
+  if (surgery.rim && !check_tips(state->study, surgery.rim, across, site.place, radius, error))
     return NULL;
   if (at_corner && !surgery.reconnects)
     change.kind = CHANGE_CORNER;

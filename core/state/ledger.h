@@ -80,9 +80,10 @@ typedef struct {
   /* When the error indicators were last computed */
   gint64 surveyed_substeps;
   double surveyed_time;
-  double surveyed_neck; /* the width of the narrowest neck then, on an adaptive mesh; or 0 */
-  double shortfall;     /* how many times too coarse an adaptive mesh then was, at worst; 0 after a remesh */
-  GArray *field_errors; /* doubles: the largest error that the mesh then left in each field, over its size */
+  double surveyed_neck;      /* the width of the narrowest neck then, on an adaptive mesh; or 0 */
+  double shortfall;          /* how many times too coarse an adaptive mesh then was, at worst; 0 after a remesh */
+  double remeshed_shortfall; /* the same, if it led to a remesh */
+  GArray *field_errors;      /* doubles: the largest error that the mesh then left in each field, over its size */
 
   /* The scales against which errors and events are judged */
   double travelled; /* the sum over the steps of the longest move of a rim node */

@@ -121,8 +121,6 @@ static gboolean shorten(const HsState *state, Ledger *ledger, HsLog *log, const 
     return hs_fail(error, HS_ERROR_FAILED,
                    "time.step %g is unstable for the scheme '%s'; a stable step is %.2g, half the limit on this mesh",
                    settings->time.step, settings->scheme->plugin->name, limit / 2);
-  if (g_getenv("DBG"))
-    g_printerr("REJ t=%.9g dt=%.2g n=%d %s\n", state->time, attempt->dt, attempt->n_results, cause->message); // DBG
   ledger->rejected_steps++;
   ledger->controller.streak = 0;
   ledger->controller.next_step = attempt->dt / 2;

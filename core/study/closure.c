@@ -55,7 +55,9 @@ Closure study_closure(const HsStudy *study, const HsRim *rim) {
   Closure closure = {
       .limits = {[ACROSS_FLUID] = topology->pinch_off ? cut : neck, [ACROSS_AIR] = topology->contact ? bridge : gap}};
   if (study_has_walls(study)) {
-    closure.limits[ACROSS_FILM] = closure.limits[ALONG_WET_WALL] = cut;
+    /* With its mirror image in the wall, a film is a neck. */
+    closure.limits[ACROSS_FILM] = closure.limits[ALONG_WET_WALL] =
+        (Limit){.width = cut.width / 2, .detour = cut.detour};
     /* A contact point must reach a corner before the rim beside it counts as touching the next wall. */
     closure.limits[ALONG_DRY_WALL] = (Limit){.width = fmax(bridge.width / 4, 2 * contact)};
   }

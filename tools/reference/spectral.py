@@ -2,7 +2,8 @@
 
 The rim is held as its tangent angle at points evenly spaced in arc length, its length, and its first point.
 The rim pressure is sigma (1 - anisotropy cos(4 angle)) kappa + drag u.n - rotation r^2 / 2, for the normal's angle.
-`lift` is the rate b' / b of an opening gap.
+`lift` is the rate b' / b of an opening gap. With `inflation`, the rim bounds air that gains this area in unit time,
+and the fluid is all the plane outside it.
 
 Usage: spectral.py FOLDER    writes the reference curves there
 """
@@ -26,6 +27,7 @@ class Physics(NamedTuple):
     lift: float = 0
     anisotropy: float = 0
     drag: float = 0
+    inflation: float | None = None
 
 
 def grid(n: int) -> Array:
@@ -96,10 +98,21 @@ def harmonic_conjugate(z: Array, tangent: Array, values: Array) -> Array:
     return np.asarray(cauchy.imag @ density - derivative(density.T).T / n)
 
 
+def speed_round_air(z: Array, tangent: Array, pressure: Array, inflation: float) -> Array:
+    """The pressure is that of a source at the origin, and a bounded part, which inversion in the unit circle turns into
+    a harmonic function inside a rim."""
+    strength, speed = inflation / (2 * np.pi), np.abs(tangent)
+    bounded = pressure + strength * np.log(np.abs(z))
+    stream = harmonic_conjugate(1 / z.conj(), -(tangent / z**2).conj(), bounded)
+    return np.asarray((derivative(stream) + strength * (tangent / z).imag) / speed)
+
+
 def normal_speed(z: Array, tangent: Array, curvature: Array, physics: Physics) -> Array:
     speed = np.abs(tangent)
     normal = -1j * tangent / speed
     tension = physics.sigma * (1 - physics.anisotropy * (normal**4).real)
+    if physics.inflation is not None:
+        return speed_round_air(z, tangent, -tension * curvature, physics.inflation)
     pressure = tension * curvature - (physics.rotation / 2 + physics.lift / 4) * np.abs(z) ** 2
     advance = -derivative(harmonic_conjugate(z, tangent, pressure)) / speed
     advance -= physics.lift / 2 * (z * normal.conj()).real
@@ -184,6 +197,7 @@ REFERENCES: dict[str, tuple[Curve, float, Physics]] = {
     "star": (polar([(5, 0.3, 0)]), 0.01, Physics(0.5)),
     "undercooled": (FLOWER, 0.05, Physics(0.5, drag=0.2)),
     "anisotropic": (FLOWER, 0.05, Physics(0.5, anisotropy=0.45)),
+    "bubble": (polar([(5, 0.05, 0)]), 2, Physics(0.01, inflation=2 * np.pi)),
 }
 
 

@@ -1,0 +1,40 @@
+"""Chambers that several tests use."""
+from harness import study
+
+
+def rectangle(width, height, x=0, y=0, **more):
+    return {"type": "rectangle", "size": [width, height], "center": [x, y], **more}
+
+
+def disc(radius, x=0, y=0):
+    return {"type": "ellipse", "semi_axes": [radius, radius], "center": [x, y]}
+
+
+def injection(x, y, rate, radius=0.1):
+    return {"type": "injection", "position": [x, y], "rate": rate, "radius": radius}
+
+
+def tank(angle=90, width=4, height=3, **more):
+    """Its floor is the line y = 0."""
+    return {"walls": rectangle(width, height, 0, height / 2), "contact_angle": angle, **more}
+
+
+def end_port(x, **condition):
+    return {"from": [x, -0.5], "to": [x, 0.5], **condition}
+
+
+def channel(length, *ports, **more):
+    """It is 1 wide and starts at x = 0. The study's shape is the air in it."""
+    return {"walls": rectangle(length, 1, length / 2), "ports": list(ports), "fluid": "outside", **more}
+
+
+def finger(sigma, end, length, **keys):
+    """Air is drawn into a channel, at the speed 1 far ahead."""
+    start = {"type": "ellipse", "semi_axes": [0.7, 0.8]}
+    return study(start, end, sigma, chamber=channel(length, end_port(length, flux=-1)), **keys)
+
+
+def carried_bubble(end, sigma, radius=0.15, length=4, **keys):
+    """A trapped bubble starts at x = 1.5 in a stream of speed 1."""
+    chamber = channel(length, end_port(0, flux=1), end_port(length, pressure=0), holes="trapped")
+    return study(disc(radius, 1.5), end, sigma, chamber=chamber, **keys)
