@@ -134,8 +134,11 @@ class Result:
 
     def frame(self, index=-1):
         """The arrays of one frame, by name."""
+        return self.arrays(self.frames()[index][1])
+
+    def arrays(self, name):
         arrays = {}
-        for array in ET.parse(self.frames()[index][1]).iter("DataArray"):
+        for array in ET.parse(self.folder / name).iter("DataArray"):
             if array.get("format") == "binary":
                 values = np.frombuffer(base64.b64decode(array.text)[8:], array.get("type").lower())
                 arrays[array.get("Name")] = values.reshape(-1, int(array.get("NumberOfComponents"))).squeeze()

@@ -44,4 +44,4 @@ foreach name, more : readers
 endforeach
 
 # The tests build these against installed headers. Here they only meet the compiler's warnings and the linter.
-static_library('programs', 'programs/journal.c', 'programs/resume.c', dependencies: heleshaw)
+static_library('programs', 'programs/journal.c', 'programs/resume.c', 'programs/tumour.c', dependencies: heleshaw)

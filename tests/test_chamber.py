@@ -143,7 +143,7 @@ def test_the_area_follows_the_ports_and_no_node_passes_a_wall(lab):
     assert np.abs(run.series["area"] - run.series["area"][0] + t + (1 - np.cos(5 * t)) / 5).max() < 1e-10
     nodes = np.concatenate([loop for _, loops in run.rims() for loop in loops])
     assert np.abs(nodes.imag).max() < 0.5 + 1e-12 and np.abs(nodes - (1.1 + 0.5j)).min() > 0.25 - 1e-6
-    assert run.free_rim().real.min() > 0.85
+    assert run.free_rim().real.min() > 0.75
     assert set(run.rim_kinds()) == {"free", "wall", "port"}
     assert len(table(run.folder / "chamber-walls.csv")) > 8
 

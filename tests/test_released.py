@@ -21,7 +21,7 @@ def old_plugins(tmp_path_factory, installed):
     """Plugins that are built against the released headers. Their names start with "old-"."""
     folder = tmp_path_factory.mktemp("old-plugins")
     sources = [path for path in (RELEASE / "sources").glob("*.c") if path.stem != "embed"]
-    for source in [*sources, ROOT / "tests" / "programs" / "journal.c"]:
+    for source in [*sources, *(ROOT / "tests" / "programs" / name for name in ("journal.c", "tumour.c"))]:
         text = re.sub(r'(HS_PLUGIN\(\w+, ")', r"\1old-", source.read_text())
         command = ["cc", "-O2", "-shared", "-fPIC", "-x", "c", "-", "-o", folder / f"old-{source.stem}.so"]
         subprocess.run([*command, OLD_HEADERS, *installed.flags], input=text, text=True, check=True)
@@ -54,6 +54,25 @@ def test_a_released_scheme_is_refused_a_law_that_it_would_ignore(lab, old_plugin
 def test_a_released_scheme_is_refused_a_chamber(lab, old_plugins, chamber):
     content = study(DISC, 1, plugin_path=old_plugins, scheme="old-parametric", chamber=chamber)
     assert "which the scheme 'old-parametric' does not honour" in lab.refuse(content)
+
+
+@pytest.mark.slow
+def test_an_analysis_of_a_coupling_that_was_built_for_the_release(lab, old_plugins):
+    analysis = {"eigenvalues": 3, "continuation": {"key": "couplings.0.growth", "to": 1.5, "points": 2}}
+    keys = {"plugin_path": old_plugins, "couplings": [{"type": "old-tumour", "growth": 1.3}], "analysis": analysis}
+    run = lab.run(study({"type": "fourier", "radius": 3}, 0.1, 1, output__every=1, **keys))
+    (point,) = run.summary["analysis"]["special_points"]
+    assert point["kind"] == "branch" and point["value"] == pytest.approx(1.38992, rel=5e-4)
+    assert np.sqrt(table(run.folder / "branch.csv")["area"] / np.pi) == pytest.approx(3.325848, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_an_analysis_with_the_released_scheme_and_solute(lab, old_plugins):
+    cell = {"type": "old-concentration", "initial": "1 - x / 2", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
+    keys = {"plugin_path": old_plugins, "scheme": "old-parametric", "mesh__boundary_nodes": 64, "time__step": 0.01}
+    run = lab.run(study(DISC, 2, 1, couplings=[cell], analysis={"eigenvalues": 1}, **keys))
+    assert run.summary["speed"] == pytest.approx(2.24966, rel=1e-3)
+    assert run.summary["analysis"]["eigenvalues"][0]["real"] == pytest.approx(-1.645, rel=5e-3)
 
 
 def test_released_couplings_and_a_monitor(lab, old_plugins):

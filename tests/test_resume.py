@@ -128,6 +128,24 @@ def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
 
 
 @pytest.mark.slow
+def test_a_branch_cut_again_and_again_gives_the_same_bytes(lab):
+    """It switches branches, and remeshes."""
+    branch = {"key": "couplings.0.strength", "to": 5, "back_to": 3.2, "points": 10, "switch": True}
+    spin = [{"type": "rotation", "strength": 3.5}]
+    path = lab.write(study(fourier(), 0.01, couplings=spin, accuracy=1e-3, analysis={"continuation": branch}))
+    whole = lab.run(path)
+    size, folder = (whole.folder / "branch.csv").stat().st_size, lab.folder / "cut"
+    for fraction, number in (0, signal.SIGINT), (0.2, signal.SIGKILL), (0.35, signal.SIGINT), (0.6, signal.SIGKILL):
+        process = start(path, folder, "--resume")
+        wait_for_size(process, folder / "branch.csv", fraction * size)
+        process.send_signal(number)
+        process.communicate()
+    resumed = lab.run(path, "--resume", out="cut")
+    assert whole.summary["remeshes"] > 0 and numbers(resumed.folder) == numbers(whole.folder)
+    assert resumed.summary["analysis"] == whole.summary["analysis"]
+
+
+@pytest.mark.slow
 def test_resuming_from_each_of_a_hundred_remeshes_gives_the_same_bytes(lab, build_program):
     """Each process stops one remesh after it starts, so every mesh is the first that its Gmsh makes."""
     every_other_step = {"type": "periodic", "every": 2}

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-LAYERS = "base mesh solver fem registry study state flow species stepping results run analysis".split()
+LAYERS = "base mesh solver fem registry study state flow species stepping results analysis run verify".split()
 
 
 def points_wrongly(user: str, used: str) -> bool:

@@ -1,5 +1,6 @@
 program_headers = include_directories('cli')
-results_readers = files('cli/json.c', 'cli/report/columns.c', 'cli/sweep/cases.c', 'cli/sweep/plan.c')
+results_readers = files('cli/json.c', 'cli/report/branch.c',
+ 'cli/report/columns.c', 'cli/sweep/cases.c', 'cli/sweep/plan.c')
 program = executable(
   'heleshaw',
   files(
@@ -7,6 +8,7 @@ program = executable(
     'cli/json.c',
     'cli/main.c',
     'cli/progress.c',
+    'cli/report/branch.c',
     'cli/report/columns.c',
     'cli/report/drops.c',
     'cli/report/figure.c',

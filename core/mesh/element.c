@@ -39,7 +39,7 @@ static void edge_basis_at(int order, double s, double *basis, double *slopes) {
   HsVec2 gradients[HS_CELL_NODES] = {0};
   reference_basis(order, hs_vec2(s, 0), values, gradients);
   const int along[] = {0, order == 1 ? 1 : 3, 1};
-  for (int a = 0; a <= order; a++) {
+  for (int a = 0; a < (order == 1 ? 2 : 3); a++) {
     basis[a] = values[along[a]];
     slopes[a] = gradients[along[a]].x;
   }

@@ -62,6 +62,14 @@ static const Number LEDGER_NUMBERS[] = {
     NEWER_NUMBER(Ledger, changes.drops_born),
     NEWER_NUMBER(Ledger, changes.time),
     NEWER_NUMBER(Ledger, changes.vanished_area),
+    NEWER_NUMBER(Ledger, branch.n_points),
+    NEWER_NUMBER(Ledger, branch.first_frame),
+    NEWER_NUMBER(Ledger, branch.has_switched),
+    NEWER_NUMBER(Ledger, branch.is_complete),
+    NEWER_NUMBER(Ledger, branch.unstable),
+    NEWER_NUMBER(Ledger, branch.value),
+    NEWER_NUMBER(Ledger, branch.arc_step),
+    NEWER_NUMBER(Ledger, branch.time_step),
     {0},
 };
 
@@ -88,6 +96,8 @@ static const Number WRITTEN_NUMBERS[] = {
     LENGTH("index_bytes", INDEX_JOURNAL, FALSE),
     LENGTH("drops_bytes", DROPS_JOURNAL, TRUE),
     LENGTH("events_bytes", EVENTS_JOURNAL, TRUE),
+    LENGTH("branch_bytes", BRANCH_JOURNAL, TRUE),
+    LENGTH("eigenvalues_bytes", EIGENVALUES_JOURNAL, TRUE),
     {0},
 };
 
@@ -127,6 +137,7 @@ static void put_state(GVariantDict *dict, const HsState *state, const Mesh *fres
   if (mesh->rim.walls) {
     put_ints(dict, "wall_pieces", mesh->rim.walls->piece, mesh->rim.n_nodes);
     put_doubles(dict, "wall_parameters", mesh->rim.walls->along, mesh->rim.n_nodes);
+    put_doubles(dict, "air_constants", mesh->rim.walls->air_constant, mesh->rim.n_air);
   }
   put_ints(dict, "triangles", triangles, 3 * (gsize)mesh->n_cells);
   put_doubles(dict, "fresh_positions", fresh->x, 2 * (gsize)fresh->topology->first_midpoint);
@@ -164,6 +175,10 @@ GBytes *checkpoint_encode(const Snapshot *snapshot, const Written *written, cons
   put_array(&dict, "field_errors", ledger->field_errors);
   put_array(&dict, "vanished", ledger->changes.vanished);
   put_array(&dict, "fits", ledger->fits);
+  put_array(&dict, "branch.direction", ledger->branch.direction);
+  put_array(&dict, "branch.growths", ledger->branch.growths);
+  put_array(&dict, "branch.first_eigenvalues", ledger->branch.first_eigenvalues);
+  put_array(&dict, "branch.specials", ledger->branch.specials);
   put_state(&dict, snapshot->state, snapshot->fresh);
 
   g_autoptr(GVariant) native = g_variant_ref_sink(g_variant_dict_end(&dict));
@@ -237,7 +252,7 @@ static gboolean get_walls(GVariant *entries, const Chamber *chamber, HsRim *rim)
             isfinite(along[i]);
   if (whole)
     rim_set_walls(rim, chamber, g_memdup2(pieces, n * sizeof(int)), g_steal_pointer(&along));
-  return whole;
+  return whole && get_doubles(entries, "air_constants", rim->walls->air_constant, rim->n_air);
 }
 
 static Mesh *get_fresh_mesh(GVariant *entries, const HsStudy *study) {
@@ -302,6 +317,13 @@ static void get_warnings(GVariant *entries, HsLog *log) {
       hs_warn(log, topics[i], "%s", warnings[i]);
 }
 
+/* An array of any length, which is empty if the checkpoint lacks it. */
+static void get_list(GVariant *entries, const char *name, GArray *array) {
+  gsize n = 0, per_item = g_array_get_element_size(array) / sizeof(double);
+  const double *values = view_array(entries, name, "ad", sizeof(double), &n);
+  g_array_append_vals(g_array_set_size(array, 0), values, n / per_item);
+}
+
 static gboolean get_ledger(GVariant *entries, const HsState *state, Ledger *ledger) {
   /* Format 1 lacks these. */
   get_array(entries, "vanished", ledger->changes.vanished, hs_state_n_fields(state));
@@ -309,6 +331,10 @@ static gboolean get_ledger(GVariant *entries, const HsState *state, Ledger *ledg
   get_array(entries, "field_errors", ledger->field_errors, hs_state_n_fields(state));
   get_array(entries, "rates", ledger->controller.rates, hs_state_n_fields(state));
   ledger->surveyed_time = state->time;
+  get_list(entries, "branch.direction", ledger->branch.direction);
+  get_list(entries, "branch.growths", ledger->branch.growths);
+  get_list(entries, "branch.first_eigenvalues", ledger->branch.first_eigenvalues);
+  get_list(entries, "branch.specials", ledger->branch.specials);
   return get_numbers(entries, LEDGER_NUMBERS, ledger) &&
          get_numbers(entries, CONTROLLER_NUMBERS, &ledger->controller) && ledger->controller.next_step > 0 &&
          get_doubles(entries, "phase_seconds", ledger->phase_seconds, N_PHASES) &&

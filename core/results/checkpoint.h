@@ -5,7 +5,16 @@
 #include "state/state.h"
 #include "study/stored.h"
 
-typedef enum { SERIES_JOURNAL, RIMS_JOURNAL, INDEX_JOURNAL, DROPS_JOURNAL, EVENTS_JOURNAL, N_JOURNALS } JournalKind;
+typedef enum {
+  SERIES_JOURNAL,
+  RIMS_JOURNAL,
+  INDEX_JOURNAL,
+  DROPS_JOURNAL,
+  EVENTS_JOURNAL,
+  BRANCH_JOURNAL,
+  EIGENVALUES_JOURNAL,
+  N_JOURNALS
+} JournalKind;
 
 /* How much of a run's growing files has been written. */
 typedef struct {

@@ -10,7 +10,8 @@
 /* Waiting for the disk takes at most one part in this many of the run. */
 enum { RUN_TIME_OVER_DISK_TIME = 50 };
 
-static const char *const JOURNAL_FILES[N_JOURNALS] = {SERIES_FILE, RIMS_FILE, INDEX_FILE, DROPS_FILE, EVENTS_FILE};
+static const char *const JOURNAL_FILES[N_JOURNALS] = {SERIES_FILE, RIMS_FILE,   INDEX_FILE,      DROPS_FILE,
+                                                      EVENTS_FILE, BRANCH_FILE, EIGENVALUES_FILE};
 
 struct Recorder {
   char *directory; /* absolute */
@@ -124,6 +125,17 @@ static gboolean open_journals(Recorder *recorder, const HsStudy *study, char **c
                       "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n", error);
 }
 
+static gboolean open_claimed_journal(Recorder *recorder, JournalKind kind, const char *header, GError **error) {
+  g_autofree char *path = hs_folder_claim_file(recorder->directory, JOURNAL_FILES[kind], error);
+  return path && open_journal(recorder, kind, header, error);
+}
+
+static gboolean open_branch(Recorder *recorder, const HsStudy *study, GError **error) {
+  g_autofree char *header = table_branch_header(study);
+  return !study_has_analysis(study) || (open_claimed_journal(recorder, BRANCH_JOURNAL, header, error) &&
+                                        open_claimed_journal(recorder, EIGENVALUES_JOURNAL, EIGENVALUES_HEADER, error));
+}
+
 static gboolean write_walls(const Recorder *recorder, const HsStudy *study, GError **error) {
   if (!study_has_walls(study) || recorder->resumed)
     return TRUE;
@@ -144,6 +156,7 @@ gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns,
                                        : hs_folder_clear(recorder->folder, error);
   return cleared && write_text(recorder, STUDY_FILE, recorder->study_yaml, error) &&
          write_walls(recorder, study, error) && open_journals(recorder, study, columns, error) &&
+         open_branch(recorder, study, error) &&
          folder_remove_frames(recorder->directory, (int)recorder->written.n_frames, error) &&
          (g_mkdir_with_parents(frames, 0777) == 0 || file_fail("make", frames, error));
 }
@@ -165,12 +178,21 @@ gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 ste
   g_autofree char *entry = g_strdup_printf("<DataSet timestep=\"%s\" part=\"0\" file=\"%s\"/>\n", time.text, name);
   g_autofree char *prefix = g_strdup_printf("%d,%s,", number, time.text);
   g_autofree char *rim = table_rim(state, prefix, FALSE), *drops = table_drops(state, prefix);
-  if (!vtu_write(path, state, error) || !journal_add(recorder->journals[INDEX_JOURNAL], entry, error))
+  if (!vtu_write(path, state, 0, NULL, error) || !journal_add(recorder->journals[INDEX_JOURNAL], entry, error))
     return FALSE;
   recorder->written.n_frames++;
   recorder->written.last_frame_step = step;
   return journal_add(recorder->journals[RIMS_JOURNAL], rim, error) &&
          journal_add(recorder->journals[DROPS_JOURNAL], drops, error);
+}
+
+gboolean recorder_add_point(Recorder *recorder, const BranchPoint *point, GError **error) {
+  g_autofree char *name = g_strdup_printf(EIGENFUNCTIONS_FORMAT, point->number),
+                  *path = hs_folder_claim_file(recorder->directory, name, error);
+  g_autofree char *row = table_point(point, recorder->written.n_frames - 1), *eigenvalues = table_eigenvalues(point);
+  return path && vtu_write(path, point->state, point->n_eigenvalues, point->modes, error) &&
+         journal_add(recorder->journals[EIGENVALUES_JOURNAL], eigenvalues, error) &&
+         journal_add(recorder->journals[BRANCH_JOURNAL], row, error);
 }
 
 void recorder_take_checkpoint(Recorder *recorder, const Snapshot *snapshot) {
@@ -187,7 +209,7 @@ gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **
   g_autofree char *path = path_of(recorder, CHECKPOINT_FILE);
   gboolean saved = TRUE;
   for (int j = 0; saved && j < N_JOURNALS; j++)
-    saved = journal_sync(recorder->journals[j], error);
+    saved = !recorder->journals[j] || journal_sync(recorder->journals[j], error);
   saved = saved && file_write_durably(path, g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes), error);
   recorder->save_after = since + RUN_TIME_OVER_DISK_TIME * (seconds_now() - since);
   return saved;

@@ -23,6 +23,9 @@ gboolean recorder_add_row(Recorder *recorder, int n_columns, const double *row, 
 gboolean recorder_add_change(Recorder *recorder, const Change *change, GError **error);
 gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 step, GError **error);
 
+/* For the point whose frame has just been added. */
+gboolean recorder_add_point(Recorder *recorder, const BranchPoint *point, GError **error);
+
 /* Takes a checkpoint in memory. */
 void recorder_take_checkpoint(Recorder *recorder, const Snapshot *snapshot);
 

@@ -36,19 +36,24 @@ static JsonObject *add_object(JsonObject *parent, const char *name) {
   return object;
 }
 
+static JsonObject *add_item(JsonArray *list) {
+  JsonObject *item = json_object_new();
+  json_array_add_object_element(list, item);
+  return item;
+}
+
 static JsonArray *mode_rates(const HsStudy *study, const Ledger *ledger) {
   JsonArray *modes = json_array_new();
   for (int m = 0; m < (int)ledger->fits->len; m++) {
     const ModeFit *fit = &g_array_index(ledger->fits, ModeFit, m);
     if (isnan(fit_rate(fit)))
       continue;
-    JsonObject *mode = json_object_new();
+    JsonObject *mode = add_item(modes);
     json_object_set_int_member(mode, "mode", m + 2);
     summary_put_number(mode, "initial_amplitude", fit->initial);
     summary_put_number(mode, "fitted_rate", fit_rate(fit));
     summary_put_number(mode, "predicted_rate", predicted_rate(study, m + 2));
     summary_put_number(mode, "fitted_until", fit->last_time);
-    json_array_add_object_element(modes, mode);
   }
   return modes;
 }
@@ -81,6 +86,30 @@ static void put_changes(JsonObject *summary, const HsState *state, const ChangeH
   }
 }
 
+static void put_analysis(JsonObject *summary, const HsStudy *study, const Branch *branch) {
+  JsonObject *analysis = add_object(summary, "analysis");
+  const char *key = study->settings.analysis.continuation.key;
+  json_object_set_member(analysis, "key", text_node(key ? key : ""));
+  json_object_set_int_member(analysis, "points", branch->n_points);
+  json_object_set_int_member(analysis, "first_frame", branch->first_frame);
+  JsonArray *eigenvalues = json_array_new(), *specials = json_array_new();
+  for (guint k = 0; k < branch->first_eigenvalues->len; k++) {
+    JsonObject *item = add_item(eigenvalues);
+    summary_put_number(item, "real", g_array_index(branch->first_eigenvalues, HsVec2, k).x);
+    summary_put_number(item, "imag", g_array_index(branch->first_eigenvalues, HsVec2, k).y);
+  }
+  for (guint k = 0; k < branch->specials->len; k++) {
+    SpecialPoint special = g_array_index(branch->specials, SpecialPoint, k);
+    JsonObject *item = add_item(specials);
+    json_object_set_int_member(item, "point", (gint64)special.point);
+    json_object_set_string_member(item, "kind", point_kind_name((PointKind)special.kind));
+    summary_put_number(item, "value", special.value);
+    summary_put_number(item, "frequency", special.frequency);
+  }
+  json_object_set_array_member(analysis, "eigenvalues", eigenvalues);
+  json_object_set_array_member(analysis, "special_points", specials);
+}
+
 char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *ledger, const HsLog *log) {
   const HsMesh *mesh = &state->mesh->view;
   g_autoptr(JsonObject) summary = json_object_new();
@@ -109,6 +138,8 @@ char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *l
   summary_put_number(summary, "area_error", state->area_error);
   summary_put_number(summary, "speed", hs_norm(state->drop_velocity[mesh->n_drops]));
   put_changes(summary, state, &ledger->changes);
+  if (study_has_analysis(state->study) && state->time >= state->study->settings.time.end)
+    put_analysis(summary, state->study, &ledger->branch);
   json_object_set_array_member(summary, "modes", mode_rates(state->study, ledger));
   JsonArray *warnings = json_array_new();
   for (guint i = 0; i < log->messages->len; i++)

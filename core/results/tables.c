@@ -67,12 +67,16 @@ char *table_walls(const Chamber *chamber) {
   return g_string_free(text, FALSE);
 }
 
-char *table_drops_header(const HsStudy *study) {
-  GString *text = g_string_new("frame,time,drop,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,");
+static char *header_with_masses(const HsStudy *study, const char *columns) {
+  GString *text = g_string_new(columns);
   for (int f = FIRST_DECLARED_FIELD; f < (int)study->fields->len; f++)
     if (declared_at(study->fields, f)->has_mass)
       g_string_append_printf(text, "mass_%s,", declared_at(study->fields, f)->name);
   return g_string_free(end_line(text), FALSE);
+}
+
+char *table_drops_header(const HsStudy *study) {
+  return header_with_masses(study, "frame,time,drop,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,");
 }
 
 char *table_drops(const HsState *state, const char *prefix) {
@@ -102,5 +106,38 @@ char *table_change(const Change *change) {
   g_string_append_printf(text, "%s,", change_name(change->kind));
   add_point(text, change->place);
   g_string_append_printf(text, "%s,%s\n", change->before, change->after);
+  return g_string_free(text, FALSE);
+}
+
+char *table_branch_header(const HsStudy *study) {
+  return header_with_masses(study, "point,value,speed,area,perimeter,unstable,kind,frequency,frame,");
+}
+
+char *table_point(const BranchPoint *point, gint64 frame) {
+  const HsState *state = point->state;
+  GString *text = g_string_new(NULL);
+  add_number(text, point->number);
+  add_number(text, point->value);
+  add_number(text, hs_norm(state->drop_velocity[0]));
+  add_number(text, hs_rim_area(state_rim(state)));
+  add_number(text, hs_rim_length(state_rim(state)));
+  g_string_append_printf(text, "%d,%s,", point->unstable, point_kind_name(point->kind));
+  add_number(text, point->frequency);
+  add_number(text, (double)frame);
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
+    if (declared_at(state->study->fields, f)->has_mass) {
+      g_autofree double *masses = measure_drop_masses(state, f);
+      add_number(text, masses[0]);
+    }
+  return g_string_free(end_line(text), FALSE);
+}
+
+char *table_eigenvalues(const BranchPoint *point) {
+  GString *text = g_string_new(NULL);
+  for (int k = 0; k < point->n_eigenvalues; k++) {
+    add_number(text, point->number);
+    add_point(text, point->eigenvalues[k]);
+    end_line(text);
+  }
   return g_string_free(text, FALSE);
 }

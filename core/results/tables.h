@@ -1,8 +1,7 @@
 /* The text of a run's tables. A number that is not finite is an empty cell. The caller frees each text. */
 #pragma once
 
-#include "state/ledger.h"
-#include "state/state.h"
+#include "results/point.h"
 
 /* One change of topology. */
 typedef struct {
@@ -27,3 +26,8 @@ char *table_drops(const HsState *state, const char *prefix);
 
 #define EVENTS_HEADER "time,kind,x,y,before,after\n"
 char *table_change(const Change *change);
+
+#define EIGENVALUES_HEADER "point,real,imag\n"
+char *table_branch_header(const HsStudy *study);
+char *table_point(const BranchPoint *point, gint64 frame);
+char *table_eigenvalues(const BranchPoint *point);

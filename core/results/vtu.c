@@ -62,7 +62,18 @@ static void add_node_kinds(GString *xml, const HsState *state) {
     add_array(xml, "Int32", "kind", 1, kinds, mesh->n_nodes * sizeof(gint32));
 }
 
-gboolean vtu_write(const char *path, const HsState *state, GError **error) {
+static void add_fields(GString *xml, const HsState *state, double *const *fields, const char *suffix) {
+  gsize n = hs_state_mesh(state)->n_nodes;
+  for (int f = 0; f < hs_state_n_fields(state); f++) {
+    g_autofree char *name = g_strconcat(hs_state_field_name(state, f), suffix, NULL);
+    if (hs_state_field_components(state, f) == 2)
+      add_vectors(xml, name, n, (const HsVec2 *)fields[f]);
+    else
+      add_array(xml, "Float64", name, 1, fields[f], n * sizeof(double));
+  }
+}
+
+gboolean vtu_write(const char *path, const HsState *state, int n_modes, const Mode *modes, GError **error) {
   const HsMesh *mesh = hs_state_mesh(state);
   g_autoptr(GString) xml = g_string_new("<?xml version=\"1.0\"?>\n");
   g_string_append_printf(
@@ -74,12 +85,12 @@ gboolean vtu_write(const char *path, const HsState *state, GError **error) {
       "<PointData Scalars=\"pressure\" Vectors=\"velocity\">\n",
       G_BYTE_ORDER == G_LITTLE_ENDIAN ? "LittleEndian" : "BigEndian", hs_format_number(hs_state_time(state)).text,
       mesh->n_nodes, mesh->n_cells);
-  for (int f = 0; f < hs_state_n_fields(state); f++)
-    if (hs_state_field_components(state, f) == 2)
-      add_vectors(xml, hs_state_field_name(state, f), mesh->n_nodes, (const HsVec2 *)hs_state_field(state, f));
-    else
-      add_array(xml, "Float64", hs_state_field_name(state, f), 1, hs_state_field(state, f),
-                mesh->n_nodes * sizeof(double));
+  add_fields(xml, state, state->fields, "");
+  for (int k = 0; k < n_modes; k++) {
+    g_autofree char *suffix = g_strdup_printf("_%d", k), *name = g_strconcat("displacement", suffix, NULL);
+    add_vectors(xml, name, mesh->n_nodes, modes[k].displacement);
+    add_fields(xml, state, (double *const *)modes[k].fields->pdata, suffix);
+  }
   add_drop_numbers(xml, state);
   add_node_kinds(xml, state);
   g_string_append(xml, "</PointData>\n<Points>\n");

@@ -1,7 +1,8 @@
 /* A state as a VTK unstructured grid. */
 #pragma once
 
+#include "results/point.h"
 #include <heleshaw/error.h>
-#include <heleshaw/state.h>
 
-gboolean vtu_write(const char *path, const HsState *state, GError **error);
+/* Each mode adds the arrays displacement_K and NAME_K, with K from 0. */
+gboolean vtu_write(const char *path, const HsState *state, int n_modes, const Mode *modes, GError **error);

@@ -2,16 +2,9 @@
 #include "run/run.h"
 #include "state/diagnostics.h"
 
-#include <heleshaw/coupling.h>
-
 static void measure(HsRun *run) {
   HsState *state = run->state;
-  for (int c = 0; c < run->study->settings.couplings.length; c++) {
-    const Instance *coupling = instance_at(run->study->settings.couplings, c);
-    const HsCouplingOps *operations = coupling->plugin->operations;
-    if (operations->measure)
-      operations->measure(coupling->self, state);
-  }
+  state_measure(state);
   double *peaks = (double *)run->ledger->field_peaks->data;
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
     for (int i = 0; i < state->mesh->view.n_nodes; i++)
@@ -27,7 +20,7 @@ static gboolean take_frame_if_due(HsRun *run) {
   gint64 next = study_frame_after(run->study, run->state->time + slack);
   gboolean due = next > run->ledger->controller.next_frame;
   run->ledger->controller.next_frame = next;
-  return run->has_flow && (due || run->outcome.status != HS_RUNNING);
+  return run->has_flow && (due || run->outcome.status != HS_RUNNING || run->state->time >= settings->time.end);
 }
 
 /* At a restart point the solvers forget their past, so that a run resumed there computes the same bits.
@@ -35,7 +28,8 @@ static gboolean take_frame_if_due(HsRun *run) {
 static gboolean is_restart_point(const HsRun *run, gboolean remeshed) {
   int interval = CLAMP(2000000 / run->state->mesh->view.n_nodes, 25, 500);
   return run->outcome.status == HS_COMPLETED ||
-         (run->outcome.status == HS_RUNNING && (remeshed || run->ledger->steps % interval == 0));
+         (run->outcome.status == HS_RUNNING &&
+          (remeshed || run->ledger->steps % interval == 0 || run->state->time >= run->study->settings.time.end));
 }
 
 static void show_monitors(HsRun *run, gboolean finishing) {
@@ -62,6 +56,16 @@ static gboolean write_frame(HsRun *run, GError **error) {
   return TRUE;
 }
 
+static gboolean save(HsRun *run, gboolean is_restart, GError **error) {
+  double since = seconds_now();
+  if (is_restart)
+    recorder_take_checkpoint(
+        run->recorder, &(Snapshot){.state = run->state, .fresh = run->fresh, .ledger = run->ledger, .log = run->log});
+  gboolean done = recorder_save_checkpoint(run->recorder, FALSE, error);
+  ledger_book(run->ledger, PHASE_OUTPUT, &since);
+  return done;
+}
+
 gboolean run_record(HsRun *run, gboolean remeshed, GError **error) {
   double since = seconds_now();
   measure(run);
@@ -79,13 +83,27 @@ gboolean run_record(HsRun *run, gboolean remeshed, GError **error) {
   ledger_book(run->ledger, PHASE_OUTPUT, &since);
   if (!done || (frame && !write_frame(run, error)))
     return FALSE;
-  since = seconds_now();
-  if (restart)
-    recorder_take_checkpoint(
-        run->recorder, &(Snapshot){.state = run->state, .fresh = run->fresh, .ledger = run->ledger, .log = run->log});
-  done = recorder_save_checkpoint(run->recorder, FALSE, error);
-  ledger_book(run->ledger, PHASE_OUTPUT, &since);
+  return save(run, restart, error);
+}
+
+/* The frames of a branch go on from time.end at the usual interval, so that they play in order. */
+gboolean run_record_point(HsRun *run, BranchPoint point, GError **error) {
+  if (!run->recorder)
+    return TRUE;
+  if (point.number == 0)
+    run->ledger->branch.first_frame = recorder_written(run->recorder)->n_frames;
+  double end = run->state->time;
+  run->state->time += (point.number + 1) * run->study->settings.output.every;
+  series_row(run->state, run->ledger, run->row);
+  point.state = run->state;
+  gboolean done = write_frame(run, error) && recorder_add_point(run->recorder, &point, error);
+  run->state->time = end;
   return done;
+}
+
+gboolean run_record_restart(HsRun *run, GError **error) {
+  run->ledger->wall_seconds = seconds_now() - run->clock_origin;
+  return !run->recorder || save(run, TRUE, error);
 }
 
 gboolean run_record_end(HsRun *run, GError **error) {

@@ -3,6 +3,7 @@
 
 #include "base/log.h"
 #include "config.h"
+#include "run/analyse.h"
 #include "run/health.h"
 #include "run/remesh.h"
 #include "run/topology.h"
@@ -22,7 +23,10 @@ static void end_run(HsRun *run, HsStatus status, const char *why) {
   g_free(run->outcome.reason);
   run->outcome.status = status;
   run->outcome.resumable = status == HS_INTERRUPTED;
-  run->outcome.reason = g_strdup_printf("at t = %.6g, %s", run->state->time, why);
+  const char *key = run->study->settings.analysis.continuation.key;
+  gboolean on_branch = key && run->ledger->branch.n_points > 0;
+  run->outcome.reason = g_strdup_printf("at %s = %.6g, %s", on_branch ? key : "t",
+                                        on_branch ? run->ledger->branch.value : run->state->time, why);
 }
 
 static void end_with_error(HsRun *run, const GError *error) {
@@ -45,8 +49,7 @@ static void record(HsRun *run, gboolean remeshed) {
     end_with_error(run, error);
 }
 
-/* Takes ownership of a state on a new mesh. */
-static void adopt_state(HsRun *run, HsState *state) {
+void run_adopt_state(HsRun *run, HsState *state) {
   g_clear_pointer(&run->state, state_free);
   run->state = state;
   adopt_mesh(run, mesh_copy(state->mesh));
@@ -72,7 +75,7 @@ static gboolean adapt_first_mesh(HsRun *run, guint n_warnings, GError **error) {
       log_add_all(run->study->log, of_this_mesh);
       break;
     }
-    adopt_state(run, adapted);
+    run_adopt_state(run, adapted);
     if (!find_first_flow(run, error))
       return FALSE;
   }
@@ -101,7 +104,7 @@ static gboolean start_afresh(HsRun *run, GError **error) {
   if (!state)
     return FALSE;
   ledger_book(run->ledger, PHASE_MESHING, &since);
-  adopt_state(run, state);
+  run_adopt_state(run, state);
   g_autoptr(GError) cause = NULL;
   run->has_flow = find_first_flow(run, &cause) &&
                   (run->study->settings.mesh.first == FIRST_EVEN || adapt_first_mesh(run, n_warnings, &cause));
@@ -109,6 +112,10 @@ static gboolean start_afresh(HsRun *run, GError **error) {
     g_propagate_error(error, g_steal_pointer(&cause));
     return node_blame(node_nearest(run->study->root, "chamber"), error);
   }
+  if (study_has_analysis(run->study) && stepper_stable_step(run->stepper) > 0)
+    return node_fail(node_nearest(run->study->root, "analysis"), error,
+                     "an analysis needs long steps, which the scheme '%s' cannot take",
+                     run->study->settings.scheme->plugin->name);
   open_ledger(run->ledger, run->state);
   if (!run->has_flow) {
     run->state->drop_velocity[run->state->mesh->view.n_drops] = hs_vec2(NAN, NAN);
@@ -118,8 +125,11 @@ static gboolean start_afresh(HsRun *run, GError **error) {
 }
 
 static void note_completion(HsRun *run) {
-  if (run->outcome.status == HS_RUNNING && run->state->time >= run->study->settings.time.end)
-    end_run(run, HS_COMPLETED, "the run reached time.end");
+  if (run->outcome.status != HS_RUNNING || run->state->time < run->study->settings.time.end)
+    return;
+  g_autofree char *conclusion = run->ledger->branch.is_complete ? analyse_conclusion(run) : NULL;
+  if (conclusion || !study_has_analysis(run->study))
+    end_run(run, HS_COMPLETED, conclusion ? conclusion : "the run reached time.end");
 }
 
 /* The run has a state afterwards only if the folder had a checkpoint. */
@@ -129,6 +139,8 @@ static gboolean resume(HsRun *run, GError **error) {
   run->state = snapshot.state;
   if (snapshot.fresh)
     adopt_mesh(run, snapshot.fresh);
+  if (done && run->ledger->branch.n_points > 0 && !run_is_analysing(run))
+    return hs_fail(error, HS_ERROR_INPUT, "cannot resume: time.end cannot change once the analysis has begun");
   if (done && run->state) {
     run->has_flow = TRUE;
     run->clock_origin -= run->ledger->wall_seconds;
@@ -224,7 +236,7 @@ static gboolean review_step(HsRun *run, const HsState *before, const Clearance *
   if (!renewed && !*error)
     renewed = review_mesh(run, before, clearance, error);
   if (renewed) {
-    adopt_state(run, renewed);
+    run_adopt_state(run, renewed);
     run->ledger->remeshes++;
   }
   if (!*error)
@@ -238,11 +250,24 @@ static void note_interruption(HsRun *run) {
     end_run(run, HS_INTERRUPTED, "the run was interrupted; --resume continues it");
 }
 
+static HsStatus analyse(HsRun *run) {
+  g_autoptr(GError) error = NULL;
+  if (analyse_step(run, &error))
+    note_completion(run);
+  else if (g_atomic_int_get(&run->interrupted))
+    note_interruption(run);
+  else
+    end_with_error(run, error);
+  return run->outcome.status;
+}
+
 HsStatus hs_run_step(HsRun *run) {
   if (g_atomic_int_get(&run->interrupted))
     note_interruption(run);
   if (run->outcome.status != HS_RUNNING)
     return run->outcome.status;
+  if (run_is_analysing(run))
+    return analyse(run);
   g_autoptr(GError) error = NULL;
   Clearance clearance;
   HsState *next = control_step(run->stepper, run->state, run->ledger, run->log, &clearance, &error);
@@ -281,6 +306,14 @@ HsStatus hs_run_finish(HsRun *run) {
 char *hs_run_summary(const HsRun *run) { return summary_text(&run->outcome, run->state, run->ledger, run->log); }
 const HsState *hs_run_state(const HsRun *run) { return run->state; }
 gint64 hs_run_steps(const HsRun *run) { return run->ledger->steps; }
+gboolean hs_run_branch(const HsRun *run, int *n_points, double *value, double *fraction) {
+  *n_points = (int)run->ledger->branch.n_points;
+  *value = run->ledger->branch.value;
+  const ContinuationSection *continuation = &run->study->settings.analysis.continuation;
+  double start = *n_points && continuation->key ? hs_study_number(run->study, continuation->key) : NAN;
+  *fraction = fmin(fmax((*value - start) / (continuation->to - start), 0), 1);
+  return run_is_analysing(run);
+}
 gboolean hs_run_is_resumable(const HsRun *run) { return run->outcome.resumable; }
 const char *hs_run_reason(const HsRun *run) { return run->outcome.reason; }
 

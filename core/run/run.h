@@ -28,8 +28,17 @@ struct HsRun {
   MonitorStage *monitors;
 };
 
+/* Takes ownership of a state on a new mesh. */
+void run_adopt_state(HsRun *run, HsState *state);
+
 /* Measures the present state, and writes its row and any frame or checkpoint that is due. */
 gboolean run_record(HsRun *run, gboolean remeshed, GError **error);
+
+/* Writes the present state as a frame, and as this point of the branch. */
+gboolean run_record_point(HsRun *run, BranchPoint point, GError **error);
+
+/* Takes a checkpoint, and saves it unless the disk has been slow. */
+gboolean run_record_restart(HsRun *run, GError **error);
 
 /* Writes the newest checkpoint, the rim and the last frame, each even if another cannot be written. */
 gboolean run_record_end(HsRun *run, GError **error);

@@ -205,7 +205,7 @@ static HsState *reconnect(HsRun *run, const HsState *state, Across across, Gap s
   }
   if (g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED))
     g_propagate_error(error, g_steal_pointer(&cause));
-  else if (site.width < OVERDUE * study_closure(state->study, state_rim(state)).limits[across].width)
+  else if (cause && site.width < OVERDUE * study_closure(state->study, state_rim(state)).limits[across].width)
     hs_fail(error, HS_ERROR_FAILED,
             "the %s at (%.6g, %.6g) has closed and cannot be %s, because %s; try another topology.width",
             of_fluid ? "neck" : "gap", site.place.x, site.place.y, of_fluid ? "cut" : "bridged", cause->message);

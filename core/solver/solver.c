@@ -19,6 +19,7 @@ struct HsSolver {
   HsMatrix **terms;
   Factor *factor;
   Age *age;
+  const Solvers *settings;
   double *residual, *directions[MOST_ITERATIONS], *images[MOST_ITERATIONS];
 };
 
@@ -40,6 +41,7 @@ HsSolver *hs_solver_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *te
   solver->terms = g_memdup2(terms, n_terms * sizeof(HsMatrix *));
   solver->factor = factor_new(workspace, n_terms, terms);
   solver->age = workspace_new_memory(workspace, sizeof(Age));
+  solver->settings = workspace_solvers(workspace);
   solver->residual = g_new(double, solver->n);
   return workspace_keep(workspace, solver, solver_free);
 }
@@ -101,6 +103,8 @@ static gboolean reduce(HsSolver *solver, double *x, double tolerance, int budget
 }
 
 gboolean hs_solver_solve(HsSolver *solver, const double *load, double *x, double tolerance, GError **error) {
+  if (solver->settings->loosest > 0)
+    tolerance = fmin(tolerance, solver->settings->loosest);
   memcpy(solver->residual, load, solver->n * sizeof(double));
   gboolean guessed = FALSE;
   for (int i = 0; i < solver->n && !guessed; i++)

@@ -18,6 +18,7 @@ typedef struct {
   int n_choices;
   SolverChoice *choices;
   SolverCounts *counts;
+  double loosest; /* unless it is 0, no solve is less exact than this, whatever a plugin asks */
 } Solvers;
 
 /* The solvers must outlive the workspace. */

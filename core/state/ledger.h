@@ -64,6 +64,27 @@ typedef struct {
   GArray *vanished;     /* doubles: the same for the mass of each field */
 } ChangeHistory;
 
+typedef enum { POINT_PLAIN, POINT_FOLD, POINT_BRANCH, POINT_HOPF, N_POINT_KINDS } PointKind;
+
+/* All are doubles, as a checkpoint stores them. */
+typedef struct {
+  double point, kind, value, frequency;
+} SpecialPoint;
+
+/* How far an analysis has come. */
+typedef struct {
+  gint64 n_points, first_frame;
+  gint64 has_switched, is_complete;
+  gint64 unstable;           /* eigenvalues, at the last point */
+  double value;              /* of the continuation's key, at the last point */
+  double arc_step;           /* the next step along the branch */
+  double time_step;          /* that resolves the eigenvalues in time; 0 until it is known */
+  GArray *direction;         /* doubles: the last step along the branch, as chart_unscale() gives it */
+  GArray *growths;           /* doubles: the real parts of the last point's eigenvalues; none just after a switch */
+  GArray *first_eigenvalues; /* HsVec2 */
+  GArray *specials;          /* SpecialPoint */
+} Branch;
+
 typedef struct {
   /* Counts and costs */
   gint64 steps, rejected_steps, unconverged_steps, remeshes, newton_iterations;
@@ -76,6 +97,7 @@ typedef struct {
   Controller controller;
   NeckHistory neck;
   ChangeHistory changes;
+  Branch branch;
 
   /* When the error indicators were last computed */
   gint64 surveyed_substeps;

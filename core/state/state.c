@@ -2,6 +2,7 @@
 
 #include "fem/integrals.h"
 
+#include <heleshaw/coupling.h>
 #include <string.h>
 
 /* A cell has collapsed if its quality falls by this factor in one step. */
@@ -57,6 +58,15 @@ void state_free(HsState *state) {
   g_free(state->drop_numbers);
   mesh_free(state->mesh);
   g_free(state);
+}
+
+void state_measure(HsState *state) {
+  for (int c = 0; c < state->study->settings.couplings.length; c++) {
+    const Instance *coupling = instance_at(state->study->settings.couplings, c);
+    const HsCouplingOps *operations = coupling->plugin->operations;
+    if (operations->measure)
+      operations->measure(coupling->self, state);
+  }
 }
 
 gboolean state_check_cells(HsState *state, const HsState *before, GError **error) {

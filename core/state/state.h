@@ -31,6 +31,9 @@ HsState *state_start(const HsStudy *study, Mesh *mesh, GError **error);
 /* The same on the mesh of the study's even rim. */
 HsState *state_initial(const HsStudy *study, GError **error);
 
+/* Lets each coupling update the scalars that it only measures. */
+void state_measure(HsState *state);
+
 /* Judges a mesh that has moved since `before`. An HS_ERROR_STEP names the place of a cell that has inverted, or has
  * all but collapsed in one step, before any remesher could see it coming. */
 gboolean state_check_cells(HsState *state, const HsState *before, GError **error);

@@ -48,6 +48,32 @@ static gboolean build(Laplacian *laplacian, HsWorkspace *workspace, const Mesh *
   return laplacian->factor != NULL;
 }
 
+/* Fills in a function's values at the interior vertices, which must be zero, from those on the rim. */
+static gboolean extend(const Laplacian *laplacian, int n_rim, double *function, GError **error) {
+  for (guint k = 0; k < laplacian->rim_weights->len; k++) {
+    RimWeight entry = g_array_index(laplacian->rim_weights, RimWeight, k);
+    function[n_rim + entry.vertex] += entry.weight * function[entry.rim_node];
+  }
+  return factor_solve(laplacian->factor, function + n_rim, error);
+}
+
+gboolean harmonic_displace(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *moves, Mesh *mesh, GError **error) {
+  int n_rim = mesh->view.rim.n_nodes, n = mesh->topology->first_midpoint;
+  Laplacian *laplacian = hs_workspace_cache(workspace, "hs.harmonic", sizeof *laplacian);
+  g_autofree double *x = g_new0(double, n), *y = g_new0(double, n);
+  for (int i = 0; i < n_rim; i++) {
+    x[i] = moves[i].x;
+    y[i] = moves[i].y;
+  }
+  if (n > n_rim && !((laplacian->factor || build(laplacian, workspace, fresh, error)) &&
+                     extend(laplacian, n_rim, x, error) && extend(laplacian, n_rim, y, error)))
+    return FALSE;
+  for (int i = 0; i < n; i++)
+    mesh->x[i] = hs_add(mesh->x[i], hs_vec2(x[i], y[i]));
+  mesh_straighten(mesh);
+  return TRUE;
+}
+
 enum { MOST_KNOWN = 17 };
 
 /* Harmonic functions that are known, by their values at the vertices, and are orthonormal on the rim.
@@ -83,11 +109,7 @@ static gboolean learn(Known *known, const Laplacian *laplacian, const double *re
       continue;
     for (int i = 0; i < known->n_rim; i++)
       function[i] /= norm;
-    for (guint k = 0; k < laplacian->rim_weights->len; k++) {
-      RimWeight entry = g_array_index(laplacian->rim_weights, RimWeight, k);
-      function[known->n_rim + entry.vertex] += entry.weight * function[entry.rim_node];
-    }
-    if (!factor_solve(laplacian->factor, function + known->n_rim, error))
+    if (!extend(laplacian, known->n_rim, function, error))
       return FALSE;
     known->count++;
   }

@@ -12,3 +12,6 @@
  * more computed: all the substeps of one step must see one and the same linear map. */
 gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *rim_velocity, double dt,
                          gboolean may_learn, Mesh *mesh, GError **error);
+
+/* Moves the rim's nodes by `moves`, and all others by its exact extension. */
+gboolean harmonic_displace(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *moves, Mesh *mesh, GError **error);

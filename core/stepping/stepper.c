@@ -24,8 +24,17 @@ struct Stepper {
   GPtrArray *workspaces[HIGHEST_ORDER]; /* the scheme's, then each coupling's, and last the steady fields' */
   HsForcing *forcing;
   HsVec2 *rim_velocity, *flux;
-  double stable_step;
+  double stable_step, precision;
+  Guide guide;
 };
+
+/* Orders above 2 magnify a solve's error up to 300 times, and the result must still be well within the tolerance. */
+static double solve_precision(const TimeSection *time) {
+  const double usual = 1e-6, over_tolerance = 3e-2, finest = 1e-11;
+  if (time->order == 1 || time->order == 2)
+    return usual;
+  return isnan(time->tolerance) ? finest : CLAMP(over_tolerance * time->tolerance, finest, usual);
+}
 
 Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, HsLog *log) {
   const Settings *settings = &study->settings;
@@ -45,6 +54,7 @@ Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, Hs
       .solvers = {.n_choices = settings->solver.length,
                   .choices = g_new(SolverChoice, settings->solver.length),
                   .counts = &ledger->solver},
+      .precision = solve_precision(&settings->time),
       .own = workspace_new(&stepper->solvers),
       .forcing = forcing_new(mesh),
       .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
@@ -71,6 +81,17 @@ void stepper_free(Stepper *stepper) {
   g_free(stepper->rim_velocity);
   g_free(stepper->flux);
   g_free(stepper);
+}
+
+void stepper_set_guide(Stepper *stepper, Guide guide) {
+  stepper->guide = guide;
+  stepper->precision = stepper->solvers.loosest = 1e-12;
+  stepper->newton = (HsNewtonSettings){
+      .hessian = stepper->newton.hessian, .tolerance = 1e-10, .absolute_tolerance = NAN, .max_iterations = 200};
+}
+
+gboolean stepper_displace(Stepper *stepper, const HsVec2 *moves, Mesh *mesh, GError **error) {
+  return harmonic_displace(stepper->own, stepper->fresh, moves, mesh, error);
 }
 
 double stepper_stable_step(const Stepper *stepper) { return stepper->stable_step; }
@@ -182,14 +203,6 @@ static gboolean advance_couplings(Stepper *stepper, int n_substeps, HsStep step,
          (species_settle(&step, next, error) && state_check_finite(next, error));
 }
 
-/* Orders above 2 magnify a solve's error up to 300 times, and the result must still be well within the tolerance. */
-static double solve_precision(const TimeSection *time) {
-  const double usual = 1e-6, over_tolerance = 3e-2, finest = 1e-11;
-  if (time->order == 1 || time->order == 2)
-    return usual;
-  return isnan(time->tolerance) ? finest : CLAMP(over_tolerance * time->tolerance, finest, usual);
-}
-
 static gboolean has_pressure_port(const Settings *settings) {
   for (int port = 0; port < settings->chamber.ports.length; port++)
     if (((const PortRecord *)settings->chamber.ports.items)[port].pressure)
@@ -211,7 +224,7 @@ static HsStep step_from(const Stepper *stepper, const HsState *state, double dt)
                   .wants_velocity = TRUE,
                   .checked = study_adapts_steps(state->study),
                   .capabilities = state->study->capabilities,
-                  .precision = solve_precision(&stepper->settings->time)};
+                  .precision = stepper->precision};
 }
 
 HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const HsState *from, double dt,
@@ -232,7 +245,10 @@ HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const Hs
     done = hs_fail(error, HS_ERROR_STEP, "the step is past the scheme's stability limit");
 
   double since = seconds_now();
-  done = done && move_mesh(stepper, n_substeps, &motion, dt, next->mesh, error) && state_check_cells(next, from, error);
+  done = done &&
+         (stepper->guide.move ? stepper->guide.move(stepper->guide.data, &step, motion.rim_velocity, next->mesh, error)
+                              : move_mesh(stepper, n_substeps, &motion, dt, next->mesh, error)) &&
+         state_check_cells(next, from, error);
   if (done)
     next->area_error += area_error(&step, state_rim(next));
   ledger_book(stepper->ledger, PHASE_MESH_MOTION, &since);

@@ -21,6 +21,18 @@ typedef struct {
 Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, HsLog *log);
 void stepper_free(Stepper *stepper);
 
+/* What moves the mesh in the scheme's place. It gets the scheme's rim velocity, and leaves the one that it has used. */
+typedef struct {
+  gboolean (*move)(gpointer data, const HsStep *step, HsVec2 *rim_velocity, Mesh *mesh, GError **error);
+  gpointer data;
+} Guide;
+
+/* A stepper with a guide also solves to rounding, so that its steps can be differenced. */
+void stepper_set_guide(Stepper *stepper, Guide guide);
+
+/* harmonic_displace() on the stepper's mesh. */
+gboolean stepper_displace(Stepper *stepper, const HsVec2 *moves, Mesh *mesh, GError **error);
+
 /* The stability limit that the scheme gave for its last whole step, or 0 if it has none. */
 double stepper_stable_step(const Stepper *stepper);
 

@@ -40,7 +40,7 @@ static void derive_accuracy(HsStudy *study) {
   if (study_adapts_mesh(study) && isnan(settings->accuracy))
     settings->accuracy = DEFAULT_ACCURACY[order];
   if (study_adapts_mesh(study) && isnan(settings->field_accuracy))
-    settings->field_accuracy = DEFAULT_FIELD_ACCURACY[order];
+    settings->field_accuracy = DEFAULT_FIELD_ACCURACY[order] / (study_has_analysis(study) ? 10 : 1);
   if (isnan(settings->mesh.grading))
     settings->mesh.grading = study_has_walls(study) ? GRADING_BETWEEN_WALLS : order == 1 ? 1 : 3;
 }
@@ -141,6 +141,7 @@ static gboolean derive_output(HsStudy *study, GError **error) {
 gboolean study_derive(HsStudy *study, GError **error) {
   if (!derive_order(study, error))
     return FALSE;
+  study_derive_analysis(study);
   derive_accuracy(study);
   derive_time(study);
   if (!derive_output(study, error))

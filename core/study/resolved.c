@@ -113,6 +113,8 @@ Node *study_to_node(const HsStudy *study) {
   for (const HsParam *param = hs_study_parameters(); param->name; param++)
     if (study_has_default_plugin(study, param))
       node_get(root, param->name)->left_out = !node_get(study->root, param->name);
+  if (!study_has_analysis(study))
+    node_remove(root, "analysis");
   return root;
 }
 

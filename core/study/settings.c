@@ -104,6 +104,30 @@ static const HsParam topology[] = {
     {0},
 };
 
+static const HsParam continuation[] = {
+    HS_PARAM(ContinuationSection, key, TEXT, "the dotted path of the number to vary, from its value in the study"),
+    HS_PARAM(ContinuationSection, to, REAL, "the value at which the branch ends"),
+    HS_PARAM(ContinuationSection, back_to, REAL, "the value at which it ends if it turns back",
+             .derived = "the value that it starts from"),
+    HS_PARAM(ContinuationSection, points, INTEGER,
+             "how many points a straight branch gets; a winding one gets up to 20 times as many", .fallback = "20",
+             .range = "[2, 1000]"),
+    {.name = "switch",
+     .type = HS_PARAM_BOOLEAN,
+     .offset = offsetof(ContinuationSection, switches),
+     .fallback = "false",
+     .help = "leave the branch at its first branch point, for the one that starts there"},
+    {0},
+};
+
+static const HsParam analysis[] = {
+    HS_PARAM(AnalysisSection, eigenvalues, INTEGER, "how many of the rightmost to list", .derived = "8",
+             .range = "[1, 100]"),
+    HS_PARAM(AnalysisSection, continuation, SECTION, "follows the steady state as a key changes",
+             .members = continuation),
+    {0},
+};
+
 static const HsParam output[] = {
     HS_PARAM(OutputSection, directory, TEXT, "the results folder, relative to the working directory",
              .derived = "results/NAME, for the study NAME.yaml"),
@@ -125,7 +149,8 @@ static const HsParam settings[] = {
              "the error wanted, in the rim over the equivalent radius and in each field over its size",
              .derived = "for an adaptive mesh, 1e-5 at order 2 and 1e-3 at order 1", .range = "[1e-9, 0.1]"),
     HS_PARAM(Settings, field_accuracy, REAL, "the error wanted in the fields, if it is to be another",
-             .derived = "accuracy if that is given, and else 2e-2 at order 2 and 3e-2 at order 1",
+             .derived = "accuracy if that is given, and else 2e-2 at order 2 and 3e-2 at order 1, or a tenth of that "
+                        "with an analysis",
              .range = "[1e-9, 0.1]"),
     HS_PARAM(Settings, mesh, SECTION, "the finite element mesh", .members = mesh),
     HS_PARAM(Settings, scheme, PLUGIN, "the discretisation of one step", .kind = HS_SCHEME),
@@ -139,6 +164,8 @@ static const HsParam settings[] = {
     HS_PARAM(Settings, monitors, PLUGINS, "what looks at each frame", .kind = HS_MONITOR),
     HS_PARAM(Settings, topology, SECTION, "whether the run goes on through splitting and merging", .members = topology),
     HS_PARAM(Settings, time, SECTION, "the time steps", .required = TRUE, .members = time_keys),
+    HS_PARAM(Settings, analysis, SECTION, "finds a steady state near the run's last one, and its stability",
+             .members = analysis),
     HS_PARAM(Settings, output, SECTION, "what is written", .members = output),
     {0},
 };

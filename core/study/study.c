@@ -125,7 +125,7 @@ HsStudy *study_resolve(const char *path, Node *root, GError **error) {
       study_bind(study, error) && set_up(study, TRUE, error) &&
       study_trace(study->settings.shape, study->settings.chamber.fluid == FLUID_OUTSIDE, study->outline, error) &&
       study_make_chamber(study, error) && study_derive(study, error) && set_up(study, FALSE, error) &&
-      equations_close(study, error);
+      equations_close(study, error) && study_check_analysis(study, error);
   if (!resolved)
     return NULL;
   constants_check_use(study);

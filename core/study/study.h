@@ -81,6 +81,18 @@ typedef struct {
 } OutputSection;
 
 typedef struct {
+  const char *key; /* NULL if there is no continuation */
+  double to, back_to;
+  int points;
+  gboolean switches;
+} ContinuationSection;
+
+typedef struct {
+  int eigenvalues; /* 0 if there is no analysis */
+  ContinuationSection continuation;
+} AnalysisSection;
+
+typedef struct {
   HsList plugin_path;
   PhysicsSection physics;
   HsList constants; /* Constant */
@@ -94,6 +106,7 @@ typedef struct {
   HsList couplings, monitors, solver;
   TopologySection topology;
   TimeSection time;
+  AnalysisSection analysis;
   OutputSection output;
 } Settings;
 
@@ -149,6 +162,15 @@ static inline gboolean study_changes_topology(const HsStudy *study) {
   const TopologySection *topology = &study->settings.topology;
   return topology->contact || topology->pinch_off || topology->vanishing;
 }
+
+static inline gboolean study_has_analysis(const HsStudy *study) { return study->settings.analysis.eigenvalues > 0; }
+
+/* Works out the defaults of `analysis`, and then refuses one that cannot work. */
+void study_derive_analysis(HsStudy *study);
+gboolean study_check_analysis(const HsStudy *study, GError **error);
+
+/* The same study, without its monitors and its analysis, and with this value for the key of its continuation. */
+HsStudy *study_with_value(const HsStudy *study, double value, GError **error);
 
 /* Works out and checks topology.width, once the first rim is laid. */
 gboolean study_derive_width(HsStudy *study, GError **error);

@@ -30,6 +30,10 @@ HsStatus hs_run_finish(HsRun *run);
 const HsState *hs_run_state(const HsRun *run);
 gint64 hs_run_steps(const HsRun *run);
 
+/* Whether the run has gone on to its analysis, in which each of its steps is one along the branch. It sets how many
+ * points that has, the continuation's value at the last, and the fraction of its range that this is. */
+gboolean hs_run_branch(const HsRun *run, int *n_points, double *value, double *fraction);
+
 /* Why the run ended, as a sentence; NULL until it has. */
 const char *hs_run_reason(const HsRun *run);
 

@@ -1,6 +1,6 @@
 """Speed and memory. Every ratio compares two measurements of one run, so run nothing else meanwhile.
 
-Usage: tools/benchmark [paper] [speed] [accuracy] [release] [solvers] [drops] [scale] [memory]    (default: all)
+Usage: tools/benchmark [paper] [speed] [accuracy] [release] [solvers] [drops] [analysis] [scale] [memory]    (default: all)
 """
 
 import json
@@ -13,7 +13,7 @@ import numpy as np
 
 import spectral
 from contenders import FLOWER, PROGRAM, PROJECT, Modes, best_of_three, flower_error, freefem, heleshaw
-from in_house import drops, release, solvers
+from in_house import analysis, drops, release, solvers
 
 NEAR_CIRCLE: Modes = [(2, 0.05, 0)]
 PAPERS_SETTINGS = {"scheme": "curl-penalized", "mesh.boundary_nodes": 128, "mesh.grading": 1, "time.step": 1 / 6000}
@@ -180,7 +180,7 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (paper, speed, accuracy, release, solvers, drops, scale, memory)}
+    parts = {part.__name__: part for part in (paper, speed, accuracy, release, solvers, drops, analysis, scale, memory)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for chosen in sys.argv[1:] or parts:

@@ -1,4 +1,4 @@
-"""The parts of the benchmark that set heleshaw beside itself: its first release, its solvers, and many drops."""
+"""The parts of the benchmark that set heleshaw beside itself: its first release, its solvers, many drops, and a run."""
 
 import json
 import tempfile
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from contenders import FLOWER, Timing, best_of_three, build_release, flower_error, heleshaw, timed
+from contenders import FLOWER, PROJECT, Timing, best_of_three, build_release, flower_error, heleshaw, timed
 from spectral import Array, grid
 
 
@@ -93,7 +93,22 @@ def drops() -> None:
                 "output": {"every": 1},
             }
             run = best_of_three(lambda: timed(json.dumps(study), {}))
-        cost = run.seconds / run.steps
+        cost = run.seconds / (run.steps or 1)
         growth = f", {cost / before:.1f} times the last" if before else ""
         print(f"{count:4} drops, {run.nodes:6} nodes: {1e3 * cost:7.1f} ms a step{growth}", flush=True)
         before = cost
+
+
+def analysis() -> None:
+    """A bifurcation diagram against one run of its cell, and how the cost of one point grows with the mesh."""
+    run, diagram = (
+        best_of_three(lambda: timed((PROJECT / "studies" / f"{name}.yaml").read_text(), {}))
+        for name in ("motile-cell", "motile-diagram")
+    )
+    points, ratio = diagram.summary["analysis"]["points"], diagram.seconds / run.seconds
+    print(f"{points} points in {diagram.seconds:.1f} s, which is {ratio:.1f} times the run's {run.seconds:.2f} s")
+    disc = "{physics: {surface_tension: 1}, shape: fourier, time: {end: 1.0e-6, step: 1.0e-6}, analysis: {}}"
+    for nodes in 96, 192, 384:
+        point = timed(disc, {"mesh.boundary_nodes": nodes, "mesh.grading": 1})
+        steps = point.summary["substeps"]
+        print(f"{point.nodes:6} nodes: {point.seconds:5.1f} s, {steps} substeps, {point.megabytes:.0f} MB", flush=True)

@@ -48,3 +48,8 @@ char *json_text(JsonObject *object) {
   g_autofree char *text = json_to_string(root, TRUE);
   return hs_json_finish(text);
 }
+
+JsonObject *object_in(JsonObject *object, const char *name) {
+  JsonNode *node = object ? json_object_get_member(object, name) : NULL;
+  return node && JSON_NODE_HOLDS_OBJECT(node) ? json_node_get_object(node) : NULL;
+}

@@ -14,6 +14,9 @@ const char *text_in(JsonObject *object, const char *name);
 gboolean flag_in(JsonObject *object, const char *name);
 guint length_in(JsonObject *object, const char *name);
 
+/* An object member, or NULL. */
+JsonObject *object_in(JsonObject *object, const char *name);
+
 /* An item of an array member: NULL or "" where it is of another type. */
 JsonObject *object_at(JsonObject *object, const char *name, guint index);
 const char *text_at(JsonObject *object, const char *name, guint index);

@@ -33,6 +33,38 @@ static void tell_rates(JsonObject *summary) {
     say("  these amplitudes are too large for linear theory to hold\n");
 }
 
+static void tell_events(JsonObject *summary) {
+  JsonObject *events = object_in(summary, "events");
+  g_autoptr(GList) kinds = json_object_get_members(events);
+  g_autoptr(GString) counts = g_string_new(NULL);
+  for (const GList *kind = kinds; kind; kind = kind->next)
+    if (number_in(events, kind->data) > 0)
+      g_string_append_printf(counts, "%s%s: %.0f", counts->len ? ", " : "", (const char *)kind->data,
+                             number_in(events, kind->data));
+  if (counts->len)
+    say("  events.csv lists %s; drops at the end: %.0f\n", counts->str, number_in(summary, "drops"));
+}
+
+static void tell_analysis(JsonObject *summary, JsonObject *analysis) {
+  const char *key = text_in(analysis, "key");
+  if (number_in(analysis, "points") == 0)
+    return;
+  if (*key)
+    say("  branch.csv has %.0f points; %s\n", number_in(analysis, "points"), text_in(summary, "reason"));
+  else
+    say("  a steady state with the speed %.6g has the rightmost eigenvalues\n", number_in(summary, "speed"));
+  for (guint k = 0; !*key && k < length_in(analysis, "eigenvalues"); k++) {
+    JsonObject *value = object_at(analysis, "eigenvalues", k);
+    say(number_in(value, "imag") != 0 ? "  %12.6g %+.6gi\n" : "  %12.6g\n", number_in(value, "real"),
+        number_in(value, "imag"));
+  }
+  for (guint k = 0; k < length_in(analysis, "special_points"); k++) {
+    JsonObject *point = object_at(analysis, "special_points", k);
+    say("  %s point at %s = %.6g", text_in(point, "kind"), key, number_in(point, "value"));
+    say(isnan(number_in(point, "frequency")) ? "\n" : ", with the frequency %.6g\n", number_in(point, "frequency"));
+  }
+}
+
 static void tell_summary(const HsRun *run, const char *directory) {
   g_autofree char *text = hs_run_summary(run);
   g_autoptr(JsonNode) root = json_from_string(text, NULL);
@@ -40,24 +72,41 @@ static void tell_summary(const HsRun *run, const char *directory) {
   say("%s at t = %g in %.3g s: %.0f steps, %.0f rejected, %.0f remeshes, area drift %.2g\n", text_in(summary, "status"),
       number_in(summary, "time"), number_in(summary, "wall_seconds"), number_in(summary, "steps"),
       number_in(summary, "rejected_steps"), number_in(summary, "remeshes"), number_in(summary, "area_drift"));
-  JsonObject *events = json_object_get_object_member(summary, "events");
-  if (number_in(events, "merge") + number_in(events, "split") + number_in(events, "vanish") > 0)
-    say("  events.csv lists %.0f merging, %.0f splitting and %.0f vanishing; drops at the end: %.0f\n",
-        number_in(events, "merge"), number_in(events, "split"), number_in(events, "vanish"),
-        number_in(summary, "drops"));
-  tell_rates(summary);
+  tell_events(summary);
+  if (object_in(summary, "analysis"))
+    tell_analysis(summary, object_in(summary, "analysis"));
+  else
+    tell_rates(summary);
   say("results are in %s; start with report.html\n", directory);
+}
+
+/* A branch gets a bar of its own. */
+static void show_progress(const HsRun *run, double end, Progress *progress, gboolean *on_branch) {
+  const HsState *state = hs_run_state(run);
+  int n_points = 0, n_nodes = hs_state_mesh(state)->n_nodes;
+  double value = 0, fraction = 0;
+  if (!hs_run_branch(run, &n_points, &value, &fraction)) {
+    progress_show(progress, hs_state_time(state) / end, "t = %.4g, step %ld, %d nodes", hs_state_time(state),
+                  (long)hs_run_steps(run), n_nodes);
+    return;
+  }
+  if (!*on_branch)
+    *progress = progress_start(progress->quiet, fraction);
+  *on_branch = TRUE;
+  if (n_points == 0)
+    progress_show(progress, 0, "seeking a steady state, %d nodes", n_nodes);
+  else
+    progress_show(progress, fraction, "point %d of the branch, at %.6g, %d nodes", n_points - 1, value, n_nodes);
 }
 
 void drive_run(HsRun *run, double end, gboolean quiet, gboolean mute) {
   catch_interrupts(interrupt, run);
   Progress progress = progress_start(quiet, hs_state_time(hs_run_state(run)) / end);
+  gboolean on_branch = FALSE;
   do {
-    const HsState *state = hs_run_state(run);
     if (!mute)
       tell_warnings(run, &progress);
-    progress_show(&progress, hs_state_time(state) / end, "t = %.4g, step %ld, %d nodes", hs_state_time(state),
-                  (long)hs_run_steps(run), hs_state_mesh(state)->n_nodes);
+    show_progress(run, end, &progress, &on_branch);
   } while (!caught_signal() && hs_run_step(run) == HS_RUNNING);
   hs_run_finish(run);
   catch_interrupts(NULL, NULL);

@@ -15,6 +15,11 @@ static void add_row(Columns *columns, const char *line, const char *end) {
 }
 
 Columns *columns_read(const char *directory, const char *name, int most, GError **error) {
+  return columns_read_part(directory, name, 0, G_MAXINT64, most, error);
+}
+
+Columns *columns_read_part(const char *directory, const char *name, gint64 first, gint64 past, int most,
+                           GError **error) {
   g_autofree char *path = g_build_filename(directory, name, NULL);
   g_autoptr(GMappedFile) file = g_mapped_file_new(path, FALSE, NULL);
   const char *text = file ? g_mapped_file_get_contents(file) : NULL;
@@ -29,11 +34,12 @@ Columns *columns_read(const char *directory, const char *name, int most, GError 
   *columns = (Columns){g_strsplit(header, ",", -1), .values = g_array_new(FALSE, FALSE, sizeof(double))};
   columns->n_columns = (int)g_strv_length(columns->names);
   gint64 last = before_last && g_ascii_isdigit(before_last[1]) ? g_ascii_strtoll(before_last + 1, NULL, 10) : 0;
+  last = MAX(MIN(last, past - 1), first);
   while (end < last_end) {
     const char *line = end + 1;
     end = rawmemchr(line, '\n');
     gint64 count = g_ascii_isdigit(*line) ? g_ascii_strtoll(line, NULL, 10) : -1;
-    if (count >= 0 && (count % (last / most + 1) == 0 || count == last))
+    if (count >= first && count < past && ((count - first) % ((last - first) / most + 1) == 0 || count == last))
       add_row(columns, line, end);
   }
   return columns;

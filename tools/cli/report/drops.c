@@ -92,8 +92,8 @@ int curve_add_rim_loop(Curve *curve, const Columns *rims, int first) {
   return row;
 }
 
-void report_drops(Page *page, const char *directory, const Columns *rims) {
-  g_autoptr(Columns) drops = columns_read(directory, "drops.csv", MOST_FRAMES, NULL);
+void report_drops(Page *page, const char *directory, const Columns *rims, gint64 n_frames) {
+  g_autoptr(Columns) drops = columns_read_part(directory, "drops.csv", 0, n_frames, MOST_FRAMES, NULL);
   g_autoptr(GPtrArray) events = hs_events_read(directory);
   if (!drops || drops->n_rows == 0)
     return;

@@ -8,4 +8,4 @@
 int curve_add_rim_loop(Curve *curve, const Columns *rims, int first);
 
 /* Adds the drops' paths, and their family tree if any have split, merged or vanished. */
-void report_drops(Page *page, const char *directory, const Columns *rims);
+void report_drops(Page *page, const char *directory, const Columns *rims, gint64 n_frames);

@@ -146,7 +146,10 @@ static int append_points(GString *data, const Figure *figure, const Curve *curve
 static void append_plot(GString *plots, const Figure *figure, const Curve *curve, int block, int n_points,
                         gboolean titled) {
   g_string_append_printf(plots, "%s '%s.dat' index %d with %s lw %s", block ? ", \\\n    " : "plot", figure->name,
-                         block, curve->stroke == MARKED || n_points == 1 ? "linespoints" : "lines",
+                         block,
+                         curve->stroke == DOTS                      ? "points"
+                         : curve->stroke == MARKED || n_points == 1 ? "linespoints"
+                                                                    : "lines",
                          curve->stroke == WALL ? "3" : "1.6");
   int n_colours = G_N_ELEMENTS(COLOURS);
   if (curve->colour == BY_SHADE)
@@ -157,7 +160,10 @@ static void append_plot(GString *plots, const Figure *figure, const Curve *curve
                            : curve->colour == BLACK ? "#000000"
                                                     : COLOURS[curve->colour % n_colours]);
   g_string_append_printf(plots, " dt %d", curve->stroke == DASHED ? 2 : 1 + MAX(curve->colour, 0) / n_colours % 5);
-  if (curve->stroke == MARKED || n_points == 1)
+  if (curve->stroke == DOTS)
+    g_string_append_printf(plots, " pt %d ps %s", curve->title ? 5 + 2 * (MAX(curve->colour, 0) % 5) : 7,
+                           curve->title ? "1" : "0.4");
+  else if (curve->stroke == MARKED || n_points == 1)
     g_string_append_printf(plots, " pt %d ps 0.7", 4 + MAX(curve->colour, 0) % 10);
   if (curve->title && titled)
     append_text(plots, " title", curve->title);
@@ -166,13 +172,16 @@ static void append_plot(GString *plots, const Figure *figure, const Curve *curve
 }
 
 static void append_colour_bar(GString *script, const Figure *figure) {
-  const Curve *first = figure->curves->pdata[0], *last = first;
-  for (guint c = 1; c < figure->curves->len; c++)
-    last = ((const Curve *)figure->curves->pdata[c])->colour == BY_SHADE ? figure->curves->pdata[c] : last;
+  double low = INFINITY, high = -INFINITY;
+  for (guint c = 0; c < figure->curves->len; c++) {
+    const Curve *curve = figure->curves->pdata[c];
+    low = curve->colour == BY_SHADE ? fmin(low, curve->shade) : low;
+    high = curve->colour == BY_SHADE ? fmax(high, curve->shade) : high;
+  }
+  low = isfinite(low) ? low : 0;
   g_string_append_printf(
       script, "set palette defined (0 '#fdb863', 1 '#35a779', 2 '#31688e', 3 '#440154')\nset cbrange [%s:%s]\n",
-      hs_format_number(first->shade).text,
-      hs_format_number(last->shade > first->shade ? last->shade : first->shade + 1).text);
+      hs_format_number(low).text, hs_format_number(high > low ? high : low + 1).text);
   append_text(script, "set cblabel", figure->shade_label);
   g_string_append_c(script, '\n');
 }
@@ -230,7 +239,12 @@ gboolean figure_to_gnuplot(const Figure *figure, char **script_text, char **data
   g_string_append(script, figure->flags & EQUAL_AXES
                               ? "\nset size ratio -1\nset offsets graph 0.02, graph 0.02, graph 0.02, graph 0.02\n"
                               : "\n");
-  if (!(figure->flags & EQUAL_AXES)) {
+  if (figure->flags & FROM_ZERO) {
+    double low = fmin(extent.low.y, 0), high = fmax(extent.high.y, 0), margin = high > low ? (high - low) / 20 : 1;
+    append_axis(script, 'x', extent.low.x, extent.high.x, FALSE);
+    append_range(script, 'y', low - margin, high + margin);
+    g_string_append(script, "set zeroaxis\nset offsets graph 0.02, graph 0.02, 0, 0\n");
+  } else if (!(figure->flags & EQUAL_AXES)) {
     append_axis(script, 'x', extent.low.x, extent.high.x, (figure->flags & LOG_X) != 0);
     append_axis(script, 'y', extent.low.y, extent.high.y, (figure->flags & LOG_Y) != 0);
   }

@@ -4,8 +4,8 @@
 #include <glib.h>
 #include <heleshaw/vec2.h>
 
-typedef enum { LOG_X = 1, LOG_Y = 2, EQUAL_AXES = 4, NO_Y_AXIS = 8 } FigureFlags;
-typedef enum { SOLID, DASHED, MARKED, WALL } Stroke;
+typedef enum { LOG_X = 1, LOG_Y = 2, EQUAL_AXES = 4, NO_Y_AXIS = 8, FROM_ZERO = 16 } FigureFlags;
+typedef enum { SOLID, DASHED, MARKED, DOTS, WALL } Stroke;
 
 /* Colours are numbered from 0. Besides those: */
 enum { BLACK = -1, BY_SHADE = -2 };

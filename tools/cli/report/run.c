@@ -1,5 +1,6 @@
 /* One run in pictures. */
 #include "json.h"
+#include "report/branch.h"
 #include "report/columns.h"
 #include "report/drops.h"
 #include "report/page.h"
@@ -184,14 +185,20 @@ gboolean report_run(const char *directory, GError **error) {
   g_autoptr(Columns) series = columns_read(directory, "series.csv", MOST_ROWS, error);
   if (!series)
     return FALSE;
-  g_autoptr(Columns) rims = columns_read(directory, "rims.csv", MOST_SHAPES, NULL);
   g_autoptr(JsonObject) summary = read_json(directory, "summary.json");
+  JsonObject *analysis = object_in(summary, "analysis");
+  gint64 n_frames = number_in(analysis, "points") > 0
+                        ? (gint64)fmin(fmax(number_in(analysis, "first_frame"), 0), G_MAXINT)
+                        : G_MAXINT64;
+  g_autoptr(Columns) rims = columns_read_part(directory, "rims.csv", 0, n_frames, MOST_SHAPES, NULL);
   g_autoptr(Page) page = page_new(directory);
   add_summary(page, summary);
+  if (n_frames < G_MAXINT64)
+    report_branch(page, directory, analysis, n_frames);
   add_verification(page, directory);
   if (rims) {
     add_shapes(page, directory, rims);
-    report_drops(page, directory, rims);
+    report_drops(page, directory, rims, n_frames);
   }
   add_series(page, series, summary);
   g_autofree char *path = g_build_filename(directory, "study.yaml", NULL), *study = hs_text_read(path, 16 << 20, NULL);

@@ -1,4 +1,4 @@
-#include "analysis/finer.h"
+#include "verify/finer.h"
 
 #include "base/bounds.h"
 #include "study/stored.h"
@@ -55,6 +55,8 @@ HsStudy *finer_study(const HsStudy *stored, double end, GError **error) {
   g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
   g_strv_builder_add(builder, "monitors=[]");
   set(builder, "time.end", end);
+  if (end != stored->settings.time.end)
+    set(builder, "analysis", NAN);
   refine_mesh(builder, &stored->settings);
   /* A width that the study chose is part of its model. The default one is refined with the mesh. */
   if (study_has_width(stored) && fabs(stored->settings.topology.width / study_default_width(stored) - 1) < 1e-9)

@@ -1,6 +1,7 @@
-#include "analysis/verdict.h"
+#include "verify/verdict.h"
 
 #include "results/summary.h"
+#include "verify/branches.h"
 
 #include <heleshaw/events.h>
 #include <heleshaw/text.h>
@@ -31,7 +32,7 @@ typedef struct {
   JsonArray *findings, *warnings;
 } Verdict;
 
-static void G_GNUC_PRINTF(2, 3) add_sentence(JsonArray *list, const char *format, ...) {
+void add_sentence(JsonArray *list, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
   g_autofree char *sentence = g_strdup_vprintf(format, arguments);
@@ -193,7 +194,8 @@ char *verdict_summary(const Differences *differences, const Ending *first, const
                  first->time);
   if (finer->warning)
     add_sentence(verdict.warnings, "these errors are uncertain, since the finer run warns that %s", finer->warning);
-  json_object_set_boolean_member(summary, "trusted", lost == differences->n_frames);
+  gboolean agree = !first->analysis || branches_compare(first, finer, summary, verdict.findings, verdict.warnings);
+  json_object_set_boolean_member(summary, "trusted", agree && lost == differences->n_frames);
   summary_put_number(summary, "trusted_until", time_of(&verdict, MAX(lost - 1, 0)));
   json_object_set_array_member(summary, "findings", verdict.findings);
   json_object_set_array_member(summary, "warnings", verdict.warnings);

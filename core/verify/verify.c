@@ -1,12 +1,12 @@
 #include <heleshaw/verify.h>
 
-#include "analysis/finer.h"
-#include "analysis/verdict.h"
 #include "base/log.h"
 #include "fem/locate.h"
 #include "results/folder.h"
 #include "results/frames.h"
 #include "results/summary.h"
+#include "verify/finer.h"
+#include "verify/verdict.h"
 
 #include <heleshaw/events.h>
 #include <heleshaw/points.h>
@@ -31,6 +31,7 @@ static void ending_clear(Ending *ending) {
   g_free(ending->reason);
   g_free(ending->event);
   g_free(ending->warning);
+  g_clear_pointer(&ending->analysis, json_object_unref);
   g_clear_pointer(&ending->changes, g_ptr_array_unref);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Ending, ending_clear)
@@ -79,8 +80,10 @@ static gboolean read_ending(const char *directory, const HsStudy *study, Ending 
   ending->changes = hs_events_read(directory);
   ending->time = json_node_get_double(time);
   ending->warning = first_warning_of_run(warnings, study);
+  JsonNode *analysis = member_of(root, "analysis");
+  ending->analysis = analysis && JSON_NODE_HOLDS_OBJECT(analysis) ? json_node_dup_object(analysis) : NULL;
   if (!(ending->event = text_of(member_of(member_of(root, "event"), "kind"))))
-    ending->event = g_strdup(g_str_equal(ending->status, "stopped") ? "stopped" : "");
+    ending->event = g_strdup(g_str_equal(ending->status, "stopped") && !analysis ? "stopped" : "");
   return TRUE;
 }
 
@@ -105,6 +108,9 @@ HsVerification *hs_verification_new(const char *directory, GError **error) {
       !read_ending(directory, NULL, &self->ending, error) || !(self->times = frames_read_times(directory, error)) ||
       !(self->study = finer_read_stored(path, error)))
     return NULL;
+  /* The later frames are the points of a branch. */
+  while (self->ending.analysis && self->times->len > 0 && last_of(self->times) > self->ending.time)
+    g_array_set_size(self->times, self->times->len - 1);
   if (self->times->len < 2) {
     hs_fail(error, HS_ERROR_INPUT, "the run in %s took no step, so there is nothing to verify", directory);
     return NULL;

@@ -1,0 +1,23 @@
+/* Newton's method for a state that a step leaves as it is. */
+#pragma once
+
+#include "analysis/evolution.h"
+
+typedef struct {
+  const double *normal; /* the point moves only square to this; if it is NULL, the value stays */
+  int most_iterations;
+  /* At a branch point the equations are singular, and the mesh's own lack of symmetry leaves them no exact solution
+   * nearby. There it is enough to meet them within the error of the eigenvalues. */
+  gboolean is_singular;
+  gboolean
+      *has_strayed; /* unless it is NULL, it is set and the iteration ends, once the point is far from the origin */
+} Correction;
+
+/* Moves z onto a steady state, or fails and says why. */
+gboolean corrector_solve(Evolution *evolution, Correction correction, double *z, GError **error);
+
+/* The change of a steady state for each unit of the last entry of z. */
+gboolean corrector_tangent(Evolution *evolution, const double *z, double *tangent, GError **error);
+
+/* symmetry_turning() at z, from a short step. */
+gboolean corrector_turning(Evolution *evolution, const double *z, double *turning, GError **error);

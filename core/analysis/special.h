@@ -1,0 +1,7 @@
+/* Folds, branch points and Hopf points. */
+#pragma once
+
+#include "analysis/point.h"
+
+/* Appends to `found`, in their order, the points between two at which eigenvalues cross the imaginary axis. */
+gboolean special_find(Evolution *evolution, Point *start, Point *end, GPtrArray *found, GError **error);

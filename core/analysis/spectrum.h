@@ -1,0 +1,30 @@
+/* The rightmost eigenvalues of a steady state. */
+#pragma once
+
+#include "analysis/evolution.h"
+
+typedef struct {
+  GArray *values;     /* HsVec2, from the right; they go on past the last unstable one */
+  GPtrArray *vectors; /* a conjugate pair has the real part, and then the imaginary one */
+  int n_listed;       /* those that the study asks for, with their conjugates and repeats */
+  double noise;       /* a real part below this cannot be told from zero */
+} Spectrum;
+
+/* The order in time of the steps whose eigenvalues are found. */
+enum { SPECTRUM_ORDER = 4 };
+
+/* The relative error that the eigenvalues may have, in time and in space alike. */
+double spectrum_tolerance(const HsStudy *study);
+
+/* The step that resolves the eigenvalues, or a guess at it. */
+double spectrum_step(const Evolution *evolution);
+
+/* It also sets the ledger's step for the next time. */
+Spectrum *spectrum_find(Evolution *evolution, const double *z, GError **error);
+void spectrum_free(Spectrum *spectrum);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Spectrum, spectrum_free)
+
+static inline HsVec2 spectrum_at(const Spectrum *spectrum, int k) { return g_array_index(spectrum->values, HsVec2, k); }
+
+/* How many eigenvalues have a real part above this. */
+int spectrum_count_above(const Spectrum *spectrum, double real);

@@ -1,0 +1,25 @@
+/* A point of a branch, as it is written. */
+#pragma once
+
+#include "state/ledger.h"
+#include "state/state.h"
+
+/* An eigenfunction: how each node moves, and how each field changes at the moving node. */
+typedef struct {
+  HsVec2 *displacement;
+  GPtrArray *fields; /* arrays of doubles, as in a state */
+} Mode;
+
+typedef struct {
+  const HsState *state;
+  int number, unstable;
+  double value, frequency; /* NAN where there is none */
+  PointKind kind;
+  int n_eigenvalues;
+  const HsVec2 *eigenvalues;
+  const Mode *modes; /* one for each; a conjugate pair has the real part, and then the imaginary one */
+} BranchPoint;
+
+static inline const char *point_kind_name(PointKind kind) {
+  return (const char *[]){"", "fold", "branch", "hopf"}[(unsigned)kind % N_POINT_KINDS];
+}
