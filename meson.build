@@ -20,6 +20,8 @@ add_project_arguments(
   cc.get_supported_arguments(
     '-Wshadow',
     '-Wmissing-prototypes',
+    # A callback with another Gmsh's arguments would else be only a warning, and a crash.
+    '-Werror=incompatible-pointer-types',
     '-Wno-unused-parameter',
     '-Wno-missing-field-initializers',
     '-fno-math-errno',
@@ -41,6 +43,29 @@ gio = dependency('gio-2.0')
 gsl = dependency('gsl')
 json_glib = dependency('json-glib-1.0')
 
+fs = import('fs')
+
+# The folders of headers and of libraries under each prefix that an option gives.
+headers_of = {}
+libraries_of = {}
+foreach name : ['gmsh', 'mumps', 'paraview']
+  prefix = get_option(name + '_dir')
+  headers = []
+  libraries = []
+  if prefix != ''
+    prefix = fs.expanduser(prefix)
+    if not fs.is_absolute(prefix) or not fs.is_dir(prefix / 'include')
+      error('-D@0@_dir must be the absolute path of a folder that has include/ and lib/; @1@ is not'.format(name, prefix))
+    endif
+    headers = [prefix / 'include']
+    foreach folder : ['lib', 'lib64', get_option('libdir'), 'lib' / host_machine.cpu() + '-linux-gnu']
+      libraries += fs.is_dir(prefix / folder) and prefix / folder not in libraries ? [prefix / folder] : []
+    endforeach
+  endif
+  headers_of += {name: headers}
+  libraries_of += {name: libraries}
+endforeach
+
 abi = '1'
 plugin_folder = 'heleshaw-' + abi
 plugin_dir = get_option('libdir') / plugin_folder
@@ -50,6 +75,7 @@ subdir('include')
 subdir('core')
 subdir('plugins')
 subdir('tools')
+subdir('python')
 subdir('docs')
 subdir('tests')
 

@@ -1,6 +1,17 @@
 # Gmsh is loaded at run time, and mesh/gmsh.c says why some of its libraries are loaded before it.
-cc.find_library('gmsh', has_headers: 'gmshc.h')
-gmsh_file = run_command(cc.cmd_array(), '-print-file-name=libgmsh.so', check: false).stdout().strip()
+gmsh = declare_dependency(include_directories: include_directories(headers_of['gmsh'], is_system: true))
+gmsh_folder = ''
+foreach folder : libraries_of['gmsh']
+  gmsh_folder = gmsh_folder == '' and fs.exists(folder / 'libgmsh.so') ? folder : gmsh_folder
+endforeach
+if get_option('gmsh_dir') == ''
+  cc.find_library('gmsh', has_headers: 'gmshc.h')
+  gmsh_file = run_command(cc.cmd_array(), '-print-file-name=libgmsh.so', check: false).stdout().strip()
+elif gmsh_folder == '' or not fs.exists(headers_of['gmsh'][0] / 'gmshc.h')
+  error(get_option('gmsh_dir'), 'lacks include/gmshc.h or lib/libgmsh.so; of Gmsh\'s downloads, only the SDK has them')
+else
+  gmsh_file = gmsh_folder / 'libgmsh.so'
+endif
 load_first = []
 foreach word : run_command('ldd', gmsh_file, check: false).stdout().split()
   if word.startswith('libTK')
@@ -8,9 +19,12 @@ foreach word : run_command('ldd', gmsh_file, check: false).stdout().split()
   endif
 endforeach
 
-mumps = cc.find_library('dmumps_seq', has_headers: 'dmumps_c.h')
+mumps_headers = declare_dependency(include_directories: include_directories(headers_of['mumps'], is_system: true))
+cc.has_header('dmumps_c.h', dependencies: mumps_headers, required: true)
+
 core_dependencies = [
   glib,
+  gmsh,
   gsl,
   json_glib,
   libm,
@@ -26,10 +40,10 @@ config = configuration_data()
 config.set_quoted('VERSION', meson.project_version())
 config.set_quoted('PLUGIN_FOLDER', plugin_folder)
 config.set_quoted('COMPILER', cc.get_id() + ' ' + cc.version())
-config.set_quoted('GLIB_RELEASE', glib.version())
+config.set_quoted('GMSH_FOLDER', gmsh_folder)
 config.set_quoted('GMSH_LOAD_FIRST', ' '.join(load_first))
-config.set('GMSH_VERSION', cc.get_define('GMSH_API_VERSION', prefix: '#include <gmshc.h>'))
-config.set('MUMPS_RELEASE', cc.get_define('MUMPS_VERSION', prefix: '#include <dmumps_c.h>'))
+config.set('GMSH_VERSION', cc.get_define('GMSH_API_VERSION', prefix: '#include <gmshc.h>', dependencies: gmsh))
+config.set('MUMPS_RELEASE', cc.get_define('MUMPS_VERSION', prefix: '#include <dmumps_c.h>', dependencies: mumps_headers))
 configure_file(output: 'config.h', configuration: config)
 
 core_headers = include_directories('.')
@@ -43,6 +57,7 @@ libheleshaw = shared_library(
     'base/rows.c',
     'base/table.c',
     'base/text.c',
+    'base/versions.c',
     'mesh/air.c',
     'mesh/arcs.c',
     'mesh/chamber.c',

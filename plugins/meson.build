@@ -1,5 +1,7 @@
 # The build tree has the installed tree's layout: a folder for each kind, and in it NAME.so.
 plugins = []
+mpi_environment = declare_dependency(sources: files('mpi/environment.c'), include_directories: 'mpi')
+mpi_alone = declare_dependency(sources: files('mpi/start.c'), dependencies: mpi_environment)
 foreach kind : ['shapes', 'schemes', 'hessians', 'remeshers', 'couplings', 'monitors', 'solvers']
   plugin_options = {
     'name_prefix': '',

@@ -17,7 +17,9 @@ rim = simple.TrivialProducer(registrationName="rim")
 
 
 def current_grid() -> Any:
-    return mesh.GetClientSideObject().GetOutputDataObject(0)
+    """Catalyst 2 gives the grid as the one partition of its data."""
+    data = mesh.GetClientSideObject().GetOutputDataObject(0)
+    return data.GetPartition(0) if data.IsA("vtkPartitionedDataSet") else data
 
 
 field = current_grid().GetPointData().GetScalars().GetName()
@@ -29,7 +31,9 @@ view = simple.CreateView("RenderView", ViewSize=[WIDTH, HEIGHT], OrientationAxes
 fluid = simple.Show(mesh, view, Ambient=1, Diffuse=0, NonlinearSubdivisionLevel=2)
 simple.ColorBy(fluid, ("POINTS", field))
 colours = simple.GetColorTransferFunction(field)
-colours.ApplyPreset("Viridis (matplotlib)", True)
+# ParaView 6.1 shortened the name.
+presets = simple.servermanager.vtkSMTransferFunctionPresets.GetInstance()
+colours.ApplyPreset("Viridis" if presets.HasPreset("Viridis") else "Viridis (matplotlib)", True)
 colours.AutomaticRescaleRangeMode = "Never"
 fluid.SetScalarBarVisibility(view, True)
 simple.SetProperties(simple.GetScalarBar(colours, view), TitleColor=BLACK, LabelColor=BLACK, ScalarBarLength=0.8,

@@ -8,7 +8,8 @@ import pytest
 
 from harness import BUILD, PROGRAM, ROOT, Lab
 
-os.environ.pop("HELESHAW_PLUGIN_PATH", None)
+for name in "HELESHAW", "HELESHAW_PLUGIN_PATH", "CATALYST_IMPLEMENTATION_NAME", "CATALYST_IMPLEMENTATION_PATHS":
+    os.environ.pop(name, None)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["G_SLICE"] = "always-malloc"
 os.environ["UBSAN_OPTIONS"] = "halt_on_error=1:print_stacktrace=1"

@@ -73,6 +73,12 @@ def heleshaw(*arguments, prefix=(), timeout=600, **options):
     return done
 
 
+def mpirun(n):
+    as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    return ["mpirun", "-n", str(n), "--oversubscribe", "--mca", "btl", "self", "--mca", "oob_tcp_if_include", "lo",
+            *as_root]
+
+
 def table(path):
     return np.atleast_1d(np.genfromtxt(path, delimiter=",", names=True))
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from harness import BUILD, DISC, FLOWER, PROGRAM, ROOT, Result, fourier, heleshaw, study
+from harness import BUILD, DISC, FLOWER, PROGRAM, ROOT, Result, fourier, heleshaw, mpirun, study
 
 HELPERS = ROOT / "tests" / "catalyst"
 XVFB = ["xvfb-run", "-a", "-s", "-noreset"]
@@ -238,9 +238,12 @@ def test_ctrl_c_ends_a_wait_for_the_client_that_a_script_asked_for(lab, action):
     assert report["status"] == 130 and run.summary["status"] == "interrupted"
 
 
-def test_live_needs_no_client(lab):
-    run = lab.run(ROOT / "studies" / "paraview-live.yaml", "--quiet", "--set", "time.end=0.04", prefix=LOOPBACK_ONLY)
-    assert run.stderr == "" and run.summary["status"] == "completed"
+def test_a_live_link_that_never_connects_names_the_version_and_mpirun_is_content(lab):
+    run = lab.run(ROOT / "studies" / "paraview-live.yaml", "--quiet", "--set", "time.end=0.04",
+                  prefix=[*LOOPBACK_ONLY, *mpirun(1), "--allow-run-as-root"])
+    series = run.summary["versions"]["paraview"].rsplit(".", 1)[0]
+    assert f"localhost:22222 never connected. The client must be ParaView {series}," in run.stderr
+    assert run.stderr.count("heleshaw: warning") == 1 and run.summary["status"] == "completed"
 
 
 def test_a_build_without_paraview_says_what_to_install(lab):

@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from harness import DISC, MIXED, heleshaw, study
+from harness import DISC, MIXED, fourier, heleshaw, solute, study
 
 
 class Report(HTMLParser):
@@ -43,9 +43,7 @@ RUN = study(
 def test_a_runs_figures_and_their_sources(lab):
     run = lab.run(RUN)
     report = Report(run.folder)
-    assert {"shapes", "modes", "speed", "series-area", "series-perimeter", "series-dt", "series-mass_actin_1"} <= set(
-        report.figures
-    )
+    assert {"shapes", "modes", "speed", "series-perimeter", "series-dt", "series-mass_actin_1"} <= set(report.figures)
     assert "linear theory" in report.figures["modes"] and "mass_actin_1" in report.figures["series-mass_actin_1"]
     figures = run.folder / "figures"
     assert np.loadtxt(figures / "series-perimeter.dat")[:, 1] == pytest.approx(run.series["perimeter"], rel=1e-15)
@@ -56,6 +54,22 @@ def test_a_runs_figures_and_their_sources(lab):
     (figures / "modes.svg").unlink()
     subprocess.run(["gnuplot", "--default-settings", "modes.gp"], cwd=figures, check=True)
     assert "linear theory" in (figures / "modes.svg").read_text()
+
+
+def test_the_modes_that_matter_are_drawn_with_their_true_amplitudes(lab):
+    seeded = range(11, 18)
+    run = lab.run(study(fourier(*((m, 1e-3, 0) for m in seeded)), 2e-4))
+    assert set(seeded) <= set(map(int, re.findall(r"mode (\d+)", Report(run.folder).figures["modes"])))
+    blocks = (run.folder / "figures" / "modes.dat").read_text().split("\n\n\n")
+    curves = [np.loadtxt(block.splitlines()) for block in blocks if block.strip()]
+    ends = [curve[-1, 1] for curve in curves if curve[0, 1] > 5e-4]
+    assert ends == pytest.approx([1e-3 * np.exp(-0.5 * m * (m * m - 1) * 2e-4) for m in seeded], rel=0.02)
+
+
+def test_curves_that_are_only_rounding_are_left_out(lab):
+    report = Report(lab.run(study(DISC, 0.01, couplings=[solute(initial="2 + x")])).folder)
+    assert not {"series-area", "series-mass_c", "modes", "speed"} & set(report.figures)
+    assert re.search(r"only by rounding.*area = 3.14159.*speed = 0, mass_c = 6.28318", report.text)
 
 
 def test_without_gnuplot_the_tables_are_still_written(lab):

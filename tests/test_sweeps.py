@@ -1,5 +1,6 @@
 """Comparison studies."""
 import csv
+import fcntl
 import os
 import re
 import signal
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from harness import DISC, MIXED, PROGRAM, ROOT, Result, fourier, heleshaw, reference_curve, study
+from harness import DISC, MIXED, PROGRAM, ROOT, Result, fourier, heleshaw, mpirun, reference_curve, study
 
 REFERENCE = {"reference": str(ROOT / "studies" / "reference" / "mixed.csv")}
 SMALL = study(
@@ -163,27 +164,13 @@ def test_every_case_is_validated_before_any_starts(lab, sweep, words):
         assert re.match(rf"{path}:\d+:\d+: .*{words}", lab.refuse(path, *more))
 
 
-MPIRUN = [
-    "mpirun",
-    "-n",
-    "2",
-    "--oversubscribe",
-    "--mca",
-    "btl",
-    "self",
-    "--mca",
-    "oob_tcp_if_include",
-    "lo",
-    *(["--allow-run-as-root"] if os.geteuid() == 0 else []),
-]
-
-
 def test_results_do_not_depend_on_who_runs_the_cases(lab):
     path = lab.write(SMALL)
     alone = results(lab.run(path).folder)
     jobs = lab.run(path, "--jobs", 4)
     assert results(jobs.folder) == alone and "side by side" in jobs.stderr
-    assert results(lab.run(path, prefix=MPIRUN).folder) == alone
+    ranks = lab.run(path, prefix=mpirun(2))
+    assert results(ranks.folder) == alone and "rank 1 of 2 takes 2 of the 4 cases: 1, 3\n" in ranks.stderr
     tasks = [
         subprocess.Popen(
             ["bash", ROOT / "tools" / "sweep.sbatch", path, lab.folder / "array", "--quiet"],
@@ -200,6 +187,36 @@ def test_results_do_not_depend_on_who_runs_the_cases(lab):
     ]
     assert [task.wait() for task in tasks] == [1, 0, 0, 0]
     assert heleshaw("report", lab.folder / "array").returncode == 0 and results(lab.folder / "array") == alone
+
+
+STEP = {"SLURM_PROCID": "0", "SLURM_STEP_NUM_TASKS": "4", "SLURM_NTASKS": "4", "PMI_RANK": "0", "PMI_SIZE": "4"}
+# The task is a shell, which starts the program as its child.
+TASK = ["sh", "-c", 'export SLURM_TASK_PID=$$; "$@"; exit', "sh"]
+
+
+def test_a_sweep_typed_in_the_shell_of_srun_pty_runs_every_case(lab):
+    own_end, terminal = os.openpty()
+    sweep = lab.run(SMALL, prefix=["setsid", "--ctty", "--wait", *TASK], stdin=terminal,
+                    env={**os.environ, **STEP, "SLURM_PTY_PORT": "40000"})
+    os.close(own_end)
+    os.close(terminal)
+    assert len(list(sweep.folder.glob("case-*/summary.json"))) == 4 and "rank" not in sweep.stderr
+
+
+@pytest.mark.parametrize("inherited", [{}, {"SLURM_PTY_PORT": "40000"}], ids=["from a batch", "from such a shell"])
+def test_a_true_rank_takes_its_share_and_says_so(lab, inherited):
+    sweep = lab.run(SMALL, prefix=TASK, start_new_session=True, env={**os.environ, **STEP, **inherited})
+    assert [path.parent.name for path in sweep.folder.glob("case-*/summary.json")] == ["case-000"]
+    assert "rank 0 of 4 takes 1 of the 4 cases: 0\n" in sweep.stderr
+
+
+def test_the_lock_is_on_a_regular_file(lab):
+    """That is the only kind that a cluster's file system shares between nodes."""
+    path = lab.write(SMALL)
+    with open(lab.run(path, "--case", 0, out="out").folder / ".heleshaw-lock", "r+") as lock:
+        fcntl.flock(lock, fcntl.LOCK_SH)
+        lab.run(path, "--case", 1, out="out")
+        assert "another run is using" in lab.run(path, "--force", out="out", status=2).stderr
 
 
 def test_report_names_what_is_missing_and_resume_does_only_that(lab):

@@ -3,7 +3,7 @@ _heleshaw() {
   local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} command=${COMP_WORDS[1]} words=
   COMPREPLY=()
   if ((COMP_CWORD == 1)); then
-    words="run verify check plugins report schema keys --help --version"
+    words="run verify movie check plugins report schema keys --help --version"
   elif [[ $command == plugins ]]; then
     words=$("${COMP_WORDS[0]}" plugins 2>/dev/null | awk '{ print $2 }')
   elif [[ $before == --set ]]; then
@@ -11,6 +11,8 @@ _heleshaw() {
     compopt -o nospace 2>/dev/null
   elif [[ $word == -* && $command == run ]]; then
     words="-o --set --resume --force --verify --jobs --case --quiet"
+  elif [[ $word == -* && $command == movie ]]; then
+    words="-o --field --range --follow --mesh --size --fps --force --quiet"
   elif [[ $word == -* && $command == check ]]; then
     words=--set
   fi

@@ -1,19 +1,25 @@
 program_headers = include_directories('cli')
-results_readers = files('cli/json.c', 'cli/report/branch.c',
- 'cli/report/columns.c', 'cli/sweep/cases.c', 'cli/sweep/plan.c')
+results_readers = files('cli/json.c', 'cli/report/columns.c', 'cli/sweep/cases.c', 'cli/sweep/plan.c')
 program = executable(
   'heleshaw',
   files(
     'cli/describe.c',
+    'cli/encoder.c',
+    'cli/film.c',
     'cli/json.c',
     'cli/main.c',
+    'cli/movie.c',
     'cli/progress.c',
     'cli/report/branch.c',
     'cli/report/columns.c',
     'cli/report/drops.c',
     'cli/report/figure.c',
+    'cli/report/modes.c',
     'cli/report/page.c',
+    'cli/report/player.c',
     'cli/report/run.c',
+    'cli/report/series.c',
+    'cli/report/sketch.c',
     'cli/report/sweep.c',
     'cli/report/table.c',
     'cli/schema.c',
@@ -21,12 +27,14 @@ program = executable(
     'cli/sweep/cases.c',
     'cli/sweep/plan.c',
     'cli/sweep/pool.c',
+    'cli/sweep/rank.c',
     'cli/sweep/sweep.c',
     'cli/terminal.c',
     'cli/verify.c',
   ),
+  import('gnome').compile_resources('player', 'cli/report/player.xml', source_dir: 'cli/report'),
   include_directories: program_headers,
-  dependencies: [heleshaw, gio, json_glib],
+  dependencies: [heleshaw, drawing, gio, gsl, json_glib],
   install: true,
   install_rpath: '$ORIGIN' / '..' / get_option('libdir'),
 )

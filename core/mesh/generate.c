@@ -4,8 +4,6 @@
 #include "mesh/gmsh.h"
 #include "mesh/mesh.h"
 
-#include <locale.h>
-
 /* Gmsh keeps one model for the process. */
 G_LOCK_DEFINE_STATIC(model);
 
@@ -35,7 +33,11 @@ typedef struct {
   Sizes *wanted; /* in ours; NULL if the rim alone decides */
 } Sizing;
 
+#if GMSH_IS_BEFORE_4_9
 static double size_at(int dimension, int tag, double x, double y, double z, void *data) {
+#else
+static double size_at(int dimension, int tag, double x, double y, double z, double proposed, void *data) {
+#endif
   const Sizing *sizing = data;
   if (dimension != 2)
     return sizes_largest(sizing->of_rim);
@@ -78,31 +80,6 @@ double mesh_estimate_nodes(const HsRim *rim, double grading) {
     *(failed) |= call_status != 0;                                                                                     \
   }                                                                                                                    \
   G_STMT_END
-
-static void start_gmsh(gboolean *failed) {
-  static gboolean started = FALSE;
-  if (started)
-    return;
-  started = TRUE;
-  /* Gmsh changes the locale of the process, which belongs to the program. */
-  g_autofree char *locale = g_strdup(setlocale(LC_ALL, NULL));
-  GMSH(failed, gmsh.Initialize, 0, NULL, 0);
-  (void)setlocale(LC_ALL, locale);
-  static const struct {
-    const char *name;
-    double value;
-  } options[] = {{"General.Terminal", 0},
-                 {"General.Verbosity", 1},
-                 {"General.AbortOnError", 0},
-                 {"General.NumThreads", 1},
-                 {"Geometry.AutoCoherence", 0},
-                 {"Mesh.Algorithm", 6},
-                 {"Mesh.MeshSizeFromPoints", 0},
-                 {"Mesh.MeshSizeExtendFromBoundary", 0},
-                 {"Mesh.LcIntegrationPrecision", 1e-2}};
-  for (gsize i = 0; i < G_N_ELEMENTS(options); i++)
-    GMSH(failed, gmsh.OptionSetNumber, options[i].name, options[i].value);
-}
 
 /* The smallest drop's loop around each hole; a drop's loop is its own. */
 static int *find_owners(const HsRim *rim) {
@@ -249,7 +226,6 @@ static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wante
     G_UNLOCK(model);
     return NULL;
   }
-  start_gmsh(&failed);
   GMSH(&failed, gmsh.ModelAdd, "heleshaw");
   describe(posed, owners, &failed);
   GMSH(&failed, gmsh.ModelMeshSetSizeCallback, size_at, &sizing);

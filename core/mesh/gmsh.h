@@ -4,9 +4,12 @@
 #include <gmshc.h>
 #include <heleshaw/error.h>
 
+/* Gmsh 4.9 gave gmshInitialize() and the size callback one more argument each. */
+#define GMSH_IS_BEFORE_4_9 (GMSH_API_VERSION_MAJOR == 4 && GMSH_API_VERSION_MINOR < 9)
+
 /* clang-format off */
 #define GMSH_FUNCTIONS(X) \
-  X(Free) X(Initialize) X(OptionSetNumber) X(ModelAdd) X(ModelRemove) \
+  X(Free) X(Initialize) X(OptionGetString) X(OptionSetNumber) X(ModelAdd) X(ModelRemove) \
   X(ModelGeoAddPoint) X(ModelGeoAddLine) X(ModelGeoAddCurveLoop) X(ModelGeoAddPlaneSurface) \
   X(ModelGeoMeshSetTransfiniteCurve) X(ModelGeoSynchronize) \
   X(ModelMeshSetSizeCallback) X(ModelMeshGenerate) X(ModelMeshGetNodes) X(ModelMeshGetElementsByType)
@@ -20,5 +23,5 @@ typedef struct {
 
 extern GmshLibrary gmsh;
 
-/* Fills `gmsh`, if that has not been done. Only one thread may call it at a time. */
+/* Fills `gmsh` and starts the library, if that has not been done. Only one thread may call it at a time. */
 gboolean gmsh_load(GError **error);

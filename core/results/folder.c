@@ -9,6 +9,7 @@
 #include <heleshaw/monitor.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* Lists, one to a line, the files that monitors, reports and sweeps have added. */
@@ -19,31 +20,46 @@ static const char *const OWN_FILES[] = {CHECKPOINT_FILE, SUMMARY_FILE,   SERIES_
                                         EVENTS_FILE,     INTERFACE_FILE, INDEX_FILE,  "report.html", "cases.csv",
                                         CLAIMS_FILE,     STUDY_FILE,     NULL};
 
+/* A lock on a folder would not cross the nodes of a cluster, so it is on this empty file. The file stays with the
+ * results, since a process on another node may be about to lock it. */
+#define LOCK_FILE ".heleshaw-lock"
+
 struct HsFolder {
   char *directory;
   int descriptor;
+  gboolean shared;
 };
 
-/* The lock is on the folder itself: it leaves no file behind, and ends with the process however that ends.
- * A file system without such locks goes unguarded. */
+/* NFS gives an exclusive lock only on a file that is open for writing. Another user's file may not allow that. */
+static int open_lock_file(const char *directory) {
+  g_autofree char *path = g_build_filename(directory, LOCK_FILE, NULL);
+  int descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  return descriptor >= 0 || errno != EACCES ? descriptor : open(path, O_RDONLY | O_CLOEXEC);
+}
+
+/* The lock ends with the process however that ends. A file system without locks goes unguarded. */
 HsFolder *hs_folder_open(const char *directory, gboolean shared, GError **error) {
   int descriptor = -1;
   if (g_mkdir_with_parents(directory, 0777) != 0 || access(directory, W_OK) != 0 ||
-      (descriptor = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0) {
+      (descriptor = open_lock_file(directory)) < 0) {
     hs_fail(error, HS_ERROR_INPUT, "cannot write to the folder %s: %s", directory, g_strerror(errno));
     return NULL;
   }
-  if (flock(descriptor, (shared ? LOCK_SH : LOCK_EX) | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+  struct stat file;
+  if ((flock(descriptor, (shared ? LOCK_SH : LOCK_EX) | LOCK_NB) != 0 && errno == EWOULDBLOCK) ||
+      (fstat(descriptor, &file) == 0 && file.st_nlink == 0)) {
     close(descriptor);
     hs_fail(error, HS_ERROR_INPUT, "another run is using the folder %s; wait for it, or choose another folder",
             directory);
     return NULL;
   }
-  HsFolder folder = {g_strdup(directory), descriptor};
+  HsFolder folder = {.directory = g_strdup(directory), .descriptor = descriptor, .shared = shared};
   return g_memdup2(&folder, sizeof folder);
 }
 
 void hs_folder_free(HsFolder *folder) {
+  if (!folder->shared && !hs_folder_has_results(folder->directory))
+    folder_remove(folder->directory, LOCK_FILE, NULL);
   close(folder->descriptor);
   g_free(folder->directory);
   g_free(folder);
@@ -124,7 +140,7 @@ static gboolean clear(const char *directory, GError **error);
 static gboolean remove_claimed(const char *directory, const char *name, GError **error) {
   g_autofree char *path = g_build_filename(directory, name, NULL);
   if (g_file_test(path, G_FILE_TEST_IS_DIR) && !g_file_test(path, G_FILE_TEST_IS_SYMLINK)) {
-    if (!clear(path, error))
+    if (!clear(path, error) || !folder_remove(path, LOCK_FILE, error))
       return FALSE;
     rmdir(path);
   } else if (!folder_remove(directory, name, error))

@@ -35,7 +35,7 @@ static void note_time(GMarkupParseContext *context, const char *element, const c
     damaged(element, error);
 }
 
-GArray *frames_read_times(const char *directory, GError **error) {
+GArray *hs_stored_frame_times(const char *directory, GError **error) {
   g_autofree char *path = g_build_filename(directory, INDEX_FILE, NULL), *text = hs_text_read(path, G_MAXINT, error);
   g_autoptr(GArray) times = g_array_new(FALSE, FALSE, sizeof(double));
   if (!text)
@@ -47,7 +47,7 @@ GArray *frames_read_times(const char *directory, GError **error) {
 }
 
 typedef struct {
-  GHashTable *arrays;
+  HsStoredFrame *frame;
   char *name; /* of the binary array that has just been opened */
 } Reader;
 
@@ -57,6 +57,10 @@ static void open_array(GMarkupParseContext *context, const char *element, const 
   g_clear_pointer(&reader->name, g_free);
   if (g_str_equal(attribute(names, values, "format"), "binary"))
     reader->name = g_strdup(attribute(names, values, "Name"));
+  const GSList *parents = g_markup_parse_context_get_element_stack(context)->next;
+  if (reader->name && parents && g_str_equal(parents->data, "PointData") &&
+      g_str_equal(attribute(names, values, "type"), "Float64"))
+    g_ptr_array_add(reader->frame->names, g_strdup(reader->name));
 }
 
 /* An array's bytes follow their count. */
@@ -68,10 +72,11 @@ static void read_array(GMarkupParseContext *context, const char *text, gsize len
   gsize size = 0;
   g_autofree guchar *decoded = g_base64_decode(encoded, &size);
   gsize header = MIN(size, sizeof(guint64));
-  g_hash_table_insert(reader->arrays, g_steal_pointer(&reader->name), g_bytes_new(decoded + header, size - header));
+  g_hash_table_insert(reader->frame->arrays, g_steal_pointer(&reader->name),
+                      g_bytes_new(decoded + header, size - header));
 }
 
-static const void *array_of(const Frame *frame, const char *name, gsize element_size, int *n) {
+static const void *array_of(const HsStoredFrame *frame, const char *name, gsize element_size, int *n) {
   GBytes *bytes = g_hash_table_lookup(frame->arrays, name);
   gsize size = 0;
   const void *data = bytes ? g_bytes_get_data(bytes, &size) : NULL;
@@ -79,13 +84,28 @@ static const void *array_of(const Frame *frame, const char *name, gsize element_
   return data;
 }
 
-const double *frame_field(const Frame *frame, const char *name) {
+const double *hs_stored_frame_field(const HsStoredFrame *frame, const char *name, int *n_components) {
   int n = 0;
   const double *values = array_of(frame, name, sizeof(double), &n);
-  return n == frame->mesh.n_nodes ? values : NULL;
+  *n_components = n / frame->mesh.n_nodes;
+  return g_strv_contains(hs_stored_frame_names(frame), name) && n % frame->mesh.n_nodes == 0 &&
+                 (*n_components == 1 || *n_components == 3)
+             ? values
+             : NULL;
 }
 
-static gboolean find_mesh(Frame *frame) {
+const double *frame_field(const HsStoredFrame *frame, const char *name) {
+  int n_components = 0;
+  const double *values = hs_stored_frame_field(frame, name, &n_components);
+  return n_components == 1 ? values : NULL;
+}
+
+const HsMesh *hs_stored_frame_mesh(const HsStoredFrame *frame) { return &frame->mesh; }
+const char *const *hs_stored_frame_names(const HsStoredFrame *frame) {
+  return (const char *const *)frame->names->pdata;
+}
+
+static gboolean find_mesh(HsStoredFrame *frame) {
   HsMesh *mesh = &frame->mesh;
   int n_entries = 0;
   const double *points = array_of(frame, "Points", sizeof(double[3]), &mesh->n_nodes);
@@ -104,8 +124,14 @@ static gboolean find_mesh(Frame *frame) {
   return whole;
 }
 
+static HsRimKind kind_between(gint32 from, gint32 to) {
+  if (from == HS_NODE_FREE && to == HS_NODE_FREE)
+    return HS_RIM_FREE;
+  return from == HS_NODE_ON_WALL || to == HS_NODE_ON_WALL ? HS_RIM_WALL : HS_RIM_FLUX_PORT;
+}
+
 /* The rim's nodes come first and in order, and its edges are the sides that have no twin. */
-static gboolean find_loops(Frame *frame) {
+static gboolean find_loops(HsStoredFrame *frame) {
   HsMesh *mesh = &frame->mesh;
   g_autoptr(GHashTable) sides = edge_table_new();
   for (int c = 0; c < mesh->n_cells; c++)
@@ -134,32 +160,34 @@ static gboolean find_loops(Frame *frame) {
     g_autoptr(GPtrArray) whole = frame->loops;
     frame->loops = free_rim_of(whole, kinds);
     for (int i = 0; i < frame->rim->n_nodes; i++)
-      ((HsRimKind *)frame->rim->kind)[i] =
-          kinds[i] == HS_NODE_FREE && kinds[frame->rim->next[i]] == HS_NODE_FREE ? HS_RIM_FREE : HS_RIM_WALL;
+      ((HsRimKind *)frame->rim->kind)[i] = kind_between(kinds[i], kinds[frame->rim->next[i]]);
   }
   return counts->len > 0;
 }
 
-Frame *frame_parse(const char *name, const char *text, gsize length, GError **error) {
-  g_autoptr(Frame) frame = g_new0(Frame, 1);
+HsStoredFrame *frame_parse(const char *name, const char *text, gsize length, GError **error) {
+  g_autoptr(HsStoredFrame) frame = g_new0(HsStoredFrame, 1);
   frame->arrays = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_bytes_unref);
   frame->loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
-  Reader reader = {.arrays = frame->arrays};
+  frame->names = g_ptr_array_new_with_free_func(g_free);
+  Reader reader = {.frame = frame};
   gboolean parsed = parse_xml(&(GMarkupParser){.start_element = open_array, .text = read_array}, text, length, &reader);
   g_free(reader.name);
+  g_ptr_array_add(frame->names, NULL);
   return (parsed && find_mesh(frame) && find_loops(frame)) || damaged(name, error) ? g_steal_pointer(&frame) : NULL;
 }
 
-Frame *frame_read(const char *directory, int index, GError **error) {
+HsStoredFrame *hs_stored_frame_read(const char *directory, int index, GError **error) {
   gsize length = 0;
   g_autofree char *path = g_strdup_printf("%s/" FRAME_FORMAT, directory, index),
                   *text = hs_file_read(path, G_MAXINT, &length, error);
   return text ? frame_parse(path, text, length, error) : NULL;
 }
 
-void frame_free(Frame *frame) {
+void hs_stored_frame_free(HsStoredFrame *frame) {
   g_hash_table_unref(frame->arrays);
   g_ptr_array_unref(frame->loops);
+  g_ptr_array_unref(frame->names);
   g_clear_pointer(&frame->rim, rim_free);
   g_free(frame->x);
   g_free(frame);

@@ -1,24 +1,19 @@
-/* Reading back the frames that a run wrote. */
+/* What the core knows of a frame that has been read back. */
 #pragma once
 
-#include <heleshaw/mesh.h>
+#include <heleshaw/frames.h>
 
-/* The time of each frame in a results folder, as doubles. */
-GArray *frames_read_times(const char *directory, GError **error);
-
-typedef struct {
-  HsMesh mesh; /* enough of one to locate points in: it has no drops */
+struct HsStoredFrame {
+  HsMesh mesh;
   HsRim *rim;
   GPtrArray *loops;   /* the free rim, as hs_points_read_rim() gives it */
   GHashTable *arrays; /* GBytes, by name */
+  GPtrArray *names;   /* of the fields */
   HsVec2 *x;
-} Frame;
+};
 
 /* `name` is for messages. */
-Frame *frame_parse(const char *name, const char *text, gsize length, GError **error);
-Frame *frame_read(const char *directory, int index, GError **error);
-void frame_free(Frame *frame);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Frame, frame_free)
+HsStoredFrame *frame_parse(const char *name, const char *text, gsize length, GError **error);
 
 /* NULL if the frame has no such field of one component. */
-const double *frame_field(const Frame *frame, const char *name);
+const double *frame_field(const HsStoredFrame *frame, const char *name);

@@ -1,6 +1,7 @@
 #include "results/summary.h"
 
 #include "base/log.h"
+#include "base/versions.h"
 #include "config.h"
 #include "results/tables.h"
 #include "state/diagnostics.h"
@@ -110,6 +111,21 @@ static void put_analysis(JsonObject *summary, const HsStudy *study, const Branch
   json_object_set_array_member(analysis, "special_points", specials);
 }
 
+static gboolean put_version(gpointer library, gpointer version, gpointer versions) {
+  json_object_set_member(versions, library, text_node(version));
+  return FALSE;
+}
+
+/* Gmsh and MUMPS are always listed. One that has done no work is there with the version that the build found. */
+static void put_versions(JsonObject *versions) {
+  g_autofree char *glib = g_strdup_printf("%u.%u.%u", glib_major_version, glib_minor_version, glib_micro_version);
+  const char *const always[][2] = {
+      {"heleshaw", VERSION}, {"gmsh", GMSH_VERSION}, {"mumps", MUMPS_RELEASE}, {"glib", glib}, {"compiler", COMPILER}};
+  for (gsize i = 0; i < G_N_ELEMENTS(always); i++)
+    json_object_set_string_member(versions, always[i][0], always[i][1]);
+  versions_visit(put_version, versions);
+}
+
 char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *ledger, const HsLog *log) {
   const HsMesh *mesh = &state->mesh->view;
   g_autoptr(JsonObject) summary = json_object_new();
@@ -149,15 +165,6 @@ char *summary_text(const Outcome *outcome, const HsState *state, const Ledger *l
   json_object_set_member(summary, "host", text_node(g_get_host_name()));
   summary_put_number(summary, "started_at", 1e-6 * (double)outcome->started_at);
   summary_put_number(summary, "ended_at", 1e-6 * (double)g_get_real_time());
-
-  JsonObject *versions = add_object(summary, "versions");
-  static const char *const built_with[][2] = {{"heleshaw", VERSION},
-                                              {"gmsh", GMSH_VERSION},
-                                              {"mumps", MUMPS_RELEASE},
-                                              {"glib", GLIB_RELEASE},
-                                              {"compiler", COMPILER}};
-  for (gsize i = 0; i < G_N_ELEMENTS(built_with); i++)
-    json_object_set_string_member(versions, built_with[i][0], built_with[i][1]);
-
+  put_versions(add_object(summary, "versions"));
   return summary_to_text(summary);
 }

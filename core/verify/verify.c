@@ -105,7 +105,7 @@ HsVerification *hs_verification_new(const char *directory, GError **error) {
   g_autofree char *path = g_build_filename(directory, STUDY_FILE, NULL);
   /* Holding a folder makes it, which must not follow from a mistyped name. */
   if ((g_file_test(directory, G_FILE_TEST_IS_DIR) && !(self->folder = hs_folder_open(directory, FALSE, error))) ||
-      !read_ending(directory, NULL, &self->ending, error) || !(self->times = frames_read_times(directory, error)) ||
+      !read_ending(directory, NULL, &self->ending, error) || !(self->times = hs_stored_frame_times(directory, error)) ||
       !(self->study = finer_read_stored(path, error)))
     return NULL;
   /* The later frames are the points of a branch. */
@@ -135,7 +135,7 @@ double hs_verification_end(const HsVerification *verification) { return verifica
 
 /* The first run's field is taken at the finer run's nodes, so that its error between its own nodes counts too.
  * Where the shapes have parted, only the nodes that lie in both count. */
-static double field_difference(const Frame *first, const Frame *finer, const HsLocation *locations,
+static double field_difference(const HsStoredFrame *first, const HsStoredFrame *finer, const HsLocation *locations,
                                const Declared *field) {
   const double *coarse = frame_field(first, field->name), *fine = frame_field(finer, field->name);
   if (!coarse || !fine)
@@ -151,8 +151,8 @@ static double field_difference(const Frame *first, const Frame *finer, const HsL
 }
 
 static gboolean compare_frames(const HsVerification *self, int index, int finer_index, double *row, GError **error) {
-  g_autoptr(Frame) first = frame_read(self->directory, index, error);
-  g_autoptr(Frame) finer = first ? frame_read(self->finer_directory, finer_index, error) : NULL;
+  g_autoptr(HsStoredFrame) first = hs_stored_frame_read(self->directory, index, error);
+  g_autoptr(HsStoredFrame) finer = first ? hs_stored_frame_read(self->finer_directory, finer_index, error) : NULL;
   if (!finer)
     return FALSE;
   row[RIM_COLUMN] = hs_points_mismatch(first->loops, finer->loops);
@@ -170,7 +170,7 @@ static gboolean compare_frames(const HsVerification *self, int index, int finer_
 /* Frames are matched by their times. Two runs that meet the same event are also compared as they meet it. */
 static gboolean compare_runs(const HsVerification *self, const Ending *ending, Differences *differences,
                              GError **error) {
-  g_autoptr(GArray) times = frames_read_times(self->finer_directory, error);
+  g_autoptr(GArray) times = hs_stored_frame_times(self->finer_directory, error);
   gboolean same_event = *ending->event && g_str_equal(ending->event, self->ending.event);
   for (int frame = 0, other = 0; times && frame < differences->n_frames; frame++) {
     double *row = differences_row(differences, frame), time = g_array_index(self->times, double, frame);

@@ -1,27 +1,29 @@
-/* ParaView Catalyst in the run's own process. This file links nothing of ParaView: the first frame opens the shim in
- * catalyst/, which does. */
+/* ParaView Catalyst. This file links nothing of ParaView. It chooses a backend, which the first frame opens: Catalyst 2
+ * if a download is named, and else the shim in catalyst/, which links an installed ParaView. */
+#include "catalyst/catalyst2.h"
+#include "catalyst/download.h"
 #include "catalyst/process.h"
-#include "catalyst/shim.h"
-#include "catalyst/watchdog.h"
 
 #include <dlfcn.h>
 #include <gmodule.h>
+#include <string.h>
 
 #define HOW_TO_INSTALL                                                                                                 \
   "install ParaView (on Debian: g++ paraview-dev python3-paraview python3-dev libx11-dev) and build again with "       \
   "-Dcatalyst=enabled; tools/run does both"
 
 typedef struct {
-  const char *script, *field, *host;
+  const char *script, *field, *host, *paraview;
   gboolean live;
   int port;
   int field_index;
-  char *folder; /* of the shim */
-  const Shim *shim;
+  char *folder;  /* of the backends' files */
+  char *library; /* libcatalyst, or NULL for the shim */
+  const Backend *backend;
   Pipeline *pipeline;
 } Catalyst;
 
-static char *shim_folder(void) {
+static char *backends_folder(void) {
   static const char anchor;
   Dl_info library;
   g_autofree char *folder = g_path_get_dirname(dladdr(&anchor, &library) ? library.dli_fname : ".");
@@ -29,7 +31,10 @@ static char *shim_folder(void) {
   return g_build_filename(absolute, "catalyst", NULL);
 }
 
+/* A Python that is much older than ParaView's would refuse what is valid there. */
 static const char COMPILE[] = "import sys\n"
+                              "if sys.version_info < (3, 9):\n"
+                              "    sys.exit()\n"
                               "try:\n"
                               "    compile(open(sys.argv[1], 'rb').read(), sys.argv[1], 'exec')\n"
                               "except SyntaxError as e:\n"
@@ -37,26 +42,48 @@ static const char COMPILE[] = "import sys\n"
                               "except Exception as e:\n"
                               "    sys.exit(str(e))\n";
 
-/* A bare interpreter in a child answers in milliseconds, where ParaView's takes over a second to start. */
+/* A bare interpreter in a child answers in milliseconds, where ParaView's takes over a second to start. If the system
+ * has none, the script's faults show at the first frame. */
 static gboolean check_syntax(const char *script, HsSetup *setup, GError **error) {
   const char *command[] = {PYTHON_PROGRAM, "-ISB", "-Xutf8", "-Wignore", "-c", COMPILE, script, NULL};
   g_autofree char *complaint = NULL;
-  g_autoptr(GError) cause = NULL;
   int status = 0;
-  if (!g_spawn_sync(NULL, (char **)command, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, NULL, &complaint, &status, &cause))
-    return hs_setup_fail(setup, "script", error, "cannot check the script: %s; " HOW_TO_INSTALL, cause->message);
-  return status == 0 ||
+  return !g_spawn_sync(NULL, (char **)command, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, NULL, &complaint, &status,
+                       NULL) ||
+         status == 0 ||
          hs_setup_fail(setup, "script", error, "%s is not valid Python: %s", script, g_strstrip(complaint));
+}
+
+static gboolean find_named_download(Catalyst *self, HsSetup *setup, GError **error) {
+  g_autofree char *folder = g_str_has_prefix(self->paraview, "~/")
+                                ? g_build_filename(g_get_home_dir(), self->paraview + strlen("~/"), NULL)
+                                : g_strdup(self->paraview);
+  if (!g_path_is_absolute(folder))
+    return hs_setup_fail(setup, "paraview", error, "the folder of ParaView must start with / or ~/");
+  return (self->library = download_find_in(folder)) ||
+         hs_setup_fail(setup, "paraview", error,
+                       "%s has no lib/" CATALYST_LIBRARY "; name the unpacked folder of a ParaView download that has "
+                       "Catalyst, as the MPI builds for Linux do",
+                       folder);
+}
+
+static gboolean find_paraview(Catalyst *self, HsSetup *setup, GError **error) {
+  if (self->paraview)
+    return find_named_download(self, setup, error);
+  g_autofree char *shim = g_build_filename(self->folder, SHIM_FILE, NULL);
+  return (self->library = download_find_by_environment()) || g_file_test(shim, G_FILE_TEST_EXISTS) ||
+         hs_setup_fail(
+             setup, NULL, error,
+             "this heleshaw was built without ParaView, and CATALYST_IMPLEMENTATION_PATHS leads to none. Give "
+             "the monitor 'catalyst' the folder of a ParaView download as 'paraview', or " HOW_TO_INSTALL
+             ". The monitor 'picture' draws frames without it");
 }
 
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Catalyst *self = data;
-  self->folder = shim_folder();
-  g_autofree char *shim = g_build_filename(self->folder, SHIM_FILE, NULL);
-  if (!g_file_test(shim, G_FILE_TEST_EXISTS))
-    return hs_setup_fail(setup, NULL, error,
-                         "this heleshaw was built without ParaView, which the monitor 'catalyst' needs: " HOW_TO_INSTALL
-                         ". The monitor 'picture' draws frames without it");
+  self->folder = backends_folder();
+  if (!find_paraview(self, setup, error))
+    return FALSE;
   if (!self->script && !self->live)
     return hs_setup_fail(setup, NULL, error, "the monitor 'catalyst' needs a 'script', or 'live: true', or both");
   if (!g_regex_match_simple("^[A-Za-z0-9_.-]+$", self->host, G_REGEX_DOLLAR_ENDONLY, 0))
@@ -66,33 +93,36 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   return self->field_index >= 0 && (!self->script || check_syntax(self->script, setup, error));
 }
 
-static gboolean open_pipeline(Catalyst *self, const HsFrame *frame, GError **error) {
+static Pipeline *open_shim(Catalyst *self, const PipelineOptions *options, const HsFrame *frame, GError **error) {
   /* ParaView puts in handlers of its own as it starts. A signal that comes meanwhile must wait for ours. */
   g_autoptr(Process) process = process_borrow(frame->directory, TRUE, error);
   if (!process)
-    return FALSE;
+    return NULL;
   g_autofree char *path = g_build_filename(self->folder, SHIM_FILE, NULL);
   GModule *module = g_module_open(path, G_MODULE_BIND_LAZY | G_MODULE_BIND_LOCAL);
-  if (!module || !g_module_symbol(module, "hs_catalyst_shim", (gpointer *)&self->shim))
-    return hs_fail(error, HS_ERROR_FAILED, "cannot load ParaView: %s; " HOW_TO_INSTALL, g_module_error());
+  if (!module || !g_module_symbol(module, "hs_catalyst_shim", (gpointer *)&self->backend)) {
+    hs_fail(error, HS_ERROR_FAILED, "cannot load ParaView: %s; " HOW_TO_INSTALL, g_module_error());
+    return NULL;
+  }
   /* Neither ParaView, Python nor MPI can start a second time. */
   g_module_make_resident(module);
-  PipelineOptions options = {self->folder, self->script, self->field_index, self->live, self->host, self->port};
-  self->pipeline = self->shim->open(&options, error);
-  return self->pipeline != NULL;
+  return self->backend->open(options, frame, error);
 }
 
-static gboolean execute(Catalyst *self, const HsFrame *frame, GError **error) {
-  g_autoptr(Process) process = process_borrow(frame->directory, FALSE, error);
-  if (!process || !self->shim->execute(self->pipeline, frame, error))
-    return FALSE;
-  int port = self->shim->live_port(self->pipeline);
-  if (port == 0 || g_atomic_int_get(frame->interrupted))
-    return TRUE;
-  Watchdog *watchdog = watchdog_start(port, frame->interrupted);
-  gboolean shared = self->shim->share(self->pipeline, frame, error);
-  watchdog_stop(watchdog);
-  return shared;
+static gboolean open_pipeline(Catalyst *self, const HsFrame *frame, GError **error) {
+  const PipelineOptions options = {.folder = self->folder,
+                                   .script = self->script,
+                                   .active_field = self->field_index,
+                                   .live = self->live,
+                                   .host = self->host,
+                                   .port = self->port,
+                                   .library = self->library};
+  if (self->library) {
+    self->backend = &CATALYST_2;
+    self->pipeline = CATALYST_2.open(&options, frame, error);
+  } else
+    self->pipeline = open_shim(self, &options, frame, error);
+  return self->pipeline != NULL;
 }
 
 static gboolean show_frame(gpointer data, const HsFrame *frame, GError **error) {
@@ -100,21 +130,19 @@ static gboolean show_frame(gpointer data, const HsFrame *frame, GError **error) 
   /* The user is waiting for the run to end, and Ctrl-C has ended xvfb-run's display too. */
   if (g_atomic_int_get(frame->interrupted))
     return TRUE;
-  return (self->pipeline || open_pipeline(self, frame, error)) && execute(self, frame, error);
+  return (self->pipeline || open_pipeline(self, frame, error)) && self->backend->execute(self->pipeline, frame, error);
 }
 
 static gboolean finish(gpointer data, const HsFrame *frame, GError **error) {
   Catalyst *self = data;
-  if (!self->pipeline)
-    return TRUE;
-  g_autoptr(Process) process = process_borrow(frame->directory, FALSE, error);
-  return process && self->shim->finish(self->pipeline, frame, error);
+  return !self->pipeline || self->backend->finish(self->pipeline, frame, error);
 }
 
 static void clear(gpointer data) {
   Catalyst *self = data;
   if (self->pipeline)
-    self->shim->free(self->pipeline);
+    self->backend->free(self->pipeline);
+  g_free(self->library);
   g_free(self->folder);
 }
 
@@ -124,6 +152,7 @@ static const HsParam parameters[] = {
     HS_PARAM(Catalyst, live, BOOLEAN, "offer every frame to a ParaView that is listening", .fallback = "false"),
     HS_PARAM(Catalyst, host, TEXT, "where that ParaView runs", .fallback = "localhost"),
     HS_PARAM(Catalyst, port, INTEGER, "the port on which it listens", .fallback = "22222", .range = "[1, 65535]"),
+    HS_PARAM(Catalyst, paraview, TEXT, "the folder of a ParaView download, to use through Catalyst 2"),
     {0},
 };
 

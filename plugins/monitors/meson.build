@@ -3,16 +3,36 @@ subdir('catalyst')
 
 plugins += shared_module(
   'catalyst',
-  files('catalyst.c', 'catalyst/process.c', 'catalyst/watchdog.c'),
+  files(
+    'catalyst.c',
+    'catalyst/backend.c',
+    'catalyst/blueprint.c',
+    'catalyst/catalyst2.c',
+    'catalyst/child.c',
+    'catalyst/download.c',
+    'catalyst/process.c',
+  ),
   c_args: python_define,
-  dependencies: [heleshaw, dependency('dl'), dependency('gmodule-no-export-2.0')],
+  dependencies: [heleshaw, gio, mpi_environment, dependency('dl'), dependency('gmodule-no-export-2.0')],
+  # GIO's types and its thread stay in the process, so it must not be unloaded with this.
+  link_args: '-Wl,-z,nodelete',
   kwargs: plugin_options,
 )
 
+# The program draws its movies with the same code.
+cairo = dependency('cairo')
+drawing_library = static_library(
+  'drawing',
+  files('picture/drop.c', 'picture/legend.c', 'picture/palette.c', 'picture/range.c', 'picture/scene.c'),
+  dependencies: [heleshaw, cairo],
+  gnu_symbol_visibility: 'hidden',
+)
+drawing = declare_dependency(link_with: drawing_library, include_directories: '.', dependencies: cairo)
+
 plugins += shared_module(
   'picture',
-  files('picture.c', 'picture/colours.c', 'picture/drop.c', 'picture/legend.c'),
-  dependencies: [heleshaw, dependency('cairo')],
+  'picture.c',
+  dependencies: [heleshaw, drawing],
   # Cairo and Fontconfig keep caches that unloading would lose.
   link_args: '-Wl,-z,nodelete',
   kwargs: plugin_options,

@@ -4,8 +4,6 @@
 #include <heleshaw/monitor.h>
 #include <heleshaw/text.h>
 
-/* Differences below this fraction of a field's size are the solver's rounding. */
-static const double ROUNDING = 1e-9;
 /* The room left round the first rim, and the step by which the view widens when the drop outgrows it. */
 static const double MARGIN = 1.15, ZOOM_STEP = G_SQRT2;
 
@@ -15,7 +13,6 @@ typedef struct {
   HsVec2 range;
   gboolean follow, mesh;
   int field_index;
-  double radius;
   View view;
 } Picture;
 
@@ -70,54 +67,20 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   if (!isnan(span) && !(isnormal(span) && span > ROUNDING * fabs(self->range.x)))
     return hs_setup_fail(setup, "range", error, "the range must be [low, high], with low clearly below high");
   const HsRim *rim = hs_setup_rim(setup);
-  self->radius = hs_setup_radius(setup);
   self->view = legend_lay_out(self->width, self->height);
   self->view.centre = self->follow ? hs_rim_centroid(rim) : box_centre(self, rim);
   self->view.scale = tightest_scale(self, rim) / MARGIN;
   return TRUE;
 }
 
-static double *nodal_values(const HsState *state, int field) {
-  int n = hs_state_mesh(state)->n_nodes;
-  const double *values = hs_state_field(state, field);
-  if (hs_state_field_components(state, field) == 1)
-    return g_memdup2(values, n * sizeof(double));
-  double *magnitudes = g_malloc0_n(n, sizeof(double));
-  for (int i = 0; i < n; i++)
-    magnitudes[i] = hs_norm(((const HsVec2 *)values)[i]);
-  return magnitudes;
-}
-
-static gboolean is_uniform_in_each_drop(const HsMesh *mesh, const double *values) {
-  for (int c = 0; c < mesh->n_cells; c++) {
-    const int *nodes = hs_mesh_cell(mesh, c);
-    for (int k = 1; k < mesh->nodes_per_cell; k++)
-      if (fabs(values[nodes[k]] - values[nodes[0]]) > ROUNDING * fabs(values[nodes[0]]))
-        return FALSE;
-  }
-  return TRUE;
-}
-
-/* The speed of a drop at rest is all rounding, so its own size is no yardstick. It is nil if it would have carried
- * the fluid nowhere in the time so far or, at the start, if no difference of pressure drives it. */
-static gboolean is_at_rest(const Picture *self, const HsState *state, double top_speed) {
-  double time = hs_state_time(state);
-  return time > 0 ? top_speed * time < ROUNDING * self->radius
-                  : is_uniform_in_each_drop(hs_state_mesh(state), hs_state_field(state, HS_FIELD_PRESSURE));
-}
-
-static Range colour_range(const Picture *self, const HsState *state, const double *values) {
+static Range colour_range(const Picture *self, const HsState *state, const Shading *shading) {
   if (!isnan(self->range.x))
     return (Range){self->range.x, self->range.y};
-  Range range = {INFINITY, -INFINITY};
-  const HsMesh *mesh = hs_state_mesh(state);
-  for (int i = 0; i < (hs_state_field_is_on_rim(state, self->field_index) ? mesh->rim.n_nodes : mesh->n_nodes); i++)
-    if (!hs_state_field_is_on_rim(state, self->field_index) || hs_rim_is_free(&mesh->rim, i))
-      range = (Range){fmin(range.low, values[i]), fmax(range.high, values[i])};
-  double span = range.high - range.low, middle = range.low + span / 2;
-  if (!isnormal(span) || span <= ROUNDING * fabs(middle))
-    return (Range){middle, middle};
-  return self->field_index == HS_FIELD_VELOCITY && is_at_rest(self, state, range.high) ? (Range){0, 0} : range;
+  Range range = shading_range(shading);
+  gboolean is_nil =
+      self->field_index == HS_FIELD_VELOCITY &&
+      is_at_rest(shading->mesh, hs_state_field(state, HS_FIELD_PRESSURE), hs_state_time(state), range.high);
+  return is_nil ? (Range){0, 0} : range;
 }
 
 static cairo_status_t append(void *png, const unsigned char *bytes, unsigned length) {
@@ -127,29 +90,24 @@ static cairo_status_t append(void *png, const unsigned char *bytes, unsigned len
 
 static cairo_status_t draw(const Picture *self, const HsState *state, GByteArray *png) {
   const HsMesh *mesh = hs_state_mesh(state);
-  g_autofree double *values = nodal_values(state, self->field_index);
-  g_autofree char *title =
-      g_strdup_printf(hs_state_field_components(state, self->field_index) == 1 ? "%s" : "|%s|", self->field);
-  Range range = colour_range(self, state, values);
-  Palette palette = palette_make();
-
+  int n_components = hs_state_field_components(state, self->field_index);
+  g_autofree double *values = shading_values(mesh->n_nodes, n_components, hs_state_field(state, self->field_index));
+  g_autofree char *title = g_strdup_printf(n_components == 1 ? "%s" : "|%s|", self->field);
+  HsNumberText time;
+  g_autofree char *caption =
+      g_strconcat("t = ", g_ascii_formatd(time.text, sizeof time.text, "%.6g", hs_state_time(state)), NULL);
+  g_autoptr(GPtrArray) walls = hs_rim_wall_outlines(&mesh->rim);
+  Scene scene = {
+      .shading = {.mesh = mesh, .values = values, .is_on_rim = hs_state_field_is_on_rim(state, self->field_index)},
+      .walls = walls,
+      .title = title,
+      .caption = caption,
+      .shows_mesh = self->mesh};
+  scene.range = colour_range(self, state, &scene.shading);
   cairo_surface_t *image = cairo_image_surface_create(CAIRO_FORMAT_RGB24, self->width, self->height);
-  cairo_t *pen = cairo_create(image);
-  cairo_set_source_rgb(pen, 1, 1, 1);
-  cairo_paint(pen);
-  if (hs_state_field_is_on_rim(state, self->field_index))
-    drop_draw_band(pen, &self->view, &mesh->rim, values, range, &palette);
-  else if (cairo_status(pen) == CAIRO_STATUS_SUCCESS)
-    drop_fill(image, &self->view, mesh, values, range, &palette);
-  if (self->mesh)
-    drop_draw_mesh(pen, &self->view, mesh);
-  drop_draw_rim(pen, &self->view, &mesh->rim);
-  drop_draw_walls(pen, &self->view, &mesh->rim);
-  legend_draw(pen, &self->view, title, hs_state_time(state), range, &palette);
-  cairo_status_t status = cairo_status(pen);
+  cairo_status_t status = scene_draw(&scene, &self->view, image);
   if (status == CAIRO_STATUS_SUCCESS)
     status = cairo_surface_write_to_png_stream(image, append, png);
-  cairo_destroy(pen);
   cairo_surface_destroy(image);
   return status;
 }

@@ -1,13 +1,46 @@
 suitesparse_headers = []
 foreach folder : ['/usr/include/suitesparse', '/usr/local/include/suitesparse']
-  if import('fs').is_dir(folder)
+  if fs.is_dir(folder)
     suitesparse_headers += include_directories(folder, is_system: true)
   endif
 endforeach
 suitesparse = declare_dependency(
   include_directories: suitesparse_headers,
-  dependencies: [cc.find_library('klu'), cc.find_library('cholmod')],
+  dependencies: [cc.find_library('klu'), cc.find_library('cholmod'), cc.find_library('suitesparseconfig')],
 )
 
-plugins += shared_module('mumps', 'mumps.c', dependencies: [heleshaw, mumps, dependency('dl')], kwargs: plugin_options)
+# A sequential MUMPS has "seq" in its own name, or in that of its stand-in for MPI. Any other needs the real MPI.
+mumps_names = get_option('mumps_libraries')
+found_mumps = []
+foreach name : mumps_names.length() > 0 ? [] : ['dmumps_seq', 'dmumps', 'mpiseq']
+  in_prefix = get_option('mumps_dir') == ''
+  foreach folder : libraries_of['mumps']
+    in_prefix = in_prefix or fs.exists(folder / 'lib' + name + '.so')
+  endforeach
+  if in_prefix and cc.find_library(name, dirs: libraries_of['mumps'], required: false).found()
+    found_mumps += name
+  endif
+endforeach
+if 'dmumps_seq' in found_mumps
+  mumps_names = ['dmumps_seq']
+elif 'dmumps' in found_mumps
+  mumps_names = found_mumps
+elif mumps_names.length() == 0
+  error('neither libdmumps_seq.so nor libdmumps.so was found; give -Dmumps_dir, and for static ones -Dmumps_libraries')
+endif
+mumps = [mumps_headers, dependency('dl')]
+foreach name : mumps_names
+  mumps += cc.find_library(name, dirs: libraries_of['mumps'])
+endforeach
+if not ' '.join(mumps_names).contains('seq')
+  mpi = dependency('mpi', language: 'c', include_type: 'system')
+  mumps += declare_dependency(compile_args: '-DMUMPS_NEEDS_MPI', dependencies: [mpi, mpi_alone])
+endif
+
+plugins += shared_module(
+  'mumps',
+  'mumps.c',
+  dependencies: [heleshaw, mumps],
+  kwargs: plugin_options + {'install_rpath': ':'.join([plugin_options['install_rpath']] + libraries_of['mumps'])},
+)
 plugins += shared_module('suitesparse', 'suitesparse.c', dependencies: [heleshaw, suitesparse], kwargs: plugin_options)

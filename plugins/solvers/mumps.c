@@ -3,6 +3,12 @@
 
 #include <dlfcn.h>
 #include <dmumps_c.h>
+#include <heleshaw/versions.h>
+
+#ifdef MUMPS_NEEDS_MPI
+#include "alone.h"
+#include <mpi.h>
+#endif
 
 /* MUMPS's manual counts from one. */
 #define ICNTL(i) icntl[(i)-1]
@@ -11,7 +17,7 @@
 #define INFOG(i) infog[(i)-1]
 #define RINFOG(i) rinfog[(i)-1]
 
-enum { JOB_START = -1, JOB_END = -2, JOB_ANALYSE = 1, JOB_FACTORISE = 2, JOB_SOLVE = 3, WORLD = -987654 };
+enum { JOB_START = -1, JOB_END = -2, JOB_ANALYSE = 1, JOB_FACTORISE = 2, JOB_SOLVE = 3 };
 
 /* MUMPS keeps module variables between its instances. */
 G_LOCK_DEFINE_STATIC(mumps);
@@ -34,6 +40,22 @@ static gpointer use_one_blas_thread(gpointer unused) {
   return NULL;
 }
 
+/* The communicator of this process alone, as Fortran numbers it. */
+static gboolean find_communicator(int *communicator, GError **error) {
+#ifdef MUMPS_NEEDS_MPI
+  G_LOCK(mumps);
+  gboolean started = mpi_start_alone();
+  G_UNLOCK(mumps);
+  if (!started)
+    return hs_fail(error, HS_ERROR_FAILED, "MPI, which this MUMPS needs, did not start");
+  *communicator = MPI_Comm_c2f(MPI_COMM_SELF);
+#else
+  enum { WORLD = -987654 };
+  *communicator = WORLD;
+#endif
+  return TRUE;
+}
+
 static void free_factors(gpointer factors) {
   DMUMPS_STRUC_C *mumps = factors;
   g_free(mumps->irn);
@@ -42,14 +64,16 @@ static void free_factors(gpointer factors) {
   g_free(mumps);
 }
 
-static DMUMPS_STRUC_C *start(const HsPattern *pattern) {
+static DMUMPS_STRUC_C *start(const HsPattern *pattern, int communicator) {
   static GOnce once = G_ONCE_INIT;
   g_once(&once, use_one_blas_thread, NULL);
   DMUMPS_STRUC_C *mumps = g_new0(DMUMPS_STRUC_C, 1);
   mumps->sym = pattern->symmetry == HS_SYMMETRIC ? 2 : 0;
   mumps->par = 1;
-  mumps->comm_fortran = WORLD;
+  mumps->comm_fortran = communicator;
   run_job(mumps, JOB_START);
+  g_autofree char *version = g_strndup(mumps->version_number, sizeof mumps->version_number);
+  hs_note_version("mumps", g_strstrip(version));
   mumps->ICNTL(1) = mumps->ICNTL(2) = mumps->ICNTL(3) = mumps->ICNTL(4) = 0; /* silent */
   /* The analysis must not look at values, or a resumed run would order its unknowns differently. */
   mumps->ICNTL(6) = mumps->ICNTL(8) = 0;
@@ -87,7 +111,10 @@ static gboolean explain(const DMUMPS_STRUC_C *mumps, GError **error) {
  * overhead is most of a solve. On a long strip, though, merging can run on into one dense front; the count of
  * operations shows that, for a plane mesh needs some 200 n^1.5. */
 static gpointer analyse(gpointer self, const HsPattern *pattern, int *cost, GError **error) {
-  DMUMPS_STRUC_C *mumps = start(pattern);
+  int communicator = 0;
+  if (!find_communicator(&communicator, error))
+    return NULL;
+  DMUMPS_STRUC_C *mumps = start(pattern, communicator);
   int cautious = mumps->KEEP(1);
   mumps->KEEP(1) = 12;
   if (run_job(mumps, JOB_ANALYSE) >= 0 && mumps->RINFOG(1) > 500 * pow(mumps->n, 1.5)) {

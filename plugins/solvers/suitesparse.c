@@ -5,6 +5,7 @@
 #include <heleshaw/factorization.h>
 
 #include <cholmod.h>
+#include <heleshaw/versions.h>
 #include <klu.h>
 #include <string.h>
 
@@ -90,7 +91,15 @@ static double analyse_lu(Lu *lu, const HsPattern *pattern) {
   return lu->symbolic ? (lu->symbolic->est_flops + 1) / (4 * lu->symbolic->lnz) : 0;
 }
 
+static void note_version(void) {
+  int parts[3] = {0};
+  SuiteSparse_version(parts);
+  g_autofree char *version = g_strdup_printf("%d.%d.%d", parts[0], parts[1], parts[2]);
+  hs_note_version("suitesparse", version);
+}
+
 static gpointer analyse(gpointer self, const HsPattern *pattern, int *cost, GError **error) {
+  note_version();
   Factors *factors = g_new0(Factors, 1);
   factors->pattern = pattern;
   double ratio = is_symmetric(factors) ? analyse_ldl(&factors->ldl, pattern) : analyse_lu(&factors->lu, pattern);

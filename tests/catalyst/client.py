@@ -24,6 +24,7 @@ def on_update(*_):
             extracts[name] = live.ExtractCatalystData(link, name)
     grids = [source.GetClientSideObject().GetOutputDataObject(0) for source in extracts.values()]
     if all(grid and grid.GetNumberOfElements(0) for grid in grids):
+        grids = [grid.GetPartition(0) if grid.IsA("vtkPartitionedDataSet") else grid for grid in grids]
         frame = [grids[0].GetFieldData().GetArray("time").GetValue(0), *(grid.GetNumberOfPoints() for grid in grids)]
         if frame not in seen:
             seen.append(frame)

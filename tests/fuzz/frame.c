@@ -4,7 +4,7 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   g_autoptr(GError) error = NULL;
-  g_autoptr(Frame) frame = frame_parse("input", size ? (const char *)data : "", size, &error);
+  g_autoptr(HsStoredFrame) frame = frame_parse("input", size ? (const char *)data : "", size, &error);
   check_outcome(frame, error);
   HsLocation location;
   if (frame)

@@ -8,12 +8,19 @@ enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_STOPPED, EXIT_SIGNAL = 128 }
 
 enum { ALL_CASES = G_MININT };
 
+/* As they were typed; each text is NULL if it was not. */
+typedef struct {
+  char *field, *range, *size, *fps;
+  gboolean follow, mesh;
+} MovieOptions;
+
 typedef struct {
   const char *argument; /* the study, for `run` and `check` */
-  char *directory;      /* -o, or NULL */
+  char *output;         /* -o, or NULL */
   char **overrides;
   gboolean resume, force, quiet, verify;
   int jobs, case_index;
+  MovieOptions movie;
 } Options;
 
 static inline HsStart start_mode(const Options *options) {
@@ -47,6 +54,9 @@ int run_planned_case(const Options *options);
 
 /* Resolves and meshes every case. */
 int check_sweep(const HsStudyFile *file);
+
+/* Draws the frames of the run in a folder into an MP4 or a GIF. */
+int make_movie(const Options *options);
 
 /* Lists the plugins, or with a name that plugin's parameters. */
 int describe_plugins(const char *name);

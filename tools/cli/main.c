@@ -18,6 +18,14 @@ static const char USAGE[] =
     "         --quiet                print only warnings and errors\n"
     "       heleshaw verify DIR [--quiet]\n"
     "                                measure the error of the run in DIR, and say until when it can be trusted\n"
+    "       heleshaw movie DIR [OPTION]...\n"
+    "         -o FILE                an .mp4 or .gif (default: DIR/movie-FIELD.mp4); --force replaces it\n"
+    "         --field NAME           the field to draw (default: pressure)\n"
+    "         --range LOW,HIGH       the colour bar's ends, or 'frame' for each frame's own (default: the run's)\n"
+    "         --follow               keep the fluid's centroid in view, and not its whole path\n"
+    "         --mesh                 draw the triangles\n"
+    "         --size WxH             in pixels (default: 800x600)\n"
+    "         --fps N                frames to a second (default: 12)\n"
     "       heleshaw check STUDY [--set key.path=value]...\n"
     "                                validate, and print the study with every default filled in\n"
     "       heleshaw plugins [NAME]  list the plugins, or one plugin's parameters\n"
@@ -26,13 +34,28 @@ static const char USAGE[] =
     "       heleshaw keys            print every key and parameter, as Markdown\n"
     "       heleshaw --version\n";
 
+enum { MOST_STUDY_BYTES = 1 << 20 };
+
 static int usage_error(const char *message) {
   say("heleshaw: %s\n%s", message, USAGE);
   return EXIT_BAD_INPUT;
 }
 
+/* The study "-" is standard input, and its paths start from the working folder. */
 static HsStudyFile *read_study(const Options *options, GError **error) {
-  return hs_study_file_read(options->argument, (const char *const *)options->overrides, error);
+  const char *const *overrides = (const char *const *)options->overrides;
+  if (!g_str_equal(options->argument, "-"))
+    return hs_study_file_read(options->argument, overrides, error);
+  g_autoptr(GString) bytes = g_string_new(NULL);
+  char block[4096];
+  for (size_t count; (count = fread(block, 1, sizeof block, stdin)) > 0 && bytes->len < MOST_STUDY_BYTES;)
+    g_string_append_len(bytes, block, (gssize)count);
+  if (bytes->len >= MOST_STUDY_BYTES) {
+    hs_fail(error, HS_ERROR_INPUT, "standard input is too long to be a study");
+    return NULL;
+  }
+  g_autofree char *text = hs_text_decode("stdin", bytes->str, bytes->len, error);
+  return text ? hs_study_file_parse("stdin", text, overrides, error) : NULL;
 }
 
 static int run_command(const Options *options) {
@@ -50,13 +73,13 @@ static int run_command(const Options *options) {
   HsStudy *study = file ? hs_study_file_resolve(file, 0, &error) : NULL;
   if (!study)
     return fail_with(error);
-  g_autofree char *directory = g_strdup(options->directory ? options->directory : hs_study_directory(study));
+  g_autofree char *directory = g_strdup(options->output ? options->output : hs_study_directory(study));
   return run_single(study, directory, options);
 }
 
 static int worker_command(const Options *options) {
-  return options->directory && options->case_index >= 0 ? run_planned_case(options)
-                                                        : usage_error("only a sweep starts a worker");
+  return options->output && options->case_index >= 0 ? run_planned_case(options)
+                                                     : usage_error("only a sweep starts a worker");
 }
 
 static int check_command(const Options *options) {
@@ -100,11 +123,13 @@ typedef struct {
 } Command;
 
 #define RUN_OPTIONS "set output resume force verify jobs case quiet"
+#define MOVIE_OPTIONS "output force quiet field range follow mesh size fps"
 
 static const Command COMMANDS[] = {
     {.name = "run", .run = run_command, .least_arguments = 1, .most_arguments = 1, .options = RUN_OPTIONS},
     {.name = "worker", .run = worker_command, .least_arguments = 1, .most_arguments = 1, .options = RUN_OPTIONS},
     {.name = "verify", .run = verify_command, .least_arguments = 1, .most_arguments = 1, .options = "quiet resume"},
+    {.name = "movie", .run = make_movie, .least_arguments = 1, .most_arguments = 1, .options = MOVIE_OPTIONS},
     {.name = "check", .run = check_command, .least_arguments = 1, .most_arguments = 1, .options = "set"},
     {.name = "plugins", .run = plugins_command, .most_arguments = 1, .options = ""},
     {.name = "report", .run = report_command, .least_arguments = 1, .most_arguments = 1, .options = ""},
@@ -112,18 +137,34 @@ static const Command COMMANDS[] = {
     {.name = "keys", .run = keys_command, .options = ""},
 };
 
+static void options_clear(Options *options) {
+  g_free(options->output);
+  g_strfreev(options->overrides);
+  g_free(options->movie.field);
+  g_free(options->movie.range);
+  g_free(options->movie.size);
+  g_free(options->movie.fps);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
+
 static int dispatch(const Command *command, int argc, char **argv) {
-  Options options = {.jobs = 1, .case_index = ALL_CASES};
+  g_auto(Options) options = {.jobs = 1, .case_index = ALL_CASES};
   g_auto(GStrv) arguments = NULL;
   const GOptionEntry entries[] = {
       {"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.overrides},
-      {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options.directory},
+      {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options.output},
       {"resume", 0, 0, G_OPTION_ARG_NONE, &options.resume},
       {"force", 0, 0, G_OPTION_ARG_NONE, &options.force},
       {"verify", 0, 0, G_OPTION_ARG_NONE, &options.verify},
       {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs},
       {"case", 0, 0, G_OPTION_ARG_INT, &options.case_index},
       {"quiet", 'q', 0, G_OPTION_ARG_NONE, &options.quiet},
+      {"field", 0, 0, G_OPTION_ARG_FILENAME, &options.movie.field},
+      {"range", 0, 0, G_OPTION_ARG_FILENAME, &options.movie.range},
+      {"size", 0, 0, G_OPTION_ARG_FILENAME, &options.movie.size},
+      {"fps", 0, 0, G_OPTION_ARG_FILENAME, &options.movie.fps},
+      {"follow", 0, 0, G_OPTION_ARG_NONE, &options.movie.follow},
+      {"mesh", 0, 0, G_OPTION_ARG_NONE, &options.movie.mesh},
   };
   const GOptionEntry rest[] = {{G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &arguments}, {0}};
   g_autoptr(GOptionContext) context = g_option_context_new(NULL);
@@ -135,10 +176,9 @@ static int dispatch(const Command *command, int argc, char **argv) {
   g_autoptr(GError) error = NULL;
   if (!g_option_context_parse(context, &argc, &argv, &error))
     return usage_error(error->message);
-  g_autofree char *directory = options.directory;
-  G_GNUC_UNUSED g_auto(GStrv) overrides = options.overrides;
   int n_arguments = arguments ? (int)g_strv_length(arguments) : 0;
-  if (n_arguments < command->least_arguments || n_arguments > command->most_arguments || (directory && !*directory))
+  if (n_arguments < command->least_arguments || n_arguments > command->most_arguments ||
+      (options.output && !*options.output))
     return usage_error(n_arguments > command->most_arguments ? "too many arguments" : "an argument is missing");
   options.argument = arguments ? arguments[0] : NULL;
   int status = command->run(&options);

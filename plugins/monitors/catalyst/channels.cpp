@@ -1,5 +1,7 @@
 #include "channels.h"
 
+#include "backend.h"
+
 #include <algorithm>
 #include <vtkDoubleArray.h>
 #include <vtkIntArray.h>
@@ -19,9 +21,10 @@ static vtkSmartPointer<vtkDoubleArray> make_array(const char *name, vtkIdType n,
   return array;
 }
 
-/* The first `n` nodes of the mesh, with no cells yet. */
-static vtkSmartPointer<vtkUnstructuredGrid> make_nodes(const HsFrame *frame, int n, int active_field) {
+/* The nodes of the rim or of the whole mesh, with no cells yet. */
+static vtkSmartPointer<vtkUnstructuredGrid> make_nodes(const HsFrame *frame, bool of_rim, int active_field) {
   const HsState *state = frame->state;
+  int n = of_rim ? hs_state_mesh(state)->rim.n_nodes : hs_state_mesh(state)->n_nodes;
   auto grid = vtkSmartPointer<vtkUnstructuredGrid>::New();
   vtkNew<vtkPoints> points;
   points->SetData(make_array("Points", n, 2, reinterpret_cast<const double *>(hs_state_mesh(state)->x)));
@@ -31,19 +34,15 @@ static vtkSmartPointer<vtkUnstructuredGrid> make_nodes(const HsFrame *frame, int
   for (int f = 0; f < hs_state_n_fields(state); f++)
     fields->AddArray(
         make_array(hs_state_field_name(state, f), n, hs_state_field_components(state, f), hs_state_field(state, f)));
-  vtkNew<vtkIntArray> drops;
-  drops->SetName("drop");
-  for (int i = 0; i < n; i++)
-    drops->InsertNextValue(hs_state_drop_number(state, hs_state_mesh(state)->drop[i]));
-  if (!fields->HasArray("drop"))
-    fields->AddArray(drops);
-  const HsRim *rim = &hs_state_mesh(state)->rim;
-  vtkNew<vtkIntArray> kinds;
-  kinds->SetName("kind");
-  for (int i = 0; i < drops->GetNumberOfValues(); i++)
-    kinds->InsertNextValue(hs_rim_node_kind(rim, i));
-  if (rim->walls && !fields->HasArray("kind"))
-    fields->AddArray(kinds);
+  g_autoptr(GArray) labels = backend_labels(state, of_rim);
+  for (guint k = 0; k < labels->len; k++) {
+    const Label &label = g_array_index(labels, Label, k);
+    vtkNew<vtkIntArray> array;
+    array->SetName(label.name);
+    for (int i = 0; i < n; i++)
+      array->InsertNextValue(g_array_index(label.values, int, i));
+    fields->AddArray(array);
+  }
   fields->SetActiveScalars(hs_state_field_name(state, active_field));
   fields->SetActiveVectors(hs_state_field_name(state, HS_FIELD_VELOCITY));
 
@@ -56,7 +55,7 @@ static vtkSmartPointer<vtkUnstructuredGrid> make_nodes(const HsFrame *frame, int
 
 vtkSmartPointer<vtkUnstructuredGrid> mesh_channel(const HsFrame *frame, int active_field) {
   const HsMesh *mesh = hs_state_mesh(frame->state);
-  auto grid = make_nodes(frame, mesh->n_nodes, active_field);
+  auto grid = make_nodes(frame, false, active_field);
   grid->AllocateEstimate(mesh->n_cells, mesh->nodes_per_cell);
   for (int c = 0; c < mesh->n_cells; c++) {
     vtkIdType nodes[6];
@@ -68,18 +67,12 @@ vtkSmartPointer<vtkUnstructuredGrid> mesh_channel(const HsFrame *frame, int acti
 
 vtkSmartPointer<vtkUnstructuredGrid> rim_channel(const HsFrame *frame, int active_field) {
   const HsRim *rim = &hs_state_mesh(frame->state)->rim;
-  auto grid = make_nodes(frame, rim->n_nodes, active_field);
+  auto grid = make_nodes(frame, true, active_field);
   /* Straight at either order: ParaView 5.11 crashes when asked to subdivide a quadratic edge. */
   grid->AllocateEstimate(rim->n_nodes, 2);
   for (int i = 0; i < rim->n_nodes; i++) {
     const vtkIdType ends[] = {i, rim->next[i]};
     grid->InsertNextCell(VTK_LINE, 2, ends);
   }
-  vtkNew<vtkIntArray> loops;
-  loops->SetName("loop");
-  for (int i = 0; i < rim->n_nodes; i++)
-    loops->InsertNextValue(rim->loop[i]);
-  if (!grid->GetPointData()->HasArray("loop"))
-    grid->GetPointData()->AddArray(loops);
   return grid;
 }

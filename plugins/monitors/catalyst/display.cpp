@@ -1,11 +1,10 @@
 #include "display.h"
 
+#include "backend.h"
+
 #include <csetjmp>
 #include <csignal>
 #include <X11/Xlib.h>
-
-static const char *const NO_DISPLAY =
-    "the script renders, but there is no X display with OpenGL; run it as: xvfb-run -a -s -noreset heleshaw run ...";
 
 static thread_local sigjmp_buf *way_out;
 static const char *lack, *volatile failure;
@@ -14,7 +13,7 @@ const char *display_probe() {
   /* It stays open, since an X server resets when its last client leaves and turns away those who come meanwhile. */
   static Display *display = XOpenDisplay(nullptr);
   int opcode = 0, event = 0, error = 0;
-  lack = display && XQueryExtension(display, "GLX", &opcode, &event, &error) ? nullptr : NO_DISPLAY;
+  lack = display && XQueryExtension(display, "GLX", &opcode, &event, &error) ? nullptr : NO_DISPLAY_ADVICE;
   return lack;
 }
 
@@ -34,7 +33,7 @@ void display_guard(const std::function<void()> &work) {
   });
   /* heleshaw_pipeline.py refuses the views that it sees made, but ParaView makes some for itself, as in Show(). */
   struct sigaction on_abort = {}, before = {};
-  on_abort.sa_handler = [](int) { leave(NO_DISPLAY); };
+  on_abort.sa_handler = [](int) { leave(NO_DISPLAY_ADVICE); };
   sigaction(SIGABRT, lack ? &on_abort : nullptr, &before);
   sigjmp_buf here;
   way_out = &here;

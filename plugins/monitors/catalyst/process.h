@@ -3,6 +3,8 @@
 
 #include <glib.h>
 
+G_BEGIN_DECLS
+
 typedef struct Process Process;
 
 /* Notes the working directory, the signal handlers, the locale and the floating-point environment, then enters
@@ -10,3 +12,5 @@ typedef struct Process Process;
 Process *process_borrow(const char *directory, gboolean hold_signals, GError **error);
 void process_restore(Process *process);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Process, process_restore)
+
+G_END_DECLS

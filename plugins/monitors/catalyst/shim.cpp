@@ -1,19 +1,24 @@
-/* Carries frames to heleshaw_pipeline.py, and brings back its files, complaints and exceptions. */
+/* The one library that links ParaView. It carries frames to heleshaw_pipeline.py, and brings back its files, complaints
+ * and exceptions. */
 #include "interpreter.h"
 
+#include "backend.h"
 #include "channels.h"
 #include "display.h"
-#include "shim.h"
+#include "process.h"
 #include "start.h"
+#include "watchdog.h"
 
-#include <cstring>
+#include <heleshaw/versions.h>
 #include <vtkLogger.h>
+#include <vtkPVVersion.h>
 #include <vtkPythonUtil.h>
 #include <vtkSmartPyObject.h>
 
 struct Pipeline {
   PyObject *object;
-  int active_field, live_port;
+  int active_field;
+  int live_port; /* of the client that the study or the script asks for, or 0 */
 };
 
 /* Turns Python's pending exception into `error`, unless that is set. */
@@ -41,24 +46,14 @@ static gboolean in_python(GError **error, const std::function<bool()> &work) {
 }
 
 static void pass_on_complaint(void *log, const vtkLogger::Message &message) {
-  /* The first two come with any channel that holds one instant at a time. The others are said with their cure. */
-  for (const char *idle : {"New time step is not after", "Cannot produce requested time",
-                           "may not depend on simulation data", "bad X server connection"})
-    if (std::strstr(message.message, idle))
-      return;
-  g_autofree char *topic = g_strdup_printf("catalyst %s:%u", message.filename, message.line);
-  g_autofree char *text = g_utf8_make_valid(message.message, -1);
-  hs_warn(static_cast<HsLog *>(log), topic, "ParaView: %.400s", g_strstrip(g_strdelimit(text, "\n", ' ')));
+  g_autofree char *place = g_strdup_printf("%s:%u", message.filename, message.line);
+  backend_pass_on_complaint(static_cast<HsLog *>(log), place, message.message);
 }
 
 static bool claim_files(const Pipeline *pipeline, const HsFrame *frame) {
   vtkSmartPyObject names(PyObject_CallMethod(pipeline->object, "take_files", nullptr));
-  for (Py_ssize_t i = 0; names && i < PyList_Size(names); i++) {
-    g_autoptr(GError) error = nullptr;
-    g_autofree char *path = hs_frame_claim_file(frame, PyBytes_AsString(PyList_GetItem(names, i)), &error);
-    if (!path)
-      hs_warn(frame->log, "catalyst claim", "--force will not remove a file of the script: %s", error->message);
-  }
+  for (Py_ssize_t i = 0; names && i < PyList_Size(names); i++)
+    backend_claim_file(frame, PyBytes_AsString(PyList_GetItem(names, i)));
   return names;
 }
 
@@ -71,10 +66,11 @@ static gboolean run_script(const Pipeline *pipeline, const HsFrame *frame, GErro
   return in_python(done ? error : nullptr, [&] { return claim_files(pipeline, frame); }) && done;
 }
 
-static Pipeline *open_pipeline(const PipelineOptions *options, GError **error) {
+static Pipeline *open_pipeline(const PipelineOptions *options, const HsFrame *frame, GError **error) {
   PyObject *object = nullptr;
   if (!start_paraview(options->folder, error))
     return nullptr;
+  hs_note_version("paraview", PARAVIEW_VERSION_FULL);
   gboolean opened = in_python(error, [&] {
     vtkSmartPyObject module(PyImport_ImportModule("heleshaw_pipeline"));
     if (module)
@@ -85,7 +81,7 @@ static Pipeline *open_pipeline(const PipelineOptions *options, GError **error) {
   return opened ? new Pipeline{object, options->active_field, 0} : nullptr;
 }
 
-static gboolean execute(Pipeline *pipeline, const HsFrame *frame, GError **error) {
+static gboolean take_in(Pipeline *pipeline, const HsFrame *frame, GError **error) {
   auto mesh = mesh_channel(frame, pipeline->active_field), rim = rim_channel(frame, pipeline->active_field);
   gboolean done = run_script(pipeline, frame, error, [&] {
     vtkSmartPyObject port(PyObject_CallMethod(
@@ -102,19 +98,26 @@ static gboolean execute(Pipeline *pipeline, const HsFrame *frame, GError **error
   return done;
 }
 
-static int live_port(const Pipeline *pipeline) { return pipeline->live_port; }
-
 static bool call(const Pipeline *pipeline, const char *method) {
   return vtkSmartPyObject(PyObject_CallMethod(pipeline->object, method, nullptr));
 }
 
-/* ParaView's complaints are not passed on here: it logs errors whenever a client leaves. */
-static gboolean share(Pipeline *pipeline, const HsFrame *frame, GError **error) {
-  return in_python(error, [&] { return call(pipeline, "share"); });
+static gboolean execute(Pipeline *pipeline, const HsFrame *frame, GError **error) {
+  g_autoptr(Process) process = process_borrow(frame->directory, FALSE, error);
+  if (!process || !take_in(pipeline, frame, error))
+    return FALSE;
+  if (pipeline->live_port == 0 || g_atomic_int_get(frame->interrupted))
+    return TRUE;
+  Watchdog *watchdog = watchdog_start(pipeline->live_port, frame->interrupted);
+  /* ParaView's complaints are not passed on here: it logs errors whenever a client leaves. */
+  gboolean shared = in_python(error, [&] { return call(pipeline, "share"); });
+  watchdog_stop(watchdog);
+  return shared;
 }
 
 static gboolean finish(Pipeline *pipeline, const HsFrame *frame, GError **error) {
-  return display_failure() || run_script(pipeline, frame, error, [&] { return call(pipeline, "finish"); });
+  g_autoptr(Process) process = process_borrow(frame->directory, FALSE, error);
+  return process && (display_failure() || run_script(pipeline, frame, error, [&] { return call(pipeline, "finish"); }));
 }
 
 static void free_pipeline(Pipeline *pipeline) {
@@ -126,4 +129,4 @@ static void free_pipeline(Pipeline *pipeline) {
 }
 
 extern "C" __attribute__((visibility("default")))
-const Shim hs_catalyst_shim = {open_pipeline, execute, live_port, share, finish, free_pipeline};
+const Backend hs_catalyst_shim = {open_pipeline, execute, finish, free_pipeline};

@@ -1,38 +1,16 @@
 #include "interpreter.h"
 
+#include "alone.h"
 #include "start.h"
 
 #include <dlfcn.h>
-#include <mpi.h>
 #include <string>
-#include <vector>
 #include <vtkInitializationHelper.h>
 #include <vtkLogger.h>
 #include <vtkOutputWindow.h>
 #include <vtkProcessModule.h>
 #include <vtkPythonInterpreter.h>
 #include <vtkSMProxyManager.h>
-
-/* Sequential MUMPS exports a dummy MPI_Init that hides the real one, hence the PMPI names. */
-static bool start_mpi() {
-  int started = 0;
-  if (PMPI_Initialized(&started) == MPI_SUCCESS && started)
-    return true;
-  /* With these, Open MPI opens no socket, starts no child and leaves the display alone. */
-  const char *const settings[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
-                                     {"OMPI_MCA_btl", "self"},
-                                     {"OMPI_MCA_pml", "ob1"},
-                                     {"OMPI_MCA_orte_create_session_dirs", "0"},
-                                     {"HWLOC_COMPONENTS", "-gl"}};
-  std::vector<const char *> added;
-  for (const auto &[name, value] : settings)
-    if (!g_getenv(name) && g_setenv(name, value, FALSE))
-      added.push_back(name);
-  started = PMPI_Init(nullptr, nullptr) == MPI_SUCCESS;
-  for (const char *name : added)
-    g_unsetenv(name);
-  return started;
-}
 
 static PyStatus start_python() {
   /* Extension modules expect to find libpython's symbols, which the shim's local binding hides. */
@@ -56,8 +34,6 @@ static PyStatus start_python() {
   config.configure_c_stdio = 0;
   config.buffered_stdio = 0;
   config.write_bytecode = 0;
-  /* As under `python -i`, SystemExit is then an exception like any other, and does not end the process. */
-  config.inspect = 1;
   /* Left to itself, Python takes the standard library of the first python3 on PATH. */
   status = PyConfig_SetBytesString(&config, &config.program_name, PYTHON_PROGRAM);
   if (!PyStatus_Exception(status))
@@ -88,7 +64,7 @@ static bool start_server_manager() {
 
 /* Returns what went wrong, or nothing. */
 static std::string start(const char *folder) {
-  if (!start_mpi())
+  if (!mpi_start_alone())
     return "MPI did not start";
   if (PyStatus status = start_python(); PyStatus_Exception(status))
     return std::string("Python did not start; check PYTHONHOME and PYTHONPATH: ") +

@@ -4,7 +4,11 @@
 
 #include <glib.h>
 
+G_BEGIN_DECLS
+
 typedef struct Watchdog Watchdog;
 
 Watchdog *watchdog_start(int port, const gint *interrupted);
 void watchdog_stop(Watchdog *watchdog);
+
+G_END_DECLS

@@ -160,8 +160,7 @@ static void trace_beside(cairo_t *pen, const View *view, HsVec2 from, HsVec2 to,
 }
 
 /* The walls are a grey band on their solid side, and the wet ports are blue. */
-void drop_draw_walls(cairo_t *pen, const View *view, const HsRim *rim) {
-  g_autoptr(GPtrArray) walls = hs_rim_wall_outlines(rim);
+void drop_draw_walls(cairo_t *pen, const View *view, const HsRim *rim, const GPtrArray *walls) {
   double width = fmax(3, view->em / 3);
   cairo_save(pen);
   cairo_rectangle(pen, view->middle.x - view->size.x / 2, view->middle.y - view->size.y / 2, view->size.x,

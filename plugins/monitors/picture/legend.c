@@ -1,4 +1,4 @@
-/* The lettering round the view: the time above it, a length scale below, and the colour bar on its right.
+/* The lettering round the view: a caption above it, a length scale below, and the colour bar on its right.
  * Distances are in ems, so the layout is the same at every size of picture. */
 #include "picture.h"
 
@@ -82,7 +82,8 @@ static void draw_bar(cairo_t *pen, Bar bar, Range range, const Palette *palette)
   }
 }
 
-void legend_draw(cairo_t *pen, const View *view, const char *title, double time, Range range, const Palette *palette) {
+void legend_draw(cairo_t *pen, const View *view, const char *title, const char *caption, Range range,
+                 const Palette *palette) {
   double em = view->em, left = view->middle.x + view->size.x / 2 + EDGE * em;
   double reach = fmin(view->size.y / 2 - em, 20 * em);
   Bar bar = {round(left), round(left + BAR_WIDTH * em), round(view->middle.y - reach), round(view->middle.y + reach)};
@@ -103,7 +104,6 @@ void legend_draw(cairo_t *pen, const View *view, const char *title, double time,
   cairo_text_extents_t extents;
   cairo_text_extents(pen, title, &extents);
   write_text(pen, view, fmin(left, left + (COLUMN - 2 * EDGE) * em - extents.x_advance), bar.top - 2 * em, 0, title);
-  g_autofree char *clock = g_strconcat("t = ", format(time, 6).text, NULL);
-  write_text(pen, view, EDGE * em, BAND * em / 2, 0, clock);
+  write_text(pen, view, EDGE * em, BAND * em / 2, 0, caption);
   draw_length_scale(pen, view);
 }

@@ -45,6 +45,8 @@ void page_add_text(Page *page, const char *element, const char *text) {
   g_string_append_printf(page->html, "<%s>%s</%s>\n", element, escaped, element);
 }
 
+void page_add_html(Page *page, const char *html) { g_string_append(page->html, html); }
+
 void page_add_table(Page *page, const Table *table) {
   g_autofree char *html = table_to_html(table);
   g_string_append(page->html, html);

@@ -14,6 +14,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Page, page_free)
 void page_add_text(Page *page, const char *element, const char *text);
 void page_add_table(Page *page, const Table *table);
 
+/* Adds markup as it is, so it must hold none of a user's text. */
+void page_add_html(Page *page, const char *html);
+
 /* The page owns the figure. All figures come after the text and the tables. */
 Figure *page_add_figure(Page *page, Figure *figure);
 

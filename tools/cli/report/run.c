@@ -3,8 +3,11 @@
 #include "report/branch.h"
 #include "report/columns.h"
 #include "report/drops.h"
+#include "report/modes.h"
 #include "report/page.h"
+#include "report/player.h"
 #include "report/report.h"
+#include "report/series.h"
 
 #include <heleshaw/text.h>
 
@@ -25,98 +28,6 @@ static void add_shapes(Page *page, const char *directory, const Columns *rims) {
     }
   if (!figure_add_walls(figure, directory))
     figure_gather_shapes(figure);
-}
-
-/* A quantity that hardly changes is shown by its change, which is then the thing to see. */
-static void add_column(Page *page, const Columns *series, int column, const char *caption, FigureFlags flags) {
-  const char *name = series->names[column];
-  double first = columns_at(series, 0, column), change = 0;
-  for (int row = 0; row < series->n_rows; row++)
-    change = fmax(change, fabs(columns_at(series, row, column) - first));
-  gboolean relative = change < 1e-3 * fabs(first);
-  g_autofree char *label = relative ? g_strdup_printf("%s / initial - 1", name) : g_strdup(name);
-  g_autofree char *text =
-      relative ? g_strdup_printf("%s, against its initial %.10g.", caption, first) : g_strconcat(caption, ".", NULL);
-  g_autofree char *file =
-      g_strcanon(g_strconcat("series-", name, NULL), G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-", '_');
-  Curve *curve = figure_add_curve(page_add_figure(page, figure_new(file, text, "time", label, flags)), NULL, SOLID, 0);
-  for (int row = 0; row < series->n_rows; row++)
-    curve_add_point(curve, value_of(series, row, "time"),
-                    relative ? columns_at(series, row, column) / first - 1 : columns_at(series, row, column));
-}
-
-static void add_speed(Page *page, const Columns *series) {
-  Figure *figure = page_add_figure(page, figure_new("speed", "The speed of the centre of mass.", "time", "speed", 0));
-  Curve *curve = figure_add_curve(figure, NULL, SOLID, 0);
-  for (int row = 0; row < series->n_rows; row++)
-    curve_add_point(curve, value_of(series, row, "time"),
-                    hypot(value_of(series, row, "velocity_x"), value_of(series, row, "velocity_y")));
-}
-
-static double amplitude_of(const Columns *series, int row, int cos_column) {
-  return hypot(columns_at(series, row, cos_column), columns_at(series, row, cos_column + 1));
-}
-
-static void add_theory(Figure *figure, JsonObject *summary) {
-  Curve *curve = figure_add_curve(figure, "linear theory", DASHED, BLACK);
-  for (guint i = 0; i < length_in(summary, "modes"); i++) {
-    JsonObject *mode = object_at(summary, "modes", i);
-    double until = number_in(mode, "fitted_until"), initial = number_in(mode, "initial_amplitude");
-    double exponent = number_in(mode, "predicted_rate") * until, shown = 6 / fmax(fabs(exponent), 6);
-    curve_add_point(curve, 0, isnan(exponent) ? NAN : initial);
-    curve_add_point(curve, shown * until, initial * exp(shown * exponent));
-    curve_add_point(curve, NAN, NAN);
-  }
-}
-
-/* Modes that never reach a thousandth of the largest are noise. */
-static void add_modes(Page *page, const Columns *series, JsonObject *summary) {
-  Figure *figure =
-      page_add_figure(page, figure_new("modes", "The amplitudes of the rim's Fourier modes, about the centroid.",
-                                       "time", "amplitude", LOG_Y));
-  int first = columns_find(series, "cos_2"), count = 0;
-  while (first >= 0 && first + 2 * count + 1 < series->n_columns &&
-         g_str_has_prefix(series->names[first + 2 * count], "cos_") &&
-         g_ascii_isdigit(series->names[first + 2 * count][4]))
-    count++;
-  g_autofree double *peaks = g_new0(double, count + 1);
-  for (int m = 0; m < count; m++)
-    for (int row = 0; row < series->n_rows; row++) {
-      peaks[m] = fmax(peaks[m], amplitude_of(series, row, first + 2 * m));
-      peaks[count] = fmax(peaks[count], peaks[m]);
-    }
-  for (int m = 0, colour = 0; m < count; m++) {
-    if (!(peaks[m] > 1e-3 * peaks[count]))
-      continue;
-    g_autofree char *title = g_strdup_printf("mode %d", m + 2);
-    Curve *curve = figure_add_curve(figure, title, SOLID, colour++);
-    for (int row = 0; row < series->n_rows; row++) {
-      double amplitude = amplitude_of(series, row, first + 2 * m);
-      curve_add_point(curve, value_of(series, row, "time"), amplitude > 1e-7 * peaks[count] ? amplitude : NAN);
-    }
-  }
-  add_theory(figure, summary);
-}
-
-static void add_series(Page *page, const Columns *series, JsonObject *summary) {
-  if (series->n_rows == 0 || columns_find(series, "min_quality") < 0)
-    return;
-  add_modes(page, series, summary);
-  static const char *const usual[][2] = {{"area", "The area"},
-                                         {"perimeter", "The perimeter"},
-                                         {"dt", "The length of the steps"},
-                                         {"nodes", "The number of nodes"},
-                                         {"min_quality", "The worst cell's quality, where 1 is equilateral"}};
-  for (gsize i = 0; i < G_N_ELEMENTS(usual); i++)
-    if (columns_find(series, usual[i][0]) >= 0)
-      add_column(page, series, columns_find(series, usual[i][0]), usual[i][1],
-                 g_str_equal(usual[i][0], "dt") ? LOG_Y : 0);
-  add_speed(page, series);
-  for (int c = columns_find(series, "min_quality") + 1; c < series->n_columns; c++)
-    if (!g_regex_match_simple("^(cos|sin)_[0-9]+$", series->names[c], G_REGEX_RAW, 0)) {
-      g_autofree char *caption = g_strconcat("The couplings' column ", series->names[c], NULL);
-      add_column(page, series, c, caption, 0);
-    }
 }
 
 /* One row for each object, with these members. */
@@ -157,6 +68,14 @@ static void add_summary(Page *page, JsonObject *summary) {
       (const char *const[]){"mode", "initial_amplitude", "fitted_rate", "predicted_rate", "fitted_until", NULL});
 }
 
+/* The first error, the rim's, is a length in the study's units, and is always drawn. */
+static gboolean is_only_rounding(const Columns *errors, int column) {
+  for (int row = 1; row < errors->n_rows; row++)
+    if (column == 1 || columns_at(errors, row, column) > 1e-12)
+      return FALSE;
+  return TRUE;
+}
+
 static void add_verification(Page *page, const char *directory) {
   g_autoptr(JsonObject) verdict = read_json(directory, VERDICT_FILE);
   if (!verdict) {
@@ -175,8 +94,8 @@ static void add_verification(Page *page, const char *directory) {
       page, figure_new("verification", "The error of the rim, as a length, and of each field, over its size.", "time",
                        "error", LOG_Y));
   for (int c = 1; errors && c < errors->n_columns; c++) {
-    Curve *curve = figure_add_curve(figure, errors->names[c], SOLID, c - 1);
-    for (int row = 1; row < errors->n_rows; row++)
+    Curve *curve = is_only_rounding(errors, c) ? NULL : figure_add_curve(figure, errors->names[c], SOLID, c - 1);
+    for (int row = 1; curve && row < errors->n_rows; row++)
       curve_add_point(curve, columns_at(errors, row, 0), columns_at(errors, row, c));
   }
 }
@@ -196,11 +115,15 @@ gboolean report_run(const char *directory, GError **error) {
   if (n_frames < G_MAXINT64)
     report_branch(page, directory, analysis, n_frames);
   add_verification(page, directory);
+  report_player(page, directory);
   if (rims) {
     add_shapes(page, directory, rims);
     report_drops(page, directory, rims, n_frames);
   }
-  add_series(page, series, summary);
+  if (series->n_rows > 0 && columns_find(series, "min_quality") >= 0) {
+    report_modes(page, directory, series, summary, n_frames);
+    report_series(page, series, summary);
+  }
   g_autofree char *path = g_build_filename(directory, "study.yaml", NULL), *study = hs_text_read(path, 16 << 20, NULL);
   return page_write(page, study ? study : "", error);
 }

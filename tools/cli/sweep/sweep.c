@@ -5,30 +5,11 @@
 #include "report/report.h"
 #include "sweep/plan.h"
 #include "sweep/pool.h"
+#include "sweep/rank.h"
 #include "terminal.h"
 
 #include <glib/gstdio.h>
 #include <unistd.h>
-
-/* This process's place among those that srun or mpirun started together. */
-typedef struct {
-  int index, count;
-} Rank;
-
-static Rank launcher_rank(void) {
-  /* SLURM_NTASKS would mislead: a batch script has it too, and is one process. */
-  static const char *const variables[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
-                                             {"PMI_RANK", "PMI_SIZE"},
-                                             {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}};
-  for (gsize i = 0; i < G_N_ELEMENTS(variables); i++) {
-    const char *index = g_getenv(variables[i][0]), *count = g_getenv(variables[i][1]);
-    double rank = 0, size = 0;
-    if (index && count && hs_parse_number(index, &rank) && hs_parse_number(count, &size) && rank >= 0 && rank < size &&
-        size < G_MAXINT)
-      return (Rank){(int)rank, (int)size};
-  }
-  return (Rank){0, 1};
-}
 
 int check_sweep(const HsStudyFile *file) {
   g_autoptr(GError) error = NULL;
@@ -140,16 +121,27 @@ static int conclude(const char *directory, Rank rank, const Options *options) {
 
 int run_planned_case(const Options *options) {
   g_autoptr(GError) error = NULL;
-  g_autoptr(HsFolder) folder = hs_folder_open(options->directory, TRUE, &error);
-  g_autoptr(JsonObject) plan = plan_read(options->directory);
+  g_autoptr(HsFolder) folder = hs_folder_open(options->output, TRUE, &error);
+  g_autoptr(JsonObject) plan = plan_read(options->output);
   g_autoptr(HsStudyFile) file =
       folder ? hs_study_file_parse(options->argument, text_in(plan, "study"), NULL, &error) : NULL;
-  return file ? run_case(file, options->directory, options) : fail_with(error);
+  return file ? run_case(file, options->output, options) : fail_with(error);
 }
 
 static char *sweep_directory(const HsStudyFile *file, const Options *options, GError **error) {
-  g_autoptr(HsStudy) first = options->directory ? NULL : hs_study_file_resolve(file, 0, error);
-  return g_strdup(first ? hs_study_directory(first) : options->directory);
+  g_autoptr(HsStudy) first = options->output ? NULL : hs_study_file_resolve(file, 0, error);
+  return g_strdup(first ? hs_study_directory(first) : options->output);
+}
+
+static void tell_share(Rank rank, int n_cases) {
+  enum { MOST_NAMED = 4 };
+  g_autoptr(GString) share = g_string_new(NULL);
+  int n_own = 0;
+  for (gint64 index = rank.index; index < n_cases; index += rank.count)
+    if (++n_own <= MOST_NAMED)
+      g_string_append_printf(share, "%s%d", n_own == 1 ? ": " : ", ", (int)index);
+  say("rank %d of %d takes %d of the %d cases%s%s\n", rank.index, rank.count, n_own, n_cases, share->str,
+      n_own > MOST_NAMED ? " and so on" : "");
 }
 
 int run_sweep(const HsStudyFile *file, const Options *options) {
@@ -168,6 +160,8 @@ int run_sweep(const HsStudyFile *file, const Options *options) {
   g_autoptr(GArray) indices = folder ? cases_to_run(directory, rank, options, &error) : NULL;
   if (!indices)
     return fail_with(error);
+  if (rank.count > 1 && !options->quiet)
+    tell_share(rank, hs_study_file_n_cases(file));
   Options shown = *options;
   shown.quiet |= rank.index > 0;
   catch_interrupts(NULL, NULL);

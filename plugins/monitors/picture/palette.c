@@ -1,6 +1,6 @@
 /* From dark violet through teal to yellow, along a helix in Björn Ottosson's Oklab space, where distance is perceived
  * difference. Lightness rises linearly, so the order of values survives grey print and colour blindness. */
-#include "picture.h"
+#include "colours.h"
 
 static guint32 encode_srgb(double light) {
   light = CLAMP(light, 0, 1);

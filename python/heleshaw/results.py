@@ -1,0 +1,137 @@
+"""A results folder, read file by file as each is asked for."""
+import csv
+import json
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Union
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import Error
+from .frames import Frame, Frames, read_frame
+
+Table = dict[str, NDArray[Any]]
+AnyPath = Union[str, "os.PathLike[str]"]
+
+# These stay text even when every row is empty or looks like a number.
+TEXT_COLUMNS = {"status", "reason", "kind", "before", "after"}
+
+
+def _column(name: str, cells: list[str]) -> NDArray[Any]:
+    """Whole numbers, or reals with NaN for an empty cell, or else text."""
+    if name not in TEXT_COLUMNS:
+        try:
+            is_count = name in ("step", "frame", "loop", "drop", "point", "case") and all(cells)
+            return np.array([cell or "nan" for cell in cells], dtype=float).astype(int if is_count else float)
+        except ValueError:
+            pass
+    return np.array(cells, dtype=str)
+
+
+def _read_table(path: Path) -> Table:
+    with open(path, newline="", encoding="utf-8-sig") as file:
+        # A last line with no end is one that the run is still writing.
+        lines = [line for line in file if line.endswith(("\n", "\r"))]
+    names, *rows = [row for row in csv.reader(lines) if row] or [[]]
+    if any(len(row) != len(names) for row in rows):
+        raise Error(f"{path} is damaged: its rows differ in length")
+    return {name: _column(name, [row[k] for row in rows]) for k, name in enumerate(names)}
+
+
+def _runs(labels: NDArray[Any]) -> list[slice]:
+    """The stretches of equal labels."""
+    starts = [0, *(np.flatnonzero(np.diff(labels)) + 1), len(labels)]
+    return [slice(start, end) for start, end in zip(starts, starts[1:]) if end > start]
+
+
+class Result:
+    """A run, or a sweep. Each table is a dictionary of arrays, by the names of its file's columns."""
+
+    def __init__(self, directory: AnyPath) -> None:
+        self.directory = Path(directory).absolute()
+
+    def __repr__(self) -> str:
+        return f"heleshaw.load({str(self.directory)!r})"
+
+    @property
+    def is_sweep(self) -> bool:
+        return (self.directory / "sweep.json").exists()
+
+    def _file(self, name: str) -> Path:
+        if not (self.directory / name).exists():
+            advice = "; it holds a sweep, whose runs are in `cases`" if self.is_sweep and name != "cases.csv" else ""
+            raise Error(f"{self.directory} has no {name}{advice}")
+        return self.directory / name
+
+    def _json(self, name: str) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self._file(name).read_bytes()))
+        except ValueError as cause:
+            raise Error(f"cannot read {self.directory / name}: {cause}") from cause
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        return self._json("summary.json")
+
+    @cached_property
+    def series(self) -> Table:
+        return _read_table(self._file("series.csv"))
+
+    @cached_property
+    def drops(self) -> Table:
+        return _read_table(self._file("drops.csv"))
+
+    @cached_property
+    def events(self) -> Table:
+        return _read_table(self._file("events.csv"))
+
+    @cached_property
+    def rims(self) -> list[list[NDArray[np.float64]]]:
+        """For each frame its loops, and for each loop a row of x and y for each node."""
+        table = _read_table(self._file("rims.csv"))
+        points = np.column_stack([table["x"], table["y"]])
+        return [[points[frame][loop] for loop in _runs(table["loop"][frame])] for frame in _runs(table["frame"])]
+
+    @cached_property
+    def frames(self) -> Frames:
+        return Frames(self._file("droplet.pvd"))
+
+    @cached_property
+    def verification(self) -> dict[str, Any]:
+        """What the finer run found, with the table of errors in time under "errors"."""
+        return {**self._json("verification.json"), "errors": _read_table(self._file("verification.csv"))}
+
+    @cached_property
+    def branch(self) -> Table:
+        return _read_table(self._file("branch.csv"))
+
+    @cached_property
+    def eigenvalues(self) -> list[NDArray[np.complex128]]:
+        """For each point of the branch, from the right."""
+        table = _read_table(self._file("eigenvalues.csv"))
+        values = table["real"] + 1j * table["imag"]
+        return [values[table["point"] == point] for point in self.branch["point"]]
+
+    def eigenfunctions(self, point: int = 0) -> Frame:
+        """A point of the branch, with the further fields displacement_K and NAME_K for its eigenvalue K."""
+        number, frame = self.branch["point"][point], self.branch["frame"][point]
+        return read_frame(self._file(f"eigenfunctions/point-{number:06d}.vtu"), self.frames.times[frame])
+
+    @cached_property
+    def table(self) -> Table:
+        """A row for each case of a sweep."""
+        return _read_table(self._file("cases.csv"))
+
+    @cached_property
+    def cases(self) -> list["Result"]:
+        return [Result(self.directory / f"case-{k:03d}") for k in range(len(self._json("sweep.json")["cases"]))]
+
+
+def load(directory: AnyPath) -> Result:
+    """Opens the results of a run or a sweep. It does not need the program."""
+    result = Result(directory)
+    if not result.is_sweep and not (result.directory / "series.csv").exists():
+        raise Error(f"{result.directory} holds no results")
+    return result

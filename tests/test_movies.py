@@ -1,0 +1,132 @@
+"""`heleshaw movie`, read back through FFmpeg, and the report's player, in a real browser."""
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from harness import DATA, DISC, ROOT, Lab, forcing, heleshaw, membrane, solute, study
+
+# A unit disc that moves right at the speed 1 and so goes two radii. It carries c = x as it was at the start.
+TRAVELLER = study(DISC, 2, mesh__boundary_nodes=48, output__every=0.25,
+                  couplings=[forcing(force_x=1), solute(initial="x", diffusivity=0),
+                             membrane(initial="2 + y", diffusivity=0)])
+
+
+@pytest.fixture(scope="module")
+def traveller(tmp_path_factory):
+    return Lab(tmp_path_factory.mktemp("traveller")).run(TRAVELLER).folder
+
+
+def movie(*arguments, status=0, **options):
+    done = heleshaw("movie", *arguments, **options)
+    assert done.returncode == status, done.stderr
+    return done.stderr
+
+
+def pictures(path, width=800, height=600):
+    command = ["ffmpeg", "-v", "error", "-i", f"file:{path}", "-fps_mode", "passthrough", "-f", "rawvideo", "-pix_fmt",
+               "rgb24", "-"]
+    return np.frombuffer(subprocess.check_output(command), np.uint8).reshape(-1, height, width, 3).astype(int)
+
+
+def fluid(picture):
+    """The centre and the radius of what is coloured, left of the colour bar."""
+    rows, columns = np.nonzero(np.ptp(picture[:, :int(0.8 * picture.shape[1])], axis=2) > 25)
+    return columns.mean(), rows.mean(), np.sqrt(len(rows) / np.pi)
+
+
+def test_an_mp4_shows_every_frame_where_it_was(traveller):
+    assert "movie-c.mp4, of 9 frames" in movie(traveller, "--field", "c")
+    facts = subprocess.check_output(["ffprobe", "-v", "error", "-show_streams", traveller / "movie-c.mp4"], text=True)
+    assert "codec_name=h264" in facts and "pix_fmt=yuv420p" in facts and "r_frame_rate=12/1" in facts
+    frames = pictures(traveller / "movie-c.mp4")
+    x, y, radius = np.transpose([fluid(picture) for picture in frames])
+    assert (x - x[0]) / radius.mean() == pytest.approx(0.25 * np.arange(9), abs=0.03) and np.ptp(y) < 1
+    # Lightness rises with the value.
+    assert (np.diff(frames[-1, 300, int(x[-1] - 0.9 * radius[-1]):int(x[-1] + 0.9 * radius[-1]):30, 1]) > 0).all()
+
+
+def test_a_gif_that_follows_a_field_of_the_rim(traveller, tmp_path):
+    path = tmp_path / "a:b c.GIF"
+    assert movie(traveller, "-o", path, "--field", "m", "--follow", "--size", "400x300", "--quiet") == ""
+    frames = pictures(path, 400, 300)
+    places = np.array([fluid(picture)[:2] for picture in frames])
+    assert len(frames) == 9 and np.ptp(places, axis=0).max() < 1
+    x, y = places[-1].astype(int)
+    assert np.abs(frames[-1, y, x] - 235).max() < 4 and frames[-1, y - 118, x, 1] > frames[-1, y + 118, x, 1] + 100
+    assert "--force" in movie(traveller, "-o", path, status=2)
+    movie(traveller, "-o", path, "--force", "--mesh", "--range", "-1,1", "--fps", "5", "--field", "velocity")
+    assert [entry.name for entry in tmp_path.iterdir()] == [path.name] and len(pictures(path)) == 9
+
+
+@pytest.mark.parametrize("arguments, words", [
+    (["--field", "d"], "no field 'd'; it has pressure, velocity, c, m"),
+    (["-o", "film.avi"], "must end in .mp4 or .gif"),
+    (["-o", "absent/film.gif"], "there is no folder absent"),
+    (["--size", "801x600"], "even numbers"),
+    (["--range", "2,1"], "LOW below HIGH"),
+    (["--fps", "0"], "--fps"),
+])
+def test_bad_requests(traveller, tmp_path, arguments, words):
+    assert words in movie(traveller, *arguments, status=2, cwd=tmp_path) and not list(tmp_path.iterdir())
+
+
+def test_what_cannot_be_filmed(lab, traveller):
+    assert "holds no results" in movie(lab.folder, status=2)
+    assert "needs FFmpeg" in movie(traveller, "-o", lab.folder / "a.mp4", status=1, env={**os.environ, "PATH": "/none"})
+    sweep = lab.run(study(DISC, 1e-3, mesh__boundary_nodes=16, sweep={"time.step": [1e-3]}))
+    assert "case-000" in movie(sweep.folder, status=2)
+    damaged = shutil.copytree(traveller, lab.folder / "damaged")
+    (damaged / "frames" / "frame-000003.vtu").write_text("<VTKFile>")
+    assert "frame-000003.vtu: the file is damaged" in movie(damaged, status=2)
+    assert heleshaw("report", damaged).returncode == 0 and "There is no player" in (damaged / "report.html").read_text()
+
+
+def test_released_results_are_filmed_and_force_removes_the_movie(lab):
+    folder = shutil.copytree(DATA / "format-1", lab.folder / "out")
+    movie(folder)
+    assert len(pictures(folder / "movie-pressure.mp4")) == len(list(folder.glob("frames/*")))
+    lab.run(study(DISC, 1e-3, mesh__boundary_nodes=16), "--force", out="out")
+    assert not list(folder.glob("movie*"))
+
+
+def in_browser(folder, scratch):
+    """Opens a copy of the report, away from its folder, and returns what tests/player.js finds in it."""
+    page = scratch / "copy.html"
+    user = (ROOT / "tests" / "player.js").read_text()
+    page.write_text((folder / "report.html").read_text() + f"<script>{user}</script>")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+             "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND",
+             f"--user-data-dir={scratch / 'profile'}", "--virtual-time-budget=5000", "--dump-dom",
+             *(["--no-sandbox"] if os.geteuid() == 0 else [])]
+    browser = shutil.which("chromium") or "chromium-browser"
+    document = subprocess.run([browser, *flags, page.as_uri()], capture_output=True, text=True, timeout=120).stdout
+    return json.loads(html.unescape(re.search(r'<pre id="found">(.*?)</pre>', document)[1]))
+
+
+def test_the_player_in_a_browser(traveller, tmp_path):
+    found = in_browser(traveller, tmp_path)
+    assert found["fields"] == ["pressure", "|velocity|", "c", "m"] and found["played"] > 2
+    views = found["views"]["c"]
+    assert [view["caption"] for view in views] == [f"t = {0.25 * k:g}" for k in range(9)]
+    x, radius = (np.array([view[key] for view in views]) for key in ("x", "radius"))
+    assert (x - x[0]) / radius.mean() == pytest.approx(0.25 * np.arange(9), abs=0.03)
+    assert all((np.diff(view["greens"]) > 0).all() for view in views)
+    assert found["views"]["m"][0]["greens"][2] == 235 and found["views"]["pressure"][0]["greens"] != views[0]["greens"]
+    assert np.ptp([view["x"] for view in found["following"]]) < 1
+
+
+@pytest.mark.slow
+def test_a_long_run_on_a_fine_mesh_gives_a_modest_page(lab):
+    run = lab.run(study(DISC, 4e-5, mesh__boundary_nodes=640, mesh__grading=1, time__step=1e-6, time__order=1,
+                        output__every=1e-6, couplings=[forcing(force_x=1)]))
+    page = (run.folder / "report.html").read_text()
+    assert run.summary["nodes"] > 20000 and len(page) < 5e6 and "of the 41 frames" in page
+    views = in_browser(run.folder, lab.folder)["views"]["pressure"]
+    assert len(views) > 15 and views[-1]["caption"] == "t = 4e-05"
+    assert views[-1]["radius"] == pytest.approx(490 / 2 / 1.05, rel=0.01)

@@ -1,0 +1,80 @@
+#include "encoder.h"
+
+#include <errno.h>
+#include <gio/gio.h>
+#include <glib/gstdio.h>
+#include <heleshaw/error.h>
+
+struct Encoder {
+  GSubprocess *process;
+  char *path, *partial;
+  gsize picture_size;
+};
+
+/* Players expect yuv420p, and the index at the front. A GIF gets one palette that suits all its frames. */
+static const char *const FORMATS[][2] = {
+    {".mp4", "-pix_fmt yuv420p -crf 18 -movflags +faststart -f mp4"},
+    {".gif", "-filter_complex split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none -f gif"}};
+
+static const char *options_for(const char *path) {
+  g_autofree char *lower = g_ascii_strdown(path, -1);
+  for (gsize i = 0; i < G_N_ELEMENTS(FORMATS); i++)
+    if (g_str_has_suffix(lower, FORMATS[i][0]))
+      return FORMATS[i][1];
+  return NULL;
+}
+
+gboolean encoder_knows(const char *path) { return options_for(path) != NULL; }
+
+Encoder *encoder_start(const char *path, int width, int height, double frames_per_second, GError **error) {
+  g_autofree char *partial = g_strconcat(path, ".partial", NULL);
+  /* The name takes the place of OUTPUT after the split. Without "file:", one with a colon would be an address. */
+  g_autofree char *line = g_strdup_printf(
+      "ffmpeg -loglevel error -y -f rawvideo -pixel_format %s -video_size %dx%d -framerate %g -i pipe:0 %s OUTPUT",
+      G_BYTE_ORDER == G_LITTLE_ENDIAN ? "bgr0" : "0rgb", width, height, frames_per_second, options_for(path));
+  g_auto(GStrv) command = g_strsplit(line, " ", -1);
+  char **output = &command[g_strv_length(command) - 1];
+  g_free(*output);
+  *output = g_strconcat("file:", partial, NULL);
+  g_autoptr(GError) cause = NULL;
+  GSubprocess *process = g_subprocess_newv((const char *const *)command, G_SUBPROCESS_FLAGS_STDIN_PIPE, &cause);
+  if (!process) {
+    hs_fail(error, HS_ERROR_FAILED, "a movie needs FFmpeg (the package ffmpeg): %s", cause->message);
+    return NULL;
+  }
+  Encoder encoder = {.process = process,
+                     .path = g_strdup(path),
+                     .partial = g_steal_pointer(&partial),
+                     .picture_size = sizeof(guint32) * width * height};
+  return g_memdup2(&encoder, sizeof encoder);
+}
+
+/* FFmpeg has said why on standard error. */
+static gboolean fail(const Encoder *encoder, GError **error) {
+  g_subprocess_wait(encoder->process, NULL, NULL);
+  return hs_fail(error, HS_ERROR_OUTPUT, "FFmpeg could not write %s", encoder->path);
+}
+
+gboolean encoder_add(Encoder *encoder, const guint32 *pixels, GError **error) {
+  return g_output_stream_write_all(g_subprocess_get_stdin_pipe(encoder->process), pixels, encoder->picture_size, NULL,
+                                   NULL, NULL) ||
+         fail(encoder, error);
+}
+
+gboolean encoder_finish(Encoder *encoder, GError **error) {
+  g_output_stream_close(g_subprocess_get_stdin_pipe(encoder->process), NULL, NULL);
+  if (!g_subprocess_wait_check(encoder->process, NULL, NULL))
+    return fail(encoder, error);
+  return g_rename(encoder->partial, encoder->path) == 0 ||
+         hs_fail(error, HS_ERROR_OUTPUT, "cannot write %s: %s", encoder->path, g_strerror(errno));
+}
+
+void encoder_free(Encoder *encoder) {
+  g_subprocess_force_exit(encoder->process);
+  g_subprocess_wait(encoder->process, NULL, NULL);
+  g_object_unref(encoder->process);
+  g_unlink(encoder->partial);
+  g_free(encoder->partial);
+  g_free(encoder->path);
+  g_free(encoder);
+}

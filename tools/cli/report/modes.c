@@ -1,0 +1,144 @@
+/* series.csv has the low modes at every step. The higher ones are worked out from the rims of the frames. */
+#include "report/modes.h"
+
+#include <gsl/gsl_fft_real.h>
+#include <gsl/gsl_spline.h>
+
+enum { HIGHEST_MODE = 128, MOST_MODES = 8, MOST_FRAMES = 60, N_ANGLES = 1024 };
+
+/* Amplitudes below these fractions of the radius, and of the largest mode's, are noise. */
+static const double LEAST_AMPLITUDE = 1e-7, LEAST_SHARE = 1e-3;
+
+typedef struct {
+  double peak;
+  GArray *history; /* HsVec2: the time and the amplitude */
+} Mode;
+
+static void note(Mode *mode, double time, double amplitude) {
+  g_array_append_vals(mode->history, &(HsVec2){time, amplitude}, 1);
+  mode->peak = fmax(mode->peak, amplitude);
+}
+
+/* Returns the first mode that the series lacks. */
+static int take_from_series(Mode *modes, const Columns *series) {
+  int time = columns_find(series, "time");
+  for (int m = 2; m <= HIGHEST_MODE; m++) {
+    g_autofree char *cosine_name = g_strdup_printf("cos_%d", m), *sine_name = g_strdup_printf("sin_%d", m);
+    int cosine = columns_find(series, cosine_name), sine = columns_find(series, sine_name);
+    if (cosine < 0)
+      return m;
+    for (int row = 0; row < series->n_rows; row++)
+      note(&modes[m], columns_at(series, row, time),
+           hypot(columns_at(series, row, cosine), columns_at(series, row, sine)));
+  }
+  return HIGHEST_MODE + 1;
+}
+
+static HsVec2 centroid_of(int n, const HsVec2 *x) {
+  HsVec2 moment = {0, 0};
+  double area = 0;
+  for (int i = 1; i + 1 < n; i++) {
+    HsVec2 a = hs_sub(x[i], x[0]), b = hs_sub(x[i + 1], x[0]);
+    area += hs_cross(a, b);
+    moment = hs_add_scaled(moment, hs_cross(a, b) / 3, hs_add(a, b));
+  }
+  return hs_add_scaled(x[0], 1 / area, moment);
+}
+
+/* The transform of the radius at equal angles. Returns FALSE unless the points are one star-shaped loop. */
+static gboolean transform_radius(int n, const HsVec2 *x, double spectrum[N_ANGLES]) {
+  HsVec2 centre = centroid_of(n, x);
+  g_autofree double *angles = g_new0(double, n + 1), *radii = g_new0(double, n + 1);
+  for (int i = 0; i < n; i++) {
+    HsVec2 from = hs_sub(x[i], centre), to = hs_sub(x[(i + 1) % n], centre);
+    angles[i + 1] = angles[i] + atan2(hs_cross(from, to), hs_dot(from, to));
+    radii[i] = hs_norm(from);
+    if (!(angles[i + 1] > angles[i]))
+      return FALSE;
+  }
+  if (n < 3 || fabs(angles[n] - 2 * G_PI) > 1)
+    return FALSE;
+  radii[n] = radii[0];
+  gsl_spline *spline = gsl_spline_alloc(gsl_interp_cspline_periodic, n + 1);
+  gsl_spline_init(spline, angles, radii, n + 1);
+  for (int k = 0; k < N_ANGLES; k++)
+    spectrum[k] = gsl_spline_eval(spline, angles[n] * k / N_ANGLES, NULL);
+  gsl_spline_free(spline);
+  return gsl_fft_real_radix2_transform(spectrum, 1, N_ANGLES) == 0;
+}
+
+/* A mode needs three nodes to a wave to be told from the mesh. */
+static void take_from_rims(Mode *modes, int first_mode, const Columns *rims) {
+  int time = columns_find(rims, "time"), loop = columns_find(rims, "loop");
+  int x = columns_find(rims, "x"), y = columns_find(rims, "y");
+  g_autoptr(GArray) points = g_array_new(FALSE, FALSE, sizeof(HsVec2));
+  for (int row = 0; row < rims->n_rows; row++) {
+    g_array_append_vals(points, &(HsVec2){columns_at(rims, row, x), columns_at(rims, row, y)}, 1);
+    if (row + 1 < rims->n_rows && columns_at(rims, row + 1, 0) == columns_at(rims, row, 0))
+      continue;
+    double spectrum[N_ANGLES];
+    int n = (int)points->len;
+    gboolean known = columns_at(rims, row, loop) == 0 && transform_radius(n, (const HsVec2 *)points->data, spectrum);
+    for (int m = first_mode; m <= HIGHEST_MODE; m++)
+      note(&modes[m], columns_at(rims, row, time),
+           known && 3 * m <= n ? 2 * hypot(spectrum[m], spectrum[N_ANGLES - m]) / N_ANGLES : NAN);
+    g_array_set_size(points, 0);
+  }
+}
+
+static void add_theory(Figure *figure, JsonObject *summary) {
+  Curve *curve = figure_add_curve(figure, "linear theory", DASHED, BLACK);
+  for (guint i = 0; i < length_in(summary, "modes"); i++) {
+    JsonObject *mode = object_at(summary, "modes", i);
+    double until = number_in(mode, "fitted_until"), initial = number_in(mode, "initial_amplitude");
+    double exponent = number_in(mode, "predicted_rate") * until, shown = 6 / fmax(fabs(exponent), 6);
+    curve_add_point(curve, 0, isnan(exponent) ? NAN : initial);
+    curve_add_point(curve, shown * until, initial * exp(shown * exponent));
+    curve_add_point(curve, NAN, NAN);
+  }
+}
+
+static int count_above(const Mode *modes, double peak) {
+  int count = 0;
+  for (int m = 2; m <= HIGHEST_MODE; m++)
+    count += modes[m].peak > peak;
+  return count;
+}
+
+static void draw(Page *page, const Mode *modes, JsonObject *summary) {
+  double largest = 0;
+  for (int m = 2; m <= HIGHEST_MODE; m++)
+    largest = fmax(largest, modes[m].peak);
+  double least = fmax(LEAST_SHARE * largest, LEAST_AMPLITUDE * number_in(summary, "initial_radius"));
+  if (!(largest > least))
+    return;
+  Figure *figure = page_add_figure(
+      page, figure_new("modes", "The amplitudes of the rim's largest Fourier modes, about the centroid.", "time",
+                       "amplitude", LOG_Y));
+  for (int m = 2, colour = 0; m <= HIGHEST_MODE; m++) {
+    if (!(modes[m].peak > least) || count_above(modes, modes[m].peak) >= MOST_MODES)
+      continue;
+    g_autofree char *title = g_strdup_printf("mode %d", m);
+    Curve *curve = figure_add_curve(figure, title, SOLID, colour++);
+    for (guint k = 0; k < modes[m].history->len; k++) {
+      HsVec2 point = g_array_index(modes[m].history, HsVec2, k);
+      curve_add_point(curve, point.x, point.y > LEAST_AMPLITUDE * largest ? point.y : NAN);
+    }
+  }
+  add_theory(figure, summary);
+}
+
+void report_modes(Page *page, const char *directory, const Columns *series, JsonObject *summary, gint64 n_frames) {
+  Mode modes[HIGHEST_MODE + 1];
+  for (int m = 0; m <= HIGHEST_MODE; m++)
+    modes[m] = (Mode){.history = g_array_new(FALSE, FALSE, sizeof(HsVec2))};
+  int first_missing = take_from_series(modes, series);
+  /* The series has modes only where the rim is one free loop, which rims.csv cannot tell. */
+  g_autoptr(Columns) rims =
+      modes[2].peak > 0 ? columns_read_part(directory, "rims.csv", 0, n_frames, MOST_FRAMES, NULL) : NULL;
+  if (rims)
+    take_from_rims(modes, first_missing, rims);
+  draw(page, modes, summary);
+  for (int m = 0; m <= HIGHEST_MODE; m++)
+    g_array_unref(modes[m].history);
+}
