@@ -20,8 +20,8 @@ NO_PYTHON = "takes the frames but runs no Python"
 
 def build_stand_in(folder, *flags):
     (folder / "lib" / "catalyst").mkdir(parents=True)
-    subprocess.run(["cc", "-shared", "-fPIC", HELPERS / "stand_in.c", "-o", folder / "lib" / "libcatalyst.so.3", *flags],
-                   check=True)
+    library = folder / "lib" / "libcatalyst.so.3"
+    subprocess.run(["cc", "-shared", "-fPIC", HELPERS / "stand_in.c", "-o", library, *flags], check=True)
     return str(folder)
 
 
@@ -104,7 +104,8 @@ def test_every_frame_is_a_valid_blueprint_through_remeshes_and_a_split(lab, reco
         areas = ((b - a).conj() * (c - a)).imag / 2
         start, end = np.concatenate(loops)[lines.T]
         assert areas.min() > 0 and areas.sum() == pytest.approx((start.conj() * end).imag.sum() / 2, rel=1e-12)
-        assert (row["time"], row["nodes"]) == (time, len(points)) and row["area"] == pytest.approx(areas.sum(), rel=0.01)
+        assert (row["time"], row["nodes"]) == (time, len(points))
+        assert row["area"] == pytest.approx(areas.sum(), rel=0.01)
 
 
 def test_the_environment_chooses_it_and_an_outside_conduit_serves(lab, monkeypatch):

@@ -142,7 +142,7 @@ def test_two_cells_that_meet_head_on_never_touch(lab):
 
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
 def test_a_drop_pushes_another_along_in_long_steps(lab, scheme):
-    """The repulsion is an inner force, so the pair's centroid moves as the force on the first drop alone would have it."""
+    """The repulsion is an inner force, so the pair's centroid moves as the force on the first drop says."""
     shapes = [fourier(center=[-1.04, 0]), fourier(center=[1.04, 0])]
     couplings = [solute(initial="x < 0"), forcing(force_x="c"), {"type": "repulsion", "range": 0.1}]
     keys = {"mesh__boundary_nodes": 96, "time__step": 0.01, "output__every": 0.1}

@@ -1,14 +1,17 @@
 """The installed tree, and the files that are generated from the parameter tables."""
 import json
+import os
 import re
+import shutil
 import subprocess
+from pathlib import Path
 
 import jsonschema
 import numpy as np
 import pytest
 import yaml
 
-from harness import BUILD, DISC, ROOT, Result, heleshaw, study
+from harness import BUILD, DISC, ELLIPSE, ROOT, Result, heleshaw, mpirun, study
 
 STUDIES = sorted((ROOT / "studies").glob("*.yaml"))
 
@@ -130,3 +133,27 @@ def test_every_study_is_valid_and_says_what_to_expect(path):
     schema = validator()
     for document in (yaml.safe_load(path.read_text()), *yaml.safe_load_all(done.stdout)):
         schema.validate(document)
+
+
+@pytest.mark.long
+def test_a_build_with_gmshs_sdk_the_parallel_mumps_and_no_paraview(lab):
+    sdk, build = lab.folder / "sdk", lab.folder / "build"
+    library = Path(subprocess.check_output(["cc", "-print-file-name=libgmsh.so"], text=True).strip())
+    for folder, files in ("include", ["/usr/include/gmshc.h"]), ("lib", library.parent.glob("libgmsh.so*")):
+        (sdk / folder).mkdir(parents=True)
+        for file in files:
+            shutil.copy(file, sdk / folder, follow_symlinks=False)
+    options = [f"-Dgmsh_dir={sdk}", "-Dmumps_libraries=dmumps", "-Dcatalyst=disabled", "-Doptimization=0"]
+    subprocess.run([ROOT / "tools" / "build", build, *options, "-Ddebug=false"], check=True)
+    path = lab.write(study(ELLIPSE, 0.05, solver="mumps", mesh__boundary_nodes=64, time__step=0.01))
+    done = subprocess.run([*mpirun(1), "env", "LD_DEBUG=files", build / "tools" / "heleshaw", "run", path, "-o", "out"],
+                          cwd=lab.folder, capture_output=True, text=True)
+    assert done.returncode == 0 and f"{sdk}/lib/libgmsh.so" in done.stderr and "file=libdmumps-" in done.stderr
+    assert Result(lab.folder / "out").rim() == pytest.approx(lab.run(path).rim(), abs=1e-9)
+
+
+def test_the_summary_has_the_version_of_the_gmsh_that_ran(lab):
+    asked = subprocess.run(["gmsh", "--version"], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+                           env={"PATH": os.defpath})
+    versions = lab.run(study(DISC, 0.01, solver="mumps")).summary["versions"]
+    assert versions["gmsh"] == asked.stdout.split()[-1] and "suitesparse" not in versions

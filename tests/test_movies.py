@@ -58,7 +58,9 @@ def test_a_gif_that_follows_a_field_of_the_rim(traveller, tmp_path):
     places = np.array([fluid(picture)[:2] for picture in frames])
     assert len(frames) == 9 and np.ptp(places, axis=0).max() < 1
     x, y = places[-1].astype(int)
-    assert np.abs(frames[-1, y, x] - 235).max() < 4 and frames[-1, y - 118, x, 1] > frames[-1, y + 118, x, 1] + 100
+    column = frames[-1, :, x]
+    band = column[np.ptp(column, axis=1) > 25, 1]
+    assert np.abs(column[y] - 235).max() < 4 and 8 < len(band) < 16 and band[2] > band[-3] + 100
     assert "--force" in movie(traveller, "-o", path, status=2)
     movie(traveller, "-o", path, "--force", "--mesh", "--range", "-1,1", "--fps", "5", "--field", "velocity")
     assert [entry.name for entry in tmp_path.iterdir()] == [path.name] and len(pictures(path)) == 9
@@ -85,6 +87,14 @@ def test_what_cannot_be_filmed(lab, traveller):
     (damaged / "frames" / "frame-000003.vtu").write_text("<VTKFile>")
     assert "frame-000003.vtu: the file is damaged" in movie(damaged, status=2)
     assert heleshaw("report", damaged).returncode == 0 and "There is no player" in (damaged / "report.html").read_text()
+
+
+def test_a_chamber_is_filmed_with_its_walls_and_ports(lab):
+    run = lab.run(ROOT / "studies" / "saffman-taylor.yaml", "--set", "time.end=0.01")
+    movie(run.folder, "--field", "velocity", "-o", lab.folder / "finger.gif")
+    last = pictures(lab.folder / "finger.gif")[-1, :, :640]
+    wall, port = (np.abs(last - colour).max(axis=2) < 8 for colour in ([115, 115, 115], [89, 179, 242]))
+    assert wall.sum() > 4000 and port.sum() > 100 and np.nonzero(port)[1].min() > 600
 
 
 def test_released_results_are_filmed_and_force_removes_the_movie(lab):

@@ -36,7 +36,7 @@ def test_the_manuals_page_runs_from_an_installed_tree(lab, installed):
     (package,) = installed.prefix.rglob("heleshaw/py.typed")
     code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S))
     cell, *perimeters, eigenvalues = python(code, lab.folder, PYTHONPATH=str(package.parent.parent)).splitlines()
-    assert cell.split()[0] == "completed" and float(cell.split()[1]) == pytest.approx(2.2497, rel=0.01)
+    assert cell.split() == ["completed", str(Result(lab.folder / "cell").summary["speed"])]
     assert np.loadtxt(perimeters)[:, 0].tolist() == [0.5, 1, 2] and (np.diff(np.loadtxt(perimeters)[:, 1]) < 0).all()
     exact = np.array([-6, -6, -24, -24]) / 1.2 ** 1.5
     assert np.array(eigenvalues.strip("[]").split(), float) == pytest.approx(exact, rel=2e-3)
@@ -46,8 +46,8 @@ def test_the_manuals_page_runs_from_an_installed_tree(lab, installed):
 @pytest.mark.slow
 def test_it_installs_alone_and_reads_without_the_program(lab):
     source = shutil.copytree(ROOT / "python", lab.folder / "source")
-    subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--no-index", "--no-deps", "--no-build-isolation",
-                    "--no-cache-dir", "--target", "site", source], check=True, capture_output=True)
+    subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--no-index", "--no-deps", "--no-cache-dir",
+                    "--no-build-isolation", "--target", "site", source], check=True, capture_output=True)
     code = f"import heleshaw; print(heleshaw.load({str(DATA / 'format-1')!r}).frames[-1].fields['c'].size)"
     assert int(python(code, lab.folder, PYTHONPATH="site")) == len(Result(DATA / "format-1").frame()["c"])
     version = subprocess.check_output([PROGRAM, "--version"], text=True).split()[1]
@@ -57,7 +57,8 @@ def test_it_installs_alone_and_reads_without_the_program(lab):
 @pytest.mark.parametrize("order", [1, 2])
 def test_the_arrays_are_those_of_the_files(lab, order):
     lab.write("x,y\n3,0\n4,0\n4,1\n3,1\n", "squäre.csv")
-    shape = [dict(DISC, radius=np.float32(0.5), center=np.array([0, 1])), {"type": "points", "file": Path("squäre.csv")}]
+    shape = [dict(DISC, radius=np.float32(0.5), center=np.array([0, 1])),
+             {"type": "points", "file": Path("squäre.csv")}]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", heleshaw.RunWarning)
         result = heleshaw.run(study(shape, 2e-5, mesh__order=order, mesh__boundary_nodes=np.int64(96), time__step=1e-5,

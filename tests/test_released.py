@@ -93,7 +93,8 @@ def test_released_couplings_and_a_monitor(lab, old_plugins):
 
 def test_released_plugins_go_through_a_merge(lab, old_plugins):
     couplings = [solute(type="old-concentration", initial="2 + x"), {"type": "rotation", "strength": -4}]
-    keys = {"scheme": "old-parametric", "remesh": "old-curvature", "time__tolerance": 1e-3, "topology__contact": "merge"}
+    keys = {"scheme": "old-parametric", "remesh": "old-curvature", "time__tolerance": 1e-3,
+            "topology__contact": "merge"}
     shapes = [dict(DISC, center=[x, 0]) for x in (-1.1, 1.1)]
     run = lab.run(study(shapes, 0.05, plugin_path=old_plugins, couplings=couplings, **keys))
     assert run.summary["drops"] == 1 and np.ptp(run.series["mass_c"]) < 1e-10 and np.ptp(run.series["area"]) < 1e-11

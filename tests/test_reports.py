@@ -10,6 +10,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
+from chambers import disc
 from harness import DISC, MIXED, fourier, heleshaw, solute, study
 
 
@@ -64,6 +65,12 @@ def test_the_modes_that_matter_are_drawn_with_their_true_amplitudes(lab):
     curves = [np.loadtxt(block.splitlines()) for block in blocks if block.strip()]
     ends = [curve[-1, 1] for curve in curves if curve[0, 1] > 5e-4]
     assert ends == pytest.approx([1e-3 * np.exp(-0.5 * m * (m * m - 1) * 2e-4) for m in seeded], rel=0.02)
+
+
+def test_the_modes_of_air_in_a_chamber_are_those_of_its_free_rim(lab):
+    chamber = {"walls": disc(3), "fluid": "outside", "holes": "trapped"}
+    run = lab.run(study(fourier((13, 0.01, 0)), 1e-5, chamber=chamber))
+    assert "mode 13" in Report(run.folder).figures["modes"]
 
 
 def test_curves_that_are_only_rounding_are_left_out(lab):

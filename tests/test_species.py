@@ -163,7 +163,8 @@ def test_a_membrane_species_decays_at_its_rate(lab):
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
 def test_a_membrane_species_is_diluted_as_the_rim_grows(lab, scheme):
     couplings = [membrane(initial="2 + nx", diffusivity=0), forcing(source=1)]
-    keys = {"mesh__boundary_nodes": 64, "time__step": 0.02, "time__order": 2, "remesh": {"type": "periodic", "every": 9}}
+    keys = {"mesh__boundary_nodes": 64, "time__step": 0.02, "time__order": 2,
+            "remesh": {"type": "periodic", "every": 9}}
     angle, m = on_the_rim(lab.run(study(DISC, 0.5, scheme=scheme, couplings=couplings, output__every=1, **keys)))
     assert m == pytest.approx((2 + np.cos(angle)) * np.exp(-0.25), rel=1e-3)
 
@@ -183,7 +184,8 @@ def test_bulk_and_membrane_keep_their_mass_through_remeshes(lab, scheme, speed):
     keys = {"mesh__boundary_nodes": 128, "time__tolerance": 3e-3, "remesh": {"type": "periodic", "every": 3}}
     run = lab.run(study(shape, 0.01, scheme=scheme, couplings=couplings, output__every=1e-3, **keys))
     total = run.series["mass_c"] + run.series["mass_m"]
-    assert total == pytest.approx(total[0], rel=1e-10) and run.series["mass_m"][-1] > 0.1 and run.summary["remeshes"] > 2
+    assert total == pytest.approx(total[0], rel=1e-10)
+    assert run.series["mass_m"][-1] > 0.1 and run.summary["remeshes"] > 2
 
 
 def test_the_mesh_and_verify_follow_a_field_on_the_rim(lab):

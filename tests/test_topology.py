@@ -81,7 +81,8 @@ def test_a_hole_that_bursts_opens_the_ring(lab):
 def test_thirty_drops_end_as_one(lab):
     rng = np.random.default_rng(1)
     places = sorted((complex(i + j % 2 / 2, 0.87 * j) for i in range(-3, 4) for j in range(-3, 4)), key=abs)[:30]
-    shapes = [fourier(center=[z.real + rng.uniform(-0.08, 0.08), z.imag], radius=rng.uniform(0.2, 0.36)) for z in places]
+    shapes = [fourier(center=[z.real + rng.uniform(-0.08, 0.08), z.imag], radius=rng.uniform(0.2, 0.36))
+              for z in places]
     couplings = [forcing(force_x="-x", force_y="-y"), solute(initial="3 + x")]
     run = lab.run(study(shapes, 2, 0.1, couplings=couplings, topology=GO_ON, accuracy=1e-3, field_accuracy=0.05))
     assert (run.summary["drops"], run.summary["holes"]) == (1, 0)

@@ -27,7 +27,8 @@ def dumbbell(rng):
     y = f"sin(s) * ({rng.uniform(0.03, 0.05)} + cos(s)^2 * (1 + {rng.uniform(-0.3, 0.3)} * cos(s)))"
     strength = rng.uniform(4, 8)
     pull = forcing(force_x=f"{strength} * x")
-    return study({"type": "curve", "x": "1.3 * cos(s)", "y": y}, 1.9 / strength, rng.uniform(0.02, 0.1), couplings=[pull])
+    return study({"type": "curve", "x": "1.3 * cos(s)", "y": y}, 1.9 / strength, rng.uniform(0.02, 0.1),
+                 couplings=[pull])
 
 
 def ring(rng):

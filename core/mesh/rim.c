@@ -63,13 +63,14 @@ double edge_swept(const HsRim *rim, int first_node, HsVec2 origin) {
   return (hs_cross(hs_sub(start, origin), chord) + bulge) / 2;
 }
 
-/* Measuring from the loop's first node keeps the digits of a drop far from the origin. */
+/* Measuring from the loop's first node keeps the digits of a drop far from the origin. A rim that was read back from a
+ * frame has no exact walls, and its own edges stand for them. */
 double hs_rim_loop_area(const HsRim *rim, int loop) {
-  gboolean is_free = rim_loop_is_free(rim, loop);
-  HsVec2 origin = is_free ? rim->x[rim->loop_start[loop]] : hs_vec2(0, 0);
-  double area = is_free ? 0 : walls_swept(rim, loop);
+  gboolean by_edges = !rim->walls || rim_loop_is_free(rim, loop);
+  HsVec2 origin = by_edges ? rim->x[rim->loop_start[loop]] : hs_vec2(0, 0);
+  double area = by_edges ? 0 : walls_swept(rim, loop);
   for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i += rim->order)
-    area += rim->kind[i] == HS_RIM_FREE ? edge_swept(rim, i, origin) : 0;
+    area += by_edges || rim->kind[i] == HS_RIM_FREE ? edge_swept(rim, i, origin) : 0;
   return area;
 }
 

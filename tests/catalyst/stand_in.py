@@ -1,4 +1,4 @@
-"""Hands the calls that stand_in.c has recorded to the installed ParaView, which then runs scripts as a download does."""
+"""Hands the calls that stand_in.c has recorded to the installed ParaView, which runs scripts as a download does."""
 import json
 
 import numpy as np

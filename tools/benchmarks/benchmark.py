@@ -1,6 +1,7 @@
 """Speed and memory. Every ratio compares two measurements of one run, so run nothing else meanwhile.
 
-Usage: tools/benchmark [paper] [speed] [accuracy] [release] [solvers] [drops] [analysis] [scale] [memory]    (default: all)
+Usage: tools/benchmark [paper] [speed] [accuracy] [release] [solvers] [drops] [analysis] [scale] [memory]
+With no argument it runs them all.
 """
 
 import json

@@ -76,7 +76,7 @@ def solvers() -> None:
 
 def drops() -> None:
     """The cost of a step for 3, 30 and 300 ellipses of 48 rim nodes each, in a run that looks for merges."""
-    before = None
+    before = 0.0
     for count in 3, 30, 300:
         side = int(np.ceil(np.sqrt(count)))
         ellipse = 1.2 * np.cos(grid(64)) + 0.8j * np.sin(grid(64))

@@ -239,6 +239,10 @@ gboolean figure_to_gnuplot(const Figure *figure, char **script_text, char **data
   g_string_append(script, figure->flags & EQUAL_AXES
                               ? "\nset size ratio -1\nset offsets graph 0.02, graph 0.02, graph 0.02, graph 0.02\n"
                               : "\n");
+  /* A long channel gets room above and below, or the numbers on its short axis would overlap. */
+  HsVec2 size = hs_sub(extent.high, extent.low);
+  if (figure->flags & EQUAL_AXES && size.y < size.x / 3)
+    append_range(script, 'y', extent.low.y + size.y / 2 - size.x / 6, extent.high.y - size.y / 2 + size.x / 6);
   if (figure->flags & FROM_ZERO) {
     double low = fmin(extent.low.y, 0), high = fmax(extent.high.y, 0), margin = high > low ? (high - low) / 20 : 1;
     append_axis(script, 'x', extent.low.x, extent.high.x, FALSE);

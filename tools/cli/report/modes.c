@@ -3,6 +3,7 @@
 
 #include <gsl/gsl_fft_real.h>
 #include <gsl/gsl_spline.h>
+#include <heleshaw/points.h>
 
 enum { HIGHEST_MODE = 128, MOST_MODES = 8, MOST_FRAMES = 60, N_ANGLES = 1024 };
 
@@ -45,18 +46,19 @@ static HsVec2 centroid_of(int n, const HsVec2 *x) {
   return hs_add_scaled(x[0], 1 / area, moment);
 }
 
-/* The transform of the radius at equal angles. Returns FALSE unless the points are one star-shaped loop. */
+/* The transform of the radius at equal angles. Returns FALSE unless the loop is star-shaped. */
 static gboolean transform_radius(int n, const HsVec2 *x, double spectrum[N_ANGLES]) {
   HsVec2 centre = centroid_of(n, x);
+  double sense = copysign(1, hs_cross(hs_sub(x[0], centre), hs_sub(x[1], centre)));
   g_autofree double *angles = g_new0(double, n + 1), *radii = g_new0(double, n + 1);
   for (int i = 0; i < n; i++) {
     HsVec2 from = hs_sub(x[i], centre), to = hs_sub(x[(i + 1) % n], centre);
-    angles[i + 1] = angles[i] + atan2(hs_cross(from, to), hs_dot(from, to));
+    angles[i + 1] = angles[i] + atan2(sense * hs_cross(from, to), hs_dot(from, to));
     radii[i] = hs_norm(from);
     if (!(angles[i + 1] > angles[i]))
       return FALSE;
   }
-  if (n < 3 || fabs(angles[n] - 2 * G_PI) > 1)
+  if (fabs(angles[n] - 2 * G_PI) > 1)
     return FALSE;
   radii[n] = radii[0];
   gsl_spline *spline = gsl_spline_alloc(gsl_interp_cspline_periodic, n + 1);
@@ -67,22 +69,58 @@ static gboolean transform_radius(int n, const HsVec2 *x, double spectrum[N_ANGLE
   return gsl_fft_real_radix2_transform(spectrum, 1, N_ANGLES) == 0;
 }
 
+static double distance_from(const GPtrArray *walls, HsVec2 point) {
+  double least = INFINITY;
+  for (guint w = 0; walls && w < walls->len; w++) {
+    const GArray *wall = walls->pdata[w];
+    for (guint k = 0; k < wall->len; k++) {
+      HsVec2 from = g_array_index(wall, HsVec2, k),
+             way = hs_sub(g_array_index(wall, HsVec2, (k + 1) % wall->len), from);
+      double along = fmin(fmax(hs_dot(hs_sub(point, from), way) / hs_dot(way, way), 0), 1);
+      least = fmin(least, hs_distance(point, hs_add_scaled(from, along, way)));
+    }
+  }
+  return least;
+}
+
+/* Returns the free loop of the frame that starts at `*row` of rims.csv, and moves `*row` on to the next frame. The
+ * other loops are wet walls, so it is the one that starts farthest from any. */
+static GArray *take_free_loop(const Columns *rims, const GPtrArray *walls, int *row) {
+  int loop = columns_find(rims, "loop"), x = columns_find(rims, "x"), y = columns_find(rims, "y"), first = *row;
+  GArray *points = g_array_new(FALSE, FALSE, sizeof(HsVec2));
+  double farthest = -1;
+  gboolean is_taken = FALSE;
+  do {
+    HsVec2 point = hs_vec2(columns_at(rims, *row, x), columns_at(rims, *row, y));
+    if (*row == first || columns_at(rims, *row, loop) != columns_at(rims, *row - 1, loop)) {
+      double distance = distance_from(walls, point);
+      is_taken = distance > farthest;
+      farthest = fmax(farthest, distance);
+      g_array_set_size(points, is_taken ? 0 : points->len);
+    }
+    g_array_append_vals(points, &point, is_taken ? 1 : 0);
+  } while (++*row < rims->n_rows && columns_at(rims, *row, 0) == columns_at(rims, first, 0));
+  return points;
+}
+
+/* The series has modes only while the free rim is one star-shaped loop. */
+static gboolean is_known_at(const Mode *mode, double time) {
+  guint k = 0;
+  while (k + 1 < mode->history->len && g_array_index(mode->history, HsVec2, k).x < time)
+    k++;
+  return !isnan(g_array_index(mode->history, HsVec2, k).y);
+}
+
 /* A mode needs three nodes to a wave to be told from the mesh. */
-static void take_from_rims(Mode *modes, int first_mode, const Columns *rims) {
-  int time = columns_find(rims, "time"), loop = columns_find(rims, "loop");
-  int x = columns_find(rims, "x"), y = columns_find(rims, "y");
-  g_autoptr(GArray) points = g_array_new(FALSE, FALSE, sizeof(HsVec2));
-  for (int row = 0; row < rims->n_rows; row++) {
-    g_array_append_vals(points, &(HsVec2){columns_at(rims, row, x), columns_at(rims, row, y)}, 1);
-    if (row + 1 < rims->n_rows && columns_at(rims, row + 1, 0) == columns_at(rims, row, 0))
-      continue;
-    double spectrum[N_ANGLES];
-    int n = (int)points->len;
-    gboolean known = columns_at(rims, row, loop) == 0 && transform_radius(n, (const HsVec2 *)points->data, spectrum);
+static void take_from_rims(Mode *modes, int first_mode, const Columns *rims, const GPtrArray *walls) {
+  for (int row = 0; row < rims->n_rows;) {
+    double time = columns_at(rims, row, columns_find(rims, "time")), spectrum[N_ANGLES];
+    g_autoptr(GArray) loop = take_free_loop(rims, walls, &row);
+    int n = (int)loop->len;
+    gboolean known =
+        n >= 3 && is_known_at(&modes[2], time) && transform_radius(n, (const HsVec2 *)loop->data, spectrum);
     for (int m = first_mode; m <= HIGHEST_MODE; m++)
-      note(&modes[m], columns_at(rims, row, time),
-           known && 3 * m <= n ? 2 * hypot(spectrum[m], spectrum[N_ANGLES - m]) / N_ANGLES : NAN);
-    g_array_set_size(points, 0);
+      note(&modes[m], time, known && 3 * m <= n ? 2 * hypot(spectrum[m], spectrum[N_ANGLES - m]) / N_ANGLES : NAN);
   }
 }
 
@@ -133,11 +171,12 @@ void report_modes(Page *page, const char *directory, const Columns *series, Json
   for (int m = 0; m <= HIGHEST_MODE; m++)
     modes[m] = (Mode){.history = g_array_new(FALSE, FALSE, sizeof(HsVec2))};
   int first_missing = take_from_series(modes, series);
-  /* The series has modes only where the rim is one free loop, which rims.csv cannot tell. */
   g_autoptr(Columns) rims =
       modes[2].peak > 0 ? columns_read_part(directory, "rims.csv", 0, n_frames, MOST_FRAMES, NULL) : NULL;
+  g_autofree char *path = g_build_filename(directory, "chamber-walls.csv", NULL);
+  g_autoptr(GPtrArray) walls = hs_points_read(path, NULL);
   if (rims)
-    take_from_rims(modes, first_missing, rims);
+    take_from_rims(modes, first_missing, rims, walls);
   draw(page, modes, summary);
   for (int m = 0; m <= HIGHEST_MODE; m++)
     g_array_unref(modes[m].history);
