@@ -73,10 +73,11 @@ def heleshaw(*arguments, prefix=(), timeout=600, **options):
     return done
 
 
+LOOPBACK_ONLY = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+
+
 def mpirun(n):
-    as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
-    return ["mpirun", "-n", str(n), "--oversubscribe", "--mca", "btl", "self", "--mca", "oob_tcp_if_include", "lo",
-            *as_root]
+    return [*LOOPBACK_ONLY, "mpirun", "-n", str(n), "--oversubscribe", "--allow-run-as-root", "--mca", "btl", "self"]
 
 
 def table(path):

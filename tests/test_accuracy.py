@@ -58,7 +58,7 @@ def test_a_field_meets_it(lab, order, accuracy):
     k = jn_zeros(1, 3)[-1]
     series = "1"
     for n in range(24, 0, -1):
-        series = f"1 - {k * k / 4 / n**2!r} * (x*x + y*y) * ({series})"
+        series = f"1 - {k * k / 4 / n**2} * (x*x + y*y) * ({series})"
     keys = {"accuracy": accuracy, "mesh__order": order, "output__every": 1}
     frame = lab.run(study(DISC, 0.005, couplings=[solute(initial=series)], **keys)).frame()
     exact = j0(k * np.hypot(*frame["Points"].T[:2])) * np.exp(-0.005 * k * k)

@@ -82,7 +82,7 @@ def test_continuation_finds_the_onset_of_motion_and_the_hopf_point(lab):
     assert rows["value"][-1] == 6.8 and rows["frame"][-1] == len(run.frames()) - 1
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_ready_diagram_switches_onto_the_travelling_waves(lab):
     run = lab.run(ROOT / "studies" / "motile-diagram.yaml", "--set", "constants.chi=4.9",
                   "--set", "analysis.continuation.points=6")

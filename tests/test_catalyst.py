@@ -10,11 +10,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from harness import BUILD, DISC, FLOWER, PROGRAM, ROOT, Result, fourier, heleshaw, mpirun, study
+from harness import BUILD, DISC, FLOWER, LOOPBACK_ONLY, PROGRAM, ROOT, Result, fourier, heleshaw, mpirun, study
 
 HELPERS = ROOT / "tests" / "catalyst"
 XVFB = ["xvfb-run", "-a", "-s", "-noreset"]
-LOOPBACK_ONLY = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
 PVPYTHON = ["env", f"PATH={os.defpath}", "pvpython", "--no-mpi", "--disable-registry"]
 HEADER = """from paraview import catalyst, simple
 options = catalyst.Options()
@@ -240,7 +239,7 @@ def test_ctrl_c_ends_a_wait_for_the_client_that_a_script_asked_for(lab, action):
 
 def test_a_live_link_that_never_connects_names_the_version_and_mpirun_is_content(lab):
     run = lab.run(ROOT / "studies" / "paraview-live.yaml", "--quiet", "--set", "time.end=0.04",
-                  prefix=[*LOOPBACK_ONLY, *mpirun(1), "--allow-run-as-root"])
+                  prefix=mpirun(1))
     series = run.summary["versions"]["paraview"].rsplit(".", 1)[0]
     assert f"localhost:22222 never connected. The client must be ParaView {series}," in run.stderr
     assert run.stderr.count("heleshaw: warning") == 1 and run.summary["status"] == "completed"

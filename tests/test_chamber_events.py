@@ -160,7 +160,7 @@ def test_the_ready_cell_squeezes_through_its_constriction(lab):
     assert run.summary["status"] == "completed" and run.rim().real.min() > 4.5 and not run.summary["warnings"]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_ready_radial_fingers_split_their_tips(lab):
     run = lab.run(ROOT / "studies" / "radial-fingers.yaml")
     radii = np.abs(run.free_rim())

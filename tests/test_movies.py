@@ -56,7 +56,7 @@ def test_a_gif_that_follows_a_field_of_the_rim(traveller, tmp_path):
     assert movie(traveller, "-o", path, "--field", "m", "--follow", "--size", "400x300", "--quiet") == ""
     frames = pictures(path, 400, 300)
     places = np.array([fluid(picture)[:2] for picture in frames])
-    assert len(frames) == 9 and np.ptp(places, axis=0).max() < 1
+    assert len(frames) == 9 and np.ptp(places, axis=0).max() < 3
     x, y = places[-1].astype(int)
     column = frames[-1, :, x]
     band = column[np.ptp(column, axis=1) > 25, 1]

@@ -4,6 +4,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from scipy.integrate import trapezoid
 
 from harness import DISC, FLOWER, ROOT, forcing, fourier, heleshaw, solute, study
 
@@ -54,7 +55,7 @@ def test_the_guides_example(lab, build, scheme):
     assert area == pytest.approx(9 / (1 + (9 / area[0] - 1) * np.exp(-2 * t)), rel=2e-4)
     assert series["growth"] == pytest.approx(2 * (1 - area / 9), rel=1e-12)
     rate = -series["growth"] / 2 - 0.02 * 6 / (area / np.pi) ** 1.5
-    assert np.log(series["cos_2"][-1] / series["cos_2"][0]) == pytest.approx(np.trapz(rate, t), rel=0.01)
+    assert np.log(series["cos_2"][-1] / series["cos_2"][0]) == pytest.approx(trapezoid(rate, t), rel=0.01)
 
 
 def test_the_guides_example_with_a_field(lab, build):

@@ -24,8 +24,8 @@ def random_study(seed, turn=0.0, shift=0j, scale=1.0):
     shapes = [
         {
             "type": "curve",
-            "x": f"{shift.real!r} + {scale!r} * ({radius}) * cos(s + {turn!r})",
-            "y": f"{shift.imag!r} + {scale!r} * ({radius}) * sin(s + {turn!r})",
+            "x": f"{shift.real} + {scale} * ({radius}) * cos(s + {turn})",
+            "y": f"{shift.imag} + {scale} * ({radius}) * sin(s + {turn})",
         }
     ]
     if rng.random() < 0.3:
@@ -39,7 +39,7 @@ def random_study(seed, turn=0.0, shift=0j, scale=1.0):
         )
     scheme = ["parametric", *NEWTON_SCHEMES][seed % 5]
     couplings = [
-        {"type": "concentration", "diffusivity": 5 / scale, "adsorbed": 0.5, "rim_pressure": f"c / {scale!r}"}
+        {"type": "concentration", "diffusivity": 5 / scale, "adsorbed": 0.5, "rim_pressure": f"c / {scale}"}
     ][: rng.integers(2)]
     return study(
         shapes,

@@ -101,6 +101,7 @@ def test_errors_are_exceptions_with_the_programs_message(lab, monkeypatch):
         heleshaw.run(path, "other")
 
 
+@pytest.mark.filterwarnings("ignore:.*rounding errors can move")
 def test_a_run_that_stops_early_is_never_silent(lab):
     drained = study(DISC, 1, accuracy=1e-2, couplings=[{"type": "lifting", "gap": "exp(30*t)"}])
     with pytest.warns(heleshaw.RunWarning, match="^stopped: "):

@@ -127,7 +127,7 @@ def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
     )
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_branch_cut_again_and_again_gives_the_same_bytes(lab):
     """It switches branches, and remeshes."""
     branch = {"key": "couplings.0.strength", "to": 5, "back_to": 3.2, "points": 10, "switch": True}
@@ -145,7 +145,7 @@ def test_a_branch_cut_again_and_again_gives_the_same_bytes(lab):
     assert resumed.summary["analysis"] == whole.summary["analysis"]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_resuming_from_each_of_a_hundred_remeshes_gives_the_same_bytes(lab, build_program):
     """Each process stops one remesh after it starts, so every mesh is the first that its Gmsh makes."""
     every_other_step = {"type": "periodic", "every": 2}

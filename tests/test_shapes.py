@@ -13,7 +13,7 @@ OUTLINE = (1 + 0.2 * np.cos(3 * ANGLES)) * np.exp(1j * ANGLES)
 
 
 def points(lab, outline, **more):
-    lab.write("x,y\n" + "".join(f"{z.real!r},{z.imag!r}\n" for z in outline), "outline.csv")
+    lab.write("x,y\n" + "".join(f"{z.real},{z.imag}\n" for z in outline), "outline.csv")
     return {"type": "points", "file": "outline.csv", **more}
 
 
@@ -143,7 +143,7 @@ def test_a_gmsh_mesh_curves_at_order_2_and_can_be_refined(lab, file_order):
 def fan(tags, z=0):
     """A regular 12-gon about a central node, in MSH 2.2, with triangles of both orientations."""
     corners = [0, *np.exp(2j * np.pi * np.arange(12) / 12)]
-    nodes = "".join(f"{tag} {x.real!r} {x.imag!r} {z * x.real}\n" for tag, x in zip(tags, np.array(corners)))
+    nodes = "".join(f"{tag} {x.real} {x.imag} {z * x.real}\n" for tag, x in zip(tags, np.array(corners)))
     cells = "".join(
         f"{i + 1} 2 0 " + " ".join(str(tags[k]) for k in [0, 1 + i, 1 + (i + 1) % 12][:: 1 if i % 2 else -1]) + "\n"
         for i in range(12)

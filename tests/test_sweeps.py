@@ -213,9 +213,9 @@ def test_a_true_rank_takes_its_share_and_says_so(lab, inherited):
 def test_the_lock_is_on_a_regular_file(lab):
     """That is the only kind that a cluster's file system shares between nodes."""
     path = lab.write(SMALL)
-    with open(lab.run(path, "--case", 0, out="out").folder / ".heleshaw-lock", "r+") as lock:
+    with open(lab.run(path, "--case", 2, out="out").folder / ".heleshaw-lock", "r+") as lock:
         fcntl.flock(lock, fcntl.LOCK_SH)
-        lab.run(path, "--case", 1, out="out")
+        lab.run(path, "--case", 3, out="out")
         assert "another run is using" in lab.run(path, "--force", out="out", status=2).stderr
 
 

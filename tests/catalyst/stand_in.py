@@ -60,8 +60,9 @@ def serve_last_call():
         call = nested(json.loads(file.readlines()[-1]))
     if call["function"] == "initialize":
         insitu.Initialize(0)
-        for script in call["catalyst"]["scripts"].values():
-            insitu.AddPipeline(script["filename"])
+        for name, script in call["catalyst"]["scripts"].items():
+            # Later releases of ParaView name their pipelines.
+            insitu.AddPipeline(*[name] * ("pipeline_name" in insitu.AddPipeline.__doc__), script["filename"])
     elif call["function"] == "execute":
         execute(call["catalyst"])
     else:
