@@ -53,12 +53,12 @@ def test_an_mp4_shows_every_frame_where_it_was(traveller):
 
 def test_a_gif_that_follows_a_field_of_the_rim(traveller, tmp_path):
     path = tmp_path / "a:b c.GIF"
-    assert movie(traveller, "-o", path, "--field", "m", "--follow", "--size", "400x300", "--quiet") == ""
+    assert movie(traveller, "-o", path, "--field=m", "--follow", "--size=400x300", "--range=frame", "--quiet") == ""
     frames = pictures(path, 400, 300)
     places = np.array([fluid(picture)[:2] for picture in frames])
     assert len(frames) == 9 and np.ptp(places, axis=0).max() < 3
-    x, y = places[-1].astype(int)
-    column = frames[-1, :, x]
+    x, y = places[0].astype(int)
+    column = frames[0, :, x]
     band = column[np.ptp(column, axis=1) > 25, 1]
     assert np.abs(column[y] - 235).max() < 4 and 8 < len(band) < 16 and band[2] > band[-3] + 100
     assert "--force" in movie(traveller, "-o", path, status=2)

@@ -8,6 +8,8 @@ from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPartitionedDataSet, vtkUnstructuredGrid
 
 CELLS = {"line": (3, 2), "tri": (5, 3)}
+# Later releases of ParaView run only the pipelines that they are told to by name.
+named_pipelines = []
 
 
 def nested(leaves):
@@ -52,7 +54,7 @@ def execute(call):
             insitu.SetProducer(name, servermanager.ProxyManager().NewProxy("sources", "PVTrivialProducer"))
         insitu.GetProducer(name).GetClientSideObject().SetOutput(data_set(channel["data"]), call["state"]["time"])
         insitu.MarkProducerModified(name)
-    insitu.ExecutePipelines(call["state"]["timestep"], call["state"]["time"])
+    insitu.ExecutePipelines(call["state"]["timestep"], call["state"]["time"], named_pipelines)
 
 
 def serve_last_call():
@@ -61,8 +63,9 @@ def serve_last_call():
     if call["function"] == "initialize":
         insitu.Initialize(0)
         for name, script in call["catalyst"]["scripts"].items():
-            # Later releases of ParaView name their pipelines.
-            insitu.AddPipeline(*[name] * ("pipeline_name" in insitu.AddPipeline.__doc__), script["filename"])
+            if "pipeline_name" in insitu.AddPipeline.__doc__:
+                named_pipelines.append(name)
+            insitu.AddPipeline(*named_pipelines[-1:], script["filename"])
     elif call["function"] == "execute":
         execute(call["catalyst"])
     else:
