@@ -153,7 +153,8 @@ static Point *try_both_sides(Walk *walk, double arc, GError **error) {
   if (!one || !walk->leaves_branch_point || one->z[last] > walk->start->z[last])
     return g_steal_pointer(&one);
   Walk opposite = *walk;
-  g_autofree double *heading = opposite.heading = vector_sum(walk->evolution->n, walk->heading, -2, walk->heading);
+  g_autofree double *heading = vector_sum(walk->evolution->n, walk->heading, -2, walk->heading);
+  opposite.heading = heading;
   g_autoptr(Point) other = try_step(&opposite, arc, NULL);
   if (!other || other->z[last] - one->z[last] < clearly * arc)
     return g_steal_pointer(&one);

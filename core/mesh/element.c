@@ -198,12 +198,12 @@ double element_spacing(const HsCell *cell, int order, Place place) {
 HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis) {
   enum { ROUNDS = 6 };
   HsVec2 nearest = x;
-  double s = 0.5, slopes[HS_EDGE_NODES];
+  double s = 0.5, slopes[HS_EDGE_NODES] = {0};
   for (int round = 0; round < ROUNDS; round++) {
     edge_basis_at(rim->order, s, basis, slopes);
     HsVec2 first = rim->x[(gsize)rim->order * edge], along = {0, 0};
     nearest = first;
-    for (int a = 1, node = rim->order * edge + 1; a <= rim->order; a++, node++) {
+    for (int a = 1, node = rim->order * edge + 1; a <= MIN(rim->order, HS_EDGE_NODES - 1); a++, node++) {
       HsVec2 offset = hs_sub(rim->x[rim->next[node - 1]], first);
       nearest = hs_add_scaled(nearest, basis[a], offset);
       along = hs_add_scaled(along, slopes[a], offset);

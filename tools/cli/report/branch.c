@@ -60,7 +60,7 @@ static void add_diagram(Page *page, JsonObject *analysis, const Columns *branch,
   Curve *parts[] = {figure_add_curve(figure, "stable", SOLID, BLACK),
                     figure_add_curve(figure, "unstable", DASHED, BLACK)};
   for (int row = 1, before = -1; row < branch->n_rows; row++) {
-    int part = cell(branch, row - 1, "unstable") > 0 || cell(branch, row, "unstable") > 0;
+    int part = cell(branch, row - 1, "unstable") > 0 || cell(branch, row, "unstable") > 0 ? 1 : 0;
     if (part != before) {
       curve_add_point(parts[part], NAN, NAN);
       curve_add_point(parts[part], cell(branch, row - 1, "value"), columns_at(branch, row - 1, measure));
