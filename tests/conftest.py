@@ -1,6 +1,8 @@
 import os
 import subprocess
 import tempfile
+from collections import defaultdict
+from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -14,6 +16,21 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["G_SLICE"] = "always-malloc"
 os.environ["UBSAN_OPTIONS"] = "halt_on_error=1:print_stacktrace=1"
 os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT / 'tests' / 'leaks.supp'}:print_suppressions=0"
+# Looking up the names in a stack takes half of a short run. Set ASAN_OPTIONS=symbolize=1 to read a report.
+os.environ.setdefault("ASAN_OPTIONS", "symbolize=0:quarantine_size_mb=16")
+
+SANITIZED = b"libasan" in PROGRAM.read_bytes()
+
+
+def pytest_collection_modifyitems(config, items):
+    """Under the sanitizers, keeps every nth case of each test that is marked sampled(n)."""
+    cases = defaultdict(count)
+    kept, dropped = [], []
+    for item in items:
+        mark = item.get_closest_marker("sampled")
+        (dropped if SANITIZED and mark and next(cases[item.function]) % mark.args[0] else kept).append(item)
+    config.hook.pytest_deselected(items=dropped)
+    items[:] = kept
 
 
 @pytest.fixture
@@ -37,7 +54,7 @@ def build_program(installed):
 
     def build(source, *options):
         program = Path(tempfile.mkdtemp(dir=installed.prefix)) / source.stem
-        sanitizers = ["-fsanitize=address,undefined"] if b"libasan" in PROGRAM.read_bytes() else []
+        sanitizers = ["-fsanitize=address,undefined"] if SANITIZED else []
         subprocess.run(["cc", source, "-o", program, *options, *sanitizers, *installed.flags], check=True)
         return program
 

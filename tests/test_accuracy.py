@@ -13,6 +13,7 @@ REFERENCES = {"flower": (FLOWER, 0.05), "mixed": (MIXED, 0.02), "ellipse": (ELLI
 
 @pytest.mark.parametrize("accuracy", [1e-3, 1e-4, *(pytest.param(a, marks=pytest.mark.slow) for a in (1e-5, 1e-6))])
 @pytest.mark.parametrize("name", REFERENCES)
+@pytest.mark.sampled(5)
 def test_the_error_is_below_the_accuracy_and_not_far_below(lab, name, accuracy):
     run = lab.run(study(*REFERENCES[name], accuracy=accuracy), "--quiet")
     assert accuracy / 30 < run.error(name) / run.summary["initial_radius"] < accuracy and run.stderr == ""
@@ -20,7 +21,7 @@ def test_the_error_is_below_the_accuracy_and_not_far_below(lab, name, accuracy):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
-@pytest.mark.parametrize("name, accuracy", [("flower", 1e-3), ("ellipse", 3e-3)])
+@pytest.mark.parametrize("name, accuracy", [pytest.param("flower", 1e-3, marks=pytest.mark.long), ("ellipse", 3e-3)])
 def test_linear_elements_meet_it_too(lab, scheme, name, accuracy):
     run = lab.run(study(*REFERENCES[name], accuracy=accuracy, scheme=scheme, mesh__order=1), "--quiet")
     assert accuracy / 30 < run.error(name) < accuracy and run.stderr == ""

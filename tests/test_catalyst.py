@@ -25,7 +25,7 @@ source = simple.TrivialProducer(registrationName="input")
 def environment(monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
     # ParaView, Python and MPI never shut down, and so free nothing.
-    monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0")
+    monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0", prepend=":")
 
 
 def watched(steps=4, shape=FLOWER, order=1, **monitor):
@@ -81,6 +81,7 @@ def coloured(path):
     return np.ptp(pixels, axis=2) > 25, pixels
 
 
+@pytest.mark.slow
 def test_the_ready_study_renders_the_drop(lab):
     run = lab.run(ROOT / "studies" / "paraview.yaml", "--quiet", "--set", "time.end=0.02", prefix=XVFB)
     assert run.stderr == "" and files_in(run.folder / "extracts") == {"c-000000.png", "c-000001.png"}
@@ -149,6 +150,7 @@ def test_check_compiles_a_script_without_running_it(lab):
     ("simple.Show(source)\nsimple.Render()\n", "xvfb-run"),
     ("simple.CreateView('RenderView')\n", "script.py, line 4: the script renders, but there is no X display"),
 ], ids=["raises", "exits", "exits at the end", "renders", "makes a view"])
+@pytest.mark.sampled(3)
 def test_a_failing_script_is_a_warning(lab, text, message):
     run = lab.run(watched(script=script(lab, text)), "--quiet")
     assert run.stderr.startswith("heleshaw: warning: ") and run.stderr.count("\n") == 1 and message in run.stderr

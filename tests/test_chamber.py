@@ -68,6 +68,7 @@ def test_the_quarter_converges_at_the_order_of_the_free_drop(lab):
 
 
 @pytest.mark.parametrize("degrees", [45, 90, 135])
+@pytest.mark.sampled(2)
 def test_a_drop_on_a_wall_comes_to_rest_as_a_cap(lab, degrees):
     assert cap_error(lab, degrees) < 1e-5
 
@@ -83,6 +84,7 @@ def test_a_drop_on_a_round_post_comes_to_rest_at_its_contact_angle(lab):
 
 
 @pytest.mark.parametrize("n", [1, 2, 4])
+@pytest.mark.sampled(3)
 def test_a_flat_front_has_its_exact_rate(lab, n):
     k, sigma, y = n * np.pi, 0.01, np.linspace(-0.6, 0.6, 121)
     front = np.c_[0.5 + 1e-3 * np.cos(k * (y + 0.5)), y]
@@ -130,6 +132,7 @@ def test_the_saffman_taylor_finger_has_its_exact_width(lab, sigma, width):
     assert exact_width(sigma) == pytest.approx(width, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_trapped_bubble_has_its_exact_speed_and_keeps_its_area(lab):
     run = lab.run(carried_bubble(0.5, 5))
     assert bubble_speed(run) == pytest.approx(BUBBLE_SPEED, rel=5e-3)
@@ -166,6 +169,7 @@ def test_a_solute_enters_at_its_inlet_value_and_passes_no_wall(lab):
     assert frame["c"] == pytest.approx(1 + np.exp(x - 0.5 - diffusivity * k**2) * np.sin(k * x), rel=2e-3)
 
 
+@pytest.mark.slow
 def test_couplings_in_a_corner_are_those_of_the_whole_drop(lab):
     fields = [
         solute(initial="1 + 0.2 * x^2", rim_pressure="2 * c"),
@@ -180,11 +184,13 @@ def test_couplings_in_a_corner_are_those_of_the_whole_drop(lab):
 
 
 @pytest.mark.parametrize("scheme", [*NEWTON_SCHEMES, "explicit"])
+@pytest.mark.sampled(4)
 def test_every_scheme_follows_the_quarter(lab, scheme):
     assert off(lab.run(quarter(scheme=scheme, mesh__boundary_nodes=20)), "ellipse") < 6e-3
 
 
 @pytest.mark.parametrize("scheme", [*NEWTON_SCHEMES, "explicit"])
+@pytest.mark.sampled(3)
 def test_every_scheme_carries_a_trapped_bubble(lab, scheme):
     run = lab.run(carried_bubble(0.01, 0.05, scheme=scheme, mesh__boundary_nodes=40))
     assert bubble_speed(run) == pytest.approx(BUBBLE_SPEED, rel=0.03)

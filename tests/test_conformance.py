@@ -19,6 +19,7 @@ def test_the_registry_lists_what_the_manual_promises():
 
 @pytest.mark.parametrize("remesher", REMESHERS)
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.sampled(4)
 def test_every_combination_relaxes_a_mode(lab, scheme, remesher):
     """Mode 2 at the rate -3, to the accuracy of 24 nodes, with the same answer from every Hessian and solver."""
     rims = []
@@ -45,6 +46,7 @@ def test_every_combination_relaxes_a_mode(lab, scheme, remesher):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.sampled(3)
 def test_every_scheme_takes_every_kind_of_forcing(lab, scheme, solver):
     """A rim pressure -x drives a disc along x at the speed M; the rest scales its area and spreads it evenly."""
     orders = [

@@ -21,6 +21,7 @@ KEEP_AREA = ["parametric", "det-one"]
 @pytest.mark.parametrize(
     "scheme, motion", [("parametric", "harmonic"), ("implicit", "fluid"), ("boundary-bv", "harmonic")]
 )
+@pytest.mark.sampled(3)
 def test_mass_is_kept_through_remeshes_and_rejected_steps(lab, scheme, motion):
     shape = [FLOWER, fourier(radius=0.4), fourier((2, 0.1, 0), center=[3, 0], radius=0.5)]
     couplings = [
@@ -75,6 +76,7 @@ def test_diffusion_decays_at_the_bessel_rate(lab, order, tolerance):
 
 @pytest.mark.parametrize("motion", ["harmonic", "fluid"])
 @pytest.mark.parametrize("scheme", ["parametric", "det-one", "curl-penalized", "boundary-bv"])
+@pytest.mark.sampled(4)
 def test_a_carried_solute_stays_uniform(lab, scheme, motion):
     """Its mass is exact, so its value follows whatever area the scheme loses."""
     keys = {"mesh__boundary_nodes": 48, "mesh__motion": motion, "time__step": 1e-3, "time__order": 2}

@@ -26,6 +26,7 @@ def test_flower(lab, scheme):
 
 
 @pytest.mark.parametrize("remesh", ["quality", {"type": "periodic", "every": 10}, "curvature"])
+@pytest.mark.sampled(3)
 def test_det_one_keeps_area_across_remeshes(lab, remesh):
     run = lab.run(study(FLOWER, 0.05, scheme="det-one", mesh__boundary_nodes=128, time__step=5e-4, remesh=remesh))
     assert run.summary["remeshes"] > 0
@@ -152,6 +153,7 @@ def ring_radii(end):
 
 
 @pytest.mark.parametrize("scheme, tolerance", [("parametric", 2e-5), *[(scheme, 2e-3) for scheme in NEWTON_SCHEMES]])
+@pytest.mark.sampled(5)
 def test_a_ring_follows_its_exact_radii(lab, scheme, tolerance):
     run = lab.run(study(RING, 0.03, scheme=scheme, mesh__boundary_nodes=144, time__step=1e-3, time__order=2))
     inner, outer = ring_radii(0.03).y[:, -1]
@@ -199,6 +201,7 @@ def test_a_drop_vanishes(lab):
         *[{"scheme": scheme, "mesh__boundary_nodes": 192, "time__step": 2e-3} for scheme in NEWTON_SCHEMES],
     ],
 )
+@pytest.mark.sampled(4)
 def test_two_ellipses_stop_at_contact(lab, settings):
     run = lab.run(study([dict(ELLIPSE, center=[0, y]) for y in (-0.7, 0.7)], 1, **settings), status=3)
     assert_stopped(run, "contact", 0, 0.05)

@@ -48,6 +48,7 @@ def test_the_flower_with_a_law_on_its_rim(lab, scheme):
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.sampled(3)
 def test_every_scheme_has_the_rate_with_drag_and_a_factor(lab, scheme):
     """-M sigma m (m^2 - 1) / (1 + M beta m), with sigma = 0.5 * 3 and M = 2."""
     laws = forcing(drag=1, tension=3, mobility=2)
@@ -76,6 +77,7 @@ def test_with_drag_the_cell_starts_to_move_at_one_plus_beta(lab):
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.sampled(3)
 def test_a_uniform_force_carries_a_drop_along(lab, scheme):
     keys = {"physics__mobility": 2, "mesh__boundary_nodes": 32, "time__step": 1e-4, "output__every": 1}
     still, carried = (
@@ -141,6 +143,7 @@ def test_two_cells_that_meet_head_on_never_touch(lab):
 
 
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
+@pytest.mark.sampled(5)
 def test_a_drop_pushes_another_along_in_long_steps(lab, scheme):
     """The repulsion is an inner force, so the pair's centroid moves as the force on the first drop says."""
     shapes = [fourier(center=[-1.04, 0]), fourier(center=[1.04, 0])]

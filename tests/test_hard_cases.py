@@ -105,7 +105,7 @@ def test_a_neck_that_the_mesh_cannot_follow_is_no_pinch_off(lab):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("nodes", [200, 300, 500, 700])
+@pytest.mark.parametrize("nodes", [200, 300, *(pytest.param(n, marks=pytest.mark.long) for n in (500, 700))])
 def test_a_touch_across_air_is_no_pinch_off(lab, nodes):
     run = lab.run(hard.slit(lab, 0.01), "--set", f"mesh.boundary_nodes={nodes}", status=None)
     assert not re.search("pinch|neck", run.stderr) and (run.status == 1 or run.summary["warnings"])

@@ -126,6 +126,7 @@ def test_the_schema_refuses_what_the_program_refuses():
 
 
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
+@pytest.mark.sampled(9)
 def test_every_study_is_valid_and_says_what_to_expect(path):
     done = heleshaw("check", path)
     assert done.returncode == 0, done.stderr

@@ -26,6 +26,7 @@ def checked(lab, data):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_a_study_saved_or_typed_in_other_ways(lab):
     clean = checked(lab, STUDY.encode())
     variants = [

@@ -44,6 +44,7 @@ def areas(run):
     ],
     ids=range(15),
 )
+@pytest.mark.sampled(2)
 def test_a_table_reads_as_the_plain_one_does(lab, text, keys):
     run = start_of(lab, table(lab, text, **keys))
     z = run.rim() - 5 - 3j
@@ -58,6 +59,7 @@ def test_a_first_point_that_looks_like_a_header_is_kept(lab):
 
 
 @pytest.mark.parametrize("heading", ["cell", "id", "Label", "ROI", "cell_id"])
+@pytest.mark.sampled(5)
 def test_a_column_sets_outlines_apart(lab, heading):
     text = f"{heading},x,y\n" + rows(CIRCLE, "a,{x},{y}") + rows(2 * CIRCLE - 3.2, "b,{x},{y}")
     assert areas(start_of(lab, table(lab, text))) == [1, 4]

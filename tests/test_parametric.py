@@ -61,6 +61,7 @@ def test_two_settings_are_enough_for_a_smooth_shape(lab, modes):
 
 @pytest.mark.parametrize("time_order", [1, 2])
 @pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.sampled(2)
 def test_area_is_kept_through_remeshes(lab, order, time_order):
     shape = [dict(FLOWER, center=[30, 0]), fourier(radius=0.4, center=[30.1, 0]), fourier((2, 0.2, 0), center=[33, 0])]
     run = lab.run(

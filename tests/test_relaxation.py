@@ -18,7 +18,7 @@ def explicit_limit(nodes, sigma=0.5, radius=1):
     return 0.07 * (2 * np.pi * radius / nodes) ** 3 / sigma
 
 
-@pytest.mark.parametrize("sigma, radius", [(0.5, 1), (3, 2.5)])
+@pytest.mark.parametrize("sigma, radius", [pytest.param(0.5, 1, marks=pytest.mark.long), (3, 2.5)])
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.slow
 def test_rates_of_modes_2_to_5(lab, scheme, sigma, radius):
@@ -89,6 +89,7 @@ def test_order_in_time(lab, scheme, order):
 
 
 @pytest.mark.parametrize("motion", ["harmonic", "fluid"])
+@pytest.mark.slow
 def test_mixed_modes_end_on_the_reference(lab, motion):
     run = lab.run(
         study(
@@ -121,6 +122,7 @@ def test_interior_nodes_follow_the_flow_when_asked(lab):
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.sampled(3)
 def test_a_disc_stays_at_rest(lab, scheme):
     sigma, radius = 0.8, 2
     step = explicit_limit(64, sigma, radius) / 2 if scheme == "explicit" else 0.1

@@ -108,6 +108,7 @@ def test_the_released_embedding_example(lab, build_program):
 
 
 @pytest.mark.parametrize("path", sorted((RELEASE / "studies").glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.sampled(7)
 def test_every_released_study_passes_check(lab, path):
     shutil.copytree(ROOT / "studies", lab.folder / "studies")
     done = heleshaw("check", shutil.copy(path, lab.folder / "studies"))

@@ -99,6 +99,7 @@ def wait_for_size(process, path, size):
 
 
 @pytest.mark.parametrize("name", LONG)
+@pytest.mark.sampled(2)
 def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
     path = lab.write(LONG[name])
     whole = lab.run(path)

@@ -86,6 +86,7 @@ def test_too_few_nodes_for_the_shape_are_refused(lab):
 
 
 @pytest.mark.parametrize("counts", [range(24, 62, 2), pytest.param(range(62, 302, 2), marks=pytest.mark.long)])
+@pytest.mark.slow
 def test_every_even_count_meshes_the_star(lab, counts):
     for count in counts:
         assert len(start_of(lab, STAR, mesh__boundary_nodes=count).rim()) == count

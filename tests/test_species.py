@@ -74,6 +74,7 @@ def test_a_steady_field_without_a_solution_says_so(lab):
 
 @pytest.mark.parametrize("order, bound", [(1, 2e-2), (2, 2e-4)])
 @pytest.mark.parametrize("leak", [None, 2, 1e8])
+@pytest.mark.sampled(3)
 def test_a_solute_leaves_through_the_rim_at_its_bessel_rate(lab, leak, order, bound):
     """The rate is -k^2, where k J1(k) = leak J0(k). A held value is the limit of a large leak."""
     zero = jn_zeros(0, 1)[0]
@@ -161,6 +162,7 @@ def test_a_membrane_species_decays_at_its_rate(lab):
 
 
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
+@pytest.mark.sampled(5)
 def test_a_membrane_species_is_diluted_as_the_rim_grows(lab, scheme):
     couplings = [membrane(initial="2 + nx", diffusivity=0), forcing(source=1)]
     keys = {"mesh__boundary_nodes": 64, "time__step": 0.02, "time__order": 2,
@@ -178,6 +180,7 @@ def test_a_membrane_species_moves_with_the_normal_motion(lab):
 
 
 @pytest.mark.parametrize("scheme, speed", [("parametric", 3), ("parametric", 1e5), ("det-one", 3)])
+@pytest.mark.sampled(3)
 def test_bulk_and_membrane_keep_their_mass_through_remeshes(lab, scheme, speed):
     shape = [FLOWER, fourier(radius=0.4), fourier((2, 0.1, 0), center=[3, 0], radius=0.5)]
     couplings = [solute(initial="2 + sin(x)"), membrane(exchange={"with": "c", "rate": f"{speed} * (c - m^2)"})]

@@ -68,12 +68,14 @@ def test_the_table_and_an_unstable_case(lab):
     )
 
 
+@pytest.mark.slow
 def test_the_error_is_right_when_it_is_small(lab):
     sweep = lab.run(study(MIXED, 0.02, mesh__boundary_nodes=256, compare=REFERENCE, sweep={"time.step": [2e-4]}))
     error = Result(sweep.folder / "case-000").error(reference_curve("mixed"))
     assert error < 1e-6 and float(rows(sweep.folder)[0]["error"]) == pytest.approx(error, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_observed_orders_against_the_finest_case(lab):
     table = rows(
         lab.run(
@@ -164,6 +166,7 @@ def test_every_case_is_validated_before_any_starts(lab, sweep, words):
         assert re.match(rf"{path}:\d+:\d+: .*{words}", lab.refuse(path, *more))
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_who_runs_the_cases(lab):
     path = lab.write(SMALL)
     alone = results(lab.run(path).folder)

@@ -8,6 +8,7 @@ MOTILE_CELL = DATA / "release-1" / "studies" / "motile-cell.yaml"
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
+@pytest.mark.sampled(3)
 def test_fixed_steps_converge_at_their_order(lab, order):
     """The differences between successive halvings are free of the mesh's error.
 
@@ -21,6 +22,7 @@ def test_fixed_steps_converge_at_their_order(lab, order):
 
 
 @pytest.mark.parametrize("order", [3, 4, 5, 6])
+@pytest.mark.sampled(4)
 def test_a_coupling_converges_at_high_orders(lab, order):
     """The logistic equation c' = c (1 - c), from 0.1."""
     logistic = solute(initial=0.1, reaction="c * (1 - c)")
@@ -30,6 +32,7 @@ def test_a_coupling_converges_at_high_orders(lab, order):
 
 
 @pytest.mark.parametrize("scheme", ["explicit", "implicit", "curl-penalized", "det-one", "boundary-bv"])
+@pytest.mark.sampled(4)
 def test_every_scheme_gains_from_a_higher_order(lab, scheme):
     def amplitude(order, steps):
         keys = {"scheme": scheme, "mesh__boundary_nodes": 12, "time__order": order, "time__step": 0.06 / steps}
@@ -79,6 +82,7 @@ def test_a_seed_in_a_field_grows_at_the_right_rate(lab):
 
 @pytest.mark.parametrize("start", [0.03, 0.21, 0.511, 0.77, 0.97])
 @pytest.mark.parametrize("keys", [{}, {"time__order": 5}])
+@pytest.mark.sampled(4)
 def test_a_switch_or_a_kink_anywhere_in_a_long_step(lab, start, keys):
     couplings = [solute(rim_pressure=f"t > {start} ? -x : 0"), solute(name="d", reaction=f"max(t - {start} / 2, 0)")]
     series = lab.run(study(DISC, 1, couplings=couplings, mesh__boundary_nodes=16, output__every=1, **keys)).series

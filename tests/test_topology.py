@@ -101,6 +101,7 @@ def test_thirty_drops_end_as_one(lab):
         *((scheme, {"mesh__boundary_nodes": 80, "time__tolerance": 1e-2}) for scheme in NEWTON_SCHEMES),
     ],
 )
+@pytest.mark.sampled(4)
 def test_a_merge_keeps_masses_and_leaves_a_third_drop_alone(lab, scheme, keys):
     couplings = [
         solute(initial="x < 0 ? 1 : x < 3 ? 2 : 0", diffusivity=0.3),

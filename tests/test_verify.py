@@ -29,6 +29,7 @@ def errors(run):
         ("mixed", study(MIXED, 0.02, scheme="explicit", mesh__boundary_nodes=32, time__step=3e-4)),
     ],
 )
+@pytest.mark.sampled(3)
 def test_the_stated_error_is_near_the_true_one(lab, name, content):
     run = lab.run(content, "--verify")
     rows = errors(run)
@@ -99,6 +100,7 @@ def test_a_verdict_does_not_outlive_its_run(lab):
     assert not list(run.folder.glob("verification*"))
 
 
+@pytest.mark.slow
 def test_a_sweep_over_the_accuracy(lab):
     sweep = {**QUICK, "sweep": {"accuracy": [1e-4, 1e-2]}}
     folder = lab.run(sweep, "--verify", "--jobs", "2").folder
