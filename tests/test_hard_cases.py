@@ -55,7 +55,9 @@ def test_a_wider_slit_opens(lab):
 def test_turing_spots(lab):
     run = lab.run(hard.TURING, "--quiet")
     assert all(run.frame(k)["a"].min() > 0 for k in range(11)) and run.stderr == ""
-    assert (run.frame()["a"].min(), run.frame()["a"].max()) == pytest.approx((0.16, 2.9), rel=0.1)
+    # The default field_accuracy is 2% of the field's size. The least value is held to half of that.
+    assert run.frame()["a"].min() == pytest.approx(0.16, abs=0.01 * 2.9)
+    assert run.frame()["a"].max() == pytest.approx(2.9, abs=0.02 * 2.9)
 
 
 @pytest.mark.long
