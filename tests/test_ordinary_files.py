@@ -115,6 +115,7 @@ def test_an_outline_saved_in_other_ways(lab):
         (CLEAN.replace("0.5\n", "NaN\n", 1), "outline.csv:4:10: 'NaN' is not a finite number"),
         (CLEAN.replace("1.5,0.0", "1.5,nan"), "outline.csv:2:5: 'nan' is not a finite number"),
         (CLEAN.replace(",0.5\n", ",\n", 1), "outline.csv:4:1: a coordinate is missing"),
+        ("```csv\n" + CLEAN + "```\n", "this line is a Markdown fence"),
         (CLEAN.replace(".", ","), "outline.csv:2:5: this row has 4 cells.*semicolons"),
         (rows("{x},{y}").replace(".", ","), "outline.csv:1:1: there are 4 columns of numbers"),
         (rows("{x} {y} {x}"), "outline.csv:1:1: there are 3 columns of numbers"),
@@ -129,7 +130,7 @@ def test_an_outline_saved_in_other_ways(lab):
         ("x,y\n", "no row holds two numbers"),
         (b"PK\x03\x04\x14\x00\x06\x00", "not a text file"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_doubtful_outline_is_refused_with_its_place(lab, content, words):
     assert re.search(words, lab.refuse(outline_study(lab, content)))

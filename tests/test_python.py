@@ -83,6 +83,25 @@ def test_the_arrays_are_those_of_the_files(lab, order):
         result.frames[1]
 
 
+@pytest.mark.parametrize("content, words", [
+    (b"step;time\n0;0.5\n", "not as the program wrote it: in the column 'step;time'"),
+    (b"step,time\n0,#DIV/0!\n", "in the column 'time'.*#DIV/0!"),
+    (b"step,time\n0,0,5\n", "row 2 has 3 cells"),
+    ("step,time\n".encode("utf-16"), "not UTF-8"),
+    (b"", "is empty"),
+])
+def test_a_table_that_was_saved_in_another_layout_is_refused(content, words):
+    Path("series.csv").write_bytes(content)
+    with pytest.raises(heleshaw.Error, match=words):
+        heleshaw.load(".").series
+
+
+def test_a_half_written_row_is_left_out_with_a_warning():
+    Path("series.csv").write_bytes(b"\xef\xbb\xbfstep, time \r\n0, 0.5\r\n \r\n1,0.7")
+    with pytest.warns(heleshaw.RunWarning, match="last row"):
+        assert heleshaw.load(".").series["time"].tolist() == [0.5]
+
+
 def test_errors_are_exceptions_with_the_programs_message(lab, monkeypatch):
     with pytest.raises(heleshaw.StudyError, match="^couplings.0.difusivity: .*did you mean 'diffusivity'"):
         heleshaw.run(study(DISC, 1, couplings=[solute(difusivity=1)]), "out")

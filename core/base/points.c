@@ -89,6 +89,8 @@ static gboolean could_group_digits(Cell cell) {
 
 static gboolean read_coordinate(Reader *reader, const Row *row, int column, double *value) {
   const Table *table = &reader->table;
+  if (row->n_cells > 0 && row->cells[0].length >= 3 && strncmp(row->cells[0].start, "```", 3) == 0)
+    return table_refuse(table, row, 0, "this line is a Markdown fence, which is no part of an outline; delete it");
   if (column >= row->n_cells || row->cells[column].length == 0)
     return table_refuse(table, row, column, "a coordinate is missing");
   Cell cell = row->cells[column];

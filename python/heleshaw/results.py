@@ -1,5 +1,4 @@
 """A results folder, read file by file as each is asked for."""
-import csv
 import json
 import os
 from functools import cached_property
@@ -11,33 +10,9 @@ from numpy.typing import NDArray
 
 from .errors import Error
 from .frames import Frame, Frames, read_frame
+from .tables import Table, read_table
 
-Table = dict[str, NDArray[Any]]
 AnyPath = Union[str, "os.PathLike[str]"]
-
-# These stay text even when every row is empty or looks like a number.
-TEXT_COLUMNS = {"status", "reason", "kind", "before", "after"}
-
-
-def _column(name: str, cells: list[str]) -> NDArray[Any]:
-    """Whole numbers, or reals with NaN for an empty cell, or else text."""
-    if name not in TEXT_COLUMNS:
-        try:
-            is_count = name in ("step", "frame", "loop", "drop", "point", "case") and all(cells)
-            return np.array([cell or "nan" for cell in cells], dtype=float).astype(int if is_count else float)
-        except ValueError:
-            pass
-    return np.array(cells, dtype=str)
-
-
-def _read_table(path: Path) -> Table:
-    with open(path, newline="", encoding="utf-8-sig") as file:
-        # A last line with no end is one that the run is still writing.
-        lines = [line for line in file if line.endswith(("\n", "\r"))]
-    names, *rows = [row for row in csv.reader(lines) if row] or [[]]
-    if any(len(row) != len(names) for row in rows):
-        raise Error(f"{path} is damaged: its rows differ in length")
-    return {name: _column(name, [row[k] for row in rows]) for k, name in enumerate(names)}
 
 
 def _runs(labels: NDArray[Any]) -> list[slice]:
@@ -77,20 +52,20 @@ class Result:
 
     @cached_property
     def series(self) -> Table:
-        return _read_table(self._file("series.csv"))
+        return read_table(self._file("series.csv"))
 
     @cached_property
     def drops(self) -> Table:
-        return _read_table(self._file("drops.csv"))
+        return read_table(self._file("drops.csv"))
 
     @cached_property
     def events(self) -> Table:
-        return _read_table(self._file("events.csv"))
+        return read_table(self._file("events.csv"))
 
     @cached_property
     def rims(self) -> list[list[NDArray[np.float64]]]:
         """For each frame its loops, and for each loop a row of x and y for each node."""
-        table = _read_table(self._file("rims.csv"))
+        table = read_table(self._file("rims.csv"))
         points = np.column_stack([table["x"], table["y"]])
         return [[points[frame][loop] for loop in _runs(table["loop"][frame])] for frame in _runs(table["frame"])]
 
@@ -101,16 +76,16 @@ class Result:
     @cached_property
     def verification(self) -> dict[str, Any]:
         """What the finer run found, with the table of errors in time under "errors"."""
-        return {**self._json("verification.json"), "errors": _read_table(self._file("verification.csv"))}
+        return {**self._json("verification.json"), "errors": read_table(self._file("verification.csv"))}
 
     @cached_property
     def branch(self) -> Table:
-        return _read_table(self._file("branch.csv"))
+        return read_table(self._file("branch.csv"))
 
     @cached_property
     def eigenvalues(self) -> list[NDArray[np.complex128]]:
         """For each point of the branch, from the right."""
-        table = _read_table(self._file("eigenvalues.csv"))
+        table = read_table(self._file("eigenvalues.csv"))
         values = table["real"] + 1j * table["imag"]
         return [values[table["point"] == point] for point in self.branch["point"]]
 
@@ -122,7 +97,7 @@ class Result:
     @cached_property
     def table(self) -> Table:
         """A row for each case of a sweep."""
-        return _read_table(self._file("cases.csv"))
+        return read_table(self._file("cases.csv"), any_text=True)
 
     @cached_property
     def cases(self) -> list["Result"]:
