@@ -1,5 +1,6 @@
 """Steady states, eigenvalues and branches, against exact answers."""
 import csv
+import re
 import shutil
 
 import numpy as np
@@ -110,6 +111,11 @@ def test_the_tumour_has_its_radius_and_its_threshold(lab):
     assert tumour_threshold() == pytest.approx((3.325848, 1.38992), rel=1e-5)
     assert np.sqrt(branch(run)["area"] / np.pi) == pytest.approx(3.325848, rel=2e-4)
     assert special_points(run) == [("branch", pytest.approx(1.38992, rel=2e-3))]
+    # The steady tumour is the same for every G, so its diagram is level, also at the special point.
+    heights = np.loadtxt(run.folder / "figures" / "diagram.dat")[:, 1]
+    assert heights == pytest.approx(np.pi * 3.325848**2, rel=4e-4)
+    captions = re.findall(r'"caption" ?: ?"(.*?)"', (run.folder / "report.html").read_text())
+    assert captions[0] == "t = 0" and captions[-1].startswith("steady state at constants.G")
 
 
 def igniting(start=1.8, **keys):

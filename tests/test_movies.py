@@ -51,6 +51,21 @@ def test_an_mp4_shows_every_frame_where_it_was(traveller):
     assert (np.diff(frames[-1, 300, int(x[-1] - 0.9 * radius[-1]):int(x[-1] + 0.9 * radius[-1]):30, 1]) > 0).all()
 
 
+def test_only_a_brief_and_small_peak_is_left_off_the_colour_bar(lab):
+    def filmed(source):
+        spot = solute(initial=0, steady=True, diffusivity=1e-4, reaction=f"x - c + {source} * exp(-(x^2 + y^2) / 7e-4)")
+        run = lab.run(study(DISC, 1, mesh__boundary_nodes=128, mesh__grading=1, time__step=0.1, time__order=1,
+                            output__every=0.1, couplings=[spot]))
+        said = movie(run.folder, "--field", "c")
+        assert ('"clipped" : true' in (run.folder / "report.html").read_text()) == ("--range" in said)
+        return said, np.ptp(pictures(run.folder / "movie-c.mp4")[-1, 150, 180:480, 1])
+
+    said, contrast = filmed("40 * (t < 0.05)")
+    assert "leaves off brief, small extremes" in said and contrast > 80
+    said, contrast = filmed("40")
+    assert "leaves off" not in said and contrast < 30
+
+
 def test_a_gif_that_follows_a_field_of_the_rim(traveller, tmp_path):
     path = tmp_path / "a:b c.GIF"
     assert movie(traveller, "-o", path, "--field=m", "--follow", "--size=400x300", "--range=frame", "--quiet") == ""

@@ -24,6 +24,7 @@ program = executable(
     'cli/report/table.c',
     'cli/schema.c',
     'cli/single.c',
+    'cli/spread.c',
     'cli/sweep/cases.c',
     'cli/sweep/plan.c',
     'cli/sweep/pool.c',

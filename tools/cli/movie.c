@@ -4,6 +4,7 @@
 #include "film.h"
 #include "picture/picture.h"
 #include "progress.h"
+#include "spread.h"
 #include "sweep/plan.h"
 #include "terminal.h"
 
@@ -17,6 +18,8 @@ typedef struct {
   gboolean follows, shows_mesh;
   gboolean range_follows; /* each frame has its own */
   Range range;            /* of the colour bar; NO_RANGE until it is known */
+  gboolean is_clipped;    /* the bar that was chosen leaves off some extremes */
+  Range whole;
   View view;
 } Movie;
 
@@ -54,16 +57,16 @@ static HsVec2 origin_of(const Movie *movie, const HsRim *rim) {
   return movie->follows ? hs_rim_centroid(rim) : hs_vec2(0, 0);
 }
 
-/* Reads every frame once, to find a view and a colour range that hold them all. */
+/* Reads every frame once, to find a view and a colour range for them all. */
 static gboolean survey(Movie *movie, const Film *film, GError **error) {
   Box box = NO_BOX;
-  Range range = NO_RANGE;
+  g_autoptr(Spread) spread = spread_new();
   for (int index = 0; index < (int)film->times->len; index++) {
     g_autoptr(HsStoredFrame) frame = hs_stored_frame_read(film->directory, index, error);
     g_autoptr(Still) still = frame ? film_still(film, frame, index, movie->field, error) : NULL;
     if (!still)
       return FALSE;
-    range = range_joined(range, still->range);
+    spread_add(spread, still);
     const HsRim *rim = &still->shading.mesh->rim;
     Box own = box_widened(NO_BOX, rim->n_nodes, rim->x);
     HsVec2 origin = origin_of(movie, rim);
@@ -73,8 +76,9 @@ static gboolean survey(Movie *movie, const Film *film, GError **error) {
     const GArray *wall = film->walls->pdata[w];
     box = box_widened(box, (int)wall->len, (const HsVec2 *)wall->data);
   }
-  if (movie->range.low > movie->range.high)
-    movie->range = range_without_rounding(range);
+  movie->whole = spread_whole(spread);
+  if (!movie->range_follows && movie->range.low > movie->range.high)
+    movie->range = spread_range(spread, &movie->is_clipped);
   View *view = &movie->view;
   *view = legend_lay_out(movie->width, movie->height);
   view->centre = hs_between(box.low, box.high, 0.5);
@@ -88,11 +92,12 @@ static gboolean draw(const Movie *movie, const Film *film, int index, cairo_surf
   if (!still)
     return FALSE;
   g_autofree char *caption = film_caption(film, index);
+  g_autofree char *title = g_strconcat(still->title, movie->is_clipped ? ", clipped" : "", NULL);
   View view = movie->view;
   view.centre = hs_add(view.centre, origin_of(movie, &still->shading.mesh->rim));
   const Scene scene = {.shading = still->shading,
                        .walls = film->walls,
-                       .title = still->title,
+                       .title = title,
                        .caption = caption,
                        .range = movie->range_follows ? still->range : movie->range,
                        .shows_mesh = movie->shows_mesh};
@@ -148,6 +153,9 @@ int make_movie(const Options *options) {
       options->output ? g_strdup(options->output) : hs_folder_claim_file(options->argument, name, &error);
   if (!path || !shoot(&movie, film, path, options->quiet, &error))
     return caught_signal() ? EXIT_SIGNAL + caught_signal() : fail_with(error);
+  if (!options->quiet && movie.is_clipped)
+    say("the colour bar leaves off brief, small extremes; --range=%.4g,%.4g holds them\n", movie.whole.low,
+        movie.whole.high);
   if (!options->quiet)
     say("wrote %s, of %u frames\n", path, film->times->len);
   return EXIT_DONE;

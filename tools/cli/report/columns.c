@@ -4,12 +4,15 @@
 #include <math.h>
 #include <string.h>
 
+/* A cell that is empty or holds a word is NaN. */
 static void add_row(Columns *columns, const char *line, const char *end) {
   for (int c = 0; c < columns->n_columns; c++) {
-    char *after = (char *)line;
-    double value = line < end && *line != ',' ? g_ascii_strtod(line, &after) : NAN;
+    const char *comma = memchr(line, ',', end - line);
+    g_autofree char *cell = g_strndup(line, (comma ? comma : end) - line);
+    char *after = NULL;
+    double number = g_ascii_strtod(cell, &after), value = after > cell ? number : NAN;
     g_array_append_val(columns->values, value);
-    line = after + 1;
+    line = comma ? comma + 1 : end;
   }
   columns->n_rows++;
 }

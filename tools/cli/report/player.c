@@ -2,6 +2,7 @@
 #include "report/player.h"
 
 #include "report/sketch.h"
+#include "spread.h"
 
 #include <gio/gio.h>
 #include <heleshaw/text.h>
@@ -65,8 +66,8 @@ static JsonObject *describe_field(const Still *still, const Sketch *sketch) {
   return field;
 }
 
-/* Sets `size` to about the bytes that the frame takes. */
-static JsonObject *describe_frame(const Film *film, int index, gsize *size, GError **error) {
+/* Adds each field to its Spread in `spreads`, and sets `size` to about the bytes that the frame takes. */
+static JsonObject *describe_frame(const Film *film, int index, GPtrArray *spreads, gsize *size, GError **error) {
   g_autoptr(HsStoredFrame) frame = hs_stored_frame_read(film->directory, index, error);
   if (!frame)
     return NULL;
@@ -81,6 +82,10 @@ static JsonObject *describe_frame(const Film *film, int index, gsize *size, GErr
     g_autoptr(Still) still = film_still(film, frame, index, *name, error);
     if (!still)
       return NULL;
+    guint field = json_array_get_length(fields);
+    if (field == spreads->len)
+      g_ptr_array_add(spreads, spread_new());
+    spread_add(spreads->pdata[field], still);
     json_array_add_object_element(fields, describe_field(still, &sketch));
   }
   *size = ((4 + (gsize)json_array_get_length(fields)) * sketch.nodes->len + 2 * (gsize)sketch.triangles->len +
@@ -102,12 +107,12 @@ static void drop_repeats(JsonArray *frames) {
 }
 
 /* The first and the last, and between them as many as there is room for. The stride grows as the meshes do. */
-static JsonArray *describe_frames(const Film *film, GError **error) {
+static JsonArray *describe_frames(const Film *film, GPtrArray *spreads, GError **error) {
   g_autoptr(JsonArray) frames = json_array_new();
   int last = (int)film->times->len - 1;
   for (int index = 0;;) {
     gsize size = 0;
-    JsonObject *frame = describe_frame(film, index, &size, error);
+    JsonObject *frame = describe_frame(film, index, spreads, &size, error);
     if (!frame)
       return NULL;
     json_array_add_object_element(frames, frame);
@@ -120,8 +125,22 @@ static JsonArray *describe_frames(const Film *film, GError **error) {
   return g_steal_pointer(&frames);
 }
 
-static char *describe_film(const Film *film, JsonArray *frames) {
+static JsonArray *describe_bars(const GPtrArray *spreads) {
+  JsonArray *bars = json_array_new();
+  for (guint field = 0; field < spreads->len; field++) {
+    gboolean is_clipped = FALSE;
+    Range range = spread_range(spreads->pdata[field], &is_clipped);
+    JsonObject *bar = json_object_new();
+    json_object_set_array_member(bar, "range", numbers((const double[]){range.low, range.high}, 2));
+    json_object_set_boolean_member(bar, "clipped", is_clipped);
+    json_array_add_object_element(bars, bar);
+  }
+  return bars;
+}
+
+static char *describe_film(const Film *film, JsonArray *frames, const GPtrArray *spreads) {
   g_autoptr(JsonObject) object = json_object_new();
+  json_object_set_array_member(object, "bars", describe_bars(spreads));
   json_object_set_array_member(object, "frames", json_array_ref(frames));
   JsonArray *walls = json_array_new(), *colours = json_array_new();
   for (guint w = 0; w < film->walls->len; w++) {
@@ -152,13 +171,14 @@ static void add_resource(Page *page, const char *path) {
 void report_player(Page *page, const char *directory) {
   g_autoptr(GError) error = NULL;
   g_autoptr(Film) film = film_open(directory, &error);
-  g_autoptr(JsonArray) frames = film ? describe_frames(film, &error) : NULL;
+  g_autoptr(GPtrArray) spreads = g_ptr_array_new_with_free_func((GDestroyNotify)spread_free);
+  g_autoptr(JsonArray) frames = film ? describe_frames(film, spreads, &error) : NULL;
   if (!frames) {
     g_autofree char *sentence = g_strdup_printf("There is no player: %s.", error->message);
     page_add_text(page, "p", sentence);
     return;
   }
-  g_autofree char *data = describe_film(film, frames);
+  g_autofree char *data = describe_film(film, frames, spreads);
   add_resource(page, "/heleshaw/player.html");
   page_add_html(page, "<script id=\"player-data\" type=\"application/json\">");
   page_add_html(page, data);

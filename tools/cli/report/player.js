@@ -1,6 +1,7 @@
 // Draws the frames of #player-data. Each has a caption, a box, and in base64 its places (two 16-bit fractions of the box
 // for each node), its triangles, its loops and their kinds, as sketch.h has them. Each of its fields has a range, and a
 // byte for each node. A frame leaves out the triangles, loops or kinds that the one before it had.
+// For each field, `bars` has the colour range of the whole run.
 "use strict";
 {
   const FREE = 0, WALL = 1;
@@ -40,12 +41,6 @@
       x: (x) => room.width / 2 + scale * (x - (left + right) / 2),
       y: (y) => room.height / 2 - scale * (y - (bottom + top) / 2),
     };
-  }
-
-  function rangeOf(frame, choice) {
-    const ranges = (part("own-range").checked ? [frame] : film.frames).flatMap((other) => other.fields[choice].range);
-    const low = Math.min(...ranges), high = Math.max(...ranges);
-    return high - low > 1e-9 * Math.abs(high) ? [low, high] : [low, low];
   }
 
   // For each node, its place in pixels and its value as a position in the palette.
@@ -156,7 +151,8 @@
 
   function draw() {
     const frame = film.frames[part("time").value], choice = part("field").selectedIndex, field = frame.fields[choice];
-    const view = viewOf(frame), range = rangeOf(frame, choice), nodes = nodesOf(frame, field, view, range);
+    const {range, clipped} = part("own-range").checked ? field : film.bars[choice];
+    const view = viewOf(frame), nodes = nodesOf(frame, field, view, range);
     const loops = loopsOf(frame, nodes);
     const walls = film.walls.map((wall) => wall.flatMap((x, i) => i % 2 ? [] : {x: view.x(x), y: view.y(wall[i + 1])}));
     pen.fillStyle = "white";
@@ -174,7 +170,7 @@
     stroke(pathOf(walls), "#737373", 4);
     strokeEdges(loops, 4, (from) => from.kind > WALL && "#59b3f2");
     pen.restore();
-    legend(field.title, range, view);
+    legend(field.title + (clipped ? ", clipped" : ""), range, view);
     part("caption").textContent = frame.caption;
   }
 
