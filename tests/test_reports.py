@@ -74,7 +74,9 @@ def test_the_modes_of_air_in_a_chamber_are_those_of_its_free_rim(lab):
 
 
 def test_curves_that_are_only_rounding_are_left_out(lab):
-    report = Report(lab.run(study(DISC, 0.01, couplings=[solute(initial="2 + x")])).folder)
+    run = lab.run(study(DISC, 0.01, couplings=[solute(initial="2 + x")]))
+    report = Report(run.folder)
+    assert all((run.folder / "figures" / name).exists() for name in ("series-area.dat", "speed.gp", "modes.svg"))
     assert not {"series-area", "series-mass_c", "modes", "speed"} & set(report.figures)
     assert re.search(r"only by rounding.*area = 3.14159.*speed = 0, mass_c = 6.28318", report.text)
 

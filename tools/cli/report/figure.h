@@ -4,7 +4,8 @@
 #include <glib.h>
 #include <heleshaw/vec2.h>
 
-typedef enum { LOG_X = 1, LOG_Y = 2, EQUAL_AXES = 4, NO_Y_AXIS = 8, FROM_ZERO = 16 } FigureFlags;
+/* A figure that is OFF_PAGE has its files, which users' scripts may read, but is not shown in the report. */
+typedef enum { LOG_X = 1, LOG_Y = 2, EQUAL_AXES = 4, NO_Y_AXIS = 8, FROM_ZERO = 16, OFF_PAGE = 32 } FigureFlags;
 typedef enum { SOLID, DASHED, MARKED, DOTS, WALL } Stroke;
 
 /* Colours are numbered from 0. Besides those: */

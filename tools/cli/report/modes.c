@@ -147,12 +147,12 @@ static void draw(Page *page, const Mode *modes, JsonObject *summary) {
   double largest = 0;
   for (int m = 2; m <= HIGHEST_MODE; m++)
     largest = fmax(largest, modes[m].peak);
-  double least = fmax(LEAST_SHARE * largest, LEAST_AMPLITUDE * number_in(summary, "initial_radius"));
-  if (!(largest > least))
-    return;
+  double noise = LEAST_AMPLITUDE * number_in(summary, "initial_radius");
+  gboolean is_round = largest <= noise;
+  double least = fmax(LEAST_SHARE * largest, is_round ? 0 : noise);
   Figure *figure = page_add_figure(
       page, figure_new("modes", "The amplitudes of the rim's largest Fourier modes, about the centroid.", "time",
-                       "amplitude", LOG_Y));
+                       "amplitude", LOG_Y | (is_round ? OFF_PAGE : 0)));
   for (int m = 2, colour = 0; m <= HIGHEST_MODE; m++) {
     if (!(modes[m].peak > least) || count_above(modes, modes[m].peak) >= MOST_MODES)
       continue;

@@ -110,8 +110,10 @@ static gboolean draw_figures(Page *page, GError **error) {
     return TRUE;
   }
   gboolean all = TRUE;
-  for (guint i = 0; i < drawn->len; i++)
-    all &= embed(page, drawn->pdata[i]);
+  for (guint i = 0; i < drawn->len; i++) {
+    const Figure *figure = drawn->pdata[i];
+    all &= (figure->flags & OFF_PAGE) || embed(page, figure);
+  }
   if (!all) {
     page_add_text(page, "strong", "gnuplot could not draw every figure:");
     page_add_text(page, "pre", complaints);

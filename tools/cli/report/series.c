@@ -6,7 +6,7 @@ static const double ROUNDING = 1e-11;
 typedef struct {
   Page *page;
   const Columns *series;
-  GString *constants; /* the names of the columns that got no figure */
+  GString *constants; /* the names of the columns whose figures are not shown */
 } Plots;
 
 static double value_of(const Columns *series, int row, const char *name) {
@@ -28,7 +28,7 @@ static void add_column(const Plots *plots, int column, const char *caption, Figu
   }
   if (change <= ROUNDING * fabs(first)) {
     leave_out(plots, name, first);
-    return;
+    flags |= OFF_PAGE;
   }
   gboolean relative = change < 1e-3 * fabs(first) && !(flags & LOG_Y);
   g_autofree char *label = relative ? g_strdup_printf("%s / initial - 1", name) : g_strdup(name);
@@ -55,12 +55,11 @@ static void add_speed(const Plots *plots, double radius) {
   for (int row = 0; row < series->n_rows; row++)
     way = fmax(way, hypot(value_of(series, row, "centroid_x") - value_of(series, 0, "centroid_x"),
                           value_of(series, row, "centroid_y") - value_of(series, 0, "centroid_y")));
-  if (way < least_way * radius) {
+  FigureFlags flags = way < least_way * radius ? OFF_PAGE : 0;
+  if (flags)
     leave_out(plots, "speed", 0);
-    return;
-  }
   Figure *figure =
-      page_add_figure(plots->page, figure_new("speed", "The speed of the centre of mass.", "time", "speed", 0));
+      page_add_figure(plots->page, figure_new("speed", "The speed of the centre of mass.", "time", "speed", flags));
   Curve *curve = figure_add_curve(figure, NULL, SOLID, 0);
   for (int row = 0; row < series->n_rows; row++)
     curve_add_point(curve, value_of(series, row, "time"), speed_at(series, row));
