@@ -1,18 +1,27 @@
 #include "fem/integrals.h"
 
-double *node_volumes(const HsMesh *mesh, Place place) {
-  double *volumes = g_new0(double, place_nodes(mesh, place));
+/* It takes the number `n` of nodes in an element as a constant, so that the compiler unrolls its loops. */
+__attribute__((always_inline)) static inline void add_volumes(const HsMesh *mesh, Place place, int n, double *volumes) {
   for (int e = 0; e < place_elements(mesh, place); e++) {
     Element element;
     const HsCell *cell = &element.cell;
     element_weights_at(&element, mesh, place, e);
-    for (int a = 0; a < cell->n_nodes; a++) {
-      double share = 0;
-      for (int k = 0; k < cell->n_points; k++)
-        share += cell->weight[k] * cell->basis[k][a];
-      volumes[cell->nodes[a]] += share;
-    }
+    double shares[HS_CELL_NODES] = {0};
+    for (int k = 0; k < n; k++)
+      for (int a = 0; a < n; a++)
+        shares[a] += cell->weight[k] * cell->basis[k][a];
+    for (int a = 0; a < n; a++)
+      volumes[cell->nodes[a]] += shares[a];
   }
+}
+
+double *node_volumes(const HsMesh *mesh, Place place) {
+  double *volumes = g_new0(double, place_nodes(mesh, place));
+  int size = place_element_size(mesh, place);
+  if (size == 6)
+    add_volumes(mesh, place, 6, volumes);
+  else
+    add_volumes(mesh, place, size, volumes);
   return volumes;
 }
 

@@ -1,4 +1,5 @@
 /* Darcy's law u = M (f - grad p), for schemes whose only unknown in the bulk is the pressure. */
+#include "base/kernel.h"
 #include "mesh/element.h"
 
 #include <heleshaw/scheme.h>
@@ -66,9 +67,15 @@ __attribute__((always_inline)) static inline void recover(const HsStep *step, in
     motion->velocity[i] = hs_scale(1 / areas[i], motion->velocity[i]);
 }
 
+WIDE_KERNEL static void assemble_quadratic(const HsStep *step, HsMatrix *matrix, double *pressure_load) {
+  assemble(step, 6, matrix, pressure_load);
+}
+
+WIDE_KERNEL static void recover_quadratic(const HsStep *step, HsMotion *motion) { recover(step, 6, motion); }
+
 void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_load) {
   if (step->mesh->order == 2)
-    assemble(step, 6, matrix, pressure_load);
+    assemble_quadratic(step, matrix, pressure_load);
   else
     assemble(step, 3, matrix, pressure_load);
 }
@@ -77,7 +84,7 @@ void hs_darcy_velocity(const HsStep *step, HsMotion *motion) {
   if (!step->wants_flux && !step->wants_velocity)
     return;
   if (step->mesh->order == 2)
-    recover(step, 6, motion);
+    recover_quadratic(step, motion);
   else
     recover(step, 3, motion);
 }

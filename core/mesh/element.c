@@ -1,6 +1,8 @@
 /* Lagrange bases and quadrature rules. */
 #include "mesh/element.h"
 
+#include "base/kernel.h"
+
 void reference_basis(int order, HsVec2 point, double *values, HsVec2 *gradients) {
   const double linear[] = {1 - point.x - point.y, point.x, point.y};
   static const HsVec2 slope[] = {{-1, -1}, {1, 0}, {0, 1}};
@@ -84,9 +86,12 @@ void cell_weights_at(HsCell *cell, const HsMesh *mesh, int index) {
   const Rule *rule = rule_for(mesh->order);
   HsMat2 straight;
   gboolean curved = start_cell(cell, mesh, index, rule, &straight);
-  for (int k = 0; k < cell->n_points; k++)
-    cell->weight[k] =
-        rule->cell_weight[k] * hs_det(curved ? cell_jacobian(mesh, cell->nodes, rule->cell_gradient[k]) : straight);
+  if (curved)
+    for (int k = 0; k < HS_CELL_POINTS; k++)
+      cell->weight[k] = rule->cell_weight[k] * hs_det(cell_jacobian(mesh, cell->nodes, rule->cell_gradient[k]));
+  else
+    for (int k = 0; k < HS_CELL_POINTS; k++)
+      cell->weight[k] = rule->cell_weight[k] * hs_det(straight);
 }
 
 /* Sets the weights and gradients at `n_points` points from `first`, which share one Jacobian. */
@@ -103,7 +108,7 @@ static inline void map_points(HsCell *restrict cell, const Rule *restrict rule, 
   }
 }
 
-void hs_cell_at(HsCell *cell, const HsMesh *mesh, int index) {
+WIDE_KERNEL static void map_cell(HsCell *cell, const HsMesh *mesh, int index) {
   const Rule *rule = rule_for(mesh->order);
   HsMat2 straight;
   if (start_cell(cell, mesh, index, rule, &straight))
@@ -114,6 +119,8 @@ void hs_cell_at(HsCell *cell, const HsMesh *mesh, int index) {
   else
     map_points(cell, rule, straight, 0, 3, 3);
 }
+
+void hs_cell_at(HsCell *cell, const HsMesh *mesh, int index) { map_cell(cell, mesh, index); }
 
 /* The projection onto linear functions, whose dual basis is 24 lambda - 6. */
 void points_to_nodes(int order, const HsVec2 *at_points, HsVec2 *at_nodes) {
@@ -129,9 +136,9 @@ void points_to_nodes(int order, const HsVec2 *at_points, HsVec2 *at_nodes) {
     at_nodes[3 + a] = hs_between(at_nodes[a], at_nodes[(a + 1) % 3], 0.5);
 }
 
-void hs_edge_at(HsEdge *edge, const HsRim *rim, int index) {
+/* It takes the number `n` of nodes on an edge as a constant, so that the compiler unrolls its loops. */
+__attribute__((always_inline)) static inline void map_edge(HsEdge *restrict edge, const HsRim *rim, int index, int n) {
   const Rule *rule = rule_for(rim->order);
-  int n = rim->order + 1;
   edge->n_nodes = edge->n_points = n;
   edge->basis = rule->edge_basis;
   edge->nodes[0] = rim->order * index;
@@ -141,13 +148,20 @@ void hs_edge_at(HsEdge *edge, const HsRim *rim, int index) {
     HsVec2 along = {0, 0};
     for (int a = 1; a < n; a++)
       along = hs_add_scaled(along, rule->edge_slope[k][a], hs_sub(rim->x[edge->nodes[a]], rim->x[edge->nodes[0]]));
-    double length = hs_norm(along);
+    double length = hs_norm(along), per_length = 1 / length;
     edge->weight[k] = rule->edge_weight[k] * length;
-    edge->tangent[k] = hs_scale(1 / length, along);
+    edge->tangent[k] = hs_scale(per_length, along);
     edge->normal[k] = hs_right(edge->tangent[k]);
     for (int a = 0; a < n; a++)
-      edge->slope[k][a] = rule->edge_slope[k][a] / length;
+      edge->slope[k][a] = rule->edge_slope[k][a] * per_length;
   }
+}
+
+void hs_edge_at(HsEdge *edge, const HsRim *rim, int index) {
+  if (rim->order == 2)
+    map_edge(edge, rim, index, 3);
+  else
+    map_edge(edge, rim, index, 2);
 }
 
 static void edge_as_cell(Element *element, const HsRim *rim, int index) {

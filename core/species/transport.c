@@ -10,6 +10,7 @@
  * noise into every field, so it is measured at each node and cancelled. */
 #include "species/transport.h"
 
+#include "base/kernel.h"
 #include "species/stabilize.h"
 
 typedef struct {
@@ -20,9 +21,10 @@ typedef struct {
   double *viscosity;     /* dt times the diffusivity that stabilisation adds, by point; NULL while there is none */
 } Assembly;
 
-/* How far the field moves past the mesh in this step, at a point, without its drift. */
-__attribute__((always_inline)) static inline HsVec2 passing(const Transport *transport, const HsCell *cell, gsize point,
-                                                            int k, int n) {
+/* How far the field moves past the mesh in this step, at a point, without its drift. `moves` are those of the
+ * element's nodes. */
+__attribute__((always_inline)) static inline HsVec2 passing(const Transport *transport, const HsCell *cell,
+                                                            const HsVec2 *moves, gsize point, int k, int n) {
   if (!transport->motion)
     return hs_vec2(0, 0);
   const HsStep *step = transport->step;
@@ -30,8 +32,7 @@ __attribute__((always_inline)) static inline HsVec2 passing(const Transport *tra
   if (transport->equation->place == IN_BULK)
     way = hs_scale(step->dt * transport->equation->terms.carried, transport->motion->flux[point]);
   for (int a = 0; a < n; a++)
-    way = hs_add_scaled(way, cell->basis[k][a],
-                        hs_sub(step->mesh->x[cell->nodes[a]], transport->mesh->x[cell->nodes[a]]));
+    way = hs_add_scaled(way, -cell->basis[k][a], moves[a]);
   return way;
 }
 
@@ -42,8 +43,11 @@ static const double UPWIND_SHARE = 0.1;
 static inline double stable_spread(const Transport *transport, Assembly *assembly, const HsCell *cell, gsize point,
                                    HsVec2 way, double spacing, double spread) {
   Place place = transport->equation->place;
-  HsVec2 along = cell->gradient[point % cell->n_points][0];
-  double square = place == ON_RIM ? pow(hs_dot(way, along), 2) / hs_dot(along, along) : hs_dot(way, way);
+  double square = hs_dot(way, way);
+  if (place == ON_RIM) {
+    HsVec2 along = cell->gradient[point % cell->n_points][0];
+    square = pow(hs_dot(way, along), 2) / hs_dot(along, along);
+  }
   if (square * spacing * spacing <= 4 * spread * spread)
     return spread;
   if (!assembly->viscosity)
@@ -73,15 +77,19 @@ __attribute__((always_inline)) static inline void assemble(const Transport *tran
     element_at(&element, mesh, place, e);
     double block[HS_CELL_NODES][HS_CELL_NODES] = {{0}}, sums[HS_CELL_NODES] = {0},
            spacing = element_spacing(cell, mesh->order, place);
+    HsVec2 moves[HS_CELL_NODES] = {{0}};
+    for (int a = 0; transport->motion && a < n; a++)
+      moves[a] = hs_sub(mesh->x[cell->nodes[a]], transport->step->mesh->x[cell->nodes[a]]);
     for (int k = 0; k < n; k++) {
       gsize point = (gsize)e * n + k;
-      HsVec2 way = passing(transport, cell, point, k, n),
+      HsVec2 way = passing(transport, cell, moves, point, k, n),
              pull = transport->drift ? hs_scale(dt, transport->drift[point]) : hs_vec2(0, 0);
       double spread =
           layer_spread(assembly, mesh, cell, hs_add(way, pull), spacing, dt * transport->equation->terms.diffusivity);
       spread = cell->weight[k] * stable_spread(transport, assembly, cell, point, hs_add(way, pull), spacing, spread);
-      double slope_x[HS_CELL_NODES], slope_y[HS_CELL_NODES];
+      double basis[HS_CELL_NODES], slope_x[HS_CELL_NODES], slope_y[HS_CELL_NODES];
       for (int a = 0; a < n; a++) {
+        basis[a] = cell->basis[k][a];
         slope_x[a] = cell->gradient[k][a].x;
         slope_y[a] = cell->gradient[k][a].y;
       }
@@ -89,8 +97,9 @@ __attribute__((always_inline)) static inline void assemble(const Transport *tran
         double held = cell->weight[k] * (inertia * cell->basis[k][a] - hs_dot(way, cell->gradient[k][a]));
         sums[a] += held;
         held -= cell->weight[k] * hs_dot(pull, cell->gradient[k][a]);
+#pragma omp simd
         for (int b = 0; b < n; b++)
-          block[a][b] += held * cell->basis[k][b] + spread * slope_x[a] * slope_x[b] + spread * slope_y[a] * slope_y[b];
+          block[a][b] += held * basis[b] + spread * slope_x[a] * slope_x[b] + spread * slope_y[a] * slope_y[b];
       }
     }
     hs_matrix_add(assembly->matrix, assembly->first_block + e, &block[0][0], HS_CELL_NODES);
@@ -104,18 +113,29 @@ __attribute__((always_inline)) static inline void assemble(const Transport *tran
   }
 }
 
+WIDE_KERNEL static void assemble_quadratic(const Transport *transport, Assembly *assembly) {
+  assemble(transport, 6, assembly);
+}
+
 /* Adds (c, q) on the old mesh to `held`, and takes (1, q) from `defect`. */
-static void weigh_old_mesh(const HsMesh *mesh, Place place, const double *c, double *held, double *defect) {
+__attribute__((always_inline)) static inline void weigh_old_mesh(const HsMesh *mesh, Place place, int n,
+                                                                 const double *c, double *held, double *defect) {
   for (int e = 0; e < place_elements(mesh, place); e++) {
     Element element;
     const HsCell *cell = &element.cell;
     element_weights_at(&element, mesh, place, e);
-    for (int k = 0; k < cell->n_points; k++) {
+    element.cell.n_nodes = n;
+    double amounts[HS_CELL_NODES] = {0}, volumes[HS_CELL_NODES] = {0};
+    for (int k = 0; k < n; k++) {
       double amount = cell->weight[k] * hs_cell_value(cell, k, c);
-      for (int a = 0; a < cell->n_nodes; a++) {
-        held[cell->nodes[a]] += amount * cell->basis[k][a];
-        defect[cell->nodes[a]] -= cell->weight[k] * cell->basis[k][a];
+      for (int a = 0; a < n; a++) {
+        amounts[a] += amount * cell->basis[k][a];
+        volumes[a] += cell->weight[k] * cell->basis[k][a];
       }
+    }
+    for (int a = 0; a < n; a++) {
+      held[cell->nodes[a]] += amounts[a];
+      defect[cell->nodes[a]] -= volumes[a];
     }
   }
 }
@@ -167,7 +187,7 @@ void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_
   Assembly assembly = {
       .normals = normals, .matrix = matrix, .first_block = first_block, .load = load, .defect = defect};
   if (size == 6)
-    assemble(transport, 6, &assembly);
+    assemble_quadratic(transport, &assembly);
   else if (size == 3)
     assemble(transport, 3, &assembly);
   else
@@ -177,7 +197,10 @@ void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_
   g_free(assembly.viscosity);
   if (!transport->motion)
     return;
-  weigh_old_mesh(transport->step->mesh, place, transport->values, held, defect);
+  if (size == 6)
+    weigh_old_mesh(transport->step->mesh, place, 6, transport->values, held, defect);
+  else
+    weigh_old_mesh(transport->step->mesh, place, size, transport->values, held, defect);
   if (place == IN_BULK)
     cancel_defect(transport, held, defect, load);
   for (int i = 0; i < n_nodes; i++) {

@@ -30,10 +30,10 @@ struct Stepper {
 
 /* Orders above 2 magnify a solve's error up to 300 times, and the result must still be well within the tolerance. */
 static double solve_precision(const TimeSection *time) {
-  const double usual = 1e-6, over_tolerance = 3e-2, finest = 1e-11;
+  const double usual = 1e-6, over_tolerance = 3e-2, finest = 1e-11, loosest = 1e-5;
   if (time->order == 1 || time->order == 2)
     return usual;
-  return isnan(time->tolerance) ? finest : CLAMP(over_tolerance * time->tolerance, finest, usual);
+  return isnan(time->tolerance) ? finest : CLAMP(over_tolerance * time->tolerance, finest, loosest);
 }
 
 Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, HsLog *log) {

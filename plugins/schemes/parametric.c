@@ -65,10 +65,12 @@ typedef struct {
   double theta, least_tension;
 } Stiffening;
 
-static void add_edge(const HsStep *step, const HsVec2 *normals, Stiffening stiffening, int e, HsSystem *system) {
+/* It takes the number `n` of nodes on an edge as a constant, so that the compiler unrolls its loops. */
+__attribute__((always_inline)) static inline void add_edge(const HsStep *step, const HsVec2 *normals,
+                                                           Stiffening stiffening, int e, int n, HsSystem *system) {
   HsEdge edge;
   hs_edge_at(&edge, &step->mesh->rim, e);
-  int n = edge.n_nodes;
+  edge.n_nodes = edge.n_points = n;
   HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge.nodes[0]]);
   double block[EDGE_SIZE][EDGE_SIZE] = {{0}}, *outflow = hs_system_pressures(system, system->load);
   for (int k = 0; k < edge.n_points; k++) {
@@ -142,8 +144,10 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   Stiffening stiffening = {.theta = 1 + 2 * stiffness / (3 + 3 * stiffness), .least_tension = least_tension(step)};
   hs_matrix_clear(system->edges);
   for (int e = 0; e < mesh->rim.n_edges; e++)
-    if (hs_rim_edge_is_free(&mesh->rim, e))
-      add_edge(step, normals, stiffening, e, system);
+    if (hs_rim_edge_is_free(&mesh->rim, e) && mesh->order == 2)
+      add_edge(step, normals, stiffening, e, 3, system);
+    else if (hs_rim_edge_is_free(&mesh->rim, e))
+      add_edge(step, normals, stiffening, e, 2, system);
   /* Only friction resists a translation, so in a long step a small residual moves the drop far. */
   double tolerance = fmax(step->precision / (1 + 10 * stiffness), 1e-14);
   if (stiffness > 1e9)

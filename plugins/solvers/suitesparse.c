@@ -103,8 +103,9 @@ static gpointer analyse(gpointer self, const HsPattern *pattern, int *cost, GErr
   Factors *factors = g_new0(Factors, 1);
   factors->pattern = pattern;
   double ratio = is_symmetric(factors) ? analyse_ldl(&factors->ldl, pattern) : analyse_lu(&factors->lu, pattern);
-  /* Measured, with the product by the matrix that each of the core's iterations adds to a solve. */
-  *cost = 3 + (int)(ratio / 2);
+  /* Measured, with the product by the matrix that each of the core's iterations adds to a solve. CHOLMOD's fixed part
+   * is the larger, since it permutes the matrix and walks its elimination tree anew each time. */
+  *cost = (is_symmetric(factors) ? 11 : 5) + (int)(ratio / 2);
   if (ratio > 0)
     return factors;
   fail(factors, error);
