@@ -143,11 +143,14 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   double stiffness = stiffness_of(step);
   Stiffening stiffening = {.theta = 1 + 2 * stiffness / (3 + 3 * stiffness), .least_tension = least_tension(step)};
   hs_matrix_clear(system->edges);
-  for (int e = 0; e < mesh->rim.n_edges; e++)
-    if (hs_rim_edge_is_free(&mesh->rim, e) && mesh->order == 2)
+  for (int e = 0; e < mesh->rim.n_edges; e++) {
+    if (!hs_rim_edge_is_free(&mesh->rim, e))
+      continue;
+    if (mesh->order == 2)
       add_edge(step, normals, stiffening, e, 3, system);
-    else if (hs_rim_edge_is_free(&mesh->rim, e))
+    else
       add_edge(step, normals, stiffening, e, 2, system);
+  }
   /* Only friction resists a translation, so in a long step a small residual moves the drop far. */
   double tolerance = fmax(step->precision / (1 + 10 * stiffness), 1e-14);
   if (stiffness > 1e9)

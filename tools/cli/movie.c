@@ -19,7 +19,7 @@ typedef struct {
   gboolean range_follows; /* each frame has its own */
   Range range;            /* of the colour bar; NO_RANGE until it is known */
   gboolean is_clipped;    /* the bar that was chosen leaves off some extremes */
-  Range whole;
+  Range whole;            /* with those extremes */
   View view;
 } Movie;
 
@@ -60,13 +60,15 @@ static HsVec2 origin_of(const Movie *movie, const HsRim *rim) {
 /* Reads every frame once, to find a view and a colour range for them all. */
 static gboolean survey(Movie *movie, const Film *film, GError **error) {
   Box box = NO_BOX;
+  gboolean needs_range = !movie->range_follows && movie->range.low > movie->range.high;
   g_autoptr(Spread) spread = spread_new();
   for (int index = 0; index < (int)film->times->len; index++) {
     g_autoptr(HsStoredFrame) frame = hs_stored_frame_read(film->directory, index, error);
     g_autoptr(Still) still = frame ? film_still(film, frame, index, movie->field, error) : NULL;
     if (!still)
       return FALSE;
-    spread_add(spread, still);
+    if (needs_range)
+      spread_add(spread, still);
     const HsRim *rim = &still->shading.mesh->rim;
     Box own = box_widened(NO_BOX, rim->n_nodes, rim->x);
     HsVec2 origin = origin_of(movie, rim);
@@ -76,9 +78,10 @@ static gboolean survey(Movie *movie, const Film *film, GError **error) {
     const GArray *wall = film->walls->pdata[w];
     box = box_widened(box, (int)wall->len, (const HsVec2 *)wall->data);
   }
-  movie->whole = spread_whole(spread);
-  if (!movie->range_follows && movie->range.low > movie->range.high)
+  if (needs_range) {
+    movie->whole = spread_whole(spread);
     movie->range = spread_range(spread, &movie->is_clipped);
+  }
   View *view = &movie->view;
   *view = legend_lay_out(movie->width, movie->height);
   view->centre = hs_between(box.low, box.high, 0.5);
