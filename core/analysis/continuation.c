@@ -3,7 +3,7 @@
 #include "analysis/continuation.h"
 
 #include "analysis/special.h"
-#include "solver/matrix.h"
+#include "solver/vector.h"
 
 #define TOO_SHARP "it bends too sharply to be followed"
 
@@ -19,56 +19,55 @@ static const double LONGEST_MOVE = 0.2;
 static const double SHORTEST_STEP = 1e-3;
 enum { FIRST_ITERATIONS = 30, LATER_ITERATIONS = 8 };
 
-static const ContinuationSection *section_of(const Evolution *evolution) {
-  return &evolution->study->settings.analysis.continuation;
-}
+static const ContinuationSection *section_of(const StepMap *map) { return &map->context.settings->continuation; }
 
-static double usual_step(const Evolution *evolution) { return 1.0 / (section_of(evolution)->points - 1); }
+static double usual_step(const StepMap *map) { return 1.0 / (section_of(map)->points - 1); }
 
-Point *continuation_first(Evolution *evolution, GError **error) {
-  g_autoptr(Point) point = point_new(g_new0(double, evolution->n));
+Point *continuation_first(StepMap *map, GError **error) {
+  g_autoptr(Point) point = point_new(g_new0(double, map->n));
   gboolean has_strayed = FALSE;
-  if (!point_correct(evolution, (Correction){.most_iterations = FIRST_ITERATIONS, .has_strayed = &has_strayed}, point,
+  if (!point_correct(map, (Correction){.most_iterations = FIRST_ITERATIONS, .has_strayed = &has_strayed}, point,
                      error)) {
     g_prefix_error(error, NO_STEADY_STATE);
     return NULL;
   }
-  return has_strayed || point_find_spectrum(evolution, point, error) ? g_steal_pointer(&point) : NULL;
+  return has_strayed || point_find_spectrum(map, point, error) ? g_steal_pointer(&point) : NULL;
 }
 
-static void remember(Evolution *evolution, const double *direction, const GArray *growths) {
-  Branch *branch = &evolution->ledger->branch;
-  g_array_append_vals(g_array_set_size(branch->direction, 0), direction, evolution->n);
-  g_array_index(branch->direction, double, evolution->spin) = 0;
-  chart_unscale(evolution->chart, (double *)branch->direction->data);
+static void remember(StepMap *map, const double *direction, const GArray *growths) {
+  Branch *branch = map->context.branch;
+  g_array_append_vals(g_array_set_size(branch->direction, 0), direction, map->n);
+  g_array_index(branch->direction, double, map->spin) = 0;
+  coordinates_unscale(map->coordinates, (double *)branch->direction->data);
   g_array_set_size(branch->growths, 0);
   if (growths)
     g_array_append_vals(branch->growths, growths->data, growths->len);
 }
 
 /* A field that is small at the start is measured against the size that it is heading for. */
-gboolean continuation_begin(Evolution *evolution, const Point *first, GError **error) {
-  const Chart *chart = evolution->chart;
-  g_autofree double *tangent = g_new0(double, evolution->n);
-  if (!corrector_tangent(evolution, first->z, tangent, error))
+gboolean continuation_begin(StepMap *map, const Point *first, GError **error) {
+  const Coordinates *coordinates = map->coordinates;
+  g_autofree double *tangent = g_new0(double, map->n);
+  if (!corrector_tangent(map, first->z, tangent, error))
     return FALSE;
-  double *peaks = (double *)evolution->ledger->field_peaks->data;
-  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(chart->origin); f++)
-    peaks[f] = fmax(peaks[f], block_extent(chart_field(chart, f), tangent) * chart_field(chart, f)->size);
-  remember(evolution, tangent, first->growths);
-  evolution->ledger->branch.arc_step = FIRST_STEP * usual_step(evolution);
+  double *peaks = map->context.field_peaks;
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(coordinates->origin); f++)
+    peaks[f] = fmax(peaks[f],
+                    block_extent(coordinates_field(coordinates, f), tangent) * coordinates_field(coordinates, f)->size);
+  remember(map, tangent, first->growths);
+  map->context.branch->arc_step = FIRST_STEP * usual_step(map);
   return TRUE;
 }
 
 /* The last entry of z at the end of the range that lies ahead of a point, or behind it. */
-static double end_of_range(const Evolution *evolution, gboolean ahead) {
-  const ContinuationSection *section = section_of(evolution);
-  double value = ahead ? section->to : isnan(section->back_to) ? section->to - evolution->range : section->back_to;
-  return (value - evolution->origin_value) / evolution->range;
+static double end_of_range(const StepMap *map, gboolean ahead) {
+  const ContinuationSection *section = section_of(map);
+  double value = ahead ? section->to : isnan(section->back_to) ? section->to - map->range : section->back_to;
+  return (value - map->origin_value) / map->range;
 }
 
 typedef struct {
-  Evolution *evolution;
+  StepMap *map;
   Point *start;
   double *heading; /* a unit vector */
   gboolean leaves_branch_point;
@@ -77,34 +76,33 @@ typedef struct {
 } Walk;
 
 static Point *land(const Walk *walk, const double *way, double goal, GError **error) {
-  Evolution *evolution = walk->evolution;
-  int last = evolution->value;
+  StepMap *map = walk->map;
+  int last = map->value;
   g_autoptr(Point) point =
-      point_new(vector_sum(evolution->n, walk->start->z, (goal - walk->start->z[last]) / way[last], way));
+      point_new(vector_sum(map->n, walk->start->z, (goal - walk->start->z[last]) / way[last], way));
   point->z[last] = goal;
-  return point_correct(evolution, (Correction){.most_iterations = LATER_ITERATIONS}, point, error)
-             ? g_steal_pointer(&point)
-             : NULL;
+  return point_correct(map, (Correction){.most_iterations = LATER_ITERATIONS}, point, error) ? g_steal_pointer(&point)
+                                                                                             : NULL;
 }
 
 /* A step that has jumped to another branch shows it halfway, where neither branch is near the chord. */
 static gboolean check_middle(const Walk *walk, const double *chord, GError **error) {
-  Evolution *evolution = walk->evolution;
-  int n = evolution->n;
+  StepMap *map = walk->map;
+  int n = map->n;
   g_autofree double *middle = vector_sum(n, walk->start->z, 0.5, chord), *z = g_memdup2(middle, n * sizeof(double));
-  if (!corrector_solve(evolution,
+  if (!corrector_solve(map,
                        (Correction){.normal = walk->heading, .most_iterations = LATER_ITERATIONS, .is_singular = TRUE},
                        z, error))
     return FALSE;
   vector_add(n, z, -1, middle);
-  z[evolution->spin] = 0;
+  z[map->spin] = 0;
   return vector_norm(n, z) < MOST_BEND / 6 * vector_norm(n, chord) || hs_fail(error, HS_ERROR_FAILED, TOO_SHARP);
 }
 
 static double asymmetry_at(const Walk *walk, double arc) {
-  int n = walk->evolution->n;
+  int n = walk->map->n;
   g_autofree double *z = vector_sum(n, walk->start->z, arc, walk->heading), *turning = g_new0(double, n);
-  return corrector_turning(walk->evolution, z, turning, NULL) ? vector_norm(n, turning) : INFINITY;
+  return corrector_turning(walk->map, z, turning, NULL) ? vector_norm(n, turning) : INFINITY;
 }
 
 /* A branch that passes through a round state meets the branch of round states there. A step that ended near that place
@@ -120,18 +118,18 @@ static double avoid_round_states(const Walk *walk, double arc) {
 /* A step that would pass an end of the range, or stop just short of it, lands on it. */
 static Point *try_step(Walk *walk, double arc, GError **error) {
   const double stretch = 1.25;
-  Evolution *evolution = walk->evolution;
-  int n = evolution->n, last = evolution->value;
-  double slope = walk->heading[last], goal = end_of_range(evolution, slope > 0), from = walk->start->z[last];
+  StepMap *map = walk->map;
+  int n = map->n, last = map->value;
+  double slope = walk->heading[last], goal = end_of_range(map, slope > 0), from = walk->start->z[last];
   walk->is_last = fabs(goal - from) < stretch * arc * fabs(slope);
   g_autoptr(Point) point = walk->is_last ? land(walk, walk->heading, goal, error)
                                          : point_new(vector_sum(n, walk->start->z, arc, walk->heading));
-  if (!point || (!walk->is_last &&
-                 !point_correct(evolution, (Correction){.normal = walk->heading, .most_iterations = LATER_ITERATIONS},
-                                point, error)))
+  if (!point ||
+      (!walk->is_last &&
+       !point_correct(map, (Correction){.normal = walk->heading, .most_iterations = LATER_ITERATIONS}, point, error)))
     return NULL;
   g_autofree double *chord = vector_sum(n, point->z, -1, walk->start->z);
-  chord[evolution->spin] = 0;
+  chord[map->spin] = 0;
   walk->bend = acos(fmin(vector_dot(n, chord, walk->heading) / vector_norm(n, chord), 1));
   if (walk->bend > (walk->leaves_branch_point ? G_PI / 2 - USUAL_BEND : MOST_BEND)) {
     hs_fail(error, HS_ERROR_FAILED, TOO_SHARP);
@@ -139,7 +137,7 @@ static Point *try_step(Walk *walk, double arc, GError **error) {
   }
   if (!walk->leaves_branch_point && !check_middle(walk, chord, error))
     return NULL;
-  goal = end_of_range(evolution, chord[last] > 0);
+  goal = end_of_range(map, chord[last] > 0);
   if (!walk->is_last && (walk->is_last = fabs(goal - from) < fabs(chord[last])))
     return land(walk, chord, goal, error);
   return g_steal_pointer(&point);
@@ -147,13 +145,13 @@ static Point *try_step(Walk *walk, double arc, GError **error) {
 
 /* From a branch point, the side is taken that gets on further towards the end. */
 static Point *try_both_sides(Walk *walk, double arc, GError **error) {
-  int last = walk->evolution->value;
+  int last = walk->map->value;
   const double clearly = 0.05;
   g_autoptr(Point) one = try_step(walk, arc, error);
   if (!one || !walk->leaves_branch_point || one->z[last] > walk->start->z[last])
     return g_steal_pointer(&one);
   Walk opposite = *walk;
-  g_autofree double *heading = vector_sum(walk->evolution->n, walk->heading, -2, walk->heading);
+  g_autofree double *heading = vector_sum(walk->map->n, walk->heading, -2, walk->heading);
   opposite.heading = heading;
   g_autoptr(Point) other = try_step(&opposite, arc, NULL);
   if (!other || other->z[last] - one->z[last] < clearly * arc)
@@ -164,23 +162,23 @@ static Point *try_both_sides(Walk *walk, double arc, GError **error) {
 
 /* Halves the step until its end and all the special points on the way are found. */
 static Point *take_step(Walk *walk, GPtrArray *points, GError **error) {
-  Evolution *evolution = walk->evolution;
-  Branch *branch = &evolution->ledger->branch;
-  branch->arc_step = fmin(branch->arc_step, LONGEST_MOVE / block_extent(evolution->chart->blocks, walk->heading));
+  StepMap *map = walk->map;
+  Branch *branch = map->context.branch;
+  branch->arc_step = fmin(branch->arc_step, LONGEST_MOVE / block_extent(map->coordinates->blocks, walk->heading));
   g_autoptr(GError) cause = NULL;
-  for (; !cause || branch->arc_step > SHORTEST_STEP * usual_step(evolution); branch->arc_step /= 2) {
+  for (; !cause || branch->arc_step > SHORTEST_STEP * usual_step(map); branch->arc_step /= 2) {
     g_clear_error(&cause);
     g_ptr_array_set_size(points, 0);
     g_autoptr(Point) end = try_both_sides(walk, avoid_round_states(walk, branch->arc_step), &cause);
-    if (!end || !point_find_spectrum(evolution, end, &cause))
+    if (!end || !point_find_spectrum(map, end, &cause))
       continue;
-    g_autofree double *chord = vector_sum(evolution->n, end->z, -1, walk->start->z);
-    chord[evolution->spin] = 0;
-    end->arc = vector_norm(evolution->n, chord);
-    if (!walk->leaves_branch_point && !special_find(evolution, walk->start, end, points, &cause))
+    g_autofree double *chord = vector_sum(map->n, end->z, -1, walk->start->z);
+    chord[map->spin] = 0;
+    end->arc = vector_norm(map->n, chord);
+    if (!walk->leaves_branch_point && !special_find(map, walk->start, end, points, &cause))
       continue;
-    remember(evolution, chord, end->growths);
-    branch->arc_step = fmin(branch->arc_step * CLAMP(USUAL_BEND / walk->bend, 0.7, 2), usual_step(evolution));
+    remember(map, chord, end->growths);
+    branch->arc_step = fmin(branch->arc_step * CLAMP(USUAL_BEND / walk->bend, 0.7, 2), usual_step(map));
     return g_steal_pointer(&end);
   }
   hs_fail(error, HS_ERROR_STOPPED, "the branch ends, for %s", cause->message);
@@ -188,10 +186,10 @@ static Point *take_step(Walk *walk, GPtrArray *points, GError **error) {
 }
 
 /* Of a double eigenvalue's functions, the one that travels along x is taken. */
-static void leave_along_critical_mode(Evolution *evolution, const Point *point, const double *heading) {
-  const Block *velocity = &evolution->chart->blocks[evolution->chart->n_blocks - 1];
+static void leave_along_critical_mode(StepMap *map, const Point *point, const double *heading) {
+  const Block *velocity = &map->coordinates->blocks[map->coordinates->n_blocks - 1];
   const double *one = point->spectrum->vectors->pdata[point->unstable], notable = 1e-3;
-  int n = evolution->n, x = velocity->first, y = x + 1;
+  int n = map->n, x = velocity->first, y = x + 1;
   g_autofree double *mode = g_memdup2(one, n * sizeof(double));
   if (point->critical > 1 && block_extent(velocity, one) > notable) {
     const double *other = point->spectrum->vectors->pdata[point->unstable + 1];
@@ -200,9 +198,9 @@ static void leave_along_critical_mode(Evolution *evolution, const Point *point, 
   }
   vector_add(n, mode, -vector_dot(n, mode, heading), heading);
   vector_scale(n, mode, copysign(1, mode[x]) / vector_norm(n, mode));
-  remember(evolution, mode, NULL);
-  evolution->ledger->branch.has_switched = TRUE;
-  evolution->ledger->branch.arc_step = LEAVING_STEP * usual_step(evolution);
+  remember(map, mode, NULL);
+  map->context.branch->has_switched = TRUE;
+  map->context.branch->arc_step = LEAVING_STEP * usual_step(map);
 }
 
 static gboolean has_just_folded(const Branch *branch, const GPtrArray *points) {
@@ -228,16 +226,15 @@ static double least_growth(const Point *point) {
  * its own mirror image. Returns NULL if none does, as where a remesh has shifted a steep branch. */
 static Point *find_meeting(const Walk *walk, double last_arc, Point *end) {
   const double touching = 0.1;
-  Evolution *evolution = walk->evolution;
-  g_autoptr(Point) before = point_new(vector_sum(evolution->n, walk->start->z, -last_arc, walk->heading));
+  StepMap *map = walk->map;
+  g_autoptr(Point) before = point_new(vector_sum(map->n, walk->start->z, -last_arc, walk->heading));
   before->arc = -last_arc;
   Point *const points[] = {before, walk->start, end};
-  g_autoptr(Point) meeting = point_between(evolution, 3, points, point_turning_arc(evolution, points));
-  meeting->z[evolution->spin] = 0;
+  g_autoptr(Point) meeting = point_between(map, 3, points, point_turning_arc(map, points));
+  meeting->z[map->spin] = 0;
   meeting->kind = POINT_BRANCH;
-  if (!point_correct(evolution, (Correction){.most_iterations = LATER_ITERATIONS, .is_singular = TRUE}, meeting,
-                     NULL) ||
-      !point_find_spectrum(evolution, meeting, NULL))
+  if (!point_correct(map, (Correction){.most_iterations = LATER_ITERATIONS, .is_singular = TRUE}, meeting, NULL) ||
+      !point_find_spectrum(map, meeting, NULL))
     return NULL;
   return least_growth(meeting) < touching * fmax(least_growth(walk->start), least_growth(end))
              ? g_steal_pointer(&meeting)
@@ -245,36 +242,35 @@ static Point *find_meeting(const Walk *walk, double last_arc, Point *end) {
 }
 
 /* The origin is corrected first, since it may be on a new mesh. */
-static Point *find_start(Evolution *evolution, const double *heading, GError **error) {
-  const GArray *growths = evolution->ledger->branch.growths;
-  g_autoptr(Point) start = point_new(g_new0(double, evolution->n));
+static Point *find_start(StepMap *map, const double *heading, GError **error) {
+  const GArray *growths = map->context.branch->growths;
+  g_autoptr(Point) start = point_new(g_new0(double, map->n));
   g_array_append_vals(start->growths, growths->data, growths->len);
-  start->unstable = (int)evolution->ledger->branch.unstable;
+  start->unstable = (int)map->context.branch->unstable;
   Correction correction = {.normal = heading, .most_iterations = LATER_ITERATIONS, .is_singular = TRUE};
-  return point_correct(evolution, correction, start, error) ? g_steal_pointer(&start) : NULL;
+  return point_correct(map, correction, start, error) ? g_steal_pointer(&start) : NULL;
 }
 
-GPtrArray *continuation_advance(Evolution *evolution, GError **error) {
-  Branch *branch = &evolution->ledger->branch;
-  int last = evolution->value;
-  if ((int)branch->direction->len != evolution->n) {
+GPtrArray *continuation_advance(StepMap *map, GError **error) {
+  Branch *branch = map->context.branch;
+  int last = map->value;
+  if ((int)branch->direction->len != map->n) {
     hs_fail(error, HS_ERROR_FAILED, "the checkpoint's branch does not fit its mesh");
     return NULL;
   }
-  g_autofree double *heading = g_memdup2(branch->direction->data, evolution->n * sizeof(double));
-  chart_scale(evolution->chart, heading);
-  double last_arc = vector_norm(evolution->n, heading);
-  vector_normalize(evolution->n, heading);
-  g_autoptr(Point) start = find_start(evolution, heading, error);
-  Walk walk = {
-      .evolution = evolution, .start = start, .heading = heading, .leaves_branch_point = branch->growths->len == 0};
+  g_autofree double *heading = g_memdup2(branch->direction->data, map->n * sizeof(double));
+  coordinates_scale(map->coordinates, heading);
+  double last_arc = vector_norm(map->n, heading);
+  vector_normalize(map->n, heading);
+  g_autoptr(Point) start = find_start(map, heading, error);
+  Walk walk = {.map = map, .start = start, .heading = heading, .leaves_branch_point = branch->growths->len == 0};
   g_autoptr(GPtrArray) points = point_list_new();
   g_autoptr(Point) end = start ? take_step(&walk, points, error) : NULL;
   if (!end)
     return NULL;
-  for (guint k = 0; section_of(evolution)->switches && !branch->has_switched && k < points->len; k++)
+  for (guint k = 0; section_of(map)->switches && !branch->has_switched && k < points->len; k++)
     if (((const Point *)points->pdata[k])->kind == POINT_BRANCH) {
-      leave_along_critical_mode(evolution, points->pdata[k], heading);
+      leave_along_critical_mode(map, points->pdata[k], heading);
       g_ptr_array_set_size(points, (int)k + 1);
       return g_steal_pointer(&points);
     }

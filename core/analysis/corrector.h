@@ -1,7 +1,7 @@
 /* Newton's method for a state that a step leaves as it is. */
 #pragma once
 
-#include "analysis/evolution.h"
+#include "analysis/step_map.h"
 
 typedef struct {
   const double *normal; /* the point moves only square to this; if it is NULL, the value stays */
@@ -14,10 +14,10 @@ typedef struct {
 } Correction;
 
 /* Moves z onto a steady state, or fails and says why. */
-gboolean corrector_solve(Evolution *evolution, Correction correction, double *z, GError **error);
+gboolean corrector_solve(StepMap *map, Correction correction, double *z, GError **error);
 
 /* The change of a steady state for each unit of the last entry of z. */
-gboolean corrector_tangent(Evolution *evolution, const double *z, double *tangent, GError **error);
+gboolean corrector_tangent(StepMap *map, const double *z, double *tangent, GError **error);
 
 /* symmetry_turning() at z, from a short step. */
-gboolean corrector_turning(Evolution *evolution, const double *z, double *turning, GError **error);
+gboolean corrector_turning(StepMap *map, const double *z, double *turning, GError **error);

@@ -3,6 +3,7 @@
 
 #include "analysis/corrector.h"
 #include "analysis/spectrum.h"
+#include "results/point.h"
 
 /* Points are counted by reference. */
 typedef struct {
@@ -22,12 +23,12 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Point, point_unref)
 static inline GPtrArray *point_list_new(void) { return g_ptr_array_new_with_free_func((GDestroyNotify)point_unref); }
 
 /* Moves a point onto a steady state. It fails also if the rim there touches itself or a wall. */
-gboolean point_correct(Evolution *evolution, Correction correction, Point *point, GError **error);
+gboolean point_correct(StepMap *map, Correction correction, Point *point, GError **error);
 
-gboolean point_find_spectrum(Evolution *evolution, Point *point, GError **error);
+gboolean point_find_spectrum(StepMap *map, Point *point, GError **error);
 
 /* The point at this arc, on the line or parabola through two or three others. */
-Point *point_between(const Evolution *evolution, int n_points, Point *const *points, double arc);
+Point *point_between(const StepMap *map, int n_points, Point *const *points, double arc);
 
 /* The arc at which the parabola of three points' values turns. */
-double point_turning_arc(const Evolution *evolution, Point *const points[3]);
+double point_turning_arc(const StepMap *map, Point *const points[3]);

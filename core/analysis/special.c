@@ -2,7 +2,7 @@
  * interpolation. */
 #include "analysis/special.h"
 
-#include "solver/matrix.h"
+#include "solver/vector.h"
 
 /* The first trial point keeps this fraction of the step away from the crossing, where it might be singular. */
 static const double STAND_OFF = 0.15;
@@ -13,7 +13,7 @@ static const double NEAR_TURN = 0.3;
 enum { MOST_TRIALS = 12, MOST_ITERATIONS = 10 };
 
 typedef struct {
-  Evolution *evolution;
+  StepMap *map;
   GPtrArray *samples; /* Points, by their arcs */
   double *normal, length;
 } Interval;
@@ -62,10 +62,9 @@ static double zero_of(int n_points, Point *const *points, int k) {
 
 static Point *add_sample(Interval *interval, int n_points, Point *const *points, double arc, gboolean is_singular,
                          GError **error) {
-  g_autoptr(Point) point = point_between(interval->evolution, n_points, points, arc);
+  g_autoptr(Point) point = point_between(interval->map, n_points, points, arc);
   Correction correction = {.normal = interval->normal, .most_iterations = MOST_ITERATIONS, .is_singular = is_singular};
-  if (!point_correct(interval->evolution, correction, point, error) ||
-      !point_find_spectrum(interval->evolution, point, error))
+  if (!point_correct(interval->map, correction, point, error) || !point_find_spectrum(interval->map, point, error))
     return NULL;
   g_ptr_array_add(interval->samples, g_rc_box_acquire(point));
   g_ptr_array_sort(interval->samples, by_arc);
@@ -91,14 +90,15 @@ static Point *locate(Interval *interval, int k, GError **error) {
     bracket(interval, k, points);
   }
   gboolean turns =
-      fabs(point_turning_arc(interval->evolution, points) - zero_of(3, points, k)) < NEAR_TURN * interval->length;
+      fabs(point_turning_arc(interval->map, points) - zero_of(3, points, k)) < NEAR_TURN * interval->length;
   double slope = fabs(growth_of(points[1], k) - growth_of(points[0], k)) / (points[1]->arc - points[0]->arc);
   for (int trial = 0; trial < MOST_TRIALS; trial++) {
     bracket(interval, k, points);
     g_autoptr(Point) point = add_sample(interval, 3, points, zero_of(3, points, k), !turns, error);
     if (!point)
       return NULL;
-    double allowed = fmax(CLOSELY * spectrum_tolerance(interval->evolution->study) * slope, 3 * point->spectrum->noise);
+    double allowed =
+        fmax(CLOSELY * spectrum_tolerance(interval->map->context.accuracy) * slope, 3 * point->spectrum->noise);
     if (k < (int)point->growths->len && fabs(growth_of(point, k)) < allowed) {
       classify(point, k, fmax(2 * allowed, repeats * point->spectrum->noise), turns);
       return g_steal_pointer(&point);
@@ -108,12 +108,12 @@ static Point *locate(Interval *interval, int k, GError **error) {
   return NULL;
 }
 
-gboolean special_find(Evolution *evolution, Point *start, Point *end, GPtrArray *found, GError **error) {
-  g_autofree double *normal = vector_sum(evolution->n, end->z, -1, start->z);
+gboolean special_find(StepMap *map, Point *start, Point *end, GPtrArray *found, GError **error) {
+  g_autofree double *normal = vector_sum(map->n, end->z, -1, start->z);
   g_autoptr(GPtrArray) samples = point_list_new();
-  Interval interval = {.evolution = evolution, .samples = samples, .normal = normal, .length = end->arc - start->arc};
-  normal[evolution->spin] = 0;
-  vector_normalize(evolution->n, normal);
+  Interval interval = {.map = map, .samples = samples, .normal = normal, .length = end->arc - start->arc};
+  normal[map->spin] = 0;
+  vector_normalize(map->n, normal);
   g_ptr_array_add(samples, g_rc_box_acquire(start));
   g_ptr_array_add(samples, g_rc_box_acquire(end));
   gboolean rises = end->unstable > start->unstable;

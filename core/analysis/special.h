@@ -4,4 +4,4 @@
 #include "analysis/point.h"
 
 /* Appends to `found`, in their order, the points between two at which eigenvalues cross the imaginary axis. */
-gboolean special_find(Evolution *evolution, Point *start, Point *end, GPtrArray *found, GError **error);
+gboolean special_find(StepMap *map, Point *start, Point *end, GPtrArray *found, GError **error);

@@ -5,11 +5,10 @@
 #include "analysis/spectrum.h"
 
 #include "analysis/symmetry.h"
-#include "solver/krylov.h"
-#include "solver/matrix.h"
+#include "solver/arnoldi.h"
+#include "solver/vector.h"
 
 #include <gsl/gsl_eigen.h>
-#include <string.h>
 
 /* The step times the largest eigenvalue that is wanted: at the start, and at most. */
 static const double FIRST_REACH = 0.5, MOST_REACH = 1.2;
@@ -24,16 +23,16 @@ static const double REPEAT = 10;
 /* Fewer eigenvalues than the first might all be near zero, and so give no scale of time. */
 enum { LEAST_WANTED = 6, MOST_WANTED = 200, MOST_ATTEMPTS = 10 };
 
-double spectrum_tolerance(const HsStudy *study) {
+double spectrum_tolerance(double accuracy) {
   const double usual = 2e-4, over_accuracy = 20;
-  return isnan(study->settings.accuracy) ? usual : CLAMP(over_accuracy * study->settings.accuracy, 1e-5, 2e-3);
+  return isnan(accuracy) ? usual : CLAMP(over_accuracy * accuracy, 1e-5, 2e-3);
 }
 
 /* The guess suits the first few modes of a passive disc. */
-double spectrum_step(const Evolution *evolution) {
+double spectrum_step(const StepMap *map) {
   const double usual_rate = 60;
-  double known = evolution->ledger->branch.time_step;
-  return known > 0 ? known : FIRST_REACH * evolution->chart->time_scale / usual_rate;
+  double known = map->context.branch->time_step;
+  return known > 0 ? known : FIRST_REACH * map->coordinates->time_scale / usual_rate;
 }
 
 void spectrum_free(Spectrum *spectrum) {
@@ -50,9 +49,9 @@ int spectrum_count_above(const Spectrum *spectrum, double real) {
 }
 
 typedef struct {
-  Evolution *evolution;
+  StepMap *map;
   const double *z;
-  Stride stride;
+  TimeStep step;
   double tolerance;
   double *changes[2]; /* at z: of the order above the stride's, and of its own */
   GPtrArray *basis;   /* of all that has been found; the direction of turning is first, if there is one */
@@ -82,11 +81,11 @@ static int from_the_right(gconstpointer a, gconstpointer b) {
 /* The linearised step, on what is left beside the basis. */
 static gboolean apply_step(gpointer data, const double *x, double *y, GError **error) {
   const Search *search = data;
-  int n = search->evolution->n;
+  int n = search->map->n;
   g_autofree double *v = g_memdup2(x, n * sizeof(double));
-  v[search->evolution->spin] = v[search->evolution->value] = 0;
+  v[search->map->spin] = v[search->map->value] = 0;
   krylov_orthogonalize(n, search->basis, v);
-  if (!evolution_derivative(search->evolution, search->z, search->stride, search->changes[1], v, y, error))
+  if (!step_map_derivative(search->map, search->z, search->step, search->changes[1], v, y, error))
     return FALSE;
   vector_add(n, y, 1, v);
   krylov_orthogonalize(n, search->basis, y);
@@ -96,7 +95,7 @@ static gboolean apply_step(gpointer data, const double *x, double *y, GError **e
 /* Finds the next eigenvalues, and returns them from the right. Unless it is only a glance, it adds them to the search.
  */
 static GArray *look(Search *search, int count, gboolean is_glance, GError **error) {
-  int n = search->evolution->n;
+  int n = search->map->n;
   g_autofree double *noise = g_new(double, n), *start = g_new(double, n);
   for (int i = 0; i < n; i++)
     noise[i] = g_rand_double_range(search->random, -1, 1);
@@ -107,7 +106,7 @@ static GArray *look(Search *search, int count, gboolean is_glance, GError **erro
       !krylov_eigenvalues(step, start, count, is_glance ? GLANCE : STRICT * search->tolerance, rates, basis, error))
     return NULL;
   for (guint k = 0; k < rates->len; k++)
-    g_array_index(rates, HsVec2, k) = rate_of(g_array_index(rates, HsVec2, k), search->stride.dt);
+    g_array_index(rates, HsVec2, k) = rate_of(g_array_index(rates, HsVec2, k), search->step.dt);
   g_array_sort(rates, from_the_right);
   if (!is_glance) {
     g_ptr_array_extend_and_steal(search->basis, g_steal_pointer(&basis));
@@ -125,15 +124,15 @@ static double largest_of(const GArray *rates, int count) {
 
 /* All that the study asks for, and all the unstable ones and one more. */
 static int count_wanted(const Search *search) {
-  int wanted = MAX(search->evolution->study->settings.analysis.eigenvalues, LEAST_WANTED);
+  int wanted = MAX(search->map->context.settings->eigenvalues, LEAST_WANTED);
   while (wanted <= (int)search->rates->len &&
-         g_array_index(search->rates, HsVec2, wanted - 1).x > -search->tolerance / search->stride.dt)
+         g_array_index(search->rates, HsVec2, wanted - 1).x > -search->tolerance / search->step.dt)
     wanted++;
   return wanted;
 }
 
 static gboolean find_all(Search *search, GError **error) {
-  const double margin = 2 * GLANCE / search->stride.dt;
+  const double margin = 2 * GLANCE / search->step.dt;
   for (int wanted = count_wanted(search); wanted <= MOST_WANTED; wanted = count_wanted(search)) {
     int missing = wanted - (int)search->rates->len;
     g_autoptr(GArray) next = missing > 0 ? NULL : look(search, 1, TRUE, error);
@@ -160,7 +159,7 @@ typedef struct {
 
 /* The eigenvalues of the step within the basis, whose matrix this destroys, and their vectors. */
 static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
-  int n = search->evolution->n;
+  int n = search->map->n;
   g_autofree double *factors = g_new0(double, 2 * m), *columns = g_new0(double, 2 * m * m);
   gsl_matrix_view matrix_view = gsl_matrix_view_array(matrix, m, m);
   gsl_vector_complex_view factors_view = gsl_vector_complex_view_array(factors, m);
@@ -170,8 +169,7 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
   gsl_eigen_nonsymmv_free(workspace);
   g_autoptr(GArray) order = g_array_new(FALSE, FALSE, sizeof(Ritz));
   for (gsize k = 0; k < m; k++)
-    g_array_append_vals(order, &(Ritz){.rate = rate_of(((const HsVec2 *)factors)[k], search->stride.dt), .column = k},
-                        1);
+    g_array_append_vals(order, &(Ritz){.rate = rate_of(((const HsVec2 *)factors)[k], search->step.dt), .column = k}, 1);
   g_array_sort(order, from_the_right);
   Spectrum *spectrum = g_new(Spectrum, 1);
   *spectrum = (Spectrum){.values = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
@@ -189,15 +187,15 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
 
 /* The spectrum at the higher order. `excess` gets its largest difference from the lower one, over the tolerance. */
 static Spectrum *refine(const Search *search, double *excess, GError **error) {
-  int n = search->evolution->n, wanted = count_wanted(search);
+  int n = search->map->n, wanted = count_wanted(search);
   gsize m = search->basis->len - search->n_turning;
   double *const *basis = (double *const *)search->basis->pdata + search->n_turning;
   g_autofree double *fine = g_new0(double, m *m), *crude = g_new0(double, m *m), *of_fine = g_new(double, n),
                     *of_crude = g_new(double, n);
-  Stride higher = {.dt = search->stride.dt, .order = search->stride.order + 1};
+  TimeStep higher = {.dt = search->step.dt, .order = search->step.order + 1};
   for (gsize j = 0; j < m; j++) {
-    if (!evolution_derivatives(search->evolution, search->z, higher, search->changes, basis[j],
-                               (double *const[]){of_fine, of_crude}, error))
+    if (!step_map_derivatives(search->map, search->z, higher, search->changes, basis[j],
+                              (double *const[]){of_fine, of_crude}, error))
       return NULL;
     for (gsize i = 0; i < m; i++) {
       fine[i * m + j] = (i == j) + vector_dot(n, basis[i], of_fine);
@@ -227,7 +225,7 @@ static void choose_listed(const Search *search, Spectrum *spectrum) {
     HsVec2 *value = &g_array_index(spectrum->values, HsVec2, k);
     value->y = fabs(value->y) < search->tolerance * fmax(fabs(value->x), least_size) ? 0 : value->y;
   }
-  int listed = search->evolution->study->settings.analysis.eigenvalues;
+  int listed = search->map->context.settings->eigenvalues;
   while (listed < n) {
     HsVec2 last = spectrum_at(spectrum, listed - 1), next = spectrum_at(spectrum, listed);
     if (hypot(last.x - next.x, fabs(last.y) - fabs(next.y)) >
@@ -239,20 +237,20 @@ static void choose_listed(const Search *search, Spectrum *spectrum) {
 }
 
 /* Returns NULL without an error if the step was unfit, and then `dt` has a better one. */
-static Spectrum *attempt(Evolution *evolution, const double *z, gboolean is_known, double *dt, GError **error) {
-  int n = evolution->n;
-  g_auto(Search) search = {.evolution = evolution,
+static Spectrum *attempt(StepMap *map, const double *z, gboolean is_known, double *dt, GError **error) {
+  int n = map->n;
+  g_auto(Search) search = {.map = map,
                            .z = z,
-                           .stride = {.dt = *dt, .order = SPECTRUM_ORDER},
-                           .tolerance = spectrum_tolerance(evolution->study),
+                           .step = {.dt = *dt, .order = SPECTRUM_ORDER},
+                           .tolerance = spectrum_tolerance(map->context.accuracy),
                            .changes = {g_new(double, n), g_new(double, n)},
                            .basis = g_ptr_array_new_with_free_func(g_free),
                            .rates = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
                            .random = g_rand_new_with_seed(1)};
   g_autofree double *turning = g_new(double, n);
-  if (!evolution_step(evolution, z, (Stride){.dt = *dt, .order = SPECTRUM_ORDER + 1}, search.changes[0],
-                      search.changes[1], error) ||
-      !symmetry_turning(evolution, z, search.stride, search.changes[1], turning, error))
+  if (!step_map_apply(map, z, (TimeStep){.dt = *dt, .order = SPECTRUM_ORDER + 1}, search.changes[0], search.changes[1],
+                      error) ||
+      !symmetry_turning(map, z, search.step, search.changes[1], turning, error))
     return NULL;
   if ((search.n_turning = vector_normalize(n, turning)))
     g_ptr_array_add(search.basis, g_steal_pointer(&turning));
@@ -269,18 +267,18 @@ static Spectrum *attempt(Evolution *evolution, const double *z, gboolean is_know
   const double aim = 0.35;
   double longest = MOST_REACH / largest_of(spectrum->values, count_wanted(&search));
   *dt = fmin(*dt * CLAMP(pow(aim / excess, 1.0 / (SPECTRUM_ORDER - 1)), 0.25, 1.5), longest);
-  evolution->ledger->branch.time_step = *dt;
+  map->context.branch->time_step = *dt;
   choose_listed(&search, spectrum);
   return excess <= 1 ? g_steal_pointer(&spectrum) : NULL;
 }
 
-Spectrum *spectrum_find(Evolution *evolution, const double *z, GError **error) {
-  double dt = spectrum_step(evolution);
+Spectrum *spectrum_find(StepMap *map, const double *z, GError **error) {
+  double dt = spectrum_step(map);
   g_autoptr(GError) cause = NULL;
   for (int k = 0; k < MOST_ATTEMPTS && (!cause || cause->code == HS_ERROR_STEP); k++) {
     dt /= cause ? 3 : 1;
     g_clear_error(&cause);
-    Spectrum *spectrum = attempt(evolution, z, evolution->ledger->branch.time_step > 0, &dt, &cause);
+    Spectrum *spectrum = attempt(map, z, map->context.branch->time_step > 0, &dt, &cause);
     if (spectrum)
       return spectrum;
   }

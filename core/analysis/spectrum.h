@@ -1,7 +1,7 @@
 /* The rightmost eigenvalues of a steady state. */
 #pragma once
 
-#include "analysis/evolution.h"
+#include "analysis/step_map.h"
 
 typedef struct {
   GArray *values;     /* HsVec2, from the right; they go on past the last unstable one */
@@ -14,13 +14,13 @@ typedef struct {
 enum { SPECTRUM_ORDER = 4 };
 
 /* The relative error that the eigenvalues may have, in time and in space alike. */
-double spectrum_tolerance(const HsStudy *study);
+double spectrum_tolerance(double accuracy);
 
 /* The step that resolves the eigenvalues, or a guess at it. */
-double spectrum_step(const Evolution *evolution);
+double spectrum_step(const StepMap *map);
 
-/* It also sets the ledger's step for the next time. */
-Spectrum *spectrum_find(Evolution *evolution, const double *z, GError **error);
+/* It also sets the branch's time step for the next time. */
+Spectrum *spectrum_find(StepMap *map, const double *z, GError **error);
 void spectrum_free(Spectrum *spectrum);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Spectrum, spectrum_free)
 

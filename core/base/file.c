@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <heleshaw/text.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
 /* Writing files so that a full disk or a sudden end spoils nothing. */
 #pragma once
 
-#include <heleshaw/text.h>
+#include <glib.h>
 
 /* The suffix of a file while it is being written. */
 #define PARTIAL_SUFFIX ".partial"

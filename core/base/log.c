@@ -1,7 +1,5 @@
 #include "base/log.h"
 
-#include <string.h>
-
 GQuark hs_error_quark(void) { return g_quark_from_static_string("heleshaw-error"); }
 
 gboolean hs_fail(GError **error, HsErrorCode code, const char *format, ...) {
@@ -45,43 +43,18 @@ void log_truncate(HsLog *log, guint n) {
   g_ptr_array_set_size(log->messages, (int)n);
 }
 
-enum { LONGEST_NAME = 64 };
-
-/* Insertions, deletions, substitutions and swaps of neighbours each count one. */
-static int edit_distance(const char *a, const char *b) {
-  int m = (int)strnlen(a, LONGEST_NAME), n = (int)strnlen(b, LONGEST_NAME);
-  int cost[LONGEST_NAME + 1][LONGEST_NAME + 1] = {{0}};
-  for (int i = 0; i <= m; i++)
-    for (int j = 0; j <= n; j++) {
-      if (i == 0 || j == 0) {
-        cost[i][j] = i + j;
-        continue;
-      }
-      int substitute = cost[i - 1][j - 1] + (g_ascii_tolower(a[i - 1]) != g_ascii_tolower(b[j - 1]));
-      cost[i][j] = MIN(substitute, 1 + MIN(cost[i - 1][j], cost[i][j - 1]));
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-        cost[i][j] = MIN(cost[i][j], cost[i - 2][j - 2] + 1);
-    }
-  return cost[m][n];
+static GVariant *texts_of(const GPtrArray *texts) {
+  return g_variant_new_bytestring_array((const char *const *)texts->pdata, texts->len);
 }
 
-char *suggest_name(const char *name, const GPtrArray *names) {
-  if (names->len == 0)
-    return g_strdup("; there are none");
-  const char *nearest = NULL;
-  int least = (int)strnlen(name, LONGEST_NAME) / 2 + 1;
-  g_autoptr(GString) all = g_string_new(NULL);
-  for (guint i = 0; i < names->len; i++) {
-    const char *candidate = names->pdata[i];
-    int distance = edit_distance(name, candidate);
-    if (strlen(name) > 3 && strlen(candidate) > 3 && (strstr(candidate, name) || strstr(name, candidate)))
-      distance = MIN(distance, 2);
-    if (distance < least) {
-      least = distance;
-      nearest = candidate;
-    }
-    g_string_append_printf(all, "%s%s", i ? ", " : "", candidate);
-  }
-  return nearest ? g_strdup_printf("; did you mean '%s'? (known: %s)", nearest, all->str)
-                 : g_strdup_printf(" (known: %s)", all->str);
+void log_archive(HsLog *log, Archive *archive) {
+  g_auto(GStrv) topics = NULL;
+  g_auto(GStrv) warnings = NULL;
+  if (!archive_is_loading(archive)) {
+    archive_put(archive, "warning_topics", texts_of(log->topics));
+    archive_put(archive, "warnings", texts_of(log->messages));
+  } else if (g_variant_lookup(archive_entries(archive), "warning_topics", "^aay", &topics) &&
+             g_variant_lookup(archive_entries(archive), "warnings", "^aay", &warnings))
+    for (int i = 0; topics[i] && warnings[i]; i++)
+      hs_warn(log, topics[i], "%s", warnings[i]);
 }

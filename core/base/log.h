@@ -1,5 +1,7 @@
-/* The inside of HsLog, and spelling suggestions for messages. */
+/* The inside of HsLog. */
 #pragma once
+
+#include "base/archive.h"
 
 #include <heleshaw/error.h>
 
@@ -18,5 +20,4 @@ void log_add_all(HsLog *log, const HsLog *other);
 /* Forgets all but the first `n` warnings. */
 void log_truncate(HsLog *log, guint n);
 
-/* The end of a message about the unknown `name`: the nearest of `names` if one is near, and all of them. */
-char *suggest_name(const char *name, const GPtrArray *names);
+void log_archive(HsLog *log, Archive *archive);

@@ -1,5 +1,4 @@
 #include <heleshaw/text.h>
-
 #include <math.h>
 #include <string.h>
 

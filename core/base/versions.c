@@ -1,5 +1,6 @@
 #include "base/versions.h"
 
+#include <heleshaw/versions.h>
 #include <string.h>
 
 G_LOCK_DEFINE_STATIC(versions);

@@ -1,7 +1,7 @@
 /* Reading back what hs_note_version() was told. */
 #pragma once
 
-#include <heleshaw/versions.h>
+#include <glib.h>
 
 /* Calls `visit` with each library's name and version, in the order of the names. */
 void versions_visit(GTraverseFunc visit, gpointer data);

@@ -1,6 +1,6 @@
 /* The constants here were fitted to true errors: the rim's on the reference curves, and the fields' in the unit tests.
  */
-#include "mesh/element.h"
+#include "element/element.h"
 
 #include <heleshaw/indicators.h>
 

@@ -1,11 +1,14 @@
 #include "fem/integrals.h"
 
+#include "element/element.h"
+
 /* It takes the number `n` of nodes in an element as a constant, so that the compiler unrolls its loops. */
-__attribute__((always_inline)) static inline void add_volumes(const HsMesh *mesh, Place place, int n, double *volumes) {
-  for (int e = 0; e < place_elements(mesh, place); e++) {
+__attribute__((always_inline)) static inline void add_volumes(const HsMesh *mesh, Support support, int n,
+                                                              double *volumes) {
+  for (int e = 0; e < support_n_elements(mesh, support); e++) {
     Element element;
     const HsCell *cell = &element.cell;
-    element_weights_at(&element, mesh, place, e);
+    element_weights_at(&element, mesh, support, e);
     double shares[HS_CELL_NODES] = {0};
     for (int k = 0; k < n; k++)
       for (int a = 0; a < n; a++)
@@ -15,20 +18,20 @@ __attribute__((always_inline)) static inline void add_volumes(const HsMesh *mesh
   }
 }
 
-double *node_volumes(const HsMesh *mesh, Place place) {
-  double *volumes = g_new0(double, place_nodes(mesh, place));
-  int size = place_element_size(mesh, place);
+double *node_volumes(const HsMesh *mesh, Support support) {
+  double *volumes = g_new0(double, support_n_nodes(mesh, support));
+  int size = support_element_size(mesh, support);
   if (size == 6)
-    add_volumes(mesh, place, 6, volumes);
+    add_volumes(mesh, support, 6, volumes);
   else
-    add_volumes(mesh, place, size, volumes);
+    add_volumes(mesh, support, size, volumes);
   return volumes;
 }
 
-double *piece_integrals(const HsMesh *mesh, Place place, const double *volumes, const double *field) {
-  double *integrals = g_new0(double, place_pieces(mesh, place));
-  for (int i = 0; i < place_nodes(mesh, place); i++)
-    integrals[place_piece_of(mesh, place, i)] += volumes[i] * field[i];
+double *region_integrals(const HsMesh *mesh, Support support, const double *volumes, const double *field) {
+  double *integrals = g_new0(double, support_n_regions(mesh, support));
+  for (int i = 0; i < support_n_nodes(mesh, support); i++)
+    integrals[support_region_of(mesh, support, i)] += volumes[i] * field[i];
   return integrals;
 }
 
@@ -52,16 +55,17 @@ void hs_add_mass_product(const HsMesh *mesh, double factor, const double *field,
   }
 }
 
-void restore_integrals(const HsMesh *mesh, Place place, const double *volumes, double *field, const double *integrals) {
-  int n = place_nodes(mesh, place);
+void restore_integrals(const HsMesh *mesh, Support support, const double *volumes, double *field,
+                       const double *integrals) {
+  int n = support_n_nodes(mesh, support);
   g_autofree double *magnitude = g_new0(double, n);
   for (int i = 0; i < n; i++)
     magnitude[i] = fabs(field[i]);
-  g_autofree double *held = piece_integrals(mesh, place, volumes, field);
-  g_autofree double *capacity = piece_integrals(mesh, place, volumes, magnitude);
+  g_autofree double *held = region_integrals(mesh, support, volumes, field);
+  g_autofree double *capacity = region_integrals(mesh, support, volumes, magnitude);
   for (int i = 0; i < n; i++) {
-    int piece = place_piece_of(mesh, place, i);
-    if (capacity[piece] > 0)
-      field[i] += (integrals[piece] - held[piece]) / capacity[piece] * magnitude[i];
+    int region = support_region_of(mesh, support, i);
+    if (capacity[region] > 0)
+      field[i] += (integrals[region] - held[region]) / capacity[region] * magnitude[i];
   }
 }

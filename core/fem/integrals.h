@@ -1,13 +1,14 @@
 /* Integrals of a nodal field, drop by drop in the bulk and loop by loop on the rim. The caller frees each array. */
 #pragma once
 
-#include "mesh/element.h"
+#include "element/support.h"
 
 /* The integral of each node's basis function. The two functions below take these as `volumes`. */
-double *node_volumes(const HsMesh *mesh, Place place);
+double *node_volumes(const HsMesh *mesh, Support support);
 
-double *piece_integrals(const HsMesh *mesh, Place place, const double *volumes, const double *field);
+double *region_integrals(const HsMesh *mesh, Support support, const double *volumes, const double *field);
 
 /* Corrects the field until the pieces hold `integrals`. Each value changes in proportion to its magnitude, and so
  * keeps its sign. */
-void restore_integrals(const HsMesh *mesh, Place place, const double *volumes, double *field, const double *integrals);
+void restore_integrals(const HsMesh *mesh, Support support, const double *volumes, double *field,
+                       const double *integrals);

@@ -1,6 +1,7 @@
 #include "fem/locate.h"
 
-#include "mesh/geometry.h"
+#include "curves/boxes.h"
+#include "element/element.h"
 
 /* Inverts a cell's map by Newton's method, which a straight cell ends in one round. Returns the least barycentric
  * coordinate, which is negative outside the cell. */
@@ -21,9 +22,10 @@ static double invert(const HsMesh *mesh, const int *nodes, HsVec2 x, double *bas
   return -INFINITY;
 }
 
-static gboolean is_kin(const HsMesh *mesh, Place place, const Families *families, int point, int element) {
-  return !families || families->of_point[point] ==
-                          families->of_piece[place_piece_of(mesh, place, element_node(mesh, place, element, 0))];
+static gboolean is_kin(const HsMesh *mesh, Support support, const Families *families, int point, int element) {
+  return !families ||
+         families->of_point[point] ==
+             families->of_region[support_region_of(mesh, support, element_node(mesh, support, element, 0))];
 }
 
 static void locate_in_bulk(const HsMesh *mesh, int n_points, const HsVec2 *points, const Families *families,
@@ -88,18 +90,19 @@ static void locate_on_rim(const HsMesh *mesh, int n_points, const HsVec2 *points
   }
 }
 
-void place_locate(const HsMesh *mesh, Place place, int n_points, const HsVec2 *points, const Families *families,
-                  HsLocation *locations) {
-  (place == ON_RIM ? locate_on_rim : locate_in_bulk)(mesh, n_points, points, families, locations);
+void locate_points(const HsMesh *mesh, Support support, int n_points, const HsVec2 *points, const Families *families,
+                   HsLocation *locations) {
+  (support == ON_RIM ? locate_on_rim : locate_in_bulk)(mesh, n_points, points, families, locations);
 }
 
 void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations) {
   locate_in_bulk(mesh, n_points, points, NULL, locations);
 }
 
-double location_value(const HsMesh *mesh, Place place, const HsLocation *location, const double *field, gsize stride) {
+double location_value(const HsMesh *mesh, Support support, const HsLocation *location, const double *field,
+                      gsize stride) {
   double value = 0;
-  for (int a = 0; a < place_element_size(mesh, place); a++)
-    value += location->basis[a] * field[stride * element_node(mesh, place, location->cell, a)];
+  for (int a = 0; a < support_element_size(mesh, support); a++)
+    value += location->basis[a] * field[stride * element_node(mesh, support, location->cell, a)];
   return value;
 }

@@ -7,8 +7,9 @@
  * unknown, its pressure P, which adds <P, v.n>, and whose equation keeps its area. */
 #include "flow/boundary.h"
 
-#include "flow/anchors.h"
-#include "mesh/walls.h"
+#include "flow/pressure_level.h"
+#include "rim/contact.h"
+#include "rim/rim.h"
 
 /* The penalties, over the size of the other terms of their equations. */
 static const double CONTACT_PENALTY = 1e7, PORT_PENALTY = 1e10;
@@ -30,7 +31,7 @@ static HsMatrix *node_matrix(const HsSystem *system, const HsStep *step) {
   return hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, rim->n_nodes, NODE_SIZE, unknowns[0]);
 }
 
-static HsVec2 in_frame(const HsSystem *system, int node, HsVec2 v) {
+static HsVec2 in_local_basis(const HsSystem *system, int node, HsVec2 v) {
   return system->directions ? hs_vec2(hs_dot(system->directions[node], v), hs_cross(system->directions[node], v)) : v;
 }
 
@@ -44,17 +45,17 @@ static void add_velocity_terms(const HsSystem *system, const HsStep *step, int i
     double h = hs_norm(area);
     double size = h * h / forcing->mobility[i] + step->dt * step->surface_tension * forcing->tension[i] / h +
                   h * forcing->drag[i];
-    Foot foot = contact_foot(rim, i);
-    double bend = fmax(-path_curvature(chamber_path(rim->walls->chamber, foot.piece), foot.u), 0);
+    WallPoint on_wall = contact_wall_point(rim, i);
+    double bend = fmax(-path_curvature(chamber_path(rim_chamber(rim), on_wall.section), on_wall.u), 0);
     double along = step->dt * step->surface_tension * forcing->tension[i] * sin(step->contact_angle) * bend;
-    HsVec2 normal = in_frame(system, i, hs_right(foot.tangent));
+    HsVec2 normal = in_local_basis(system, i, hs_right(on_wall.tangent));
     block[ALONG][ALONG] = along + CONTACT_PENALTY * size * normal.x * normal.x;
     block[ALONG][ACROSS] = CONTACT_PENALTY * size * normal.x * normal.y;
     block[ACROSS][ACROSS] = along + CONTACT_PENALTY * size * normal.y * normal.y;
   }
   if (hs_rim_trapped_air(rim, i) >= 0) {
-    block[ALONG][AIR] = in_frame(system, i, area).x;
-    block[ACROSS][AIR] = in_frame(system, i, area).y;
+    block[ALONG][AIR] = in_local_basis(system, i, area).x;
+    block[ACROSS][AIR] = in_local_basis(system, i, area).y;
   }
 }
 
@@ -63,7 +64,7 @@ static void assemble_nodes(const HsSystem *system, const HsStep *step, HsMatrix 
   const HsMesh *mesh = step->mesh;
   const HsRim *rim = &mesh->rim;
   g_autofree HsVec2 *areas = g_new(HsVec2, rim->n_nodes);
-  g_autofree int *assemblies = anchors_find(mesh);
+  g_autofree int *assemblies = floating_assemblies(mesh);
   hs_rim_area_gradient(rim, areas);
   hs_matrix_clear(matrix);
   for (int i = 0; i < rim->n_nodes; i++) {
@@ -111,7 +112,7 @@ static void assemble_edges(const HsStep *step, HsMatrix *matrix) {
 
 const Boundary *boundary_assemble(const HsSystem *system, const HsStep *step) {
   Boundary *boundary = hs_workspace_cache(step->workspace, "hs.boundary", sizeof *boundary);
-  if (!step->mesh->rim.walls)
+  if (!rim_is_in_chamber(&step->mesh->rim))
     return boundary;
   if (!boundary->nodes)
     *boundary =
@@ -126,7 +127,7 @@ void boundary_add_load(HsSystem *system, const HsStep *step) {
   const HsRim *rim = &step->mesh->rim;
   HsVec2 *force = hs_system_velocities(system->load);
   double *outflow = hs_system_pressures(system, system->load);
-  for (int i = 0; rim->walls && i < rim->n_nodes; i++) {
+  for (int i = 0; i < rim->n_nodes; i++) {
     if (has_port_pressure(rim, i))
       outflow[i] -= PORT_PENALTY * step->forcing->mobility[i] * step->forcing->rim_pressure[i];
     if (!hs_rim_is_contact(rim, i))
@@ -141,7 +142,7 @@ void boundary_add_load(HsSystem *system, const HsStep *step) {
 }
 
 void boundary_set_pressures(HsSystem *system, const HsStep *step) {
-  for (int i = 0; step->mesh->rim.walls && i < step->mesh->rim.n_nodes; i++)
+  for (int i = 0; i < step->mesh->rim.n_nodes; i++)
     if (has_port_pressure(&step->mesh->rim, i))
       hs_system_pressures(system, system->unknowns)[i] = step->forcing->rim_pressure[i];
 }

@@ -1,6 +1,6 @@
 /* Darcy's law u = M (f - grad p), for schemes whose only unknown in the bulk is the pressure. */
 #include "base/kernel.h"
-#include "mesh/element.h"
+#include "element/element.h"
 
 #include <heleshaw/scheme.h>
 

@@ -1,5 +1,7 @@
 #include "flow/gauge.h"
 
+#include "rim/rim.h"
+
 static double gauge_at(const Gauge *gauge, HsVec2 x) {
   return gauge->mean + hs_dot(gauge->gradient, hs_sub(x, gauge->centre));
 }
@@ -12,6 +14,8 @@ static void shift_forcing(const HsMesh *mesh, const Gauge *gauges, double sign, 
 }
 
 Gauge *gauge_remove(const HsMesh *mesh, HsForcing *forcing) {
+  if (rim_has_walls(&mesh->rim))
+    return NULL;
   Gauge *gauges = g_new0(Gauge, mesh->n_drops);
   g_autofree int *counts = g_new0(int, mesh->n_drops);
   g_autofree HsMat2 *spreads = g_new0(HsMat2, mesh->n_drops);

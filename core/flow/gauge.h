@@ -10,7 +10,8 @@ typedef struct {
   double mean;
 } Gauge;
 
-/* Fits each drop's rim pressure by least squares, and takes the fit out of the forcing. The caller frees the array. */
+/* Fits each drop's rim pressure by least squares, and takes the fit out of the forcing. The caller frees the array.
+ * Between walls it does nothing, and returns NULL. */
 Gauge *gauge_remove(const HsMesh *mesh, HsForcing *forcing);
 
 /* Gives it back to the forcing, and adds it to the pressure that was found without it. */

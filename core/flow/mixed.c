@@ -11,6 +11,7 @@
 #include "flow/perimeter.h"
 #include "flow/ripples.h"
 
+#include <heleshaw/scheme.h>
 #include <string.h>
 
 enum { SIZE = 9, FIRST_PRESSURE = 6 };

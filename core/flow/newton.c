@@ -8,7 +8,7 @@
 #include "flow/boundary.h"
 #include "flow/predictor.h"
 #include "flow/terms.h"
-#include "solver/matrix.h"
+#include "solver/vector.h"
 
 #include <float.h>
 #include <string.h>

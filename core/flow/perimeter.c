@@ -1,5 +1,7 @@
 #include "flow/perimeter.h"
 
+#include <heleshaw/scheme.h>
+
 void hs_perimeter_gradient(const HsRim *rim, double sigma, double dt, const HsVec2 *velocity, HsVec2 *force) {
   for (int i = 0; i < rim->n_nodes; i++) {
     HsVec2 deformed_tangent = hs_unit(deformed_edge(rim, dt, velocity, i));

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <heleshaw/hessian.h>
-#include <heleshaw/scheme.h>
+#include <heleshaw/step.h>
 
 typedef struct {
   const HsHessianOps *operations;

@@ -1,7 +1,7 @@
 /* Newton's backward-difference formula, summed for as long as its terms fall quickly. */
 #include "flow/predictor.h"
 
-#include "solver/matrix.h"
+#include "solver/vector.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
  * whenever they do. */
 #include "flow/terms.h"
 
+#include "element/support.h"
 #include "flow/boundary.h"
-#include "mesh/element.h"
 #include "solver/workspace.h"
 
 #include <string.h>

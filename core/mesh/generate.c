@@ -1,8 +1,14 @@
 /* Meshing, through Gmsh's C API. */
-#include "base/bounds.h"
-#include "mesh/geometry.h"
+#include "mesh/generate.h"
+
+#include "base/limits.h"
+#include "curves/polygon.h"
 #include "mesh/gmsh.h"
-#include "mesh/mesh.h"
+#include "mesh/repair.h"
+#include "rim/areas.h"
+#include "rim/clearance.h"
+#include "rim/rim.h"
+#include "rim/shape.h"
 
 /* Gmsh keeps one model for the process. */
 G_LOCK_DEFINE_STATIC(model);
@@ -195,12 +201,11 @@ static gboolean check_chords(const HsRim *posed, Pose pose, GError **error) {
     rim_positions(chords)[e] = posed->x[(gsize)e * posed->order];
   const double least = 1e-6;
   Clearance clearance = rim_clearance(chords, least);
-  Gap gap = clearance.narrowest[ACROSS_AIR].width < clearance.narrowest[ACROSS_FLUID].width
-                ? clearance.narrowest[ACROSS_AIR]
-                : clearance.narrowest[ACROSS_FLUID];
+  Narrowing gap = clearance.narrowest[AIR_GAP].width < clearance.narrowest[NECK].width ? clearance.narrowest[AIR_GAP]
+                                                                                       : clearance.narrowest[NECK];
   for (int e = 0; e < chords->n_nodes; e++)
     if (!(hs_rim_spacing(chords, e) >= least))
-      gap = (Gap){.width = 0, .place = chords->x[e]};
+      gap = (Narrowing){.width = 0, .place = chords->x[e]};
   if (!clearance.crosses && gap.width >= least)
     return TRUE;
   HsVec2 place = from_gmsh(pose, clearance.crosses ? clearance.crossing : gap.place);
@@ -243,8 +248,7 @@ static Mesh *fill(const HsRim *rim, double grading, Sizes *wanted, GError **erro
   g_autoptr(Triangulation) triangulation = triangulate(rim, grading, wanted, error);
   if (!triangulation)
     return NULL;
-  g_autoptr(Mesh) mesh =
-      (rim->order == 2 ? mesh_new_curved(rim, triangulation, error) : mesh_new(rim, triangulation, error));
+  g_autoptr(Mesh) mesh = mesh_new_curved(rim, triangulation, error);
   HsVec2 place;
   if (mesh && hs_mesh_quality(&mesh->view, &place) <= 0) {
     hs_fail(error, HS_ERROR_FAILED, "the rim's edges are too long for its shape near (%.6g, %.6g)", place.x, place.y);

@@ -3,6 +3,7 @@
 #include "config.h"
 
 #include <gmodule.h>
+#include <heleshaw/error.h>
 #include <heleshaw/versions.h>
 #include <locale.h>
 

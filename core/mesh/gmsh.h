@@ -1,8 +1,8 @@
 /* Gmsh's library. Binding it takes longer than many a run, so it is loaded only when a mesh is first needed. */
 #pragma once
 
+#include <glib.h>
 #include <gmshc.h>
-#include <heleshaw/error.h>
 
 /* Gmsh 4.9 gave gmshInitialize() and the size callback one more argument each. */
 #define GMSH_IS_BEFORE_4_9 (GMSH_API_VERSION_MAJOR == 4 && GMSH_API_VERSION_MINOR < 9)

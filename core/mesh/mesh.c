@@ -1,5 +1,9 @@
 #include "mesh/mesh.h"
 
+#include "element/element.h"
+#include "mesh/edge_table.h"
+#include "rim/rim.h"
+
 #include <string.h>
 
 static void topology_clear(gpointer data) {
@@ -133,32 +137,6 @@ void mesh_straighten(Mesh *mesh) {
     const int *ends = topology->midpoint_ends[i - topology->first_midpoint];
     mesh->x[i] = hs_between(mesh->x[ends[0]], mesh->x[ends[1]], 0.5);
   }
-}
-
-/* 4 sqrt(3) area / (sum of squared sides), for the triangle with sides a and b. */
-static double corner_quality(HsVec2 a, HsVec2 b) {
-  double quality = sqrt(3) * hs_cross(a, b) / (hs_dot(a, a) + hs_dot(b, b) - hs_dot(a, b));
-  return isnan(quality) ? -1 : quality;
-}
-
-/* The tangent at `start` of the parabola through three points. */
-static HsVec2 leaving_tangent(HsVec2 start, HsVec2 middle, HsVec2 end) {
-  return hs_add_scaled(hs_sub(start, end), 4, hs_sub(middle, start));
-}
-
-/* With one curved edge the Jacobian is linear, so its extremes are at the vertices. */
-double cell_quality(const HsMesh *mesh, const int *cell) {
-  const HsVec2 *x = mesh->x;
-  if (mesh->order == 1 || MIN(cell[3], MIN(cell[4], cell[5])) >= mesh->rim.n_nodes)
-    return corner_quality(hs_sub(x[cell[1]], x[cell[0]]), hs_sub(x[cell[2]], x[cell[0]]));
-  double quality = 1;
-  for (int a = 0; a < 3; a++) {
-    int after = (a + 1) % 3, before = (a + 2) % 3;
-    double here = corner_quality(leaving_tangent(x[cell[a]], x[cell[3 + a]], x[cell[after]]),
-                                 leaving_tangent(x[cell[a]], x[cell[3 + before]], x[cell[before]]));
-    quality = MIN(quality, here);
-  }
-  return quality;
 }
 
 double hs_mesh_quality(const HsMesh *mesh, HsVec2 *where) {

@@ -1,6 +1,9 @@
 /* Gmsh fills the chords of the rim with straight triangles. Where a curved edge bulges far into its triangle, the cell
  * inverts. Moving the vertices nearby usually mends that, and where they cannot move, new ones are put in. */
-#include "mesh/mesh.h"
+#include "mesh/repair.h"
+
+#include "element/element.h"
+#include "mesh/edge_table.h"
 
 /* A mesh with a cell below the first quality is repaired, and its cells are then raised to the second if they can be.
  */
@@ -76,6 +79,8 @@ static gboolean add_vertices(const HsMesh *mesh, Triangulation *triangulation) {
 }
 
 Mesh *mesh_new_curved(const HsRim *rim, Triangulation *triangulation, GError **error) {
+  if (rim->order == 1)
+    return mesh_new(rim, triangulation, error);
   triangulation_split_ears(triangulation, rim);
   for (int round = 0;; round++) {
     g_autoptr(Mesh) mesh = mesh_new(rim, triangulation, error);

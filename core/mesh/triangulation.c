@@ -1,4 +1,4 @@
-#include "mesh/mesh.h"
+#include "mesh/triangulation.h"
 
 Triangulation *triangulation_new(const HsRim *rim) {
   Triangulation *triangulation = g_new(Triangulation, 1);
@@ -18,21 +18,6 @@ void triangulation_add(Triangulation *triangulation, int a, int b, int c) {
   gboolean anticlockwise = hs_cross(hs_sub(x[b], x[a]), hs_sub(x[c], x[a])) > 0;
   const int corners[] = {a, anticlockwise ? b : c, anticlockwise ? c : b};
   g_array_append_vals(triangulation->triangles, corners, 1);
-}
-
-G_STATIC_ASSERT(sizeof(gpointer) == 8);
-
-static guint edge_hash(gconstpointer key) { return (guint)((GPOINTER_TO_SIZE(key) * 0x9e3779b97f4a7c15ULL) >> 32); }
-static gpointer edge_key(int from, int to) { return GSIZE_TO_POINTER(((gsize)from << 32) + (gsize)to + 1); }
-
-GHashTable *edge_table_new(void) { return g_hash_table_new(edge_hash, NULL); }
-
-void edge_table_set(GHashTable *table, int from, int to, int number) {
-  g_hash_table_insert(table, edge_key(from, to), GINT_TO_POINTER(number + 1));
-}
-
-int edge_table_get(GHashTable *table, int from, int to) {
-  return GPOINTER_TO_INT(g_hash_table_lookup(table, edge_key(from, to))) - 1;
 }
 
 /* Puts `middle` on the directed edge of the one triangle that has it. */

@@ -5,6 +5,7 @@
 #include <heleshaw/factorization.h>
 #include <heleshaw/hessian.h>
 #include <heleshaw/monitor.h>
+#include <heleshaw/registry.h>
 #include <heleshaw/remesher.h>
 #include <heleshaw/scheme.h>
 #include <heleshaw/shape.h>

@@ -1,5 +1,7 @@
 /* A plugin is found by its file's name, so that listing and suggesting load nothing. */
-#include "base/log.h"
+#include "registry/registry.h"
+
+#include "base/suggest.h"
 #include "config.h"
 #include "registry/descriptor.h"
 

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <heleshaw/monitor.h>
+#include <heleshaw/run.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>

@@ -1,7 +1,7 @@
 /* The names in a results folder. */
 #pragma once
 
-#include <heleshaw/run.h>
+#include <heleshaw/study.h>
 
 #define STUDY_FILE "study.yaml"
 #define SERIES_FILE "series.csv"

@@ -1,8 +1,9 @@
 #include "results/frames.h"
 
-#include "mesh/mesh.h"
+#include "mesh/edge_table.h"
 #include "results/folder.h"
 #include "results/free_rim.h"
+#include "rim/rim.h"
 
 #include <heleshaw/text.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "results/free_rim.h"
 
+#include <heleshaw/mesh.h>
 #include <heleshaw/points.h>
 #include <heleshaw/text.h>
-#include <string.h>
 
 GPtrArray *free_rim_of(const GPtrArray *loops, const gint32 *kinds) {
   GPtrArray *curves = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);

@@ -3,6 +3,7 @@
 #include "base/file.h"
 
 #include <fcntl.h>
+#include <heleshaw/error.h>
 #include <string.h>
 #include <unistd.h>
 

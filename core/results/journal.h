@@ -1,7 +1,7 @@
 /* A file that grows by whole entries, and is well formed after each. */
 #pragma once
 
-#include <heleshaw/error.h>
+#include <glib.h>
 
 typedef struct {
   char *path;

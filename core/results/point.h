@@ -1,14 +1,15 @@
 /* A point of a branch, as it is written. */
 #pragma once
 
-#include "state/ledger.h"
-#include "state/state.h"
+#include <heleshaw/state.h>
+
+typedef enum { POINT_PLAIN, POINT_FOLD, POINT_BRANCH, POINT_HOPF, N_POINT_KINDS } PointKind;
 
 /* An eigenfunction: how each node moves, and how each field changes at the moving node. */
 typedef struct {
   HsVec2 *displacement;
   GPtrArray *fields; /* arrays of doubles, as in a state */
-} Mode;
+} Eigenfunction;
 
 typedef struct {
   const HsState *state;
@@ -17,7 +18,7 @@ typedef struct {
   PointKind kind;
   int n_eigenvalues;
   const HsVec2 *eigenvalues;
-  const Mode *modes; /* one for each; a conjugate pair has the real part, and then the imaginary one */
+  const Eigenfunction *modes; /* one for each; a conjugate pair has the real part, and then the imaginary one */
 } BranchPoint;
 
 static inline const char *point_kind_name(PointKind kind) {

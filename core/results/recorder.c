@@ -1,17 +1,57 @@
 #include "results/recorder.h"
 
 #include "base/file.h"
+#include "base/timers.h"
+#include "results/checkpoint.h"
 #include "results/folder.h"
 #include "results/journal.h"
+#include "results/tables.h"
 #include "results/vtu.h"
+#include "state/state.h"
+#include "study/stored.h"
+#include "study/study.h"
 
+#include <heleshaw/text.h>
 #include <string.h>
 
 /* Waiting for the disk takes at most one part in this many of the run. */
 enum { RUN_TIME_OVER_DISK_TIME = 50 };
 
-static const char *const JOURNAL_FILES[N_JOURNALS] = {SERIES_FILE, RIMS_FILE,   INDEX_FILE,      DROPS_FILE,
-                                                      EVENTS_FILE, BRANCH_FILE, EIGENVALUES_FILE};
+typedef enum {
+  SERIES_JOURNAL,
+  RIMS_JOURNAL,
+  INDEX_JOURNAL,
+  DROPS_JOURNAL,
+  EVENTS_JOURNAL,
+  BRANCH_JOURNAL,
+  EIGENVALUES_JOURNAL,
+  N_JOURNALS
+} JournalKind;
+
+/* Each journal's file, and the key under which a checkpoint has its length. */
+static const struct {
+  const char *file, *key;
+  KeyPresence presence;
+} JOURNALS[N_JOURNALS] = {{SERIES_FILE, "series_bytes", REQUIRED_KEY},
+                          {RIMS_FILE, "rims_bytes", REQUIRED_KEY},
+                          {INDEX_FILE, "index_bytes", REQUIRED_KEY},
+                          {DROPS_FILE, "drops_bytes", OPTIONAL_KEY},
+                          {EVENTS_FILE, "events_bytes", OPTIONAL_KEY},
+                          {BRANCH_FILE, "branch_bytes", OPTIONAL_KEY},
+                          {EIGENVALUES_FILE, "eigenvalues_bytes", OPTIONAL_KEY}};
+
+/* How much of a run's growing files has been written. */
+typedef struct {
+  gint64 n_frames, last_frame_step;
+  gint64 bytes[N_JOURNALS];
+} Written;
+
+static void written_archive(Written *written, Archive *archive) {
+  archive_integer(archive, "n_frames", &written->n_frames, REQUIRED_KEY);
+  archive_integer(archive, "last_frame_step", &written->last_frame_step, REQUIRED_KEY);
+  for (int j = 0; j < N_JOURNALS; j++)
+    archive_integer(archive, JOURNALS[j].key, &written->bytes[j], JOURNALS[j].presence);
+}
 
 struct Recorder {
   char *directory; /* absolute */
@@ -45,32 +85,43 @@ static char *path_of(const Recorder *recorder, const char *name) {
 /* A run of the first release has no bytes in the newer journals, and they start where it is resumed. */
 static gboolean journals_are_whole(const Recorder *recorder, GError **error) {
   for (int j = 0; j < N_JOURNALS; j++) {
-    g_autofree char *path = path_of(recorder, JOURNAL_FILES[j]);
+    g_autofree char *path = path_of(recorder, JOURNALS[j].file);
     if (recorder->written.bytes[j] != 0 && !journal_reaches(path, recorder->written.bytes[j], error))
       return FALSE;
   }
   return TRUE;
 }
 
-gboolean recorder_resume(Recorder *recorder, HsStudy **study, Snapshot *snapshot, GError **error) {
+/* The study in a checkpoint, if `study` may continue it. */
+static HsStudy *load_study(Recorder *recorder, const Archive *archive, const char *path, const HsStudy *study,
+                           GError **error) {
+  GVariant *entries = archive_entries(archive);
+  const char *yaml = NULL;
+  provenance_clear(&recorder->provenance);
+  g_variant_lookup(entries, "given", "^as", &recorder->provenance.given);
+  if (g_variant_lookup(entries, "study", "&s", &yaml) &&
+      g_variant_lookup(entries, "derived", "^as", &recorder->provenance.derived))
+    return study_continue(study, path, yaml, &recorder->provenance, error);
+  checkpoint_damaged("it has no study", error);
+  return NULL;
+}
+
+gboolean recorder_resume(Recorder *recorder, HsStudy **study, Archive **archive, GError **error) {
   g_autofree char *path = path_of(recorder, CHECKPOINT_FILE);
   /* Without a checkpoint the stored study starts over, so that its results are not replaced by those of another. */
   if (!recorder->folder || !g_file_test(path, G_FILE_TEST_EXISTS))
     return folder_take_study(recorder->directory, study, error);
   gsize length = 0;
   g_autofree char *bytes = hs_file_read(path, G_MAXUINT32, &length, error);
-  g_autoptr(GVariant) entries = bytes ? checkpoint_decode(bytes, length, error) : NULL;
-  if (bytes && !entries)
+  if (bytes && !(*archive = checkpoint_decode(bytes, length, error)))
     g_prefix_error(error, "%s: ", path);
-  provenance_clear(&recorder->provenance);
-  HsStudy *stored = entries ? checkpoint_study(entries, path, *study, &recorder->provenance, error) : NULL;
+  HsStudy *stored = *archive ? load_study(recorder, *archive, path, *study, error) : NULL;
   if (!stored)
     return FALSE;
   hs_study_free(*study);
   *study = stored;
-  recorder->resumed =
-      checkpoint_restore(entries, stored, snapshot, &recorder->written, error) && journals_are_whole(recorder, error);
-  return recorder->resumed;
+  written_archive(&recorder->written, *archive);
+  return recorder->resumed = journals_are_whole(recorder, error);
 }
 
 static gboolean hold_folder(Recorder *recorder, GError **error) {
@@ -97,7 +148,8 @@ Recorder *recorder_new(const HsStudy *study, const char *directory, HsStart how,
 }
 
 const char *recorder_directory(const Recorder *recorder) { return recorder->directory; }
-const Written *recorder_written(const Recorder *recorder) { return &recorder->written; }
+int recorder_n_frames(const Recorder *recorder) { return (int)recorder->written.n_frames; }
+gint64 recorder_last_frame_step(const Recorder *recorder) { return recorder->written.last_frame_step; }
 
 static gboolean write_text(const Recorder *recorder, const char *name, const char *text, GError **error) {
   g_autofree char *path = path_of(recorder, name);
@@ -106,18 +158,18 @@ static gboolean write_text(const Recorder *recorder, const char *name, const cha
 
 static gboolean open_journal(Recorder *recorder, JournalKind kind, const char *header, GError **error) {
   gint64 *length = &recorder->written.bytes[kind];
-  g_autofree char *path = path_of(recorder, JOURNAL_FILES[kind]), *text = NULL;
+  g_autofree char *path = path_of(recorder, JOURNALS[kind].file), *text = NULL;
   if (*length == 0 && g_file_get_contents(path, &text, NULL, NULL) && !g_str_has_prefix(text, header) &&
       !g_str_has_prefix(header, text))
     return hs_fail(error, HS_ERROR_INPUT, "%s was not written by this run, which would replace it; move it away", path);
   const char *ending = kind == INDEX_JOURNAL ? "</Collection>\n</VTKFile>\n" : "";
-  return (recorder->journals[kind] = journal_open(recorder->directory, JOURNAL_FILES[kind], length, ending, error)) &&
+  return (recorder->journals[kind] = journal_open(recorder->directory, JOURNALS[kind].file, length, ending, error)) &&
          (*length > 0 || journal_add(recorder->journals[kind], header, error));
 }
 
-static gboolean open_journals(Recorder *recorder, const HsStudy *study, char **columns, GError **error) {
+static gboolean open_journals(Recorder *recorder, const Model *model, char **columns, GError **error) {
   g_autofree char *names = g_strjoinv(",", columns), *series = g_strconcat(names, "\n", NULL);
-  g_autofree char *rims = table_rim_header(study, "frame,time,", FALSE), *drops = table_drops_header(study);
+  g_autofree char *rims = table_rim_header(model, "frame,time,"), *drops = table_drops_header(model);
   return open_journal(recorder, DROPS_JOURNAL, drops, error) &&
          open_journal(recorder, EVENTS_JOURNAL, EVENTS_HEADER, error) &&
          open_journal(recorder, SERIES_JOURNAL, series, error) && open_journal(recorder, RIMS_JOURNAL, rims, error) &&
@@ -126,21 +178,21 @@ static gboolean open_journals(Recorder *recorder, const HsStudy *study, char **c
 }
 
 static gboolean open_claimed_journal(Recorder *recorder, JournalKind kind, const char *header, GError **error) {
-  g_autofree char *path = hs_folder_claim_file(recorder->directory, JOURNAL_FILES[kind], error);
+  g_autofree char *path = hs_folder_claim_file(recorder->directory, JOURNALS[kind].file, error);
   return path && open_journal(recorder, kind, header, error);
 }
 
 static gboolean open_branch(Recorder *recorder, const HsStudy *study, GError **error) {
-  g_autofree char *header = table_branch_header(study);
+  g_autofree char *header = table_branch_header(&study->model);
   return !study_has_analysis(study) || (open_claimed_journal(recorder, BRANCH_JOURNAL, header, error) &&
                                         open_claimed_journal(recorder, EIGENVALUES_JOURNAL, EIGENVALUES_HEADER, error));
 }
 
-static gboolean write_walls(const Recorder *recorder, const HsStudy *study, GError **error) {
-  if (!study_has_walls(study) || recorder->resumed)
+static gboolean write_walls(const Recorder *recorder, const HsRim *rim, GError **error) {
+  g_autofree char *text = recorder->resumed ? NULL : table_walls(rim);
+  if (!text)
     return TRUE;
-  g_autofree char *text = table_walls(study->chamber),
-                  *path = hs_folder_claim_file(recorder->directory, WALLS_FILE, error);
+  g_autofree char *path = hs_folder_claim_file(recorder->directory, WALLS_FILE, error);
   return path && hs_file_write(path, text, strlen(text), error);
 }
 
@@ -155,7 +207,7 @@ gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns,
                                              folder_remove(recorder->directory, SUMMARY_FILE, error)
                                        : hs_folder_clear(recorder->folder, error);
   return cleared && write_text(recorder, STUDY_FILE, recorder->study_yaml, error) &&
-         write_walls(recorder, study, error) && open_journals(recorder, study, columns, error) &&
+         write_walls(recorder, study->domain.rim, error) && open_journals(recorder, &study->model, columns, error) &&
          open_branch(recorder, study, error) &&
          folder_remove_frames(recorder->directory, (int)recorder->written.n_frames, error) &&
          (g_mkdir_with_parents(frames, 0777) == 0 || file_fail("make", frames, error));
@@ -177,7 +229,7 @@ gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 ste
   g_autofree char *name = g_strdup_printf(FRAME_FORMAT, number), *path = path_of(recorder, name);
   g_autofree char *entry = g_strdup_printf("<DataSet timestep=\"%s\" part=\"0\" file=\"%s\"/>\n", time.text, name);
   g_autofree char *prefix = g_strdup_printf("%d,%s,", number, time.text);
-  g_autofree char *rim = table_rim(state, prefix, FALSE), *drops = table_drops(state, prefix);
+  g_autofree char *rim = table_rim(state, prefix), *drops = table_drops(state, prefix);
   if (!vtu_write(path, state, 0, NULL, error) || !journal_add(recorder->journals[INDEX_JOURNAL], entry, error))
     return FALSE;
   recorder->written.n_frames++;
@@ -195,9 +247,14 @@ gboolean recorder_add_point(Recorder *recorder, const BranchPoint *point, GError
          journal_add(recorder->journals[BRANCH_JOURNAL], row, error);
 }
 
-void recorder_take_checkpoint(Recorder *recorder, const Snapshot *snapshot) {
+void recorder_take_checkpoint(Recorder *recorder, Archive *archive) {
+  archive_put(archive, "study", g_variant_new_string(recorder->study_yaml));
+  archive_put(archive, "derived", g_variant_new("^as", recorder->provenance.derived));
+  if (recorder->provenance.given)
+    archive_put(archive, "given", g_variant_new("^as", recorder->provenance.given));
+  written_archive(&recorder->written, archive);
   g_clear_pointer(&recorder->unsaved, g_bytes_unref);
-  recorder->unsaved = checkpoint_encode(snapshot, &recorder->written, recorder->study_yaml, &recorder->provenance);
+  recorder->unsaved = checkpoint_encode(archive);
 }
 
 /* The files that a checkpoint counts on reach the disk before it does. */
@@ -216,9 +273,7 @@ gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **
 }
 
 gboolean recorder_write_interface(Recorder *recorder, const HsState *state, GError **error) {
-  gboolean in_chamber = state->study->chamber != NULL;
-  g_autofree char *header = table_rim_header(state->study, "", in_chamber), *rows = table_rim(state, "", in_chamber),
-                  *text = g_strconcat(header, rows, NULL);
+  g_autofree char *text = table_interface(state);
   return write_text(recorder, INTERFACE_FILE, text, error);
 }
 

@@ -1,8 +1,8 @@
 /* The files of a run. A recorder is handed states and rows, and knows nothing of the run that makes them. */
 #pragma once
 
-#include "results/checkpoint.h"
-#include "results/tables.h"
+#include "events/changes.h"
+#include "results/point.h"
 
 #include <heleshaw/run.h>
 
@@ -12,9 +12,9 @@ typedef struct Recorder Recorder;
 Recorder *recorder_new(const HsStudy *study, const char *directory, HsStart how, GError **error);
 void recorder_free(Recorder *recorder);
 
-/* Replaces `*study` by the stored one, if they agree, and fills the snapshot from the folder's checkpoint.
- * Without a checkpoint, the snapshot gets no state. */
-gboolean recorder_resume(Recorder *recorder, HsStudy **study, Snapshot *snapshot, GError **error);
+/* Replaces `*study` by the stored one, if they agree. `archive` gets the folder's checkpoint, or NULL if it has none.
+ */
+gboolean recorder_resume(Recorder *recorder, HsStudy **study, Archive **archive, GError **error);
 
 /* Clears the folder, or cuts its files back to the checkpoint, and writes the resolved study. */
 gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns, GError **error);
@@ -26,8 +26,8 @@ gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 ste
 /* For the point whose frame has just been added. */
 gboolean recorder_add_point(Recorder *recorder, const BranchPoint *point, GError **error);
 
-/* Takes a checkpoint in memory. */
-void recorder_take_checkpoint(Recorder *recorder, const Snapshot *snapshot);
+/* Adds the study and the lengths of the files to a run's archive, and keeps it in memory as the newest checkpoint. */
+void recorder_take_checkpoint(Recorder *recorder, Archive *archive);
 
 /* Saves the newest checkpoint. Unless it is `urgent`, that waits while the disk has been slow. */
 gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **error);
@@ -35,6 +35,10 @@ gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **
 gboolean recorder_write_interface(Recorder *recorder, const HsState *state, GError **error);
 gboolean recorder_write_summary(Recorder *recorder, const char *text, GError **error);
 
-/* The folder's absolute path, and how much is in its files. */
+/* The folder's absolute path. */
 const char *recorder_directory(const Recorder *recorder);
-const Written *recorder_written(const Recorder *recorder);
+
+int recorder_n_frames(const Recorder *recorder);
+
+/* The step whose state the last frame shows, or -1. */
+gint64 recorder_last_frame_step(const Recorder *recorder);

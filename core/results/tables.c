@@ -1,11 +1,8 @@
 #include "results/tables.h"
 
-#include "state/diagnostics.h"
-
-const char *change_name(ChangeKind kind) {
-  static const char *const names[N_CHANGES] = {"merge", "split", "vanish", "attach", "leave", "corner"};
-  return names[kind];
-}
+#include "rim/rim.h"
+#include "state/drops.h"
+#include "state/state.h"
 
 /* Each cell is followed by a comma, and end_line() replaces the last. */
 static void add_number(GString *text, double value) {
@@ -30,16 +27,16 @@ char *table_row(int n_columns, const double *row) {
   return g_string_free(end_line(text), FALSE);
 }
 
-char *table_rim_header(const HsStudy *study, const char *prefix, gboolean with_kind) {
+static char *rim_header(const Model *model, const char *prefix, gboolean with_kind) {
   GString *text = g_string_append(g_string_new(prefix), "loop,x,y,");
-  for (int f = FIRST_DECLARED_FIELD; f < (int)study->fields->len; f++)
-    if (declared_at(study->fields, f)->place == ON_RIM)
-      g_string_append_printf(text, "%s,", declared_at(study->fields, f)->name);
+  for (int f = FIRST_DECLARED_FIELD; f < (int)model->fields->len; f++)
+    if (declaration_at(model->fields, f)->support == ON_RIM)
+      g_string_append_printf(text, "%s,", declaration_at(model->fields, f)->name);
   g_string_append(text, with_kind ? "kind," : "");
   return g_string_free(end_line(text), FALSE);
 }
 
-char *table_rim(const HsState *state, const char *prefix, gboolean with_kind) {
+static char *rim_rows(const HsState *state, const char *prefix, gboolean with_kind) {
   const HsRim *rim = state_rim(state);
   GString *text = g_string_new(NULL);
   for (int i = 0; i < rim->n_nodes; i++) {
@@ -55,8 +52,19 @@ char *table_rim(const HsState *state, const char *prefix, gboolean with_kind) {
   return g_string_free(text, FALSE);
 }
 
-char *table_walls(const Chamber *chamber) {
-  g_autoptr(GPtrArray) outlines = chamber_outlines(chamber);
+char *table_rim_header(const Model *model, const char *prefix) { return rim_header(model, prefix, FALSE); }
+char *table_rim(const HsState *state, const char *prefix) { return rim_rows(state, prefix, FALSE); }
+
+char *table_interface(const HsState *state) {
+  gboolean with_kind = rim_is_in_chamber(state_rim(state));
+  g_autofree char *header = rim_header(state->model, "", with_kind), *rows = rim_rows(state, "", with_kind);
+  return g_strconcat(header, rows, NULL);
+}
+
+char *table_walls(const HsRim *rim) {
+  g_autoptr(GPtrArray) outlines = hs_rim_wall_outlines(rim);
+  if (outlines->len == 0)
+    return NULL;
   GString *text = g_string_new("loop,x,y\n");
   for (guint w = 0; w < outlines->len; w++)
     for (guint k = 0; k < ((const GArray *)outlines->pdata[w])->len; k++) {
@@ -67,16 +75,16 @@ char *table_walls(const Chamber *chamber) {
   return g_string_free(text, FALSE);
 }
 
-static char *header_with_masses(const HsStudy *study, const char *columns) {
+static char *header_with_masses(const Model *model, const char *columns) {
   GString *text = g_string_new(columns);
-  for (int f = FIRST_DECLARED_FIELD; f < (int)study->fields->len; f++)
-    if (declared_at(study->fields, f)->has_mass)
-      g_string_append_printf(text, "mass_%s,", declared_at(study->fields, f)->name);
+  for (int f = FIRST_DECLARED_FIELD; f < (int)model->fields->len; f++)
+    if (declaration_at(model->fields, f)->has_mass)
+      g_string_append_printf(text, "mass_%s,", declaration_at(model->fields, f)->name);
   return g_string_free(end_line(text), FALSE);
 }
 
-char *table_drops_header(const HsStudy *study) {
-  return header_with_masses(study, "frame,time,drop,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,");
+char *table_drops_header(const Model *model) {
+  return header_with_masses(model, "frame,time,drop,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,");
 }
 
 char *table_drops(const HsState *state, const char *prefix) {
@@ -84,7 +92,7 @@ char *table_drops(const HsState *state, const char *prefix) {
   g_autofree DropShape *shapes = measure_drops(mesh);
   g_autoptr(GPtrArray) masses = g_ptr_array_new_with_free_func(g_free);
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
-    if (declared_at(state->study->fields, f)->has_mass)
+    if (declaration_at(state->model->fields, f)->has_mass)
       g_ptr_array_add(masses, measure_drop_masses(state, f));
   GString *text = g_string_new(NULL);
   for (int d = 0; d < mesh->n_drops; d++) {
@@ -109,8 +117,8 @@ char *table_change(const Change *change) {
   return g_string_free(text, FALSE);
 }
 
-char *table_branch_header(const HsStudy *study) {
-  return header_with_masses(study, "point,value,speed,area,perimeter,unstable,kind,frequency,frame,");
+char *table_branch_header(const Model *model) {
+  return header_with_masses(model, "point,value,speed,area,perimeter,unstable,kind,frequency,frame,");
 }
 
 char *table_point(const BranchPoint *point, gint64 frame) {
@@ -125,7 +133,7 @@ char *table_point(const BranchPoint *point, gint64 frame) {
   add_number(text, point->frequency);
   add_number(text, (double)frame);
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
-    if (declared_at(state->study->fields, f)->has_mass) {
+    if (declaration_at(state->model->fields, f)->has_mass) {
       g_autofree double *masses = measure_drop_masses(state, f);
       add_number(text, masses[0]);
     }

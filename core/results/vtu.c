@@ -1,6 +1,9 @@
 /* Arrays are inline base64, so that a frame is well-formed XML and keeps every bit. */
 #include "results/vtu.h"
 
+#include "rim/rim.h"
+#include "state/state.h"
+
 #include <heleshaw/text.h>
 
 enum { VTK_TRIANGLE = 5, VTK_QUADRATIC_TRIANGLE = 22 };
@@ -58,7 +61,7 @@ static void add_node_kinds(GString *xml, const HsState *state) {
   g_autofree gint32 *kinds = g_new(gint32, mesh->n_nodes);
   for (int i = 0; i < mesh->n_nodes; i++)
     kinds[i] = hs_rim_node_kind(&mesh->rim, i);
-  if (mesh->rim.walls && hs_state_find_field(state, "kind") < 0)
+  if (rim_is_in_chamber(&mesh->rim) && hs_state_find_field(state, "kind") < 0)
     add_array(xml, "Int32", "kind", 1, kinds, mesh->n_nodes * sizeof(gint32));
 }
 
@@ -73,7 +76,7 @@ static void add_fields(GString *xml, const HsState *state, double *const *fields
   }
 }
 
-gboolean vtu_write(const char *path, const HsState *state, int n_modes, const Mode *modes, GError **error) {
+gboolean vtu_write(const char *path, const HsState *state, int n_modes, const Eigenfunction *modes, GError **error) {
   const HsMesh *mesh = hs_state_mesh(state);
   g_autoptr(GString) xml = g_string_new("<?xml version=\"1.0\"?>\n");
   g_string_append_printf(

@@ -1,8 +1,9 @@
 /* ARPACK brings the BLAS and the Fortran run time with it, so it is loaded only when it is first needed. */
-#include "solver/krylov.h"
+#include "solver/arnoldi.h"
 
 #include <arpack.h>
 #include <gmodule.h>
+#include <heleshaw/error.h>
 #include <heleshaw/vec2.h>
 
 /* ARPACK keeps the state of its iteration for the whole process. */

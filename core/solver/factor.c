@@ -1,6 +1,7 @@
 #include "solver/factor.h"
 
 #include "solver/matrix.h"
+#include "solver/workspace.h"
 
 #include <string.h>
 

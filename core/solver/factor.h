@@ -1,7 +1,7 @@
 /* The sparse factorisation of a sum of matrices, by the first of the study's solvers that wants it. */
 #pragma once
 
-#include "solver/workspace.h"
+#include <heleshaw/solver.h>
 
 typedef struct Factor Factor;
 

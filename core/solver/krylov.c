@@ -1,7 +1,7 @@
 /* Generalised conjugate residuals, without restarts. */
 #include "solver/krylov.h"
 
-#include "solver/matrix.h"
+#include "solver/vector.h"
 
 #include <string.h>
 

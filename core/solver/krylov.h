@@ -1,7 +1,7 @@
 /* Methods that know a matrix only by its products with vectors. */
 #pragma once
 
-#include <heleshaw/error.h>
+#include <glib.h>
 
 typedef struct {
   int n;
@@ -11,11 +11,6 @@ typedef struct {
 
 /* Solves from x = 0, until the residual has fallen by `tolerance` or the iterations run out. Sets how far it fell. */
 gboolean krylov_solve(Operator matrix, const double *load, double tolerance, double *x, double *fall, GError **error);
-
-/* ARPACK's Arnoldi method, for the `count` eigenvalues of largest modulus. It appends them to `values`, as HsVec2, and
- * an orthonormal basis of their invariant subspace to `basis`. One more comes if that completes a conjugate pair. */
-gboolean krylov_eigenvalues(Operator matrix, const double *start, int count, double tolerance, GArray *values,
-                            GPtrArray *basis, GError **error);
 
 /* Takes from x its parts along some orthonormal vectors. */
 void krylov_orthogonalize(int n, const GPtrArray *basis, double *x);

@@ -4,6 +4,8 @@
  * That is decided by counts and never by a clock, so results repeat bit for bit. */
 #include "solver/factor.h"
 #include "solver/matrix.h"
+#include "solver/vector.h"
+#include "solver/workspace.h"
 
 #include <string.h>
 

@@ -73,3 +73,9 @@ gpointer hs_workspace_cache(HsWorkspace *workspace, const char *name, gsize size
 gpointer hs_workspace_memory(HsWorkspace *workspace, const char *name, gsize size) {
   return named_block(workspace, name, size, size);
 }
+
+void solver_counts_archive(SolverCounts *counts, Archive *archive) {
+  archive_integer(archive, "solver.analyses", &counts->analyses, REQUIRED_KEY);
+  archive_integer(archive, "solver.factorizations", &counts->factorizations, REQUIRED_KEY);
+  archive_integer(archive, "solver.solves", &counts->solves, REQUIRED_KEY);
+}

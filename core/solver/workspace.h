@@ -1,6 +1,8 @@
 /* The core's side of a workspace. */
 #pragma once
 
+#include "base/archive.h"
+
 #include <heleshaw/factorization.h>
 
 /* What the solvers of a run have done. */
@@ -36,3 +38,5 @@ gpointer workspace_keep(HsWorkspace *workspace, gpointer object, GDestroyNotify 
 gpointer workspace_new_memory(HsWorkspace *workspace, gsize size);
 
 const Solvers *workspace_solvers(const HsWorkspace *workspace);
+
+void solver_counts_archive(SolverCounts *counts, Archive *archive);

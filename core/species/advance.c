@@ -1,20 +1,24 @@
 /* The linearly implicit Euler method, for each group of fields in turn. */
+#include "species/advance.h"
+
 #include "fem/integrals.h"
-#include "solver/matrix.h"
-#include "species/species.h"
+#include "model/equations.h"
+#include "solver/vector.h"
+#include "species/sources.h"
 #include "species/system.h"
 #include "state/formulas.h"
+#include "state/state.h"
 
 /* An implicit step that is longer than the time in which a field grows would damp that growth, and the error estimate
  * cannot see this while the seed is small. */
 static gboolean check_growth(const Group *group, const HsStep *step, double *const *volumes, GError **error) {
   for (const Species *species = group->species; species < group->species + group->n_species; species++) {
-    Place place = species->equation->place;
-    const double *slopes = group_own_link(group, species, place)->slopes;
+    Support support = species->equation->support;
+    const double *slopes = group_own_link(group, species, support)->slopes;
     double growth = 0, size = 0;
     for (int i = 0; slopes && i < species->n_nodes; i++) {
-      growth += volumes[place][i] * slopes[i];
-      size += volumes[place][i];
+      growth += volumes[support][i] * slopes[i];
+      size += volumes[support][i];
     }
     if (step->dt * growth > (step->checked ? 0.9 : 0.5) * size)
       return hs_fail(error, HS_ERROR_STEP, "the reaction of '%s' grows in a time of %.3g, too short for the step",
@@ -27,12 +31,13 @@ static gboolean check_growth(const Group *group, const HsStep *step, double *con
 static void keep_mass(const Species *species, const HsStep *step, double *const *volumes, double *masses,
                       HsState *next) {
   const HsMesh *mesh = &next->mesh->view;
-  Place own = species->equation->place;
-  for (Place place = 0; place < N_PLACES; place++)
-    for (int i = 0; species->rates[place] && i < place_nodes(mesh, place); i++)
-      masses[place_piece_of(mesh, own, i)] += step->dt * volumes[place][i] * species->rates[place][i];
+  Support own = species->equation->support;
+  for (Support support = 0; support < N_SUPPORTS; support++)
+    for (int i = 0; species->rates[support] && i < support_n_nodes(mesh, support); i++)
+      masses[support_region_of(mesh, own, i)] += step->dt * volumes[support][i] * species->rates[support][i];
   for (int i = 0; i < mesh->rim.n_nodes; i++)
-    masses[place_piece_of(mesh, own, i)] -= port_outflow(species->equation, step, i) * next->fields[species->field][i];
+    masses[support_region_of(mesh, own, i)] -=
+        port_outflow(species->equation, step, i) * next->fields[species->field][i];
   restore_integrals(mesh, own, volumes[own], next->fields[species->field], masses);
 }
 
@@ -42,7 +47,7 @@ static gboolean advance_group(Group *group, const HsStep *step, const HsMotion *
   double *const volumes[] = {[IN_BULK] = in_bulk, [ON_RIM] = on_rim};
   g_autoptr(GPtrArray) masses = g_ptr_array_new_with_free_func(g_free);
   for (int s = 0; s < group->n_species; s++) {
-    g_ptr_array_add(masses, g_new0(double, place_pieces(mesh, group->species[s].equation->place)));
+    g_ptr_array_add(masses, g_new0(double, support_n_regions(mesh, group->species[s].equation->support)));
     if (!impose_inlet_value(group->species[s].equation, step, next, error))
       return FALSE;
   }
@@ -55,7 +60,7 @@ static gboolean advance_group(Group *group, const HsStep *step, const HsMotion *
   for (int s = 0; s < group->n_species; s++) {
     const Species *species = &group->species[s];
     vector_add(species->n_nodes, next->fields[species->field], 1, change + species->first);
-    if (declared_at(next->study->fields, species->field)->conserved)
+    if (declaration_at(next->model->fields, species->field)->conserved)
       keep_mass(species, step, volumes, masses->pdata[s], next);
   }
   return TRUE;
@@ -70,11 +75,11 @@ static gboolean scan_for_pulses(const Equation *equation, const HsStep *step, GE
                   formula_scan_for_pulse(terms->inlet_value, step->state, step->dt, step->mesh->rim.n_nodes, error));
   for (guint d = 0; even && d < equation->drifts->len; d++)
     even = formula_scan_for_pulse(g_array_index(equation->drifts, Drift, d).sensitivity, step->state, step->dt,
-                                  place_nodes(step->mesh, equation->place), error);
+                                  support_n_nodes(step->mesh, equation->support), error);
   for (guint s = 0; even && terms->steady && s < equation->sources->len; s++) {
     const Source *source = &g_array_index(equation->sources, Source, s);
-    even =
-        formula_scan_for_pulse(source->formula, step->state, step->dt, place_nodes(step->mesh, source->place), error);
+    even = formula_scan_for_pulse(source->formula, step->state, step->dt, support_n_nodes(step->mesh, source->support),
+                                  error);
   }
   return even;
 }
@@ -82,12 +87,12 @@ static gboolean scan_for_pulses(const Equation *equation, const HsStep *step, GE
 gboolean species_advance(const Instance *coupling, const HsStep *step, const HsMotion *motion, HsState *next,
                          GError **error) {
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(next); f++) {
-    const Equation *equation = equation_of(next->study, f);
+    const Equation *equation = equation_of(next->model, f);
     if (!equation || equation->owner != coupling)
       continue;
     if (!scan_for_pulses(equation, step, error) ||
         (equation->group == f && !equation->terms.steady &&
-         !advance_group(group_get(step->workspace, next->study, step->mesh, f), step, motion, next, error)))
+         !advance_group(group_get(step->workspace, next->model, step->mesh, f), step, motion, next, error)))
       return FALSE;
   }
   return TRUE;

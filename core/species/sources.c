@@ -1,21 +1,23 @@
 #include "species/sources.h"
 
-#include "solver/matrix.h"
+#include "model/equations.h"
+#include "model/formula.h"
+#include "solver/vector.h"
 #include "state/formulas.h"
-#include "study/formula.h"
+#include "state/state.h"
 
 #include <string.h>
 
 static gboolean add_source(const Group *group, const Species *species, const Source *source, const HsState *state,
                            double dt, GError **error) {
-  int n = place_nodes(&state->mesh->view, source->place);
+  int n = support_n_nodes(&state->mesh->view, source->support);
   g_autofree double *values = g_new(double, n), *slopes = g_new(double, n);
   if (!hs_formula_at_nodes(source->formula, state, dt, n, values, error))
     return FALSE;
-  vector_add(n, species->rates[source->place], source->factor, values);
+  vector_add(n, species->rates[source->support], source->factor, values);
   const double *at_start = dt > 0 && formula_uses(source->formula, FROM_TIME) ? NULL : values;
   for (const Link *link = group->links; link < group->links + group->n_links; link++) {
-    if (link->row != species || link->place != source->place || !formula_uses(source->formula, link->column->field))
+    if (link->row != species || link->support != source->support || !formula_uses(source->formula, link->column->field))
       continue;
     if (!formula_slopes(source->formula, state, link->column->field, n, at_start, slopes, error))
       return FALSE;
@@ -26,11 +28,11 @@ static gboolean add_source(const Group *group, const Species *species, const Sou
 
 gboolean sources_linearize(Group *group, const HsState *state, double dt, GError **error) {
   for (const Link *link = group->links; link < group->links + group->n_links; link++) {
-    gsize size = place_nodes(&state->mesh->view, link->place) * sizeof(double);
+    gsize size = support_n_nodes(&state->mesh->view, link->support) * sizeof(double);
     if (link->slopes)
       memset(link->slopes, 0, size);
-    if (link->row == link->column && link->row->rates[link->place])
-      memset(link->row->rates[link->place], 0, size);
+    if (link->row == link->column && link->row->rates[link->support])
+      memset(link->row->rates[link->support], 0, size);
   }
   for (const Species *species = group->species; species < group->species + group->n_species; species++)
     for (guint s = 0; s < species->equation->sources->len; s++)
@@ -42,7 +44,7 @@ gboolean sources_linearize(Group *group, const HsState *state, double dt, GError
 static void add_link(const Group *group, const Link *link, int e, const HsCell *cell, double mass[][HS_CELL_NODES],
                      double *load) {
   int n = cell->n_nodes;
-  const double *rates = link->row->rates[link->place];
+  const double *rates = link->row->rates[link->support];
   for (int a = 0; rates && link->row == link->column && a < n; a++)
     for (int b = 0; b < n; b++)
       load[link->row->first + cell->nodes[a]] += mass[a][b] * rates[cell->nodes[b]];
@@ -52,31 +54,32 @@ static void add_link(const Group *group, const Link *link, int e, const HsCell *
   for (int a = 0; a < n; a++)
     for (int b = 0; b < n; b++)
       block[a][b] = -mass[a][b] * link->slopes[cell->nodes[b]];
-  hs_matrix_add(group->matrices[link->place], link->first_block + e, &block[0][0], HS_CELL_NODES);
+  hs_matrix_add(group->matrices[link->support], link->first_block + e, &block[0][0], HS_CELL_NODES);
 }
 
 /* Where a field's value is given, the rim's sources do not reach it. */
-static gboolean is_active(const Link *link, Place place) {
-  return link->place == place && link->row->rates[place] && !(place == ON_RIM && link->row->equation->terms.rim_value);
+static gboolean is_active(const Link *link, Support support) {
+  return link->support == support && link->row->rates[support] &&
+         !(support == ON_RIM && link->row->equation->terms.rim_value);
 }
 
 void sources_assemble(const Group *group, const HsMesh *mesh, double factor, double *load) {
   const Link *end = group->links + group->n_links;
-  for (Place place = 0; place < N_PLACES; place++) {
+  for (Support support = 0; support < N_SUPPORTS; support++) {
     const Link *first = group->links;
-    while (first < end && !is_active(first, place))
+    while (first < end && !is_active(first, support))
       first++;
-    for (int e = 0; first < end && e < place_elements(mesh, place); e++) {
+    for (int e = 0; first < end && e < support_n_elements(mesh, support); e++) {
       Element element;
       const HsCell *cell = &element.cell;
-      element_weights_at(&element, mesh, place, e);
+      element_weights_at(&element, mesh, support, e);
       double mass[HS_CELL_NODES][HS_CELL_NODES] = {{0}};
       for (int k = 0; k < cell->n_points; k++)
         for (int a = 0; a < cell->n_nodes; a++)
           for (int b = 0; b < HS_CELL_NODES; b++)
             mass[a][b] += factor * cell->weight[k] * cell->basis[k][a] * cell->basis[k][b];
       for (const Link *link = first; link < end; link++)
-        if (is_active(link, place))
+        if (is_active(link, support))
           add_link(group, link, e, cell, mass, load);
     }
   }
@@ -84,6 +87,6 @@ void sources_assemble(const Group *group, const HsMesh *mesh, double factor, dou
 
 void sources_follow(Group *group, const HsMesh *mesh, const double *change) {
   for (const Link *link = group->links; link < group->links + group->n_links; link++)
-    for (int i = 0; link->slopes && i < place_nodes(mesh, link->place); i++)
-      link->row->rates[link->place][i] += link->slopes[i] * change[link->column->first + i];
+    for (int i = 0; link->slopes && i < support_n_nodes(mesh, link->support); i++)
+      link->row->rates[link->support][i] += link->slopes[i] * change[link->column->first + i];
 }

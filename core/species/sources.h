@@ -2,7 +2,6 @@
 #pragma once
 
 #include "species/group.h"
-#include "state/state.h"
 
 /* Fills the rates and their slopes. A rate that depends on t is the mean over a step of length dt. */
 gboolean sources_linearize(Group *group, const HsState *state, double dt, GError **error);

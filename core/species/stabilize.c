@@ -11,12 +11,12 @@ typedef struct {
   double hats[3]; /* the linear basis functions of those corners */
 } Sample;
 
-static Sample sample_at(const HsCell *cell, int order, Place place, int k) {
+static Sample sample_at(const HsCell *cell, int order, Support support, int k) {
   const double *basis = cell->basis[k];
   Sample sample = {.weight = cell->weight[k]};
-  for (int a = 0; a < (place == ON_RIM ? 2 : 3); a++) {
-    int corner = place == ON_RIM ? a * order : a;
-    double middles = order == 1 ? 0 : place == ON_RIM ? basis[1] : basis[3 + a] + basis[3 + (a + 2) % 3];
+  for (int a = 0; a < (support == ON_RIM ? 2 : 3); a++) {
+    int corner = support == ON_RIM ? a * order : a;
+    double middles = order == 1 ? 0 : support == ON_RIM ? basis[1] : basis[3 + a] + basis[3 + (a + 2) % 3];
     sample.corners[a] = cell->nodes[corner];
     sample.hats[a] = basis[corner] + middles / 2;
   }
@@ -40,25 +40,25 @@ static void remove_projection(gsize n_samples, Sample *samples, int n_nodes) {
             hs_add_scaled(sample->rough, -sample->hats[a] / weights[sample->corners[a]], sums[sample->corners[a]]);
 }
 
-void stabilize(const HsMesh *mesh, Place place, const double *viscosity, const double *c, double *load) {
-  int size = place_element_size(mesh, place);
-  gsize n_samples = (gsize)size * place_elements(mesh, place);
+void stabilize(const HsMesh *mesh, Support support, const double *viscosity, const double *c, double *load) {
+  int size = support_element_size(mesh, support);
+  gsize n_samples = (gsize)size * support_n_elements(mesh, support);
   g_autofree Sample *samples = g_new0(Sample, n_samples);
   Element element;
   const HsCell *cell = &element.cell;
-  for (gsize e = 0; e < (gsize)place_elements(mesh, place); e++) {
-    element_at(&element, mesh, place, (int)e);
+  for (gsize e = 0; e < (gsize)support_n_elements(mesh, support); e++) {
+    element_at(&element, mesh, support, (int)e);
     for (int k = 0; k < size; k++) {
       Sample *sample = &samples[e * size + k];
-      *sample = sample_at(cell, mesh->order, place, k);
+      *sample = sample_at(cell, mesh->order, support, k);
       sample->weight *= viscosity[e * size + k];
       sample->gradient = sample->rough = hs_cell_gradient(cell, k, c);
     }
   }
-  remove_projection(n_samples, samples, place_nodes(mesh, place));
-  remove_projection(n_samples, samples, place_nodes(mesh, place));
-  for (gsize e = 0; e < (gsize)place_elements(mesh, place); e++) {
-    element_at(&element, mesh, place, (int)e);
+  remove_projection(n_samples, samples, support_n_nodes(mesh, support));
+  remove_projection(n_samples, samples, support_n_nodes(mesh, support));
+  for (gsize e = 0; e < (gsize)support_n_elements(mesh, support); e++) {
+    element_at(&element, mesh, support, (int)e);
     for (int k = 0; k < size; k++) {
       const Sample *sample = &samples[e * size + k];
       HsVec2 smooth = hs_scale(sample->weight, hs_sub(sample->gradient, sample->rough));

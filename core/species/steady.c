@@ -1,6 +1,9 @@
-/* Newton's method for steady fields. */
-#include "species/species.h"
+#include "species/steady.h"
+
+#include "model/equations.h"
+#include "species/sources.h"
 #include "species/system.h"
+#include "state/state.h"
 
 enum { MOST_ITERATIONS = 60 };
 
@@ -8,9 +11,9 @@ enum { MOST_ITERATIONS = 60 };
 static GArray *all_rates(const Group *group, const HsMesh *mesh) {
   GArray *rates = g_array_new(FALSE, FALSE, sizeof(double));
   for (const Species *species = group->species; species < group->species + group->n_species; species++)
-    for (Place place = 0; place < N_PLACES; place++)
-      if (species->rates[place])
-        g_array_append_vals(rates, species->rates[place], place_nodes(mesh, place));
+    for (Support support = 0; support < N_SUPPORTS; support++)
+      if (species->rates[support])
+        g_array_append_vals(rates, species->rates[support], support_n_nodes(mesh, support));
   return rates;
 }
 
@@ -21,10 +24,10 @@ static gboolean is_as_foretold(const Group *group, const HsMesh *mesh, const GAr
     /* Drifts, and rim values that are other fields', are taken from the last iteration. */
     if (species->equation->drifts->len || (species->equation->terms.rim_value && group->n_species > 1))
       return FALSE;
-    for (Place place = 0; place < N_PLACES; place++) {
+    for (Support support = 0; support < N_SUPPORTS; support++) {
       double miss = 0, size = 0;
-      for (int i = 0; species->rates[place] && i < place_nodes(mesh, place); i++, expected++) {
-        miss = fmax(miss, fabs(species->rates[place][i] - *expected));
+      for (int i = 0; species->rates[support] && i < support_n_nodes(mesh, support); i++, expected++) {
+        miss = fmax(miss, fabs(species->rates[support][i] - *expected));
         size = fmax(size, fabs(*expected));
       }
       if (miss > precision * size)
@@ -90,14 +93,14 @@ static gboolean settle_group(Group *group, const HsStep *step, HsState *state, G
 
 gboolean species_settle(const HsStep *step, HsState *state, GError **error) {
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
-    const Equation *equation = equation_of(state->study, f);
+    const Equation *equation = equation_of(state->model, f);
     if (equation && !equation->terms.steady && !impose_rim_value(equation, state, error))
       return FALSE;
   }
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
-    const Equation *equation = equation_of(state->study, f);
+    const Equation *equation = equation_of(state->model, f);
     if (equation && equation->terms.steady && equation->group == f &&
-        !settle_group(group_get(step->workspace, state->study, &state->mesh->view, f), step, state, error))
+        !settle_group(group_get(step->workspace, state->model, &state->mesh->view, f), step, state, error))
       return FALSE;
   }
   return TRUE;

@@ -1,9 +1,10 @@
 #include "species/system.h"
 
+#include "model/equations.h"
+#include "species/sources.h"
 #include "species/transport.h"
 #include "state/drift.h"
-
-#include <string.h>
+#include "state/state.h"
 
 gboolean impose_rim_value(const Equation *equation, HsState *state, GError **error) {
   const HsRim *rim = state_rim(state);
@@ -32,7 +33,7 @@ gboolean impose_inlet_value(const Equation *equation, const HsStep *step, HsStat
 }
 
 double port_outflow(const Equation *equation, const HsStep *step, int node) {
-  return equation->place == IN_BULK && !equation->terms.steady
+  return equation->support == IN_BULK && !equation->terms.steady
              ? step->dt * equation->terms.carried * fmax(-step->forcing->port_inflow[node], 0)
              : 0;
 }
@@ -59,7 +60,7 @@ static gboolean add_node_terms(const Group *group, const Species *species, const
       load[i] = weight * (values[i] - c[i]);
     } else if (terms->inlet_value && step->forcing->port_inflow[i] > 0)
       diagonal = penalty * weight;
-    else if (species->equation->place == ON_RIM && !hs_rim_is_free(rim, i))
+    else if (species->equation->support == ON_RIM && !hs_rim_is_free(rim, i))
       diagonal = 1;
     double block[HS_EDGE_NODES][HS_EDGE_NODES] = {{0}};
     block[i % rim->order][i % rim->order] = diagonal;
@@ -87,9 +88,9 @@ double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, c
   const HsMesh *mesh = &next->mesh->view;
   double dt = motion ? step->dt : 1;
   g_autofree double *load = g_new0(double, group->n_unknowns), *change = g_new0(double, group->n_unknowns);
-  for (Place place = 0; place < N_PLACES; place++)
-    if (group->matrices[place])
-      hs_matrix_clear(group->matrices[place]);
+  for (Support support = 0; support < N_SUPPORTS; support++)
+    if (group->matrices[support])
+      hs_matrix_clear(group->matrices[support]);
   sources_assemble(group, mesh, dt, load);
   for (int s = 0; s < group->n_species; s++) {
     const Species *species = &group->species[s];
@@ -103,11 +104,10 @@ double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, c
                                  .mesh = mesh,
                                  .drift = drift,
                                  .values = next->fields[species->field]};
-    transport_assemble(&transport, group->matrices[equation->place],
-                       group_own_link(group, species, equation->place)->first_block, load + species->first,
+    transport_assemble(&transport, group->matrices[equation->support],
+                       group_own_link(group, species, equation->support)->first_block, load + species->first,
                        masses ? masses[s] : NULL);
-    if ((equation->terms.rim_value || mesh->rim.walls) &&
-        !add_node_terms(group, species, step, next, load + species->first, error))
+    if (species->has_node_terms && !add_node_terms(group, species, step, next, load + species->first, error))
       return NULL;
   }
   return hs_solver_solve(group->solver, load, change, tolerance_for(group, step, next), error)

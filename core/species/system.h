@@ -1,7 +1,7 @@
 /* The linear system of a group, for one step or for one Newton iteration of its steady equations. */
 #pragma once
 
-#include "species/sources.h"
+#include "species/group.h"
 
 #include <heleshaw/step.h>
 

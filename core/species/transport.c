@@ -11,6 +11,8 @@
 #include "species/transport.h"
 
 #include "base/kernel.h"
+#include "model/equations.h"
+#include "rim/rim.h"
 #include "species/stabilize.h"
 
 typedef struct {
@@ -29,7 +31,7 @@ __attribute__((always_inline)) static inline HsVec2 passing(const Transport *tra
     return hs_vec2(0, 0);
   const HsStep *step = transport->step;
   HsVec2 way = {0, 0};
-  if (transport->equation->place == IN_BULK)
+  if (transport->equation->support == IN_BULK)
     way = hs_scale(step->dt * transport->equation->terms.carried, transport->motion->flux[point]);
   for (int a = 0; a < n; a++)
     way = hs_add_scaled(way, -cell->basis[k][a], moves[a]);
@@ -42,16 +44,16 @@ static const double UPWIND_SHARE = 0.1;
 
 static inline double stable_spread(const Transport *transport, Assembly *assembly, const HsCell *cell, gsize point,
                                    HsVec2 way, double spacing, double spread) {
-  Place place = transport->equation->place;
+  Support support = transport->equation->support;
   double square = hs_dot(way, way);
-  if (place == ON_RIM) {
+  if (support == ON_RIM) {
     HsVec2 along = cell->gradient[point % cell->n_points][0];
     square = pow(hs_dot(way, along), 2) / hs_dot(along, along);
   }
   if (square * spacing * spacing <= 4 * spread * spread)
     return spread;
   if (!assembly->viscosity)
-    assembly->viscosity = g_new0(double, (gsize)place_elements(transport->mesh, place) * cell->n_points);
+    assembly->viscosity = g_new0(double, (gsize)support_n_elements(transport->mesh, support) * cell->n_points);
   assembly->viscosity[point] = UPWIND_SHARE * (sqrt(square) * spacing / 2 - spread);
   return spread + assembly->viscosity[point];
 }
@@ -69,14 +71,14 @@ static inline double layer_spread(const Assembly *assembly, const HsMesh *mesh, 
 /* It takes the number `n` of nodes in an element as a constant, so that the compiler unrolls its loops. */
 __attribute__((always_inline)) static inline void assemble(const Transport *transport, int n, Assembly *assembly) {
   const HsMesh *mesh = transport->mesh;
-  Place place = transport->equation->place;
+  Support support = transport->equation->support;
   double dt = transport->motion ? transport->step->dt : 1, inertia = transport->motion ? 1 : 0;
-  for (int e = 0; e < place_elements(mesh, place); e++) {
+  for (int e = 0; e < support_n_elements(mesh, support); e++) {
     Element element;
     const HsCell *cell = &element.cell;
-    element_at(&element, mesh, place, e);
+    element_at(&element, mesh, support, e);
     double block[HS_CELL_NODES][HS_CELL_NODES] = {{0}}, sums[HS_CELL_NODES] = {0},
-           spacing = element_spacing(cell, mesh->order, place);
+           spacing = element_spacing(cell, mesh->order, support);
     HsVec2 moves[HS_CELL_NODES] = {{0}};
     for (int a = 0; transport->motion && a < n; a++)
       moves[a] = hs_sub(mesh->x[cell->nodes[a]], transport->step->mesh->x[cell->nodes[a]]);
@@ -118,12 +120,12 @@ WIDE_KERNEL static void assemble_quadratic(const Transport *transport, Assembly 
 }
 
 /* Adds (c, q) on the old mesh to `held`, and takes (1, q) from `defect`. */
-__attribute__((always_inline)) static inline void weigh_old_mesh(const HsMesh *mesh, Place place, int n,
+__attribute__((always_inline)) static inline void weigh_old_mesh(const HsMesh *mesh, Support support, int n,
                                                                  const double *c, double *held, double *defect) {
-  for (int e = 0; e < place_elements(mesh, place); e++) {
+  for (int e = 0; e < support_n_elements(mesh, support); e++) {
     Element element;
     const HsCell *cell = &element.cell;
-    element_weights_at(&element, mesh, place, e);
+    element_weights_at(&element, mesh, support, e);
     element.cell.n_nodes = n;
     double amounts[HS_CELL_NODES] = {0}, volumes[HS_CELL_NODES] = {0};
     for (int k = 0; k < n; k++) {
@@ -176,10 +178,10 @@ static void cancel_defect(const Transport *transport, const double *held, double
 
 void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_block, double *load, double *masses) {
   const HsMesh *mesh = transport->mesh;
-  Place place = transport->equation->place;
-  int n_nodes = place_nodes(mesh, place), size = place_element_size(mesh, place);
+  Support support = transport->equation->support;
+  int n_nodes = support_n_nodes(mesh, support), size = support_element_size(mesh, support);
   g_autofree double *held = g_new0(double, n_nodes), *defect = g_new0(double, n_nodes);
-  g_autofree HsVec2 *normals = place == IN_BULK ? g_new(HsVec2, mesh->rim.n_nodes) : NULL;
+  g_autofree HsVec2 *normals = support == IN_BULK ? g_new(HsVec2, mesh->rim.n_nodes) : NULL;
   if (normals)
     hs_rim_normals(&mesh->rim, normals);
   for (int i = 0; normals && i < mesh->rim.n_nodes; i++)
@@ -193,18 +195,18 @@ void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_
   else
     assemble(transport, 2, &assembly);
   if (assembly.viscosity)
-    stabilize(mesh, place, assembly.viscosity, transport->values, load);
+    stabilize(mesh, support, assembly.viscosity, transport->values, load);
   g_free(assembly.viscosity);
   if (!transport->motion)
     return;
   if (size == 6)
-    weigh_old_mesh(transport->step->mesh, place, 6, transport->values, held, defect);
+    weigh_old_mesh(transport->step->mesh, support, 6, transport->values, held, defect);
   else
-    weigh_old_mesh(transport->step->mesh, place, size, transport->values, held, defect);
-  if (place == IN_BULK)
+    weigh_old_mesh(transport->step->mesh, support, size, transport->values, held, defect);
+  if (support == IN_BULK)
     cancel_defect(transport, held, defect, load);
   for (int i = 0; i < n_nodes; i++) {
     load[i] += held[i];
-    masses[place_piece_of(mesh, place, i)] += held[i];
+    masses[support_region_of(mesh, support, i)] += held[i];
   }
 }

@@ -1,7 +1,7 @@
 /* One implicit step of a field that is carried and diffuses, as a linear system for the field's change. */
 #pragma once
 
-#include "study/equations.h"
+#include "model/model.h"
 
 #include <heleshaw/step.h>
 

@@ -1,10 +1,13 @@
 #include "state/drift.h"
 
+#include "model/equations.h"
+#include "state/state.h"
+
 HsVec2 *drift_velocities(const Equation *equation, const HsState *state, GError **error) {
   const HsMesh *mesh = &state->mesh->view;
-  Place place = equation->place;
-  int n_nodes = place_nodes(mesh, place), n_elements = place_elements(mesh, place);
-  gsize size = place_element_size(mesh, place);
+  Support support = equation->support;
+  int n_nodes = support_n_nodes(mesh, support), n_elements = support_n_elements(mesh, support);
+  gsize size = support_element_size(mesh, support);
   g_autofree HsVec2 *velocities = g_new0(HsVec2, size * n_elements);
   g_autofree double *sensitivity = g_new(double, n_nodes);
   for (guint d = 0; d < equation->drifts->len; d++) {
@@ -13,7 +16,7 @@ HsVec2 *drift_velocities(const Equation *equation, const HsState *state, GError 
       return NULL;
     for (int e = 0; e < n_elements; e++) {
       Element element;
-      element_at(&element, mesh, place, e);
+      element_at(&element, mesh, support, e);
       for (int k = 0; k < element.cell.n_points; k++)
         velocities[e * size + k] = hs_add_scaled(velocities[e * size + k], hs_cell_value(&element.cell, k, sensitivity),
                                                  hs_cell_gradient(&element.cell, k, state->fields[drift->field]));

@@ -1,8 +1,7 @@
 /* The drift of a field up the gradients of others. */
 #pragma once
 
-#include "state/state.h"
-#include "study/equations.h"
+#include "model/model.h"
 
 /* The drift velocity at point k of element e, at [e * element size + k]. The caller frees the array. */
 HsVec2 *drift_velocities(const Equation *equation, const HsState *state, GError **error);

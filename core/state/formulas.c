@@ -1,6 +1,8 @@
 #include "state/formulas.h"
 
-#include "study/formula.h"
+#include "config/configuration.h"
+#include "model/formula.h"
+#include "state/state.h"
 
 #include <heleshaw/coupling.h>
 
@@ -135,6 +137,8 @@ static gboolean is_smooth_at(const Evaluator *evaluator, int node, double dt) {
 }
 
 static gboolean is_smooth(HsFormula *formula, const HsState *state, double dt) {
+  if (formula->scan_interval == 0)
+    return TRUE;
   const HsMesh *mesh = &state->mesh->view;
   g_auto(Evaluator) evaluator = evaluator_new(formula, state);
   for (int k = 0; k < SAMPLED_NODES; k++)
@@ -145,24 +149,30 @@ static gboolean is_smooth(HsFormula *formula, const HsState *state, double dt) {
 }
 
 static gboolean all_are_smooth(const Instance *owner, const HsState *state, double dt) {
-  for (guint f = 0; owner && owner->formulas && f < owner->formulas->len; f++) {
-    HsFormula *formula = owner->formulas->pdata[f];
-    if (formula->scan_interval > 0 && !is_smooth(formula, state, dt))
+  for (guint f = 0; owner->formulas && f < owner->formulas->len; f++) {
+    if (!is_smooth(owner->formulas->pdata[f], state, dt))
       return FALSE;
   }
   return TRUE;
 }
 
-gboolean formulas_are_smooth(const HsState *state, double dt) {
-  for (int c = 0; c < state->study->settings.couplings.length; c++)
-    if (!all_are_smooth(instance_at(state->study->settings.couplings, c), state, dt))
+static gboolean ports_are_smooth(const HsState *state, double dt) {
+  for (guint port = 0; port < state->model->ports->len; port++)
+    if (!is_smooth(g_array_index(state->model->ports, PortLaw, port).formula, state, dt))
       return FALSE;
-  return all_are_smooth(state->study->port_owner, state, dt);
+  return TRUE;
 }
 
-gboolean couplings_may_switch(const HsStudy *study) {
-  for (int c = 0; c < study->settings.couplings.length; c++) {
-    const Instance *coupling = instance_at(study->settings.couplings, c);
+gboolean formulas_are_smooth(const HsState *state, double dt) {
+  for (int c = 0; c < state->model->couplings.length; c++)
+    if (!all_are_smooth(instance_at(state->model->couplings, c), state, dt))
+      return FALSE;
+  return ports_are_smooth(state, dt);
+}
+
+gboolean couplings_may_switch(const Model *model) {
+  for (int c = 0; c < model->couplings.length; c++) {
+    const Instance *coupling = instance_at(model->couplings, c);
     if (!((const HsCouplingOps *)coupling->plugin->operations)->smooth)
       return TRUE;
     for (guint f = 0; coupling->formulas && f < coupling->formulas->len; f++)

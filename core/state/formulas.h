@@ -1,9 +1,7 @@
 /* Formulas, evaluated at the nodes of a state. Most of this is public, in formula.h. */
 #pragma once
 
-#include "state/state.h"
-
-#include <heleshaw/formula.h>
+#include "model/model.h"
 
 /* An HS_ERROR_STEP if the formula rises and falls within a step of length dt, where its ends would not show it. */
 gboolean formula_scan_for_pulse(HsFormula *formula, const HsState *state, double dt, int n_nodes, GError **error);
@@ -13,7 +11,7 @@ gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int
                         double *slopes, GError **error);
 
 /* Whether a coupling can switch at some value of the state, in a formula or in C. */
-gboolean couplings_may_switch(const HsStudy *study);
+gboolean couplings_may_switch(const Model *model);
 
 /* Whether every formula of the couplings and the ports is a smooth function of time over a step of length dt. */
 gboolean formulas_are_smooth(const HsState *state, double dt);

@@ -9,25 +9,25 @@ static int *own_families(int n) {
 
 Lineage lineage_new(const HsMesh *old, const HsMesh *fresh, const Surgery *surgery) {
   Lineage lineage = {.surgery = surgery};
-  for (Place place = 0; place < N_PLACES; place++) {
-    lineage.of_old[place] = own_families(place_pieces(old, place));
-    lineage.of_new[place] = own_families(place_pieces(fresh, place));
+  for (Support support = 0; support < N_SUPPORTS; support++) {
+    lineage.of_old[support] = own_families(support_n_regions(old, support));
+    lineage.of_new[support] = own_families(support_n_regions(fresh, support));
   }
   for (int l = 0; surgery && l < old->rim.n_loops; l++)
     if (surgery->replaced[l])
-      lineage.of_old[ON_RIM][l] = lineage.of_old[IN_BULK][old->drop[old->rim.loop_start[l]]] = TOUCHED;
+      lineage.of_old[ON_RIM][l] = lineage.of_old[IN_BULK][old->drop[old->rim.loop_start[l]]] = CHANGED_BY_SURGERY;
   for (int l = 0; surgery && l < fresh->rim.n_loops; l++) {
     int origin = surgery->origin[l];
-    lineage.of_new[ON_RIM][l] = origin < 0 ? TOUCHED : origin;
+    lineage.of_new[ON_RIM][l] = origin < 0 ? CHANGED_BY_SURGERY : origin;
     lineage.of_new[IN_BULK][fresh->drop[fresh->rim.loop_start[l]]] =
-        origin < 0 ? TOUCHED : lineage.of_old[IN_BULK][old->drop[old->rim.loop_start[origin]]];
+        origin < 0 ? CHANGED_BY_SURGERY : lineage.of_old[IN_BULK][old->drop[old->rim.loop_start[origin]]];
   }
   return lineage;
 }
 
 void lineage_clear(Lineage *lineage) {
-  for (Place place = 0; place < N_PLACES; place++) {
-    g_free(lineage->of_old[place]);
-    g_free(lineage->of_new[place]);
+  for (Support support = 0; support < N_SUPPORTS; support++) {
+    g_free(lineage->of_old[support]);
+    g_free(lineage->of_new[support]);
   }
 }

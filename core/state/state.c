@@ -1,5 +1,6 @@
 #include "state/state.h"
 
+#include "config/configuration.h"
 #include "fem/integrals.h"
 
 #include <heleshaw/coupling.h>
@@ -10,13 +11,13 @@ static const double COLLAPSE = 5;
 /* A value beyond this counts as not finite, since its square would overflow. */
 static const double LARGEST_VALUE = 1e150;
 
-static HsState *state_of_quality(const HsStudy *study, Mesh *mesh, double quality) {
+static HsState *state_of_quality(const Model *model, Mesh *mesh, double quality) {
   HsState *state = g_new(HsState, 1);
-  *state = (HsState){.study = study,
+  *state = (HsState){.model = model,
                      .mesh = mesh,
                      .quality = quality,
-                     .fields = g_new0(double *, study->fields->len),
-                     .scalars = g_new0(double, study->scalars->len + 1),
+                     .fields = g_new0(double *, model->fields->len),
+                     .scalars = g_new0(double, model->scalars->len + 1),
                      .drop_velocity = g_new0(HsVec2, mesh->view.n_drops + 1),
                      .drop_numbers = g_new(int, mesh->view.n_drops)};
   for (int d = 0; d < mesh->view.n_drops; d++)
@@ -26,15 +27,15 @@ static HsState *state_of_quality(const HsStudy *study, Mesh *mesh, double qualit
   return state;
 }
 
-HsState *state_new(const HsStudy *study, Mesh *mesh) {
-  return state_of_quality(study, mesh, hs_mesh_quality(&mesh->view, NULL));
+HsState *state_new(const Model *model, Mesh *mesh) {
+  return state_of_quality(model, mesh, hs_mesh_quality(&mesh->view, NULL));
 }
 
 HsState *state_like(const HsState *state, Mesh *mesh, double quality) {
-  HsState *like = state_of_quality(state->study, mesh, quality);
+  HsState *like = state_of_quality(state->model, mesh, quality);
   like->time = state->time;
   like->area_error = state->area_error;
-  memcpy(like->scalars, state->scalars, state->study->scalars->len * sizeof(double));
+  memcpy(like->scalars, state->scalars, state->model->scalars->len * sizeof(double));
   if (mesh->view.n_drops != state->mesh->view.n_drops)
     return like;
   memcpy(like->drop_numbers, state->drop_numbers, mesh->view.n_drops * sizeof(int));
@@ -61,8 +62,8 @@ void state_free(HsState *state) {
 }
 
 void state_measure(HsState *state) {
-  for (int c = 0; c < state->study->settings.couplings.length; c++) {
-    const Instance *coupling = instance_at(state->study->settings.couplings, c);
+  for (int c = 0; c < state->model->couplings.length; c++) {
+    const Instance *coupling = instance_at(state->model->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
     if (operations->measure)
       operations->measure(coupling->self, state);
@@ -85,39 +86,72 @@ gboolean state_check_finite(const HsState *state, GError **error) {
         return hs_fail(error, HS_ERROR_STEP, "the field '%s' is not finite at (%.6g, %.6g)",
                        hs_state_field_name(state, f), x.x, x.y);
       }
-  for (int s = 0; s < (int)state->study->scalars->len; s++)
+  for (int s = 0; s < (int)state->model->scalars->len; s++)
     if (!isfinite(state->scalars[s]))
       return hs_fail(error, HS_ERROR_STEP, "the scalar '%s' is not finite",
-                     declared_at(state->study->scalars, s)->name);
+                     declaration_at(state->model->scalars, s)->name);
   return TRUE;
 }
 
 double *state_masses(const HsState *state, int field) {
-  Place place = state_field_place(state, field);
-  g_autofree double *volumes = node_volumes(&state->mesh->view, place);
-  return piece_integrals(&state->mesh->view, place, volumes, state->fields[field]);
+  Support support = state_field_support(state, field);
+  g_autofree double *volumes = node_volumes(&state->mesh->view, support);
+  return region_integrals(&state->mesh->view, support, volumes, state->fields[field]);
 }
 
 void state_restore_masses(HsState *state, int field, const double *masses) {
-  Place place = state_field_place(state, field);
-  g_autofree double *volumes = node_volumes(&state->mesh->view, place);
-  restore_integrals(&state->mesh->view, place, volumes, state->fields[field], masses);
+  Support support = state_field_support(state, field);
+  g_autofree double *volumes = node_volumes(&state->mesh->view, support);
+  restore_integrals(&state->mesh->view, support, volumes, state->fields[field], masses);
 }
 
 double hs_state_time(const HsState *state) { return state->time; }
 const HsMesh *hs_state_mesh(const HsState *state) { return &state->mesh->view; }
-int hs_state_n_fields(const HsState *state) { return (int)state->study->fields->len; }
-int hs_state_find_field(const HsState *state, const char *name) { return find_declared(state->study->fields, name); }
+int hs_state_n_fields(const HsState *state) { return (int)state->model->fields->len; }
+int hs_state_find_field(const HsState *state, const char *name) { return find_declaration(state->model->fields, name); }
 const char *hs_state_field_name(const HsState *state, int field) {
-  return declared_at(state->study->fields, field)->name;
+  return declaration_at(state->model->fields, field)->name;
 }
 int hs_state_field_components(const HsState *state, int field) {
-  return declared_at(state->study->fields, field)->components;
+  return declaration_at(state->model->fields, field)->components;
 }
-gboolean hs_state_field_is_on_rim(const HsState *state, int field) { return state_field_place(state, field) == ON_RIM; }
+gboolean hs_state_field_is_on_rim(const HsState *state, int field) {
+  return state_field_support(state, field) == ON_RIM;
+}
 const double *hs_state_field(const HsState *state, int field) { return state->fields[field]; }
 double *hs_state_edit_field(HsState *state, int field) { return state->fields[field]; }
 double hs_state_scalar(const HsState *state, int scalar) { return state->scalars[scalar]; }
 void hs_state_set_scalar(HsState *state, int scalar, double value) { state->scalars[scalar] = value; }
 HsVec2 hs_state_drop_velocity(const HsState *state, int drop) { return state->drop_velocity[drop]; }
 int hs_state_drop_number(const HsState *state, int drop) { return state->drop_numbers[drop]; }
+
+HsState *state_start(const Model *model, Mesh *mesh, GError **error) {
+  g_autoptr(HsState) state = state_new(model, mesh);
+  for (int i = 0; i < model->couplings.length; i++) {
+    const Instance *coupling = instance_at(model->couplings, i);
+    const HsCouplingOps *operations = coupling->plugin->operations;
+    if (operations->start && !(operations->start(coupling->self, state, error) && state_check_finite(state, error))) {
+      node_blame(coupling->node, error);
+      return NULL;
+    }
+  }
+  return g_steal_pointer(&state);
+}
+
+void state_archive(HsState *state, Archive *archive) {
+  const HsMesh *mesh = &state->mesh->view;
+  archive_real(archive, "time", &state->time, REQUIRED_KEY);
+  archive_real(archive, "area_error", &state->area_error, REQUIRED_KEY);
+  archive_reals(archive, "positions", state->mesh->x, 2 * (gsize)mesh->n_nodes, REQUIRED_KEY);
+  archive_reals(archive, "drop_velocity", state->drop_velocity, 2 * (gsize)(mesh->n_drops + 1), REQUIRED_KEY);
+  archive_ints(archive, "drop_numbers", state->drop_numbers, mesh->n_drops, OPTIONAL_KEY);
+  archive_reals(archive, "scalars", state->scalars, state->model->scalars->len, REQUIRED_KEY);
+  for (int f = 0; f < hs_state_n_fields(state); f++) {
+    g_autofree char *key = g_strconcat("field.", hs_state_field_name(state, f), NULL);
+    archive_reals(archive, key, state->fields[f], state_field_length(state, f), REQUIRED_KEY);
+  }
+  if (archive_is_loading(archive)) {
+    state->quality = hs_mesh_quality(mesh, NULL);
+    archive_require(archive, state->time >= 0 && state->quality > 0);
+  }
+}

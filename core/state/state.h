@@ -2,10 +2,12 @@
  * dropping its result. */
 #pragma once
 
-#include "study/study.h"
+#include "base/archive.h"
+#include "mesh/mesh.h"
+#include "model/model.h"
 
 struct HsState {
-  const HsStudy *study;
+  const Model *model;
   double time;
   Mesh *mesh;
   double quality;    /* the mesh's */
@@ -17,7 +19,7 @@ struct HsState {
 };
 
 /* Takes ownership of the mesh. Fields and scalars start at zero. */
-HsState *state_new(const HsStudy *study, Mesh *mesh);
+HsState *state_new(const Model *model, Mesh *mesh);
 /* The time and the scalars of `state` on `mesh`, which has the given quality. The fields start at zero, and so does
  * what is known of the drops if their count differs. */
 HsState *state_like(const HsState *state, Mesh *mesh, double quality);
@@ -26,10 +28,7 @@ void state_free(HsState *state);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsState, state_free)
 
 /* The couplings' initial values on a mesh, of which it takes ownership. */
-HsState *state_start(const HsStudy *study, Mesh *mesh, GError **error);
-
-/* The same on the mesh of the study's even rim. */
-HsState *state_initial(const HsStudy *study, GError **error);
+HsState *state_start(const Model *model, Mesh *mesh, GError **error);
 
 /* Lets each coupling update the scalars that it only measures. */
 void state_measure(HsState *state);
@@ -46,12 +45,13 @@ static inline gsize state_field_length(const HsState *state, int field) {
   return (gsize)state->mesh->view.n_nodes * hs_state_field_components(state, field);
 }
 
-static inline Place state_field_place(const HsState *state, int field) {
-  return declared_at(state->study->fields, field)->place;
+static inline Support state_field_support(const HsState *state, int field) {
+  return declaration_at(state->model->fields, field)->support;
 }
 
 /* A field's integral over each drop, or over each loop if it lives on the rim. The caller frees the array. */
 double *state_masses(const HsState *state, int field);
 void state_restore_masses(HsState *state, int field, const double *masses);
 
-enum { FIRST_DECLARED_FIELD = HS_FIELD_VELOCITY + 1 };
+/* The mesh's topology is not among these keys; mesh/storage.h has it. */
+void state_archive(HsState *state, Archive *archive);

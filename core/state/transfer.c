@@ -2,81 +2,82 @@
 
 #include "fem/integrals.h"
 #include "fem/locate.h"
+#include "state/state.h"
 
 /* A quadratic, or any value extrapolated past the rim, can dip below its nodal values. Where that would spoil a field
  * that is nowhere negative, the new node takes the least value of its element. */
-static void keep_positive(const HsMesh *from, Place place, const double *old, int n_nodes, const HsLocation *locations,
-                          double *field) {
+static void keep_positive(const HsMesh *from, Support support, const double *old, int n_nodes,
+                          const HsLocation *locations, double *field) {
   for (int i = 0; i < from->n_nodes; i++)
     if (old[i] < 0)
       return;
   for (int i = 0; i < n_nodes; i++)
     if (field[i] <= 0) {
       field[i] = INFINITY;
-      for (int a = 0; a < place_element_size(from, place); a++)
-        field[i] = fmin(field[i], old[element_node(from, place, locations[i].cell, a)]);
+      for (int a = 0; a < support_element_size(from, support); a++)
+        field[i] = fmin(field[i], old[element_node(from, support, locations[i].cell, a)]);
     }
 }
 
 /* The touched pieces get what they lack near the surgery, in proportion to what is there, or evenly if that is nothing.
  */
-static void make_up(const HsMesh *mesh, Place place, const Lineage *lineage, const double *volumes, double mass,
+static void make_up(const HsMesh *mesh, Support support, const Lineage *lineage, const double *volumes, double mass,
                     double *field) {
   double capacity = 0, room = 0;
-  g_autofree double *share = g_new0(double, place_nodes(mesh, place));
-  for (int i = 0; i < place_nodes(mesh, place); i++)
-    if (lineage->of_new[place][place_piece_of(mesh, place, i)] == TOUCHED) {
+  g_autofree double *share = g_new0(double, support_n_nodes(mesh, support));
+  for (int i = 0; i < support_n_nodes(mesh, support); i++)
+    if (lineage->of_new[support][support_region_of(mesh, support, i)] == CHANGED_BY_SURGERY) {
       share[i] = surgery_nearness(lineage->surgery, mesh->x[i]);
       mass -= volumes[i] * field[i];
       capacity += volumes[i] * share[i] * fabs(field[i]);
       room += volumes[i] * share[i];
     }
-  for (int i = 0; room > 0 && i < place_nodes(mesh, place); i++)
+  for (int i = 0; room > 0 && i < support_n_nodes(mesh, support); i++)
     field[i] += mass * share[i] * (capacity > fabs(mass) / 10 ? fabs(field[i]) / capacity : 1 / room);
 }
 
 static void keep_masses(const HsState *state, int f, const Lineage *lineage, HsState *moved) {
   const HsMesh *to = &moved->mesh->view;
-  Place place = state_field_place(state, f);
-  g_autofree double *old = state_masses(state, f), *volumes = node_volumes(to, place);
+  Support support = state_field_support(state, f);
+  g_autofree double *old = state_masses(state, f), *volumes = node_volumes(to, support);
   double touched = 0;
-  for (int piece = 0; piece < place_pieces(&state->mesh->view, place); piece++)
-    touched += lineage->of_old[place][piece] == TOUCHED ? old[piece] : 0;
-  make_up(to, place, lineage, volumes, touched, moved->fields[f]);
-  g_autofree double *masses = piece_integrals(to, place, volumes, moved->fields[f]);
-  for (int piece = 0; piece < place_pieces(to, place); piece++)
-    if (lineage->of_new[place][piece] != TOUCHED)
-      masses[piece] = old[lineage->of_new[place][piece]];
-  restore_integrals(to, place, volumes, moved->fields[f], masses);
+  for (int region = 0; region < support_n_regions(&state->mesh->view, support); region++)
+    touched += lineage->of_old[support][region] == CHANGED_BY_SURGERY ? old[region] : 0;
+  make_up(to, support, lineage, volumes, touched, moved->fields[f]);
+  g_autofree double *masses = region_integrals(to, support, volumes, moved->fields[f]);
+  for (int region = 0; region < support_n_regions(to, support); region++)
+    if (lineage->of_new[support][region] != CHANGED_BY_SURGERY)
+      masses[region] = old[lineage->of_new[support][region]];
+  restore_integrals(to, support, volumes, moved->fields[f], masses);
 }
 
 static void carry_field(const HsState *state, int f, const Lineage *lineage, const HsLocation *locations,
                         HsState *moved) {
   const HsMesh *from = &state->mesh->view;
-  Place place = state_field_place(state, f);
-  int n_nodes = place_nodes(&moved->mesh->view, place);
+  Support support = state_field_support(state, f);
+  int n_nodes = support_n_nodes(&moved->mesh->view, support);
   gsize components = hs_state_field_components(state, f);
   for (int i = 0; i < n_nodes; i++)
     for (gsize k = 0; k < components; k++)
       moved->fields[f][i * components + k] =
-          location_value(from, place, &locations[i], state->fields[f] + k, components);
+          location_value(from, support, &locations[i], state->fields[f] + k, components);
   if (f >= FIRST_DECLARED_FIELD)
-    keep_positive(from, place, state->fields[f], n_nodes, locations, moved->fields[f]);
-  if (declared_at(state->study->fields, f)->conserved)
+    keep_positive(from, support, state->fields[f], n_nodes, locations, moved->fields[f]);
+  if (declaration_at(state->model->fields, f)->conserved)
     keep_masses(state, f, lineage, moved);
-  for (int i = 0; place == ON_RIM && i < n_nodes; i++)
+  for (int i = 0; support == ON_RIM && i < n_nodes; i++)
     moved->fields[f][i] *= hs_rim_is_free(state_rim(moved), i);
 }
 
 /* The rim node of a touched piece that is nearest to x. */
-static HsLocation nearest_touched(const HsMesh *mesh, Place place, const Lineage *lineage, HsVec2 x) {
+static HsLocation nearest_touched(const HsMesh *mesh, Support support, const Lineage *lineage, HsVec2 x) {
   HsLocation location = {.cell = -1};
   double least = INFINITY;
-  for (int e = 0; e < place_elements(mesh, place); e++)
-    for (int a = 0; a < place_element_size(mesh, place); a++) {
-      int node = element_node(mesh, place, e, a);
-      if (node < mesh->rim.n_nodes && (place == IN_BULK || hs_rim_is_free(&mesh->rim, node)) &&
-          lineage->of_old[place][place_piece_of(mesh, place, node)] == TOUCHED &&
+  for (int e = 0; e < support_n_elements(mesh, support); e++)
+    for (int a = 0; a < support_element_size(mesh, support); a++) {
+      int node = element_node(mesh, support, e, a);
+      if (node < mesh->rim.n_nodes && (support == IN_BULK || hs_rim_is_free(&mesh->rim, node)) &&
+          lineage->of_old[support][support_region_of(mesh, support, node)] == CHANGED_BY_SURGERY &&
           hs_distance(mesh->x[node], x) < least) {
         least = hs_distance(mesh->x[node], x);
         location = (HsLocation){.cell = e};
@@ -95,30 +96,31 @@ static gboolean is_far_out(const HsLocation *location) {
 }
 
 /* Returns NULL if a node lies nowhere near the old mesh, which only those of a bridge may. */
-static HsLocation *locate_nodes(const HsMesh *from, const HsMesh *to, Place place, const Lineage *lineage) {
-  int n = place_nodes(to, place);
+static HsLocation *locate_nodes(const HsMesh *from, const HsMesh *to, Support support, const Lineage *lineage) {
+  int n = support_n_nodes(to, support);
   g_autofree int *families = g_new0(int, n);
   g_autofree HsLocation *locations = g_new(HsLocation, n);
   for (int i = 0; i < n; i++)
-    families[i] = lineage->of_new[place][place_piece_of(to, place, i)];
-  place_locate(from, place, n, to->x, &(Families){.of_point = families, .of_piece = lineage->of_old[place]}, locations);
+    families[i] = lineage->of_new[support][support_region_of(to, support, i)];
+  locate_points(from, support, n, to->x, &(Families){.of_point = families, .of_region = lineage->of_old[support]},
+                locations);
   for (int i = 0; i < n; i++) {
-    if (place == ON_RIM && !hs_rim_is_free(&to->rim, i))
+    if (support == ON_RIM && !hs_rim_is_free(&to->rim, i))
       locations[i] = (HsLocation){.cell = 0};
-    else if (families[i] == TOUCHED && is_far_out(&locations[i]))
-      locations[i] = nearest_touched(from, place, lineage, to->x[i]);
+    else if (families[i] == CHANGED_BY_SURGERY && is_far_out(&locations[i]))
+      locations[i] = nearest_touched(from, support, lineage, to->x[i]);
     if (locations[i].cell < 0)
       return NULL;
   }
   return g_steal_pointer(&locations);
 }
 
-static gboolean carry_fields(const HsState *state, Place place, const Lineage *lineage, HsState *moved) {
+static gboolean carry_fields(const HsState *state, Support support, const Lineage *lineage, HsState *moved) {
   g_autofree HsLocation *locations = NULL;
   for (int f = 0; f < hs_state_n_fields(state); f++) {
-    if (state_field_place(state, f) != place)
+    if (state_field_support(state, f) != support)
       continue;
-    if (!locations && !(locations = locate_nodes(&state->mesh->view, &moved->mesh->view, place, lineage)))
+    if (!locations && !(locations = locate_nodes(&state->mesh->view, &moved->mesh->view, support, lineage)))
       return FALSE;
     carry_field(state, f, lineage, locations, moved);
   }
@@ -132,14 +134,15 @@ static void carry_drops(const HsState *state, const Lineage *lineage, HsState *m
   double area = 0;
   for (int l = 0; l < from->rim.n_loops; l++) {
     int drop = from->drop[from->rim.loop_start[l]];
-    double part = lineage->of_old[IN_BULK][drop] == TOUCHED ? hs_rim_loop_area(&from->rim, l) : 0;
+    double part = lineage->of_old[IN_BULK][drop] == CHANGED_BY_SURGERY ? hs_rim_loop_area(&from->rim, l) : 0;
     momentum = hs_add_scaled(momentum, part, state->drop_velocity[drop]);
     area += part;
   }
   for (int d = 0; d < to->n_drops; d++) {
     int family = lineage->of_new[IN_BULK][d];
-    moved->drop_velocity[d] = family == TOUCHED ? hs_scale(1 / area, momentum) : state->drop_velocity[family];
-    moved->drop_numbers[d] = family == TOUCHED ? -1 : state->drop_numbers[family];
+    moved->drop_velocity[d] =
+        family == CHANGED_BY_SURGERY ? hs_scale(1 / area, momentum) : state->drop_velocity[family];
+    moved->drop_numbers[d] = family == CHANGED_BY_SURGERY ? -1 : state->drop_numbers[family];
   }
   moved->drop_velocity[to->n_drops] = state->drop_velocity[from->n_drops];
 }

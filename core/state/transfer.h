@@ -1,8 +1,10 @@
 /* Carrying a state to another mesh. */
 #pragma once
 
+#include "mesh/mesh.h"
 #include "state/lineage.h"
-#include "state/state.h"
+
+#include <heleshaw/state.h>
 
 /* The same instant on a mesh with the same drops and loops, of which it takes ownership. Conserved fields keep their
  * integral over each, and a field that is nowhere negative stays so. */

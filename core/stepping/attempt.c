@@ -1,7 +1,8 @@
 #include "stepping/attempt.h"
 
 #include "state/formulas.h"
-#include "stepping/passage.h"
+#include "state/state.h"
+#include "stepping/tunnelling.h"
 
 /* Crosses the step in one more substep than the last result did. */
 static gboolean add_result(Tableau *tableau, Attempt *attempt, Stepper *stepper, GError **error) {
@@ -27,10 +28,11 @@ static gboolean add_result(Tableau *tableau, Attempt *attempt, Stepper *stepper,
 
 /* Where the order is free, results are added until one meets the tolerance. That goes on to the planned order, and past
  * it for as long as the error's last fall promises that some order will do. */
-static gboolean wants_another_result(const Attempt *attempt, const HsStudy *study) {
+static gboolean wants_another_result(const Attempt *attempt) {
+  const TimeSection *time = attempt->method->time;
   int n = attempt->n_results;
-  if (!study_chooses_order(study))
-    return n < MAX(attempt->order, study_adapts_steps(study) ? 2 : 1);
+  if (!time_chooses_order(time))
+    return n < MAX(attempt->order, time_adapts_steps(time) ? 2 : 1);
   if (n < 2)
     return TRUE;
   double excess = attempt->errors[n].excess;
@@ -60,72 +62,75 @@ static gboolean check_error(const Attempt *attempt, const HsState *state, GError
 }
 
 /* A neck can thin so suddenly that an adaptive mesh has no chance to follow it. The step is then repeated shorter. */
-static gboolean outruns_the_mesh(const HsState *state, Gap neck) {
-  if (!study_adapts_steps(state->study) || !study_adapts_mesh(state->study) || neck.width > neck.spacing / 2)
+static gboolean outruns_the_mesh(const Method *method, const HsState *state, Narrowing neck) {
+  if (!time_adapts_steps(method->time) || !method->mesh_adapts || neck.width > neck.spacing / 2)
     return FALSE;
-  Gap earlier = rim_clearance(state_rim(state), neck.spacing).coarsest;
+  Narrowing earlier = rim_clearance(state_rim(state), neck.spacing).coarsest;
   return neck.width / neck.spacing < 0.75 * earlier.width / earlier.spacing;
 }
 
 /* An adaptive step that takes a gap or a neck well past the width at which it counts as closed is repeated shorter, so
  * that the event is timed closely. */
-static gboolean check_clearance(const HsState *state, const HsState *next, Clearance *clearance, GError **error) {
+static gboolean check_clearance(const Method *method, const HsState *state, const HsState *next, Clearance *clearance,
+                                GError **error) {
   /* These are fractions of the width, and of the time. The time of a split follows the width most closely. */
   const double well_past = 0.7, well_past_merging = 0.3, well_past_splitting = 0.95, closely = 1e-4;
-  const TopologySection *topology = &state->study->settings.topology;
-  Closure closure = study_closure(state->study, state_rim(next));
-  *clearance = rim_clearance_for(state_rim(next), closure);
+  const TopologyRules *topology = &state->model->topology;
+  Thresholds thresholds = thresholds_for(&state->model->topology, state_rim(next));
+  *clearance = rim_clearance_for(state_rim(next), thresholds);
   if (clearance->crosses)
-    return hs_fail(error, HS_ERROR_STEP, "the rim crosses itself%s at (%.6g, %.6g)",
-                   study_has_walls(state->study) ? " or a wall" : "", clearance->crossing.x, clearance->crossing.y);
+    return hs_fail(error, HS_ERROR_STEP, "the rim crosses %s at (%.6g, %.6g)",
+                   clearance->crosses_wall ? "a wall" : "itself", clearance->crossing.x, clearance->crossing.y);
   if (next->time - state->time < closely * next->time)
     return TRUE;
-  if (!passage_check(state_rim(state), state_rim(next), error))
+  if (!tunnelling_check(state_rim(state), state_rim(next), error))
     return FALSE;
-  if (outruns_the_mesh(state, clearance->coarsest))
+  if (outruns_the_mesh(method, state, clearance->coarsest))
     return hs_fail(error, HS_ERROR_STEP, "the neck at (%.6g, %.6g) thins faster than the mesh can follow",
                    clearance->coarsest.place.x, clearance->coarsest.place.y);
-  const double fractions[] = {[ACROSS_AIR] = topology->contact ? well_past_merging : well_past,
-                              [ACROSS_FLUID] = topology->pinch_off ? well_past_splitting : well_past,
-                              [ACROSS_FILM] = well_past,
-                              [ALONG_WET_WALL] = well_past,
-                              [ALONG_DRY_WALL] = well_past_merging};
-  for (Across across = 0; study_adapts_steps(state->study) && across < N_NARROWS; across++) {
-    Gap gap = clearance->narrowest[across];
-    double limit = closure.limits[across].width;
+  const double fractions[] = {[AIR_GAP] = topology->contact ? well_past_merging : well_past,
+                              [NECK] = topology->pinch_off ? well_past_splitting : well_past,
+                              [WALL_FILM] = well_past,
+                              [WET_WALL] = well_past,
+                              [DRY_WALL] = well_past_merging};
+  for (NarrowingKind across = 0; time_adapts_steps(method->time) && across < N_NARROWING_KINDS; across++) {
+    Narrowing gap = clearance->narrowest[across];
+    double limit = thresholds.limits[across].width;
     if (gap.width >= fractions[across] * limit)
       continue;
-    Clearance before = rim_clearance_for(state_rim(state), closure);
+    Clearance before = rim_clearance_for(state_rim(state), thresholds);
     if (before.narrowest[across].width >= limit)
       return hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", gap.place.x, gap.place.y);
   }
   return TRUE;
 }
 
-HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, Ledger *ledger, GError **error) {
-  const HsStudy *study = state->study;
+HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, const ErrorScales *scales,
+                      GError **error) {
+  const TimeSection *time = attempt->method->time;
+  Timers *timers = &stepper_costs(stepper)->timers;
   double since = 0;
   g_auto(Tableau) tableau = {.start = state};
   /* Orders above 2 assume that the forcing is smooth in time. Where it is not, the step must pass at order 2. */
-  attempt->rough = study_adapts_steps(study) && !formulas_are_smooth(state, attempt->dt);
-  while (wants_another_result(attempt, study) && (!attempt->rough || tableau.n_results < 2)) {
+  attempt->rough = time_adapts_steps(time) && !formulas_are_smooth(state, attempt->dt);
+  while (wants_another_result(attempt) && (!attempt->rough || tableau.n_results < 2)) {
     if (!add_result(&tableau, attempt, stepper, error))
       return NULL;
     since = seconds_now();
-    if (study_adapts_steps(study) && tableau.n_results > 1)
-      attempt->errors[tableau.n_results] = estimate_error(&tableau, ledger, attempt->rates);
-    if (falls_too_fast(attempt, study->settings.time.tolerance) && couplings_may_switch(study)) {
+    if (time_adapts_steps(time) && tableau.n_results > 1)
+      attempt->errors[tableau.n_results] = estimate_error(&tableau, time, scales, attempt->rates);
+    if (falls_too_fast(attempt, time->tolerance) && couplings_may_switch(state->model)) {
       attempt->rough = TRUE;
       attempt->n_results = 2;
     }
-    ledger_book(ledger, PHASE_STEP_CONTROL, &since);
+    timers_add(timers, PHASE_STEP_CONTROL, &since);
   }
   attempt->complete = TRUE;
   if (!check_error(attempt, state, error))
     return NULL;
   g_autoptr(HsState) next = attempt->order == 1 ? g_steal_pointer(&tableau.results[tableau.n_results - 1])
                                                 : tableau_extrapolate(&tableau, error);
-  gboolean good = next && check_clearance(state, next, &attempt->clearance, error);
-  ledger_book(ledger, PHASE_STEP_CONTROL, &since);
+  gboolean good = next && check_clearance(attempt->method, state, next, &attempt->clearance, error);
+  timers_add(timers, PHASE_STEP_CONTROL, &since);
   return good ? g_steal_pointer(&next) : NULL;
 }

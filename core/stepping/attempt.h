@@ -2,10 +2,10 @@
 #pragma once
 
 #include "stepping/estimate.h"
-#include "stepping/stepper.h"
 
 typedef struct {
   /* What is asked */
+  const Method *method;
   double dt;
   int order; /* where the order is chosen step by step, the one that is expected to be needed */
 
@@ -14,7 +14,7 @@ typedef struct {
   gboolean rough;                      /* the forcing may switch within the step, so it was held to order 2 */
   gboolean complete;                   /* no substep failed */
   StepError errors[HIGHEST_ORDER + 1]; /* by order, from 2 up to n_results; zero with fixed steps */
-  double *rates;                       /* of change, for the ledger; the caller gives the array */
+  double *rates;                       /* of change, as in ErrorScales; the caller gives the array */
   SchemeReport report;
   Clearance clearance; /* of the new rim */
 } Attempt;
@@ -23,4 +23,5 @@ typedef struct {
 static inline int substeps_at(int order) { return order * (order + 1) / 2; }
 
 /* The state after the step. An HS_ERROR_STEP means that a shorter step may succeed. */
-HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, Ledger *ledger, GError **error);
+HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, const ErrorScales *scales,
+                      GError **error);

@@ -1,5 +1,7 @@
 #include "stepping/estimate.h"
 
+#include "state/state.h"
+
 /* Where the order is chosen step by step, steps are so long that the estimate is no longer far above the error of the
  * extrapolated result. They are held to this fraction of the tolerance, which keeps a run's error near the tolerance.
  */
@@ -38,7 +40,7 @@ static void include(Extremes *e, int node, double error, double change, double f
 typedef struct {
   const Tableau *tableau;
   double dt;
-  const double *last_rates; /* as in the ledger */
+  const double *last_rates; /* as in ErrorScales */
   double *rates;
   double weights[HIGHEST_ORDER]; /* of the results in the error; they sum to zero */
 } Estimator;
@@ -94,32 +96,31 @@ static StepError field_error(const Estimator *estimator, int f, double tolerance
 }
 
 /* There is no use in following a field much more closely in time than the mesh does in space. */
-static double field_tolerance(const TimeSection *time, const Ledger *ledger, int field) {
+static double field_tolerance(const TimeSection *time, const ErrorScales *scales, int field) {
   if (isnan(time->field_tolerance))
     return time->tolerance;
-  return fmax(time->tolerance,
-              fmin(SHARE_OF_MESH_ERROR * g_array_index(ledger->field_errors, double, field), time->field_tolerance));
+  return fmax(time->tolerance, fmin(SHARE_OF_MESH_ERROR * scales->mesh_errors[field], time->field_tolerance));
 }
 
-StepError estimate_error(const Tableau *tableau, const Ledger *ledger, double *rates) {
-  const TimeSection *time = &tableau->start->study->settings.time;
-  double caution = study_chooses_order(tableau->start->study) ? CAUTION : 1;
+StepError estimate_error(const Tableau *tableau, const TimeSection *time, const ErrorScales *scales, double *rates) {
+
+  double caution = time_chooses_order(time) ? CAUTION : 1;
   int order = tableau->n_results;
   Estimator estimator = {.tableau = tableau,
                          .dt = tableau->results[0]->time - tableau->start->time,
-                         .last_rates = (const double *)ledger->controller.rates->data,
+                         .last_rates = scales->rates,
                          .rates = rates};
   for (int j = 0; j < order; j++)
     estimator.weights[j] = extrapolation_weight(j + 1, 1, order) - extrapolation_weight(j + 1, 2, order);
-  const double *peaks = (const double *)ledger->field_peaks->data;
-  StepError worst = rim_error(&estimator, caution * time->tolerance, ledger->travelled);
+  const double *peaks = scales->peaks;
+  StepError worst = rim_error(&estimator, caution * time->tolerance, scales->travelled);
   /* A field is judged by its own size until it has all but died out. One that starts from zero may grow as any power
    * of the time, with a relative error that no step reduces, so its first step need only be very short. */
   const HsState *start = tableau->start;
   gboolean very_short = estimator.dt < UNTESTED_STEP * time->end;
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(start); f++)
     if (peaks[f] > 0 || !very_short) {
-      StepError error = field_error(&estimator, f, caution * field_tolerance(time, ledger, f), DIED_OUT * peaks[f]);
+      StepError error = field_error(&estimator, f, caution * field_tolerance(time, scales, f), DIED_OUT * peaks[f]);
       worst = error.excess > worst.excess ? error : worst;
     }
   return worst;

@@ -1,8 +1,8 @@
 /* The error of a step, estimated from the results in its tableau. */
 #pragma once
 
-#include "state/ledger.h"
 #include "stepping/extrapolation.h"
+#include "stepping/scales.h"
 
 typedef struct {
   double excess; /* the error over what the tolerance allows */
@@ -11,5 +11,5 @@ typedef struct {
 } StepError;
 
 /* Compares the extrapolation of all the results, of which there are at least two, with that of all but the first.
- * `rates` gets how fast the rim and each field changed, laid out as in the ledger. */
-StepError estimate_error(const Tableau *tableau, const Ledger *ledger, double *rates);
+ * `rates` gets how fast the rim and each field changed, laid out as in ErrorScales. */
+StepError estimate_error(const Tableau *tableau, const TimeSection *time, const ErrorScales *scales, double *rates);

@@ -1,6 +1,7 @@
 #include "stepping/extrapolation.h"
 
-#include "mesh/walls.h"
+#include "rim/areas.h"
+#include "state/state.h"
 
 void tableau_clear(Tableau *tableau) {
   for (int j = 0; j < tableau->n_results; j++)
@@ -28,7 +29,7 @@ static void add_state(HsState *sum, double weight, const HsState *result, const 
   for (int f = 0; f < hs_state_n_fields(sum); f++)
     add_difference(state_field_length(sum, f), sum->fields[f], weight, result->fields[f], finest->fields[f]);
   add_difference(1, &sum->area_error, weight, &result->area_error, &finest->area_error);
-  add_difference(sum->study->scalars->len, sum->scalars, weight, result->scalars, finest->scalars);
+  add_difference(sum->model->scalars->len, sum->scalars, weight, result->scalars, finest->scalars);
   add_difference(2 * (gsize)(mesh->n_drops + 1), (double *)sum->drop_velocity, weight,
                  (const double *)result->drop_velocity, (const double *)finest->drop_velocity);
   add_difference(2 * (gsize)mesh->n_nodes, (double *)sum->mesh->x, weight, (const double *)result->mesh->x,
@@ -51,7 +52,7 @@ static double *extrapolate_amounts(const Tableau *tableau, int field) {
   const HsMesh *mesh = &tableau->start->mesh->view;
   int n = field == AIR_AREAS
               ? mesh->rim.n_air
-              : place_pieces(mesh, field == LOOP_AREAS ? ON_RIM : state_field_place(tableau->start, field)),
+              : support_n_regions(mesh, field == LOOP_AREAS ? ON_RIM : state_field_support(tableau->start, field)),
       order = tableau->n_results;
   double *amounts = amounts_in(tableau->start, field);
   g_autofree double *change = g_new0(double, n + 1), *largest = g_new0(double, n + 1);
@@ -76,12 +77,11 @@ HsState *tableau_extrapolate(const Tableau *tableau, GError **error) {
   for (int j = 0; j < order - 1; j++)
     add_state(state, extrapolation_weight(j + 1, 1, order), tableau->results[j], finest);
   g_autofree double *areas = extrapolate_amounts(tableau, LOOP_AREAS), *air = extrapolate_amounts(tableau, AIR_AREAS);
-  if (!air_restore(state_rim(state), state->mesh->x, air, error) ||
-      !hs_rim_restore_areas(state_rim(state), state->mesh->x, areas, error))
+  if (!rim_restore_all_areas(state_rim(state), state->mesh->x, areas, air, error))
     return NULL;
   mesh_straighten(state->mesh);
   for (int f = 0; f < hs_state_n_fields(state); f++)
-    if (declared_at(state->study->fields, f)->conserved) {
+    if (declaration_at(state->model->fields, f)->conserved) {
       g_autofree double *masses = extrapolate_amounts(tableau, f);
       state_restore_masses(state, f, masses);
     }

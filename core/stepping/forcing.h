@@ -1,8 +1,6 @@
 /* The terms that couplings give to a step. */
 #pragma once
 
-#include "study/study.h"
-
 #include <heleshaw/step.h>
 
 HsForcing *forcing_new(const HsMesh *mesh);

@@ -1,7 +1,9 @@
 #include "stepping/harmonic.h"
 
+#include "rim/shape.h"
 #include "solver/factor.h"
-#include "solver/matrix.h"
+#include "solver/vector.h"
+#include "solver/workspace.h"
 
 #include <string.h>
 

@@ -1,8 +1,9 @@
 #include "stepping/ports.h"
 
 #include "flow/boundary.h"
-#include "mesh/walls.h"
+#include "rim/rim.h"
 #include "state/formulas.h"
+#include "state/state.h"
 
 /* By Lobatto's five-point rule, which makes the area follow a smooth flux all but exactly and still sees both ends. */
 static gboolean mean_over_step(HsFormula *formula, const HsStep *step, double *mean, GError **error) {
@@ -17,21 +18,18 @@ static gboolean mean_over_step(HsFormula *formula, const HsStep *step, double *m
   return formula_scan_for_pulse(formula, step->state, step->dt, 1, error);
 }
 
-static int port_of(const HsRim *rim, int edge) {
-  int piece = rim->walls->piece[(gsize)rim->order * edge];
-  return piece < 0 ? -1 : chamber_piece(rim->walls->chamber, piece)->port;
-}
-
 gboolean ports_force(const HsStep *step, HsForcing *forcing, GError **error) {
   const HsRim *rim = &step->mesh->rim;
-  HsList ports = step->state->study->settings.chamber.ports;
-  g_autofree double *values = g_new0(double, ports.length + 1), *lengths = g_new0(double, ports.length + 1);
-  for (int port = 0; port < ports.length; port++)
-    if (!mean_over_step(((const PortRecord *)ports.items)[port].formula, step, &values[port], error))
+  const GArray *ports = step->state->model->ports;
+  if (ports->len == 0)
+    return TRUE;
+  g_autofree double *values = g_new0(double, ports->len), *lengths = g_new0(double, ports->len);
+  for (guint port = 0; port < ports->len; port++)
+    if (!mean_over_step(g_array_index(ports, PortLaw, port).formula, step, &values[port], error))
       return FALSE;
-  for (int pass = 0; ports.length && pass < 2; pass++)
+  for (int pass = 0; pass < 2; pass++)
     for (int e = 0; e < rim->n_edges; e++) {
-      int port = port_of(rim, e);
+      int port = rim_port(rim, rim->order * e);
       HsEdge edge;
       hs_edge_at(&edge, rim, e);
       for (int k = 0; port >= 0 && k < edge.n_points; k++)
@@ -51,6 +49,8 @@ gboolean ports_force(const HsStep *step, HsForcing *forcing, GError **error) {
 /* It is what the equation (u, grad q) + (s, q) = 0 of each node lacks. */
 void ports_measure(const HsStep *step, const HsMotion *motion, HsForcing *forcing) {
   const HsMesh *mesh = step->mesh;
+  if (!model_has_pressure_port(step->state->model))
+    return;
   g_autofree double *lacking = g_new0(double, mesh->rim.n_nodes);
   for (int c = 0; c < mesh->n_cells; c++)
     for (int a = 0; a < mesh->nodes_per_cell; a++) {

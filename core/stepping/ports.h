@@ -1,8 +1,6 @@
 /* The ports' part of the forcing. */
 #pragma once
 
-#include "state/state.h"
-
 #include <heleshaw/step.h>
 
 /* Adds the ports' fluxes to the inflow, and puts their pressures in the rim pressure. */

@@ -1,23 +1,28 @@
 #include "stepping/stepper.h"
 
-#include "flow/anchors.h"
-#include "flow/areas.h"
+#include "flow/conservation.h"
 #include "flow/gauge.h"
 #include "flow/newton.h"
-#include "species/species.h"
-#include "state/diagnostics.h"
+#include "flow/pressure_level.h"
+#include "species/advance.h"
+#include "species/steady.h"
+#include "state/drops.h"
+#include "state/state.h"
 #include "stepping/forcing.h"
 #include "stepping/harmonic.h"
 #include "stepping/ports.h"
 
 #include <heleshaw/coupling.h>
+#include <heleshaw/scheme.h>
 #include <string.h>
 
 struct Stepper {
-  const Settings *settings;
-  Ledger *ledger;
+  const Model *model;
+  const Method *method;
+  Costs *costs;
   HsLog *log;
-  const Mesh *fresh;
+  Mesh *fresh;
+  double fresh_quality;
   HsNewtonSettings newton;
   Solvers solvers;
   HsWorkspace *own;
@@ -25,7 +30,7 @@ struct Stepper {
   HsForcing *forcing;
   HsVec2 *rim_velocity, *flux;
   double stable_step, precision;
-  Guide guide;
+  MeshMover mover;
 };
 
 /* Orders above 2 magnify a solve's error up to 300 times, and the result must still be well within the tolerance. */
@@ -36,25 +41,32 @@ static double solve_precision(const TimeSection *time) {
   return isnan(time->tolerance) ? finest : CLAMP(over_tolerance * time->tolerance, finest, loosest);
 }
 
-Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, HsLog *log) {
-  const Settings *settings = &study->settings;
-  const NewtonSection *newton = &settings->newton;
+void costs_archive(Costs *costs, Archive *archive) {
+  timers_archive(&costs->timers, archive);
+  solver_counts_archive(&costs->solver, archive);
+  archive_integer(archive, "substeps", &costs->substeps, OPTIONAL_KEY);
+}
+
+Stepper *stepper_new(const Model *model, const Method *method, const Mesh *fresh, Costs *costs, HsLog *log) {
+  const NewtonSection *newton = method->newton;
   const HsMesh *mesh = &fresh->view;
   Stepper *stepper = g_new(Stepper, 1);
   *stepper = (Stepper){
-      .settings = settings,
-      .ledger = ledger,
+      .model = model,
+      .method = method,
+      .costs = costs,
       .log = log,
-      .fresh = fresh,
+      .fresh = mesh_copy(fresh),
+      .fresh_quality = hs_mesh_quality(mesh, NULL),
       .newton = {.hessian = {.operations = newton->hessian->plugin->operations, .self = newton->hessian->self},
                  .tolerance = newton->tolerance,
                  .absolute_tolerance = newton->absolute_tolerance,
                  .max_iterations = newton->max_iterations,
                  .on_limit = newton->on_limit},
-      .solvers = {.n_choices = settings->solver.length,
-                  .choices = g_new(SolverChoice, settings->solver.length),
-                  .counts = &ledger->solver},
-      .precision = solve_precision(&settings->time),
+      .solvers = {.n_choices = method->solvers.length,
+                  .choices = g_new(SolverChoice, method->solvers.length),
+                  .counts = &costs->solver},
+      .precision = solve_precision(method->time),
       .own = workspace_new(&stepper->solvers),
       .forcing = forcing_new(mesh),
       .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
@@ -62,11 +74,11 @@ Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, Hs
   };
   for (int set = 0; set < HIGHEST_ORDER; set++) {
     stepper->workspaces[set] = g_ptr_array_new_with_free_func((GDestroyNotify)workspace_free);
-    for (int i = 0; i < settings->couplings.length + 2; i++)
+    for (int i = 0; i < model->couplings.length + 2; i++)
       g_ptr_array_add(stepper->workspaces[set], workspace_new(&stepper->solvers));
   }
-  for (int i = 0; i < settings->solver.length; i++) {
-    const Instance *solver = instance_at(settings->solver, i);
+  for (int i = 0; i < method->solvers.length; i++) {
+    const Instance *solver = instance_at(method->solvers, i);
     stepper->solvers.choices[i] = (SolverChoice){.operations = solver->plugin->operations, .self = solver->self};
   }
   return stepper;
@@ -80,11 +92,16 @@ void stepper_free(Stepper *stepper) {
   forcing_free(stepper->forcing);
   g_free(stepper->rim_velocity);
   g_free(stepper->flux);
+  mesh_free(stepper->fresh);
   g_free(stepper);
 }
 
-void stepper_set_guide(Stepper *stepper, Guide guide) {
-  stepper->guide = guide;
+const Mesh *stepper_fresh_mesh(const Stepper *stepper) { return stepper->fresh; }
+double stepper_fresh_quality(const Stepper *stepper) { return stepper->fresh_quality; }
+Costs *stepper_costs(const Stepper *stepper) { return stepper->costs; }
+
+void stepper_set_mover(Stepper *stepper, MeshMover mover) {
+  stepper->mover = mover;
   stepper->precision = stepper->solvers.loosest = 1e-12;
   stepper->newton = (HsNewtonSettings){
       .hessian = stepper->newton.hessian, .tolerance = 1e-10, .absolute_tolerance = NAN, .max_iterations = 200};
@@ -121,9 +138,9 @@ static gboolean blame(const Instance *instance, GError **error) {
 }
 
 static gboolean gather_forcing(Stepper *stepper, int n_substeps, HsStep step, GError **error) {
-  forcing_reset(stepper->forcing, step.mesh, stepper->settings->physics.mobility);
-  for (int c = 0; c < stepper->settings->couplings.length; c++) {
-    const Instance *coupling = instance_at(stepper->settings->couplings, c);
+  forcing_reset(stepper->forcing, step.mesh, stepper->model->mobility);
+  for (int c = 0; c < stepper->model->couplings.length; c++) {
+    const Instance *coupling = instance_at(stepper->model->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
     step.workspace = workspace_of(stepper, n_substeps, 1 + c);
     if (operations->force && !operations->force(coupling->self, &step, stepper->forcing, error))
@@ -131,7 +148,7 @@ static gboolean gather_forcing(Stepper *stepper, int n_substeps, HsStep step, GE
     if (operations->force && !forcing_check(&step, coupling->plugin->name, error))
       return FALSE;
   }
-  return !step.mesh->rim.walls || (ports_force(&step, stepper->forcing, error) && anchors_check(&step, error));
+  return ports_force(&step, stepper->forcing, error) && pressure_level_check_flux(&step, error);
 }
 
 /* Runs the scheme, which writes its pressure and velocity straight into `next`. */
@@ -141,28 +158,26 @@ static gboolean solve_flow(Stepper *stepper, int n_substeps, HsStep step, HsStat
   double since = seconds_now();
   if (!gather_forcing(stepper, n_substeps, step, error))
     return FALSE;
-  ledger_book(stepper->ledger, PHASE_COUPLINGS, &since);
+  timers_add(&stepper->costs->timers, PHASE_COUPLINGS, &since);
 
   *motion = (HsMotion){.rim_velocity = memset(stepper->rim_velocity, 0, mesh->rim.n_nodes * sizeof(HsVec2)),
                        .velocity = memset(next->fields[HS_FIELD_VELOCITY], 0, mesh->n_nodes * sizeof(HsVec2)),
                        .pressure = memset(next->fields[HS_FIELD_PRESSURE], 0, mesh->n_nodes * sizeof(double)),
                        .flux = memset(stepper->flux, 0, (gsize)mesh->n_cells * mesh->nodes_per_cell * sizeof(HsVec2))};
-  g_autofree Gauge *gauges = stepper->settings->couplings.length && !study_has_walls(next->study)
-                                 ? gauge_remove(mesh, stepper->forcing)
-                                 : NULL;
-  const Instance *scheme = stepper->settings->scheme;
+  g_autofree Gauge *gauges = stepper->model->couplings.length ? gauge_remove(mesh, stepper->forcing) : NULL;
+  const Instance *scheme = stepper->method->scheme;
   step.workspace = workspace_of(stepper, n_substeps, 0);
   gboolean solved = ((const HsSchemeOps *)scheme->plugin->operations)->step(scheme->self, &step, motion, error);
   if (n_substeps == 1)
     stepper->stable_step = motion->stable_step;
   if (gauges)
     gauge_restore(mesh, gauges, stepper->forcing, motion->pressure);
-  if (solved && mesh->rim.walls) {
+  if (solved) {
     ports_measure(&step, motion, stepper->forcing);
     solved = areas_constrain(&step, motion->rim_velocity, error);
   }
   measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
-  ledger_book(stepper->ledger, PHASE_SCHEME, &since);
+  timers_add(&stepper->costs->timers, PHASE_SCHEME, &since);
   return solved ? state_check_finite(next, error) : blame(scheme, error);
 }
 
@@ -171,7 +186,7 @@ static gboolean move_mesh(Stepper *stepper, int n_substeps, const HsMotion *moti
   int n_rim = mesh->view.rim.n_nodes;
   for (int i = 0; i < n_rim; i++)
     mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->rim_velocity[i]);
-  if (stepper->settings->mesh.motion == MOTION_FLUID)
+  if (stepper->method->motion == MOTION_FLUID)
     for (int i = n_rim; i < mesh->topology->first_midpoint; i++)
       mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->velocity[i]);
   else if (!harmonic_follow(stepper->own, stepper->fresh, motion->rim_velocity, dt, n_substeps == 1, mesh, error))
@@ -189,8 +204,8 @@ static double area_error(const HsStep *step, const HsRim *moved) {
 
 static gboolean advance_couplings(Stepper *stepper, int n_substeps, HsStep step, const HsMotion *motion, HsState *next,
                                   GError **error) {
-  for (int c = 0; c < stepper->settings->couplings.length; c++) {
-    const Instance *coupling = instance_at(stepper->settings->couplings, c);
+  for (int c = 0; c < stepper->model->couplings.length; c++) {
+    const Instance *coupling = instance_at(stepper->model->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
     step.workspace = workspace_of(stepper, n_substeps, 1 + c);
     if (operations->advance && !operations->advance(coupling->self, &step, motion, next, error))
@@ -198,16 +213,9 @@ static gboolean advance_couplings(Stepper *stepper, int n_substeps, HsStep step,
     if (!species_advance(coupling, &step, motion, next, error))
       return FALSE;
   }
-  step.workspace = workspace_of(stepper, n_substeps, 1 + stepper->settings->couplings.length);
-  return stepper->settings->couplings.length == 0 ||
+  step.workspace = workspace_of(stepper, n_substeps, 1 + stepper->model->couplings.length);
+  return stepper->model->couplings.length == 0 ||
          (species_settle(&step, next, error) && state_check_finite(next, error));
-}
-
-static gboolean has_pressure_port(const Settings *settings) {
-  for (int port = 0; port < settings->chamber.ports.length; port++)
-    if (((const PortRecord *)settings->chamber.ports.items)[port].pressure)
-      return TRUE;
-  return FALSE;
 }
 
 static HsStep step_from(const Stepper *stepper, const HsState *state, double dt) {
@@ -215,22 +223,22 @@ static HsStep step_from(const Stepper *stepper, const HsState *state, double dt)
                   .mesh = &state->mesh->view,
                   .time = state->time,
                   .dt = dt,
-                  .surface_tension = stepper->settings->physics.surface_tension,
+                  .surface_tension = stepper->model->surface_tension,
                   .forcing = stepper->forcing,
                   .newton = &stepper->newton,
                   .log = stepper->log,
-                  .wants_flux = stepper->settings->couplings.length > 0 || has_pressure_port(stepper->settings),
-                  .contact_angle = stepper->settings->chamber.contact_angle * G_PI / 180,
+                  .wants_flux = stepper->model->couplings.length > 0 || model_has_pressure_port(stepper->model),
+                  .contact_angle = stepper->model->contact_angle,
                   .wants_velocity = TRUE,
-                  .checked = study_adapts_steps(state->study),
-                  .capabilities = state->study->capabilities,
+                  .checked = time_adapts_steps(stepper->method->time),
+                  .capabilities = stepper->model->capabilities,
                   .precision = stepper->precision};
 }
 
 HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const HsState *from, double dt,
                          SchemeReport *report, GError **error) {
   HsStep step = step_from(stepper, from, dt);
-  step.wants_velocity = substep == n_substeps - 1 || step.wants_flux || stepper->settings->mesh.motion == MOTION_FLUID;
+  step.wants_velocity = substep == n_substeps - 1 || step.wants_flux || stepper->method->motion == MOTION_FLUID;
   g_autoptr(HsState) next = state_copy(from);
   next->time += dt;
   HsMotion motion = {0};
@@ -246,14 +254,14 @@ HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const Hs
 
   double since = seconds_now();
   done = done &&
-         (stepper->guide.move ? stepper->guide.move(stepper->guide.data, &step, motion.rim_velocity, next->mesh, error)
+         (stepper->mover.move ? stepper->mover.move(stepper->mover.data, &step, motion.rim_velocity, next->mesh, error)
                               : move_mesh(stepper, n_substeps, &motion, dt, next->mesh, error)) &&
          state_check_cells(next, from, error);
   if (done)
     next->area_error += area_error(&step, state_rim(next));
-  ledger_book(stepper->ledger, PHASE_MESH_MOTION, &since);
+  timers_add(&stepper->costs->timers, PHASE_MESH_MOTION, &since);
   done = done && advance_couplings(stepper, n_substeps, step, &motion, next, error);
-  ledger_book(stepper->ledger, PHASE_COUPLINGS, &since);
+  timers_add(&stepper->costs->timers, PHASE_COUPLINGS, &since);
   return done ? g_steal_pointer(&next) : NULL;
 }
 
@@ -263,7 +271,7 @@ gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **err
   patient.max_iterations = MAX(patient.max_iterations, 100);
   HsStep step = step_from(stepper, state, dt);
   step.newton = &patient;
-  step.workspace = workspace_of(stepper, 1, 1 + stepper->settings->couplings.length);
+  step.workspace = workspace_of(stepper, 1, 1 + stepper->model->couplings.length);
   HsStep exact = step;
   exact.precision = fmin(step.precision, 1e-9);
   if (!species_settle(&exact, state, error))

@@ -1,8 +1,11 @@
 /* One first-order step: forcing, scheme, mesh motion, couplings. A stepper serves one mesh topology. */
 #pragma once
 
-#include "state/ledger.h"
-#include "state/state.h"
+#include "base/timers.h"
+#include "mesh/mesh.h"
+#include "model/model.h"
+#include "solver/workspace.h"
+#include "stepping/method.h"
 
 #include <heleshaw/step.h>
 
@@ -17,18 +20,32 @@ typedef struct {
   double stable_step, advisable_step; /* as in HsMotion */
 } SchemeReport;
 
-/* `fresh` is the mesh as it was made, and must outlive the stepper. */
-Stepper *stepper_new(const HsStudy *study, const Mesh *fresh, Ledger *ledger, HsLog *log);
+/* What a run has cost so far. */
+typedef struct {
+  Timers timers;
+  SolverCounts solver;
+  gint64 substeps; /* within the accepted steps, and within an analysis */
+} Costs;
+
+void costs_archive(Costs *costs, Archive *archive);
+
+/* `fresh` is the mesh as it was made, of which the stepper keeps a copy. It adds its own work to `costs`. */
+Stepper *stepper_new(const Model *model, const Method *method, const Mesh *fresh, Costs *costs, HsLog *log);
 void stepper_free(Stepper *stepper);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Stepper, stepper_free)
+
+const Mesh *stepper_fresh_mesh(const Stepper *stepper);
+double stepper_fresh_quality(const Stepper *stepper);
+Costs *stepper_costs(const Stepper *stepper);
 
 /* What moves the mesh in the scheme's place. It gets the scheme's rim velocity, and leaves the one that it has used. */
 typedef struct {
   gboolean (*move)(gpointer data, const HsStep *step, HsVec2 *rim_velocity, Mesh *mesh, GError **error);
   gpointer data;
-} Guide;
+} MeshMover;
 
 /* A stepper with a guide also solves to rounding, so that its steps can be differenced. */
-void stepper_set_guide(Stepper *stepper, Guide guide);
+void stepper_set_mover(Stepper *stepper, MeshMover mover);
 
 /* harmonic_displace() on the stepper's mesh. */
 gboolean stepper_displace(Stepper *stepper, const HsVec2 *moves, Mesh *mesh, GError **error);

@@ -1,15 +1,10 @@
-/* The study's `analysis`, and the studies along its branch. */
+#include "study/analysis.h"
+
+#include "rim/rim.h"
+#include "study/build.h"
 #include "study/study.h"
 
 #include <heleshaw/text.h>
-
-enum { USUAL_EIGENVALUES = 8 };
-
-void study_derive_analysis(HsStudy *study) {
-  AnalysisSection *analysis = &study->settings.analysis;
-  if (node_get(study->root, "analysis") && !analysis->eigenvalues)
-    analysis->eigenvalues = USUAL_EIGENVALUES;
-}
 
 HsStudy *study_with_value(const HsStudy *study, double value, GError **error) {
   const char *key = study->settings.analysis.continuation.key;
@@ -17,10 +12,10 @@ HsStudy *study_with_value(const HsStudy *study, double value, GError **error) {
   node_remove(root, "analysis");
   node_remove(root, "monitors");
   Node *number =
-      key ? node_new(NODE_SCALAR, hs_format_number(value).text, node_nearest(study->root, "analysis.continuation.to"))
-          : NULL;
-  return !key || node_set_path(root, key, number, error) ? study_resolve(study->path, g_steal_pointer(&root), error)
-                                                         : NULL;
+      key ? node_new(NODE_SCALAR, hs_format_number(value).text, study_node(study, "analysis.continuation.to")) : NULL;
+  return !key || node_set_path(root, key, number, error)
+             ? study_build(study->config.path, g_steal_pointer(&root), error)
+             : NULL;
 }
 
 static gboolean is_physical(const char *key) {
@@ -29,7 +24,7 @@ static gboolean is_physical(const char *key) {
 
 static gboolean check_continuation(const HsStudy *study, GError **error) {
   const ContinuationSection *continuation = &study->settings.analysis.continuation;
-  const Node *node = node_nearest(study->root, "analysis.continuation.key");
+  const Node *node = study_node(study, "analysis.continuation.key");
   if (!continuation->key || isnan(continuation->to))
     return node_fail(node, error, "a continuation needs both key and to, as in {key: constants.chi, to: 8}");
   double start = hs_study_number(study, continuation->key);
@@ -44,10 +39,10 @@ static gboolean check_continuation(const HsStudy *study, GError **error) {
         "the study has no number at '%s' for the continuation to start from; heleshaw check prints all its keys",
         continuation->key);
   if (start == continuation->to)
-    return node_fail(node_nearest(study->root, "analysis.continuation.to"), error, "%s is %g already",
-                     continuation->key, start);
+    return node_fail(study_node(study, "analysis.continuation.to"), error, "%s is %g already", continuation->key,
+                     start);
   if ((continuation->back_to - start) * (continuation->to - start) > 0)
-    return node_fail(node_nearest(study->root, "analysis.continuation.back_to"), error,
+    return node_fail(study_node(study, "analysis.continuation.back_to"), error,
                      "back_to and to must lie on opposite sides of %g, where the branch starts", start);
   g_autoptr(HsStudy) last = study_with_value(study, continuation->to, error);
   return last != NULL;
@@ -58,10 +53,10 @@ gboolean study_check_analysis(const HsStudy *study, GError **error) {
   if (!study_has_analysis(study))
     return TRUE;
   if (study->settings.mesh.motion == MOTION_FLUID)
-    return node_fail(node_nearest(study->root, "mesh.motion"), error,
+    return node_fail(study_node(study, "mesh.motion"), error,
                      "an analysis needs a mesh that can stand still; leave out mesh.motion");
-  if (rim_free_nodes(study->rim) < study->rim->n_nodes)
-    return node_fail(node_nearest(study->root, "analysis"), error,
+  if (rim_free_nodes(study->domain.rim) < study->domain.rim->n_nodes)
+    return node_fail(study_node(study, "analysis"), error,
                      "an analysis cannot follow a fluid that wets the walls of a chamber");
   return (!continuation->key && isnan(continuation->to) && !continuation->switches) || check_continuation(study, error);
 }

@@ -1,7 +1,9 @@
 /* A study file, its overrides, and the cases of its sweep. */
-#include "base/bounds.h"
-#include "study/study.h"
-#include "study/values.h"
+#include "base/limits.h"
+#include "config/bind.h"
+#include "config/values.h"
+#include "config/yaml.h"
+#include "study/resolve.h"
 
 #include <heleshaw/text.h>
 #include <string.h>
@@ -76,7 +78,7 @@ static gboolean read_compare(HsStudyFile *file, GError **error) {
     return FALSE;
   if (reference && !file->sweep)
     return node_fail(compare, error, "compare needs a sweep; for one case, sweep a key over a list of one value");
-  return !reference || (file->reference = study_input_path(file->path, reference, G_FILE_TEST_IS_REGULAR, error));
+  return !reference || (file->reference = bind_input_path(file->path, reference, G_FILE_TEST_IS_REGULAR, error));
 }
 
 HsStudyFile *hs_study_file_read(const char *path, const char *const *overrides, GError **error) {

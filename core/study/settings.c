@@ -1,5 +1,6 @@
-/* The study's own keys. */
-#include "study/study.h"
+#include "study/settings.h"
+
+#include <heleshaw/study.h>
 
 static const HsParam physics[] = {
     HS_PARAM(PhysicsSection, surface_tension, REAL, "sigma, in p = sigma kappa", .required = TRUE,
@@ -89,14 +90,14 @@ static const HsParam time_keys[] = {
 };
 
 static const HsParam topology[] = {
-    HS_PARAM(TopologySection, contact, CHOICE, "what follows when two rims meet across air", .fallback = "stop",
+    HS_PARAM(TopologyRules, contact, CHOICE, "what follows when two rims meet across air", .fallback = "stop",
              .choices = "stop|merge"),
-    HS_PARAM(TopologySection, pinch_off, CHOICE, "what follows when a neck of fluid closes", .fallback = "stop",
+    HS_PARAM(TopologyRules, pinch_off, CHOICE, "what follows when a neck of fluid closes", .fallback = "stop",
              .choices = "stop|split"),
-    HS_PARAM(TopologySection, vanishing, CHOICE, "what follows when a drop or a hole shrinks to nothing",
+    HS_PARAM(TopologyRules, vanishing, CHOICE, "what follows when a drop or a hole shrinks to nothing",
              .fallback = "stop", .choices = "stop|remove"),
     HS_PARAM(
-        TopologySection, width, REAL,
+        TopologyRules, width, REAL,
         "the width at which a neck is cut, and the radius at which a loop is removed; rims merge at a quarter of it",
         .derived = "from accuracy: 0.005 of a mean drop's radius at 1e-5, and 0.03 at 1e-3; without one, half the "
                    "node spacing",

@@ -1,5 +1,9 @@
 #include "study/stored.h"
 
+#include "config/yaml.h"
+#include "study/resolve.h"
+#include "study/study.h"
+
 /* The key under which a stored study lists the checksums of its input files. */
 #define INPUTS "x-inputs"
 
@@ -85,7 +89,7 @@ typedef struct {
 static gboolean refuse(Comparison comparison, const char *path, const Node *now, const Node *stored, GError **error) {
   g_autofree char *is = now ? node_to_yaml(now, TRUE) : g_strdup("not set");
   g_autofree char *was = stored ? node_to_yaml(stored, TRUE) : g_strdup("not set");
-  return node_fail(node_nearest(comparison.study->root, path), error,
+  return node_fail(study_node(comparison.study, path), error,
                    "cannot resume: %s is %s, and in the stored run it was %s; only time.end may change", path, is, was);
 }
 
@@ -134,7 +138,7 @@ static gboolean check_inputs(const HsStudy *study, const Node *now, const Node *
     const char *key = node_key(checksums, i)->text;
     const Node *before = node_get(node_get(stored, INPUTS), key);
     if (!before || g_strcmp0(before->text, node_item(checksums, i)->text) != 0)
-      return node_fail(node_nearest(study->root, key), error,
+      return node_fail(study_node(study, key), error,
                        "cannot %s: the file of %s is not the one that the stored run read", verb, key);
   }
   return TRUE;
@@ -157,17 +161,16 @@ HsStudy *study_continue(const HsStudy *study, const char *stored_path, const cha
   if (!compare((Comparison){.study = study, .provenance = provenance}, "", now, before, error))
     return NULL;
   if (study->settings.time.end < stored->settings.time.end) {
-    node_fail(node_nearest(study->root, "time.end"), error,
-              "cannot resume: time.end is %g, earlier than the stored run's %g", study->settings.time.end,
-              stored->settings.time.end);
+    node_fail(study_node(study, "time.end"), error, "cannot resume: time.end is %g, earlier than the stored run's %g",
+              study->settings.time.end, stored->settings.time.end);
     return NULL;
   }
   stored->settings.time.end = study->settings.time.end;
-  stored->frame_times = study->frame_times ? g_array_ref(study->frame_times) : NULL;
+  stored->method.frames.times = study->method.frames.times ? g_array_ref(study->method.frames.times) : NULL;
   return g_steal_pointer(&stored);
 }
 
 gboolean study_check_inputs(const HsStudy *stored, GError **error) {
   g_autoptr(Node) resolved = study_to_node(stored);
-  return check_inputs(stored, resolved, stored->root, "verify", error);
+  return check_inputs(stored, resolved, stored->config.root, "verify", error);
 }

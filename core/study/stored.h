@@ -1,7 +1,7 @@
 /* A study as a run stores it, and its comparison with the study that would resume that run. */
 #pragma once
 
-#include "study/study.h"
+#include <heleshaw/study.h>
 
 /* What is known of which keys a user wrote. Each list holds dotted keys, and is NULL if it was not recorded. */
 typedef struct {

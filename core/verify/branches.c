@@ -1,6 +1,8 @@
 #include "verify/branches.h"
 
-#include "results/summary.h"
+#include "results/json.h"
+
+#include <heleshaw/vec2.h>
 
 /* The analyses disagree once they differ by this fraction. */
 static const double LOST = 0.02;
@@ -44,13 +46,14 @@ static gboolean compare_special_points(const Ending *first, const Ending *finer,
   for (guint k = 0; item_of(first, "special_points", k) || item_of(finer, "special_points", k); k++) {
     JsonObject *one = item_of(first, "special_points", k), *other = item_of(finer, "special_points", k);
     if (!one || !other || !g_str_equal(kind_of(one), kind_of(other))) {
-      add_sentence(warnings, "the branches differ: only %s has a %s point at %.6g", one ? "this one" : "the finer one",
-                   kind_of(one ? one : other), number_of(one ? one : other, "value"));
+      json_add_sentence(warnings, "the branches differ: only %s has a %s point at %.6g",
+                        one ? "this one" : "the finer one", kind_of(one ? one : other),
+                        number_of(one ? one : other, "value"));
       return FALSE;
     }
     double value = number_of(one, "value"), miss = fabs(number_of(other, "value") - value);
     gboolean near = miss <= LOST * fabs(value);
-    add_sentence(near ? findings : warnings, "the %s point at %.6g is off by %.2g", kind_of(one), value, miss);
+    json_add_sentence(near ? findings : warnings, "the %s point at %.6g is off by %.2g", kind_of(one), value, miss);
     agree &= near;
   }
   return agree;
@@ -60,13 +63,13 @@ gboolean branches_compare(const Ending *first, const Ending *finer, JsonObject *
                           JsonArray *warnings) {
   gboolean ends_alike = g_str_equal(first->status, finer->status);
   if (!ends_alike)
-    add_sentence(warnings, "the finer analysis ends otherwise: this one %s %s, and that one %s %s", first->status,
-                 first->reason, finer->status, finer->reason);
+    json_add_sentence(warnings, "the finer analysis ends otherwise: this one %s %s, and that one %s %s", first->status,
+                      first->reason, finer->status, finer->reason);
   if (!item_of(first, "eigenvalues", 0) || !item_of(finer, "eigenvalues", 0))
     return ends_alike;
   double error = eigenvalue_error(first, finer);
-  summary_put_number(verdict, "eigenvalue_error", error);
-  add_sentence(error < LOST ? findings : warnings,
-               "the eigenvalues of the first steady state are off by at most %.2g of their size", error);
+  json_put_number(verdict, "eigenvalue_error", error);
+  json_add_sentence(error < LOST ? findings : warnings,
+                    "the eigenvalues of the first steady state are off by at most %.2g of their size", error);
   return compare_special_points(first, finer, findings, warnings) && ends_alike && error < LOST;
 }

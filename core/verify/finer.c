@@ -1,7 +1,9 @@
 #include "verify/finer.h"
 
-#include "base/bounds.h"
+#include "base/limits.h"
 #include "study/stored.h"
+#include "study/study.h"
+#include "study/width.h"
 
 #include <heleshaw/text.h>
 
@@ -59,9 +61,10 @@ HsStudy *finer_study(const HsStudy *stored, double end, GError **error) {
     set(builder, "analysis", NAN);
   refine_mesh(builder, &stored->settings);
   /* A width that the study chose is part of its model. The default one is refined with the mesh. */
-  if (study_has_width(stored) && fabs(stored->settings.topology.width / study_default_width(stored) - 1) < 1e-9)
+  if (stored->model.topology.uses_width &&
+      fabs(stored->settings.topology.width / study_default_width(stored) - 1) < 1e-9)
     set(builder, "topology.width", NAN);
   refine_steps(builder, &stored->settings.time);
   g_auto(GStrv) overrides = g_strv_builder_end(builder);
-  return hs_study_load(stored->path, (const char *const *)overrides, error);
+  return hs_study_load(stored->config.path, (const char *const *)overrides, error);
 }

@@ -1,7 +1,7 @@
 /* The finer study that verifies a run. */
 #pragma once
 
-#include "study/study.h"
+#include <heleshaw/study.h>
 
 /* Reads the study that a run stored, without its monitors, and checks that its input files are unchanged. */
 HsStudy *finer_read_stored(const char *path, GError **error);

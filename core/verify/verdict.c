@@ -1,6 +1,7 @@
 #include "verify/verdict.h"
 
-#include "results/summary.h"
+#include "model/model.h"
+#include "results/json.h"
 #include "verify/branches.h"
 
 #include <heleshaw/events.h>
@@ -11,7 +12,7 @@
 static const double LOST_RIM = 5e-3, LOST_FIELD = 0.1, LOST_OVER_ACCURACY = 10;
 
 static const char *field_name(const Differences *differences, int column) {
-  return declared_at(differences->study->fields, column - FIRST_FIELD_COLUMN + FIRST_DECLARED_FIELD)->name;
+  return declaration_at(differences->fields, column - FIRST_FIELD_COLUMN + FIRST_DECLARED_FIELD)->name;
 }
 
 char *verdict_table(const Differences *differences) {
@@ -28,17 +29,9 @@ char *verdict_table(const Differences *differences) {
 
 typedef struct {
   const Differences *differences;
-  double radius;
+
   JsonArray *findings, *warnings;
 } Verdict;
-
-void add_sentence(JsonArray *list, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  g_autofree char *sentence = g_strdup_vprintf(format, arguments);
-  va_end(arguments);
-  json_array_add_string_element(list, sentence);
-}
 
 static double time_of(const Verdict *verdict, int frame) {
   return differences_row(verdict->differences, frame)[TIME_COLUMN];
@@ -46,12 +39,13 @@ static double time_of(const Verdict *verdict, int frame) {
 
 /* The rim's error counts against the radius. A field's is relative already. */
 static double relative_error(const Verdict *verdict, int frame, int column) {
-  return differences_row(verdict->differences, frame)[column] / (column == RIM_COLUMN ? verdict->radius : 1);
+  return differences_row(verdict->differences, frame)[column] /
+         (column == RIM_COLUMN ? verdict->differences->radius : 1);
 }
 
 static double accuracy_of(const Verdict *verdict, int column) {
-  const Settings *settings = &verdict->differences->study->settings;
-  return column == RIM_COLUMN ? settings->accuracy : settings->field_accuracy;
+
+  return column == RIM_COLUMN ? verdict->differences->accuracy : verdict->differences->field_accuracy;
 }
 
 static char *name_of(const Verdict *verdict, int column) {
@@ -76,16 +70,16 @@ static double state_error(const Verdict *verdict, int column) {
   double error = differences_row(verdict->differences, worst)[column], accuracy = accuracy_of(verdict, column);
   g_autofree char *name = name_of(verdict, column);
   if (column == RIM_COLUMN)
-    add_sentence(verdict->findings, "the rim's error is at most %.2g, or %.2g of the radius, at t = %.6g", error,
-                 error / verdict->radius, time_of(verdict, worst));
+    json_add_sentence(verdict->findings, "the rim's error is at most %.2g, or %.2g of the radius, at t = %.6g", error,
+                      error / verdict->differences->radius, time_of(verdict, worst));
   else
-    add_sentence(verdict->findings, "the error of %s is at most %.2g of its size, at t = %.6g", name, error,
-                 time_of(verdict, worst));
+    json_add_sentence(verdict->findings, "the error of %s is at most %.2g of its size, at t = %.6g", name, error,
+                      time_of(verdict, worst));
   int missed = first_past(verdict, column, accuracy);
   if (missed < n_frames)
-    add_sentence(verdict->warnings,
-                 "the error of %s first passes the accuracy of %g at t = %.6g, and reaches %.2g times that", name,
-                 accuracy, time_of(verdict, missed), relative_error(verdict, worst, column) / accuracy);
+    json_add_sentence(verdict->warnings,
+                      "the error of %s first passes the accuracy of %g at t = %.6g, and reaches %.2g times that", name,
+                      accuracy, time_of(verdict, missed), relative_error(verdict, worst, column) / accuracy);
   return error;
 }
 
@@ -126,15 +120,16 @@ static double state_changes(const Verdict *verdict, const Ending *first, const E
     }
   }
   if (odd)
-    add_sentence(verdict->warnings,
-                 "the runs' events differ: this one has %u and the finer one %u, and only %s run has a '%s' at t = "
-                 "%.6g, near (%.6g, %.6g); "
-                 "what follows it depends on the resolution or on topology.width",
-                 first->changes->len, finer->changes->len, whose, odd->kind, odd->time, odd->place.x, odd->place.y);
+    json_add_sentence(
+        verdict->warnings,
+        "the runs' events differ: this one has %u and the finer one %u, and only %s run has a '%s' at t = "
+        "%.6g, near (%.6g, %.6g); "
+        "what follows it depends on the resolution or on topology.width",
+        first->changes->len, finer->changes->len, whose, odd->kind, odd->time, odd->place.x, odd->place.y);
   else if (first->changes->len)
-    add_sentence(verdict->findings,
-                 "the finer run has the same events, %u in all, at times that differ by at most %.2g",
-                 first->changes->len, delay);
+    json_add_sentence(verdict->findings,
+                      "the finer run has the same events, %u in all, at times that differ by at most %.2g",
+                      first->changes->len, delay);
   return odd ? odd->time : INFINITY;
 }
 
@@ -154,7 +149,7 @@ static int state_trust(const Verdict *verdict, const Ending *first, const Ending
     unmatched = MIN(unmatched, n_frames - 1);
   g_autofree char *name = culprit == RIM_COLUMN ? g_strdup("the shape") : name_of(verdict, culprit);
   if (lost < unmatched)
-    add_sentence(
+    json_add_sentence(
         verdict->warnings,
         "%s is lost: the run cannot be trusted after t = %.6g, for at t = %.6g the finer run differs by %.2g of %s; "
         "%s",
@@ -165,12 +160,14 @@ static int state_trust(const Verdict *verdict, const Ending *first, const Ending
               "whether the runs agree again"
             : "a finer mesh will put that off, but only a little if an instability amplifies the mesh's noise");
   else if (unmatched < n_frames)
-    add_sentence(verdict->warnings,
-                 "the run cannot be trusted after t = %.6g, for the finer run ends otherwise: this one %s %s, and that "
-                 "one %s %s",
-                 time_of(verdict, MAX(unmatched - 1, 0)), first->status, first->reason, finer->status, finer->reason);
+    json_add_sentence(
+        verdict->warnings,
+        "the run cannot be trusted after t = %.6g, for the finer run ends otherwise: this one %s %s, and that "
+        "one %s %s",
+        time_of(verdict, MAX(unmatched - 1, 0)), first->status, first->reason, finer->status, finer->reason);
   else if (isinf(parting))
-    add_sentence(verdict->findings, "the run can be trusted to its end, at t = %.6g", time_of(verdict, n_frames - 1));
+    json_add_sentence(verdict->findings, "the run can be trusted to its end, at t = %.6g",
+                      time_of(verdict, n_frames - 1));
   int parted = 0;
   while (parted < n_frames && time_of(verdict, parted) < parting)
     parted++;
@@ -180,24 +177,25 @@ static int state_trust(const Verdict *verdict, const Ending *first, const Ending
 char *verdict_summary(const Differences *differences, const Ending *first, const Ending *finer) {
   g_autoptr(JsonObject) summary = json_object_new();
   const Verdict verdict = {.differences = differences,
-                           .radius = hs_rim_radius(differences->study->rim),
+
                            .findings = json_array_new(),
                            .warnings = json_array_new()};
-  summary_put_number(summary, "rim_error", state_error(&verdict, RIM_COLUMN));
+  json_put_number(summary, "rim_error", state_error(&verdict, RIM_COLUMN));
   for (int column = FIRST_FIELD_COLUMN; column < differences->n_columns; column++) {
     g_autofree char *key = g_strconcat("error_", field_name(differences, column), NULL);
-    summary_put_number(summary, key, state_error(&verdict, column));
+    json_put_number(summary, key, state_error(&verdict, column));
   }
   int lost = state_trust(&verdict, first, finer, state_changes(&verdict, first, finer));
   if (*first->event && g_str_equal(first->event, finer->event))
-    add_sentence(verdict.findings, "the finer run stops in the same way, at t = %.6g against %.6g", finer->time,
-                 first->time);
+    json_add_sentence(verdict.findings, "the finer run stops in the same way, at t = %.6g against %.6g", finer->time,
+                      first->time);
   if (finer->warning)
-    add_sentence(verdict.warnings, "these errors are uncertain, since the finer run warns that %s", finer->warning);
+    json_add_sentence(verdict.warnings, "these errors are uncertain, since the finer run warns that %s",
+                      finer->warning);
   gboolean agree = !first->analysis || branches_compare(first, finer, summary, verdict.findings, verdict.warnings);
   json_object_set_boolean_member(summary, "trusted", agree && lost == differences->n_frames);
-  summary_put_number(summary, "trusted_until", time_of(&verdict, MAX(lost - 1, 0)));
+  json_put_number(summary, "trusted_until", time_of(&verdict, MAX(lost - 1, 0)));
   json_object_set_array_member(summary, "findings", verdict.findings);
   json_object_set_array_member(summary, "warnings", verdict.warnings);
-  return summary_to_text(summary);
+  return json_file_text(summary);
 }

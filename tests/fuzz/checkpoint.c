@@ -1,26 +1,28 @@
 /* Checkpoints, with the checksum mended so that damage reaches what lies behind it. */
 #include "results/checkpoint.h"
-#include "base/log.h"
+#include "analysis/branch.h"
+#include "run/simulation.h"
 #include "target.h"
 
-static void restore(GVariant *entries) {
+#include <heleshaw/study.h>
+
+static void restore(Archive *archive) {
   const char *yaml = NULL;
   /* The stored study is the fixture's, since studies have their own target. */
   static char *known = NULL;
   if (!known)
     known = hs_text_read(FIXTURE "/study.yaml", 1 << 20, NULL);
-  if (!g_variant_lookup(entries, "study", "&s", &yaml) || !g_str_equal(yaml, known))
+  if (!g_variant_lookup(archive_entries(archive), "study", "&s", &yaml) || !g_str_equal(yaml, known))
     return;
   g_autoptr(HsStudy) study = hs_study_load(FIXTURE "/study.yaml", NULL, NULL);
   g_autoptr(GError) error = NULL;
-  Snapshot snapshot = {.ledger = ledger_new(), .log = log_new()};
-  Written written;
-  gboolean restored = checkpoint_restore(entries, study, &snapshot, &written, &error);
-  check_outcome(restored ? snapshot.state : NULL, error);
-  g_clear_pointer(&snapshot.state, state_free);
-  g_clear_pointer(&snapshot.fresh, mesh_free);
-  ledger_free(snapshot.ledger);
-  log_free(snapshot.log);
+  Simulation simulation = simulation_new();
+  Branch branch = branch_new();
+  branch_archive(&branch, archive);
+  gboolean loaded = simulation_load(&simulation, study, archive, &error);
+  check_outcome(loaded ? simulation.state : NULL, error);
+  branch_clear(&branch);
+  simulation_clear(&simulation);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
@@ -32,9 +34,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     g_string_overwrite_len(bytes, DIGEST_START, digest, DIGEST_LENGTH);
   }
   g_autoptr(GError) error = NULL;
-  g_autoptr(GVariant) entries = checkpoint_decode(bytes->str, size, &error);
-  check_outcome(entries, error);
-  if (entries)
-    restore(entries);
+  g_autoptr(Archive) archive = checkpoint_decode(bytes->str, size, &error);
+  check_outcome(archive, error);
+  if (archive)
+    restore(archive);
   return 0;
 }

@@ -1,4 +1,6 @@
 /* Decoding, YAML, parameter tables, formulas, outlines and the search for a count of nodes that meshes. */
+#include "config/yaml.h"
+#include "study/resolve.h"
 #include "study/stored.h"
 #include "target.h"
 

@@ -1,6 +1,6 @@
 /* Quadrature, curved geometry, and the condensed mixed element. */
 #include "fixtures.h"
-#include "solver/matrix.h"
+#include "solver/vector.h"
 #include "solver/workspace.h"
 #include "state/state.h"
 

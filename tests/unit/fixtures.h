@@ -1,7 +1,8 @@
 /* Meshes for the unit tests. */
 #pragma once
 
-#include "mesh/mesh.h"
+#include "mesh/generate.h"
+#include "rim/rim.h"
 
 /* The rim r = 1 + amplitude cos 3a, its nodes evenly spaced in angle. */
 static inline HsRim *lobed_rim(int order, int n_nodes, double amplitude) {

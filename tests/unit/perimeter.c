@@ -1,8 +1,9 @@
 /* The perimeter's derivatives against finite differences, and each Hessian against the exact one. */
 #include "flow/perimeter.h"
 #include "fixtures.h"
-#include "solver/matrix.h"
+#include "solver/vector.h"
 #include "solver/workspace.h"
+#include <heleshaw/scheme.h>
 
 #include <heleshaw/registry.h>
 

@@ -1,6 +1,6 @@
 /* New rims, the guard before Gmsh, and the transfer of fields. */
 #include "fixtures.h"
-#include "mesh/spline.h"
+#include "rim/sampling.h"
 #include "state/state.h"
 #include "state/transfer.h"
 
@@ -55,13 +55,13 @@ static double smooth(HsVec2 x) { return 2 + sin(2 * x.x) * cos(x.y); }
 /* Transfer keeps the integral to rounding, and is as accurate as the element. */
 static void test_transfer(gconstpointer data) {
   int order = GPOINTER_TO_INT(data);
-  const Declared fields[] = {{.name = "c", .components = 1, .conserved = TRUE}};
-  g_autoptr(GArray) list = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(Declared)), fields, 1);
-  g_autoptr(GArray) none = g_array_new(FALSE, FALSE, sizeof(Declared));
-  const HsStudy study = {.fields = list, .scalars = none};
+  const Declaration fields[] = {{.name = "c", .components = 1, .conserved = TRUE}};
+  g_autoptr(GArray) list = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(Declaration)), fields, 1);
+  g_autoptr(GArray) none = g_array_new(FALSE, FALSE, sizeof(Declaration));
+  const Model model = {.fields = list, .scalars = none};
   double errors[2] = {0, 0};
   for (int level = 0; level < 2; level++) {
-    g_autoptr(HsState) old = state_new(&study, lobed_mesh(order, 48 << 2 * level, 0.1));
+    g_autoptr(HsState) old = state_new(&model, lobed_mesh(order, 48 << 2 * level, 0.1));
     for (int i = 0; i < old->mesh->view.n_nodes; i++)
       old->fields[0][i] = smooth(old->mesh->x[i]);
     g_autoptr(HsState) moved = state_transfer(old, lobed_mesh(order, 58 << 2 * level, 0.1), NULL);

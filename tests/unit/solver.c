@@ -2,6 +2,7 @@
 #include "fixtures.h"
 #include "solver/factor.h"
 #include "solver/matrix.h"
+#include "solver/workspace.h"
 
 #include <dmumps_c.h>
 #include <heleshaw/fem.h>

@@ -1,0 +1,194 @@
+#include "adaptation/indicators.h"
+
+#include "model/equations.h"
+#include "rim/rim.h"
+#include "state/drift.h"
+#include "state/state.h"
+
+/* Necks and gaps are measured up to this many node spacings. */
+static const double REACH = 16;
+
+typedef struct {
+  HsIndicators view;
+  int n_fields;
+} Survey;
+
+/* The pressure's size is its range, since its mean has no effect. Any other field's is its largest value. */
+static double size_of_field(const HsState *state, int field) {
+  double least = INFINITY, most = -INFINITY;
+  for (int i = 0; i < state->mesh->view.n_nodes; i++) {
+    least = MIN(least, state->fields[field][i]);
+    most = MAX(most, state->fields[field][i]);
+  }
+  if (field != HS_FIELD_PRESSURE)
+    return fmax(most, -least);
+  /* A pressure that drives next to none of the flow, as in a drop that a uniform force carries, is only noise. */
+  const double negligible = 1e-3;
+  const Model *model = state->model;
+  double radius = hs_rim_radius(state_rim(state)), speed = hs_norm(*(const HsVec2 *)state->fields[HS_FIELD_VELOCITY]);
+  return fmax(most - least, fmax(model->surface_tension / radius, negligible * speed * radius / model->mobility));
+}
+
+static double *relative_errors(const HsMesh *mesh, Support support, const double *values, double size) {
+  double *errors = g_new(double, support_n_elements(mesh, support));
+  if (support == ON_RIM)
+    hs_rim_field_error(&mesh->rim, values, errors);
+  else
+    hs_field_error(mesh, values, errors);
+  for (int e = 0; e < support_n_elements(mesh, support); e++)
+    errors[e] = size > 0 ? errors[e] / size : 0;
+  return errors;
+}
+
+/* How fast the flow takes a field past a node. Before the first step, the mesh is taken to move with the flow. */
+static HsVec2 passing_velocity(const HsState *state, const HsState *before, const Equation *equation, int node) {
+  HsVec2 flow = ((const HsVec2 *)state->fields[HS_FIELD_VELOCITY])[node];
+  HsVec2 own =
+      before ? hs_scale(1 / (state->time - before->time), hs_sub(state->mesh->x[node], before->mesh->x[node])) : flow;
+  return equation->terms.steady ? hs_vec2(0, 0) : hs_sub(hs_scale(equation->terms.carried, flow), own);
+}
+
+/* How fast the field passes the mesh, in each element. */
+static HsVec2 *passing_velocities(const HsState *state, const HsState *before, const Equation *equation) {
+  const HsMesh *mesh = &state->mesh->view;
+  Support support = equation->support;
+  int n = support_element_size(mesh, support);
+  g_autofree HsVec2 *drifts = equation->drifts->len ? drift_velocities(equation, state, NULL) : NULL;
+  HsVec2 *velocities = g_new0(HsVec2, support_n_elements(mesh, support));
+  for (int e = 0; e < support_n_elements(mesh, support); e++)
+    for (int a = 0; a < n; a++) {
+      HsVec2 passing = passing_velocity(state, before, equation, element_node(mesh, support, e, a));
+      velocities[e] =
+          hs_add_scaled(velocities[e], 1.0 / n, drifts ? hs_add(passing, drifts[(gsize)e * n + a]) : passing);
+    }
+  return velocities;
+}
+
+/* A layer counts where the field is large, and has had the time to be swept over a spacing. */
+static void find_layer(const HsState *state, const Equation *equation, const HsVec2 *velocities,
+                       HsFieldIndicators *field) {
+  const double large = 0.5;
+  const HsMesh *mesh = &state->mesh->view;
+  g_autofree HsVec2 *normals = g_new(HsVec2, mesh->rim.n_nodes);
+  hs_rim_normals(&mesh->rim, normals);
+  double size = size_of_field(state, equation->terms.field);
+  /* A field that the flow carries whole keeps up with the rim. */
+  for (int c = 0; (equation->terms.carried < 1 || equation->drifts->len) && c < mesh->n_cells; c++) {
+    int i = MIN(hs_mesh_cell(mesh, c)[0], MIN(hs_mesh_cell(mesh, c)[1], hs_mesh_cell(mesh, c)[2]));
+    if (i >= mesh->rim.n_nodes || rim_is_at_port(&mesh->rim, i) ||
+        !(fabs(state->fields[equation->terms.field][i]) > large * size))
+      continue;
+    double speed = hs_dot(velocities[c], normals[i]), spacing = hs_rim_spacing(&mesh->rim, i);
+    if (speed * state->time > spacing && speed * spacing / equation->terms.diffusivity > field->layer_peclet) {
+      field->layer_peclet = speed * spacing / equation->terms.diffusivity;
+      field->layer_node = i;
+    }
+  }
+}
+
+static void estimate_transport(const HsState *state, const HsState *before, const Equation *equation,
+                               const double *cell_sizes, HsFieldIndicators *field) {
+  const HsMesh *mesh = &state->mesh->view;
+  Support support = equation->support;
+  g_autofree HsVec2 *velocities = passing_velocities(state, before, equation);
+  field->diffusivity = equation->terms.diffusivity;
+  field->steady = equation->terms.steady;
+  field->peclet = g_new(double, support_n_elements(mesh, support));
+  for (int e = 0; e < support_n_elements(mesh, support); e++) {
+    HsVec2 chord =
+        hs_sub(mesh->x[element_node(mesh, support, e, mesh->order)], mesh->x[element_node(mesh, support, e, 0)]);
+    double reach = support == ON_RIM ? fabs(hs_dot(velocities[e], chord)) : hs_norm(velocities[e]) * cell_sizes[e];
+    field->peclet[e] = reach > 0 ? reach / mesh->order / (2 * field->diffusivity) : 0;
+  }
+  if (support == IN_BULK)
+    find_layer(state, equation, velocities, field);
+}
+
+/* A wave of number k grows at M k (dp/dn - sigma k^2) / (1 + M beta k). Without tension, the shortest length in
+ * that is M beta. */
+static void estimate_waves(const HsState *state, const HsForcing *forcing, HsIndicators *view) {
+  const HsMesh *mesh = &state->mesh->view;
+  /* Tension alone makes no wave grow. */
+  gboolean driven = state->model->couplings.length > 0 || state->model->ports->len > 0;
+  if (driven)
+    hs_capillary_lengths(mesh, state->fields[HS_FIELD_PRESSURE], 1, view->capillary_length);
+  for (int i = 0; i < mesh->rim.n_nodes; i++) {
+    double rise = driven && hs_rim_is_free(&mesh->rim, i) ? pow(view->capillary_length[i], -2) : 0,
+           spacing = hs_rim_spacing(&mesh->rim, i);
+    double sigma = state->model->surface_tension * forcing->tension[i], mobility = forcing->mobility[i];
+    double length = rise == 0 ? INFINITY : sigma > 0 ? sqrt(sigma / rise) : mobility * forcing->drag[i];
+    double k = fmin(1 / (sqrt(3) * length), G_PI / spacing);
+    view->capillary_length[i] = length;
+    view->unresolved_rate[i] =
+        spacing > length ? mobility * k * (rise - sigma * k * k) / (1 + mobility * forcing->drag[i] * k) : 0;
+  }
+}
+
+gboolean is_narrowest(const HsRim *rim, const double *widths, int node) {
+  double before = widths[rim->previous[node]], after = widths[rim->next[node]];
+  return widths[node] <= fmin(before, after) && isfinite(before + after);
+}
+
+double indicators_narrowest_neck(const HsRim *rim, const HsIndicators *indicators, int *node) {
+  double width = INFINITY;
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (indicators->neck[i] < width && is_narrowest(rim, indicators->neck, i))
+      width = indicators->neck[ *node = i];
+  return width;
+}
+
+HsIndicators *indicators_new(const HsState *state, const HsState *before, const HsForcing *forcing) {
+  const HsMesh *mesh = &state->mesh->view;
+  int n_rim = mesh->rim.n_nodes, n_fields = hs_state_n_fields(state);
+  HsIndicators view = {.rim_error = g_new(double, n_rim),
+                       .capillary_length = g_new(double, n_rim),
+                       .unresolved_rate = g_new(double, n_rim),
+                       .neck = g_new(double, n_rim),
+                       .gap = g_new(double, n_rim),
+                       .cell_size = g_new(double, mesh->n_cells),
+                       .fields = g_new0(HsFieldIndicators, n_fields)};
+  hs_rim_error(&mesh->rim, view.rim_error);
+  rim_necks_and_air_gaps(&mesh->rim, REACH, view.neck, view.gap);
+  hs_cell_sizes(mesh, view.cell_size);
+  estimate_waves(state, forcing, &view);
+  view.rim_pressure = (HsFieldIndicators){
+      .error = relative_errors(mesh, ON_RIM, forcing->rim_pressure, size_of_field(state, HS_FIELD_PRESSURE)),
+      .diffusivity = NAN,
+      .on_rim = TRUE};
+  for (int f = 0; f < n_fields; f++) {
+    view.fields[f] = (HsFieldIndicators){
+        .error = hs_state_field_components(state, f) == 1
+                     ? relative_errors(mesh, state_field_support(state, f), state->fields[f], size_of_field(state, f))
+                     : NULL,
+        .diffusivity = NAN,
+        .on_rim = hs_state_field_is_on_rim(state, f)};
+    if (equation_of(state->model, f))
+      estimate_transport(state, before, equation_of(state->model, f), view.cell_size, &view.fields[f]);
+  }
+  return g_memdup2(&(Survey){.view = view, .n_fields = n_fields}, sizeof(Survey));
+}
+
+void indicators_note_surgery(HsIndicators *indicators, const HsState *state, double time) {
+  const double widths_to_smooth = 4;
+  double width = state->model->topology.width;
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
+    if (indicators->fields[f].diffusivity > 0 &&
+        indicators->fields[f].diffusivity * (state->time - time) < pow(widths_to_smooth * width, 2))
+      indicators->fields[f].least_size = width;
+}
+
+void indicators_free(HsIndicators *indicators) {
+  for (int f = 0; f < ((Survey *)indicators)->n_fields; f++) {
+    g_free(indicators->fields[f].error);
+    g_free(indicators->fields[f].peclet);
+  }
+  g_free(indicators->rim_pressure.error);
+  g_free(indicators->fields);
+  g_free(indicators->cell_size);
+  g_free(indicators->unresolved_rate);
+  g_free(indicators->gap);
+  g_free(indicators->neck);
+  g_free(indicators->capillary_length);
+  g_free(indicators->rim_error);
+  g_free(indicators);
+}

@@ -1,0 +1,182 @@
+#include "adaptation/remesh.h"
+
+#include "adaptation/indicators.h"
+#include "adaptation/respace.h"
+#include "adaptation/sizing.h"
+#include "base/limits.h"
+#include "element/element.h"
+#include "mesh/generate.h"
+#include "rim/rim.h"
+#include "rim/shape.h"
+#include "state/state.h"
+#include "state/transfer.h"
+
+/* A scheme's stable step goes as the cube of the spacing, and a fixed step keeps to half of it. */
+static double least_spacing(const RemeshQuery *query, const TimeSection *time) {
+  const HsRim *rim = state_rim(query->state);
+  double stable = stepper_stable_step(query->stepper), least = LEAST_SPACING * hs_rim_radius(rim);
+  if (stable == 0 || time_adapts_steps(time))
+    return least;
+  return fmax(least, rim_least_spacing(rim) * fmin(cbrt(2 * time->step / stable), 1));
+}
+
+typedef struct {
+  HsMeshReview review;
+  HsRemesh what;
+  double *spacing;
+} Decision;
+
+static void decision_clear(Decision *decision) {
+  g_free(decision->review.cell_sizes);
+  g_free(decision->spacing);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Decision, decision_clear)
+
+static Decision ask_remesher(const Remeshing *remeshing, const RemeshQuery *query, const TimeSection *time,
+                             gint64 step) {
+  const Instance *remesher = remeshing->policy->remesher;
+  const HsMesh *mesh = &query->state->mesh->view;
+  Decision decision = {.review = {.state = query->state,
+                                  .mesh = mesh,
+                                  .fresh = &stepper_fresh_mesh(query->stepper)->view,
+                                  .quality = query->state->quality,
+                                  .fresh_quality = stepper_fresh_quality(query->stepper),
+                                  .initial_spacing = remeshing->initial_spacing,
+                                  .step = step,
+                                  .goal = &remeshing->policy->goal,
+                                  .log = query->log},
+                       .spacing = g_new0(double, mesh->rim.n_nodes)};
+  if (remeshing->policy->adapts) {
+    decision.review.indicators = query->indicators;
+    decision.review.cell_sizes = g_new0(double, mesh->n_cells);
+    decision.review.least_spacing = least_spacing(query, time);
+  }
+  decision.what =
+      ((const HsRemesherOps *)remesher->plugin->operations)->decide(remesher->self, &decision.review, decision.spacing);
+  return decision;
+}
+
+static Mesh *fill_rim(const HsMeshReview *review, const HsRim *rim, GError **error) {
+  if (!review->cell_sizes)
+    return mesh_generate(rim, review->goal->grading, error);
+  double n_cells = 0;
+  for (int c = 0; c < review->mesh->n_cells; c++)
+    n_cells += review->cell_sizes[c] > 0 ? pow(review->indicators->cell_size[c] / review->cell_sizes[c], 2) : INFINITY;
+  if (!(n_cells * rim->order * rim->order / 2 <= MAX_NODES)) {
+    hs_fail(error, HS_ERROR_FAILED, "the remesher's cell sizes are not positive, or ask for over %d nodes", MAX_NODES);
+    return NULL;
+  }
+  g_autoptr(Sizes) sizes = wanted_cell_sizes(review);
+  return mesh_generate_sized(rim, sizes, error);
+}
+
+/* A rim that is too coarse for a sharp feature cannot be filled, so an adaptive one is tried again finer. */
+static Mesh *make_mesh(const HsMeshReview *review, const InitialDomain *initial, double *spacing, GError **error) {
+  const double finer = 0.7;
+  for (int tries_left = spacing && review->cell_sizes ? 3 : 0;; tries_left--) {
+    g_autoptr(HsRim) rim = respace_rim(review, initial, spacing, tries_left ? NULL : error);
+    Mesh *mesh = rim ? fill_rim(review, rim, tries_left ? NULL : error) : NULL;
+    if (mesh || !tries_left)
+      return mesh;
+    for (int i = 0; i < review->mesh->rim.n_nodes; i++)
+      spacing[i] *= finer;
+  }
+}
+
+static HsState *remesh(const HsMeshReview *review, double *spacing, GError **error) {
+  Mesh *mesh = make_mesh(review, NULL, spacing, error);
+  return mesh ? state_transfer(review->state, mesh, error) : NULL;
+}
+
+/* The largest ratio of a spacing or a cell's size to the one that is wanted. */
+static double shortfall_of(const Decision *decision) {
+  const HsMeshReview *review = &decision->review;
+  double shortfall = 1;
+  for (int i = 0; i < review->mesh->rim.n_nodes; i++)
+    shortfall =
+        fmax(shortfall, decision->spacing[i] > 0 ? hs_rim_spacing(&review->mesh->rim, i) / decision->spacing[i] : 1);
+  for (int c = 0; c < review->mesh->n_cells; c++)
+    shortfall =
+        fmax(shortfall, review->cell_sizes[c] > 0 ? review->indicators->cell_size[c] / review->cell_sizes[c] : 1);
+  return shortfall;
+}
+
+/* A step of high order can be so long that the solution outgrows the mesh within it. The next step is therefore held
+ * to the time in which, at their last rates, the shortfall grows modestly and the narrowest neck loses part of its
+ * width. */
+static void pace_steps(Remeshing *remeshing, const Decision *decision, Controller *controller) {
+  const double modest_growth = 1.25, when_fresh = 1.25, part_of_neck = 0.3, most_shortening = 0.3;
+  int node = 0;
+  double shortfall = shortfall_of(decision), growth = shortfall / fmax(remeshing->shortfall, when_fresh);
+  /* A shortfall that a remesh has left as it was is not growing. */
+  if (fabs(shortfall - remeshing->remeshed_shortfall) < 0.01)
+    growth = 1;
+  remeshing->remeshed_shortfall = decision->what == HS_REMESH_NOTHING ? 0 : shortfall;
+  double neck = indicators_narrowest_neck(&decision->review.mesh->rim, decision->review.indicators, &node);
+  double steps = fmin(growth > 1 ? log(modest_growth) / log(growth) : INFINITY,
+                      neck < remeshing->neck_width ? part_of_neck * neck / (remeshing->neck_width - neck) : INFINITY);
+  controller->mesh_step = isfinite(steps) ? controller->counts.last_step * fmax(steps, most_shortening) : 0;
+  remeshing->shortfall = decision->what == HS_REMESH_NOTHING ? shortfall : 0;
+  remeshing->neck_width = isfinite(neck) ? neck : 0;
+}
+
+HsState *remesh_if_due(Remeshing *remeshing, const RemeshQuery *query, Controller *controller) {
+  if (remeshing->policy->adapts && !query->indicators)
+    return NULL;
+  g_auto(Decision) decision = ask_remesher(remeshing, query, controller->method->time, controller->counts.accepted);
+  if (remeshing->policy->adapts)
+    pace_steps(remeshing, &decision, controller);
+  if (decision.what == HS_REMESH_NOTHING)
+    return NULL;
+  g_autoptr(GError) cause = NULL;
+  HsState *remeshed = remesh(&decision.review, decision.what == HS_REMESH_RIM ? decision.spacing : NULL, &cause);
+  if (!remeshed && decision.what == HS_REMESH_RIM && hs_review_is_worn(&decision.review, 0.5))
+    remeshed = remesh(&decision.review, NULL, NULL);
+  if (cause)
+    hs_warn(query->log, "remesh", "at t = %.6g a remesh was put off, because %s", query->state->time, cause->message);
+  return remeshed;
+}
+
+HsState *remesh_first(const MeshPolicy *policy, const RemeshQuery *query, const TimeSection *time,
+                      const InitialDomain *initial, GError **error) {
+  g_auto(Decision) decision = ask_remesher(&(Remeshing){.policy = policy}, query, time, 0);
+  if (decision.what == HS_REMESH_NOTHING)
+    return NULL;
+  Mesh *mesh = make_mesh(&decision.review, initial, decision.what == HS_REMESH_RIM ? decision.spacing : NULL, error);
+  HsState *state = mesh ? state_start(query->state->model, mesh, error) : NULL;
+  if (!state && !*error)
+    hs_fail(error, HS_ERROR_FAILED, "a coupling failed");
+  return state;
+}
+
+Remeshing remeshing_new(const MeshPolicy *policy, const HsState *state) {
+  return (Remeshing){.policy = policy, .initial_spacing = rim_mean_spacing(state_rim(state))};
+}
+
+void remeshing_archive(Remeshing *remeshing, Archive *archive) {
+  archive_integer(archive, "remeshes", &remeshing->count, REQUIRED_KEY);
+  archive_real(archive, "initial_spacing", &remeshing->initial_spacing, REQUIRED_KEY);
+  archive_real(archive, "surveyed_neck", &remeshing->neck_width, OPTIONAL_KEY);
+  archive_real(archive, "shortfall", &remeshing->shortfall, OPTIONAL_KEY);
+  archive_real(archive, "remeshed_shortfall", &remeshing->remeshed_shortfall, OPTIONAL_KEY);
+}
+
+void remeshing_restart(Remeshing *remeshing) { remeshing->neck_width = remeshing->shortfall = 0; }
+
+Mesh *remesh_after_surgery(const MeshPolicy *policy, const HsState *state, const HsRim *rim, GError **error) {
+  const HsMesh *old = &state->mesh->view;
+  if (!policy->adapts)
+    return mesh_generate(rim, policy->goal.grading, error);
+  g_autofree double *lengths = g_new(double, old->n_cells);
+  hs_cell_sizes(old, lengths);
+  double largest = 0;
+  for (int c = 0; c < old->n_cells; c++)
+    largest = MAX(largest, lengths[c]);
+  /* Cells vary about the size that they were made for, and taking each at its word would refine the mesh. */
+  const double scatter = 1.15;
+  g_autoptr(Sizes) sizes = sizes_new(largest);
+  for (int c = 0; c < old->n_cells; c++)
+    sizes_add(sizes,
+              (SizeSource){.place = cell_centre(old, c), .radius = lengths[c] / 2, .size = scatter * lengths[c]});
+  return mesh_generate_sized(rim, sizes, error);
+}

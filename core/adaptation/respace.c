@@ -1,0 +1,75 @@
+#include "adaptation/respace.h"
+
+#include "base/limits.h"
+#include "outline/outline.h"
+#include "rim/areas.h"
+#include "rim/clearance.h"
+#include "rim/rim.h"
+#include "rim/sampling.h"
+#include "rim/shape.h"
+
+static gboolean check_spacing(const HsRim *rim, const double *spacing, GError **error) {
+  double n_nodes = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    n_nodes += spacing[i] > 0 && isfinite(spacing[i]) ? hs_rim_spacing(rim, i) / spacing[i] : INFINITY;
+  return n_nodes <= MAX_RIM_NODES ||
+         hs_fail(error, HS_ERROR_FAILED, "the remesher's spacing is not positive, or asks for over %d rim nodes",
+                 MAX_RIM_NODES);
+}
+
+static gboolean check_crossing(const HsRim *rim, GError **error) {
+  Clearance clearance = rim_clearance(rim, 0);
+  return !clearance.crosses || hs_fail(error, HS_ERROR_FAILED, "the new rim would cross itself at (%.6g, %.6g)",
+                                       clearance.crossing.x, clearance.crossing.y);
+}
+
+/* New nodes on a spline through the old ones, with each loop's area unchanged. */
+static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
+  g_autoptr(GPtrArray) splines = splines_through(rim, COMPUTED_CORNER);
+  double n_edges = round(splines_count(splines, spacing) / rim->order);
+  int n_nodes = MAX((int)n_edges * rim->order, MIN(LOOP_NODES * rim->n_loops, rim->n_nodes));
+  g_autoptr(HsRim) respaced = splines_sample(splines, rim->order, n_nodes, spacing);
+  if (!rim_match_areas(respaced, rim, error))
+    return NULL;
+  return check_crossing(respaced, error) ? g_steal_pointer(&respaced) : NULL;
+}
+
+/* The nodes on walls have slid, so they are laid again even where the free rim keeps its spacing. */
+static HsRim *respace_in_chamber(const HsMeshReview *review, const InitialDomain *initial, const double *wanted,
+                                 GError **error) {
+  const HsRim *rim = &review->mesh->rim;
+  g_autofree double *spacing = g_new(double, rim->n_nodes);
+  double longest = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    spacing[i] = wanted ? wanted[i] : hs_rim_spacing(rim, rim->kind[i] == HS_RIM_FREE ? i : rim->previous[i]);
+    longest = fmax(longest, rim->order * spacing[i]);
+    spacing[i] = hs_rim_is_free(rim, i) || (wanted && review->cell_sizes) ? spacing[i] : INFINITY;
+  }
+  if (!review->cell_sizes && rim_free_nodes(rim) > 0)
+    longest = fmax(review->goal->grading, 1.1) * rim->order * rim_mean_spacing(rim);
+  g_autoptr(Sizes) sizes = edge_sizes_from_spacing(rim, spacing, longest);
+  g_autoptr(HsRim) laid =
+      initial ? discretize_arcs(domain_geometry(initial), sizes, NULL) : discretize_again(rim, sizes, error);
+  if (!laid && initial)
+    hs_fail(error, HS_ERROR_FAILED, "the rim would pass the limit of %d nodes", MAX_RIM_NODES);
+  return laid && check_crossing(laid, error) ? g_steal_pointer(&laid) : NULL;
+}
+
+HsRim *respace_rim(const HsMeshReview *review, const InitialDomain *initial, const double *spacing, GError **error) {
+  const HsRim *rim = &review->mesh->rim;
+  if (spacing && !check_spacing(rim, spacing, error))
+    return NULL;
+  if (rim_is_in_chamber(rim))
+    return respace_in_chamber(review, initial, spacing, error);
+  if (!spacing)
+    return rim_copy(rim);
+  return initial ? outline_spaced_rim(initial->outline, rim, spacing) : respace(rim, spacing, error);
+}
+
+void respace_limit_by_walls(const HsRim *rim, double longest, double *spacing) {
+  if (!rim_is_in_chamber(rim))
+    return;
+  g_autoptr(Sizes) along_rim = edge_sizes_from_spacing(rim, spacing, longest);
+  for (int i = 0; i < rim->n_nodes; i++)
+    spacing[i] = sizes_at(along_rim, rim->x[i]) / rim->order;
+}

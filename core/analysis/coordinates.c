@@ -1,0 +1,131 @@
+#include "analysis/coordinates.h"
+
+#include "fem/locate.h"
+#include "solver/vector.h"
+#include "state/state.h"
+
+/* The weight of a result in a norm. */
+static const double RESULT_WEIGHT = 1e-3;
+
+static void add_block(Coordinates *coordinates, Block block) {
+  block.first = coordinates->n;
+  block.size = block.size > 0 ? block.size : 1;
+  block.unit = block.size * sqrt(block.n) / (block.is_result ? RESULT_WEIGHT : 1);
+  coordinates->blocks[coordinates->n_blocks++] = block;
+  coordinates->n += block.n;
+}
+
+static void add_field(Coordinates *coordinates, int f, double peak) {
+  const HsState *state = coordinates->origin;
+  double speed = coordinates->radius / coordinates->time_scale;
+  int components = hs_state_field_components(state, f);
+  Block block = {.kind = FIELD_BLOCK,
+                 .index = f,
+                 .components = components,
+                 .is_result = f < FIRST_DECLARED_FIELD,
+                 .n = components * support_n_nodes(&state->mesh->view, state_field_support(state, f))};
+  block.size = f == HS_FIELD_PRESSURE   ? speed * coordinates->radius / state->model->mobility
+               : f == HS_FIELD_VELOCITY ? speed
+                                        : peak;
+  for (int i = 0; i < block.n; i++)
+    block.size = fmax(block.size, fabs(state->fields[f][i]));
+  add_block(coordinates, block);
+}
+
+Coordinates *coordinates_new(const HsState *origin, const double *peaks, double duration) {
+  const HsRim *rim = state_rim(origin);
+  const Model *model = origin->model;
+  int n_scalars = (int)origin->model->scalars->len;
+  Coordinates *coordinates = g_new(Coordinates, 1);
+  *coordinates = (Coordinates){.origin = state_copy(origin),
+                               .rails = g_new(HsVec2, rim->n_nodes),
+                               .weights = g_new(double, rim->n_nodes),
+                               .radius = hs_rim_radius(rim),
+                               .blocks = g_new(Block, 2 + hs_state_n_fields(origin) + n_scalars)};
+  coordinates->time_scale =
+      model->surface_tension > 0 ? pow(coordinates->radius, 3) / (model->mobility * model->surface_tension) : duration;
+  hs_rim_area_gradient(rim, coordinates->rails);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    coordinates->weights[i] = hs_norm(coordinates->rails[i]);
+    coordinates->rails[i] = hs_unit(coordinates->rails[i]);
+  }
+  add_block(coordinates, (Block){.kind = RIM_BLOCK, .n = rim->n_nodes, .components = 1, .size = coordinates->radius});
+  for (int f = 0; f < hs_state_n_fields(origin); f++)
+    add_field(coordinates, f, peaks[f]);
+  for (int s = 0; s < n_scalars; s++)
+    add_block(
+        coordinates,
+        (Block){.kind = SCALAR_BLOCK, .index = s, .n = 1, .components = 1, .size = fmax(fabs(origin->scalars[s]), 1)});
+  add_block(coordinates, (Block){.kind = DROP_VELOCITY_BLOCK,
+                                 .n = 2 * (origin->mesh->view.n_drops + 1),
+                                 .components = 2,
+                                 .size = coordinates_field(coordinates, HS_FIELD_VELOCITY)->size,
+                                 .is_result = TRUE});
+  return coordinates;
+}
+
+void coordinates_free(Coordinates *coordinates) {
+  state_free(coordinates->origin);
+  g_free(coordinates->rails);
+  g_free(coordinates->weights);
+  g_free(coordinates->blocks);
+  g_free(coordinates);
+}
+
+double *block_values(const Block *block, const HsState *state) {
+  return block->kind == FIELD_BLOCK    ? state->fields[block->index]
+         : block->kind == SCALAR_BLOCK ? state->scalars + block->index
+                                       : (double *)state->drop_velocity;
+}
+
+double block_extent(const Block *block, const double *u) {
+  double largest = 0;
+  for (int i = 0; i < block->n; i++)
+    largest = fmax(largest, fabs(u[block->first + i]));
+  return largest * block->unit / block->size;
+}
+
+void coordinates_unscale(const Coordinates *coordinates, double *u) {
+  for (const Block *block = coordinates->blocks; block < coordinates->blocks + coordinates->n_blocks; block++)
+    vector_scale(block->n, u + block->first, block->unit);
+}
+
+void coordinates_scale(const Coordinates *coordinates, double *u) {
+  for (const Block *block = coordinates->blocks; block < coordinates->blocks + coordinates->n_blocks; block++)
+    vector_scale(block->n, u + block->first, 1 / block->unit);
+}
+
+void coordinates_transfer(const Coordinates *from, const double *changes, const Coordinates *to, double *carried) {
+  const HsMesh *old = &from->origin->mesh->view, *fresh = &to->origin->mesh->view;
+  g_autofree HsLocation *in_bulk = g_new(HsLocation, fresh->n_nodes), *on_rim = g_new(HsLocation, fresh->rim.n_nodes);
+  locate_points(old, IN_BULK, fresh->n_nodes, fresh->x, NULL, in_bulk);
+  locate_points(old, ON_RIM, fresh->rim.n_nodes, fresh->x, NULL, on_rim);
+  for (int b = 0; b < to->n_blocks; b++) {
+    const Block *block = &to->blocks[b];
+    const double *values = changes + from->blocks[b].first;
+    Support support = block->kind == FIELD_BLOCK ? state_field_support(to->origin, block->index) : ON_RIM;
+    for (int k = 0; k < block->n; k++)
+      if (block->kind > FIELD_BLOCK)
+        carried[block->first + k] = values[k];
+      else {
+        const HsLocation *location = (support == ON_RIM ? on_rim : in_bulk) + k / block->components;
+        carried[block->first + k] =
+            location->cell < 0
+                ? 0
+                : location_value(old, support, location, values + k % block->components, block->components);
+      }
+  }
+}
+
+char *coordinates_name_largest(const Coordinates *coordinates, const double *u) {
+  const Block *largest = coordinates->blocks;
+  for (const Block *block = coordinates->blocks; block < coordinates->blocks + coordinates->n_blocks; block++)
+    if (!block->is_result && block_extent(block, u) > block_extent(largest, u))
+      largest = block;
+  const Model *model = coordinates->origin->model;
+  return largest->kind == RIM_BLOCK
+             ? g_strdup("the rim")
+             : g_strdup_printf(
+                   "'%s'",
+                   declaration_at(largest->kind == FIELD_BLOCK ? model->fields : model->scalars, largest->index)->name);
+}

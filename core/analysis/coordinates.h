@@ -1,0 +1,54 @@
+/* Coordinates for the states near one state, on its mesh. Each rim node slides on a rail, which is its normal in that
+ * state, and the other nodes follow. The coordinates are those slides and the changes of all fields and scalars. They
+ * are scaled so that a vector's norm is a root mean square of relative changes. */
+#pragma once
+
+#include <heleshaw/state.h>
+
+typedef enum { RIM_BLOCK, FIELD_BLOCK, SCALAR_BLOCK, DROP_VELOCITY_BLOCK } BlockKind;
+
+/* A run of coordinates of one kind. */
+typedef struct {
+  BlockKind kind;
+  int index; /* of its field or scalar */
+  int first, n, components;
+  double size;        /* of the quantity */
+  double unit;        /* the change that a coordinate of 1 stands for */
+  gboolean is_result; /* like the pressure, it follows from the others, and so counts for little in a norm */
+} Block;
+
+typedef struct {
+  HsState *origin;
+  HsVec2 *rails;
+  double *weights; /* by rim node: its share of the rim's length */
+  double radius, time_scale;
+  int n_blocks;
+  Block *blocks; /* the rim's, then each field's, each scalar's, and last the drop's velocity */
+  int n;
+} Coordinates;
+
+/* `peaks` has the largest value that each field has had, which is taken for its size. Without surface tension, the
+ * run's `duration` is the time scale. */
+Coordinates *coordinates_new(const HsState *origin, const double *peaks, double duration);
+void coordinates_free(Coordinates *coordinates);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Coordinates, coordinates_free)
+
+static inline const Block *coordinates_field(const Coordinates *coordinates, int field) {
+  return &coordinates->blocks[1 + field];
+}
+
+/* Where a state keeps the values of any block but the rim's. */
+double *block_values(const Block *block, const HsState *state);
+
+/* The largest change that a vector makes in a block, over the block's size. */
+double block_extent(const Block *block, const double *u);
+
+/* Turns coordinates into the changes that they stand for, or back again. */
+void coordinates_unscale(const Coordinates *coordinates, double *u);
+void coordinates_scale(const Coordinates *coordinates, double *u);
+
+/* Interpolates unscaled changes onto another mesh of the same shape. */
+void coordinates_transfer(const Coordinates *from, const double *changes, const Coordinates *to, double *carried);
+
+/* Names the block in which a vector is largest, for a message. The caller frees the text. */
+char *coordinates_name_largest(const Coordinates *coordinates, const double *u);

@@ -1,0 +1,102 @@
+#include "analysis/eigenfunctions.h"
+
+#include "solver/vector.h"
+#include "state/state.h"
+
+static void mode_clear(gpointer data) {
+  Eigenfunction *mode = data;
+  g_free(mode->displacement);
+  g_ptr_array_unref(mode->fields);
+}
+
+static double extent_of(const Coordinates *coordinates, const double *vector) {
+  double largest = 0;
+  for (const Block *block = coordinates->blocks; block < coordinates->blocks + coordinates->n_blocks; block++)
+    largest = block->is_result ? largest : fmax(largest, block_extent(block, vector));
+  return largest;
+}
+
+/* A state is linear in its coordinates, so the difference is exact. */
+static gboolean add_mode(StepMap *map, const double *z, const double *vector, double extent, GArray *modes,
+                         GError **error) {
+  const double small = 1e-5;
+  g_autofree double *nudged = vector_sum(map->n, z, small / extent, vector);
+  g_autoptr(HsState) state = step_map_state(map, z, error), other = state ? step_map_state(map, nudged, error) : NULL;
+  if (!other)
+    return FALSE;
+  int n = 2 * state->mesh->view.n_nodes;
+  Eigenfunction mode = {.displacement =
+                            (HsVec2 *)vector_sum(n, (const double *)other->mesh->x, -1, (const double *)state->mesh->x),
+                        .fields = g_ptr_array_new_with_free_func(g_free)};
+  vector_scale(n, (double *)mode.displacement, 1 / small);
+  for (int f = 0; f < hs_state_n_fields(state); f++) {
+    n = (int)state_field_length(state, f);
+    g_ptr_array_add(mode.fields, vector_sum(n, other->fields[f], -1, state->fields[f]));
+    vector_scale(n, mode.fields->pdata[f], 1 / small);
+  }
+  g_array_append_val(modes, mode);
+  return TRUE;
+}
+
+GArray *eigenfunctions_of(StepMap *map, const Point *point, GError **error) {
+  const Spectrum *spectrum = point->spectrum;
+  g_autoptr(GArray) modes = g_array_new(FALSE, FALSE, sizeof(Eigenfunction));
+  g_array_set_clear_func(modes, mode_clear);
+  for (int k = 0; k < spectrum->n_listed; k++) {
+    double frequency = spectrum_at(spectrum, k).y;
+    int partner = CLAMP(k + (frequency > 0) - (frequency < 0), 0, (int)spectrum->vectors->len - 1);
+    double extent = fmax(extent_of(map->coordinates, spectrum->vectors->pdata[k]),
+                         extent_of(map->coordinates, spectrum->vectors->pdata[partner]));
+    if (!add_mode(map, point->z, spectrum->vectors->pdata[k], extent, modes, error))
+      return NULL;
+  }
+  return g_steal_pointer(&modes);
+}
+
+/* Returns the largest of the errors. */
+static double raise_to(int n, double *indicators, const double *errors, double factor) {
+  double largest = 0;
+  for (int i = 0; i < n; i++) {
+    indicators[i] = fmax(indicators[i], factor * errors[i]);
+    largest = fmax(largest, errors[i]);
+  }
+  return largest;
+}
+
+/* An eigenfunction's error e, of order p + 1, gives its eigenvalue one of about this fraction of e^(2 p / (p + 1)). It
+ * was measured on the resting cell. */
+static const double ERROR_SHARE = 0.2;
+
+double eigenfunctions_raise_indicators(const Coordinates *coordinates, const HsState *state, const HsGoal *goal,
+                                       const GArray *modes, HsIndicators *indicators) {
+  const HsMesh *mesh = &state->mesh->view;
+
+  double power = (mesh->order + 1.0) / (2 * mesh->order), worst = 0;
+  double allowed = pow(
+      isnan(goal->accuracy) ? 1 : fmax(spectrum_tolerance(goal->accuracy), 20 * goal->accuracy) / ERROR_SHARE, power);
+  g_autofree double *errors = g_new0(double, MAX(mesh->n_cells, mesh->rim.n_nodes)),
+                    *slides = g_new0(double, mesh->rim.n_nodes);
+  for (const Eigenfunction *mode = (const Eigenfunction *)modes->data;
+       mode < (const Eigenfunction *)modes->data + modes->len; mode++) {
+    for (int i = 0; i < mesh->rim.n_nodes; i++)
+      slides[i] = hs_dot(mode->displacement[i], coordinates->rails[i]) / coordinates->radius;
+    hs_rim_field_error(&mesh->rim, slides, errors);
+    for (int i = mesh->rim.n_nodes - 1; i >= 0; i--)
+      errors[i] = errors[i / mesh->order];
+    worst = fmax(worst, raise_to(mesh->rim.n_nodes, indicators->rim_error, errors,
+                                 goal->accuracy * coordinates->radius / allowed));
+    for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
+      Support support = state_field_support(state, f);
+      if (!indicators->fields[f].error)
+        continue;
+      if (support == ON_RIM)
+        hs_rim_field_error(&mesh->rim, mode->fields->pdata[f], errors);
+      else
+        hs_field_error(mesh, mode->fields->pdata[f], errors);
+      vector_scale(support_n_elements(mesh, support), errors, 1 / coordinates_field(coordinates, f)->size);
+      worst = fmax(worst, raise_to(support_n_elements(mesh, support), indicators->fields[f].error, errors,
+                                   goal->field_accuracy / allowed));
+    }
+  }
+  return ERROR_SHARE * pow(worst, 1 / power);
+}

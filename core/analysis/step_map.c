@@ -1,0 +1,304 @@
+#include "analysis/step_map.h"
+
+#include "analysis/amounts.h"
+#include "base/log.h"
+#include "solver/vector.h"
+#include "state/state.h"
+#include "stepping/extrapolation.h"
+#include "study/analysis.h"
+#include "study/first_mesh.h"
+#include "study/study.h"
+
+#include <string.h>
+
+/* The length of a difference. It balances the curvature of the step against its rounding. */
+static const double NUDGE = 3e-7;
+
+static void variant_clear(StudyAtValue *variant) {
+  g_clear_pointer(&variant->stepper, stepper_free);
+  g_clear_pointer(&variant->study, hs_study_free);
+  g_clear_pointer(&variant->amounts, g_free);
+}
+
+StepMap *step_map_new(const HsState *state, const HsState *keeper, AnalysisContext context) {
+  const ContinuationSection *continuation = &context.settings->continuation;
+  Coordinates *coordinates = coordinates_new(state, context.field_peaks, context.duration);
+  StepMap *map = g_new(StepMap, 1);
+  *map =
+      (StepMap){.context = context,
+                .coordinates = coordinates,
+                .keeper = keeper ? keeper : coordinates->origin,
+                .n = coordinates->n + 2,
+                .spin = coordinates->n,
+                .value = coordinates->n + 1,
+                .origin_value = context.branch->value,
+                .range = continuation->key ? continuation->to - hs_study_number(context.study, continuation->key) : 1,
+                .amounts = amounts_list(coordinates),
+                .symmetry = {.conserved = g_ptr_array_new_with_free_func(g_free)},
+                .log = log_new()};
+  return map;
+}
+
+void step_map_free(StepMap *map) {
+  variant_clear(&map->variants[0]);
+  variant_clear(&map->variants[1]);
+  g_clear_pointer(&map->first_mesh, mesh_free);
+  g_free(map->origin_amounts);
+  g_ptr_array_unref(map->symmetry.conserved);
+  g_array_unref(map->amounts);
+  coordinates_free(map->coordinates);
+  log_free(map->log);
+  g_free(map);
+}
+
+double step_map_value(const StepMap *map, const double *z) {
+  const double rounding = 1e-13;
+  double value = map->origin_value + z[map->value] * map->range, end = map->context.settings->continuation.to;
+  return fabs(value - end) < rounding * fabs(map->range) ? end : value;
+}
+
+/* A key that changes the start, such as a radius, changes the conserved amounts by as much. */
+static double *wanted_amounts(StepMap *map, const HsStudy *study, GError **error) {
+  int n = (int)map->amounts->len;
+  if (!map->context.settings->continuation.key)
+    return amounts_measure(map->amounts, map->keeper);
+  if (!map->origin_amounts) {
+    g_autoptr(HsStudy) at_origin = study_with_value(map->context.study, map->origin_value, error);
+    if (!at_origin || !(map->first_mesh = study_first_mesh(map->context.study, error)))
+      return NULL;
+    g_autofree double *start = amounts_at_start(map->coordinates, map->amounts, &at_origin->model,
+                                                at_origin->domain.rim, map->first_mesh, error);
+    if (!start)
+      return NULL;
+    map->origin_amounts = amounts_measure(map->amounts, map->keeper);
+    vector_add(n, map->origin_amounts, -1, start);
+  }
+  double *amounts =
+      amounts_at_start(map->coordinates, map->amounts, &study->model, study->domain.rim, map->first_mesh, error);
+  if (amounts)
+    vector_add(n, amounts, 1, map->origin_amounts);
+  return amounts;
+}
+
+const StudyAtValue *step_map_study(StepMap *map, const double *z, GError **error) {
+  StudyAtValue *newer = &map->variants[0], older = map->variants[1];
+  double value = step_map_value(map, z);
+  if (newer->stepper && newer->value == value)
+    return newer;
+  map->variants[1] = *newer;
+  *newer = older;
+  if (newer->stepper && newer->value == value)
+    return newer;
+  variant_clear(newer);
+  newer->value = value;
+  if (!(newer->study = study_with_value(map->context.study, value, error)) ||
+      !(newer->amounts = wanted_amounts(map, newer->study, error)))
+    return NULL;
+  newer->stepper = stepper_new(&newer->study->model, &newer->study->method, map->coordinates->origin->mesh,
+                               map->context.costs, map->log);
+  return newer;
+}
+
+static HsVec2 turned(HsVec2 v, double angle) { return hs_turn(v, hs_vec2(cos(angle), sin(angle))); }
+
+static void turn_vectors(const Coordinates *coordinates, double angle, HsState *state) {
+  for (const Block *block = coordinates->blocks; angle != 0 && block < coordinates->blocks + coordinates->n_blocks;
+       block++)
+    for (int i = 0; block->components == 2 && i < block->n / 2; i++)
+      ((HsVec2 *)block_values(block, state))[i] = turned(((HsVec2 *)block_values(block, state))[i], angle);
+}
+
+static void move_rigidly(HsVec2 pivot, double angle, HsVec2 shift, Mesh *mesh) {
+  HsVec2 turn_less_one = hs_vec2(-2 * pow(sin(angle / 2), 2), sin(angle));
+  for (int i = 0; i < mesh->view.n_nodes; i++)
+    mesh->x[i] = hs_add(mesh->x[i], hs_add(shift, hs_turn(hs_sub(mesh->x[i], pivot), turn_less_one)));
+}
+
+HsState *step_map_state(StepMap *map, const double *z, GError **error) {
+  const Coordinates *coordinates = map->coordinates;
+  const StudyAtValue *variant = step_map_study(map, z, error);
+  if (!variant)
+    return NULL;
+  g_autoptr(HsState) state = state_copy(coordinates->origin);
+  state->model = &variant->study->model;
+  g_autofree HsVec2 *moves = g_new(HsVec2, coordinates->blocks->n);
+  for (int i = 0; i < coordinates->blocks->n; i++)
+    moves[i] = hs_scale(z[i] * coordinates->blocks->unit, coordinates->rails[i]);
+  for (const Block *block = coordinates->blocks + 1; block < coordinates->blocks + coordinates->n_blocks; block++)
+    vector_add(block->n, block_values(block, state), block->unit, z + block->first);
+  return stepper_displace(variant->stepper, moves, state->mesh, error) &&
+                 state_check_cells(state, coordinates->origin, error)
+             ? g_steal_pointer(&state)
+             : NULL;
+}
+
+/* The translation that the slides amount to, in the directions in which the frame may travel. Moving by a vector
+ * slides a node by its product with that node's slant. */
+static HsVec2 translation_in(const StepMap *map, const HsVec2 *slants, const double *slides) {
+  const Coordinates *coordinates = map->coordinates;
+  const gboolean *shifts = map->symmetry.shifts;
+  HsVec2 sum = {0, 0}, along_x = {0, 0}, along_y = {0, 0};
+  for (int i = 0; i < coordinates->blocks->n; i++) {
+    sum = hs_add_scaled(sum, coordinates->weights[i] * slides[i], coordinates->rails[i]);
+    along_x = hs_add_scaled(along_x, coordinates->weights[i] * slants[i].x, coordinates->rails[i]);
+    along_y = hs_add_scaled(along_y, coordinates->weights[i] * slants[i].y, coordinates->rails[i]);
+  }
+  if (shifts[0] && shifts[1])
+    return hs_scale(1 / hs_cross(along_x, along_y), hs_vec2(hs_cross(sum, along_y), hs_cross(along_x, sum)));
+  return hs_vec2(shifts[0] ? sum.x / along_x.x : 0, shifts[1] ? sum.y / along_y.y : 0);
+}
+
+typedef struct {
+  const StepMap *map;
+  Stepper *stepper;
+  double spin;
+  double *slides; /* by rim node: its speed along its rail */
+} Rails;
+
+/* Each node slides on its rail so as to sweep the area that the scheme's velocity would, and the frame does the rest.
+ * The couplings see a moving mesh like any other, so nothing is interpolated. */
+static gboolean move_on_rails(gpointer data, const HsStep *step, HsVec2 *rim_velocity, Mesh *mesh, GError **error) {
+  const Rails *self = data;
+  const HsRim *rim = &step->mesh->rim;
+  const Pose *pose = &self->map->pose;
+  HsVec2 pivot = hs_add(self->map->symmetry.pivot, pose->shift);
+  g_autofree HsVec2 *slants = g_new(HsVec2, rim->n_nodes), *moves = g_new(HsVec2, rim->n_nodes);
+  hs_rim_area_gradient(rim, slants);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    slants[i] = turned(slants[i], -pose->angle);
+    slants[i] = hs_scale(1 / hs_dot(slants[i], self->map->coordinates->rails[i]), slants[i]);
+    self->slides[i] =
+        hs_dot(slants[i],
+               turned(hs_add_scaled(rim_velocity[i], -self->spin, hs_left(hs_sub(rim->x[i], pivot))), -pose->angle));
+  }
+  HsVec2 travel = translation_in(self->map, slants, self->slides), velocity = turned(travel, pose->angle);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    self->slides[i] -= hs_dot(slants[i], travel);
+    moves[i] = hs_scale(step->dt * self->slides[i], turned(self->map->coordinates->rails[i], pose->angle));
+    rim_velocity[i] =
+        hs_add_scaled(hs_add_scaled(velocity, self->spin, hs_left(hs_sub(rim->x[i], pivot))), 1 / step->dt, moves[i]);
+  }
+  if (!stepper_displace(self->stepper, moves, mesh, error))
+    return FALSE;
+  move_rigidly(pivot, self->spin * step->dt, hs_scale(step->dt, velocity), mesh);
+  return TRUE;
+}
+
+/* Adds one substep's change to z, and to `change`, where it keeps more digits. */
+static gboolean take_substep(StepMap *map, double dt, int n_substeps, double *z, double *change, GError **error) {
+  const Coordinates *coordinates = map->coordinates;
+  if (g_atomic_int_get(map->context.interrupted))
+    return hs_fail(error, HS_ERROR_FAILED, "the analysis was interrupted");
+  g_autoptr(HsState) state = step_map_state(map, z, error);
+  if (!state)
+    return FALSE;
+  g_autoptr(HsState) start = state_copy(state);
+  move_rigidly(map->symmetry.pivot, map->pose.angle, map->pose.shift, start->mesh);
+  turn_vectors(coordinates, map->pose.angle, start);
+  start->time += map->pose.delay;
+  state_measure(start);
+  g_autofree double *moved = g_new0(double, coordinates->n);
+  Rails rails = {
+      .map = map, .stepper = map->variants[0].stepper, .spin = z[map->spin] / coordinates->time_scale, .slides = moved};
+  stepper_set_mover(rails.stepper, (MeshMover){.move = move_on_rails, .data = &rails});
+  g_autoptr(HsState) next =
+      stepper_advance(rails.stepper, n_substeps - 1, n_substeps, start, dt, &(SchemeReport){0}, error);
+  if (!next)
+    return FALSE;
+  turn_vectors(coordinates, -map->pose.angle - rails.spin * dt, next);
+  vector_scale(coordinates->blocks->n, moved, dt);
+  for (const Block *block = coordinates->blocks + 1; block < coordinates->blocks + coordinates->n_blocks; block++) {
+    vector_add(block->n, moved + block->first, 1, block_values(block, next));
+    vector_add(block->n, moved + block->first, -1, block_values(block, state));
+  }
+  coordinates_scale(coordinates, moved);
+  vector_add(coordinates->n, z, 1, moved);
+  vector_add(coordinates->n, change, 1, moved);
+  map->context.costs->substeps++;
+  return TRUE;
+}
+
+static double *cross_step(StepMap *map, const double *z, double dt, int n_substeps, GError **error) {
+  g_autofree double *at = g_memdup2(z, map->n * sizeof(double)), *change = g_new0(double, map->n);
+  for (int k = 0; k < n_substeps; k++)
+    if (!take_substep(map, dt / n_substeps, n_substeps, at, change, error))
+      return NULL;
+  return g_steal_pointer(&change);
+}
+
+static double *amounts_at(StepMap *map, const double *z, GError **error) {
+  g_autoptr(HsState) state = step_map_state(map, z, error);
+  return state ? amounts_measure(map->amounts, state) : NULL;
+}
+
+static gboolean find_restoration(StepMap *map, const double *z, double *change, GError **error) {
+  const Coordinates *coordinates = map->coordinates;
+  int n = (int)map->amounts->len;
+  g_autoptr(HsState) state = step_map_state(map, z, error);
+  if (!state)
+    return FALSE;
+  g_autofree double *excess = amounts_measure(map->amounts, state);
+  memset(change, 0, map->n * sizeof(double));
+  vector_add(n, excess, -1, map->variants[0].amounts);
+  for (guint c = 0; c < map->symmetry.conserved->len; c++) {
+    const double *combination = map->symmetry.conserved->pdata[c];
+    for (int k = 0; k < n; k++)
+      amount_raise(state, &g_array_index(map->amounts, Amount, k), -combination[k] * vector_dot(n, combination, excess),
+                   change);
+  }
+  HsVec2 offset = translation_in(map, coordinates->rails, z);
+  for (int i = 0; i < coordinates->blocks->n; i++)
+    change[i] -= hs_dot(offset, coordinates->rails[i]);
+  return TRUE;
+}
+
+gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *change, double *cruder, GError **error) {
+  if (!find_restoration(map, z, change, error))
+    return FALSE;
+  if (cruder)
+    memcpy(cruder, change, map->n * sizeof(double));
+  for (int n_substeps = 1; n_substeps <= step.order; n_substeps++) {
+    g_autofree double *result = cross_step(map, z, step.dt, n_substeps, error);
+    if (!result)
+      return FALSE;
+    vector_add(map->n, change, extrapolation_weight(n_substeps, 1, step.order), result);
+    if (cruder)
+      vector_add(map->n, cruder, extrapolation_weight(n_substeps, 1, step.order - 1), result);
+  }
+  return TRUE;
+}
+
+gboolean step_map_derivatives(StepMap *map, const double *z, TimeStep step, double *const changes[2], const double *v,
+                              double *const derivatives[2], GError **error) {
+  double length = vector_norm(map->n, v), nudge = length > 0 ? NUDGE / length : 1;
+  g_autofree double *nudged = vector_sum(map->n, z, nudge, v);
+  if (!step_map_apply(map, nudged, step, derivatives[0], derivatives[1], error))
+    return FALSE;
+  for (int k = 0; k < 2 && derivatives[k]; k++) {
+    vector_add(map->n, derivatives[k], -1, changes[k]);
+    vector_scale(map->n, derivatives[k], 1 / nudge);
+  }
+  return TRUE;
+}
+
+gboolean step_map_derivative(StepMap *map, const double *z, TimeStep step, const double *change, const double *v,
+                             double *derivative, GError **error) {
+  return step_map_derivatives(map, z, step, (double *const[]){(double *)change, NULL}, v,
+                              (double *const[]){derivative, NULL}, error);
+}
+
+double *step_map_amount_rates(StepMap *map, const double *z, double dt, GError **error) {
+  int n = (int)map->amounts->len;
+  g_autofree double *leaks = amounts_at(map, z, error);
+  for (int n_substeps = 1; leaks && n_substeps <= 2; n_substeps++) {
+    g_autofree double *change = cross_step(map, z, dt, n_substeps, error);
+    g_autofree double *end = change ? vector_sum(map->n, z, 1, change) : NULL,
+                      *amounts = end ? amounts_at(map, end, error) : NULL;
+    if (!amounts)
+      return NULL;
+    vector_add(n, leaks, -extrapolation_weight(n_substeps, 1, 2), amounts);
+  }
+  if (leaks)
+    vector_scale(n, leaks, -1 / dt);
+  return g_steal_pointer(&leaks);
+}

@@ -1,0 +1,112 @@
+/* How far points lie from a smooth curve that is known by samples. */
+#include "curves/arcs.h"
+#include "curves/boxes.h"
+#include "curves/polygon.h"
+
+#include <gsl/gsl_fft_complex.h>
+#include <heleshaw/points.h>
+
+enum { MOST_FOR_FOURIER = 2048, REFINEMENT = 8 };
+
+static void transform(int n, HsVec2 *values, gsl_fft_direction direction) {
+  gsl_fft_complex_wavetable *table = gsl_fft_complex_wavetable_alloc(n);
+  gsl_fft_complex_workspace *workspace = gsl_fft_complex_workspace_alloc(n);
+  gsl_fft_complex_transform((double *)values, 1, n, table, workspace, direction);
+  gsl_fft_complex_workspace_free(workspace);
+  gsl_fft_complex_wavetable_free(table);
+}
+
+/* The spline goes through finer samples of the trigonometric interpolant, if the top of the spectrum is empty. */
+static Spline *smooth_curve(int n, const HsVec2 *points) {
+  if (n > MOST_FOR_FOURIER)
+    return spline_new(n, points, COMPUTED_CORNER);
+  g_autofree HsVec2 *spectrum = g_memdup2(points, n * sizeof(HsVec2)), *fine = g_new0(HsVec2, (gsize)REFINEMENT * n);
+  transform(n, spectrum, gsl_fft_forward);
+  double size = 0, tail = 0;
+  for (int k = 0; k < n; k++) {
+    int wavenumber = 2 * k < n ? k : k - n;
+    size = fmax(size, k ? hs_norm(spectrum[k]) : 0);
+    tail = fmax(tail, 3 * abs(wavenumber) > n ? hs_norm(spectrum[k]) : 0);
+    fine[(wavenumber + REFINEMENT * n) % (REFINEMENT * n)] = hs_scale(1.0 / n, spectrum[k]);
+  }
+  if (n < 16 || tail > 1e-7 * size)
+    return spline_new(n, points, COMPUTED_CORNER);
+  transform(REFINEMENT * n, fine, gsl_fft_backward);
+  return spline_new(REFINEMENT * n, fine, COMPUTED_CORNER);
+}
+
+static double distance_to_segment(const Spline *spline, int segment, HsVec2 x) {
+  double length = spline->length[segment], arc = length / 2;
+  for (int round = 0; round < 6; round++) {
+    HsVec2 tangent = hs_unit(hs_between(spline->leaving[segment], spline->arriving[segment], arc / length));
+    arc = fmin(fmax(arc + hs_dot(hs_sub(x, spline_point(spline, segment, arc)), tangent), 0), length);
+  }
+  return hs_distance(x, spline_point(spline, segment, arc));
+}
+
+/* An open arc lies between two of its path's knots. */
+static double distance_to_arc(const Arc *arc, HsVec2 x) {
+  const Spline *spline = arc->path->spline;
+  const double *knots = arc->path->knots;
+  double least = INFINITY;
+  for (int i = 0; i < spline->n; i++)
+    if (knots[i] >= arc->from && knots[i] <= arc->to)
+      least = MIN(least, hs_distance(x, spline->points[i]));
+  /* No point of a segment is nearer than its start by more than its length. */
+  for (int i = 0; i < spline->n; i++)
+    if (knots[i] >= arc->from && knots[i] < arc->to && hs_distance(x, spline->points[i]) <= least + spline->length[i])
+      least = fmin(least, distance_to_segment(spline, i, x));
+  return least;
+}
+
+/* It starts with the curve that was nearest last time, after which the boxes rule out most others. */
+static double distance_to_any(const GArray *arcs, const Box *boxes, HsVec2 x, guint *nearest) {
+  double least = INFINITY;
+  for (guint turn = 0, first = *nearest; turn < arcs->len; turn++) {
+    guint s = (first + turn) % arcs->len;
+    double distance = box_distance(boxes[s], x) < least ? distance_to_arc(&g_array_index(arcs, Arc, s), x) : INFINITY;
+    *nearest = distance < least ? s : *nearest;
+    least = fmin(least, distance);
+  }
+  return least;
+}
+
+static guint count_points(const GArray *curve) {
+  return curve->len - (curve->len > 0 && isnan(g_array_index(curve, HsVec2, curve->len - 1).x));
+}
+
+static gboolean add_curve(GArray *arcs, const GArray *curve) {
+  g_autoptr(GArray) points =
+      g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), curve->data, count_points(curve));
+  if (points->len < curve->len && points->len >= 2)
+    arcs_add_through(arcs, (int)points->len, (const HsVec2 *)points->data, FALSE, -1);
+  else if (clean_loop(points, NULL)) {
+    g_autoptr(Path) path = path_new(smooth_curve((int)points->len, (const HsVec2 *)points->data));
+    arcs_add(arcs, (Arc){.path = path, .to = path_period(path), .closed = TRUE, .first_node = -1});
+  } else
+    return FALSE;
+  return TRUE;
+}
+
+double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves) {
+  g_autofree Box *boxes = g_new0(Box, curves->len + 1);
+  g_autoptr(GArray) arcs = arcs_new();
+  for (guint l = 0; l < curves->len; l++) {
+    if (!add_curve(arcs, curves->pdata[l]))
+      return NAN;
+    const Spline *spline = g_array_index(arcs, Arc, l).path->spline;
+    boxes[l] = box_around(spline->n, spline->points, box_size(box_around(spline->n, spline->points, 0)) / 4);
+  }
+  double largest = 0;
+  for (guint l = 0, nearest = 0; l < loops->len; l++) {
+    const GArray *loop = loops->pdata[l];
+    for (guint i = 0; i < count_points(loop); i++)
+      largest = fmax(largest, distance_to_any(arcs, boxes, g_array_index(loop, HsVec2, i), &nearest));
+  }
+  return largest;
+}
+
+double hs_points_mismatch(const GPtrArray *loops, const GPtrArray *curves) {
+  double distance = hs_points_distance(loops, curves);
+  return loops->len < curves->len && !isnan(distance) ? fmax(distance, hs_points_distance(curves, loops)) : distance;
+}

@@ -1,0 +1,46 @@
+#include "curves/polygon.h"
+
+#include "curves/boxes.h"
+
+#define GEOS_USE_ONLY_R_API
+#include <geos_c.h>
+#include <heleshaw/error.h>
+
+void polygon_contains(int n_corners, const HsVec2 *corners, int n_points, const HsVec2 *points, gboolean *inside) {
+  GEOSContextHandle_t context = GEOS_init_r();
+  GEOSCoordSequence *ring = GEOSCoordSeq_create_r(context, n_corners + 1, 2);
+  for (int i = 0; i <= n_corners; i++)
+    GEOSCoordSeq_setXY_r(context, ring, i, corners[i % n_corners].x, corners[i % n_corners].y);
+  GEOSGeometry *polygon = GEOSGeom_createPolygon_r(context, GEOSGeom_createLinearRing_r(context, ring), NULL, 0);
+  const GEOSPreparedGeometry *prepared = GEOSPrepare_r(context, polygon);
+  for (int i = 0; i < n_points; i++) {
+    GEOSGeometry *point = GEOSGeom_createPointFromXY_r(context, points[i].x, points[i].y);
+    inside[i] = GEOSPreparedContains_r(context, prepared, point) == 1;
+    GEOSGeom_destroy_r(context, point);
+  }
+  GEOSPreparedGeom_destroy_r(context, prepared);
+  GEOSGeom_destroy_r(context, polygon);
+  GEOS_finish_r(context);
+}
+
+gboolean clean_loop(GArray *loop, GError **error) {
+  HsVec2 *x = (HsVec2 *)loop->data;
+  for (guint i = 0; i < loop->len; i++)
+    if (!(hs_norm(x[i]) < 1e30))
+      return hs_fail(error, HS_ERROR_INPUT, "point %u of the outline is not finite, or beyond 1e30", i + 1);
+  double size = loop->len ? box_size(box_around((int)loop->len, x, 0)) : 0;
+  guint kept = MIN(loop->len, 1);
+  for (guint i = 1; i < loop->len; i++)
+    if (hs_distance(x[i], x[kept - 1]) > 1e-7 * size)
+      x[kept++] = x[i];
+  while (kept > 1 && hs_distance(x[0], x[kept - 1]) <= 1e-7 * size)
+    kept--;
+  g_array_set_size(loop, kept);
+  if (kept < 3)
+    return hs_fail(error, HS_ERROR_INPUT, "an outline needs three distinct points, and this one has %u", kept);
+  if (size < 1e-30 || size < 1e-7 * hs_norm(x[0]))
+    return hs_fail(error, HS_ERROR_INPUT,
+                   "the outline is too small (%g across, %g from the origin) for double precision", size,
+                   hs_norm(x[0]));
+  return TRUE;
+}

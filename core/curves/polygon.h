@@ -1,0 +1,11 @@
+/* Polygons, as lists of their corners. */
+#pragma once
+
+#include <glib.h>
+#include <heleshaw/vec2.h>
+
+/* Sets inside[i] to whether the polygon contains points[i]. */
+void polygon_contains(int n_corners, const HsVec2 *corners, int n_points, const HsVec2 *points, gboolean *inside);
+
+/* Drops repeated points, the closing one among them, and refuses what cannot be an outline. */
+gboolean clean_loop(GArray *loop, GError **error);

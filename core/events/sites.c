@@ -1,0 +1,72 @@
+#include "events/sites.h"
+
+#include "state/state.h"
+
+/* Along with a gap or neck that has closed go those that are within this factor of it, so that a symmetric shape
+ * changes symmetrically. */
+static const double ALL_BUT_CLOSED = 1.2;
+
+GArray *sites_find(const AcceptedStep *step, NarrowingKind across) {
+  const HsState *state = step->state;
+  const HsRim *rim = state_rim(state);
+  Threshold limit = thresholds_for(&state->model->topology, rim).limits[across];
+  GArray *sites = g_array_new(FALSE, FALSE, sizeof(Narrowing));
+  if (step->clearance->narrowest[across].width >= limit.width)
+    return sites;
+  g_autofree Narrowing *now = g_new(Narrowing, rim->n_nodes), *earlier = g_new(Narrowing, rim->n_nodes);
+  rim_narrowings(rim, across, limit, now);
+  rim_narrowings(state_rim(step->before), across, limit, earlier);
+  gboolean closed = FALSE;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    int previous = rim->previous[i], next = rim->next[i];
+    double width = now[i].width;
+    if (width < ALL_BUT_CLOSED * limit.width && width <= fmin(now[previous].width, now[next].width) &&
+        width < fmin(earlier[i].width, fmin(earlier[previous].width, earlier[next].width))) {
+      g_array_append_val(sites, now[i]);
+      closed |= width < limit.width;
+    }
+  }
+  return g_array_set_size(sites, closed ? sites->len : 0);
+}
+
+gboolean sites_find_again(const HsState *state, NarrowingKind across, Narrowing *site) {
+  const HsRim *rim = state_rim(state);
+  g_autofree Narrowing *narrowings = g_new(Narrowing, rim->n_nodes);
+  rim_narrowings(rim, across, thresholds_for(&state->model->topology, rim).limits[across], narrowings);
+  HsVec2 place = site->place;
+  site->width = INFINITY;
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (narrowings[i].width < site->width && hs_distance(narrowings[i].place, place) < narrowings[i].spacing)
+      *site = narrowings[i];
+  return isfinite(site->width);
+}
+
+/* A contact point always passes a corner, and fluid that may attach to a wall may leave it again. */
+SiteAction site_action(const TopologyRules *topology, NarrowingKind across, Narrowing site) {
+
+  gboolean goes_on = across == NECK
+                         ? topology->pinch_off
+                         : topology->contact || (across >= WET_WALL && (site.far < 0 || topology->pinch_off));
+  return site.at_port ? SITE_AT_PORT : goes_on ? SITE_GOES_ON : SITE_STOPS;
+}
+
+/* A closed gap is resolved if the rim's zigzag there is below its width, or below this fraction of the spacing. */
+static const double SMOOTH_ZIGZAG = 0.005;
+
+/* A closed neck is resolved if the spacing there is at most this many times its width. */
+static const double SPACING_OVER_NECK = 3;
+
+/* The zigzag is sought on both sides of the gap. */
+gboolean is_smooth_around(const HsRim *rim, Narrowing gap) {
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double spacing = hs_rim_spacing(rim, i);
+    if (hs_distance(rim->x[i], gap.place) < 2 * spacing &&
+        hs_rim_zigzag(rim, i) > fmax(CONTACT_DISTANCE * hs_rim_radius(rim), SMOOTH_ZIGZAG * spacing))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+gboolean is_resolved_neck(const HsRim *rim, Narrowing neck) {
+  return neck.spacing <= SPACING_OVER_NECK * neck.width && is_smooth_around(rim, neck);
+}

@@ -1,0 +1,98 @@
+#include "events/stops.h"
+
+#include "events/sites.h"
+#include "events/vanishing.h"
+#include "state/state.h"
+
+gboolean events_stop_at_wall(HsVec2 place, Event *event, GError **error) {
+  *event = (Event){.kind = "contact", .place = place};
+  return hs_fail(error, HS_ERROR_STOPPED,
+                 "the rim made contact with a wall at (%.6g, %.6g); to go on, set topology.contact: merge", place.x,
+                 place.y);
+}
+
+/* Whether it has closed, in a study that stops there. A remesh can leave a gap just under the limit while it is
+ * opening. */
+static gboolean has_closed(Narrowing gap, NarrowingKind across, const HsState *state, const HsState *before) {
+  Thresholds thresholds = thresholds_for(&state->model->topology, state_rim(state));
+  return gap.width < thresholds.limits[across].width &&
+         site_action(&state->model->topology, across, gap) == SITE_STOPS &&
+         gap.width < rim_clearance_for(state_rim(before), thresholds).narrowest[across].width;
+}
+
+static gboolean check_clearance(const AcceptedStep *step, GError **error) {
+  const HsState *state = step->state, *before = step->before;
+  const Clearance *clearance = step->clearance;
+  Event *event = step->event;
+  Narrowing gap = clearance->narrowest[AIR_GAP], neck = clearance->narrowest[NECK];
+  if (has_closed(gap, AIR_GAP, state, before)) {
+    if (!is_smooth_around(state_rim(state), gap))
+      return hs_fail(
+          error, HS_ERROR_FAILED,
+          "the gap at (%.6g, %.6g) is unresolved: a zigzag of the rim has closed it, which may be no true contact; %s",
+          gap.place.x, gap.place.y, policy_advice(step->policy));
+    if (gap.far < 0)
+      return events_stop_at_wall(gap.place, event, error);
+    *event = (Event){.kind = "contact", .place = gap.place};
+    return hs_fail(error, HS_ERROR_STOPPED,
+                   "the rim made contact at (%.6g, %.6g); to go on, set topology.contact: merge", gap.place.x,
+                   gap.place.y);
+  }
+  gboolean pinched = has_closed(neck, NECK, state, before);
+  if (pinched && is_resolved_neck(state_rim(state), neck)) {
+    *event = (Event){.kind = "pinch-off", .place = neck.place};
+    return hs_fail(error, HS_ERROR_STOPPED,
+                   "pinch-off at (%.6g, %.6g): the neck is %.3g wide, and closing" GO_ON_SPLITTING, neck.place.x,
+                   neck.place.y, neck.width);
+  }
+  if (!pinched)
+    neck = clearance->coarsest;
+  return !(pinched || is_too_thin_to_mesh(neck)) ||
+         hs_fail(error, HS_ERROR_FAILED,
+                 "the neck at (%.6g, %.6g) is unresolved: it is %.3g wide where the nodes are %.3g apart, and may "
+                 "pinch off or reopen; %s",
+                 neck.place.x, neck.place.y, neck.width, neck.spacing, policy_advice(step->policy));
+}
+
+static gboolean stop_at_site(NarrowingKind across, Narrowing site, Event *event, GError **error) {
+  *event = (Event){.kind = site.at_port ? "port" : across == WALL_FILM ? "contact" : "pinch-off", .place = site.place};
+  if (site.at_port)
+    return hs_fail(error, HS_ERROR_STOPPED, "the rim reached a port at (%.6g, %.6g)", site.place.x, site.place.y);
+  if (across == WALL_FILM)
+    return hs_fail(
+        error, HS_ERROR_STOPPED,
+        "the rim made contact with a wall at (%.6g, %.6g): the film between them is %.3g thick, which is under half of "
+        "topology.width, and thinning; to go on, set topology.contact: merge, or a smaller width",
+        site.place.x, site.place.y, site.width);
+  return hs_fail(error, HS_ERROR_STOPPED,
+                 "pinch-off at (%.6g, %.6g): the fluid is leaving the wall; to go on, set topology.contact: merge",
+                 site.place.x, site.place.y);
+}
+
+/* A gap to a dry wall is left to check_clearance(), like any other. */
+static gboolean check_walls(const AcceptedStep *step, GError **error) {
+  for (NarrowingKind across = AIR_GAP; across < N_NARROWING_KINDS; across++) {
+    g_autoptr(GArray) sites = sites_find(step, across);
+    for (guint k = 0; k < sites->len; k++) {
+      Narrowing site = g_array_index(sites, Narrowing, k);
+      SiteAction action = site_action(&step->state->model->topology, across, site);
+      if (action == SITE_AT_PORT || (action == SITE_STOPS && across != AIR_GAP))
+        return stop_at_site(across, site, step->event, error);
+    }
+  }
+  return TRUE;
+}
+
+gboolean stops_check(const AcceptedStep *step, const GArray *initial_areas, GError **error) {
+  const HsState *state = step->state;
+  Event *event = step->event;
+  g_autoptr(GArray) bodies = state->model->topology.vanishing ? NULL : vanishing_find(step, initial_areas);
+  if (bodies && bodies->len > 0) {
+    VanishedBody vanished = g_array_index(bodies, VanishedBody, 0);
+    *event = (Event){.kind = vanished.is_fluid ? "drop vanished" : "hole vanished", .place = vanished.place};
+    return hs_fail(error, HS_ERROR_STOPPED, "a %s at (%.6g, %.6g)%s", event->kind, event->place.x, event->place.y,
+                   !vanished.is_fluid || state->mesh->view.n_drops > 1 ? "; to go on, set topology.vanishing: remove"
+                                                                       : "");
+  }
+  return check_walls(step, error) && check_clearance(step, error);
+}

@@ -1,0 +1,266 @@
+#include "events/topology.h"
+
+#include "adaptation/remesh.h"
+#include "events/sites.h"
+#include "events/stops.h"
+#include "events/vanishing.h"
+#include "rim/areas.h"
+#include "rim/rim.h"
+#include "state/drops.h"
+#include "state/state.h"
+#include "state/transfer.h"
+#include "surgery/surgery.h"
+
+/* The radii that are tried for the new tips, over topology.width. A neck is cut wherever it is under two of them. */
+static const double TIP_RADII[] = {0.7, 1, 1.4, 2, 2.8};
+/* A cut or a bridge is warned of if it moves this fraction of the area of the drops that it touches. */
+static const double NOTABLE_MOVE = 0.01;
+/* A change that could not be made is given up once its gap or neck is this fraction of the limit. */
+static const double OVERDUE = 0.1;
+
+/* The changes that follow one step. */
+typedef struct {
+  const AcceptedStep *step;
+  const TopologyRules *rules;
+  ChangeHistory *history;
+  Reconnection result;
+} Changer;
+
+static int count_touched(const HsMesh *mesh, Support support, const int *families) {
+  int count = 0;
+  for (int region = 0; region < support_n_regions(mesh, support); region++)
+    count += families[region] == CHANGED_BY_SURGERY;
+  return count;
+}
+
+static char *list_touched(const HsState *state, const int *families) {
+  GString *list = g_string_new(NULL);
+  for (int d = 0; d < state->mesh->view.n_drops; d++)
+    if (families[d] == CHANGED_BY_SURGERY)
+      g_string_append_printf(list, "%s%d", list->len ? " " : "", state->drop_numbers[d]);
+  return g_string_free(list, FALSE);
+}
+
+/* A drop that only gains or loses a hole stays itself. Any other is born anew. */
+static void number_drops(const HsState *state, const Lineage *lineage, ChangeHistory *history, HsState *next) {
+  const HsMesh *old = &state->mesh->view, *fresh = &next->mesh->view;
+  gboolean same = count_touched(old, IN_BULK, lineage->of_old[IN_BULK]) == 1 &&
+                  count_touched(fresh, IN_BULK, lineage->of_new[IN_BULK]) == 1;
+  int parent = 0;
+  while (lineage->of_old[IN_BULK][parent] != CHANGED_BY_SURGERY)
+    parent++;
+  for (int d = 0; d < fresh->n_drops; d++)
+    if (lineage->of_new[IN_BULK][d] == CHANGED_BY_SURGERY)
+      next->drop_numbers[d] = same ? state->drop_numbers[parent] : (int)history->drops_born++;
+}
+
+static void count_vanished(const HsState *state, const Lineage *lineage, ChangeHistory *history) {
+  const HsMesh *mesh = &state->mesh->view;
+  g_autofree DropShape *shapes = measure_drops(mesh);
+  for (int d = 0; d < mesh->n_drops; d++) {
+    if (lineage->of_old[IN_BULK][d] != CHANGED_BY_SURGERY)
+      continue;
+    history->vanished_area += shapes[d].area;
+    for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
+      g_autofree double *masses = measure_drop_masses(state, f);
+      g_array_index(history->vanished, double, f) += masses[d];
+    }
+  }
+}
+
+/* A loop that the surgery has made begins with its present area. */
+static void note_new_loops(Changer *changer, const Surgery *surgery, const HsState *next) {
+  const HsRim *rim = state_rim(next);
+  GArray *initial_areas = changer->history->initial_loop_areas;
+  g_autofree double *areas = rim_loop_areas(rim);
+  for (int l = 0; l < rim->n_loops; l++)
+    if (surgery->origin[l] >= 0)
+      areas[l] = g_array_index(initial_areas, double, surgery->origin[l]);
+  g_array_append_vals(g_array_set_size(initial_areas, 0), areas, rim->n_loops);
+  if (isfinite(surgery->reach)) {
+    changer->result.has_new_tips = TRUE;
+    changer->result.tip_time = fmin(changer->result.tip_time, grid_relaxation_time(next));
+    changer->history->time = next->time;
+  }
+}
+
+static void warn_of_losses(const HsState *state, const Lineage *lineage, HsVec2 place, HsLog *log) {
+  const HsMesh *mesh = &state->mesh->view;
+  const Surgery *surgery = lineage->surgery;
+  g_autofree DropShape *shapes = measure_drops(mesh);
+  double area = 0;
+  for (int d = 0; d < mesh->n_drops; d++)
+    area += lineage->of_old[IN_BULK][d] == CHANGED_BY_SURGERY ? shapes[d].area : 0;
+  if (surgery->moved_area > NOTABLE_MOVE * area)
+    hs_warn(
+        log, "long cut",
+        "at t = %.6g a film or thread near (%.6g, %.6g) was as thin as topology.width along its length, and %.2g%% of "
+        "the area of the drops there has been moved to remove it; a smaller width moves less",
+        state->time, place.x, place.y, 100 * surgery->moved_area / area);
+  if (surgery->n_crumbs)
+    hs_warn(log, "crumb",
+            "at t = %.6g a droplet or a pocket of air near (%.6g, %.6g) was too small for this topology.width, and the "
+            "rims beside it have taken up its area; crumbs in summary.json counts them all",
+            state->time, place.x, place.y);
+}
+
+static void record_change(Changer *changer, const HsState *state, const Lineage *lineage, Change change,
+                          const HsState *next) {
+  const Surgery *surgery = lineage->surgery;
+  ChangeHistory *history = changer->history;
+  if (surgery->vanishes)
+    count_vanished(state, lineage, history);
+  /* If all that was cut off or closed in is a crumb, then nothing has split or merged. */
+  if (surgery->vanishes || (!surgery->reconnects && change.kind != CHANGE_CORNER))
+    change.kind = CHANGE_VANISH;
+  change.time = state->time;
+  change.before = list_touched(state, lineage->of_old[IN_BULK]);
+  change.after = list_touched(next, lineage->of_new[IN_BULK]);
+  g_array_append_val(history->unwritten, change);
+  history->counts[change.kind]++;
+}
+
+/* A drop that is thinner everywhere than the new tips would be vanishes whole, if the study allows. */
+static HsState *carry_out(Changer *changer, const HsState *state, const Surgery *surgery, Change change,
+                          GError **error) {
+  if (surgery->vanishes && (!surgery->rim || !changer->rules->vanishing)) {
+    *changer->step->event = (Event){.kind = "drop vanished", .place = change.place};
+    hs_fail(error, HS_ERROR_STOPPED, "%s vanished at (%.6g, %.6g), being as thin as topology.width%s",
+            surgery->rim ? "a drop" : "the last drop", change.place.x, change.place.y,
+            surgery->rim ? "; to go on, set topology.vanishing: remove" : "");
+    return NULL;
+  }
+  Mesh *mesh = remesh_after_surgery(changer->step->policy, state, surgery->rim, error);
+  if (!mesh)
+    return NULL;
+  g_auto(Lineage) lineage = lineage_new(&state->mesh->view, &mesh->view, surgery);
+  HsState *next = state_inherit(state, mesh, &lineage, error);
+  if (!next)
+    return NULL;
+  number_drops(state, &lineage, changer->history, next);
+  record_change(changer, state, &lineage, change, next);
+  changer->history->crumbs += surgery->n_crumbs;
+  warn_of_losses(state, &lineage, change.place, changer->step->log);
+  note_new_loops(changer, surgery, next);
+  return next;
+}
+
+static gboolean is_of_fluid(NarrowingKind across) { return across != AIR_GAP && across != DRY_WALL; }
+
+static ChangeKind kind_of(NarrowingKind across, Narrowing site) {
+  if (across == NECK)
+    return CHANGE_SPLIT;
+  if (across == AIR_GAP)
+    return site.far < 0 ? CHANGE_ATTACH : CHANGE_MERGE;
+  return across == DRY_WALL ? CHANGE_ATTACH : CHANGE_LEAVE;
+}
+
+/* On a corner that juts out, the two new contact points can be so close that the change would be undone at once. */
+static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, NarrowingKind across, HsVec2 place,
+                           double radius, GError **error) {
+  if (!rim_has_walls(rim))
+    return TRUE;
+  NarrowingKind between = is_of_fluid(across) ? AIR_GAP : WET_WALL;
+  Threshold limit = thresholds_for(rules, rim).limits[between];
+  g_autofree Narrowing *narrowings = g_new(Narrowing, rim->n_nodes);
+  rim_narrowings(rim, between, limit, narrowings);
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (isfinite(narrowings[i].width) && narrowings[i].far >= 0 && hs_distance(narrowings[i].place, place) < 2 * radius)
+      return hs_fail(error, HS_ERROR_FAILED, "the new tips would all but touch");
+  return TRUE;
+}
+
+/* Where passing a corner does more than that, it is a contact with the next wall like any other. */
+static HsState *operate(Changer *changer, const HsState *state, NarrowingKind across, Narrowing site, double radius,
+                        GError **error) {
+  const HsMesh *mesh = &state->mesh->view;
+  Change change = {.kind = kind_of(across, site), .place = site.place};
+  gboolean at_corner = across >= WET_WALL && site.far < 0;
+  g_auto(Surgery) surgery = {0};
+  if (!(at_corner ? surgery_pass_corner : surgery_reconnect)(mesh, site, is_of_fluid(across), radius, &surgery, error))
+    return NULL;
+  if (surgery.rim && !check_tips(changer->rules, surgery.rim, across, site.place, radius, error))
+    return NULL;
+  if (at_corner && !surgery.reconnects)
+    change.kind = CHANGE_CORNER;
+  else if (at_corner && !surgery.vanishes && !changer->rules->contact) {
+    events_stop_at_wall(change.place, changer->step->event, error);
+    return NULL;
+  }
+  return carry_out(changer, state, &surgery, change, error);
+}
+
+static HsState *reconnect(Changer *changer, const HsState *state, NarrowingKind across, Narrowing site,
+                          GError **error) {
+  gboolean of_fluid = is_of_fluid(across);
+  g_autoptr(GError) cause = NULL;
+  for (gsize k = 0; k < G_N_ELEMENTS(TIP_RADII) && !g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED); k++) {
+    g_clear_error(&cause);
+    HsState *next = operate(changer, state, across, site, TIP_RADII[k] * changer->rules->width, &cause);
+    if (next)
+      return next;
+  }
+  if (g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED))
+    g_propagate_error(error, g_steal_pointer(&cause));
+  else if (cause &&
+           site.width < OVERDUE * thresholds_for(&state->model->topology, state_rim(state)).limits[across].width)
+    hs_fail(error, HS_ERROR_FAILED,
+            "the %s at (%.6g, %.6g) has closed and cannot be %s, because %s; try another topology.width",
+            of_fluid ? "neck" : "gap", site.place.x, site.place.y, of_fluid ? "cut" : "bridged", cause->message);
+  return NULL;
+}
+
+static void replace(HsState **state, HsState *next) {
+  if (next) {
+    g_clear_pointer(state, state_free);
+    *state = next;
+  }
+}
+
+static void reconnect_all(Changer *changer, const GArray *sites, NarrowingKind across, HsState **changed,
+                          GError **error) {
+  for (guint k = 0; k < sites->len && !*error; k++) {
+    const HsState *state = *changed ? *changed : changer->step->state;
+    Narrowing site = g_array_index(sites, Narrowing, k);
+    if (site_action(changer->rules, across, site) == SITE_GOES_ON && sites_find_again(state, across, &site) &&
+        site_action(changer->rules, across, site) == SITE_GOES_ON)
+      replace(changed, reconnect(changer, state, across, site, error));
+  }
+}
+
+/* Removes the first drop or body of air that has shrunk to the width. Any other follows a step later. */
+static HsState *remove_vanished(Changer *changer, GError **error) {
+  g_autoptr(GArray) bodies = vanishing_find(changer->step, changer->history->initial_loop_areas);
+  for (guint k = 0; k < bodies->len; k++) {
+    VanishedBody vanished = g_array_index(bodies, VanishedBody, k);
+    g_auto(Surgery) surgery = {0};
+    g_autoptr(GError) cause = NULL;
+    Change change = {.kind = CHANGE_VANISH, .place = vanished.place};
+    HsState *next =
+        surgery_remove(&changer->step->state->mesh->view, vanished.node, vanished.is_fluid, &surgery, &cause)
+            ? carry_out(changer, changer->step->state, &surgery, change, &cause)
+            : NULL;
+    if (!next && (cause->code == HS_ERROR_STOPPED || vanished.radius < OVERDUE * changer->rules->width)) {
+      if (cause->code != HS_ERROR_STOPPED)
+        g_prefix_error(&cause, "the loop at (%.6g, %.6g) has vanished and cannot be removed, because ", change.place.x,
+                       change.place.y);
+      g_propagate_error(error, g_steal_pointer(&cause));
+    }
+    if (next || *error)
+      return next;
+  }
+  return NULL;
+}
+
+Reconnection topology_change(const AcceptedStep *step, ChangeHistory *history, GError **error) {
+  const NarrowingKind kinds[] = {AIR_GAP, NECK, WALL_FILM, WET_WALL, DRY_WALL};
+  Changer changer = {
+      .step = step, .rules = &step->state->model->topology, .history = history, .result = {.tip_time = INFINITY}};
+  HsState *changed = changer.rules->vanishing ? remove_vanished(&changer, error) : NULL;
+  for (gsize k = 0; k < G_N_ELEMENTS(kinds) && !*error; k++) {
+    g_autoptr(GArray) sites = sites_find(step, kinds[k]);
+    reconnect_all(&changer, sites, kinds[k], &changed, error);
+  }
+  changer.result.state = changed;
+  return changer.result;
+}

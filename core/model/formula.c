@@ -1,0 +1,172 @@
+#include "model/formula.h"
+
+#include "model/setup.h"
+
+#include <string.h>
+
+/* A formula in t is searched for pulses at this many instants of the run. */
+enum { SCANS_IN_A_RUN = 5000 };
+
+static void formula_free(gpointer data) {
+  HsFormula *formula = data;
+  g_clear_pointer(&formula->expression, expression_free);
+  g_ptr_array_unref(formula->names);
+  g_free(formula->label);
+  g_free(formula->sources);
+  g_free(formula->values);
+  g_free(formula->used);
+  g_free(formula);
+}
+
+/* A field hides a variable of the same name. */
+static int source_of(const Model *model, const char *name) {
+  static const char *const supplied[] = {"x", "y", "t", "area", "nx", "ny", "angle"};
+  int source = find_declaration(model->fields, name);
+  if (source >= 0 && source != HS_FIELD_VELOCITY)
+    return source;
+  for (source = FROM_X; source > FROM_CALLER && !g_str_equal(name, supplied[FROM_X - source]);)
+    source--;
+  return source;
+}
+
+/* The plugin owns the formula. */
+static HsFormula *formula_new(const HsSetup *setup, const char *variables) {
+  const GArray *fields = setup->model->fields;
+  g_auto(GStrv) listed = g_strsplit(variables, " ", -1);
+  GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
+  for (char **name = listed; *name; name++)
+    if (!g_str_equal(*name, "*"))
+      g_ptr_array_add(names, g_strdup(*name));
+    else
+      for (int field = HS_FIELD_VELOCITY + 1; field < (int)fields->len; field++)
+        g_ptr_array_add(names, g_strdup(declaration_at(fields, field)->name));
+  HsFormula *formula = g_new(HsFormula, 1);
+  *formula = (HsFormula){.names = names,
+                         .sources = g_new(int, names->len + 1),
+                         .values = g_new0(double, names->len + 1),
+                         .used = g_new(int, names->len + 1),
+                         .on_rim = g_strv_contains((const char *const *)listed, "nx")};
+  for (guint i = 0; i < names->len; i++)
+    formula->sources[i] = source_of(setup->model, names->pdata[i]);
+  if (!setup->instance->formulas)
+    setup->instance->formulas = g_ptr_array_new_with_free_func(formula_free);
+  g_ptr_array_add(setup->instance->formulas, formula);
+  return formula;
+}
+
+/* Notes a variable that the formula depends on. */
+static gboolean use_variable(HsFormula *formula, const HsSetup *setup, int variable, GError **error) {
+  int source = formula->sources[variable];
+  formula->used[formula->n_used++] = variable;
+  if (source == FROM_TIME)
+    formula->scan_interval = setup->duration / SCANS_IN_A_RUN;
+  return source < 0 || formula->on_rim || declaration_at(setup->model->fields, source)->support == IN_BULK ||
+         hs_fail(error, HS_ERROR_INPUT, "the field '%s' lives on the rim, and this formula is not one of the rim",
+                 declaration_at(setup->model->fields, source)->name);
+}
+
+static gboolean compile(HsFormula *formula, const HsSetup *setup, const char *text, int *position, GError **error) {
+  g_autoptr(GArray) mentions = g_array_new(FALSE, FALSE, sizeof(Mention));
+  formula->expression =
+      expression_new(text, formula->names, formula->values, setup->model->constants, mentions, position, error);
+  for (guint k = 0; formula->expression && k < mentions->len; k++) {
+    Mention mention = g_array_index(mentions, Mention, k);
+    *position = mention.position;
+    if (!use_variable(formula, setup, mention.variable, error))
+      return FALSE;
+  }
+  return formula->expression != NULL;
+}
+
+/* The text of the formula at a dotted key, or NULL. */
+static const char *text_at(const HsParam *table, gconstpointer values, char **steps) {
+  const HsParam *param = table;
+  while (param && param->name && g_strcmp0(param->name, steps[0]) != 0)
+    param++;
+  if (!param || !param->name)
+    return NULL;
+  if (param->type == HS_PARAM_FORMULA)
+    return G_STRUCT_MEMBER(const char *, values, param->offset);
+  if (param->type != HS_PARAM_RECORDS || !steps[1])
+    return NULL;
+  HsList list = G_STRUCT_MEMBER(HsList, values, param->offset);
+  guint64 index = g_ascii_strtoull(steps[1], NULL, 10);
+  return index < (guint64)list.length
+             ? text_at(param->members, (char *)list.items + index * param->record_size, steps + 2)
+             : NULL;
+}
+
+static const char *text_of(const Instance *instance, const char *key) {
+  g_auto(GStrv) steps = g_strsplit(key, ".", -1);
+  return text_at(instance->plugin->parameters, instance->self, steps);
+}
+
+HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variables, GError **error) {
+  const Instance *instance = setup->instance;
+  const char *text = text_of(instance, key);
+  if (!text) {
+    hs_setup_fail(setup, key, error, "'%s' has no formula '%s'", instance->plugin->name, key);
+    return NULL;
+  }
+  HsFormula *formula = formula_new(setup, variables);
+  formula->label = g_strdup_printf("the formula %s.%s, \"%.200s\",", instance->plugin->name, key, text);
+  formula->may_switch = g_regex_match_simple("[<>=?]|\\b(sign|rint|abs|min|max|tanh|atan2?)\\b", text, 0, 0);
+  int position = 0;
+  if (compile(formula, setup, text, &position, error))
+    return formula;
+  g_prefix_error(error, "in %s at position %d: ", formula->label, position + 1);
+  Node support = *node_nearest(instance->node, key);
+  if (support.kind == NODE_SCALAR && g_str_equal(support.text, text) && !strchr(text, '\n'))
+    support.column += position + support.quoted;
+  node_blame(&support, error);
+  return NULL;
+}
+
+gboolean hs_setup_optional_formula(HsSetup *setup, const char *key, const char *variables, HsFormula **formula,
+                                   GError **error) {
+  *formula = NULL;
+  return !text_of(setup->instance, key) || (*formula = hs_setup_formula(setup, key, variables, error));
+}
+
+HsFormula *hs_setup_function(HsSetup *setup, const char *variables, HsFormulaFunc function, GError **error) {
+  HsFormula *formula = formula_new(setup, variables);
+  formula->function = function;
+  formula->may_switch = TRUE;
+  formula->self = setup->instance->self;
+  formula->label = g_strdup_printf("a function of the plugin '%s'", setup->instance->plugin->name);
+  for (guint i = 0; i < formula->names->len; i++) {
+    const char *name = formula->names->pdata[i];
+    if (formula->sources[i] == FROM_CALLER ? !hs_fail(error, HS_ERROR_INPUT, "there is no field '%.60s'", name)
+                                           : !use_variable(formula, setup, (int)i, error)) {
+      node_blame(setup->instance->node, error);
+      return NULL;
+    }
+  }
+  return formula;
+}
+
+gboolean formula_uses(const HsFormula *formula, int source) {
+  for (int k = 0; k < formula->n_used; k++)
+    if (formula->sources[formula->used[k]] == source)
+      return TRUE;
+  return FALSE;
+}
+
+gboolean formula_value(HsFormula *formula, double *result, GError **error) {
+  *result =
+      formula->function ? formula->function(formula->self, formula->values) : expression_value(formula->expression);
+  if (isfinite(*result))
+    return TRUE;
+  g_autoptr(GString) where = g_string_new(NULL);
+  for (guint i = 0; i < formula->names->len; i++)
+    if (formula->sources[i] >= FROM_TIME || formula->sources[i] == FROM_CALLER ||
+        formula_uses(formula, formula->sources[i]))
+      g_string_append_printf(where, "%s%s = %g", where->len ? ", " : "", (char *)formula->names->pdata[i],
+                             formula->values[i]);
+  return hs_fail(error, HS_ERROR_STEP, "%s is not finite at %s", formula->label, where->str);
+}
+
+gboolean hs_formula_evaluate(HsFormula *formula, const double *variables, double *result, GError **error) {
+  memcpy(formula->values, variables, formula->names->len * sizeof(double));
+  return formula_value(formula, result, error);
+}

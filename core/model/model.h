@@ -1,0 +1,59 @@
+/* The model is the problem that a run solves: its coefficients, its unknowns, and the couplings that act on them. */
+#pragma once
+
+#include "element/support.h"
+#include "model/thresholds.h"
+
+#include <heleshaw/formula.h>
+
+/* The equation of a field, as equations.h describes it. */
+typedef struct Equation Equation;
+
+/* A field or a scalar. */
+typedef struct {
+  char *name;
+  int components;
+  gboolean in_series; /* of a scalar: it is a column of series.csv */
+  /* Of a field: */
+  Support support;
+  gboolean has_mass;  /* series.csv has its integral, as mass_NAME */
+  gboolean conserved; /* remeshing and extrapolation keep that integral */
+  Equation *equation; /* NULL if its plugin advances it */
+} Declaration;
+
+static inline const Declaration *declaration_at(const GArray *list, int i) {
+  return &g_array_index(list, Declaration, i);
+}
+
+/* Returns -1 if the name is not in the list. */
+int find_declaration(const GArray *list, const char *name);
+
+/* What one port imposes, as a formula in t. */
+typedef struct {
+  HsFormula *formula;
+  gboolean is_pressure; /* and else a flux */
+} PortLaw;
+
+typedef struct {
+  double surface_tension, mobility;
+  double contact_angle;     /* in radians, through the fluid */
+  HsList constants;         /* Constant */
+  HsList couplings;         /* pointers to Instance */
+  GArray *ports;            /* PortLaw */
+  GArray *fields, *scalars; /* Declared */
+
+  unsigned capabilities; /* the HsCapability flags that its scheme must honour */
+  TopologyRules topology;
+} Model;
+
+/* The fields that plugins declare come after the pressure and the velocity. */
+enum { FIRST_DECLARED_FIELD = HS_FIELD_VELOCITY + 1 };
+
+/* A model with only those two fields. */
+Model model_new(void);
+void model_clear(Model *model);
+
+gboolean model_has_pressure_port(const Model *model);
+
+/* The columns of series.csv before the modes. NULL-terminated. */
+extern const char *const FIXED_COLUMNS[];

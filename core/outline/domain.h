@@ -1,0 +1,50 @@
+/* The region that the fluid fills at time zero: its outline, clipped to its chamber. */
+#pragma once
+
+#include "mesh/mesh.h"
+#include "rim/discretize.h"
+
+#include <heleshaw/shape.h>
+
+typedef struct {
+  HsOutline *outline;
+  /* These three are NULL for a free drop. */
+  Chamber *chamber;
+  GArray *arcs;  /* of the outline, within the chamber */
+  gboolean *wet; /* by wall: the fluid is beside it */
+  int order;
+  double offset; /* of the first node along each smooth loop, in edges */
+  HsRim *rim;    /* evenly spaced */
+} InitialDomain;
+
+void domain_clear(InitialDomain *domain);
+
+static inline const Chamber *domain_chamber(const InitialDomain *domain) {
+  return domain->chamber ? domain->chamber : chamber_open_plane();
+}
+static inline gboolean domain_has_walls(const InitialDomain *domain) {
+  return chamber_has_walls(domain_chamber(domain));
+}
+
+/* How to put rim nodes on the arcs, in a chamber. */
+RimGeometry domain_geometry(const InitialDomain *domain);
+
+/* The length of the free rim, in a chamber. */
+double domain_free_length(const InitialDomain *domain);
+
+/* A rim whose free part has `n_nodes` evenly spaced nodes. Edges on walls grow to `grading` times as long. Returns NULL
+ * if no such rim fits the chamber. */
+HsRim *domain_even_rim(const InitialDomain *domain, int n_nodes, double grading);
+
+/* The mesh inside such a rim. */
+Mesh *domain_mesh(const InitialDomain *domain, const HsRim *rim, double grading, GError **error);
+
+/* How many rim nodes an imported mesh has, or 0 if there is none that can serve as the first mesh. */
+int domain_imported_nodes(const InitialDomain *domain);
+
+/* By what fraction the rim encloses more than the outline's points do when joined by straight lines. It is 0 where
+ * walls may have clipped the outline. */
+double domain_area_surplus(const InitialDomain *domain);
+
+/* The radius R at time zero, given the fluid's area on the first mesh. */
+double domain_radius(const InitialDomain *domain, double area);

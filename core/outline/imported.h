@@ -1,0 +1,25 @@
+/* A triangulation that a shape has read from a file. It can serve as the first mesh. */
+#pragma once
+
+#include "mesh/mesh.h"
+
+/* A triangulation that a shape offered. */
+typedef struct {
+  GArray *points;
+  GArray *triangles;       /* three ints each, anticlockwise */
+  GPtrArray *loops;        /* arrays of point numbers, fluid on the left */
+  GHashTable *rim_middles; /* the point in the middle of each rim edge, if the cells are quadratic */
+} ImportedMesh;
+
+/* Refuses cells that are flat or that overlap. The arguments are those of hs_outline_add_mesh(). */
+ImportedMesh *imported_mesh_new(int n_points, const HsVec2 *points, int n_cells, int nodes_per_cell, const int *cells,
+                                GError **error);
+void imported_mesh_free(ImportedMesh *imported);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(ImportedMesh, imported_mesh_free)
+
+/* The points of one loop of its boundary in order, as a GArray of HsVec2, with or without the middles of the edges. */
+GArray *imported_mesh_loop(const ImportedMesh *imported, const GArray *loop, gboolean with_middles);
+
+/* Its boundary as a rim of the given order, and the mesh inside that rim. */
+HsRim *imported_mesh_rim(const ImportedMesh *imported, int order);
+Mesh *imported_mesh_fill(const ImportedMesh *imported, const HsRim *rim, GError **error);

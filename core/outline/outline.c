@@ -1,0 +1,129 @@
+#include "outline/outline.h"
+
+#include "curves/polygon.h"
+#include "rim/clearance.h"
+#include "rim/polygons.h"
+#include "rim/rim.h"
+#include "rim/sampling.h"
+
+HsOutline *outline_new(void) {
+  HsOutline *outline = g_new0(HsOutline, 1);
+  outline->loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
+  return outline;
+}
+
+void outline_free(HsOutline *outline) {
+  g_ptr_array_unref(outline->loops);
+  g_clear_pointer(&outline->splines, g_ptr_array_unref);
+  g_clear_pointer(&outline->imported, imported_mesh_free);
+  g_free(outline);
+}
+
+void hs_outline_add_loop(HsOutline *outline, int n_points, const HsVec2 *points) {
+  g_ptr_array_add(outline->loops, g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), points, n_points));
+}
+
+gboolean hs_outline_add_curve(HsOutline *outline, HsCurveFunc point, gpointer self, GError **error) {
+  /* Divisible by 2 to 10, 12 and 16, so that the corners of a regular polygon fall on samples. */
+  enum { SAMPLES = 10080 };
+  g_autofree HsVec2 *points = g_new(HsVec2, SAMPLES + 1);
+  for (int i = 0; i <= SAMPLES; i++)
+    if (!point(self, 2 * G_PI * i / SAMPLES, &points[i], error))
+      return FALSE;
+  double opening = hs_distance(points[0], points[SAMPLES]);
+  if (opening > 1e-4 * box_size(box_around(SAMPLES, points, 0)))
+    return hs_fail(error, HS_ERROR_INPUT,
+                   "the curve is not closed: it is at (%g, %g) for s = 0 and at (%g, %g) for s = 2 pi", points[0].x,
+                   points[0].y, points[SAMPLES].x, points[SAMPLES].y);
+  hs_outline_add_loop(outline, SAMPLES, points);
+  return TRUE;
+}
+
+/* A hole must run clockwise. */
+static void orient(HsRim *polygons, gboolean outside) {
+  g_autofree gboolean *hole = polygons_find_holes(polygons);
+  HsVec2 *x = rim_positions(polygons);
+  for (int l = 0; l < polygons->n_loops; l++) {
+    if ((hs_rim_loop_area(polygons, l) < 0) == (hole[l] != outside))
+      continue;
+    for (int i = polygons->loop_start[l] + 1, j = polygons->loop_start[l + 1] - 1; i < j; i++, j--) {
+      HsVec2 kept = x[i];
+      x[i] = x[j];
+      x[j] = kept;
+    }
+  }
+}
+
+gboolean outline_close(HsOutline *outline, gboolean outside, int *culprit, GError **error) {
+  for (*culprit = 0; *culprit < (int)outline->loops->len; ++*culprit)
+    if (!clean_loop(outline->loops->pdata[*culprit], error))
+      return FALSE;
+  g_autoptr(HsRim) polygons = polygons_of(outline->loops);
+  Clearance clearance = rim_clearance(polygons, 0);
+  if (clearance.crosses) {
+    *culprit = clearance.crossing_loops[1];
+    return hs_fail(error, HS_ERROR_INPUT, "the outline crosses or touches %s at (%.6g, %.6g)",
+                   clearance.crossing_loops[0] == *culprit ? "itself" : "another", clearance.crossing.x,
+                   clearance.crossing.y);
+  }
+  for (*culprit = 0; *culprit < polygons->n_loops; ++*culprit) {
+    double size =
+        box_size(box_around(rim_loop_size(polygons, *culprit), polygons->x + polygons->loop_start[*culprit], 0));
+    if (fabs(hs_rim_loop_area(polygons, *culprit)) < 1e-9 * size * size)
+      return hs_fail(error, HS_ERROR_INPUT, "the outline encloses no area");
+  }
+  orient(polygons, outside);
+  outline->splines = splines_through(polygons, GIVEN_CORNER);
+  outline->polygon_area = hs_rim_area(polygons);
+  return TRUE;
+}
+
+HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes) {
+  return n_nodes == outline_imported_nodes(outline, order) ? imported_mesh_rim(outline->imported, order)
+                                                           : splines_sample(outline->splines, order, n_nodes, NULL);
+}
+
+HsRim *outline_spaced_rim(const HsOutline *outline, const HsRim *guide, const double *spacing) {
+  g_autoptr(Sizes) sizes = sizes_new(INFINITY);
+  for (int i = 0; i < guide->n_nodes; i++)
+    sizes_add(sizes, (SizeSource){.place = guide->x[i], .radius = hs_rim_spacing(guide, i) / 2, .size = spacing[i]});
+  g_autoptr(GPtrArray) splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
+  g_autoptr(GArray) at_points = g_array_new(FALSE, FALSE, sizeof(double));
+  for (guint l = 0; l < outline->splines->len; l++) {
+    Spline *spline = spline_refine(outline->splines->pdata[l], sizes);
+    g_ptr_array_add(splines, spline);
+    for (int i = 0; i < spline->n; i++)
+      g_array_append_vals(at_points, &(double){sizes_at(sizes, spline->points[i])}, 1);
+  }
+  int n_edges = (int)round(splines_count(splines, (const double *)at_points->data) / guide->order);
+  return splines_sample(splines, guide->order, MAX(n_edges * guide->order, LOOP_NODES * guide->n_loops),
+                        (const double *)at_points->data);
+}
+
+gboolean hs_outline_add_mesh(HsOutline *outline, int n_points, const HsVec2 *points, int n_cells, int nodes_per_cell,
+                             const int *cells, GError **error) {
+  g_autoptr(ImportedMesh) imported = imported_mesh_new(n_points, points, n_cells, nodes_per_cell, cells, error);
+  if (!imported)
+    return FALSE;
+  for (guint l = 0; l < imported->loops->len; l++)
+    g_ptr_array_add(outline->loops, imported_mesh_loop(imported, imported->loops->pdata[l], TRUE));
+  if (!outline->imported)
+    outline->imported = g_steal_pointer(&imported);
+  return TRUE;
+}
+
+int outline_imported_nodes(const HsOutline *outline, int order) {
+  const ImportedMesh *imported = outline->imported;
+  if (!imported || imported->loops->len != outline->loops->len)
+    return 0;
+  int count = 0;
+  for (guint l = 0; l < imported->loops->len; l++) {
+    int n_edges = (int)((GArray *)imported->loops->pdata[l])->len;
+    /* A loop too coarse to stand for a curve, or that had repeated points, is sampled afresh. */
+    int n_points = g_hash_table_size(imported->rim_middles) ? 2 * n_edges : n_edges;
+    if (n_edges < LOOP_NODES / 2 || (int)((GArray *)outline->loops->pdata[l])->len != n_points)
+      return 0;
+    count += order * n_edges;
+  }
+  return count;
+}

@@ -1,0 +1,28 @@
+/* The initial outline: the loops that shapes trace, checked and turned into a rim. */
+#pragma once
+
+#include "outline/imported.h"
+
+#include <heleshaw/shape.h>
+
+struct HsOutline {
+  GPtrArray *loops;    /* arrays of HsVec2 */
+  GPtrArray *splines;  /* one for each loop, once the outline is closed */
+  double polygon_area; /* of the points joined by straight lines */
+  ImportedMesh *imported;
+};
+
+HsOutline *outline_new(void);
+void outline_free(HsOutline *outline);
+
+/* Cleans, checks and orients the loops, with the fluid inside them or outside. On failure, `culprit` is the loop at
+ * fault. */
+gboolean outline_close(HsOutline *outline, gboolean outside, int *culprit, GError **error);
+
+HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes);
+
+/* A rim on the outline whose nodes are `spacing` apart, which is given at the nodes of `guide`, another such rim. */
+HsRim *outline_spaced_rim(const HsOutline *outline, const HsRim *guide, const double *spacing);
+
+/* How many rim nodes the imported mesh has at this order; 0 unless there is one and it is the whole outline. */
+int outline_imported_nodes(const HsOutline *outline, int order);

@@ -1,0 +1,10 @@
+/* How many rim nodes an outline needs. */
+#pragma once
+
+#include <heleshaw/shape.h>
+
+/* A number of rim nodes that resolves the outline's bends and necks. */
+int outline_suggest_nodes(const HsOutline *outline, int order);
+
+/* How many waves the curvature has along the outline. */
+int outline_count_waves(const HsOutline *outline);

@@ -1,0 +1,144 @@
+/* The bodies of air in a chamber. The edge of one is a cycle: forwards along a dry wall, and backwards along an arc of
+ * the free rim, by turns. A cycle that runs anticlockwise bounds a body, and any other is an island within one. */
+#include "rim/air.h"
+
+#include "curves/polygon.h"
+#include "element/element.h"
+#include "rim/areas.h"
+#include "rim/contact.h"
+#include "rim/rim.h"
+
+typedef struct {
+  double area;
+  GArray *points; /* HsVec2 */
+  gboolean has_port;
+  int owner; /* the cycle that bounds its body, or -1 for the open air */
+  int body;
+} Cycle;
+
+static void cycle_clear(gpointer cycle) { g_array_unref(((Cycle *)cycle)->points); }
+
+static void add_dry_wall(Cycle *cycle, const Chamber *chamber, int wall, double from, double length) {
+  enum { POINTS = 200 };
+  const Path *path = chamber->walls->pdata[wall];
+  cycle->area += path_swept(path, from + length) - path_swept(path, from);
+  for (int k = 0; k < POINTS; k++) {
+    HsVec2 x = path_point(path, from + length * k / POINTS);
+    g_array_append_val(cycle->points, x);
+  }
+  for (guint p = 0; p < chamber->sections->len; p++) {
+    const WallSection *section = chamber_section(chamber, (int)p);
+    cycle->has_port |= section->wall == wall && section->port >= 0 &&
+                       path_ahead(path, from, (section->from + section->to) / 2) < length;
+  }
+}
+
+/* Adds the dry wall from a contact point at which the free rim leaves, and returns the contact point at its end. */
+static int cross_dry_wall(const HsRim *rim, int start, Cycle *cycle) {
+  const struct HsRimWalls *walls = rim->walls;
+  int section = walls->section[rim->previous[start]], end = start;
+  const Path *path = chamber_path(walls->chamber, section);
+  double length = path_period(path);
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (hs_rim_is_contact(rim, i) && !contact_leaves(rim, i) &&
+        chamber_path(walls->chamber, walls->section[i]) == path &&
+        path_ahead(path, walls->along[start], walls->along[i]) <= length) {
+      length = path_ahead(path, walls->along[start], walls->along[i]);
+      end = i;
+    }
+  add_dry_wall(cycle, walls->chamber, chamber_section(walls->chamber, section)->wall, walls->along[start], length);
+  return end;
+}
+
+static void trace_cycle(const HsRim *rim, int first, int *cycle_of, GArray *cycles) {
+  Cycle cycle = {.points = g_array_new(FALSE, FALSE, sizeof(HsVec2)), .body = -1};
+  for (int i = first; cycle_of[i] < 0;) {
+    cycle_of[i] = (int)cycles->len;
+    g_array_append_val(cycle.points, rim->x[i]);
+    if (rim->kind[i] == HS_RIM_FREE && i % rim->order == 0)
+      cycle.area -= edge_swept(rim, i, hs_vec2(0, 0));
+    i = rim->kind[rim->previous[i]] == HS_RIM_FREE ? rim->previous[i] : cross_dry_wall(rim, i, &cycle);
+  }
+  g_array_append_val(cycles, cycle);
+}
+
+static void add_dry_walls(const HsRim *rim, GArray *cycles) {
+  const Chamber *chamber = rim->walls->chamber;
+  g_autofree gboolean *wet = rim_wet_walls(rim);
+  for (guint w = 0; w < chamber->walls->len; w++)
+    if (!wet[w]) {
+      Cycle cycle = {.points = g_array_new(FALSE, FALSE, sizeof(HsVec2)), .body = -1};
+      add_dry_wall(&cycle, chamber, (int)w, 0, path_period(chamber->walls->pdata[w]));
+      g_array_append_val(cycles, cycle);
+    }
+}
+
+static void find_owners(int n, Cycle *cycles) {
+  g_autofree HsVec2 *firsts = g_new0(HsVec2, n + 1);
+  g_autofree gboolean *inside = g_new0(gboolean, n + 1);
+  for (int c = 0; c < n; c++) {
+    firsts[c] = g_array_index(cycles[c].points, HsVec2, 0);
+    cycles[c].owner = cycles[c].area > 0 ? c : -1;
+  }
+  for (int c = 0; c < n; c++) {
+    if (cycles[c].area <= 0)
+      continue;
+    polygon_contains((int)cycles[c].points->len, (const HsVec2 *)cycles[c].points->data, n, firsts, inside);
+    for (Cycle *island = cycles; island < cycles + n; island++)
+      if (island->area <= 0 && inside[island - cycles] &&
+          (island->owner < 0 || cycles[c].area < cycles[island->owner].area))
+        island->owner = c;
+  }
+}
+
+static void air_find(HsRim *rim) {
+  struct HsRimWalls *walls = rim->walls;
+  g_autoptr(GArray) list = g_array_new(FALSE, FALSE, sizeof(Cycle));
+  g_array_set_clear_func(list, cycle_clear);
+  rim->air = walls->air = g_new(int, rim->n_nodes);
+  for (int i = 0; i < rim->n_nodes; i++)
+    walls->air[i] = -1;
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (hs_rim_is_free(rim, i) && walls->air[i] < 0)
+      trace_cycle(rim, i, walls->air, list);
+  add_dry_walls(rim, list);
+  Cycle *cycles = (Cycle *)list->data;
+  find_owners((int)list->len, cycles);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    int owner = walls->air[i] < 0 ? -1 : cycles[walls->air[i]].owner;
+    if (owner >= 0 && cycles[owner].body < 0)
+      cycles[owner].body = rim->n_air++;
+    walls->air[i] = owner < 0 ? -1 : cycles[owner].body;
+  }
+  rim->trapped = walls->trapped = g_new0(gboolean, rim->n_air + 1);
+  walls->air_constant = g_new0(double, rim->n_air + 1);
+  g_autofree double *changing = air_areas(rim);
+  for (int body = 0; body < rim->n_air; body++) {
+    walls->trapped[body] = walls->chamber->traps_air;
+    walls->air_constant[body] = -changing[body];
+  }
+  for (const Cycle *cycle = cycles; cycle < cycles + list->len; cycle++)
+    if (cycle->owner >= 0 && cycles[cycle->owner].body >= 0) {
+      walls->air_constant[cycles[cycle->owner].body] += cycle->area;
+      walls->trapped[cycles[cycle->owner].body] &= !cycle->has_port;
+    }
+}
+
+void rim_set_walls(HsRim *rim, const Chamber *chamber, int *section, double *along) {
+  rim->walls = g_rc_box_new(struct HsRimWalls);
+  *rim->walls = (struct HsRimWalls){.chamber = chamber, .section = section, .along = along};
+  for (int i = 0; i < rim->n_nodes; i++)
+    ((HsRimKind *)rim->kind)[i] = section[i] < 0 ? HS_RIM_FREE : chamber_section(chamber, section[i])->kind;
+  air_find(rim);
+}
+
+gboolean rim_loop_is_air_body(const HsRim *rim, int loop) {
+  return !rim_is_in_chamber(rim) && hs_rim_loop_area(rim, loop) <= 0;
+}
+
+int rim_count_holes(const HsRim *rim) {
+  int count = rim->n_air;
+  for (int l = 0; l < rim->n_loops; l++)
+    count += rim_loop_is_air_body(rim, l);
+  return count;
+}

@@ -1,0 +1,23 @@
+#include "rim/arcs.h"
+
+/* A loop that has contact points starts at one from which the free rim leaves. */
+GArray *arcs_of_rim(const HsRim *rim) {
+  GArray *arcs = arcs_new();
+  for (int i = 0; i < rim->n_nodes; i++) {
+    int first = i, end = rim->loop_start[rim->loop[i] + 1];
+    while (i < end && rim->kind[i] == HS_RIM_FREE)
+      i++;
+    gboolean closed = i == end;
+    if (i > first)
+      arcs_add_through(arcs, i - first + !closed, rim->x + first, closed, first);
+    i -= closed;
+  }
+  return arcs;
+}
+
+int arc_last_node(const Arc *arc, const HsRim *rim) {
+  int node = arc->first_node;
+  while (rim->kind[node] == HS_RIM_FREE && rim->next[node] != arc->first_node)
+    node++;
+  return node;
+}

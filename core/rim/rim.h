@@ -1,0 +1,56 @@
+/* Rims that own their arrays, and the chamber that each lies in. */
+#pragma once
+
+#include "chamber/chamber.h"
+
+/* It is counted by reference, and shared by the copies of a rim. */
+struct HsRimWalls {
+  const Chamber *chamber;
+  int *section;  /* by node: the piece under the way to the next, or -1 */
+  double *along; /* by node on a wall: its parameter when the rim was laid; it runs on from one contact to the next */
+  int *air;
+  gboolean *trapped;
+  double *air_constant; /* by body of air: the part of its area that no node changes */
+};
+
+/* `counts` gives each loop's number of nodes. The positions are left to fill, through rim_positions(). */
+HsRim *rim_new(int order, int n_loops, const int *counts);
+HsRim *rim_copy(const HsRim *rim);
+void rim_free(HsRim *rim);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsRim, rim_free)
+
+static inline HsVec2 *rim_positions(HsRim *rim) { return (HsVec2 *)rim->x; }
+static inline int rim_loop_size(const HsRim *rim, int loop) {
+  return rim->loop_start[loop + 1] - rim->loop_start[loop];
+}
+
+/* A loop with contact points ends on a wall. */
+static inline gboolean rim_loop_is_free(const HsRim *rim, int loop) {
+  return rim->kind[rim->loop_start[loop + 1] - 1] == HS_RIM_FREE;
+}
+
+static inline gboolean rim_is_at_port(const HsRim *rim, int node) {
+  return hs_rim_node_kind(rim, node) == HS_NODE_ON_PORT;
+}
+
+/* How many nodes the free rim has, less one for each of its open arcs. */
+int rim_free_nodes(const HsRim *rim);
+
+/* A free drop lies in a chamber that has no walls. */
+static inline const Chamber *rim_chamber(const HsRim *rim) {
+  return rim->walls ? rim->walls->chamber : chamber_open_plane();
+}
+static inline gboolean rim_has_walls(const HsRim *rim) { return chamber_has_walls(rim_chamber(rim)); }
+
+/* Whether the rim's study has a `chamber` section that does anything, be it only to trap air. */
+static inline gboolean rim_is_in_chamber(const HsRim *rim) { return rim->walls != NULL; }
+
+/* The section of wall under the way from a node to the next, or -1 on the free rim. */
+static inline int rim_wall_section(const HsRim *rim, int node) {
+  return rim->kind[node] == HS_RIM_FREE ? -1 : rim->walls->section[node];
+}
+
+/* The port under the way from a node to the next, or -1. */
+static inline int rim_port(const HsRim *rim, int node) {
+  return rim->kind[node] == HS_RIM_FREE ? -1 : chamber_section(rim_chamber(rim), rim_wall_section(rim, node))->port;
+}

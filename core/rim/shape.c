@@ -1,0 +1,123 @@
+#include "rim/shape.h"
+
+#include "rim/contact.h"
+#include "rim/rim.h"
+
+#include <heleshaw/fem.h>
+#include <string.h>
+
+double rim_least_spacing(const HsRim *rim) {
+  double least = INFINITY;
+  for (int i = 0; i < rim->n_nodes; i++)
+    least = MIN(least, hs_rim_spacing(rim, i));
+  return least;
+}
+
+double hs_rim_length(const HsRim *rim) {
+  double length = 0;
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    for (int k = 0; hs_rim_edge_is_free(rim, e) && k < edge.n_points; k++)
+      length += edge.weight[k];
+  }
+  return length;
+}
+
+double rim_mean_spacing(const HsRim *rim) {
+  int n_free = rim_free_nodes(rim);
+  return n_free ? hs_rim_length(rim) / n_free : rim_least_spacing(rim);
+}
+
+/* The integral of r over the fluid is <r, r.n> / 3. */
+HsVec2 hs_rim_centroid(const HsRim *rim) {
+  HsVec2 origin = rim->x[0], moment = {0, 0};
+  double area = 0;
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    for (int k = 0; k < edge.n_points; k++) {
+      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, rim->x), origin);
+      moment = hs_add_scaled(moment, edge.weight[k] * hs_dot(r, edge.normal[k]) / 3, r);
+      area += edge.weight[k] * hs_dot(r, edge.normal[k]) / 2;
+    }
+  }
+  return hs_add_scaled(origin, 1 / area, moment);
+}
+
+HsVec2 rim_loop_centre(const HsRim *rim, int loop) {
+  HsVec2 sum = {0, 0};
+  for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i++)
+    sum = hs_add(sum, rim->x[i]);
+  return hs_scale(1.0 / rim_loop_size(rim, loop), sum);
+}
+
+double hs_rim_turn(const HsRim *rim, int node) {
+  if (rim->kind[node] != HS_RIM_FREE || rim->kind[rim->previous[node]] != HS_RIM_FREE)
+    return 0;
+  return hs_angle(hs_sub(rim->x[node], rim->x[rim->previous[node]]), hs_sub(rim->x[rim->next[node]], rim->x[node]));
+}
+
+int rim_sharpest_node(const HsRim *rim) {
+  int sharpest = 0;
+  double turn = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    int before = i, after = i;
+    gboolean near_contact = FALSE;
+    for (int k = 0; k < rim->order; k++)
+      near_contact |=
+          hs_rim_is_contact(rim, before = rim->previous[before]) || hs_rim_is_contact(rim, after = rim->next[after]);
+    double here = near_contact ? 0 : fabs(hs_rim_turn(rim, i));
+    sharpest = here > turn ? i : sharpest;
+    turn = MAX(turn, here);
+  }
+  return sharpest;
+}
+
+void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient) {
+  memset(gradient, 0, rim->n_nodes * sizeof(HsVec2));
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    for (int k = 0; k < edge.n_points; k++)
+      for (int a = 0; a < edge.n_nodes; a++)
+        if (hs_rim_edge_is_free(rim, e) || !hs_rim_is_free(rim, edge.nodes[a]))
+          gradient[edge.nodes[a]] =
+              hs_add_scaled(gradient[edge.nodes[a]], edge.weight[k] * edge.basis[k][a], edge.normal[k]);
+  }
+}
+
+void hs_rim_normals(const HsRim *rim, HsVec2 *normals) {
+  hs_rim_area_gradient(rim, normals);
+  for (int i = 0; i < rim->n_nodes; i++)
+    normals[i] = hs_unit(normals[i]);
+}
+
+/* The gradient of the length is the curvature times that of the area. */
+void hs_rim_curvature(const HsRim *rim, double *curvature) {
+  g_autofree HsVec2 *gradient = g_new(HsVec2, rim->n_nodes);
+  hs_rim_area_gradient(rim, gradient);
+  memset(curvature, 0, rim->n_nodes * sizeof(double));
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    for (int k = 0; k < edge.n_points; k++)
+      for (int a = 0; a < edge.n_nodes; a++) {
+        HsVec2 area = gradient[edge.nodes[a]];
+        curvature[edge.nodes[a]] +=
+            edge.weight[k] * edge.slope[k][a] * hs_dot(edge.tangent[k], area) / hs_dot(area, area);
+      }
+  }
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (hs_rim_is_contact(rim, i))
+      curvature[i] = curvature[contact_leaves(rim, i) ? rim->next[i] : rim->previous[i]];
+}
+
+/* It goes round twice in each direction, so that a low value also reaches past a loop's first node. */
+void hs_rim_limit_slope(const HsRim *rim, double slope, double *values) {
+  for (int k = 0; k < 2 * rim->n_nodes; k++) {
+    int i = k % rim->n_nodes, j = rim->n_nodes - 1 - i;
+    values[rim->next[i]] = fmin(values[rim->next[i]], values[i] + slope * hs_rim_spacing(rim, i));
+    values[j] = fmin(values[j], values[rim->next[j]] + slope * hs_rim_spacing(rim, j));
+  }
+}

@@ -1,0 +1,17 @@
+/* Lengths, angles and normals of a rim. The public ones are declared in mesh.h. */
+#pragma once
+
+#include <heleshaw/mesh.h>
+
+/* The mean distance between successive nodes of the free rim. */
+double rim_mean_spacing(const HsRim *rim);
+
+/* The shortest distance between two successive nodes. */
+double rim_least_spacing(const HsRim *rim);
+
+/* The node at which the rim turns most. The edges at contact points do not count, since they bend at once to a new
+ * contact angle. */
+int rim_sharpest_node(const HsRim *rim);
+
+/* The mean of a loop's nodes. */
+HsVec2 rim_loop_centre(const HsRim *rim, int loop);

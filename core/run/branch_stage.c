@@ -1,0 +1,219 @@
+#include "run/branch_stage.h"
+
+#include "adaptation/indicators.h"
+#include "analysis/continuation.h"
+#include "analysis/eigenfunctions.h"
+#include "analysis/symmetry.h"
+#include "base/log.h"
+#include "rim/rim.h"
+#include "state/state.h"
+
+#include <string.h>
+
+/* The most meshes on which the first point is found, the most on which it is only approached, and the most points of a
+ * branch over those that it asks for. */
+enum { MOST_FIRST_MESHES = 5, MOST_STRAYS = 10, MOST_WINDING = 20 };
+/* The eigenvalues' error in space is warned of at this, or at ten times their tolerance if that is more. */
+static const double NOTABLE_ERROR = 0.02;
+
+static StepMap *step_map_at(const BranchStage *stage, const HsState *keeper, GError **error) {
+  g_autoptr(StepMap) map = step_map_new(stage->simulation->state, keeper, stage->context);
+  return symmetry_find(map, error) ? g_steal_pointer(&map) : NULL;
+}
+
+/* Makes a point's state the run's. */
+static gboolean go_to(const BranchStage *stage, StepMap *map, const Point *point, GError **error) {
+  HsState *state = step_map_state(map, point->z, error);
+  if (!state)
+    return FALSE;
+  state_measure(state);
+  state->model = stage->simulation->state->model;
+  state_free(stage->simulation->state);
+  stage->simulation->state = state;
+  stage->context.branch->value = step_map_value(map, point->z);
+  return TRUE;
+}
+
+/* The run's own warnings, with the point in place of the time. */
+static void watch_point(const BranchStage *stage, const HsState *state, const HsIndicators *indicators, HsLog *log) {
+  g_autoptr(HsLog) in_time = log_new();
+  Simulation *simulation = stage->simulation;
+  resolution_check(&simulation->resolution, state, indicators, simulation->costs.substeps,
+                   simulation->controller.scales.mesh_errors, in_time);
+  g_autofree char *time = g_strdup_printf("at t = %.6g", state->time);
+  for (guint k = 0; k < in_time->messages->len; k++) {
+    const char *message = in_time->messages->pdata[k];
+    hs_warn(log, in_time->topics->pdata[k], "at point %d%s", (int)stage->context.branch->n_points,
+            message + (g_str_has_prefix(message, time) ? strlen(time) : 0));
+  }
+}
+
+/* The indicators of the point at which the run is, with the physics of that point. */
+static HsIndicators *check_point_resolution(const BranchStage *stage, StepMap *map, const Point *point,
+                                            const GArray *modes, HsLog *log, GError **error) {
+  g_autofree double *change = g_new(double, map->n);
+  g_autoptr(HsState) state =
+      step_map_apply(map, point->z, (TimeStep){.dt = spectrum_step(map), .order = 1}, change, NULL, error)
+          ? step_map_state(map, point->z, error)
+          : NULL;
+  if (!state)
+    return NULL;
+  HsIndicators *indicators = indicators_new(state, NULL, stepper_forcing(step_map_study(map, point->z, NULL)->stepper));
+  watch_point(stage, state, indicators, log);
+  const MeshPolicy *policy = stage->simulation->remeshing.policy;
+  double eigenvalue_error = eigenfunctions_raise_indicators(map->coordinates, state, &policy->goal, modes, indicators);
+  if (eigenvalue_error > fmax(NOTABLE_ERROR, 200 * stage->context.accuracy))
+    hs_warn(log, "eigenfunctions",
+            "at point %d the eigenfunctions are unresolved, and the eigenvalues may be off by %.1g of their size; %s",
+            (int)stage->context.branch->n_points, eigenvalue_error, policy_advice(policy));
+  return indicators;
+}
+
+static gboolean record_point(const BranchStage *stage, const Point *point, const GArray *modes, GError **error) {
+  Branch *branch = stage->context.branch;
+  const Spectrum *spectrum = point->spectrum;
+  BranchPoint record = {.number = (int)branch->n_points,
+                        .unstable = point->unstable,
+                        .kind = point->kind,
+                        .value = stage->context.settings->continuation.key ? branch->value : NAN,
+                        .frequency = point->kind == POINT_HOPF ? fabs(spectrum_at(spectrum, point->unstable).y) : NAN,
+                        .n_eigenvalues = spectrum->n_listed,
+                        .eigenvalues = (const HsVec2 *)spectrum->values->data,
+                        .modes = (const Eigenfunction *)modes->data};
+  if (branch->n_points == 0 && stage->output->recorder)
+    branch->first_frame = recorder_n_frames(stage->output->recorder);
+  if (!output_point(stage->output, stage->simulation, record, error))
+    return FALSE;
+  if (branch->n_points == 0)
+    g_array_append_vals(branch->first_eigenvalues, record.eigenvalues, record.n_eigenvalues);
+  if (point->kind != POINT_PLAIN)
+    g_array_append_vals(
+        branch->specials,
+        &(SpecialPoint){
+            .point = record.number, .kind = point->kind, .value = record.value, .frequency = record.frequency},
+        1);
+  branch->n_points++;
+  branch->unstable = point->unstable;
+  return TRUE;
+}
+
+/* The branch's direction goes along to the new mesh. Returns whether there is one. */
+static gboolean remesh_point(const BranchStage *stage, const HsIndicators *indicators) {
+  HsState *state = simulation_remesh(stage->simulation, indicators);
+  if (!state)
+    return FALSE;
+  GArray *direction = stage->context.branch->direction;
+  if (direction->len > 0) {
+    const double *peaks = stage->context.field_peaks;
+    g_autoptr(Coordinates) from = coordinates_new(stage->simulation->state, peaks, stage->context.duration),
+                           to = coordinates_new(state, peaks, stage->context.duration);
+    g_autofree double *old = g_memdup2(direction->data, direction->len * sizeof(double));
+    g_array_append_vals(g_array_set_size(direction, to->n), old + from->n, 2);
+    coordinates_transfer(from, old, to, (double *)direction->data);
+  }
+  simulation_adopt(stage->simulation, state);
+  stage->simulation->remeshing.count++;
+  return TRUE;
+}
+
+static gboolean check_state(const HsState *state, GError **error) {
+  if (state->mesh->view.n_drops > 1)
+    return hs_fail(error, HS_ERROR_FAILED, "an analysis follows one drop, and the run ends with %d",
+                   state->mesh->view.n_drops);
+  return rim_free_nodes(state_rim(state)) == state_rim(state)->n_nodes ||
+         hs_fail(error, HS_ERROR_FAILED, "an analysis cannot follow a fluid that wets the walls of a chamber");
+}
+
+/* Returns the steady state that has the areas and masses of the run's last one, and its evolution. */
+static Point *approach(const BranchStage *stage, const HsState *last, StepMap **map, GError **error) {
+  for (int strays = 0; strays < MOST_STRAYS; strays++) {
+    g_clear_pointer(map, step_map_free);
+    g_autoptr(Point) point = (*map = step_map_at(stage, last, error)) ? continuation_first(*map, error) : NULL;
+    if (!*map && strays > 0)
+      g_prefix_error(error, NO_STEADY_STATE);
+    if (!point || !go_to(stage, *map, point, error))
+      return NULL;
+    if (point->spectrum)
+      return g_steal_pointer(&point);
+    g_autoptr(HsIndicators) indicators =
+        indicators_new(stage->simulation->state, NULL, stepper_forcing(step_map_study(*map, point->z, NULL)->stepper));
+    remesh_point(stage, indicators);
+  }
+  hs_fail(error, HS_ERROR_FAILED, NO_STEADY_STATE "Newton's method takes the rim ever further away");
+  return NULL;
+}
+
+/* The state is found again on each new mesh, until the remesher is content. Only the last mesh's warnings stand. */
+static gboolean settle(const BranchStage *stage, const HsState *last, GError **error) {
+  const char *key = stage->context.settings->continuation.key;
+  stage->context.branch->value = key ? hs_study_number(stage->context.study, key) : 0;
+  for (int round = 1;; round++) {
+    g_autoptr(StepMap) map = NULL;
+    g_autoptr(Point) point = approach(stage, last, &map, error);
+    g_autoptr(GArray) modes = point ? eigenfunctions_of(map, point, error) : NULL;
+    g_autoptr(HsLog) log = log_new();
+    g_autoptr(HsIndicators) indicators = modes ? check_point_resolution(stage, map, point, modes, log, error) : NULL;
+    if (!indicators)
+      return FALSE;
+    if (round < (stage->simulation->remeshing.policy->adapts ? MOST_FIRST_MESHES : 2) &&
+        remesh_point(stage, indicators))
+      continue;
+    log_add_all(stage->simulation->log, log);
+    stage->context.branch->is_complete = !key;
+    return record_point(stage, point, modes, error) && (!key || continuation_begin(map, point, error));
+  }
+}
+
+/* If none is found, the results end with the run's own last state, and not with a step of the search. */
+static gboolean find_first_point(const BranchStage *stage, GError **error) {
+  g_autoptr(HsState) last = state_copy(stage->simulation->state);
+  if (check_state(last, error) && settle(stage, last, error))
+    return TRUE;
+  if (stage->context.branch->n_points == 0)
+    simulation_adopt(stage->simulation, g_steal_pointer(&last));
+  return FALSE;
+}
+
+static gboolean find_next_points(const BranchStage *stage, GError **error) {
+  Branch *branch = stage->context.branch;
+  int most = MOST_WINDING * stage->context.settings->continuation.points;
+  if (branch->n_points >= most)
+    return hs_fail(error, HS_ERROR_STOPPED,
+                   "the branch has reached its limit of %d points, and may never get to its end", most);
+  g_autoptr(StepMap) map = step_map_at(stage, NULL, error);
+  g_autoptr(GPtrArray) points = map ? continuation_advance(map, error) : NULL;
+  for (guint k = 0; points && k < points->len; k++) {
+    const Point *point = points->pdata[k];
+    g_autoptr(GArray) modes = go_to(stage, map, point, error) ? eigenfunctions_of(map, point, error) : NULL;
+    g_autoptr(HsIndicators) indicators =
+        modes ? check_point_resolution(stage, map, point, modes, stage->simulation->log, error) : NULL;
+    if (!indicators || !record_point(stage, point, modes, error))
+      return FALSE;
+    if (k + 1 == points->len && !branch->is_complete)
+      remesh_point(stage, indicators);
+  }
+  return points != NULL;
+}
+
+gboolean branch_stage_step(const BranchStage *stage, GError **error) {
+  if (!(stage->context.branch->n_points == 0 ? find_first_point : find_next_points)(stage, error))
+    return FALSE;
+  scales_note_peaks(&stage->simulation->controller.scales, stage->simulation->state);
+  return TRUE;
+}
+
+const char *branch_stage_conclusion(const AnalysisContext *context) {
+  const ContinuationSection *continuation = &context->settings->continuation;
+  const Branch *branch = context->branch;
+  if (!continuation->key)
+    return "the analysis found a steady state";
+  if (branch->value == continuation->to)
+    return continuation->switches && !branch->has_switched
+               ? "the branch reached its end, and had no branch point to switch at"
+               : "the branch reached its end";
+  gboolean meets =
+      branch->specials->len > 0 &&
+      g_array_index(branch->specials, SpecialPoint, branch->specials->len - 1).point + 1 == (double)branch->n_points;
+  return meets ? "the branch ends on a more symmetric one"
+               : "the branch has turned back to analysis.continuation.back_to, or to where it started";
+}

@@ -1,0 +1,74 @@
+#include "run/simulation.h"
+
+#include "base/log.h"
+#include "mesh/storage.h"
+#include "results/checkpoint.h"
+#include "state/state.h"
+#include "study/study.h"
+
+Simulation simulation_new(void) {
+  return (Simulation){.log = log_new(), .costs = {.timers = {.start = seconds_now()}}};
+}
+
+void simulation_clear(Simulation *simulation) {
+  g_clear_pointer(&simulation->stepper, stepper_free);
+  g_clear_pointer(&simulation->state, state_free);
+  controller_clear(&simulation->controller);
+  changes_clear(&simulation->changes);
+  log_free(simulation->log);
+}
+
+void simulation_adopt(Simulation *simulation, HsState *state) {
+  g_clear_pointer(&simulation->state, state_free);
+  g_clear_pointer(&simulation->stepper, stepper_free);
+  simulation->state = state;
+  simulation->stepper = stepper_new(state->model, simulation->method, state->mesh, &simulation->costs, simulation->log);
+}
+
+void simulation_begin(Simulation *simulation, const MeshPolicy *policy) {
+  const HsState *state = simulation->state;
+  simulation->controller = controller_new(simulation->method, state);
+  simulation->remeshing = remeshing_new(policy, state);
+  simulation->resolution = resolution_watch_new(policy, state);
+  simulation->changes = changes_new(state);
+  simulation->initial_area = hs_rim_area(state_rim(state));
+}
+
+HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicators) {
+  const RemeshQuery query = {
+      .state = simulation->state, .indicators = indicators, .stepper = simulation->stepper, .log = simulation->log};
+  return remesh_if_due(&simulation->remeshing, &query, &simulation->controller);
+}
+
+static void archive_parts(Simulation *simulation, Archive *archive) {
+  log_archive(simulation->log, archive);
+  costs_archive(&simulation->costs, archive);
+  controller_archive(&simulation->controller, archive);
+  remeshing_archive(&simulation->remeshing, archive);
+  resolution_watch_archive(&simulation->resolution, archive);
+  neck_archive(&simulation->neck, archive);
+  changes_archive(&simulation->changes, archive);
+  archive_real(archive, "initial_area", &simulation->initial_area, REQUIRED_KEY);
+}
+
+void simulation_save(Simulation *simulation, Archive *archive) {
+  mesh_save(stepper_fresh_mesh(simulation->stepper), archive);
+  state_archive(simulation->state, archive);
+  archive_parts(simulation, archive);
+}
+
+/* Each part begins as it would from the loaded state, which gives the values of any keys that an earlier format lacks.
+ */
+gboolean simulation_load(Simulation *simulation, const HsStudy *study, Archive *archive, GError **error) {
+  Mesh *fresh = mesh_load(archive, study->domain.order, domain_chamber(&study->domain));
+  if (!fresh)
+    return checkpoint_damaged("its mesh is not whole", error);
+  simulation->method = &study->method;
+  simulation_adopt(simulation, state_new(&study->model, fresh));
+  state_archive(simulation->state, archive);
+  if (archive_is_whole(archive)) {
+    simulation_begin(simulation, &study->mesh_policy);
+    archive_parts(simulation, archive);
+  }
+  return archive_is_whole(archive) || checkpoint_damaged("it lacks part of the state", error);
+}

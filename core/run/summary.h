@@ -1,0 +1,29 @@
+/* summary.json */
+#pragma once
+
+#include "analysis/step_map.h"
+#include "results/growth_rates.h"
+#include "run/simulation.h"
+
+#include <heleshaw/run.h>
+
+/* How a run ended, or that it has not. */
+typedef struct {
+  HsStatus status;
+  char *reason;
+  Event event;
+  gboolean resumable; /* it was cut short from outside, by an interrupt or by its files */
+  gint64 started_at;  /* when this process took it up, in microseconds since 1970 */
+} Outcome;
+
+/* All that a summary is made from. */
+typedef struct {
+  const Outcome *outcome;
+  const Simulation *simulation;
+  const InitialDomain *domain;
+  const GrowthRates *growth_rates;
+  const AnalysisContext *analysis; /* NULL unless the run has come to its analysis */
+} SummarySources;
+
+/* The caller frees the text. */
+char *summary_text(const SummarySources *sources);

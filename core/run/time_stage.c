@@ -1,0 +1,70 @@
+#include "run/time_stage.h"
+
+#include "adaptation/health.h"
+#include "adaptation/indicators.h"
+#include "events/stops.h"
+#include "events/topology.h"
+
+/* Computes the indicators and warns of what they show, or returns NULL if that is not yet due. */
+static HsIndicators *check_resolution(Simulation *simulation, const HsState *before, gboolean is_last_step) {
+  gint64 substeps = simulation->costs.substeps;
+  if (!is_last_step && !resolution_is_due(&simulation->resolution, substeps))
+    return NULL;
+  HsIndicators *indicators = indicators_new(simulation->state, before, stepper_forcing(simulation->stepper));
+  if (simulation->changes.time > 0)
+    indicators_note_surgery(indicators, simulation->state, simulation->changes.time);
+  resolution_check(&simulation->resolution, simulation->state, indicators, substeps,
+                   simulation->controller.scales.mesh_errors, simulation->log);
+  return indicators;
+}
+
+/* Looks for events that stop the run, and then asks the remesher. Returns the state on a new mesh, or NULL. */
+static HsState *stop_or_remesh(Simulation *simulation, const AcceptedStep *step, GError **error) {
+  gboolean goes_on = stops_check(step, simulation->changes.initial_loop_areas, error);
+  gboolean is_last_step = !goes_on || time_stage_is_over(simulation);
+  g_autoptr(HsIndicators) indicators = check_resolution(simulation, step->before, is_last_step);
+  goes_on = goes_on && (!indicators || neck_follow(&simulation->neck, step, indicators, error));
+  return is_last_step || !goes_on ? NULL : simulation_remesh(simulation, indicators);
+}
+
+/* New tips relax in a very short time, and nothing that was known of steps and necks holds for them. */
+static HsState *change_topology(Simulation *simulation, const AcceptedStep *step, GError **error) {
+  Reconnection reconnection = topology_change(step, &simulation->changes, error);
+  if (!reconnection.state)
+    return NULL;
+  simulation->neck = (NeckHistory){0};
+  remeshing_restart(&simulation->remeshing);
+  controller_restart(&simulation->controller, reconnection.tip_time);
+  if (reconnection.has_new_tips)
+    resolution_allow_tips(&simulation->resolution);
+  return reconnection.state;
+}
+
+StepOutcome time_stage_step(Simulation *simulation, Event *event, GError **error) {
+  Clearance clearance;
+  HsState *next = controller_step(&simulation->controller, simulation->stepper, simulation->state, simulation->log,
+                                  &clearance, error);
+  if (!next)
+    return STEP_NOT_TAKEN;
+  g_autoptr(HsState) before = simulation->state;
+  simulation->state = next;
+
+  double since = seconds_now();
+  const AcceptedStep step = {.before = before,
+                             .state = next,
+                             .clearance = &clearance,
+                             .policy = simulation->remeshing.policy,
+                             .log = simulation->log,
+                             .event = event};
+  HsState *renewed = change_topology(simulation, &step, error);
+  if (!renewed && !*error)
+    renewed = stop_or_remesh(simulation, &step, error);
+  if (renewed) {
+    simulation_adopt(simulation, renewed);
+    simulation->remeshing.count++;
+  }
+  if (!*error)
+    health_check(simulation->state, step.policy, simulation->log, error);
+  timers_add(&simulation->costs.timers, PHASE_MESHING, &since);
+  return renewed ? STEP_ON_NEW_MESH : STEP_ON_SAME_MESH;
+}

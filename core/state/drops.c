@@ -1,0 +1,61 @@
+#include "state/drops.h"
+
+#include "state/state.h"
+
+/* Integrals over the rim of one drop. The moments are about node 0. */
+typedef struct {
+  double area, length, growth;
+  HsVec2 moment, moment_rate;
+} Moments;
+
+/* Those of each drop, and last of all the fluid. Without a velocity there are no rates. */
+static Moments *measure_moments(const HsMesh *mesh, const HsVec2 *rim_velocity) {
+  Moments *moments = g_new0(Moments, mesh->n_drops + 1);
+  for (int e = 0; e < mesh->rim.n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, &mesh->rim, e);
+    for (int k = 0; k < edge.n_points; k++) {
+      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, mesh->x), mesh->x[0]);
+      double fan = edge.weight[k] * hs_dot(r, edge.normal[k]);
+      double flux = rim_velocity ? edge.weight[k] * hs_dot(hs_edge_vector(&edge, k, rim_velocity), edge.normal[k]) : 0;
+      Moments *both[] = {&moments[mesh->drop[edge.nodes[0]]], &moments[mesh->n_drops]};
+      for (int i = 0; i < 2; i++)
+        *both[i] = (Moments){.area = both[i]->area + fan / 2,
+                             .length = both[i]->length + (hs_rim_edge_is_free(&mesh->rim, e) ? edge.weight[k] : 0),
+                             .growth = both[i]->growth + flux,
+                             .moment = hs_add_scaled(both[i]->moment, fan / 3, r),
+                             .moment_rate = hs_add_scaled(both[i]->moment_rate, flux, r)};
+    }
+  }
+  return moments;
+}
+
+void measure_drop_velocities(const HsMesh *mesh, const HsVec2 *rim_velocity, HsVec2 *velocities) {
+  g_autofree Moments *moments = measure_moments(mesh, rim_velocity);
+  for (int d = 0; d <= mesh->n_drops; d++) {
+    Moments m = moments[d];
+    velocities[d] = hs_scale(1 / m.area, hs_add_scaled(m.moment_rate, -m.growth / m.area, m.moment));
+  }
+}
+
+DropShape *measure_drops(const HsMesh *mesh) {
+  g_autofree Moments *moments = measure_moments(mesh, NULL);
+  DropShape *shapes = g_new(DropShape, mesh->n_drops);
+  for (int d = 0; d < mesh->n_drops; d++)
+    shapes[d] = (DropShape){.perimeter = moments[d].length,
+                            .centroid = hs_add_scaled(mesh->x[0], 1 / moments[d].area, moments[d].moment)};
+  for (int l = 0; l < mesh->rim.n_loops; l++)
+    shapes[mesh->drop[mesh->rim.loop_start[l]]].area += hs_rim_loop_area(&mesh->rim, l);
+  return shapes;
+}
+
+double *measure_drop_masses(const HsState *state, int field) {
+  const HsMesh *mesh = &state->mesh->view;
+  if (state_field_support(state, field) == IN_BULK)
+    return state_masses(state, field);
+  g_autofree double *of_loops = state_masses(state, field);
+  double *masses = g_new0(double, mesh->n_drops);
+  for (int l = 0; l < mesh->rim.n_loops; l++)
+    masses[mesh->drop[mesh->rim.loop_start[l]]] += of_loops[l];
+  return masses;
+}

@@ -1,0 +1,16 @@
+/* The area, centroid, velocity and masses of each drop. */
+#pragma once
+
+#include <heleshaw/state.h>
+
+/* The velocity of each drop's centre of mass, <x - centroid, u.n> / area, and last that of all the fluid. */
+void measure_drop_velocities(const HsMesh *mesh, const HsVec2 *rim_velocity, HsVec2 *velocities);
+
+typedef struct {
+  double area, perimeter;
+  HsVec2 centroid;
+} DropShape;
+
+/* These two return an array by drop, for the caller to free. A drop's mass on the rim includes its holes'. */
+DropShape *measure_drops(const HsMesh *mesh);
+double *measure_drop_masses(const HsState *state, int field);

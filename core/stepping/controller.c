@@ -1,0 +1,296 @@
+#include "stepping/controller.h"
+
+#include "rim/shape.h"
+#include "state/state.h"
+#include "stepping/attempt.h"
+
+#include <string.h>
+
+/* A step within this fraction of its target stretches to reach it. */
+static const double STRETCH = 1e-3;
+/* Two times are the same if they differ by less than this fraction of the interval between frames or steps. */
+static const double SAME_TIME = 1e-9;
+/* The first step is at most these fractions of the grid time and of the time between frames. */
+static const double FIRST_STEPS_IN_GRID_TIME = 20, FIRST_STEPS_IN_FRAME = 1000;
+/* A new step is this fraction of the longest that the error estimate or the scheme's stability allows. */
+static const double SAFETY = 0.9;
+/* The bounds on the ratio of one adaptive step to the one before. A free order can rise to save a step that has
+ * grown too far. */
+static const double MOST_SHRINKING = 0.1, MOST_GROWTH = 3, MOST_GROWTH_IN_FREE_ORDER = 8;
+/* The error of a step goes as dt^2 at order 2, and at order k as dt^k if the problem is not stiff. Stiff couplings
+ * lower that power, so each further order is counted on for only this much more. */
+static const double POWER_PER_ORDER = 0.25;
+/* After a step has failed outright, as when a cell inverts, steps keep to this fraction of its length. The limit then
+ * rises by the second fraction times the number of successes since, so that it is soon gone if its cause is. */
+static const double BELOW_FAILURE = 0.75, FORGETTING = 0.01;
+/* The rest of a step, such as its output, costs as much as this many substeps. */
+static const double STEP_OVERHEAD = 1;
+/* Until it has been measured, the error of order 3 is taken to be this fraction of that of order 2. */
+static const double FIRST_ERROR_FALL = 0.03;
+/* A run fails when its step is below these fractions of its usual step and of the present time. */
+static const double SHORTEST_STEP = 1e-9, TIME_RESOLUTION = 1e-13;
+/* A fixed step may be rejected this often, and its parts double in length after this many successes. */
+enum { MOST_SPLITS = 1000, STREAK_TO_DOUBLE = 4 };
+/* With fixed steps, a field that changes by this fraction of its peak in one step is warned of. A rough start may
+ * change that fast, so the first few steps are exempt. */
+static const double LARGE_FIELD_CHANGE = 0.25;
+enum { SETTLING_STEPS = 10 };
+
+double grid_relaxation_time(const HsState *state) {
+  const Model *model = state->model;
+  return pow(rim_least_spacing(state_rim(state)), 3) / (model->mobility * model->surface_tension);
+}
+
+static double first_step(const Method *method, const HsState *state) {
+  return !isnan(method->time->step) ? method->time->step
+                                    : fmin(grid_relaxation_time(state) / FIRST_STEPS_IN_GRID_TIME,
+                                           method->frames.every / FIRST_STEPS_IN_FRAME);
+}
+
+double probing_step(const Method *method, const HsState *state) {
+  const double instants_in_a_step = 100;
+  return fmin(fmin(grid_relaxation_time(state), first_step(method, state)), method->time->end) / instants_in_a_step;
+}
+
+/* The next time that a step must land on: a frame's, or a multiple of the fixed step, or the end. */
+static double next_target(const Controller *controller) {
+  const Method *method = controller->method;
+  gboolean adaptive = time_adapts_steps(method->time);
+  double interval = adaptive ? method->frames.every : method->time->step;
+  double target = adaptive ? schedule_time(&method->frames, controller->next_frame)
+                           : interval * (double)(controller->whole_steps + 1);
+  return target > method->time->end - (adaptive ? SAME_TIME : STRETCH / 2) * interval ? method->time->end : target;
+}
+
+/* The step that would just meet the tolerance at this order, by the attempt's estimate. */
+static double step_at_order(const Attempt *attempt, int order) {
+  const Method *method = attempt->method;
+  double factor = SAFETY / pow(attempt->errors[order].excess, 1 / (2 + POWER_PER_ORDER * (order - 2)));
+  return attempt->dt *
+         CLAMP(factor, MOST_SHRINKING, time_chooses_order(method->time) ? MOST_GROWTH_IN_FREE_ORDER : MOST_GROWTH);
+}
+
+/* The longest step that the scheme allows. */
+static double scheme_limit(const SchemeReport *report) {
+  return fmin(report->advisable_step > 0 ? report->advisable_step : INFINITY,
+              report->stable_step > 0 ? SAFETY * report->stable_step : INFINITY);
+}
+
+/* How many equal steps of at most dt it takes to cross an interval. */
+static double steps_across(double interval, double dt) { return fmax(ceil((1 - STRETCH) * interval / dt), 1); }
+
+/* The substeps that it takes to get from one frame to the next. Where frames limit the step, a low order wins. */
+static double work_for_a_frame(const Method *method, int order, double dt) {
+  return (substeps_at(order) + STEP_OVERHEAD) * steps_across(fmin(method->frames.every, method->time->end), dt);
+}
+
+typedef struct {
+  double dt;
+  int order;
+} Plan;
+
+/* The next step, from the errors of an adaptive one. A free order is the one with the least work for each unit of
+ * time. The error of the order above the last result is extrapolated from the last two. */
+static Plan plan_from_errors(const Attempt *attempt, double failed_step) {
+  const Method *method = attempt->method;
+  int last = attempt->n_results;
+  double longest = fmin(scheme_limit(&attempt->report), method->time->max_step);
+  if (failed_step > 0)
+    longest = fmin(longest, BELOW_FAILURE * failed_step);
+  Plan best = {.dt = fmin(step_at_order(attempt, last), longest),
+               .order = time_chooses_order(method->time) ? last : attempt->order};
+  if (!time_chooses_order(method->time) || attempt->rough)
+    return best;
+  Attempt guess = *attempt;
+  double excess = attempt->errors[last].excess;
+  if (last < HIGHEST_ORDER)
+    guess.errors[last + 1].excess =
+        excess * (last > 2 ? fmin(excess / attempt->errors[last - 1].excess, 1) : FIRST_ERROR_FALL);
+  for (int order = MAX(last - 1, 2); order <= MIN(last + 1, HIGHEST_ORDER); order++) {
+    Plan other = {.dt = fmin(step_at_order(&guess, order), longest), .order = order};
+    if (work_for_a_frame(method, order, other.dt) < work_for_a_frame(method, best.order, best.dt))
+      best = other;
+  }
+  return best;
+}
+
+/* Sets a shorter step, or fails with `cause` if none would help. */
+static gboolean shorten(Controller *controller, const HsState *state, HsLog *log, const Attempt *attempt,
+                        const GError *cause, GError **error) {
+  const Method *method = controller->method;
+  gboolean adaptive = time_adapts_steps(method->time);
+  double limit = attempt->report.stable_step;
+  if (!adaptive && limit > 0 && attempt->dt > limit)
+    return hs_fail(error, HS_ERROR_FAILED,
+                   "time.step %g is unstable for the scheme '%s'; a stable step is %.2g, half the limit on this mesh",
+                   method->time->step, method->scheme->plugin->name, limit / 2);
+  controller->counts.rejected++;
+  controller->streak = 0;
+  controller->next_step = attempt->dt / 2;
+  if (attempt->complete && attempt->errors[attempt->n_results].excess > 1) {
+    Plan plan = plan_from_errors(attempt, controller->failed_step);
+    controller->next_step = fmin(plan.dt, SAFETY * attempt->dt);
+    controller->next_order = plan.order;
+  } else
+    controller->failed_step = attempt->dt;
+  if (limit > 0)
+    controller->next_step = fmin(controller->next_step, SAFETY * limit);
+  if (!adaptive)
+    hs_warn(log, "split",
+            "at t = %.6g a step was split into shorter ones, because %s; rejected_steps counts every such retry",
+            state->time, cause->message);
+  double scale = adaptive ? fmin(grid_relaxation_time(state), method->frames.every) : method->time->step;
+  if (controller->next_step < fmax(SHORTEST_STEP * scale, TIME_RESOLUTION * state->time) ||
+      (!adaptive && ++controller->splits > MOST_SPLITS)) {
+    HsVec2 x = state->mesh->x[rim_sharpest_node(state_rim(state))];
+    return hs_fail(error, HS_ERROR_FAILED, "%s, even with a step of %.3g; the rim is least resolved near (%.6g, %.6g)",
+                   cause->message, attempt->dt, x.x, x.y);
+  }
+  return TRUE;
+}
+
+static void plan_next_step(Controller *controller, const Attempt *attempt) {
+  const Method *method = controller->method;
+  controller->streak++;
+  if (time_adapts_steps(method->time)) {
+    double *failed = &controller->failed_step;
+    *failed = *failed < method->time->end ? *failed * (1 + FORGETTING * (double)controller->streak) : 0;
+    Plan plan = plan_from_errors(attempt, *failed);
+    double dt = plan.dt;
+    controller->next_order = plan.order;
+    memcpy(controller->scales.rates, attempt->rates, controller->scales.n_fields * sizeof(double));
+    /* If this step was cut short to land on a frame, the longer step that was planned is still good. */
+    if (attempt->dt < controller->next_step && dt > 2 * attempt->dt)
+      dt = fmax(dt, controller->next_step);
+    controller->next_step =
+        controller->streak == 1 && controller->counts.accepted > 0 ? fmin(dt, controller->next_step) : dt;
+  } else if (controller->streak % STREAK_TO_DOUBLE == 0)
+    controller->next_step = fmin(2 * controller->next_step, method->time->step);
+}
+
+/* A fixed step has no error estimate, so a large change in a field is the only sign that it is too long. */
+static void watch_fields(const Controller *controller, const HsState *start, const HsState *next, HsLog *log) {
+  for (int f = FIRST_DECLARED_FIELD; controller->counts.accepted > SETTLING_STEPS && f < hs_state_n_fields(next); f++) {
+    double change = 0, peak = controller->scales.peaks[f];
+    for (int i = 0; i < next->mesh->view.n_nodes; i++)
+      change = fmax(change, fabs(next->fields[f][i] - start->fields[f][i]));
+    if (peak > 0 && change > LARGE_FIELD_CHANGE * peak)
+      hs_warn(log, "field change",
+              "at t = %.6g the field '%s' changes by %.0f%% of its largest value in one step, too much "
+              "to be accurate; shorten time.step, or set time.tolerance",
+              start->time, hs_state_field_name(next, f), 100 * change / peak);
+  }
+}
+
+static void count_step(Controller *controller, const HsState *start, const HsState *next, HsLog *log,
+                       const Attempt *attempt) {
+  const Method *method = controller->method;
+  double longest_move = 0;
+  for (int i = 0; i < state_rim(next)->n_nodes; i++)
+    longest_move = fmax(longest_move, hs_distance(next->mesh->x[i], start->mesh->x[i]));
+  controller->scales.travelled += longest_move;
+  if (!time_adapts_steps(method->time))
+    watch_fields(controller, start, next, log);
+  controller->counts.accepted++;
+
+  controller->counts.last_step = attempt->dt;
+  controller->counts.last_iterations = attempt->report.iterations;
+  controller->counts.unconverged += attempt->report.unconverged;
+  if (attempt->report.unconverged)
+    hs_warn(log, "unconverged",
+            "at t = %.6g a step was accepted although Newton's method had not converged; "
+            "unconverged_steps counts them all",
+            start->time);
+  double advisable = attempt->report.advisable_step;
+  if (!time_adapts_steps(method->time) && advisable > 0 && attempt->dt > advisable)
+    hs_warn(log, "advisable",
+            "at t = %.6g the step is longer than %.2g, past which ripples can grow in the scheme '%s'", start->time,
+            advisable, method->scheme->plugin->name);
+}
+
+HsState *controller_step(Controller *controller, Stepper *stepper, const HsState *state, HsLog *log,
+                         Clearance *clearance, GError **error) {
+  const Method *method = controller->method;
+  const TimeSection *time = method->time;
+  controller->next_step = fmin(controller->next_step, time->max_step);
+  if (time_adapts_steps(method->time) && controller->mesh_step > 0)
+    controller->next_step = fmin(controller->next_step, controller->mesh_step);
+  double target = next_target(controller), remaining = target - state->time;
+  g_autofree double *rates = g_new0(double, hs_state_n_fields(state));
+  for (;;) {
+    double n_steps = steps_across(remaining, controller->next_step);
+    gboolean lands = n_steps == 1;
+    Attempt attempt = {.method = method,
+                       .rates = rates,
+                       .dt = remaining / n_steps,
+                       .order = time->order ? time->order : (int)CLAMP(controller->next_order, 2, HIGHEST_ORDER)};
+    /* Only the last two steps before the target are made equal, unless the order is chosen for equal steps. */
+    if (n_steps > 2 && !time_chooses_order(method->time))
+      attempt.dt = controller->next_step;
+    if (fabs(attempt.dt - time->step) < SAME_TIME * time->step)
+      attempt.dt = time->step;
+    g_autoptr(GError) cause = NULL;
+    HsState *next = attempt_step(&attempt, stepper, state, &controller->scales, &cause);
+    controller->counts.newton_iterations += attempt.report.iterations;
+    if (next) {
+      next->time = lands ? target : state->time + attempt.dt;
+      if (lands && !time_adapts_steps(method->time)) {
+        controller->whole_steps = (gint64)(next->time / time->step + STRETCH);
+        controller->splits = 0;
+      }
+      *clearance = attempt.clearance;
+      plan_next_step(controller, &attempt);
+      count_step(controller, state, next, log, &attempt);
+      stepper_costs(stepper)->substeps += substeps_at(attempt.n_results);
+      return next;
+    }
+    if (!g_error_matches(cause, HS_ERROR, HS_ERROR_STEP)) {
+      g_propagate_error(error, g_steal_pointer(&cause));
+      return NULL;
+    }
+    if (!shorten(controller, state, log, &attempt, cause, error))
+      return NULL;
+  }
+}
+
+Controller controller_new(const Method *method, const HsState *state) {
+  return (Controller){
+      .method = method, .next_step = first_step(method, state), .scales = scales_new(hs_state_n_fields(state))};
+}
+
+void controller_clear(Controller *controller) { scales_clear(&controller->scales); }
+
+void controller_archive(Controller *controller, Archive *archive) {
+  archive_real(archive, "next_step", &controller->next_step, REQUIRED_KEY);
+  archive_real(archive, "failed_step", &controller->failed_step, OPTIONAL_KEY);
+  archive_real(archive, "mesh_step", &controller->mesh_step, OPTIONAL_KEY);
+  archive_integer(archive, "next_order", &controller->next_order, OPTIONAL_KEY);
+  archive_integer(archive, "next_frame", &controller->next_frame, REQUIRED_KEY);
+  archive_integer(archive, "tick", &controller->whole_steps, REQUIRED_KEY);
+  archive_integer(archive, "streak", &controller->streak, REQUIRED_KEY);
+  archive_integer(archive, "splits", &controller->splits, REQUIRED_KEY);
+  archive_integer(archive, "steps", &controller->counts.accepted, REQUIRED_KEY);
+  archive_integer(archive, "rejected_steps", &controller->counts.rejected, REQUIRED_KEY);
+  archive_integer(archive, "unconverged_steps", &controller->counts.unconverged, REQUIRED_KEY);
+  archive_integer(archive, "newton_iterations", &controller->counts.newton_iterations, REQUIRED_KEY);
+  archive_real(archive, "last_step", &controller->counts.last_step, REQUIRED_KEY);
+  archive_integer(archive, "last_iterations", &controller->counts.last_iterations, REQUIRED_KEY);
+  scales_archive(&controller->scales, archive);
+  archive_require(archive, controller->next_step > 0);
+}
+
+/* With fixed steps, a frame falls on the first step that reaches its time. */
+gboolean controller_take_due_frame(Controller *controller, double time) {
+  const Method *method = controller->method;
+  double slack =
+      time_adapts_steps(method->time) ? SAME_TIME * method->frames.every : STRETCH * controller->counts.last_step;
+  gint64 next = schedule_frame_after(&method->frames, time + slack);
+  gboolean due = next > controller->next_frame;
+  controller->next_frame = next;
+  return due;
+}
+
+void controller_restart(Controller *controller, double longest) {
+  controller->mesh_step = controller->failed_step = 0;
+  controller->next_step = fmin(controller->next_step, longest);
+}

@@ -1,0 +1,22 @@
+/* The scales against which the error of a step is measured. They come from the run's past. */
+#pragma once
+
+#include "base/archive.h"
+
+#include <heleshaw/state.h>
+
+typedef struct {
+  double travelled; /* the sum over the steps of the longest move of a rim node */
+  int n_fields;
+  /* By field: */
+  double *peaks;       /* the largest magnitude that it has had */
+  double *mesh_errors; /* the largest error that the mesh left in it when that was last estimated, over its size */
+  double *rates;       /* how fast the last step changed it; the first entry is for the rim */
+} ErrorScales;
+
+ErrorScales scales_new(int n_fields);
+void scales_clear(ErrorScales *scales);
+void scales_archive(ErrorScales *scales, Archive *archive);
+
+/* Raises the peaks to the values of this state. */
+void scales_note_peaks(ErrorScales *scales, const HsState *state);

@@ -1,0 +1,69 @@
+#include "study/build.h"
+
+#include "config/bind.h"
+#include "model/equations.h"
+#include "outline/outline.h"
+#include "study/chamber.h"
+#include "study/defaults.h"
+#include "study/first_mesh.h"
+#include "study/shapes.h"
+#include "study/study.h"
+#include "study/width.h"
+
+/* A study that fixes the count of rim nodes and asks for no accuracy keeps that count. Any other adapts its mesh. */
+static const char *default_plugin(const Configuration *config, HsKind kind) {
+  gboolean fixed_count = configuration_gives(config, "mesh", "boundary_nodes") &&
+                         !configuration_gives(config, NULL, "accuracy") &&
+                         !configuration_gives(config, NULL, "field_accuracy");
+  return kind == HS_REMESHER && !fixed_count ? hs_registry_adaptive_default(config->registry)
+                                             : hs_registry_default(config->registry, kind);
+}
+
+/* Reads the keys, and hands those that need no default to the parts that use them. */
+static gboolean read_keys(HsStudy *study, GError **error) {
+  Settings *settings = &study->settings;
+  const Schema schema = {
+      .table = hs_study_parameters(), .other_keys = "sweep compare", .default_plugin = default_plugin};
+  if (!bind_settings(&study->config, &schema, settings, error))
+    return FALSE;
+  study->model.surface_tension = settings->physics.surface_tension;
+  study->model.mobility = settings->physics.mobility;
+  study->model.contact_angle = settings->chamber.contact_angle * G_PI / 180;
+  study->model.constants = settings->constants;
+  study->model.couplings = settings->couplings;
+  study->mesh_policy = (MeshPolicy){.remesher = settings->remesh,
+                                    .adapts = ((const HsRemesherOps *)settings->remesh->plugin->operations)->adapts};
+  study->method = (Method){.scheme = settings->scheme,
+                           .newton = &settings->newton,
+                           .solvers = settings->solver,
+                           .motion = settings->mesh.motion,
+                           .mesh_adapts = study->mesh_policy.adapts,
+                           .time = &settings->time};
+  return TRUE;
+}
+
+/* Declares and then initialises the shapes, or all other plugins. */
+static gboolean set_up(HsStudy *study, gboolean shapes, GError **error) {
+  for (int phase = 0; phase < 2; phase++)
+    for (guint i = 0; i < study->config.instances->len; i++) {
+      HsSetup setup = study_setup(study, study->config.instances->pdata[i]);
+      const HsPlugin *plugin = setup.instance->plugin;
+      gboolean (*operation)(gpointer, HsSetup *, GError **) = phase == 0 ? plugin->declare : plugin->init;
+      if ((plugin->kind == HS_SHAPE) == shapes && operation && !operation(setup.instance->self, &setup, error))
+        return FALSE;
+    }
+  return TRUE;
+}
+
+HsStudy *study_build(const char *path, Node *root, GError **error) {
+  g_autoptr(HsStudy) study = g_new(HsStudy, 1);
+  *study =
+      (HsStudy){.config = configuration_new(path, root), .model = model_new(), .domain = {.outline = outline_new()}};
+  gboolean built = read_keys(study, error) && set_up(study, TRUE, error) &&
+                   study_trace(study->settings.shape, study->settings.chamber.fluid == FLUID_OUTSIDE,
+                               study->domain.outline, error) &&
+                   study_make_chamber(study, error) && study_derive(study, error) &&
+                   study_make_first_mesh(study, error) && study_derive_topology(study, error) &&
+                   set_up(study, FALSE, error) && equations_close(&study->model, error);
+  return built ? g_steal_pointer(&study) : NULL;
+}

@@ -1,0 +1,172 @@
+#include "study/defaults.h"
+
+#include "base/limits.h"
+#include "outline/outline.h"
+#include "outline/resolution.h"
+#include "rim/rim.h"
+#include "rim/sampling.h"
+#include "rim/wall_sizes.h"
+#include "study/study.h"
+
+#include <heleshaw/scheme.h>
+#include <string.h>
+
+/* By element order. At these accuracies a disc has USUAL_NODES on its rim. */
+static const double DEFAULT_ACCURACY[] = {[1] = 1e-3, [2] = 1e-5};
+/* Patterns in the bulk cost far more nodes than the rim does, so fields are held to less unless a study asks. */
+static const double DEFAULT_FIELD_ACCURACY[] = {[1] = 3e-2, [2] = 2e-2};
+static const double DEFAULT_TOLERANCE = 1e-5;
+/* A chamber can be far larger than its free rim. */
+static const double GRADING_BETWEEN_WALLS = 30;
+/* By element order: the most that an edge on a wall turns, at the default accuracy. */
+static const double WALL_TURN[] = {[1] = 0.12, [2] = 0.3};
+enum {
+  USUAL_NODES = 128,
+  NODES_FOR_A_WAVE = 12,
+  MOST_FOR_WAVES = 512,
+  MOST_EVEN_NODES = 1024,
+  FRAMES = 50,
+  USUAL_EIGENVALUES = 8
+};
+
+static gboolean derive_order(HsStudy *study, GError **error) {
+  MeshSection *mesh = &study->settings.mesh;
+  const HsPlugin *scheme = study->settings.scheme->plugin;
+  int orders = ((const HsSchemeOps *)scheme->operations)->orders;
+  if (!mesh->order)
+    mesh->order = orders & HS_ORDER_2 ? 2 : 1;
+  study->domain.order = mesh->order;
+  study->domain.offset = mesh->offset;
+  return (orders & (mesh->order == 1 ? HS_ORDER_1 : HS_ORDER_2)) ||
+         node_fail(study_node(study, "mesh.order"), error, "the scheme '%s' does not support mesh.order %d",
+                   scheme->name, mesh->order);
+}
+
+static void derive_accuracy(HsStudy *study) {
+  Settings *settings = &study->settings;
+  int order = settings->mesh.order;
+  if (isnan(settings->field_accuracy))
+    settings->field_accuracy = settings->accuracy;
+  if (study->mesh_policy.adapts && isnan(settings->accuracy))
+    settings->accuracy = DEFAULT_ACCURACY[order];
+  if (study->mesh_policy.adapts && isnan(settings->field_accuracy))
+    settings->field_accuracy = DEFAULT_FIELD_ACCURACY[order] / (study_has_analysis(study) ? 10 : 1);
+  if (isnan(settings->mesh.grading))
+    settings->mesh.grading = domain_has_walls(&study->domain) ? GRADING_BETWEEN_WALLS : order == 1 ? 1 : 3;
+}
+
+static void derive_goal(HsStudy *study) {
+  const Settings *settings = &study->settings;
+  int order = settings->mesh.order;
+  study->mesh_policy.goal = (HsGoal){.accuracy = settings->accuracy,
+                                     .field_accuracy = settings->field_accuracy,
+                                     .coarseness = pow(settings->accuracy / DEFAULT_ACCURACY[order], 1.0 / (order + 1)),
+                                     .grading = settings->mesh.grading,
+                                     .max_nodes = settings->mesh.max_nodes,
+                                     .first_frame = fmin(settings->output.every, settings->time.end),
+                                     .opening = fmin(settings->output.every, settings->time.end / FRAMES),
+                                     .capillarity = settings->physics.mobility * settings->physics.surface_tension};
+  if (isnan(settings->accuracy))
+    return;
+  /* Ripples too small for any indicator to notice still get their nodes, so that their rates come out right. */
+  int for_waves = NODES_FOR_A_WAVE * outline_count_waves(study->domain.outline);
+  study->mesh_policy.goal.usual_nodes =
+      (int)(CLAMP(for_waves, USUAL_NODES, MOST_FOR_WAVES) / study->mesh_policy.goal.coarseness);
+}
+
+/* The count at which an even rim meets the accuracy. No count resolves a corner, so it is capped. */
+static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
+  int order = study->settings.mesh.order;
+  g_autoptr(HsRim) rim = splines_sample(study->domain.outline->splines, order, suggested, NULL);
+  g_autofree double *errors = g_new(double, rim->n_nodes);
+  hs_rim_error(rim, errors);
+  double worst = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    worst = fmax(worst, errors[i] / hs_rim_radius(rim));
+  double needed = fmax(suggested * pow(worst / study->settings.accuracy, 1.0 / (order + 1)),
+                       study->mesh_policy.goal.usual_nodes * rim->n_loops);
+  return 2 * (int)ceil(fmin(needed, fmax(MOST_EVEN_NODES, suggested)) / 2);
+}
+
+static void derive_nodes(HsStudy *study) {
+  MeshSection *mesh = &study->settings.mesh;
+  gboolean is_imported = domain_imported_nodes(&study->domain) > 0;
+  if (!configuration_gives(&study->config, "mesh", "first"))
+    mesh->first = study->mesh_policy.adapts && !mesh->boundary_nodes && !is_imported ? FIRST_ADAPTED : FIRST_EVEN;
+  study->mesh_policy.adapts_first = mesh->first == FIRST_ADAPTED;
+  if (mesh->boundary_nodes)
+    return;
+  mesh->boundary_nodes = MIN(outline_suggest_nodes(study->domain.outline, mesh->order), MAX_RIM_NODES);
+  if (!isnan(study->settings.accuracy) && !study->mesh_policy.adapts && !is_imported)
+    mesh->boundary_nodes = even_nodes_for_accuracy(study, mesh->boundary_nodes);
+  if (!study->domain.chamber)
+    return;
+  /* The part of the outline that is within the chamber gets its share. */
+  double whole = 0;
+  for (guint l = 0; l < study->domain.outline->splines->len; l++)
+    whole += spline_length(study->domain.outline->splines->pdata[l]);
+  mesh->boundary_nodes =
+      MAX(2 * (int)round(mesh->boundary_nodes * domain_free_length(&study->domain) / whole / 2), USUAL_NODES / 2);
+}
+
+/* A run's error is near the tolerance if the order is chosen step by step. At order 2 it can be ten times as much, and
+ * at order 1 it goes as the tolerance's square root. */
+static double tolerance_for(double accuracy, int order) {
+  return fmax(order == 1 ? 10 * accuracy * accuracy : order == 0 ? accuracy : accuracy / 10, FINEST_TOLERANCE);
+}
+
+static void derive_time(HsStudy *study) {
+  const Settings *settings = &study->settings;
+  TimeSection *time = &study->settings.time;
+  gboolean asked = configuration_gives(&study->config, NULL, "accuracy"),
+           adaptive = isnan(time->step) || !isnan(time->tolerance);
+  if (!time->order && !(((const HsSchemeOps *)settings->scheme->plugin->operations)->smooth && adaptive))
+    time->order = asked ? 2 : settings->mesh.order;
+  if (!adaptive || !isnan(time->tolerance))
+    return;
+  time->tolerance =
+      fmin(asked ? tolerance_for(settings->accuracy, time->order) : DEFAULT_TOLERANCE, settings->field_accuracy);
+  if (isnan(time->field_tolerance) && study->mesh_policy.adapts && settings->field_accuracy / 10 > settings->accuracy)
+    time->field_tolerance = settings->field_accuracy / 10;
+}
+
+static gboolean derive_output(HsStudy *study, GError **error) {
+  const TimeSection *time = &study->settings.time;
+  OutputSection *output = &study->settings.output;
+  if (isnan(output->every))
+    output->every = time->end / FRAMES;
+  study->method.frames.every = output->every;
+  if (!output->directory) {
+    g_autofree char *name = g_path_get_basename(study->config.path);
+    if (strrchr(name, '.') > name)
+      *strrchr(name, '.') = '\0';
+    g_autofree char *directory = g_build_filename("results", name, NULL);
+    study_set_directory(study, directory);
+  }
+  if (!time_adapts_steps(&study->settings.time) && time->end / time->step > MAX_FIXED_STEPS)
+    return node_fail(study_node(study, "time.step"), error, "time.end / time.step passes the limit of %d steps",
+                     MAX_FIXED_STEPS);
+  if (time->end / fmax(output->every, time_adapts_steps(&study->settings.time) ? 0 : time->step) > MAX_FRAMES)
+    return node_fail(study_node(study, "output.every"), error, "time.end / output.every passes the limit of %d frames",
+                     MAX_FRAMES);
+  return TRUE;
+}
+
+gboolean study_derive(HsStudy *study, GError **error) {
+  if (!derive_order(study, error))
+    return FALSE;
+  if (configuration_gives(&study->config, NULL, "analysis") && !study->settings.analysis.eigenvalues)
+    study->settings.analysis.eigenvalues = USUAL_EIGENVALUES;
+  derive_accuracy(study);
+  derive_time(study);
+  if (!derive_output(study, error))
+    return FALSE;
+  derive_goal(study);
+  derive_nodes(study);
+  if (study->domain.chamber)
+    chamber_measure(
+        study->domain.chamber,
+        WALL_TURN[study->settings.mesh.order] *
+            fmin(isnan(study->mesh_policy.goal.coarseness) ? 1 : sqrt(study->mesh_policy.goal.coarseness), 1.5));
+  return TRUE;
+}

@@ -1,0 +1,71 @@
+/* The values of a study's keys. A section that one module alone reads is defined in that module. */
+#pragma once
+
+#include "model/thresholds.h"
+#include "stepping/method.h"
+
+typedef struct {
+  double surface_tension, mobility;
+} PhysicsSection;
+
+typedef enum { FIRST_EVEN, FIRST_ADAPTED } FirstMesh;
+
+typedef struct {
+  int boundary_nodes;
+  double grading;
+  int order, motion, first, max_nodes;
+  double offset;
+} MeshSection;
+
+typedef struct {
+  HsVec2 from, to;
+  const char *flux, *pressure;
+
+} PortRecord;
+
+typedef enum { FLUID_INSIDE, FLUID_OUTSIDE } FluidSide;
+
+typedef struct {
+  HsList walls, obstacles, ports;
+  double contact_angle, rounding;
+  int fluid;
+  int holes; /* 0 if they are vented */
+} ChamberSection;
+
+typedef struct {
+  const char *directory;
+  double every;
+  int modes;
+} OutputSection;
+
+typedef struct {
+  const char *key; /* NULL if there is no continuation */
+  double to, back_to;
+  int points;
+  gboolean switches;
+} ContinuationSection;
+
+typedef struct {
+  int eigenvalues; /* 0 if there is no analysis */
+  ContinuationSection continuation;
+} AnalysisSection;
+
+typedef struct {
+  HsList plugin_path;
+  PhysicsSection physics;
+  HsList constants; /* Constant */
+  HsList shape;
+  ChamberSection chamber;
+  double accuracy, field_accuracy;
+  MeshSection mesh;
+  Instance *scheme;
+  NewtonSection newton;
+  Instance *remesh;
+  HsList couplings, monitors, solver;
+  TopologyRules topology;
+  TimeSection time;
+  AnalysisSection analysis;
+  OutputSection output;
+} Settings;
+
+extern const HsParam CHAMBER_PARAMETERS[];
