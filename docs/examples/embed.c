@@ -6,7 +6,7 @@
 #include <locale.h>
 
 int main(int argc, char **argv) {
-  (void)setlocale(LC_ALL, ""); /* for this program's own output; the library reads and writes alike in any */
+  (void)setlocale(LC_ALL, ""); /* for this program's output; the library does not depend on the locale */
   g_autoptr(GError) error = NULL;
   HsStudy *study = argc > 1 ? hs_study_load(argv[1], (const char *const *)argv + 2, &error) : NULL;
   g_autoptr(HsRun) run = study ? hs_run_new(study, NULL, HS_START_NEW, &error) : NULL;

@@ -5,9 +5,14 @@
  * Build: cc -shared -fPIC logistic.c -o logistic.so $(pkg-config --cflags --libs heleshaw) */
 #include <heleshaw/coupling.h>
 
+/* A step may remove at most this fraction of the area. */
+static const double MAX_AREA_LOSS = 0.5;
+/* The default capacity over the initial area. */
+static const double DEFAULT_CAPACITY_RATIO = 2;
+
 typedef struct {
   double rate, capacity; /* parameters, which the core fills in */
-  int growth;            /* the index of our scalar */
+  int growth;            /* the index of the scalar that records s */
 } Logistic;
 
 static gboolean declare(gpointer data, HsSetup *setup, GError **error) {
@@ -19,7 +24,7 @@ static gboolean declare(gpointer data, HsSetup *setup, GError **error) {
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Logistic *self = data;
   if (isnan(self->capacity))
-    self->capacity = 2 * hs_rim_area(hs_setup_rim(setup));
+    self->capacity = DEFAULT_CAPACITY_RATIO * hs_rim_area(hs_setup_rim(setup));
   return TRUE;
 }
 
@@ -29,7 +34,7 @@ static double source_on(const Logistic *self, const HsMesh *mesh) {
 
 static gboolean force(gpointer self, const HsStep *step, HsForcing *forcing, GError **error) {
   double s = source_on(self, step->mesh);
-  if (step->dt * s < -0.5)
+  if (step->dt * s < -MAX_AREA_LOSS)
     return hs_fail(error, HS_ERROR_STEP, "the tissue would lose over half its area in one step");
   g_autofree double *source = g_new(double, step->mesh->n_nodes);
   for (int i = 0; i < step->mesh->n_nodes; i++)

@@ -1,7 +1,8 @@
-/* A tissue that lives on oxygen. The oxygen c enters through the rim and is used up inside, and the tissue grows by
- * what it takes up beyond its upkeep:
+/* A tissue that lives on oxygen. The oxygen, of concentration c, enters through the rim and is consumed inside. The
+ * tissue grows at the rate by which its uptake exceeds the constant `upkeep`:
  *
- *   dc/dt + div(u c) = D lap c - uptake,     uptake = c / (K + c),     c = 1 on the rim,     s = uptake - upkeep
+ *   dc/dt + div(u c) = D lap c - uptake,     uptake = c / (K + c),     c = 1 on the rim,
+ *   div u = s = uptake - upkeep
  *
  * Build: cc -shared -fPIC oxygen.c -o oxygen.so $(pkg-config --cflags --libs heleshaw) */
 #include <heleshaw/coupling.h>
@@ -12,7 +13,8 @@ typedef struct {
   HsFormula *growth;
 } Oxygen;
 
-/* These three get the variables that init() lists for them. */
+/* init() turns the next three functions into formulas. Each receives the values of the variables that init() names for
+ * it. */
 static double uptake(gpointer data, const double *c) {
   const Oxygen *self = data;
   return *c / (self->saturation + *c);
@@ -23,7 +25,7 @@ static double growth(gpointer data, const double *c) {
   return uptake(data, c) - self->upkeep;
 }
 
-static double supply(gpointer data, const double *nothing) { return 1; }
+static double rim_concentration(gpointer data, const double *no_variables) { return 1; }
 
 static gboolean declare(gpointer data, HsSetup *setup, GError **error) {
   Oxygen *self = data;
@@ -33,13 +35,13 @@ static gboolean declare(gpointer data, HsSetup *setup, GError **error) {
 
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Oxygen *self = data;
-  HsFormula *used = hs_setup_function(setup, "oxygen", uptake, error);
-  if (!used || !(self->growth = hs_setup_function(setup, "oxygen", growth, error)) ||
-      !(self->oxygen->rim_value = hs_setup_function(setup, "", supply, error)))
+  HsFormula *consumption = hs_setup_function(setup, "oxygen", uptake, error);
+  if (!consumption || !(self->growth = hs_setup_function(setup, "oxygen", growth, error)) ||
+      !(self->oxygen->rim_value = hs_setup_function(setup, "", rim_concentration, error)))
     return FALSE;
   self->oxygen->diffusivity = self->diffusivity;
   self->oxygen->carried = 1;
-  hs_equation_add_source(self->oxygen, -1, used);
+  hs_equation_add_source(self->oxygen, -1, consumption);
   return TRUE;
 }
 

@@ -1,11 +1,16 @@
-/* A solute, of which the fraction a is adsorbed on the plates and stays behind:
+/* A solute of concentration c, of which the fraction a is adsorbed on the plates and is not advected:
  *
  *   dc/dt + div(c ((1 - a) u + sensitivity grad b)) = D lap c + reaction,     g = rim_pressure(c)
  *
- * On the moving rim it has the value rim_value, or else the outflow rim_flux, which is zero unless given.
- * Without the drift up a field b, this is the cell of Lavi, Meunier, Voituriez and Casademunt, Phys. Rev. E 101,
- * 022404. */
+ * Here b is another field, up whose gradient the solute drifts, and g adds to the pressure on the rim. On the moving
+ * rim, either c = rim_value, or the outward flux of solute is rim_flux, which is zero unless given.
+ *
+ * Without the drift, this is the model of a confined biological cell in Lavi, Meunier, Voituriez and Casademunt,
+ * Phys. Rev. E 101, 022404. */
 #include <heleshaw/coupling.h>
+
+/* A relative L1 error of the interpolated initial field above this value gives a warning. */
+static const double MAX_INITIAL_ERROR = 0.02;
 
 typedef struct {
   const char *up, *sensitivity;
@@ -63,12 +68,13 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   return add_drifts(self, setup, error);
 }
 
-/* A mesh that is too coarse for the initial formula starts with the wrong mass, and keeps it. To notice that, the
- * field is compared with the formula between the nodes. */
+/* On a mesh that is too coarse for the initial formula, the solute starts with the wrong mass, and the run conserves
+ * that mass. To detect this, the interpolated field is compared with the formula at the quadrature points. */
 static gboolean start(gpointer data, HsState *state, GError **error) {
   const Concentration *self = data;
   const HsMesh *mesh = hs_state_mesh(state);
-  double *c = hs_state_edit_field(state, self->equation->field), missed = 0, total = 0, area = hs_rim_area(&mesh->rim);
+  double *c = hs_state_edit_field(state, self->equation->field), l1_error = 0, l1_norm = 0,
+         area = hs_rim_area(&mesh->rim);
   if (!hs_formula_at_nodes(self->initial_formula, state, 0, mesh->n_nodes, c, error))
     return FALSE;
   for (int index = 0; !self->steady && index < mesh->n_cells; index++) {
@@ -76,18 +82,18 @@ static gboolean start(gpointer data, HsState *state, GError **error) {
     hs_cell_at(&cell, mesh, index);
     for (int k = 0; k < cell.n_points; k++) {
       HsVec2 x = hs_cell_vector(&cell, k, mesh->x);
-      double exact = 0, held = hs_cell_value(&cell, k, c);
+      double exact = 0, interpolated = hs_cell_value(&cell, k, c);
       if (!hs_formula_evaluate(self->initial_formula, (const double[]){x.x, x.y, area}, &exact, error))
         return FALSE;
-      missed += cell.weight[k] * fabs(exact - held);
-      total += cell.weight[k] * fmax(fabs(exact), fabs(held));
+      l1_error += cell.weight[k] * fabs(exact - interpolated);
+      l1_norm += cell.weight[k] * fmax(fabs(exact), fabs(interpolated));
     }
   }
-  if (missed > 0.02 * total)
+  if (l1_error > MAX_INITIAL_ERROR * l1_norm)
     hs_warn(self->log, self->initial,
             "the mesh misses %.0f%% of the initial '%s'; leave out mesh.boundary_nodes and remesh so that it adapts, "
             "or if it does already, tighten field_accuracy",
-            100 * missed / total, self->name);
+            100 * l1_error / l1_norm, self->name);
   return TRUE;
 }
 
@@ -96,7 +102,7 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
   return hs_forcing_add(self->pressure_formula, step, step->mesh->rim.n_nodes, forcing->rim_pressure, error);
 }
 
-/* A solute that pushes on the rim adds no constant to a mode's rate, so no rate is predicted for it. */
+/* A solute that adds to the rim pressure does not just shift the growth rate of a mode, so no rate is predicted. */
 static double mode_rate(gpointer data, int mode, double radius, double mobility) {
   const Concentration *self = data;
   return self->rim_pressure ? NAN : 0;

@@ -1,6 +1,7 @@
-/* Every term of the forcing, as a formula:
+/* Each term of the flow problem, given as a formula. With the study's mobility M and surface tension sigma,
  *
- *   u = M mobility (force - grad p),     div u = source,     p = sigma tension kappa + rim_pressure + drag u.n
+ *   u = M mobility (force - grad p) and div u = source     in the fluid,
+ *   p = sigma tension kappa + rim_pressure + drag u.n      on the rim
  */
 #include <heleshaw/coupling.h>
 
@@ -29,15 +30,15 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
   const Forcing *self = data;
   int n = step->mesh->n_nodes, n_rim = step->mesh->rim.n_nodes;
-  g_autofree double *source = g_new0(double, n), *along_x = g_new0(double, n), *along_y = g_new0(double, n);
+  g_autofree double *source = g_new0(double, n), *force_x = g_new0(double, n), *force_y = g_new0(double, n);
   if (!hs_forcing_add(self->formula.source, step, n, source, error) ||
-      !hs_forcing_add(self->formula.force_x, step, n, along_x, error) ||
-      !hs_forcing_add(self->formula.force_y, step, n, along_y, error))
+      !hs_forcing_add(self->formula.force_x, step, n, force_x, error) ||
+      !hs_forcing_add(self->formula.force_y, step, n, force_y, error))
     return FALSE;
   if (self->source)
     hs_add_mass_product(step->mesh, 1, source, forcing->inflow);
   for (int i = 0; i < n; i++)
-    forcing->force[i] = hs_add(forcing->force[i], hs_vec2(along_x[i], along_y[i]));
+    forcing->force[i] = hs_add(forcing->force[i], hs_vec2(force_x[i], force_y[i]));
   return hs_forcing_multiply(self->formula.mobility, step, n, forcing->mobility, error) &&
          hs_forcing_add(self->formula.rim_pressure, step, n_rim, forcing->rim_pressure, error) &&
          hs_forcing_multiply(self->formula.tension, step, n_rim, forcing->tension, error) &&

@@ -1,11 +1,21 @@
-/* A source of total strength `rate`, uniform on a small disc. In an unbounded fluid it would drive u0 = -grad phi,
- * which outside the disc is the flow of a point source. Green's formula gives
+/* A source of fluid that is uniform on a small disc:
+ *
+ *   div u = s,     s = rate / (pi radius^2) on the disc, and s = 0 elsewhere
+ *
+ * In an unbounded fluid, s would drive the flow u0 = -grad phi, which outside the disc is that of a point source. For a
+ * test function q, Green's formula gives the load as
  *
  *   (s, q) = (grad phi, grad q) + <q, u0.n>
  *
- * and phi is interpolated there. The discrete pressure then holds the source's own part exactly, so the mesh need
- * not resolve the disc, and its irregularities do not seed fingers. A source in trapped air adds to that air's area. */
+ * and the right side is computed with the nodal interpolant of phi. The discrete pressure then contains the source's
+ * potential exactly, so the mesh need not resolve the disc, and irregularities of the mesh do not seed fingers.
+ * A source that lies in trapped air instead adds `rate` to the area of that air in unit time. */
 #include <heleshaw/coupling.h>
+
+/* The fluid's equivalent radius over the default radius of the source. */
+static const double DEFAULT_RADIUS_RATIO = 10;
+/* A step is rejected if it brings the rim nearer to the source's centre than this fraction of the source's radius. */
+static const double MIN_DISTANCE_FRACTION = 0.99;
 
 typedef struct {
   double rate;
@@ -14,29 +24,30 @@ typedef struct {
   gboolean in_air;
 } Injection;
 
-/* The distance from the source's centre to the rim, negative if the centre is outside the fluid. */
-static double depth_in(const HsRim *rim, HsVec2 centre, int *nearest) {
-  double depth = INFINITY, winding = 0;
+/* The distance from `centre` to the rim, negative outside the fluid. `nearest` gets the node at which the nearest
+ * segment starts. */
+static double signed_distance(const HsRim *rim, HsVec2 centre, int *nearest) {
+  double distance = INFINITY, winding = 0;
   for (int i = 0; i < rim->n_nodes; i++) {
     HsVec2 from = hs_sub(rim->x[i], centre), to = hs_sub(rim->x[rim->next[i]], centre), along = hs_sub(to, from);
-    HsVec2 foot = hs_add_scaled(from, fmin(fmax(-hs_dot(from, along) / hs_dot(along, along), 0), 1), along);
+    HsVec2 closest = hs_add_scaled(from, fmin(fmax(-hs_dot(from, along) / hs_dot(along, along), 0), 1), along);
     winding += hs_angle(from, to);
-    if (hs_norm(foot) < depth) {
-      depth = hs_norm(foot);
+    if (hs_norm(closest) < distance) {
+      distance = hs_norm(closest);
       *nearest = i;
     }
   }
-  return winding > G_PI ? depth : -depth;
+  return winding > G_PI ? distance : -distance;
 }
 
 /* The trapped body of air that holds a point, or -1. */
-static int air_at(const HsRim *rim, HsVec2 x) {
+static int trapped_air_at(const HsRim *rim, HsVec2 x) {
   int nearest = 0, nearest_free = -1;
   for (int i = 0; rim->n_air > 0 && i < rim->n_nodes; i++)
     if (hs_rim_is_free(rim, i) &&
         (nearest_free < 0 || hs_distance(rim->x[i], x) < hs_distance(rim->x[nearest_free], x)))
       nearest_free = i;
-  return nearest_free >= 0 && depth_in(rim, x, &nearest) < 0 ? hs_rim_trapped_air(rim, nearest_free) : -1;
+  return nearest_free >= 0 && signed_distance(rim, x, &nearest) < 0 ? hs_rim_trapped_air(rim, nearest_free) : -1;
 }
 
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
@@ -44,24 +55,25 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   if (isnan(self->position.x))
     self->position = hs_rim_centroid(hs_setup_rim(setup));
   if (isnan(self->radius))
-    self->radius = hs_setup_radius(setup) / 10;
+    self->radius = hs_setup_radius(setup) / DEFAULT_RADIUS_RATIO;
   int nearest = 0;
-  double depth = depth_in(hs_setup_rim(setup), self->position, &nearest);
-  self->in_air = air_at(hs_setup_rim(setup), self->position) >= 0;
-  return self->in_air || depth > self->radius ||
+  double distance = signed_distance(hs_setup_rim(setup), self->position, &nearest);
+  self->in_air = trapped_air_at(hs_setup_rim(setup), self->position) >= 0;
+  return self->in_air || distance > self->radius ||
          hs_setup_fail(setup, "position", error,
                        "the source's disc, of radius %g about (%g, %g), is not inside the fluid%s", self->radius,
                        self->position.x, self->position.y,
-                       depth < 0 ? "; to inflate a hole, set chamber.holes: trapped" : "");
+                       distance < 0 ? "; to inflate a hole, set chamber.holes: trapped" : "");
 }
 
-/* phi, for a source of unit strength. */
+/* The potential phi of a source of unit strength. */
 static double potential(const Injection *self, HsVec2 x) {
   double r = hs_distance(x, self->position) / self->radius;
   return (r < 1 ? (1 - r * r) / 2 : -log(r)) / (2 * G_PI);
 }
 
-/* Sets `load` to (s, q) for a source of unit strength, and returns its sum, which is 1 to the rim's quadrature. */
+/* Sets `load` to (s, q) for a source of unit strength. Returns the sum of the load, which differs from 1 by the
+ * quadrature error on the rim. */
 static double unit_load(const Injection *self, const HsMesh *mesh, int drop, double *load) {
   g_autofree double *phi = g_new0(double, mesh->n_nodes);
   for (int i = 0; i < mesh->n_nodes; i++)
@@ -70,9 +82,9 @@ static double unit_load(const Injection *self, const HsMesh *mesh, int drop, dou
     HsCell cell;
     hs_cell_at(&cell, mesh, c);
     for (int k = 0; k < cell.n_points; k++) {
-      HsVec2 slope = hs_scale(cell.weight[k], hs_cell_gradient(&cell, k, phi));
+      HsVec2 weighted_gradient = hs_scale(cell.weight[k], hs_cell_gradient(&cell, k, phi));
       for (int a = 0; a < cell.n_nodes; a++)
-        load[cell.nodes[a]] += hs_dot(slope, cell.gradient[k][a]);
+        load[cell.nodes[a]] += hs_dot(weighted_gradient, cell.gradient[k][a]);
     }
   }
   double sum = 0;
@@ -94,14 +106,14 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
   const Injection *self = data;
   const HsMesh *mesh = step->mesh;
   if (self->in_air) {
-    int body = air_at(&mesh->rim, self->position);
+    int body = trapped_air_at(&mesh->rim, self->position);
     if (body >= 0)
       forcing->air_inflow[body] += self->rate;
     return body >= 0 || hs_fail(error, HS_ERROR_STOPPED, "the source at (%.6g, %.6g) is no longer in trapped air",
                                 self->position.x, self->position.y);
   }
   int nearest = 0;
-  if (depth_in(&mesh->rim, self->position, &nearest) <= self->radius)
+  if (signed_distance(&mesh->rim, self->position, &nearest) <= self->radius)
     return hs_fail(error, HS_ERROR_STOPPED, "the rim reached the source's disc at (%.6g, %.6g)", mesh->x[nearest].x,
                    mesh->x[nearest].y);
   g_autofree double *load = g_new0(double, mesh->n_nodes);
@@ -111,11 +123,13 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
   return TRUE;
 }
 
-/* A step that goes well into the disc is repeated shorter, so that the end is timed closely. */
+/* Rejects a step that takes the rim well into the disc, so that shorter steps find the time at which the rim reaches
+ * it. */
 static gboolean advance(gpointer data, const HsStep *step, const HsMotion *motion, HsState *next, GError **error) {
   const Injection *self = data;
   int nearest = 0;
-  return self->in_air || depth_in(&hs_state_mesh(next)->rim, self->position, &nearest) > 0.99 * self->radius ||
+  return self->in_air ||
+         signed_distance(&hs_state_mesh(next)->rim, self->position, &nearest) > MIN_DISTANCE_FRACTION * self->radius ||
          hs_fail(error, HS_ERROR_STEP, "the rim entered the source's disc");
 }
 

@@ -1,5 +1,9 @@
-/* Plates whose gap b(t) changes. With b(0) scaled to 1, the mobility gains a factor b^2, and s = -b' / b.
- * Over a step s is taken as (b(t) / b(t + dt) - 1) / dt, so that a scheme that keeps area keeps area times b. */
+/* Plates whose gap b(t) changes in time. With b(0) scaled to 1,
+ *
+ *   u = M b^2 (f - grad p),     div u = s = -(db/dt) / b
+ *
+ * Over a step, b^2 is taken as b(t) b(t + dt), and s as (b(t) / b(t + dt) - 1) / dt. A scheme that changes the area by
+ * exactly dt (s, 1) then conserves the volume, which is the area times b. */
 #include <heleshaw/coupling.h>
 
 typedef struct {
@@ -22,13 +26,13 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
 
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
   const Lifting *self = data;
-  double before = 0, after = 0;
-  if (!gap_at(self, step->time, &before, error) || !gap_at(self, step->time + step->dt, &after, error))
+  double old_gap = 0, new_gap = 0;
+  if (!gap_at(self, step->time, &old_gap, error) || !gap_at(self, step->time + step->dt, &new_gap, error))
     return FALSE;
   g_autofree double *source = g_new(double, step->mesh->n_nodes);
   for (int i = 0; i < step->mesh->n_nodes; i++) {
-    forcing->mobility[i] *= (before / self->initial_gap) * (after / self->initial_gap);
-    source[i] = (before / after - 1) / step->dt;
+    forcing->mobility[i] *= (old_gap / self->initial_gap) * (new_gap / self->initial_gap);
+    source[i] = (old_gap / new_gap - 1) / step->dt;
   }
   hs_add_mass_product(step->mesh, 1, source, forcing->inflow);
   return TRUE;

@@ -1,8 +1,10 @@
-/* A species on the rim, as an amount for each unit of length. With V the rim's normal speed,
+/* A species on the rim, with the amount m per unit length. With V the rim's normal speed and ' the derivative in arc
+ * length,
  *
  *   dm/dt + kappa V m = D m'' + reaction + exchange,     g = rim_pressure(m)
  *
- * along the normal. What it gains by exchange, the other species loses. */
+ * Here d/dt follows a point that moves along the rim's normal, and g adds to the pressure on the rim. Each exchange
+ * term is also subtracted from the equation of the other species, so an exchange conserves their total mass. */
 #include <heleshaw/coupling.h>
 
 typedef struct {
@@ -59,6 +61,7 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
   return hs_forcing_add(self->pressure_formula, step, step->mesh->rim.n_nodes, forcing->rim_pressure, error);
 }
 
+/* A species that adds to the rim pressure does not just shift the growth rate of a mode, so no rate is predicted. */
 static double mode_rate(gpointer data, int mode, double radius, double mobility) {
   const Membrane *self = data;
   return self->rim_pressure ? NAN : 0;

@@ -1,4 +1,8 @@
-/* A cell that spins about the origin: f = strength x, where strength is the density times the squared angular speed. */
+/* The centrifugal force in a Hele-Shaw cell that rotates about the origin. In the rotating reference frame,
+ *
+ *   u = M (f - grad p),     f = strength x
+ *
+ * Here x is the position, and `strength` is the density times the square of the angular velocity. */
 #include <heleshaw/coupling.h>
 
 typedef struct {

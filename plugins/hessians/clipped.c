@@ -1,4 +1,5 @@
-/* The exact H has the eigenvalues 1, along N, and 0, along T. Raising them to a floor gives N N^T + floor T T^T. */
+/* H = N N^T + floor T T^T. The exact Hessian has the eigenvalue 1 along the normal N and 0 along the tangent T, and
+ * this one raises the zero eigenvalue to `floor`. */
 #include <heleshaw/hessian.h>
 
 typedef struct {

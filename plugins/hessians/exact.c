@@ -1,4 +1,5 @@
-/* H = N N^T. Newton's method converges quadratically near the solution, but nothing in H resists sliding. */
+/* H = N N^T, the exact Hessian. Newton's method converges quadratically near the solution, but H is singular along the
+ * tangent T, so it does not resist tangential motion of the nodes. */
 #include <heleshaw/hessian.h>
 
 static HsMat2 edge(gpointer self, HsVec2 tangent, double caution) { return hs_edge_hessian(tangent, 0); }

@@ -1,5 +1,6 @@
-/* H = N N^T + T T^T = I, the paper's choice. Its quadratic model lies above the perimeter, so every full step
- * descends. It overstates the cost of sliding, so the tangential velocity converges slowly. */
+/* H = N N^T + T T^T = I, the choice of Lavi, Meunier and Pantz. The quadratic model with this H is an upper bound of
+ * the perimeter, so every full Newton step is a descent step. H overstates the stiffness along the tangent T, so the
+ * tangential velocity converges slowly. */
 #include <heleshaw/hessian.h>
 
 static HsMat2 edge(gpointer self, HsVec2 tangent, double caution) { return hs_edge_hessian(tangent, 1); }

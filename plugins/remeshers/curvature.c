@@ -1,8 +1,10 @@
-/* The rim's spacing follows its shape. With h the initial spacing, a node wants
+/* The spacing of the rim's nodes follows its curvature kappa and the local width of the fluid. With h the initial
+ * spacing, the target spacing at a node is
  *
- *   min(h, h / (bend_radius |kappa|), width / neck_nodes),     but at least finest h,
+ *   max(min(h, h / (bend_radius |kappa|), width / neck_nodes), finest h)
  *
- * smoothed so that neighbouring edges differ little. The number of nodes follows from that. */
+ * The target is then lowered where needed, so that neighbouring edges differ little in length. The number of nodes
+ * follows from the target spacing. */
 #include <heleshaw/remesher.h>
 
 typedef struct {
@@ -10,56 +12,66 @@ typedef struct {
 } Curvature;
 
 /* The most that the spacing changes for each unit of arc length. */
-static const double GRADIENT = 0.1;
+static const double MAX_SPACING_SLOPE = 0.1;
 /* A small loop keeps at least this many nodes, whatever `finest` says. */
-enum { LOOP_NODES = 24 };
+enum { MIN_LOOP_NODES = 24 };
+/* The fluid's equivalent radius over the default `bend_radius`. */
+static const double DEFAULT_BEND_RATIO = 3;
+
+/* Bounds on the ratio of a spacing to its target. Outside them, the rim gets new nodes whatever the cells' quality. */
+static const double MIN_SPACING_RATIO = 0.35, MAX_SPACING_RATIO = 1.6;
+/* A corner can force a short edge on a new rim. So the lower bound applies only once some spacing has grown or shrunk
+ * by this factor since the mesh was made. */
+static const double SIGNIFICANT_STRETCH = 1.2;
+/* Tighter bounds on the same ratio. Within them, a mesh of poor cells is replaced without changing the rim's nodes. */
+static const double MIN_RATIO_TO_KEEP_RIM = 0.7, MAX_RATIO_TO_KEEP_RIM = 1.2;
 
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Curvature *self = data;
   if (isnan(self->bend_radius))
-    self->bend_radius = hs_setup_radius(setup) / 3;
+    self->bend_radius = hs_setup_radius(setup) / DEFAULT_BEND_RATIO;
   return TRUE;
 }
 
-/* Over two spacings on either side, so that a ripple from node to node does not count as a bend. */
+/* The magnitude of the curvature, from the turning angles at the node and its two neighbours. Their weights of 1/2, 1
+ * and 1/2 cancel a sawtooth, which would otherwise count as a bend. */
 static double curvature_at(const HsRim *rim, int i) {
   int before = rim->previous[i], after = rim->next[i];
   double turn = hs_rim_turn(rim, i) + (hs_rim_turn(rim, before) + hs_rim_turn(rim, after)) / 2;
   return fabs(turn) / (hs_rim_spacing(rim, before) + hs_rim_spacing(rim, i));
 }
 
-static void wanted_spacing(const Curvature *self, const HsRim *rim, double h, double *spacing) {
+static void target_spacing(const Curvature *self, const HsRim *rim, double h, double *spacing) {
   g_autofree double *widths = g_new(double, rim->n_nodes), *lengths = g_new0(double, rim->n_loops);
   hs_rim_widths(rim, self->neck_nodes * h, widths);
   for (int i = 0; i < rim->n_nodes; i++)
     lengths[rim->loop[i]] += hs_rim_spacing(rim, i);
   for (int i = 0; i < rim->n_nodes; i++) {
-    double wanted = fmin(h / fmax(1, self->bend_radius * curvature_at(rim, i)), widths[i] / self->neck_nodes);
-    spacing[i] = fmin(fmax(wanted, self->finest * h), lengths[rim->loop[i]] / LOOP_NODES);
+    double target = fmin(h / fmax(1, self->bend_radius * curvature_at(rim, i)), widths[i] / self->neck_nodes);
+    spacing[i] = fmin(fmax(target, self->finest * h), lengths[rim->loop[i]] / MIN_LOOP_NODES);
   }
-  hs_rim_limit_slope(rim, GRADIENT, spacing);
+  hs_rim_limit_slope(rim, MAX_SPACING_SLOPE, spacing);
 }
 
 static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacing) {
   const Curvature *self = data;
   const HsRim *rim = &review->mesh->rim;
-  wanted_spacing(self, rim, review->initial_spacing, spacing);
-  double coarsest = 0, finest = INFINITY, change = 1;
+  target_spacing(self, rim, review->initial_spacing, spacing);
+  double max_ratio = 0, min_ratio = INFINITY, max_stretch = 1;
   for (int i = 0; i < rim->n_nodes; i++) {
     if (rim->kind[i] != HS_RIM_FREE)
       continue;
     double ratio = 2 * hs_rim_spacing(rim, i) / (spacing[i] + spacing[rim->next[i]]);
     double stretch = hs_rim_spacing(rim, i) / hs_rim_spacing(&review->fresh->rim, i);
-    coarsest = fmax(coarsest, ratio);
-    finest = fmin(finest, ratio);
-    change = fmax(change, fmax(stretch, 1 / stretch));
+    max_ratio = fmax(max_ratio, ratio);
+    min_ratio = fmin(min_ratio, ratio);
+    max_stretch = fmax(max_stretch, fmax(stretch, 1 / stretch));
   }
-  /* Corners can force a short edge, so one counts against the rim only once the rim has changed. */
-  if (coarsest > 1.6 || (finest < 0.35 && change > 1.2))
+  if (max_ratio > MAX_SPACING_RATIO || (min_ratio < MIN_SPACING_RATIO && max_stretch > SIGNIFICANT_STRETCH))
     return HS_REMESH_RIM;
   if (!hs_review_is_worn(review, self->threshold))
     return HS_REMESH_NOTHING;
-  return coarsest < 1.2 && finest > 0.7 ? HS_REMESH_INTERIOR : HS_REMESH_RIM;
+  return max_ratio < MAX_RATIO_TO_KEEP_RIM && min_ratio > MIN_RATIO_TO_KEEP_RIM ? HS_REMESH_INTERIOR : HS_REMESH_RIM;
 }
 
 static const HsParam parameters[] = {

@@ -1,7 +1,8 @@
 /* A new mesh after every so many accepted steps. Each loop keeps its number of nodes. */
 #include <heleshaw/remesher.h>
 
-/* Steps of high order can be so long that a mesh does not last for their count. It is then renewed early. */
+/* Steps of high order can be so long that the cells degenerate in fewer than `every` steps. A mesh whose quality falls
+ * below this value is replaced early. */
 static const double FAILING_QUALITY = 0.1;
 
 typedef struct {

@@ -1,5 +1,10 @@
-/* A new mesh when the cells have worn or the rim has grown uneven. Each loop keeps its number of nodes. */
+/* A new mesh when the worst cell's quality has fallen, or the spacing of the rim's nodes has become uneven. Each loop
+ * keeps its number of nodes. */
 #include <heleshaw/remesher.h>
+
+/* Corners can force a new rim to be uneven, and remeshing again would not mend that. So a rim may always become this
+ * many times as uneven as it was when the mesh was made. */
+static const double ALLOWED_UNEVENNESS_GROWTH = 1.5;
 
 typedef struct {
   double threshold, unevenness;
@@ -7,8 +12,7 @@ typedef struct {
 
 static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacing) {
   const Quality *self = data;
-  /* Corners can force a fresh rim to be uneven, and remeshing again would not mend that. */
-  double allowed = fmax(self->unevenness, 1.5 * hs_rim_unevenness(&review->fresh->rim));
+  double allowed = fmax(self->unevenness, ALLOWED_UNEVENNESS_GROWTH * hs_rim_unevenness(&review->fresh->rim));
   gboolean due = hs_review_is_worn(review, self->threshold) || hs_rim_unevenness(&review->mesh->rim) > allowed;
   return due ? hs_remesh_evenly(&review->mesh->rim, spacing) : HS_REMESH_NOTHING;
 }

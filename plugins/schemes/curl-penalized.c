@@ -1,9 +1,14 @@
-/* The implicit scheme, with a penalty on the curl that gives the rim's tangential velocity a meaning. With w = u - M f,
+/* The implicit scheme, with a penalty on the curl that controls the rim's tangential velocity. With w = u - M f,
  *
  *   (w, v) / M + alpha (curl w, curl v) / M - (p, div v) + sigma <T, v'> + <g, v.n> = 0,     (q, div u - s) = 0
  *
- * alpha is a length squared. The element locks as it grows past the square of the mesh size. */
+ * The weight alpha is a length squared. The mixed element locks as alpha grows past the square of the mesh size.
+ * The notation is that of heleshaw/step.h and heleshaw/scheme.h. */
 #include <heleshaw/scheme.h>
+
+/* Values of alpha / R^2, for the fluid's equivalent radius R: the default, and the value above which locking gives a
+ * warning. */
+static const double DEFAULT_RELATIVE_ALPHA = 1e-4, LOCKING_RELATIVE_ALPHA = 0.01;
 
 typedef struct {
   double alpha;
@@ -12,13 +17,13 @@ typedef struct {
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   CurlPenalized *self = data;
   if (isnan(self->alpha))
-    self->alpha = 1e-4 * pow(hs_setup_radius(setup), 2);
+    self->alpha = DEFAULT_RELATIVE_ALPHA * pow(hs_setup_radius(setup), 2);
   return TRUE;
 }
 
 static gboolean take_step(gpointer data, const HsStep *step, HsMotion *motion, GError **error) {
   const CurlPenalized *self = data;
-  if (self->alpha > 0.01 * hs_rim_area(&step->mesh->rim) / G_PI)
+  if (self->alpha > LOCKING_RELATIVE_ALPHA * hs_rim_area(&step->mesh->rim) / G_PI)
     hs_warn(step->log, "curl-penalized",
             "scheme.alpha = %g is over a hundredth of the radius squared, where the element "
             "locks: expect an error that shorter steps do not reduce",

@@ -1,9 +1,13 @@
-/* The implicit scheme, with the step's own map x + dt u required to keep volume:
+/* The implicit scheme, with the constraint on div u replaced by one on the Jacobian determinant of the map x + dt u:
  *
  *   (u / M - f, v) - (p, Cof(I + dt grad u) : grad v) + sigma <T, v'> + <g, v.N dS> = 0,
  *   (q, det(I + dt grad u) - 1 - dt s) = 0
  *
- * In the plane, det(I + dt G) = 1 + dt (tr G + dt det G). With q = 1, the area changes by exactly dt (s, 1). */
+ * Cof is the cofactor matrix, and N is the rim's normal after the step. Other notation is that of heleshaw/step.h and
+ * heleshaw/scheme.h.
+ *
+ * In the plane, det(I + dt G) = 1 + dt (tr G + dt det G). Taking q = 1 in the constraint shows that the area
+ * changes by exactly dt (s, 1). */
 #include <heleshaw/scheme.h>
 
 static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {

@@ -1,7 +1,8 @@
-/* The scheme behind the paper's figures: the tension acts along T, the tangent of the rim after the step.
+/* The scheme behind the figures of Lavi, Meunier and Pantz. The tension acts along T, the rim's tangent after the step:
  *
  *   (u / M - f, v) - (p, div v) + sigma <T, v'> + <g, v.n> = 0,     (q, div u - s) = 0
- */
+ *
+ * The notation is that of heleshaw/step.h and heleshaw/scheme.h. */
 #include <heleshaw/scheme.h>
 
 static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
