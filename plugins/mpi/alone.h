@@ -1,15 +1,15 @@
-/* MPI for a library that insists on it, in a process that works alone. */
+/* Starting MPI as a singleton, with this process as the only rank, for libraries that cannot run without MPI. */
 #pragma once
 
 #include <glib.h>
 
 G_BEGIN_DECLS
 
-/* This process's environment, changed so that MPI would start with one process as its whole world.
- * Free it with g_strfreev(). */
+/* A copy of this process's environment, changed so that MPI would start as a singleton. Free it with g_strfreev(). */
 char **mpi_environment_alone(void);
 
-/* Starts MPI in that way, unless the program has started it. It then needs no finalising. Only this links MPI. */
+/* Starts MPI as a singleton, which needs no MPI_Finalize(), unless the program has already started MPI. Of the two
+ * functions here, only this one needs the MPI library at link time. */
 gboolean mpi_start_alone(void);
 
 G_END_DECLS

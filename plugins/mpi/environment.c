@@ -1,12 +1,13 @@
 #include "alone.h"
 
-/* A process that sees a launcher's variables joins that launcher's job, and must then finalise with all its ranks. */
+/* A process that sees the variables of a launcher, such as mpirun or srun, joins the launcher's job. It must then call
+ * MPI_Finalize() together with all the job's ranks. */
 static gboolean is_from_launcher(const char *name) {
   return g_str_has_prefix(name, "OMPI_") || g_str_has_prefix(name, "PMI") || g_str_has_prefix(name, "SLURM_");
 }
 
 char **mpi_environment_alone(void) {
-  /* With these, Open MPI opens no socket, starts no child and leaves the display alone. */
+  /* With these settings, Open MPI opens no socket, starts no child process and does not connect to the X display. */
   static const char *const settings[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
                                             {"OMPI_MCA_btl", "self"},
                                             {"OMPI_MCA_pml", "ob1"},

@@ -2,7 +2,7 @@
 
 #include <mpi.h>
 
-static void take_on(char **environment) {
+static void replace_environment(char **environment) {
   g_auto(GStrv) names = g_listenv();
   for (char **name = names; *name; name++)
     if (!g_environ_getenv(environment, *name))
@@ -21,8 +21,8 @@ gboolean mpi_start_alone(void) {
     return TRUE;
   g_auto(GStrv) before = g_get_environ();
   g_auto(GStrv) alone = mpi_environment_alone();
-  take_on(alone);
+  replace_environment(alone);
   started = PMPI_Init(NULL, NULL) == MPI_SUCCESS;
-  take_on(before);
+  replace_environment(before);
   return started;
 }

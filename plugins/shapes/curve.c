@@ -1,4 +1,4 @@
-/* (x(s), y(s)), for s from 0 to 2 pi. */
+/* The closed curve (x(s), y(s)), for s from 0 to 2 pi, given by two formulas. */
 #include <heleshaw/formula.h>
 #include <heleshaw/shape.h>
 

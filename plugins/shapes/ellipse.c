@@ -1,4 +1,4 @@
-/* (a cos s, b sin s), turned and moved. */
+/* The ellipse (a cos s, b sin s), rotated by `angle` and translated to `center`. */
 #include <heleshaw/shape.h>
 
 typedef struct {
@@ -8,8 +8,8 @@ typedef struct {
 
 static gboolean point_at(gpointer data, double s, HsVec2 *point, GError **error) {
   const Ellipse *self = data;
-  HsVec2 upright = hs_vec2(self->semi_axes.x * cos(s), self->semi_axes.y * sin(s));
-  *point = hs_add(self->center, hs_turn(upright, hs_vec2(cos(self->angle), sin(self->angle))));
+  HsVec2 unrotated = hs_vec2(self->semi_axes.x * cos(s), self->semi_axes.y * sin(s));
+  *point = hs_add(self->center, hs_turn(unrotated, hs_vec2(cos(self->angle), sin(self->angle))));
   return TRUE;
 }
 

@@ -1,4 +1,8 @@
-/* r(a) = radius + sum over the modes of (cos) cos(m a) + (sin) sin(m a), about the centre. */
+/* A perturbed circle, in polar coordinates (r, a) about `center`:
+ *
+ *   r(a) = radius + sum over the modes of (A cos(m a) + B sin(m a))
+ *
+ * The amplitudes A and B of a mode are its parameters `cos` and `sin`. */
 #include <heleshaw/shape.h>
 
 typedef struct {

@@ -18,22 +18,27 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
          hs_setup_fail(setup, "label", error, "label must be a whole number");
 }
 
+/* Regions that cover over three quarters of the image's border are more likely the background than the fluid. */
+static gboolean covers_most_of_border(const Raster *raster, const Contours *contours) {
+  return contours->n_border_sides > 3 * (raster->width + raster->height) / 2;
+}
+
 static gboolean check_contours(const Image *self, const Raster *raster, const Contours *contours, GError **error) {
   if (contours->loops->len == 0)
-    return hs_fail(error, HS_ERROR_INPUT, "no region of %d pixels or more has %s", LEAST_REGION,
+    return hs_fail(error, HS_ERROR_INPUT, "no region of %d pixels or more has %s", MIN_REGION_PIXELS,
                    isnan(self->label) ? "a value other than 0" : "that label");
-  if (isnan(self->label) && contours->n_cut > 3 * (raster->width + raster->height) / 2)
+  if (isnan(self->label) && covers_most_of_border(raster, contours))
     return hs_fail(error, HS_ERROR_INPUT,
                    "the pixels that are not 0 run round the image's border, as a background does; if the drops are "
                    "black, set the shape's key label to 0");
-  g_autofree char *specks = g_strconcat("specks of ", self->file, NULL),
-                  *cut = g_strconcat("border of ", self->file, NULL);
+  g_autofree char *speck_topic = g_strconcat("specks of ", self->file, NULL),
+                  *border_topic = g_strconcat("border of ", self->file, NULL);
   if (contours->n_specks)
-    hs_warn(self->log, specks, "%s: specks and pinholes of under %d pixels were left out, %d of them", self->file,
-            LEAST_REGION, contours->n_specks);
-  if (contours->n_cut)
-    hs_warn(self->log, cut, "%s: the fluid meets the image's border along %d pixels, and is cut off there", self->file,
-            contours->n_cut);
+    hs_warn(self->log, speck_topic, "%s: specks and pinholes of under %d pixels were left out, %d of them", self->file,
+            MIN_REGION_PIXELS, contours->n_specks);
+  if (contours->n_border_sides)
+    hs_warn(self->log, border_topic, "%s: the fluid meets the image's border along %d pixels, and is cut off there",
+            self->file, contours->n_border_sides);
   return TRUE;
 }
 

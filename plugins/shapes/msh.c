@@ -3,14 +3,21 @@
 #include <heleshaw/text.h>
 #include <string.h>
 
-/* After the first failure every read gives zero, so loops need test only `failed`. Nothing is allocated on the
- * word of a count in the file. */
+/* Gmsh's numbers for the types of element that are accepted. */
+enum { POINT = 15, LINE = 1, QUADRATIC_LINE = 8, TRIANGLE = 2, QUADRATIC_TRIANGLE = 9 };
+/* Just under 2^53, up to which a double holds every integer. */
+static const double MAX_EXACT_INTEGER = 9e15;
+/* The largest range of z in a plane mesh, relative to the mesh's extent in x and y. */
+static const double PLANE_TOLERANCE = 1e-9;
+
+/* After the first failure every read gives zero, so loops need test only `failed`. No allocation takes its size from a
+ * count in the file, which may be wrong. */
 typedef struct {
   const char *name, *start, *at, *end;
   gboolean binary, version_4, failed;
-  GHashTable *indices;    /* from a node's tag, to its index plus one */
-  GHashTable *seen;       /* the triangles so far */
-  double lowest, highest; /* z */
+  GHashTable *indices;        /* from a node's tag, to its index plus one */
+  GHashTable *seen_triangles; /* keyed by their three vertices */
+  double min_z, max_z;
   Msh *msh;
   GError **error;
 } Reader;
@@ -75,17 +82,18 @@ static double read_real(Reader *reader) {
   return reader->failed ? 0 : value;
 }
 
-typedef enum { AS_TEXT, AS_INT, AS_SIZE } Width;
+/* How a binary file stores an integer: as text, in 4 bytes or in 8 bytes. A text file stores every integer as text. */
+typedef enum { AS_TEXT, AS_INT, AS_SIZE } IntegerEncoding;
 
-static gint64 read_integer(Reader *reader, Width width) {
+static gint64 read_integer(Reader *reader, IntegerEncoding encoding) {
   gint32 narrow = 0;
   gint64 wide = 0;
-  if (reader->binary && width != AS_TEXT) {
-    read_bytes(reader, width == AS_INT ? (void *)&narrow : &wide, width == AS_INT ? sizeof narrow : sizeof wide);
-    return width == AS_INT ? narrow : wide;
+  if (reader->binary && encoding != AS_TEXT) {
+    read_bytes(reader, encoding == AS_INT ? (void *)&narrow : &wide, encoding == AS_INT ? sizeof narrow : sizeof wide);
+    return encoding == AS_INT ? narrow : wide;
   }
   double value = read_text_number(reader);
-  if (value != round(value) || fabs(value) > 9e15)
+  if (value != round(value) || fabs(value) > MAX_EXACT_INTEGER)
     refuse(reader, "%g is not a tag or a count", value);
   return reader->failed ? 0 : (gint64)value;
 }
@@ -109,7 +117,7 @@ static void read_format(Reader *reader) {
     refuse(reader, "this binary file is from another kind of machine; save it as text");
 }
 
-static void name_node(Reader *reader, gint64 tag) {
+static void register_node_tag(Reader *reader, gint64 tag) {
   guint count = g_hash_table_size(reader->indices);
   if (count >= MAX_MSH_NODES)
     refuse(reader, "the mesh passes the limit of %d nodes", MAX_MSH_NODES);
@@ -122,8 +130,8 @@ static void read_position(Reader *reader) {
   point.x = read_real(reader);
   point.y = read_real(reader);
   double z = read_real(reader);
-  reader->lowest = fmin(reader->lowest, z);
-  reader->highest = fmax(reader->highest, z);
+  reader->min_z = fmin(reader->min_z, z);
+  reader->max_z = fmax(reader->max_z, z);
   g_array_append_val(reader->msh->points, point);
 }
 
@@ -139,14 +147,13 @@ static const char *element_name(gint64 type) {
                {"triangles of order 3 or more", {20, 21, 22, 23, 24, 25, 42, 43}},
                {"lines of order 3 or more", {26, 27, 28, 62, 63}}};
   for (gsize k = 0; k < G_N_ELEMENTS(kinds); k++)
-    for (const int *own = kinds[k].types; *own; own++)
-      if (*own == type)
+    for (const int *listed = kinds[k].types; *listed; listed++)
+      if (*listed == type)
         return kinds[k].name;
   return "elements of an unknown kind";
 }
 
 static void read_element(Reader *reader, gint64 type) {
-  enum { POINT = 15, LINE = 1, QUADRATIC_LINE = 8, TRIANGLE = 2, QUADRATIC_TRIANGLE = 9 };
   static const int sizes[] = {[POINT] = 1, [LINE] = 2, [QUADRATIC_LINE] = 3, [TRIANGLE] = 3, [QUADRATIC_TRIANGLE] = 6};
   if (type < 0 || type > POINT || !sizes[type]) {
     refuse(reader, "the mesh has %s (element type %" G_GINT64_FORMAT "); mesh a surface with triangles of order 1 or 2",
@@ -167,16 +174,17 @@ static void read_element(Reader *reader, gint64 type) {
   reader->msh->nodes_per_cell = sizes[type];
   /* Version 2 repeats a triangle for each physical group that it is in. */
   gsize key = ((gsize)nodes[0] * MAX_MSH_NODES + nodes[1]) * MAX_MSH_NODES + nodes[2];
-  if (g_hash_table_add(reader->seen, GSIZE_TO_POINTER(key)))
+  if (g_hash_table_add(reader->seen_triangles, GSIZE_TO_POINTER(key)))
     g_array_append_vals(reader->msh->cells, nodes, sizes[type]);
 }
 
-/* A parametric node goes on with the dimension and tag of its entity, and its place on a curve or a surface. */
-static void read_nodes_2(Reader *reader, gboolean parametric) {
+/* In $ParametricNodes, a node's position is followed by the dimension and tag of its geometric entity, and by its
+ * parametric coordinates on that curve or surface. */
+static void read_nodes_v2(Reader *reader, gboolean parametric) {
   gint64 count = read_integer(reader, AS_TEXT);
   finish_line(reader);
   for (gint64 i = 0; i < count && !reader->failed; i++) {
-    name_node(reader, read_tag(reader));
+    register_node_tag(reader, read_tag(reader));
     read_position(reader);
     gint64 dimension = parametric ? read_tag(reader) : 0;
     if (parametric)
@@ -186,8 +194,8 @@ static void read_nodes_2(Reader *reader, gboolean parametric) {
   }
 }
 
-/* Text gives each element its type, and binary gives one to a run of them. */
-static void read_elements_2(Reader *reader) {
+/* A text file gives the type of each element. A binary file gives one type for a run of consecutive elements. */
+static void read_elements_v2(Reader *reader) {
   gint64 count = read_integer(reader, AS_TEXT);
   finish_line(reader);
   while (count > 0 && !reader->failed) {
@@ -203,8 +211,9 @@ static void read_elements_2(Reader *reader) {
   }
 }
 
-/* Both sections of version 4 are lists of blocks, under headings of the same form. */
-static void read_blocks_4(Reader *reader, gboolean nodes) {
+/* In version 4, $Nodes and $Elements are both lists of blocks, and their headers have the same layout. `kind` is the
+ * type of the elements, or for nodes whether they have parametric coordinates. */
+static void read_blocks_v4(Reader *reader, gboolean nodes) {
   gint64 n_blocks = read_tag(reader);
   for (int k = 0; k < 3; k++)
     read_tag(reader);
@@ -215,14 +224,14 @@ static void read_blocks_4(Reader *reader, gboolean nodes) {
     for (gint64 i = 0; i < count && !reader->failed; i++) {
       gint64 tag = read_tag(reader);
       if (nodes)
-        name_node(reader, tag);
+        register_node_tag(reader, tag);
       else
         read_element(reader, kind);
     }
     for (gint64 i = 0; nodes && i < count && !reader->failed; i++) {
       read_position(reader);
       for (gint64 k = 0; kind && k < dimension && !reader->failed; k++)
-        read_real(reader); /* its place on its curve or surface */
+        read_real(reader); /* a parametric coordinate */
     }
   }
 }
@@ -235,11 +244,11 @@ static void read_section(Reader *reader, const char *heading) {
     const char *found = memmem(reader->at, reader->end - reader->at, ending, strlen(ending));
     reader->at = found ? found : reader->end;
   } else if (reader->version_4)
-    read_blocks_4(reader, nodes);
+    read_blocks_v4(reader, nodes);
   else if (nodes)
-    read_nodes_2(reader, parametric);
+    read_nodes_v2(reader, parametric);
   else
-    read_elements_2(reader);
+    read_elements_v2(reader);
   if (!g_str_equal(read_word(reader).text, ending))
     refuse(reader, "expected %s here", ending);
 }
@@ -264,11 +273,10 @@ static void expect_line_end(Reader *reader) {
 
 /* What FreeFem++'s savemesh writes: three counts, then vertices, triangles and boundary edges, each with a label. */
 static void read_freefem(Reader *reader) {
-  enum { TRIANGLE = 2 };
   gint64 n_vertices = read_tag(reader), n_triangles = read_tag(reader), n_edges = read_tag(reader);
   expect_line_end(reader);
   for (gint64 i = 0; i < n_vertices && !reader->failed; i++) {
-    name_node(reader, i + 1);
+    register_node_tag(reader, i + 1);
     HsVec2 point;
     point.x = read_real(reader);
     point.y = read_real(reader);
@@ -287,14 +295,14 @@ static void read_freefem(Reader *reader) {
     refuse(reader, "the file goes on past what its first line counts");
 }
 
-static void check_whole(Reader *reader) {
+static void check_mesh(Reader *reader) {
   const HsVec2 *x = (const HsVec2 *)reader->msh->points->data;
   double size = 0;
   for (guint i = 1; i < reader->msh->points->len; i++)
     size = fmax(size, hs_distance(x[i], x[0]));
   if (reader->msh->cells->len == 0)
     refuse(reader, "the mesh has no triangles; if it has physical groups, the surface must be in one");
-  if (reader->highest - reader->lowest > 1e-9 * size)
+  if (reader->max_z - reader->min_z > PLANE_TOLERANCE * size)
     refuse(reader, "the mesh does not lie in a plane of constant z");
 }
 
@@ -305,15 +313,15 @@ Msh *msh_parse(const char *name, const char *bytes, gsize length, GError **error
   g_autofree char *decoded = length && !g_ascii_isprint(bytes[0]) ? hs_text_decode(name, bytes, length, NULL) : NULL;
   const char *start = decoded ? decoded : bytes;
   g_autoptr(GHashTable) indices = g_hash_table_new(NULL, NULL);
-  g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
+  g_autoptr(GHashTable) seen_triangles = g_hash_table_new(NULL, NULL);
   Reader reader = {.name = name,
                    .start = start,
                    .at = start,
                    .end = start + (decoded ? strlen(decoded) : length),
                    .indices = indices,
-                   .seen = seen,
-                   .lowest = INFINITY,
-                   .highest = -INFINITY,
+                   .seen_triangles = seen_triangles,
+                   .min_z = INFINITY,
+                   .max_z = -INFINITY,
                    .msh = msh,
                    .error = error};
   Reader probe = reader;
@@ -321,7 +329,7 @@ Msh *msh_parse(const char *name, const char *bytes, gsize length, GError **error
     read_freefem(&reader);
   else
     read_gmsh(&reader);
-  check_whole(&reader);
+  check_mesh(&reader);
   return reader.failed ? NULL : g_steal_pointer(&msh);
 }
 

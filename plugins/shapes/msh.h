@@ -1,6 +1,6 @@
-/* A reader for the triangles of MSH 2.2 and 4.1 files, text or binary, and of FreeFem++'s own format.
- * Gmsh's own is not used: it runs any file that it does not recognise, and a NAME.opt beside one that it does, as a
- * script that may call the shell. */
+/* A reader for the triangles of MSH 2.2 and 4.1 files, text or binary, and of FreeFem++'s mesh format.
+ * Gmsh's reader is not used, because Gmsh runs any file that it does not recognise as a script, which may call the
+ * shell. Gmsh also runs a file NAME.opt that lies beside a mesh. */
 #pragma once
 
 #include <heleshaw/error.h>
@@ -10,7 +10,7 @@ enum { MAX_MSH_BYTES = 256 << 20, MAX_MSH_NODES = 2000000 };
 
 typedef struct {
   GArray *points; /* HsVec2 */
-  GArray *cells;  /* indices into them */
+  GArray *cells;  /* indices into `points` */
   int nodes_per_cell;
 } Msh;
 

@@ -1,78 +1,88 @@
 #include "pixels.h"
 
-/* A traced outline has at least this many points and is this many pixels across. The last limit is on its length. */
-enum { LEAST_POINTS = 20, LEAST_EXTENT = 8, MOST_PIXELS = 1000000 };
-/* How far from the grid a step may be, in pixels, after its numbers were rounded for the file. */
-static const double OFF_GRID = 0.03;
+/* A loop counts as traced on pixels only if it has at least MIN_POINTS points, is at least MIN_EXTENT pixels across,
+ * and is under MAX_LENGTH pixels long. */
+enum { MIN_POINTS = 20, MIN_EXTENT = 8, MAX_LENGTH = 1000000 };
+/* How far, in pixels, a segment may be from a vector of the grid, since the file's coordinates are rounded. Beyond
+ * TOLERANCE_LENGTH pixels, the tolerance grows in proportion to the segment's length. */
+static const double GRID_TOLERANCE = 0.03, TOLERANCE_LENGTH = 4;
+/* A staircase has at least MIN_CORNERS corners, on average under MAX_MEAN_SIDE pixels apart. */
+enum { MIN_CORNERS = 24, MAX_MEAN_SIDE = 12 };
+/* A point is a corner if the loop turns there by more than this angle, in radians. */
+static const double CORNER_ANGLE = 0.3;
 
 static HsVec2 point_of(const GArray *loop, guint i) { return g_array_index(loop, HsVec2, i % loop->len); }
-static HsVec2 step_of(const GArray *loop, guint i, double grid) {
+static HsVec2 segment_of(const GArray *loop, guint i, double grid) {
   return hs_scale(1 / grid, hs_sub(point_of(loop, i + 1), point_of(loop, i)));
 }
 static HsVec2 rounded(HsVec2 v) { return hs_vec2(round(v.x), round(v.y)); }
-static double chess_length(HsVec2 v) { return fmax(fabs(v.x), fabs(v.y)); }
+static double max_norm(HsVec2 v) { return fmax(fabs(v.x), fabs(v.y)); }
 
-/* Along a row, a column or a diagonal. */
-static gboolean is_straight_run(HsVec2 step) { return step.x == 0 || step.y == 0 || fabs(step.x) == fabs(step.y); }
+/* Whether a segment runs along a row, a column or a diagonal of the grid. */
+static gboolean is_grid_aligned(HsVec2 segment) {
+  return segment.x == 0 || segment.y == 0 || fabs(segment.x) == fabs(segment.y);
+}
 
 double pixels_find_grid(const GArray *loop) {
   double grid = INFINITY, extent = 0, length = 0;
   for (guint i = 0; i < loop->len; i++) {
-    HsVec2 step = step_of(loop, i, 1);
-    grid = fmin(grid, fmin(step.x != 0 ? fabs(step.x) : INFINITY, step.y != 0 ? fabs(step.y) : INFINITY));
-    extent = fmax(extent, chess_length(hs_sub(point_of(loop, i), point_of(loop, 0))));
+    HsVec2 segment = segment_of(loop, i, 1);
+    grid = fmin(grid, fmin(segment.x != 0 ? fabs(segment.x) : INFINITY, segment.y != 0 ? fabs(segment.y) : INFINITY));
+    extent = fmax(extent, max_norm(hs_sub(point_of(loop, i), point_of(loop, 0))));
   }
-  guint n_steps = 0, n_runs = 0, n_short = 0;
+  guint n_segments = 0, n_aligned = 0, n_unit = 0;
   for (guint i = 0; i < loop->len; i++) {
-    HsVec2 step = step_of(loop, i, grid), whole = rounded(step);
-    if (!(hs_distance(step, whole) <= OFF_GRID * fmax(chess_length(whole) / 4, 1)))
+    HsVec2 segment = segment_of(loop, i, grid), snapped = rounded(segment);
+    if (!(hs_distance(segment, snapped) <= GRID_TOLERANCE * fmax(max_norm(snapped) / TOLERANCE_LENGTH, 1)))
       return 0;
-    length += chess_length(whole);
-    n_steps += chess_length(whole) > 0;
-    n_runs += chess_length(whole) > 0 && is_straight_run(whole);
-    n_short += chess_length(whole) == 1;
+    length += max_norm(snapped);
+    n_segments += max_norm(snapped) > 0;
+    n_aligned += max_norm(snapped) > 0 && is_grid_aligned(snapped);
+    n_unit += max_norm(snapped) == 1;
   }
-  gboolean traced = n_steps >= LEAST_POINTS && 10 * n_runs >= 9 * n_steps && 4 * n_short >= n_steps;
-  return traced && extent >= LEAST_EXTENT * grid && length < MOST_PIXELS ? grid : 0;
+  /* Tracing leaves at least nine in ten segments aligned with the grid, and at least one in four a single pixel
+   * long. */
+  gboolean traced = n_segments >= MIN_POINTS && 10 * n_aligned >= 9 * n_segments && 4 * n_unit >= n_segments;
+  return traced && extent >= MIN_EXTENT * grid && length < MAX_LENGTH ? grid : 0;
 }
 
 gboolean pixels_form_staircase(const GArray *loop, double grid) {
-  enum { LEAST_TURNS = 24, LONGEST_MEAN_RUN = 12 };
   double length = 0;
-  int n_turns = 0;
+  int n_corners = 0;
   for (guint i = 0; i < loop->len; i++) {
-    HsVec2 step = step_of(loop, i, grid);
-    length += hs_norm(step);
-    n_turns += fabs(hs_angle(step, step_of(loop, i + 1, grid))) > 0.3;
+    HsVec2 segment = segment_of(loop, i, grid);
+    length += hs_norm(segment);
+    n_corners += fabs(hs_angle(segment, segment_of(loop, i + 1, grid))) > CORNER_ANGLE;
   }
-  return n_turns >= LEAST_TURNS && length < LONGEST_MEAN_RUN * n_turns;
+  return n_corners >= MIN_CORNERS && length < MAX_MEAN_SIDE * n_corners;
 }
 
-/* The loop in whole pixels from its first point, with every pixel of each straight run. */
-static GArray *pixel_by_pixel(const GArray *loop, double grid) {
+/* The loop in integer pixel coordinates relative to its first point, with a point at every pixel of each aligned
+ * segment. */
+static GArray *pixel_chain(const GArray *loop, double grid) {
   GArray *chain = g_array_new(FALSE, FALSE, sizeof(HsVec2));
   HsVec2 at = {0, 0};
   for (guint i = 0; i < loop->len; i++) {
-    HsVec2 step = rounded(step_of(loop, i, grid));
-    int n = is_straight_run(step) ? (int)chess_length(step) : 1;
+    HsVec2 segment = rounded(segment_of(loop, i, grid));
+    int n = is_grid_aligned(segment) ? (int)max_norm(segment) : 1;
     for (int k = 0; k < n; k++) {
       g_array_append_val(chain, at);
-      at = hs_add(at, hs_vec2(step.x / n, step.y / n));
+      at = hs_add(at, hs_vec2(segment.x / n, segment.y / n));
     }
   }
   return chain;
 }
 
-static gboolean same(HsVec2 a, HsVec2 b) { return a.x == b.x && a.y == b.y; }
+static gboolean is_same_pixel(HsVec2 a, HsVec2 b) { return a.x == b.x && a.y == b.y; }
 
-/* Returns how many spurs there were. One may straddle the chain's two ends. */
-static int drop_spurs(GArray *chain) {
+/* Returns the number of spurs removed. A spur may span the end and the start of the chain. */
+static int remove_spurs(GArray *chain) {
   HsVec2 *x = (HsVec2 *)chain->data;
   guint first = 0, end = 0;
   int count = 0;
   gboolean retracing = FALSE;
   for (guint i = 0; i < chain->len; i++) {
-    gboolean back = end >= 2 && same(x[i], x[end - 2]);
+    gboolean back = end >= 2 && is_same_pixel(x[i], x[end - 2]);
     count += back && !retracing;
     retracing = back;
     if (back)
@@ -81,11 +91,11 @@ static int drop_spurs(GArray *chain) {
       x[end++] = x[i];
   }
   guint length = end;
-  while (end - first > 4 &&
-         (same(x[end - 1], x[first + 1]) || same(x[end - 2], x[first]) || same(x[end - 1], x[first])))
-    if (same(x[end - 1], x[first]))
+  while (end - first > 4 && (is_same_pixel(x[end - 1], x[first + 1]) || is_same_pixel(x[end - 2], x[first]) ||
+                             is_same_pixel(x[end - 1], x[first])))
+    if (is_same_pixel(x[end - 1], x[first]))
       end--;
-    else if (same(x[end - 1], x[first + 1]))
+    else if (is_same_pixel(x[end - 1], x[first + 1]))
       first++;
     else
       end -= 2;
@@ -93,10 +103,10 @@ static int drop_spurs(GArray *chain) {
   return count + (chain->len < length);
 }
 
-static gint64 key_of(HsVec2 pixel) { return (gint64)pixel.x * 4 * MOST_PIXELS + (gint64)pixel.y; }
+static gint64 key_of(HsVec2 pixel) { return (gint64)pixel.x * 4 * MAX_LENGTH + (gint64)pixel.y; }
 
-/* Where the chain passes a pixel twice, the fluid is one pixel wide, and each pass moves out to that pixel's edge.
- * Returns how many such places there were. */
+/* Where the chain passes a pixel twice, the fluid is one pixel wide, so each of the two passes is moved outwards by
+ * half a pixel. Returns the number of pinches. */
 static int open_pinches(GArray *chain) {
   g_autoptr(GHashTable) passes = g_hash_table_new(NULL, NULL);
   g_autoptr(GArray) before = g_array_copy(chain);
@@ -121,8 +131,8 @@ static int open_pinches(GArray *chain) {
 }
 
 void pixels_clean(GArray *loop, double grid, Cleaned *cleaned) {
-  g_autoptr(GArray) chain = pixel_by_pixel(loop, grid);
-  int spurs = drop_spurs(chain), pinches = open_pinches(chain);
+  g_autoptr(GArray) chain = pixel_chain(loop, grid);
+  int spurs = remove_spurs(chain), pinches = open_pinches(chain);
   if (spurs + pinches == 0)
     return;
   cleaned->spurs += spurs;

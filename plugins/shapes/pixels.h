@@ -1,18 +1,20 @@
-/* Outlines that were traced on pixels. */
+/* Outlines that were traced on pixels, and two defects of tracing. A spur is a part of the outline that goes out and
+ * back along the same pixels. A pinch is a place where the outline passes one pixel twice. */
 #pragma once
 
 #include <glib.h>
 #include <heleshaw/vec2.h>
 
-/* The spacing of the square grid on which the loop was traced, or 0 if it is a polygon or a curve like any other. */
+/* The spacing of the square grid on which the loop was traced, or 0 if the loop was not traced on pixels. */
 double pixels_find_grid(const GArray *loop);
 
 /* Whether the loop turns every few pixels. A rectangle that is listed pixel by pixel does not. */
 gboolean pixels_form_staircase(const GArray *loop, double grid);
 
+/* The numbers of spurs and pinches that have been mended. */
 typedef struct {
   int spurs, pinches;
 } Cleaned;
 
-/* Drops the spurs that go out and back along the same pixels, and opens the pinches at which the loop meets itself. */
+/* Removes the loop's spurs, widens its pinches to one pixel, and adds their numbers to `cleaned`. */
 void pixels_clean(GArray *loop, double grid, Cleaned *cleaned);

@@ -6,6 +6,12 @@
 #include <heleshaw/shape.h>
 #include <heleshaw/text.h>
 
+/* The default smoothing width is this many median distances between points, which on a traced outline are pixels. It is
+ * at most the loop's length divided by MIN_WIDTHS_PER_LOOP. */
+static const double SPACINGS_PER_WIDTH = 3, MIN_WIDTHS_PER_LOOP = 50;
+/* A polygon gets a further point at this fraction of each side from either end. */
+static const double CORNER_OFFSET = 1e-4;
+
 typedef enum { HEADER_AUTO, HEADER_TRUE, HEADER_FALSE } Header;
 
 typedef struct {
@@ -13,7 +19,7 @@ typedef struct {
   int header;
   double scale;
   gboolean polygon;
-  double width;       /* of the Gaussian: 0 for none, NAN to take it from the points */
+  double width;       /* of the smoothing Gaussian: 0 for none, NAN for the default */
   gboolean automatic; /* only pixel outlines are smoothed */
   HsLog *log;
 } Points;
@@ -32,8 +38,7 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
          hs_setup_fail(setup, "smooth", error, "smooth must be auto, true, false or a length, not '%s'", self->smooth);
 }
 
-/* Three typical distances between points, which for a traced outline is three pixels. */
-static double usual_width(int n, const HsVec2 *x) {
+static double default_smoothing_width(int n, const HsVec2 *x) {
   g_autofree double *sides = g_new(double, n);
   size_t count = 0;
   double length = 0;
@@ -41,31 +46,31 @@ static double usual_width(int n, const HsVec2 *x) {
     length += sides[count] = hs_distance(x[i], x[(i + 1) % n]);
     count += sides[count] > 0;
   }
-  return fmin(3 * gsl_stats_median(sides, 1, count), length / 50);
+  return fmin(SPACINGS_PER_WIDTH * gsl_stats_median(sides, 1, count), length / MIN_WIDTHS_PER_LOOP);
 }
 
-/* Points near both ends of every side pin the core's spline to it. */
+/* The core fits a spline through the points of a loop. Points near both ends of each side keep that spline straight. */
 static void add_polygon(HsOutline *outline, int n, const HsVec2 *x) {
-  static const double fractions[] = {0, 1e-4, 1 - 1e-4};
+  static const double fractions[] = {0, CORNER_OFFSET, 1 - CORNER_OFFSET};
   g_autofree HsVec2 *pinned = g_new(HsVec2, 3 * (gsize)n);
   for (int k = 0; k < 3 * n; k++)
     pinned[k] = hs_between(x[k / 3], x[(k / 3 + 1) % n], fractions[k % 3]);
   hs_outline_add_loop(outline, 3 * n, pinned);
 }
 
-static void report(const Points *self, Cleaned cleaned, double smoothed_pixels) {
-  g_autoptr(GString) done = g_string_new(NULL);
+static void warn_of_changes(const Points *self, Cleaned cleaned, double smoothed_pixels) {
+  g_autoptr(GString) changes = g_string_new(NULL);
   if (cleaned.spurs)
-    g_string_append_printf(done, "; %d spur%s dropped", cleaned.spurs, cleaned.spurs > 1 ? "s were" : " was");
+    g_string_append_printf(changes, "; %d spur%s dropped", cleaned.spurs, cleaned.spurs > 1 ? "s were" : " was");
   if (cleaned.pinches)
-    g_string_append_printf(done, "; %d pinch%s opened to one pixel", cleaned.pinches,
+    g_string_append_printf(changes, "; %d pinch%s opened to one pixel", cleaned.pinches,
                            cleaned.pinches > 1 ? "es were" : " was");
   if (smoothed_pixels > 0)
-    g_string_append_printf(done, "; its staircase was smoothed over %.2g pixels, which smooth: false prevents",
+    g_string_append_printf(changes, "; its staircase was smoothed over %.2g pixels, which smooth: false prevents",
                            smoothed_pixels);
   g_autofree char *topic = g_strconcat("pixels of ", self->file, NULL);
-  if (done->len)
-    hs_warn(self->log, topic, "%s was traced on pixels%s", self->file, done->str);
+  if (changes->len)
+    hs_warn(self->log, topic, "%s was traced on pixels%s", self->file, changes->str);
 }
 
 /* Loops with staircases are smoothed together, so that none comes to touch another. */
@@ -88,11 +93,11 @@ static gboolean add_loops(const Points *self, GPtrArray *loops, HsOutline *outli
       g_ptr_array_add(staircases, loop);
     } else if (self->polygon && self->width == 0)
       add_polygon(outline, n, x);
-    else if (!hs_outline_add_smoothed(outline, n, x, isnan(self->width) ? usual_width(n, x) : self->scale * self->width,
-                                      error))
+    else if (!hs_outline_add_smoothed(
+                 outline, n, x, isnan(self->width) ? default_smoothing_width(n, x) : self->scale * self->width, error))
       return FALSE;
   }
-  report(self, cleaned, staircases->len ? hs_outline_add_pixel_loops(outline, staircases, pixel) / pixel : 0);
+  warn_of_changes(self, cleaned, staircases->len ? hs_outline_add_pixel_loops(outline, staircases, pixel) / pixel : 0);
   return TRUE;
 }
 

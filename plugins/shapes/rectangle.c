@@ -1,4 +1,4 @@
-/* A rectangle, turned and moved. */
+/* A rectangle, rotated by `angle` and translated to `center`. */
 #include <heleshaw/shape.h>
 
 typedef struct {
@@ -10,8 +10,8 @@ static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
   const Rectangle *self = data;
   HsVec2 corners[] = {{1, -1}, {1, 1}, {-1, 1}, {-1, -1}};
   for (gsize k = 0; k < G_N_ELEMENTS(corners); k++) {
-    HsVec2 upright = hs_vec2(corners[k].x * self->size.x / 2, corners[k].y * self->size.y / 2);
-    corners[k] = hs_add(self->center, hs_turn(upright, hs_vec2(cos(self->angle), sin(self->angle))));
+    HsVec2 unrotated = hs_vec2(corners[k].x * self->size.x / 2, corners[k].y * self->size.y / 2);
+    corners[k] = hs_add(self->center, hs_turn(unrotated, hs_vec2(cos(self->angle), sin(self->angle))));
   }
   hs_outline_add_loop(outline, G_N_ELEMENTS(corners), corners);
   return TRUE;

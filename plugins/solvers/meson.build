@@ -9,7 +9,7 @@ suitesparse = declare_dependency(
   dependencies: [cc.find_library('klu'), cc.find_library('cholmod'), cc.find_library('suitesparseconfig')],
 )
 
-# A sequential MUMPS has "seq" in its own name, or in that of its stand-in for MPI. Any other needs the real MPI.
+# A sequential MUMPS has "seq" in the name of its library, or of its stub library for MPI. Any other MUMPS needs MPI.
 mumps_names = get_option('mumps_libraries')
 found_mumps = []
 foreach name : mumps_names.length() > 0 ? [] : ['dmumps_seq', 'dmumps', 'mpiseq']

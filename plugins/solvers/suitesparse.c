@@ -1,13 +1,20 @@
-/* CHOLMOD's simplicial L D L^T for symmetric matrices, and KLU for the others. They work column by column, without
- * the dense kernels of MUMPS but also without its overhead, and so are the faster on small systems.
+/* CHOLMOD's simplicial L D L^T for symmetric matrices, and KLU's L U for the others. Both work column by column,
+ * without the dense kernels of MUMPS but also without its overhead, so they are faster than MUMPS on small systems.
  *
- * Both take compressed columns, and read our compressed rows as the transpose. */
+ * Both libraries take compressed columns, so they read the core's compressed rows as the transposed matrix. */
 #include <heleshaw/factorization.h>
 
 #include <cholmod.h>
 #include <heleshaw/versions.h>
 #include <klu.h>
 #include <string.h>
+
+/* The measured cost of a factorisation, in solves, is a fixed part plus the ratio of their operation counts divided by
+ * OPERATION_RATIO_DIVISOR. The time of a solve includes the matrix-vector product of one of the core's iterations.
+ * CHOLMOD's fixed part is the larger, since it permutes the matrix and traverses the elimination tree each time. */
+enum { CHOLMOD_FIXED_COST = 11, KLU_FIXED_COST = 5, OPERATION_RATIO_DIVISOR = 2 };
+/* KLU keeps its pivot order while the ratio of the smallest pivot to the largest stays above this value. */
+static const double MIN_PIVOT_RATIO = 1e-8;
 
 typedef struct {
   int max_symmetric, max_general;
@@ -59,7 +66,8 @@ static void free_factors(gpointer data) {
   g_free(factors);
 }
 
-/* Returns the operations of a factorisation over those of a solve, or 0 on failure. */
+/* This function and analyse_lu() return the operation count of a factorisation over that of a solve, or 0 on
+ * failure. */
 static double analyse_ldl(Ldl *ldl, const HsPattern *pattern) {
   cholmod_start(&ldl->common);
   ldl->common.print = 0;
@@ -103,9 +111,7 @@ static gpointer analyse(gpointer self, const HsPattern *pattern, int *cost, GErr
   Factors *factors = g_new0(Factors, 1);
   factors->pattern = pattern;
   double ratio = is_symmetric(factors) ? analyse_ldl(&factors->ldl, pattern) : analyse_lu(&factors->lu, pattern);
-  /* Measured, with the product by the matrix that each of the core's iterations adds to a solve. CHOLMOD's fixed part
-   * is the larger, since it permutes the matrix and walks its elimination tree anew each time. */
-  *cost = (is_symmetric(factors) ? 11 : 5) + (int)(ratio / 2);
+  *cost = (is_symmetric(factors) ? CHOLMOD_FIXED_COST : KLU_FIXED_COST) + (int)(ratio / OPERATION_RATIO_DIVISOR);
   if (ratio > 0)
     return factors;
   fail(factors, error);
@@ -113,12 +119,11 @@ static gpointer analyse(gpointer self, const HsPattern *pattern, int *cost, GErr
   return NULL;
 }
 
-/* The pivots of the last factorisation are used again, for as long as none of them has become tiny. */
+/* Reuses the pivot order of the last factorisation, unless a pivot has become too small or `afresh` forbids it. */
 static gboolean factorize_lu(Lu *lu, const HsPattern *pattern, double *values, gboolean afresh) {
-  const double tiny_pivot = 1e-8;
   int *starts = (int *)pattern->row_start, *indices = (int *)pattern->columns;
   if (!afresh && lu->numeric && klu_refactor(starts, indices, values, lu->symbolic, lu->numeric, &lu->common) &&
-      klu_rcond(lu->symbolic, lu->numeric, &lu->common) && lu->common.rcond > tiny_pivot)
+      klu_rcond(lu->symbolic, lu->numeric, &lu->common) && lu->common.rcond > MIN_PIVOT_RATIO)
     return TRUE;
   klu_free_numeric(&lu->numeric, &lu->common);
   lu->numeric = klu_factor(starts, indices, values, lu->symbolic, &lu->common);

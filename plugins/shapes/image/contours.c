@@ -6,7 +6,7 @@ typedef struct {
   guint8 *traced; /* by pixel: its lower side is on a loop that has been traced */
 } Mask;
 
-/* The pixel whose lower left corner is (x, y). */
+/* The index of the pixel whose lower left corner is (x, y). */
 static gsize pixel_at(const Raster *raster, int x, int y) {
   return (gsize)(raster->height - 1 - y) * raster->width + x;
 }
@@ -22,9 +22,9 @@ static gboolean is_fluid(const Mask *mask, int x, int y) {
   return is_within(mask->raster, x, y) && (mask->label == ANY_LABEL ? value != 0 : value == (guint32)mask->label);
 }
 
-/* Walks round one loop with the fluid on the left, from the lower side of a pixel, and takes the middle of each side.
- * Returns the number of pixels enclosed, negative for a hole. */
-static gint64 trace_loop(Mask *mask, int start_x, int start_y, GArray *loop, int *n_cut) {
+/* Follows one boundary loop with the fluid on the left, starting at the lower side of a pixel, and appends the midpoint
+ * of each pixel side to `loop`. Returns the number of pixels enclosed, negative for a hole. */
+static gint64 trace_loop(Mask *mask, int start_x, int start_y, GArray *loop, int *n_border_sides) {
   int x = start_x, y = start_y, dx = 1, dy = 0; /* a fluid pixel, and the direction of travel along its side */
   gint64 enclosed = 0;
   do {
@@ -32,7 +32,7 @@ static gint64 trace_loop(Mask *mask, int start_x, int start_y, GArray *loop, int
     HsVec2 middle = {x + 0.5 + 0.5 * out_x, y + 0.5 + 0.5 * out_y};
     g_array_append_val(loop, middle);
     enclosed += (gint64)dy * (dy > 0 ? x + 1 : x);
-    *n_cut += !is_within(mask->raster, x + out_x, y + out_y);
+    *n_border_sides += !is_within(mask->raster, x + out_x, y + out_y);
     mask->traced[pixel_at(mask->raster, x, y)] |= dx == 1;
     if (is_fluid(mask, x + dx + out_x, y + dy + out_y)) {
       x += dx + out_x;
@@ -50,7 +50,7 @@ static gint64 trace_loop(Mask *mask, int start_x, int start_y, GArray *loop, int
   return enclosed;
 }
 
-/* Two labels side by side would run as one drop. */
+/* Refuses a pixel that touches one of another label, since the two regions would be traced as one drop. */
 static gboolean check_neighbours(const Raster *raster, int x, int y, GError **error) {
   static const int neighbours[][2] = {{1, 0}, {-1, 1}, {0, 1}, {1, 1}};
   guint32 own = value_at(raster, x, y);
@@ -80,12 +80,12 @@ gboolean contours_trace(const Raster *raster, int label, Contours *contours, GEr
       if (is_fluid(&mask, x, y - 1) || traced[pixel_at(raster, x, y)])
         continue;
       g_autoptr(GArray) loop = g_array_new(FALSE, FALSE, sizeof(HsVec2));
-      int n_cut = 0;
-      gint64 enclosed = trace_loop(&mask, x, y, loop, &n_cut);
-      contours->n_specks += ABS(enclosed) < LEAST_REGION;
-      if (ABS(enclosed) < LEAST_REGION)
+      int n_border_sides = 0;
+      gint64 enclosed = trace_loop(&mask, x, y, loop, &n_border_sides);
+      contours->n_specks += ABS(enclosed) < MIN_REGION_PIXELS;
+      if (ABS(enclosed) < MIN_REGION_PIXELS)
         continue;
-      contours->n_cut += n_cut;
+      contours->n_border_sides += n_border_sides;
       if ((n_points += loop->len) > MAX_CONTOUR_POINTS || contours->loops->len == MAX_CONTOURS)
         return hs_fail(error, HS_ERROR_INPUT, "its boundaries pass the limit of %d loops or %d pixel sides",
                        MAX_CONTOURS, MAX_CONTOUR_POINTS);

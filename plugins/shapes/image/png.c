@@ -1,4 +1,5 @@
-/* PNG, by libpng. Its simplified interface would apply gamma, and so change the labels. */
+/* Reads PNG with libpng. The library's simplified interface is not used, because its gamma correction would change the
+ * labels. */
 #include "raster.h"
 
 #include <png.h>
@@ -29,7 +30,7 @@ static void on_error(png_structp png, png_const_charp message) {
 
 static void on_warning(png_structp png, png_const_charp message) {}
 
-/* An error of libpng jumps back into this function, so all that must be freed is in the reader. */
+/* On an error, libpng returns to the setjmp() here, so everything that must be freed is kept in `reader`. */
 static gboolean decode(png_structp png, png_infop info, Reader *reader) {
   if (setjmp(png_jmpbuf(png)))
     return FALSE;
@@ -50,7 +51,7 @@ static gboolean decode(png_structp png, png_infop info, Reader *reader) {
   int n_samples = png_get_channels(png, info), bits = png_get_bit_depth(png, info);
   const guint8 *byte = reader->pixels;
   for (int i = 0; i < raster->width * raster->height; i++) {
-    guint32 samples[4] = {0};
+    guint32 samples[MAX_SAMPLES] = {0};
     for (int k = 0; k < n_samples; k++, byte += bits / 8)
       samples[k] = bits == 16 ? byte[0] << 8 | byte[1] : byte[0];
     raster->values[i] = raster_value(samples, n_samples, bits);

@@ -5,13 +5,17 @@
 
 enum { MAX_IMAGE_BYTES = 256 << 20, MAX_IMAGE_PIXELS = 50000000 };
 
+/* A pixel has at most the samples red, green, blue and alpha. */
+enum { MAX_SAMPLES = 4 };
+
 typedef struct {
   int width, height;
-  /* Row by row from the top. A palette's pixel has its index, a coloured one 0xRRGGBB, and a transparent one 0. */
+  /* Row by row from the top. The value is the grey level, the palette index or 0xRRGGBB, and 0 if the pixel is
+   * transparent. */
   guint32 *values;
 } Raster;
 
-/* `page` counts from 1, and is 0 for a file that must have only one. */
+/* `page` counts from 1. With `page` 0, a file of several pages is refused. */
 Raster *raster_parse(const guint8 *bytes, gsize length, int page, GError **error);
 void raster_free(Raster *raster);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Raster, raster_free)

@@ -1,4 +1,4 @@
-/* TIFF, by libtiff, in strips or tiles and with any compression that it knows. */
+/* Reads TIFF with libtiff, in any compression that the library knows. A "block" is a strip or a tile of the image. */
 #include "raster.h"
 
 #include <math.h>
@@ -10,7 +10,7 @@ enum { MAX_BLOCK_BYTES = 512 << 20 };
 typedef struct {
   const guint8 *bytes;
   toff_t length, at;
-  char complaint[256]; /* libtiff's first */
+  char first_error[256]; /* as libtiff reports it */
 } Source;
 
 static tmsize_t read_bytes(thandle_t handle, void *data, tmsize_t size) {
@@ -34,8 +34,8 @@ static int close_nothing(thandle_t handle) { return 0; }
 static int G_GNUC_PRINTF(4, 0)
     on_error(TIFF *tiff, void *data, const char *module, const char *format, va_list arguments) {
   Source *source = data;
-  if (!*source->complaint)
-    g_vsnprintf(source->complaint, sizeof source->complaint, format, arguments);
+  if (!*source->first_error)
+    g_vsnprintf(source->first_error, sizeof source->first_error, format, arguments);
   return 1;
 }
 
@@ -66,7 +66,7 @@ static gboolean read_layout(TIFF *tiff, Layout *layout, GError **error) {
   gboolean known_size = layout->format == SAMPLEFORMAT_IEEEFP
                             ? bits == 32 || bits == 64
                             : bits == 1 || bits == 8 || bits == 16 || bits == 32 || bits == 64;
-  if (!known_size || layout->n_samples > 4 ||
+  if (!known_size || layout->n_samples > MAX_SAMPLES ||
       (layout->n_samples > 1 && (layout->planes != PLANARCONFIG_CONTIG || bits > 16)))
     return hs_fail(error, HS_ERROR_INPUT,
                    "its pixels have %d samples of %d bits, in a form that is not read; save the mask with one channel "
@@ -76,7 +76,7 @@ static gboolean read_layout(TIFF *tiff, Layout *layout, GError **error) {
          hs_fail(error, HS_ERROR_INPUT, "the image is stored turned by a quarter; save it upright");
 }
 
-/* Returns FALSE for a value that is no label: one that is negative, too large or not whole. */
+/* Returns FALSE for a value that cannot be a label, because it is negative, too large or not an integer. */
 static gboolean read_sample(const Layout *layout, const guint8 *row, gsize index, guint32 *sample) {
   union {
     guint8 u8;
@@ -95,9 +95,9 @@ static gboolean read_sample(const Layout *layout, const guint8 *row, gsize index
   if (layout->format == SAMPLEFORMAT_IEEEFP)
     value = bits == 32 ? stored.f32 : stored.f64;
   gboolean negative = value < 0 || (layout->format == SAMPLEFORMAT_INT && value >= ldexp(1, bits - 1));
-  gboolean label = !negative && value <= G_MAXINT && value == round(value);
-  *sample = label ? (guint32)value : 0;
-  return label;
+  gboolean is_label = !negative && value <= G_MAXINT && value == round(value);
+  *sample = is_label ? (guint32)value : 0;
+  return is_label;
 }
 
 static gboolean copy_block(const Layout *layout, const guint8 *block, gsize row_bytes, guint32 left, guint32 top,
@@ -106,7 +106,7 @@ static gboolean copy_block(const Layout *layout, const guint8 *block, gsize row_
   gboolean from_bottom = layout->orientation >= ORIENTATION_BOTRIGHT;
   for (guint32 y = top; y - top < layout->block_height && y < layout->height; y++)
     for (guint32 x = left; x - left < layout->block_width && x < layout->width; x++) {
-      guint32 samples[4] = {0};
+      guint32 samples[MAX_SAMPLES] = {0};
       for (int k = 0; k < layout->n_samples; k++)
         if (!read_sample(layout, block + (y - top) * row_bytes, (gsize)(x - left) * layout->n_samples + k, &samples[k]))
           return hs_fail(
@@ -119,7 +119,8 @@ static gboolean copy_block(const Layout *layout, const guint8 *block, gsize row_
   return TRUE;
 }
 
-/* It sets no error where libtiff has its own complaint. */
+/* Returns NULL without setting `error` if libtiff fails or the size of a block is invalid. The caller reports those
+ * cases. */
 static Raster *read_page(TIFF *tiff, GError **error) {
   Layout layout = {0};
   g_autoptr(Raster) raster = read_layout(tiff, &layout, error) ? raster_new(layout.width, layout.height, error) : NULL;
@@ -161,6 +162,6 @@ Raster *raster_from_tiff(const guint8 *bytes, gsize length, int page, GError **e
     g_propagate_error(error, cause);
   else if (!raster)
     hs_fail(error, HS_ERROR_INPUT, "the TIFF file is damaged, or in a form that is not read: %s",
-            *source.complaint ? source.complaint : "its blocks do not fit its size");
+            *source.first_error ? source.first_error : "its blocks do not fit its size");
   return raster;
 }
