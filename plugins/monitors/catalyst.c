@@ -1,5 +1,9 @@
-/* ParaView Catalyst. This file links nothing of ParaView. It chooses a backend, which the first frame opens: Catalyst 2
- * if a download is named, and else the shim in catalyst/, which links an installed ParaView. */
+/* The monitor for ParaView Catalyst. This file links nothing of ParaView. It chooses one of two backends, which is
+ * opened at the first frame:
+ *
+ *   - Catalyst 2, if the study or the environment names a "download", that is, an unpacked binary release of ParaView
+ *   - otherwise the "shim", a library in catalyst/ that is linked against an installed ParaView
+ */
 #include "catalyst/catalyst2.h"
 #include "catalyst/download.h"
 #include "catalyst/process.h"
@@ -17,7 +21,7 @@ typedef struct {
   gboolean live;
   int port;
   int field_index;
-  char *folder;  /* of the backends' files */
+  char *folder;  /* that holds the backends' files */
   char *library; /* libcatalyst, or NULL for the shim */
   const Backend *backend;
   Pipeline *pipeline;
@@ -31,27 +35,27 @@ static char *backends_folder(void) {
   return g_build_filename(absolute, "catalyst", NULL);
 }
 
-/* A Python that is much older than ParaView's would refuse what is valid there. */
-static const char COMPILE[] = "import sys\n"
-                              "if sys.version_info < (3, 9):\n"
-                              "    sys.exit()\n"
-                              "try:\n"
-                              "    compile(open(sys.argv[1], 'rb').read(), sys.argv[1], 'exec')\n"
-                              "except SyntaxError as e:\n"
-                              "    sys.exit(f'line {e.lineno}: {e.msg}' if e.lineno else e.msg)\n"
-                              "except Exception as e:\n"
-                              "    sys.exit(str(e))\n";
+/* A Python program that compiles the script which its argument names. It checks nothing under a Python older than 3.9,
+ * which could refuse syntax that is valid in ParaView's Python. */
+static const char SYNTAX_CHECK[] = "import sys\n"
+                                   "if sys.version_info < (3, 9):\n"
+                                   "    sys.exit()\n"
+                                   "try:\n"
+                                   "    compile(open(sys.argv[1], 'rb').read(), sys.argv[1], 'exec')\n"
+                                   "except SyntaxError as e:\n"
+                                   "    sys.exit(f'line {e.lineno}: {e.msg}' if e.lineno else e.msg)\n"
+                                   "except Exception as e:\n"
+                                   "    sys.exit(str(e))\n";
 
-/* A bare interpreter in a child answers in milliseconds, where ParaView's takes over a second to start. If the system
- * has none, the script's faults show at the first frame. */
+/* Uses the system's Python in a child process, which starts in milliseconds, whereas ParaView's takes over a second. If
+ * the system has no Python, syntax errors are reported at the first frame instead. */
 static gboolean check_syntax(const char *script, HsSetup *setup, GError **error) {
-  const char *command[] = {PYTHON_PROGRAM, "-ISB", "-Xutf8", "-Wignore", "-c", COMPILE, script, NULL};
-  g_autofree char *complaint = NULL;
+  const char *command[] = {PYTHON_PROGRAM, "-ISB", "-Xutf8", "-Wignore", "-c", SYNTAX_CHECK, script, NULL};
+  g_autofree char *message = NULL;
   int status = 0;
-  return !g_spawn_sync(NULL, (char **)command, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, NULL, &complaint, &status,
-                       NULL) ||
+  return !g_spawn_sync(NULL, (char **)command, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, NULL, &message, &status, NULL) ||
          status == 0 ||
-         hs_setup_fail(setup, "script", error, "%s is not valid Python: %s", script, g_strstrip(complaint));
+         hs_setup_fail(setup, "script", error, "%s is not valid Python: %s", script, g_strstrip(message));
 }
 
 static gboolean find_named_download(Catalyst *self, HsSetup *setup, GError **error) {
@@ -94,8 +98,9 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
 }
 
 static Pipeline *open_shim(Catalyst *self, const PipelineOptions *options, const HsFrame *frame, GError **error) {
-  /* ParaView puts in handlers of its own as it starts. A signal that comes meanwhile must wait for ours. */
-  g_autoptr(Process) process = process_borrow(frame->directory, TRUE, error);
+  /* ParaView installs its own signal handlers as it starts, so signals are blocked until the run's handlers are
+   * restored. */
+  g_autoptr(ProcessState) process = process_save_and_enter(frame->directory, TRUE, error);
   if (!process)
     return NULL;
   g_autofree char *path = g_build_filename(self->folder, SHIM_FILE, NULL);
@@ -127,7 +132,8 @@ static gboolean open_pipeline(Catalyst *self, const HsFrame *frame, GError **err
 
 static gboolean show_frame(gpointer data, const HsFrame *frame, GError **error) {
   Catalyst *self = data;
-  /* The user is waiting for the run to end, and Ctrl-C has ended xvfb-run's display too. */
+  /* Frames are skipped after an interrupt: the user is waiting for the run to end, and Ctrl-C has also closed any
+   * display that xvfb-run provided. */
   if (g_atomic_int_get(frame->interrupted))
     return TRUE;
   return (self->pipeline || open_pipeline(self, frame, error)) && self->backend->execute(self->pipeline, frame, error);

@@ -1,5 +1,5 @@
-/* What the monitor asks of either way to reach ParaView: the shim, which links an installed ParaView, and Catalyst 2.
- */
+/* The interface of the monitor's two backends: the shim, which is linked against an installed ParaView, and Catalyst 2.
+ * A "channel" is a named data set that a Catalyst script receives: "input" is the mesh, and "rim" is its boundary. */
 #pragma once
 
 #include <heleshaw/monitor.h>
@@ -11,7 +11,7 @@ G_BEGIN_DECLS
   "the script renders, but there is no X display with OpenGL; run it as: xvfb-run -a -s -noreset heleshaw run ..."
 
 typedef struct {
-  const char *folder; /* holds the shim, the host program and their Python modules */
+  const char *folder; /* holds the shim, the child program and their Python modules */
   const char *script; /* or NULL */
   int active_field;
   gboolean live;
@@ -23,28 +23,29 @@ typedef struct {
 typedef struct Pipeline Pipeline;
 
 typedef struct {
-  /* Starts ParaView, if need be, for the run that this frame is of. */
+  /* Starts ParaView, if need be, for the run to which this frame belongs. */
   Pipeline *(*open)(const PipelineOptions *options, const HsFrame *frame, GError **error);
-  /* Runs the script on the frame, claims the files that it wrote, and offers the frame to a Live client. It waits while
-   * that client has the run paused, unless the run is interrupted. */
+  /* Runs the script on the frame, claims the files that the script wrote, and offers the frame to a Live client. The
+   * call waits while that client has the run paused, unless the run is interrupted. */
   gboolean (*execute)(Pipeline *pipeline, const HsFrame *frame, GError **error);
   gboolean (*finish)(Pipeline *pipeline, const HsFrame *frame, GError **error);
   void (*free)(Pipeline *pipeline);
 } Backend;
 
-/* Makes a warning of what ParaView has logged at `place` in its source, unless that is of no concern to the user. */
-void backend_pass_on_complaint(HsLog *log, const char *place, const char *complaint);
+/* Turns a message that ParaView has logged into a warning of the run, unless the message is of no concern to the user.
+ * `place` identifies the message, usually by its file and line in ParaView's source. */
+void backend_forward_message(HsLog *log, const char *place, const char *message);
 
 /* Lists a file that the script wrote among those that --force removes. */
 void backend_claim_file(const HsFrame *frame, const char *name);
 
-/* Whole numbers by node, which a channel carries beside the fields. */
+/* An integer for each node, such as the number of its drop, which a channel carries beside the state's fields. */
 typedef struct {
   const char *name;
   GArray *values; /* of int */
-} Label;
+} IntegerField;
 
-/* The labels of the channel "rim", or of "input". A field of the same name takes a label's place. */
-GArray *backend_labels(const HsState *state, gboolean of_rim);
+/* The IntegerFields of the channel "rim", or of "input". One is left out if the state has a field of the same name. */
+GArray *backend_integer_fields(const HsState *state, gboolean of_rim);
 
 G_END_DECLS

@@ -23,7 +23,7 @@ static GVariant *integers(const GArray *values) {
   return g_variant_new_fixed_array(G_VARIANT_TYPE_INT32, values->data, values->len, sizeof(gint32));
 }
 
-/* One component of the values by node. VTK's vectors have a third, which is zero. */
+/* Component k of a nodal field. VTK's vectors have a third component, which is zero here. */
 static GVariant *component(const Channel *channel, const double *values, int n_components, int k) {
   g_autofree double *column = g_new0(double, channel->n_nodes);
   for (gsize i = 0; k < n_components && i < (gsize)channel->n_nodes; i++)
@@ -31,7 +31,7 @@ static GVariant *component(const Channel *channel, const double *values, int n_c
   return g_variant_new_fixed_array(G_VARIANT_TYPE_DOUBLE, column, channel->n_nodes, sizeof(double));
 }
 
-static void put_field_heading(const Channel *channel, const char *name) {
+static void put_field_metadata(const Channel *channel, const char *name) {
   put(channel, text("vertex"), "data/fields/%s/association", name);
   put(channel, text("mesh"), "data/fields/%s/topology", name);
   put(channel, text("false"), "data/fields/%s/volume_dependent", name);
@@ -40,22 +40,22 @@ static void put_field_heading(const Channel *channel, const char *name) {
 static void put_fields(const Channel *channel, const HsState *state, gboolean of_rim) {
   for (int f = 0; f < hs_state_n_fields(state); f++) {
     const char *name = hs_state_field_name(state, f);
-    put_field_heading(channel, name);
+    put_field_metadata(channel, name);
     if (hs_state_field_components(state, f) == 1)
       put(channel, component(channel, hs_state_field(state, f), 1, 0), "data/fields/%s/values", name);
     else
       for (int k = 0; k < 3; k++)
         put(channel, component(channel, hs_state_field(state, f), 2, k), "data/fields/%s/values/%c", name, "xyz"[k]);
   }
-  g_autoptr(GArray) labels = backend_labels(state, of_rim);
-  for (guint k = 0; k < labels->len; k++) {
-    Label label = g_array_index(labels, Label, k);
-    put_field_heading(channel, label.name);
-    put(channel, integers(label.values), "data/fields/%s/values", label.name);
+  g_autoptr(GArray) integer_fields = backend_integer_fields(state, of_rim);
+  for (guint k = 0; k < integer_fields->len; k++) {
+    IntegerField integer_field = g_array_index(integer_fields, IntegerField, k);
+    put_field_metadata(channel, integer_field.name);
+    put(channel, integers(integer_field.values), "data/fields/%s/values", integer_field.name);
   }
 }
 
-/* The blueprint has no quadratic triangle, so each becomes the four straight ones between its nodes. */
+/* The Mesh Blueprint has no quadratic triangle, so each is divided into the four linear triangles between its nodes. */
 static GArray *triangles_of(const HsMesh *mesh) {
   static const int whole[] = {0, 1, 2}, quarters[] = {0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5};
   GArray *nodes = g_array_new(FALSE, FALSE, sizeof(int));

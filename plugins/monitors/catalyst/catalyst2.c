@@ -3,7 +3,7 @@
 #include "alone.h"
 #include "blueprint.h"
 #include "child.h"
-#include "host.h"
+#include "protocol.h"
 
 #include <heleshaw/versions.h>
 #include <string.h>
@@ -13,9 +13,10 @@ struct Pipeline {
   gboolean driver_ran, has_ended;
 };
 
-/* The first failure of a call stays in `failure`. Returns whether the report was the call's last. */
-static gboolean take_report(Pipeline *pipeline, char *report, const char *function, const HsFrame *frame,
-                            char **failure) {
+/* Acts on one report from the child, and returns whether it was the last of the call. `failure` keeps the call's first
+ * error message. */
+static gboolean handle_report(Pipeline *pipeline, char *report, const char *function, const HsFrame *frame,
+                              char **failure) {
   char *text = strchr(report, ' ');
   if (!text)
     return FALSE;
@@ -27,7 +28,7 @@ static gboolean take_report(Pipeline *pipeline, char *report, const char *functi
   } else if (g_str_equal(report, "file"))
     backend_claim_file(frame, text);
   else if (g_str_equal(report, "warning"))
-    backend_pass_on_complaint(frame->log, text, text);
+    backend_forward_message(frame->log, text, text);
   else if (!*failure && g_str_equal(report, "failure"))
     *failure = g_utf8_make_valid(text, -1);
   else if (!*failure && returned && !g_str_equal(text, "0"))
@@ -44,12 +45,12 @@ static gboolean call(Pipeline *pipeline, const char *function, GVariant *leaves,
   for (gboolean returned = FALSE; !returned && !pipeline->has_ended;) {
     g_autofree char *report = child_next_report(pipeline->child, frame);
     pipeline->has_ended = !report;
-    returned = report && take_report(pipeline, report, function, frame, &failure);
+    returned = report && handle_report(pipeline, report, function, frame, &failure);
   }
-  child_pass_on_messages(pipeline->child, frame->log);
-  /* Ctrl-C reaches xvfb-run's display as it does us, so that loss is no failure. */
+  child_forward_messages(pipeline->child, frame->log);
+  /* Ctrl-C also closes the display of xvfb-run, so a child that ends after an interrupt has not failed. */
   if (pipeline->has_ended && !failure && !g_atomic_int_get(frame->interrupted))
-    failure = child_ending(pipeline->child);
+    failure = child_describe_exit(pipeline->child);
   return !failure || hs_fail(error, HS_ERROR_FAILED, "%s", failure);
 }
 
@@ -68,7 +69,8 @@ static char **environment_for(const PipelineOptions *options, const HsFrame *fra
   return environment;
 }
 
-/* Catalyst returns success even from a script that is broken, so it is given the driver, which runs the user's. */
+/* Catalyst returns success even if a script fails. So Catalyst is given heleshaw_driver.py, which runs the user's
+ * script and reports its errors. */
 static GVariant *settings_for(const PipelineOptions *options) {
   g_autofree char *driver = g_build_filename(options->folder, "heleshaw_driver.py", NULL);
   g_autofree char *libraries = g_path_get_dirname(options->library);
@@ -89,10 +91,10 @@ static void free_pipeline(Pipeline *pipeline) {
 }
 
 static Pipeline *open_pipeline(const PipelineOptions *options, const HsFrame *frame, GError **error) {
-  g_autofree char *host = g_build_filename(options->folder, HOST_FILE, NULL);
+  g_autofree char *program = g_build_filename(options->folder, CHILD_PROGRAM, NULL);
   g_auto(GStrv) environment = environment_for(options, frame);
-  Child *child =
-      child_start((const char *const[]){host, options->library, NULL}, (const char *const *)environment, frame, error);
+  Child *child = child_start((const char *const[]){program, options->library, NULL}, (const char *const *)environment,
+                             frame, error);
   if (!child)
     return NULL;
   Pipeline *pipeline = g_new(Pipeline, 1);

@@ -34,13 +34,13 @@ static vtkSmartPointer<vtkUnstructuredGrid> make_nodes(const HsFrame *frame, boo
   for (int f = 0; f < hs_state_n_fields(state); f++)
     fields->AddArray(
         make_array(hs_state_field_name(state, f), n, hs_state_field_components(state, f), hs_state_field(state, f)));
-  g_autoptr(GArray) labels = backend_labels(state, of_rim);
-  for (guint k = 0; k < labels->len; k++) {
-    const Label &label = g_array_index(labels, Label, k);
+  g_autoptr(GArray) integer_fields = backend_integer_fields(state, of_rim);
+  for (guint k = 0; k < integer_fields->len; k++) {
+    const IntegerField &integer_field = g_array_index(integer_fields, IntegerField, k);
     vtkNew<vtkIntArray> array;
-    array->SetName(label.name);
+    array->SetName(integer_field.name);
     for (int i = 0; i < n; i++)
-      array->InsertNextValue(g_array_index(label.values, int, i));
+      array->InsertNextValue(g_array_index(integer_field.values, int, i));
     fields->AddArray(array);
   }
   fields->SetActiveScalars(hs_state_field_name(state, active_field));

@@ -1,7 +1,7 @@
 #include "child.h"
 
 #include "backend.h"
-#include "host.h"
+#include "protocol.h"
 
 #include <errno.h>
 #include <gio/gio.h>
@@ -14,25 +14,27 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-/* After an interrupt, a script has this long to end by itself. A Live pause never would. */
+/* After an interrupt, the child has GRACE_MILLISECONDS to answer before it is killed. The limit is needed because a
+ * child that a Live client has paused would never answer. */
 enum { POLL_MILLISECONDS = 50, GRACE_MILLISECONDS = 3000 };
 
 struct Child {
   GSubprocess *process;
   int socket;
-  int messages; /* a nameless file that holds the process's standard error */
+  int messages; /* an unlinked temporary file that holds the child's standard error */
   off_t messages_read;
   GString *unread; /* what has come from the socket and is not yet reported */
   gboolean lacks_display;
 };
 
-/* The run decides when ParaView stops, so Ctrl-C must not reach it. But it must not outlive the run. */
+/* The run decides when ParaView stops, so the child gets its own process group, which Ctrl-C does not reach. The child
+ * is killed if its parent dies. */
 static void detach(gpointer unused) {
   setpgid(0, 0);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
 }
 
-static int open_nameless_file(GError **error) {
+static int open_unlinked_file(GError **error) {
   g_autofree char *path = NULL;
   int descriptor = g_file_open_tmp("heleshaw-XXXXXX", &path, error);
   if (descriptor >= 0)
@@ -47,9 +49,9 @@ Child *child_start(const char *const *command, const char *const *environment, c
     return NULL;
   }
   Child *child = g_new(Child, 1);
-  *child = (Child){.socket = ends[0], .messages = open_nameless_file(error), .unread = g_string_new(NULL)};
+  *child = (Child){.socket = ends[0], .messages = open_unlinked_file(error), .unread = g_string_new(NULL)};
   g_autoptr(GSubprocessLauncher) launcher = g_subprocess_launcher_new(G_SUBPROCESS_FLAGS_NONE);
-  g_subprocess_launcher_take_fd(launcher, ends[1], HOST_SOCKET);
+  g_subprocess_launcher_take_fd(launcher, ends[1], CHILD_SOCKET);
   if (child->messages >= 0) {
     g_subprocess_launcher_take_stderr_fd(launcher, dup(child->messages));
     g_subprocess_launcher_set_environ(launcher, (char **)environment);
@@ -62,7 +64,7 @@ Child *child_start(const char *const *command, const char *const *environment, c
   return child;
 }
 
-/* The host ends when its socket closes. */
+/* The child ends when its socket closes. */
 void child_free(Child *child) {
   close(child->socket);
   if (child->process) {
@@ -122,7 +124,7 @@ static char *take_messages(Child *child) {
   return g_string_free(text, FALSE);
 }
 
-void child_pass_on_messages(Child *child, HsLog *log) {
+void child_forward_messages(Child *child, HsLog *log) {
   g_autofree char *text = take_messages(child);
   child->lacks_display |= g_regex_match_simple("X server|X connection|XIO:|OpenGL", text, G_REGEX_RAW, 0);
   /* A line of ParaView's log is "(time) [thread] file:line LEVEL| message". */
@@ -131,14 +133,14 @@ void child_pass_on_messages(Child *child, HsLog *log) {
   for (char **line = lines; *line; line++) {
     g_autoptr(GMatchInfo) match = NULL;
     if (g_regex_match(pattern, *line, 0, &match)) {
-      g_autofree char *place = g_match_info_fetch(match, 1), *complaint = g_match_info_fetch(match, 2);
-      backend_pass_on_complaint(log, place, complaint);
+      g_autofree char *place = g_match_info_fetch(match, 1), *message = g_match_info_fetch(match, 2);
+      backend_forward_message(log, place, message);
     } else if (**line && !child->lacks_display)
       (void)fprintf(stderr, "%s\n", *line);
   }
 }
 
-char *child_ending(Child *child) {
+char *child_describe_exit(Child *child) {
   shutdown(child->socket, SHUT_RDWR);
   g_subprocess_wait(child->process, NULL, NULL);
   if (child->lacks_display)

@@ -3,11 +3,11 @@
 
 #include <functional>
 
-/* Looks, once, for a display with OpenGL. Returns what to tell a script that renders if there is none, or NULL. */
+/* Returns NULL if there is a display with OpenGL, and otherwise the error message for a script that tries to render. */
 const char *display_probe();
 
-/* Runs `work`, unless the display fails it. `work` is then abandoned where it stood, with no destructor run, and
- * later calls do nothing, since neither ParaView nor Python can be entered again. */
+/* Runs `work`. If the display fails meanwhile, `work` is abandoned by a long jump, which runs no destructor. Later
+ * calls then do nothing, since neither ParaView nor Python can be entered again. */
 void display_guard(const std::function<void()> &work);
 
 /* How the display failed, or NULL. */

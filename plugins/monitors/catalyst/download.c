@@ -26,7 +26,7 @@ char *download_find_by_environment(void) {
     if (library)
       return library;
   }
-  /* On a cluster the library is often a module of its own, on the system's search path. */
+  /* On a cluster, the library often comes from a separate environment module, and is on the system's search path. */
   GModule *module = g_module_open(CATALYST_LIBRARY, G_MODULE_BIND_LAZY | G_MODULE_BIND_LOCAL);
   if (!module)
     return NULL;

@@ -1,4 +1,5 @@
-/* Finding Catalyst 2, which is all that a ParaView download offers. */
+/* Finding the Catalyst 2 library in a "download", an unpacked binary release of ParaView, which has no other
+ * interface. */
 #pragma once
 
 #include <glib.h>

@@ -1,4 +1,7 @@
-"""The script that Catalyst 2 is given. It runs the user's script and the Live link, and reports as host.h describes."""
+"""The script that Catalyst 2 is given, which runs the user's script and the Live link.
+
+It reports to the monitor as protocol.h describes.
+"""
 import contextlib
 import os
 import sys
@@ -13,7 +16,7 @@ import heleshaw_files as files  # noqa: E402
 from heleshaw_live import Link, paraview_version  # noqa: E402
 from heleshaw_script import CHANNELS, Failure, Script  # noqa: E402
 
-HOST_SOCKET = 3
+CHILD_SOCKET = 3
 FOLDER = os.getcwd()
 
 options = catalyst.Options()
@@ -23,7 +26,7 @@ has_started = False
 
 
 def report(word: str, text: str) -> None:
-    os.write(HOST_SOCKET, os.fsencode(f"{word} {text}".replace("\0", "")) + b"\0")
+    os.write(CHILD_SOCKET, os.fsencode(f"{word} {text}".replace("\0", "")) + b"\0")
 
 
 @contextlib.contextmanager
@@ -39,7 +42,7 @@ def reporting() -> Iterator[None]:
     sys.stdout.flush()
 
 
-def take_in_channels(time: float) -> None:
+def update_channels(time: float) -> None:
     for name in CHANNELS:
         source = simple.FindSource(name)
         source.UpdatePipeline(time)
@@ -47,21 +50,24 @@ def take_in_channels(time: float) -> None:
         grid = data.GetPartition(0)
         grid.GetPointData().SetActiveScalars(os.environ["HELESHAW_CATALYST_FIELD"])
         grid.GetPointData().SetActiveVectors("velocity")
-        # A Live client is sent the grid's field data, and not that of the set around it.
+        # A Live client is sent the grid's field data, and not that of the partitioned data set which holds the grid.
         grid.GetFieldData().ShallowCopy(data.GetFieldData())
 
 
 def reads_only_other_data() -> bool:
-    """The channels are always there, so a script that misses them shows by the sources that its filters start from."""
-    def is_fed(source: Any) -> bool:
+    """Whether the script has a reader or a producer of its own, and no filter whose input comes from a channel.
+
+    Catalyst 2 always creates the channels' sources, so their presence does not show that the script uses them.
+    """
+    def depends_on_channel(source: Any) -> bool:
         inputs = source.SMProxy.GetProperty("Input")
-        return any(is_fed(simple.servermanager._getPyProxy(inputs.GetProxy(k)))
+        return any(depends_on_channel(simple.servermanager._getPyProxy(inputs.GetProxy(k)))
                    for k in range(inputs.GetNumberOfProxies())) if inputs else source in channels
 
     channels = [simple.FindSource(name) for name in CHANNELS]
     own = [source for source in simple.GetSources().values() if source not in channels]
     reads = any(source.SMProxy.GetProperty("FileName") or "Producer" in source.SMProxy.GetXMLName() for source in own)
-    return reads and not any(map(is_fed, own))
+    return reads and not any(map(depends_on_channel, own))
 
 
 def start() -> None:
@@ -73,13 +79,13 @@ def start() -> None:
         wanted = script.take_over_live()
         address = address or wanted
         if not address and reads_only_other_data():
-            report("warning", script.blindness)
+            report("warning", script.no_channel_warning)
     link = Link(address) if address else None
 
 
 @contextlib.contextmanager
 def silenced() -> Iterator[None]:
-    """ParaView logs errors whenever a Live client is absent, or leaves."""
+    """Turns off ParaView's log, which has errors whenever a Live client is absent or disconnects."""
     vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
     try:
         yield
@@ -90,7 +96,7 @@ def silenced() -> Iterator[None]:
 def catalyst_execute(info: Any) -> None:
     global has_started
     with reporting():
-        take_in_channels(info.time)
+        update_channels(info.time)
         if not has_started:
             has_started = True
             start()

@@ -22,7 +22,7 @@ class Link:
         self.link.SetInsituPort(self.port)
 
     def share(self, time: float, index: int) -> None:
-        """Tries to connect, and offers the frame. It waits for as long as the client has the run paused."""
+        """Tries to connect, offers the frame, and waits for as long as the client has the run paused."""
         connected = self.link.Initialize(servermanager.ProxyManager().SMProxyManager)
         self.has_connected = self.has_connected or bool(connected)
         while connected:

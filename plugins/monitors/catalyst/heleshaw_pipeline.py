@@ -24,11 +24,11 @@ from heleshaw_script import Failure, Script  # noqa: E402
 def _forbid_views(reason: str) -> None:
     create = servermanager._create_view
 
-    def create_unless_drawn(kind: str, *arguments: Any, **options: Any) -> Any:
+    def create_unless_rendered(kind: str, *arguments: Any, **options: Any) -> Any:
         if kind != "SpreadSheetView":
             raise Failure(reason)
         return create(kind, *arguments, **options)
-    servermanager._create_view = create_unless_drawn
+    servermanager._create_view = create_unless_rendered
 
 
 class Pipeline:
@@ -58,7 +58,7 @@ class Pipeline:
                     self.link = Link(address)
             self.script.execute(description)
             if first and not self.link and not any(map(simple.FindSource, channels)):
-                paraview.print_warning("%s", self.script.blindness)
+                paraview.print_warning("%s", self.script.no_channel_warning)
         return self.link.port if self.link else 0
 
     def share(self) -> None:

@@ -17,7 +17,7 @@ CHANNELS = "input", "rim"
 
 
 class Failure(Exception):
-    """Its text is a whole message for the user."""
+    """An error whose text is a complete message for the user."""
 
 
 for _name in "SaveData", "SaveScreenshot", "SaveState", "ExportView", "CreateWriter":
@@ -25,7 +25,7 @@ for _name in "SaveData", "SaveScreenshot", "SaveState", "ExportView", "CreateWri
 
 
 def _without_exit(call: Callable[..., Any]) -> Callable[..., Any]:
-    """ParaView would let a script's sys.exit() end the process."""
+    """Wraps `call` so that a script's sys.exit() raises a Failure. ParaView would let the exit end the process."""
     def call_without_exit(*arguments: Any) -> Any:
         try:
             return call(*arguments)
@@ -54,15 +54,15 @@ class Script:
         self.helper = vtkCPPythonScriptV2Helper()
         self._call(self.helper.PrepareFromScript, path)
 
-    def _note(self, kind: type[BaseException], error: BaseException, trace: Optional[TracebackType]) -> None:
+    def _record_failure(self, kind: type[BaseException], error: BaseException, trace: Optional[TracebackType]) -> None:
         lines = [entry.lineno for entry in traceback.extract_tb(trace) if entry.filename == self.path]
         place = f"{self.path}, line {lines[-1]}" if lines else self.path
         what = str(error) if isinstance(error, Failure) else traceback.format_exception_only(kind, error)[-1].strip()
         self.failure = self.failure or f"{place}: {what}"
 
     def _call(self, method: Callable[..., bool], *arguments: Any) -> None:
-        """ParaView hands a script's exceptions to sys.excepthook, and tells its caller little or nothing."""
-        hook, sys.excepthook = sys.excepthook, self._note
+        """Raises a Failure if the script fails. ParaView passes a script's exceptions only to sys.excepthook."""
+        hook, sys.excepthook = sys.excepthook, self._record_failure
         try:
             done = method(*arguments)
         finally:
@@ -76,7 +76,7 @@ class Script:
         return servermanager._getPyProxy(self.helper.GetOptions())
 
     def load(self, *description: Any) -> None:
-        """The older Catalyst describes the frame, and Catalyst 2 needs no argument."""
+        """`description` is the frame's vtkCPDataDescription under the older Catalyst, and absent under Catalyst 2."""
         self._call(self.helper.Import, *description)
         if hasattr(sys.modules[self.module], "DoCoProcessing"):
             self.failure = f"{self.path} is in the old form, with DoCoProcessing; use File > Save Catalyst State"
@@ -84,14 +84,17 @@ class Script:
         self._call(self.helper.CatalystInitialize, *description)
 
     def take_over_live(self) -> Optional[str]:
-        """Where the script wants a Live link. Ctrl-C could not end a pause of the link that ParaView would make."""
+        """Turns off the script's own Live link, and returns its address, or None if the script asks for no link.
+
+        The caller makes the link instead, because Ctrl-C could not end a pause of a link that ParaView had made.
+        """
         if not self.options.EnableCatalystLive:
             return None
         self.options.EnableCatalystLive = 0
         return str(self.options.CatalystLiveURL) or "localhost"
 
     @property
-    def blindness(self) -> str:
+    def no_channel_warning(self) -> str:
         return (f"{self.path} has no source named 'input' or 'rim', so it does not see the run; rename its reader to "
                 "'input'")
 

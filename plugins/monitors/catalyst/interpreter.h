@@ -3,6 +3,7 @@
 
 #include <vtkPython.h>
 
-/* A VTK built without Python threads defines these away, and then counts on its caller to hold the lock. */
+/* A VTK built without Python threads defines these as empty macros, and relies on its caller to hold Python's global
+ * interpreter lock. The shim needs the real functions to take that lock. */
 #undef PyGILState_Ensure
 #undef PyGILState_Release

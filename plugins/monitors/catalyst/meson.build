@@ -1,7 +1,13 @@
 backends_dir = plugin_options['install_dir'] / 'catalyst'
 
-# Catalyst 2 is loaded at run time, so its part is always built.
-executable('heleshaw-catalyst', 'host.c', dependencies: [glib, dependency('dl')], install: true, install_dir: backends_dir)
+# Catalyst 2 is loaded at run time, so the child program that loads it is always built.
+executable(
+  'heleshaw-catalyst',
+  'child_main.c',
+  dependencies: [glib, dependency('dl')],
+  install: true,
+  install_dir: backends_dir,
+)
 foreach module : ['driver', 'files', 'live', 'pipeline', 'script']
   file = 'heleshaw_' + module + '.py'
   configure_file(input: file, output: file, copy: true, install_dir: backends_dir)

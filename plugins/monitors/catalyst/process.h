@@ -1,16 +1,16 @@
-/* Lending the process to ParaView and to a user's script, and getting it back as it was. */
+/* Saving and restoring the process-wide state that ParaView or a user's script may change. */
 #pragma once
 
 #include <glib.h>
 
 G_BEGIN_DECLS
 
-typedef struct Process Process;
+typedef struct ProcessState ProcessState;
 
-/* Notes the working directory, the signal handlers, the locale and the floating-point environment, then enters
- * `directory`. With `hold_signals`, requests to stop wait until process_restore(). */
-Process *process_borrow(const char *directory, gboolean hold_signals, GError **error);
-void process_restore(Process *process);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Process, process_restore)
+/* Saves the working directory, the signal handlers, the locale and the floating-point environment, then enters
+ * `directory`. With `hold_signals`, SIGINT, SIGTERM and SIGHUP are blocked until process_restore(). */
+ProcessState *process_save_and_enter(const char *directory, gboolean hold_signals, GError **error);
+void process_restore(ProcessState *process);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(ProcessState, process_restore)
 
 G_END_DECLS

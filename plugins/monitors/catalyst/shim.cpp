@@ -1,5 +1,5 @@
-/* The one library that links ParaView. It carries frames to heleshaw_pipeline.py, and brings back its files, complaints
- * and exceptions. */
+/* The shim, which is the only library that links ParaView. It passes frames to heleshaw_pipeline.py, and passes back
+ * the names of the files that the script wrote, ParaView's log messages and Python's exceptions. */
 #include "interpreter.h"
 
 #include "backend.h"
@@ -21,7 +21,7 @@ struct Pipeline {
   int live_port; /* of the client that the study or the script asks for, or 0 */
 };
 
-/* Turns Python's pending exception into `error`, unless that is set. */
+/* Clears Python's pending exception, and sets `error` from it unless `error` is already set. */
 static gboolean fail_with_exception(GError **error) {
   PyObject *type = nullptr, *value = nullptr, *traceback = nullptr;
   PyErr_Fetch(&type, &value, &traceback);
@@ -34,7 +34,8 @@ static gboolean fail_with_exception(GError **error) {
   return FALSE;
 }
 
-/* Runs `work`, which returns false with a Python exception pending. */
+/* Runs `work` with Python's global interpreter lock held. To fail, `work` returns false with a Python exception
+ * pending. */
 static gboolean in_python(GError **error, const std::function<bool()> &work) {
   gboolean done = FALSE;
   display_guard([&] {
@@ -45,9 +46,9 @@ static gboolean in_python(GError **error, const std::function<bool()> &work) {
   return display_failure() ? hs_fail(error, HS_ERROR_FAILED, "%s", display_failure()) : done;
 }
 
-static void pass_on_complaint(void *log, const vtkLogger::Message &message) {
+static void forward_message(void *log, const vtkLogger::Message &message) {
   g_autofree char *place = g_strdup_printf("%s:%u", message.filename, message.line);
-  backend_pass_on_complaint(static_cast<HsLog *>(log), place, message.message);
+  backend_forward_message(static_cast<HsLog *>(log), place, message.message);
 }
 
 static bool claim_files(const Pipeline *pipeline, const HsFrame *frame) {
@@ -57,10 +58,10 @@ static bool claim_files(const Pipeline *pipeline, const HsFrame *frame) {
   return names;
 }
 
-/* A script that fails may have written files first. */
+/* Runs `work`, and then claims the script's new files, since even a script that fails may have written some. */
 static gboolean run_script(const Pipeline *pipeline, const HsFrame *frame, GError **error,
                            const std::function<bool()> &work) {
-  vtkLogger::AddCallback("heleshaw", pass_on_complaint, frame->log, vtkLogger::VERBOSITY_WARNING);
+  vtkLogger::AddCallback("heleshaw", forward_message, frame->log, vtkLogger::VERBOSITY_WARNING);
   gboolean done = in_python(error, work);
   vtkLogger::RemoveCallback("heleshaw");
   return in_python(done ? error : nullptr, [&] { return claim_files(pipeline, frame); }) && done;
@@ -81,7 +82,7 @@ static Pipeline *open_pipeline(const PipelineOptions *options, const HsFrame *fr
   return opened ? new Pipeline{object, options->active_field, 0} : nullptr;
 }
 
-static gboolean take_in(Pipeline *pipeline, const HsFrame *frame, GError **error) {
+static gboolean send_frame(Pipeline *pipeline, const HsFrame *frame, GError **error) {
   auto mesh = mesh_channel(frame, pipeline->active_field), rim = rim_channel(frame, pipeline->active_field);
   gboolean done = run_script(pipeline, frame, error, [&] {
     vtkSmartPyObject port(PyObject_CallMethod(
@@ -90,7 +91,7 @@ static gboolean take_in(Pipeline *pipeline, const HsFrame *frame, GError **error
     pipeline->live_port = port ? static_cast<int>(PyLong_AsLong(port)) : 0;
     return static_cast<bool>(port);
   });
-  /* Ctrl-C reaches xvfb-run's display as it does us, so that loss is no failure. */
+  /* Ctrl-C also closes the display of xvfb-run, so the loss of the display after an interrupt is not a failure. */
   if (display_failure() && g_atomic_int_get(frame->interrupted)) {
     g_clear_error(error);
     return TRUE;
@@ -103,20 +104,20 @@ static bool call(const Pipeline *pipeline, const char *method) {
 }
 
 static gboolean execute(Pipeline *pipeline, const HsFrame *frame, GError **error) {
-  g_autoptr(Process) process = process_borrow(frame->directory, FALSE, error);
-  if (!process || !take_in(pipeline, frame, error))
+  g_autoptr(ProcessState) process = process_save_and_enter(frame->directory, FALSE, error);
+  if (!process || !send_frame(pipeline, frame, error))
     return FALSE;
   if (pipeline->live_port == 0 || g_atomic_int_get(frame->interrupted))
     return TRUE;
   Watchdog *watchdog = watchdog_start(pipeline->live_port, frame->interrupted);
-  /* ParaView's complaints are not passed on here: it logs errors whenever a client leaves. */
+  /* ParaView's log is not forwarded here, because ParaView logs errors whenever a Live client disconnects. */
   gboolean shared = in_python(error, [&] { return call(pipeline, "share"); });
   watchdog_stop(watchdog);
   return shared;
 }
 
 static gboolean finish(Pipeline *pipeline, const HsFrame *frame, GError **error) {
-  g_autoptr(Process) process = process_borrow(frame->directory, FALSE, error);
+  g_autoptr(ProcessState) process = process_save_and_enter(frame->directory, FALSE, error);
   return process && (display_failure() || run_script(pipeline, frame, error, [&] { return call(pipeline, "finish"); }));
 }
 

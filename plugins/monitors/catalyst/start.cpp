@@ -53,16 +53,17 @@ static bool start_server_manager() {
   if (!vtkInitializationHelper::Initialize(G_N_ELEMENTS(arguments) - 1, const_cast<char **>(arguments),
                                            vtkProcessModule::PROCESS_BATCH))
     return false;
-  /* Complaints become warnings of the run instead. */
+  /* ParaView's log is not printed, since the shim turns its messages into warnings of the run. */
   vtkLogger::SetStderrVerbosity(vtkLogger::VERBOSITY_OFF);
   vtkOutputWindow::GetInstance()->SetDisplayModeToNever();
-  /* Taking the views down at exit would need a display that may be gone by then. */
+  /* These extra references keep ParaView from destroying its views at exit, which needs a display that may have
+   * closed. */
   vtkProcessModule::GetProcessModule()->Register(nullptr);
   vtkSMProxyManager::GetProxyManager()->Register(nullptr);
   return true;
 }
 
-/* Returns what went wrong, or nothing. */
+/* Returns an error message, which is empty on success. */
 static std::string start(const char *folder) {
   if (!mpi_start_alone())
     return "MPI did not start";

@@ -3,5 +3,5 @@
 
 #include <heleshaw/error.h>
 
-/* Only the first call does anything; later ones repeat its answer. Python finds modules in `folder`. */
+/* Only the first call starts anything; later calls return the same result. `folder` is put on Python's module path. */
 gboolean start_paraview(const char *folder, GError **error);

@@ -8,12 +8,13 @@ enum { POLL_MICROSECONDS = 50000 };
 struct Watchdog {
   int port;
   const gint *interrupted;
-  GAsyncQueue *dismissal;
+  GAsyncQueue *stop_requests;
   GThread *thread;
 };
 
-/* ParaView shows its socket only after the handshake, which can stall too. So it is found by its peer's port. */
-static void hang_up(int port) {
+/* ParaView exposes its socket only after the handshake, which can also stall. So the socket is found among the
+ * process's file descriptors, by the port of its peer. */
+static void shut_down_sockets_to(int port) {
   g_autoptr(GDir) descriptors = g_dir_open("/proc/self/fd", 0, NULL);
   for (const char *name; descriptors && (name = g_dir_read_name(descriptors));) {
     int descriptor = (int)g_ascii_strtoll(name, NULL, 10);
@@ -27,9 +28,9 @@ static void hang_up(int port) {
 
 static gpointer watch(gpointer data) {
   const Watchdog *watchdog = data;
-  while (!g_async_queue_timeout_pop(watchdog->dismissal, POLL_MICROSECONDS))
+  while (!g_async_queue_timeout_pop(watchdog->stop_requests, POLL_MICROSECONDS))
     if (g_atomic_int_get(watchdog->interrupted))
-      hang_up(watchdog->port);
+      shut_down_sockets_to(watchdog->port);
   return NULL;
 }
 
@@ -41,8 +42,8 @@ Watchdog *watchdog_start(int port, const gint *interrupted) {
 }
 
 void watchdog_stop(Watchdog *watchdog) {
-  g_async_queue_push(watchdog->dismissal, watchdog);
+  g_async_queue_push(watchdog->stop_requests, watchdog);
   g_thread_join(watchdog->thread);
-  g_async_queue_unref(watchdog->dismissal);
+  g_async_queue_unref(watchdog->stop_requests);
   g_free(watchdog);
 }

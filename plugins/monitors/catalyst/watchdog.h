@@ -1,5 +1,5 @@
 /* ParaView waits in recv(), with no time limit, for a Live client that has paused the run or has stalled.
- * A watchdog ends that wait when the user interrupts, by hanging up. */
+ * A watchdog is a thread that ends this wait when the user interrupts the run, by shutting down the client's socket. */
 #pragma once
 
 #include <glib.h>

@@ -1,5 +1,6 @@
-/* Loads the libcatalyst that its argument names, and calls it as the monitor asks. It needs no header of Catalyst's. */
-#include "host.h"
+/* The program of the child process. It loads the libcatalyst that its argument names, and calls the functions that the
+ * monitor requests. It is built without Catalyst's headers. */
+#include "protocol.h"
 
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -19,51 +20,52 @@ static struct {
   void (*set_text)(Node *node, const char *path, const char *value);
   void (*set_integer)(Node *node, const char *path, gint64 value);
   void (*set_real)(Node *node, const char *path, double value);
-  void (*lend_integers)(Node *node, const char *path, const gint32 *values, gint64 n);
-  void (*lend_reals)(Node *node, const char *path, const double *values, gint64 n);
+  void (*set_external_integers)(Node *node, const char *path, const gint32 *values, gint64 n);
+  void (*set_external_reals)(Node *node, const char *path, const double *values, gint64 n);
 } conduit;
 
 static void report(const char *word, const char *text) {
   g_autofree char *line = g_strconcat(word, " ", text, NULL);
-  send(HOST_SOCKET, line, strlen(line) + 1, MSG_NOSIGNAL);
+  send(CHILD_SOCKET, line, strlen(line) + 1, MSG_NOSIGNAL);
 }
 
 /* ParaView's own clean-up at exit is skipped, since it needs a display that may be gone by then. */
-static void G_GNUC_NORETURN leave(int status) {
+static void G_GNUC_NORETURN exit_without_cleanup(int status) {
   (void)fflush(NULL);
   _exit(status);
 }
 
-static void G_GNUC_NORETURN give_up(void) {
+static void G_GNUC_NORETURN fail_to_load(void) {
   g_autofree char *message = g_strconcat("cannot load Catalyst: ", dlerror(), NULL);
   report("failure", message);
-  leave(1);
+  exit_without_cleanup(1);
 }
 
-/* Catalyst puts its prefix on its own functions, and on Conduit's unless it was built with an outside Conduit. */
-static void *find(const char *name) {
+/* Catalyst's own functions have the prefix "catalyst_". So do Conduit's, unless Catalyst was built with an external
+ * Conduit. */
+static void *find_function(const char *name) {
   g_autofree char *prefixed = g_strconcat("catalyst_", name, NULL);
   void *function =
       g_str_has_prefix(name, "conduit_") && !dlsym(library, prefixed) ? dlsym(library, name) : dlsym(library, prefixed);
   if (!function)
-    give_up();
+    fail_to_load();
   return function;
 }
 
 static void load(const char *path) {
   /* Catalyst finds its own folder by looking its functions up among the global ones. */
   if (!(library = dlopen(path, RTLD_LAZY | RTLD_GLOBAL)))
-    give_up();
-  *(void **)&conduit.create = find("conduit_node_create");
-  *(void **)&conduit.destroy = find("conduit_node_destroy");
-  *(void **)&conduit.set_text = find("conduit_node_set_path_char8_str");
-  *(void **)&conduit.set_integer = find("conduit_node_set_path_int64");
-  *(void **)&conduit.set_real = find("conduit_node_set_path_float64");
-  *(void **)&conduit.lend_integers = find("conduit_node_set_path_external_int32_ptr");
-  *(void **)&conduit.lend_reals = find("conduit_node_set_path_external_float64_ptr");
+    fail_to_load();
+  *(void **)&conduit.create = find_function("conduit_node_create");
+  *(void **)&conduit.destroy = find_function("conduit_node_destroy");
+  *(void **)&conduit.set_text = find_function("conduit_node_set_path_char8_str");
+  *(void **)&conduit.set_integer = find_function("conduit_node_set_path_int64");
+  *(void **)&conduit.set_real = find_function("conduit_node_set_path_float64");
+  *(void **)&conduit.set_external_integers = find_function("conduit_node_set_path_external_int32_ptr");
+  *(void **)&conduit.set_external_reals = find_function("conduit_node_set_path_external_float64_ptr");
 }
 
-/* Arrays are lent, so the request must outlive the node. */
+/* The node points to arrays without copying them, so the request must outlive the node. */
 static void set_leaf(Node *node, const char *path, GVariant *value) {
   gsize n = 0;
   if (g_variant_is_of_type(value, G_VARIANT_TYPE_STRING))
@@ -76,16 +78,16 @@ static void set_leaf(Node *node, const char *path, GVariant *value) {
     conduit.set_real(node, path, g_variant_get_double(value));
   else if (g_variant_is_of_type(value, G_VARIANT_TYPE("ai"))) {
     const gint32 *values = g_variant_get_fixed_array(value, &n, sizeof(gint32));
-    conduit.lend_integers(node, path, values, (gint64)n);
+    conduit.set_external_integers(node, path, values, (gint64)n);
   } else {
     const double *values = g_variant_get_fixed_array(value, &n, sizeof(double));
-    conduit.lend_reals(node, path, values, (gint64)n);
+    conduit.set_external_reals(node, path, values, (gint64)n);
   }
 }
 
 static gboolean receive(void *data, gsize size) {
   for (char *at = data; size > 0;) {
-    ssize_t count = recv(HOST_SOCKET, at, size, 0);
+    ssize_t count = recv(CHILD_SOCKET, at, size, 0);
     if (count <= 0)
       return FALSE;
     at += count;
@@ -94,7 +96,7 @@ static gboolean receive(void *data, gsize size) {
   return TRUE;
 }
 
-/* NULL once the monitor has hung up. */
+/* Returns NULL once the monitor has closed the socket. */
 static GVariant *read_request(void) {
   guint64 size = 0;
   if (!receive(&size, sizeof size))
@@ -105,7 +107,7 @@ static GVariant *read_request(void) {
                              : NULL;
 }
 
-/* Returns the node that it made. */
+/* Calls the requested function and reports its status. Returns the Conduit node, which the caller must destroy. */
 static Node *serve(GVariant *request) {
   const char *name = NULL, *path = NULL;
   g_autoptr(GVariantIter) leaves = NULL;
@@ -114,7 +116,7 @@ static Node *serve(GVariant *request) {
   for (GVariant *value; g_variant_iter_loop(leaves, "{&sv}", &path, &value);)
     set_leaf(node, path, value);
   int (*function)(const Node *parameters) = NULL;
-  *(void **)&function = find(name);
+  *(void **)&function = find_function(name);
   g_autofree char *status = g_strdup_printf("%d", function(node));
   (void)fflush(NULL);
   report("returned", status);
@@ -122,12 +124,13 @@ static Node *serve(GVariant *request) {
 }
 
 int main(int argc, char **argv) {
-  if (argc != 2 || fcntl(HOST_SOCKET, F_SETFD, FD_CLOEXEC) != 0) {
+  if (argc != 2 || fcntl(CHILD_SOCKET, F_SETFD, FD_CLOEXEC) != 0) {
     (void)fputs("Only heleshaw's monitor 'catalyst' starts this program.\n", stderr);
     return 2;
   }
   load(argv[1]);
-  /* ParaView's pipeline points into a frame until it has the next, and a script may look at the last one as it ends. */
+  /* ParaView's pipeline keeps pointers into a frame's arrays until the next frame arrives, and a script may read the
+   * last frame as it finalises. So each request is freed only after the next has been served. */
   GVariant *last_request = NULL;
   Node *last_node = NULL;
   for (GVariant *request; (request = read_request());) {
@@ -139,5 +142,5 @@ int main(int argc, char **argv) {
     last_node = node;
     last_request = request;
   }
-  leave(0);
+  exit_without_cleanup(0);
 }
