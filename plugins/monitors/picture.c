@@ -4,8 +4,9 @@
 #include <heleshaw/monitor.h>
 #include <heleshaw/text.h>
 
-/* The room left round the first rim, and the step by which the view widens when the drop outgrows it. */
-static const double MARGIN = 1.15, ZOOM_STEP = G_SQRT2;
+/* The first view is wider than the rim by the factor MARGIN. The view widens by the factor ZOOM_STEP whenever the
+ * drawing would reach beyond the fraction MAX_FILL of it. */
+static const double MARGIN = 1.15, ZOOM_STEP = G_SQRT2, MAX_FILL = 0.98;
 
 typedef struct {
   const char *field, *name;
@@ -16,8 +17,8 @@ typedef struct {
   View view;
 } Picture;
 
-/* The points that must be in sight: the rim, and the walls too unless the view follows the fluid. */
-static GArray *sights(const Picture *self, const HsRim *rim) {
+/* The points that the view must contain: the rim, and also the walls unless the view follows the fluid. */
+static GArray *points_to_show(const Picture *self, const HsRim *rim) {
   GArray *points = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), rim->x, rim->n_nodes);
   g_autoptr(GPtrArray) walls = hs_rim_wall_outlines(rim);
   for (guint w = 0; !self->follow && w < walls->len; w++)
@@ -26,7 +27,7 @@ static GArray *sights(const Picture *self, const HsRim *rim) {
 }
 
 static HsVec2 box_centre(const Picture *self, const HsRim *rim) {
-  g_autoptr(GArray) points = sights(self, rim);
+  g_autoptr(GArray) points = points_to_show(self, rim);
   HsVec2 low = rim->x[0], high = low;
   for (guint i = 1; i < points->len; i++) {
     HsVec2 x = g_array_index(points, HsVec2, i);
@@ -36,9 +37,9 @@ static HsVec2 box_centre(const Picture *self, const HsRim *rim) {
   return hs_between(low, high, 0.5);
 }
 
-/* The scale at which they would just touch the edge of the view. */
+/* The scale at which the points to show would just touch the edge of the view. */
 static double tightest_scale(const Picture *self, const HsRim *rim) {
-  g_autoptr(GArray) points = sights(self, rim);
+  g_autoptr(GArray) points = points_to_show(self, rim);
   double reach = 0;
   for (guint i = 0; i < points->len; i++) {
     HsVec2 offset = hs_sub(g_array_index(points, HsVec2, i), self->view.centre);
@@ -47,11 +48,12 @@ static double tightest_scale(const Picture *self, const HsRim *rim) {
   return 0.5 / reach;
 }
 
-/* The view only ever widens, and by whole steps, so that it holds still from one frame to the next. */
+/* The view never narrows, and widens only by the factor ZOOM_STEP, so that most frames have the scale of the one
+ * before. */
 static void keep_in_sight(Picture *self, const HsRim *rim) {
   if (self->follow)
     self->view.centre = hs_rim_centroid(rim);
-  double limit = 0.98 * tightest_scale(self, rim);
+  double limit = MAX_FILL * tightest_scale(self, rim);
   while (self->view.scale > limit)
     self->view.scale /= ZOOM_STEP;
 }
@@ -73,17 +75,17 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   return TRUE;
 }
 
-static Range colour_range(const Picture *self, const HsState *state, const Shading *shading) {
+static Range colour_range(const Picture *self, const HsState *state, const NodalField *nodal) {
   if (!isnan(self->range.x))
     return (Range){self->range.x, self->range.y};
-  Range range = shading_range(shading);
-  gboolean is_nil =
+  Range range = nodal_field_range(nodal);
+  gboolean is_zero =
       self->field_index == HS_FIELD_VELOCITY &&
-      is_at_rest(shading->mesh, hs_state_field(state, HS_FIELD_PRESSURE), hs_state_time(state), range.high);
-  return is_nil ? (Range){0, 0} : range;
+      is_at_rest(nodal->mesh, hs_state_field(state, HS_FIELD_PRESSURE), hs_state_time(state), range.high);
+  return is_zero ? (Range){0, 0} : range;
 }
 
-static cairo_status_t append(void *png, const unsigned char *bytes, unsigned length) {
+static cairo_status_t append_bytes(void *png, const unsigned char *bytes, unsigned length) {
   g_byte_array_append(png, bytes, length);
   return CAIRO_STATUS_SUCCESS;
 }
@@ -91,23 +93,23 @@ static cairo_status_t append(void *png, const unsigned char *bytes, unsigned len
 static cairo_status_t draw(const Picture *self, const HsState *state, GByteArray *png) {
   const HsMesh *mesh = hs_state_mesh(state);
   int n_components = hs_state_field_components(state, self->field_index);
-  g_autofree double *values = shading_values(mesh->n_nodes, n_components, hs_state_field(state, self->field_index));
+  g_autofree double *values = nodal_field_values(mesh->n_nodes, n_components, hs_state_field(state, self->field_index));
   g_autofree char *title = g_strdup_printf(n_components == 1 ? "%s" : "|%s|", self->field);
   HsNumberText time;
   g_autofree char *caption =
       g_strconcat("t = ", g_ascii_formatd(time.text, sizeof time.text, "%.6g", hs_state_time(state)), NULL);
   g_autoptr(GPtrArray) walls = hs_rim_wall_outlines(&mesh->rim);
   Scene scene = {
-      .shading = {.mesh = mesh, .values = values, .is_on_rim = hs_state_field_is_on_rim(state, self->field_index)},
+      .nodal = {.mesh = mesh, .values = values, .is_on_rim = hs_state_field_is_on_rim(state, self->field_index)},
       .walls = walls,
       .title = title,
       .caption = caption,
       .shows_mesh = self->mesh};
-  scene.range = colour_range(self, state, &scene.shading);
+  scene.range = colour_range(self, state, &scene.nodal);
   cairo_surface_t *image = cairo_image_surface_create(CAIRO_FORMAT_RGB24, self->width, self->height);
   cairo_status_t status = scene_draw(&scene, &self->view, image);
   if (status == CAIRO_STATUS_SUCCESS)
-    status = cairo_surface_write_to_png_stream(image, append, png);
+    status = cairo_surface_write_to_png_stream(image, append_bytes, png);
   cairo_surface_destroy(image);
   return status;
 }

@@ -8,7 +8,7 @@ enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_STOPPED, EXIT_SIGNAL = 128 }
 
 enum { ALL_CASES = G_MININT };
 
-/* As they were typed; each text is NULL if it was not. */
+/* The options of `heleshaw movie`, not yet parsed. A text is NULL if its option was not given. */
 typedef struct {
   char *field, *range, *size, *fps;
   gboolean follow, mesh;
@@ -27,8 +27,8 @@ static inline HsStart start_mode(const Options *options) {
   return options->force ? HS_START_OVERWRITE : options->resume ? HS_START_RESUME : HS_START_NEW;
 }
 
-/* Writes a text file in a results folder, as one that --force may remove. */
-static inline gboolean write_claimed(const char *directory, const char *name, const char *text, GError **error) {
+/* Writes a text file in a results folder, and lists it among the files that --force may remove. */
+static inline gboolean write_result_file(const char *directory, const char *name, const char *text, GError **error) {
   g_autofree char *path = hs_folder_claim_file(directory, name, error);
   return path && hs_file_write(path, text, strlen(text), error);
 }
@@ -36,20 +36,21 @@ static inline gboolean write_claimed(const char *directory, const char *name, co
 /* Runs one study into `directory`, and returns the exit status. Takes ownership of the study. */
 int run_single(HsStudy *study, const char *directory, const Options *options);
 
-/* Steps a run that ends at the time `end` until it has ended or is interrupted, and shows its progress and, unless
- * it is `mute`, its warnings. */
-void drive_run(HsRun *run, double end, gboolean quiet, gboolean mute);
+/* Steps a run until it has ended or is interrupted. `end` is its final time, for the progress bar, which `quiet`
+ * hides. */
+void drive_run(HsRun *run, double end, gboolean quiet, gboolean hide_warnings);
 
 /* Verifies the run in a folder, writes its report again, and returns the exit status. */
 int verify_run(const char *directory, const Options *options);
 
-/* The same for each case of a sweep that has a result. */
+/* Verifies each case of a sweep that has a result, writes the sweep's report again, and returns the exit status. */
 int verify_sweep(const char *directory, const Options *options);
 
 /* Runs a sweep's cases, or with --case one of them, or under an MPI launcher this rank's share. */
 int run_sweep(const HsStudyFile *file, const Options *options);
 
-/* What a sweep's child does: one case of the study in the folder's plan, whatever has become of the file since. */
+/* Runs one case in a child process of a sweep. The study comes from the sweep's plan in the results folder, so later
+ * changes to the study file have no effect. */
 int run_planned_case(const Options *options);
 
 /* Resolves and meshes every case. */

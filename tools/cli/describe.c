@@ -1,4 +1,4 @@
-/* `heleshaw plugins` */
+/* `heleshaw plugins` and `heleshaw keys` */
 #include "describe.h"
 
 #include "cli.h"
@@ -47,14 +47,14 @@ char *describe_type(const HsParam *param) {
   return g_strconcat(types[param->type], param->range ? " in " : NULL, param->range, NULL);
 }
 
-static const char *usual_plugin(const HsRegistry *registry, HsKind kind) {
+static const char *default_plugin(const HsRegistry *registry, HsKind kind) {
   return kind == HS_REMESHER ? hs_registry_adaptive_default(registry) : hs_registry_default(registry, kind);
 }
 
 char *describe_default(const HsParam *param, const HsRegistry *registry) {
   const char *text = param->fallback ? param->fallback : param->derived;
   if (param->type == HS_PARAM_PLUGIN || param->type == HS_PARAM_PLUGINS)
-    text = usual_plugin(registry, param->kind);
+    text = default_plugin(registry, param->kind);
   return g_strdup(param->required ? "required" : text ? text : "none");
 }
 
@@ -83,8 +83,9 @@ int describe_plugins(const char *name) {
   g_autoptr(GPtrArray) plugins = load_all_plugins(registry, &failed);
   for (guint i = 0; i < plugins->len; i++) {
     const HsPlugin *plugin = plugins->pdata[i];
-    gboolean usual = g_strcmp0(plugin->name, usual_plugin(registry, plugin->kind)) == 0;
-    print("%-9s %-15s %s%s\n", hs_kind_name(plugin->kind), plugin->name, plugin->summary, usual ? " (default)" : "");
+    gboolean is_default = g_strcmp0(plugin->name, default_plugin(registry, plugin->kind)) == 0;
+    print("%-9s %-15s %s%s\n", hs_kind_name(plugin->kind), plugin->name, plugin->summary,
+          is_default ? " (default)" : "");
   }
   return failed ? EXIT_BAD_INPUT : EXIT_DONE;
 }

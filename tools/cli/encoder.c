@@ -11,7 +11,8 @@ struct Encoder {
   gsize picture_size;
 };
 
-/* Players expect yuv420p, and the index at the front. A GIF gets one palette that suits all its frames. */
+/* FFmpeg's options for each suffix. Video players expect an MP4 to be in yuv420p, with its index at the front. A GIF
+ * gets one palette that suits all its frames. */
 static const char *const FORMATS[][2] = {
     {".mp4", "-pix_fmt yuv420p -crf 18 -movflags +faststart -f mp4"},
     {".gif", "-filter_complex split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none -f gif"}};
@@ -28,7 +29,8 @@ gboolean encoder_knows(const char *path) { return options_for(path) != NULL; }
 
 Encoder *encoder_start(const char *path, int width, int height, double frames_per_second, GError **error) {
   g_autofree char *partial = g_strconcat(path, ".partial", NULL);
-  /* The name takes the place of OUTPUT after the split. Without "file:", one with a colon would be an address. */
+  /* The file's name may hold spaces, so it replaces OUTPUT only after the line is split into words. Without the prefix
+   * "file:", FFmpeg would take a name with a colon for a URL. */
   g_autofree char *line = g_strdup_printf(
       "ffmpeg -loglevel error -y -f rawvideo -pixel_format %s -video_size %dx%d -framerate %g -i pipe:0 %s OUTPUT",
       G_BYTE_ORDER == G_LITTLE_ENDIAN ? "bgr0" : "0rgb", width, height, frames_per_second, options_for(path));
@@ -49,7 +51,7 @@ Encoder *encoder_start(const char *path, int width, int height, double frames_pe
   return g_memdup2(&encoder, sizeof encoder);
 }
 
-/* FFmpeg has said why on standard error. */
+/* FFmpeg has printed the reason on standard error. */
 static gboolean fail(const Encoder *encoder, GError **error) {
   g_subprocess_wait(encoder->process, NULL, NULL);
   return hs_fail(error, HS_ERROR_OUTPUT, "FFmpeg could not write %s", encoder->path);

@@ -5,15 +5,16 @@
 
 typedef struct Encoder Encoder;
 
-/* Whether the name ends in .mp4 or .gif. */
+/* Whether the path ends in .mp4 or .gif. */
 gboolean encoder_knows(const char *path);
 
 Encoder *encoder_start(const char *path, int width, int height, double frames_per_second, GError **error);
 
-/* Takes a picture as Cairo's RGB24 has it. */
+/* Appends a picture, whose pixels are in Cairo's format RGB24. */
 gboolean encoder_add(Encoder *encoder, const guint32 *pixels, GError **error);
 
-/* Only now does the file get its name. An encoder that is freed without this leaves nothing behind. */
+/* Renames the finished file from a temporary name to its path. An encoder that is freed without this call leaves no
+ * file. */
 gboolean encoder_finish(Encoder *encoder, GError **error);
 void encoder_free(Encoder *encoder);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Encoder, encoder_free)

@@ -1,4 +1,4 @@
-/* A run's stored frames, ready to be drawn by a movie or by the report's player. */
+/* The frames that a run has written, and what else a movie or the report's player needs to draw them. */
 #pragma once
 
 #include "picture/colours.h"
@@ -9,31 +9,32 @@
 typedef struct {
   const char *directory;
   GArray *times;
-  GPtrArray *walls; /* a GArray of HsVec2 for each loop; there may be none */
-  char **rim_columns;
-  char *key;       /* of the continuation, or "" */
-  Columns *branch; /* or NULL */
-} Film;
+  GPtrArray *walls;   /* a GArray of HsVec2 for each loop; there may be none */
+  char **rim_columns; /* the names of the fields that are defined only on the rim */
+  char *key;          /* the study's key that the continuation varies, or "" */
+  Columns *branch;    /* branch.csv, or NULL */
+} StoredRun;
 
 /* Refuses a folder that has no frames. */
-Film *film_open(const char *directory, GError **error);
-void film_free(Film *film);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Film, film_free)
+StoredRun *stored_run_open(const char *directory, GError **error);
+void stored_run_free(StoredRun *run);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(StoredRun, stored_run_free)
 
-/* The frame's time, or its place on a branch. The caller frees it. */
-char *film_caption(const Film *film, int index);
+/* The frame's time or, for a steady state, the value of the continuation's key. The caller frees the text. */
+char *stored_run_caption(const StoredRun *run, int index);
 
 /* One field of one frame. */
 typedef struct {
-  Shading shading;
+  NodalField nodal;
   Range range;
   char *title;
-} Still;
+} FrameField;
 
-/* Refuses a field that the frame lacks, and names those that it has. The frame must outlive the still. */
-Still *film_still(const Film *film, const HsStoredFrame *frame, int index, const char *field, GError **error);
-void still_free(Still *still);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Still, still_free)
+/* Refuses a field that the frame lacks, with a list of the frame's fields. The frame must outlive the result. */
+FrameField *stored_run_field(const StoredRun *run, const HsStoredFrame *frame, int index, const char *field,
+                             GError **error);
+void frame_field_free(FrameField *frame_field);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FrameField, frame_field_free)
 
 typedef struct {
   HsVec2 low, high;
@@ -41,5 +42,5 @@ typedef struct {
 
 static const Box NO_BOX = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
 
-/* The least box that holds `box` and the points. */
+/* The smallest box that holds `box` and the points. */
 Box box_widened(Box box, int n_points, const HsVec2 *points);

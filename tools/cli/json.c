@@ -3,8 +3,10 @@
 #include <heleshaw/text.h>
 #include <math.h>
 
+enum { MAX_JSON_BYTES = 64 << 20 };
+
 JsonObject *read_json(const char *directory, const char *name) {
-  g_autofree char *path = g_build_filename(directory, name, NULL), *text = hs_text_read(path, 64 << 20, NULL);
+  g_autofree char *path = g_build_filename(directory, name, NULL), *text = hs_text_read(path, MAX_JSON_BYTES, NULL);
   g_autoptr(JsonNode) root = text ? json_from_string(text, NULL) : NULL;
   return root && JSON_NODE_HOLDS_OBJECT(root) ? json_node_dup_object(root) : NULL;
 }

@@ -34,7 +34,7 @@ static const char USAGE[] =
     "       heleshaw keys            print every key and parameter, as Markdown\n"
     "       heleshaw --version\n";
 
-enum { MOST_STUDY_BYTES = 1 << 20 };
+enum { MAX_STUDY_BYTES = 1 << 20 };
 
 static int usage_error(const char *message) {
   say("heleshaw: %s\n%s", message, USAGE);
@@ -48,9 +48,9 @@ static HsStudyFile *read_study(const Options *options, GError **error) {
     return hs_study_file_read(options->argument, overrides, error);
   g_autoptr(GString) bytes = g_string_new(NULL);
   char block[4096];
-  for (size_t count; (count = fread(block, 1, sizeof block, stdin)) > 0 && bytes->len < MOST_STUDY_BYTES;)
+  for (size_t count; (count = fread(block, 1, sizeof block, stdin)) > 0 && bytes->len < MAX_STUDY_BYTES;)
     g_string_append_len(bytes, block, (gssize)count);
-  if (bytes->len >= MOST_STUDY_BYTES) {
+  if (bytes->len >= MAX_STUDY_BYTES) {
     hs_fail(error, HS_ERROR_INPUT, "standard input is too long to be a study");
     return NULL;
   }
@@ -118,21 +118,21 @@ static int keys_command(const Options *options) { return describe_keys(); }
 typedef struct {
   const char *name;
   int (*run)(const Options *options);
-  int least_arguments, most_arguments;
-  const char *options; /* the long names of those that it takes, with spaces between */
+  int min_arguments, max_arguments;
+  const char *options; /* the long names of the options that the command takes, separated by spaces */
 } Command;
 
 #define RUN_OPTIONS "set output resume force verify jobs case quiet"
 #define MOVIE_OPTIONS "output force quiet field range follow mesh size fps"
 
 static const Command COMMANDS[] = {
-    {.name = "run", .run = run_command, .least_arguments = 1, .most_arguments = 1, .options = RUN_OPTIONS},
-    {.name = "worker", .run = worker_command, .least_arguments = 1, .most_arguments = 1, .options = RUN_OPTIONS},
-    {.name = "verify", .run = verify_command, .least_arguments = 1, .most_arguments = 1, .options = "quiet resume"},
-    {.name = "movie", .run = make_movie, .least_arguments = 1, .most_arguments = 1, .options = MOVIE_OPTIONS},
-    {.name = "check", .run = check_command, .least_arguments = 1, .most_arguments = 1, .options = "set"},
-    {.name = "plugins", .run = plugins_command, .most_arguments = 1, .options = ""},
-    {.name = "report", .run = report_command, .least_arguments = 1, .most_arguments = 1, .options = ""},
+    {.name = "run", .run = run_command, .min_arguments = 1, .max_arguments = 1, .options = RUN_OPTIONS},
+    {.name = "worker", .run = worker_command, .min_arguments = 1, .max_arguments = 1, .options = RUN_OPTIONS},
+    {.name = "verify", .run = verify_command, .min_arguments = 1, .max_arguments = 1, .options = "quiet resume"},
+    {.name = "movie", .run = make_movie, .min_arguments = 1, .max_arguments = 1, .options = MOVIE_OPTIONS},
+    {.name = "check", .run = check_command, .min_arguments = 1, .max_arguments = 1, .options = "set"},
+    {.name = "plugins", .run = plugins_command, .max_arguments = 1, .options = ""},
+    {.name = "report", .run = report_command, .min_arguments = 1, .max_arguments = 1, .options = ""},
     {.name = "schema", .run = schema_command, .options = ""},
     {.name = "keys", .run = keys_command, .options = ""},
 };
@@ -177,9 +177,9 @@ static int dispatch(const Command *command, int argc, char **argv) {
   if (!g_option_context_parse(context, &argc, &argv, &error))
     return usage_error(error->message);
   int n_arguments = arguments ? (int)g_strv_length(arguments) : 0;
-  if (n_arguments < command->least_arguments || n_arguments > command->most_arguments ||
+  if (n_arguments < command->min_arguments || n_arguments > command->max_arguments ||
       (options.output && !*options.output))
-    return usage_error(n_arguments > command->most_arguments ? "too many arguments" : "an argument is missing");
+    return usage_error(n_arguments > command->max_arguments ? "too many arguments" : "an argument is missing");
   options.argument = arguments ? arguments[0] : NULL;
   int status = command->run(&options);
   if (fflush(stdout) != 0 || ferror(stdout)) {

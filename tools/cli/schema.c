@@ -4,7 +4,7 @@
 #include "json.h"
 #include "terminal.h"
 
-/* For the parts that no table describes. */
+/* Parses a fixed piece of schema, for the parts that no parameter table describes. */
 static JsonObject *literal(const char *json) {
   g_autoptr(JsonNode) node = json_from_string(json, NULL);
   return json_node_dup_object(node);
@@ -23,7 +23,7 @@ static JsonObject *one_or_list(JsonObject *item) {
   return either(item, list);
 }
 
-/* YAML 1.1 reads 1e-3 as text, so text that spells a number passes too. */
+/* YAML 1.1 reads 1e-3 as a string, so the schema also accepts a string that spells a number. */
 static JsonObject *number_schema(const HsParam *param) {
   JsonObject *schema = literal(param->type == HS_PARAM_INTEGER ? "{\"type\": [\"integer\", \"string\"]}"
                                                                : "{\"type\": [\"number\", \"string\"]}");
@@ -105,7 +105,8 @@ static JsonObject *name_schema(const HsPlugin *plugin) {
   return schema;
 }
 
-/* Each plugin of the kind as a block, and as a bare name if it requires nothing. */
+/* Accepts each plugin of the kind as a mapping of its parameters, and also as a bare name if it has no required
+ * parameter. */
 static JsonObject *kind_schema(HsKind kind, const GPtrArray *plugins, const HsRegistry *registry) {
   JsonObject *schema = literal("{\"anyOf\": []}");
   JsonArray *forms = json_object_get_array_member(schema, "anyOf");

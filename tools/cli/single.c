@@ -5,17 +5,20 @@
 #include "report/report.h"
 #include "terminal.h"
 
+/* Linear theory is said to hold while the fluid's radius is at least this many times the amplitude of every mode. */
+static const double MIN_RADIUS_OVER_AMPLITUDE = 10;
+
 static void interrupt(gpointer run) { hs_run_interrupt(run); }
 
-static void tell_warnings(HsRun *run, Progress *progress) {
+static void print_warnings(HsRun *run, Progress *progress) {
   for (const char *warning; (warning = hs_run_take_warning(run));) {
     progress_clear(progress);
     say("heleshaw: warning: %s\n", warning);
   }
 }
 
-static void tell_rates(JsonObject *summary) {
-  double largest = 0;
+static void print_rates(JsonObject *summary) {
+  double largest_amplitude = 0;
   for (guint i = 0; i < length_in(summary, "modes"); i++) {
     JsonObject *mode = object_at(summary, "modes", i);
     double fitted = number_in(mode, "fitted_rate"), theory = number_in(mode, "predicted_rate");
@@ -27,13 +30,14 @@ static void tell_rates(JsonObject *summary) {
     if (fabs(theory) > 0)
       say(" %+11.3g%%", 100 * (fitted / theory - 1));
     say("\n");
-    largest = isnan(theory) ? largest : fmax(largest, number_in(mode, "initial_amplitude"));
+    largest_amplitude =
+        isnan(theory) ? largest_amplitude : fmax(largest_amplitude, number_in(mode, "initial_amplitude"));
   }
-  if (largest > number_in(summary, "initial_radius") / 10)
+  if (largest_amplitude > number_in(summary, "initial_radius") / MIN_RADIUS_OVER_AMPLITUDE)
     say("  these amplitudes are too large for linear theory to hold\n");
 }
 
-static void tell_events(JsonObject *summary) {
+static void print_events(JsonObject *summary) {
   JsonObject *events = object_in(summary, "events");
   g_autoptr(GList) kinds = json_object_get_members(events);
   g_autoptr(GString) counts = g_string_new(NULL);
@@ -45,7 +49,7 @@ static void tell_events(JsonObject *summary) {
     say("  events.csv lists %s; drops at the end: %.0f\n", counts->str, number_in(summary, "drops"));
 }
 
-static void tell_analysis(JsonObject *summary, JsonObject *analysis) {
+static void print_analysis(JsonObject *summary, JsonObject *analysis) {
   const char *key = text_in(analysis, "key");
   if (number_in(analysis, "points") == 0)
     return;
@@ -65,22 +69,22 @@ static void tell_analysis(JsonObject *summary, JsonObject *analysis) {
   }
 }
 
-static void tell_summary(const HsRun *run, const char *directory) {
+static void print_summary(const HsRun *run, const char *directory) {
   g_autofree char *text = hs_run_summary(run);
   g_autoptr(JsonNode) root = json_from_string(text, NULL);
   JsonObject *summary = json_node_get_object(root);
   say("%s at t = %g in %.3g s: %.0f steps, %.0f rejected, %.0f remeshes, area drift %.2g\n", text_in(summary, "status"),
       number_in(summary, "time"), number_in(summary, "wall_seconds"), number_in(summary, "steps"),
       number_in(summary, "rejected_steps"), number_in(summary, "remeshes"), number_in(summary, "area_drift"));
-  tell_events(summary);
+  print_events(summary);
   if (object_in(summary, "analysis"))
-    tell_analysis(summary, object_in(summary, "analysis"));
+    print_analysis(summary, object_in(summary, "analysis"));
   else
-    tell_rates(summary);
+    print_rates(summary);
   say("results are in %s; start with report.html\n", directory);
 }
 
-/* A branch gets a bar of its own. */
+/* The continuation of a branch gets a new progress bar, after the one for the time loop. */
 static void show_progress(const HsRun *run, double end, Progress *progress, gboolean *on_branch) {
   const HsState *state = hs_run_state(run);
   int n_points = 0, n_nodes = hs_state_mesh(state)->n_nodes;
@@ -99,19 +103,19 @@ static void show_progress(const HsRun *run, double end, Progress *progress, gboo
     progress_show(progress, fraction, "point %d of the branch, at %.6g, %d nodes", n_points - 1, value, n_nodes);
 }
 
-void drive_run(HsRun *run, double end, gboolean quiet, gboolean mute) {
+void drive_run(HsRun *run, double end, gboolean quiet, gboolean hide_warnings) {
   catch_interrupts(interrupt, run);
   Progress progress = progress_start(quiet, hs_state_time(hs_run_state(run)) / end);
   gboolean on_branch = FALSE;
   do {
-    if (!mute)
-      tell_warnings(run, &progress);
+    if (!hide_warnings)
+      print_warnings(run, &progress);
     show_progress(run, end, &progress, &on_branch);
   } while (!caught_signal() && hs_run_step(run) == HS_RUNNING);
   hs_run_finish(run);
   catch_interrupts(NULL, NULL);
-  if (!mute)
-    tell_warnings(run, &progress);
+  if (!hide_warnings)
+    print_warnings(run, &progress);
   progress_clear(&progress);
 }
 
@@ -129,7 +133,7 @@ int run_single(HsStudy *study, const char *directory, const Options *options) {
   if (status != HS_COMPLETED)
     say("heleshaw: %s: %s\n", hs_status_name(status), hs_run_reason(run));
   if (!options->quiet)
-    tell_summary(run, directory);
+    print_summary(run, directory);
   static const int exits[] = {[HS_COMPLETED] = EXIT_DONE, [HS_STOPPED] = EXIT_STOPPED, [HS_FAILED] = EXIT_FAILED};
   if (status == HS_INTERRUPTED)
     return EXIT_SIGNAL + caught_signal();
@@ -137,6 +141,6 @@ int run_single(HsStudy *study, const char *directory, const Options *options) {
     return exits[status];
   g_clear_pointer(&run, hs_run_free);
   int verified = verify_run(directory, options);
-  /* The run's results stand, so a verification that cannot start is a failure and not bad input. */
+  /* The run's results are valid, so a verification that cannot start counts as a failure and not as bad input. */
   return verified == EXIT_DONE ? exits[status] : verified == EXIT_BAD_INPUT ? EXIT_FAILED : verified;
 }

@@ -1,21 +1,22 @@
 /* The colour range of one field over a whole run.
  *
- * A neck that breaks can hold, for a frame or two, values far beyond all others. A bar that reached them would leave
- * the rest of the run in one colour, so extremes that are both small in area and brief are left off it. */
+ * A neck that pinches off can have, for a frame or two, values far beyond all others. A colour bar that reached those
+ * values would show the rest of the run in one colour. So extreme values that cover little area and last few frames are
+ * left out of the range. */
 #pragma once
 
 #include "film.h"
 
-typedef struct Spread Spread;
+typedef struct RangeStatistics RangeStatistics;
 
-Spread *spread_new(void);
-void spread_free(Spread *spread);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Spread, spread_free)
+RangeStatistics *range_statistics_new(void);
+void range_statistics_free(RangeStatistics *statistics);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(RangeStatistics, range_statistics_free)
 
-void spread_add(Spread *spread, const Still *still);
+void range_statistics_add(RangeStatistics *statistics, const FrameField *frame_field);
 
-/* The least and the largest value of all the stills so far. */
-Range spread_whole(const Spread *spread);
+/* The smallest and the largest value of all the frames added so far. */
+Range range_statistics_extremes(const RangeStatistics *statistics);
 
 /* The range to draw. `is_clipped` says whether some values lie beyond it. */
-Range spread_range(const Spread *spread, gboolean *is_clipped);
+Range range_statistics_colour_range(const RangeStatistics *statistics, gboolean *is_clipped);

@@ -24,7 +24,8 @@ void print(const char *format, ...) {
   va_end(arguments);
 }
 
-/* A message that starts with its place is printed bare, as compilers do, so that editors can jump to it. */
+/* A message that starts with FILE:LINE:COLUMN gets no prefix, as with compilers, so that editors can jump to that
+ * place. */
 int fail_with(const GError *error) {
   say("%s%s\n",
       g_regex_match_simple("^.*?:[0-9]+:[0-9]+: ", error->message, G_REGEX_RAW, 0) ? "" : "heleshaw: ", error->message);
@@ -51,7 +52,8 @@ void catch_interrupts(void (*handler)(gpointer), gpointer data) {
   /* Under nohup, a hang-up stays ignored. */
   if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
     sigaction(SIGHUP, &action, NULL);
-  /* A file size limit or a closed pipe must show as a failed write, and not end the run unrecorded. */
+  /* A limit on file size or a closed pipe must cause a failed write, which the run can report, and not a fatal
+   * signal. */
   (void)signal(SIGXFSZ, SIG_IGN);
   (void)signal(SIGPIPE, SIG_IGN);
 }

@@ -3,7 +3,7 @@
 
 #include <glib.h>
 
-/* To standard error, and to standard output. */
+/* say() prints to standard error, and print() to standard output. */
 void say(const char *format, ...) G_GNUC_PRINTF(1, 2);
 void print(const char *format, ...) G_GNUC_PRINTF(1, 2);
 

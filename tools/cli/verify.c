@@ -4,12 +4,12 @@
 #include "sweep/plan.h"
 #include "terminal.h"
 
-static void tell_verdict(const char *directory, gboolean quiet) {
-  g_autoptr(JsonObject) verdict = read_json(directory, VERDICT_FILE);
-  for (guint i = 0; !quiet && i < length_in(verdict, "findings"); i++)
-    say("verified: %s\n", text_at(verdict, "findings", i));
-  for (guint i = 0; i < length_in(verdict, "warnings"); i++)
-    say("heleshaw: warning: %s\n", text_at(verdict, "warnings", i));
+static void print_verification(const char *directory, gboolean quiet) {
+  g_autoptr(JsonObject) verification = read_json(directory, VERIFICATION_FILE);
+  for (guint i = 0; !quiet && i < length_in(verification, "findings"); i++)
+    say("verified: %s\n", text_at(verification, "findings", i));
+  for (guint i = 0; i < length_in(verification, "warnings"); i++)
+    say("heleshaw: warning: %s\n", text_at(verification, "warnings", i));
 }
 
 int verify_run(const char *directory, const Options *options) {
@@ -25,7 +25,7 @@ int verify_run(const char *directory, const Options *options) {
     int status = fail_with(error);
     return caught_signal() ? EXIT_SIGNAL + caught_signal() : status;
   }
-  tell_verdict(directory, options->quiet);
+  print_verification(directory, options->quiet);
   if (!report_run(directory, &error))
     say("heleshaw: warning: %s\n", error->message);
   return EXIT_DONE;

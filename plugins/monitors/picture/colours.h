@@ -3,7 +3,7 @@
 
 #include <heleshaw/mesh.h>
 
-/* Differences below this fraction of a field's size are the solver's rounding. */
+/* Differences below this fraction of a field's magnitude are taken to be rounding error. */
 static const double ROUNDING = 1e-9;
 
 /* The values at the two ends of the palette. They are equal for a uniform field. */
@@ -15,23 +15,24 @@ static const Range NO_RANGE = {INFINITY, -INFINITY};
 
 static inline Range range_joined(Range a, Range b) { return (Range){fmin(a.low, b.low), fmax(a.high, b.high)}; }
 
-/* A range that is only rounding shrinks to its middle. */
+/* Returns the range, or only its midpoint if its width is no more than rounding error. */
 Range range_without_rounding(Range range);
 
 /* One number for each node of a mesh. */
 typedef struct {
   const HsMesh *mesh;
   const double *values;
-  gboolean is_on_rim; /* only the free rim's values count */
-} Shading;
+  gboolean is_on_rim; /* only the values on the free rim are meaningful */
+} NodalField;
 
-/* A copy of a field's values, or the magnitudes of its vectors. The caller frees it. */
-double *shading_values(int n_nodes, int n_components, const double *field);
+/* A copy of a scalar field's values, or the magnitudes of a vector field's. The caller frees the array. */
+double *nodal_field_values(int n_nodes, int n_components, const double *field);
 
-Range shading_range(const Shading *shading);
+Range nodal_field_range(const NodalField *nodal);
 
-/* The speed of a drop at rest is all rounding, so its own size is no yardstick. It is nil if it would have carried
- * the fluid nowhere in the time so far or, at the start, if no difference of pressure drives it. */
+/* Whether the velocity is only rounding error, which cannot be judged against the velocity's own magnitude. After time
+ * zero, the test is that `top_speed` times `time` is negligible beside the fluid's radius. At time zero, the test is
+ * that the pressure is uniform in each drop. */
 gboolean is_at_rest(const HsMesh *mesh, const double *pressure, double time, double top_speed);
 
 enum { N_COLOURS = 512 };

@@ -1,6 +1,16 @@
-/* The fluid, its mesh and its rim. The field is evaluated at the centre of each pixel, since triangles that Cairo
- * filled one by one would show seams, and would blend colours where values should be blended. */
+/* Draws the fluid, its mesh, its rim and the walls. The field is evaluated at the centre of each pixel. If Cairo filled
+ * the triangles one by one, it would leave seams, and would interpolate the colours instead of the values. */
 #include "picture.h"
+
+/* A quadratic cell is drawn as linear triangles: each edge is divided into two parts, and two more for every
+ * PIXELS_PER_PAIR pixels of its length, up to MAX_PAIRS pairs. */
+static const double PIXELS_PER_PAIR = 10, MAX_PAIRS = 16;
+
+/* Widths of lines, in ems or as the number of lines that fit in an em, and their least widths in pixels. The rim's line
+ * is wide enough to cover the jagged edge of the fill. */
+static const double BAND_LINE_EMS = 1.5, MESH_LINES_PER_EM = 24, RIM_LINES_PER_EM = 8, WALL_LINES_PER_EM = 3;
+static const double MIN_RIM_PIXELS = 1.5, MIN_WALL_PIXELS = 3;
+static const double MESH_OPACITY = 0.4, FLUID_GREY = 0.92, WALL_GREY = 0.45, PORT_RGB[] = {0.35, 0.7, 0.95};
 
 typedef struct {
   HsVec2 at; /* in pixels */
@@ -15,8 +25,8 @@ typedef struct {
   const Palette *palette;
 } Canvas;
 
-static void fill_flat(const Canvas *canvas, Sample a, Sample b, Sample c) {
-  /* A pixel on an edge belongs to both sides, so that rounding cannot leave it to neither. */
+static void fill_linear(const Canvas *canvas, Sample a, Sample b, Sample c) {
+  /* A pixel on an edge belongs to both triangles, so that rounding cannot leave the pixel unfilled. */
   const double overlap = 1e-6;
   HsVec2 ab = hs_sub(b.at, a.at), ac = hs_sub(c.at, a.at);
   double inverse = 1 / hs_cross(ab, ac);
@@ -33,8 +43,8 @@ static void fill_flat(const Canvas *canvas, Sample a, Sample b, Sample c) {
     }
 }
 
-/* A quadratic cell at the point (i, j) / n of the reference triangle. */
-static Sample sample_curved(const Sample *nodes, int i, int j, int n) {
+/* The position and the value in a quadratic cell, at the point (i, j) / n of the reference triangle. */
+static Sample sample_quadratic(const Sample *nodes, int i, int j, int n) {
   double s = (double)i / n, t = (double)j / n, r = 1 - s - t;
   const double basis[6] = {r * (2 * r - 1), s * (2 * s - 1), t * (2 * t - 1), 4 * r * s, 4 * s * t, 4 * t * r};
   Sample sample = {0};
@@ -43,16 +53,15 @@ static Sample sample_curved(const Sample *nodes, int i, int j, int n) {
   return sample;
 }
 
-/* As flat pieces a few pixels across. */
-static void fill_curved(const Canvas *canvas, const Sample *nodes) {
+static void fill_quadratic(const Canvas *canvas, const Sample *nodes) {
   double size = fmax(hs_distance(nodes[0].at, nodes[1].at), hs_distance(nodes[0].at, nodes[2].at));
-  int n = 2 * (int)fmin(1 + size / 10, 16);
+  int n = 2 * (int)fmin(1 + size / PIXELS_PER_PAIR, MAX_PAIRS);
   for (int j = 0; j < n; j++)
     for (int i = 0; i + j < n; i++) {
-      Sample east = sample_curved(nodes, i + 1, j, n), north = sample_curved(nodes, i, j + 1, n);
-      fill_flat(canvas, sample_curved(nodes, i, j, n), east, north);
+      Sample east = sample_quadratic(nodes, i + 1, j, n), north = sample_quadratic(nodes, i, j + 1, n);
+      fill_linear(canvas, sample_quadratic(nodes, i, j, n), east, north);
       if (i + j + 1 < n)
-        fill_flat(canvas, east, sample_curved(nodes, i + 1, j + 1, n), north);
+        fill_linear(canvas, east, sample_quadratic(nodes, i + 1, j + 1, n), north);
     }
 }
 
@@ -71,21 +80,22 @@ void drop_fill(cairo_surface_t *image, const View *view, const HsMesh *mesh, con
     for (int k = 0; k < mesh->nodes_per_cell; k++)
       nodes[k] = (Sample){view_pixel(view, mesh->x[cell[k]]), values[cell[k]]};
     if (mesh->order == 1)
-      fill_flat(&canvas, nodes[0], nodes[1], nodes[2]);
+      fill_linear(&canvas, nodes[0], nodes[1], nodes[2]);
     else
-      fill_curved(&canvas, nodes);
+      fill_quadratic(&canvas, nodes);
   }
   cairo_surface_mark_dirty(image);
 }
 
 void drop_draw_mesh(cairo_t *pen, const View *view, const HsMesh *mesh) {
   const HsRim *rim = &mesh->rim;
-  cairo_set_source_rgba(pen, 0, 0, 0, 0.4);
-  cairo_set_line_width(pen, view->em / 24);
+  cairo_set_source_rgba(pen, 0, 0, 0, MESH_OPACITY);
+  cairo_set_line_width(pen, view->em / MESH_LINES_PER_EM);
   for (int c = 0; c < mesh->n_cells; c++)
     for (int k = 0; k < 3; k++) {
       int from = hs_mesh_cell(mesh, c)[k], to = hs_mesh_cell(mesh, c)[(k + 1) % 3];
-      /* Two cells run along an inner edge in opposite senses; one of them draws it. The rim is drawn apart. */
+      /* Two cells traverse an interior edge in opposite directions, and only one draws it. drop_draw_rim() draws the
+       * rim. */
       if (from > to || (to < rim->n_nodes && to == from + mesh->order && rim->loop[from] == rim->loop[to]))
         continue;
       HsVec2 a = view_pixel(view, mesh->x[from]), b = view_pixel(view, mesh->x[to]);
@@ -97,8 +107,8 @@ void drop_draw_mesh(cairo_t *pen, const View *view, const HsMesh *mesh) {
 
 /* The parabola through a, m and b, as a cubic Bézier curve. */
 static void curve_through(cairo_t *pen, HsVec2 a, HsVec2 m, HsVec2 b) {
-  HsVec2 apex = hs_between(hs_between(a, b, 0.5), m, 2);
-  HsVec2 first = hs_between(a, apex, 2.0 / 3), second = hs_between(b, apex, 2.0 / 3);
+  HsVec2 control = hs_between(hs_between(a, b, 0.5), m, 2);
+  HsVec2 first = hs_between(a, control, 2.0 / 3), second = hs_between(b, control, 2.0 / 3);
   cairo_curve_to(pen, first.x, first.y, second.x, second.y, b.x, b.y);
 }
 
@@ -123,9 +133,9 @@ void drop_draw_band(cairo_t *pen, const View *view, const HsRim *rim, const doub
   cairo_save(pen);
   trace_rim(pen, view, rim);
   cairo_clip(pen);
-  cairo_set_source_rgb(pen, 0.92, 0.92, 0.92);
+  cairo_set_source_rgb(pen, FLUID_GREY, FLUID_GREY, FLUID_GREY);
   cairo_paint(pen);
-  cairo_set_line_width(pen, 1.5 * view->em);
+  cairo_set_line_width(pen, BAND_LINE_EMS * view->em);
   for (int i = 0; i < rim->n_nodes; i++)
     for (int piece = 0; rim->kind[i] == HS_RIM_FREE && piece < PIECES; piece++) {
       int next = rim->next[i];
@@ -145,23 +155,22 @@ void drop_draw_band(cairo_t *pen, const View *view, const HsRim *rim, const doub
 void drop_draw_rim(cairo_t *pen, const View *view, const HsRim *rim) {
   trace_rim(pen, view, rim);
   cairo_set_source_rgb(pen, 0, 0, 0);
-  /* Wide enough to cover the steps at the edge of the fill. */
-  cairo_set_line_width(pen, fmax(1.5, view->em / 8));
+  cairo_set_line_width(pen, fmax(MIN_RIM_PIXELS, view->em / RIM_LINES_PER_EM));
   cairo_set_line_join(pen, CAIRO_LINE_JOIN_ROUND);
   cairo_stroke(pen);
 }
 
-/* A line that runs some pixels to the right of the way from one point of the plane to another. */
-static void trace_beside(cairo_t *pen, const View *view, HsVec2 from, HsVec2 to, double pixels) {
+/* Adds the segment between two points of the plane to the path, offset to its right by `pixels`. */
+static void trace_offset_segment(cairo_t *pen, const View *view, HsVec2 from, HsVec2 to, double pixels) {
   HsVec2 shift = hs_scale(pixels / view->scale, hs_right(hs_unit(hs_sub(to, from))));
   HsVec2 a = view_pixel(view, hs_add(from, shift)), b = view_pixel(view, hs_add(to, shift));
   cairo_move_to(pen, a.x, a.y);
   cairo_line_to(pen, b.x, b.y);
 }
 
-/* The walls are a grey band on their solid side, and the wet ports are blue. */
+/* Draws each wall as a grey band on its solid side, and the wetted part of each port in blue. */
 void drop_draw_walls(cairo_t *pen, const View *view, const HsRim *rim, const GPtrArray *walls) {
-  double width = fmax(3, view->em / 3);
+  double width = fmax(MIN_WALL_PIXELS, view->em / WALL_LINES_PER_EM);
   cairo_save(pen);
   cairo_rectangle(pen, view->middle.x - view->size.x / 2, view->middle.y - view->size.y / 2, view->size.x,
                   view->size.y);
@@ -171,15 +180,15 @@ void drop_draw_walls(cairo_t *pen, const View *view, const HsRim *rim, const GPt
   for (guint w = 0; w < walls->len; w++) {
     const GArray *wall = walls->pdata[w];
     for (guint k = 0; k < wall->len; k++)
-      trace_beside(pen, view, g_array_index(wall, HsVec2, k), g_array_index(wall, HsVec2, (k + 1) % wall->len),
-                   width / 2);
+      trace_offset_segment(pen, view, g_array_index(wall, HsVec2, k), g_array_index(wall, HsVec2, (k + 1) % wall->len),
+                           width / 2);
   }
-  cairo_set_source_rgb(pen, 0.45, 0.45, 0.45);
+  cairo_set_source_rgb(pen, WALL_GREY, WALL_GREY, WALL_GREY);
   cairo_stroke(pen);
   for (int i = 0; i < rim->n_nodes; i++)
     if (rim->kind[i] > HS_RIM_WALL)
-      trace_beside(pen, view, rim->x[i], rim->x[rim->next[i]], width / 2);
-  cairo_set_source_rgb(pen, 0.35, 0.7, 0.95);
+      trace_offset_segment(pen, view, rim->x[i], rim->x[rim->next[i]], width / 2);
+  cairo_set_source_rgb(pen, PORT_RGB[0], PORT_RGB[1], PORT_RGB[2]);
   cairo_stroke(pen);
   cairo_restore(pen);
 }

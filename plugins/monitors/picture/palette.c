@@ -1,10 +1,16 @@
-/* From dark violet through teal to yellow, along a helix in Björn Ottosson's Oklab space, where distance is perceived
- * difference. Lightness rises linearly, so the order of values survives grey print and colour blindness. */
+/* The palette runs from dark violet through teal to yellow, along a helix in Björn Ottosson's Oklab colour space, in
+ * which distance measures perceived difference. Lightness rises linearly, so the order of values can be read in grey
+ * print and by colour-blind readers. */
 #include "colours.h"
 
-static guint32 encode_srgb(double light) {
-  light = CLAMP(light, 0, 1);
-  return (guint32)lround(255 * (light < 0.0031308 ? 12.92 * light : 1.055 * pow(light, 1 / 2.4) - 0.055));
+/* The largest chroma that sRGB can show all along the helix; teal sets the limit. */
+static const double CHROMA = 0.1;
+/* The helix starts at this lightness and hue, and they change by these amounts along it. Hues are in degrees. */
+static const double FIRST_LIGHTNESS = 0.32, LIGHTNESS_RISE = 0.6, FIRST_HUE = 315, HUE_FALL = 215;
+
+static guint32 encode_srgb(double linear) {
+  linear = CLAMP(linear, 0, 1);
+  return (guint32)lround(255 * (linear < 0.0031308 ? 12.92 * linear : 1.055 * pow(linear, 1 / 2.4) - 0.055));
 }
 
 static double cube(double x) { return x * x * x; }
@@ -19,12 +25,10 @@ static guint32 from_oklab(double lightness, double a, double b) {
 }
 
 Palette palette_make(void) {
-  /* The most chroma that a screen can show all along the helix; teal sets the limit. */
-  const double chroma = 0.1;
   Palette palette;
   for (int i = 0; i < N_COLOURS; i++) {
-    double s = i / (N_COLOURS - 1.0), hue = (315 - 215 * s) * G_PI / 180;
-    palette.rgb[i] = from_oklab(0.32 + 0.6 * s, chroma * cos(hue), chroma * sin(hue));
+    double s = i / (N_COLOURS - 1.0), hue = (FIRST_HUE - HUE_FALL * s) * G_PI / 180;
+    palette.rgb[i] = from_oklab(FIRST_LIGHTNESS + LIGHTNESS_RISE * s, CHROMA * cos(hue), CHROMA * sin(hue));
   }
   return palette;
 }

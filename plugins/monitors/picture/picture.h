@@ -8,9 +8,9 @@
 /* The rectangle of the picture that shows the plane. */
 typedef struct {
   HsVec2 middle, size; /* in pixels */
-  double em;           /* the size of the lettering, which sets every margin and line width */
+  double em;           /* the font size in pixels, which sets every margin and line width */
   HsVec2 centre;       /* the point of the plane that is drawn at `middle` */
-  double scale;        /* pixels to a unit of length */
+  double scale;        /* pixels per unit of length */
 } View;
 
 static inline HsVec2 view_pixel(const View *view, HsVec2 point) {
@@ -20,21 +20,21 @@ static inline HsVec2 view_pixel(const View *view, HsVec2 point) {
 
 void drop_fill(cairo_surface_t *image, const View *view, const HsMesh *mesh, const double *values, Range range,
                const Palette *palette);
-/* A field that lives on the rim, as a band along the inside of a grey drop. */
+/* Draws a field that is defined on the rim, as a coloured band along the inside of a grey drop. */
 void drop_draw_band(cairo_t *pen, const View *view, const HsRim *rim, const double *values, Range range,
                     const Palette *palette);
 void drop_draw_mesh(cairo_t *pen, const View *view, const HsMesh *mesh);
 void drop_draw_rim(cairo_t *pen, const View *view, const HsRim *rim);
 void drop_draw_walls(cairo_t *pen, const View *view, const HsRim *rim, const GPtrArray *walls);
 
-/* The view that the legend leaves free, with its centre and scale still to be set. */
+/* The view that fills the space left by the legend. The caller sets its centre and scale. */
 View legend_lay_out(int width, int height);
 void legend_draw(cairo_t *pen, const View *view, const char *title, const char *caption, Range range,
                  const Palette *palette);
 
 /* All that a picture shows. */
 typedef struct {
-  Shading shading;
+  NodalField nodal;
   const GPtrArray *walls; /* as hs_rim_wall_outlines() gives them */
   const char *title;      /* of the colour bar */
   const char *caption;    /* such as the time */

@@ -5,19 +5,19 @@ Range range_without_rounding(Range range) {
   return isnormal(span) && span > ROUNDING * fabs(middle) ? range : (Range){middle, middle};
 }
 
-double *shading_values(int n_nodes, int n_components, const double *field) {
+double *nodal_field_values(int n_nodes, int n_components, const double *field) {
   double *values = g_new0(double, n_nodes);
   for (gsize i = 0; i < (gsize)n_nodes; i++)
     values[i] = n_components == 1 ? field[i] : hypot(field[i * n_components], field[i * n_components + 1]);
   return values;
 }
 
-Range shading_range(const Shading *shading) {
-  const HsMesh *mesh = shading->mesh;
+Range nodal_field_range(const NodalField *nodal) {
+  const HsMesh *mesh = nodal->mesh;
   Range range = NO_RANGE;
-  for (int i = 0; i < (shading->is_on_rim ? mesh->rim.n_nodes : mesh->n_nodes); i++)
-    if (!shading->is_on_rim || hs_rim_is_free(&mesh->rim, i))
-      range = range_joined(range, (Range){shading->values[i], shading->values[i]});
+  for (int i = 0; i < (nodal->is_on_rim ? mesh->rim.n_nodes : mesh->n_nodes); i++)
+    if (!nodal->is_on_rim || hs_rim_is_free(&mesh->rim, i))
+      range = range_joined(range, (Range){nodal->values[i], nodal->values[i]});
   return range_without_rounding(range);
 }
 

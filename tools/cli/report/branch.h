@@ -4,5 +4,6 @@
 #include "json.h"
 #include "report/page.h"
 
-/* `analysis` is that member of the summary. */
+/* `analysis` is the member of summary.json that has that name, and `first_frame` is the frame of the first steady
+ * state. */
 void report_branch(Page *page, const char *directory, JsonObject *analysis, gint64 first_frame);

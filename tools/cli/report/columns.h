@@ -9,11 +9,12 @@ typedef struct {
   GArray *values; /* doubles, row by row; NAN for an empty cell */
 } Columns;
 
-/* The first column counts steps or frames. The rows of at most `most` of those are kept, evenly spread, and those of
- * the last. A line that is still being written is passed over. */
-Columns *columns_read(const char *directory, const char *name, int most, GError **error);
-/* The same among the rows whose count is at least `first`, and below `past`. */
-Columns *columns_read_part(const char *directory, const char *name, gint64 first, gint64 past, int most,
+/* Reads a file whose first column is the index of a step or of a frame; several rows may share an index. Keeps the rows
+ * of at most `n_samples` evenly spaced indices, and those of the last index. A last line that is still being written is
+ * skipped. */
+Columns *columns_read(const char *directory, const char *name, int n_samples, GError **error);
+/* As columns_read(), but only among the rows whose index is at least `first_index` and below `end_index`. */
+Columns *columns_read_part(const char *directory, const char *name, gint64 first_index, gint64 end_index, int n_samples,
                            GError **error);
 void columns_free(Columns *columns);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Columns, columns_free)

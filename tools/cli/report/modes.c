@@ -1,21 +1,29 @@
-/* series.csv has the low modes at every step. The higher ones are worked out from the rims of the frames. */
+/* series.csv has the amplitudes of the low modes at every step. Those of higher modes are computed here from rims.csv,
+ * which has the rim at every frame. */
 #include "report/modes.h"
 
 #include <gsl/gsl_fft_real.h>
 #include <gsl/gsl_spline.h>
 #include <heleshaw/points.h>
 
-enum { HIGHEST_MODE = 128, MOST_MODES = 8, MOST_FRAMES = 60, N_ANGLES = 1024 };
+enum { HIGHEST_MODE = 128, MAX_MODES = 8, MAX_FRAMES = 60, N_ANGLES = 1024 };
 
-/* Amplitudes below these fractions of the radius, and of the largest mode's, are noise. */
-static const double LEAST_AMPLITUDE = 1e-7, LEAST_SHARE = 1e-3;
+/* A mode is noise if its peak amplitude is below MIN_AMPLITUDE times the radius, or below MIN_FRACTION_OF_LARGEST times
+ * the peak of the largest mode. */
+static const double MIN_AMPLITUDE = 1e-7, MIN_FRACTION_OF_LARGEST = 1e-3;
+/* With fewer rim nodes than this in a wavelength, a mode cannot be told from the irregularity of the mesh. */
+enum { MIN_NODES_PER_WAVE = 3 };
+/* A line of linear theory ends once the logarithm of its amplitude has changed by this much. */
+static const double MAX_THEORY_EXPONENT = 6;
+/* A loop winds once round its centroid if its polar angle advances by 2 pi, to within this many radians. */
+static const double WINDING_TOLERANCE = 1;
 
 typedef struct {
   double peak;
   GArray *history; /* HsVec2: the time and the amplitude */
 } Mode;
 
-static void note(Mode *mode, double time, double amplitude) {
+static void record_amplitude(Mode *mode, double time, double amplitude) {
   g_array_append_vals(mode->history, &(HsVec2){time, amplitude}, 1);
   mode->peak = fmax(mode->peak, amplitude);
 }
@@ -29,8 +37,8 @@ static int take_from_series(Mode *modes, const Columns *series) {
     if (cosine < 0)
       return m;
     for (int row = 0; row < series->n_rows; row++)
-      note(&modes[m], columns_at(series, row, time),
-           hypot(columns_at(series, row, cosine), columns_at(series, row, sine)));
+      record_amplitude(&modes[m], columns_at(series, row, time),
+                       hypot(columns_at(series, row, cosine), columns_at(series, row, sine)));
   }
   return HIGHEST_MODE + 1;
 }
@@ -46,19 +54,20 @@ static HsVec2 centroid_of(int n, const HsVec2 *x) {
   return hs_add_scaled(x[0], 1 / area, moment);
 }
 
-/* The transform of the radius at equal angles. Returns FALSE unless the loop is star-shaped. */
-static gboolean transform_radius(int n, const HsVec2 *x, double spectrum[N_ANGLES]) {
+/* The discrete Fourier transform of the loop's radius about its centroid, sampled at equal angles. Returns FALSE unless
+ * the loop is star-shaped about the centroid. */
+static gboolean radius_spectrum(int n, const HsVec2 *x, double spectrum[N_ANGLES]) {
   HsVec2 centre = centroid_of(n, x);
-  double sense = copysign(1, hs_cross(hs_sub(x[0], centre), hs_sub(x[1], centre)));
+  double orientation = copysign(1, hs_cross(hs_sub(x[0], centre), hs_sub(x[1], centre)));
   g_autofree double *angles = g_new0(double, n + 1), *radii = g_new0(double, n + 1);
   for (int i = 0; i < n; i++) {
     HsVec2 from = hs_sub(x[i], centre), to = hs_sub(x[(i + 1) % n], centre);
-    angles[i + 1] = angles[i] + atan2(sense * hs_cross(from, to), hs_dot(from, to));
+    angles[i + 1] = angles[i] + atan2(orientation * hs_cross(from, to), hs_dot(from, to));
     radii[i] = hs_norm(from);
     if (!(angles[i + 1] > angles[i]))
       return FALSE;
   }
-  if (fabs(angles[n] - 2 * G_PI) > 1)
+  if (fabs(angles[n] - 2 * G_PI) > WINDING_TOLERANCE)
     return FALSE;
   radii[n] = radii[0];
   gsl_spline *spline = gsl_spline_alloc(gsl_interp_cspline_periodic, n + 1);
@@ -70,21 +79,21 @@ static gboolean transform_radius(int n, const HsVec2 *x, double spectrum[N_ANGLE
 }
 
 static double distance_from(const GPtrArray *walls, HsVec2 point) {
-  double least = INFINITY;
+  double minimum = INFINITY;
   for (guint w = 0; walls && w < walls->len; w++) {
     const GArray *wall = walls->pdata[w];
     for (guint k = 0; k < wall->len; k++) {
       HsVec2 from = g_array_index(wall, HsVec2, k),
-             way = hs_sub(g_array_index(wall, HsVec2, (k + 1) % wall->len), from);
-      double along = fmin(fmax(hs_dot(hs_sub(point, from), way) / hs_dot(way, way), 0), 1);
-      least = fmin(least, hs_distance(point, hs_add_scaled(from, along, way)));
+             side = hs_sub(g_array_index(wall, HsVec2, (k + 1) % wall->len), from);
+      double along = fmin(fmax(hs_dot(hs_sub(point, from), side) / hs_dot(side, side), 0), 1);
+      minimum = fmin(minimum, hs_distance(point, hs_add_scaled(from, along, side)));
     }
   }
-  return least;
+  return minimum;
 }
 
-/* Returns the free loop of the frame that starts at `*row` of rims.csv, and moves `*row` on to the next frame. The
- * other loops are wet walls, so it is the one that starts farthest from any. */
+/* Returns the free loop of the frame that starts at `*row` of rims.csv, and moves `*row` on to the next frame. Any
+ * other loop runs along a wall, so the free loop is the one whose first point is farthest from the walls. */
 static GArray *take_free_loop(const Columns *rims, const GPtrArray *walls, int *row) {
   int loop = columns_find(rims, "loop"), x = columns_find(rims, "x"), y = columns_find(rims, "y"), first = *row;
   GArray *points = g_array_new(FALSE, FALSE, sizeof(HsVec2));
@@ -111,16 +120,16 @@ static gboolean is_known_at(const Mode *mode, double time) {
   return !isnan(g_array_index(mode->history, HsVec2, k).y);
 }
 
-/* A mode needs three nodes to a wave to be told from the mesh. */
 static void take_from_rims(Mode *modes, int first_mode, const Columns *rims, const GPtrArray *walls) {
   for (int row = 0; row < rims->n_rows;) {
     double time = columns_at(rims, row, columns_find(rims, "time")), spectrum[N_ANGLES];
     g_autoptr(GArray) loop = take_free_loop(rims, walls, &row);
     int n = (int)loop->len;
-    gboolean known =
-        n >= 3 && is_known_at(&modes[2], time) && transform_radius(n, (const HsVec2 *)loop->data, spectrum);
+    gboolean known = n >= 3 && is_known_at(&modes[2], time) && radius_spectrum(n, (const HsVec2 *)loop->data, spectrum);
     for (int m = first_mode; m <= HIGHEST_MODE; m++)
-      note(&modes[m], time, known && 3 * m <= n ? 2 * hypot(spectrum[m], spectrum[N_ANGLES - m]) / N_ANGLES : NAN);
+      record_amplitude(&modes[m], time,
+                       known && MIN_NODES_PER_WAVE * m <= n ? 2 * hypot(spectrum[m], spectrum[N_ANGLES - m]) / N_ANGLES
+                                                            : NAN);
   }
 }
 
@@ -129,9 +138,10 @@ static void add_theory(Figure *figure, JsonObject *summary) {
   for (guint i = 0; i < length_in(summary, "modes"); i++) {
     JsonObject *mode = object_at(summary, "modes", i);
     double until = number_in(mode, "fitted_until"), initial = number_in(mode, "initial_amplitude");
-    double exponent = number_in(mode, "predicted_rate") * until, shown = 6 / fmax(fabs(exponent), 6);
+    double exponent = number_in(mode, "predicted_rate") * until,
+           shown_fraction = MAX_THEORY_EXPONENT / fmax(fabs(exponent), MAX_THEORY_EXPONENT);
     curve_add_point(curve, 0, isnan(exponent) ? NAN : initial);
-    curve_add_point(curve, shown * until, initial * exp(shown * exponent));
+    curve_add_point(curve, shown_fraction * until, initial * exp(shown_fraction * exponent));
     curve_add_point(curve, NAN, NAN);
   }
 }
@@ -147,20 +157,20 @@ static void draw(Page *page, const Mode *modes, JsonObject *summary) {
   double largest = 0;
   for (int m = 2; m <= HIGHEST_MODE; m++)
     largest = fmax(largest, modes[m].peak);
-  double noise = LEAST_AMPLITUDE * number_in(summary, "initial_radius");
+  double noise = MIN_AMPLITUDE * number_in(summary, "initial_radius");
   gboolean is_round = largest <= noise;
-  double least = fmax(LEAST_SHARE * largest, is_round ? 0 : noise);
+  double minimum = fmax(MIN_FRACTION_OF_LARGEST * largest, is_round ? 0 : noise);
   Figure *figure = page_add_figure(
       page, figure_new("modes", "The amplitudes of the rim's largest Fourier modes, about the centroid.", "time",
-                       "amplitude", LOG_Y | (is_round ? OFF_PAGE : 0)));
+                       "amplitude", LOG_Y | (is_round ? NOT_IN_REPORT : 0)));
   for (int m = 2, colour = 0; m <= HIGHEST_MODE; m++) {
-    if (!(modes[m].peak > least) || count_above(modes, modes[m].peak) >= MOST_MODES)
+    if (!(modes[m].peak > minimum) || count_above(modes, modes[m].peak) >= MAX_MODES)
       continue;
     g_autofree char *title = g_strdup_printf("mode %d", m);
     Curve *curve = figure_add_curve(figure, title, SOLID, colour++);
     for (guint k = 0; k < modes[m].history->len; k++) {
       HsVec2 point = g_array_index(modes[m].history, HsVec2, k);
-      curve_add_point(curve, point.x, point.y > LEAST_AMPLITUDE * largest ? point.y : NAN);
+      curve_add_point(curve, point.x, point.y > MIN_AMPLITUDE * largest ? point.y : NAN);
     }
   }
   add_theory(figure, summary);
@@ -172,7 +182,7 @@ void report_modes(Page *page, const char *directory, const Columns *series, Json
     modes[m] = (Mode){.history = g_array_new(FALSE, FALSE, sizeof(HsVec2))};
   int first_missing = take_from_series(modes, series);
   g_autoptr(Columns) rims =
-      modes[2].peak > 0 ? columns_read_part(directory, "rims.csv", 0, n_frames, MOST_FRAMES, NULL) : NULL;
+      modes[2].peak > 0 ? columns_read_part(directory, "rims.csv", 0, n_frames, MAX_FRAMES, NULL) : NULL;
   g_autofree char *path = g_build_filename(directory, "chamber-walls.csv", NULL);
   g_autoptr(GPtrArray) walls = hs_points_read(path, NULL);
   if (rims)

@@ -61,7 +61,8 @@ static char *figure_file(const Figure *figure, const char *suffix) {
   return g_strconcat(FIGURES "/", figure->name, suffix, NULL);
 }
 
-/* Adds the script's name to `command`, unless the figure is empty. */
+/* Writes the figure's script and data, and adds the script's name to `command` and the figure to `drawn`. An empty
+ * figure is skipped. */
 static gboolean write_sources(const Page *page, const Figure *figure, GPtrArray *command, GPtrArray *drawn,
                               GError **error) {
   g_autofree char *script = NULL, *data = NULL;
@@ -70,8 +71,8 @@ static gboolean write_sources(const Page *page, const Figure *figure, GPtrArray 
   g_autofree char *script_name = figure_file(figure, ".gp"), *data_name = figure_file(figure, ".dat");
   g_autofree char *image_name = figure_file(figure, ".svg"),
                   *image = hs_folder_claim_file(page->directory, image_name, error);
-  if (!image || !write_claimed(page->directory, data_name, data, error) ||
-      !write_claimed(page->directory, script_name, script, error))
+  if (!image || !write_result_file(page->directory, data_name, data, error) ||
+      !write_result_file(page->directory, script_name, script, error))
     return FALSE;
   g_unlink(image);
   g_ptr_array_add(command, g_path_get_basename(script_name));
@@ -101,22 +102,22 @@ static gboolean draw_figures(Page *page, GError **error) {
     if (!write_sources(page, page->figures->pdata[i], command, drawn, error))
       return FALSE;
   g_ptr_array_add(command, NULL);
-  g_autofree char *folder = g_build_filename(page->directory, FIGURES, NULL), *complaints = NULL;
+  g_autofree char *folder = g_build_filename(page->directory, FIGURES, NULL), *gnuplot_errors = NULL;
   if (drawn->len &&
       !g_spawn_sync(folder, (char **)command->pdata, NULL, G_SPAWN_SEARCH_PATH | G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL,
-                    NULL, &complaints, NULL, NULL)) {
+                    NULL, &gnuplot_errors, NULL, NULL)) {
     page_add_text(page, "strong",
                   "There are no figures, because gnuplot was not found. Install it, and run: heleshaw report FOLDER");
     return TRUE;
   }
-  gboolean all = TRUE;
+  gboolean all_drawn = TRUE;
   for (guint i = 0; i < drawn->len; i++) {
     const Figure *figure = drawn->pdata[i];
-    all &= (figure->flags & OFF_PAGE) || embed(page, figure);
+    all_drawn &= (figure->flags & NOT_IN_REPORT) || embed(page, figure);
   }
-  if (!all) {
+  if (!all_drawn) {
     page_add_text(page, "strong", "gnuplot could not draw every figure:");
-    page_add_text(page, "pre", complaints);
+    page_add_text(page, "pre", gnuplot_errors);
   }
   return TRUE;
 }
@@ -127,5 +128,5 @@ gboolean page_write(Page *page, const char *study, GError **error) {
   page_add_text(page, "h2", "Study");
   page_add_text(page, "pre", study);
   g_string_append(page->html, "</html>\n");
-  return write_claimed(page->directory, "report.html", page->html->str, error);
+  return write_result_file(page->directory, "report.html", page->html->str, error);
 }

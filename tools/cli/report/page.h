@@ -14,12 +14,12 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Page, page_free)
 void page_add_text(Page *page, const char *element, const char *text);
 void page_add_table(Page *page, const Table *table);
 
-/* Adds markup as it is, so it must hold none of a user's text. */
+/* Adds markup without escaping it, so `html` must hold no text from a user. */
 void page_add_html(Page *page, const char *html);
 
 /* The page owns the figure. All figures come after the text and the tables. */
 Figure *page_add_figure(Page *page, Figure *figure);
 
-/* Leaves each figure's script and data in figures/, draws them if gnuplot is there, and writes report.html,
+/* Writes each figure's script and data in figures/, draws the figures if gnuplot is installed, and writes report.html,
  * which ends with the study's text. */
 gboolean page_write(Page *page, const char *study, GError **error);

@@ -5,6 +5,6 @@
 
 gboolean report_run(const char *directory, GError **error);
 
-/* Writes cases.csv too, and with `show` prints the table. Cases without a result are always named.
- * `n_open`, unless NULL, gets their number. */
-gboolean report_sweep(const char *directory, gboolean show, int *n_open, GError **error);
+/* Writes cases.csv as well as the report, and with `show` prints the table of cases. Cases without a result are always
+ * listed on standard error, and their number is added to `*n_unfinished` unless that is NULL. */
+gboolean report_sweep(const char *directory, gboolean show, int *n_unfinished, GError **error);

@@ -1,4 +1,4 @@
-/* One run in pictures. */
+/* The report of a single run. */
 #include "json.h"
 #include "report/branch.h"
 #include "report/columns.h"
@@ -11,7 +11,13 @@
 
 #include <heleshaw/text.h>
 
-enum { MOST_ROWS = 1500, MOST_SHAPES = 11 };
+/* The figures sample about this many rows of series.csv, and this many frames of rims.csv. */
+enum { MAX_ROWS = 1500, MAX_SHAPES = 11 };
+enum { MAX_STUDY_BYTES = 16 << 20 };
+/* A field whose relative error never exceeds this value has only rounding error, and gets no curve. */
+static const double ROUNDING_ERROR = 1e-12;
+/* The column of verification.csv that has the rim's error, which is a length and not a relative error. */
+enum { RIM_ERROR_COLUMN = 1 };
 
 static double value_of(const Columns *series, int row, const char *name) {
   return columns_at(series, row, columns_find(series, name));
@@ -19,19 +25,20 @@ static double value_of(const Columns *series, int row, const char *name) {
 
 static void add_shapes(Page *page, const char *directory, const Columns *rims) {
   Figure *figure = page_add_figure(page, figure_new("shapes", "The rims over time.", "x", "y", EQUAL_AXES));
-  figure->shade_label = "time";
+  figure->colour_bar_label = "time";
   Curve *curve = NULL;
   for (int row = 0; row < rims->n_rows; row = curve_add_rim_loop(curve, rims, row))
     if (!curve || value_of(rims, row, "frame") != value_of(rims, row - 1, "frame")) {
-      curve = figure_add_curve(figure, NULL, SOLID, BY_SHADE);
-      curve->shade = value_of(rims, row, "time");
+      curve = figure_add_curve(figure, NULL, SOLID, BY_COLOUR_BAR);
+      curve->colour_value = value_of(rims, row, "time");
     }
   if (!figure_add_walls(figure, directory))
-    figure_gather_shapes(figure);
+    figure_centre_distant_shapes(figure);
 }
 
-/* One row for each object, with these members. */
-static void add_members(Page *page, JsonObject *summary, const char *list, const char *const *names) {
+/* Adds a table with a column for each of `names`. It has a row for each object of the summary's array `list`, or with a
+ * NULL `list` one row for the summary itself. */
+static void add_summary_table(Page *page, JsonObject *summary, const char *list, const char *const *names) {
   g_autoptr(GPtrArray) table = table_new();
   table_add_row(table);
   for (const char *const *name = names; *name; name++) {
@@ -60,33 +67,32 @@ static void add_summary(Page *page, JsonObject *summary) {
     g_autofree char *warning = g_strdup_printf("Warning: %s.", text_at(summary, "warnings", i));
     page_add_text(page, "strong", warning);
   }
-  add_members(page, summary, NULL,
-              (const char *const[]){"time", "steps", "rejected_steps", "remeshes", "newton_iterations", "nodes",
-                                    "rim_nodes", "area_drift", "wall_seconds", NULL});
-  add_members(
+  add_summary_table(page, summary, NULL,
+                    (const char *const[]){"time", "steps", "rejected_steps", "remeshes", "newton_iterations", "nodes",
+                                          "rim_nodes", "area_drift", "wall_seconds", NULL});
+  add_summary_table(
       page, summary, "modes",
       (const char *const[]){"mode", "initial_amplitude", "fitted_rate", "predicted_rate", "fitted_until", NULL});
 }
 
-/* The first error, the rim's, is a length in the study's units, and is always drawn. */
 static gboolean is_only_rounding(const Columns *errors, int column) {
   for (int row = 1; row < errors->n_rows; row++)
-    if (column == 1 || columns_at(errors, row, column) > 1e-12)
+    if (column == RIM_ERROR_COLUMN || columns_at(errors, row, column) > ROUNDING_ERROR)
       return FALSE;
   return TRUE;
 }
 
 static void add_verification(Page *page, const char *directory) {
-  g_autoptr(JsonObject) verdict = read_json(directory, VERDICT_FILE);
-  if (!verdict) {
+  g_autoptr(JsonObject) verification = read_json(directory, VERIFICATION_FILE);
+  if (!verification) {
     page_add_text(page, "p", "This run has not been verified. The command heleshaw verify measures its error.");
     return;
   }
   page_add_text(page, "h2", "Verification against a finer run");
   static const char *const lists[][3] = {{"findings", "p", "Found"}, {"warnings", "strong", "Warning"}};
   for (gsize k = 0; k < G_N_ELEMENTS(lists); k++)
-    for (guint i = 0; i < length_in(verdict, lists[k][0]); i++) {
-      g_autofree char *sentence = g_strdup_printf("%s: %s.", lists[k][2], text_at(verdict, lists[k][0], i));
+    for (guint i = 0; i < length_in(verification, lists[k][0]); i++) {
+      g_autofree char *sentence = g_strdup_printf("%s: %s.", lists[k][2], text_at(verification, lists[k][0], i));
       page_add_text(page, lists[k][1], sentence);
     }
   g_autoptr(Columns) errors = columns_read(directory, "verification.csv", G_MAXINT, NULL);
@@ -101,7 +107,7 @@ static void add_verification(Page *page, const char *directory) {
 }
 
 gboolean report_run(const char *directory, GError **error) {
-  g_autoptr(Columns) series = columns_read(directory, "series.csv", MOST_ROWS, error);
+  g_autoptr(Columns) series = columns_read(directory, "series.csv", MAX_ROWS, error);
   if (!series)
     return FALSE;
   g_autoptr(JsonObject) summary = read_json(directory, "summary.json");
@@ -109,7 +115,7 @@ gboolean report_run(const char *directory, GError **error) {
   gint64 n_frames = number_in(analysis, "points") > 0
                         ? (gint64)fmin(fmax(number_in(analysis, "first_frame"), 0), G_MAXINT)
                         : G_MAXINT64;
-  g_autoptr(Columns) rims = columns_read_part(directory, "rims.csv", 0, n_frames, MOST_SHAPES, NULL);
+  g_autoptr(Columns) rims = columns_read_part(directory, "rims.csv", 0, n_frames, MAX_SHAPES, NULL);
   g_autoptr(Page) page = page_new(directory);
   add_summary(page, summary);
   if (n_frames < G_MAXINT64)
@@ -124,6 +130,7 @@ gboolean report_run(const char *directory, GError **error) {
     report_modes(page, directory, series, summary, n_frames);
     report_series(page, series, summary);
   }
-  g_autofree char *path = g_build_filename(directory, "study.yaml", NULL), *study = hs_text_read(path, 16 << 20, NULL);
+  g_autofree char *path = g_build_filename(directory, "study.yaml", NULL),
+                  *study = hs_text_read(path, MAX_STUDY_BYTES, NULL);
   return page_write(page, study ? study : "", error);
 }

@@ -1,7 +1,11 @@
 #include "report/series.h"
 
-/* Changes below this fraction of a column's size are the rounding of a long run. */
+/* Changes below this fraction of a column's first value are the rounding error that a long run accumulates. */
 static const double ROUNDING = 1e-11;
+/* A column that changes by less than this fraction of its first value is plotted as its relative change. */
+static const double SMALL_CHANGE = 1e-3;
+/* A drop is at rest if its centroid moves by less than this fraction of its radius. */
+static const double MIN_DISPLACEMENT = 1e-8;
 
 typedef struct {
   Page *page;
@@ -13,11 +17,10 @@ static double value_of(const Columns *series, int row, const char *name) {
   return columns_at(series, row, columns_find(series, name));
 }
 
-static void leave_out(const Plots *plots, const char *name, double value) {
+static void list_as_constant(const Plots *plots, const char *name, double value) {
   g_string_append_printf(plots->constants, "%s%s = %.10g", plots->constants->len ? ", " : "", name, value);
 }
 
-/* A quantity that hardly changes is shown by its change, which is then the thing to see. */
 static void add_column(const Plots *plots, int column, const char *caption, FigureFlags flags) {
   const Columns *series = plots->series;
   const char *name = series->names[column];
@@ -27,10 +30,10 @@ static void add_column(const Plots *plots, int column, const char *caption, Figu
     change = fmax(change, fabs(columns_at(series, row, column) - first));
   }
   if (change <= ROUNDING * fabs(first)) {
-    leave_out(plots, name, first);
-    flags |= OFF_PAGE;
+    list_as_constant(plots, name, first);
+    flags |= NOT_IN_REPORT;
   }
-  gboolean relative = change < 1e-3 * fabs(first) && !(flags & LOG_Y);
+  gboolean relative = change < SMALL_CHANGE * fabs(first) && !(flags & LOG_Y);
   g_autofree char *label = relative ? g_strdup_printf("%s / initial - 1", name) : g_strdup(name);
   g_autofree char *text =
       relative ? g_strdup_printf("%s, against its initial %.10g.", caption, first) : g_strconcat(caption, ".", NULL);
@@ -47,17 +50,17 @@ static double speed_at(const Columns *series, int row) {
   return hypot(value_of(series, row, "velocity_x"), value_of(series, row, "velocity_y"));
 }
 
-/* A speed has no size of its own to compare with, so it is judged by how far the centroid has gone. */
+/* The speed of a drop at rest is all rounding error, so the displacement of the centroid decides whether it is
+ * shown. */
 static void add_speed(const Plots *plots, double radius) {
-  const double least_way = 1e-8;
   const Columns *series = plots->series;
-  double way = 0;
+  double displacement = 0;
   for (int row = 0; row < series->n_rows; row++)
-    way = fmax(way, hypot(value_of(series, row, "centroid_x") - value_of(series, 0, "centroid_x"),
-                          value_of(series, row, "centroid_y") - value_of(series, 0, "centroid_y")));
-  FigureFlags flags = way < least_way * radius ? OFF_PAGE : 0;
+    displacement = fmax(displacement, hypot(value_of(series, row, "centroid_x") - value_of(series, 0, "centroid_x"),
+                                            value_of(series, row, "centroid_y") - value_of(series, 0, "centroid_y")));
+  FigureFlags flags = displacement < MIN_DISPLACEMENT * radius ? NOT_IN_REPORT : 0;
   if (flags)
-    leave_out(plots, "speed", 0);
+    list_as_constant(plots, "speed", 0);
   Figure *figure =
       page_add_figure(plots->page, figure_new("speed", "The speed of the centre of mass.", "time", "speed", flags));
   Curve *curve = figure_add_curve(figure, NULL, SOLID, 0);
@@ -68,14 +71,16 @@ static void add_speed(const Plots *plots, double radius) {
 void report_series(Page *page, const Columns *series, JsonObject *summary) {
   g_autoptr(GString) constants = g_string_new(NULL);
   const Plots plots = {.page = page, .series = series, .constants = constants};
-  static const char *const usual[][2] = {{"area", "The area"},
-                                         {"perimeter", "The perimeter"},
-                                         {"dt", "The length of the steps"},
-                                         {"nodes", "The number of nodes"},
-                                         {"min_quality", "The worst cell's quality, where 1 is equilateral"}};
-  for (gsize i = 0; i < G_N_ELEMENTS(usual); i++)
-    if (columns_find(series, usual[i][0]) >= 0)
-      add_column(&plots, columns_find(series, usual[i][0]), usual[i][1], g_str_equal(usual[i][0], "dt") ? LOG_Y : 0);
+  static const char *const standard_columns[][2] = {
+      {"area", "The area"},
+      {"perimeter", "The perimeter"},
+      {"dt", "The length of the steps"},
+      {"nodes", "The number of nodes"},
+      {"min_quality", "The worst cell's quality, where 1 is equilateral"}};
+  for (gsize i = 0; i < G_N_ELEMENTS(standard_columns); i++)
+    if (columns_find(series, standard_columns[i][0]) >= 0)
+      add_column(&plots, columns_find(series, standard_columns[i][0]), standard_columns[i][1],
+                 g_str_equal(standard_columns[i][0], "dt") ? LOG_Y : 0);
   add_speed(&plots, number_in(summary, "initial_radius"));
   for (int c = columns_find(series, "min_quality") + 1; c < series->n_columns; c++)
     if (!g_regex_match_simple("^(cos|sin)_[0-9]+$", series->names[c], G_REGEX_RAW, 0)) {

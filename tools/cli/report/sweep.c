@@ -1,4 +1,4 @@
-/* A sweep's table and pictures. */
+/* The report of a sweep: its table of cases and its figures. */
 #include "cli.h"
 #include "report/page.h"
 #include "report/report.h"
@@ -7,7 +7,12 @@
 #include "terminal.h"
 
 /* More outlines than this cannot be told apart. */
-enum { MOST_SHAPES = 40, ALL_KEYS = -1 };
+enum { MAX_SHAPES = 40 };
+/* With more cases than this, the legend of the outlines gives each case's number instead of its values. */
+enum { MAX_CASES_WITH_VALUES = 8 };
+enum { ALL_KEYS = -1 };
+/* A key whose values span at least this factor gets a logarithmic axis. */
+static const double LOG_AXIS_RATIO = 10;
 
 static gboolean changes_problem(const Sweep *sweep) {
   for (int k = 0; k < sweep->n_keys; k++)
@@ -16,7 +21,8 @@ static gboolean changes_problem(const Sweep *sweep) {
   return FALSE;
 }
 
-/* With every digit for a file, or rounded for a reader. */
+/* With `exact`, the table for cases.csv, which has every digit and every column. Otherwise a rounded table for
+ * reading. */
 static Table *cases_table(const Sweep *sweep, gboolean exact) {
   static const char *const headings[] = {"status",       "error",      "area_drift",  "steps", "newton_iterations",
                                          "wall_seconds", "order_time", "order_space", "speed", "compared_with",
@@ -30,7 +36,7 @@ static Table *cases_table(const Sweep *sweep, gboolean exact) {
     table_add_text(table, headings[i]);
   gboolean verified = FALSE;
   for (int i = 0; i < sweep->n_cases; i++)
-    verified |= sweep->cases[i].verdict != NULL;
+    verified |= sweep->cases[i].verification != NULL;
   if (verified) {
     table_add_text(table, "verified_error");
     table_add_text(table, "trusted_until");
@@ -55,11 +61,11 @@ static Table *cases_table(const Sweep *sweep, gboolean exact) {
     table_add_number(table, exact ? NULL : "%.5g",
                      exact || changes_problem(sweep) ? number_in(c->summary, "speed") : NAN);
     table_add_number(table, NULL, exact && c->finest >= 0 ? (double)c->finest : NAN);
-    table_add_text(table, !exact || !c->summary ? "" : c->side_by_side ? "yes" : "no");
+    table_add_text(table, !exact || !c->summary ? "" : c->ran_concurrently ? "yes" : "no");
     table_add_text(table, exact ? c->reason : "");
     if (verified) {
-      table_add_number(table, exact ? NULL : "%.1e", number_in(c->verdict, "rim_error"));
-      table_add_number(table, exact ? NULL : "%.4g", number_in(c->verdict, "trusted_until"));
+      table_add_number(table, exact ? NULL : "%.1e", number_in(c->verification, "rim_error"));
+      table_add_number(table, exact ? NULL : "%.4g", number_in(c->verification, "trusted_until"));
     }
   }
   if (!exact)
@@ -67,18 +73,19 @@ static Table *cases_table(const Sweep *sweep, gboolean exact) {
   return table;
 }
 
-/* What a reader of the table must know. */
+/* The sentences that accompany the table: each case's warning or reason for ending, and whether cases ran
+ * concurrently. */
 static GPtrArray *remarks_on(const Sweep *sweep) {
   GPtrArray *remarks = g_ptr_array_new_with_free_func(g_free);
   gboolean shared = FALSE;
   for (int i = 0; i < sweep->n_cases; i++) {
     const Case *c = &sweep->cases[i];
-    shared |= c->side_by_side;
+    shared |= c->ran_concurrently;
     if (*c->reason)
       g_ptr_array_add(remarks,
                       g_strdup_printf("case %d %s: %s", i, case_is_complete(c) ? "warns" : c->status, c->reason));
-    for (guint k = 0; k < length_in(c->verdict, "warnings"); k++)
-      g_ptr_array_add(remarks, g_strdup_printf("case %d, as verified: %s", i, text_at(c->verdict, "warnings", k)));
+    for (guint k = 0; k < length_in(c->verification, "warnings"); k++)
+      g_ptr_array_add(remarks, g_strdup_printf("case %d, as verified: %s", i, text_at(c->verification, "warnings", k)));
   }
   if (shared)
     g_ptr_array_add(
@@ -86,15 +93,15 @@ static GPtrArray *remarks_on(const Sweep *sweep) {
   return remarks;
 }
 
-/* The case's values of all keys but one. A value that is a bare number needs its key to mean anything. */
+/* The case's values of the swept keys, apart from the key `except`. A number is preceded by the name of its key. */
 static char *label_of(const Sweep *sweep, const Case *c, int except) {
   GString *label = g_string_new(NULL);
   for (int k = 0; k < sweep->n_keys; k++) {
     double number = 0;
-    gboolean bare = hs_parse_number(case_value(c, k), &number);
+    gboolean is_number = hs_parse_number(case_value(c, k), &number);
     if (k != except && sweep->lengths[k] > 1)
-      g_string_append_printf(label, "%s%s%s%s", label->len ? ", " : "", bare ? sweep_key(sweep, k) : "",
-                             bare ? " " : "", case_value(c, k));
+      g_string_append_printf(label, "%s%s%s%s", label->len ? ", " : "", is_number ? sweep_key(sweep, k) : "",
+                             is_number ? " " : "", case_value(c, k));
   }
   return g_string_free(label, label->len == 0);
 }
@@ -110,9 +117,9 @@ static void add_rim(Figure *figure, const GPtrArray *loops, const char *title, S
 static void add_shapes(Page *page, const char *directory, const Sweep *sweep) {
   Figure *figure =
       page_add_figure(page, figure_new("shapes", "The last rims of the completed cases.", "x", "y", EQUAL_AXES));
-  for (int i = 0; i < sweep->n_cases && figure->curves->len < MOST_SHAPES; i++) {
-    g_autofree char *title =
-        sweep->n_cases > 8 ? g_strdup_printf("case %d", i) : label_of(sweep, &sweep->cases[i], ALL_KEYS);
+  for (int i = 0; i < sweep->n_cases && figure->curves->len < MAX_SHAPES; i++) {
+    g_autofree char *title = sweep->n_cases > MAX_CASES_WITH_VALUES ? g_strdup_printf("case %d", i)
+                                                                    : label_of(sweep, &sweep->cases[i], ALL_KEYS);
     if (case_is_complete(&sweep->cases[i]))
       add_rim(figure, sweep->cases[i].rim, title, SOLID, (int)figure->curves->len);
   }
@@ -122,7 +129,7 @@ static void add_shapes(Page *page, const char *directory, const Sweep *sweep) {
   }
   g_autofree char *first = case_folder(directory, 0);
   if (!figure_add_walls(figure, first))
-    figure_gather_shapes(figure);
+    figure_centre_distant_shapes(figure);
 }
 
 typedef enum { STEP, RIM_NODES, SWEPT_VALUE, SECONDS, ERROR, ITERATIONS, SPEED } Quantity;
@@ -141,14 +148,14 @@ static double quantity_of(const Case *c, int key, Quantity quantity) {
   return case_is_complete(c) && (quantity != ITERATIONS || values[ITERATIONS] > 0) ? values[quantity] : NAN;
 }
 
-/* A curve for each line of cases along one key; with ALL_KEYS, a point for each case. */
+/* Adds a curve for each set of cases that differ only in `key`. With ALL_KEYS, adds a point for each case. */
 static void add_lines(Page *page, const Sweep *sweep, int key, Quantity x, Quantity y, Figure *figure) {
   page_add_figure(page, figure);
   for (int first = 0; first < sweep->n_cases; first++) {
     if (key != ALL_KEYS && key_position(sweep, key, first) > 0)
       continue;
     g_autofree char *title = label_of(sweep, &sweep->cases[first], key);
-    Curve *curve = figure_add_curve(figure, title, MARKED, (int)figure->curves->len);
+    Curve *curve = figure_add_curve(figure, title, LINE_AND_MARKERS, (int)figure->curves->len);
     for (int position = 0; position < (key == ALL_KEYS ? 1 : sweep->lengths[key]); position++) {
       const Case *c = &sweep->cases[first + (position ? position * sweep->strides[key] : 0)];
       curve_add_point(curve, quantity_of(c, MAX(key, 0), x), quantity_of(c, MAX(key, 0), y));
@@ -156,30 +163,31 @@ static void add_lines(Page *page, const Sweep *sweep, int key, Quantity x, Quant
   }
 }
 
-/* Whether a key's values are numbers, and whether they span a decade and so want a logarithmic axis. */
-static gboolean is_numeric(const Sweep *sweep, int key, gboolean *wide) {
-  double least = INFINITY, most = 0, value = 0;
+/* Whether a key has several values, and all are numbers. If so, `logarithmic` says whether they need a logarithmic
+ * axis. */
+static gboolean is_numeric(const Sweep *sweep, int key, gboolean *logarithmic) {
+  double minimum = INFINITY, maximum = 0, value = 0;
   for (int position = 0; position < sweep->lengths[key]; position++) {
     if (!hs_parse_number(case_value(&sweep->cases[(gsize)position * sweep->strides[key]], key), &value))
       return FALSE;
-    least = fmin(least, value);
-    most = fmax(most, value);
+    minimum = fmin(minimum, value);
+    maximum = fmax(maximum, value);
   }
-  *wide = least > 0 && most >= 10 * least;
+  *logarithmic = minimum > 0 && maximum >= LOG_AXIS_RATIO * minimum;
   return sweep->lengths[key] > 1;
 }
 
 static void add_figures(Page *page, const char *directory, const Sweep *sweep) {
   add_shapes(page, directory, sweep);
-  int refining = ALL_KEYS;
+  int refinement_key = ALL_KEYS;
   for (int k = 0; k < sweep->n_keys; k++) {
     KeyRole role = sweep->roles[k];
-    gboolean wide = FALSE;
-    if (!is_numeric(sweep, k, &wide) && role < CHANGES_STEP)
+    gboolean logarithmic = FALSE;
+    if (!is_numeric(sweep, k, &logarithmic) && role < CHANGES_STEP)
       continue;
     Quantity x = role == CHANGES_STEP ? STEP : role == CHANGES_MESH ? RIM_NODES : SWEPT_VALUE;
     const char *label = x == STEP ? "time step" : x == RIM_NODES ? "rim nodes" : sweep_key(sweep, k);
-    FigureFlags flags = wide || x != SWEPT_VALUE ? LOG_X : 0;
+    FigureFlags flags = logarithmic || x != SWEPT_VALUE ? LOG_X : 0;
     g_autofree char *errors = g_strdup_printf("error-key-%d", k),
                     *other = g_strdup_printf("%s-key-%d", role == CHANGES_PROBLEM ? "speed" : "newton", k);
     g_autofree char *caption = g_strdup_printf("Error against %s.", label);
@@ -190,18 +198,18 @@ static void add_figures(Page *page, const char *directory, const Sweep *sweep) {
     else
       add_lines(page, sweep, k, x, ITERATIONS,
                 figure_new(other, "The work of Newton's method.", label, "Newton iterations in a step", flags | LOG_Y));
-    refining = role != CHANGES_PROBLEM ? k : refining;
+    refinement_key = role != CHANGES_PROBLEM ? k : refinement_key;
   }
-  add_lines(page, sweep, refining, SECONDS, ERROR,
+  add_lines(page, sweep, refinement_key, SECONDS, ERROR,
             figure_new("error-time", "Error against run time: lower left is better.", "run time (s)", "error",
                        LOG_X | LOG_Y));
-  if (refining == ALL_KEYS)
-    add_lines(page, sweep, refining, SECONDS, ITERATIONS,
+  if (refinement_key == ALL_KEYS)
+    add_lines(page, sweep, refinement_key, SECONDS, ITERATIONS,
               figure_new("newton-time", "The work of Newton's method.", "run time (s)", "Newton iterations in a step",
                          LOG_X | LOG_Y));
 }
 
-gboolean report_sweep(const char *directory, gboolean show, int *n_open, GError **error) {
+gboolean report_sweep(const char *directory, gboolean show, int *n_unfinished, GError **error) {
   g_autoptr(Sweep) sweep = sweep_gather(directory, error);
   if (!sweep)
     return FALSE;
@@ -221,8 +229,9 @@ gboolean report_sweep(const char *directory, gboolean show, int *n_open, GError 
     say("%s\n", (const char *)remarks->pdata[i]);
     page_add_text(page, "strong", remarks->pdata[i]);
   }
-  for (int i = 0; n_open && i < sweep->n_cases; i++)
-    *n_open += case_is_open(&sweep->cases[i]);
+  for (int i = 0; n_unfinished && i < sweep->n_cases; i++)
+    *n_unfinished += case_is_unfinished(&sweep->cases[i]);
   add_figures(page, directory, sweep);
-  return write_claimed(directory, "cases.csv", csv, error) && page_write(page, text_in(sweep->plan, "study"), error);
+  return write_result_file(directory, "cases.csv", csv, error) &&
+         page_write(page, text_in(sweep->plan, "study"), error);
 }

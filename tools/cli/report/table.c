@@ -30,7 +30,7 @@ void table_drop_empty_columns(Table *table) {
   }
 }
 
-/* A spreadsheet would take text that starts like a formula for one, unless an apostrophe comes first. */
+/* A spreadsheet would evaluate text that starts like a formula, so such text gets an apostrophe in front. */
 static void append_csv_cell(GString *csv, const char *cell) {
   double number = 0;
   g_autoptr(GString) text = g_string_new(cell);

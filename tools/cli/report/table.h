@@ -1,4 +1,5 @@
-/* A table of text, and its three forms. Whatever a cell holds stays text in each. */
+/* A table of strings, which can be written as CSV, plain text or HTML. No cell is ever interpreted as a spreadsheet's
+ * formula or as markup. */
 #pragma once
 
 #include <glib.h>
@@ -15,7 +16,7 @@ void table_add_number(Table *table, const char *format, double value);
 
 void table_drop_empty_columns(Table *table);
 
-/* The caller frees each. */
+/* The caller frees each text. */
 char *table_to_csv(const Table *table);
 char *table_to_text(const Table *table);
 char *table_to_html(const Table *table);

@@ -2,10 +2,16 @@
 
 #include "sweep/plan.h"
 
+enum { MAX_CRASH_FILE_BYTES = 1 << 20 };
+
+/* The interval in which an order of convergence is sought, and the number of times that it is halved. */
+static const double MIN_ORDER = 0.01, MAX_ORDER = 12;
+enum { N_BISECTIONS = 50 };
+
 void sweep_free(Sweep *sweep) {
   for (int i = 0; i < sweep->n_cases; i++) {
     g_clear_pointer(&sweep->cases[i].summary, json_object_unref);
-    g_clear_pointer(&sweep->cases[i].verdict, json_object_unref);
+    g_clear_pointer(&sweep->cases[i].verification, json_object_unref);
     g_clear_pointer(&sweep->cases[i].rim, g_ptr_array_unref);
     g_free(sweep->cases[i].reason);
   }
@@ -23,7 +29,7 @@ static Case read_case(const char *directory, JsonObject *plan, int index) {
   g_autofree char *crash = g_build_filename(folder, CRASH_FILE, NULL);
   Case c = {.planned = object_at(plan, "cases", index),
             .summary = case_summary(plan, directory, index),
-            .verdict = read_json(folder, VERDICT_FILE),
+            .verification = read_json(folder, VERIFICATION_FILE),
             .finest = -1,
             .error = NAN,
             .order_time = NAN,
@@ -33,7 +39,7 @@ static Case read_case(const char *directory, JsonObject *plan, int index) {
     c.reason =
         g_strdup(g_str_equal(c.status, "completed") ? text_at(c.summary, "warnings", 0) : text_in(c.summary, "reason"));
     c.rim = hs_points_read_rim(rim, NULL);
-  } else if ((c.reason = hs_text_read(crash, 1 << 20, NULL)))
+  } else if ((c.reason = hs_text_read(crash, MAX_CRASH_FILE_BYTES, NULL)))
     c.status = "failed";
   else {
     c.status = hs_folder_has_results(folder) ? "unfinished" : "missing";
@@ -85,15 +91,19 @@ static int problem_of(const Sweep *sweep, int index) {
   return first;
 }
 
-static double lead(JsonObject *a, JsonObject *b, const char *name) { return number_in(a, name) - number_in(b, name); }
+static double difference_in(JsonObject *a, JsonObject *b, const char *name) {
+  return number_in(a, name) - number_in(b, name);
+}
 
-/* Space first, then time. A later measure counts only where the earlier ones tie. */
+/* Compares the requested accuracy, then the resolution in space, then that in time, and last the counts that the runs
+ * reported. A later criterion applies only if all earlier ones tie. */
 static gboolean is_coarser(const Case *a, const Case *b) {
-  const double differences[] = {lead(b->planned, a->planned, "accuracy"),   lead(a->planned, b->planned, "nodes"),
-                                lead(a->summary, b->summary, "mesh_order"), lead(a->planned, b->planned, "time_order"),
-                                lead(b->planned, a->planned, "step"),       lead(b->planned, a->planned, "tolerance"),
-                                lead(a->summary, b->summary, "rim_nodes"),  lead(a->summary, b->summary, "steps"),
-                                lead(a->summary, b->summary, "nodes")};
+  const double differences[] = {
+      difference_in(b->planned, a->planned, "accuracy"),   difference_in(a->planned, b->planned, "nodes"),
+      difference_in(a->summary, b->summary, "mesh_order"), difference_in(a->planned, b->planned, "time_order"),
+      difference_in(b->planned, a->planned, "step"),       difference_in(b->planned, a->planned, "tolerance"),
+      difference_in(a->summary, b->summary, "rim_nodes"),  difference_in(a->summary, b->summary, "steps"),
+      difference_in(a->summary, b->summary, "nodes")};
   for (gsize i = 0; i < G_N_ELEMENTS(differences); i++)
     if (fabs(differences[i]) > 0)
       return differences[i] < 0;
@@ -101,70 +111,74 @@ static gboolean is_coarser(const Case *a, const Case *b) {
 }
 
 static void measure_errors(Sweep *sweep) {
-  g_autofree int *finest = g_new0(int, sweep->n_cases), *rivals = g_new0(int, sweep->n_cases);
+  g_autofree int *finest = g_new0(int, sweep->n_cases), *n_complete = g_new0(int, sweep->n_cases);
   for (int i = 0; i < sweep->n_cases; i++) {
     int problem = problem_of(sweep, i);
     if (case_is_complete(&sweep->cases[i]) &&
-        (rivals[problem]++ == 0 || !is_coarser(&sweep->cases[i], &sweep->cases[finest[problem]])))
+        (n_complete[problem]++ == 0 || !is_coarser(&sweep->cases[i], &sweep->cases[finest[problem]])))
       finest[problem] = i;
   }
   for (int i = 0; i < sweep->n_cases; i++) {
     Case *c = &sweep->cases[i];
-    if (!case_is_complete(c) || (!sweep->reference && rivals[problem_of(sweep, i)] < 2))
+    if (!case_is_complete(c) || (!sweep->reference && n_complete[problem_of(sweep, i)] < 2))
       continue;
     c->finest = sweep->reference ? -1 : finest[problem_of(sweep, i)];
     c->error = hs_points_mismatch(c->rim, sweep->reference ? sweep->reference : sweep->cases[c->finest].rim);
   }
 }
 
-/* NAN for a case whose steps were split, and so are not of the length asked for. */
-static double size_of(const Case *c, KeyRole role) {
+/* The time step, or one over the number of rim nodes. Returns NAN for the time step of a case that rejected steps,
+ * since its steps were not all of the requested length. */
+static double discretisation_size(const Case *c, KeyRole role) {
   if (role == CHANGES_STEP && number_in(c->summary, "rejected_steps") > 0)
     return NAN;
   return role == CHANGES_STEP ? number_in(c->planned, "step") : 1 / number_in(c->planned, "nodes");
 }
 
-/* The p for which errors C h^p give this ratio of successive differences, by bisection. */
+/* The order p for which the errors C h^p, at the three sizes h[0] > h[1] > h[2], have successive differences in this
+ * ratio. Returns NAN if no such p lies between MIN_ORDER and MAX_ORDER. */
 static double order_from_differences(const double *h, double ratio) {
-  double low = 0.01, high = 12;
-  for (int round = 0; round < 50; round++) {
+  double low = MIN_ORDER, high = MAX_ORDER;
+  for (int iteration = 0; iteration < N_BISECTIONS; iteration++) {
     double p = (low + high) / 2;
     *((pow(h[0] / h[1], p) - 1) / (1 - pow(h[2] / h[1], p)) < ratio ? &low : &high) = p;
   }
-  return low > 0.01 && high < 12 ? low : NAN;
+  return low > MIN_ORDER && high < MAX_ORDER ? low : NAN;
 }
 
-/* Against a reference, from this case's error and the next coarser one's. The finest case is no exact answer, so
- * without a reference the order comes from the differences between three successive cases. */
+/* With a reference curve, the order comes from the errors of this case and of the next coarser one. Without one, the
+ * finest case is not an exact solution, so the order comes from the differences between three successive cases. */
 static double observed_order(const Sweep *sweep, int key, int index) {
   KeyRole role = sweep->roles[key];
-  const Case *line[3] = {NULL, NULL, &sweep->cases[index]};
-  const Case *first = line[2] - (gsize)key_position(sweep, key, index) * sweep->strides[key];
-  for (int level = 1; level >= 0 && line[level + 1]; level--)
+  const Case *levels[3] = {NULL, NULL, &sweep->cases[index]};
+  const Case *first = levels[2] - (gsize)key_position(sweep, key, index) * sweep->strides[key];
+  for (int level = 1; level >= 0 && levels[level + 1]; level--)
     for (gsize position = 0; position < (gsize)sweep->lengths[key]; position++) {
       const Case *other = first + position * sweep->strides[key];
-      if (case_is_complete(other) && size_of(other, role) > size_of(line[level + 1], role) &&
-          (!line[level] || size_of(other, role) < size_of(line[level], role)))
-        line[level] = other;
+      if (case_is_complete(other) && discretisation_size(other, role) > discretisation_size(levels[level + 1], role) &&
+          (!levels[level] || discretisation_size(other, role) < discretisation_size(levels[level], role)))
+        levels[level] = other;
     }
-  if (sweep->reference && line[1])
-    return log(line[1]->error / line[2]->error) / log(size_of(line[1], role) / size_of(line[2], role));
-  if (!line[0] || !line[1])
+  if (sweep->reference && levels[1])
+    return log(levels[1]->error / levels[2]->error) /
+           log(discretisation_size(levels[1], role) / discretisation_size(levels[2], role));
+  if (!levels[0] || !levels[1])
     return NAN;
-  const double h[] = {size_of(line[0], role), size_of(line[1], role), size_of(line[2], role)};
-  return order_from_differences(h, hs_points_mismatch(line[0]->rim, line[1]->rim) /
-                                       hs_points_mismatch(line[1]->rim, line[2]->rim));
+  const double h[] = {discretisation_size(levels[0], role), discretisation_size(levels[1], role),
+                      discretisation_size(levels[2], role)};
+  return order_from_differences(h, hs_points_mismatch(levels[0]->rim, levels[1]->rim) /
+                                       hs_points_mismatch(levels[1]->rim, levels[2]->rim));
 }
 
-static void find_overlaps(Sweep *sweep) {
-  g_autofree HsVec2 *spans = g_new0(HsVec2, sweep->n_cases);
+static void find_concurrent_cases(Sweep *sweep) {
+  g_autofree HsVec2 *intervals = g_new0(HsVec2, sweep->n_cases);
   for (int i = 0; i < sweep->n_cases; i++) {
     Case *c = &sweep->cases[i];
-    spans[i] = hs_vec2(number_in(c->summary, "started_at"), number_in(c->summary, "ended_at"));
+    intervals[i] = hs_vec2(number_in(c->summary, "started_at"), number_in(c->summary, "ended_at"));
     for (int j = 0; j < i; j++)
-      if (spans[i].x < spans[j].y && spans[j].x < spans[i].y &&
+      if (intervals[i].x < intervals[j].y && intervals[j].x < intervals[i].y &&
           g_str_equal(text_in(c->summary, "host"), text_in(sweep->cases[j].summary, "host")))
-        c->side_by_side = sweep->cases[j].side_by_side = TRUE;
+        c->ran_concurrently = sweep->cases[j].ran_concurrently = TRUE;
   }
 }
 
@@ -197,6 +211,6 @@ Sweep *sweep_gather(const char *directory, GError **error) {
       if (case_is_complete(&sweep->cases[i]))
         *(sweep->roles[k] == CHANGES_STEP ? &sweep->cases[i].order_time : &sweep->cases[i].order_space) =
             observed_order(sweep, k, i);
-  find_overlaps(sweep);
+  find_concurrent_cases(sweep);
   return g_steal_pointer(&sweep);
 }

@@ -1,4 +1,4 @@
-/* What a sweep's cases have come to: their errors, and the orders of convergence between them. */
+/* The results of a sweep's cases: their errors, and the observed orders of convergence. */
 #pragma once
 
 #include "json.h"
@@ -8,20 +8,21 @@ typedef enum { CHANGES_PROBLEM, CHANGES_METHOD, CHANGES_STEP, CHANGES_MESH } Key
 
 typedef struct {
   JsonObject *planned, *summary; /* the summary is NULL until the case has ended */
-  JsonObject *verdict;           /* NULL unless it has been verified */
+  JsonObject *verification;      /* NULL unless the case has been verified */
   const char *status;
   char *reason;
-  GPtrArray *rim; /* NULL unless it has one */
-  int finest;     /* the case that it is measured against, or -1 */
+  GPtrArray *rim; /* the final rim, or NULL */
+  int finest;     /* the case against which the error is measured, or -1 */
   double error, order_time, order_space;
-  gboolean side_by_side; /* it shared its machine with another case */
+  gboolean ran_concurrently; /* another case ran on the same machine at the same time */
 } Case;
 
 typedef struct {
   JsonObject *plan;
   int n_keys, n_cases;
   KeyRole *roles;
-  int *lengths, *strides; /* how many values each key takes, and how many cases pass before it changes */
+  int *lengths,
+      *strides; /* by key: its number of values, and the difference in index between cases with successive values */
   Case *cases;
   GPtrArray *reference; /* or NULL */
 } Sweep;
@@ -34,10 +35,10 @@ static inline const char *sweep_key(const Sweep *sweep, int key) {
   return text_in(object_at(sweep->plan, "axes", key), "key");
 }
 static inline const char *case_value(const Case *c, int key) { return text_at(c->planned, "values", key); }
-static inline gboolean case_is_open(const Case *c) { return !c->summary || flag_in(c->summary, "resumable"); }
+static inline gboolean case_is_unfinished(const Case *c) { return !c->summary || flag_in(c->summary, "resumable"); }
 static inline gboolean case_is_complete(const Case *c) { return c->rim && g_str_equal(c->status, "completed"); }
 
-/* Which of a key's values a case has. */
+/* The position of a case's value in the list of a key's values. */
 static inline int key_position(const Sweep *sweep, int key, int index) {
   g_assert(sweep->strides[key] > 0 && sweep->lengths[key] > 0);
   return index / sweep->strides[key] % sweep->lengths[key];

@@ -4,7 +4,7 @@
 
 #define PLAN_FILE "sweep.json"
 #define CASE_FORMAT "case-%03d"
-enum { FORMAT = 1 };
+enum { PLAN_FORMAT_VERSION = 1 };
 
 char *case_folder(const char *directory, int index) { return g_strdup_printf("%s/" CASE_FORMAT, directory, index); }
 
@@ -50,8 +50,8 @@ static JsonObject *plan_case(const HsStudyFile *file, int index, const char *res
 
 static gboolean check_reference(const char *path, GError **error) {
   g_autoptr(GPtrArray) curves = hs_points_read_rim(path, error);
-  g_autoptr(GPtrArray) nothing = g_ptr_array_new();
-  return curves && (!isnan(hs_points_distance(nothing, curves)) ||
+  g_autoptr(GPtrArray) no_loops = g_ptr_array_new();
+  return curves && (!isnan(hs_points_distance(no_loops, curves)) ||
                     hs_fail(error, HS_ERROR_INPUT, "%s: a reference curve needs three distinct points", path));
 }
 
@@ -62,7 +62,7 @@ JsonObject *plan_make(const HsStudyFile *file, const char *resuming, GError **er
   g_autoptr(JsonObject) plan = json_object_new();
   g_autofree char *yaml = hs_study_file_to_yaml(file);
   JsonArray *axes = json_array_new(), *cases = json_array_new();
-  json_object_set_int_member(plan, "format", FORMAT);
+  json_object_set_int_member(plan, "format", PLAN_FORMAT_VERSION);
   json_object_set_string_member(plan, "study", yaml);
   json_object_set_array_member(plan, "axes", axes);
   json_object_set_boolean_member(plan, "has_reference", reference != NULL);
@@ -90,11 +90,11 @@ gboolean plan_write(JsonObject *plan, const HsStudyFile *file, const char *direc
   }
   if (hs_study_file_reference(file)) {
     g_autofree char *curve = hs_text_read(hs_study_file_reference(file), G_MAXINT, error);
-    if (!curve || !write_claimed(directory, REFERENCE_FILE, curve, error))
+    if (!curve || !write_result_file(directory, REFERENCE_FILE, curve, error))
       return FALSE;
   }
   g_autofree char *text = json_text(plan);
-  return write_claimed(directory, PLAN_FILE, text, error);
+  return write_result_file(directory, PLAN_FILE, text, error);
 }
 
 gboolean plan_exists(const char *directory) {
@@ -104,7 +104,8 @@ gboolean plan_exists(const char *directory) {
 
 JsonObject *plan_read(const char *directory) {
   g_autoptr(JsonObject) plan = read_json(directory, PLAN_FILE);
-  return number_in(plan, "format") == FORMAT && length_in(plan, "cases") > 0 ? g_steal_pointer(&plan) : NULL;
+  return number_in(plan, "format") == PLAN_FORMAT_VERSION && length_in(plan, "cases") > 0 ? g_steal_pointer(&plan)
+                                                                                          : NULL;
 }
 
 gboolean plan_is_for(JsonObject *plan, const HsStudyFile *file) {
@@ -115,7 +116,7 @@ gboolean plan_is_for(JsonObject *plan, const HsStudyFile *file) {
 JsonObject *case_summary(JsonObject *plan, const char *directory, int index) {
   g_autofree char *folder = case_folder(directory, index);
   g_autoptr(JsonObject) summary = read_json(folder, "summary.json");
-  gboolean outgrown = g_str_equal(text_in(summary, "status"), "completed") &&
-                      number_in(summary, "time") < number_in(object_at(plan, "cases", index), "end");
-  return outgrown ? NULL : g_steal_pointer(&summary);
+  gboolean ended_too_early = g_str_equal(text_in(summary, "status"), "completed") &&
+                             number_in(summary, "time") < number_in(object_at(plan, "cases", index), "end");
+  return ended_too_early ? NULL : g_steal_pointer(&summary);
 }

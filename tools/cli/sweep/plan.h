@@ -12,7 +12,8 @@
 /* In a case's folder: why its process ended without a summary. */
 #define CRASH_FILE "crash.txt"
 
-/* Validates every case. With `resuming`, a folder, those that have run there must be of this study too. */
+/* Validates every case. If `resuming` names a results folder, the cases that have already run there must match this
+ * study. */
 JsonObject *plan_make(const HsStudyFile *file, const char *resuming, GError **error);
 
 /* Writes the plan and a copy of the reference, and claims the cases' folders. */
@@ -20,13 +21,14 @@ gboolean plan_write(JsonObject *plan, const HsStudyFile *file, const char *direc
 
 gboolean plan_exists(const char *directory);
 
-/* NULL if there is none, or it is damaged. */
+/* Returns NULL if the folder has no plan, or a damaged one. */
 JsonObject *plan_read(const char *directory);
 gboolean plan_is_for(JsonObject *plan, const HsStudyFile *file);
 
-/* The summary of a case; NULL if it has none, or completed before the plan's end was moved on. */
+/* The summary of a case. Returns NULL if the case has none, or if it completed at an earlier time.end than the plan now
+ * has. */
 JsonObject *case_summary(JsonObject *plan, const char *directory, int index);
 
-/* The caller frees both. */
+/* The path of a case's folder, and its swept values as "key = value, ...". The caller frees each text. */
 char *case_folder(const char *directory, int index);
 char *case_label(const HsStudyFile *file, int index);

@@ -8,6 +8,9 @@
 #include <signal.h>
 #include <sys/prctl.h>
 
+/* The main loop wakes at this interval, to notice signals and to redraw the progress bar. */
+enum { WAKE_MILLISECONDS = 100 };
+
 typedef struct {
   const char *directory;
   const Options *options;
@@ -22,10 +25,11 @@ typedef struct {
   GSubprocess *process;
 } Child;
 
-/* A case must not outlive a sweep that is killed, holding its folder against the rerun. */
+/* A case must not outlive a sweep that is killed, because its lock on the results folder would block the next run. */
 static void end_with_parent(gpointer unused) { prctl(PR_SET_PDEATHSIG, SIGTERM); }
 
-/* A child of an MPI rank is no rank itself, and a monitor that starts MPI in it must not think so. */
+/* Removes the MPI launcher's variables. The child of an MPI rank is not a rank itself, and a monitor that starts MPI in
+ * the child must not join the launcher's job. */
 static GSubprocessLauncher *launcher_new(void) {
   GSubprocessLauncher *launcher = g_subprocess_launcher_new(G_SUBPROCESS_FLAGS_STDERR_PIPE);
   g_auto(GStrv) names = g_listenv();
@@ -48,12 +52,12 @@ static char **command_for(const Pool *pool, int index) {
   return g_strv_builder_end(words);
 }
 
-static void note_crash(Pool *pool, int index, const char *why) {
+static void record_crash(Pool *pool, int index, const char *why) {
   g_autofree char *folder = case_folder(pool->directory, index);
   progress_clear(&pool->progress);
   say("heleshaw: case %d: %s\n", index, why);
   if (g_mkdir_with_parents(folder, 0777) == 0)
-    write_claimed(folder, CRASH_FILE, why, NULL);
+    write_result_file(folder, CRASH_FILE, why, NULL);
 }
 
 static void on_end(GObject *source, GAsyncResult *result, gpointer data) {
@@ -74,7 +78,7 @@ static void on_end(GObject *source, GAsyncResult *result, gpointer data) {
     why = g_strdup_printf("its process ended with status %d: %s", g_subprocess_get_exit_status(process),
                           g_strstrip(messages));
   if (why && !caught_signal())
-    note_crash(child->pool, child->index, why);
+    record_crash(child->pool, child->index, why);
   g_ptr_array_remove(child->pool->running, process);
   child->pool->n_ended++;
 }
@@ -84,7 +88,7 @@ static void start_case(Pool *pool, GSubprocessLauncher *launcher, int index) {
   g_autoptr(GError) error = NULL;
   Child child = {pool, index, g_subprocess_launcher_spawnv(launcher, (const char *const *)command, &error)};
   if (!child.process) {
-    note_crash(pool, index, error->message);
+    record_crash(pool, index, error->message);
     pool->n_ended++;
     return;
   }
@@ -98,7 +102,7 @@ void pool_run(const GArray *indices, const char *directory, const Options *optio
   g_autoptr(GSubprocessLauncher) launcher = launcher_new();
   g_autoptr(GPtrArray) running = g_ptr_array_new();
   Pool pool = {directory, options, running, 0, progress_start(options->quiet, 0)};
-  guint clock = g_timeout_add(100, keep_waking, NULL), next = 0;
+  guint timer = g_timeout_add(WAKE_MILLISECONDS, keep_waking, NULL), next = 0;
   gboolean forwarded = FALSE;
   while (running->len > 0 || (next < indices->len && !caught_signal())) {
     if (next < indices->len && (int)running->len < options->jobs && !caught_signal()) {
@@ -112,6 +116,6 @@ void pool_run(const GArray *indices, const char *directory, const Options *optio
                   indices->len, running->len);
     g_main_context_iteration(NULL, TRUE);
   }
-  g_source_remove(clock);
+  g_source_remove(timer);
   progress_clear(&pool.progress);
 }

@@ -1,7 +1,8 @@
 /* `heleshaw run` and `heleshaw check`, for a sweep.
  *
- * Many processes may serve one sweep: its own children, the tasks of a job array, MPI ranks. They hold the folder
- * together while cases run. One holds it alone, briefly, to write the plan and at the end the report. */
+ * Many processes may work on one sweep: its child processes, the tasks of a job array, or MPI ranks. While cases run,
+ * each process holds a shared lock on the results folder. One process briefly takes an exclusive lock to write the
+ * plan, and one does so at the end to write the report. */
 #include "report/report.h"
 #include "sweep/plan.h"
 #include "sweep/pool.h"
@@ -10,6 +11,9 @@
 
 #include <glib/gstdio.h>
 #include <unistd.h>
+
+/* A process that finds the folder locked by another process of its sweep tries again, for about 30 seconds. */
+enum { MAX_LOCK_TRIES = 300, LOCK_TRIES_PER_SECOND = 10 };
 
 int check_sweep(const HsStudyFile *file) {
   g_autoptr(GError) error = NULL;
@@ -29,7 +33,7 @@ static gboolean is_prepared(const char *directory, const HsStudyFile *file) {
   return plan_is_for(plan, file);
 }
 
-/* Gives the folder this plan. The caller holds it alone. */
+/* Writes the plan into the folder, on which the caller holds the exclusive lock. */
 static gboolean prepare(HsFolder *folder, const char *directory, JsonObject *plan, const HsStudyFile *file,
                         const Options *options, GError **error) {
   if (options->force && options->case_index != ALL_CASES && plan_exists(directory))
@@ -46,10 +50,11 @@ static gboolean prepare(HsFolder *folder, const char *directory, JsonObject *pla
   return plan_write(plan, file, directory, error);
 }
 
-/* Returns the folder, held in common and with this sweep's plan in it. One among several finds the plan there,
- * and the cases validated, if another came first. */
-static HsFolder *join(const char *directory, const HsStudyFile *file, const Options *options, gboolean alone,
-                      GError **error) {
+/* Returns the folder under a shared lock, with this sweep's plan in it. If other processes work on the sweep too, one
+ * of them may already have validated the cases and written the plan. With `alone`, this process must write the plan
+ * itself. */
+static HsFolder *open_sweep_folder(const char *directory, const HsStudyFile *file, const Options *options,
+                                   gboolean alone, GError **error) {
   g_autoptr(JsonObject) plan = NULL;
   for (int tries = 0;; tries++) {
     gboolean ready = !alone && is_prepared(directory, file);
@@ -63,11 +68,11 @@ static HsFolder *join(const char *directory, const HsStudyFile *file, const Opti
       if (!prepare(folder, directory, plan, file, options, error))
         return NULL;
       alone = FALSE;
-    } else if (!folder && (alone || tries > 300 || g_access(directory, W_OK) != 0)) {
+    } else if (!folder && (alone || tries > MAX_LOCK_TRIES || g_access(directory, W_OK) != 0)) {
       g_propagate_error(error, g_steal_pointer(&cause));
       return NULL;
     } else if (!folder)
-      g_usleep(G_USEC_PER_SEC / 10);
+      g_usleep(G_USEC_PER_SEC / LOCK_TRIES_PER_SECOND);
   }
 }
 
@@ -78,12 +83,12 @@ static int run_case(const HsStudyFile *file, const char *directory, const Option
     return fail_with(error);
   g_autofree char *folder = case_folder(directory, options->case_index),
                   *crash = g_build_filename(folder, CRASH_FILE, NULL);
-  /* A case that crashed before it wrote its study has nothing to resume, only the note of that crash. */
+  /* A case that crashed before it wrote study.yaml has nothing to resume, so it starts again. */
   g_autofree char *resolved = g_build_filename(folder, "study.yaml", NULL);
-  Options own = *options;
+  Options case_options = *options;
   if (options->resume && g_unlink(crash) == 0)
-    own.force = !g_file_test(resolved, G_FILE_TEST_EXISTS);
-  return run_single(study, folder, &own);
+    case_options.force = !g_file_test(resolved, G_FILE_TEST_EXISTS);
+  return run_single(study, folder, &case_options);
 }
 
 static GArray *cases_to_run(const char *directory, Rank rank, const Options *options, GError **error) {
@@ -98,25 +103,26 @@ static GArray *cases_to_run(const char *directory, Rank rank, const Options *opt
     }
     /* A case that failed or stopped has its result, and is not run again. */
     g_autoptr(JsonObject) summary = case_summary(plan, directory, index);
-    g_autoptr(JsonObject) verdict = read_json(folder, VERDICT_FILE);
-    if (!options->resume || !summary || flag_in(summary, "resumable") || (options->verify && !verdict))
+    g_autoptr(JsonObject) verification = read_json(folder, VERIFICATION_FILE);
+    if (!options->resume || !summary || flag_in(summary, "resumable") || (options->verify && !verification))
       g_array_append_val(indices, index);
   }
   return g_steal_pointer(&indices);
 }
 
-/* The last rank to finish reports. The others end well whatever happened, or the launcher would kill the rest. */
-static int conclude(const char *directory, Rank rank, const Options *options) {
+/* The last rank to finish gets the exclusive lock, and writes the report. With several ranks, unfinished cases do not
+ * make the exit status a failure, because the launcher would then kill the ranks that are still running. */
+static int report_if_last(const char *directory, Rank rank, const Options *options) {
   g_autoptr(HsFolder) folder = hs_folder_open(directory, FALSE, NULL);
   if (!folder && rank.count > 1)
     return caught_signal() ? EXIT_SIGNAL + caught_signal() : EXIT_DONE;
   g_autoptr(GError) error = NULL;
-  int n_open = 0;
-  if (!report_sweep(directory, !options->quiet, &n_open, &error))
+  int n_unfinished = 0;
+  if (!report_sweep(directory, !options->quiet, &n_unfinished, &error))
     return fail_with(error);
   if (!options->quiet)
     say("results are in %s; start with report.html\n", directory);
-  return caught_signal() ? EXIT_SIGNAL + caught_signal() : n_open && rank.count == 1 ? EXIT_FAILED : EXIT_DONE;
+  return caught_signal() ? EXIT_SIGNAL + caught_signal() : n_unfinished && rank.count == 1 ? EXIT_FAILED : EXIT_DONE;
 }
 
 int run_planned_case(const Options *options) {
@@ -133,15 +139,15 @@ static char *sweep_directory(const HsStudyFile *file, const Options *options, GE
   return g_strdup(first ? hs_study_directory(first) : options->output);
 }
 
-static void tell_share(Rank rank, int n_cases) {
-  enum { MOST_NAMED = 4 };
+static void print_rank_cases(Rank rank, int n_cases) {
+  enum { MAX_NAMED = 4 };
   g_autoptr(GString) share = g_string_new(NULL);
   int n_own = 0;
   for (gint64 index = rank.index; index < n_cases; index += rank.count)
-    if (++n_own <= MOST_NAMED)
+    if (++n_own <= MAX_NAMED)
       g_string_append_printf(share, "%s%d", n_own == 1 ? ": " : ", ", (int)index);
   say("rank %d of %d takes %d of the %d cases%s%s\n", rank.index, rank.count, n_own, n_cases, share->str,
-      n_own > MOST_NAMED ? " and so on" : "");
+      n_own > MAX_NAMED ? " and so on" : "");
 }
 
 int run_sweep(const HsStudyFile *file, const Options *options) {
@@ -154,18 +160,19 @@ int run_sweep(const HsStudyFile *file, const Options *options) {
   Rank rank = launcher_rank();
   g_autoptr(GError) error = NULL;
   g_autofree char *directory = sweep_directory(file, options, &error);
-  g_autoptr(HsFolder) folder = directory ? join(directory, file, options, !one_case && rank.count == 1, &error) : NULL;
+  g_autoptr(HsFolder) folder =
+      directory ? open_sweep_folder(directory, file, options, !one_case && rank.count == 1, &error) : NULL;
   if (folder && one_case)
     return run_case(file, directory, options);
   g_autoptr(GArray) indices = folder ? cases_to_run(directory, rank, options, &error) : NULL;
   if (!indices)
     return fail_with(error);
   if (rank.count > 1 && !options->quiet)
-    tell_share(rank, hs_study_file_n_cases(file));
-  Options shown = *options;
-  shown.quiet |= rank.index > 0;
+    print_rank_cases(rank, hs_study_file_n_cases(file));
+  Options pool_options = *options;
+  pool_options.quiet |= rank.index > 0;
   catch_interrupts(NULL, NULL);
-  pool_run(indices, directory, &shown);
+  pool_run(indices, directory, &pool_options);
   g_clear_pointer(&folder, hs_folder_free);
-  return conclude(directory, rank, options);
+  return report_if_last(directory, rank, options);
 }
