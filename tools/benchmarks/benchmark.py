@@ -13,11 +13,31 @@ from typing import Any
 import numpy as np
 
 import spectral
-from contenders import FLOWER, PROGRAM, PROJECT, Modes, best_of_three, flower_error, freefem, heleshaw
+from contenders import (
+    FLOWER,
+    FLOWER_END,
+    PROGRAM,
+    PROJECT,
+    SURFACE_TENSION,
+    Modes,
+    best_of_three,
+    flower_error,
+    freefem,
+    heleshaw,
+)
 from in_house import analysis, drops, release, solvers
 
 NEAR_CIRCLE: Modes = [(2, 0.05, 0)]
-PAPERS_SETTINGS = {"scheme": "curl-penalized", "mesh.boundary_nodes": 128, "mesh.grading": 1, "time.step": 1 / 6000}
+PAPERS_STEP = 1 / 6000
+PAPERS_NODES = 128
+PAPERS_SETTINGS = {
+    "scheme": "curl-penalized",
+    "mesh.boundary_nodes": PAPERS_NODES,
+    "mesh.grading": 1,
+    "time.step": PAPERS_STEP,
+}
+CURL_WEIGHT = 1e-4  # FreeFem++'s alpha, which is curl-penalized's default for a drop of unit radius
+FIT_SAMPLES = 200  # the times at which the boundary-integral solution is sampled to fit a rate
 OUTPUT = PROJECT / "results" / "benchmark"
 
 
@@ -34,10 +54,10 @@ def paper() -> None:
         fastest = np.hypot(series["velocity_x"], series["velocity_y"]).max()
         print(f"{name}: area drift {summary['area_drift']:.1e}, largest speed of the centre of mass {fastest:.0e}")
         for mode in summary["modes"]:
-            times = (np.arange(200) + 0.5) / 200 * mode["fitted_until"]
+            times = (np.arange(FIT_SAMPLES) + 0.5) / FIT_SAMPLES * mode["fitted_until"]
             amplitudes = [
                 spectral.amplitude(rim, mode["mode"])
-                for rim in spectral.history(spectral.polar(modes), times, 0.5, n=64)
+                for rim in spectral.history(spectral.polar(modes), times, SURFACE_TENSION, n=64)
             ]
             exact = np.polyfit(times, np.log(amplitudes), 1)[0]
             print(f"  mode {mode['mode']}: fitted {mode['fitted_rate']:.3f}, exact {exact:.3f}")
@@ -45,17 +65,17 @@ def paper() -> None:
 
 def speed() -> None:
     """The same work for both, and then the time to an accuracy in units of FreeFem++'s steps."""
-    peer = best_of_three(lambda: freefem(spectral.polar(NEAR_CIRCLE), 128, 20, 1 / 6000, 1e-4))
+    peer = best_of_three(lambda: freefem(spectral.polar(NEAR_CIRCLE), PAPERS_NODES, 20, PAPERS_STEP, CURL_WEIGHT))
     ours = best_of_three(lambda: heleshaw(NEAR_CIRCLE, 1 / 3, PAPERS_SETTINGS))
-    middling = heleshaw(NEAR_CIRCLE, 0.1, PAPERS_SETTINGS)
+    medium = heleshaw(NEAR_CIRCLE, 0.1, PAPERS_SETTINGS)
     short = heleshaw(NEAR_CIRCLE, 20 / 6000, PAPERS_SETTINGS)
     for name, timing in ("FreeFem++", peer), ("heleshaw", ours), ("heleshaw", short):
         print(
             f"{name:10} {timing.nodes} nodes, {timing.steps:4} steps: {1e3 * timing.seconds_per_step:6.2f} ms a step, "
             f"{peer.seconds_per_step / timing.seconds_per_step:5.1f} times FreeFem++'s rate"
         )
-    whole = peer.seconds_per_step * middling.steps / middling.elapsed
-    print(f"{middling.steps} steps as a whole process, with start-up and report: {whole:.1f} times")
+    whole = peer.seconds_per_step * medium.steps / medium.elapsed
+    print(f"{medium.steps} steps as a whole process, with start-up and report: {whole:.1f} times")
     moved = np.abs(peer.rim[:, None] - short.rim).min(1).max()
     print(f"after 20 steps their rim nodes differ by {moved:.1e}")
     print(
@@ -68,14 +88,14 @@ def speed() -> None:
     settings = {"mesh.boundary_nodes": 256, "time.tolerance": 1e-5}
     others: list[Modes] = [[(4, 0.2, 0), (3, 0, 0.1)], [(5, 0.12, 0), (2, 0.2, 0)], [(2, 0.35, 0), (3, 0, 0.15)]]
     for modes in [FLOWER, *others]:
-        run = best_of_three(lambda: heleshaw(modes, 0.05, settings))
-        miss = (
-            flower_error(run.rim)
-            if modes is FLOWER
-            else spectral.distance(run.rim, spectral.evolve(spectral.polar(modes), 0.05, 0.5, n=256, tolerance=1e-8))
-        )
+        run = best_of_three(lambda: heleshaw(modes, FLOWER_END, settings))
+        if modes is FLOWER:
+            error = flower_error(run.rim)
+        else:
+            exact = spectral.evolve(spectral.polar(modes), FLOWER_END, SURFACE_TENSION, n=256, tolerance=1e-8)
+            error = spectral.distance(run.rim, exact)
         cost = run.seconds / peer.seconds_per_step
-        print(f"modes {modes}: error {miss:.1e} in {run.seconds:.2f} s, or {cost:.1f} FreeFem++ steps")
+        print(f"modes {modes}: error {error:.1e} in {run.seconds:.2f} s, or {cost:.1f} FreeFem++ steps")
 
 
 def accuracy() -> None:
@@ -87,26 +107,28 @@ def accuracy() -> None:
         print(f"{name:15} {label:22} {seconds:8.3f} s   error {flower_error(rim):.1e}", flush=True)
 
     def run(name: str, nodes: int, settings: dict[str, Any]) -> None:
-        timing = heleshaw(FLOWER, 0.05, {"scheme": name, "mesh.boundary_nodes": nodes, "output.every": 1, **settings})
+        common = {"scheme": name, "mesh.boundary_nodes": nodes, "output.every": 1}
+        timing = heleshaw(FLOWER, FLOWER_END, {**common, **settings})
         note(name, f"{nodes} nodes, {timing.steps} steps", timing.seconds, timing.rim)
 
     for nodes, steps in (32, 6), (64, 25), (96, 56):
-        peer = freefem(spectral.polar(FLOWER), nodes, steps, 0.05 / steps, 1e-4)
+        peer = freefem(spectral.polar(FLOWER), nodes, steps, FLOWER_END / steps, CURL_WEIGHT)
         note("FreeFem++", f"{nodes} nodes, {steps} steps", peer.seconds, peer.rim)
     for nodes in 32, 64, 96:
-        run("explicit", nodes, {"time.step": 0.012 * (7.6 / nodes) ** 3 / 0.5})
+        # The explicit scheme is stable for steps of order h^3 / sigma, and the flower's perimeter is about 7.6.
+        run("explicit", nodes, {"time.step": 0.012 * (7.6 / nodes) ** 3 / SURFACE_TENSION})
     for name in "implicit", "curl-penalized", "det-one", "boundary-bv":
         for nodes, steps in (32, 6), (64, 25), (128, 100), (256, 400):
-            run(name, nodes, {"time.step": 0.05 / steps})
+            run(name, nodes, {"time.step": FLOWER_END / steps})
     for wanted in 3e-2, 3e-3, 3e-4, 3e-5, 3e-6, 1.5e-6, 1e-6, 6e-7:
-        timing = best_of_three(lambda: heleshaw(FLOWER, 0.05, {"accuracy": wanted, "output.every": 1}))
+        timing = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, {"accuracy": wanted, "output.every": 1}))
         note("parametric", f"accuracy {wanted}", timing.seconds, timing.rim)
     tolerances = {32: 1e-3, 48: 1e-4, 64: 1e-4, 96: 1e-5, 128: 1e-6, 160: 1e-6, 176: 1e-6, 192: 1e-7}
     for nodes, tolerance in tolerances.items():
         times = []
         for _ in range(3):
             started = time.perf_counter()
-            rim = spectral.evolve(spectral.polar(FLOWER), 0.05, 0.5, n=nodes, tolerance=tolerance)
+            rim = spectral.evolve(spectral.polar(FLOWER), FLOWER_END, SURFACE_TENSION, n=nodes, tolerance=tolerance)
             times.append(time.perf_counter() - started)
         note("spectral.py", f"{nodes} points", min(times), rim)
     for level in 3e-4, 1e-4, 1e-5, 1e-6, 4e-7, 2e-7:
@@ -116,7 +138,7 @@ def accuracy() -> None:
 
 
 def time_to_reach(error: float, samples: list[tuple[float, float]]) -> float:
-    """Interpolated between the runs, on logarithmic axes."""
+    """The run time that reaches `error`, interpolated on logarithmic axes between samples of (seconds, error)."""
     seconds, errors = np.log(sorted(samples, key=lambda sample: sample[1])).T
     return float(np.exp(np.interp(np.log(error), errors, seconds)))
 
@@ -131,7 +153,7 @@ def plot(curves: dict[str, list[tuple[float, float]]]) -> None:
         "set xlabel 'time on one core (s)'; set ylabel 'largest distance from the reference flower'",
     ]
     for i, samples in enumerate(curves.values()):
-        lines += [f"$curve{i} << END", *(f"{seconds} {miss}" for seconds, miss in samples), "END"]
+        lines += [f"$curve{i} << END", *(f"{seconds} {error}" for seconds, error in samples), "END"]
     lines.append(
         "plot "
         + ", ".join(f"$curve{i} with linespoints lw 2 pt {4 + i} title '{name}'" for i, name in enumerate(curves))

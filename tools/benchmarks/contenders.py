@@ -19,6 +19,9 @@ PROGRAM = PROJECT / "build" / "tools" / "heleshaw"
 RELEASE = "df65944"
 Modes = list[tuple[int, float, float]]
 FLOWER: Modes = [(2, 0, 0.1), (3, 0.3, 0)]
+FLOWER_END = 0.05  # the time of the flower's reference curve
+SURFACE_TENSION = 0.5  # of that curve, and of droplet.edp
+CURVE_POINTS = 1024  # evenly spaced points of a curve, from which the rim nodes for FreeFem++ are taken
 
 
 @dataclass
@@ -49,7 +52,7 @@ def build_release() -> Path:
 
 def heleshaw(modes: Modes, end: float, settings: dict[str, Any], program: Path = PROGRAM) -> Timing:
     shape = {"type": "fourier", "modes": [{"m": m, "cos": c, "sin": s} for m, c, s in modes]}
-    study = {"physics": {"surface_tension": 0.5}, "shape": shape, "time": {"end": end}}
+    study = {"physics": {"surface_tension": SURFACE_TENSION}, "shape": shape, "time": {"end": end}}
     return timed(json.dumps(study), settings, program)
 
 
@@ -59,7 +62,7 @@ def timed(text: str, settings: dict[str, Any], program: Path = PROGRAM) -> Timin
         study, out, peak = (Path(scratch) / name for name in ("study.yaml", "out", "peak"))
         study.write_text(text)
         overrides = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
-        # A child of this process would start with this process's peak memory as its own, so GNU time stands between.
+        # A direct child would inherit this process's peak memory, so GNU time starts the program and measures its peak.
         command = ["time", "-f", "%M", "-o", peak, program, "run", study, "-o", out, "--quiet"]
         started = time.perf_counter()
         subprocess.run([str(word) for word in [*command, *overrides]], check=True)
@@ -80,7 +83,7 @@ def flower_error(rim: Array) -> float:
 
 
 def freefem(curve: Curve, rim_nodes: int, steps: int, dt: float, alpha: float) -> Timing:
-    start = points(initial_state(curve, 1024))[0][:: 1024 // rim_nodes]
+    start = points(initial_state(curve, CURVE_POINTS))[0][:: CURVE_POINTS // rim_nodes]
     with tempfile.TemporaryDirectory() as scratch:
         first, last = Path(scratch) / "start.txt", Path(scratch) / "end.txt"
         first.write_text(f"{len(start)}\n" + "".join(f"{z.real:.16g} {z.imag:.16g}\n" for z in start))

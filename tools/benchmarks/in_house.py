@@ -1,4 +1,4 @@
-"""The parts of the benchmark that set heleshaw beside itself: its first release, its solvers, many drops, and a run."""
+"""The benchmarks that need no other program: the first release, the two solvers, many drops, and an analysis."""
 
 import json
 import tempfile
@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from contenders import FLOWER, PROJECT, Timing, best_of_three, build_release, flower_error, heleshaw, timed
+from contenders import FLOWER, FLOWER_END, PROJECT, Timing, best_of_three, build_release, flower_error, heleshaw, timed
 from spectral import Array, grid
 
+PROJECTION_ITERATIONS = 8  # of the Gauss-Newton method that finds the nearest point of a spline
+MIN_SECONDS = 1e-6  # replaces a shorter time in the denominator of a ratio
 
-def gap(points: Array, loop: Array) -> float:
+
+def distance_to_loop(points: Array, loop: Array) -> float:
     """The largest distance from the points to the spline through a loop."""
     closed = np.append(loop, loop[0])
     spline = CubicSpline(np.append(0, np.cumsum(np.abs(np.diff(closed)))), closed, bc_type="periodic")
     arc = spline.x[np.abs(points[:, None] - loop).argmin(1)]
-    for _ in range(8):
+    for _ in range(PROJECTION_ITERATIONS):
         arc = arc + ((points - spline(arc)) / spline(arc, 1)).real
     return float(np.abs(points - spline(arc)).max())
 
@@ -35,20 +38,22 @@ def release() -> None:
     folder = build_release()
     old = folder / "build" / "tools" / "heleshaw"
 
-    def cell(name: str, study: str, settings: dict[str, Any], tight: float, today: dict[str, Any]) -> None:
+    def cell(
+        name: str, study: str, settings: dict[str, Any], reference_tolerance: float, new_settings: dict[str, Any]
+    ) -> None:
         text = (folder / "studies" / f"{study}.yaml").read_text()
-        exact = timed(text, {**settings, "time.tolerance": tight}).rim
+        exact = timed(text, {**settings, "time.tolerance": reference_tolerance}).rim
         then = best_of_three(lambda: timed(text, settings, old))
-        now = best_of_three(lambda: timed(text, {**settings, **today}))
-        compare(name, then, now, (gap(then.rim, exact), gap(now.rim, exact)))
+        now = best_of_three(lambda: timed(text, {**settings, **new_settings}))
+        compare(name, then, now, (distance_to_loop(then.rim, exact), distance_to_loop(now.rim, exact)))
 
     short = {"time.end": 3, "output.every": 1, "time.tolerance": 1e-5}
     cell("motile cell to t = 3", "motile-cell", short, 1e-7, {})
     cell("motile-cell.yaml", "motile-cell", {}, 1e-6, {})
     cell("oscillating-cell.yaml", "oscillating-cell", {}, 3e-6, {})
     settings = {"mesh.boundary_nodes": 512, "time.tolerance": 1e-6, "output.every": 1}
-    then = best_of_three(lambda: heleshaw(FLOWER, 0.05, settings, old))
-    now = best_of_three(lambda: heleshaw(FLOWER, 0.05, {"accuracy": 1.5e-6, "output.every": 1}))
+    then = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, settings, old))
+    now = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, {"accuracy": 1.5e-6, "output.every": 1}))
     compare("flower to 4e-7", then, now, (flower_error(then.rim), flower_error(now.rim)))
 
 
@@ -64,7 +69,9 @@ def solvers() -> None:
             for solver in ("mumps", "suitesparse")
         )
         phases = ("scheme", "couplings")
-        return mumps["nodes"], {p: mumps["phase_seconds"][p] / max(other["phase_seconds"][p], 1e-6) for p in phases}
+        return mumps["nodes"], {
+            phase: mumps["phase_seconds"][phase] / max(other["phase_seconds"][phase], MIN_SECONDS) for phase in phases
+        }
 
     for nodes in 96, 256, 512, 800, 1200:
         n, ratio = ratios(nodes, 3e-3, curved)

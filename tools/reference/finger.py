@@ -21,31 +21,35 @@ from scipy.optimize import least_squares
 Array = NDArray[Any]
 DEGREE = 9
 POINTS_PER_KNOT = 4
+SOLVER_TOLERANCE = 1e-13
 
 
 def even_splines(s: Array, spacing: float, reach: float) -> Array:
-    """A column for each pair of B-splines that lie opposite one another."""
-    bump = BSpline.basis_element(spacing * (np.arange(DEGREE + 2) - (DEGREE + 1) / 2), extrapolate=False)
+    """A basis of even functions at the points s. Each column is the sum of a B-spline and its mirror image in s = 0."""
+    spline = BSpline.basis_element(spacing * (np.arange(DEGREE + 2) - (DEGREE + 1) / 2), extrapolate=False)
     centres = np.arange(0, reach, spacing)
-    return np.asarray(np.nan_to_num(bump(s[:, None] - centres)) + np.nan_to_num(bump(s[:, None] + centres)))
+    return np.asarray(np.nan_to_num(spline(s[:, None] - centres)) + np.nan_to_num(spline(s[:, None] + centres)))
 
 
 def hilbert(s: Array) -> Array:
-    """The trapezoidal rule on every other point, which steps over the pole."""
+    """The matrix of the Hilbert transform in sinh s, by the alternate-point trapezoidal rule, which skips the pole."""
     t, index = np.sinh(s), np.arange(len(s))
     used = (index[:, None] + index) % 2 == 1
-    gaps = np.where(used, t[:, None] - t, np.inf)
-    return np.asarray(2 * (s[1] - s[0]) / np.pi * np.cosh(s) / gaps)
+    differences = np.where(used, t[:, None] - t, np.inf)
+    return np.asarray(2 * (s[1] - s[0]) / np.pi * np.cosh(s) / differences)
 
 
 def width(tension: float, spacing: float = 0.15, reach: float = 10) -> float:
-    """`spacing` is that of the knots of g, which is taken to be zero past `reach`."""
+    """The fraction w of the channel that the finger fills, for B = `tension`.
+
+    The function g is a spline whose knots are `spacing` apart in s, and is taken to be zero for |s| past `reach`.
+    """
     step = spacing / POINTS_PER_KNOT
     n = int((reach + DEGREE * spacing) / step)
     everywhere, s = step * np.arange(-n, n + 1), step * np.arange(n)
     basis = even_splines(everywhere, spacing, reach)
-    bend = make_interp_spline(everywhere, basis - 1j * hilbert(everywhere) @ basis, DEGREE)
-    g, slope, second = bend(s).real, bend(s, 1), bend(s, 2)
+    correction = make_interp_spline(everywhere, basis - 1j * hilbert(everywhere) @ basis, DEGREE)
+    g, slope, second = correction(s).real, correction(s, 1), correction(s, 2)
     tanh, sech = np.tanh(s), 1 / np.cosh(s)
 
     def residual(unknowns: Array) -> Array:
@@ -55,7 +59,7 @@ def width(tension: float, spacing: float = 0.15, reach: float = 10) -> float:
         return np.asarray(g @ weights - 4 * w * tension * (dz.conj() * ddz).imag / np.abs(dz) ** 3)
 
     guess = np.append(0.5 + tension**0.5, np.zeros(basis.shape[1]))
-    return float(least_squares(residual, guess, method="lm", xtol=1e-13, ftol=1e-13).x[0])
+    return float(least_squares(residual, guess, method="lm", xtol=SOLVER_TOLERANCE, ftol=SOLVER_TOLERANCE).x[0])
 
 
 if __name__ == "__main__":

@@ -12,6 +12,9 @@ from scipy.optimize import fsolve, newton
 from scipy.special import iv, ivp
 
 Array = NDArray[Any]
+TOLERANCE = 1e-12  # of the secant method, and of the integration along the rim
+SECANT_START = 1.01  # the secant method's second point over its first
+RIM_SAMPLES = 20001  # the points at which the length and the width of a shape are measured
 
 
 class Wave(NamedTuple):
@@ -30,14 +33,15 @@ def growth_rate(m: int, sigma: float, gain: float, guess: complex) -> complex:
         z = np.sqrt(r)
         return complex((r + sigma * m * (m * m - 1)) / r - gain * m * iv(m, z) / (z * ivp(m, z)))
 
-    return complex(newton(residual, complex(guess), x1=1.01 * complex(guess), tol=1e-12))
+    return complex(newton(residual, complex(guess), x1=SECANT_START * complex(guess), tol=TOLERANCE))
 
 
 def travelling_wave(sigma: float, chi: float, adsorbed: float, guess: float) -> Wave:
     """The steady shape whose speed is near `guess`.
 
-    There the velocity V is uniform, so p = p0 - V x and c = c0 exp(-a V x). The rim's curvature follows, and half
-    of it is shot from the front until it closes with the right area and mass.
+    In a travelling wave the velocity V is uniform, so p = p0 - V x and c = c0 exp(-a V x). The condition on the rim's
+    pressure then gives the curvature as a function of x. A shooting method integrates half of the rim from the front,
+    and adjusts V, p0, c0 and the arc length until the rim closes smoothly with the right area and mass.
     """
 
     def half_rim(unknowns: Array) -> Any:
@@ -49,7 +53,8 @@ def travelling_wave(sigma: float, chi: float, adsorbed: float, guess: float) -> 
             curvature = (p0 - speed * x - chi * c / (1 + c)) / sigma
             return [np.cos(angle), np.sin(angle), curvature, -2 * y * np.cos(angle), -2 * y * c * np.cos(angle)]
 
-        return solve_ivp(slope, (0, arc), [1, 0, np.pi / 2, 0, 0], rtol=1e-12, atol=1e-12, dense_output=True)
+        front = [1, 0, np.pi / 2, 0, 0]  # x, y, the tangent's angle, the area and the mass
+        return solve_ivp(slope, (0, arc), front, rtol=TOLERANCE, atol=TOLERANCE, dense_output=True)
 
     def mismatch(unknowns: Array) -> list[float]:
         _, y, angle, area, mass = half_rim(unknowns).y[:, -1]
@@ -60,7 +65,7 @@ def travelling_wave(sigma: float, chi: float, adsorbed: float, guess: float) -> 
     unknowns, _, status, reason = fsolve(mismatch, start, full_output=True)
     if status != 1:
         raise RuntimeError(reason)
-    x, y = half_rim(unknowns).sol(np.linspace(0, unknowns[3], 20001))[:2]
+    x, y = half_rim(unknowns).sol(np.linspace(0, unknowns[3], RIM_SAMPLES))[:2]
     return Wave(unknowns[0], x.max() - x.min(), 2 * y.max())
 
 

@@ -20,6 +20,12 @@ from scipy.integrate import solve_ivp
 Array = NDArray[Any]
 Curve = Callable[[Array], Array]  # from a parameter in [0, 2 pi) to points of the complex plane
 
+CURVE_SAMPLES = 2048  # the points at which an initial curve is sampled
+# Newton's method finds the parameters at which an initial curve has equal steps in arc length.
+MAX_NEWTON_ITERATIONS, MAX_NEWTON_STEP, NEWTON_TOLERANCE = 60, 0.1, 1e-14
+PROJECTION_ITERATIONS = 12  # of the Gauss-Newton method that finds the nearest point of a rim
+REFERENCE_POINTS, STAR_REFERENCE_POINTS = 256, 448  # on the rims that write_references() computes
+
 
 class Physics(NamedTuple):
     sigma: float
@@ -35,7 +41,7 @@ def grid(n: int) -> Array:
 
 
 def wavenumbers(n: int) -> Array:
-    """Without the Nyquist mode, which has no derivative."""
+    """The wavenumbers in the order of the FFT, with 0 for the Nyquist mode, whose derivative vanishes on the grid."""
     k = np.fft.fftfreq(n, 1 / n)
     k[n // 2] = 0
     return k
@@ -62,15 +68,19 @@ def interpolate(f: Array, at: Array) -> Array:
 
 
 def initial_state(curve: Curve, n: int) -> Array:
-    tangent = derivative(curve(grid(2048)))
+    """The state of the curve at n points that are evenly spaced in arc length.
+
+    A state holds the tangent's angle less the parameter at each point, then the length over 2 pi, then the first point.
+    """
+    tangent = derivative(curve(grid(CURVE_SAMPLES)))
     speed = np.abs(tangent)
-    wobble = primitive(speed)
+    periodic_arc = primitive(speed)
     parameter = grid(n)
-    for _ in range(60):
-        excess = speed.mean() * (parameter - grid(n)) + interpolate(wobble, parameter).real
+    for _ in range(MAX_NEWTON_ITERATIONS):
+        excess = speed.mean() * (parameter - grid(n)) + interpolate(periodic_arc, parameter).real
         change = excess / np.abs(interpolate(tangent, parameter))
-        parameter = parameter - np.clip(change, -0.1, 0.1)
-        if np.abs(change).max() < 1e-14:
+        parameter = parameter - np.clip(change, -MAX_NEWTON_STEP, MAX_NEWTON_STEP)
+        if np.abs(change).max() < NEWTON_TOLERANCE:
             break
     angle = np.unwrap(np.angle(interpolate(tangent, parameter))) - grid(n)
     first = curve(np.zeros(1))[0]
@@ -85,22 +95,27 @@ def points(state: Array) -> tuple[Array, Array]:
 
 
 def harmonic_conjugate(z: Array, tangent: Array, values: Array) -> Array:
-    """On the rim, from the Cauchy integral of a double layer, with its singularity subtracted.
+    """The harmonic conjugate, on the rim z, of the harmonic function that has these values on the rim.
 
-    The values are one function, or a matrix with one in each column."""
+    The conjugate comes from the Cauchy integral of a double-layer density, with the singularity subtracted. `values` is
+    one function, or a matrix with a function in each column.
+    """
     n = len(z)
-    gaps = z[None, :] - z[:, None]
-    np.fill_diagonal(gaps, 1)
-    cauchy = tangent[None, :] / gaps / (1j * n)
+    differences = z[None, :] - z[:, None]
+    np.fill_diagonal(differences, 1)
+    cauchy = tangent[None, :] / differences / (1j * n)
     np.fill_diagonal(cauchy, 0)
     cauchy -= np.diag(cauchy.sum(1))
     density = np.linalg.solve(np.eye(n) + cauchy.real, values)
     return np.asarray(cauchy.imag @ density - derivative(density.T).T / n)
 
 
-def speed_round_air(z: Array, tangent: Array, pressure: Array, inflation: float) -> Array:
-    """The pressure is that of a source at the origin, and a bounded part, which inversion in the unit circle turns into
-    a harmonic function inside a rim."""
+def speed_of_bubble(z: Array, tangent: Array, pressure: Array, inflation: float) -> Array:
+    """The normal speed of a rim that has air inside and fluid outside.
+
+    The pressure is the sum of that of a point source at the origin and a bounded harmonic function. Inversion in the
+    unit circle turns the exterior problem for the bounded function into an interior problem.
+    """
     strength, speed = inflation / (2 * np.pi), np.abs(tangent)
     bounded = pressure + strength * np.log(np.abs(z))
     stream = harmonic_conjugate(1 / z.conj(), -(tangent / z**2).conj(), bounded)
@@ -112,15 +127,15 @@ def normal_speed(z: Array, tangent: Array, curvature: Array, physics: Physics) -
     normal = -1j * tangent / speed
     tension = physics.sigma * (1 - physics.anisotropy * (normal**4).real)
     if physics.inflation is not None:
-        return speed_round_air(z, tangent, -tension * curvature, physics.inflation)
+        return speed_of_bubble(z, tangent, -tension * curvature, physics.inflation)
     pressure = tension * curvature - (physics.rotation / 2 + physics.lift / 4) * np.abs(z) ** 2
-    advance = -derivative(harmonic_conjugate(z, tangent, pressure)) / speed
-    advance -= physics.lift / 2 * (z * normal.conj()).real
+    outward = -derivative(harmonic_conjugate(z, tangent, pressure)) / speed
+    outward -= physics.lift / 2 * (z * normal.conj()).real
     if physics.drag:
         identity = np.eye(len(z))
         response = (derivative(harmonic_conjugate(z, tangent, identity).T) / speed).T
-        advance = np.linalg.solve(identity + physics.drag * response, advance)
-    return np.asarray(advance)
+        outward = np.linalg.solve(identity + physics.drag * response, outward)
+    return np.asarray(outward)
 
 
 def rate(_: float, state: Array, physics: Physics) -> Array:
@@ -128,12 +143,12 @@ def rate(_: float, state: Array, physics: Physics) -> Array:
     n = len(angle)
     z, tangent = points(state)
     normal, turning = -1j * tangent / speed, 1 + derivative(angle)
-    advance = normal_speed(z, tangent, turning / speed, physics)
-    slide = -primitive(turning * advance)  # keeps the points evenly spaced
-    spectrum = np.fft.fft((slide * turning - derivative(advance)) / speed)
+    outward = normal_speed(z, tangent, turning / speed, physics)
+    tangential = -primitive(turning * outward)  # keeps the points evenly spaced
+    spectrum = np.fft.fft((tangential * turning - derivative(outward)) / speed)
     spectrum[n // 2] = -sigma * (n / 2 / speed) ** 3 * (angle @ (-1.0) ** np.arange(n))  # damps the Nyquist mode
-    first = advance[0] * normal[0]
-    return np.concatenate([np.fft.ifft(spectrum).real, [(turning * advance).mean(), first.real, first.imag]])
+    first = outward[0] * normal[0]
+    return np.concatenate([np.fft.ifft(spectrum).real, [(turning * outward).mean(), first.real, first.imag]])
 
 
 def history(
@@ -161,9 +176,9 @@ def evolve(curve: Curve, end: float, *physics: Any, **settings: Any) -> Array:
 
 
 def amplitude(rim: Array, m: int) -> float:
-    """Of mode m of the radius, about the centroid."""
-    fan = (rim.conj() * derivative(rim)).imag
-    z = rim - 2 * (rim * fan).sum() / (3 * fan.sum())
+    """The amplitude of Fourier mode m of the rim's radius, about the centroid."""
+    sector = (rim.conj() * derivative(rim)).imag
+    z = rim - 2 * (rim * sector).sum() / (3 * sector.sum())
     return float(2 * np.abs((np.abs(z) * np.exp(1j * m * np.angle(z)) * (derivative(z) / z).imag).mean()))
 
 
@@ -180,15 +195,15 @@ def polar(modes: Sequence[tuple[int, float, float]]) -> Curve:
 def distance(samples: Array, rim: Array) -> float:
     """The largest distance from the samples to the trigonometric interpolant of a closed rim."""
     parameter = grid(len(rim))[np.abs(samples[:, None] - rim[None, :]).argmin(1)]
-    for _ in range(12):
-        miss, tangent = samples - interpolate(rim, parameter), interpolate(derivative(rim), parameter)
-        parameter = parameter + (miss * tangent.conj()).real / np.abs(tangent) ** 2
-    return float(np.abs(miss).max())
+    for _ in range(PROJECTION_ITERATIONS):
+        offset, tangent = samples - interpolate(rim, parameter), interpolate(derivative(rim), parameter)
+        parameter = parameter + (offset * tangent.conj()).real / np.abs(tangent) ** 2
+    return float(np.abs(offset).max())
 
 
 FLOWER = polar([(2, 0, 0.1), (3, 0.3, 0)])
 
-# The start, the end time and the physics.
+# The initial curve, the end time and the physics of each reference.
 REFERENCES: dict[str, tuple[Curve, float, Physics]] = {
     "mixed": (polar([(2, 0.03, 0), (3, 0, -0.03), (4, 0, 0.03), (5, -0.03, 0)]), 0.02, Physics(0.5)),
     "flower": (FLOWER, 0.05, Physics(0.5)),
@@ -204,7 +219,7 @@ REFERENCES: dict[str, tuple[Curve, float, Physics]] = {
 def write_references(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, (curve, end, physics) in REFERENCES.items():
-        rim = evolve(curve, end, *physics, n=448 if name == "star" else 256)
+        rim = evolve(curve, end, *physics, n=STAR_REFERENCE_POINTS if name == "star" else REFERENCE_POINTS)
         (folder / f"{name}.csv").write_text("x,y\n" + "".join(f"{z.real:.12f},{z.imag:.12f}\n" for z in rim))
 
 
