@@ -5,11 +5,21 @@
 
 #include <string.h>
 
+/* The entries that one term gives to the sum, by rows. A symmetric term stores only its upper triangle, so in a general
+ * sum it has a second part, which is the mirror image of that triangle without the diagonal. */
+typedef struct {
+  const HsMatrix *term;
+  const int *row_start, *columns;
+  int *sources; /* for a mirror image, where each entry is among the term's values; else NULL */
+} Part;
+
 struct Factor {
   int n_terms;
   HsMatrix **terms;
+  int n_parts;
+  Part *parts;
   HsPattern pattern; /* of the terms' sum */
-  int *slots;        /* where each entry of the terms, one term after another, goes in the sum */
+  int *slots;        /* where each entry of the parts, one part after another, goes in the sum */
   double *values, *scaling;
   const SolverChoice *solver;
   gpointer factors; /* the solver's; NULL until the pattern has been analysed */
@@ -23,6 +33,13 @@ static void factor_free(gpointer data) {
     factor->solver->operations->free(factor->factors);
   g_free((gpointer)factor->pattern.row_start);
   g_free((gpointer)factor->pattern.columns);
+  for (const Part *part = factor->parts; part < factor->parts + factor->n_parts; part++)
+    if (part->sources) {
+      g_free((gpointer)part->row_start);
+      g_free((gpointer)part->columns);
+      g_free(part->sources);
+    }
+  g_free(factor->parts);
   g_free(factor->slots);
   g_free(factor->values);
   g_free(factor->scaling);
@@ -42,26 +59,60 @@ static int insert_column(int *row, int length, int column) {
   return length + 1;
 }
 
-static void merge_patterns(Factor *factor) {
-  int n = factor->terms[0]->n, n_entries = 0;
+static Part mirror_image(const HsMatrix *term) {
+  int *start = g_new0(int, term->n + 2), *columns = g_new(int, matrix_n_entries(term) + 1),
+      *sources = g_new(int, matrix_n_entries(term) + 1);
+  for (int row = 0; row < term->n; row++)
+    for (int k = term->row_start[row] + 1; k < term->row_start[row + 1]; k++)
+      start[term->columns[k] + 2]++;
+  for (int row = 0; row < term->n; row++)
+    start[row + 2] += start[row + 1];
+  for (int row = 0; row < term->n; row++)
+    for (int k = term->row_start[row] + 1; k < term->row_start[row + 1]; k++) {
+      int entry = start[term->columns[k] + 1]++;
+      columns[entry] = row;
+      sources[entry] = k;
+    }
+  return (Part){.term = term, .row_start = start, .columns = columns, .sources = sources};
+}
+
+/* Returns the symmetry of the sum, which is general if any term is. */
+static HsSymmetry list_parts(Factor *factor) {
+  HsSymmetry symmetry = HS_SYMMETRIC;
   for (int t = 0; t < factor->n_terms; t++)
-    n_entries += matrix_n_entries(factor->terms[t]);
+    symmetry = factor->terms[t]->symmetry == HS_GENERAL ? HS_GENERAL : symmetry;
+  factor->parts = g_new(Part, 2 * (gsize)factor->n_terms);
+  for (int t = 0; t < factor->n_terms; t++) {
+    const HsMatrix *term = factor->terms[t];
+    factor->parts[factor->n_parts++] = (Part){.term = term, .row_start = term->row_start, .columns = term->columns};
+    if (term->symmetry != symmetry)
+      factor->parts[factor->n_parts++] = mirror_image(term);
+  }
+  return symmetry;
+}
+
+static void merge_patterns(Factor *factor) {
+  HsSymmetry symmetry = list_parts(factor);
+  const Part *end = factor->parts + factor->n_parts;
+  int n = factor->terms[0]->n, n_entries = 0;
+  for (const Part *part = factor->parts; part < end; part++)
+    n_entries += part->row_start[n];
   int *start = g_new0(int, n + 1), *columns = g_new(int, n_entries + 1);
   g_autofree int *slot_of_column = g_new(int, n);
   factor->slots = g_new(int, n_entries);
   for (int row = 0; row < n; row++) {
     int length = 0, *slots = factor->slots;
-    for (int t = 0; t < factor->n_terms; t++)
-      for (int k = factor->terms[t]->row_start[row]; k < factor->terms[t]->row_start[row + 1]; k++)
-        length = insert_column(columns + start[row], length, factor->terms[t]->columns[k]);
+    for (const Part *part = factor->parts; part < end; part++)
+      for (int k = part->row_start[row]; k < part->row_start[row + 1]; k++)
+        length = insert_column(columns + start[row], length, part->columns[k]);
     start[row + 1] = start[row] + length;
     for (int k = start[row]; k < start[row + 1]; k++)
       slot_of_column[columns[k]] = k;
-    for (int t = 0; t < factor->n_terms; slots += matrix_n_entries(factor->terms[t++]))
-      for (int k = factor->terms[t]->row_start[row]; k < factor->terms[t]->row_start[row + 1]; k++)
-        slots[k] = slot_of_column[factor->terms[t]->columns[k]];
+    for (const Part *part = factor->parts; part < end; slots += part->row_start[n], part++)
+      for (int k = part->row_start[row]; k < part->row_start[row + 1]; k++)
+        slots[k] = slot_of_column[part->columns[k]];
   }
-  factor->pattern = (HsPattern){.symmetry = factor->terms[0]->symmetry, .n = n, .row_start = start, .columns = columns};
+  factor->pattern = (HsPattern){.symmetry = symmetry, .n = n, .row_start = start, .columns = columns};
 }
 
 Factor *factor_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms) {
@@ -85,9 +136,9 @@ static gboolean gather_scaled(Factor *factor) {
   const HsPattern *pattern = &factor->pattern;
   double *values = memset(factor->values, 0, pattern->row_start[pattern->n] * sizeof(double)), total = 0;
   const int *slot = factor->slots;
-  for (int t = 0; t < factor->n_terms; t++)
-    for (int k = 0, n_entries = matrix_n_entries(factor->terms[t]); k < n_entries; k++)
-      values[*slot++] += factor->terms[t]->values[k];
+  for (const Part *part = factor->parts; part < factor->parts + factor->n_parts; part++)
+    for (int k = 0; k < part->row_start[pattern->n]; k++)
+      values[*slot++] += part->term->values[part->sources ? part->sources[k] : k];
   for (int row = 0; row < pattern->n; row++) {
     double diagonal = 0;
     for (int t = 0; t < factor->n_terms; t++) {

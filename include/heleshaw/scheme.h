@@ -40,7 +40,7 @@ void hs_perimeter_pull(const HsStep *step, double dt, const HsVec2 *velocity, Hs
  * honours HS_WALLS and HS_TRAPPED_HOLES by using them, and by putting its own rim terms on free edges alone. */
 typedef struct {
   int n_velocities, n_unknowns;
-  HsMatrix *cells, *edges; /* symmetric; `edges` may be NULL */
+  HsMatrix *cells, *edges; /* `edges` may be NULL; Newton's line search assumes that both are symmetric */
   double *load, *unknowns;
   /* NULL if a rim node's unknowns are along x and y. Else the first is along this unit vector, and the second to its
    * left. The solvers below need that for the forcing's gap drags, which they add to the equations themselves. */

@@ -33,8 +33,8 @@ void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int strid
 /* y += factor * matrix * x */
 void hs_matrix_apply(const HsMatrix *matrix, double factor, const double *x, double *y);
 
-/* Solves with a sum of matrices. It analyses their pattern once, and keeps a factorisation as a preconditioner
- * for as long as that is cheaper than a new one. */
+/* Solves with a sum of matrices of one size, which may be symmetric, general or some of each. It analyses their pattern
+ * once, and keeps a factorisation as a preconditioner for as long as that is cheaper than a new one. */
 typedef struct HsSolver HsSolver;
 
 HsSolver *hs_solver_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms);

@@ -81,11 +81,37 @@ static void check_singular(const char *name, HsSymmetry symmetry) {
   g_assert_nonnull(strstr(error->message, "singular"));
 }
 
+/* A symmetric and a general term, in either order. Exact factors need one solve, and factors of any other matrix more.
+ */
+static void check_mixed_terms(const char *name, int general) {
+  g_autoptr(Mesh) mesh = lobed_mesh(1, 48, 0.1);
+  const HsMesh *view = &mesh->view;
+  g_autoptr(HsWorkspace) workspace = workspace_with(name);
+  g_autofree double *exact = random_vector(view->n_nodes, 1), *load = g_new0(double, view->n_nodes),
+                    *x = g_new0(double, view->n_nodes);
+  HsMatrix *terms[2];
+  for (int t = 0; t < 2; t++) {
+    int n_cells = t == general ? view->n_cells / 4 : view->n_cells;
+    terms[t] =
+        hs_matrix_new(workspace, t == general ? HS_GENERAL : HS_SYMMETRIC, view->n_nodes, n_cells, 3, view->cells);
+    HsMesh part = *view;
+    part.n_cells = n_cells;
+    assemble(terms[t], &part, 1, t == general ? 3 : 0);
+    hs_matrix_apply(terms[t], 1, exact, load);
+  }
+  g_assert_true(hs_solver_solve(hs_solver_new(workspace, 2, terms), load, x, 1e-10, NULL));
+  g_assert_cmpint(counts.solves, ==, 1);
+  for (int i = 0; i < view->n_nodes; i++)
+    g_assert_cmpfloat_with_epsilon(x[i], exact[i], 1e-7);
+}
+
 static void test_solver(gconstpointer name) {
   for (HsSymmetry symmetry = HS_SYMMETRIC; symmetry <= HS_GENERAL; symmetry++) {
     check_reuse(name, symmetry);
     check_singular(name, symmetry);
   }
+  check_mixed_terms(name, 0);
+  check_mixed_terms(name, 1);
 }
 
 static HsSolverOps mumps_operations;
