@@ -1,10 +1,10 @@
 /* `heleshaw movie` */
 #include "cli.h"
 #include "encoder.h"
-#include "film.h"
 #include "picture/picture.h"
 #include "progress.h"
-#include "spread.h"
+#include "range_statistics.h"
+#include "stored_run.h"
 #include "sweep/plan.h"
 #include "terminal.h"
 

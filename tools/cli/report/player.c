@@ -1,8 +1,8 @@
 /* The frames are embedded in the page as JSON, with their arrays in base64. player.js describes the format. */
 #include "report/player.h"
 
-#include "report/sketch.h"
-#include "spread.h"
+#include "range_statistics.h"
+#include "report/decimated_mesh.h"
 
 #include <gio/gio.h>
 #include <heleshaw/text.h>

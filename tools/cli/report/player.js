@@ -1,5 +1,5 @@
 // Draws the frames of #player-data. Each has a caption, a box, and in base64 its places (two 16-bit fractions of the box
-// for each node), its triangles, its loops and their kinds, as sketch.h has them. Each of its fields has a range, and a
+// for each node), its triangles, its loops and their kinds, as decimated_mesh.h has them. Each of its fields has a range, and a
 // byte for each node. A frame leaves out the triangles, loops or kinds that the one before it had.
 // For each field, `bars` has the colour range of the whole run.
 "use strict";

@@ -1,7 +1,7 @@
 /* A frame's mesh as linear triangles, decimated to few enough nodes for the report to embed. */
 #pragma once
 
-#include "film.h"
+#include "stored_run.h"
 
 enum { MAX_DECIMATED_NODES = 6000 };
 

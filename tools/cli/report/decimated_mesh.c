@@ -1,4 +1,4 @@
-#include "report/sketch.h"
+#include "report/decimated_mesh.h"
 
 /* The number of squares along a side of the first grid that is tried. Each further grid has three quarters as many. */
 enum { FINEST_GRID = 1024 };

@@ -1,4 +1,4 @@
-#include "spread.h"
+#include "range_statistics.h"
 
 /* An extreme value may be left out if such values cover under the fraction AREA_QUANTILE of the fluid in every frame,
  * and occur in under the fraction FRAME_QUANTILE of the frames. */

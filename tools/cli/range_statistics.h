@@ -5,7 +5,7 @@
  * left out of the range. */
 #pragma once
 
-#include "film.h"
+#include "stored_run.h"
 
 typedef struct RangeStatistics RangeStatistics;
 

@@ -1,4 +1,4 @@
-#include "film.h"
+#include "stored_run.h"
 
 #include "json.h"
 
