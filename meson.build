@@ -75,7 +75,6 @@ subdir('include')
 subdir('core')
 subdir('plugins')
 subdir('tools')
-subdir('python')
 subdir('docs')
 subdir('tests')
 

@@ -45,7 +45,7 @@ def test_the_manuals_page_runs_from_an_installed_tree(lab, installed):
 
 @pytest.mark.slow
 def test_it_installs_alone_and_reads_without_the_program(lab):
-    source = shutil.copytree(ROOT / "python", lab.folder / "source")
+    source = shutil.copytree(ROOT / "tools" / "python", lab.folder / "source")
     subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--no-index", "--no-deps", "--no-cache-dir",
                     "--no-build-isolation", "--target", "site", source], check=True, capture_output=True)
     code = f"import heleshaw; print(heleshaw.load({str(DATA / 'format-1')!r}).frames[-1].fields['c'].size)"

@@ -44,3 +44,5 @@ install_man('heleshaw.1')
 install_data('completion.bash', install_dir: get_option('datadir') / 'bash-completion' / 'completions', rename: 'heleshaw')
 install_data('sweep.sbatch', install_dir: data_dir)
 install_subdir('reference', install_dir: data_dir / 'tools', exclude_directories: '__pycache__')
+
+subdir('python')
