@@ -1,8 +1,8 @@
-"""What can go wrong. Each message is the program's own."""
+"""The package's exceptions and its warning. Those about a run carry the program's message."""
 
 
 class Error(Exception):
-    """The base of the others. It is also raised for a program or a result that is not there."""
+    """The base class of StudyError and RunError. It is raised itself for a missing program or an unreadable result."""
 
 
 class StudyError(Error):
@@ -10,8 +10,8 @@ class StudyError(Error):
 
 
 class RunError(Error):
-    """The run failed. What it had written stands, and load() reads it."""
+    """The run failed. The files that it wrote before the failure are valid, and load() reads them."""
 
 
 class RunWarning(UserWarning):
-    """The numbers may be less accurate than they look, or the run ended before its time."""
+    """The results may be inaccurate or incomplete, or the run stopped before time.end."""

@@ -1,4 +1,4 @@
-"""A run's frames, each read when it is asked for."""
+"""The output frames of a run: the mesh and its fields at one time. Each is read from its VTU file on demand."""
 import xml.etree.ElementTree as ElementTree
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 
 from .errors import Error
 
+LINEAR_TRIANGLE_NODES = 3
+# The four straight triangles that tile a quadratic one, whose nodes 3, 4 and 5 are the midpoints of 01, 12 and 20.
+SUBTRIANGLES = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
+
 
 @dataclass(frozen=True, eq=False)
 class Frame:
@@ -16,30 +20,33 @@ class Frame:
     points: NDArray[np.float64]
     """A row of x and y for each node."""
     cells: NDArray[np.int32]
-    """A row of nodes for each triangle: its corners, and at order 2 then the middles of its sides."""
+    """A row of nodes for each triangle: its three vertices, followed at order 2 by the midpoints of its edges."""
     fields: dict[str, NDArray[Any]]
-    """The values at the nodes. A vector has a row of two for each."""
+    """The values at the nodes, by the field's name. A vector field has two columns."""
 
     @property
     def triangles(self) -> NDArray[np.int32]:
-        """Straight triangles through every node, as Matplotlib takes them."""
-        if self.cells.shape[1] == 3:
+        """A triangulation of all the nodes by straight triangles, in the form that Matplotlib takes."""
+        if self.cells.shape[1] == LINEAR_TRIANGLE_NODES:
             return self.cells
-        return self.cells[:, [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5]].reshape(-1, 3)
+        return self.cells[:, SUBTRIANGLES].reshape(-1, LINEAR_TRIANGLE_NODES)
 
 
 def read_frame(path: Path, time: float) -> Frame:
-    import meshio  # It takes a moment to load, and many scripts read no frame.
+    import meshio  # Imported here because it is slow to load, and many scripts read no frame.
     try:
         mesh = meshio.vtu.read(str(path))
     except Exception as cause:
         raise Error(f"cannot read {path}: {cause or 'it is damaged'}") from cause
+    # VTK stores points and vectors with a third component, which is zero.
     fields = {name: values[:, :2] if values.size > len(values) else values.ravel()
               for name, values in mesh.point_data.items()}
     return Frame(time, mesh.points[:, :2], mesh.cells[0].data, fields)
 
 
 class Frames(Sequence[Frame]):
+    """The frames that a PVD file lists."""
+
     def __init__(self, index: Path) -> None:
         try:
             entries = [entry.attrib for entry in ElementTree.parse(index).iter("DataSet")]

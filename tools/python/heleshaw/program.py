@@ -1,4 +1,4 @@
-"""Running the program."""
+"""Runs the program heleshaw on a study, and turns its messages into warnings and exceptions."""
 import json
 import os
 import re
@@ -12,23 +12,24 @@ from typing import Any, Iterator, Mapping, Optional, Union
 from .errors import Error, RunError, RunWarning, StudyError
 from .results import AnyPath, Result, load
 
-DONE, BAD_INPUT, STOPPED = 0, 2, 3
-WARNING = "heleshaw: warning: "
+EXIT_COMPLETED, EXIT_BAD_INPUT, EXIT_STOPPED = 0, 2, 3
+MESSAGE_PREFIX = "heleshaw: "
+WARNING_PREFIX = "heleshaw: warning: "
 
 
 def _find_program() -> str:
-    """The one that HELESHAW names, or else the one that was installed with this package, or else the one on PATH."""
+    """The program that $HELESHAW names. If that is unset, the one installed with this package, or the one on PATH."""
     named = os.environ.get("HELESHAW")
     # This file is PREFIX/lib/pythonX.Y/site-packages/heleshaw/program.py.
-    beside = os.path.normpath(Path(__file__).resolve() / "../../../../../bin/heleshaw")
-    for candidate in [named] if named else [beside, "heleshaw"]:
+    installed = os.path.normpath(Path(__file__).resolve() / "../../../../../bin/heleshaw")
+    for candidate in [named] if named else [installed, "heleshaw"]:
         if found := shutil.which(candidate):
             return found
     raise Error(f"cannot find the program {named or 'heleshaw'}; put it on PATH, or set HELESHAW to its path")
 
 
-def _plain(value: Any) -> Any:
-    """What JSON can write for a path, a range, or one of NumPy's numbers and arrays."""
+def _to_json_type(value: Any) -> Any:
+    """Converts a path, a range, a mapping, or a NumPy number or array to a type that JSON can write."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, (range, Mapping)):
@@ -39,23 +40,30 @@ def _plain(value: Any) -> Any:
 
 
 def _yaml(value: Any) -> str:
-    return json.dumps(value, default=_plain, ensure_ascii=False)
+    """One line of JSON, which is also valid YAML."""
+    return json.dumps(value, default=_to_json_type, ensure_ascii=False)
 
 
-def _lines(value: Any, path: str = "", start: str = "", end: str = "") -> Iterator[tuple[str, str]]:
-    """A study as YAML with a line for each value, and with each line the key that it belongs to."""
+def _yaml_lines(value: Any, path: str = "", start: str = "", end: str = "") -> Iterator[tuple[str, str]]:
+    """Yields a study as YAML, one value to a line, in pairs of the line and its dotted key.
+
+    The program locates an error by its line, and the pairs turn that line into the key of the user's dictionary.
+    """
     if not isinstance(value, (Mapping, list, tuple)):
         yield start + _yaml(value) + end, path
         return
     is_map = isinstance(value, Mapping)
     yield start + ("{" if is_map else "["), path
     for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
-        yield from _lines(item, f"{path}.{key}".lstrip("."), f" {_yaml(str(key))}: " if is_map else " ", ",")
+        yield from _yaml_lines(item, f"{path}.{key}".lstrip("."), f" {_yaml(str(key))}: " if is_map else " ", ",")
     yield (" }" if is_map else " ]") + end, path
 
 
 def _communicate(command: list[str], text: str) -> tuple[int, str]:
-    """Ctrl-C, or a notebook's stop button, lets the run save its checkpoint before the exception goes on."""
+    """Runs the command on the standard input `text`, and returns its exit status and its standard error.
+
+    A KeyboardInterrupt is raised again only after the run has saved its checkpoint.
+    """
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8",
                           errors="replace") as process:
         try:
@@ -67,8 +75,8 @@ def _communicate(command: list[str], text: str) -> tuple[int, str]:
     return process.returncode, messages
 
 
-def _concerns(result: Result) -> Iterator[str]:
-    """A sweep's cases say nothing on the terminal, so what they would have said is read from their files."""
+def _sweep_warnings(result: Result) -> Iterator[str]:
+    """The warnings and early endings of a sweep's cases. The cases do not print these, so their files are read."""
     for number, case in enumerate(result.cases):
         summary = case.summary
         found = list(summary["warnings"])
@@ -76,16 +84,16 @@ def _concerns(result: Result) -> Iterator[str]:
             found.append(f"{summary['status']}: {summary['reason']}")
         if (case.directory / "verification.json").exists():
             found += case.verification["warnings"]
-        yield from (f"case {number}: {concern}" for concern in found)
+        yield from (f"case {number}: {warning}" for warning in found)
 
 
 def run(study: Union[Mapping[str, Any], AnyPath], directory: AnyPath, *, set: Optional[Mapping[str, Any]] = None,
         resume: bool = False, force: bool = False, verify: bool = False, jobs: int = 1) -> Result:
     """Runs a study, a sweep or an analysis into `directory`. The options are those of `heleshaw run`.
 
-    The paths in a dictionary start from the working folder. `set` changes keys, as in {"time.end": 2}.
+    Paths in a dictionary are relative to the working folder. `set` overrides keys, as in {"time.end": 2}.
     """
-    lines = list(_lines(study)) if isinstance(study, Mapping) else []
+    lines = list(_yaml_lines(study)) if isinstance(study, Mapping) else []
     flags = {"--resume": resume, "--force": force, "--verify": verify, "--quiet": True}
     command = [_find_program(), "run", "-o", os.fspath(directory), "--jobs", str(jobs),
                *(flag for flag, wanted in flags.items() if wanted),
@@ -93,17 +101,22 @@ def run(study: Union[Mapping[str, Any], AnyPath], directory: AnyPath, *, set: Op
                "-" if isinstance(study, Mapping) else os.path.abspath(study)]
     status, messages = _communicate(command, "".join(text + "\n" for text, _ in lines))
 
-    def name_key(place: "re.Match[str]") -> str:
-        return lines[min(int(place[1]), len(lines)) - 1][1] or "study" if lines else place[0]
+    def key_at(position: "re.Match[str]") -> str:
+        _, key = lines[min(int(position[1]), len(lines)) - 1]
+        return key or "study"
 
-    said = re.sub(r"\bstdin:(\d+):\d+", name_key, messages).splitlines()
-    concerns = [line.removeprefix(WARNING) for line in said if line.startswith(WARNING)]
-    rest = "\n".join(line.removeprefix("heleshaw: ") for line in said if not line.startswith(WARNING))
-    result = load(directory) if status in (DONE, STOPPED) else None
-    if result:
-        concerns += _concerns(result) if result.is_sweep else [rest] if rest else []
-    for concern in concerns:
-        warnings.warn(concern, RunWarning, stacklevel=2)
+    if lines:
+        messages = re.sub(r"\bstdin:(\d+):\d+", key_at, messages)
+    printed = messages.splitlines()
+    run_warnings = [line.removeprefix(WARNING_PREFIX) for line in printed if line.startswith(WARNING_PREFIX)]
+    reason = "\n".join(line.removeprefix(MESSAGE_PREFIX) for line in printed if not line.startswith(WARNING_PREFIX))
+    result = load(directory) if status in (EXIT_COMPLETED, EXIT_STOPPED) else None
+    if result and result.is_sweep:
+        run_warnings += _sweep_warnings(result)
+    elif result and reason:
+        run_warnings.append(reason)
+    for warning in run_warnings:
+        warnings.warn(warning, RunWarning, stacklevel=2)
     if not result:
-        raise (StudyError if status == BAD_INPUT else RunError)(rest or f"heleshaw ended with status {status}")
+        raise (StudyError if status == EXIT_BAD_INPUT else RunError)(reason or f"heleshaw ended with status {status}")
     return result

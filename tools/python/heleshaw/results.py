@@ -1,4 +1,4 @@
-"""A results folder, read file by file as each is asked for."""
+"""The results folder of a run or a sweep. Each of its files is read on first use."""
 import json
 import os
 from functools import cached_property
@@ -15,14 +15,14 @@ from .tables import Table, read_table
 AnyPath = Union[str, "os.PathLike[str]"]
 
 
-def _runs(labels: NDArray[Any]) -> list[slice]:
-    """The stretches of equal labels."""
+def _equal_label_slices(labels: NDArray[Any]) -> list[slice]:
+    """A slice for each group of consecutive equal labels."""
     starts = [0, *(np.flatnonzero(np.diff(labels)) + 1), len(labels)]
     return [slice(start, end) for start, end in zip(starts, starts[1:]) if end > start]
 
 
 class Result:
-    """A run, or a sweep. Each table is a dictionary of arrays, by the names of its file's columns."""
+    """The results of a run or a sweep. Each table is a dictionary from a column's name to an array."""
 
     def __init__(self, directory: AnyPath) -> None:
         self.directory = Path(directory).absolute()
@@ -64,10 +64,11 @@ class Result:
 
     @cached_property
     def rims(self) -> list[list[NDArray[np.float64]]]:
-        """For each frame its loops, and for each loop a row of x and y for each node."""
+        """The fluid's boundary: rims[frame][loop] is a closed curve, as an array with a row of x and y per node."""
         table = read_table(self._file("rims.csv"))
         points = np.column_stack([table["x"], table["y"]])
-        return [[points[frame][loop] for loop in _runs(table["loop"][frame])] for frame in _runs(table["frame"])]
+        return [[points[frame][loop] for loop in _equal_label_slices(table["loop"][frame])]
+                for frame in _equal_label_slices(table["frame"])]
 
     @cached_property
     def frames(self) -> Frames:
@@ -75,7 +76,7 @@ class Result:
 
     @cached_property
     def verification(self) -> dict[str, Any]:
-        """What the finer run found, with the table of errors in time under "errors"."""
+        """The contents of verification.json, and under "errors" the table of errors against time."""
         return {**self._json("verification.json"), "errors": read_table(self._file("verification.csv"))}
 
     @cached_property
@@ -84,13 +85,13 @@ class Result:
 
     @cached_property
     def eigenvalues(self) -> list[NDArray[np.complex128]]:
-        """For each point of the branch, from the right."""
+        """An array for each point of the branch, in order of decreasing real part."""
         table = read_table(self._file("eigenvalues.csv"))
         values = table["real"] + 1j * table["imag"]
         return [values[table["point"] == point] for point in self.branch["point"]]
 
     def eigenfunctions(self, point: int = 0) -> Frame:
-        """A point of the branch, with the further fields displacement_K and NAME_K for its eigenvalue K."""
+        """The steady state at a point of the branch. Its fields displacement_K and NAME_K are eigenfunction K."""
         number, frame = self.branch["point"][point], self.branch["frame"][point]
         return read_frame(self._file(f"eigenfunctions/point-{number:06d}.vtu"), self.frames.times[frame])
 

@@ -1,4 +1,4 @@
-"""Reads the program's CSV files. One that a spreadsheet has saved in another layout is refused."""
+"""Reads the program's CSV files. A file that a spreadsheet has saved in another layout is refused."""
 import csv
 import warnings
 from pathlib import Path
@@ -11,9 +11,11 @@ from .errors import Error, RunWarning
 
 Table = dict[str, NDArray[Any]]
 
-# These stay text even when every row is empty or looks like a number.
+# These columns are read as text even when every row is empty or looks like a number.
 TEXT_COLUMNS = {"status", "reason", "kind", "before", "after"}
-COUNT_COLUMNS = {"step", "frame", "loop", "drop", "point", "case"}
+INTEGER_COLUMNS = {"step", "frame", "loop", "drop", "point", "case"}
+# A warning points at the user's code, which is above _rows(), read_table(), a property of Result and its cache.
+USER_STACK_LEVEL = 5
 
 
 def _rows(path: Path) -> list[list[str]]:
@@ -25,18 +27,18 @@ def _rows(path: Path) -> list[list[str]]:
     if lines and not lines[-1].endswith(("\n", "\r")):
         lines.pop()
         warnings.warn(f"the last row of {path} is left out: it has no line end, so it may be half written", RunWarning,
-                      stacklevel=5)
+                      stacklevel=USER_STACK_LEVEL)
     return [row for row in csv.reader(lines, skipinitialspace=True) if "".join(row).strip()]
 
 
 def _numbers(name: str, cells: list[str]) -> NDArray[Any]:
-    """Whole numbers, or reals with NaN for an empty cell."""
-    is_count = name in COUNT_COLUMNS and all(cells)
-    return np.array([cell or "nan" for cell in cells], dtype=float).astype(int if is_count else float)
+    """A column as integers, or as reals with NaN for an empty cell."""
+    is_integer = name in INTEGER_COLUMNS and all(cells)
+    return np.array([cell or "nan" for cell in cells], dtype=float).astype(int if is_integer else float)
 
 
 def read_table(path: Path, any_text: bool = False) -> Table:
-    """With any_text, a column that is not all numbers is text, as a sweep's values may be."""
+    """With `any_text`, a column that is not numeric is read as text and not refused, as a sweep's table needs."""
     rows = _rows(path)
     if not rows:
         raise Error(f"{path} is empty")
