@@ -44,5 +44,5 @@ foreach name, more : readers
 endforeach
 
 # The tests build these against installed headers. Here they only meet the compiler's warnings and the linter.
-static_library('programs', 'programs/journal.c', 'programs/resume.c', 'programs/tumour.c', dependencies: heleshaw)
-static_library('stand-in', 'catalyst/stand_in.c', c_args: '-Wno-missing-prototypes')
+static_library('programs', 'core/results/resume.c', 'releases/journal.c', 'releases/tumour.c', dependencies: heleshaw)
+static_library('stand-in', 'plugins/monitors/catalyst/stand_in.c', c_args: '-Wno-missing-prototypes')

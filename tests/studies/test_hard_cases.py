@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import hard
-from harness import DISC, distance, finely, fourier, solute, study
+from harness import DISC, asymmetry, distance, finely, fourier, solute, study
 
 PLACE = r"\(-?[0-9.e-]+, -?[0-9.e-]+\)"
 
@@ -36,7 +36,7 @@ def test_a_neck_thins_and_reopens(lab):
 def test_one_finger_reaches_a_sink(lab):
     run = lab.run(hard.SINK, status=3)
     assert run.summary["time"] == pytest.approx(0.996, abs=5e-4) and "reached the source's disc" in run.stderr
-    assert hard.asymmetry(run.rim()) < 1e-3 and run.summary["warnings"] == []
+    assert asymmetry(run.rim()) < 1e-3 and run.summary["warnings"] == []
 
 
 @pytest.mark.slow
@@ -69,9 +69,9 @@ def test_an_active_cell_ends_in_an_event(lab):
 @pytest.mark.long
 def test_verification_sees_the_active_cell_lose_its_shape(lab):
     run = lab.run(hard.ACTIVE_CELL, "--verify", "--set", "time.end=0.8")
-    mirrored = [(time, max(hard.asymmetry(rim), distance(-rim.conj(), rim))) for time, (rim,) in run.rims()]
+    mirrored = [(time, max(asymmetry(rim), distance(-rim.conj(), rim))) for time, (rim,) in run.rims()]
     assert "the shape is lost" in run.stderr and mirrored[-1][1] > 0.05 and run.verdict["trusted_until"] > 0.5
-    assert all(asymmetry < 0.05 for time, asymmetry in mirrored if time <= run.verdict["trusted_until"] + 0.021)
+    assert all(mismatch < 0.05 for time, mismatch in mirrored if time <= run.verdict["trusted_until"] + 0.021)
 
 
 @pytest.mark.slow

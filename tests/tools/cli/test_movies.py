@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -121,9 +122,9 @@ def test_released_results_are_filmed_and_force_removes_the_movie(lab):
 
 
 def in_browser(folder, scratch):
-    """Opens a copy of the report, away from its folder, and returns what tests/player.js finds in it."""
+    """Opens a copy of the report, away from its folder, and returns what player.js finds in it."""
     page = scratch / "copy.html"
-    user = (ROOT / "tests" / "player.js").read_text()
+    user = Path(__file__).with_name("player.js").read_text()
     page.write_text((folder / "report.html").read_text() + f"<script>{user}</script>")
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
              "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND",

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import spectral
-from hard import asymmetry
 from harness import (
     DISC,
     FLOWER,
     NEWTON_SCHEMES,
+    asymmetry,
     distance,
     finely,
     forcing,

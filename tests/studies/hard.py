@@ -1,5 +1,5 @@
 """Problems that an even mesh of 128 nodes gets wrong."""
-from harness import DISC, distance, fourier, solute, study
+from harness import DISC, fourier, solute, study
 
 FINGERS = study(fourier((5, 0.02, 0)), 0.1, couplings=[{"type": "rotation", "strength": 30}])
 LIFTED_CIRCLE = study(DISC, 0.2, 2e-5, couplings=[{"type": "lifting", "gap": "1 + t"}])
@@ -31,8 +31,3 @@ def slit(lab, width, depth=1.0, end=0.002):
     corners = [(-1, -1), (1, -1), (1, -half), (tip, -half), (tip, half), (1, half), (1, 1), (-1, 1)]
     path = lab.write("x,y\n" + "".join(f"{x},{y}\n" for x, y in corners), f"slit-{lab.count}.csv")
     return study({"type": "points", "file": str(path)}, end)
-
-
-def asymmetry(rim):
-    """How far the rim is from its mirror image in the x axis."""
-    return distance(rim.conj(), rim)

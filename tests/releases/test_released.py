@@ -21,7 +21,7 @@ def old_plugins(tmp_path_factory, installed):
     """Plugins that are built against the released headers. Their names start with "old-"."""
     folder = tmp_path_factory.mktemp("old-plugins")
     sources = [path for path in (RELEASE / "sources").glob("*.c") if path.stem != "embed"]
-    for source in [*sources, *(ROOT / "tests" / "programs" / name for name in ("journal.c", "tumour.c"))]:
+    for source in [*sources, *(ROOT / "tests" / "releases" / name for name in ("journal.c", "tumour.c"))]:
         text = re.sub(r'(HS_PLUGIN\(\w+, ")', r"\1old-", source.read_text())
         command = ["cc", "-O2", "-shared", "-fPIC", "-x", "c", "-", "-o", folder / f"old-{source.stem}.so"]
         subprocess.run([*command, OLD_HEADERS, *installed.flags], input=text, text=True, check=True)

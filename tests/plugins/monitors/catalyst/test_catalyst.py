@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from PIL import Image
 
 from harness import BUILD, DISC, FLOWER, LOOPBACK_ONLY, PROGRAM, ROOT, Result, fourier, heleshaw, mpirun, study
 
-HELPERS = ROOT / "tests" / "catalyst"
+HELPERS = Path(__file__).parent
 XVFB = ["xvfb-run", "-a", "-s", "-noreset"]
 PVPYTHON = ["env", f"PATH={os.defpath}", "pvpython", "--no-mpi", "--disable-registry"]
 HEADER = """from paraview import catalyst, simple

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from chambers import disc, tank
-from harness import DATA, FLOWER, GO_ON, PROGRAM, ROOT, Lab, fourier, study, table
+from harness import DATA, FLOWER, GO_ON, PROGRAM, Lab, fourier, study, table
 
 CELL = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
 LONG = {
@@ -153,7 +153,7 @@ def test_resuming_from_each_of_a_hundred_remeshes_gives_the_same_bytes(lab, buil
     path = lab.write(study(FLOWER, 0.0204, mesh__boundary_nodes=160, time__step=1e-4, remesh=every_other_step))
     whole = lab.run(path)
     assert whole.summary["remeshes"] > 100
-    resume = build_program(ROOT / "tests" / "programs" / "resume.c")
+    resume = build_program(Path(__file__).with_name("resume.c"))
     for part in range(1, 103):
         assert subprocess.check_output([resume, path, lab.folder / "cut", "2"], text=True) == f"{2 * part}\n"
     assert numbers(lab.folder / "cut") == numbers(whole.folder)

@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 
 import spectral
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("HELESHAW_BUILD", ROOT / "build")).resolve()
 PROGRAM = BUILD / "tools" / "heleshaw"
 DATA = ROOT / "tests" / "data"
@@ -212,6 +212,11 @@ def distance(points, loop):
     for _ in range(4):
         arc = arc + ((points - spline(arc)) / spline(arc, 1)).real
     return np.fmin(np.abs(points - spline(arc)), np.abs(points - fine[nearest])).max()
+
+
+def asymmetry(rim):
+    """The distance from the rim to its mirror image in the x axis."""
+    return distance(rim.conj(), rim)
 
 
 def largest_mode(loop):
