@@ -65,3 +65,28 @@ def build_program(installed):
 def embedding(build_program):
     """The manual's example of a program that embeds the library."""
     return build_program(ROOT / "docs" / "examples" / "embed.c")
+
+
+@pytest.fixture
+def build_plugin(lab, installed):
+    """Compiles the text of a plugin against the installed headers, into a folder of the lab."""
+
+    def compile_plugin(source, name, folder="plugins"):
+        (lab.folder / folder).mkdir(exist_ok=True)
+        subprocess.run(
+            [
+                "cc",
+                "-shared",
+                "-fPIC",
+                "-Wall",
+                "-Werror",
+                lab.write(source, "plugin.c"),
+                "-o",
+                lab.folder / folder / name,
+                *installed.flags,
+            ],
+            check=True,
+        )
+        return lab.folder / folder / name
+
+    return compile_plugin

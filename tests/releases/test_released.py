@@ -160,3 +160,21 @@ def test_a_released_sweep_is_reported_and_resumed(lab):
     assert table(folder / "cases.csv")["error"] == pytest.approx(stored["error"], nan_ok=True, abs=1e-12)
     lab.run(RELEASE / "original-sweep.yaml", "--resume", "--set", "time.end=0.04", out="out")
     assert [Result(folder / f"case-00{k}").summary["steps"] for k in (0, 1)] == [4, 8]
+
+
+def test_a_checkpoint_of_format_1_still_opens(lab):
+    """The stored run is a disc that a solute's pressure -x drives at unit speed, while the solute decays at rate 1."""
+    folder = shutil.copytree(DATA / "format-1", lab.folder / "out")
+    stored = (folder / "series.csv").read_bytes()
+    run = lab.run(folder / "study.yaml", "--resume", "--set", "time.end=0.2", out="out")
+    last = run.series[-1]
+    assert (folder / "series.csv").read_bytes().startswith(stored) and len(run.series) > stored.count(b"\n")
+    assert (last["centroid_x"], last["mass_c"] / run.series["mass_c"][0]) == pytest.approx(
+        (0.2, np.exp(-0.2)), rel=1e-3
+    )
+    assert run.summary["remeshes"] > 0 and run.frames()[0][0] == 0
+
+
+def test_released_results_can_be_verified(lab):
+    folder = shutil.copytree(DATA / "release-1" / "results", lab.folder / "out")
+    assert heleshaw("verify", folder).returncode == 0 and 0 < Result(folder).verdict["rim_error"] < 1e-5

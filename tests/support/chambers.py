@@ -1,5 +1,5 @@
 """Chambers that several tests use."""
-from harness import study
+from harness import forcing, study
 
 
 def rectangle(width, height, x=0, y=0, **more):
@@ -38,3 +38,8 @@ def carried_bubble(end, sigma, radius=0.15, length=4, **keys):
     """A trapped bubble starts at x = 1.5 in a stream of speed 1."""
     chamber = channel(length, end_port(0, flux=1), end_port(length, pressure=0), holes="trapped")
     return study(disc(radius, 1.5), end, sigma, chamber=chamber, **keys)
+
+
+def falling(end, angle=90, **keys):
+    keys.setdefault("couplings", [forcing(force_y=-1)])
+    return study(disc(0.5, 0, 0.8), end, 0.3, chamber=tank(angle), accuracy=1e-4, **keys)

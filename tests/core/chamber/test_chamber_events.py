@@ -1,17 +1,11 @@
-"""Reaching walls, corners and ports, and what a chamber does for the rest of the product."""
+"""Events in a chamber: the rim reaches or leaves a wall, passes a corner, reaches a port, or encloses air."""
 import numpy as np
 import pytest
-from PIL import Image
 
-from chambers import channel, disc, end_port, finger, injection, rectangle, tank
-from harness import GO_ON, ROOT, forcing, heleshaw, solute, study, table
+from chambers import channel, disc, end_port, falling, finger, rectangle, tank
+from harness import GO_ON, forcing, solute, study
 
 ATTACH = {"contact": "merge"}
-
-
-def falling(end, angle=90, **keys):
-    keys.setdefault("couplings", [forcing(force_y=-1)])
-    return study(disc(0.5, 0, 0.8), end, 0.3, chamber=tank(angle), accuracy=1e-4, **keys)
 
 
 def kinds(run):
@@ -103,65 +97,3 @@ def test_air_that_a_merge_closes_in_stays(lab):
 def test_repulsion_keeps_a_drop_off_a_wall(lab):
     run = lab.run(falling(0.6, couplings=[forcing(force_y=-1), {"type": "repulsion", "range": 0.05}]))
     assert run.summary["status"] == "completed" and 0.01 < run.rim().imag.min() < 0.05
-
-
-def spreading(**keys):
-    return study(disc(1), 0.5, chamber=tank(75, 8), **keys)
-
-
-def test_verify_and_sweeps_measure_the_free_rim_alone(lab):
-    fine = lab.run(spreading(accuracy=1e-6), out="fine")
-    stated = table(lab.run(spreading(mesh__boundary_nodes=16), "--verify").folder / "verification.csv")["rim_error"][-1]
-    sweep = {"mesh.boundary_nodes": [16, 32]}
-    folder = lab.run(spreading(sweep=sweep, compare={"reference": str(fine.folder / "interface.csv")})).folder
-    errors = table(folder / "cases.csv")["error"]
-    assert errors[1] < errors[0] / 4 < 1e-3 and errors[0] / 3 < stated < 3 * errors[0]
-
-
-def test_the_report_and_the_pictures_draw_the_walls(lab):
-    run = lab.run(falling(0.01, monitors=["picture"], output={"every": 0.01}))
-    grey = (np.asarray(Image.open(run.folder / "pictures" / "pressure-000000.png").convert("RGB")) == 115).all(axis=2)
-    assert grey.sum(axis=1).max() > 400 and grey.sum(axis=0).max() > 300
-    assert "#808080" in (run.folder / "figures" / "shapes.gp").read_text()
-
-
-FULL = {**channel(2), "fluid": "inside"}
-AROUND = rectangle(9, 9)
-
-
-@pytest.mark.parametrize(
-    "shape, keys, words",
-    [
-        (AROUND, {"chamber": {**FULL, "ports": [end_port(0, flux=1)]}}, "there is no solution"),
-        (AROUND, {"chamber": FULL, "couplings": [injection(1, 0, 1)]}, "net flux of 1"),
-        (disc(0.2, 1), {"chamber": channel(2, end_port(0, flux=1), holes="trapped")}, "walls and trapped air"),
-        (disc(0.2, 1), {"chamber": channel(2), "couplings": [injection(1, 0, 1)]}, "chamber.holes: trapped"),
-        (disc(0.2, 1), {"chamber": channel(2, end_port(1.5, flux=1) | {"to": [1.5, 0]})}, "not on a wall"),
-        (disc(0.2, 1), {"chamber": channel(2, end_port(0))}, "a flux or a pressure"),
-        (disc(0.2, 1), {"chamber": channel(2, end_port(0, flux="x"))}, "'x'"),
-        (disc(0.2, 1), {"chamber": channel(2, end_port(0, flux=1), {"pressure": 0})}, "overlaps port 0"),
-        (disc(0.2, 0), {"chamber": channel(2, end_port(0, flux=1))}, "all wet or all dry"),
-        (disc(0.2, 1), {"chamber": {**FULL, "ports": [end_port(0, flux=1)]}}, "does not wet this port"),
-        (disc(0.2, 5), {"chamber": FULL}, "no fluid in the chamber"),
-        (disc(1), {"chamber": {"fluid": "outside"}}, "needs chamber.walls"),
-        (disc(1), {"chamber": tank(5)}, "contact_angle"),
-        (disc(1), {"couplings": [solute(inlet_value=1)]}, "needs a port"),
-    ],
-)
-def test_a_chamber_that_cannot_work_is_refused_with_its_line(lab, shape, keys, words):
-    message = lab.refuse(study(shape, 1, **keys))
-    assert words in message and ".yaml:" in message
-    assert heleshaw("check", lab.write(study(shape, 1, **keys))).returncode == 2
-
-
-@pytest.mark.slow
-def test_the_ready_cell_squeezes_through_its_constriction(lab):
-    run = lab.run(ROOT / "studies" / "constriction.yaml")
-    assert run.summary["status"] == "completed" and run.rim().real.min() > 4.5 and not run.summary["warnings"]
-
-
-@pytest.mark.long
-def test_the_ready_radial_fingers_split_their_tips(lab):
-    run = lab.run(ROOT / "studies" / "radial-fingers.yaml")
-    radii = np.abs(run.free_rim())
-    assert ((radii > np.roll(radii, 1)) & (radii > np.roll(radii, -1))).sum() >= 10 and not run.summary["warnings"]

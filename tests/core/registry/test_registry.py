@@ -1,84 +1,9 @@
-"""Plugins built outside the tree, good and bad."""
+"""Finding, checking and loading plugins that are built outside the source tree."""
 import os
-import subprocess
 
-import numpy as np
 import pytest
-from scipy.integrate import trapezoid
 
-from harness import DISC, FLOWER, ROOT, forcing, fourier, heleshaw, solute, study
-
-EXAMPLE = ROOT / "docs" / "examples" / "logistic.c"
-
-
-@pytest.fixture
-def build(lab, installed):
-    def compile_plugin(source, name, folder="plugins"):
-        (lab.folder / folder).mkdir(exist_ok=True)
-        subprocess.run(
-            [
-                "cc",
-                "-shared",
-                "-fPIC",
-                "-Wall",
-                "-Werror",
-                lab.write(source, "plugin.c"),
-                "-o",
-                lab.folder / folder / name,
-                *installed.flags,
-            ],
-            check=True,
-        )
-        return lab.folder / folder / name
-
-    return compile_plugin
-
-
-@pytest.mark.parametrize("scheme", ["parametric", "implicit"])
-def test_the_guides_example(lab, build, scheme):
-    assert len(EXAMPLE.read_text().splitlines()) < 100
-    build(EXAMPLE.read_text(), "logistic.so")
-    series = lab.run(
-        study(
-            fourier((2, 1e-3, 0)),
-            1,
-            0.02,
-            scheme=scheme,
-            plugin_path=["plugins"],
-            mesh__boundary_nodes=96,
-            time__step=0.02,
-            time__order=2,
-            couplings=[{"type": "logistic", "rate": 2, "capacity": 9}],
-        )
-    ).series
-    t, area = series["time"], series["area"]
-    assert area == pytest.approx(9 / (1 + (9 / area[0] - 1) * np.exp(-2 * t)), rel=2e-4)
-    assert series["growth"] == pytest.approx(2 * (1 - area / 9), rel=1e-12)
-    rate = -series["growth"] / 2 - 0.02 * 6 / (area / np.pi) ** 1.5
-    assert np.log(series["cos_2"][-1] / series["cos_2"][0]) == pytest.approx(trapezoid(rate, t), rel=0.01)
-
-
-def test_the_guides_example_with_a_field(lab, build):
-    """The same model from formulas gives the same run."""
-    source = EXAMPLE.with_name("oxygen.c").read_text()
-    assert len(source.splitlines()) < 100
-    build(source, "oxygen.so")
-    uptake = "oxygen / (0.5 + oxygen)"
-    formulas = [solute(name="oxygen", rim_value=1, reaction=f"-{uptake}"), forcing(source=f"{uptake} - 0.4")]
-    own, built_in = (
-        lab.run(study(FLOWER, 1, plugin_path=["plugins"], couplings=couplings, mesh__boundary_nodes=64)).series[-1]
-        for couplings in (["oxygen"], formulas)
-    )
-    assert own["area"] > 4 and (own["area"], own["mass_oxygen"]) == pytest.approx(
-        (built_in["area"], built_in["mass_oxygen"]), rel=1e-7
-    )
-
-
-def test_an_installed_source_builds_as_a_plugin_of_one_s_own(lab, build, installed):
-    source = (installed.prefix / "share" / "heleshaw" / "plugins" / "couplings" / "forcing.c").read_text()
-    build(source.replace('"forcing"', '"mine"'), "mine.so")
-    content = study(DISC, 0.1, plugin_path=["plugins"], couplings=[{"type": "mine", "force_x": 2}], accuracy=1e-3)
-    assert lab.run(content).series["centroid_x"][-1] == pytest.approx(0.2, rel=1e-4)
+from harness import DISC, heleshaw, study
 
 
 def coupling(name="mine", operations=".force = force", rest="", speed=1):
@@ -117,8 +42,8 @@ def uses(name="mine", folders=("plugins",)):
     ],
     ids=range(8),
 )
-def test_a_bad_plugin_is_reported_with_its_file(lab, build, source, words):
-    path = build(source, "mine.so")
+def test_a_bad_plugin_is_reported_with_its_file(lab, build_plugin, source, words):
+    path = build_plugin(source, "mine.so")
     message = lab.refuse(uses())
     assert str(path) in message and words in message
     listing = heleshaw("plugins", env={**os.environ, "HELESHAW_PLUGIN_PATH": str(path.parent)})
@@ -126,15 +51,15 @@ def test_a_bad_plugin_is_reported_with_its_file(lab, build, source, words):
     lab.run(uses({"type": "rotation", "strength": 1}))
 
 
-def test_two_files_of_one_name_in_one_folder(lab, build):
-    paths = [build(coupling(), name) for name in ("mine.so", "libmine.so")]
+def test_two_files_of_one_name_in_one_folder(lab, build_plugin):
+    paths = [build_plugin(coupling(), name) for name in ("mine.so", "libmine.so")]
     message = lab.refuse(uses())
     assert "duplicate" in message and all(str(path) in message for path in paths)
 
 
-def test_the_search_order(lab, build):
+def test_the_search_order(lab, build_plugin):
     paths = [
-        build(coupling("rotation", speed=speed), "rotation.so", folder)
+        build_plugin(coupling("rotation", speed=speed), "rotation.so", folder)
         for speed, folder in ((1, "first"), (2, "second"))
     ]
     environment = {**os.environ, "HELESHAW_PLUGIN_PATH": str(paths[1].parent)}
@@ -144,9 +69,9 @@ def test_the_search_order(lab, build):
         assert f"{paths[speed - 1]} comes first, and hides" in run.stderr
 
 
-def test_a_plugin_from_before_the_tables_grew(lab, build):
+def test_a_plugin_from_before_the_tables_grew(lab, build_plugin):
     """Whatever lies past the sizes that a plugin states is not read."""
-    build(
+    build_plugin(
         coupling(
             operations=".force = force, .advance = (void *)1",
             rest=".operations_size = offsetof(HsCouplingOps, advance), "
@@ -157,13 +82,13 @@ def test_a_plugin_from_before_the_tables_grew(lab, build):
     assert lab.run(uses()).series["centroid_x"][-1] == pytest.approx(0.1, rel=1e-6)
 
 
-def test_a_forcing_that_is_not_finite_names_its_plugin(lab, build):
-    build(coupling(speed="NAN"), "mine.so")
+def test_a_forcing_that_is_not_finite_names_its_plugin(lab, build_plugin):
+    build_plugin(coupling(speed="NAN"), "mine.so")
     assert "the coupling 'mine' gave a forcing that is not finite" in lab.run(uses(), status=1).stderr
 
 
-def test_a_drag_that_was_not_announced_is_not_ignored(lab, build):
-    build(coupling().replace("return TRUE;", "forcing->drag[0] = 1; return TRUE;"), "mine.so")
+def test_a_drag_that_was_not_announced_is_not_ignored(lab, build_plugin):
+    build_plugin(coupling().replace("return TRUE;", "forcing->drag[0] = 1; return TRUE;"), "mine.so")
     assert "without having called hs_setup_require" in lab.run(uses(), status=1).stderr
 
 
@@ -192,9 +117,9 @@ HS_PLUGIN(HS_SCHEME, "able", operations, .summary = "a test");
         ("HS_VARYING_TENSION", "a varying tension"),
     ],
 )
-def test_a_study_needs_a_scheme_that_honours_its_capabilities(lab, build, capability, missing):
-    build(NEEDY.format(capability) + coupling(rest=".init = init"), "mine.so")
-    build(HONOURING, "able.so")
+def test_a_study_needs_a_scheme_that_honours_its_capabilities(lab, build_plugin, capability, missing):
+    build_plugin(NEEDY.format(capability) + coupling(rest=".init = init"), "mine.so")
+    build_plugin(HONOURING, "able.so")
     if missing:
         message = lab.refuse(uses(), "--set", "scheme=able")
         assert f"the coupling 'mine' needs {missing}, which the scheme 'able' does not honour" in message

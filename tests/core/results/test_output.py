@@ -1,13 +1,12 @@
 """What a run writes and shows."""
 import json
 import os
-import pty
 import subprocess
 
 import numpy as np
 import pytest
 
-from harness import DISC, FLOWER, PROGRAM, fourier, heleshaw, study
+from harness import DISC, FLOWER, fourier, heleshaw, study
 
 SMALL = study(
     fourier((2, 0.05, 0), (3, 0, -0.03), center=[4, -1]),
@@ -124,28 +123,15 @@ def test_the_default_folder_is_named_for_the_study(lab):
     assert (lab.folder / "results" / "near.circle" / "series.csv").exists()
 
 
-def test_progress_is_a_few_plain_lines_in_a_pipe(lab):
-    done = heleshaw("run", lab.write(SMALL), cwd=lab.folder)
-    assert done.stdout == "" and "\r" not in done.stderr and "\033" not in done.stderr
-    assert done.stderr.count("% ") == 3 and "fitted rate   linear theory" in done.stderr
-    assert lab.run(SMALL, "--quiet").stderr == ""
-
-
-def test_progress_is_a_bar_on_a_terminal(lab):
-    screen, terminal = pty.openpty()
-    subprocess.run(
-        [PROGRAM, "run", lab.write(SMALL)],
-        stderr=terminal,
-        cwd=lab.folder,
-        env={**os.environ, "TERM": "xterm"},
-        check=True,
-    )
-    shown = os.read(screen, 1 << 16).decode()
-    assert "\r[" in shown and " left " in shown and "completed" in shown
-
-
 def test_a_run_replaces_neither_a_strangers_report_nor_its_own_input(lab):
     (lab.folder / "mine").mkdir()
     assert "--force" in lab.run(SMALL, out=lab.write("mine", "mine/report.html").parent.name, status=2).stderr
     chained = study({"type": "points", "file": str(lab.run(SMALL, out="out").folder / "interface.csv")}, 1)
     assert "its own input" in lab.run(chained, "--force", out="out", status=2).stderr
+
+
+def test_the_summary_has_the_version_of_the_gmsh_that_ran(lab):
+    asked = subprocess.run(["gmsh", "--version"], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+                           env={"PATH": os.defpath})
+    versions = lab.run(study(DISC, 0.01, solver="mumps")).summary["versions"]
+    assert versions["gmsh"] == asked.stdout.split()[-1] and "suitesparse" not in versions

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from chambers import disc, tank
-from harness import DATA, FLOWER, GO_ON, PROGRAM, Lab, fourier, study, table
+from harness import FLOWER, GO_ON, PROGRAM, Lab, fourier, study, table
 
 CELL = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
 LONG = {
@@ -234,19 +234,6 @@ def test_damage_is_named_and_spoils_nothing(lab, finished, name, damage, words):
     path = shutil.copytree(finished, lab.folder / "out") / name
     path.write_bytes(damage(path.read_bytes()))
     assert words in refused_untouched(lab)
-
-
-def test_a_checkpoint_of_format_1_still_opens(lab):
-    """The stored run is a disc that a solute's pressure -x drives at unit speed, while the solute decays at rate 1."""
-    folder = shutil.copytree(DATA / "format-1", lab.folder / "out")
-    stored = (folder / "series.csv").read_bytes()
-    run = lab.run(folder / "study.yaml", "--resume", "--set", "time.end=0.2", out="out")
-    last = run.series[-1]
-    assert (folder / "series.csv").read_bytes().startswith(stored) and len(run.series) > stored.count(b"\n")
-    assert (last["centroid_x"], last["mass_c"] / run.series["mass_c"][0]) == pytest.approx(
-        (0.2, np.exp(-0.2)), rel=1e-3
-    )
-    assert run.summary["remeshes"] > 0 and run.frames()[0][0] == 0
 
 
 def test_a_second_run_is_kept_out_of_the_folder(lab):

@@ -109,28 +109,3 @@ def test_the_resolved_study_repeats_the_run(lab):
     assert yaml.safe_load((second.folder / "study.yaml").read_text())["output"]["directory"] == str(second.folder)
     for name in ("series.csv", "interface.csv"):
         assert (first.folder / name).read_bytes() == (second.folder / name).read_bytes()
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        [],
-        ["rnu"],
-        ["run"],
-        ["run", "a", "b"],
-        ["run", "a", "--frce"],
-        ["run", "missing.yaml"],
-        ["check", "a", "--force"],
-        ["plugins", "nothing"],
-    ],
-)
-def test_a_bad_command_line_ends_with_status_2(arguments):
-    done = heleshaw(*arguments)
-    assert done.returncode == 2 and done.stderr.startswith("heleshaw: ") and not done.stdout
-
-
-def test_plugins_lists_names_and_parameters():
-    assert re.search(r"^scheme +implicit +\w", heleshaw("plugins").stdout, re.M)
-    assert re.search(
-        r"alpha: .*\n +number in \[0, inf\); default: 1e-4 R\^2", heleshaw("plugins", "curl-penalized").stdout
-    )

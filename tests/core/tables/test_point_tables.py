@@ -1,26 +1,12 @@
-"""Tables of points as other programs write them: headers, several outlines in one, and pixel outlines."""
+"""Tables of points as other programs write them: headers, extra columns, and several outlines in one file."""
 import numpy as np
 import pytest
 
-import masks
-from harness import largest_mode, start_of, study
+from harness import start_of, study
+from outlines import areas, rows, table
 
 CIRCLE = np.exp(2j * np.pi * np.arange(48) / 48)
 OVAL = 2 * CIRCLE.real + 1j * CIRCLE.imag + 5 + 3j
-
-
-def rows(points, form="{x},{y}", **more):
-    return "".join(form.format(x=z.real, y=z.imag, i=i, n=i + 1, **more) + "\n" for i, z in enumerate(points))
-
-
-def table(lab, text, **keys):
-    lab.write(text, "outline.csv")
-    return {"type": "points", "file": "outline.csv", **keys}
-
-
-def areas(run):
-    """Of each loop, with holes negative."""
-    return sorted(round((z.conj() * np.roll(z, -1)).imag.sum() / 2 / np.pi, 1) for z in run.rims()[0][1])
 
 
 @pytest.mark.parametrize(
@@ -96,43 +82,3 @@ def test_no_jump_passes_without_a_word(lab):
     assert "outline.csv:96: the outline jumps by 1.01 to line 1" in start_of(lab, joined, status=None).stderr
     assert "the outline jumps" in start_of(lab, table(lab, rows(CIRCLE[:25]))).stderr
     assert "the outline jumps" not in start_of(lab, table(lab, rows(CIRCLE[:25]), split="none")).stderr
-
-
-def traced(mask):
-    return masks.boundary_pixels(mask) @ [1, 1j]
-
-
-@pytest.mark.parametrize("x, y", [(64, 64), (63.5, 63.5), (63.5, 64), (64.3, 63.1)])
-def test_a_disc_traced_on_pixels_is_round(lab, x, y):
-    run = start_of(lab, table(lab, rows(traced(masks.disc(50, x, y)))))
-    assert largest_mode(run.rim()) < 2e-3 and "its staircase was smoothed" in run.stderr
-
-
-def test_a_pixel_outline_is_known_in_any_unit_and_left_alone_on_request(lab):
-    outline = traced(masks.disc(12, 20, 20, 40))
-    microns = rows(np.round(0.1625 * outline + 3.3, 4))
-    assert "smoothed" in start_of(lab, table(lab, microns)).stderr
-    rough = start_of(lab, table(lab, rows(outline), smooth=False))
-    assert "smoothed" not in rough.stderr and np.abs(rough.rim()[:, None] - outline).min(0).max() < 0.3
-
-
-def test_a_polygon_with_whole_corners_is_left_alone(lab):
-    corners = np.array([0, 30, 30 + 10j, 10 + 10j, 10 + 20j, 20j])
-    run = start_of(lab, table(lab, rows(corners)))
-    assert not run.summary["warnings"] and np.abs(run.rim()[:, None] - corners).min(0).max() < 1e-3
-
-
-def test_spurs_and_pinches_are_cleaned(lab):
-    mask = masks.disc(10, 15, 30, 60) | masks.disc(10, 40, 30, 60)
-    mask[30, 20:35] = True
-    mask[12:22, 15] = True
-    run = start_of(lab, table(lab, rows(traced(mask))))
-    assert "1 spur was dropped; 1 pinch was opened" in run.stderr
-    assert len(areas(run)) == 1 and run.rim().imag.min() > 18.5
-    assert run.series["area"][0] == pytest.approx(2 * np.pi * 9.55**2 + 5, rel=0.02)
-
-
-def test_cleaning_casts_no_doubt_on_a_verification(lab):
-    shape = table(lab, rows(traced(masks.disc(12, 20, 20, 40))))
-    run = lab.run(study(shape, 1, accuracy=1e-3, output__every=1), "--verify")
-    assert "traced on pixels" in run.stderr and run.verdict["trusted"] and not run.verdict["warnings"]

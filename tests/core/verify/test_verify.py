@@ -7,7 +7,7 @@ import time
 import numpy as np
 import pytest
 
-from harness import DATA, DISC, ELLIPSE, FLOWER, MIXED, PROGRAM, Result, fourier, heleshaw, solute, study, table
+from harness import DISC, ELLIPSE, FLOWER, MIXED, PROGRAM, Result, fourier, heleshaw, solute, study, table
 
 SPINNING = study(fourier((4, 0.02, 0)), 0.1, couplings=[{"type": "rotation", "strength": 15}])
 QUICK = study(FLOWER, 0.01, accuracy=1e-3, output__every=0.002)
@@ -110,11 +110,6 @@ def test_a_sweep_over_the_accuracy(lab):
     later = lab.run(sweep).folder
     assert heleshaw("verify", later).returncode == 0
     assert list(table(later / "cases.csv")["verified_error"]) == list(cases["verified_error"])
-
-
-def test_released_results_can_be_verified(lab):
-    folder = shutil.copytree(DATA / "release-1" / "results", lab.folder / "out")
-    assert heleshaw("verify", folder).returncode == 0 and 0 < Result(folder).verdict["rim_error"] < 1e-5
 
 
 def test_what_cannot_be_verified_is_refused(lab):

@@ -1,34 +1,13 @@
-"""Forces, sources and laws of the rim from formulas, and the repulsion between rims."""
+"""The coupling `forcing`: body forces, sources, drag and varying tension, given as formulas."""
 import re
 
 import numpy as np
 import pytest
 
-import spectral
-from harness import (
-    DISC,
-    FLOWER,
-    NEWTON_SCHEMES,
-    asymmetry,
-    distance,
-    finely,
-    forcing,
-    fourier,
-    reference_curve,
-    slope,
-    solute,
-    study,
-)
+from harness import DISC, FLOWER, NEWTON_SCHEMES, distance, finely, forcing, fourier, slope, solute, study
 
 LAWS = {"undercooled": forcing(drag=0.2), "anisotropic": forcing(tension="1 - 0.45 * cos(4 * angle)")}
 SCHEMES = ["parametric", "explicit", *NEWTON_SCHEMES]
-
-
-@pytest.mark.parametrize("name", LAWS)
-@pytest.mark.slow
-def test_the_spectral_solver_gives_the_reference(name):
-    curve, end, physics = spectral.REFERENCES[name]
-    assert spectral.distance(spectral.evolve(curve, end, *physics, n=96, tolerance=1e-6), reference_curve(name)) < 5e-4
 
 
 @pytest.mark.parametrize("scheme", ["parametric", *(pytest.param(s, marks=pytest.mark.long) for s in NEWTON_SCHEMES)])
@@ -121,47 +100,6 @@ def test_a_source_can_use_the_area(lab):
     growth = forcing(source="r * (1 - area / most)")
     series = lab.run(study(DISC, 1, constants={"r": 2, "most": 9}, couplings=[growth], accuracy=1e-4)).series
     assert series["area"] == pytest.approx(9 / (1 + (9 / np.pi - 1) * np.exp(-2 * series["time"])), rel=1e-4)
-
-
-def cells(offset):
-    shapes = [fourier(center=[-1.5, offset]), fourier(center=[1.5, -offset])]
-    cell = solute(initial="1 + 0.5 * (abs(x) - 1.5)", adsorbed=0.8, rim_pressure="6 * c / (1 + c)")
-    return study(shapes, 2, 1, couplings=[cell, {"type": "repulsion", "range": 0.1}])
-
-
-def gaps(run):
-    return np.array([np.abs(left[:, None] - right).min() for _, (left, right) in run.rims()])
-
-
-@pytest.mark.slow
-def test_two_cells_that_meet_head_on_never_touch(lab):
-    run = lab.run(cells(0))
-    distances = [right.mean().real - left.mean().real for _, (left, right) in run.rims()]
-    assert 0.03 < gaps(run).min() < 0.1 and np.argmin(distances) < len(distances) - 1
-    for _, (left, right) in run.rims()[: np.argmin(distances) + 1]:
-        assert distance(-left.conj(), right) < 1e-3 and asymmetry(left) < 1e-3
-
-
-@pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
-@pytest.mark.sampled(5)
-def test_a_drop_pushes_another_along_in_long_steps(lab, scheme):
-    """The repulsion is an inner force, so the pair's centroid moves as the force on the first drop says."""
-    shapes = [fourier(center=[-1.04, 0]), fourier(center=[1.04, 0])]
-    couplings = [solute(initial="x < 0"), forcing(force_x="c"), {"type": "repulsion", "range": 0.1}]
-    keys = {"mesh__boundary_nodes": 96, "time__step": 0.01, "output__every": 0.1}
-    run = lab.run(study(shapes, 0.3, 1, scheme=scheme, couplings=couplings, **keys))
-    assert run.series["velocity_x"][-1] == pytest.approx(0.5, rel=0.02) and run.rim(1).mean().real > 1.07
-    assert gaps(run).min() > 0.04 and run.summary["rejected_steps"] == 0
-
-
-@pytest.mark.slow
-def test_repulsion_keeps_a_drop_off_itself(lab):
-    """Without it, the tips of this C meet."""
-    c = {"type": "curve", "x": "(1 + 0.3 * cos(s)) * cos(3 * sin(s))", "y": "(1 + 0.3 * cos(s)) * sin(3 * sin(s))"}
-    keys = {"accuracy": 1e-3, "couplings": [forcing(source=2, force_y="-10 * y")]}
-    assert lab.run(study(c, 0.1, 0.1, **keys), status=3).summary["event"]["kind"] == "contact"
-    keys["couplings"].append("repulsion")
-    assert lab.run(study(c, 0.1, 0.1, **keys)).summary["warnings"] == []
 
 
 @pytest.mark.parametrize(

@@ -76,17 +76,6 @@ def test_an_even_rim_keeps_its_nodes(lab):
     assert (points[0][:64] == points[1][:64]).all() and not np.array_equal(points[0], points[1])
 
 
-def test_grading_sets_the_interior_size(lab):
-    for grading in (1, 4):
-        frame = lab.run(
-            study(DISC, 1e-4, mesh__boundary_nodes=160, mesh__order=1, mesh__grading=grading, time__step=1e-4)
-        ).frame(0)
-        corners = frame["Points"][frame["connectivity"].reshape(-1, 3)]
-        central = corners[np.linalg.norm(corners.mean(1), axis=1) < 0.4]
-        size = np.linalg.norm(central - np.roll(central, 1, axis=1), axis=2).mean()
-        assert size / (2 * np.pi / 160) == pytest.approx(grading, rel=0.15)
-
-
 def test_a_rim_that_outgrows_its_nodes_is_warned_of(lab):
     fingers = study(
         {"type": "fourier", "modes": [{"m": 4, "cos": 0.02}]},

@@ -3,20 +3,7 @@ import numpy as np
 import pytest
 
 import spectral
-from harness import FLOWER, MIXED, ROOT, fourier, orders, reference_curve, study
-
-
-def test_the_reference_solver_reproduces_the_stored_curves():
-    curve, end, physics = spectral.REFERENCES["mixed"]
-    assert (
-        spectral.distance(spectral.evolve(curve, end, *physics, n=96, tolerance=1e-8), reference_curve("mixed"))
-        < 2e-7
-    )
-
-
-def test_the_reference_solver_has_the_linear_rate():
-    rim = spectral.evolve(spectral.polar([(3, 1e-5, 0)]), 0.05, 0.5, n=16, tolerance=1e-12)
-    assert np.log((rim[0].real - 1) / 1e-5) / 0.05 == pytest.approx(-12, rel=1e-4)
+from harness import FLOWER, MIXED, ROOT, fourier, orders, study
 
 
 def test_the_default_study(lab):
@@ -120,8 +107,3 @@ def test_a_tiny_ripple_decays_at_the_right_rate_with_default_steps(lab):
 def test_area_is_kept_while_a_hole_closes_within_a_fixed_step(lab):
     run = lab.run(study([fourier(), fourier(radius=0.5)], 1, mesh__boundary_nodes=96, time__step=5e-3), status=3)
     assert abs(run.summary["area_drift"]) < 1e-12
-
-
-def test_max_step_limits_adaptive_steps(lab):
-    run = lab.run(study(fourier(), 1, mesh__boundary_nodes=16, time__max_step=0.007, output__every=1))
-    assert 0.0069 < run.series["dt"].max() <= 0.007 * 1.001

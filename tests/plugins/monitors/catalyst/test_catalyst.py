@@ -5,21 +5,23 @@ import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
 
-from harness import BUILD, DISC, FLOWER, LOOPBACK_ONLY, PROGRAM, ROOT, Result, fourier, heleshaw, mpirun, study
-
-HELPERS = Path(__file__).parent
-XVFB = ["xvfb-run", "-a", "-s", "-noreset"]
-PVPYTHON = ["env", f"PATH={os.defpath}", "pvpython", "--no-mpi", "--disable-registry"]
-HEADER = """from paraview import catalyst, simple
-options = catalyst.Options()
-source = simple.TrivialProducer(registrationName="input")
-"""
+from catalyst_runs import (
+    HEADER,
+    HELPERS,
+    PVPYTHON,
+    XVFB,
+    assert_complete,
+    coloured,
+    files_in,
+    script,
+    watched,
+    with_client,
+)
+from harness import BUILD, DISC, PROGRAM, ROOT, Result, fourier, heleshaw, mpirun
 
 
 @pytest.fixture(autouse=True)
@@ -27,27 +29,6 @@ def environment(monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
     # ParaView, Python and MPI never shut down, and so free nothing.
     monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0", prepend=":")
-
-
-def watched(steps=4, shape=FLOWER, order=1, **monitor):
-    """A frame at every step, and a new mesh at every other."""
-    return study(shape, steps * 1e-3, mesh__boundary_nodes=64 * order, mesh__order=order, time__step=1e-3,
-                 output__every=1e-3, remesh={"type": "periodic", "every": 2},
-                 couplings=[{"type": "concentration", "initial": "2 + x", "diffusivity": 100},
-                            {"type": "membrane", "initial": "2 + x", "diffusivity": 100}],
-                 monitors=[{"type": "catalyst", **monitor}] if monitor else [])
-
-
-def script(lab, text, name="script.py"):
-    return str(lab.write(HEADER + text, name))
-
-
-def assert_complete(run, steps=4):
-    assert run.summary["status"] == "completed" and len(run.frames()) == len(run.series) == steps + 1
-
-
-def files_in(folder):
-    return {str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.mark.parametrize("order, triangle", [(1, 5), (2, 22)])
@@ -74,12 +55,6 @@ def test_a_script_sees_every_frame_and_changes_nothing(lab, order, triangle):
     plain = lab.run(watched(shape=shape, order=order))
     assert (run.folder / "series.csv").read_bytes() == (plain.folder / "series.csv").read_bytes()
     assert not list(lab.folder.rglob("__pycache__"))
-
-
-def coloured(path):
-    """Which pixels are not grey, and the pixels."""
-    pixels = np.asarray(Image.open(path).convert("RGB")).astype(int)
-    return np.ptp(pixels, axis=2) > 25, pixels
 
 
 @pytest.mark.slow
@@ -205,17 +180,6 @@ def catalyst_execute(info):
     run = lab.run(watched(script=path), "--quiet", prefix=[*XVFB, *report_status], start_new_session=True, status=None)
     assert (lab.folder / "status").read_text() == "130\n" and run.summary["status"] == "interrupted"
     assert "warning" not in run.stderr
-
-
-def with_client(lab, action, content, port=22222):
-    folder = lab.folder / "out"
-    done = subprocess.run([*LOOPBACK_ONLY, *PVPYTHON, HELPERS / "client.py", action, str(port), folder,
-                           PROGRAM, "run", lab.write(content), "--output=" + str(folder)],
-                          capture_output=True, text=True, timeout=120)
-    assert done.returncode == 0 and "Sanitizer" not in done.stderr and "warning:" not in done.stderr, done.stderr
-    report = json.loads(done.stdout.splitlines()[-1])
-    assert report["waiting"] and report["counts"][0] == report["counts"][1]
-    return Result(folder), report
 
 
 def test_a_live_client_receives_frames_pauses_and_resumes(lab):

@@ -11,8 +11,8 @@ import sys
 import numpy as np
 import pytest
 
+from catalyst_runs import HEADER, HELPERS, XVFB, assert_complete, coloured, files_in, script, watched, with_client
 from harness import BUILD, GO_ON, LOOPBACK_ONLY, ROOT, heleshaw, solute, study
-from test_catalyst import HEADER, HELPERS, XVFB, assert_complete, coloured, files_in, script, watched, with_client
 
 NO_PYTHON = "takes the frames but runs no Python"
 

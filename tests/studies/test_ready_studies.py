@@ -1,0 +1,40 @@
+"""The ready studies in studies/ are valid, and behave as their opening comments say."""
+import numpy as np
+import pytest
+import yaml
+
+from harness import ROOT, heleshaw
+from schema import validator
+
+STUDIES = sorted((ROOT / "studies").glob("*.yaml"))
+
+
+@pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
+@pytest.mark.sampled(9)
+def test_every_study_is_valid_and_says_what_to_expect(path):
+    done = heleshaw("check", path)
+    assert done.returncode == 0, done.stderr
+    assert path.read_text().startswith("# ") and "expect" in path.read_text().split("physics")[0].lower()
+    schema = validator()
+    for document in (yaml.safe_load(path.read_text()), *yaml.safe_load_all(done.stdout)):
+        schema.validate(document)
+
+
+@pytest.mark.slow
+def test_the_ready_cell_squeezes_through_its_constriction(lab):
+    run = lab.run(ROOT / "studies" / "constriction.yaml")
+    assert run.summary["status"] == "completed" and run.rim().real.min() > 4.5 and not run.summary["warnings"]
+
+
+@pytest.mark.long
+def test_the_ready_radial_fingers_split_their_tips(lab):
+    run = lab.run(ROOT / "studies" / "radial-fingers.yaml")
+    radii = np.abs(run.free_rim())
+    assert ((radii > np.roll(radii, 1)) & (radii > np.roll(radii, -1))).sum() >= 10 and not run.summary["warnings"]
+
+
+@pytest.mark.slow
+def test_a_thin_spiral_runs_with_default_settings(lab):
+    run = lab.run(ROOT / "studies" / "spiral.yaml")
+    assert abs(run.summary["area_drift"]) < 1e-11 and run.summary["warnings"] == []
+    assert run.series["perimeter"][-1] < 0.85 * run.series["perimeter"][0]
