@@ -16,7 +16,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["G_SLICE"] = "always-malloc"
 os.environ["UBSAN_OPTIONS"] = "halt_on_error=1:print_stacktrace=1"
 os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT / 'tests' / 'support' / 'leaks.supp'}:print_suppressions=0"
-# Looking up the names in a stack takes half of a short run. Set ASAN_OPTIONS=symbolize=1 to read a report.
+# Symbolizing stack traces doubles the time of a short run. Set ASAN_OPTIONS=symbolize=1 to read a report.
 os.environ.setdefault("ASAN_OPTIONS", "symbolize=0:quarantine_size_mb=16")
 
 SANITIZED = b"libasan" in PROGRAM.read_bytes()

@@ -13,7 +13,7 @@ typedef struct {
   HsSolver *solver;
 } System;
 
-/* It solves for n - 1, which is zero on the rim. */
+/* The unknown is the nutrient less 1, which is zero on the rim. */
 static gboolean solve_nutrient(const HsStep *step, double *excess, GError **error) {
   const HsMesh *mesh = step->mesh;
   int n_rim = mesh->rim.n_nodes, size = mesh->nodes_per_cell;

@@ -1,4 +1,4 @@
-"""Problems that an even mesh of 128 nodes gets wrong."""
+"""Problems that a uniform mesh of 128 nodes gets wrong."""
 from harness import DISC, fourier, solute, study
 
 FINGERS = study(fourier((5, 0.02, 0)), 0.1, couplings=[{"type": "rotation", "strength": 30}])
@@ -26,7 +26,7 @@ ACTIVE_CELL = study(
 
 
 def slit(lab, width, depth=1.0, end=0.002):
-    """A square of side 2, cut from the middle of its right side."""
+    """A square of side 2, with a slit that enters from the middle of its right side."""
     tip, half = 1 - depth, width / 2
     corners = [(-1, -1), (1, -1), (1, -half), (tip, -half), (tip, half), (1, half), (1, 1), (-1, 1)]
     path = lab.write("x,y\n" + "".join(f"{x},{y}\n" for x, y in corners), f"slit-{lab.count}.csv")

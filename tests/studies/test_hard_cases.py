@@ -11,7 +11,7 @@ PLACE = r"\(-?[0-9.e-]+, -?[0-9.e-]+\)"
 
 
 @pytest.mark.slow
-def test_five_fingers_fly_out(lab):
+def test_five_fingers_of_a_spinning_drop_reach_the_reference_radius(lab):
     run = lab.run(hard.FINGERS, "--quiet")
     rim = finely(run.rim())
     tips = [np.abs(rim[np.abs(np.angle(rim * np.exp(-0.4j * np.pi * k))) < 0.3]).max() for k in range(5)]
@@ -67,7 +67,7 @@ def test_an_active_cell_ends_in_an_event(lab):
 
 
 @pytest.mark.long
-def test_verification_sees_the_active_cell_lose_its_shape(lab):
+def test_verification_distrusts_the_active_cell_before_it_loses_its_symmetry(lab):
     run = lab.run(hard.ACTIVE_CELL, "--verify", "--set", "time.end=0.8")
     mirrored = [(time, max(asymmetry(rim), distance(-rim.conj(), rim))) for time, (rim,) in run.rims()]
     assert "the shape is lost" in run.stderr and mirrored[-1][1] > 0.05 and run.verdict["trusted_until"] > 0.5
@@ -96,19 +96,19 @@ def test_coarse_settings_are_warned_of_in_time(lab, name, settings, words, befor
 
 
 @pytest.mark.parametrize("width", [0.01, 0.02])
-def test_a_zigzag_is_no_contact(lab, width):
+def test_a_gap_closed_by_an_unresolved_zigzag_is_not_reported_as_contact(lab, width):
     summary = lab.run(hard.slit(lab, width), "--set", "remesh=quality", status=1).summary
     assert re.search(f"the gap at {PLACE} is unresolved", summary["reason"]) and "event" not in summary
 
 
-def test_a_neck_that_the_mesh_cannot_follow_is_no_pinch_off(lab):
+def test_an_unresolved_neck_is_not_reported_as_pinch_off(lab):
     summary = lab.run(hard.NECK, "--set", "mesh.boundary_nodes=192", status=1).summary
     assert re.search(f"the neck at {PLACE} is unresolved", summary["reason"]) and "event" not in summary
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("nodes", [200, 300, *(pytest.param(n, marks=pytest.mark.long) for n in (500, 700))])
-def test_a_touch_across_air_is_no_pinch_off(lab, nodes):
+def test_contact_across_air_is_not_reported_as_pinch_off(lab, nodes):
     run = lab.run(hard.slit(lab, 0.01), "--set", f"mesh.boundary_nodes={nodes}", status=None)
     assert not re.search("pinch|neck", run.stderr) and (run.status == 1 or run.summary["warnings"])
 

@@ -58,7 +58,7 @@ def random_study(seed, turn=0.0, shift=0j, scale=1.0):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.sampled(5)
-def test_moving_turning_and_scaling_change_nothing_else(lab, seed):
+def test_the_solution_is_invariant_under_translation_rotation_and_scaling(lab, seed):
     rng = np.random.default_rng(1000 + seed)
     turn, scale = float(rng.uniform(-3, 3)), float(10 ** rng.uniform(-4, 4))
     shift = complex(*rng.uniform(-50, 50, 2)) * scale

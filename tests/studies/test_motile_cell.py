@@ -6,7 +6,7 @@ import motile
 from harness import DISC, NEWTON_SCHEMES, fourier, slope, solute, study
 
 
-def pushing(gain, initial="1"):
+def driving_solute(gain, initial="1"):
     """With a = 0.8 and g = chi c / (1 + c), the gain is a chi / 4."""
     return [solute(initial=initial, adsorbed=0.8, rim_pressure=f"{5 * gain} * c / (1 + c)")]
 
@@ -21,7 +21,7 @@ def test_the_drop_starts_to_move_at_a_gain_of_one(lab, scheme, nodes, gain):
             2,
             1,
             scheme=scheme,
-            couplings=pushing(gain, "1 - 1e-3 * x"),
+            couplings=driving_solute(gain, "1 - 1e-3 * x"),
             mesh__boundary_nodes=nodes,
             time__step=0.01,
             time__order=2,
@@ -40,7 +40,7 @@ def test_mode_2_oscillates(lab, scheme, nodes):
             fourier((2, 1e-3, 0)),
             2.2,
             scheme=scheme,
-            couplings=pushing(1.25),
+            couplings=driving_solute(1.25),
             mesh__boundary_nodes=nodes,
             time__step=5e-3,
             time__order=2,
@@ -62,7 +62,7 @@ def test_the_travelling_wave_is_steady_after_50_radii(lab, scheme):
         if curved
         else {"mesh__boundary_nodes": 48, "time__step": 0.0125}
     )
-    run = lab.run(study(DISC, 25, 1, scheme=scheme, couplings=pushing(1.2, "1 - 0.3 * x"), **settings))
+    run = lab.run(study(DISC, 25, 1, scheme=scheme, couplings=driving_solute(1.2, "1 - 0.3 * x"), **settings))
     late = run.series[run.series["centroid_x"] > 25]
     assert late["centroid_x"][-1] > 50 and run.summary["warnings"] == []
     speed = np.hypot(late["velocity_x"], late["velocity_y"])

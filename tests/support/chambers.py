@@ -15,7 +15,7 @@ def injection(x, y, rate, radius=0.1):
 
 
 def tank(angle=90, width=4, height=3, **more):
-    """Its floor is the line y = 0."""
+    """A rectangular chamber whose floor is the line y = 0."""
     return {"walls": rectangle(width, height, 0, height / 2), "contact_angle": angle, **more}
 
 
@@ -24,12 +24,12 @@ def end_port(x, **condition):
 
 
 def channel(length, *ports, **more):
-    """It is 1 wide and starts at x = 0. The study's shape is the air in it."""
+    """A channel of width 1 that starts at x = 0. The study's shape is the air in the channel."""
     return {"walls": rectangle(length, 1, length / 2), "ports": list(ports), "fluid": "outside", **more}
 
 
 def finger(sigma, end, length, **keys):
-    """Air is drawn into a channel, at the speed 1 far ahead."""
+    """A finger of air enters a channel, in which the fluid far ahead has the speed 1."""
     start = {"type": "ellipse", "semi_axes": [0.7, 0.8]}
     return study(start, end, sigma, chamber=channel(length, end_port(length, flux=-1)), **keys)
 
@@ -41,5 +41,6 @@ def carried_bubble(end, sigma, radius=0.15, length=4, **keys):
 
 
 def falling(end, angle=90, **keys):
+    """A drop falls at the speed 1 from 0.3 above the floor of a tank."""
     keys.setdefault("couplings", [forcing(force_y=-1)])
     return study(disc(0.5, 0, 0.8), end, 0.3, chamber=tank(angle), accuracy=1e-4, **keys)

@@ -1,4 +1,6 @@
-"""Runs the program as a user would, and reads what it writes."""
+"""Runs the program as a user would, and reads what it writes.
+
+The rim is the fluid's boundary, and a loop is one of its closed curves. Here their points are complex numbers."""
 import base64
 import csv
 import json
@@ -20,6 +22,7 @@ PROGRAM = BUILD / "tools" / "heleshaw"
 DATA = ROOT / "tests" / "data"
 
 NEWTON_SCHEMES = ["implicit", "curl-penalized", "boundary-bv", "det-one"]
+REFINEMENT = 16
 
 
 def fourier(*modes, **more):
@@ -152,6 +155,7 @@ class Result:
         return arrays
 
     def error(self, reference):
+        """The largest distance from the last rim to a curve, given by its points or its name in studies/reference."""
         return spectral.distance(self.rim(), reference_curve(reference) if isinstance(reference, str) else reference)
 
 
@@ -199,16 +203,16 @@ def spline_through(loop):
 
 
 def finely(loop):
-    """Sixteen times as many points, on a spline."""
+    """The loop with REFINEMENT times as many points, interpolated by a spline."""
     spline = spline_through(loop)
-    return spline(np.interp(np.arange(16 * len(loop)) / 16, np.arange(len(loop) + 1), spline.x))
+    return spline(np.interp(np.arange(REFINEMENT * len(loop)) / REFINEMENT, np.arange(len(loop) + 1), spline.x))
 
 
 def distance(points, loop):
     """The largest distance from the points to the spline through a loop."""
     spline, fine = spline_through(loop), finely(loop)
     nearest = cKDTree(np.c_[fine.real, fine.imag]).query(np.c_[points.real, points.imag])[1]
-    arc = np.interp(nearest / 16, np.arange(len(loop) + 1), spline.x)
+    arc = np.interp(nearest / REFINEMENT, np.arange(len(loop) + 1), spline.x)
     for _ in range(4):
         arc = arc + ((points - spline(arc)) / spline(arc, 1)).real
     return np.fmin(np.abs(points - spline(arc)), np.abs(points - fine[nearest])).max()
@@ -220,7 +224,7 @@ def asymmetry(rim):
 
 
 def largest_mode(loop):
-    """The largest amplitude of a nearly circular loop's modes from 2 on, over its radius."""
+    """The largest amplitude of a nearly circular loop's Fourier modes from 2 on, divided by its radius."""
     z = finely(loop) - loop.mean()
     radii = np.interp(2 * np.pi * np.arange(1024) / 1024, np.angle(z), np.abs(z), period=2 * np.pi)
     amplitudes = np.abs(np.fft.rfft(radii))

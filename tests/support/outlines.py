@@ -12,7 +12,7 @@ def table(lab, text, **keys):
 
 
 def areas(run):
-    """Of each loop, with holes negative."""
+    """The initial area of each loop divided by pi, in increasing order. A hole's is negative."""
     return sorted(round((z.conj() * np.roll(z, -1)).imag.sum() / 2 / np.pi, 1) for z in run.rims()[0][1])
 
 

@@ -1,4 +1,4 @@
-"""A study asks for an accuracy, and gets it."""
+"""The adaptive mesh and steps keep the error below the study's `accuracy`."""
 import re
 
 import numpy as np
@@ -22,17 +22,17 @@ def test_the_error_is_below_the_accuracy_and_not_far_below(lab, name, accuracy):
 @pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
 @pytest.mark.parametrize("name, accuracy", [pytest.param("flower", 1e-3, marks=pytest.mark.long), ("ellipse", 3e-3)])
-def test_linear_elements_meet_it_too(lab, scheme, name, accuracy):
+def test_linear_elements_meet_the_accuracy(lab, scheme, name, accuracy):
     run = lab.run(study(*REFERENCES[name], accuracy=accuracy, scheme=scheme, mesh__order=1), "--quiet")
     assert accuracy / 30 < run.error(name) < accuracy and run.stderr == ""
 
 
-def test_it_derives_the_nodes_for_a_remesher_that_does_not_adapt(lab):
+def test_the_accuracy_sets_the_node_count_for_a_remesher_that_does_not_adapt(lab):
     run = lab.run(study(FLOWER, 0.05, accuracy=1e-4, remesh="quality"), "--quiet")
     assert 1e-4 / 30 < run.error("flower") < 1e-4 and run.stderr == ""
 
 
-def test_what_a_study_gives_wins(lab):
+def test_explicit_keys_override_the_defaults_that_the_accuracy_implies(lab):
     def resolved(**keys):
         return yaml.safe_load(heleshaw("check", lab.write(study(FLOWER, 1, accuracy=1e-4, **keys))).stdout)
 
@@ -54,7 +54,7 @@ def test_the_stored_study_repeats_the_run(lab, keys):
 
 
 @pytest.mark.parametrize("order, accuracy", [(2, 1e-3), pytest.param(2, 1e-4, marks=pytest.mark.long), (1, 1e-2)])
-def test_a_field_meets_it(lab, order, accuracy):
+def test_a_diffusing_field_meets_the_accuracy(lab, order, accuracy):
     """The third radial mode of diffusion in a disc. Its initial formula is the series of the Bessel function."""
     k = jn_zeros(1, 3)[-1]
     series = "1"
@@ -67,7 +67,7 @@ def test_a_field_meets_it(lab, order, accuracy):
 
 
 def test_the_mesh_follows_a_boundary_layer(lab):
-    """A solute that stays behind a disc at unit speed settles to exp(-x / D) against its rear."""
+    """In a disc that moves at unit speed, a solute that the flow does not carry settles to exp(-x / D)."""
     drift = solute(adsorbed=1, diffusivity=0.03, rim_pressure="-x")
     run = lab.run(study(DISC, 4, couplings=[drift], accuracy=0.01, output__every=1), "--quiet")
     frame = run.frame()
@@ -78,7 +78,7 @@ def test_the_mesh_follows_a_boundary_layer(lab):
 
 @pytest.mark.parametrize("order", [1, 2])
 def test_refining_and_coarsening_keep_area_mass_and_sign(lab, order):
-    """A sharp spot asks for fine cells, and then spreads."""
+    """A narrow peak of solute needs fine cells at first, and coarser ones as it diffuses."""
     spot = solute(initial="1e-9 + exp(-((x - 1)^2 + y^2) / 0.01)", diffusivity=0.1)
     run = lab.run(study(ELLIPSE, 2, couplings=[spot], accuracy=0.01, mesh__order=order, mesh__boundary_nodes=256))
     series = run.series
@@ -97,7 +97,7 @@ def test_a_rim_that_shortens_loses_no_accuracy(lab):
     assert distance(run.rim(), finer.rim()) < 1e-3 * run.summary["initial_radius"]
 
 
-def test_the_ceiling_is_a_warning_and_its_advice_works(lab):
+def test_reaching_max_nodes_gives_a_warning_that_names_a_sufficient_value(lab):
     cramped = study(STAR, 1e-4, accuracy=1e-4, mesh__max_nodes=500, output__every=1)
     run = lab.run(cramped)
     advised = re.search(r"ceiling of 500 nodes.* near \(.*raise mesh.max_nodes to (\d+)", run.stderr)[1]
@@ -106,12 +106,12 @@ def test_the_ceiling_is_a_warning_and_its_advice_works(lab):
     assert raised.series["nodes"].max() > 1000 and raised.stderr == ""
 
 
-def test_a_field_that_no_mesh_resolves_meets_the_ceiling(lab):
+def test_a_discontinuous_field_is_refined_only_up_to_max_nodes(lab):
     jump = solute(initial="x > 0.1", diffusivity=0)
     run = lab.run(study(DISC, 1, couplings=[jump], accuracy=1e-3, mesh__max_nodes=3000, output__every=0.2))
     assert "ceiling" in run.stderr and run.series["nodes"].max() < 4000
 
 
-def test_a_fixed_explicit_step_is_not_refined_past_its_limit(lab):
+def test_the_mesh_is_not_refined_until_a_fixed_explicit_step_is_unstable(lab):
     run = lab.run(study(fourier((3, 0.2, 0)), 2e-4, scheme="explicit", time__step=1e-5, accuracy=1e-4))
     assert "shorten time.step" in run.stderr and run.summary["steps"] == 20

@@ -15,12 +15,12 @@ from harness import DISC, NEWTON_SCHEMES, ROOT, forcing, fourier, heleshaw, memb
 ROUGH = {"accuracy": 1e-4, "field_accuracy": 3e-3}
 
 
-def follow(key, to, eigenvalues=6, **more):
+def continuation(key, to, eigenvalues=6, **more):
     return {"eigenvalues": eigenvalues, "continuation": {"key": key, "to": to, **more}}
 
 
 def cell(chi, sigma=1, initial=1, end=0.01, **keys):
-    """Its gain K is chi / 5."""
+    """The motile cell of tools/reference/motile.py, with the gain chi / 5."""
     marker = solute(initial=initial, adsorbed=0.8, rim_pressure="chi * c / (1 + c)")
     return study(DISC, end, sigma, constants={"chi": chi}, couplings=[marker], output__every=end, **keys)
 
@@ -43,7 +43,7 @@ def special_points(run):
         return [(row["kind"], float(row["value"])) for row in csv.DictReader(file) if row["kind"]]
 
 
-def test_a_passive_disc_has_each_mode_twice_and_nothing_else(lab):
+def test_the_spectrum_of_a_passive_disc_is_each_modes_rate_twice(lab):
     run = lab.run(study(fourier((2, 0.002, 0)), 0.01, analysis={"eigenvalues": 8}))
     assert eigenvalues(run) == pytest.approx(np.repeat([-0.5 * m * (m**2 - 1) for m in (2, 3, 4, 5)], 2), rel=5e-4)
     assert branch(run)["unstable"] == 0 and np.ptp(np.abs(run.rim() - run.rim().mean())) < 1e-5
@@ -58,7 +58,7 @@ def test_a_passive_disc_has_each_mode_twice_and_nothing_else(lab):
 
 @pytest.mark.slow
 def test_a_spinning_disc_has_its_unstable_modes(lab):
-    """A shift of the drop off the axis is one of them."""
+    """The unstable modes include m = 1, which shifts the drop off the axis of rotation."""
     run = lab.run(spinning(15, analysis={}))
     rates = sorted((m * (15 - 0.5 * (m**2 - 1)) for m in (1, 2, 3, 4, 5)), reverse=True)
     assert eigenvalues(run) == pytest.approx(np.repeat(rates, 2), rel=5e-4) and branch(run)["unstable"] == 10
@@ -75,7 +75,7 @@ def test_the_resting_cell_follows_its_dispersion_relation(lab):
 
 @pytest.mark.slow
 def test_continuation_finds_the_onset_of_motion_and_the_hopf_point(lab):
-    run = lab.run(cell(4.6, 0.5, analysis=follow("constants.chi", 6.8, points=3)))
+    run = lab.run(cell(4.6, 0.5, analysis=continuation("constants.chi", 6.8, points=3)))
     assert special_points(run) == [("branch", pytest.approx(5, rel=1e-4)), ("hopf", pytest.approx(6.54383, rel=1e-4))]
     rows = branch(run)
     assert np.nanmax(rows["frequency"]) == pytest.approx(6.274618, rel=2e-4)
@@ -111,7 +111,7 @@ def test_the_tumour_has_its_radius_and_its_threshold(lab):
     assert tumour_threshold() == pytest.approx((3.325848, 1.38992), rel=1e-5)
     assert np.sqrt(branch(run)["area"] / np.pi) == pytest.approx(3.325848, rel=2e-4)
     assert special_points(run) == [("branch", pytest.approx(1.38992, rel=2e-3))]
-    # The steady tumour is the same for every G, so its diagram is level, also at the special point.
+    # The steady tumour is the same for every G, so the diagram's curve is horizontal, also at the branch point.
     heights = np.loadtxt(run.folder / "figures" / "diagram.dat")[:, 1]
     assert heights == pytest.approx(np.pi * 3.325848**2, rel=4e-4)
     captions = re.findall(r'"caption" ?: ?"(.*?)"', (run.folder / "report.html").read_text())
@@ -120,13 +120,13 @@ def test_the_tumour_has_its_radius_and_its_threshold(lab):
 
 def igniting(start=1.8, **keys):
     field = solute(initial=0, rim_value=0, reaction="k * exp(c)")
-    keys = {"analysis": follow("constants.k", 2.3, 2, points=3), **ROUGH, **keys}
+    keys = {"analysis": continuation("constants.k", 2.3, 2, points=3), **ROUGH, **keys}
     return study(DISC, 0.2, constants={"k": start}, couplings=[field], output__every=0.2, **keys)
 
 
 @pytest.mark.slow
-def test_a_fold_is_passed(lab):
-    """On both sides of it, c = log(8 b / (k (1 + b r^2)^2)) with k = 8 b / (1 + b)^2."""
+def test_continuation_passes_a_fold(lab):
+    """On both sides of the fold, c = log(8 b / (k (1 + b r^2)^2)) with k = 8 b / (1 + b)^2."""
     run = lab.run(igniting())
     rows = branch(run)
     assert special_points(run) == [("fold", pytest.approx(2, rel=3e-4))] and "turned back" in run.summary["reason"]
@@ -138,7 +138,7 @@ def test_a_fold_is_passed(lab):
 
 @pytest.mark.slow
 def test_a_branch_ends_where_it_meets_the_resting_one(lab):
-    content = cell(5.3, initial="1 - 0.4 * x", end=3, analysis=follow("constants.chi", 4, points=5), **ROUGH)
+    content = cell(5.3, initial="1 - 0.4 * x", end=3, analysis=continuation("constants.chi", 4, points=5), **ROUGH)
     run = lab.run(content)
     assert special_points(run) == [("branch", pytest.approx(5, rel=1e-3))] and "more symmetric" in run.summary["reason"]
     assert branch(run)["speed"][0] > 1 and branch(run)["speed"][-1] < 0.05
@@ -146,14 +146,14 @@ def test_a_branch_ends_where_it_meets_the_resting_one(lab):
 
 @pytest.mark.long
 def test_a_branch_whose_shape_touches_itself_keeps_its_points(lab):
-    analysis = follow("couplings.0.strength", 5, 4, points=8, switch=True, back_to=0)
+    analysis = continuation("couplings.0.strength", 5, 4, points=8, switch=True, back_to=0)
     run = lab.run(spinning(3.5, accuracy=1e-4, analysis=analysis), status=3)
     assert "touches itself" in run.summary["reason"] and len(branch(run)) > 10 and not run.summary["warnings"]
     assert special_points(run) == [("branch", pytest.approx(4, rel=1e-3))]
 
 
-def test_a_key_of_the_shape_changes_what_is_conserved(lab):
-    analysis = follow("shape.radius", 2, 2, points=2)
+def test_continuation_in_the_radius_changes_the_conserved_area_and_mass(lab):
+    analysis = continuation("shape.radius", 2, 2, points=2)
     run = lab.run(study(fourier(radius=1), 0.01, couplings=[solute(initial=2)], analysis=analysis, **ROUGH))
     rows = branch(run)
     assert rows["area"] == pytest.approx(np.pi * rows["value"] ** 2, rel=1e-5)
@@ -161,7 +161,7 @@ def test_a_key_of_the_shape_changes_what_is_conserved(lab):
     assert eigenvalues(run, rows["point"][-1]) == pytest.approx(-3 / 8, rel=1e-3)
 
 
-def test_a_sum_of_masses_is_conserved_and_gives_no_zero(lab):
+def test_a_conserved_sum_of_masses_gives_no_zero_eigenvalue(lab):
     fields = [solute(initial=2), membrane(exchange={"with": "c", "rate": "c - m"})]
     run = lab.run(study(DISC, 0.1, couplings=fields, analysis={}, **ROUGH))
     masses = [branch(run)[name][0] for name in ("mass_c", "mass_m")]
@@ -177,7 +177,7 @@ def test_a_trapped_hole_is_centred_in_a_spinning_drop(lab):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("scheme", NEWTON_SCHEMES)
-def test_every_implicit_scheme_finds_the_wave(lab, scheme):
+def test_every_implicit_scheme_finds_the_travelling_wave(lab, scheme):
     keys = {"scheme": scheme, "mesh__boundary_nodes": 40, "time__step": 0.005, "analysis": {"eigenvalues": 1}}
     run = lab.run(cell(6, initial="1 - 0.5 * x", end=1.5, **keys))
     assert branch(run)["speed"] == pytest.approx(2.24966, rel=0.01) and eigenvalues(run) == pytest.approx(-1.645, 0.01)
@@ -193,7 +193,7 @@ def test_every_implicit_scheme_finds_the_wave(lab, scheme):
         ([DISC, disc(1, 3)], solute(), "one drop"),
     ],
 )
-def test_it_says_why_there_is_no_answer_and_gives_none(lab, shape, coupling, words):
+def test_an_analysis_without_a_steady_state_fails_with_its_reason_and_no_branch(lab, shape, coupling, words):
     keys = {"accuracy": 1e-3, "field_accuracy": 0.03, "output__every": 1, "analysis": {}}
     run = lab.run(study(shape, 0.01, couplings=[coupling], **keys), status=1)
     assert words in run.summary["reason"] and len(run.frames()) == 2
@@ -204,12 +204,12 @@ def test_it_says_why_there_is_no_answer_and_gives_none(lab, shape, coupling, wor
 @pytest.mark.parametrize(
     "keys, words",
     [
-        ({"analysis": follow("constants.psi", 8)}, "no number at 'constants.psi'"),
-        ({"analysis": follow("couplings.0.rim_pressure", 8)}, "no number at"),
-        ({"analysis": follow("time.end", 8)}, "no part of the problem"),
-        ({"analysis": follow("constants.chi", 4)}, "is 4 already"),
-        ({"analysis": follow("constants.chi", 8, back_to=5)}, "opposite sides"),
-        ({"analysis": follow("couplings.0.adsorbed", 2)}, "adsorbed"),
+        ({"analysis": continuation("constants.psi", 8)}, "no number at 'constants.psi'"),
+        ({"analysis": continuation("couplings.0.rim_pressure", 8)}, "no number at"),
+        ({"analysis": continuation("time.end", 8)}, "no part of the problem"),
+        ({"analysis": continuation("constants.chi", 4)}, "is 4 already"),
+        ({"analysis": continuation("constants.chi", 8, back_to=5)}, "opposite sides"),
+        ({"analysis": continuation("couplings.0.adsorbed", 2)}, "adsorbed"),
         ({"analysis": {"continuation": {"key": "constants.chi"}}}, "both key and to"),
         ({"analysis": {}, "chamber": tank()}, "wets the walls"),
         ({"analysis": {}, "scheme": "explicit"}, "the scheme 'explicit'"),
@@ -223,7 +223,7 @@ def test_an_analysis_that_cannot_work_is_refused_with_its_line(lab, keys, words)
 
 @pytest.mark.slow
 def test_verify_measures_the_error_of_an_analysis(lab):
-    analysis = follow("couplings.0.strength", 2, 4, points=2)
+    analysis = continuation("couplings.0.strength", 2, 4, points=2)
     run = lab.run(spinning(1, mesh__boundary_nodes=32, analysis=analysis), "--verify")
     true_error = abs(special_points(run)[0][1] - 1.5)
     stated = float(next(line for line in run.verdict["findings"] if "branch point" in line).split()[-1])

@@ -44,7 +44,7 @@ BOMB = "x-0: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
     ],
     ids=range(12),
 )
-def test_past_a_limit_the_refusal_fits_in_a_gigabyte(lab, content, words):
+def test_an_input_past_a_limit_is_refused_within_a_gigabyte_of_memory(lab, content, words):
     with open(lab.folder / "huge", "wb") as sparse:
         sparse.truncate(1 << 32)
     assert re.search(words, lab.refuse(content, preexec_fn=cap_memory))

@@ -23,11 +23,11 @@ from harness import (
 )
 
 
-def quarter(**keys):
+def quarter_ellipse(**keys):
     return study(ELLIPSE, 0.5, chamber={"walls": rectangle(4, 4, 2, 2)}, **keys)
 
 
-def off(run, reference):
+def free_rim_error(run, reference):
     return spectral.distance(run.free_rim(), reference_curve(reference))
 
 
@@ -39,13 +39,13 @@ def cap_error(lab, degrees, **keys):
 
 
 def finger_width(run):
-    """Two channel widths behind the tip."""
+    """The finger's width, measured about two channel widths behind its tip."""
     rim = run.free_rim()
     return 2 * np.abs(rim.imag[np.abs(rim.real.max() - 2.2 - rim.real) < 0.2]).mean()
 
 
 def bubble_speed(run):
-    """From the fluid's centroid, since the channel's own is fixed."""
+    """The bubble's speed, from the motion of the fluid's centroid. The centroid of fluid and air together is fixed."""
     series = run.series
     air = 4 - series["area"][0]
     return -slope(series["time"], series["centroid_x"]) * series["area"][0] / air
@@ -54,16 +54,17 @@ def bubble_speed(run):
 BUBBLE_SPEED = 2 / (1 + np.pi**2 * 0.15**2 / 3)
 
 
-def test_a_quarter_of_the_ellipse_follows_the_whole(lab):
-    run = lab.run(quarter())
-    assert off(run, "ellipse") < 1e-5 and not run.summary["warnings"]
+def test_a_quarter_ellipse_in_a_corner_evolves_as_the_whole_ellipse(lab):
+    run = lab.run(quarter_ellipse())
+    assert free_rim_error(run, "ellipse") < 1e-5 and not run.summary["warnings"]
     assert run.series["perimeter"][-1] == pytest.approx(np.abs(np.diff(run.free_rim())).sum(), rel=1e-3)
 
 
 @pytest.mark.slow
 def test_the_quarter_converges_at_the_order_of_the_free_drop(lab):
     exact = {"time__tolerance": 1e-7, "remesh": "none"}
-    errors = [off(lab.run(quarter(mesh__boundary_nodes=n, **exact)), "ellipse") for n in (16, 32, 64)]
+    runs = [lab.run(quarter_ellipse(mesh__boundary_nodes=n, **exact)) for n in (16, 32, 64)]
+    errors = [free_rim_error(run, "ellipse") for run in runs]
     assert orders(errors).mean() > 2.8
 
 
@@ -120,7 +121,7 @@ def growing_bubble(**keys):
 @pytest.mark.slow
 def test_a_growing_bubble_follows_the_spectral_reference(lab):
     run = lab.run(growing_bubble())
-    assert off(run, "bubble") < 1e-3
+    assert free_rim_error(run, "bubble") < 1e-3
     assert (run.frame()["kind"] == 2).sum() < (run.frame()["kind"] == 0).sum() / 2
 
 
@@ -152,14 +153,14 @@ def test_the_area_follows_the_ports_and_no_node_passes_a_wall(lab):
 
 
 def test_a_pressure_drives_a_slug_along_a_channel(lab):
-    """Its length L grows at p / L."""
+    """The slug's length L obeys dL/dt = p / L."""
     chamber = {**channel(4, end_port(0, pressure="1 + t")), "fluid": "inside"}
     run = lab.run(study(rectangle(2, 2), 1, chamber=chamber))
     assert run.free_rim().real == pytest.approx(2, abs=3e-5)
 
 
 def test_a_solute_enters_at_its_inlet_value_and_passes_no_wall(lab):
-    """In a full channel, c = 1 + exp(r t + x / (2 D)) sin(k x) is exact if its slope is zero at the outlet."""
+    """In a full channel, c = 1 + exp(r t + x / (2 D)) sin(k x) is exact if k makes dc/dx zero at the outlet."""
     diffusivity = 0.5
     k = brentq(lambda k: k * np.cos(2 * k) + np.sin(2 * k), 0.8, 1.5)
     field = solute(initial=f"1 + exp(x) * sin({k} * x)", inlet_value=1, diffusivity=diffusivity)
@@ -170,14 +171,14 @@ def test_a_solute_enters_at_its_inlet_value_and_passes_no_wall(lab):
 
 
 @pytest.mark.slow
-def test_couplings_in_a_corner_are_those_of_the_whole_drop(lab):
+def test_a_quarter_drop_with_couplings_evolves_as_the_whole_drop(lab):
     fields = [
         solute(initial="1 + 0.2 * x^2", rim_pressure="2 * c"),
         membrane(initial="y^2", exchange={"with": "c", "rate": "c - m"}),
         forcing(tension="1 + m / 2", drag=0.1),
     ]
     keys = {"couplings": fields, "accuracy": 1e-4}
-    part, whole = lab.run({**quarter(**keys), "time": {"end": 0.2}}), lab.run(study(ELLIPSE, 0.2, **keys))
+    part, whole = lab.run({**quarter_ellipse(**keys), "time": {"end": 0.2}}), lab.run(study(ELLIPSE, 0.2, **keys))
     assert distance(part.free_rim(), whole.rim()) < 2e-4
     for mass in "mass_c", "mass_m":
         assert 4 * part.series[mass][-1] == pytest.approx(whole.series[mass][-1], rel=1e-3)
@@ -185,8 +186,8 @@ def test_couplings_in_a_corner_are_those_of_the_whole_drop(lab):
 
 @pytest.mark.parametrize("scheme", [*NEWTON_SCHEMES, "explicit"])
 @pytest.mark.sampled(4)
-def test_every_scheme_follows_the_quarter(lab, scheme):
-    assert off(lab.run(quarter(scheme=scheme, mesh__boundary_nodes=20)), "ellipse") < 6e-3
+def test_every_scheme_evolves_the_quarter_ellipse_correctly(lab, scheme):
+    assert free_rim_error(lab.run(quarter_ellipse(scheme=scheme, mesh__boundary_nodes=20)), "ellipse") < 6e-3
 
 
 @pytest.mark.parametrize("scheme", [*NEWTON_SCHEMES, "explicit"])
@@ -199,7 +200,7 @@ def test_every_scheme_carries_a_trapped_bubble(lab, scheme):
 
 @pytest.mark.long
 @pytest.mark.parametrize("scheme", NEWTON_SCHEMES)
-def test_every_implicit_scheme_runs_the_other_cases(lab, scheme):
+def test_every_implicit_scheme_gets_the_cap_the_bubble_and_the_finger_right(lab, scheme):
     assert cap_error(lab, 45, scheme=scheme) < 1e-3
-    assert off(lab.run(growing_bubble(scheme=scheme)), "bubble") < 1e-2
+    assert free_rim_error(lab.run(growing_bubble(scheme=scheme)), "bubble") < 1e-2
     assert finger_width(lab.run(finger(0.00864529, 2.5, 7, scheme=scheme))) == pytest.approx(0.57835, rel=0.01)

@@ -38,7 +38,7 @@ def test_a_drop_that_is_pulled_off_a_wall_leaves_it(lab, topology):
 
 
 @pytest.mark.parametrize("angle", [60, 90])
-def test_a_contact_point_passes_a_corner_unasked(lab, angle):
+def test_a_contact_point_passes_a_corner_without_any_topology_key(lab, angle):
     """The drop grows into the corner at (2, 0), and rests there as part of a circle."""
     growth = forcing(source="2 * (t < 0.8)")
     run = lab.run(study(disc(0.5, 1.1), 25, chamber=tank(angle), couplings=[growth], accuracy=1e-4))
@@ -72,7 +72,7 @@ def test_a_bubble_that_reaches_the_lid_stops_the_run(lab):
 
 
 def air_areas(run):
-    """For each frame, of the closed loops that run clockwise."""
+    """For each frame, the areas of the holes, which are the clockwise loops."""
     areas = [[-(loop.conj() * np.roll(loop, -1)).imag.sum() / 2 for loop in loops] for _, loops in run.rims()]
     return [[area for area in frame if area > 0] for frame in areas]
 
@@ -84,7 +84,7 @@ def test_trapped_bubbles_keep_their_air_as_they_join_and_reach_the_lid(lab):
 
 
 @pytest.mark.slow
-def test_air_that_a_merge_closes_in_stays(lab):
+def test_air_that_a_merge_encloses_keeps_its_area(lab):
     drops = [disc(0.5, z.real, z.imag) for z in (0.62 * np.exp(2j * np.pi * np.arange(3) / 3)).tolist()]
     pull = forcing(force_x="-2 * x", force_y="-2 * y")
     keys = {"couplings": [pull], "topology": {**GO_ON, "width": 0.004}, "accuracy": 1e-3}

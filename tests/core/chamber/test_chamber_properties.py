@@ -19,7 +19,7 @@ def obstacle(rng, x, y, size):
 
 
 def tumble(rng):
-    """A drop falls aslant, and slides into a corner."""
+    """A drop falls obliquely, and slides into a corner."""
     slant = rng.uniform(-0.9, 0.9)
     fall = forcing(force_x=float(np.sin(slant)), force_y=float(-np.cos(slant)))
     chamber = tank(rng.uniform(35, 145), 2, 2)
@@ -49,7 +49,7 @@ def rise(rng):
 
 
 def slosh(rng):
-    """A pool leaves its corners, in a box that is turned."""
+    """A pool leaves its corners, in a tilted box."""
     chamber = {"walls": rectangle(2, 1.5, angle=rng.uniform(0.1, 0.7)), "contact_angle": rng.uniform(45, 135)}
     fall = forcing(force_x=2, force_y=rng.uniform(-1, 1))
     return study(rectangle(2, 6, -1.4), 1.5, rng.uniform(0.2, 0.6), chamber=chamber, couplings=[fall])

@@ -38,7 +38,7 @@ def test_a_bad_formula_or_name_is_refused_with_its_position(lab, line, column, w
     assert f".yaml:7:{column}: " in message and words in message, message
 
 
-def test_formulas_mean_what_a_mathematician_means(lab):
+def test_operators_and_functions_follow_mathematical_convention(lab):
     run = lab.run(FORMULA % "initial: -2^2 + 2^3^2 / 128 + log(exp(1)) + cos(pi) + pow(2, 2) + (x < 9) + 1E-1")
     assert run.frame(0)["c"] == pytest.approx(5.1, abs=1e-15)
 
@@ -55,7 +55,7 @@ def test_formulas_mean_what_a_mathematician_means(lab):
         ("2**3**2 / 128 + sin (pi / 2) + 2 ** -1", 5.5),
     ],
 )
-def test_chains_powers_and_spaces(lab, formula, value):
+def test_chained_comparisons_python_powers_and_spaces_are_understood(lab, formula, value):
     assert lab.run(FORMULA % f"initial: {formula}").frame(0)["c"] == pytest.approx(value, abs=1e-14)
 
 
@@ -89,7 +89,7 @@ def test_adaptive_steps_see_a_switch_and_a_pulse(lab):
     assert series["mass_e"][-1] / series["area"][-1] == pytest.approx(1 - np.exp(-0.5), rel=1e-3)
 
 
-def test_constants_reach_every_formula_and_sweeps_reach_them(lab):
+def test_constants_can_be_used_in_every_formula_and_can_be_swept(lab):
     content = study(
         {"type": "curve", "x": "a * cos(s)", "y": "a * sin(s)"},
         0.1,

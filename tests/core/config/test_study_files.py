@@ -21,7 +21,7 @@ def checked(lab, data):
 
 
 @pytest.mark.slow
-def test_a_study_saved_or_typed_in_other_ways(lab):
+def test_other_encodings_and_styles_of_yaml_give_the_same_study(lab):
     clean = checked(lab, STUDY.encode())
     variants = [
         STUDY.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1")
@@ -57,7 +57,7 @@ def test_a_study_saved_or_typed_in_other_ways(lab):
     ],
     ids=range(4),
 )
-def test_a_tab_or_a_fence_is_named(lab, text, words):
+def test_a_tab_or_a_markdown_fence_is_refused_by_name(lab, text, words):
     assert words in lab.refuse(text)
 
 

@@ -18,7 +18,7 @@ def assert_stopped(run, kind, place, within):
     assert run.frames()[-1][0] == run.series["time"][-1] == summary["time"] and len(run.rim()) == summary["rim_nodes"]
 
 
-def test_a_hole_vanishes_on_time(lab):
+def test_a_hole_vanishes_at_the_exact_time(lab):
     run = lab.run(study(RING, 1, mesh__boundary_nodes=96, time__tolerance=1e-4), status=3)
     assert_stopped(run, "hole vanished", 0, 1e-3)
     assert run.summary["time"] == pytest.approx(ring_radii(1).t[-1], rel=2e-3)

@@ -20,7 +20,7 @@ HS_PLUGIN(HS_COUPLING, "{name}", operations, .summary = "a test", {rest});
 """
 
 
-def uses(name="mine", folders=("plugins",)):
+def study_with(name="mine", folders=("plugins",)):
     return study(DISC, 0.1, plugin_path=list(folders), couplings=[name], mesh__boundary_nodes=16, time__step=0.1)
 
 
@@ -44,16 +44,16 @@ def uses(name="mine", folders=("plugins",)):
 )
 def test_a_bad_plugin_is_reported_with_its_file(lab, build_plugin, source, words):
     path = build_plugin(source, "mine.so")
-    message = lab.refuse(uses())
+    message = lab.refuse(study_with())
     assert str(path) in message and words in message
     listing = heleshaw("plugins", env={**os.environ, "HELESHAW_PLUGIN_PATH": str(path.parent)})
     assert listing.returncode == 2 and words in listing.stderr and "parametric" in listing.stdout
-    lab.run(uses({"type": "rotation", "strength": 1}))
+    lab.run(study_with({"type": "rotation", "strength": 1}))
 
 
 def test_two_files_of_one_name_in_one_folder(lab, build_plugin):
     paths = [build_plugin(coupling(), name) for name in ("mine.so", "libmine.so")]
-    message = lab.refuse(uses())
+    message = lab.refuse(study_with())
     assert "duplicate" in message and all(str(path) in message for path in paths)
 
 
@@ -64,13 +64,13 @@ def test_the_search_order(lab, build_plugin):
     ]
     environment = {**os.environ, "HELESHAW_PLUGIN_PATH": str(paths[1].parent)}
     for folders, speed in ((["first"], 1), ([], 2)):
-        run = lab.run(uses("rotation", folders), env=environment)
+        run = lab.run(study_with("rotation", folders), env=environment)
         assert run.series["centroid_x"][-1] == pytest.approx(0.1 * speed, rel=1e-6)
         assert f"{paths[speed - 1]} comes first, and hides" in run.stderr
 
 
-def test_a_plugin_from_before_the_tables_grew(lab, build_plugin):
-    """Whatever lies past the sizes that a plugin states is not read."""
+def test_a_plugin_with_a_shorter_descriptor_and_table_of_operations_still_runs(lab, build_plugin):
+    """The core reads no member past the sizes that a plugin states. Here those members are invalid pointers."""
     build_plugin(
         coupling(
             operations=".force = force, .advance = (void *)1",
@@ -79,26 +79,26 @@ def test_a_plugin_from_before_the_tables_grew(lab, build_plugin):
         ),
         "mine.so",
     )
-    assert lab.run(uses()).series["centroid_x"][-1] == pytest.approx(0.1, rel=1e-6)
+    assert lab.run(study_with()).series["centroid_x"][-1] == pytest.approx(0.1, rel=1e-6)
 
 
 def test_a_forcing_that_is_not_finite_names_its_plugin(lab, build_plugin):
     build_plugin(coupling(speed="NAN"), "mine.so")
-    assert "the coupling 'mine' gave a forcing that is not finite" in lab.run(uses(), status=1).stderr
+    assert "the coupling 'mine' gave a forcing that is not finite" in lab.run(study_with(), status=1).stderr
 
 
-def test_a_drag_that_was_not_announced_is_not_ignored(lab, build_plugin):
+def test_a_drag_without_its_declared_capability_fails_the_run(lab, build_plugin):
     build_plugin(coupling().replace("return TRUE;", "forcing->drag[0] = 1; return TRUE;"), "mine.so")
-    assert "without having called hs_setup_require" in lab.run(uses(), status=1).stderr
+    assert "without having called hs_setup_require" in lab.run(study_with(), status=1).stderr
 
 
-NEEDY = """
+REQUIRING_INIT = """
 #include <heleshaw/coupling.h>
 static gboolean init(gpointer self, HsSetup *setup, GError **error) {{
   return hs_setup_require(setup, {}, NULL, error);
 }}
 """
-HONOURING = """
+SCHEME_WITH_WALLS_AND_DRAG = """
 #include <heleshaw/scheme.h>
 static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
   return hs_mixed_solve(step, (HsMixedForm){0}, motion, error);
@@ -118,10 +118,10 @@ HS_PLUGIN(HS_SCHEME, "able", operations, .summary = "a test");
     ],
 )
 def test_a_study_needs_a_scheme_that_honours_its_capabilities(lab, build_plugin, capability, missing):
-    build_plugin(NEEDY.format(capability) + coupling(rest=".init = init"), "mine.so")
-    build_plugin(HONOURING, "able.so")
+    build_plugin(REQUIRING_INIT.format(capability) + coupling(rest=".init = init"), "mine.so")
+    build_plugin(SCHEME_WITH_WALLS_AND_DRAG, "able.so")
     if missing:
-        message = lab.refuse(uses(), "--set", "scheme=able")
+        message = lab.refuse(study_with(), "--set", "scheme=able")
         assert f"the coupling 'mine' needs {missing}, which the scheme 'able' does not honour" in message
     else:
-        assert lab.run(uses(), "--set", "scheme=able").summary["status"] == "completed"
+        assert lab.run(study_with(), "--set", "scheme=able").summary["status"] == "completed"

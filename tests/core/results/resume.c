@@ -1,4 +1,4 @@
-/* Resumes a run, takes a few steps, and prints how many lie behind.
+/* Resumes a run, takes a few steps, and prints the run's total number of steps.
  * Usage: resume STUDY FOLDER STEPS */
 #include <heleshaw/heleshaw.h>
 

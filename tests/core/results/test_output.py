@@ -92,7 +92,7 @@ def test_paraview_opens_the_frames(lab, order, cell_type):
     assert area == pytest.approx(run.series["area"][-1], rel=1e-12 if order == 1 else 2e-3)
 
 
-def test_results_are_replaced_only_with_force_and_only_our_own(lab):
+def test_results_are_replaced_only_with_force_which_spares_the_users_files(lab):
     path = lab.write(SMALL)
     folder = lab.run(path, out="out").folder
     mine = [folder / "notes.txt", folder / "frames" / "frame-best.vtu"]
@@ -123,7 +123,7 @@ def test_the_default_folder_is_named_for_the_study(lab):
     assert (lab.folder / "results" / "near.circle" / "series.csv").exists()
 
 
-def test_a_run_replaces_neither_a_strangers_report_nor_its_own_input(lab):
+def test_a_run_replaces_neither_a_report_that_it_did_not_write_nor_its_own_input(lab):
     (lab.folder / "mine").mkdir()
     assert "--force" in lab.run(SMALL, out=lab.write("mine", "mine/report.html").parent.name, status=2).stderr
     chained = study({"type": "points", "file": str(lab.run(SMALL, out="out").folder / "interface.csv")}, 1)

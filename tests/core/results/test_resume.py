@@ -1,4 +1,4 @@
-"""Long runs lose nothing."""
+"""Checkpoints: a run that is interrupted, killed or short of disk resumes to the same results."""
 import hashlib
 import os
 import re
@@ -76,8 +76,8 @@ def contents(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-def numbers(folder):
-    """Everything that a run computes, as against how long it took."""
+def computed_files(folder):
+    """The contents of the files that hold computed results. The others also hold timings."""
     return {name: data for name, data in contents(folder).items() if name.endswith((".csv", ".vtu", ".pvd"))}
 
 
@@ -100,7 +100,7 @@ def wait_for_size(process, path, size):
 
 @pytest.mark.parametrize("name", LONG)
 @pytest.mark.sampled(2)
-def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
+def test_a_repeatedly_interrupted_run_gives_the_same_bytes(lab, name):
     path = lab.write(LONG[name])
     whole = lab.run(path)
     assert name == "explicit" or whole.summary["remeshes"] > 0
@@ -121,7 +121,7 @@ def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
             '"interrupted"' in (folder / "summary.json").read_text() and "--resume" in message
         )
     resumed = lab.run(path, "--resume", out="cut")
-    assert numbers(resumed.folder) == numbers(whole.folder)
+    assert computed_files(resumed.folder) == computed_files(whole.folder)
     assert all(
         resumed.summary[key] == whole.summary[key]
         for key in ("steps", "rejected_steps", "remeshes", "modes", "warnings")
@@ -129,8 +129,8 @@ def test_a_run_cut_again_and_again_gives_the_same_bytes(lab, name):
 
 
 @pytest.mark.long
-def test_a_branch_cut_again_and_again_gives_the_same_bytes(lab):
-    """It switches branches, and remeshes."""
+def test_a_repeatedly_interrupted_continuation_gives_the_same_bytes(lab):
+    """The continuation switches branches and remeshes, so the checkpoint must restore both."""
     branch = {"key": "couplings.0.strength", "to": 5, "back_to": 3.2, "points": 10, "switch": True}
     spin = [{"type": "rotation", "strength": 3.5}]
     path = lab.write(study(fourier(), 0.01, couplings=spin, accuracy=1e-3, analysis={"continuation": branch}))
@@ -142,7 +142,7 @@ def test_a_branch_cut_again_and_again_gives_the_same_bytes(lab):
         process.send_signal(number)
         process.communicate()
     resumed = lab.run(path, "--resume", out="cut")
-    assert whole.summary["remeshes"] > 0 and numbers(resumed.folder) == numbers(whole.folder)
+    assert whole.summary["remeshes"] > 0 and computed_files(resumed.folder) == computed_files(whole.folder)
     assert resumed.summary["analysis"] == whole.summary["analysis"]
 
 
@@ -156,14 +156,14 @@ def test_resuming_from_each_of_a_hundred_remeshes_gives_the_same_bytes(lab, buil
     resume = build_program(Path(__file__).with_name("resume.c"))
     for part in range(1, 103):
         assert subprocess.check_output([resume, path, lab.folder / "cut", "2"], text=True) == f"{2 * part}\n"
-    assert numbers(lab.folder / "cut") == numbers(whole.folder)
+    assert computed_files(lab.folder / "cut") == computed_files(whole.folder)
 
 
 def test_a_later_end_extends_a_finished_run(lab):
     path = lab.write(SHORT)
     first = lab.run(path, out="out")
-    before = numbers(first.folder)
-    assert numbers(lab.run(path, "--resume", out="out").folder) == before
+    before = computed_files(first.folder)
+    assert computed_files(lab.run(path, "--resume", out="out").folder) == before
     extended = lab.run(path, "--resume", "--set", "time.end=0.04", out="out")
     assert (extended.folder / "series.csv").read_bytes().startswith(before["series.csv"])
     assert np.abs(extended.rim() - lab.run(path, "--set", "time.end=0.04").rim()).max() < 1e-8
@@ -195,7 +195,7 @@ def refused_untouched(lab, *arguments):
         ("time.end=0.01", "time.end is 0.01, earlier"),
     ],
 )
-def test_any_other_change_is_refused_by_name(lab, finished, change, words, with_checkpoint):
+def test_resuming_with_any_change_but_a_later_end_is_refused_by_name(lab, finished, change, words, with_checkpoint):
     shutil.copytree(
         finished, lab.folder / "out", ignore=None if with_checkpoint else shutil.ignore_patterns("checkpoint")
     )
@@ -208,12 +208,12 @@ def test_a_key_that_is_dropped_is_a_change_too(lab, finished):
     assert "scheme is parametric" in refused_untouched(lab, "--set", "scheme=")
 
 
-def test_with_no_checkpoint_it_starts_over(lab, finished):
+def test_resuming_without_a_checkpoint_starts_over(lab, finished):
     shutil.copytree(finished, lab.folder / "out", ignore=shutil.ignore_patterns("checkpoint"))
-    assert numbers(lab.run(SHORT, "--resume", out="out").folder) == numbers(finished)
+    assert computed_files(lab.run(SHORT, "--resume", out="out").folder) == computed_files(finished)
 
 
-def resealed(data, old, new):
+def edited_with_valid_checksum(data, old, new):
     heading, _, payload = data.split(b"\n", 2)
     payload = payload.replace(old, new)
     return b"\n".join([heading, hashlib.sha256(payload).hexdigest().encode(), payload])
@@ -226,11 +226,11 @@ def resealed(data, old, new):
         ("checkpoint", lambda data: data[:-1], "checksum is wrong"),
         ("checkpoint", lambda data: b"", "no heading"),
         ("checkpoint", lambda data: data.replace(b"checkpoint 2", b"checkpoint 7", 1), "format 7"),
-        ("checkpoint", lambda data: resealed(data, b"triangles", b"triangels"), "mesh is not whole"),
+        ("checkpoint", lambda data: edited_with_valid_checksum(data, b"triangles", b"triangels"), "mesh is not whole"),
         ("series.csv", lambda data: data[:-10], "series.csv is missing, or has been cut"),
     ],
 )
-def test_damage_is_named_and_spoils_nothing(lab, finished, name, damage, words):
+def test_damaged_results_are_refused_by_name_and_left_unchanged(lab, finished, name, damage, words):
     path = shutil.copytree(finished, lab.folder / "out") / name
     path.write_bytes(damage(path.read_bytes()))
     assert words in refused_untouched(lab)
@@ -251,7 +251,8 @@ def assert_failed_whole_and_resumes(lab, path, failed, words):
     assert "cannot write" in failed.stderr and words in failed.stderr
     assert np.isfinite(failed.series["sin_8"]).all() and all(frame.exists() for _, frame in failed.frames())
     assert not list(failed.folder.rglob("*.partial")) and (failed.folder / "series.csv").read_text().endswith("\n")
-    assert numbers(lab.run(path, "--resume", out=failed.folder.name).folder) == numbers(lab.run(path).folder)
+    resumed = lab.run(path, "--resume", out=failed.folder.name)
+    assert computed_files(resumed.folder) == computed_files(lab.run(path).folder)
 
 
 def test_a_file_size_limit(lab):
@@ -261,7 +262,7 @@ def test_a_file_size_limit(lab):
 
 
 def test_a_full_disk(lab):
-    """The disk is a small tmpfs in a mount namespace of the run's own, copied out before it goes."""
+    """The disk is a small tmpfs in a mount namespace of the run's own, copied out before that namespace ends."""
     path = lab.write(LONG["explicit"])
     (lab.folder / "disk").mkdir()
     script = 'mount -t tmpfs -o size=700k none disk && { "$0" "$@"; status=$?; cp -r disk/out out; exit $status; }'
@@ -281,7 +282,7 @@ def test_an_unwritable_folder(lab):
     assert not list((lab.folder / "locked").iterdir())
 
 
-def test_an_input_file_is_known_by_its_contents(lab):
+def test_an_input_file_is_identified_by_its_contents_and_not_its_path(lab):
     (lab.folder / "first").mkdir()
     lab.write("x,y\n0,0\n1,0\n1,1\n0,1\n", "first/outline.csv")
     square = study({"type": "points", "file": "outline.csv"}, 1e-4, mesh__boundary_nodes=32, time__step=1e-4)

@@ -42,7 +42,7 @@ def test_a_steady_field_is_right_in_frame_0(lab):
 
 
 @pytest.mark.slow
-def test_a_tumour_s_lobes_meet_across_air(lab):
+def test_a_tumours_lobes_make_contact(lab):
     summary = lab.run(tumour({"type": "ellipse", "semi_axes": [2.1, 1.9]}, 3, 20), status=3).summary
     assert summary["event"]["kind"] == "contact" and summary["time"] == pytest.approx(2.58, rel=0.01)
 
@@ -76,7 +76,7 @@ def test_a_steady_field_without_a_solution_says_so(lab):
 @pytest.mark.parametrize("leak", [None, 2, 1e8])
 @pytest.mark.sampled(3)
 def test_a_solute_leaves_through_the_rim_at_its_bessel_rate(lab, leak, order, bound):
-    """The rate is -k^2, where k J1(k) = leak J0(k). A held value is the limit of a large leak."""
+    """The rate is -k^2, where k J1(k) = leak J0(k). A Dirichlet condition is the limit of a large leak."""
     zero = jn_zeros(0, 1)[0]
     k = brentq(lambda k: k * jv(1, k) - leak * jv(0, k), 0.1, zero) if leak else zero
     condition = {"rim_flux": f"{leak} * c"} if leak else {"rim_value": 0}
@@ -99,7 +99,7 @@ def test_a_rim_value_can_switch_and_pulse(lab):
 
 @pytest.mark.parametrize("steps", [{"time__step": 0.05, "time__order": 2}, {}])
 def test_stiff_reactions_do_not_limit_the_step(lab, steps):
-    """a and b are at once in the balance a = 3 b, and their total then spreads with the mean of their diffusivities."""
+    """The reactions reach a = 3 b at once. Then a + b diffuses with the weighted mean of the diffusivities."""
     couplings = [
         solute(name="a", initial="1 + x", diffusivity=0.1, reaction="1e7 * (3 * b - a)"),
         solute(name="b", initial=0, diffusivity=0.5, reaction="1e7 * (a - 3 * b)"),
@@ -116,7 +116,7 @@ def test_long_implicit_steps_do_not_damp_an_instability(lab):
     assert run.frame()["c"] == pytest.approx(1, abs=1e-4)
 
 
-def test_a_drift_settles_to_boltzmann_s_law(lab):
+def test_a_drift_settles_to_the_boltzmann_distribution(lab):
     signal = solute(name="a", steady=True, rim_value="x")
     cells = solute(drift={"up": "a", "sensitivity": 4}, diffusivity=2)
     frame = lab.run(study(DISC, 3, couplings=[signal, cells], mesh__boundary_nodes=64, mesh__grading=1)).frame()
@@ -133,7 +133,7 @@ def test_a_blob_without_diffusion_keeps_its_shape(lab):
 
 
 @pytest.mark.parametrize("order", [1, 2])
-def test_a_jump_without_diffusion_rings_only_near_it(lab, order):
+def test_a_jump_without_diffusion_causes_only_local_oscillations(lab, order):
     dye = solute(initial="x > 0.5", diffusivity=0)
     keys = {"mesh__boundary_nodes": 96, "mesh__grading": 1, "mesh__order": order, "time__step": 0.01}
     frame = lab.run(study(ELLIPSE, 0.5, couplings=[dye], **keys)).frame()
@@ -172,7 +172,7 @@ def test_a_membrane_species_is_diluted_as_the_rim_grows(lab, scheme):
 
 
 def test_a_membrane_species_moves_with_the_normal_motion(lab):
-    """On a disc that travels at the speed U, it is swept to the rear until m is exp(-U x / D) times a constant."""
+    """On a disc that travels at the speed U, m is swept to the rear until it is proportional to exp(-U x / D)."""
     couplings = [membrane(initial=1, diffusivity=1), forcing(force_x=2)]
     run = lab.run(study(DISC, 8, couplings=couplings, mesh__boundary_nodes=64))
     x = run.rim().real - run.series["centroid_x"][-1]
@@ -217,5 +217,5 @@ def test_the_mesh_and_verify_follow_a_field_on_the_rim(lab):
         ([solute(), membrane(exchange=[{"with": "c", "rate": "c -* m"}])], "membrane.exchange.0.rate"),
     ],
 )
-def test_refusals(lab, couplings, message):
+def test_an_inconsistent_coupling_is_refused(lab, couplings, message):
     assert message in lab.refuse(study(DISC, 1, couplings=couplings, mesh__boundary_nodes=16))

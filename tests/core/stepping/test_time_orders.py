@@ -12,7 +12,7 @@ MOTILE_CELL = DATA / "release-1" / "studies" / "motile-cell.yaml"
 def test_fixed_steps_converge_at_their_order(lab, order):
     """The differences between successive halvings are free of the mesh's error.
 
-    Modes 2 to 5 show the full order. The whole rim also has their stiff harmonics, which cost up to an order."""
+    Modes 2 to 5 show the full order. The whole rim also has stiff higher harmonics, and loses up to one order."""
     keys = {"mesh__boundary_nodes": 128, "time__order": order, "output__every": 1}
     runs = [lab.run(study(MIXED, 0.02, time__step=0.02 / steps, **keys)) for steps in (8, 16, 32)]
     modes = [[run.series[name][-1] for name in ("cos_2", "sin_3", "sin_4", "cos_5")] for run in runs]
@@ -56,7 +56,7 @@ def test_high_orders_keep_area_and_mass(lab):
     ],
 )
 def test_the_motile_cells_error_follows_the_tolerance(lab, tolerances):
-    """The last tolerance stands for the exact answer on this mesh."""
+    """The run with the tightest tolerance serves as the exact solution on this mesh."""
 
     def rim(tolerance):
         settings = ["time.end=3", "output.every=1", f"time.tolerance={tolerance}"]
@@ -83,7 +83,7 @@ def test_a_seed_in_a_field_grows_at_the_right_rate(lab):
 @pytest.mark.parametrize("start", [0.03, 0.21, 0.511, 0.77, 0.97])
 @pytest.mark.parametrize("keys", [{}, {"time__order": 5}])
 @pytest.mark.sampled(4)
-def test_a_switch_or_a_kink_anywhere_in_a_long_step(lab, start, keys):
+def test_a_switch_or_a_kink_in_time_is_resolved_anywhere_in_a_long_step(lab, start, keys):
     couplings = [solute(rim_pressure=f"t > {start} ? -x : 0"), solute(name="d", reaction=f"max(t - {start} / 2, 0)")]
     series = lab.run(study(DISC, 1, couplings=couplings, mesh__boundary_nodes=16, output__every=1, **keys)).series
     assert series["centroid_x"][-1] == pytest.approx(1 - start, abs=2e-4)

@@ -1,4 +1,4 @@
-"""Studies: defaults, overrides, and what a bad one is told."""
+"""Studies: defaults, overrides, and the messages that refuse an invalid study."""
 import re
 
 import pytest
@@ -67,7 +67,7 @@ def test_check_fills_in_every_default_and_writes_nothing(lab):
     assert list(lab.folder.iterdir()) == [path]
 
 
-def test_set_reaches_into_names_and_lists(lab):
+def test_set_overrides_plugin_parameters_and_list_items(lab):
     resolved = yaml.safe_load(
         heleshaw(
             "check",

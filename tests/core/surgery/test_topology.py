@@ -1,4 +1,4 @@
-"""Runs that go on through splitting, merging and vanishing."""
+"""Runs that continue through splitting, merging and vanishing."""
 import numpy as np
 import pytest
 
@@ -14,7 +14,7 @@ def history(run):
     return [(event["kind"], event["before"], event["after"]) for event in run.events]
 
 
-def spread(run, *columns):
+def relative_range(run, *columns):
     total = sum(run.series[column] for column in columns)
     return np.ptp(total) / total[0]
 
@@ -23,7 +23,7 @@ def spread(run, *columns):
 def test_two_ellipses_end_as_one_disc(lab):
     run = lab.run(ROOT / "studies" / "merging.yaml")
     assert history(run) == [("merge", "0 1", "2")] and float(run.events[0]["time"]) == pytest.approx(0.4479, abs=2e-3)
-    assert np.abs(run.rim()) == pytest.approx(np.sqrt(2), abs=1e-3) and spread(run, "area") < 1e-12
+    assert np.abs(run.rim()) == pytest.approx(np.sqrt(2), abs=1e-3) and relative_range(run, "area") < 1e-12
     assert set(run.frame(0)["drop"]) == {0, 1} and set(run.frame()["drop"]) == {2} and run.summary["warnings"] == []
     assert "family tree" in (run.folder / "report.html").read_text() and (run.folder / "figures" / "paths.dat").exists()
 
@@ -40,7 +40,7 @@ def test_a_dumbbell_breaks_in_equal_halves(lab):
     run = lab.run(study(DUMBBELL, 0.5, 1, couplings=[solute(initial="2 + (x / 3)^2")], topology={"pinch_off": "split"}))
     assert history(run) == [("split", "0", "1 2")] and run.summary["warnings"] == []
     for name in "area", "mass_c":
-        assert run.drops[name] == pytest.approx(run.series[name][0] / 2, rel=1e-4) and spread(run, name) < 1e-12
+        assert run.drops[name] == pytest.approx(run.series[name][0] / 2, rel=1e-4) and relative_range(run, name) < 1e-12
 
 
 @pytest.mark.long
@@ -66,7 +66,7 @@ def slit_ring(lab):
 def test_a_c_becomes_a_ring_and_then_a_disc(lab):
     content = study(slit_ring(lab), 1, couplings=[membrane(initial=1)], topology=GO_ON, accuracy=1e-4)
     run = lab.run({**content, "field_accuracy": 0.02})
-    assert history(run) == [("merge", "0", "0"), ("vanish", "0", "0")] and spread(run, "mass_m") < 1e-12
+    assert history(run) == [("merge", "0", "0"), ("vanish", "0", "0")] and relative_range(run, "mass_m") < 1e-12
     centre = complex(run.drops["centroid_x"][0], run.drops["centroid_y"][0])
     assert np.abs(run.rim() - centre) == pytest.approx(np.sqrt(run.series["area"][0] / np.pi), abs=1e-4)
 
@@ -74,7 +74,7 @@ def test_a_c_becomes_a_ring_and_then_a_disc(lab):
 def test_a_hole_that_bursts_opens_the_ring(lab):
     ring = [DISC, fourier(center=[0.4, 0], radius=0.5)]
     run = lab.run(study(ring, 0.1, 0.02, couplings=[forcing(force_y="20 * y")], topology=GO_ON, accuracy=1e-3))
-    assert ("split", "0", "0") in history(run) and run.summary["holes"] == 0 and spread(run, "area") < 1e-12
+    assert ("split", "0", "0") in history(run) and run.summary["holes"] == 0 and relative_range(run, "area") < 1e-12
 
 
 @pytest.mark.long
@@ -86,7 +86,7 @@ def test_thirty_drops_end_as_one(lab):
     couplings = [forcing(force_x="-x", force_y="-y"), solute(initial="3 + x")]
     run = lab.run(study(shapes, 2, 0.1, couplings=couplings, topology=GO_ON, accuracy=1e-3, field_accuracy=0.05))
     assert (run.summary["drops"], run.summary["holes"]) == (1, 0)
-    assert spread(run, "area") < 1e-9 and spread(run, "mass_c") < 1e-9
+    assert relative_range(run, "area") < 1e-9 and relative_range(run, "mass_c") < 1e-9
     born = [n for event in run.events if event["after"] != event["before"] for n in event["after"].split()]
     assert list(map(int, born)) == list(range(30, 30 + len(born)))
 
@@ -110,7 +110,7 @@ def test_a_merge_keeps_masses_and_leaves_a_third_drop_alone(lab, scheme, keys):
     ]
     shapes = [DISCS[0], fourier(center=[4, 4], radius=0.3), DISCS[1]]
     run = lab.run(study(shapes, 0.25, 0.05, scheme=scheme, couplings=couplings, topology=GO_ON, **keys))
-    assert history(run) == [("merge", "0 2", "3")] and spread(run, "mass_c", "mass_m") < 1e-11
+    assert history(run) == [("merge", "0 2", "3")] and relative_range(run, "mass_c", "mass_m") < 1e-11
     assert run.summary["area_drift"] == pytest.approx(run.summary["area_error"], abs=1e-4)
     (third,) = run.drops[run.drops["drop"] == 1]
     assert (third["mass_c"], third["mass_m"]) == (0, 0) and third["centroid_x"] == pytest.approx(4, abs=1e-3)
@@ -128,7 +128,7 @@ def test_what_a_vanished_drop_held_is_in_the_summary(lab):
     assert "last drop vanished" in lab.run({**content, "shape": DISCS[1]}, status=3).summary["reason"]
 
 
-def test_a_droplet_does_not_hold_back_an_implicit_scheme(lab):
+def test_a_small_drop_does_not_shorten_an_implicit_schemes_steps(lab):
     for scheme in "implicit", "boundary-bv":
         shapes = [fourier((2, 0.1, 0)), fourier(center=[2, 0], radius=0.03)]
         run = lab.run(study(shapes, 0.1, scheme=scheme, accuracy=1e-2))
@@ -150,7 +150,7 @@ def test_drops_cannot_pass_through_one_another_within_a_step(lab):
         (study([DISC, fourier(radius=0.3)], 1, accuracy=1e-3), "topology.vanishing: remove"),
     ],
 )
-def test_a_stop_names_the_key_that_goes_on(lab, content, key):
+def test_a_stop_at_an_event_names_the_key_that_lets_the_run_continue(lab, content, key):
     run = lab.run(content, status=3)
     assert key in run.summary["reason"] and run.events == []
     assert lab.run(content, "--set", key.replace(": ", "=")).events
@@ -174,7 +174,7 @@ def test_verify_compares_the_events(lab):
     assert any("the runs' events differ" in warning for warning in other.verdict["warnings"])
 
 
-def test_a_sweep_s_error_counts_a_drop_that_is_missing(lab):
+def test_a_sweeps_error_counts_a_drop_that_is_missing(lab):
     content = study(DISCS, 0.2, 0.1, couplings=[forcing(source="-20 * (x > 0)")], accuracy=1e-3)
     content.update(topology={"vanishing": "remove"}, sweep={"topology.width": [0.1, 0.02, 0.01]})
     errors = table(lab.run(content).folder / "cases.csv")["error"]

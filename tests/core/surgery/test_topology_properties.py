@@ -23,7 +23,7 @@ def huddle(rng):
 
 
 def dumbbell(rng):
-    """Its ends are pulled apart."""
+    """The ends of a dumbbell are pulled apart."""
     y = f"sin(s) * ({rng.uniform(0.03, 0.05)} + cos(s)^2 * (1 + {rng.uniform(-0.3, 0.3)} * cos(s)))"
     strength = rng.uniform(4, 8)
     pull = forcing(force_x=f"{strength} * x")

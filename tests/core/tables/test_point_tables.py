@@ -31,7 +31,7 @@ OVAL = 2 * CIRCLE.real + 1j * CIRCLE.imag + 5 + 3j
     ids=range(15),
 )
 @pytest.mark.sampled(2)
-def test_a_table_reads_as_the_plain_one_does(lab, text, keys):
+def test_headers_and_extra_columns_do_not_change_the_outline(lab, text, keys):
     run = start_of(lab, table(lab, text, **keys))
     z = run.rim() - 5 - 3j
     assert np.abs(np.hypot(z.real / 2, z.imag) - 1).max() < 1e-4 and not run.summary["warnings"]
@@ -46,19 +46,19 @@ def test_a_first_point_that_looks_like_a_header_is_kept(lab):
 
 @pytest.mark.parametrize("heading", ["cell", "id", "Label", "ROI", "cell_id"])
 @pytest.mark.sampled(5)
-def test_a_column_sets_outlines_apart(lab, heading):
+def test_a_label_column_separates_outlines(lab, heading):
     text = f"{heading},x,y\n" + rows(CIRCLE, "a,{x},{y}") + rows(2 * CIRCLE - 3.2, "b,{x},{y}")
     assert areas(start_of(lab, table(lab, text))) == [1, 4]
     assert areas(start_of(lab, table(lab, text, select="b"))) == [4]
 
 
-def test_blank_lines_set_outlines_apart(lab):
+def test_blank_lines_separate_outlines(lab):
     ring = rows(2 * CIRCLE) + "\n" + rows(CIRCLE)
     assert areas(start_of(lab, table(lab, ring))) == [-1, 4]
     assert areas(start_of(lab, table(lab, ring, select=2))) == [1]
 
 
-def test_a_file_with_two_meanings_is_refused_until_it_is_settled(lab):
+def test_an_ambiguous_file_is_refused_unless_the_study_gives_split(lab):
     squares = "0,0\n2,0\n2,2\n0,2\n\n-1,2\n-3,2\n-3,0\n-1,0\n"
     assert "outline.csv:6:1: the blank line" in lab.refuse(study(table(lab, squares), 1))
     assert start_of(lab, table(lab, squares, split="blank-lines")).series["area"][0] == pytest.approx(8, rel=1e-2)
@@ -72,12 +72,12 @@ def test_a_file_with_two_meanings_is_refused_until_it_is_settled(lab):
     "keys, words",
     [({"select": 9}, "none of the 2 outlines"), ({"split": "kind"}, "no such column"), ({"x": "y"}, "both x and y")],
 )
-def test_a_bad_choice_is_refused(lab, keys, words):
+def test_a_bad_select_split_or_column_key_is_refused(lab, keys, words):
     text = "cell,x,y\n" + rows(CIRCLE, "1,{x},{y}") + rows(CIRCLE + 3, "2,{x},{y}")
     assert words in lab.refuse(study(table(lab, text, **keys), 1))
 
 
-def test_no_jump_passes_without_a_word(lab):
+def test_a_jump_between_consecutive_points_is_warned_of(lab):
     joined = table(lab, rows(2 * CIRCLE) + rows(CIRCLE[::-1] - 0.01))
     assert "outline.csv:96: the outline jumps by 1.01 to line 1" in start_of(lab, joined, status=None).stderr
     assert "the outline jumps" in start_of(lab, table(lab, rows(CIRCLE[:25]))).stderr

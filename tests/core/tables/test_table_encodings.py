@@ -44,7 +44,7 @@ def outline_study(lab, content):
     return study({"type": "points", "file": "outline.csv"}, 1e-3, mesh__boundary_nodes=16, time__step=1e-3)
 
 
-def test_an_outline_saved_in_other_ways(lab):
+def test_other_encodings_and_delimiters_give_the_same_outline(lab):
     clean = lab.run(outline_study(lab, CLEAN)).rim()
     for name, content in OUTLINES.items():
         assert (lab.run(outline_study(lab, content)).rim() == clean).all(), name
@@ -73,7 +73,7 @@ def test_an_outline_saved_in_other_ways(lab):
     ],
     ids=range(17),
 )
-def test_a_doubtful_outline_is_refused_with_its_place(lab, content, words):
+def test_an_ambiguous_or_damaged_table_is_refused_with_its_line_and_column(lab, content, words):
     assert re.search(words, lab.refuse(outline_study(lab, content)))
 
 

@@ -47,13 +47,13 @@ def test_the_finer_run_shares_no_node(lab):
     assert not (finer.folder / "pictures").exists()
 
 
-def test_a_fields_error(lab):
+def test_the_stated_error_of_a_field_is_the_exact_one(lab):
     """One implicit Euler step of c' = -c gives 1 / 1.1 for exp(-0.1)."""
     decay = study(DISC, 0.1, couplings=[solute(reaction="-c")], mesh__boundary_nodes=16, time__step=0.1, time__order=1)
     assert errors(lab.run(decay, "--verify"))["error_c"][-1] == pytest.approx(np.exp(0.1) / 1.1 - 1, rel=0.05)
 
 
-def test_a_lost_shape_is_named_with_its_time(lab):
+def test_a_large_error_is_reported_with_the_last_trusted_time(lab):
     run = lab.run({**SPINNING, "mesh": {"boundary_nodes": 24}}, "--verify", "--quiet", status=None)
     rows, until = errors(run), run.verdict["trusted_until"]
     assert not run.verdict["trusted"] and 0 < until < 0.1 and rows["rim_error"][rows["time"] <= until].max() < 5e-3
@@ -67,7 +67,7 @@ def test_an_event_is_verified(lab):
 
 
 def test_an_event_that_the_finer_run_does_not_meet(lab):
-    """The summary is made to claim a contact, where the finer run reaches its sink."""
+    """The first run's summary is edited to claim a contact, while the finer run stops at the sink."""
     sink = {"type": "injection", "rate": -np.pi, "radius": 0.5}
     run = lab.run(study(DISC, 1, couplings=[sink], mesh__boundary_nodes=32, output__every=0.25), status=3)
     summary = run.folder / "summary.json"
@@ -76,7 +76,7 @@ def test_an_event_that_the_finer_run_does_not_meet(lab):
     assert done.returncode == 0 and "the finer run ends otherwise" in done.stderr and not run.verdict["trusted"]
 
 
-def test_it_is_interrupted_and_resumed(lab):
+def test_an_interrupted_verification_resumes_to_the_same_bytes(lab):
     run = lab.run(study(FLOWER, 0.05, accuracy=1e-4))
     whole = shutil.copytree(run.folder, lab.folder / "whole")
     assert heleshaw("verify", whole).returncode == 0
@@ -90,7 +90,7 @@ def test_it_is_interrupted_and_resumed(lab):
     assert (run.folder / "verification.csv").read_bytes() == (whole / "verification.csv").read_bytes()
 
 
-def test_a_verdict_does_not_outlive_its_run(lab):
+def test_extending_or_replacing_a_run_removes_its_verification(lab):
     run = lab.run(QUICK, "--verify", out="out")
     lab.run(QUICK, "--resume", "--set", "time.end=0.02", out="out")
     assert not list(run.folder.glob("verification.*"))

@@ -70,7 +70,7 @@ def test_diffusion_decays_at_the_bessel_rate(lab, order, tolerance):
 @pytest.mark.parametrize("scheme", ["parametric", "det-one", "curl-penalized", "boundary-bv"])
 @pytest.mark.sampled(4)
 def test_a_carried_solute_stays_uniform(lab, scheme, motion):
-    """Its mass is exact, so its value follows whatever area the scheme loses."""
+    """The solute's mass is conserved exactly, so its concentration changes only by the scheme's error in area."""
     keys = {"mesh__boundary_nodes": 48, "mesh__motion": motion, "time__step": 1e-3, "time__order": 2}
     run = lab.run(study(FLOWER, 0.01, scheme=scheme, couplings=[solute(diffusivity=0.5)], **keys))
     drift = abs(run.summary["area_drift"])
@@ -79,7 +79,7 @@ def test_a_carried_solute_stays_uniform(lab, scheme, motion):
 
 
 @pytest.mark.slow
-def test_a_uniform_solute_costs_no_steps(lab):
+def test_a_uniform_solute_adds_no_time_steps(lab):
     plain, carrying = (lab.run(study(FLOWER, 0.05, couplings=couplings)) for couplings in ([], ["concentration"]))
     assert max(np.abs(carrying.frame(k)["c"] - 1).max() for k in range(51)) < 1e-8
     assert carrying.summary["steps"] <= plain.summary["steps"]
@@ -100,7 +100,7 @@ def test_species_react_with_one_another(lab):
 
 
 def test_a_field_counts_in_the_step_error(lab):
-    """The rim rests, so only the field can ask for short steps."""
+    """The rim is at rest, so only the field's error can shorten the steps."""
     errors = [
         lab.run(
             study(
@@ -132,7 +132,7 @@ def test_strong_advection_is_warned_of(lab):
     assert "Peclet" not in lab.run(drift, "--set", "couplings.0.diffusivity=1").stderr
 
 
-def test_a_field_that_fades_and_returns_stays_under_control(lab):
+def test_a_field_that_decays_and_regrows_keeps_its_relative_accuracy(lab):
     run = lab.run(
         study(
             DISC, 20, couplings=[solute(reaction="0.2 * (t - 10) * c")], mesh__boundary_nodes=16, time__tolerance=1e-4

@@ -11,7 +11,7 @@ from harness import DISC, NEWTON_SCHEMES, fourier, orders, solute, study
     [("parametric", [(64, 50), (128, 150)], 3, 3e-4), ("boundary-bv", [(48, 25), (96, 50)], 1.7, 2e-2)],
 )
 @pytest.mark.slow
-def test_rotation_ends_on_the_reference(lab, scheme, settings, order, bound):
+def test_a_spinning_drop_converges_to_the_spectral_reference(lab, scheme, settings, order, bound):
     errors = [
         lab.run(
             study(
@@ -29,14 +29,14 @@ def test_rotation_ends_on_the_reference(lab, scheme, settings, order, bound):
     assert errors[1] < bound and orders(errors)[0] > order
 
 
-def growth(series, rate):
-    """The amplitude's measured growth in the logarithm, over the integral of the exact rate."""
+def growth_ratio(series, rate):
+    """The measured change in the logarithm of mode 3's amplitude, divided by the integral of the exact rate."""
     return np.log(series["cos_3"][-1] / series["cos_3"][0]) / trapezoid(rate, series["time"])
 
 
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
 @pytest.mark.slow
-def test_lifting(lab, scheme):
+def test_lifting_keeps_the_volume_and_gives_the_linear_growth_rate(lab, scheme):
     series = lab.run(
         study(
             fourier((3, 1e-3, 0)),
@@ -53,13 +53,13 @@ def test_lifting(lab, scheme):
     assert series["area"] * b == pytest.approx(
         series["area"][0], rel=1e-10 if scheme in ("parametric", "det-one") else 1e-4
     )
-    assert growth(series, 2 / b - b * b * 0.01 * 24 / radius**3) == pytest.approx(1, rel=0.01)
+    assert growth_ratio(series, 2 / b - b * b * 0.01 * 24 / radius**3) == pytest.approx(1, rel=0.01)
 
 
 @pytest.mark.parametrize("flow", [3, -3])
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
 @pytest.mark.slow
-def test_injection(lab, scheme, flow):
+def test_injection_adds_its_area_and_gives_the_linear_growth_rate(lab, scheme, flow):
     series = lab.run(
         study(
             fourier((3, 2e-3, 0)),
@@ -76,7 +76,8 @@ def test_injection(lab, scheme, flow):
     assert series["area"] == pytest.approx(
         series["area"][0] + flow * series["time"], rel=1e-10 if scheme in ("parametric", "det-one") else 1e-4
     )
-    assert growth(series, -4 * flow / (2 * np.pi * radius**2) - 0.01 * 24 / radius**3) == pytest.approx(1, rel=0.01)
+    rate = -4 * flow / (2 * np.pi * radius**2) - 0.01 * 24 / radius**3
+    assert growth_ratio(series, rate) == pytest.approx(1, rel=0.01)
 
 
 def test_suction_stops_when_the_rim_reaches_the_sink(lab):
@@ -99,7 +100,7 @@ def test_suction_stops_when_the_rim_reaches_the_sink(lab):
     )
 
 
-def test_couplings_add_up(lab):
+def test_the_terms_of_several_couplings_are_summed(lab):
     runs = [
         lab.run(study(fourier((4, 0.02, 0)), 0.01, couplings=couplings, mesh__boundary_nodes=64, time__step=1e-3))
         for couplings in (

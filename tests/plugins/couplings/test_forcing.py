@@ -12,7 +12,7 @@ SCHEMES = ["parametric", "explicit", *NEWTON_SCHEMES]
 
 @pytest.mark.parametrize("scheme", ["parametric", *(pytest.param(s, marks=pytest.mark.long) for s in NEWTON_SCHEMES)])
 @pytest.mark.slow
-def test_the_flower_with_a_law_on_its_rim(lab, scheme):
+def test_the_flower_with_drag_or_anisotropic_tension_matches_the_spectral_reference(lab, scheme):
     keys = {"accuracy": 1e-5, "field_accuracy": 1e-3} if scheme == "parametric" else {"mesh__boundary_nodes": 128}
 
     def run(*couplings):
@@ -28,8 +28,8 @@ def test_the_flower_with_a_law_on_its_rim(lab, scheme):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.sampled(3)
-def test_every_scheme_has_the_rate_with_drag_and_a_factor(lab, scheme):
-    """-M sigma m (m^2 - 1) / (1 + M beta m), with sigma = 0.5 * 3 and M = 2."""
+def test_every_scheme_has_the_linear_rate_with_drag_and_scaled_tension_and_mobility(lab, scheme):
+    """The rate is -M sigma m (m^2 - 1) / (1 + M beta m), with sigma = 0.5 * 3 and M = 2."""
     laws = forcing(drag=1, tension=3, mobility=2)
     keys = {"mesh__boundary_nodes": 48, "time__step": 1e-3, "time__order": 2, "output__every": 1}
     run = lab.run(study(fourier((2, 1e-3, 0)), 0.02, scheme=scheme, couplings=[laws], **keys))
@@ -38,14 +38,14 @@ def test_every_scheme_has_the_rate_with_drag_and_a_factor(lab, scheme):
 
 @pytest.mark.parametrize("scheme, bound", [("parametric", 1e-4), ("boundary-bv", 2e-3), ("det-one", 2e-3)])
 @pytest.mark.slow
-def test_the_resting_anisotropic_drop(lab, scheme, bound):
+def test_an_anisotropic_drop_comes_to_rest_in_its_wulff_shape(lab, scheme, bound):
     keys = {} if scheme == "parametric" else {"mesh__boundary_nodes": 64, "time__step": 0.01}
     rim = finely(lab.run(study(DISC, 1, scheme=scheme, couplings=[LAWS["anisotropic"]], **keys)).rim())
     assert np.ptp(rim.real) / np.ptp((rim * np.exp(0.25j * np.pi)).real) == pytest.approx(1.03 / 0.97, abs=bound)
 
 
 @pytest.mark.slow
-def test_with_drag_the_cell_starts_to_move_at_one_plus_beta(lab):
+def test_with_a_drag_beta_the_cell_starts_to_move_at_a_gain_of_one_plus_beta(lab):
     gains, rates = [1.45, 1.55], []
     for gain in gains:
         cell = solute(initial="1 - 1e-3 * x", adsorbed=0.8, rim_pressure=f"{5 * gain} * c / (1 + c)")
@@ -71,7 +71,7 @@ CARDIOID = {"type": "curve", "x": "cos(s) + 0.3 * cos(2 * s)", "y": "sin(s) + 0.
 
 @pytest.mark.parametrize("scheme", ["parametric", "boundary-bv", "implicit", "explicit"])
 @pytest.mark.slow
-def test_an_injected_cardioid_without_tension(lab, scheme):
+def test_an_injected_cardioid_without_tension_follows_its_conformal_map(lab, scheme):
     """z = a w + b w^2 keeps a^2 b, and has the area pi (a^2 + 2 b^2)."""
     a, w = 1.2, np.exp(2j * np.pi * np.arange(256) / 256)
     b = 0.3 / a**2
@@ -110,5 +110,5 @@ def test_a_source_can_use_the_area(lab):
         (1, forcing(source="nx"), "unknown name 'nx'"),
     ],
 )
-def test_refusals(lab, sigma, coupling, message):
+def test_an_inconsistent_coupling_is_refused(lab, sigma, coupling, message):
     assert message in lab.refuse(study(DISC, 1, sigma, couplings=[coupling]))

@@ -27,7 +27,7 @@ def test_two_cells_that_meet_head_on_never_touch(lab):
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
 @pytest.mark.sampled(5)
 def test_a_drop_pushes_another_along_in_long_steps(lab, scheme):
-    """The repulsion is an inner force, so the pair's centroid moves as the force on the first drop says."""
+    """Repulsion is an internal force, so the pair's centroid moves only under the body force on the first drop."""
     shapes = [fourier(center=[-1.04, 0]), fourier(center=[1.04, 0])]
     couplings = [solute(initial="x < 0"), forcing(force_x="c"), {"type": "repulsion", "range": 0.1}]
     keys = {"mesh__boundary_nodes": 96, "time__step": 0.01, "output__every": 0.1}
@@ -38,7 +38,7 @@ def test_a_drop_pushes_another_along_in_long_steps(lab, scheme):
 
 @pytest.mark.slow
 def test_repulsion_keeps_a_drop_off_itself(lab):
-    """Without it, the tips of this C meet."""
+    """Without repulsion, the tips of this C meet."""
     c = {"type": "curve", "x": "(1 + 0.3 * cos(s)) * cos(3 * sin(s))", "y": "(1 + 0.3 * cos(s)) * sin(3 * sin(s))"}
     keys = {"accuracy": 1e-3, "couplings": [forcing(source=2, force_y="-10 * y")]}
     assert lab.run(study(c, 0.1, 0.1, **keys), status=3).summary["event"]["kind"] == "contact"

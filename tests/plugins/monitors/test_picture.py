@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from harness import DISC, FLOWER, ROOT, study
 
-# At the default size the view ends, and the colour bar stands, at these columns.
+# At the default size, the pixel columns of the view's right edge and of the colour bar.
 VIEW_END, BAR = 650, 674
 
 
@@ -73,7 +73,7 @@ def test_a_vector_is_drawn_by_its_magnitude(lab):
     assert np.corrcoef(picture.values(), np.hypot(rows - rows.mean(), columns - columns.mean()))[0, 1] > 0.99
 
 
-def test_rounding_does_not_show(lab):
+def test_rounding_errors_in_a_uniform_field_are_not_drawn(lab):
     """A regular polygon is exactly at rest."""
     content = pictured(initial="3", order=1)
     content["monitors"] = [{"type": "picture", "field": field} for field in ("pressure", "velocity", "c")]
@@ -85,7 +85,7 @@ def test_rounding_does_not_show(lab):
 
 
 @pytest.mark.parametrize("initial", ["1e-30 * (2 + x)", "1e30 * (2 + x)", "1234.5 + 1e-5 * x"])
-def test_numbers_fit_at_any_scale(lab, initial):
+def test_the_colour_bars_labels_fit_at_any_scale(lab, initial):
     picture = Picture(lab.run(pictured(initial=initial, field="c")))
     ink = picture.pixels.sum(2) < 600
     labels = ndimage.label(ink[45:555, BAR + 18:].any(1))[1]
@@ -108,7 +108,7 @@ def test_the_view_follows_or_widens_but_never_loses_the_drop(lab):
     assert ((np.abs(steps - 1) < 0.01) | (np.abs(steps - 2 ** 0.5) < 0.03)).all() and np.sum(steps > 1.1) <= 3
 
 
-def test_size_mesh_and_force(lab):
+def test_the_size_and_mesh_options_work_and_force_removes_the_pictures(lab):
     content = pictured(FLOWER, field="c")
     content["monitors"] += [{"type": "picture", "field": "c", "name": "meshed", "mesh": True},
                             {"type": "picture", "width": 300, "height": 500}]

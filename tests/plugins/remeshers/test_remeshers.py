@@ -1,4 +1,4 @@
-"""Each remesher does its own job."""
+"""The remeshers that do not follow the error indicators: `none`, `periodic`, `quality` and `curvature`."""
 import numpy as np
 import pytest
 
@@ -12,7 +12,7 @@ def spacing(rim):
 
 
 @pytest.mark.slow
-def test_none_fails_cleanly_where_the_others_finish(lab):
+def test_without_a_remesher_the_horseshoe_fails_cleanly_and_with_any_it_finishes(lab):
     failed = lab.run(HORSESHOE, "--set", "remesh=none", status=1)
     assert "degenerated near" in failed.stderr and "the mesh adapts" in failed.stderr
     assert failed.summary["remeshes"] == 0

@@ -10,7 +10,7 @@ SQUARE = {"type": "curve", "x": "cos(s) / max(abs(cos(s)), abs(sin(s)))", "y": "
 
 @pytest.mark.parametrize("scheme", NEWTON_SCHEMES)
 @pytest.mark.slow
-def test_flower(lab, scheme):
+def test_the_flower_converges_to_the_spectral_reference(lab, scheme):
     runs = [
         lab.run(study(FLOWER, 0.05, scheme=scheme, mesh__boundary_nodes=nodes, time__step=0.05 / steps))
         for nodes, steps in ((32, 6), (64, 25), (128, 100))
@@ -18,7 +18,7 @@ def test_flower(lab, scheme):
     errors = [run.error("flower") for run in runs]
     assert errors[-1] < 7e-4 and runs[-1].summary["steps"] == 100
     assert runs[-1].series["newton_iterations"][1:].mean() <= 7
-    # At its default alpha, the curl penalty adds an error of its own that refinement leaves.
+    # At its default alpha, the curl penalty adds an error that does not shrink under refinement.
     assert orders(errors).min() > (0.9 if scheme == "curl-penalized" else 1.6)
 
 
@@ -68,7 +68,7 @@ def test_a_ring_follows_its_exact_radii(lab, scheme, tolerance):
     assert [np.sign(np.angle(run.rim(loop)[1] / run.rim(loop)[0])) for loop in (0, 1)] == [1, -1]
 
 
-def test_separate_drops_do_not_feel_each_other(lab):
+def test_separate_drops_evolve_independently(lab):
     settings = {"time__step": 1e-3, "remesh": "none"}
     island = fourier((3, 0.01, 0), radius=0.5)
     alone = lab.run(study(island, 0.005, mesh__boundary_nodes=48, **settings))
@@ -80,7 +80,7 @@ def test_separate_drops_do_not_feel_each_other(lab):
 
 @pytest.mark.parametrize("scheme", ["parametric", "curl-penalized", "boundary-bv"])
 @pytest.mark.slow
-def test_units_do_not_matter(lab, scheme):
+def test_the_result_is_independent_of_the_units(lab, scheme):
     radius, mobility, sigma = 5e-5, 1e-9, 0.03
     centre = 400 * radius * (0.6 - 0.8j)
     tau = radius**3 / (mobility * sigma) * 0.5

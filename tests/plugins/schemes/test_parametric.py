@@ -41,7 +41,7 @@ def test_linear_elements_are_second_order_in_space(lab):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("modes", [[(2, 0, 0.1), (3, 0.3, 0)], [(4, 0.2, 0), (3, 0, 0.1)], [(5, 0.12, 0), (2, 0.2, 0)]])
-def test_two_settings_are_enough_for_a_smooth_shape(lab, modes):
+def test_a_node_count_and_a_tolerance_suffice_to_match_the_spectral_solver(lab, modes):
     run = lab.run(study(fourier(*modes), 0.05, mesh__boundary_nodes=256, time__tolerance=1e-5))
     assert run.error(spectral.evolve(spectral.polar(modes), 0.05, 0.5, n=192, tolerance=1e-7)) < 2e-5
 

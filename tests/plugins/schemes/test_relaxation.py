@@ -90,7 +90,7 @@ def test_order_in_time(lab, scheme, order):
 
 @pytest.mark.parametrize("motion", ["harmonic", "fluid"])
 @pytest.mark.slow
-def test_mixed_modes_end_on_the_reference(lab, motion):
+def test_mixed_modes_match_the_spectral_reference(lab, motion):
     run = lab.run(
         study(
             MIXED,
@@ -167,7 +167,7 @@ def test_explicit_with_adaptive_steps_keeps_under_its_limit(lab):
     assert explicit_limit(48) / 2 < run.series["dt"].max() < 1.2 * explicit_limit(48)
 
 
-def test_the_implicit_schemes_own_limit_is_warned_of_and_real(lab):
+def test_the_implicit_scheme_warns_of_and_fails_past_its_step_limit(lab):
     h = 2 * np.pi / 48
     runs = [
         lab.run(

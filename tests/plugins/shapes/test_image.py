@@ -61,7 +61,7 @@ def test_labels_and_pages_are_chosen(lab):
     assert len(start_of(lab, image(lab, 0 * BYTES, "stack.tif", stack, page=2)).rims()[0][1]) == 2
 
 
-def test_what_was_left_out_or_cut_off_is_said(lab):
+def test_dropped_specks_and_a_region_cut_by_the_border_are_warned_of(lab):
     mask = disc(16, 10, 40, 64)
     mask[60, 60] = True
     mask[24, 10] = False

@@ -62,7 +62,7 @@ def fan(tags, z=0):
     return f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n13\n{nodes}$EndNodes\n$Elements\n12\n{cells}$EndElements\n"
 
 
-def test_any_node_tags(lab):
+def test_node_tags_may_be_large_and_unordered(lab):
     lab.write(fan([0, 9_000_000_000, *range(700, 40, -60)]), "fan.msh")
     assert start_of(lab, {"type": "gmsh", "file": "fan.msh"}, mesh__order=1).series["area"][0] == pytest.approx(
         3, rel=1e-14

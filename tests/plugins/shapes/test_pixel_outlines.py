@@ -17,7 +17,7 @@ def test_a_disc_traced_on_pixels_is_round(lab, x, y):
     assert largest_mode(run.rim()) < 2e-3 and "its staircase was smoothed" in run.stderr
 
 
-def test_a_pixel_outline_is_known_in_any_unit_and_left_alone_on_request(lab):
+def test_a_pixel_outline_is_recognised_in_any_unit_and_smoothing_can_be_turned_off(lab):
     outline = traced(masks.disc(12, 20, 20, 40))
     microns = rows(np.round(0.1625 * outline + 3.3, 4))
     assert "smoothed" in start_of(lab, table(lab, microns)).stderr
@@ -25,7 +25,7 @@ def test_a_pixel_outline_is_known_in_any_unit_and_left_alone_on_request(lab):
     assert "smoothed" not in rough.stderr and np.abs(rough.rim()[:, None] - outline).min(0).max() < 0.3
 
 
-def test_a_polygon_with_whole_corners_is_left_alone(lab):
+def test_a_polygon_with_integer_vertices_is_not_smoothed(lab):
     corners = np.array([0, 30, 30 + 10j, 10 + 10j, 10 + 20j, 20j])
     run = start_of(lab, table(lab, rows(corners)))
     assert not run.summary["warnings"] and np.abs(run.rim()[:, None] - corners).min(0).max() < 1e-3
@@ -41,7 +41,7 @@ def test_spurs_and_pinches_are_cleaned(lab):
     assert run.series["area"][0] == pytest.approx(2 * np.pi * 9.55**2 + 5, rel=0.02)
 
 
-def test_cleaning_casts_no_doubt_on_a_verification(lab):
+def test_the_warning_about_smoothing_is_no_warning_of_the_verification(lab):
     shape = table(lab, rows(traced(masks.disc(12, 20, 20, 40))))
     run = lab.run(study(shape, 1, accuracy=1e-3, output__every=1), "--verify")
     assert "traced on pixels" in run.stderr and run.verdict["trusted"] and not run.verdict["warnings"]

@@ -96,7 +96,7 @@ def test_a_polygon_keeps_its_straight_sides(lab, outline):
     assert run.series["area"][0] == pytest.approx(shoelace(outline), rel=2e-3) and run.summary["warnings"] == []
 
 
-def test_few_points_that_could_be_either_are_warned_of(lab):
+def test_points_that_could_be_a_polygon_or_a_smooth_curve_are_warned_of(lab):
     smooth, straight = start_of(lab, points(lab, regular(12))), start_of(lab, points(lab, regular(12), polygon=True))
     assert smooth.series["area"][0] == pytest.approx(np.pi, rel=1e-3) and "samples of a smooth curve" in smooth.stderr
     assert straight.series["area"][0] == pytest.approx(3, rel=1e-5) and straight.summary["warnings"] == []

@@ -22,7 +22,7 @@ def pictures(path, width=800, height=600):
 
 
 def fluid(picture):
-    """The centre and the radius of what is coloured, left of the colour bar."""
+    """The centre and the radius of the coloured region to the left of the colour bar."""
     rows, columns = np.nonzero(np.ptp(picture[:, :int(0.8 * picture.shape[1])], axis=2) > 25)
     return columns.mean(), rows.mean(), np.sqrt(len(rows) / np.pi)
 
@@ -76,11 +76,11 @@ def test_a_gif_that_follows_a_field_of_the_rim(traveller, tmp_path):
     (["--range", "2,1"], "LOW below HIGH"),
     (["--fps", "0"], "--fps"),
 ])
-def test_bad_requests(traveller, tmp_path, arguments, words):
+def test_bad_options_are_refused(traveller, tmp_path, arguments, words):
     assert words in movie(traveller, *arguments, status=2, cwd=tmp_path) and not list(tmp_path.iterdir())
 
 
-def test_what_cannot_be_filmed(lab, traveller):
+def test_missing_or_damaged_results_a_sweep_and_a_missing_ffmpeg_are_reported(lab, traveller):
     assert "holds no results" in movie(lab.folder, status=2)
     assert "needs FFmpeg" in movie(traveller, "-o", lab.folder / "a.mp4", status=1, env={**os.environ, "PATH": "/none"})
     sweep = lab.run(study(DISC, 1e-3, mesh__boundary_nodes=16, sweep={"time.step": [1e-3]}))

@@ -40,7 +40,7 @@ def test_the_player_in_a_browser(traveller, tmp_path):
 
 
 @pytest.mark.long
-def test_a_long_run_on_a_fine_mesh_gives_a_modest_page(lab):
+def test_a_long_run_on_a_fine_mesh_gives_a_page_under_5_megabytes(lab):
     run = lab.run(study(DISC, 4e-5, mesh__boundary_nodes=640, mesh__grading=1, time__step=1e-6, time__order=1,
                         output__every=1e-6, couplings=[forcing(force_x=1)]))
     page = (run.folder / "report.html").read_text()

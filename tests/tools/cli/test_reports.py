@@ -57,7 +57,7 @@ def test_a_runs_figures_and_their_sources(lab):
     assert "linear theory" in (figures / "modes.svg").read_text()
 
 
-def test_the_modes_that_matter_are_drawn_with_their_true_amplitudes(lab):
+def test_the_largest_modes_are_drawn_with_their_true_amplitudes(lab):
     seeded = range(11, 18)
     run = lab.run(study(fourier(*((m, 1e-3, 0) for m in seeded)), 2e-4))
     assert set(seeded) <= set(map(int, re.findall(r"mode (\d+)", Report(run.folder).figures["modes"])))
@@ -115,7 +115,7 @@ def test_a_sweeps_figures(lab):
     )
 
 
-def test_users_text_stays_text(lab):
+def test_text_from_the_study_is_escaped_in_html_gnuplot_and_csv(lab):
     names = ["<script>a&b", '`touch ran` "x", y_1^2 @m', "'; system('touch ran'); '", "=1+1\\"]
     path = lab.write(study(DISC, 0.01, time__step=0.01, mesh__boundary_nodes=16, sweep={"x-<label>": names}))
     folder = lab.run(path, out="<b>it's").folder

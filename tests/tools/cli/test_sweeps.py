@@ -1,4 +1,4 @@
-"""Comparison studies."""
+"""Sweeps, which run one study for several values of its keys and compare the results."""
 import csv
 import fcntl
 import os
@@ -30,14 +30,14 @@ def rows(folder):
 
 
 def results(folder):
-    """All of a sweep but its times."""
+    """A sweep's table without its timings, and the series of every case."""
     return (
         [{k: v for k, v in row.items() if k not in ("wall_seconds", "side_by_side")} for row in rows(folder)],
         [path.read_bytes() for path in sorted(folder.glob("case-*/series.csv"))],
     )
 
 
-def test_the_table_and_an_unstable_case(lab):
+def test_the_table_has_every_case_and_an_unstable_one_fails_alone(lab):
     sweep = lab.run(SMALL)
     table = rows(sweep.folder)
     assert list(table[0])[:9] == [
@@ -167,7 +167,7 @@ def test_every_case_is_validated_before_any_starts(lab, sweep, words):
 
 
 @pytest.mark.slow
-def test_results_do_not_depend_on_who_runs_the_cases(lab):
+def test_serial_parallel_mpi_and_slurm_sweeps_give_the_same_results(lab):
     path = lab.write(SMALL)
     alone = results(lab.run(path).folder)
     jobs = lab.run(path, "--jobs", 4)
@@ -207,14 +207,14 @@ def test_a_sweep_typed_in_the_shell_of_srun_pty_runs_every_case(lab):
 
 
 @pytest.mark.parametrize("inherited", [{}, {"SLURM_PTY_PORT": "40000"}], ids=["from a batch", "from such a shell"])
-def test_a_true_rank_takes_its_share_and_says_so(lab, inherited):
+def test_a_slurm_rank_runs_its_share_of_the_cases_and_lists_them(lab, inherited):
     sweep = lab.run(SMALL, prefix=TASK, start_new_session=True, env={**os.environ, **STEP, **inherited})
     assert [path.parent.name for path in sweep.folder.glob("case-*/summary.json")] == ["case-000"]
     assert "rank 0 of 4 takes 1 of the 4 cases: 0\n" in sweep.stderr
 
 
 def test_the_lock_is_on_a_regular_file(lab):
-    """That is the only kind that a cluster's file system shares between nodes."""
+    """A cluster's file system shares locks between nodes only on regular files, and not on folders."""
     path = lab.write(SMALL)
     with open(lab.run(path, "--case", 2, out="out").folder / ".heleshaw-lock", "r+") as lock:
         fcntl.flock(lock, fcntl.LOCK_SH)
@@ -266,7 +266,7 @@ def start_long_sweep(lab, short_step=5e-6):
     return path, sweep
 
 
-def test_one_killed_case_loses_no_other(lab):
+def test_the_other_cases_complete_when_one_is_killed(lab):
     path, sweep = start_long_sweep(lab)
     (child,) = [
         pid for task in Path(f"/proc/{sweep.pid}/task").iterdir() for pid in (task / "children").read_text().split()
@@ -277,7 +277,7 @@ def test_one_killed_case_loses_no_other(lab):
     assert {row["status"] for row in rows(lab.run(path, "--resume", out="out").folder)} == {"completed"}
 
 
-def test_an_interrupted_sweep_says_where_it_stands(lab):
+def test_an_interrupted_sweep_records_the_status_of_each_case(lab):
     path, sweep = start_long_sweep(lab, 1e-8)
     assert "another run is using" in lab.run(path, "--resume", out="out", status=2).stderr
     sweep.send_signal(signal.SIGINT)
@@ -286,7 +286,7 @@ def test_an_interrupted_sweep_says_where_it_stands(lab):
     assert [row["status"] for row in rows(lab.folder / "out")] == ["completed", "interrupted", "missing"]
 
 
-def test_one_case_cannot_take_the_others_with_it(lab):
+def test_forcing_one_case_leaves_the_others_unchanged(lab):
     path = lab.write(SMALL)
     before = results(lab.run(path, out="out").folder)
     assert (

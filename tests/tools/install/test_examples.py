@@ -11,7 +11,7 @@ EXAMPLE = ROOT / "docs" / "examples" / "logistic.c"
 
 
 @pytest.mark.parametrize("scheme", ["parametric", "implicit"])
-def test_the_guides_example(lab, build_plugin, scheme):
+def test_the_logistic_example_follows_its_exact_area_and_rate(lab, build_plugin, scheme):
     assert len(EXAMPLE.read_text().splitlines()) < 100
     build_plugin(EXAMPLE.read_text(), "logistic.so")
     series = lab.run(
@@ -34,8 +34,7 @@ def test_the_guides_example(lab, build_plugin, scheme):
     assert np.log(series["cos_2"][-1] / series["cos_2"][0]) == pytest.approx(trapezoid(rate, t), rel=0.01)
 
 
-def test_the_guides_example_with_a_field(lab, build_plugin):
-    """The same model from formulas gives the same run."""
+def test_the_oxygen_example_agrees_with_the_same_model_in_formulas(lab, build_plugin):
     source = EXAMPLE.with_name("oxygen.c").read_text()
     assert len(source.splitlines()) < 100
     build_plugin(source, "oxygen.so")
@@ -50,7 +49,7 @@ def test_the_guides_example_with_a_field(lab, build_plugin):
     )
 
 
-def test_an_installed_source_builds_as_a_plugin_of_one_s_own(lab, build_plugin, installed):
+def test_an_installed_source_builds_as_a_users_plugin(lab, build_plugin, installed):
     source = (installed.prefix / "share" / "heleshaw" / "plugins" / "couplings" / "forcing.c").read_text()
     build_plugin(source.replace('"forcing"', '"mine"'), "mine.so")
     content = study(DISC, 0.1, plugin_path=["plugins"], couplings=[{"type": "mine", "force_x": 2}], accuracy=1e-3)

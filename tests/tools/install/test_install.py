@@ -22,7 +22,7 @@ def test_the_program_finds_its_own_library_and_plugins(lab, installed):
     assert "explicit.so" not in done.stderr
 
 
-def test_what_is_installed(installed):
+def test_the_files_are_installed_and_the_library_exports_exactly_its_declared_functions(installed):
     for name in (
         "include/heleshaw/coupling.h",
         "share/man/man1/heleshaw.1",
@@ -45,7 +45,7 @@ def test_what_is_installed(installed):
 
 @pytest.mark.parametrize("language", ["c", "c++"])
 @pytest.mark.slow
-def test_each_header_stands_alone(installed, language):
+def test_each_header_compiles_alone(installed, language):
     headers = sorted((installed.prefix / "include").rglob("*.h"))
     subprocess.run(
         [

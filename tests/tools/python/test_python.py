@@ -44,7 +44,7 @@ def test_the_manuals_page_runs_from_an_installed_tree(lab, installed):
 
 
 @pytest.mark.slow
-def test_it_installs_alone_and_reads_without_the_program(lab):
+def test_the_package_installs_with_pip_and_reads_results_without_the_program(lab):
     source = shutil.copytree(ROOT / "tools" / "python", lab.folder / "source")
     subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--no-index", "--no-deps", "--no-cache-dir",
                     "--no-build-isolation", "--target", "site", source], check=True, capture_output=True)
@@ -121,7 +121,7 @@ def test_errors_are_exceptions_with_the_programs_message(lab, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore:.*rounding errors can move")
-def test_a_run_that_stops_early_is_never_silent(lab):
+def test_a_run_or_a_case_that_stops_early_gives_a_warning(lab):
     drained = study(DISC, 1, accuracy=1e-2, couplings=[{"type": "lifting", "gap": "exp(30*t)"}])
     with pytest.warns(heleshaw.RunWarning, match="^stopped: "):
         assert heleshaw.run(drained, "one").summary["time"] < 1

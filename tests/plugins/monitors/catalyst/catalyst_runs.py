@@ -9,7 +9,7 @@ from PIL import Image
 
 from harness import FLOWER, LOOPBACK_ONLY, PROGRAM, Result, study
 
-HELPERS = Path(__file__).parent
+ASSETS = Path(__file__).parent
 XVFB = ["xvfb-run", "-a", "-s", "-noreset"]
 PVPYTHON = ["env", f"PATH={os.defpath}", "pvpython", "--no-mpi", "--disable-registry"]
 HEADER = """from paraview import catalyst, simple
@@ -19,7 +19,7 @@ source = simple.TrivialProducer(registrationName="input")
 
 
 def watched(steps=4, shape=FLOWER, order=1, **monitor):
-    """A frame at every step, and a new mesh at every other."""
+    """A study that writes a frame at every step, and remeshes at every second step."""
     return study(shape, steps * 1e-3, mesh__boundary_nodes=64 * order, mesh__order=order, time__step=1e-3,
                  output__every=1e-3, remesh={"type": "periodic", "every": 2},
                  couplings=[{"type": "concentration", "initial": "2 + x", "diffusivity": 100},
@@ -40,14 +40,14 @@ def files_in(folder):
 
 
 def coloured(path):
-    """Which pixels are not grey, and the pixels."""
+    """A mask of the image's pixels that are not grey, and all its pixels."""
     pixels = np.asarray(Image.open(path).convert("RGB")).astype(int)
     return np.ptp(pixels, axis=2) > 25, pixels
 
 
 def with_client(lab, action, content, port=22222):
     folder = lab.folder / "out"
-    done = subprocess.run([*LOOPBACK_ONLY, *PVPYTHON, HELPERS / "client.py", action, str(port), folder,
+    done = subprocess.run([*LOOPBACK_ONLY, *PVPYTHON, ASSETS / "client.py", action, str(port), folder,
                            PROGRAM, "run", lab.write(content), "--output=" + str(folder)],
                           capture_output=True, text=True, timeout=120)
     assert done.returncode == 0 and "Sanitizer" not in done.stderr and "warning:" not in done.stderr, done.stderr

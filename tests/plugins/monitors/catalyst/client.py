@@ -1,4 +1,4 @@
-"""A Live client that starts a run, pauses it, and then does as it is told. It prints what it saw.
+"""A Live client that starts a run, pauses it, and then takes the given action. It prints the frames it got.
 
 Usage: client.py resume|leave|interrupt|stall PORT FOLDER COMMAND...
 It listens on every interface, so run it in a network namespace.

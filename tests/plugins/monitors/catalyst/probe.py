@@ -5,7 +5,7 @@ from paraview import catalyst, servermanager, simple
 
 options = catalyst.Options()
 sources = {name: simple.TrivialProducer(registrationName=name) for name in ("input", "rim")}
-# Left open on purpose: the monitor must see that it is flushed.
+# Left open on purpose: the monitor has to flush it.
 log = open("seen.jsonl", "w")
 
 

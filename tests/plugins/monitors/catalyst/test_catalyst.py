@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from catalyst_runs import (
+    ASSETS,
     HEADER,
-    HELPERS,
     PVPYTHON,
     XVFB,
     assert_complete,
@@ -35,7 +35,7 @@ def environment(monkeypatch):
 def test_a_script_sees_every_frame_and_changes_nothing(lab, order, triangle):
     # The waves fade within a few steps, so that the new meshes differ.
     shape = [fourier((5, 0.08, 0), radius=0.6), dict(DISC, radius=0.2)]
-    shutil.copy(HELPERS / "probe.py", lab.folder / "my.probe.py")
+    shutil.copy(ASSETS / "probe.py", lab.folder / "my.probe.py")
     run = lab.run(watched(shape=shape, order=order, script="my.probe.py"), "--quiet")
     seen = [json.loads(line) for line in (run.folder / "seen.jsonl").read_text().splitlines()]
     assert run.stderr == ""
@@ -74,7 +74,7 @@ def test_the_ready_study_renders_the_drop(lab):
 def test_an_exported_script_runs_unmodified_and_force_removes_its_extracts(lab):
     plain = lab.run(watched())
     exported = lab.folder / "exported.py"
-    subprocess.run([*XVFB, *PVPYTHON, HELPERS / "export.py", plain.folder / "droplet.pvd", exported], check=True)
+    subprocess.run([*XVFB, *PVPYTHON, ASSETS / "export.py", plain.folder / "droplet.pvd", exported], check=True)
     before = files_in(plain.folder)
     shutil.rmtree(plain.folder)
     run = lab.run(watched(script=str(exported)), "--quiet", out="out", prefix=XVFB)
@@ -145,7 +145,7 @@ def wait_for(path, process):
         time.sleep(0.01)
 
 
-def test_a_script_cannot_keep_the_process_as_it_left_it(lab):
+def test_a_scripts_changes_to_folder_locale_rounding_and_signals_do_not_reach_the_run(lab):
     path = script(lab, """import ctypes, locale, os, signal
 def catalyst_execute(info):
     open(f"seen-{info.timestep}", "w").close()
@@ -164,8 +164,8 @@ def catalyst_execute(info):
     assert (folder / "series.csv").read_text().splitlines()[:6] == plain[:6]
 
 
-def test_ctrl_c_that_ends_the_display_too(lab):
-    """A terminal sends it to the whole group, Xvfb included."""
+def test_ctrl_c_interrupts_the_run_cleanly_when_it_also_ends_the_x_server(lab):
+    """A terminal sends SIGINT to the whole process group, which includes Xvfb."""
     path = script(lab, """import os, signal, time
 def catalyst_execute(info):
     simple.Show(source)
@@ -204,7 +204,7 @@ def test_ctrl_c_ends_a_wait_for_the_client_that_a_script_asked_for(lab, action):
     assert report["status"] == 130 and run.summary["status"] == "interrupted"
 
 
-def test_a_live_link_that_never_connects_names_the_version_and_mpirun_is_content(lab):
+def test_a_live_link_that_never_connects_names_the_version_and_exits_cleanly_under_mpirun(lab):
     run = lab.run(ROOT / "studies" / "paraview-live.yaml", "--quiet", "--set", "time.end=0.04",
                   prefix=mpirun(1))
     series = run.summary["versions"]["paraview"].rsplit(".", 1)[0]

@@ -1,6 +1,6 @@
 """The catalyst monitor through Catalyst 2, against a stand-in for the library.
 
-HELESHAW_PARAVIEW may name a real download. The tests of scripts and of Live then use that.
+HELESHAW_PARAVIEW may name the folder of a real ParaView download. The tests of scripts and of Live then use that.
 """
 import json
 import os
@@ -11,7 +11,7 @@ import sys
 import numpy as np
 import pytest
 
-from catalyst_runs import HEADER, HELPERS, XVFB, assert_complete, coloured, files_in, script, watched, with_client
+from catalyst_runs import ASSETS, HEADER, XVFB, assert_complete, coloured, files_in, script, watched, with_client
 from harness import BUILD, GO_ON, LOOPBACK_ONLY, ROOT, heleshaw, solute, study
 
 NO_PYTHON = "takes the frames but runs no Python"
@@ -20,7 +20,7 @@ NO_PYTHON = "takes the frames but runs no Python"
 def build_stand_in(folder, *flags):
     (folder / "lib" / "catalyst").mkdir(parents=True)
     library = folder / "lib" / "libcatalyst.so.3"
-    subprocess.run(["cc", "-shared", "-fPIC", HELPERS / "stand_in.c", "-o", library, *flags], check=True)
+    subprocess.run(["cc", "-shared", "-fPIC", ASSETS / "stand_in.c", "-o", library, *flags], check=True)
     return str(folder)
 
 
@@ -40,7 +40,7 @@ def download(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def environment(monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
-    monkeypatch.setenv("PYTHONPATH", str(HELPERS))
+    monkeypatch.setenv("PYTHONPATH", str(ASSETS))
 
 
 def calls(run):
@@ -98,7 +98,7 @@ def test_every_frame_is_a_valid_blueprint_through_remeshes_and_a_split(lab, reco
             np.testing.assert_array_equal(fields[name], written[name])
             np.testing.assert_array_equal(rim_fields[name], written[name][:len(rim)])
         assert len(triangles) == order ** 2 * len(written["types"]) and rim_fields["loop"].max() == len(loops) - 1
-        # The triangles all run anticlockwise, and tile just what the rim's lines enclose.
+        # The triangles all run anticlockwise, and tile exactly the region that the rim's lines enclose.
         a, b, c = (points[:, 0] + 1j * points[:, 1])[triangles.T]
         areas = ((b - a).conj() * (c - a)).imag / 2
         start, end = np.concatenate(loops)[lines.T]
@@ -107,7 +107,7 @@ def test_every_frame_is_a_valid_blueprint_through_remeshes_and_a_split(lab, reco
         assert row["area"] == pytest.approx(areas.sum(), rel=0.01)
 
 
-def test_the_environment_chooses_it_and_an_outside_conduit_serves(lab, monkeypatch):
+def test_environment_variables_select_catalyst_2_with_an_external_conduit(lab, monkeypatch):
     folder = build_stand_in(lab.folder / "outside", "-DOUTSIDE_CONDUIT")
     (lab.folder / "bare" / "catalyst").mkdir(parents=True)
     for name in "catalyst.so", "catalyst/heleshaw-catalyst":
@@ -123,7 +123,7 @@ def test_the_environment_chooses_it_and_an_outside_conduit_serves(lab, monkeypat
     assert len(calls(lab.run(without_the_shim))) == 7
 
 
-def test_a_folder_that_is_no_download_is_refused(lab, recorder):
+def test_a_folder_that_is_not_a_paraview_download_is_refused(lab, recorder):
     assert "has no lib/libcatalyst.so.3" in lab.refuse(watched(live=True, paraview=str(lab.folder)))
     assert "must start with / or ~/" in lab.refuse(watched(live=True, paraview="ParaView"))
     assert "line 4" in lab.refuse(watched(script=script(lab, "def (:\n"), paraview=recorder))
@@ -133,14 +133,14 @@ def test_a_folder_that_is_no_download_is_refused(lab, recorder):
 
 @pytest.mark.parametrize("fault, words", [("initialize", "catalyst_initialize returned 100"),
                                           ("execute", "catalyst_execute returned 100"), ("abort", "signal 6")])
-def test_a_library_that_fails_costs_only_the_monitor(lab, recorder, monkeypatch, fault, words):
+def test_the_run_completes_when_the_catalyst_library_fails(lab, recorder, monkeypatch, fault, words):
     monkeypatch.setenv("STAND_IN_FAULT", fault)
     run = lab.run(watched(live=True, paraview=recorder), "--quiet")
     assert words in run.stderr and run.stderr.count("\n") == 1
     assert_complete(run)
 
 
-def test_a_library_that_is_not_catalyst(lab):
+def test_a_library_that_cannot_be_loaded_is_reported(lab):
     (lab.folder / "lib").mkdir()
     lab.write("", "lib/libcatalyst.so.3")
     assert "cannot load Catalyst: " in lab.run(watched(live=True, paraview=str(lab.folder))).stderr
