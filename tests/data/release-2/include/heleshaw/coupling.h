@@ -1,0 +1,33 @@
+/* Couplings: further physics, which drives the flow and may carry fields of its own. Every operation is optional.
+ * Trial steps are repeated and discarded, so whatever outlives a step belongs in a declared field or scalar. */
+#pragma once
+
+#include <heleshaw/equation.h>
+#include <heleshaw/fem.h>
+#include <heleshaw/formula.h>
+#include <heleshaw/step.h>
+
+G_BEGIN_DECLS
+
+typedef struct {
+  /* Sets its fields and scalars at time zero. */
+  gboolean (*start)(gpointer self, HsState *state, GError **error);
+  /* Adds its terms to the forcing. HS_ERROR_STOPPED ends the run as a physical event. */
+  gboolean (*force)(gpointer self, const HsStep *step, HsForcing *forcing, GError **error);
+  /* Advances its fields, to first order in time. `next` has the moved mesh and, so far, the old values.
+   * A field that has an equation (equation.h) needs no such operation: the core advances it next. */
+  gboolean (*advance)(gpointer self, const HsStep *step, const HsMotion *motion, HsState *next, GError **error);
+  /* Sets scalars that are functions of the state, before each row of series.csv. */
+  void (*measure)(gpointer self, HsState *state);
+  /* What it adds to the growth rate of a mode on a resting disc. Without it, or with NAN, no rate is predicted. */
+  double (*mode_rate)(gpointer self, int mode, double radius, double mobility);
+  /* It has no switch of its own in C, so its terms are as smooth as its formulas. Step control can then be bolder. */
+  gboolean smooth;
+} HsCouplingOps;
+
+/* Add a formula's values over a step to the first `n_nodes` entries of a term of the forcing, or multiply the term by
+ * them. A NULL formula changes nothing. */
+gboolean hs_forcing_add(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error);
+gboolean hs_forcing_multiply(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error);
+
+G_END_DECLS

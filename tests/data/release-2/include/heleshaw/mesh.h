@@ -1,0 +1,144 @@
+/* The mesh and its rim. The core makes and owns both; later releases may append members. */
+#pragma once
+
+#include <heleshaw/error.h>
+#include <heleshaw/vec2.h>
+
+G_BEGIN_DECLS
+
+typedef enum { HS_RIM_FREE, HS_RIM_WALL, HS_RIM_FLUX_PORT, HS_RIM_PRESSURE_PORT } HsRimKind;
+
+/* Closed loops of nodes, fluid on the left: a drop runs anticlockwise and a hole clockwise.
+ * Edge e starts at node `order * e`. At order 2 the odd nodes are the middles of curved edges.
+ * In a chamber, the loops also run along the walls that the fluid wets. */
+typedef struct {
+  int order;
+  int n_nodes, n_edges, n_loops;
+  const HsVec2 *x;
+  const int *loop_start;             /* loop l holds the nodes from loop_start[l] up to loop_start[l + 1] */
+  const int *loop, *next, *previous; /* by node */
+  const HsRimKind *kind;             /* by node: of the way from it to the next */
+  /* The rest is NULL or 0 without a chamber. */
+  int n_air;                /* bounded bodies of air */
+  const int *air;           /* by node: the body that a free node borders, or -1 */
+  const gboolean *trapped;  /* by body: it keeps its area */
+  struct HsRimWalls *walls; /* the core's own */
+} HsRim;
+
+/* A contact point, where the free rim meets a wall, is free. */
+static inline gboolean hs_rim_is_free(const HsRim *rim, int node) {
+  return rim->kind[node] == HS_RIM_FREE || rim->kind[rim->previous[node]] == HS_RIM_FREE;
+}
+
+static inline gboolean hs_rim_is_contact(const HsRim *rim, int node) {
+  return (rim->kind[node] == HS_RIM_FREE) != (rim->kind[rim->previous[node]] == HS_RIM_FREE);
+}
+
+static inline gboolean hs_rim_edge_is_free(const HsRim *rim, int edge) {
+  return rim->kind[(gsize)rim->order * edge] == HS_RIM_FREE;
+}
+
+/* What the results call a node. The end of a port belongs to the port. */
+typedef enum { HS_NODE_INSIDE = -1, HS_NODE_FREE, HS_NODE_ON_WALL, HS_NODE_ON_PORT } HsNodeKind;
+
+static inline HsNodeKind hs_rim_node_kind(const HsRim *rim, int node) {
+  if (node >= rim->n_nodes || hs_rim_is_free(rim, node))
+    return node >= rim->n_nodes ? HS_NODE_INSIDE : HS_NODE_FREE;
+  return rim->kind[node] > HS_RIM_WALL || rim->kind[rim->previous[node]] > HS_RIM_WALL ? HS_NODE_ON_PORT
+                                                                                       : HS_NODE_ON_WALL;
+}
+
+/* The trapped body of air that a node borders, or -1. */
+static inline int hs_rim_trapped_air(const HsRim *rim, int node) {
+  return rim->air && rim->air[node] >= 0 && rim->trapped[rim->air[node]] ? rim->air[node] : -1;
+}
+
+/* The direction of the wall at a contact point, with the chamber on its left. */
+HsVec2 hs_rim_wall_tangent(const HsRim *rim, int node);
+
+/* All the chamber's walls, wet or dry, for drawing: a GArray of HsVec2 for each loop. Free with g_ptr_array_unref(). */
+GPtrArray *hs_rim_wall_outlines(const HsRim *rim);
+
+/* Anticlockwise triangles. The first `rim.n_nodes` nodes are the rim's, in its order. Only rim edges curve. */
+typedef struct {
+  int order;
+  int n_nodes, n_cells, n_drops;
+  int nodes_per_cell; /* three vertices; at order 2 then the middles of edges 01, 12 and 20, as in VTK */
+  const HsVec2 *x;
+  const int *cells;
+  const int *drop; /* by node: the connected body of fluid that holds it */
+  HsRim rim;
+} HsMesh;
+
+static inline const int *hs_mesh_cell(const HsMesh *mesh, int cell) {
+  return mesh->cells + (gsize)cell * mesh->nodes_per_cell;
+}
+
+/* The worst cell's shape: 1 for an equilateral triangle, 0 for a flat one, negative for an inverted one.
+ * `where`, unless NULL, gets its place. */
+double hs_mesh_quality(const HsMesh *mesh, HsVec2 *where);
+
+/* A point as a cell and the values there of that cell's basis functions. */
+typedef struct {
+  int cell; /* -1 if no cell is near */
+  gboolean inside;
+  double basis[6];
+} HsLocation;
+
+/* Locates many points at once. One that lies just outside the rim gets the nearest cell, extrapolated. */
+void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations);
+
+/* The area that a loop encloses, negative for a hole. */
+double hs_rim_loop_area(const HsRim *rim, int loop);
+/* The radius of the circle that encloses as much as the loop does. */
+double hs_rim_loop_radius(const HsRim *rim, int loop);
+double hs_rim_area(const HsRim *rim);
+/* Of the free rim. */
+double hs_rim_length(const HsRim *rim);
+/* The length R against which errors are measured: the radius of the disc with the fluid's area, or with the air's if a
+ * chamber holds less of that. */
+double hs_rim_radius(const HsRim *rim);
+HsVec2 hs_rim_centroid(const HsRim *rim);
+
+/* The distance from a node to the next. */
+static inline double hs_rim_spacing(const HsRim *rim, int node) {
+  return hs_distance(rim->x[node], rim->x[rim->next[node]]);
+}
+
+/* The angle by which the rim turns at a node, positive where the fluid is convex. It is 0 on a wall, and at a contact
+ * point. */
+double hs_rim_turn(const HsRim *rim, int node);
+
+/* For each node, the integral of its basis function times the outward normal: the gradient of the area.
+ * At a contact point, only the free edge counts. */
+void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient);
+
+/* For each node, the unit outward normal: the direction of that gradient. */
+void hs_rim_normals(const HsRim *rim, HsVec2 *normals);
+
+/* For each node, the curvature, positive where the fluid is convex. Its error is of second order in the spacing. */
+void hs_rim_curvature(const HsRim *rim, double *curvature);
+
+/* Shifts each loop of the nodes `x`, laid out as `rim`, along its normal until it encloses `areas[loop]`.
+ * Walls and the rims of trapped air stay. An area that cannot be reached is an HS_ERROR_STEP. */
+gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, GError **error);
+
+/* Lowers values at the nodes until they change by at most `slope` for each unit of length along the rim. */
+void hs_rim_limit_slope(const HsRim *rim, double slope, double *values);
+
+/* For each node, the width of the fluid there, or infinity where it exceeds `reach`. */
+void hs_rim_widths(const HsRim *rim, double reach, double *widths);
+
+/* The air in front of a rim node, up to the nearest point of a curved edge or of a dry wall. */
+typedef struct {
+  int node, edge;   /* the edge is -1 for a dry wall, and also if nothing is within reach */
+  double basis[3];  /* of that edge's nodes at the point */
+  HsVec2 direction; /* from the node to the point */
+  double width;     /* infinite if nothing is within reach */
+} HsGap;
+
+/* Fills a gap for each node. The width is a continuous function of the rim's shape: towards the bottom of a bay, where
+ * the two sides are one bend, it rises to infinity. */
+void hs_rim_gaps(const HsRim *rim, double reach, HsGap *gaps);
+
+G_END_DECLS

@@ -1,0 +1,42 @@
+/* Outlines in delimited text, as people save them. docs/study.md lists what is understood. */
+#pragma once
+
+#include <heleshaw/error.h>
+#include <heleshaw/vec2.h>
+
+G_BEGIN_DECLS
+
+/* Returns the loops, each a GArray of HsVec2. A column such as "loop" or "cell", or blank lines, tell several apart.
+ * `name` is for messages. Free with g_ptr_array_unref(). */
+GPtrArray *hs_points_parse(const char *name, const char *text, GError **error);
+
+/* The same for a file in any encoding. */
+GPtrArray *hs_points_read(const char *path, GError **error);
+
+/* What a user may settle about a table. Whatever is NULL is worked out from the file. */
+typedef struct {
+  gsize size;         /* of this structure, which later releases may lengthen */
+  const char *x, *y;  /* each a heading, or a column's number from 1 */
+  const char *header; /* "true" or "false": whether a first row such as 0,1 is one */
+  const char *split;  /* what tells outlines apart: a column, "blank-lines" or "none" */
+  const char *select; /* the one outline to keep: its value in that column, or else its number from 1 */
+} HsPointsChoices;
+
+/* hs_points_parse() with those choices. It warns `log` of what may have been misread. */
+GPtrArray *hs_points_parse_as(const char *name, const char *text, const HsPointsChoices *choices, HsLog *log,
+                              GError **error);
+GPtrArray *hs_points_read_as(const char *path, const HsPointsChoices *choices, HsLog *log, GError **error);
+
+/* The free rim in a run's interface.csv, or else the loops of any table of points. An arc from wall to wall is followed
+ * by a point of NANs, which tells the functions below that it is open. */
+GPtrArray *hs_points_read_rim(const char *path, GError **error);
+
+/* The largest distance from a point of `loops` to the smooth curves through the points of `curves`.
+ * A curve is interpolated trigonometrically if its points resolve it that way, and else by a spline that keeps
+ * corners. Returns NAN if a curve has fewer than three distinct points. */
+double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves);
+
+/* The same, but if there are fewer loops than curves, the curves that they lack count too. */
+double hs_points_mismatch(const GPtrArray *loops, const GPtrArray *curves);
+
+G_END_DECLS

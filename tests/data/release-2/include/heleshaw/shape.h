@@ -1,0 +1,35 @@
+/* Shapes: where the fluid starts. */
+#pragma once
+
+#include <heleshaw/plugin.h>
+
+G_BEGIN_DECLS
+
+typedef struct HsOutline HsOutline;
+
+/* Adds a closed loop through a copy of `points`, in either direction. The core drops repeated points, finds the
+ * corners, lays a spline through the rest, and refuses a loop that crosses itself or another. */
+void hs_outline_add_loop(HsOutline *outline, int n_points, const HsVec2 *points);
+
+/* Adds the loop s -> point(s), for s from 0 to 2 pi, sampled finely enough to stand for the curve. */
+typedef gboolean (*HsCurveFunc)(gpointer self, double s, HsVec2 *point, GError **error);
+gboolean hs_outline_add_curve(HsOutline *outline, HsCurveFunc point, gpointer self, GError **error);
+
+/* Adds a loop that is first smoothed along its length by a Gaussian of this width, which does not shrink its bends. */
+gboolean hs_outline_add_smoothed(HsOutline *outline, int n_points, const HsVec2 *points, double width, GError **error);
+
+/* Adds loops, each a GArray of HsVec2, that were traced on pixels of the given size. Their staircases are smoothed over
+ * a few pixels, or less where they would then touch, and each keeps its area. Returns the width of that smoothing. */
+double hs_outline_add_pixel_loops(HsOutline *outline, const GPtrArray *loops, double pixel);
+
+/* Adds the boundary of a triangulation, and offers its triangles as the first mesh. A cell has 3 or 6 indices
+ * into `points`, ordered as in HsMesh but of either orientation. */
+gboolean hs_outline_add_mesh(HsOutline *outline, int n_points, const HsVec2 *points, int n_cells, int nodes_per_cell,
+                             const int *cells, GError **error);
+
+typedef struct {
+  /* Required. Adds one or more loops. The core puts the shape's place in the study before any error. */
+  gboolean (*trace)(gpointer self, HsOutline *outline, GError **error);
+} HsShapeOps;
+
+G_END_DECLS

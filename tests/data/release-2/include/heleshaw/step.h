@@ -1,0 +1,68 @@
+/* One time step, as schemes and couplings see it:
+ *
+ *   u = M (f - grad p) and div u = s in the fluid,     p = sigma tension kappa + g + beta u.n on the rim.
+ *
+ * The core owns every structure here; later releases may append members. */
+#pragma once
+
+#include <heleshaw/plugin.h>
+#include <heleshaw/solver.h>
+
+G_BEGIN_DECLS
+
+/* A pressure of beta times the speed at which a gap closes. It joins the two sides in the linear system, so a stiff
+ * pressure g(width) is made implicit by beta = -dt g'. Give it for the nodes on both sides. */
+typedef struct {
+  HsGap gap;
+  double beta;
+} HsGapDrag;
+
+/* Couplings multiply the mobility and the tension, and add to the rest. */
+typedef struct {
+  double *rim_pressure; /* g, by rim node */
+  HsVec2 *force;        /* f, by node */
+  double *inflow;       /* (s, q) for each node's basis function q */
+  double *mobility;     /* M, by node */
+  double *tension;      /* the factor on sigma, by rim node; needs HS_VARYING_TENSION */
+  double *drag;         /* beta, by rim node; needs HS_RIM_DRAG */
+  GArray *gap_drags;    /* HsGapDrag; the same */
+  double *air_inflow;   /* by body of air: the area that a trapped one gains in unit time */
+  /* The core's: the part of `inflow` that comes through ports, by rim node. At a pressure port it is known only once
+   * the scheme has run, and until then `rim_pressure` has the port's pressure. */
+  double *port_inflow;
+} HsForcing;
+
+typedef struct HsNewtonSettings HsNewtonSettings;
+
+typedef struct {
+  const HsState *state; /* at the start of the step */
+  const HsMesh *mesh;   /* that state's mesh */
+  double time, dt;
+  double surface_tension;
+  const HsForcing *forcing;
+  const HsNewtonSettings *newton;
+  HsWorkspace *workspace; /* the called plugin's own */
+  HsLog *log;
+  gboolean wants_flux; /* if not, a scheme may leave the motion's flux unset */
+  /* The fraction of its first residual that a linear solve may leave. Extrapolation magnifies what is left. */
+  double precision;
+  gboolean checked;        /* its error will be estimated, so it need only be stable */
+  gboolean wants_velocity; /* if not, a scheme may leave the motion's velocity unset too */
+  unsigned capabilities;   /* those that the study needs; the terms of the others can be passed over */
+  double contact_angle;    /* in radians, through the fluid */
+} HsStep;
+
+/* A scheme's answer, on the mesh at the start of the step. It arrives zeroed. */
+typedef struct {
+  HsVec2 *rim_velocity; /* by rim node: each free one moves by dt times this */
+  HsVec2 *velocity;     /* by node, for output and for meshes that follow the flow */
+  double *pressure;     /* by node */
+  HsVec2 *flux;         /* u at point k of cell c, at [c * nodes_per_cell + k]: the form that conserves volume */
+  int iterations;       /* of Newton's method */
+  gboolean unconverged; /* accepted at the iteration limit, as the study allows */
+  /* The longest stable dt, or 0 if any is stable. Adaptive steps keep below both. A fixed step past the first ends
+   * the run. The second is an estimate, and a fixed step past it is warned of. */
+  double stable_step, advisable_step;
+} HsMotion;
+
+G_END_DECLS

@@ -1,0 +1,23 @@
+/* Verifying a run: a second, finer run of its study on other nodes, compared with it frame by frame. */
+#pragma once
+
+#include <heleshaw/run.h>
+
+G_BEGIN_DECLS
+
+typedef struct HsVerification HsVerification;
+
+/* Holds the folder of a run that has ended, and starts the finer run in its subfolder "verification".
+ * A finer run that is there already is resumed. */
+HsVerification *hs_verification_new(const char *directory, GError **error);
+void hs_verification_free(HsVerification *verification);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsVerification, hs_verification_free)
+
+/* The finer run, for the caller to step to its end, and the time of that end. The verification owns the run. */
+HsRun *hs_verification_run(HsVerification *verification);
+double hs_verification_end(const HsVerification *verification);
+
+/* Finishes the finer run. Unless that was cut short, it then writes verification.csv and verification.json. */
+gboolean hs_verification_finish(HsVerification *verification, GError **error);
+
+G_END_DECLS

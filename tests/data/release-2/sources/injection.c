@@ -1,0 +1,134 @@
+/* A source of total strength `rate`, uniform on a small disc. In an unbounded fluid it would drive u0 = -grad phi,
+ * which outside the disc is the flow of a point source. Green's formula gives
+ *
+ *   (s, q) = (grad phi, grad q) + <q, u0.n>
+ *
+ * and phi is interpolated there. The discrete pressure then holds the source's own part exactly, so the mesh need
+ * not resolve the disc, and its irregularities do not seed fingers. A source in trapped air adds to that air's area. */
+#include <heleshaw/coupling.h>
+
+typedef struct {
+  double rate;
+  HsVec2 position;
+  double radius;
+  gboolean in_air;
+} Injection;
+
+/* The distance from the source's centre to the rim, negative if the centre is outside the fluid. */
+static double depth_in(const HsRim *rim, HsVec2 centre, int *nearest) {
+  double depth = INFINITY, winding = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    HsVec2 from = hs_sub(rim->x[i], centre), to = hs_sub(rim->x[rim->next[i]], centre), along = hs_sub(to, from);
+    HsVec2 foot = hs_add_scaled(from, fmin(fmax(-hs_dot(from, along) / hs_dot(along, along), 0), 1), along);
+    winding += hs_angle(from, to);
+    if (hs_norm(foot) < depth) {
+      depth = hs_norm(foot);
+      *nearest = i;
+    }
+  }
+  return winding > G_PI ? depth : -depth;
+}
+
+/* The trapped body of air that holds a point, or -1. */
+static int air_at(const HsRim *rim, HsVec2 x) {
+  int nearest = 0, nearest_free = -1;
+  for (int i = 0; rim->n_air > 0 && i < rim->n_nodes; i++)
+    if (hs_rim_is_free(rim, i) &&
+        (nearest_free < 0 || hs_distance(rim->x[i], x) < hs_distance(rim->x[nearest_free], x)))
+      nearest_free = i;
+  return nearest_free >= 0 && depth_in(rim, x, &nearest) < 0 ? hs_rim_trapped_air(rim, nearest_free) : -1;
+}
+
+static gboolean init(gpointer data, HsSetup *setup, GError **error) {
+  Injection *self = data;
+  if (isnan(self->position.x))
+    self->position = hs_rim_centroid(hs_setup_rim(setup));
+  if (isnan(self->radius))
+    self->radius = hs_setup_radius(setup) / 10;
+  int nearest = 0;
+  double depth = depth_in(hs_setup_rim(setup), self->position, &nearest);
+  self->in_air = air_at(hs_setup_rim(setup), self->position) >= 0;
+  return self->in_air || depth > self->radius ||
+         hs_setup_fail(setup, "position", error,
+                       "the source's disc, of radius %g about (%g, %g), is not inside the fluid%s", self->radius,
+                       self->position.x, self->position.y,
+                       depth < 0 ? "; to inflate a hole, set chamber.holes: trapped" : "");
+}
+
+/* phi, for a source of unit strength. */
+static double potential(const Injection *self, HsVec2 x) {
+  double r = hs_distance(x, self->position) / self->radius;
+  return (r < 1 ? (1 - r * r) / 2 : -log(r)) / (2 * G_PI);
+}
+
+/* Sets `load` to (s, q) for a source of unit strength, and returns its sum, which is 1 to the rim's quadrature. */
+static double unit_load(const Injection *self, const HsMesh *mesh, int drop, double *load) {
+  g_autofree double *phi = g_new0(double, mesh->n_nodes);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    phi[i] = mesh->drop[i] == drop ? potential(self, mesh->x[i]) : 0;
+  for (int c = 0; c < mesh->n_cells; c++) {
+    HsCell cell;
+    hs_cell_at(&cell, mesh, c);
+    for (int k = 0; k < cell.n_points; k++) {
+      HsVec2 slope = hs_scale(cell.weight[k], hs_cell_gradient(&cell, k, phi));
+      for (int a = 0; a < cell.n_nodes; a++)
+        load[cell.nodes[a]] += hs_dot(slope, cell.gradient[k][a]);
+    }
+  }
+  double sum = 0;
+  for (int e = 0; e < mesh->rim.n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, &mesh->rim, e);
+    for (int k = 0; k < edge.n_points && mesh->drop[edge.nodes[0]] == drop; k++) {
+      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, mesh->x), self->position);
+      double flux = edge.weight[k] * hs_dot(r, edge.normal[k]) / (2 * G_PI * hs_dot(r, r));
+      for (int a = 0; a < edge.n_nodes; a++)
+        load[edge.nodes[a]] += flux * edge.basis[k][a];
+      sum += flux;
+    }
+  }
+  return sum;
+}
+
+static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
+  const Injection *self = data;
+  const HsMesh *mesh = step->mesh;
+  if (self->in_air) {
+    int body = air_at(&mesh->rim, self->position);
+    if (body >= 0)
+      forcing->air_inflow[body] += self->rate;
+    return body >= 0 || hs_fail(error, HS_ERROR_STOPPED, "the source at (%.6g, %.6g) is no longer in trapped air",
+                                self->position.x, self->position.y);
+  }
+  int nearest = 0;
+  if (depth_in(&mesh->rim, self->position, &nearest) <= self->radius)
+    return hs_fail(error, HS_ERROR_STOPPED, "the rim reached the source's disc at (%.6g, %.6g)", mesh->x[nearest].x,
+                   mesh->x[nearest].y);
+  g_autofree double *load = g_new0(double, mesh->n_nodes);
+  double strength = self->rate / unit_load(self, mesh, mesh->drop[nearest], load);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    forcing->inflow[i] += strength * load[i];
+  return TRUE;
+}
+
+/* A step that goes well into the disc is repeated shorter, so that the end is timed closely. */
+static gboolean advance(gpointer data, const HsStep *step, const HsMotion *motion, HsState *next, GError **error) {
+  const Injection *self = data;
+  int nearest = 0;
+  return self->in_air || depth_in(&hs_state_mesh(next)->rim, self->position, &nearest) > 0.99 * self->radius ||
+         hs_fail(error, HS_ERROR_STEP, "the rim entered the source's disc");
+}
+
+static const HsParam parameters[] = {
+    HS_PARAM(Injection, rate, REAL, "the area added in unit time; negative for suction", .required = TRUE),
+    HS_PARAM(Injection, position, VECTOR, "the source's centre", .derived = "the fluid's initial centroid"),
+    HS_PARAM(Injection, radius, REAL, "the source's radius; the run stops when the rim reaches it",
+             .derived = "R / 10, for the equivalent radius R", .range = "(0, inf)"),
+    {0},
+};
+
+static const HsCouplingOps operations = {.force = force, .advance = advance, .smooth = TRUE};
+
+HS_PLUGIN(HS_COUPLING, "injection", operations,
+          .summary = "a source or sink of fluid on a small disc, or of air in a trapped hole",
+          .size = sizeof(Injection), .parameters = parameters, .init = init);

@@ -1,0 +1,179 @@
+/* The boundary form on curved elements, linearly implicit. Node i moves with u_i = V_i n_i + W_i t_i, where n_i is
+ * the direction of the area's gradient and t_i is normal to it. With the subscripts n and t for those parts,
+ *
+ *   sigma <t, v_n'> + theta sigma dt <u', v'> - <p - g - beta u_n.n, v_n.n> = 0,
+ *   <q, (u_n + U_t).n> = (M (f - grad p), grad q) + (s, q)
+ *
+ * Tested along the t_i this leaves <u', v'> = 0: the nodes slide so as to deform the rim least. A drop that
+ * travels, or a tip that retracts, carries its nodes along. The slide does not depend on dt, so extrapolation works.
+ * Its flux through the rim is of the order of the element's error. Taking it at the drop's last velocity U keeps
+ * the system symmetric, and a translation exact.
+ *
+ * A varying tension multiplies the first term node by node, and the second point by point, which keeps the symmetry.
+ *
+ * At a contact point, the wall's tangent takes the place of n_i. */
+#include <heleshaw/scheme.h>
+
+#include <string.h>
+
+/* The unknowns are (V, W) at each rim node, and then p at every node. An edge has V, then W, then p for its own. */
+enum { EDGE_SIZE = 3 * HS_EDGE_NODES };
+
+static HsMatrix *edge_matrix(const HsStep *step, const HsSystem *system) {
+  const HsRim *rim = &step->mesh->rim;
+  int n = rim->order + 1;
+  g_autofree int *unknowns = g_new(int, 3 * (gsize)n * rim->n_edges);
+  for (int e = 0; e < rim->n_edges; e++)
+    for (int a = 0, node = rim->order * e; a < n; a++, node = rim->next[node]) {
+      unknowns[3 * n * e + a] = 2 * node;
+      unknowns[3 * n * e + n + a] = 2 * node + 1;
+      unknowns[3 * n * e + 2 * n + a] = 2 * rim->n_nodes + node;
+    }
+  return hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, rim->n_edges, 3 * n, unknowns);
+}
+
+/* Adds -sigma <t, v_n'> to the normal loads. A uniform tension exerts no net force on a free loop, but its normal parts
+ * alone do, by the element's error, and a resting drop would drift. So that force is spread over the loop and taken
+ * away. */
+static void add_tension(const HsStep *step, const HsVec2 *area_gradient, const HsVec2 *normals, HsVec2 *load) {
+  const HsRim *rim = &step->mesh->rim;
+  g_autofree HsVec2 *net_force = g_new0(HsVec2, rim->n_loops);
+  g_autofree gboolean *on_wall = g_new0(gboolean, rim->n_loops);
+  g_autofree HsMat2 *exposure = g_new0(HsMat2, rim->n_loops);
+  for (int e = 0; e < rim->n_edges; e++) {
+    HsEdge edge;
+    hs_edge_at(&edge, rim, e);
+    on_wall[rim->loop[edge.nodes[0]]] |= !hs_rim_edge_is_free(rim, e);
+    for (int k = 0; hs_rim_edge_is_free(rim, e) && k < edge.n_points; k++)
+      for (int a = 0; a < edge.n_nodes; a++) {
+        int i = edge.nodes[a];
+        double pull = -step->surface_tension * edge.weight[k] * edge.slope[k][a] * hs_dot(edge.tangent[k], normals[i]);
+        load[i].x += step->forcing->tension[i] * pull;
+        net_force[rim->loop[i]] = hs_add_scaled(net_force[rim->loop[i]], pull, normals[i]);
+      }
+  }
+  for (int i = 0; i < rim->n_nodes; i++)
+    exposure[rim->loop[i]] = hs_mat2_add_scaled(exposure[rim->loop[i]], 1, hs_outer(normals[i], area_gradient[i]));
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (!on_wall[rim->loop[i]])
+      load[i].x -= step->forcing->tension[i] *
+                   hs_dot(area_gradient[i], hs_apply(hs_inverse(exposure[rim->loop[i]]), net_force[rim->loop[i]]));
+}
+
+/* The weight of dt <u', v'>, which is theta times the tension. It never falls to zero, since it also sets the slide. */
+typedef struct {
+  double theta, least_tension;
+} Stiffening;
+
+/* It takes the number `n` of nodes on an edge as a constant, so that the compiler unrolls its loops. */
+__attribute__((always_inline)) static inline void add_edge(const HsStep *step, const HsVec2 *normals,
+                                                           Stiffening stiffening, int e, int n, HsSystem *system) {
+  HsEdge edge;
+  hs_edge_at(&edge, &step->mesh->rim, e);
+  edge.n_nodes = edge.n_points = n;
+  HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge.nodes[0]]);
+  double block[EDGE_SIZE][EDGE_SIZE] = {{0}}, *outflow = hs_system_pressures(system, system->load);
+  for (int k = 0; k < edge.n_points; k++) {
+    double tension = edge.weight[k] * fmax(step->surface_tension * hs_edge_value(&edge, k, step->forcing->tension),
+                                           stiffening.least_tension);
+    double drag = fmax(hs_edge_value(&edge, k, step->forcing->drag), 0);
+    HsVec2 slope[2 * HS_EDGE_NODES] = {{0}}; /* v', for each unknown of velocity */
+    for (int a = 0; a < n; a++) {
+      HsVec2 normal = normals[edge.nodes[a]], area = hs_scale(edge.weight[k] * edge.basis[k][a], edge.normal[k]);
+      slope[a] = hs_scale(edge.slope[k][a], normal);
+      slope[n + a] = hs_left(slope[a]);
+      double slide = hs_rim_is_contact(&step->mesh->rim, edge.nodes[a]) ? 0 : hs_cross(normal, drop_velocity);
+      for (int b = 0; b < n; b++) {
+        block[a][b] += drag * hs_dot(normal, area) * edge.basis[k][b] * hs_dot(normals[edge.nodes[b]], edge.normal[k]);
+        block[a][2 * n + b] -= edge.basis[k][b] * hs_dot(normal, area);
+        outflow[edge.nodes[b]] += edge.basis[k][b] * slide * hs_cross(normal, area);
+      }
+    }
+    for (int i = 0; i < 2 * n; i++)
+      for (int j = i; j < 2 * n; j++)
+        block[i][j] += tension * stiffening.theta * step->dt * hs_dot(slope[i], slope[j]);
+  }
+  hs_matrix_add(system->edges, e, &block[0][0], EDGE_SIZE);
+}
+
+/* The largest dt M sigma / R^3 on any loop. */
+static double stiffness_of(const HsStep *step) {
+  const HsRim *rim = &step->mesh->rim;
+  double stiffness = 0, radius = rim->walls ? hs_rim_radius(rim) : INFINITY;
+  for (int l = 0; l < rim->n_loops; l++) {
+    double scale = step->dt * step->surface_tension / pow(fmin(hs_rim_loop_radius(rim, l), radius), 3);
+    for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
+      if (hs_rim_is_free(rim, i))
+        stiffness = MAX(stiffness, scale * step->forcing->mobility[i] * step->forcing->tension[i]);
+  }
+  return stiffness;
+}
+
+/* A tenth of the largest tension. Without any, it is one that barely touches the shortest wave within a step. */
+static double least_tension(const HsStep *step) {
+  const HsRim *rim = &step->mesh->rim;
+  double largest = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    largest = MAX(largest, step->surface_tension * step->forcing->tension[i]);
+  return largest > 0 ? largest / 10 : 1e-9 * pow(hs_rim_spacing(rim, 0), 3) / (step->dt * step->forcing->mobility[0]);
+}
+
+static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
+  const HsMesh *mesh = step->mesh;
+  int n_rim = mesh->rim.n_nodes;
+  HsSystem *system = hs_system_get(step, n_rim);
+  if (!system->cells) {
+    system->cells = hs_darcy_matrix(step, 2 * n_rim);
+    system->edges = edge_matrix(step, system);
+  }
+  g_autofree HsVec2 *area_gradient = g_new0(HsVec2, n_rim), *normals = g_new0(HsVec2, n_rim);
+  hs_rim_area_gradient(&mesh->rim, area_gradient);
+  for (int i = 0; i < n_rim; i++)
+    normals[i] = hs_rim_is_contact(&mesh->rim, i) ? hs_rim_wall_tangent(&mesh->rim, i) : hs_unit(area_gradient[i]);
+  system->directions = normals;
+
+  hs_system_reset_load(system, step);
+  HsVec2 *push = hs_system_velocities(system->load);
+  for (int i = 0; i < n_rim; i++)
+    push[i] = hs_vec2(hs_dot(push[i], normals[i]), 0);
+  add_tension(step, area_gradient, normals, push);
+  hs_darcy_assemble(step, system->cells, hs_system_pressures(system, system->load));
+  /* With the slide, <u', u'> is only 3/5 of a disc's true stiffness in mode 2, too little for very long steps to be
+   * stable. theta makes that up where it matters, and changes short steps only at second order. */
+  double stiffness = stiffness_of(step);
+  Stiffening stiffening = {.theta = 1 + 2 * stiffness / (3 + 3 * stiffness), .least_tension = least_tension(step)};
+  hs_matrix_clear(system->edges);
+  for (int e = 0; e < mesh->rim.n_edges; e++) {
+    if (!hs_rim_edge_is_free(&mesh->rim, e))
+      continue;
+    if (mesh->order == 2)
+      add_edge(step, normals, stiffening, e, 3, system);
+    else
+      add_edge(step, normals, stiffening, e, 2, system);
+  }
+  /* Only friction resists a translation, so in a long step a small residual moves the drop far. */
+  double tolerance = fmax(step->precision / (1 + 10 * stiffness), 1e-14);
+  if (stiffness > 1e9)
+    hs_warn(step->log, "parametric",
+            "at t = %.6g a step is over 1e9 times a loop's time of relaxation, and rounding "
+            "errors can move that loop bodily",
+            step->time);
+  if (!hs_system_solve(system, step, system->load, system->unknowns, tolerance, error))
+    return FALSE;
+
+  for (int i = 0; i < n_rim; i++)
+    motion->rim_velocity[i] = hs_turn(hs_system_velocities(system->unknowns)[i], normals[i]);
+  if (!hs_step_keep_areas(step, motion->rim_velocity, error))
+    return FALSE;
+  memcpy(motion->pressure, hs_system_pressures(system, system->unknowns), mesh->n_nodes * sizeof(double));
+  hs_darcy_velocity(step, motion);
+  return TRUE;
+}
+
+static const HsSchemeOps operations = {.orders = HS_ORDER_1 | HS_ORDER_2,
+                                       .step = take_step,
+                                       .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG,
+                                       .smooth = TRUE};
+
+HS_PLUGIN(HS_SCHEME, "parametric", operations,
+          .summary = "curved elements, one linear solve a step, area kept to rounding");

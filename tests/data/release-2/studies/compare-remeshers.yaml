@@ -1,0 +1,11 @@
+# A horseshoe swells at its ends, draws them in and becomes a disc. No one mesh can follow that.
+# Expect `none` to fail cleanly and the others to finish, each in its own way, in a few seconds.
+physics: {surface_tension: 0.5}
+shape:
+  type: curve
+  x: (1 + 0.07*tanh(3*sin(s))) * cos(2.9*cos(s))
+  y: (1 + 0.07*tanh(3*sin(s))) * sin(2.9*cos(s))
+mesh: {boundary_nodes: 256}
+time: {end: 0.6, tolerance: 3e-4}
+sweep:
+  remesh: [none, periodic, quality, curvature, adaptive]
