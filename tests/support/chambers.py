@@ -1,5 +1,7 @@
 """Chambers that several tests use."""
-from harness import forcing, study
+import numpy as np
+
+from harness import forcing, slope, study
 
 
 def rectangle(width, height, x=0, y=0, **more):
@@ -44,3 +46,14 @@ def falling(end, angle=90, **keys):
     """A drop falls at the speed 1 from 0.3 above the floor of a tank."""
     keys.setdefault("couplings", [forcing(force_y=-1)])
     return study(disc(0.5, 0, 0.8), end, 0.3, chamber=tank(angle), accuracy=1e-4, **keys)
+
+
+def bubble_speed(run):
+    """The speed of carried_bubble(), from the fluid's centroid. The centroid of fluid and air together is fixed."""
+    series = run.series
+    air = 4 - series["area"][0]
+    return -slope(series["time"], series["centroid_x"]) * series["area"][0] / air
+
+
+# A round bubble of radius a = 0.15, in a channel of width 1 whose fluid has the speed 1.
+BUBBLE_SPEED = 2 / (1 + np.pi**2 * 0.15**2 / 3)

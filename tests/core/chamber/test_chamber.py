@@ -4,7 +4,18 @@ import pytest
 from scipy.optimize import brentq
 
 import spectral
-from chambers import carried_bubble, channel, disc, end_port, finger, injection, rectangle, tank
+from chambers import (
+    BUBBLE_SPEED,
+    bubble_speed,
+    carried_bubble,
+    channel,
+    disc,
+    end_port,
+    finger,
+    injection,
+    rectangle,
+    tank,
+)
 from finger import width as exact_width
 from harness import (
     ELLIPSE,
@@ -16,7 +27,6 @@ from harness import (
     membrane,
     orders,
     reference_curve,
-    slope,
     solute,
     study,
     table,
@@ -42,16 +52,6 @@ def finger_width(run):
     """The finger's width, measured about two channel widths behind its tip."""
     rim = run.free_rim()
     return 2 * np.abs(rim.imag[np.abs(rim.real.max() - 2.2 - rim.real) < 0.2]).mean()
-
-
-def bubble_speed(run):
-    """The bubble's speed, from the motion of the fluid's centroid. The centroid of fluid and air together is fixed."""
-    series = run.series
-    air = 4 - series["area"][0]
-    return -slope(series["time"], series["centroid_x"]) * series["area"][0] / air
-
-
-BUBBLE_SPEED = 2 / (1 + np.pi**2 * 0.15**2 / 3)
 
 
 def test_a_quarter_ellipse_in_a_corner_evolves_as_the_whole_ellipse(lab):
