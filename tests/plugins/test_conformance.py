@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from harness import fourier, heleshaw, study
+from harness import NEWTON_SCHEMES, fourier, heleshaw, study
 
 LISTING = [line.split()[:2] for line in heleshaw("plugins").stdout.splitlines()]
 SCHEMES, HESSIANS, REMESHERS, SOLVERS = (
@@ -21,9 +21,11 @@ def test_the_registry_lists_what_the_manual_promises():
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.sampled(4)
 def test_every_combination_relaxes_a_mode(lab, scheme, remesher):
-    """Mode 2 at the rate -3, to the accuracy of 24 nodes, with the same answer from every Hessian and solver."""
-    rims = []
-    for hessian, solver in [*((name, SOLVERS[0]) for name in HESSIANS), *(("blended", name) for name in SOLVERS[1:])]:
+    """Mode 2 decays at the rate -3, to the accuracy of 24 nodes, and every solver gives the same rim.
+
+    So does every Hessian, if the run shows that the scheme uses Newton's method."""
+
+    def relax(hessian, solver):
         run = lab.run(
             study(
                 fourier((2, 0.05, 0)),
@@ -40,15 +42,26 @@ def test_every_combination_relaxes_a_mode(lab, scheme, remesher):
         assert run.rates[2] == pytest.approx(-3, rel=0.08)
         assert abs(run.summary["area_drift"]) < 1e-5 and run.series["min_quality"].min() > 0.4
         assert run.series["perimeter"][-1] < run.series["perimeter"][0]
-        rims.append(run.rim())
-    assert np.abs(np.array(rims) - rims[0]).max() < 1e-6
+        return run
+
+    runs = [relax("blended", solver) for solver in SOLVERS]
+    uses_newton = runs[0].summary["newton_iterations"] > 0
+    assert uses_newton or scheme not in NEWTON_SCHEMES
+    if uses_newton:
+        by_hessian = {name: relax(name, SOLVERS[0]) for name in HESSIANS if name != "blended"}
+        iterations = {name: run.summary["newton_iterations"] for name, run in by_hessian.items()}
+        # Equal rims prove nothing unless the choice of Hessian took effect. The majorant converges only linearly.
+        assert iterations["majorant"] > iterations["exact"]
+        runs += by_hessian.values()
+    rims = np.array([run.rim() for run in runs])
+    assert np.abs(rims - rims[0]).max() < 1e-6
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.sampled(3)
 def test_every_scheme_takes_every_kind_of_forcing(lab, scheme, solver):
-    """A rim pressure -x drives a disc along x at the speed M; the rest scales its area and spreads it evenly."""
+    """A rim pressure -x drives a disc along x at the speed M; lifting and injection change its area."""
     orders = [
         order
         for order in (1, 2)
