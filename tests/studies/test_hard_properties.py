@@ -1,4 +1,6 @@
-"""Seeded hard problems. No run may be far off in silence. HELESHAW_HARD_SEEDS sets how many are drawn."""
+"""Seeded hard problems. A run that is far from a finer one must say so in time, by the rule in judgement.py.
+
+HELESHAW_HARD_SEEDS sets how many are drawn."""
 import os
 
 import numpy as np
@@ -7,6 +9,10 @@ from scipy.interpolate import CloughTocher2DInterpolator
 
 import hard
 from harness import DISC, distance, fourier, heleshaw, solute, study
+from judgement import ABOUT_RESOLUTION, judge
+
+# Two runs meet the same event if their times for it differ by less than this fraction.
+END_TIME_TOLERANCE = 0.05
 
 
 def ripples(rng, size):
@@ -57,16 +63,21 @@ def field_error(frame, finer, name):
     return np.nanmax(np.abs(values - frame[name])) / np.abs(finer[name]).max()
 
 
-def largest_error(run, finer):
-    """Over the frames that both runs have. It is infinite if they end in different ways."""
+def errors_in_time(run, finer):
+    """Pairs of a time and an error, for each frame that both runs have after the start.
+
+    If the runs end in different ways or at different times, the error is infinite from the earlier end."""
+    errors = []
+    for index, ((time, loops), (finer_time, finer_loops)) in enumerate(zip(run.rims(), finer.rims())):
+        if index > 0 and time == finer_time:
+            frame, finer_frame = run.frame(index), finer.frame(index)
+            errors.append((time, distance(loops[0], finer_loops[0]) / run.summary["initial_radius"]))
+            errors += [(time, field_error(frame, finer_frame, name)) for name in "ab" if name in frame]
     endings = [(r.summary["status"], r.summary.get("event", {}).get("kind")) for r in (run, finer)]
-    if endings[0] != endings[1] or abs(run.summary["time"] / finer.summary["time"] - 1) > 0.05:
-        return np.inf
-    pairs = [(a[0], b[0]) for (time, a), (other, b) in zip(run.rims()[1:], finer.rims()[1:]) if time == other]
-    errors = [distance(a, b) / run.summary["initial_radius"] for a, b in pairs]
-    if "a" in run.frame():
-        errors += [field_error(run.frame(), finer.frame(), name) for name in "ab"]
-    return max(errors, default=0)
+    ends = run.summary["time"], finer.summary["time"]
+    if endings[0] != endings[1] or abs(ends[0] - ends[1]) > END_TIME_TOLERANCE * ends[1]:
+        errors.append((min(ends), np.inf))
+    return errors
 
 
 @pytest.mark.long
@@ -80,12 +91,12 @@ def test_no_run_is_far_off_in_silence(lab, seed, record_property):
     run = lab.run({**content, "accuracy": accuracy}, status=None)
     finer = lab.run({**content, "accuracy": accuracy / 20, "mesh": {"offset": 0.7}}, status=None)
     assert run.status in (0, 1, 3) and finer.status in (0, 1, 3)
-    error = largest_error(run, finer) / accuracy
-    if run.status == 1 or run.summary["warnings"]:
-        outcome = "warns"
-    elif error < 10:
-        outcome = "within"
-    else:
-        assert heleshaw("verify", run.folder).returncode == 0 and run.verdict["warnings"]
-        outcome = "caught by verify"
-    record_property("outcome", f"{kind.__name__}: {outcome}; {error:.2g} times the accuracy, {run.summary['reason']}")
+    assert finer.status != 1 or ABOUT_RESOLUTION.search(finer.summary["reason"]), finer.summary["reason"]
+
+    def verify():
+        assert heleshaw("verify", run.folder).returncode == 0
+        return run.verdict
+
+    errors = [(time, error / accuracy) for time, error in errors_in_time(run, finer)]
+    outcome, worst = judge(run.summary, errors, verify), max((error for _, error in errors), default=0)
+    record_property("outcome", f"{kind.__name__}: {outcome}; {worst:.2g} times the accuracy, {run.summary['reason']}")
