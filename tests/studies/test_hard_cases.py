@@ -1,5 +1,11 @@
-"""Hard problems come out right with default settings, and warn or fail with settings that are too coarse."""
+"""Hard problems come out right with default settings, and warn or fail with settings that are too coarse.
+
+The answers in hard_answers.json come from solvers that share nothing with the finite element code: a boundary-integral
+method for the rims, and a Fourier-Bessel method for the Turing spots. tools/reference/hard_answers.py writes that file.
+"""
+import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +14,14 @@ import hard
 from harness import DISC, asymmetry, distance, finely, fourier, solute, study
 
 PLACE = r"\(-?[0-9.e-]+, -?[0-9.e-]+\)"
+ANSWERS = json.loads(Path(__file__).with_name("hard_answers.json").read_text())
+
+
+def reference(problem, name, within):
+    """An independent answer with an absolute tolerance. The answer's own error must be well below the tolerance."""
+    answer = ANSWERS[problem][name]
+    assert answer["error"] < within / 10
+    return pytest.approx(answer["value"], abs=within)
 
 
 @pytest.mark.slow
@@ -15,7 +29,7 @@ def test_five_fingers_of_a_spinning_drop_reach_the_reference_radius(lab):
     run = lab.run(hard.FINGERS, "--quiet")
     rim = finely(run.rim())
     tips = [np.abs(rim[np.abs(np.angle(rim * np.exp(-0.4j * np.pi * k))) < 0.3]).max() for k in range(5)]
-    assert tips == pytest.approx([7.086] * 5, abs=1e-3) and run.stderr == ""
+    assert tips == [reference("fingers", "tip_radius", within=1e-3)] * 5 and run.stderr == ""
 
 
 @pytest.mark.slow
@@ -28,22 +42,33 @@ def test_a_lifted_circle_stays_round(lab):
 def test_a_neck_thins_and_reopens(lab):
     run = lab.run(hard.NECK, "--quiet")
     radii = np.abs(finely(run.rim()))
-    assert (radii.min(), radii.max()) == pytest.approx((0.6321, 1.1817), abs=2e-4) and run.stderr == ""
-    assert 2 * min(np.abs(loops[0]).min() for _, loops in run.rims()) == pytest.approx(0.003, abs=5e-4)
+    assert radii.min() == reference("neck", "last_least_radius", within=2e-4)
+    assert radii.max() == reference("neck", "last_largest_radius", within=2e-4)
+    least_width = 2 * min(np.abs(loops[0]).min() for _, loops in run.rims())
+    assert least_width == reference("neck", "least_width", within=5e-4) and run.stderr == ""
 
 
 @pytest.mark.slow
 def test_one_finger_reaches_a_sink(lab):
     run = lab.run(hard.SINK, status=3)
-    assert run.summary["time"] == pytest.approx(0.996, abs=5e-4) and "reached the source's disc" in run.stderr
+    assert run.summary["time"] == reference("sink", "arrival_time", within=5e-4)
+    assert "reached the source's disc" in run.stderr
     assert asymmetry(run.rim()) < 1e-3 and run.summary["warnings"] == []
 
 
 @pytest.mark.slow
-def test_a_narrow_slit_closes(lab):
-    summary = lab.run(hard.slit(lab, 0.01), status=3).summary
-    assert summary["event"]["kind"] == "contact" and summary["event"]["x"] == pytest.approx(0.907, abs=3e-3)
-    assert summary["time"] == pytest.approx(9.5e-5, rel=0.02) and summary["warnings"] == []
+def test_a_narrow_slit_closes_where_and_when_a_finer_run_does(lab):
+    """The boundary-integral solver cannot start from corners, so this is a test of convergence.
+
+    The finer run has a tenth of the default accuracy, and its nodes are shifted along the rim."""
+    summary, finer = (
+        lab.run({**hard.slit(lab, 0.01), **keys}, status=3).summary
+        for keys in ({}, {"accuracy": 1e-6, "mesh": {"offset": 0.7}})
+    )
+    assert finer["rim_nodes"] > 1.5 * summary["rim_nodes"]
+    assert summary["event"]["kind"] == finer["event"]["kind"] == "contact"
+    assert summary["event"]["x"] == pytest.approx(finer["event"]["x"], abs=3e-3)
+    assert summary["time"] == pytest.approx(finer["time"], rel=0.02) and summary["warnings"] == []
 
 
 @pytest.mark.slow
@@ -56,8 +81,9 @@ def test_turing_spots(lab):
     run = lab.run(hard.TURING, "--quiet")
     assert all(run.frame(k)["a"].min() > 0 for k in range(11)) and run.stderr == ""
     # The default field_accuracy is 2% of the field's size. The least value is held to half of that.
-    assert run.frame()["a"].min() == pytest.approx(0.16, abs=0.01 * 2.9)
-    assert run.frame()["a"].max() == pytest.approx(2.9, abs=0.02 * 2.9)
+    size = ANSWERS["turing_spots"]["largest_activator"]["value"]
+    assert run.frame()["a"].min() == reference("turing_spots", "least_activator", within=0.01 * size)
+    assert run.frame()["a"].max() == reference("turing_spots", "largest_activator", within=0.02 * size)
 
 
 @pytest.mark.long
@@ -87,6 +113,7 @@ def test_verification_distrusts_the_active_cell_before_it_loses_its_symmetry(lab
     ],
 )
 def test_coarse_settings_are_warned_of_in_time(lab, name, settings, words, before):
+    """`before` is a deadline that this test sets for the warning, and not a physical answer."""
     run = lab.run(getattr(hard, name), *(f"--set={setting}" for setting in settings), status=None)
     warning = next(warning for warning in run.summary["warnings"] if re.search(words, warning))
     assert float(re.match(r"at t = (\S+)", warning)[1]) < before

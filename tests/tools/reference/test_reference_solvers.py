@@ -1,10 +1,13 @@
 """The independent solvers in tools/reference reproduce the stored curves and known answers."""
 import numpy as np
 import pytest
+from scipy.special import jnp_zeros, jv
 
 import motile
 import spectral
+import turing
 from harness import reference_curve
+from symmetric import Drop
 
 
 def test_the_reference_solver_reproduces_the_stored_curves():
@@ -31,3 +34,27 @@ def test_the_exact_answers_are_the_published_ones():
 def test_the_spectral_solver_gives_the_reference(name):
     curve, end, physics = spectral.REFERENCES[name]
     assert spectral.distance(spectral.evolve(curve, end, *physics, n=96, tolerance=1e-6), reference_curve(name)) < 5e-4
+
+
+def test_the_symmetric_solver_reproduces_the_spinning_drop():
+    curve, end, physics = spectral.REFERENCES["spinning"]
+    drop = Drop(mirror_axes=4, intervals=32, sigma=physics.sigma, rotation=physics.rotation)
+    ((_, rim),) = drop.evolve(curve, np.array([end]), 1e-9)
+    assert spectral.distance(rim, reference_curve("spinning")) < 1e-6
+
+
+def test_the_symmetric_solver_drains_a_disc_at_the_rate_of_its_sink():
+    drop = Drop(mirror_axes=1, intervals=8, sigma=1, suction=np.pi)
+    ((time, _),) = drop.evolve(spectral.polar([]), np.array([0.9]), 1e-9, stop=lambda rim: np.abs(rim).min() - 0.5)
+    assert time == pytest.approx(1 - 0.5**2, abs=1e-6)
+
+
+def test_the_fourier_bessel_solver_has_the_exact_decay_of_an_eigenfunction():
+    """With the reaction -c, J_2(k r) cos(2 angle) decays at the rate 1 + D k^2. Its peak is at r = 1."""
+    k = jnp_zeros(2, 1)[0]
+
+    def initial(x, y):
+        return np.array([jv(2, k * np.hypot(x, y)) * np.cos(2 * np.arctan2(y, x))])
+
+    (field,) = turing.evolve(initial, np.negative, [0.1], 1, 20, 16)
+    assert field.max() == pytest.approx(jv(2, k) * np.exp(-1 - 0.1 * k * k), rel=1e-6)
