@@ -1,10 +1,11 @@
-# Unit tests link the library's objects, to reach what it does not export. test_units.py runs them.
-foreach name : ['elements', 'indicators', 'perimeter', 'remeshing', 'solver']
+# Unit tests link the library's objects, to reach what it does not export. core/test_units.py runs them.
+units = {'element': 'element', 'indicators': 'fem', 'perimeter': 'flow', 'remeshing': 'adaptation', 'solver': 'solver'}
+foreach name, folder : units
   unit = executable(
     'test-' + name,
-    'unit' / name + '.c',
+    'core' / folder / 'unit_' + name + '.c',
     objects: libheleshaw.extract_all_objects(recursive: false),
-    include_directories: [public_headers, core_headers],
+    include_directories: [public_headers, core_headers, 'support'],
     dependencies: core_dependencies,
     export_dynamic: true,
   )

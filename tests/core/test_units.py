@@ -6,7 +6,7 @@ import pytest
 from harness import BUILD, ROOT
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "tests" / "unit").glob("*.c")))
+@pytest.mark.parametrize("name", sorted(path.stem.removeprefix("unit_") for path in ROOT.glob("tests/core/*/unit_*.c")))
 def test_unit(name):
     done = subprocess.run(
         [BUILD / "tests" / f"test-{name}", "--seed", "R02S" + 32 * "1"], capture_output=True, text=True
