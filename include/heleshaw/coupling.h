@@ -10,18 +10,20 @@
 G_BEGIN_DECLS
 
 typedef struct {
-  /* Sets its fields and scalars at time zero. */
+  /* Sets the coupling's fields and scalars at time zero. */
   gboolean (*start)(gpointer self, HsState *state, GError **error);
-  /* Adds its terms to the forcing. HS_ERROR_STOPPED ends the run as a physical event. */
+  /* Adds the coupling's terms to the forcing. HS_ERROR_STOPPED ends the run as a physical event. */
   gboolean (*force)(gpointer self, const HsStep *step, HsForcing *forcing, GError **error);
-  /* Advances its fields, to first order in time. `next` has the moved mesh and, so far, the old values.
+  /* Advances the coupling's fields, to first order in time. `next` has the moved mesh and, so far, the old values.
    * A field that has an equation (equation.h) needs no such operation: the core advances it next. */
   gboolean (*advance)(gpointer self, const HsStep *step, const HsMotion *motion, HsState *next, GError **error);
   /* Sets scalars that are functions of the state, before each row of series.csv. */
   void (*measure)(gpointer self, HsState *state);
-  /* What it adds to the growth rate of a mode on a resting disc. Without it, or with NAN, no rate is predicted. */
+  /* The coupling's contribution to the growth rate of a mode on a resting disc. If this operation is absent or returns
+   * NAN, no rate is predicted. */
   double (*mode_rate)(gpointer self, int mode, double radius, double mobility);
-  /* It has no switch of its own in C, so its terms are as smooth as its formulas. Step control can then be bolder. */
+  /* The coupling's C code has no discontinuity of its own, so its terms are as smooth as its formulas. Step control can
+   * then take longer steps. */
   gboolean smooth;
 } HsCouplingOps;
 

@@ -2,8 +2,8 @@
  *
  *   dc/dt + div(c (carried u + drift)) = diffusivity lap c + sources
  *
- * In the bulk, nothing passes a wall, nor the free rim but for the rim sources. On the rim, c is an amount per length
- * that moves along the normal, and so is diluted as the rim stretches.
+ * A field in the bulk has no flux through a wall, and none through the free rim except its rim sources. A field on the
+ * rim is an amount per unit length that moves along the normal, and so is diluted as the rim stretches.
  *
  * Fields whose sources depend on one another are solved together and implicitly, so stiff reactions do not limit the
  * step. Masses hold to rounding, and transport is stabilised where the mesh cannot resolve it. */
@@ -13,14 +13,15 @@
 
 G_BEGIN_DECLS
 
-/* The core owns it, and later releases may append members. A plugin fills it in by the end of `init`. */
+/* The terms of one equation. The core owns the structure, and later releases may append members. A plugin fills it in
+ * by the end of `init`. */
 typedef struct {
   int field; /* set by the core */
   double diffusivity;
-  double carried;         /* the fraction that moves with the flow; a field on the rim has none */
+  double carried;         /* the fraction of c that the flow advects; does not apply to a field on the rim */
   gboolean steady;        /* the equation holds at every instant without dc/dt and u; the field's values are a guess */
-  HsFormula *rim_value;   /* holds a bulk field at this value on the rim; may be NULL */
-  HsFormula *inlet_value; /* the same on a port where fluid enters; without it, that fluid brings none */
+  HsFormula *rim_value;   /* the Dirichlet value of a bulk field on the rim; may be NULL */
+  HsFormula *inlet_value; /* the Dirichlet value on a port where fluid enters; if NULL, that fluid has c = 0 */
 } HsEquation;
 
 /* Declares a conserved field, as hs_setup_declare_field() does, with an equation whose terms are all zero. */
@@ -33,7 +34,8 @@ HsEquation *hs_setup_find_equation(const HsSetup *setup, const char *key, const 
  * each unit of length. A NULL formula adds nothing. */
 void hs_equation_add_source(HsEquation *equation, double factor, HsFormula *formula);
 
-/* The same for each unit of the rim's length. For a bulk field, this is an inflow. */
+/* Adds factor times the formula to the rate of production for each unit of the rim's length. For a bulk field, this is
+ * an inward flux through the rim. */
 void hs_equation_add_rim_source(HsEquation *equation, double factor, HsFormula *formula);
 
 /* Adds the sensitivity times the gradient of another field to the drift. */

@@ -19,7 +19,7 @@ typedef enum {
 /* Sets `error` and returns FALSE. */
 gboolean hs_fail(GError **error, HsErrorCode code, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
-/* The warnings of a run. They reach the user and summary.json. */
+/* The warnings of a run, which are shown to the user and listed in summary.json. */
 typedef struct HsLog HsLog;
 
 /* Only the first warning on each `topic` is kept, so a plugin may raise it at every step. */

@@ -6,16 +6,16 @@
 
 G_BEGIN_DECLS
 
-/* Later releases may append members. */
+/* One row of events.csv: a change of topology. Later releases may append members. */
 typedef struct {
   double time;
   char *kind;
   HsVec2 place;
-  GArray *before, *after; /* ints: the numbers of drops */
+  GArray *before, *after; /* ints: the numbers of the drops involved, before and after the event */
 } HsEvent;
 
-/* The HsEvents of the run in a results folder. A row that is not whole is passed over, and a folder without the file
- * has none. Free with g_ptr_array_unref(). */
+/* The HsEvents of the run in a results folder. An incomplete row is skipped, and a folder without the file has no
+ * events. Free with g_ptr_array_unref(). */
 GPtrArray *hs_events_read(const char *directory);
 
 G_END_DECLS

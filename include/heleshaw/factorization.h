@@ -9,8 +9,8 @@
 
 G_BEGIN_DECLS
 
-/* Compressed rows, each with its columns in rising order. A symmetric matrix has only its upper triangle.
- * The pattern lasts as long as the factors do. Later releases may append members. */
+/* A sparsity pattern in compressed rows, each with its columns in ascending order. A symmetric matrix has only its
+ * upper triangle. The pattern lasts as long as the factors do. Later releases may append members. */
 typedef struct {
   HsSymmetry symmetry;
   int n;
@@ -18,17 +18,18 @@ typedef struct {
 } HsPattern;
 
 typedef struct {
-  /* Required. Analyses a pattern, and returns its empty factors, or NULL with an error. It sets `cost` to the number
-   * of solves that take as long as one factorisation. That must depend on the pattern alone, never on a clock. */
+  /* Required. Analyses a pattern, and returns its empty factors, or NULL with an error. Sets `cost` to the number of
+   * solves that take as long as one factorisation. The cost must depend on the pattern alone, never on a clock. */
   gpointer (*analyse)(gpointer self, const HsPattern *pattern, int *cost, GError **error);
-  /* Required. With `afresh`, the result must not depend on any earlier values, so that a resumed run gets the same
-   * bits. A singular matrix is an HS_ERROR_STEP. */
+  /* Required. Factorises the matrix with these values. With `afresh`, the result must not depend on any earlier values,
+   * so that a resumed run gets the same bits. A singular matrix is an HS_ERROR_STEP. */
   gboolean (*factorize)(gpointer factors, const double *values, gboolean afresh, GError **error);
   /* Required. Overwrites a right-hand side with the solution. */
   gboolean (*solve)(gpointer factors, double *vector, GError **error);
-  /* Required. */
+  /* Required. Frees the factors. */
   void (*free)(gpointer factors);
-  /* Optional. Whether it wants this pattern. If not, the study's next solver gets it; the last one takes any. */
+  /* Optional. Whether this solver accepts the pattern. If not, the study's next solver is asked; the last solver gets
+   * every pattern that remains. */
   gboolean (*wants)(gpointer self, const HsPattern *pattern);
 } HsSolverOps;
 

@@ -7,7 +7,7 @@ G_BEGIN_DECLS
 
 enum { HS_CELL_NODES = 6, HS_CELL_POINTS = 6, HS_EDGE_NODES = 3, HS_EDGE_POINTS = 3 };
 
-/* A triangle. Its rule has as many points as it has nodes, and is exact to degree 2 * order. */
+/* A triangle. Its quadrature rule has as many points as it has nodes, and is exact to degree 2 * order. */
 typedef struct {
   int n_nodes, n_points;
   const int *nodes;

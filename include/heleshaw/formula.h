@@ -8,9 +8,9 @@ G_BEGIN_DECLS
 /* The core owns a formula, and frees it with the plugin that asked for it. */
 typedef struct HsFormula HsFormula;
 
-/* The variables that the core can supply at a node. "*" stands for every declared field, `area` is that of all the
- * fluid, and the last three describe the outward normal. Only a formula that lists nx may use the fields of the rim,
- * and on a wall its value is 0. */
+/* The variables that the core can supply at a node. "*" stands for every declared field, `area` is the area of all the
+ * fluid, and nx, ny and angle describe the outward normal. Only a formula that lists nx may use the fields of the rim,
+ * and such a formula has the value 0 on a wall. */
 #define HS_BULK_VARIABLES "x y t area *"
 #define HS_RIM_VARIABLES "x y t area nx ny angle *"
 
@@ -18,24 +18,27 @@ typedef struct HsFormula HsFormula;
  * records is dotted, as "exchange.0.rate". A mistake is reported with its place in the study. */
 HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variables, GError **error);
 
-/* The same for a parameter that may be absent, which leaves `*formula` NULL. Returns FALSE on a mistake. */
+/* hs_setup_formula() for a parameter that may be absent, in which case `*formula` is NULL. Returns FALSE on a
+ * mistake. */
 gboolean hs_setup_optional_formula(HsSetup *setup, const char *key, const char *variables, HsFormula **formula,
                                    GError **error);
 
-/* A formula that is written in C. It gets the plugin's `self` and the values of `variables`, in the order listed.
- * Fields can be listed by name. */
+/* A formula that is written in C. The function gets the plugin's `self` and the values of `variables`, in the order
+ * listed. Fields can be listed by name. */
 typedef double (*HsFormulaFunc)(gpointer self, const double *variables);
 HsFormula *hs_setup_function(HsSetup *setup, const char *variables, HsFormulaFunc function, GError **error);
 
 /* Evaluates with the variables in the order listed. A result that is not finite is an HS_ERROR_STEP. */
 gboolean hs_formula_evaluate(HsFormula *formula, const double *variables, double *result, GError **error);
 
-/* Evaluates at the first `n_nodes` nodes, with the variables taken from `state`, as the mean for t at both ends of a
- * step of length dt. Step control then sees any switch in time, and a pulse inside the step is an HS_ERROR_STEP. */
+/* Evaluates at the first `n_nodes` nodes, with the variables taken from `state`. Each result is the mean of the values
+ * for t at the two ends of a step of length dt, so that step control sees any discontinuity in time. A pulse that lies
+ * wholly inside the step is an HS_ERROR_STEP. */
 gboolean hs_formula_at_nodes(HsFormula *formula, const HsState *state, double dt, int n_nodes, double *results,
                              GError **error);
 
-/* Its derivative there with respect to one field, at the state's time, by a forward difference. */
+/* The formula's derivative with respect to one field, at the first `n_nodes` nodes and the state's time, by a forward
+ * difference. */
 gboolean hs_formula_slope_at_nodes(HsFormula *formula, const HsState *state, int field, int n_nodes, double *slopes,
                                    GError **error);
 

@@ -14,7 +14,8 @@ HsStoredFrame *hs_stored_frame_read(const char *directory, int index, GError **e
 void hs_stored_frame_free(HsStoredFrame *frame);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsStoredFrame, hs_stored_frame_free)
 
-/* The nodes, the cells and the rim. It has no drops, air or walls, and calls every port one of flux. */
+/* The frame's nodes, cells and rim. This mesh does not record drops, bodies of air or the chamber's walls, and every
+ * port has the kind HS_RIM_FLUX_PORT. */
 const HsMesh *hs_stored_frame_mesh(const HsStoredFrame *frame);
 
 /* The names of the fields, ending in NULL. The frame owns them. */

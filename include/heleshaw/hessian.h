@@ -6,10 +6,11 @@
 G_BEGIN_DECLS
 
 typedef struct {
-  /* Required. The matrix H in (sigma dt / dS) <H du', v'>, for an edge whose deformed unit tangent is `tangent`. */
+  /* Required. The matrix H in (sigma dt / dS) <H du', v'>, for an edge whose deformed unit tangent is `tangent`. The
+   * `caution` is a damping parameter, which the core stores and `adapt` updates. */
   HsMat2 (*edge)(gpointer self, HsVec2 tangent, double caution);
-  /* Optional. The caution for the next iteration, after one that took `fraction` of its Newton step. Caution is 1
-   * at a cold start, and carries over to a step that starts from the one before. */
+  /* Optional. The caution for the next iteration, after an iteration that took `fraction` of its Newton step. The
+   * caution is 1 at a cold start, and carries over to a time step whose first guess comes from the step before. */
   double (*adapt)(gpointer self, double caution, double fraction);
 } HsHessianOps;
 

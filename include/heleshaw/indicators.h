@@ -6,8 +6,8 @@
 
 G_BEGIN_DECLS
 
-/* For each node, the error that the rim's spacing causes there, as a length. It goes as the spacing to the power
- * order + 1. */
+/* For each node, the error that the rim's spacing causes there, as a length. The error is proportional to the spacing
+ * to the power order + 1. */
 void hs_rim_error(const HsRim *rim, double *errors);
 
 /* The amplitude, as a length, of the rim's ripple from node to node. It is near zero on a resolved rim. */
@@ -20,32 +20,36 @@ void hs_capillary_lengths(const HsMesh *mesh, const double *pressure, double sur
 /* For each cell, the side of the equilateral triangle with its area. */
 void hs_cell_sizes(const HsMesh *mesh, double *sizes);
 
-/* For each cell, the error of a nodal field between its nodes. It goes as the size to the power order + 1. */
+/* For each cell, the interpolation error of a nodal field, which is proportional to the cell's size to the power order
+ * + 1. */
 void hs_field_error(const HsMesh *mesh, const double *field, double *errors);
 
-/* The same for each edge, of a field on the rim. */
+/* For each rim edge, the interpolation error of a field on the rim. */
 void hs_rim_field_error(const HsRim *rim, const double *field, double *errors);
 
 /* The indicators of one field: by cell, or by rim edge for a field on the rim. */
 typedef struct {
-  double *error;  /* over the field's size; NULL for the velocity */
-  double *peclet; /* drift past the mesh, times node spacing, over twice the diffusivity; NULL without an equation */
+  double *error;      /* relative to the field's size; NULL for the velocity */
+  double *peclet;     /* (speed relative to the mesh) * (node spacing) / (2 diffusivity); NULL without an equation */
   double diffusivity; /* NAN without an equation */
   gboolean on_rim, steady;
-  double least_size; /* worth resolving, while the jump or layer that a merge or a split has left is young; else 0 */
-  /* Where the field is pressed hardest against the rim, and how many times thinner than the spacing its layer is. */
+  /* The smallest length worth resolving while diffusion has not yet smoothed the jump or layer that a merge or a split
+   * has left; 0 at other times. */
+  double least_size;
+  /* The rim node at which the drift makes the field's thinnest boundary layer, and the ratio of the node spacing to the
+   * thickness of that layer. */
   int layer_node;
   double layer_peclet;
 } HsFieldIndicators;
 
 /* All the indicators of one state. The core owns them, and later releases may append members. */
 typedef struct {
-  double *rim_error, *capillary_length; /* by rim node; the length is zero where the problem is ill-posed */
+  double *rim_error, *capillary_length; /* by rim node; the capillary length is zero where the problem is ill-posed */
   double *neck, *gap;                   /* by rim node: the width of fluid and of air; infinite if many spacings wide */
   double *cell_size;
   HsFieldIndicators *fields; /* by field */
   double *unresolved_rate;   /* by rim node: the growth rate of the fastest wave that is too short for the spacing */
-  HsFieldIndicators rim_pressure; /* of g, over the pressure's size */
+  HsFieldIndicators rim_pressure; /* of the rim pressure g, with errors relative to the pressure's size */
 } HsIndicators;
 
 G_END_DECLS

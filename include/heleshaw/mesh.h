@@ -1,4 +1,5 @@
-/* The mesh and its rim. The core makes and owns both; later releases may append members. */
+/* The mesh and its rim. The rim is the boundary of the fluid, and the free rim is the part of it that borders air. The
+ * core makes and owns both structures; later releases may append members. */
 #pragma once
 
 #include <heleshaw/error.h>
@@ -17,12 +18,12 @@ typedef struct {
   const HsVec2 *x;
   const int *loop_start;             /* loop l holds the nodes from loop_start[l] up to loop_start[l + 1] */
   const int *loop, *next, *previous; /* by node */
-  const HsRimKind *kind;             /* by node: of the way from it to the next */
-  /* The rest is NULL or 0 without a chamber. */
-  int n_air;                /* bounded bodies of air */
+  const HsRimKind *kind;             /* by node: the kind of the segment from that node to the next */
+  /* The remaining members are NULL or 0 without a chamber. */
+  int n_air;                /* the number of bounded bodies of air */
   const int *air;           /* by node: the body that a free node borders, or -1 */
-  const gboolean *trapped;  /* by body: it keeps its area */
-  struct HsRimWalls *walls; /* the core's own */
+  const gboolean *trapped;  /* by body of air: whether its area is conserved */
+  struct HsRimWalls *walls; /* private to the core */
 } HsRim;
 
 /* A contact point, where the free rim meets a wall, is free. */
@@ -38,7 +39,7 @@ static inline gboolean hs_rim_edge_is_free(const HsRim *rim, int edge) {
   return rim->kind[(gsize)rim->order * edge] == HS_RIM_FREE;
 }
 
-/* What the results call a node. The end of a port belongs to the port. */
+/* The kind of a node, as the result files give it. The end of a port belongs to the port. */
 typedef enum { HS_NODE_INSIDE = -1, HS_NODE_FREE, HS_NODE_ON_WALL, HS_NODE_ON_PORT } HsNodeKind;
 
 static inline HsNodeKind hs_rim_node_kind(const HsRim *rim, int node) {
@@ -74,8 +75,8 @@ static inline const int *hs_mesh_cell(const HsMesh *mesh, int cell) {
   return mesh->cells + (gsize)cell * mesh->nodes_per_cell;
 }
 
-/* The worst cell's shape: 1 for an equilateral triangle, 0 for a flat one, negative for an inverted one.
- * `where`, unless NULL, gets its place. */
+/* The shape quality of the worst cell: 1 for an equilateral triangle, 0 for a flat one, negative for an inverted one.
+ * `where`, unless NULL, gets that cell's centre. */
 double hs_mesh_quality(const HsMesh *mesh, HsVec2 *where);
 
 /* A point as a cell and the values there of that cell's basis functions. */
@@ -85,7 +86,7 @@ typedef struct {
   double basis[6];
 } HsLocation;
 
-/* Locates many points at once. One that lies just outside the rim gets the nearest cell, extrapolated. */
+/* Locates many points at once. A point just outside the rim gets the nearest cell, with extrapolated basis values. */
 void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations);
 
 /* The area that a loop encloses, negative for a hole. */
@@ -93,10 +94,10 @@ double hs_rim_loop_area(const HsRim *rim, int loop);
 /* The radius of the circle that encloses as much as the loop does. */
 double hs_rim_loop_radius(const HsRim *rim, int loop);
 double hs_rim_area(const HsRim *rim);
-/* Of the free rim. */
+/* The length of the free rim. */
 double hs_rim_length(const HsRim *rim);
-/* The length R against which errors are measured: the radius of the disc with the fluid's area, or with the air's if a
- * chamber holds less of that. */
+/* The length R against which errors are measured: the radius of the disc with the fluid's area, or with the air's area
+ * if a chamber holds less air than fluid. */
 double hs_rim_radius(const HsRim *rim);
 HsVec2 hs_rim_centroid(const HsRim *rim);
 
@@ -113,14 +114,14 @@ double hs_rim_turn(const HsRim *rim, int node);
  * At a contact point, only the free edge counts. */
 void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient);
 
-/* For each node, the unit outward normal: the direction of that gradient. */
+/* For each node, the unit outward normal: the direction of hs_rim_area_gradient(). */
 void hs_rim_normals(const HsRim *rim, HsVec2 *normals);
 
 /* For each node, the curvature, positive where the fluid is convex. Its error is of second order in the spacing. */
 void hs_rim_curvature(const HsRim *rim, double *curvature);
 
-/* Shifts each loop of the nodes `x`, laid out as `rim`, along its normal until it encloses `areas[loop]`.
- * Walls and the rims of trapped air stay. An area that cannot be reached is an HS_ERROR_STEP. */
+/* Shifts each loop of the nodes `x`, numbered as in `rim`, along its normal until it encloses `areas[loop]`. Nodes on
+ * walls and nodes that border trapped air are not shifted. An area that cannot be reached is an HS_ERROR_STEP. */
 gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, GError **error);
 
 /* Lowers values at the nodes until they change by at most `slope` for each unit of length along the rim. */
@@ -129,16 +130,16 @@ void hs_rim_limit_slope(const HsRim *rim, double slope, double *values);
 /* For each node, the width of the fluid there, or infinity where it exceeds `reach`. */
 void hs_rim_widths(const HsRim *rim, double reach, double *widths);
 
-/* The air in front of a rim node, up to the nearest point of a curved edge or of a dry wall. */
+/* An air gap: the air in front of a rim node, up to the nearest point of a curved edge or of a dry wall. */
 typedef struct {
   int node, edge;   /* the edge is -1 for a dry wall, and also if nothing is within reach */
-  double basis[3];  /* of that edge's nodes at the point */
-  HsVec2 direction; /* from the node to the point */
+  double basis[3];  /* the values of that edge's basis functions at the nearest point */
+  HsVec2 direction; /* the unit vector from the node to the nearest point */
   double width;     /* infinite if nothing is within reach */
 } HsGap;
 
-/* Fills a gap for each node. The width is a continuous function of the rim's shape: towards the bottom of a bay, where
- * the two sides are one bend, it rises to infinity. */
+/* Finds the air gap at each node. The width is a continuous function of the rim's shape: it rises to infinity towards
+ * the bottom of a concavity, where the two sides join in one bend. */
 void hs_rim_gaps(const HsRim *rim, double reach, HsGap *gaps);
 
 G_END_DECLS

@@ -1,4 +1,4 @@
-/* Monitors: they look at a run and cannot change it. */
+/* Monitors: plugins that observe a run and cannot change it. */
 #pragma once
 
 #include <heleshaw/plugin.h>
@@ -8,7 +8,7 @@ G_BEGIN_DECLS
 /* One output frame. Later releases may append members. */
 typedef struct {
   const HsState *state;
-  int index; /* counted from 0; a resumed run goes on from its restart point, and may repeat some */
+  int index; /* counted from 0; a resumed run goes on from its restart point, and may repeat some frames */
   gint64 step;
   int n_columns; /* the current row of series.csv, with NAN for an empty cell */
   const char *const *column_names;

@@ -30,7 +30,7 @@ typedef enum {
   HS_PARAM_FORMULA, /* const char *; see formula.h */
   HS_PARAM_FILE,    /* const char *: the absolute path of a readable file */
   HS_PARAM_RECORDS, /* HsList of structures that `members` describes */
-  /* The rest make up the study's own table, and are not for plugins. */
+  /* The remaining types serve the study's own table, and are not for plugins. */
   HS_PARAM_FOLDERS,
   HS_PARAM_SECTION,
   HS_PARAM_PLUGIN,
@@ -38,20 +38,21 @@ typedef enum {
   HS_PARAM_CONSTANTS,
 } HsParamType;
 
+/* One parameter: its key in a study, and the member of a structure that receives its value. */
 typedef struct HsParam {
   const char *name;
   HsParamType type;
-  HsKind kind; /* of the plugin that it names */
-  size_t offset, size;
+  HsKind kind;         /* for a parameter that names a plugin: the kind of that plugin */
+  size_t offset, size; /* of the member that receives the value */
   const char *help;
-  /* At most one of the next three. With none, the parameter may be absent. */
+  /* Set at most one of `required`, `fallback` and `derived`. With none of them, the parameter may be absent. */
   gboolean required;
-  const char *fallback; /* the default, as YAML */
-  const char *derived;  /* in words, a default that `init` works out and stores in the member */
-  const char *range;    /* an interval, such as "(0, inf)" or "[0, 1]" */
-  const char *choices;  /* such as "harmonic|fluid" */
-  const struct HsParam *members;
-  size_t record_size;
+  const char *fallback;          /* the default, as YAML */
+  const char *derived;           /* in words, a default that `init` works out and stores in the member */
+  const char *range;             /* an interval, such as "(0, inf)" or "[0, 1]" */
+  const char *choices;           /* such as "harmonic|fluid" */
+  const struct HsParam *members; /* for records or a section: the table of their parameters */
+  size_t record_size;            /* for records: the size of one */
   gpointer reserved[4];
 } HsParam;
 
@@ -65,6 +66,7 @@ typedef struct HsParam {
 /* What a plugin may ask and declare while its study is being read. */
 typedef struct HsSetup HsSetup;
 
+/* The descriptor of a plugin. HS_PLUGIN() defines one. */
 typedef struct {
   int abi_version;
   size_t descriptor_size;
@@ -81,9 +83,10 @@ typedef struct {
 
   /* Optional. Declares fields and scalars. Every plugin declares before any is initialised. */
   gboolean (*declare)(gpointer self, HsSetup *setup, GError **error);
-  /* Optional. Checks parameters, derives defaults and compiles formulas. It writes no file: `check` runs it too. */
+  /* Optional. Checks parameters, derives defaults and compiles formulas. It must write no file, because `heleshaw
+   * check` calls it too. */
   gboolean (*init)(gpointer self, HsSetup *setup, GError **error);
-  /* Optional. Frees what the plugin allocated. It is called even if `init` was not, or failed. */
+  /* Optional. Frees what the plugin allocated. The core calls it even if `init` failed or was never called. */
   void (*clear)(gpointer self);
 } HsPlugin;
 
@@ -101,8 +104,9 @@ typedef struct {
 gboolean hs_setup_fail(const HsSetup *setup, const char *key, GError **error, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
 
-/* Parts of the problem that a scheme has to know about. A scheme lists those that it honours, and a study that needs
- * another is refused. A scheme that was written before a capability existed can therefore never ignore it. */
+/* Capabilities: parts of the problem that a scheme has to implement. A scheme lists those that it honours, and a study
+ * that needs another is refused. A scheme that was written before a capability existed can therefore never ignore
+ * it. */
 typedef enum {
   HS_WALLS = 1 << 0,
   HS_TRAPPED_HOLES = 1 << 1,
@@ -110,11 +114,12 @@ typedef enum {
   HS_RIM_DRAG = 1 << 3,
 } HsCapability;
 
-/* Says that the study needs a capability, and refuses it, at parameter `key` (NULL: at the plugin), unless its scheme
- * honours that. */
+/* Declares that the study needs a capability. If the scheme does not honour that capability, the study is refused with
+ * an error at parameter `key` (NULL: at the plugin). */
 gboolean hs_setup_require(const HsSetup *setup, HsCapability capability, const char *key, GError **error);
 
-/* For warnings about the study. It lasts as long as the plugin, and a run takes over what it holds after `start`. */
+/* The log for warnings about the study, which lasts as long as the plugin. A run takes over the warnings that the log
+ * holds after `start`. */
 HsLog *hs_setup_log(const HsSetup *setup);
 
 /* The study's sigma. */
@@ -127,7 +132,7 @@ double hs_setup_radius(const HsSetup *setup);
 typedef enum {
   HS_FIELD_PLAIN = 0,
   HS_FIELD_CONSERVED = 1, /* remeshing keeps its integral, and series.csv has it as mass_NAME */
-  HS_FIELD_ON_RIM = 2,    /* it has values at the rim's nodes alone, and is zero at the others */
+  HS_FIELD_ON_RIM = 2,    /* the field has values at the rim's nodes alone, and is zero at the others */
 } HsFieldFlags;
 
 /* Registers a nodal field, which starts at zero. The core rolls it back, counts it in the step error, carries it
@@ -137,7 +142,7 @@ int hs_setup_declare_field(HsSetup *setup, const char *name, HsFieldFlags flags,
 /* Registers one number, as hs_setup_declare_field() does a field. With `in_series`, it is a column of series.csv. */
 int hs_setup_declare_scalar(HsSetup *setup, const char *name, gboolean in_series, GError **error);
 
-/* The index of the field that parameter `key` names, or -1 with an error that offers the nearest name. */
+/* The index of the field that parameter `key` names, or -1 with an error that suggests the nearest name. */
 int hs_setup_find_field(const HsSetup *setup, const char *key, const char *name, GError **error);
 
 G_END_DECLS

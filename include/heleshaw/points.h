@@ -10,19 +10,19 @@ G_BEGIN_DECLS
  * `name` is for messages. Free with g_ptr_array_unref(). */
 GPtrArray *hs_points_parse(const char *name, const char *text, GError **error);
 
-/* The same for a file in any encoding. */
+/* hs_points_parse() for a file in any encoding. */
 GPtrArray *hs_points_read(const char *path, GError **error);
 
-/* What a user may settle about a table. Whatever is NULL is worked out from the file. */
+/* The user's choices for reading a table. A member that is NULL is inferred from the file. */
 typedef struct {
   gsize size;         /* of this structure, which later releases may lengthen */
   const char *x, *y;  /* each a heading, or a column's number from 1 */
-  const char *header; /* "true" or "false": whether a first row such as 0,1 is one */
+  const char *header; /* "true" or "false": whether a first row such as 0,1 is a header */
   const char *split;  /* what tells outlines apart: a column, "blank-lines" or "none" */
   const char *select; /* the one outline to keep: its value in that column, or else its number from 1 */
 } HsPointsChoices;
 
-/* hs_points_parse() with those choices. It warns `log` of what may have been misread. */
+/* hs_points_parse() and hs_points_read() with those choices. `log` gets warnings of what may have been misread. */
 GPtrArray *hs_points_parse_as(const char *name, const char *text, const HsPointsChoices *choices, HsLog *log,
                               GError **error);
 GPtrArray *hs_points_read_as(const char *path, const HsPointsChoices *choices, HsLog *log, GError **error);
@@ -36,7 +36,8 @@ GPtrArray *hs_points_read_rim(const char *path, GError **error);
  * corners. Returns NAN if a curve has fewer than three distinct points. */
 double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves);
 
-/* The same, but if there are fewer loops than curves, the curves that they lack count too. */
+/* hs_points_distance(), except that with fewer loops than curves the distance is taken in both directions, so that a
+ * curve without a matching loop counts too. */
 double hs_points_mismatch(const GPtrArray *loops, const GPtrArray *curves);
 
 G_END_DECLS

@@ -17,7 +17,7 @@ HsRun *hs_run_new(HsStudy *study, const char *directory, HsStart start, GError *
 void hs_run_free(HsRun *run);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsRun, hs_run_free)
 
-/* Takes one accepted step and records it. Once the run has ended, it only returns how. */
+/* Takes one accepted step and records it. Once the run has ended, this only returns the final status. */
 HsStatus hs_run_step(HsRun *run);
 
 /* Asks the run to end as HS_INTERRUPTED. Safe in a signal handler or another thread. */
@@ -30,14 +30,15 @@ HsStatus hs_run_finish(HsRun *run);
 const HsState *hs_run_state(const HsRun *run);
 gint64 hs_run_steps(const HsRun *run);
 
-/* Whether the run has gone on to its analysis, in which each of its steps is one along the branch. It sets how many
- * points that has, the continuation's value at the last, and the fraction of its range that this is. */
+/* Whether the run has reached its analysis, in which each step is a continuation step along the branch. Sets the number
+ * of points on the branch, the value of the continuation parameter at the last point, and the fraction of the
+ * parameter's range that has been covered. */
 gboolean hs_run_branch(const HsRun *run, int *n_points, double *value, double *fraction);
 
 /* Why the run ended, as a sentence; NULL until it has. */
 const char *hs_run_reason(const HsRun *run);
 
-/* Whether it was cut short from outside, by an interrupt or a failed write. */
+/* Whether the run was cut short from outside, by an interrupt or a failed write. */
 gboolean hs_run_is_resumable(const HsRun *run);
 
 /* The oldest warning not yet taken, or NULL. The run owns it. */
@@ -49,7 +50,7 @@ char *hs_run_summary(const HsRun *run);
 /* "completed", "stopped" and so on. */
 const char *hs_status_name(HsStatus status);
 
-/* A results folder, held against other processes until it is freed. */
+/* A results folder, locked against other processes until it is freed. */
 typedef struct HsFolder HsFolder;
 
 /* Makes the folder if need be, and refuses it if another process holds it. Processes that ask with `shared` may
@@ -58,13 +59,14 @@ HsFolder *hs_folder_open(const char *directory, gboolean shared, GError **error)
 void hs_folder_free(HsFolder *folder);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsFolder, hs_folder_free)
 
-/* Whether a run or a sweep has written there. */
+/* Whether a run or a sweep has written to the folder. */
 gboolean hs_folder_has_results(const char *directory);
 
-/* Whether the run there, if any, is of this study, but for an earlier end. The error names what differs. */
+/* Whether the run in the folder, if there is one, is of this study, except perhaps for an earlier end time. The error
+ * names what differs. */
 gboolean hs_folder_matches(const char *directory, const HsStudy *study, GError **error);
 
-/* Removes what a run or a sweep has written there, and nothing else. */
+/* Removes what a run or a sweep has written to the folder, and nothing else. */
 gboolean hs_folder_clear(HsFolder *folder, GError **error);
 
 /* Lists `name`, a path inside `directory`, among the files that hs_folder_clear() removes. Makes its parent

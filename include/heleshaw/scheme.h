@@ -10,12 +10,12 @@ G_BEGIN_DECLS
 enum { HS_ORDER_1 = 1, HS_ORDER_2 = 2 };
 
 typedef struct {
-  /* Required. The element orders that it supports, or-ed together. */
+  /* Required. The element orders that the scheme supports, or-ed together. */
   int orders;
   /* Required. One step of first order in time; the core builds step control and higher orders from it.
    * HS_ERROR_STEP asks for a shorter step. */
   gboolean (*step)(gpointer self, const HsStep *step, HsMotion *motion, GError **error);
-  /* Optional. The capabilities that it honours, or-ed together. */
+  /* Optional. The capabilities that the scheme honours, or-ed together. */
   unsigned honours;
   /* Optional. The step is a smooth function of dt, with no iteration that stops at a tolerance, so that extrapolation
    * to high orders pays. Adaptive steps then choose their own order, unless the study gives one. */
@@ -27,8 +27,9 @@ typedef struct {
 /* Adds sigma <T, v'> to `force`, by rim node. */
 void hs_perimeter_gradient(const HsRim *rim, double sigma, double dt, const HsVec2 *velocity, HsVec2 *force);
 
-/* Subtracts the same with the step's varying tension, whose force at each node is its factor times that of a uniform
- * one. The perimeter weighted by the tension is implicit, and its force along the rim is cancelled explicitly. */
+/* Subtracts sigma <T, v'> from `force`, with the step's varying tension: the force at each node is the node's tension
+ * factor times the force of a uniform tension. The perimeter weighted by the tension is implicit, and its spurious
+ * force along the rim is cancelled explicitly. */
 void hs_perimeter_pull(const HsStep *step, double dt, const HsVec2 *velocity, HsVec2 *force);
 
 /* ---- Velocity-pressure systems, and Newton's method for them ---- */
@@ -42,8 +43,9 @@ typedef struct {
   int n_velocities, n_unknowns;
   HsMatrix *cells, *edges; /* `edges` may be NULL; Newton's line search assumes that both are symmetric */
   double *load, *unknowns;
-  /* NULL if a rim node's unknowns are along x and y. Else the first is along this unit vector, and the second to its
-   * left. The solvers below need that for the forcing's gap drags, which they add to the equations themselves. */
+  /* The local basis of each rim node's velocity, or NULL if the unknowns are along x and y. The first unknown is along
+   * this unit vector, and the second is a quarter turn to its left. The solvers below need the basis for the forcing's
+   * `gap_drags`, which they add to the equations themselves. */
   const HsVec2 *directions;
   gboolean in_bulk; /* the velocity is an unknown throughout the fluid, and not on the rim alone */
 } HsSystem;

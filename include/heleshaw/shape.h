@@ -8,7 +8,7 @@ G_BEGIN_DECLS
 typedef struct HsOutline HsOutline;
 
 /* Adds a closed loop through a copy of `points`, in either direction. The core drops repeated points, finds the
- * corners, lays a spline through the rest, and refuses a loop that crosses itself or another. */
+ * corners, fits a spline between them, and refuses a loop that crosses itself or another. */
 void hs_outline_add_loop(HsOutline *outline, int n_points, const HsVec2 *points);
 
 /* Adds the loop s -> point(s), for s from 0 to 2 pi, sampled finely enough to stand for the curve. */
@@ -22,8 +22,8 @@ gboolean hs_outline_add_smoothed(HsOutline *outline, int n_points, const HsVec2 
  * a few pixels, or less where they would then touch, and each keeps its area. Returns the width of that smoothing. */
 double hs_outline_add_pixel_loops(HsOutline *outline, const GPtrArray *loops, double pixel);
 
-/* Adds the boundary of a triangulation, and offers its triangles as the first mesh. A cell has 3 or 6 indices
- * into `points`, ordered as in HsMesh but of either orientation. */
+/* Adds the boundary of a triangulation, whose triangles the core may then use as the first mesh. A cell has 3 or 6
+ * indices into `points`, ordered as in HsMesh but of either orientation. */
 gboolean hs_outline_add_mesh(HsOutline *outline, int n_points, const HsVec2 *points, int n_cells, int nodes_per_cell,
                              const int *cells, GError **error);
 

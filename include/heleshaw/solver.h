@@ -13,8 +13,9 @@ typedef struct HsWorkspace HsWorkspace;
 /* The block of this name, zeroed when first asked for. For patterns and for arrays that each step overwrites. */
 gpointer hs_workspace_cache(HsWorkspace *workspace, const char *name, gsize size);
 
-/* The same, but zeroed again at every restart point. For whatever carries numbers from step to step, such as a
- * first guess: a resumed run then finds it as the first run did. */
+/* Like hs_workspace_cache(), but the block is zeroed again at every restart point, which is a state that a run can
+ * resume from. For whatever carries numbers from step to step, such as a first guess: a resumed run then finds the
+ * block as the uninterrupted run did. */
 gpointer hs_workspace_memory(HsWorkspace *workspace, const char *name, gsize size);
 
 /* A square sum of dense blocks, such as element matrices. */
@@ -33,8 +34,8 @@ void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int strid
 /* y += factor * matrix * x */
 void hs_matrix_apply(const HsMatrix *matrix, double factor, const double *x, double *y);
 
-/* Solves with a sum of matrices of one size, which may be symmetric, general or some of each. It analyses their pattern
- * once, and keeps a factorisation as a preconditioner for as long as that is cheaper than a new one. */
+/* Solves with a sum of matrices of one size, which may be symmetric, general or some of each. The solver analyses their
+ * pattern once, and keeps a factorisation as a preconditioner for as long as that is cheaper than a new one. */
 typedef struct HsSolver HsSolver;
 
 HsSolver *hs_solver_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms);

@@ -32,7 +32,8 @@ void hs_state_set_scalar(HsState *state, int scalar, double value);
 /* The velocity of one drop's centre of mass. */
 HsVec2 hs_state_drop_velocity(const HsState *state, int drop);
 
-/* The number under which a drop is listed in drops.csv. Its index changes when drops split, merge or vanish. */
+/* The number under which a drop is listed in drops.csv. The number is permanent, whereas the index `drop` changes when
+ * drops split, merge or vanish. */
 int hs_state_drop_number(const HsState *state, int drop);
 
 G_END_DECLS

@@ -10,14 +10,15 @@
 
 G_BEGIN_DECLS
 
-/* A pressure of beta times the speed at which a gap closes. It joins the two sides in the linear system, so a stiff
- * pressure g(width) is made implicit by beta = -dt g'. Give it for the nodes on both sides. */
+/* A rim pressure of beta times the speed at which an air gap closes. This term couples the two sides in the linear
+ * system, so a stiff pressure g(width) is made implicit by beta = -dt g'. Give one for the nodes on both sides. */
 typedef struct {
   HsGap gap;
   double beta;
 } HsGapDrag;
 
-/* Couplings multiply the mobility and the tension, and add to the rest. */
+/* The coefficients and sources of the equations above. Couplings multiply the mobility and the tension, and add to the
+ * other members. */
 typedef struct {
   double *rim_pressure; /* g, by rim node */
   HsVec2 *force;        /* f, by node */
@@ -25,10 +26,10 @@ typedef struct {
   double *mobility;     /* M, by node */
   double *tension;      /* the factor on sigma, by rim node; needs HS_VARYING_TENSION */
   double *drag;         /* beta, by rim node; needs HS_RIM_DRAG */
-  GArray *gap_drags;    /* HsGapDrag; the same */
+  GArray *gap_drags;    /* HsGapDrag; needs HS_RIM_DRAG */
   double *air_inflow;   /* by body of air: the area that a trapped one gains in unit time */
-  /* The core's: the part of `inflow` that comes through ports, by rim node. At a pressure port it is known only once
-   * the scheme has run, and until then `rim_pressure` has the port's pressure. */
+  /* Set by the core: the part of `inflow` that comes through ports, by rim node. At a pressure port this is known only
+   * once the scheme has run, and until then `rim_pressure` has the port's pressure. */
   double *port_inflow;
 } HsForcing;
 
@@ -44,11 +45,11 @@ typedef struct {
   HsWorkspace *workspace; /* the called plugin's own */
   HsLog *log;
   gboolean wants_flux; /* if not, a scheme may leave the motion's flux unset */
-  /* The fraction of its first residual that a linear solve may leave. Extrapolation magnifies what is left. */
+  /* The relative residual that a linear solve must reach. Extrapolation magnifies the error that is left. */
   double precision;
-  gboolean checked;        /* its error will be estimated, so it need only be stable */
+  gboolean checked;        /* the step's error will be estimated, so the step need only be stable */
   gboolean wants_velocity; /* if not, a scheme may leave the motion's velocity unset too */
-  unsigned capabilities;   /* those that the study needs; the terms of the others can be passed over */
+  unsigned capabilities;   /* those that the study needs; the terms of the others can be skipped */
   double contact_angle;    /* in radians, through the fluid */
 } HsStep;
 
@@ -60,8 +61,9 @@ typedef struct {
   HsVec2 *flux;         /* u at point k of cell c, at [c * nodes_per_cell + k]: the form that conserves volume */
   int iterations;       /* of Newton's method */
   gboolean unconverged; /* accepted at the iteration limit, as the study allows */
-  /* The longest stable dt, or 0 if any is stable. Adaptive steps keep below both. A fixed step past the first ends
-   * the run. The second is an estimate, and a fixed step past it is warned of. */
+  /* Limits on dt, each 0 if there is none. Adaptive steps keep below both.
+   * - `stable_step` is the stability limit, and a fixed step above it ends the run.
+   * - `advisable_step` is an estimate of such a limit, and a fixed step above it gets a warning. */
   double stable_step, advisable_step;
 } HsMotion;
 

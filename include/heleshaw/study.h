@@ -13,7 +13,7 @@ typedef struct HsStudyFile HsStudyFile;
 
 /* `overrides` is NULL, or a NULL-terminated list of "key.path=value". */
 HsStudyFile *hs_study_file_read(const char *path, const char *const *overrides, GError **error);
-/* The same from UTF-8 text. `path` is for messages, and is what input paths are relative to. */
+/* hs_study_file_read() for UTF-8 text. `path` is for messages, and is what input paths are relative to. */
 HsStudyFile *hs_study_file_parse(const char *path, const char *text, const char *const *overrides, GError **error);
 void hs_study_file_free(HsStudyFile *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsStudyFile, hs_study_file_free)
@@ -40,7 +40,7 @@ HsStudy *hs_study_load(const char *path, const char *const *overrides, GError **
 void hs_study_free(HsStudy *study);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsStudy, hs_study_free)
 
-/* Goes further than loading does: makes the first mesh and the initial fields, and discards them. */
+/* Checks more than loading does: makes the first mesh and the initial fields, and discards them. */
 gboolean hs_study_check(HsStudy *study, GError **error);
 
 /* The warnings that loading and checking gave, from 0; NULL after the last. A run repeats them. */

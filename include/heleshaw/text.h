@@ -28,7 +28,8 @@ typedef struct {
 /* The shortest of 15, 16 or 17 digits that reads back as `value`. */
 HsNumberText hs_format_number(double value);
 
-/* Makes JSON-GLib's pretty output fit for a file: version 1.6 writes 1e-14 as "1e-14.0". The caller frees it. */
+/* Corrects the pretty output of JSON-GLib, whose version 1.6 writes 1e-14 as "1e-14.0", and ends it with a newline. The
+ * caller frees the result. */
 char *hs_json_finish(const char *text);
 
 G_END_DECLS

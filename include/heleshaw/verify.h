@@ -7,7 +7,7 @@ G_BEGIN_DECLS
 
 typedef struct HsVerification HsVerification;
 
-/* Holds the folder of a run that has ended, and starts the finer run in its subfolder "verification".
+/* Locks the folder of a run that has ended, and starts the finer run in its subfolder "verification".
  * A finer run that is there already is resumed. */
 HsVerification *hs_verification_new(const char *directory, GError **error);
 void hs_verification_free(HsVerification *verification);
@@ -17,7 +17,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsVerification, hs_verification_free)
 HsRun *hs_verification_run(HsVerification *verification);
 double hs_verification_end(const HsVerification *verification);
 
-/* Finishes the finer run. Unless that was cut short, it then writes verification.csv and verification.json. */
+/* Finishes the finer run and, unless that run was cut short, writes verification.csv and verification.json. */
 gboolean hs_verification_finish(HsVerification *verification, GError **error);
 
 G_END_DECLS

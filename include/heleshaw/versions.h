@@ -5,7 +5,8 @@
 
 G_BEGIN_DECLS
 
-/* Call it when a library first does work, with the version that the library itself reports. Both texts are copied. */
+/* Records a library's version. Call it when the library is first used, with the version that the library itself
+ * reports. Both texts are copied. */
 void hs_note_version(const char *library, const char *version);
 
 G_END_DECLS
