@@ -3,8 +3,8 @@
 #include <string.h>
 
 struct Archive {
-  GVariantDict saved;
-  GVariant *entries; /* NULL in an archive for saving */
+  GVariantDict saved; /* what has been saved so far */
+  GVariant *entries;  /* what there is to load; NULL in an archive for saving */
   gboolean is_whole;
 };
 

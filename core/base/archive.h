@@ -24,7 +24,7 @@ typedef enum { REQUIRED_KEY, OPTIONAL_KEY } KeyPresence;
 
 /* Whether every required key has been found so far, with the right type and length. */
 gboolean archive_is_whole(const Archive *archive);
-/* Marks the archive as not whole unless a condition on the loaded values holds. */
+/* Makes archive_is_whole() false unless a condition on the loaded values holds. */
 void archive_require(Archive *archive, gboolean condition);
 
 void archive_integer(Archive *archive, const char *key, gint64 *value, KeyPresence presence);
@@ -37,7 +37,8 @@ void archive_ints(Archive *archive, const char *key, int *values, gsize n, KeyPr
 /* An optional list of any length, whose items are doubles or structures of doubles. */
 void archive_list(Archive *archive, const char *key, GArray *list);
 
-/* For values of other types. archive_put() takes a floating reference. The dictionary is that of a loading archive. */
+/* For values of other types. archive_put() saves one, and takes a floating reference. archive_entries() gives the
+ * dictionary of an archive that is loading. */
 void archive_put(Archive *archive, const char *key, GVariant *value);
 GVariant *archive_entries(const Archive *archive);
 

@@ -50,8 +50,9 @@ gboolean file_write_at(int descriptor, const void *data, gsize length, gint64 of
   return TRUE;
 }
 
-/* g_file_set_contents() would leave a file of random name after a kill, which no later run could call its own. */
-static gboolean replace(const char *path, const void *data, gsize length, gboolean durable, GError **error) {
+/* If the process were killed, g_file_set_contents() would leave a temporary file with a random name, which no later run
+ * could recognise and remove. */
+static gboolean replace_atomically(const char *path, const void *data, gsize length, gboolean durable, GError **error) {
   g_autofree char *partial = g_strconcat(path, PARTIAL_SUFFIX, NULL);
   int descriptor = open(partial, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
   if (descriptor < 0)
@@ -65,9 +66,9 @@ static gboolean replace(const char *path, const void *data, gsize length, gboole
 }
 
 gboolean hs_file_write(const char *path, const void *data, gsize length, GError **error) {
-  return replace(path, data, length, FALSE, error);
+  return replace_atomically(path, data, length, FALSE, error);
 }
 
 gboolean file_write_durably(const char *path, const void *data, gsize length, GError **error) {
-  return replace(path, data, length, TRUE, error);
+  return replace_atomically(path, data, length, TRUE, error);
 }

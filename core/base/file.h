@@ -1,4 +1,4 @@
-/* Writing files so that a full disk or a sudden end spoils nothing. */
+/* Writing files so that a full disk or a killed process corrupts nothing. */
 #pragma once
 
 #include <glib.h>
@@ -12,5 +12,5 @@ gboolean file_fail(const char *verb, const char *path, GError **error);
 /* Writes all of `data` at `offset`, or returns FALSE with errno set. */
 gboolean file_write_at(int descriptor, const void *data, gsize length, gint64 offset);
 
-/* hs_file_write(), and the contents are on the disk before they take the name. */
+/* Like hs_file_write(), but the contents are flushed to the disk before the file is renamed into place. */
 gboolean file_write_durably(const char *path, const void *data, gsize length, GError **error);

@@ -18,4 +18,5 @@ enum {
   MAX_FIXED_STEPS = 1000000000,
 };
 
+/* The smallest `accuracy` and the smallest tolerance on time steps that a study may have. */
 static const double FINEST_ACCURACY = 1e-9, FINEST_TOLERANCE = 1e-12;

@@ -1,4 +1,4 @@
-/* The inside of HsLog. */
+/* The log of warnings: the definition of HsLog, and the core's own operations on it. */
 #pragma once
 
 #include "base/archive.h"
@@ -6,8 +6,8 @@
 #include <heleshaw/error.h>
 
 struct HsLog {
-  GPtrArray *topics, *messages;
-  guint n_taken;
+  GPtrArray *topics, *messages; /* one of each for every warning */
+  guint n_taken;                /* how many warnings hs_run_take_warning() has handed out */
 };
 
 HsLog *log_new(void);

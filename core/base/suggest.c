@@ -2,7 +2,10 @@
 
 #include <string.h>
 
+/* Only this many characters of a name are compared. */
 enum { LONGEST_NAME = 64 };
+/* If one name contains the other, and both are longer than SHORT_NAME, their distance is at most SUBSTRING_DISTANCE. */
+enum { SHORT_NAME = 3, SUBSTRING_DISTANCE = 2 };
 
 /* Insertions, deletions, substitutions and swaps of neighbours each count one. */
 static int edit_distance(const char *a, const char *b) {
@@ -26,13 +29,15 @@ char *suggest_name(const char *name, const GPtrArray *names) {
   if (names->len == 0)
     return g_strdup("; there are none");
   const char *nearest = NULL;
+  /* A candidate is near if it differs in at most half as many characters as the name has. */
   int least = (int)strnlen(name, LONGEST_NAME) / 2 + 1;
   g_autoptr(GString) all = g_string_new(NULL);
   for (guint i = 0; i < names->len; i++) {
     const char *candidate = names->pdata[i];
     int distance = edit_distance(name, candidate);
-    if (strlen(name) > 3 && strlen(candidate) > 3 && (strstr(candidate, name) || strstr(name, candidate)))
-      distance = MIN(distance, 2);
+    if (strlen(name) > SHORT_NAME && strlen(candidate) > SHORT_NAME &&
+        (strstr(candidate, name) || strstr(name, candidate)))
+      distance = MIN(distance, SUBSTRING_DISTANCE);
     if (distance < least) {
       least = distance;
       nearest = candidate;

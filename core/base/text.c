@@ -2,7 +2,8 @@
 #include <math.h>
 #include <string.h>
 
-/* By its byte-order mark, or else by where the zero bytes of a first ASCII character fall. */
+/* The name of the text's UTF-16 or UTF-32 encoding, or NULL if it has neither. The encoding is recognised by its
+ * byte-order mark, or else by where the zero bytes of a first ASCII character fall. */
 static const char *wide_encoding(const char *bytes, gsize length) {
   if (length >= 4 && memcmp(bytes, "\xff\xfe\0\0", 4) == 0)
     return "UTF-32LE";

@@ -1,4 +1,4 @@
-/* Where the time of a run goes. No timer ever decides a number in the results. */
+/* Timers for the phases of a run. No timer ever affects a number in the results. */
 #pragma once
 
 #include "base/archive.h"

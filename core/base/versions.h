@@ -1,4 +1,4 @@
-/* Reading back what hs_note_version() was told. */
+/* The list of libraries and versions that hs_note_version() has recorded. */
 #pragma once
 
 #include <glib.h>

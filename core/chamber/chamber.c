@@ -2,6 +2,7 @@
 
 #include <gsl/gsl_sort_double.h>
 
+/* Samples a path by recursive bisection, until no part turns by more than SAMPLE_TURN. The last point is left out. */
 static void add_samples(GArray *samples, const Path *path, double from, double to, int depth) {
   enum { LEAST_DEPTH = 1, MOST_DEPTH = 24, PROBES = 16 };
   HsVec2 start = path_point(path, from), chord = hs_sub(path_point(path, to), start);
@@ -39,19 +40,20 @@ static void add_section(Chamber *chamber, WallSection section, const GArray *por
   g_array_append_val(chamber->sections, section);
 }
 
-/* A wall is cut at its corners, and at the ends of its ports. */
-static void cut_wall(Chamber *chamber, int wall, const GArray *ports) {
-  const double same = 1e-7;
+/* Divides a wall into sections, at its corners and at the ends of its ports. */
+static void divide_wall(Chamber *chamber, int wall, const GArray *ports) {
+  /* Cuts that are within this fraction of the period are merged. */
+  const double tolerance = 1e-7;
   const Path *path = chamber->walls->pdata[wall];
   double period = path_period(path), start = path->knots[1] / 2;
-  g_autoptr(GArray) cuts = path_breaks(path, start, start + period, TRUE);
+  g_autoptr(GArray) cuts = path_breakpoints(path, start, start + period, TRUE);
   g_array_remove_index(g_array_set_size(cuts, cuts->len - 1), 0);
   for (guint k = 0; ports && k < 2 * ports->len; k++) {
     const Port *port = &g_array_index(ports, Port, k / 2);
     double u = start + path_ahead(path, start, k % 2 ? port->to : port->from);
     gboolean is_new = port->wall == wall && port->to - port->from < period;
     for (guint c = 0; c < cuts->len; c++)
-      is_new = is_new && fabs(remainder(u - g_array_index(cuts, double, c), period)) > same * period;
+      is_new = is_new && fabs(remainder(u - g_array_index(cuts, double, c), period)) > tolerance * period;
     if (is_new)
       g_array_append_val(cuts, u);
   }
@@ -61,7 +63,7 @@ static void cut_wall(Chamber *chamber, int wall, const GArray *ports) {
     add_section(chamber, (WallSection){.wall = wall, .from = u[c], .to = c + 1 < cuts->len ? u[c + 1] : u[0] + period},
                 ports);
   if (cuts->len == 0)
-    add_section(chamber, (WallSection){.wall = wall, .to = period, .is_whole = TRUE}, ports);
+    add_section(chamber, (WallSection){.wall = wall, .to = period, .is_closed = TRUE}, ports);
 }
 
 static void section_clear(gpointer section) { g_array_unref(((WallSection *)section)->samples); }
@@ -76,7 +78,7 @@ Chamber *chamber_new(GPtrArray *walls, gboolean bounded, const GArray *ports) {
   g_array_set_clear_func(chamber->sections, section_clear);
   for (guint w = 0; w < walls->len; w++) {
     const Path *path = walls->pdata[w];
-    cut_wall(chamber, (int)w, ports);
+    divide_wall(chamber, (int)w, ports);
     chamber->area += path_swept(path, path_period(path));
     chamber->size = fmax(chamber->size, path_period(path) / 4);
   }

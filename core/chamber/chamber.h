@@ -1,4 +1,4 @@
-/* The fixed walls that hold the fluid. */
+/* The chamber: the fixed walls that hold the fluid, and the ports in them. Each wall is a closed path. */
 #pragma once
 
 #include "curves/boxes.h"
@@ -6,25 +6,26 @@
 
 #include <heleshaw/mesh.h>
 
-/* A part of one wall that has no corner, and is of one kind. */
+/* A section: a part of one wall that has no corner, and is of one kind. */
 typedef struct {
   int wall;
-  double from, to;
-  gboolean is_whole; /* it is all of a smooth wall, and has no ends */
+  double from, to;    /* the wall's parameters at the two ends */
+  gboolean is_closed; /* the section is the whole of a smooth wall, and has no ends */
   HsRimKind kind;
-  int port;        /* its place in the study's list, or -1 */
-  GArray *samples; /* Station: enough points to find the nearest by their chords */
-  Box box;
+  int port;        /* the port's index in the study's list, or -1 */
+  GArray *samples; /* WallSample: a polyline close enough to the wall to start the search for a nearest point */
+  Box box;         /* around the samples */
 } WallSection;
 
-/* Between two stations a wall turns by at most this angle. */
+/* Between two samples a wall turns by at most this angle. */
 static const double SAMPLE_TURN = 0.08;
 
-/* Parameters are kept this fraction of the period inside a piece, so that its own tangent is found at its ends. */
+/* Parameters are kept this fraction of the period inside a section, so that the tangent at an end of the section is its
+ * own and not its neighbour's. */
 static const double SECTION_MARGIN = 1e-12;
 
 typedef struct {
-  double u;
+  double u; /* the wall's parameter */
   HsVec2 x;
 } WallSample;
 
@@ -32,16 +33,17 @@ typedef struct {
   int wall;
   double from, to; /* the whole wall if they are a period apart */
   HsRimKind kind;
-  int number;
+  int number; /* the port's index in the study's list */
 } Port;
 
 typedef struct {
-  GPtrArray *walls; /* Paths, with the chamber on their left */
-  GArray *sections; /* in order along each wall */
-  gboolean bounded; /* if not, the walls are all obstacles in the open plane */
-  gboolean traps_air;
-  double area, size; /* the area is infinite in the open plane */
-  GArray *sources;   /* SizeSource: the longest edges that the walls' bends and narrows allow */
+  GPtrArray *walls;   /* Paths, with the chamber on their left */
+  GArray *sections;   /* WallSection, in order along each wall */
+  gboolean bounded;   /* if not, the walls are all obstacles in the open plane */
+  gboolean traps_air; /* enclosed air keeps its area, unless it touches a port */
+  double area;        /* infinite in the open plane */
+  double size;        /* a scale of length: a quarter of the longest wall's perimeter */
+  GArray *sources;    /* SizeSource: the longest edges that the walls' curvature and the chamber's width allow */
 } Chamber;
 
 /* The chamber of a free drop: the whole plane, with no walls and no ports. */
@@ -61,7 +63,7 @@ static inline const Path *chamber_path(const Chamber *chamber, int section) {
   return chamber->walls->pdata[chamber_section(chamber, section)->wall];
 }
 
-/* The next piece of the same wall, forwards for a step of 1 and backwards for -1. */
+/* The next section of the same wall, forwards for a step of 1 and backwards for -1. */
 int chamber_next_section(const Chamber *chamber, int section, int step);
 
 /* For each wall, a polygon through its samples as a GArray of HsVec2. Sides are divided until none is over `longest`.

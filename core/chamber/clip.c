@@ -5,19 +5,22 @@
 
 /* A point is on a wall if it is within this fraction of the chamber's size. */
 static const double ON_WALL = 1e-8;
+enum { BISECTIONS = 50 };
 
 static gboolean is_inside(const Chamber *chamber, const Path *path, double u) {
   return chamber_nearest(chamber, path_point(path, u)).depth > ON_WALL * chamber->size;
 }
 
-/* By bisection, between a parameter that is inside and one that is not. */
+/* The parameter at which a path crosses a wall, by bisection between one that is inside the chamber and one that is
+ * not. */
 static double crossing(const Chamber *chamber, const Path *path, double inside, double outside) {
-  for (int round = 0; round < 50; round++)
+  for (int iteration = 0; iteration < BISECTIONS; iteration++)
     *(is_inside(chamber, path, (inside + outside) / 2) ? &inside : &outside) = (inside + outside) / 2;
   return outside;
 }
 
 void arcs_add_clipped(GArray *arcs, const Chamber *chamber, Path *path) {
+  /* Crossings are sought at this many samples along the path, or along the longest wall if that is shorter. */
   enum { SAMPLES = 2000 };
   double period = path_period(path);
   g_autoptr(GArray) samples =
@@ -43,24 +46,27 @@ void arcs_add_clipped(GArray *arcs, const Chamber *chamber, Path *path) {
     arcs_add(arcs, arc);
 }
 
-/* Adds the runs along a wall from a parameter on the given piece. */
-static void add_wall(GArray *runs, const Chamber *chamber, int number, double from, double length) {
+/* Adds the parts that cover `length` of a wall, starting at the parameter `from` in the section `number`. */
+static void add_wall(GArray *parts, const Chamber *chamber, int number, double from, double length) {
+  /* Decides the rounding where `from` is half a period before a section's middle. */
+  const double tie_break = 1e-9;
   const Path *path = chamber_path(chamber, number);
   for (double end = from + length; end - from > ON_WALL * chamber->size;) {
     const WallSection *section = chamber_section(chamber, number);
     double middle = (section->from + section->to) / 2,
-           section_end = section->to + path_period(path) * round((from - middle) / path_period(path) + 1e-9);
-    LoopPart run = {.span = {.path = path, .from = from, .to = section->is_whole ? end : fmin(section_end, end)},
-                    .arc = -1,
-                    .section = number};
-    if (run.span.to - from > ON_WALL * chamber->size)
-      g_array_append_val(runs, run);
-    from = run.span.to;
+           section_end = section->to + path_period(path) * round((from - middle) / path_period(path) + tie_break);
+    LoopPart part = {.span = {.path = path, .from = from, .to = section->is_closed ? end : fmin(section_end, end)},
+                     .arc = -1,
+                     .section = number};
+    if (part.span.to - from > ON_WALL * chamber->size)
+      g_array_append_val(parts, part);
+    from = part.span.to;
     number = chamber_next_section(chamber, number, 1);
   }
 }
 
-/* The arc that starts first along the wall after this foot, and how far on that is. */
+/* The first arc that starts on the wall after the point `end`, or -1. `length` gets the distance to it along the
+ * wall. */
 static int next_arc(const GArray *arcs, const Chamber *chamber, const WallPoint *starts, WallPoint end,
                     double *length) {
   int next = -1;
@@ -79,7 +85,8 @@ static int next_arc(const GArray *arcs, const Chamber *chamber, const WallPoint 
 GPtrArray *arcs_close(const GArray *arcs, const Chamber *chamber, const gboolean *wet) {
   GPtrArray *loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
   g_autofree WallPoint *starts = g_new0(WallPoint, arcs->len + 1);
-  g_autofree gboolean *used = g_new0(gboolean, arcs->len + 1), *met = g_new0(gboolean, chamber->walls->len + 1);
+  g_autofree gboolean *used = g_new0(gboolean, arcs->len + 1),
+                      *wall_in_loop = g_new0(gboolean, chamber->walls->len + 1);
   for (guint k = 0; k < arcs->len; k++)
     starts[k] =
         chamber_nearest(chamber, path_point(g_array_index(arcs, Arc, k).path, g_array_index(arcs, Arc, k).from));
@@ -90,17 +97,18 @@ GPtrArray *arcs_close(const GArray *arcs, const Chamber *chamber, const gboolean
     int k = first;
     while (k >= 0 && !used[k]) {
       const Arc *arc = &g_array_index(arcs, Arc, k);
-      GArray *runs = loops->pdata[loops->len - 1];
+      GArray *parts = loops->pdata[loops->len - 1];
       used[k] = TRUE;
       g_array_append_vals(
-          runs, &(LoopPart){.span = {.path = arc->path, .from = arc->from, .to = arc->to}, .arc = k, .section = -1}, 1);
+          parts, &(LoopPart){.span = {.path = arc->path, .from = arc->from, .to = arc->to}, .arc = k, .section = -1},
+          1);
       if (arc->closed)
         break;
       WallPoint end = chamber_nearest(chamber, path_point(arc->path, arc->to));
       double length = 0;
-      met[chamber_section(chamber, end.section)->wall] = TRUE;
+      wall_in_loop[chamber_section(chamber, end.section)->wall] = TRUE;
       if ((k = next_arc(arcs, chamber, starts, end, &length)) >= 0)
-        add_wall(runs, chamber, end.section, end.u, length);
+        add_wall(parts, chamber, end.section, end.u, length);
     }
     if (k != first) {
       g_ptr_array_set_size(loops, 0);
@@ -109,9 +117,9 @@ GPtrArray *arcs_close(const GArray *arcs, const Chamber *chamber, const gboolean
   }
   for (int p = 0; p < (int)chamber->sections->len; p++) {
     const WallSection *section = chamber_section(chamber, p);
-    if (met[section->wall] || !wet[section->wall])
+    if (wall_in_loop[section->wall] || !wet[section->wall])
       continue;
-    met[section->wall] = TRUE;
+    wall_in_loop[section->wall] = TRUE;
     g_ptr_array_add(loops, g_array_new(FALSE, FALSE, sizeof(LoopPart)));
     add_wall(loops->pdata[loops->len - 1], chamber, p, section->from, path_period(chamber_path(chamber, p)));
   }

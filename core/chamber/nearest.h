@@ -3,14 +3,15 @@
 
 #include "chamber/chamber.h"
 
-/* The point of the walls that is nearest to some x. */
+/* A point on a wall, as the nearest one to some given point. */
 typedef struct {
   int section; /* -1 if there are no walls */
-  double u;
+  double u;    /* the wall's parameter */
   HsVec2 x, tangent;
-  double depth; /* the distance, negative outside the chamber */
+  double depth; /* the distance to the given point, negative if that is outside the chamber */
 } WallPoint;
 
 WallPoint chamber_nearest(const Chamber *chamber, HsVec2 x);
 
+/* The nearest point within one section. */
 WallPoint chamber_nearest_on(const Chamber *chamber, int section, HsVec2 x);

@@ -13,8 +13,8 @@ void arcs_add(GArray *arcs, Arc arc) {
   g_array_append_val(arcs, arc);
 }
 
-/* The point that lies `beyond` first spacings before `end`, on the cubic through it and the three points after it,
- * which are `stride` apart in their array. */
+/* Extrapolates a sequence of points beyond its `end`, by `beyond` times the spacing there. The result lies on the cubic
+ * through the end and the next three points, which are `stride` apart in their array. */
 static HsVec2 extrapolate(const HsVec2 *end, gssize stride, int n_points, int beyond) {
   int n = MIN(n_points, 4);
   double at[4] = {0};
@@ -30,10 +30,11 @@ static HsVec2 extrapolate(const HsVec2 *end, gssize stride, int n_points, int be
   return sum;
 }
 
-/* A spline is straight at its ends, which would cost an order of accuracy at a contact point. So an open arc is part of
- * a longer one. */
+/* A natural spline has no curvature at its ends, which would cost an order of accuracy at a contact point. So an open
+ * arc is part of a longer spline, through points that are extrapolated beyond both ends. */
 void arcs_add_through(GArray *arcs, int n_points, const HsVec2 *points, gboolean closed, int first_node) {
-  int extra = closed ? 0 : 3, n = n_points + 2 * extra;
+  enum { EXTRAPOLATED_POINTS = 3 };
+  int extra = closed ? 0 : EXTRAPOLATED_POINTS, n = n_points + 2 * extra;
   g_autofree HsVec2 *all = g_new(HsVec2, n);
   for (int k = -extra; k < n_points + extra; k++)
     all[k + extra] = k < 0          ? extrapolate(points, 1, n_points, -k)

@@ -5,9 +5,9 @@
 
 typedef struct {
   Path *path;
-  double from, to;
+  double from, to; /* the path's parameters at the two ends */
   gboolean closed;
-  int first_node; /* in the rim that it was taken from, or -1 */
+  int first_node; /* the first node in the rim that the arc was taken from, or -1 */
 } Arc;
 
 /* An empty GArray of Arc, which owns their paths. */
@@ -16,7 +16,7 @@ GArray *arcs_new(void);
 /* Adds an arc, which takes a reference to its path. */
 void arcs_add(GArray *arcs, Arc arc);
 
-/* Adds the arc through these points, of which an open one has both its ends. */
+/* Adds the arc through these points. For an open arc, the points include both ends. */
 void arcs_add_through(GArray *arcs, int n_points, const HsVec2 *points, gboolean closed, int first_node);
 
 /* Points along an arc, at most `longest` apart. */

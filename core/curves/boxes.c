@@ -3,6 +3,8 @@
 #define GEOS_USE_ONLY_R_API
 #include <geos_c.h>
 
+enum { CHILDREN_PER_TREE_NODE = 8 };
+
 struct BoxTree {
   GEOSContextHandle_t context;
   GEOSSTRtree *tree;
@@ -21,7 +23,7 @@ Box box_around(int n_points, const HsVec2 *points, double margin) {
 BoxTree *box_tree_new(void) {
   BoxTree *tree = g_new(BoxTree, 1);
   tree->context = GEOS_init_r();
-  tree->tree = GEOSSTRtree_create_r(tree->context, 8);
+  tree->tree = GEOSSTRtree_create_r(tree->context, CHILDREN_PER_TREE_NODE);
   tree->found = g_array_new(FALSE, FALSE, sizeof(int));
   return tree;
 }

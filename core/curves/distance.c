@@ -6,7 +6,15 @@
 #include <gsl/gsl_fft_complex.h>
 #include <heleshaw/points.h>
 
-enum { MOST_FOR_FOURIER = 2048, REFINEMENT = 8 };
+/* The range of the number of points for which trigonometric interpolation is tried. */
+enum { FEWEST_FOR_FOURIER = 16, MOST_FOR_FOURIER = 2048 };
+/* The trigonometric interpolant is sampled this many times as finely as the given points. */
+enum { REFINEMENT = 8 };
+/* Points resolve a curve if the top third of their spectrum is below this fraction of its largest coefficient. */
+static const double NEGLIGIBLE_TAIL = 1e-7;
+enum { PROJECTION_ITERATIONS = 6 };
+/* A spline can bulge out of the box around its points, so that box is widened by its size over this number. */
+static const double BOX_SIZE_OVER_MARGIN = 4;
 
 static void transform(int n, HsVec2 *values, gsl_fft_direction direction) {
   gsl_fft_complex_wavetable *table = gsl_fft_complex_wavetable_alloc(n);
@@ -16,7 +24,8 @@ static void transform(int n, HsVec2 *values, gsl_fft_direction direction) {
   gsl_fft_complex_wavetable_free(table);
 }
 
-/* The spline goes through finer samples of the trigonometric interpolant, if the top of the spectrum is empty. */
+/* A closed spline through the points. If the points resolve the curve, the spline goes through finer samples of their
+ * trigonometric interpolant, which is more accurate. */
 static Spline *smooth_curve(int n, const HsVec2 *points) {
   if (n > MOST_FOR_FOURIER)
     return spline_new(n, points, COMPUTED_CORNER);
@@ -29,7 +38,7 @@ static Spline *smooth_curve(int n, const HsVec2 *points) {
     tail = fmax(tail, 3 * abs(wavenumber) > n ? hs_norm(spectrum[k]) : 0);
     fine[(wavenumber + REFINEMENT * n) % (REFINEMENT * n)] = hs_scale(1.0 / n, spectrum[k]);
   }
-  if (n < 16 || tail > 1e-7 * size)
+  if (n < FEWEST_FOR_FOURIER || tail > NEGLIGIBLE_TAIL * size)
     return spline_new(n, points, COMPUTED_CORNER);
   transform(REFINEMENT * n, fine, gsl_fft_backward);
   return spline_new(REFINEMENT * n, fine, COMPUTED_CORNER);
@@ -37,7 +46,7 @@ static Spline *smooth_curve(int n, const HsVec2 *points) {
 
 static double distance_to_segment(const Spline *spline, int segment, HsVec2 x) {
   double length = spline->length[segment], arc = length / 2;
-  for (int round = 0; round < 6; round++) {
+  for (int iteration = 0; iteration < PROJECTION_ITERATIONS; iteration++) {
     HsVec2 tangent = hs_unit(hs_between(spline->leaving[segment], spline->arriving[segment], arc / length));
     arc = fmin(fmax(arc + hs_dot(hs_sub(x, spline_point(spline, segment, arc)), tangent), 0), length);
   }
@@ -59,11 +68,12 @@ static double distance_to_arc(const Arc *arc, HsVec2 x) {
   return least;
 }
 
-/* It starts with the curve that was nearest last time, after which the boxes rule out most others. */
+/* The distance from x to the nearest arc. The search starts with the arc that was `nearest` to the previous point,
+ * after which the boxes rule out most others. */
 static double distance_to_any(const GArray *arcs, const Box *boxes, HsVec2 x, guint *nearest) {
   double least = INFINITY;
-  for (guint turn = 0, first = *nearest; turn < arcs->len; turn++) {
-    guint s = (first + turn) % arcs->len;
+  for (guint k = 0, first = *nearest; k < arcs->len; k++) {
+    guint s = (first + k) % arcs->len;
     double distance = box_distance(boxes[s], x) < least ? distance_to_arc(&g_array_index(arcs, Arc, s), x) : INFINITY;
     *nearest = distance < least ? s : *nearest;
     least = fmin(least, distance);
@@ -71,6 +81,7 @@ static double distance_to_any(const GArray *arcs, const Box *boxes, HsVec2 x, gu
   return least;
 }
 
+/* Does not count the point of NANs that marks an open curve. */
 static guint count_points(const GArray *curve) {
   return curve->len - (curve->len > 0 && isnan(g_array_index(curve, HsVec2, curve->len - 1).x));
 }
@@ -95,7 +106,8 @@ double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves) {
     if (!add_curve(arcs, curves->pdata[l]))
       return NAN;
     const Spline *spline = g_array_index(arcs, Arc, l).path->spline;
-    boxes[l] = box_around(spline->n, spline->points, box_size(box_around(spline->n, spline->points, 0)) / 4);
+    boxes[l] = box_around(spline->n, spline->points,
+                          box_size(box_around(spline->n, spline->points, 0)) / BOX_SIZE_OVER_MARGIN);
   }
   double largest = 0;
   for (guint l = 0, nearest = 0; l < loops->len; l++) {

@@ -2,15 +2,20 @@
 
 #include <gsl/gsl_interp.h>
 
-/* Parameters closer than this fraction of the period are the same, and a smaller turn than the second is no corner. */
-static const double SAME = 1e-11, NO_TURN = 1e-6;
+/* Parameters that differ by less than this fraction of the period are taken as equal. */
+static const double PARAMETER_TOLERANCE = 1e-11;
+/* A knot is a corner if the tangent jumps there by more than this angle. */
+static const double LEAST_CORNER_TURN = 1e-6;
+/* A fillet takes at most this fraction of a side, so that the fillets at the side's two ends do not meet. */
+static const double MOST_SETBACK = 0.4;
 
-/* Gauss's three-point rule is exact here. */
-static double swept_in(const Spline *spline, int segment, double s) {
+/* The area that the line from the origin sweeps along one segment, up to its local parameter s. Gauss's three-point
+ * rule is exact for a cubic. */
+static double swept_in_segment(const Spline *spline, int segment, double s) {
   double sum = 0;
   for (int k = -1; k <= 1; k++) {
     double at = s * (0.5 + k * sqrt(0.15));
-    sum += (k ? 5 : 8) * hs_cross(spline_at(spline, segment, at), spline_slope(spline, segment, at));
+    sum += (k ? 5 : 8) * hs_cross(spline_at(spline, segment, at), spline_derivative(spline, segment, at));
   }
   return s * sum / 36;
 }
@@ -20,7 +25,7 @@ Path *path_new(Spline *spline) {
   *path = (Path){.spline = spline, .knots = g_new0(double, spline->n + 1), .swept = g_new0(double, spline->n + 1)};
   for (int i = 0; i < spline->n; i++) {
     path->knots[i + 1] = path->knots[i] + hs_distance(spline->points[i], spline->points[(i + 1) % spline->n]);
-    path->swept[i + 1] = path->swept[i] + swept_in(spline, i, 1);
+    path->swept[i + 1] = path->swept[i] + swept_in_segment(spline, i, 1);
   }
   return path;
 }
@@ -40,7 +45,8 @@ double path_ahead(const Path *path, double from, double to) {
 
 typedef struct {
   int segment;
-  double s, laps;
+  double s;    /* the segment's local parameter, from 0 to 1 */
+  double laps; /* the number of whole periods */
 } Position;
 
 static Position position_of(const Path *path, double u) {
@@ -58,92 +64,95 @@ HsVec2 path_point(const Path *path, double u) {
 
 HsVec2 path_tangent(const Path *path, double u) {
   Position at = position_of(path, u);
-  return hs_unit(spline_slope(path->spline, at.segment, at.s));
+  return hs_unit(spline_derivative(path->spline, at.segment, at.s));
 }
 
-/* The slope is a parabola, so a central difference of it is exact. */
+/* The first derivative is quadratic in s, so a central difference gives the second derivative exactly. */
 double path_curvature(const Path *path, double u) {
   Position at = position_of(path, u);
-  HsVec2 slope = spline_slope(path->spline, at.segment, at.s);
-  HsVec2 bend =
-      hs_sub(spline_slope(path->spline, at.segment, at.s + 0.5), spline_slope(path->spline, at.segment, at.s - 0.5));
-  return hs_cross(slope, bend) / pow(hs_norm(slope), 3);
+  HsVec2 first = spline_derivative(path->spline, at.segment, at.s);
+  HsVec2 second = hs_sub(spline_derivative(path->spline, at.segment, at.s + 0.5),
+                         spline_derivative(path->spline, at.segment, at.s - 0.5));
+  return hs_cross(first, second) / pow(hs_norm(first), 3);
 }
 
 double path_swept(const Path *path, double u) {
   Position at = position_of(path, u);
-  return at.laps * path->swept[path->spline->n] + path->swept[at.segment] + swept_in(path->spline, at.segment, at.s);
+  return at.laps * path->swept[path->spline->n] + path->swept[at.segment] +
+         swept_in_segment(path->spline, at.segment, at.s);
 }
 
 static double turn_at(const Spline *spline, int point) {
   return hs_angle(spline->arriving[(point + spline->n - 1) % spline->n], spline->leaving[point]);
 }
 
-GArray *path_breaks(const Path *path, double from, double to, gboolean only_corners) {
-  GArray *breaks = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(double)), &from, 1);
+GArray *path_breakpoints(const Path *path, double from, double to, gboolean only_corners) {
+  GArray *breakpoints = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(double)), &from, 1);
   Position first = position_of(path, from);
   double period = path_period(path);
   for (int k = first.segment + 1;; k++) {
     int point = k % path->spline->n, lap = k / path->spline->n;
     double u = (first.laps + lap) * period + path->knots[point];
-    if (u >= to - SAME * period)
-      return g_array_append_vals(breaks, &to, 1);
-    if (u > from + SAME * period && (!only_corners || fabs(turn_at(path->spline, point)) > NO_TURN))
-      g_array_append_val(breaks, u);
+    if (u >= to - PARAMETER_TOLERANCE * period)
+      return g_array_append_vals(breakpoints, &to, 1);
+    if (u > from + PARAMETER_TOLERANCE * period &&
+        (!only_corners || fabs(turn_at(path->spline, point)) > LEAST_CORNER_TURN))
+      g_array_append_val(breakpoints, u);
   }
 }
 
-static void add_span(Segments *segments, Span span) {
-  g_autoptr(GArray) breaks = path_breaks(span.path, span.from, span.to, FALSE);
-  for (guint k = 0; k + 1 < breaks->len; k++) {
-    double from = g_array_index(breaks, double, k), to = g_array_index(breaks, double, k + 1);
+static void add_span(SplineBuilder *builder, Span span) {
+  g_autoptr(GArray) breakpoints = path_breakpoints(span.path, span.from, span.to, FALSE);
+  for (guint k = 0; k + 1 < breakpoints->len; k++) {
+    double from = g_array_index(breakpoints, double, k), to = g_array_index(breakpoints, double, k + 1);
     Position middle = position_of(span.path, (from + to) / 2);
     double half = (to - from) / 2 / (span.path->knots[middle.segment + 1] - span.path->knots[middle.segment]);
-    segments_add_part(segments, span.path->spline, middle.segment, middle.s - half, middle.s + half);
+    spline_builder_add_part(builder, span.path->spline, middle.segment, middle.s - half, middle.s + half);
   }
 }
 
 Path *path_join(int n_spans, const Span *spans) {
-  Segments segments = segments_new();
+  SplineBuilder builder = spline_builder_new();
   for (int k = 0; k < n_spans; k++)
-    add_span(&segments, spans[k]);
-  return path_new(segments_close(&segments));
+    add_span(&builder, spans[k]);
+  return path_new(spline_builder_finish(&builder));
 }
 
-/* The cubic that is nearest to a circular arc, across the corner. */
-static void add_fillet(Segments *segments, const Path *path, double from, double to) {
+/* Adds a fillet across the corner between two parameters: the cubic that is nearest to a circular arc. */
+static void add_fillet(SplineBuilder *builder, const Path *path, double from, double to) {
   HsVec2 start = path_point(path, from), leaving = path_tangent(path, from), arriving = path_tangent(path, to);
   double speed = hs_distance(start, path_point(path, to)) / pow(cos(hs_angle(leaving, arriving) / 4), 2);
-  segments_add(segments, start, FALSE, hs_scale(speed, leaving), hs_scale(speed, arriving));
+  spline_builder_add(builder, start, FALSE, hs_scale(speed, leaving), hs_scale(speed, arriving));
 }
 
-/* How much of each side a fillet takes, at corner k of those that `corners` lists twice round. */
+/* The length that a fillet takes from each side of corner k, or 0 if the path turns left there. `corners` must list the
+ * corners before and after it too. */
 static double setback(const Path *path, const GArray *corners, int k, double radius) {
-  const double *u = &g_array_index(corners, double, k), most = 0.4;
-  double nudge = SAME * path_period(path),
-         turn = hs_angle(path_tangent(path, *u - nudge), path_tangent(path, *u + nudge));
-  return turn < 0 ? fmin(radius * tan(-turn / 2), most * fmin(u[0] - u[-1], u[1] - u[0])) : 0;
+  const double *u = &g_array_index(corners, double, k);
+  double epsilon = PARAMETER_TOLERANCE * path_period(path),
+         turn = hs_angle(path_tangent(path, *u - epsilon), path_tangent(path, *u + epsilon));
+  return turn < 0 ? fmin(radius * tan(-turn / 2), MOST_SETBACK * fmin(u[0] - u[-1], u[1] - u[0])) : 0;
 }
 
 Path *path_round(const Path *path, double radius) {
   double period = path_period(path), start = path->knots[1] / 2;
-  g_autoptr(GArray) corners = path_breaks(path, start, start + 3 * period, TRUE);
+  g_autoptr(GArray) corners = path_breakpoints(path, start, start + 3 * period, TRUE);
   int n = ((int)corners->len - 2) / 3;
   if (n == 0)
     return g_rc_box_acquire((Path *)path);
-  Segments segments = segments_new();
+  SplineBuilder builder = spline_builder_new();
   for (int k = n + 1; k <= 2 * n; k++) {
     const double *u = &g_array_index(corners, double, k);
     double here = setback(path, corners, k, radius), next = setback(path, corners, k + 1, radius);
-    add_span(&segments, (Span){.path = path, .from = u[0] + here, .to = u[1] - next});
+    add_span(&builder, (Span){.path = path, .from = u[0] + here, .to = u[1] - next});
     if (next > 0)
-      add_fillet(&segments, path, u[1] - next, u[1] + next);
+      add_fillet(&builder, path, u[1] - next, u[1] + next);
   }
-  return path_new(segments_close(&segments));
+  return path_new(spline_builder_finish(&builder));
 }
 
 GArray *path_divide(const Path *path, double from, double to, double longest) {
-  g_autoptr(GArray) knots = path_breaks(path, from, to, FALSE);
+  g_autoptr(GArray) knots = path_breakpoints(path, from, to, FALSE);
   GArray *parameters = g_array_new(FALSE, FALSE, sizeof(double));
   for (const double *u = (const double *)knots->data; u < &g_array_index(knots, double, knots->len - 1); u++)
     for (int k = 0, n = (int)ceil((u[1] - u[0]) / longest); k < n; k++)

@@ -1,5 +1,5 @@
-/* A closed spline with one parameter all round it, which is near enough its arc length. The parameter may run on past
- * the period. Paths are counted by reference. */
+/* A path is a closed spline with one global parameter, the cumulative chord length, which is close to arc length. The
+ * parameter may run on past the period. Paths are counted by reference. */
 #pragma once
 
 #include "curves/spline.h"
@@ -7,7 +7,7 @@
 typedef struct {
   Spline *spline;
   double *knots; /* the parameter at each point, and last the period */
-  double *swept; /* path_swept() at the same */
+  double *swept; /* path_swept() at each knot */
 } Path;
 
 /* Takes ownership of the spline. */
@@ -17,7 +17,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Path, path_unref)
 
 static inline double path_period(const Path *path) { return path->knots[path->spline->n]; }
 
-/* How far it is forwards from one parameter to another: from 0 up to the period. */
+/* The increase of the parameter that leads forwards from one point to another: to - from, modulo the period. */
 double path_ahead(const Path *path, double from, double to);
 
 HsVec2 path_point(const Path *path, double u);
@@ -28,8 +28,9 @@ double path_curvature(const Path *path, double u);
 /* The area that the line from the origin has swept, as the parameter went from 0 to u. */
 double path_swept(const Path *path, double u);
 
-/* The parameters from `from` up to `to` that are knots, or only those that are corners, with both ends. */
-GArray *path_breaks(const Path *path, double from, double to, gboolean only_corners);
+/* The ascending list of `from`, the knots between `from` and `to`, and `to`. With `only_corners`, knots at which the
+ * path is smooth are left out. */
+GArray *path_breakpoints(const Path *path, double from, double to, gboolean only_corners);
 
 /* The parameters of the knots from `from` up to `to`, with more between them so that none are over `longest` apart. */
 GArray *path_divide(const Path *path, double from, double to, double longest);
@@ -43,5 +44,5 @@ typedef struct {
 /* The closed path along these spans, one after another. */
 Path *path_join(int n_spans, const Span *spans);
 
-/* The same path, with each corner at which it turns right rounded to about this radius. */
+/* A copy of the path in which each corner that turns right is rounded to about this radius. */
 Path *path_round(const Path *path, double radius);

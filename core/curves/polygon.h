@@ -7,5 +7,6 @@
 /* Sets inside[i] to whether the polygon contains points[i]. */
 void polygon_contains(int n_corners, const HsVec2 *corners, int n_points, const HsVec2 *points, gboolean *inside);
 
-/* Drops repeated points, the closing one among them, and refuses what cannot be an outline. */
+/* Drops repeated points, including a last point that repeats the first, and refuses a loop that cannot be an
+ * outline. */
 gboolean clean_loop(GArray *loop, GError **error);

@@ -6,6 +6,9 @@
 
 #include <stdlib.h>
 
+/* A source is kept only if its size is below this fraction of the largest size. */
+static const double SIGNIFICANT_FRACTION = 0.95;
+
 typedef struct {
   SizeSource source;
   Box box;      /* around the discs of this branch */
@@ -15,7 +18,7 @@ typedef struct {
 struct Sizes {
   double largest;
   GArray *branches;
-  gboolean built;
+  gboolean built; /* the branches have been sorted into a tree since the last source was added */
 };
 
 Sizes *sizes_new(double largest) {
@@ -30,7 +33,7 @@ void sizes_free(Sizes *sizes) {
 }
 
 void sizes_add(Sizes *sizes, SizeSource source) {
-  if (source.size < 0.95 * sizes->largest)
+  if (source.size < SIGNIFICANT_FRACTION * sizes->largest)
     g_array_append_vals(sizes->branches, &(Branch){.source = source}, 1);
   sizes->built = FALSE;
 }
@@ -64,8 +67,8 @@ static void build(Branch *branches, int n) {
   build(branches + n / 2 + 1, n - n / 2 - 1);
 }
 
-/* No source of the branch allows less than this at x. */
-static double bound(const Branch *branches, int n, HsVec2 x) {
+/* A lower bound on the size that any source of the branch allows at x. */
+static double lower_bound(const Branch *branches, int n, HsVec2 x) {
   if (n == 0)
     return INFINITY;
   return branches[n / 2].least + SIZE_GROWTH * box_distance(branches[n / 2].box, x);
@@ -76,7 +79,7 @@ static double search(const Branch *branches, int n, HsVec2 x, double best) {
   best = fmin(best, source->size + SIZE_GROWTH * MAX(0, hs_distance(x, source->place) - source->radius));
   const Branch *sides[] = {branches, branches + n / 2 + 1};
   const int counts[] = {n / 2, n - n / 2 - 1};
-  const double bounds[] = {bound(sides[0], counts[0], x), bound(sides[1], counts[1], x)};
+  const double bounds[] = {lower_bound(sides[0], counts[0], x), lower_bound(sides[1], counts[1], x)};
   for (int k = 0, side = bounds[1] < bounds[0]; k < 2; k++, side = !side)
     if (bounds[side] < best)
       best = search(sides[side], counts[side], x, best);

@@ -1,4 +1,5 @@
-/* The wanted size of cells at any point: the least that some source allows, or else the largest size. */
+/* A size function: the wanted length of edges at any point. Each source allows its own size within its disc, and a size
+ * that grows linearly with the distance outside. The function is the least of these and of one largest size. */
 #pragma once
 
 #include <glib.h>
@@ -19,7 +20,7 @@ Sizes *sizes_new(double largest);
 void sizes_free(Sizes *sizes);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Sizes, sizes_free)
 
-/* A source that is hardly below the largest size is passed over. */
+/* A source whose size is hardly below the largest size is ignored. */
 void sizes_add(Sizes *sizes, SizeSource source);
 
 double sizes_largest(const Sizes *sizes);

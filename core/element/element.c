@@ -17,16 +17,17 @@ void reference_basis(int order, HsVec2 point, double *values, HsVec2 *gradients)
   }
 }
 
+/* The quadrature rules of one order, with the basis tabulated at their points. */
 typedef struct {
   double cell_weight[HS_CELL_POINTS], cell_basis[HS_CELL_POINTS][HS_CELL_NODES];
   HsVec2 cell_point[HS_CELL_POINTS], cell_gradient[HS_CELL_POINTS][HS_CELL_NODES];
   double edge_weight[HS_EDGE_POINTS], edge_basis[HS_EDGE_POINTS][HS_EDGE_NODES];
   double edge_slope[HS_EDGE_POINTS][HS_EDGE_NODES];
-  double edge_as_cell[HS_EDGE_POINTS][HS_CELL_NODES]; /* edge_basis, with the rows of a cell */
-} Rule;
+  double edge_as_cell[HS_EDGE_POINTS][HS_CELL_NODES]; /* edge_basis, with rows as long as those of cell_basis */
+} Quadrature;
 
-/* The three points with barycentric coordinates (1 - 2 s, s, s), in every order. */
-static void add_orbit(Rule *rule, int order, int first, double s, double weight) {
+/* Adds the three quadrature points whose barycentric coordinates are the permutations of (1 - 2 s, s, s). */
+static void add_orbit(Quadrature *rule, int order, int first, double s, double weight) {
   const HsVec2 points[] = {{s, s}, {1 - 2 * s, s}, {s, 1 - 2 * s}};
   for (int k = 0; k < 3; k++) {
     rule->cell_weight[first + k] = weight / 2;
@@ -47,15 +48,15 @@ static void edge_basis_at(int order, double s, double *basis, double *slopes) {
   }
 }
 
-static void add_edge_point(Rule *rule, int order, int k, double s, double weight) {
+static void add_edge_point(Quadrature *rule, int order, int k, double s, double weight) {
   rule->edge_weight[k] = weight;
   edge_basis_at(order, s, rule->edge_basis[k], rule->edge_slope[k]);
   for (int a = 0; a <= order; a++)
     rule->edge_as_cell[k][a] = rule->edge_basis[k][a];
 }
 
-static const Rule *rule_for(int order) {
-  static Rule rules[2];
+static const Quadrature *quadrature_for(int order) {
+  static Quadrature rules[2];
   static gsize ready = 0;
   if (g_once_init_enter(&ready)) {
     add_orbit(&rules[0], 1, 0, 1.0 / 6, 1.0 / 3);
@@ -72,8 +73,10 @@ static const Rule *rule_for(int order) {
   return &rules[order - 1];
 }
 
-/* Sets `jacobian` to that of the straight triangle, and returns whether the cell is curved. */
-static inline gboolean start_cell(HsCell *cell, const HsMesh *mesh, int index, const Rule *rule, HsMat2 *jacobian) {
+/* Sets the cell's nodes and basis, and `jacobian` to that of the straight triangle. Returns whether the cell is
+ * curved. */
+static inline gboolean start_cell(HsCell *cell, const HsMesh *mesh, int index, const Quadrature *rule,
+                                  HsMat2 *jacobian) {
   const int *nodes = cell->nodes = hs_mesh_cell(mesh, index);
   cell->n_nodes = cell->n_points = mesh->nodes_per_cell;
   cell->basis = rule->cell_basis;
@@ -83,7 +86,7 @@ static inline gboolean start_cell(HsCell *cell, const HsMesh *mesh, int index, c
 }
 
 void cell_weights_at(HsCell *cell, const HsMesh *mesh, int index) {
-  const Rule *rule = rule_for(mesh->order);
+  const Quadrature *rule = quadrature_for(mesh->order);
   HsMat2 straight;
   gboolean curved = start_cell(cell, mesh, index, rule, &straight);
   if (curved)
@@ -95,7 +98,7 @@ void cell_weights_at(HsCell *cell, const HsMesh *mesh, int index) {
 }
 
 /* Sets the weights and gradients at `n_points` points from `first`, which share one Jacobian. */
-static inline void map_points(HsCell *restrict cell, const Rule *restrict rule, HsMat2 jacobian, int first,
+static inline void map_points(HsCell *restrict cell, const Quadrature *restrict rule, HsMat2 jacobian, int first,
                               int n_points, int n_nodes) {
   double determinant = hs_det(jacobian);
   HsVec2 along_u = hs_scale(1 / determinant, hs_vec2(jacobian.yy, -jacobian.xy));
@@ -109,7 +112,7 @@ static inline void map_points(HsCell *restrict cell, const Rule *restrict rule, 
 }
 
 WIDE_KERNEL static void map_cell(HsCell *cell, const HsMesh *mesh, int index) {
-  const Rule *rule = rule_for(mesh->order);
+  const Quadrature *rule = quadrature_for(mesh->order);
   HsMat2 straight;
   if (start_cell(cell, mesh, index, rule, &straight))
     for (int k = 0; k < 6; k++)
@@ -122,9 +125,9 @@ WIDE_KERNEL static void map_cell(HsCell *cell, const HsMesh *mesh, int index) {
 
 void hs_cell_at(HsCell *cell, const HsMesh *mesh, int index) { map_cell(cell, mesh, index); }
 
-/* The projection onto linear functions, whose dual basis is 24 lambda - 6. */
+/* The L2 projection onto linear functions. The dual basis of the barycentric coordinates lambda is 24 lambda - 6. */
 void points_to_nodes(int order, const HsVec2 *at_points, HsVec2 *at_nodes) {
-  const Rule *rule = rule_for(order);
+  const Quadrature *rule = quadrature_for(order);
   at_nodes[0] = at_nodes[1] = at_nodes[2] = hs_vec2(0, 0);
   for (int k = 0; k < 3 * order; k++) {
     HsVec2 point = rule->cell_point[k];
@@ -136,9 +139,9 @@ void points_to_nodes(int order, const HsVec2 *at_points, HsVec2 *at_nodes) {
     at_nodes[3 + a] = hs_between(at_nodes[a], at_nodes[(a + 1) % 3], 0.5);
 }
 
-/* It takes the number `n` of nodes on an edge as a constant, so that the compiler unrolls its loops. */
+/* The number `n` of nodes on an edge is a constant at each call, so that the compiler unrolls the loops. */
 __attribute__((always_inline)) static inline void map_edge(HsEdge *restrict edge, const HsRim *rim, int index, int n) {
-  const Rule *rule = rule_for(rim->order);
+  const Quadrature *rule = quadrature_for(rim->order);
   edge->n_nodes = edge->n_points = n;
   edge->basis = rule->edge_basis;
   edge->nodes[0] = rim->order * index;
@@ -164,12 +167,12 @@ void hs_edge_at(HsEdge *edge, const HsRim *rim, int index) {
     map_edge(edge, rim, index, 2);
 }
 
-/* By the method of Gauss and Newton, from the edge's middle. */
+/* The Gauss-Newton method, started from the edge's middle. */
 HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis) {
-  enum { ROUNDS = 6 };
+  enum { ITERATIONS = 6 };
   HsVec2 nearest = x;
   double s = 0.5, slopes[HS_EDGE_NODES] = {0};
-  for (int round = 0; round < ROUNDS; round++) {
+  for (int iteration = 0; iteration < ITERATIONS; iteration++) {
     edge_basis_at(rim->order, s, basis, slopes);
     HsVec2 first = rim->x[(gsize)rim->order * edge], along = {0, 0};
     nearest = first;
@@ -183,10 +186,10 @@ HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis) {
   return nearest;
 }
 
-const double (*edge_basis_in_cell_rows(int order))[HS_CELL_NODES] { return rule_for(order)->edge_as_cell; }
+const double (*edge_basis_in_cell_rows(int order))[HS_CELL_NODES] { return quadrature_for(order)->edge_as_cell; }
 
 /* A parabolic edge adds 4/3 of its inscribed triangle to its chord's area. */
-double edge_swept(const HsRim *rim, int first_node, HsVec2 origin) {
+double edge_swept_area(const HsRim *rim, int first_node, HsVec2 origin) {
   HsVec2 start = rim->x[first_node], chord = hs_sub(rim->x[rim->next[first_node + rim->order - 1]], start);
   double bulge = rim->order == 2 ? 4 * hs_cross(hs_sub(rim->x[first_node + 1], start), chord) / 3 : 0;
   return (hs_cross(hs_sub(start, origin), chord) + bulge) / 2;

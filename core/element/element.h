@@ -1,4 +1,5 @@
-/* The reference triangle, with corners (0, 0), (1, 0) and (0, 1). */
+/* Lagrange elements: the basis on the reference triangle, with corners (0, 0), (1, 0) and (0, 1), and the geometry of
+ * single cells and rim edges. */
 #pragma once
 
 #include <heleshaw/fem.h>
@@ -27,9 +28,9 @@ HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis);
 const double (*edge_basis_in_cell_rows(int order))[HS_CELL_NODES];
 
 /* The area that the line from `origin` sweeps as it runs along the rim edge that starts at a node. */
-double edge_swept(const HsRim *rim, int first_node, HsVec2 origin);
+double edge_swept_area(const HsRim *rim, int first_node, HsVec2 origin);
 
-/* The shape of the cell with these nodes, as hs_mesh_quality() measures it. */
+/* The shape quality of the cell with these nodes, as hs_mesh_quality() measures it. */
 double cell_quality(const HsMesh *mesh, const int *cell);
 
 static inline HsVec2 cell_centre(const HsMesh *mesh, int cell) {

@@ -4,7 +4,7 @@
 
 #include <heleshaw/fem.h>
 
-/* Where a field lives. Its nodes are the first of the mesh in either case. */
+/* On either support, a field's nodes are the first support_n_nodes() nodes of the mesh. */
 typedef enum { IN_BULK, ON_RIM, N_SUPPORTS } Support;
 
 static inline int support_n_nodes(const HsMesh *mesh, Support support) {
@@ -15,11 +15,12 @@ static inline int support_n_elements(const HsMesh *mesh, Support support) {
   return support == ON_RIM ? mesh->rim.n_edges : mesh->n_cells;
 }
 
+/* The number of nodes in one element. */
 static inline int support_element_size(const HsMesh *mesh, Support support) {
   return support == ON_RIM ? mesh->order + 1 : mesh->nodes_per_cell;
 }
 
-/* Its connected pieces are the drops, or the loops. */
+/* A region is a connected component of a support: a drop in the bulk, or a loop of the rim. */
 static inline int support_n_regions(const HsMesh *mesh, Support support) {
   return support == ON_RIM ? mesh->rim.n_loops : mesh->n_drops;
 }
@@ -37,16 +38,16 @@ static inline int element_node(const HsMesh *mesh, Support support, int index, i
 
 HsVec2 element_centre(const HsMesh *mesh, Support support, int index);
 
-/* A cell, or a rim edge in the form of one, with gradients that point along it. One code can then serve both.
- * An edge on a wall has no weight. */
+/* A cell, or a rim edge in the form of a cell, whose gradients are then tangential. An edge on a wall has zero
+ * weights. */
 typedef struct {
   HsCell cell;
-  int edge_nodes[HS_EDGE_NODES];
+  int edge_nodes[HS_EDGE_NODES]; /* for an edge, the storage that cell.nodes points to */
 } Element;
 
 void element_at(Element *element, const HsMesh *mesh, Support support, int index);
 
-/* The gradients are left unset. */
+/* Like element_at(), but the gradients may be left unset. */
 void element_weights_at(Element *element, const HsMesh *mesh, Support support, int index);
 
 /* The distance between an element's nodes, if they were evenly spaced. */

@@ -56,7 +56,7 @@ static void trace_cycle(const HsRim *rim, int first, int *cycle_of, GArray *cycl
     cycle_of[i] = (int)cycles->len;
     g_array_append_val(cycle.points, rim->x[i]);
     if (rim->kind[i] == HS_RIM_FREE && i % rim->order == 0)
-      cycle.area -= edge_swept(rim, i, hs_vec2(0, 0));
+      cycle.area -= edge_swept_area(rim, i, hs_vec2(0, 0));
     i = rim->kind[rim->previous[i]] == HS_RIM_FREE ? rim->previous[i] : cross_dry_wall(rim, i, &cycle);
   }
   g_array_append_val(cycles, cycle);

@@ -29,7 +29,7 @@ double hs_rim_loop_area(const HsRim *rim, int loop) {
   HsVec2 origin = by_edges ? rim->x[rim->loop_start[loop]] : hs_vec2(0, 0);
   double area = by_edges ? 0 : walls_swept(rim, loop);
   for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i += rim->order)
-    area += by_edges || rim->kind[i] == HS_RIM_FREE ? edge_swept(rim, i, origin) : 0;
+    area += by_edges || rim->kind[i] == HS_RIM_FREE ? edge_swept_area(rim, i, origin) : 0;
   return area;
 }
 
@@ -61,7 +61,7 @@ double *air_areas(const HsRim *rim) {
     areas[body] = rim->walls->air_constant[body];
   for (int i = 0; rim->n_air > 0 && i < rim->n_nodes; i += rim->order) {
     if (rim->air[i] >= 0 && rim->kind[i] == HS_RIM_FREE)
-      areas[rim->air[i]] -= edge_swept(rim, i, hs_vec2(0, 0));
+      areas[rim->air[i]] -= edge_swept_area(rim, i, hs_vec2(0, 0));
     if (rim->air[i] >= 0 && hs_rim_is_contact(rim, i)) {
       WallPoint on_wall = contact_wall_point(rim, i);
       areas[rim->air[i]] -=

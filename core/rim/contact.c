@@ -44,7 +44,7 @@ Corner contact_corner(const HsRim *rim, int node, gboolean wet) {
   int step = contact_leaves(rim, node) == wet ? -1 : 1;
   double from_middle =
       remainder(on_wall.u - (section->from + section->to) / 2, path_period(chamber_path(chamber, on_wall.section)));
-  return (Corner){.distance = section->is_whole ? INFINITY : (section->to - section->from) / 2 - step * from_middle,
+  return (Corner){.distance = section->is_closed ? INFINITY : (section->to - section->from) / 2 - step * from_middle,
                   .beyond = chamber_next_section(chamber, on_wall.section, step),
                   .step = step};
 }

@@ -94,12 +94,12 @@ static void lay_arc(Laying *laying, LoopPart run) {
   double length = span.to - span.from, longest = (closed ? 1 : 2) * laying->geometry.order * length / LOOP_NODES;
   if (closed) {
     double start = span.path->knots[1] / 2;
-    g_autoptr(GArray) all = path_breaks(span.path, start, start + length, TRUE);
+    g_autoptr(GArray) all = path_breakpoints(span.path, start, start + length, TRUE);
     span.from = all->len > 2 ? g_array_index(all, double, 1) : span.from;
     span.to = span.from + length;
     closed = all->len == 2;
   }
-  g_autoptr(GArray) corners = path_breaks(span.path, span.from, span.to, TRUE);
+  g_autoptr(GArray) corners = path_breakpoints(span.path, span.from, span.to, TRUE);
   double from = span.from;
   for (guint k = 1; k < corners->len; k++) {
     double to = g_array_index(corners, double, k),

@@ -1,4 +1,5 @@
-/* What the steps between a table's points say about where one outline ends and the next begins. */
+/* Deciding where one outline in a table ends and the next begins, from the distances between successive points. Such a
+ * distance is called a step here. */
 #pragma once
 
 #include <heleshaw/vec2.h>
@@ -7,17 +8,18 @@
 typedef struct {
   int n;
   const HsVec2 *x;
-} PointRun;
+} Polyline;
 
-typedef enum { SAME_OUTLINE, NEW_OUTLINE, EITHER } Break;
+typedef enum { SAME_OUTLINE, NEW_OUTLINE, AMBIGUOUS_BREAK } Break;
 
-/* What a blank line, or a change of label, between two pieces means. */
-Break run_judge_break(PointRun before, PointRun after);
+/* Classifies a break, which is a blank line or a change of label, between two polylines. */
+Break polyline_classify_break(Polyline before, Polyline after);
 
 typedef enum { FITS_IN, STANDS_APART, CANNOT_TELL } FirstPointFit;
 
-/* Whether a point belongs between the last point of a piece and its first. */
-FirstPointFit run_judge_first_point(PointRun run, HsVec2 point);
+/* Whether a point belongs between the last point of a polyline and its first. */
+FirstPointFit polyline_classify_first_point(Polyline line, HsVec2 point);
 
-/* The point from which a closed loop makes a step far longer than its others, or -1. `usual` gets their longest. */
-int run_find_jump(PointRun loop, double *usual);
+/* The point from which a closed loop makes a step far longer than its others, or -1. `usual` gets the longest of those
+ * other steps. */
+int polyline_find_jump(Polyline loop, double *usual);

@@ -11,18 +11,17 @@ gboolean table_refuse(const Table *table, const Row *row, int cell, const char *
   return hs_fail(table->error, HS_ERROR_INPUT, "%s:%d:%ld: %s", table->name, MAX(row->line, 1), column, message);
 }
 
-/* 2 if the heading is the word, 1 if it holds it, as "X [um]" and "pos_x" hold x. */
 static int heading_match(TableCell cell, const char *word) {
   int length = (int)strlen(word);
   for (int i = 0; i + length <= cell.length; i++)
     if (g_ascii_strncasecmp(cell.start + i, word, length) == 0 && (i == 0 || !g_ascii_isalnum(cell.start[i - 1])) &&
         (i + length == cell.length || !g_ascii_isalnum(cell.start[i + length])))
-      return length == cell.length ? 2 : 1;
-  return 0;
+      return length == cell.length ? EQUALS_WORD : CONTAINS_WORD;
+  return NO_MATCH;
 }
 
-int table_find_column(const Row *header, const char *word, int least_match) {
-  for (int match = 2; match >= least_match; match--) {
+int table_find_column(const Row *header, const char *word, int weakest_match) {
+  for (int match = EQUALS_WORD; match >= weakest_match; match--) {
     int found = ABSENT;
     for (int i = 0; i < header->n_cells; i++)
       if (heading_match(header->cells[i], word) == match)
@@ -34,12 +33,12 @@ int table_find_column(const Row *header, const char *word, int least_match) {
 }
 
 static gboolean is_column_number(const char *name, guint64 *number) {
-  return g_ascii_string_to_unsigned(name, 10, 1, MAX_CELLS, number, NULL);
+  return g_ascii_string_to_unsigned(name, 10, 1, MAX_ROW_CELLS, number, NULL);
 }
 
 int table_named_column(const Table *table, const char *key, const char *name) {
   guint64 number = 0;
-  int column = is_column_number(name, &number) ? (int)number - 1 : table_find_column(&table->header, name, 2);
+  int column = is_column_number(name, &number) ? (int)number - 1 : table_find_column(&table->header, name, EQUALS_WORD);
   if (column >= 0 && column < MAX(table->header.n_cells, table->row.n_cells))
     return column;
   table_refuse(table, table->header.n_cells ? &table->header : &table->row, 0,
@@ -63,14 +62,14 @@ static int napari_axis(const Row *header, int from_last) {
 static gboolean is_header(const Table *table, const Row *row) {
   const char *const chosen[] = {table->choices->x, table->choices->y, table->choices->split};
   for (gsize k = 0; k < G_N_ELEMENTS(chosen); k++)
-    if (chosen[k] && !g_ascii_isdigit(*chosen[k]) && table_find_column(row, chosen[k], 2) != ABSENT)
+    if (chosen[k] && !g_ascii_isdigit(*chosen[k]) && table_find_column(row, chosen[k], EQUALS_WORD) != ABSENT)
       return TRUE;
-  int x = table_find_column(row, "x", 1), y = table_find_column(row, "y", 1);
+  int x = table_find_column(row, "x", CONTAINS_WORD), y = table_find_column(row, "y", CONTAINS_WORD);
   return ((x != ABSENT && y != ABSENT && (x != y || x == AMBIGUOUS)) || napari_axis(row, 1) != ABSENT) &&
          row_count_numbers(row) == 0;
 }
 
-/* Whether the cells from `first` on count up from 0 or 1, as pandas heads columns that have no names. */
+/* Whether the cells from `first` on count up from 0 or 1, as do the headings that pandas gives to unnamed columns. */
 static gboolean counts_columns(const Row *row, int first) {
   double start = 0, value = 0;
   char mark = 0;
@@ -89,7 +88,7 @@ static gboolean has_single_digits(const Row *row) {
   return TRUE;
 }
 
-/* Whether some cell starts as a number would, or as a spreadsheet's error. Units do not. */
+/* Whether some cell starts as a number or a spreadsheet's error code would. A row of units has no such cell. */
 static gboolean looks_numeric(const Row *row) {
   for (int i = 0; i < row->n_cells; i++)
     if (row->cells[i].length > 1 && (strchr("#" G_CSET_DIGITS, row->cells[i].start[*row->cells[i].start == '-']) ||
@@ -112,9 +111,10 @@ static gboolean rises_by(const Table *table, int column, double step) {
   return TRUE;
 }
 
-/* With no names to go by, there must be two columns of numbers, besides a row count before or a constant after. */
+/* Finds x and y in a table without headings. There must be exactly two columns of numbers, apart from a leading column
+ * of row numbers and a trailing column of one constant. */
 static gboolean infer_columns(Table *table) {
-  int numeric[MAX_CELLS], count = 0, first = 0;
+  int numeric[MAX_ROW_CELLS], count = 0, first = 0;
   double value = 0;
   char mark = 0;
   for (int i = 0; i < table->row.n_cells; i++)
@@ -137,12 +137,13 @@ static gboolean infer_columns(Table *table) {
              count, table->delimiter == ',' ? ", and if commas are decimal marks, separate columns by semicolons" : "");
 }
 
-/* Titles may come before a header, and a row of units after it. */
+/* Finds the first row of data, and the header if there is one. Titles may come before the header, and a row of units
+ * after it. */
 static gboolean find_first_row(Table *table) {
   Row *row = &table->row, *header = &table->header, above = {0};
   while (row_advance(row, table->delimiter)) {
     int numbers = row_count_numbers(row);
-    /* Between spaces, a title such as "cell 3 frame 12" has numbers too. */
+    /* With spaces as the delimiter, a title such as "cell 3 frame 12" holds numbers too. */
     if (!row->comment && numbers >= 2 && (table->delimiter != ' ' || header->line || 2 * numbers > row->n_cells))
       break;
     if (!row->comment && header->line && !header->comment && looks_numeric(row))
@@ -154,7 +155,7 @@ static gboolean find_first_row(Table *table) {
   if (row->n_cells == 0)
     return table_refuse(table, &above, 0, "no row holds two numbers; an outline is a table with the columns x and y");
   if (above.n_cells == row->n_cells && row_count_numbers(&above) > 0)
-    *row = above; /* damaged data, to be refused as such, and no title */
+    *row = above; /* not a title but a damaged row of data, which will be refused */
   else if (!header->line && above.n_cells == row->n_cells)
     *header = above;
   if (header->n_cells != row->n_cells && row->n_cells == 2 && (header->comment || table->delimiter == ' '))
@@ -162,23 +163,24 @@ static gboolean find_first_row(Table *table) {
   return TRUE;
 }
 
-/* pandas leaves the heading of its index empty. Without an index, its header could be a point. */
-static void pass_numbered_header(Table *table) {
+/* Skips a header of column numbers, as pandas writes. An empty first heading, that of pandas's index, shows that the
+ * row is a header. Without an index the row could be a point, and is kept as `ambiguous_row`. */
+static void skip_numbered_header(Table *table) {
   Row *row = &table->row, next = *row;
-  const char *told = table->choices->header;
+  const char *header_choice = table->choices->header;
   gboolean unnamed = table->header.n_cells == 0 || !is_header(table, &table->header);
   gboolean indexed = row->cells[0].length == 0 && counts_columns(row, 1);
-  if (!unnamed || g_strcmp0(told, "false") == 0 ||
-      !(told || indexed || (has_single_digits(row) && counts_columns(row, 0))) || (told && table->header.n_cells) ||
-      !row_advance_to_data(&next, table->delimiter))
+  if (!unnamed || g_strcmp0(header_choice, "false") == 0 ||
+      !(header_choice || indexed || (has_single_digits(row) && counts_columns(row, 0))) ||
+      (header_choice && table->header.n_cells) || !row_advance_to_data(&next, table->delimiter))
     return;
-  if (!told && !indexed)
-    table->doubtful = *row;
+  if (!header_choice && !indexed)
+    table->ambiguous_row = *row;
   *row = next;
 }
 
-/* R gives the names of its rows no heading. */
-static void head_row_names(Table *table) {
+/* R writes no heading above its column of row names. This inserts an empty one, so that the headings line up. */
+static void add_row_name_heading(Table *table) {
   const Row *row = &table->row;
   Row *header = &table->header;
   gboolean quoted = row->cells[0].start > row->start && row->cells[0].start[-1] == '"';
@@ -192,16 +194,16 @@ static void head_row_names(Table *table) {
 gboolean table_find_layout(Table *table) {
   if (!find_first_row(table))
     return FALSE;
-  pass_numbered_header(table);
-  head_row_names(table);
+  skip_numbered_header(table);
+  add_row_name_heading(table);
   const Row *header = &table->header;
   table->width = MAX(header->n_cells, is_header(table, header) ? 0 : table->row.n_cells);
   if (table->choices->x && table->choices->y)
     return (table->x = table_named_column(table, "x", table->choices->x)) >= 0 &&
            (table->y = table_named_column(table, "y", table->choices->y)) >= 0;
   gboolean napari = napari_axis(header, 1) != ABSENT;
-  table->x = napari ? napari_axis(header, 0) : table_find_column(header, "x", 1);
-  table->y = napari ? napari_axis(header, 1) : table_find_column(header, "y", 1);
+  table->x = napari ? napari_axis(header, 0) : table_find_column(header, "x", CONTAINS_WORD);
+  table->y = napari ? napari_axis(header, 1) : table_find_column(header, "y", CONTAINS_WORD);
   if (table->x == ABSENT || table->y == ABSENT || !is_header(table, header))
     return row_count_numbers(&table->row) < 2
                ? table_refuse(table, &table->row, 0, "this row does not hold two finite numbers")

@@ -7,20 +7,27 @@
 #include <heleshaw/text.h>
 #include <string.h>
 
+/* A column tells outlines apart only if its values have at least this many rows each, on average. */
+enum { LEAST_ROWS_PER_GROUP = 3 };
+/* A message quotes at most this many bytes of a cell. */
+enum { LONGEST_QUOTE = 60 };
+
+/* Where in the table a point came from. */
 typedef struct {
   int line;
   gboolean after_blank;
-  TableCell label, loop; /* the outline that it belongs to, and which loop of it; either may be empty */
+  TableCell label, loop; /* the point's outline, and its loop within that outline; either may be empty */
 } Origin;
 
 typedef struct {
   Table table;
   HsLog *log;
-  int label_column, loop_column;
-  gboolean label_is_sure; /* the user named its column, or it is called "loop" */
-  char mark;              /* the decimal mark met so far */
-  gboolean decimal_comma_is_sure, writes_whole_decimals;
-  GArray *points, *origins;
+  int label_column, loop_column;  /* the columns of those two cells, or ABSENT */
+  gboolean label_is_sure;         /* the user named the label's column, or its heading is "loop" */
+  char mark;                      /* the decimal mark met so far */
+  gboolean decimal_comma_is_sure; /* some comma cannot be a thousands separator */
+  gboolean writes_whole_decimals; /* some whole number has a decimal mark, as in 1.0 */
+  GArray *points, *origins;       /* an HsVec2 and an Origin for each point */
 } Reader;
 
 static gboolean splits_by(const Reader *reader, const char *how) {
@@ -33,7 +40,7 @@ static gboolean same_text(TableCell a, TableCell b) {
   return a.length == b.length && strncmp(a.start, b.start, a.length) == 0;
 }
 
-/* Whether a column takes several values, each in three rows or more on the whole. */
+/* Whether a column divides the rows into several groups that are large enough to be outlines. */
 static gboolean groups_rows(const Table *table, int column) {
   g_autoptr(GHashTable) values = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
   Row row = table->row;
@@ -41,18 +48,18 @@ static gboolean groups_rows(const Table *table, int column) {
   do
     g_hash_table_add(values, g_strndup(cell_in(&row, column).start, cell_in(&row, column).length));
   while (++n_rows <= MAX_OUTLINE_POINTS && row_advance_to_data(&row, table->delimiter));
-  return g_hash_table_size(values) > 1 && 3 * g_hash_table_size(values) <= n_rows;
+  return g_hash_table_size(values) > 1 && LEAST_ROWS_PER_GROUP * g_hash_table_size(values) <= n_rows;
 }
 
-/* The first column that one of the words heads and that groups the rows, other than `except`. */
+/* The first column, other than `except`, whose heading contains one of the words and which groups the rows. */
 static int find_grouping(const Reader *reader, const char *const *words, int except) {
   const Table *table = &reader->table;
   for (int column = 0; column < table->header.n_cells; column++) {
     Row heading = {.n_cells = 1, .cells = {table->header.cells[column]}};
     for (const char *const *word = words; *word; word++)
       if (column != except && column != table->x && column != table->y && column != reader->loop_column &&
-          table_find_column(&heading, *word, 1) == 0 && table_find_column(&heading, "vertex", 1) == ABSENT &&
-          groups_rows(table, column))
+          table_find_column(&heading, *word, CONTAINS_WORD) == 0 &&
+          table_find_column(&heading, "vertex", CONTAINS_WORD) == ABSENT && groups_rows(table, column))
         return column;
   }
   return ABSENT;
@@ -65,17 +72,17 @@ static gboolean find_label_column(Reader *reader) {
   const Table *table = &reader->table;
   if (splits_by(reader, "none") || splits_by(reader, "blank-lines"))
     return TRUE;
-  reader->loop_column = table_find_column(&table->header, "loop", 2);
+  reader->loop_column = table_find_column(&table->header, "loop", EQUALS_WORD);
   if ((reader->label_is_sure = table->choices->split != NULL))
     return (reader->label_column = table_named_column(table, "split", table->choices->split)) >= 0;
   reader->label_column = find_grouping(reader, objects, ABSENT);
   int instant = find_grouping(reader, instants, ABSENT),
-      rival = instant >= 0 ? instant : find_grouping(reader, objects, reader->label_column);
-  if (rival >= 0)
-    return table_refuse(table, &table->header, rival,
+      conflicting = instant >= 0 ? instant : find_grouping(reader, objects, reader->label_column);
+  if (conflicting >= 0)
+    return table_refuse(table, &table->header, conflicting,
                         "the column '%.*s' %s; say with the shape's key split which column tells them apart, and with "
                         "select which one to keep",
-                        table->header.cells[rival].length, table->header.cells[rival].start,
+                        table->header.cells[conflicting].length, table->header.cells[conflicting].start,
                         instant >= 0 ? "shows that the outlines are not all from one instant"
                                      : "is not the only one that could tell the outlines apart");
   if (reader->label_column < 0 && (reader->label_is_sure = reader->loop_column >= 0))
@@ -83,7 +90,7 @@ static gboolean find_label_column(Reader *reader) {
   return TRUE;
 }
 
-/* Whether the comma could part thousands, as in 1,024. */
+/* Whether the comma could be a thousands separator, as in 1,024. */
 static gboolean could_group_digits(TableCell cell) {
   int sign = *cell.start == '-', comma = cell.length - 4;
   return comma > sign && comma - sign <= 3 && cell.start[comma] == ',' && cell.start[sign] != '0';
@@ -98,8 +105,8 @@ static gboolean read_coordinate(Reader *reader, const Row *row, int column, doub
   TableCell cell = row->cells[column];
   char mark = 0;
   if (!cell_number(cell, value, &mark))
-    return table_refuse(table, row, column, "'%.*s' is not a finite number%s", MIN(cell.length, 60), cell.start,
-                        mark ? "; it must have no thousands separator and no unit" : "");
+    return table_refuse(table, row, column, "'%.*s' is not a finite number%s", MIN(cell.length, LONGEST_QUOTE),
+                        cell.start, mark ? "; it must have no thousands separator and no unit" : "");
   if (mark && reader->mark && mark != reader->mark)
     return table_refuse(table, row, column,
                         "'%.*s' has a different decimal mark from the numbers before it; use one mark, and "
@@ -142,8 +149,8 @@ static gboolean read_rows(Reader *reader) {
 static const Origin *origin_of(const Reader *reader, int point) {
   return &g_array_index(reader->origins, Origin, point);
 }
-static PointRun run_of(const Reader *reader, int first, int end) {
-  return (PointRun){.n = end - first, .x = (const HsVec2 *)reader->points->data + first};
+static Polyline polyline_of(const Reader *reader, int first, int end) {
+  return (Polyline){.n = end - first, .x = (const HsVec2 *)reader->points->data + first};
 }
 
 /* Whether a change of label, or where there are no labels a blank line, comes before a point. */
@@ -160,14 +167,15 @@ static int next_break(const Reader *reader, int point) {
   return point;
 }
 
-/* A first row such as 0,1 is a header if the rest writes its whole numbers as 1.0, or closes without it. */
-static void settle_doubtful_row(Reader *reader) {
+/* Adds an ambiguous first row, such as 0,1, to the points unless it is a header. It is a header if the outline closes
+ * without it, or if the other rows write their whole numbers as 1.0. */
+static void resolve_ambiguous_row(Reader *reader) {
   const Table *table = &reader->table;
-  const Row *row = &table->doubtful;
+  const Row *row = &table->ambiguous_row;
   if (row->n_cells <= MAX(table->x, table->y))
     return;
   HsVec2 point = {*row->cells[table->x].start - '0', *row->cells[table->y].start - '0'};
-  FirstPointFit fit = run_judge_first_point(run_of(reader, 0, next_break(reader, 0)), point);
+  FirstPointFit fit = polyline_classify_first_point(polyline_of(reader, 0, next_break(reader, 0)), point);
   gboolean like_pandas = *row->cells[0].start == '0';
   if (fit == STANDS_APART || (fit == CANNOT_TELL && like_pandas && reader->writes_whole_decimals))
     return;
@@ -189,13 +197,14 @@ static gboolean find_loops(const Reader *reader, GArray *starts) {
   while (end < n_points) {
     int next_end = next_break(reader, end), line = origin_of(reader, end)->line;
     gboolean sure = reader->label_is_sure || splits_by(reader, "blank-lines");
-    Break meaning = sure ? NEW_OUTLINE : run_judge_break(run_of(reader, first, end), run_of(reader, end, next_end));
+    Break meaning = sure ? NEW_OUTLINE
+                         : polyline_classify_break(polyline_of(reader, first, end), polyline_of(reader, end, next_end));
     if (reader->label_column >= 0 && !sure && (end - first < 3 || next_end - end < 3))
       return hs_fail(reader->table.error, HS_ERROR_INPUT,
                      "%s:%d:1: the rows of each outline must stand together, three or more of them; sort the table, or "
                      "set the shape's key split to none",
                      reader->table.name, line);
-    if (meaning == EITHER && reader->label_column < 0)
+    if (meaning == AMBIGUOUS_BREAK && reader->label_column < 0)
       return hs_fail(reader->table.error, HS_ERROR_INPUT,
                      "%s:%d:1: the blank line before this one could start another outline, or could be stray; set the "
                      "shape's key split to "
@@ -223,9 +232,9 @@ static gboolean is_selected(const Reader *reader, int loop, int first) {
   return hs_parse_number(select, &number) && number == own;
 }
 
-static void warn_of_jump(const Reader *reader, PointRun loop, int first) {
+static void warn_of_jump(const Reader *reader, Polyline loop, int first) {
   double usual = 0;
-  int from = splits_by(reader, "none") ? -1 : run_find_jump(loop, &usual), to = (from + 1) % loop.n;
+  int from = splits_by(reader, "none") ? -1 : polyline_find_jump(loop, &usual), to = (from + 1) % loop.n;
   if (from >= 0)
     hs_warn(reader->log, "jump",
             "%s:%d: the outline jumps by %.3g to line %d, where its other steps are at most %.3g; if another outline "
@@ -242,7 +251,7 @@ static GPtrArray *gather_loops(const Reader *reader) {
   g_autoptr(GPtrArray) loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
   for (int l = 0; l + 1 < (int)starts->len && loops->len <= MAX_LOOPS; l++) {
     int first = g_array_index(starts, int, l);
-    PointRun loop = run_of(reader, first, g_array_index(starts, int, l + 1));
+    Polyline loop = polyline_of(reader, first, g_array_index(starts, int, l + 1));
     if (!is_selected(reader, l, first))
       continue;
     warn_of_jump(reader, loop, first);
@@ -256,7 +265,7 @@ static GPtrArray *gather_loops(const Reader *reader) {
   else if (loops->len == 0)
     table_refuse(table, &table->row, 0,
                  "select is '%.60s', and none of the %u outlines is called that; the first is '%.*s'",
-                 table->choices->select, starts->len - 1, label.length ? MIN(label.length, 60) : 1,
+                 table->choices->select, starts->len - 1, label.length ? MIN(label.length, LONGEST_QUOTE) : 1,
                  label.length ? label.start : "1");
   return loops->len > 0 && loops->len <= MAX_LOOPS ? g_steal_pointer(&loops) : NULL;
 }
@@ -279,7 +288,7 @@ GPtrArray *hs_points_parse_as(const char *name, const char *text, const HsPoints
                    .origins = origins};
   if (!table_find_layout(&reader.table) || !find_label_column(&reader) || !read_rows(&reader))
     return NULL;
-  settle_doubtful_row(&reader);
+  resolve_ambiguous_row(&reader);
   return gather_loops(&reader);
 }
 

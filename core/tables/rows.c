@@ -6,6 +6,11 @@
 #define NO_BREAK_SPACE "\xc2\xa0"
 #define MINUS_SIGN "\xe2\x88\x92"
 
+/* No cell of this many bytes or more is a number. */
+enum { NUMBER_BUFFER_SIZE = 96 };
+/* The delimiter is chosen from this many lines at the start of the text. */
+enum { SAMPLED_LINES = 2000 };
+
 static const char *skip_spaces(const char *c, char delimiter) {
   while (((*c == ' ' || *c == '\t') && (delimiter == ' ' || *c != delimiter)) || strncmp(c, NO_BREAK_SPACE, 2) == 0)
     c += *c == NO_BREAK_SPACE[0] ? 2 : 1;
@@ -44,9 +49,9 @@ gboolean row_advance(Row *row, char delimiter) {
     row->comment = is_comment(first);
     if (row->comment)
       c = first + strspn(first, "#%/");
-    for (int i = 0; i < MAX_CELLS; i++, c++) {
+    for (int i = 0; i < MAX_ROW_CELLS; i++, c++) {
       c = read_cell(c, delimiter, &row->cells[i]);
-      /* Between spaces, a unit in brackets belongs to the name before it. */
+      /* With spaces as the delimiter, a unit in brackets belongs to the name before it. */
       if (delimiter == ' ' && i > 0 && row->cells[i].length && strchr("([", *row->cells[i].start))
         i--;
       row->n_cells = row->cells[i].length ? i + 1 : row->n_cells;
@@ -69,7 +74,7 @@ gboolean row_advance_to_data(Row *row, char delimiter) {
 }
 
 gboolean cell_number(TableCell cell, double *value, char *mark) {
-  char text[96];
+  char text[NUMBER_BUFFER_SIZE];
   if (cell.length >= (int)sizeof text)
     return FALSE;
   int n = 0;
@@ -100,7 +105,7 @@ int row_count_numbers(const Row *row) {
   return count;
 }
 
-/* Cut at the wrong delimiter, "1.024,5;7,25" leaves the right one between two digits. */
+/* Whether a cell still holds another delimiter between two numbers, as when "1.024,5;7,25" is cut at its commas. */
 static gboolean is_cut_wrongly(const Row *row) {
   for (int i = 0; i < row->n_cells; i++)
     for (const char *c = row->cells[i].start + 1; c + 1 < row->cells[i].start + row->cells[i].length; c++)
@@ -116,7 +121,7 @@ char rows_find_delimiter(const char *text) {
   for (const char *delimiter = ";\t| ,"; *delimiter; delimiter++) {
     Row row = {.next = text};
     int count = 0;
-    for (int seen = 0; seen < 2000 && row_advance(&row, *delimiter); seen++)
+    for (int seen = 0; seen < SAMPLED_LINES && row_advance(&row, *delimiter); seen++)
       count += !row.comment && row_count_numbers(&row) >= 2 && !is_cut_wrongly(&row);
     if (count > most) {
       most = count;
