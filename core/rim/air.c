@@ -1,5 +1,6 @@
-/* The bodies of air in a chamber. The edge of one is a cycle: forwards along a dry wall, and backwards along an arc of
- * the free rim, by turns. A cycle that runs anticlockwise bounds a body, and any other is an island within one. */
+/* The bodies of air in a chamber. The boundary of a body is made of cycles, each of which runs alternately forwards
+ * along a dry wall and backwards along an arc of the free rim. An anticlockwise cycle is the outer boundary of a body,
+ * and any other cycle is an island within a body or in the open air. */
 #include "rim/air.h"
 
 #include "curves/polygon.h"
@@ -9,21 +10,21 @@
 #include "rim/rim.h"
 
 typedef struct {
-  double area;
-  GArray *points; /* HsVec2 */
+  double area;    /* positive if the cycle runs anticlockwise */
+  GArray *points; /* HsVec2: a polygon along the cycle */
   gboolean has_port;
-  int owner; /* the cycle that bounds its body, or -1 for the open air */
-  int body;
+  int owner; /* the cycle that is the outer boundary of the same body, or -1 in the open air */
+  int body;  /* for an outer boundary, the index of its body; else -1 */
 } Cycle;
 
 static void cycle_clear(gpointer cycle) { g_array_unref(((Cycle *)cycle)->points); }
 
 static void add_dry_wall(Cycle *cycle, const Chamber *chamber, int wall, double from, double length) {
-  enum { POINTS = 200 };
+  enum { POLYGON_POINTS = 200 };
   const Path *path = chamber->walls->pdata[wall];
   cycle->area += path_swept(path, from + length) - path_swept(path, from);
-  for (int k = 0; k < POINTS; k++) {
-    HsVec2 x = path_point(path, from + length * k / POINTS);
+  for (int k = 0; k < POLYGON_POINTS; k++) {
+    HsVec2 x = path_point(path, from + length * k / POLYGON_POINTS);
     g_array_append_val(cycle->points, x);
   }
   for (guint p = 0; p < chamber->sections->len; p++) {
@@ -33,14 +34,15 @@ static void add_dry_wall(Cycle *cycle, const Chamber *chamber, int wall, double 
   }
 }
 
-/* Adds the dry wall from a contact point at which the free rim leaves, and returns the contact point at its end. */
-static int cross_dry_wall(const HsRim *rim, int start, Cycle *cycle) {
+/* Adds the dry wall that starts at a contact point where an arc of the free rim starts. Returns the contact point at
+ * the wall's other end. */
+static int follow_dry_wall(const HsRim *rim, int start, Cycle *cycle) {
   const struct HsRimWalls *walls = rim->walls;
   int section = walls->section[rim->previous[start]], end = start;
   const Path *path = chamber_path(walls->chamber, section);
   double length = path_period(path);
   for (int i = 0; i < rim->n_nodes; i++)
-    if (hs_rim_is_contact(rim, i) && !contact_leaves(rim, i) &&
+    if (hs_rim_is_contact(rim, i) && !contact_starts_arc(rim, i) &&
         chamber_path(walls->chamber, walls->section[i]) == path &&
         path_ahead(path, walls->along[start], walls->along[i]) <= length) {
       length = path_ahead(path, walls->along[start], walls->along[i]);
@@ -57,11 +59,12 @@ static void trace_cycle(const HsRim *rim, int first, int *cycle_of, GArray *cycl
     g_array_append_val(cycle.points, rim->x[i]);
     if (rim->kind[i] == HS_RIM_FREE && i % rim->order == 0)
       cycle.area -= edge_swept_area(rim, i, hs_vec2(0, 0));
-    i = rim->kind[rim->previous[i]] == HS_RIM_FREE ? rim->previous[i] : cross_dry_wall(rim, i, &cycle);
+    i = rim->kind[rim->previous[i]] == HS_RIM_FREE ? rim->previous[i] : follow_dry_wall(rim, i, &cycle);
   }
   g_array_append_val(cycles, cycle);
 }
 
+/* Adds a cycle for each wall that is entirely dry. */
 static void add_dry_walls(const HsRim *rim, GArray *cycles) {
   const Chamber *chamber = rim->walls->chamber;
   g_autofree gboolean *wet = rim_wet_walls(rim);
@@ -73,6 +76,7 @@ static void add_dry_walls(const HsRim *rim, GArray *cycles) {
     }
 }
 
+/* An island's owner is the smallest anticlockwise cycle that contains it. */
 static void find_owners(int n, Cycle *cycles) {
   g_autofree HsVec2 *firsts = g_new0(HsVec2, n + 1);
   g_autofree gboolean *inside = g_new0(gboolean, n + 1);
@@ -91,7 +95,7 @@ static void find_owners(int n, Cycle *cycles) {
   }
 }
 
-static void air_find(HsRim *rim) {
+static void find_air_bodies(HsRim *rim) {
   struct HsRimWalls *walls = rim->walls;
   g_autoptr(GArray) list = g_array_new(FALSE, FALSE, sizeof(Cycle));
   g_array_set_clear_func(list, cycle_clear);
@@ -112,10 +116,10 @@ static void air_find(HsRim *rim) {
   }
   rim->trapped = walls->trapped = g_new0(gboolean, rim->n_air + 1);
   walls->air_constant = g_new0(double, rim->n_air + 1);
-  g_autofree double *changing = air_areas(rim);
+  g_autofree double *variable_part = air_areas(rim);
   for (int body = 0; body < rim->n_air; body++) {
     walls->trapped[body] = walls->chamber->traps_air;
-    walls->air_constant[body] = -changing[body];
+    walls->air_constant[body] = -variable_part[body];
   }
   for (const Cycle *cycle = cycles; cycle < cycles + list->len; cycle++)
     if (cycle->owner >= 0 && cycles[cycle->owner].body >= 0) {
@@ -129,7 +133,7 @@ void rim_set_walls(HsRim *rim, const Chamber *chamber, int *section, double *alo
   *rim->walls = (struct HsRimWalls){.chamber = chamber, .section = section, .along = along};
   for (int i = 0; i < rim->n_nodes; i++)
     ((HsRimKind *)rim->kind)[i] = section[i] < 0 ? HS_RIM_FREE : chamber_section(chamber, section[i])->kind;
-  air_find(rim);
+  find_air_bodies(rim);
 }
 
 gboolean rim_loop_is_air_body(const HsRim *rim, int loop) {

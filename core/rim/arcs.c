@@ -1,6 +1,6 @@
 #include "rim/arcs.h"
 
-/* A loop that has contact points starts at one from which the free rim leaves. */
+/* This relies on the numbering: a loop that has contact points starts at one where an arc starts. */
 GArray *arcs_of_rim(const HsRim *rim) {
   GArray *arcs = arcs_new();
   for (int i = 0; i < rim->n_nodes; i++) {

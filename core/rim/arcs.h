@@ -5,7 +5,7 @@
 
 #include <heleshaw/mesh.h>
 
-/* In the order of their first nodes. */
+/* The arcs of the free rim, in the order of their first nodes. */
 GArray *arcs_of_rim(const HsRim *rim);
 
 /* The node at which an arc that was taken from this rim ends: its second contact point, or its last node. */

@@ -4,9 +4,18 @@
 #include "rim/contact.h"
 #include "rim/rim.h"
 
+/* A chamber counts as full if its air has less than this fraction of the fluid's area. */
+static const double NEGLIGIBLE_AIR = 1e-9;
+/* A contact point moves along its wall by at most this many times the normal shift. The exact factor grows without
+ * bound as the rim becomes tangent to the wall. */
+static const double MOST_CONTACT_MOVE = 5;
+enum { MOST_NEWTON_ITERATIONS = 6 };
+/* A Newton iteration that starts within this relative error of the areas ends at the level of rounding. */
+static const double AREA_TOLERANCE = 1e-8;
+
 /* The area that the walls of a loop sweep about the origin. It is measured along the true walls and not along their
  * edges, so it does not change when they are meshed anew. */
-static double walls_swept(const HsRim *rim, int loop) {
+static double walls_swept_area(const HsRim *rim, int loop) {
   int first = rim->loop_start[loop];
   if (rim->kind[first] != HS_RIM_FREE) {
     const Path *path = chamber_path(rim->walls->chamber, rim->walls->section[first]);
@@ -16,18 +25,18 @@ static double walls_swept(const HsRim *rim, int loop) {
   for (int i = first; i < rim->loop_start[loop + 1]; i += rim->order)
     if (hs_rim_is_contact(rim, i)) {
       WallPoint on_wall = contact_wall_point(rim, i);
-      swept +=
-          (contact_leaves(rim, i) ? 1 : -1) * path_swept(chamber_path(rim->walls->chamber, on_wall.section), on_wall.u);
+      swept += (contact_starts_arc(rim, i) ? 1 : -1) *
+               path_swept(chamber_path(rim->walls->chamber, on_wall.section), on_wall.u);
     }
   return swept;
 }
 
-/* Measuring from the loop's first node keeps the digits of a drop far from the origin. A rim that was read back from a
- * frame has no exact walls, and its own edges stand for them. */
+/* Measuring from the loop's first node avoids cancellation for a drop far from the origin. A rim that was read back
+ * from a frame has no exact walls, so its own edges are used in their place. */
 double hs_rim_loop_area(const HsRim *rim, int loop) {
   gboolean by_edges = !rim->walls || rim_loop_is_free(rim, loop);
   HsVec2 origin = by_edges ? rim->x[rim->loop_start[loop]] : hs_vec2(0, 0);
-  double area = by_edges ? 0 : walls_swept(rim, loop);
+  double area = by_edges ? 0 : walls_swept_area(rim, loop);
   for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i += rim->order)
     area += by_edges || rim->kind[i] == HS_RIM_FREE ? edge_swept_area(rim, i, origin) : 0;
   return area;
@@ -50,9 +59,8 @@ double hs_rim_area(const HsRim *rim) {
 }
 
 double hs_rim_radius(const HsRim *rim) {
-  const double none = 1e-9;
   double area = hs_rim_area(rim), air = rim_chamber(rim)->area - area;
-  return sqrt((air > none * area ? fmin(area, air) : area) / G_PI);
+  return sqrt((air > NEGLIGIBLE_AIR * area ? fmin(area, air) : area) / G_PI);
 }
 
 double *air_areas(const HsRim *rim) {
@@ -64,15 +72,12 @@ double *air_areas(const HsRim *rim) {
       areas[rim->air[i]] -= edge_swept_area(rim, i, hs_vec2(0, 0));
     if (rim->air[i] >= 0 && hs_rim_is_contact(rim, i)) {
       WallPoint on_wall = contact_wall_point(rim, i);
-      areas[rim->air[i]] -=
-          (contact_leaves(rim, i) ? 1 : -1) * path_swept(chamber_path(rim->walls->chamber, on_wall.section), on_wall.u);
+      areas[rim->air[i]] -= (contact_starts_arc(rim, i) ? 1 : -1) *
+                            path_swept(chamber_path(rim->walls->chamber, on_wall.section), on_wall.u);
     }
   }
   return areas;
 }
-
-/* A contact point that moves by over this many times the shift would run away, as at a very flat angle. */
-static const double MOST_CONTACT_MOVE = 5;
 
 /* For each node, the move that takes the free rim outwards by a unit length. A contact point moves along its wall. */
 static void rim_outward_moves(const HsRim *rim, HsVec2 *moves) {
@@ -87,32 +92,32 @@ static void rim_outward_moves(const HsRim *rim, HsVec2 *moves) {
 }
 
 /* The loop or the trapped body whose area a node's shift restores, or -1. */
-static int region_of(const HsRim *rim, gboolean of_air, int node) {
+static int constraint_of(const HsRim *rim, gboolean of_air, int node) {
   int air = hs_rim_trapped_air(rim, node);
   return of_air ? air : air < 0 && hs_rim_is_free(rim, node) ? rim->loop[node] : -1;
 }
 
-/* Newton's method on the shifts. A round that starts within 1e-8 of the areas ends at rounding. */
-static gboolean restore(const HsRim *rim, gboolean of_air, HsVec2 *x, const double *areas, GError **error) {
+/* Newton's method for one normal shift in each loop, or with `of_air` in each trapped body of air. */
+static gboolean restore_by_shifting(const HsRim *rim, gboolean of_air, HsVec2 *x, const double *areas, GError **error) {
   HsRim moved = *rim;
   moved.x = x;
   g_autofree HsVec2 *gradient = g_new(HsVec2, rim->n_nodes), *moves = g_new(HsVec2, rim->n_nodes);
   rim_follow_walls(rim, x);
-  for (int round = 0; round < 6; round++) {
+  for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS; iteration++) {
     hs_rim_area_gradient(&moved, gradient);
     rim_outward_moves(&moved, moves);
     g_autofree double *present = of_air ? air_areas(&moved) : rim_loop_areas(&moved);
     g_autofree double *slopes = g_new0(double, of_air ? rim->n_air : rim->n_loops);
     for (int i = 0; i < rim->n_nodes; i++)
-      if (region_of(rim, of_air, i) >= 0)
-        slopes[region_of(rim, of_air, i)] += (of_air ? -1 : 1) * hs_dot(gradient[i], moves[i]);
+      if (constraint_of(rim, of_air, i) >= 0)
+        slopes[constraint_of(rim, of_air, i)] += (of_air ? -1 : 1) * hs_dot(gradient[i], moves[i]);
     gboolean converged = TRUE;
     for (int i = 0; i < rim->n_nodes; i++) {
-      int region = region_of(rim, of_air, i);
-      if (region < 0)
+      int constraint = constraint_of(rim, of_air, i);
+      if (constraint < 0)
         continue;
-      x[i] = hs_add_scaled(x[i], (areas[region] - present[region]) / slopes[region], moves[i]);
-      converged = converged && fabs(areas[region] - present[region]) < 1e-8 * fabs(areas[region]);
+      x[i] = hs_add_scaled(x[i], (areas[constraint] - present[constraint]) / slopes[constraint], moves[i]);
+      converged = converged && fabs(areas[constraint] - present[constraint]) < AREA_TOLERANCE * fabs(areas[constraint]);
     }
     rim_follow_walls(rim, x);
     if (converged)
@@ -122,11 +127,11 @@ static gboolean restore(const HsRim *rim, gboolean of_air, HsVec2 *x, const doub
 }
 
 gboolean hs_rim_restore_areas(const HsRim *rim, HsVec2 *x, const double *areas, GError **error) {
-  return restore(rim, FALSE, x, areas, error);
+  return restore_by_shifting(rim, FALSE, x, areas, error);
 }
 
 gboolean air_restore(const HsRim *rim, HsVec2 *x, const double *areas, GError **error) {
-  return rim->n_air == 0 || !rim_chamber(rim)->traps_air || restore(rim, TRUE, x, areas, error);
+  return rim->n_air == 0 || !rim_chamber(rim)->traps_air || restore_by_shifting(rim, TRUE, x, areas, error);
 }
 
 gboolean rim_restore_all_areas(const HsRim *rim, HsVec2 *x, const double *of_loops, const double *of_air,

@@ -10,7 +10,7 @@ double *rim_loop_areas(const HsRim *rim);
 /* The area of each body of air. The caller frees the array. */
 double *air_areas(const HsRim *rim);
 
-/* Shifts the nodes `x`, laid out as `rim`, along their normals until each trapped body of air has the given area. */
+/* Shifts the nodes `x`, numbered as in `rim`, along their normals until each trapped body of air has the given area. */
 gboolean air_restore(const HsRim *rim, HsVec2 *x, const double *areas, GError **error);
 
 /* Restores the areas of the trapped air, and then those of the loops. */

@@ -4,52 +4,55 @@
 #include "rim/contact.h"
 #include "rim/rim.h"
 
-/* Two points face each other across a gap only if the way along the rim is this many times longer.
- * On a circle it is at most pi / 2. */
-static const double DETOUR = 3;
-/* The same between the free rim and a wall. It keeps out the wedge at any contact angle from 15 to 165 degrees. */
-static const double DETOUR_TO_WALL = 10;
+/* Two points form a narrowing only if their distance along the rim is more than this many times their straight
+ * distance. On a circle that ratio is at most pi / 2. */
+static const double LEAST_DETOUR = 3;
+/* The least such ratio between the free rim and a wall. It excludes the wedge at a contact point, for any contact angle
+ * from 15 to 165 degrees. */
+static const double LEAST_DETOUR_TO_WALL = 10;
 
+/* What the searches below need to know of a rim. Segment i is the straight line from node i to the next. */
 typedef struct {
   const HsRim *rim;
   BoxTree *segments;
-  double *arc, *loop_length;
-  double *to_contact; /* by node: the way to the nearest contact point; NULL without walls */
-} Survey;
+  double *arc;         /* by node: the distance along the rim from the first node of its loop */
+  double *loop_length; /* by loop */
+  double *to_contact;  /* by node: the distance along the rim to the nearest contact point; NULL without walls */
+} RimSearch;
 
 static Box segment_box(const HsRim *rim, int node, double margin) {
   return box_around(2, (HsVec2[]){rim->x[node], rim->x[rim->next[node]]}, margin);
 }
 
-static Survey survey_new(const HsRim *rim) {
-  Survey survey = {.rim = rim,
-                   .segments = box_tree_new(),
-                   .arc = g_new(double, rim->n_nodes),
-                   .loop_length = g_new0(double, rim->n_loops)};
+static RimSearch rim_search_new(const HsRim *rim) {
+  RimSearch search = {.rim = rim,
+                      .segments = box_tree_new(),
+                      .arc = g_new(double, rim->n_nodes),
+                      .loop_length = g_new0(double, rim->n_loops)};
   for (int i = 0; i < rim->n_nodes; i++) {
-    survey.arc[i] = survey.loop_length[rim->loop[i]];
-    survey.loop_length[rim->loop[i]] += hs_rim_spacing(rim, i);
-    box_tree_add(survey.segments, segment_box(rim, i, 0), i);
+    search.arc[i] = search.loop_length[rim->loop[i]];
+    search.loop_length[rim->loop[i]] += hs_rim_spacing(rim, i);
+    box_tree_add(search.segments, segment_box(rim, i, 0), i);
   }
   if (!rim_has_walls(rim))
-    return survey;
-  survey.to_contact = g_new(double, rim->n_nodes);
+    return search;
+  search.to_contact = g_new(double, rim->n_nodes);
   for (int i = 0; i < rim->n_nodes; i++)
-    survey.to_contact[i] = hs_rim_is_contact(rim, i) ? 0 : INFINITY;
-  hs_rim_limit_slope(rim, 1, survey.to_contact);
-  return survey;
+    search.to_contact[i] = hs_rim_is_contact(rim, i) ? 0 : INFINITY;
+  hs_rim_limit_slope(rim, 1, search.to_contact);
+  return search;
 }
 
-static void survey_clear(Survey *survey) {
-  box_tree_free(survey->segments);
-  g_free(survey->to_contact);
-  g_free(survey->arc);
-  g_free(survey->loop_length);
+static void rim_search_clear(RimSearch *search) {
+  box_tree_free(search->segments);
+  g_free(search->to_contact);
+  g_free(search->arc);
+  g_free(search->loop_length);
 }
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Survey, survey_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(RimSearch, rim_search_clear)
 
-/* Whether a direction lies within the angle that the fluid fills at a node. A mean tangent would not do: beside a
- * contact, the way across the air is almost along the rim. */
+/* Whether a direction lies within the angle that the fluid fills at a node. A test against the mean tangent would fail
+ * where two rims are about to touch, since the direction across the air is there almost along the rim. */
 static gboolean points_into_fluid(const HsRim *rim, int node, HsVec2 direction) {
   HsVec2 arriving = hs_sub(rim->x[node], rim->x[rim->previous[node]]),
          leaving = hs_sub(rim->x[rim->next[node]], rim->x[node]);
@@ -57,9 +60,10 @@ static gboolean points_into_fluid(const HsRim *rim, int node, HsVec2 direction) 
   return hs_cross(arriving, leaving) > 0 ? left_of_arriving && left_of_leaving : left_of_arriving || left_of_leaving;
 }
 
-/* The gap from a node to a segment. Fluid or air lies between them only if both of them face it. */
-static NarrowingKind gap_to_segment(const Survey *survey, int node, int segment, Narrowing *gap) {
-  const HsRim *rim = survey->rim;
+/* Measures the narrowing from a node to a segment, and returns its kind. There is fluid between the two only if both
+ * have the fluid on the side that faces the other, and likewise for air. */
+static NarrowingKind narrowing_to_segment(const RimSearch *search, int node, int segment, Narrowing *narrowing) {
+  const HsRim *rim = search->rim;
   gboolean from_wall = !hs_rim_is_free(rim, node), to_wall = rim->kind[segment] != HS_RIM_FREE;
   if (segment == node || segment == rim->previous[node] || (to_wall && (from_wall || hs_rim_is_contact(rim, node))))
     return NOT_NARROW;
@@ -67,106 +71,111 @@ static NarrowingKind gap_to_segment(const Survey *survey, int node, int segment,
   double fraction = hs_dot(hs_sub(x, start), along) / hs_dot(along, along);
   fraction = CLAMP(fraction, 0, 1);
   HsVec2 across = hs_sub(hs_add_scaled(start, fraction, along), x);
-  *gap = (Narrowing){
-      .width = hs_norm(across), .way = INFINITY, .node = node, .far = segment, .place = hs_add_scaled(x, 0.5, across)};
+  *narrowing = (Narrowing){.width = hs_norm(across),
+                           .arc_distance = INFINITY,
+                           .node = node,
+                           .far = segment,
+                           .place = hs_add_scaled(x, 0.5, across)};
   if (rim->loop[node] == rim->loop[segment]) {
-    double way = fabs(survey->arc[segment] + fraction * hs_norm(along) - survey->arc[node]);
-    gap->way = MIN(way, survey->loop_length[rim->loop[node]] - way);
+    double arc_distance = fabs(search->arc[segment] + fraction * hs_norm(along) - search->arc[node]);
+    narrowing->arc_distance = MIN(arc_distance, search->loop_length[rim->loop[node]] - arc_distance);
   }
-  if (gap->way <= (from_wall || to_wall ? DETOUR_TO_WALL : DETOUR) * gap->width)
+  if (narrowing->arc_distance <= (from_wall || to_wall ? LEAST_DETOUR_TO_WALL : LEAST_DETOUR) * narrowing->width)
     return NOT_NARROW;
-  gap->spacing = hs_rim_spacing(rim, node);
+  narrowing->spacing = hs_rim_spacing(rim, node);
   gboolean leaves_into_fluid = points_into_fluid(rim, node, across), arrives_from_fluid = hs_cross(along, across) < 0;
   if (leaves_into_fluid != arrives_from_fluid)
     return NOT_NARROW;
   if (!from_wall && !to_wall)
     return leaves_into_fluid ? NECK : AIR_GAP;
-  gap->at_port = rim->kind[from_wall ? node : segment] > HS_RIM_WALL;
+  narrowing->at_port = rim->kind[from_wall ? node : segment] > HS_RIM_WALL;
   return leaves_into_fluid ? WALL_FILM : NOT_NARROW;
 }
 
-/* The air between a free node and the nearest wall. It is infinite if that wall is wet, and negative beyond it. */
-static Narrowing gap_to_wall(const Survey *survey, int node) {
-  const HsRim *rim = survey->rim;
-  Narrowing gap = {.width = INFINITY, .spacing = hs_rim_spacing(rim, node), .node = node, .far = -1};
-  if (!survey->to_contact || !hs_rim_is_free(rim, node) || hs_rim_is_contact(rim, node))
-    return gap;
+/* The air gap between a free node and the nearest wall. Its width is infinite if that wall is wet, and negative if the
+ * node is outside the chamber. */
+static Narrowing air_gap_to_wall(const RimSearch *search, int node) {
+  const HsRim *rim = search->rim;
+  Narrowing narrowing = {.width = INFINITY, .spacing = hs_rim_spacing(rim, node), .node = node, .far = -1};
+  if (!search->to_contact || !hs_rim_is_free(rim, node) || hs_rim_is_contact(rim, node))
+    return narrowing;
   WallPoint on_wall = chamber_nearest(rim_chamber(rim), rim->x[node]);
-  gap.way = 2 * survey->to_contact[node];
-  gap.place = hs_between(rim->x[node], on_wall.x, 0.5);
-  gap.at_port = chamber_section(rim_chamber(rim), on_wall.section)->port >= 0;
-  if (on_wall.depth <= 0 ||
-      (gap.way > DETOUR_TO_WALL * on_wall.depth && !points_into_fluid(rim, node, hs_sub(on_wall.x, rim->x[node]))))
-    gap.width = on_wall.depth;
-  return gap;
+  narrowing.arc_distance = 2 * search->to_contact[node];
+  narrowing.place = hs_between(rim->x[node], on_wall.x, 0.5);
+  narrowing.at_port = chamber_section(rim_chamber(rim), on_wall.section)->port >= 0;
+  if (on_wall.depth <= 0 || (narrowing.arc_distance > LEAST_DETOUR_TO_WALL * on_wall.depth &&
+                             !points_into_fluid(rim, node, hs_sub(on_wall.x, rim->x[node]))))
+    narrowing.width = on_wall.depth;
+  return narrowing;
 }
 
-/* The wall on one side of a contact point. The way from it to another is along the free rim. */
-static Narrowing gap_along_wall(const Survey *survey, int node, gboolean wet) {
-  const HsRim *rim = survey->rim;
-  Narrowing gap = {.width = INFINITY,
-                   .spacing = hs_rim_spacing(rim, node),
-                   .way = INFINITY,
-                   .node = node,
-                   .far = -1,
-                   .place = rim->x[node]};
+/* The wet or the dry wall beside a contact point, as a narrowing whose width is that wall's length. If the wall ends at
+ * another contact point, the arc distance is measured round the rest of the loop. */
+static Narrowing narrowing_along_wall(const RimSearch *search, int node, gboolean wet) {
+  const HsRim *rim = search->rim;
+  Narrowing narrowing = {.width = INFINITY,
+                         .spacing = hs_rim_spacing(rim, node),
+                         .arc_distance = INFINITY,
+                         .node = node,
+                         .far = -1,
+                         .place = rim->x[node]};
   if (!hs_rim_is_contact(rim, node))
-    return gap;
+    return narrowing;
   if (wet && hs_rim_is_contact(rim, contact_wetted_end(rim, node))) {
-    gap.far = contact_wetted_end(rim, node);
-    gap.width = contact_wetted_length(rim, node);
-    gap.way = survey->loop_length[rim->loop[node]] - gap.width;
-    return gap;
+    narrowing.far = contact_wetted_end(rim, node);
+    narrowing.width = contact_wetted_length(rim, node);
+    narrowing.arc_distance = search->loop_length[rim->loop[node]] - narrowing.width;
+    return narrowing;
   }
-  Corner corner = contact_corner(rim, node, wet);
-  gap.width = corner.distance;
-  gap.at_port = chamber_section(rim_chamber(rim), corner.beyond)->port >= 0;
-  return gap;
+  SectionEnd end = contact_section_end(rim, node, wet);
+  narrowing.width = end.distance;
+  narrowing.at_port = chamber_section(rim_chamber(rim), end.beyond)->port >= 0;
+  return narrowing;
 }
 
-static void note_gap(Clearance *clearance, Thresholds thresholds, NarrowingKind across, Narrowing gap) {
-  Narrowing *narrowest = &clearance->narrowest[across];
-  if (gap.width < narrowest->width && gap.way > thresholds.limits[across].detour * gap.width)
-    *narrowest = gap;
-  if ((across == NECK || across == WALL_FILM) &&
-      gap.width / gap.spacing < clearance->coarsest.width / clearance->coarsest.spacing)
-    clearance->coarsest = gap;
+static void record_narrowing(Clearance *clearance, Thresholds thresholds, NarrowingKind kind, Narrowing narrowing) {
+  Narrowing *narrowest = &clearance->narrowest[kind];
+  if (narrowing.width < narrowest->width && narrowing.arc_distance > thresholds.limits[kind].detour * narrowing.width)
+    *narrowest = narrowing;
+  if ((kind == NECK || kind == WALL_FILM) &&
+      narrowing.width / narrowing.spacing < clearance->coarsest.width / clearance->coarsest.spacing)
+    clearance->coarsest = narrowing;
 }
 
 Clearance rim_clearance_for(const HsRim *rim, Thresholds thresholds) {
-  g_auto(Survey) survey = survey_new(rim);
+  g_auto(RimSearch) search = rim_search_new(rim);
   Clearance clearance = {.coarsest = {.width = INFINITY, .spacing = 1}};
   double reach = 0;
-  for (NarrowingKind across = 0; across < N_NARROWING_KINDS; across++) {
-    clearance.narrowest[across] = clearance.coarsest;
-    reach = fmax(reach, 2 * thresholds.limits[across].width);
+  for (NarrowingKind kind = 0; kind < N_NARROWING_KINDS; kind++) {
+    clearance.narrowest[kind] = clearance.coarsest;
+    reach = fmax(reach, 2 * thresholds.limits[kind].width);
   }
   for (int i = 0; i < rim->n_nodes && !clearance.crosses; i++) {
-    Narrowing to_wall = gap_to_wall(&survey, i);
-    note_gap(&clearance, thresholds, AIR_GAP, to_wall);
-    note_gap(&clearance, thresholds, WET_WALL, gap_along_wall(&survey, i, TRUE));
-    note_gap(&clearance, thresholds, DRY_WALL, gap_along_wall(&survey, i, FALSE));
+    Narrowing to_wall = air_gap_to_wall(&search, i);
+    record_narrowing(&clearance, thresholds, AIR_GAP, to_wall);
+    record_narrowing(&clearance, thresholds, WET_WALL, narrowing_along_wall(&search, i, TRUE));
+    record_narrowing(&clearance, thresholds, DRY_WALL, narrowing_along_wall(&search, i, FALSE));
     if (to_wall.width <= 0) {
       clearance.crosses = clearance.crosses_wall = TRUE;
       clearance.crossing = to_wall.place;
     }
     int n_near = 0;
     const int *near =
-        box_tree_search(survey.segments, segment_box(rim, i, MAX(reach, hs_rim_spacing(rim, i) / 2)), &n_near);
+        box_tree_search(search.segments, segment_box(rim, i, MAX(reach, hs_rim_spacing(rim, i) / 2)), &n_near);
     for (int k = 0; k < n_near && !clearance.crosses; k++) {
       int j = near[k];
       if (j > i && j != rim->next[i] && j != rim->previous[i] &&
-          segments_meet(survey.segments, rim->x[i], rim->x[rim->next[i]], rim->x[j], rim->x[rim->next[j]],
+          segments_meet(search.segments, rim->x[i], rim->x[rim->next[i]], rim->x[j], rim->x[rim->next[j]],
                         &clearance.crossing)) {
         clearance.crosses = TRUE;
         clearance.crosses_wall = rim->kind[i] != HS_RIM_FREE || rim->kind[j] != HS_RIM_FREE;
         clearance.crossing_loops[0] = rim->loop[i];
         clearance.crossing_loops[1] = rim->loop[j];
       }
-      Narrowing gap;
-      NarrowingKind across = gap_to_segment(&survey, i, j, &gap);
-      if (across != NOT_NARROW)
-        note_gap(&clearance, thresholds, across, gap);
+      Narrowing narrowing;
+      NarrowingKind kind = narrowing_to_segment(&search, i, j, &narrowing);
+      if (kind != NOT_NARROW)
+        record_narrowing(&clearance, thresholds, kind, narrowing);
     }
   }
   return clearance;
@@ -177,87 +186,90 @@ Clearance rim_clearance(const HsRim *rim, double reach) {
   return rim_clearance_for(rim, (Thresholds){.limits = {limit, limit, limit, limit, limit}});
 }
 
-void rim_narrowings(const HsRim *rim, NarrowingKind across, Threshold limit, Narrowing *narrowings) {
-  g_auto(Survey) survey = survey_new(rim);
+void rim_narrowings(const HsRim *rim, NarrowingKind kind, Threshold limit, Narrowing *narrowings) {
+  g_auto(RimSearch) search = rim_search_new(rim);
   for (int i = 0; i < rim->n_nodes; i++) {
     int n_near = 0;
-    const int *near = box_tree_search(survey.segments, box_around(1, &rim->x[i], 2 * limit.width), &n_near);
-    narrowings[i] = across == AIR_GAP    ? gap_to_wall(&survey, i)
-                    : across >= WET_WALL ? gap_along_wall(&survey, i, across == WET_WALL)
-                                         : (Narrowing){.width = INFINITY, .node = i};
-    if (narrowings[i].width >= 2 * limit.width || narrowings[i].way <= limit.detour * narrowings[i].width)
+    const int *near = box_tree_search(search.segments, box_around(1, &rim->x[i], 2 * limit.width), &n_near);
+    narrowings[i] = kind == AIR_GAP    ? air_gap_to_wall(&search, i)
+                    : kind >= WET_WALL ? narrowing_along_wall(&search, i, kind == WET_WALL)
+                                       : (Narrowing){.width = INFINITY, .node = i};
+    if (narrowings[i].width >= 2 * limit.width || narrowings[i].arc_distance <= limit.detour * narrowings[i].width)
       narrowings[i].width = INFINITY;
     for (int k = 0; k < n_near; k++) {
-      Narrowing gap;
-      if (gap_to_segment(&survey, i, near[k], &gap) == across &&
-          gap.width < MIN(narrowings[i].width, 2 * limit.width) && gap.way > limit.detour * gap.width)
-        narrowings[i] = gap;
+      Narrowing narrowing;
+      if (narrowing_to_segment(&search, i, near[k], &narrowing) == kind &&
+          narrowing.width < MIN(narrowings[i].width, 2 * limit.width) &&
+          narrowing.arc_distance > limit.detour * narrowing.width)
+        narrowings[i] = narrowing;
     }
   }
 }
 
 /* Sets widths[NECK] and widths[AIR_GAP] at one node. */
-static void measure_widths(const Survey *survey, int node, double reach, double *widths) {
+static void measure_widths(const RimSearch *search, int node, double reach, double *widths) {
   int n_near = 0;
-  const int *near = box_tree_search(survey->segments, box_around(1, &survey->rim->x[node], reach), &n_near);
-  double to_wall = gap_to_wall(survey, node).width;
+  const int *near = box_tree_search(search->segments, box_around(1, &search->rim->x[node], reach), &n_near);
+  double to_wall = air_gap_to_wall(search, node).width;
   widths[NECK] = INFINITY;
   widths[AIR_GAP] = to_wall <= reach ? to_wall : INFINITY;
   for (int k = 0; k < n_near; k++) {
-    Narrowing gap;
-    NarrowingKind across = gap_to_segment(survey, node, near[k], &gap);
-    across = across == WALL_FILM ? NECK : across;
-    if (across != NOT_NARROW && gap.width <= reach)
-      widths[across] = MIN(widths[across], gap.width);
+    Narrowing narrowing;
+    NarrowingKind kind = narrowing_to_segment(search, node, near[k], &narrowing);
+    kind = kind == WALL_FILM ? NECK : kind;
+    if (kind != NOT_NARROW && narrowing.width <= reach)
+      widths[kind] = MIN(widths[kind], narrowing.width);
   }
 }
 
 void hs_rim_widths(const HsRim *rim, double reach, double *widths) {
-  g_auto(Survey) survey = survey_new(rim);
+  g_auto(RimSearch) search = rim_search_new(rim);
   for (int i = 0; i < rim->n_nodes; i++) {
-    double across[AIR_GAP + 1];
-    measure_widths(&survey, i, reach, across);
-    widths[i] = across[NECK];
+    double by_kind[AIR_GAP + 1];
+    measure_widths(&search, i, reach, by_kind);
+    widths[i] = by_kind[NECK];
   }
 }
 
-void rim_necks_and_air_gaps(const HsRim *rim, double n_spacings, double *necks, double *gaps) {
-  g_auto(Survey) survey = survey_new(rim);
+void rim_necks_and_air_gaps(const HsRim *rim, double n_spacings, double *necks, double *air_gaps) {
+  g_auto(RimSearch) search = rim_search_new(rim);
   for (int i = 0; i < rim->n_nodes; i++) {
-    double across[AIR_GAP + 1];
-    measure_widths(&survey, i, n_spacings * hs_rim_spacing(rim, i), across);
-    necks[i] = across[NECK];
-    gaps[i] = across[AIR_GAP];
+    double by_kind[AIR_GAP + 1];
+    measure_widths(&search, i, n_spacings * hs_rim_spacing(rim, i), by_kind);
+    necks[i] = by_kind[NECK];
+    air_gaps[i] = by_kind[AIR_GAP];
   }
 }
 
-/* It rises smoothly from 0 to 1 as the way along the rim grows from the least detour to twice that. */
-static double separateness(Narrowing gap) {
-  double s = fmin(gap.way / ((gap.far < 0 ? DETOUR_TO_WALL : DETOUR) * gap.width) - 1, 1);
+/* How distinct the two sides of a narrowing are. The value rises smoothly from 0 to 1 as the ratio of arc distance to
+ * width grows from the least that counts to twice that. */
+static double separation_weight(Narrowing narrowing) {
+  double s = fmin(
+      narrowing.arc_distance / ((narrowing.far < 0 ? LEAST_DETOUR_TO_WALL : LEAST_DETOUR) * narrowing.width) - 1, 1);
   return s * s * (3 - 2 * s);
 }
 
-void hs_rim_gaps(const HsRim *rim, double reach, HsGap *gaps) {
-  g_auto(Survey) survey = survey_new(rim);
+void hs_rim_gaps(const HsRim *rim, double reach, HsGap *air_gaps) {
+  g_auto(RimSearch) search = rim_search_new(rim);
   for (int i = 0; i < rim->n_nodes; i++) {
     int n_near = 0;
-    const int *near = box_tree_search(survey.segments, box_around(1, &rim->x[i], reach), &n_near);
-    gaps[i] = (HsGap){.node = i, .edge = -1, .width = INFINITY};
-    Narrowing to_wall = gap_to_wall(&survey, i);
-    if (to_wall.width > 0 && to_wall.width < reach && to_wall.width / separateness(to_wall) < reach) {
-      gaps[i].direction = hs_unit(hs_sub(to_wall.place, rim->x[i]));
-      gaps[i].width = to_wall.width / separateness(to_wall);
+    const int *near = box_tree_search(search.segments, box_around(1, &rim->x[i], reach), &n_near);
+    air_gaps[i] = (HsGap){.node = i, .edge = -1, .width = INFINITY};
+    Narrowing to_wall = air_gap_to_wall(&search, i);
+    if (to_wall.width > 0 && to_wall.width < reach && to_wall.width / separation_weight(to_wall) < reach) {
+      air_gaps[i].direction = hs_unit(hs_sub(to_wall.place, rim->x[i]));
+      air_gaps[i].width = to_wall.width / separation_weight(to_wall);
     }
     for (int k = 0; k < n_near; k++) {
       Narrowing straight;
-      if (gap_to_segment(&survey, i, near[k], &straight) != AIR_GAP)
+      if (narrowing_to_segment(&search, i, near[k], &straight) != AIR_GAP)
         continue;
-      HsGap gap = {.node = i, .edge = near[k] / rim->order};
-      HsVec2 across = hs_sub(edge_nearest(rim, gap.edge, rim->x[i], gap.basis), rim->x[i]);
-      gap.direction = hs_unit(across);
-      gap.width = hs_norm(across) / separateness(straight);
-      if (gap.width < fmin(gaps[i].width, reach))
-        gaps[i] = gap;
+      HsGap air_gap = {.node = i, .edge = near[k] / rim->order};
+      HsVec2 across = hs_sub(edge_nearest(rim, air_gap.edge, rim->x[i], air_gap.basis), rim->x[i]);
+      air_gap.direction = hs_unit(across);
+      air_gap.width = hs_norm(across) / separation_weight(straight);
+      if (air_gap.width < fmin(air_gaps[i].width, reach))
+        air_gaps[i] = air_gap;
     }
   }
 }

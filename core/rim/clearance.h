@@ -1,42 +1,44 @@
-/* The narrow places of a rim: where it comes near to itself or to a wall. */
+/* The narrowings of a rim: the places where it comes near to itself or to a wall. */
 #pragma once
 
 #include <heleshaw/mesh.h>
 
-/* The kinds of narrow place. */
 typedef enum {
-  NECK,      /* a neck */
-  AIR_GAP,   /* a gap between two bodies of fluid, or to a dry wall */
+  NECK,      /* the fluid between two parts of the free rim */
+  AIR_GAP,   /* the air between two parts of the free rim, or between the free rim and a dry wall */
   WALL_FILM, /* the fluid between the free rim and a wall */
-  WET_WALL,  /* from a contact point to a corner, a port or another contact point */
-  DRY_WALL,  /* from a contact point to a corner or a port */
+  WET_WALL,  /* the wet wall from a contact point to a corner, a port or another contact point */
+  DRY_WALL,  /* the dry wall from a contact point to a corner or a port */
   N_NARROWING_KINDS,
   NOT_NARROW = N_NARROWING_KINDS
 } NarrowingKind;
 
 /* Where two parts of the rim that are far apart along it come closest. */
 typedef struct {
-  double width;   /* infinite if none come within reach */
-  double spacing; /* of the nodes there */
-  double way;     /* how far apart the two sides are along the rim; infinite between two loops */
-  int node, far;  /* one on each side; the far one is -1 on a dry wall, and at a corner */
-  gboolean at_port;
+  double width;        /* infinite if there is no narrowing within the distance searched */
+  double spacing;      /* of the nodes there */
+  double arc_distance; /* the distance between the two sides along the rim; infinite between two loops */
+  int node, far;       /* a node on each side; `far` is -1 if the other side is a dry wall or a corner */
+  gboolean at_port;    /* one of the sides is a port */
   HsVec2 place;
 } Narrowing;
 
 typedef struct {
-  gboolean crosses, crosses_wall; /* the rim crosses itself or a wall, and which of the two it is */
+  gboolean crosses;      /* the rim crosses itself or a wall; the search then stops early */
+  gboolean crosses_wall; /* what the rim crosses is a wall */
   HsVec2 crossing;
-  int crossing_loops[2];
+  int crossing_loops[2]; /* the loops of the two segments that cross */
   Narrowing narrowest[N_NARROWING_KINDS];
-  Narrowing coarsest; /* the neck or sharp wedge of fluid that is thinnest against the node spacing */
+  Narrowing coarsest; /* the neck, film or sharp wedge of fluid with the least ratio of width to node spacing */
 } Clearance;
 
-/* Looks at the polygon through all nodes, for gaps up to `reach` or half the local spacing. */
+/* Searches the polygon through all nodes for crossings, and for narrowings up to a width of `reach` or half the local
+ * spacing, whichever is larger. */
 Clearance rim_clearance(const HsRim *rim, double reach);
 
-/* The two sides of a wedge come as close as one likes near its tip. So a gap or a neck is closed only if it is narrower
- * than a width, and the way along the rim is `detour` times as long as it is wide. */
+/* When a narrowing counts as closed. A small width is not enough, because the two sides of a wedge come arbitrarily
+ * close near its tip. The narrowing must be narrower than `width`, and its arc distance must also be more than `detour`
+ * times its own width. */
 typedef struct {
   double width, detour;
 } Threshold;
@@ -45,19 +47,23 @@ typedef struct {
   Threshold limits[N_NARROWING_KINDS];
 } Thresholds;
 
+/* The `detour` for two sides to count as touching. */
 static const double DETOUR_TO_TOUCH = 100;
 
-/* The same, for gaps and necks up to twice their limits. */
+/* Like rim_clearance(), with a threshold for each kind of narrowing. The search reaches to twice the largest width. */
 Clearance rim_clearance_for(const HsRim *rim, Thresholds thresholds);
 
-/* For each node, the narrowest neck or gap there that has the limit's detour, up to twice its width. */
-void rim_narrowings(const HsRim *rim, NarrowingKind across, Threshold limit, Narrowing *narrowings);
+/* For each node, the narrowest narrowing of one kind that meets the limit's `detour` and is under twice its `width`.
+ * Where there is none, the width is infinite. */
+void rim_narrowings(const HsRim *rim, NarrowingKind kind, Threshold limit, Narrowing *narrowings);
 
 /* For each node, the width of the fluid and of the air there. Each is infinite beyond `n_spacings` node spacings. */
-void rim_necks_and_air_gaps(const HsRim *rim, double n_spacings, double *necks, double *gaps);
+void rim_necks_and_air_gaps(const HsRim *rim, double n_spacings, double *necks, double *air_gaps);
 
-/* Two parts of the rim are in contact when the air between them is narrower than this many equivalent radii. */
+/* Two parts of the rim are in contact when the air between them is narrower than this fraction of the radius R. */
 static const double CONTACT_DISTANCE = 1e-4;
 
-/* Triangles cannot fill a neck that is a tenth of the node spacing wide. */
-static inline gboolean is_too_thin_to_mesh(Narrowing neck) { return neck.width < 0.1 * neck.spacing; }
+/* Triangles cannot fill a neck that is narrower than this fraction of the node spacing. */
+static const double THINNEST_MESHED_NECK = 0.1;
+
+static inline gboolean is_too_thin_to_mesh(Narrowing neck) { return neck.width < THINNEST_MESHED_NECK * neck.spacing; }

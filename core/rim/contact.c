@@ -2,8 +2,11 @@
 
 #include "rim/rim.h"
 
-/* Nodes follow a contact point until the wall has turned by this angle, so that those on a tight bend stay there. */
+/* Wall nodes slide with a contact point only as far along as the wall has turned by this angle, so that the nodes on a
+ * tight bend stay on it. */
 static const double FOLLOWING_TURN = 1;
+/* An edge's end tangents are taken inside it, by its length over this number, since an end may be a corner. */
+static const double EDGE_OVER_INSET = 100;
 
 gboolean *rim_wet_walls(const HsRim *rim) {
   const Chamber *chamber = rim_chamber(rim);
@@ -16,7 +19,7 @@ gboolean *rim_wet_walls(const HsRim *rim) {
 
 WallPoint contact_wall_point(const HsRim *rim, int node) {
   const struct HsRimWalls *walls = rim->walls;
-  int section = walls->section[contact_leaves(rim, node) ? rim->previous[node] : node];
+  int section = walls->section[contact_starts_arc(rim, node) ? rim->previous[node] : node];
   WallPoint on_wall = chamber_nearest_on(walls->chamber, section, rim->x[node]);
   double period = path_period(chamber_path(walls->chamber, section));
   on_wall.u += period * round((walls->along[node] - on_wall.u) / period);
@@ -24,7 +27,7 @@ WallPoint contact_wall_point(const HsRim *rim, int node) {
 }
 
 int contact_wetted_end(const HsRim *rim, int node) {
-  const int *onward = contact_leaves(rim, node) ? rim->previous : rim->next, *section = rim->walls->section;
+  const int *onward = contact_starts_arc(rim, node) ? rim->previous : rim->next, *section = rim->walls->section;
   do
     node = onward[node];
   while (section[node] == section[rim->previous[node]]);
@@ -37,36 +40,38 @@ double contact_wetted_length(const HsRim *rim, int node) {
               (hs_rim_is_contact(rim, end) ? contact_wall_point(rim, end).u : rim->walls->along[end]));
 }
 
-Corner contact_corner(const HsRim *rim, int node, gboolean wet) {
+SectionEnd contact_section_end(const HsRim *rim, int node, gboolean wet) {
   const Chamber *chamber = rim->walls->chamber;
   WallPoint on_wall = contact_wall_point(rim, node);
   const WallSection *section = chamber_section(chamber, on_wall.section);
-  int step = contact_leaves(rim, node) == wet ? -1 : 1;
+  int step = contact_starts_arc(rim, node) == wet ? -1 : 1;
   double from_middle =
       remainder(on_wall.u - (section->from + section->to) / 2, path_period(chamber_path(chamber, on_wall.section)));
-  return (Corner){.distance = section->is_closed ? INFINITY : (section->to - section->from) / 2 - step * from_middle,
-                  .beyond = chamber_next_section(chamber, on_wall.section, step),
-                  .step = step};
+  return (SectionEnd){.distance =
+                          section->is_closed ? INFINITY : (section->to - section->from) / 2 - step * from_middle,
+                      .beyond = chamber_next_section(chamber, on_wall.section, step),
+                      .step = step};
 }
 
 HsVec2 hs_rim_wall_tangent(const HsRim *rim, int node) { return contact_wall_point(rim, node).tangent; }
 
 GPtrArray *hs_rim_wall_outlines(const HsRim *rim) { return chamber_outlines(rim_chamber(rim), INFINITY); }
 
-/* Adds to the slides of the nodes beside a contact point. They fall linearly to the first vertex that stays. */
+/* Adds a contact point's displacement along its wall to the `slides` of the wall nodes beside it. Their share falls
+ * linearly to zero at the first vertex that stays fixed. */
 static void spread_slide(const HsRim *rim, int contact, WallPoint on_wall, double *slides, gboolean *follows) {
   const struct HsRimWalls *walls = rim->walls;
   const Path *path = chamber_path(walls->chamber, on_wall.section);
-  const int *onward = contact_leaves(rim, contact) ? rim->previous : rim->next;
+  const int *onward = contact_starts_arc(rim, contact) ? rim->previous : rim->next;
   double start = walls->along[contact], turn = 0;
   int last = contact;
   do {
     int before = last;
     for (int k = 0; k < rim->order; k++)
       last = onward[last];
-    double first_part = walls->along[before] + (walls->along[last] - walls->along[before]) / 100;
-    turn += fabs(hs_angle(path_tangent(path, first_part),
-                          path_tangent(path, walls->along[last] + walls->along[before] - first_part)));
+    double inset_start = walls->along[before] + (walls->along[last] - walls->along[before]) / EDGE_OVER_INSET;
+    turn += fabs(hs_angle(path_tangent(path, inset_start),
+                          path_tangent(path, walls->along[last] + walls->along[before] - inset_start)));
   } while (walls->section[last] == walls->section[rim->previous[last]] && turn < FOLLOWING_TURN);
   for (int i = onward[contact]; i != last; i = onward[i]) {
     slides[i] += (on_wall.u - start) * (walls->along[last] - walls->along[i]) / (walls->along[last] - start);

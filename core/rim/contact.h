@@ -6,24 +6,25 @@
 /* For each wall, whether the fluid wets any of it. The caller frees the array. */
 gboolean *rim_wet_walls(const HsRim *rim);
 
-/* Whether the free rim leaves the wall at this contact point, and else arrives there. */
-static inline gboolean contact_leaves(const HsRim *rim, int node) { return rim->kind[node] == HS_RIM_FREE; }
+/* Whether an arc of the free rim starts at this contact point. If not, an arc ends there. */
+static inline gboolean contact_starts_arc(const HsRim *rim, int node) { return rim->kind[node] == HS_RIM_FREE; }
 
-/* Where a contact point now is on its piece of wall. The parameter is that nearest to the one that it started at. */
+/* The present position of a contact point on its section of wall. Of the parameters that differ by whole periods, the
+ * result has the one nearest to the node's parameter when the rim was discretised. */
 WallPoint contact_wall_point(const HsRim *rim, int node);
 
-/* The node at which the wetted wall behind a contact point ends, at another such point or at the end of its piece. */
+/* The node at which the wetted wall beside a contact point ends: another contact point, or the end of the section. */
 int contact_wetted_end(const HsRim *rim, int node);
 double contact_wetted_length(const HsRim *rim, int node);
 
-/* The end of a contact point's piece of wall, on its wet side or its dry one. */
+/* The end of a contact point's section of wall, on the wet side or the dry side: a corner, or the end of a port. */
 typedef struct {
-  double distance; /* infinite if the piece has no ends */
-  int beyond;      /* the piece that follows */
-  int step;        /* 1 if that is forwards along the wall, and else -1 */
-} Corner;
+  double distance; /* from the contact point; infinite if the section has no ends */
+  int beyond;      /* the section beyond that end */
+  int step;        /* 1 if the end lies forwards along the wall, and else -1 */
+} SectionEnd;
 
-Corner contact_corner(const HsRim *rim, int node, gboolean wet);
+SectionEnd contact_section_end(const HsRim *rim, int node, gboolean wet);
 
 /* Puts the contact points of `x` on their walls, and slides the nodes on the walls along with them. */
 void rim_follow_walls(const HsRim *rim, HsVec2 *x);

@@ -3,7 +3,7 @@
 
 #include <heleshaw/mesh.h>
 
-/* Arrays of HsVec2, as a rim of straight edges. */
+/* A rim of straight edges through `loops`, each a GArray of HsVec2. */
 HsRim *polygons_of(const GPtrArray *loops);
 
 /* For each loop, whether it lies inside an odd number of others. The caller frees the array. */

@@ -3,14 +3,16 @@
 
 #include "chamber/chamber.h"
 
-/* It is counted by reference, and shared by the copies of a rim. */
+/* How a rim lies on the chamber's walls. The structure is counted by reference, and shared by the copies of a rim. */
 struct HsRimWalls {
   const Chamber *chamber;
-  int *section;  /* by node: the piece under the way to the next, or -1 */
-  double *along; /* by node on a wall: its parameter when the rim was laid; it runs on from one contact to the next */
-  int *air;
-  gboolean *trapped;
-  double *air_constant; /* by body of air: the part of its area that no node changes */
+  int *section; /* by node: the section of wall under the segment to the next node, or -1 */
+  /* By node on a wall: the wall's parameter there when the rim was discretised. From one contact point to the next it
+   * increases without wrapping round at the period. */
+  double *along;
+  int *air;             /* the storage of HsRim's `air` */
+  gboolean *trapped;    /* the storage of HsRim's `trapped` */
+  double *air_constant; /* by body of air: the part of its area that does not depend on the nodes */
 };
 
 /* `counts` gives each loop's number of nodes. The positions are left to fill, through rim_positions(). */
@@ -24,7 +26,7 @@ static inline int rim_loop_size(const HsRim *rim, int loop) {
   return rim->loop_start[loop + 1] - rim->loop_start[loop];
 }
 
-/* A loop with contact points ends on a wall. */
+/* Whether a loop touches no wall. The last segment tells, because a loop with contact points ends on a wall. */
 static inline gboolean rim_loop_is_free(const HsRim *rim, int loop) {
   return rim->kind[rim->loop_start[loop + 1] - 1] == HS_RIM_FREE;
 }
@@ -42,15 +44,15 @@ static inline const Chamber *rim_chamber(const HsRim *rim) {
 }
 static inline gboolean rim_has_walls(const HsRim *rim) { return chamber_has_walls(rim_chamber(rim)); }
 
-/* Whether the rim's study has a `chamber` section that does anything, be it only to trap air. */
+/* Whether the rim's study has a `chamber` section that does anything, even if only to trap air. */
 static inline gboolean rim_is_in_chamber(const HsRim *rim) { return rim->walls != NULL; }
 
-/* The section of wall under the way from a node to the next, or -1 on the free rim. */
+/* The section of wall under the segment from a node to the next, or -1 on the free rim. */
 static inline int rim_wall_section(const HsRim *rim, int node) {
   return rim->kind[node] == HS_RIM_FREE ? -1 : rim->walls->section[node];
 }
 
-/* The port under the way from a node to the next, or -1. */
+/* The port under the segment from a node to the next, or -1. */
 static inline int rim_port(const HsRim *rim, int node) {
   return rim->kind[node] == HS_RIM_FREE ? -1 : chamber_section(rim_chamber(rim), rim_wall_section(rim, node))->port;
 }

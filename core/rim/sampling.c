@@ -1,7 +1,16 @@
-/* Laying rim nodes on splines. A segment's weight is the number of node spacings that it should hold. */
+/* Placing rim nodes on splines. A segment's weight is its length over the wanted spacing: the number of node spacings
+ * that it should hold. A side is the part of a loop between two successive corners. */
 #include "rim/sampling.h"
 
 #include "rim/rim.h"
+
+/* Quotients that differ by less than this fraction are tied, so that rounding errors do not decide between them. */
+static const double TIE_TOLERANCE = 1e-9;
+/* A corner gets no node if it follows another by less than an edge over this number. */
+static const double EDGE_OVER_CORNER_DISTANCE = 3;
+/* A loop keeps its corners if it has EDGES_PER_SIDE edges for each side, or if it has at most FEW_SIDES sides and an
+ * edge for each. More corners than that are the staircase of a traced outline, and not features of the shape. */
+enum { EDGES_PER_SIDE = 2, FEW_SIDES = 8 };
 
 static double weight_of(const Spline *spline, const double *spacing, int segment) {
   return spline->length[segment] * (spacing ? 2 / (spacing[segment] + spacing[(segment + 1) % spline->n]) : 1);
@@ -18,7 +27,7 @@ double splines_count(const GPtrArray *splines, const double *spacing) {
   double count = 0;
   for (guint l = 0; l < splines->len; l++) {
     const Spline *spline = splines->pdata[l];
-    /* A spacing is a distance between nodes, so it is counted off along the chords. */
+    /* A spacing is a distance between nodes, so it is measured along the chords. */
     for (int i = 0; i < spline->n; i++)
       count += weight_of(spline, spacing, i) / spline->length[i] *
                hs_distance(spline->points[i], spline->points[(i + 1) % spline->n]);
@@ -27,21 +36,22 @@ double splines_count(const GPtrArray *splines, const double *spacing) {
   return count;
 }
 
-/* Shares `total` in proportion to `weights`, at least `least` each, by Sainte-Lague's highest averages.
- * Ties go to the earlier one, whatever the rounding. */
+/* Divides `total` into integer shares in proportion to `weights`, each at least `least`, by the Sainte-Lague method of
+ * highest averages. A tie goes to the lower index. */
 static void apportion(int n, const double *weights, int total, int least, int *shares) {
   for (int i = 0; i < n; i++)
     shares[i] = least;
   for (int left = total - n * least; left > 0; left--) {
     int best = 0;
     for (int i = 1; i < n; i++)
-      if (weights[i] / (shares[i] + 0.5) > (1 + 1e-9) * weights[best] / (shares[best] + 0.5))
+      if (weights[i] / (shares[i] + 0.5) > (1 + TIE_TOLERANCE) * weights[best] / (shares[best] + 0.5))
         best = i;
     shares[best]++;
   }
 }
 
-/* A place on a spline that only moves forward, measured in weight from where it started. */
+/* A position on a spline that only moves forward. It records the weight and the arc length from where it started to the
+ * start of its present segment. */
 typedef struct {
   const Spline *spline;
   const double *spacing;
@@ -49,7 +59,7 @@ typedef struct {
   double weight_passed, arc_passed;
 } Cursor;
 
-/* Moves to the segment that holds the weight `target`, and returns the arc within that segment. */
+/* Moves to the segment that holds the weight `target`, and returns the arc length within that segment. */
 static double advance_to(Cursor *cursor, double target) {
   double weight = weight_of(cursor->spline, cursor->spacing, cursor->segment);
   while (cursor->weight_passed + weight < target) {
@@ -71,8 +81,8 @@ static HsVec2 point_at(Cursor *cursor, double target) {
   return spline_point(cursor->spline, cursor->segment, within);
 }
 
-/* Splits a loop at its corners, passing over any that follows another by less than `least` weight.
- * Returns the number of pieces, with the first point and the weight of each. */
+/* Splits a loop into sides at its corners, skipping any corner that follows another by less than `least` weight.
+ * Returns the number of sides, and sets the first point and the weight of each. */
 static int split_at_corners(const Spline *spline, const double *spacing, double least, int *firsts, double *weights) {
   int origin = 0;
   while (origin < spline->n && !spline->corner[origin])
@@ -99,17 +109,16 @@ static void sample_loop(const Spline *spline, const double *spacing, int order, 
   g_autofree int *firsts = g_new(int, spline->n), *shares = g_new(int, spline->n);
   g_autofree double *weights = g_new(double, spline->n);
   double edge_weight = total_weight(spline, spacing) / n_edges;
-  int n_pieces = split_at_corners(spline, spacing, edge_weight / 3, firsts, weights);
-  /* With nearly a corner to an edge, they are the steps of a traced outline and not features of the shape. */
-  if (n_pieces > MAX(n_edges / 2, MIN(n_edges, 8)))
-    n_pieces = split_at_corners(spline, spacing, INFINITY, firsts, weights);
-  apportion(n_pieces, weights, n_edges, 1, shares);
-  for (int piece = 0; piece < n_pieces; piece++) {
-    Cursor by_weight = {.spline = spline, .spacing = spacing, .segment = firsts[piece]};
-    Cursor by_arc = {.spline = spline, .segment = firsts[piece]};
-    double offset = spline->corner[firsts[piece]] ? 0 : spline->offset, share = weights[piece] / shares[piece];
+  int n_sides = split_at_corners(spline, spacing, edge_weight / EDGE_OVER_CORNER_DISTANCE, firsts, weights);
+  if (n_sides > MAX(n_edges / EDGES_PER_SIDE, MIN(n_edges, FEW_SIDES)))
+    n_sides = split_at_corners(spline, spacing, INFINITY, firsts, weights);
+  apportion(n_sides, weights, n_edges, 1, shares);
+  for (int side = 0; side < n_sides; side++) {
+    Cursor by_weight = {.spline = spline, .spacing = spacing, .segment = firsts[side]};
+    Cursor by_arc = {.spline = spline, .segment = firsts[side]};
+    double offset = spline->corner[firsts[side]] ? 0 : spline->offset, share = weights[side] / shares[side];
     double start = arc_at(&by_weight, offset * share);
-    for (int e = 1; e <= shares[piece]; e++) {
+    for (int e = 1; e <= shares[side]; e++) {
       double end = arc_at(&by_weight, (offset + e) * share);
       /* A middle node off the middle of its edge would cost an order of accuracy. */
       for (int k = 0; k < order; k++)

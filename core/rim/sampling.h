@@ -9,9 +9,9 @@ GPtrArray *splines_through(const HsRim *rim, double corner_turn);
 /* The fewest nodes that a loop gets, unless the total forbids it. */
 enum { LOOP_NODES = 16 };
 
-/* Lays `n_nodes` nodes on the splines, with one on each corner that this many can resolve. Their distances are in
+/* Places `n_nodes` nodes on the splines, with one on each corner that so many nodes can resolve. Their distances are in
  * proportion to `spacing`, which is given at the splines' points, loop after loop; NULL means even. */
 HsRim *splines_sample(const GPtrArray *splines, int order, int n_nodes, const double *spacing);
 
-/* The number of nodes at which the distances equal `spacing`. */
+/* The number of nodes for which the distances between them would equal `spacing`. */
 double splines_count(const GPtrArray *splines, const double *spacing);

@@ -93,7 +93,7 @@ void hs_rim_normals(const HsRim *rim, HsVec2 *normals) {
     normals[i] = hs_unit(normals[i]);
 }
 
-/* The gradient of the length is the curvature times that of the area. */
+/* At each node, the gradient of the length is the curvature times the gradient of the area. */
 void hs_rim_curvature(const HsRim *rim, double *curvature) {
   g_autofree HsVec2 *gradient = g_new(HsVec2, rim->n_nodes);
   hs_rim_area_gradient(rim, gradient);
@@ -110,10 +110,10 @@ void hs_rim_curvature(const HsRim *rim, double *curvature) {
   }
   for (int i = 0; i < rim->n_nodes; i++)
     if (hs_rim_is_contact(rim, i))
-      curvature[i] = curvature[contact_leaves(rim, i) ? rim->next[i] : rim->previous[i]];
+      curvature[i] = curvature[contact_starts_arc(rim, i) ? rim->next[i] : rim->previous[i]];
 }
 
-/* It goes round twice in each direction, so that a low value also reaches past a loop's first node. */
+/* Two passes in each direction let a low value spread past a loop's first node too. */
 void hs_rim_limit_slope(const HsRim *rim, double slope, double *values) {
   for (int k = 0; k < 2 * rim->n_nodes; k++) {
     int i = k % rim->n_nodes, j = rim->n_nodes - 1 - i;

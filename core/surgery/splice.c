@@ -8,7 +8,13 @@
 #include "rim/polygons.h"
 #include "rim/rim.h"
 
-Splice splice_new(const HsMesh *mesh, gboolean of_fluid) {
+enum { MOST_NEWTON_ITERATIONS = 10 };
+/* The relative error to which the area is restored. */
+static const double AREA_TOLERANCE = 1e-12;
+/* Fluid counts as thin below this many times the square root of the area that has to be restored. */
+static const double THIN_FLUID = 2;
+
+Splice splice_new(const HsMesh *mesh, gboolean removes_fluid) {
   const HsRim *rim = &mesh->rim;
   g_autofree double *spacing = g_new0(double, rim->n_nodes);
   double longest = 0;
@@ -16,19 +22,19 @@ Splice splice_new(const HsMesh *mesh, gboolean of_fluid) {
     spacing[i] = fmax(hs_rim_spacing(rim, i), hs_rim_spacing(rim, rim->previous[i]));
     longest = fmax(longest, rim->order * spacing[i]);
   }
-  GArray *old = arcs_of_rim(rim);
+  GArray *old_arcs = arcs_of_rim(rim);
   return (Splice){.mesh = mesh,
-                  .old = old,
-                  .gone = g_new0(gboolean, old->len + 1),
-                  .fresh = arcs_new(),
-                  .of_fluid = of_fluid,
+                  .old_arcs = old_arcs,
+                  .removed = g_new0(gboolean, old_arcs->len + 1),
+                  .new_arcs = arcs_new(),
+                  .removes_fluid = removes_fluid,
                   .sizes = edge_sizes_from_spacing(rim, spacing, longest)};
 }
 
 void splice_clear(Splice *splice) {
-  g_array_unref(splice->old);
-  g_array_unref(splice->fresh);
-  g_free(splice->gone);
+  g_array_unref(splice->old_arcs);
+  g_array_unref(splice->new_arcs);
+  g_free(splice->removed);
   sizes_free(splice->sizes);
 }
 
@@ -36,15 +42,16 @@ static int wall_under(const HsRim *rim, int node) {
   return chamber_section(rim_chamber(rim), rim_wall_section(rim, node))->wall;
 }
 
-/* The drops that have lost an arc. */
+/* For each drop, whether it has lost an arc. The caller frees the array. */
 static gboolean *touched_drops(const Splice *splice) {
   gboolean *touched = g_new0(gboolean, splice->mesh->n_drops);
-  for (guint k = 0; k < splice->old->len; k++)
-    touched[splice->mesh->drop[splice_old_arc(splice, k)->first_node]] |= splice->gone[k];
+  for (guint k = 0; k < splice->old_arcs->len; k++)
+    touched[splice->mesh->drop[splice_old_arc(splice, k)->first_node]] |= splice->removed[k];
   return touched;
 }
 
-/* A wall that the last of its arcs has left is all under what the surgery spreads. */
+/* For each wall, whether it is wet if no arc meets it after the surgery. A wall that has lost all its contact points is
+ * dry if the surgery removes fluid, and wet if it removes air. The walls of a drop that vanishes are dry. */
 static gboolean *wet_walls(const Splice *splice, const Surgery *surgery) {
   const HsRim *rim = &splice->mesh->rim;
 
@@ -53,25 +60,26 @@ static gboolean *wet_walls(const Splice *splice, const Surgery *surgery) {
   for (int i = 0; i < rim->n_nodes; i++)
     if (rim->kind[i] != HS_RIM_FREE &&
         (hs_rim_is_contact(rim, i) || (surgery->vanishes && touched[splice->mesh->drop[i]])))
-      wet[wall_under(rim, i)] = !splice->of_fluid;
+      wet[wall_under(rim, i)] = !splice->removes_fluid;
   return wet;
 }
 
-/* The new arcs take the place of the first that is gone. */
+/* The arcs of the new rim, with the new arcs in the position of the first removed one. */
 static GArray *list_arcs(const Splice *splice) {
   GArray *arcs = arcs_new();
   gboolean placed = FALSE;
-  for (guint k = 0; k < splice->old->len; k++) {
-    for (guint fresh = 0; splice->gone[k] && !placed && fresh < splice->fresh->len; fresh++)
-      arcs_add(arcs, g_array_index(splice->fresh, Arc, fresh));
-    placed |= splice->gone[k];
-    if (!splice->gone[k])
+  for (guint k = 0; k < splice->old_arcs->len; k++) {
+    for (guint new_arcs = 0; splice->removed[k] && !placed && new_arcs < splice->new_arcs->len; new_arcs++)
+      arcs_add(arcs, g_array_index(splice->new_arcs, Arc, new_arcs));
+    placed |= splice->removed[k];
+    if (!splice->removed[k])
       arcs_add(arcs, *splice_old_arc(splice, k));
   }
   return arcs;
 }
 
-/* The old loop that had a new one's first arc, or that was all of the same wall; or else -1. */
+/* The old loop that held a new loop's first arc or, for a loop that is all wall, the old loop round the same wall.
+ * Returns -1 if there is none. */
 static int old_loop_of(const HsRim *old, const HsRim *rim, int loop, int old_node) {
   int first = rim->loop_start[loop];
   if (rim->kind[first] == HS_RIM_FREE)
@@ -82,13 +90,13 @@ static int old_loop_of(const HsRim *old, const HsRim *rim, int loop, int old_nod
   return -1;
 }
 
-/* A loop stays what it was if none of its arcs is new or gone. `old_node` has, for each new node, where its arc started
- * on the old rim, or -1. */
+/* Sets the surgery's `origin` and `replaced`. A loop is unchanged if none of its arcs is new or removed. `old_node`
+ * has, for each new node, the node at which its arc started on the old rim, or -1. */
 static void find_origins(const Splice *splice, const int *old_node, Surgery *surgery) {
   const HsRim *old = &splice->mesh->rim, *rim = surgery->rim;
   g_autofree gboolean *changed = g_new0(gboolean, old->n_loops);
-  for (guint k = 0; k < splice->old->len; k++)
-    changed[old->loop[splice_old_arc(splice, k)->first_node]] |= splice->gone[k];
+  for (guint k = 0; k < splice->old_arcs->len; k++)
+    changed[old->loop[splice_old_arc(splice, k)->first_node]] |= splice->removed[k];
   surgery->origin = g_new(int, rim->n_loops);
   surgery->replaced = g_new(gboolean, old->n_loops);
   for (int l = 0; l < old->n_loops; l++)
@@ -103,45 +111,49 @@ static void find_origins(const Splice *splice, const int *old_node, Surgery *sur
   }
 }
 
-/* The new arcs make up the area. Where air is gone and has left none, the other arcs of its drops do: those on open air
- * if there are any, and else those on trapped air, which so gets what was lost. */
-static gboolean *choose_takers(const Splice *splice, const int *old_node, Surgery *surgery) {
+/* Chooses the nodes that are shifted to restore the area, and marks their loops as changed. The first of these sets
+ * that is not empty is chosen:
+ * - the nodes of the new arcs;
+ * - where air was removed and left no new arc, the free nodes of the affected drops that border untrapped air;
+ * - the free nodes of those drops that border trapped air, which thereby gains the area of the removed air. */
+static gboolean *choose_shifted_nodes(const Splice *splice, const int *old_node, Surgery *surgery) {
   const HsRim *rim = surgery->rim;
   g_autofree gboolean *touched = touched_drops(splice);
-  gboolean *takes = g_new0(gboolean, rim->n_nodes), any = FALSE;
+  gboolean *is_shifted = g_new0(gboolean, rim->n_nodes), any = FALSE;
   for (int trapped = FALSE; trapped <= TRUE && !any; trapped++)
     for (int i = 0; i < rim->n_nodes; i++)
       if (hs_rim_is_free(rim, i) &&
-          (old_node[i] < 0 || (splice->fresh->len == 0 && touched[splice->mesh->drop[old_node[i]]] &&
+          (old_node[i] < 0 || (splice->new_arcs->len == 0 && touched[splice->mesh->drop[old_node[i]]] &&
                                (hs_rim_trapped_air(rim, i) >= 0) == trapped)))
-        any = takes[i] = TRUE;
+        any = is_shifted[i] = TRUE;
   for (int i = 0; i < rim->n_nodes; i++) {
     int *origin = &surgery->origin[rim->loop[i]];
-    if (takes[i] && *origin >= 0) {
+    if (is_shifted[i] && *origin >= 0) {
       surgery->replaced[*origin] = TRUE;
       *origin = -1;
     }
   }
-  return takes;
+  return is_shifted;
 }
 
-/* Newton's method on a shift along the normals. Thin fluid gets less of it, or a thread that is left beside the cut
- * would swell. Contact points get none, since they may sit at a corner. A chamber that has just become full has no rim
- * left to shift. */
-static gboolean restore_area(Surgery *surgery, const gboolean *takes, double area, GError **error) {
+/* Restores the fluid's area by Newton's method on a shift along the normals. Thin fluid is shifted less, or a thread
+ * that is left beside the cut would swell. Contact points are not shifted, since they may sit at a corner. A chamber
+ * that has just become full has no free rim left to shift. */
+static gboolean restore_area(Surgery *surgery, const gboolean *is_shifted, double area, GError **error) {
   HsRim *rim = surgery->rim;
   surgery->moved_area = fabs(area - hs_rim_area(rim));
-  double thick = 2 * sqrt(surgery->moved_area);
+  double thin_width = THIN_FLUID * sqrt(surgery->moved_area);
   g_autofree HsVec2 *shift = g_new(HsVec2, rim->n_nodes), *gradient = g_new(HsVec2, rim->n_nodes);
   g_autofree double *widths = g_new(double, rim->n_nodes);
   hs_rim_normals(rim, shift);
-  hs_rim_widths(rim, thick, widths);
+  hs_rim_widths(rim, thin_width, widths);
   for (int i = 0; i < rim->n_nodes; i++)
     widths[i] = hs_rim_is_contact(rim, i) ? 0 : widths[i];
   hs_rim_limit_slope(rim, 1, widths);
   for (int i = 0; i < rim->n_nodes; i++)
-    shift[i] = hs_scale(takes[i] ? surgery_nearness(surgery, rim->x[i]) * tanh(widths[i] / thick) : 0, shift[i]);
-  for (int round = 0; round < 10; round++) {
+    shift[i] =
+        hs_scale(is_shifted[i] ? surgery_nearness(surgery, rim->x[i]) * tanh(widths[i] / thin_width) : 0, shift[i]);
+  for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS; iteration++) {
     double missing = area - hs_rim_area(rim), slope = 0;
     hs_rim_area_gradient(rim, gradient);
     for (int i = 0; i < rim->n_nodes; i++)
@@ -150,7 +162,7 @@ static gboolean restore_area(Surgery *surgery, const gboolean *takes, double are
       return TRUE;
     for (int i = 0; i < rim->n_nodes; i++)
       rim_positions(rim)[i] = hs_add_scaled(rim->x[i], missing / slope, shift[i]);
-    if (fabs(missing) < 1e-12 * area)
+    if (fabs(missing) < AREA_TOLERANCE * area)
       return TRUE;
   }
   return hs_fail(error, HS_ERROR_FAILED, "the new loops cannot take up the area");
@@ -168,29 +180,31 @@ static gboolean check_rim(const HsRim *rim, GError **error) {
   return TRUE;
 }
 
-/* Where no new arc is left, either a drop is gone with all its arcs, or some air is. */
-static void settle_remains(Splice *splice, Surgery *surgery) {
+/* Handles a surgery that leaves no new arc. If it removes fluid, the affected drops vanish with all their arcs.
+ * Otherwise some air has been filled in. */
+static void handle_vanishing(Splice *splice, Surgery *surgery) {
   g_autofree gboolean *touched = touched_drops(splice);
-  surgery->vanishes = splice->of_fluid;
+  surgery->vanishes = splice->removes_fluid;
   surgery->reach = INFINITY;
-  for (guint k = 0; splice->of_fluid && k < splice->old->len; k++)
-    splice->gone[k] = touched[splice->mesh->drop[splice_old_arc(splice, k)->first_node]];
+  for (guint k = 0; splice->removes_fluid && k < splice->old_arcs->len; k++)
+    splice->removed[k] = touched[splice->mesh->drop[splice_old_arc(splice, k)->first_node]];
 }
 
+/* False only if one arc is replaced by one arc, and both are open or both are closed. */
 static gboolean reconnects(const Splice *splice) {
   int n_gone = 0, n_open = 0;
-  for (guint k = 0; k < splice->old->len; k++) {
-    n_gone += splice->gone[k];
-    n_open += splice->gone[k] && !splice_old_arc(splice, k)->closed;
+  for (guint k = 0; k < splice->old_arcs->len; k++) {
+    n_gone += splice->removed[k];
+    n_open += splice->removed[k] && !splice_old_arc(splice, k)->closed;
   }
-  return n_gone != 1 || splice->fresh->len != 1 || n_open == g_array_index(splice->fresh, Arc, 0).closed;
+  return n_gone != 1 || splice->new_arcs->len != 1 || n_open == g_array_index(splice->new_arcs, Arc, 0).closed;
 }
 
 gboolean splice_finish(Splice *splice, Surgery *surgery, GError **error) {
   const HsRim *old = &splice->mesh->rim;
   surgery->reconnects = reconnects(splice);
-  if (splice->fresh->len == 0)
-    settle_remains(splice, surgery);
+  if (splice->new_arcs->len == 0)
+    handle_vanishing(splice, surgery);
   if (surgery->vanishes && splice->mesh->n_drops == 1)
     return TRUE;
   g_autoptr(GArray) arcs = list_arcs(splice);
@@ -204,6 +218,6 @@ gboolean splice_finish(Splice *splice, Surgery *surgery, GError **error) {
   find_origins(splice, old_node, surgery);
   if (surgery->vanishes)
     return TRUE;
-  g_autofree gboolean *takes = choose_takers(splice, old_node, surgery);
-  return restore_area(surgery, takes, hs_rim_area(old), error) && check_rim(surgery->rim, error);
+  g_autofree gboolean *is_shifted = choose_shifted_nodes(splice, old_node, surgery);
+  return restore_area(surgery, is_shifted, hs_rim_area(old), error) && check_rim(surgery->rim, error);
 }

@@ -1,4 +1,4 @@
-/* The second half of every surgery: making a whole rim of the arcs that stay and the new ones. */
+/* The last stage of every surgery: assembling a whole rim from the old arcs that are kept and the new arcs. */
 #pragma once
 
 #include "curves/arcs.h"
@@ -6,18 +6,20 @@
 
 typedef struct {
   const HsMesh *mesh;
-  GArray *old;       /* Arc: all those of the rim */
-  gboolean *gone;    /* by old arc */
-  GArray *fresh;     /* Arc: those that take their place */
-  gboolean of_fluid; /* it takes fluid away, and else air */
-  Sizes *sizes;      /* of the new edges; the old ones to begin with */
+  GArray *old_arcs;       /* Arc: all the arcs of the old rim */
+  gboolean *removed;      /* by old arc */
+  GArray *new_arcs;       /* Arc: those that replace the removed arcs */
+  gboolean removes_fluid; /* the surgery removes fluid; if not, it removes air */
+  Sizes *sizes;           /* for the new edges; at first, the sizes of the old edges */
 } Splice;
 
-Splice splice_new(const HsMesh *mesh, gboolean of_fluid);
+Splice splice_new(const HsMesh *mesh, gboolean removes_fluid);
 void splice_clear(Splice *splice);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Splice, splice_clear)
 
-static inline const Arc *splice_old_arc(const Splice *splice, guint k) { return &g_array_index(splice->old, Arc, k); }
+static inline const Arc *splice_old_arc(const Splice *splice, guint k) {
+  return &g_array_index(splice->old_arcs, Arc, k);
+}
 
 /* Fills in the surgery, whose centre and reach must be set. */
 gboolean splice_finish(Splice *splice, Surgery *surgery, GError **error);

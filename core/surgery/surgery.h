@@ -1,18 +1,19 @@
-/* Changes of a rim's topology. Each keeps the fluid's area, unless a drop vanishes, and leaves other arcs as they are.
- */
+/* Surgery: changes of a rim's topology. Each change keeps the fluid's area, unless a drop vanishes, and leaves the arcs
+ * that are not involved as they are. */
 #pragma once
 
 #include "rim/clearance.h"
 #include "surgery/outcome.h"
 
-/* Cuts a neck or a film, or bridges a gap, wherever it is narrower than two radii. The new tips have that radius. */
-gboolean surgery_reconnect(const HsMesh *mesh, Narrowing site, gboolean of_fluid, double radius, Surgery *surgery,
+/* Cuts a neck or a film (with `removes_fluid`), or bridges an air gap, wherever it is narrower than twice `radius`. The
+ * new tips have that radius. */
+gboolean surgery_reconnect(const HsMesh *mesh, Narrowing site, gboolean removes_fluid, double radius, Surgery *surgery,
                            GError **error);
 
-/* Moves a contact point past the corner that it has all but reached, to about one radius beyond. Where the rim lies
- * along the next wall, what is between them is cut or bridged instead. */
+/* Moves a contact point that has almost reached a corner to about one radius beyond it. `recedes` says that the corner
+ * is on the wet side. If the rim lies along the next wall, the sliver between them is cut or bridged instead. */
 gboolean surgery_pass_corner(const HsMesh *mesh, Narrowing site, gboolean recedes, double radius, Surgery *surgery,
                              GError **error);
 
-/* Takes away the drop that a rim node belongs to, or fills the air that it borders. */
-gboolean surgery_remove(const HsMesh *mesh, int node, gboolean of_fluid, Surgery *surgery, GError **error);
+/* Removes the drop that a rim node belongs to (with `removes_fluid`), or fills the air that the node borders. */
+gboolean surgery_remove(const HsMesh *mesh, int node, gboolean removes_fluid, Surgery *surgery, GError **error);
