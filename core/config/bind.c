@@ -15,10 +15,11 @@ typedef struct {
   const Schema *schema;
 } Binder;
 
-/* A value as the study gives it. Without one, `holder` is the place to point at. */
+/* A value as the study gives it. */
 typedef struct {
-  const Node *node, *holder;
-  const char *name;
+  const Node *node;   /* NULL if the study leaves the value out */
+  const Node *parent; /* the enclosing node, at which messages then point */
+  const char *name;   /* the dotted key, for messages */
 } Given;
 
 static gboolean bind_table(const Binder *binder, const HsParam *table, Given given, const char *extra_keys,
@@ -58,7 +59,7 @@ static const HsPlugin *load_plugin(const Binder *binder, HsKind kind, const Node
 }
 
 static gboolean bind_plugin(const Binder *binder, HsKind kind, Given given, Instance **member, GError **error) {
-  const Node *place = given.node ? given.node : given.holder;
+  const Node *place = given.node ? given.node : given.parent;
   const Node *block = given.node && given.node->kind == NODE_MAP ? given.node : NULL;
   const Node *type = block ? node_get(block, "type") : given.node;
   if (type && type->kind != NODE_SCALAR)
@@ -113,7 +114,7 @@ static gboolean bind_list(const Binder *binder, const HsParam *param, Given give
 static gboolean bind_parameter(const Binder *binder, const HsParam *param, Given given, gpointer member,
                                GError **error) {
   if (!given.node && param->required && param->type != HS_PARAM_SECTION)
-    return node_fail(given.holder, error, "%s is missing (%s)", given.name, param->help);
+    return node_fail(given.parent, error, "%s is missing (%s)", given.name, param->help);
   const char *default_text =
       param->type == HS_PARAM_PLUGINS ? hs_registry_default(binder->config->registry, param->kind) : param->fallback;
   if (!given.node && default_text) {
@@ -167,7 +168,7 @@ static gboolean bind_table(const Binder *binder, const HsParam *table, Given giv
     return FALSE;
   for (const HsParam *param = table; param && param->name; param++) {
     g_autofree char *name = given.name ? g_strconcat(given.name, ".", param->name, NULL) : g_strdup(param->name);
-    Given value = {node_get(given.node, param->name), given.node ? given.node : given.holder, name};
+    Given value = {node_get(given.node, param->name), given.node ? given.node : given.parent, name};
     if (!bind_parameter(binder, param, value, (char *)target + param->offset, error))
       return FALSE;
   }

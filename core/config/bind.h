@@ -1,4 +1,4 @@
-/* From a tree to settings, as tables of parameters direct. */
+/* Binding: filling a structure of settings from a YAML tree, as a table of parameters describes it. */
 #pragma once
 
 #include "config/configuration.h"

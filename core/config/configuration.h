@@ -9,8 +9,8 @@
 typedef struct {
   const HsPlugin *plugin;
   gpointer self;
-  const Node *node; /* its block or bare name, or what holds the place where it was left out */
-  GPtrArray *formulas;
+  const Node *node;    /* the plugin's map or bare name; if the study leaves it out, the enclosing node */
+  GPtrArray *formulas; /* those that the plugin has asked for, or NULL */
 } Instance;
 
 static inline Instance *instance_at(HsList list, int i) { return ((Instance **)list.items)[i]; }

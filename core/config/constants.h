@@ -18,5 +18,5 @@ Constant *constants_find(HsList constants, const char *name);
 /* Warns of each constant that no formula uses, since sweeping it would change nothing. */
 void constants_check_use(HsList constants, HsLog *log);
 
-/* Refuses a name that cannot be a variable of a formula, without saying where it is. */
+/* Refuses a name that cannot be a variable of a formula. The error does not give the name's place in the study. */
 gboolean check_variable_name(const char *name, GError **error);

@@ -91,7 +91,7 @@ static gboolean compile(Expression *expression, const char *text, int *position,
     g_autofree char *suggestion = suggest_variable(expression, name);
     return hs_fail(error, HS_ERROR_INPUT, "unknown name '%s'%s", name, suggestion);
   }
-  /* Its messages count positions from zero. */
+  /* muParser's messages count positions from zero, so the position is removed from the message. */
   g_autoptr(GRegex) place = g_regex_new("( found)? at (expression )?position.*", 0, 0, NULL);
   g_autofree char *message = g_regex_replace_literal(place, mupGetErrorMsg(expression->parser), -1, 0, "", 0, NULL);
   return hs_fail(error, HS_ERROR_INPUT, "syntax error: %s", message);

@@ -7,10 +7,11 @@ typedef struct Expression Expression;
 
 /* An occurrence of a variable in the text. */
 typedef struct {
-  int variable, position;
+  int variable; /* its index among the names */
+  int position; /* in bytes from the start of the text */
 } Mention;
 
-/* Compiles `text`. The variable called names[i] is read from values[i], which must outlive the expression. It marks the
+/* Compiles `text`. The variable called names[i] is read from values[i], which must outlive the expression. Marks the
  * constants that the text uses, and appends the first Mention of each variable to `mentions`. On failure, `position`
  * gets the place of the mistake in the text. */
 Expression *expression_new(const char *text, const GPtrArray *names, double *values, HsList constants, GArray *mentions,

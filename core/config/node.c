@@ -75,7 +75,7 @@ void node_remove(Node *map, const char *key) {
   }
 }
 
-/* A single block stands for a list of one. */
+/* The child at one component of a dotted path, or NULL. A node that is not a list stands for a list of one. */
 static const Node *child_of(const Node *node, const char *step) {
   guint64 index = 0;
   if (!g_ascii_string_to_unsigned(step, 10, 0, G_MAXINT, &index, NULL))
@@ -92,8 +92,8 @@ const Node *node_nearest(const Node *root, const char *path) {
   return root;
 }
 
-/* One step down a path. The short forms of a study open up on the way: a bare name is {type: name}, and a single
- * block is a list of one. */
+/* Follows one component of a dotted path, and returns the child's slot. The short forms of a study are expanded on the
+ * way: a bare name becomes {type: name}, and a single item becomes a list of one. */
 static Node **descend(Node **slot, const char *step, const char *path, const Node *place, GError **error) {
   guint64 index = 0;
   gboolean numbered = g_ascii_string_to_unsigned(step, 10, 0, G_MAXINT, &index, NULL);

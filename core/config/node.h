@@ -9,16 +9,16 @@ typedef struct Node {
   NodeKind kind;
   char *text;              /* of a scalar */
   GPtrArray *keys, *items; /* a list has items; a map has scalar keys as well */
-  char *source;            /* a GRefString: a file's name, or the option that set it */
+  char *source;            /* a GRefString: a file's name, or the command-line option that set the value */
   int line, column;        /* from 1; 0 where the source has no lines */
   gboolean quoted;
-  /* In a resolved study: */
-  gboolean is_path;   /* it is the place of an input file or folder */
-  gboolean left_out;  /* the study does not give it, and this is its default */
-  gboolean derivable; /* its default is worked out from other values */
+  /* The remaining members are set only by resolved_tree(). */
+  gboolean is_path;   /* the value is the path of an input file or folder */
+  gboolean left_out;  /* the study does not give the value, and this is the default */
+  gboolean derivable; /* the default is derived from other values */
 } Node;
 
-/* `place` may be NULL. */
+/* The new node copies its source, line and column from `place`, which may be NULL. */
 Node *node_new(NodeKind kind, const char *text, const Node *place);
 Node *node_copy(const Node *node);
 void node_free(Node *node);

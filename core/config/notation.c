@@ -3,8 +3,9 @@
 #include <glib.h>
 #include <string.h>
 
-/* The middle of a chain is written twice, so nested chains double in length at each level. */
-enum { LONGEST = 1 << 16 };
+/* The limit on the length of an expanded formula. The middle operand of a chain is written twice, so nested chains
+ * double in length at each level. */
+enum { LONGEST_EXPANSION = 1 << 16 };
 
 char *notation_tidy(const char *text) {
   char *tidy = g_strdup(text);
@@ -29,7 +30,7 @@ static const char *expand(const char *c, GString *out);
 
 /* Copies an operand of a comparison, up to the next operator that binds no more tightly. */
 static const char *copy_operand(const char *c, GString *out) {
-  while (*c && !strchr("&|?:,)", *c) && !comparison_length(c) && out->len < LONGEST) {
+  while (*c && !strchr("&|?:,)", *c) && !comparison_length(c) && out->len < LONGEST_EXPANSION) {
     g_string_append_c(out, *c);
     if (*c++ == '(' && *(c = expand(c, out)) == ')')
       g_string_append_c(out, *c++);
@@ -40,7 +41,7 @@ static const char *copy_operand(const char *c, GString *out) {
 /* Copies up to the bracket that closes this level. && binds just below the comparisons, so it needs no brackets. */
 static const char *expand(const char *c, GString *out) {
   gboolean after_comparison = FALSE;
-  while (*c && *c != ')' && out->len < LONGEST) {
+  while (*c && *c != ')' && out->len < LONGEST_EXPANSION) {
     gsize start = out->len;
     c = copy_operand(c, out);
     int length = comparison_length(c);
@@ -58,5 +59,5 @@ static const char *expand(const char *c, GString *out) {
 char *notation_expand_chains(const char *text) {
   GString *out = g_string_new(NULL);
   expand(text, out);
-  return g_string_free(out, out->len >= LONGEST);
+  return g_string_free(out, out->len >= LONGEST_EXPANSION);
 }

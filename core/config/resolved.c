@@ -63,7 +63,7 @@ static Node *constants_node(HsList constants) {
 
 /* NULL for a parameter that is absent. */
 static Node *value_node(const HsParam *param, gconstpointer member, const Node *given) {
-  /* A derived integer that is still zero, outside its range, has been left open on purpose. */
+  /* A derived integer that is still zero, where zero is outside its range, has been left unset on purpose. */
   gboolean set =
       given || param->fallback ||
       (param->derived && !(param->type == HS_PARAM_INTEGER && param->range && !is_in_range(0, param->range)));

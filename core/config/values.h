@@ -8,7 +8,7 @@
 /* For reals, integers, booleans, choices, vectors, text and formulas. Text points into the node. */
 gboolean read_value(const HsParam *param, const Node *node, const char *name, gpointer member, GError **error);
 
-/* Refuses a node that is no map, or that has a key other than `names`. Keys that start with "x-" are free. */
+/* Refuses a node that is no map, or that has a key other than `names`. Keys that start with "x-" are ignored. */
 gboolean check_keys(const Node *map, const GPtrArray *names, const char *name, GError **error);
 
 /* `range` is an interval, such as "(0, inf)". */

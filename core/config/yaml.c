@@ -12,17 +12,21 @@ typedef struct {
   Node place; /* of the present event */
   const char *text;
   gboolean has_lines;
-  GHashTable *anchors;
-  gsize n_values, n_bytes;
+  GHashTable *anchors;     /* from an anchor's name to a copy of its node */
+  gsize n_values, n_bytes; /* read so far, with aliases expanded */
 } Reader;
+
+/* A map of scalars is written on one line if it is nested more deeply than this. */
+enum { DEEPEST_BLOCK_MAP = 2 };
 
 static void move_to(Reader *reader, size_t line, size_t column) {
   reader->place.line = reader->has_lines ? (int)line + 1 : 0;
   reader->place.column = (int)column + 1;
 }
 
-/* Two habits give errors that do not name their cause, often on a later line. Returns FALSE if it has found one. */
-static gboolean check_habits(Reader *reader, size_t last_line, GError **error) {
+/* Looks for a Markdown fence and for indentation by a tab. For these two mistakes, libyaml's error does not name the
+ * cause, and is often on a later line. Returns FALSE with an error if either is found. */
+static gboolean check_common_mistakes(Reader *reader, size_t last_line, GError **error) {
   g_auto(GStrv) lines = g_strsplit(reader->text, "\n", -1);
   for (size_t k = 0; lines[k]; k++) {
     const char *line = lines[k], *first = line + strspn(line, " \t");
@@ -39,7 +43,7 @@ static gboolean check_habits(Reader *reader, size_t last_line, GError **error) {
 
 static gboolean fail_syntax(Reader *reader, GError **error) {
   const yaml_parser_t *parser = &reader->parser;
-  if (parser->error != YAML_READER_ERROR && !check_habits(reader, parser->problem_mark.line, error))
+  if (parser->error != YAML_READER_ERROR && !check_common_mistakes(reader, parser->problem_mark.line, error))
     return FALSE;
   size_t line = parser->problem_mark.line, column = parser->problem_mark.column;
   gboolean tab = FALSE;
@@ -68,7 +72,7 @@ static gboolean next_event(Reader *reader, GError **error) {
 }
 
 /* Counts a node, and all below it, against the limits. */
-static gboolean charge(Reader *reader, const Node *node, int depth, GError **error) {
+static gboolean count_against_limits(Reader *reader, const Node *node, int depth, GError **error) {
   reader->n_bytes += node->text ? strlen(node->text) : 0;
   if (depth > MAX_NESTING)
     return node_fail(&reader->place, error, "the nesting passes the limit of %d levels", MAX_NESTING);
@@ -77,15 +81,15 @@ static gboolean charge(Reader *reader, const Node *node, int depth, GError **err
                      "with its aliases expanded, the study passes the limit of %d values or %d MiB", MAX_STUDY_VALUES,
                      MAX_EXPANDED_BYTES >> 20);
   for (int i = 0; i < node_length(node); i++)
-    if (!charge(reader, node_item(node, i), depth + 1, error) ||
-        (node->keys && !charge(reader, node_key(node, i), depth + 1, error)))
+    if (!count_against_limits(reader, node_item(node, i), depth + 1, error) ||
+        (node->keys && !count_against_limits(reader, node_key(node, i), depth + 1, error)))
       return FALSE;
   return TRUE;
 }
 
 static Node *read_node(Reader *reader, int depth, GError **error);
 
-/* "<<" brings in the keys of other maps, where this one has none of its own. */
+/* The merge key "<<" copies the entries of other maps, except for the keys that this map already has. */
 static gboolean merge(Node *map, const Node *from, GError **error) {
   if (from->kind != NODE_MAP && from->kind != NODE_LIST)
     return node_fail(from, error, "'<<' takes a map, or a list of maps");
@@ -151,7 +155,7 @@ static Node *read_node(Reader *reader, int depth, GError **error) {
     const Node *target = g_hash_table_lookup(reader->anchors, event->data.alias.anchor);
     if (!target)
       node_fail(&reader->place, error, "no anchor &%s is complete before this alias", event->data.alias.anchor);
-    return target && charge(reader, target, depth, error) ? node_copy(target) : NULL;
+    return target && count_against_limits(reader, target, depth, error) ? node_copy(target) : NULL;
   }
   g_autoptr(Node) node = NULL;
   g_autofree char *anchor = NULL;
@@ -165,8 +169,8 @@ static Node *read_node(Reader *reader, int depth, GError **error) {
     node = node_new(NODE_MAP, NULL, &reader->place);
     anchor = g_strdup((const char *)event->data.mapping_start.anchor);
   }
-  if (!charge(reader, node, depth, error) || (node->items && !read_items(reader, node, depth, error)) ||
-      (anchor && !charge(reader, node, depth, error)))
+  if (!count_against_limits(reader, node, depth, error) || (node->items && !read_items(reader, node, depth, error)) ||
+      (anchor && !count_against_limits(reader, node, depth, error)))
     return NULL;
   if (anchor)
     g_hash_table_insert(reader->anchors, g_steal_pointer(&anchor), node_copy(node));
@@ -226,7 +230,7 @@ static gboolean holds_only_scalars(const Node *node) {
 
 static void emit(yaml_emitter_t *emitter, const Node *node, gboolean flow, int depth) {
   yaml_event_t event;
-  flow = flow || (holds_only_scalars(node) && (node->kind == NODE_LIST || depth > 2));
+  flow = flow || (holds_only_scalars(node) && (node->kind == NODE_LIST || depth > DEEPEST_BLOCK_MAP));
   if (node->kind == NODE_MAP)
     yaml_mapping_start_event_initialize(&event, NULL, NULL, 1,
                                         flow ? YAML_FLOW_MAPPING_STYLE : YAML_BLOCK_MAPPING_STYLE);

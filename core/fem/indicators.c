@@ -1,10 +1,14 @@
-/* The constants here were fitted to true errors: the rim's on the reference curves, and the fields' in the unit tests.
- */
+/* The error indicators of indicators.h. */
 #include "element/element.h"
 
 #include <heleshaw/indicators.h>
 
-/* Of the circle through three points. */
+/* The factors of the rim's error for each order of element, fitted to the true errors on the reference curves. */
+static const double LINEAR_RIM_FACTOR = 0.08, QUADRATIC_RIM_FACTOR = 0.016;
+/* The factors of a field's error for each order of element, fitted to the true errors in the unit tests. */
+static const double LINEAR_FIELD_FACTOR = 0.3, QUADRATIC_FIELD_FACTOR = 0.025;
+
+/* The signed curvature of the circle through three points. */
 static double curvature_through(HsVec2 before, HsVec2 x, HsVec2 after) {
   return 2 * hs_cross(hs_sub(x, before), hs_sub(after, x)) /
          (hs_distance(before, x) * hs_distance(x, after) * hs_distance(before, after));
@@ -13,18 +17,19 @@ static double curvature_through(HsVec2 before, HsVec2 x, HsVec2 after) {
 static int next_vertex(const HsRim *rim, int vertex) { return rim->next[vertex + rim->order - 1]; }
 static int previous_vertex(const HsRim *rim, int vertex) { return rim->previous[vertex] - rim->order + 1; }
 
-/* A vertex, or another in its place if its edge is on a wall. */
+/* Returns `vertex` if the edge that starts there is free, and `other` if that edge is on a wall. */
 static int free_or(const HsRim *rim, int vertex, int other) {
   return rim->kind[vertex] == HS_RIM_FREE ? vertex : other;
 }
 
-/* The shape's complexity is the part of its Taylor series that the element lacks, with kappa' the derivative of the
- * curvature along the rim. It is read from vertices alone, since the middle nodes have a small ripple of their own. */
+/* The error is a coefficient times the spacing to the power order + 1. The coefficient estimates the first term of the
+ * curve's Taylor series that the element lacks, from the curvature kappa and its derivative kappa' along the rim. Only
+ * vertices are used, since the mid-edge nodes have a small ripple of their own. */
 void hs_rim_error(const HsRim *rim, double *errors) {
-  g_autofree double *curvature = g_new0(double, rim->n_nodes), *complexity = g_new0(double, rim->n_nodes);
+  g_autofree double *curvature = g_new0(double, rim->n_nodes), *coefficient = g_new0(double, rim->n_nodes);
   for (int i = 0; i < rim->n_nodes; i += rim->order)
     curvature[i] = curvature_through(rim->x[previous_vertex(rim, i)], rim->x[i], rim->x[next_vertex(rim, i)]);
-  /* At a contact point, the curvature is carried on from the free rim. */
+  /* At a contact point, the curvature is extrapolated from the free rim. */
   for (int i = 0; i < rim->n_nodes; i += rim->order)
     if (hs_rim_is_contact(rim, i)) {
       int (*onward)(const HsRim *, int) = rim->kind[i] == HS_RIM_FREE ? next_vertex : previous_vertex;
@@ -32,15 +37,16 @@ void hs_rim_error(const HsRim *rim, double *errors) {
     }
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
     int end = next_vertex(rim, i);
-    double bend = (fabs(curvature[i]) + fabs(curvature[end])) / 2;
-    double slope = fabs(curvature[end] - curvature[i]) / hs_distance(rim->x[i], rim->x[end]);
-    complexity[i] = rim->order == 1 ? 0.08 * (bend + sqrt(slope)) : 0.016 * (slope + 0.5 * bend * bend);
+    double mean_curvature = (fabs(curvature[i]) + fabs(curvature[end])) / 2;
+    double curvature_slope = fabs(curvature[end] - curvature[i]) / hs_distance(rim->x[i], rim->x[end]);
+    coefficient[i] = rim->order == 1 ? LINEAR_RIM_FACTOR * (mean_curvature + sqrt(curvature_slope))
+                                     : QUADRATIC_RIM_FACTOR * (curvature_slope + 0.5 * mean_curvature * mean_curvature);
   }
   /* The mean over three edges bridges the places where kappa' passes through zero. */
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
     double mean = rim->kind[i] != HS_RIM_FREE ? 0
-                                              : (complexity[free_or(rim, previous_vertex(rim, i), i)] + complexity[i] +
-                                                 complexity[free_or(rim, next_vertex(rim, i), i)]) /
+                                              : (coefficient[free_or(rim, previous_vertex(rim, i), i)] +
+                                                 coefficient[i] + coefficient[free_or(rim, next_vertex(rim, i), i)]) /
                                                     3;
     for (int node = i; node < i + rim->order; node++)
       errors[node] = mean * pow(hs_rim_spacing(rim, node), rim->order + 1);
@@ -68,7 +74,7 @@ void hs_capillary_lengths(const HsMesh *mesh, const double *pressure, double sur
   enum { SMOOTHING_PASSES = 6 };
   const HsRim *rim = &mesh->rim;
   g_autofree HsVec2 *normals = g_new(HsVec2, rim->n_nodes);
-  g_autofree double *rise = g_new0(double, rim->n_nodes), *n_cells = g_new0(double, rim->n_nodes);
+  g_autofree double *normal_derivative = g_new0(double, rim->n_nodes), *n_cells = g_new0(double, rim->n_nodes);
   hs_rim_normals(rim, normals);
   for (int c = 0; c < mesh->n_cells; c++) {
     const int *nodes = hs_mesh_cell(mesh, c);
@@ -78,19 +84,20 @@ void hs_capillary_lengths(const HsMesh *mesh, const double *pressure, double sur
     gradient_at_nodes(mesh, c, pressure, gradient);
     for (int a = 0; a < mesh->nodes_per_cell; a++)
       if (nodes[a] < rim->n_nodes)
-        rise[nodes[a]] += (hs_dot(gradient[a], normals[nodes[a]]) - rise[nodes[a]]) / ++n_cells[nodes[a]];
+        normal_derivative[nodes[a]] +=
+            (hs_dot(gradient[a], normals[nodes[a]]) - normal_derivative[nodes[a]]) / ++n_cells[nodes[a]];
   }
   /* A ripple of the rim has large pressure gradients of both signs, which smoothing cancels. */
   for (int pass = 0; pass < SMOOTHING_PASSES; pass++) {
     for (int i = 0; i < rim->n_nodes; i++)
-      lengths[i] = (rise[free_or(rim, rim->previous[i], i)] + 2 * rise[i] +
-                    rise[rim->kind[i] == HS_RIM_FREE ? rim->next[i] : i]) /
+      lengths[i] = (normal_derivative[free_or(rim, rim->previous[i], i)] + 2 * normal_derivative[i] +
+                    normal_derivative[rim->kind[i] == HS_RIM_FREE ? rim->next[i] : i]) /
                    4;
     for (int i = 0; i < rim->n_nodes; i++)
-      rise[i] = lengths[i];
+      normal_derivative[i] = lengths[i];
   }
   for (int i = 0; i < rim->n_nodes; i++)
-    lengths[i] = rise[i] > 0 ? sqrt(surface_tension / rise[i]) : INFINITY;
+    lengths[i] = normal_derivative[i] > 0 ? sqrt(surface_tension / normal_derivative[i]) : INFINITY;
 }
 
 static double straight_area(const HsMesh *mesh, const int *nodes) {
@@ -119,7 +126,7 @@ static HsMat2 highest_derivative(const HsMesh *mesh, int index, const double *fi
 }
 
 /* After Zienkiewicz and Zhu: the highest derivative is recovered at each vertex as the mean over its cells, and a
- * cell's distance from those means measures the next derivative, which the element lacks. */
+ * cell's difference from those means measures the next derivative, which the element lacks. */
 void hs_field_error(const HsMesh *mesh, const double *field, double *errors) {
   g_autofree HsMat2 *own = g_new(HsMat2, mesh->n_cells), *recovered = g_new0(HsMat2, mesh->n_nodes);
   g_autofree int *n_cells = g_new0(int, mesh->n_nodes);
@@ -139,7 +146,8 @@ void hs_field_error(const HsMesh *mesh, const double *field, double *errors) {
       HsMat2 d = hs_mat2_add_scaled(own[c], -1.0 / n_cells[vertex], recovered[vertex]);
       square += (d.xx * d.xx + d.xy * d.xy + d.yx * d.yx + d.yy * d.yy) / 3;
     }
-    errors[c] = sqrt(square) * (mesh->order == 1 ? 0.3 * errors[c] : 0.025 * errors[c] * errors[c]);
+    errors[c] = sqrt(square) *
+                (mesh->order == 1 ? LINEAR_FIELD_FACTOR * errors[c] : QUADRATIC_FIELD_FACTOR * errors[c] * errors[c]);
   }
 }
 

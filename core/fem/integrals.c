@@ -2,7 +2,7 @@
 
 #include "element/element.h"
 
-/* It takes the number `n` of nodes in an element as a constant, so that the compiler unrolls its loops. */
+/* The number `n` of nodes in an element can be a constant at the call, so that the compiler unrolls the loops. */
 __attribute__((always_inline)) static inline void add_volumes(const HsMesh *mesh, Support support, int n,
                                                               double *volumes) {
   for (int e = 0; e < support_n_elements(mesh, support); e++) {
@@ -61,11 +61,11 @@ void restore_integrals(const HsMesh *mesh, Support support, const double *volume
   g_autofree double *magnitude = g_new0(double, n);
   for (int i = 0; i < n; i++)
     magnitude[i] = fabs(field[i]);
-  g_autofree double *held = region_integrals(mesh, support, volumes, field);
-  g_autofree double *capacity = region_integrals(mesh, support, volumes, magnitude);
+  g_autofree double *present = region_integrals(mesh, support, volumes, field);
+  g_autofree double *of_magnitude = region_integrals(mesh, support, volumes, magnitude);
   for (int i = 0; i < n; i++) {
     int region = support_region_of(mesh, support, i);
-    if (capacity[region] > 0)
-      field[i] += (integrals[region] - held[region]) / capacity[region] * magnitude[i];
+    if (of_magnitude[region] > 0)
+      field[i] += (integrals[region] - present[region]) / of_magnitude[region] * magnitude[i];
   }
 }

@@ -6,9 +6,10 @@
 /* The integral of each node's basis function. The two functions below take these as `volumes`. */
 double *node_volumes(const HsMesh *mesh, Support support);
 
+/* The integral of the field over each region. */
 double *region_integrals(const HsMesh *mesh, Support support, const double *volumes, const double *field);
 
-/* Corrects the field until the pieces hold `integrals`. Each value changes in proportion to its magnitude, and so
- * keeps its sign. */
+/* Corrects the field so that its integrals over the regions equal `integrals`. Each value changes in proportion to its
+ * magnitude, and so keeps its sign. */
 void restore_integrals(const HsMesh *mesh, Support support, const double *volumes, double *field,
                        const double *integrals);

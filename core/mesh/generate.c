@@ -13,30 +13,33 @@
 /* Gmsh keeps one model for the process. */
 G_LOCK_DEFINE_STATIC(model);
 
-/* Gmsh gets the rim centred, turned, scaled and rounded. Its tolerances then mean the same in all units, and drops
- * that differ only by place, angle or size get the same triangles. */
+/* The similarity transform x = origin + axis * x', in complex numbers, from Gmsh's coordinates x' to ours. Gmsh gets
+ * the rim centred, rotated, scaled and rounded. Its tolerances then mean the same in all units, and drops that differ
+ * only by place, angle or size get the same triangles. */
 typedef struct {
   HsVec2 origin, axis;
-} Pose;
+} Similarity;
 
-static Pose pose_of(const HsRim *rim) {
+static Similarity transform_for(const HsRim *rim) {
   HsVec2 origin = hs_rim_centroid(rim);
-  return (Pose){origin, hs_scale(hs_rim_radius(rim), hs_unit(hs_right(hs_sub(rim->x[rim->order], rim->x[0]))))};
+  return (Similarity){origin, hs_scale(hs_rim_radius(rim), hs_unit(hs_right(hs_sub(rim->x[rim->order], rim->x[0]))))};
 }
 
-static HsVec2 to_gmsh(Pose pose, HsVec2 x) {
+static HsVec2 to_gmsh(Similarity transform, HsVec2 x) {
+  /* Coordinates are rounded to multiples of 1 / grid. Adding 0 turns a negative zero into a positive one. */
   const double grid = 1 << 22;
-  HsVec2 r = hs_sub(x, pose.origin);
-  double scale = grid / hs_dot(pose.axis, pose.axis);
-  return hs_vec2(round(scale * hs_dot(pose.axis, r)) / grid + 0, round(scale * hs_cross(pose.axis, r)) / grid + 0);
+  HsVec2 r = hs_sub(x, transform.origin);
+  double scale = grid / hs_dot(transform.axis, transform.axis);
+  return hs_vec2(round(scale * hs_dot(transform.axis, r)) / grid + 0,
+                 round(scale * hs_cross(transform.axis, r)) / grid + 0);
 }
 
-static HsVec2 from_gmsh(Pose pose, HsVec2 x) { return hs_add(pose.origin, hs_turn(x, pose.axis)); }
+static HsVec2 from_gmsh(Similarity transform, HsVec2 x) { return hs_add(transform.origin, hs_turn(x, transform.axis)); }
 
 typedef struct {
-  Pose pose;
+  Similarity transform;
   Sizes *of_rim; /* in Gmsh's coordinates */
-  Sizes *wanted; /* in ours; NULL if the rim alone decides */
+  Sizes *wanted; /* in our coordinates; NULL if the rim alone decides */
 } Sizing;
 
 #if GMSH_IS_BEFORE_4_9
@@ -50,8 +53,9 @@ static double size_at(int dimension, int tag, double x, double y, double z, doub
   double size = sizes_at(sizing->of_rim, hs_vec2(x, y));
   if (!sizing->wanted)
     return size;
-  /* It is rounded for the same reason as the rim is. */
-  float wanted = (float)(sizes_at(sizing->wanted, from_gmsh(sizing->pose, hs_vec2(x, y))) / hs_norm(sizing->pose.axis));
+  /* The size is rounded to single precision, so that similar drops get the same triangles. */
+  float wanted =
+      (float)(sizes_at(sizing->wanted, from_gmsh(sizing->transform, hs_vec2(x, y))) / hs_norm(sizing->transform.axis));
   return fmin(size, wanted);
 }
 
@@ -78,7 +82,7 @@ double mesh_estimate_nodes(const HsRim *rim, double grading) {
   return rim->n_nodes + vertices * rim->order * rim->order;
 }
 
-/* Every Gmsh call resets its status, so this one remembers whether any failed. */
+/* Calls a function of Gmsh. Every call resets its status, so `failed` accumulates whether any call has failed. */
 #define GMSH(failed, function, ...)                                                                                    \
   G_STMT_START {                                                                                                       \
     int call_status = 0;                                                                                               \
@@ -87,14 +91,14 @@ double mesh_estimate_nodes(const HsRim *rim, double grading) {
   }                                                                                                                    \
   G_STMT_END
 
-/* The smallest drop's loop around each hole; a drop's loop is its own. */
-static int *find_owners(const HsRim *rim) {
-  int *owners = g_new(int, rim->n_loops);
+/* For each loop, the outer loop of its drop. For a hole, that is the smallest anticlockwise loop around it. */
+static int *find_outer_loops(const HsRim *rim) {
+  int *outer_loops = g_new(int, rim->n_loops);
   g_autofree double *areas = rim_loop_areas(rim);
   g_autofree HsVec2 *firsts = g_new(HsVec2, rim->n_loops);
   g_autofree gboolean *inside = g_new(gboolean, rim->n_loops);
   for (int l = 0; l < rim->n_loops; l++) {
-    owners[l] = l;
+    outer_loops[l] = l;
     firsts[l] = rim->x[rim->loop_start[l]];
   }
   for (int l = 0; l < rim->n_loops; l++) {
@@ -102,10 +106,10 @@ static int *find_owners(const HsRim *rim) {
       continue;
     polygon_contains(rim_loop_size(rim, l), rim->x + rim->loop_start[l], rim->n_loops, firsts, inside);
     for (int hole = 0; hole < rim->n_loops; hole++)
-      if (areas[hole] < 0 && inside[hole] && (owners[hole] == hole || areas[l] < areas[owners[hole]]))
-        owners[hole] = l;
+      if (areas[hole] < 0 && inside[hole] && (outer_loops[hole] == hole || areas[l] < areas[outer_loops[hole]]))
+        outer_loops[hole] = l;
   }
-  return owners;
+  return outer_loops;
 }
 
 static void synchronize(gboolean *failed) {
@@ -114,8 +118,9 @@ static void synchronize(gboolean *failed) {
   *failed |= status != 0;
 }
 
-/* A vertex, and the edge that leaves it, are both tagged with its node number plus one. */
-static void describe(const HsRim *rim, const int *owners, gboolean *failed) {
+/* Gives Gmsh the rim as its geometry. A vertex, and the edge that leaves it, are both tagged with the vertex's node
+ * number plus one. */
+static void define_geometry(const HsRim *rim, const int *outer_loops, gboolean *failed) {
   for (int i = 0; i < rim->n_nodes; i += rim->order)
     GMSH(failed, gmsh.ModelGeoAddPoint, rim->x[i].x, rim->x[i].y, 0, 0, i + 1);
   /* Gmsh chooses a surface's plane with a tolerance in proportion to the size of the last model that it synchronized.
@@ -135,9 +140,9 @@ static void describe(const HsRim *rim, const int *owners, gboolean *failed) {
     size_t count = 1;
     tags[0] = l + 1;
     for (int hole = 0; hole < rim->n_loops; hole++)
-      if (hole != l && owners[hole] == l)
+      if (hole != l && outer_loops[hole] == l)
         tags[count++] = hole + 1;
-    if (owners[l] == l)
+    if (outer_loops[l] == l)
       GMSH(failed, gmsh.ModelGeoAddPlaneSurface, tags, count, l + 1);
   }
   synchronize(failed);
@@ -162,7 +167,7 @@ static void nodes_clear(Nodes *nodes) {
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Nodes, nodes_clear)
 
-static void collect(const HsRim *rim, Pose pose, Triangulation *triangulation, gboolean *failed) {
+static void read_triangulation(const HsRim *rim, Similarity transform, Triangulation *triangulation, gboolean *failed) {
   g_autoptr(GHashTable) numbers = g_hash_table_new(NULL, NULL);
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
     g_auto(Nodes) vertex = get_nodes(0, i + 1, failed);
@@ -171,7 +176,7 @@ static void collect(const HsRim *rim, Pose pose, Triangulation *triangulation, g
   }
   g_auto(Nodes) interior = get_nodes(2, -1, failed);
   for (size_t k = 0; k < interior.n_tags; k++) {
-    HsVec2 x = from_gmsh(pose, hs_vec2(interior.coordinates[3 * k], interior.coordinates[3 * k + 1]));
+    HsVec2 x = from_gmsh(transform, hs_vec2(interior.coordinates[3 * k], interior.coordinates[3 * k + 1]));
     g_array_append_val(triangulation->points, x);
     g_hash_table_insert(numbers, GSIZE_TO_POINTER(interior.tags[k]), GINT_TO_POINTER(triangulation->points->len));
   }
@@ -191,38 +196,41 @@ static void collect(const HsRim *rim, Pose pose, Triangulation *triangulation, g
   gmsh.Free(corners);
 }
 
-/* Gmsh aborts the process on an outline that crosses itself, and it sees only the chords. */
-static gboolean check_chords(const HsRim *posed, Pose pose, GError **error) {
-  g_autofree int *counts = g_new(int, posed->n_loops);
-  for (int l = 0; l < posed->n_loops; l++)
-    counts[l] = rim_loop_size(posed, l) / posed->order;
-  g_autoptr(HsRim) chords = rim_new(1, posed->n_loops, counts);
-  for (int e = 0; e < posed->n_edges; e++)
-    rim_positions(chords)[e] = posed->x[(gsize)e * posed->order];
-  const double least = 1e-6;
-  Clearance clearance = rim_clearance(chords, least);
-  Narrowing gap = clearance.narrowest[AIR_GAP].width < clearance.narrowest[NECK].width ? clearance.narrowest[AIR_GAP]
-                                                                                       : clearance.narrowest[NECK];
+/* Gmsh aborts the process on an outline that crosses itself. It sees only the chords of the rim's edges, so this
+ * refuses a rim whose chords cross or almost touch. */
+static gboolean check_chords(const HsRim *normalized, Similarity transform, GError **error) {
+  g_autofree int *counts = g_new(int, normalized->n_loops);
+  for (int l = 0; l < normalized->n_loops; l++)
+    counts[l] = rim_loop_size(normalized, l) / normalized->order;
+  g_autoptr(HsRim) chords = rim_new(1, normalized->n_loops, counts);
+  for (int e = 0; e < normalized->n_edges; e++)
+    rim_positions(chords)[e] = normalized->x[(gsize)e * normalized->order];
+  /* The shortest chord and the narrowest neck or air gap that Gmsh is given, in units of the radius R. */
+  const double least_distance = 1e-6;
+  Clearance clearance = rim_clearance(chords, least_distance);
+  Narrowing narrowest = clearance.narrowest[AIR_GAP].width < clearance.narrowest[NECK].width
+                            ? clearance.narrowest[AIR_GAP]
+                            : clearance.narrowest[NECK];
   for (int e = 0; e < chords->n_nodes; e++)
-    if (!(hs_rim_spacing(chords, e) >= least))
-      gap = (Narrowing){.width = 0, .place = chords->x[e]};
-  if (!clearance.crosses && gap.width >= least)
+    if (!(hs_rim_spacing(chords, e) >= least_distance))
+      narrowest = (Narrowing){.width = 0, .place = chords->x[e]};
+  if (!clearance.crosses && narrowest.width >= least_distance)
     return TRUE;
-  HsVec2 place = from_gmsh(pose, clearance.crosses ? clearance.crossing : gap.place);
+  HsVec2 place = from_gmsh(transform, clearance.crosses ? clearance.crossing : narrowest.place);
   return hs_fail(error, HS_ERROR_FAILED, "the rim's edges meet near (%.6g, %.6g)", place.x, place.y);
 }
 
 static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wanted, GError **error) {
-  Pose pose = pose_of(rim);
-  g_autoptr(HsRim) posed = rim_copy(rim);
+  Similarity transform = transform_for(rim);
+  g_autoptr(HsRim) normalized = rim_copy(rim);
   for (int i = 0; i < rim->n_nodes; i++)
-    rim_positions(posed)[i] = to_gmsh(pose, rim->x[i]);
-  if (!check_chords(posed, pose, error))
+    rim_positions(normalized)[i] = to_gmsh(transform, rim->x[i]);
+  if (!check_chords(normalized, transform, error))
     return NULL;
 
-  g_autofree int *owners = find_owners(rim);
-  g_autoptr(Sizes) of_rim = sizes_of_rim(posed, grading);
-  Sizing sizing = {.pose = pose, .of_rim = of_rim, .wanted = wanted};
+  g_autofree int *outer_loops = find_outer_loops(rim);
+  g_autoptr(Sizes) of_rim = sizes_of_rim(normalized, grading);
+  Sizing sizing = {.transform = transform, .of_rim = of_rim, .wanted = wanted};
   g_autoptr(Triangulation) triangulation = triangulation_new(rim);
   gboolean failed = FALSE;
   int status = 0;
@@ -232,10 +240,10 @@ static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wante
     return NULL;
   }
   GMSH(&failed, gmsh.ModelAdd, "heleshaw");
-  describe(posed, owners, &failed);
+  define_geometry(normalized, outer_loops, &failed);
   GMSH(&failed, gmsh.ModelMeshSetSizeCallback, size_at, &sizing);
   GMSH(&failed, gmsh.ModelMeshGenerate, 2);
-  collect(rim, pose, triangulation, &failed);
+  read_triangulation(rim, transform, triangulation, &failed);
   gmsh.ModelRemove(&status);
   G_UNLOCK(model);
   if (!failed)
@@ -265,6 +273,6 @@ Mesh *mesh_generate(const HsRim *rim, double grading, GError **error) {
 }
 
 Mesh *mesh_generate_sized(const HsRim *rim, Sizes *sizes, GError **error) {
-  const double no_limit = 1e9;
-  return fill(rim, no_limit, sizes, error);
+  const double unlimited_grading = 1e9;
+  return fill(rim, unlimited_grading, sizes, error);
 }

@@ -4,10 +4,11 @@
 #include "curves/sizes.h"
 #include "mesh/mesh.h"
 
-/* Fills a rim with triangles that grow away from it, to `grading` times its longest free edge. */
+/* Fills a rim with triangles whose size grows with the distance from it, up to `grading` times its longest free
+ * edge. */
 Mesh *mesh_generate(const HsRim *rim, double grading, GError **error);
 
-/* The same, but the triangles grow up to `sizes`. */
+/* Like mesh_generate(), but the size of the triangles is limited by `sizes` and not by a grading. */
 Mesh *mesh_generate_sized(const HsRim *rim, Sizes *sizes, GError **error);
 
 /* Roughly how many nodes mesh_generate() would make. */

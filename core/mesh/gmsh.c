@@ -11,9 +11,10 @@
 
 GmshLibrary gmsh;
 
-static gboolean bind(GError **error) {
+static gboolean load_functions(GError **error) {
   /* Most of the time goes into binding OpenCASCADE, each of whose symbols is sought in all of Gmsh's ninety libraries.
-   * Loaded first, they search only their own few. One that is not found now does no harm. */
+   * If OpenCASCADE's libraries are loaded first, they search only their own few dependencies. A library that is not
+   * found at this stage does no harm. */
   g_auto(GStrv) first = g_strsplit(GMSH_LOAD_FIRST, " ", -1);
   for (char **name = first; *name; name++)
     g_module_open(*name, G_MODULE_BIND_LOCAL | G_MODULE_BIND_LAZY);
@@ -36,6 +37,7 @@ static gboolean start(void) {
   gmsh.Initialize(0, NULL, FALSE, FALSE, &status);
 #endif
   (void)setlocale(LC_ALL, locale);
+  enum { FRONTAL_DELAUNAY = 6 };
   static const struct {
     const char *name;
     double value;
@@ -44,7 +46,7 @@ static gboolean start(void) {
                  {"General.AbortOnError", 0},
                  {"General.NumThreads", 1},
                  {"Geometry.AutoCoherence", 0},
-                 {"Mesh.Algorithm", 6},
+                 {"Mesh.Algorithm", FRONTAL_DELAUNAY},
                  {"Mesh.MeshSizeFromPoints", 0},
                  {"Mesh.MeshSizeExtendFromBoundary", 0},
                  {"Mesh.LcIntegrationPrecision", 1e-2}};
@@ -66,7 +68,7 @@ gboolean gmsh_load(GError **error) {
   static gboolean loaded = FALSE;
   if (loaded)
     return TRUE;
-  if (!bind(error))
+  if (!load_functions(error))
     return FALSE;
   if (!start())
     return hs_fail(error, HS_ERROR_FAILED, "Gmsh " GMSH_VERSION " did not start");

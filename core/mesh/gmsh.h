@@ -1,4 +1,5 @@
-/* Gmsh's library. Binding it takes longer than many a run, so it is loaded only when a mesh is first needed. */
+/* Gmsh's library. Linking it dynamically takes longer than many whole runs, so it is loaded only when a mesh is first
+ * needed. */
 #pragma once
 
 #include <glib.h>
@@ -15,7 +16,7 @@
   X(ModelMeshSetSizeCallback) X(ModelMeshGenerate) X(ModelMeshGetNodes) X(ModelMeshGetElementsByType)
 /* clang-format on */
 
-/* Each function, under its name without the prefix. */
+/* A pointer to each of those functions, under its name without the prefix "gmsh". */
 typedef struct {
 #define GMSH_MEMBER(name) __typeof__(gmsh##name) *name;
   GMSH_FUNCTIONS(GMSH_MEMBER)

@@ -14,7 +14,7 @@ static void topology_clear(gpointer data) {
   g_free(topology->midpoint_ends);
 }
 
-/* Each rim edge must bound one triangle, and each other edge two. */
+/* Whether the triangles tile the inside of the rim: each rim edge must bound one triangle, and each other edge two. */
 static gboolean tiles(const HsRim *rim, const Triangulation *triangulation) {
   const int(*triangles)[3] = (const int(*)[3])triangulation->triangles->data;
   int n_triangles = (int)triangulation->triangles->len, n_points = (int)triangulation->points->len;
@@ -30,33 +30,33 @@ static gboolean tiles(const HsRim *rim, const Triangulation *triangulation) {
       used[from] = TRUE;
       edge_table_set(sides, from, triangles[t][(a + 1) % 3], 0);
     }
-  gboolean sound = (int)g_hash_table_size(sides) == rim->n_edges + 3 * n_triangles;
+  gboolean valid = (int)g_hash_table_size(sides) == rim->n_edges + 3 * n_triangles;
   for (int t = 0; t < n_triangles; t++)
     for (int a = 0; a < 3; a++)
-      sound = sound && edge_table_get(sides, triangles[t][(a + 1) % 3], triangles[t][a]) == 0;
+      valid = valid && edge_table_get(sides, triangles[t][(a + 1) % 3], triangles[t][a]) == 0;
   for (int i = 0; i < rim->n_nodes; i += rim->order)
-    sound = sound && edge_table_get(sides, i, rim->next[i + rim->order - 1]) == 0;
+    valid = valid && edge_table_get(sides, i, rim->next[i + rim->order - 1]) == 0;
   for (int i = rim->n_nodes; i < n_points; i++)
-    sound = sound && used[i];
-  return sound;
+    valid = valid && used[i];
+  return valid;
 }
 
 /* Numbers the mid-edge nodes of quadratic cells, and returns how many interior edges there are. */
 static int add_midpoints(Topology *topology, int n_cells) {
   const HsRim *rim = topology->rim;
-  g_autoptr(GHashTable) middles = edge_table_new();
+  g_autoptr(GHashTable) midpoints = edge_table_new();
   for (int i = 0; i < rim->n_nodes; i += 2)
-    edge_table_set(middles, i, rim->next[i + 1], i + 1);
+    edge_table_set(midpoints, i, rim->next[i + 1], i + 1);
   topology->midpoint_ends = g_malloc_n(3 * (gsize)n_cells / 2 + 1, sizeof(int[2]));
   int count = 0;
   for (int *cell = topology->cells; cell < topology->cells + 6 * (gsize)n_cells; cell += 6)
     for (int a = 0; a < 3; a++) {
       int from = cell[a], to = cell[(a + 1) % 3];
-      cell[3 + a] = edge_table_get(middles, from, to);
+      cell[3 + a] = edge_table_get(midpoints, from, to);
       if (cell[3 + a] >= 0)
         continue;
       cell[3 + a] = topology->first_midpoint + count;
-      edge_table_set(middles, to, from, cell[3 + a]);
+      edge_table_set(midpoints, to, from, cell[3 + a]);
       topology->midpoint_ends[count][0] = from;
       topology->midpoint_ends[count++][1] = to;
     }
@@ -69,7 +69,8 @@ static int root_of(int *parent, int node) {
   return node;
 }
 
-/* Numbers the connected bodies in the order of their first loops, which every remesh therefore keeps. */
+/* Numbers the drops in the order of their first loops, so that a remesh keeps the numbering. Returns how many there
+ * are. */
 static int label_drops(const HsMesh *mesh, int *drop) {
   g_autofree int *parent = g_new(int, mesh->n_nodes);
   for (int i = 0; i < mesh->n_nodes; i++)

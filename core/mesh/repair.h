@@ -1,8 +1,8 @@
-/* Meshes whose curved cells are mended where they would invert. */
+/* Making meshes with curved cells, and repairing the cells that the curvature would invert. */
 #pragma once
 
 #include "mesh/mesh.h"
 
-/* mesh_new() for straight triangles under a curved rim, whose bulges can invert them. It mends such cells as far as it
- * can, by changing the triangulation, and leaves any other mesh alone. */
+/* mesh_new() for straight triangles inside a curved rim, whose bulging edges can invert them. Such cells are repaired
+ * as far as possible, by changing the triangulation. A mesh without them is left alone. */
 Mesh *mesh_new_curved(const HsRim *rim, Triangulation *triangulation, GError **error);

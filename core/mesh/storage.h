@@ -1,4 +1,4 @@
-/* A mesh in a checkpoint. */
+/* Saving a mesh to a checkpoint, and loading it again. */
 #pragma once
 
 #include "base/archive.h"
@@ -8,5 +8,5 @@
 /* Saves the topology of a mesh, how its rim lies on the walls, and the positions at which it was made. */
 void mesh_save(const Mesh *fresh, Archive *archive);
 
-/* The mesh as it was made, or NULL if the archive does not hold a whole one. */
+/* The mesh with the positions at which it was made, or NULL if the archive does not hold a complete and valid one. */
 Mesh *mesh_load(Archive *archive, int order, const Chamber *chamber);

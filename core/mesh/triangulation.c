@@ -20,7 +20,7 @@ void triangulation_add(Triangulation *triangulation, int a, int b, int c) {
   g_array_append_vals(triangulation->triangles, corners, 1);
 }
 
-/* Puts `middle` on the directed edge of the one triangle that has it. */
+/* Splits the one triangle that has the directed edge `from`-`to` into two, at the point `middle` on that edge. */
 static void split_side(Triangulation *triangulation, int from, int to, int middle) {
   int(*triangles)[3] = (int(*)[3])triangulation->triangles->data;
   for (guint t = 0; t < triangulation->triangles->len; t++)

@@ -3,8 +3,7 @@
 
 #include <heleshaw/mesh.h>
 
-/* Straight triangles. The first points are the nodes of a rim, mid-edge nodes included, though no triangle names
- * those. */
+/* The first points are the nodes of a rim. They include its mid-edge nodes, though no triangle refers to those. */
 typedef struct {
   GArray *points;    /* HsVec2 */
   GArray *triangles; /* three ints each, anticlockwise */
@@ -19,7 +18,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Triangulation, triangulation_free)
 /* Adds a triangle of either orientation. */
 void triangulation_add(Triangulation *triangulation, int a, int b, int c);
 
-/* Splits each triangle that has two rim edges. On a smooth curved rim its map would be singular between them. */
+/* Splits each ear, which is a triangle with two rim edges. On a smooth curved rim, the map of such a cell would be
+ * singular at the vertex between those edges. */
 void triangulation_split_ears(Triangulation *triangulation, const HsRim *rim);
 
 /* Puts a new vertex in the middle of an interior edge, and splits its two triangles. */

@@ -28,7 +28,7 @@ double domain_free_length(const InitialDomain *domain) {
   return length;
 }
 
-/* A chamber without a free rim has its walls spaced as a disc of its area would be. */
+/* A chamber that is full has no free rim. Its walls get the spacing that `n_nodes` would have on a disc of its area. */
 HsRim *domain_even_rim(const InitialDomain *domain, int n_nodes, double grading) {
   if (!domain->chamber)
     return outline_rim(domain->outline, domain->order, n_nodes);

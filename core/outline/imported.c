@@ -11,7 +11,7 @@ void imported_mesh_free(ImportedMesh *imported) {
   g_array_unref(imported->points);
   g_array_unref(imported->triangles);
   g_ptr_array_unref(imported->loops);
-  g_hash_table_unref(imported->rim_middles);
+  g_hash_table_unref(imported->rim_midpoints);
   g_free(imported);
 }
 
@@ -38,7 +38,7 @@ static gboolean add_cell(ImportedMesh *imported, GHashTable *sides, const int *c
   return TRUE;
 }
 
-/* Chains the sides that have no twin. */
+/* Chains the boundary's sides into loops. A side is on the boundary if no triangle has it in the opposite direction. */
 static gboolean find_loops(ImportedMesh *imported, GHashTable *sides, gboolean quadratic, GError **error) {
   int n_points = (int)imported->points->len;
   g_autofree int *next = g_new(int, n_points);
@@ -55,7 +55,7 @@ static gboolean find_loops(ImportedMesh *imported, GHashTable *sides, gboolean q
                        point_of(imported, from).x, point_of(imported, from).y);
       next[from] = to;
       if (quadratic)
-        edge_table_set(imported->rim_middles, from, to, edge_table_get(sides, from, to));
+        edge_table_set(imported->rim_midpoints, from, to, edge_table_get(sides, from, to));
     }
   for (int first = 0; first < n_points; first++) {
     if (next[first] < 0)
@@ -72,20 +72,21 @@ static gboolean find_loops(ImportedMesh *imported, GHashTable *sides, gboolean q
   return TRUE;
 }
 
-GArray *imported_mesh_loop(const ImportedMesh *imported, const GArray *loop, gboolean with_middles) {
+GArray *imported_mesh_loop(const ImportedMesh *imported, const GArray *loop, gboolean with_midpoints) {
   GArray *points = g_array_new(FALSE, FALSE, sizeof(HsVec2));
   for (guint k = 0; k < loop->len; k++) {
     int from = g_array_index(loop, int, k);
-    int middle = edge_table_get(imported->rim_middles, from, g_array_index(loop, int, (k + 1) % loop->len));
+    int middle = edge_table_get(imported->rim_midpoints, from, g_array_index(loop, int, (k + 1) % loop->len));
     g_array_append_val(points, g_array_index(imported->points, HsVec2, from));
-    if (with_middles && middle >= 0)
+    if (with_midpoints && middle >= 0)
       g_array_append_val(points, g_array_index(imported->points, HsVec2, middle));
   }
   return points;
 }
 
 /* With every triangle anticlockwise, the number that cover a point is the number of times that the boundary winds
- * round it. So they overlap if, and only if, the boundary crosses itself or a loop runs the wrong way for its depth. */
+ * round it. So they overlap if, and only if, the boundary crosses itself or a loop runs the wrong way for its depth of
+ * nesting. */
 static gboolean check_overlap(const ImportedMesh *imported, GError **error) {
   if (imported->loops->len == 0 || imported->loops->len > MAX_LOOPS)
     return TRUE;
@@ -115,7 +116,7 @@ ImportedMesh *imported_mesh_new(int n_points, const HsVec2 *points, int n_cells,
   *imported = (ImportedMesh){.points = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), points, n_points),
                              .triangles = g_array_new(FALSE, FALSE, sizeof(int[3])),
                              .loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref),
-                             .rim_middles = edge_table_new()};
+                             .rim_midpoints = edge_table_new()};
   g_autoptr(GHashTable) sides = edge_table_new();
   for (gsize c = 0; c < (gsize)n_cells; c++)
     if (!add_cell(imported, sides, cells + c * nodes_per_cell, nodes_per_cell, error))
@@ -145,7 +146,7 @@ HsRim *imported_mesh_rim(const ImportedMesh *imported, int order) {
 
 Mesh *imported_mesh_fill(const ImportedMesh *imported, const HsRim *rim, GError **error) {
   g_autoptr(Triangulation) triangulation = triangulation_new(rim);
-  g_autofree int *numbers = g_new0(int, imported->points->len); /* plus one */
+  g_autofree int *numbers = g_new0(int, imported->points->len); /* by imported point: its node number plus one, or 0 */
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
     const GArray *loop = imported->loops->pdata[rim->loop[i]];
     numbers[g_array_index(loop, int, (i - rim->loop_start[rim->loop[i]]) / rim->order)] = i + 1;

@@ -3,12 +3,11 @@
 
 #include "mesh/mesh.h"
 
-/* A triangulation that a shape offered. */
 typedef struct {
-  GArray *points;
-  GArray *triangles;       /* three ints each, anticlockwise */
-  GPtrArray *loops;        /* arrays of point numbers, fluid on the left */
-  GHashTable *rim_middles; /* the point in the middle of each rim edge, if the cells are quadratic */
+  GArray *points;            /* HsVec2 */
+  GArray *triangles;         /* three ints each, anticlockwise */
+  GPtrArray *loops;          /* the boundary: arrays of point numbers, with the fluid on the left */
+  GHashTable *rim_midpoints; /* an edge table of the midpoint of each rim edge; empty unless the cells are quadratic */
 } ImportedMesh;
 
 /* Refuses cells that are flat or that overlap. The arguments are those of hs_outline_add_mesh(). */
@@ -17,9 +16,10 @@ ImportedMesh *imported_mesh_new(int n_points, const HsVec2 *points, int n_cells,
 void imported_mesh_free(ImportedMesh *imported);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(ImportedMesh, imported_mesh_free)
 
-/* The points of one loop of its boundary in order, as a GArray of HsVec2, with or without the middles of the edges. */
-GArray *imported_mesh_loop(const ImportedMesh *imported, const GArray *loop, gboolean with_middles);
+/* The points of one loop of the boundary in order, as a GArray of HsVec2, with or without the midpoints of the
+ * edges. */
+GArray *imported_mesh_loop(const ImportedMesh *imported, const GArray *loop, gboolean with_midpoints);
 
-/* Its boundary as a rim of the given order, and the mesh inside that rim. */
+/* The imported mesh's boundary as a rim of the given order, and the mesh inside that rim. */
 HsRim *imported_mesh_rim(const ImportedMesh *imported, int order);
 Mesh *imported_mesh_fill(const ImportedMesh *imported, const HsRim *rim, GError **error);

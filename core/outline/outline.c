@@ -6,6 +6,11 @@
 #include "rim/rim.h"
 #include "rim/sampling.h"
 
+/* A curve is closed if its two ends are within this fraction of its size. */
+static const double CLOSURE_TOLERANCE = 1e-4;
+/* A loop is degenerate if its area is below this fraction of the square of its size. */
+static const double LEAST_RELATIVE_AREA = 1e-9;
+
 HsOutline *outline_new(void) {
   HsOutline *outline = g_new0(HsOutline, 1);
   outline->loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
@@ -31,7 +36,7 @@ gboolean hs_outline_add_curve(HsOutline *outline, HsCurveFunc point, gpointer se
     if (!point(self, 2 * G_PI * i / SAMPLES, &points[i], error))
       return FALSE;
   double opening = hs_distance(points[0], points[SAMPLES]);
-  if (opening > 1e-4 * box_size(box_around(SAMPLES, points, 0)))
+  if (opening > CLOSURE_TOLERANCE * box_size(box_around(SAMPLES, points, 0)))
     return hs_fail(error, HS_ERROR_INPUT,
                    "the curve is not closed: it is at (%g, %g) for s = 0 and at (%g, %g) for s = 2 pi", points[0].x,
                    points[0].y, points[SAMPLES].x, points[SAMPLES].y);
@@ -39,7 +44,7 @@ gboolean hs_outline_add_curve(HsOutline *outline, HsCurveFunc point, gpointer se
   return TRUE;
 }
 
-/* A hole must run clockwise. */
+/* Reverses loops where necessary, so that the fluid is on the left of each and a hole runs clockwise. */
 static void orient(HsRim *polygons, gboolean outside) {
   g_autofree gboolean *hole = polygons_find_holes(polygons);
   HsVec2 *x = rim_positions(polygons);
@@ -69,7 +74,7 @@ gboolean outline_close(HsOutline *outline, gboolean outside, int *culprit, GErro
   for (*culprit = 0; *culprit < polygons->n_loops; ++*culprit) {
     double size =
         box_size(box_around(rim_loop_size(polygons, *culprit), polygons->x + polygons->loop_start[*culprit], 0));
-    if (fabs(hs_rim_loop_area(polygons, *culprit)) < 1e-9 * size * size)
+    if (fabs(hs_rim_loop_area(polygons, *culprit)) < LEAST_RELATIVE_AREA * size * size)
       return hs_fail(error, HS_ERROR_INPUT, "the outline encloses no area");
   }
   orient(polygons, outside);
@@ -120,7 +125,7 @@ int outline_imported_nodes(const HsOutline *outline, int order) {
   for (guint l = 0; l < imported->loops->len; l++) {
     int n_edges = (int)((GArray *)imported->loops->pdata[l])->len;
     /* A loop too coarse to stand for a curve, or that had repeated points, is sampled afresh. */
-    int n_points = g_hash_table_size(imported->rim_middles) ? 2 * n_edges : n_edges;
+    int n_points = g_hash_table_size(imported->rim_midpoints) ? 2 * n_edges : n_edges;
     if (n_edges < LOOP_NODES / 2 || (int)((GArray *)outline->loops->pdata[l])->len != n_points)
       return 0;
     count += order * n_edges;

@@ -6,5 +6,5 @@
 /* A number of rim nodes that resolves the outline's bends and necks. */
 int outline_suggest_nodes(const HsOutline *outline, int order);
 
-/* How many waves the curvature has along the outline. */
+/* The largest number of oscillations that the curvature has along one loop of the outline. */
 int outline_count_waves(const HsOutline *outline);

@@ -11,6 +11,7 @@
 #include <heleshaw/shape.h>
 #include <string.h>
 
+/* The library's own copy of a plugin's descriptor and table of operations. */
 typedef struct {
   HsPlugin plugin;
   union {

@@ -12,9 +12,9 @@ enum { ANY_KIND = -1 };
 
 typedef struct {
   char *name, *path;
-  int kind; /* known from its folder for a built-in plugin */
-  int folder;
-  HsPlugin *plugin;
+  int kind;         /* an HsKind for a built-in plugin, whose folder tells it; else ANY_KIND */
+  int folder;       /* the folder's position in the search order */
+  HsPlugin *plugin; /* NULL until it is loaded */
 } Entry;
 
 struct HsRegistry {
@@ -51,7 +51,7 @@ static void add_folder(HsRegistry *registry, const char *given, int kind) {
   }
 }
 
-/* Beside the library once it is installed, and one folder up in a build tree. */
+/* The folder of the built-in plugins: beside the library once it is installed, and one folder up in a build tree. */
 static char *builtin_folder(void) {
   static const char anchor = 0;
   Dl_info library;
@@ -98,7 +98,7 @@ const char *hs_registry_default(const HsRegistry *registry, HsKind kind) { retur
 
 const char *hs_registry_adaptive_default(const HsRegistry *registry) { return registry->adaptive_remesher; }
 
-/* File names cannot tell a plugin "liberty" from "erty" with the usual prefix, so neither do we. */
+/* The file liberty.so could hold the plugin "liberty", or "erty" with the usual prefix, so both names match it. */
 static gboolean is_named(const Entry *entry, const char *name) {
   g_autofree char *plain = g_strdelimit(g_ascii_strdown(name, -1), "_", '-');
   return g_str_equal(entry->name, plain) || (g_str_has_prefix(plain, "lib") && g_str_equal(entry->name, plain + 3));
@@ -139,9 +139,9 @@ char **hs_registry_names(const HsRegistry *registry) {
 }
 
 static gboolean load_entry(const HsRegistry *registry, Entry *entry, GError **error) {
-  const Entry *twin = find(registry, entry->name, entry);
-  if (twin && twin->folder == entry->folder)
-    return hs_fail(error, HS_ERROR_INPUT, "its name is a duplicate of that of %s; remove one", twin->path);
+  const Entry *duplicate = find(registry, entry->name, entry);
+  if (duplicate && duplicate->folder == entry->folder)
+    return hs_fail(error, HS_ERROR_INPUT, "its name is a duplicate of that of %s; remove one", duplicate->path);
   g_autofree HsPlugin *plugin = descriptor_load(entry->path, error);
   if (!plugin)
     return FALSE;

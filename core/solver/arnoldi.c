@@ -9,19 +9,21 @@
 /* ARPACK keeps the state of its iteration for the whole process. */
 G_LOCK_DEFINE_STATIC(arpack);
 
-static __typeof__(dnaupd_c) *iterate;
-static __typeof__(dneupd_c) *conclude;
+static __typeof__(dnaupd_c) *arpack_iterate;
+static __typeof__(dneupd_c) *arpack_extract;
 
-enum { MOST_RESTARTS = 40, SPARE_VECTORS = 14 };
-/* Places in ARPACK's array of parameters. */
+enum { MOST_RESTARTS = 40 };
+/* The Krylov space has two vectors for each wanted eigenvalue, and this many more. */
+enum { SPARE_VECTORS = 14 };
+/* Indices into ARPACK's array of parameters, and the lengths of its arrays of parameters and of pointers. */
 enum { EXACT_SHIFTS = 0, RESTARTS = 2, CONVERGED = 4, MODE = 6, N_PARAMETERS = 11, N_POINTERS = 14 };
 
 static gboolean load(GError **error) {
-  if (conclude)
+  if (arpack_extract)
     return TRUE;
   GModule *module = g_module_open("libarpack.so.2", G_MODULE_BIND_LOCAL | G_MODULE_BIND_LAZY);
-  if (!module || !g_module_symbol(module, "dnaupd_c", (gpointer *)&iterate) ||
-      !g_module_symbol(module, "dneupd_c", (gpointer *)&conclude))
+  if (!module || !g_module_symbol(module, "dnaupd_c", (gpointer *)&arpack_iterate) ||
+      !g_module_symbol(module, "dneupd_c", (gpointer *)&arpack_extract))
     return hs_fail(error, HS_ERROR_FAILED, "cannot load ARPACK: %s", g_module_error());
   /* Threads would change the order of sums, and so the last bits. */
   void (*set_threads)(int) = NULL;
@@ -30,27 +32,28 @@ static gboolean load(GError **error) {
   return TRUE;
 }
 
-static gboolean find(Operator matrix, const double *start, int count, double tolerance, GArray *values,
-                     GPtrArray *basis, GError **error) {
-  a_int n = matrix.n, width = MIN(2 * count + SPARE_VECTORS, n), work_size = 3 * width * (width + 2), request = 0,
-        status = 1;
+static gboolean find_eigenvalues(Operator matrix, const double *start, int count, double tolerance, GArray *values,
+                                 GPtrArray *basis, GError **error) {
+  a_int n = matrix.n, n_vectors = MIN(2 * count + SPARE_VECTORS, n), work_size = 3 * n_vectors * (n_vectors + 2),
+        request = 0, status = 1;
   a_int parameters[N_PARAMETERS] = {[EXACT_SHIFTS] = 1, [RESTARTS] = MOST_RESTARTS, [MODE] = 1},
         pointers[N_POINTERS] = {0};
-  g_autofree double *residual = g_memdup2(start, n * sizeof(double)), *vectors = g_new0(double, (gsize)n *width);
+  g_autofree double *residual = g_memdup2(start, n * sizeof(double)), *vectors = g_new0(double, (gsize)n *n_vectors);
   g_autofree double *products = g_new0(double, 3 * (gsize)n), *work = g_new0(double, work_size);
   do {
     if (request && !matrix.apply(matrix.data, products + pointers[0] - 1, products + pointers[1] - 1, error))
       return FALSE;
-    iterate(&request, "I", n, "LM", count, tolerance, residual, width, vectors, n, parameters, pointers, products, work,
-            work_size, &status);
+    arpack_iterate(&request, "I", n, "LM", count, tolerance, residual, n_vectors, vectors, n, parameters, pointers,
+                   products, work, work_size, &status);
   } while (abs(request) == 1);
-  g_autofree double *real = g_new0(double, width), *imaginary = g_new0(double, width),
-                    *more_work = g_new0(double, 3 * (gsize)width);
+  g_autofree double *real = g_new0(double, n_vectors), *imaginary = g_new0(double, n_vectors),
+                    *more_work = g_new0(double, 3 * (gsize)n_vectors);
   g_autofree double *eigenvectors = g_new0(double, (gsize)n *(count + 2));
-  g_autofree a_int *selected = g_new0(a_int, width);
+  g_autofree a_int *selected = g_new0(a_int, n_vectors);
   if (status == 0)
-    conclude(TRUE, "A", selected, real, imaginary, eigenvectors, n, 0, 0, more_work, "I", n, "LM", count, tolerance,
-             residual, width, vectors, n, parameters, pointers, products, work, work_size, &status);
+    arpack_extract(TRUE, "A", selected, real, imaginary, eigenvectors, n, 0, 0, more_work, "I", n, "LM", count,
+                   tolerance, residual, n_vectors, vectors, n, parameters, pointers, products, work, work_size,
+                   &status);
   if (status != 0 || parameters[CONVERGED] < count)
     return hs_fail(error, HS_ERROR_STEP, "Arnoldi's method does not converge (ARPACK's status is %d)", (int)status);
   for (a_int k = 0; k < parameters[CONVERGED]; k++) {
@@ -63,7 +66,7 @@ static gboolean find(Operator matrix, const double *start, int count, double tol
 gboolean krylov_eigenvalues(Operator matrix, const double *start, int count, double tolerance, GArray *values,
                             GPtrArray *basis, GError **error) {
   G_LOCK(arpack);
-  gboolean found = load(error) && find(matrix, start, count, tolerance, values, basis, error);
+  gboolean found = load(error) && find_eigenvalues(matrix, start, count, tolerance, values, basis, error);
   G_UNLOCK(arpack);
   return found;
 }

@@ -5,7 +5,7 @@
 
 typedef struct Factor Factor;
 
-/* The workspace owns it. The terms must outlive it. */
+/* The workspace owns the result, and the terms must outlive it. */
 Factor *factor_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms);
 
 /* Factorises the terms' present values, after analysing their pattern if this is the first time.

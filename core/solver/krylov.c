@@ -7,28 +7,30 @@
 
 enum { MOST_ITERATIONS = 150 };
 
-/* Doing it twice makes up for the rounding of the first time. */
+/* Modified Gram-Schmidt. A second pass removes the rounding errors of the first. */
 void krylov_orthogonalize(int n, const GPtrArray *basis, double *x) {
   for (guint k = 0; k < 2 * basis->len; k++)
     vector_add(n, x, -vector_dot(n, x, basis->pdata[k % basis->len]), basis->pdata[k % basis->len]);
 }
 
-/* Each new direction is the last image, which spans the same space as the residual would and cannot stagnate. */
-gboolean krylov_solve(Operator matrix, const double *load, double tolerance, double *x, double *fall, GError **error) {
+/* An image is the matrix times a search direction. Each new direction starts from the last image and not from the
+ * residual. That spans the same Krylov space, and cannot break down when the residual stagnates. */
+gboolean krylov_solve(Operator matrix, const double *load, double tolerance, double *x, double *relative_residual,
+                      GError **error) {
   int n = matrix.n;
-  g_autoptr(GPtrArray) searched = g_ptr_array_new_with_free_func(g_free),
+  g_autoptr(GPtrArray) krylov_basis = g_ptr_array_new_with_free_func(g_free),
                        directions = g_ptr_array_new_with_free_func(g_free),
                        images = g_ptr_array_new_with_free_func(g_free);
   g_autofree double *residual = g_memdup2(load, n * sizeof(double));
   double initial = vector_norm(n, load);
   memset(x, 0, n * sizeof(double));
-  for (*fall = initial > 0; *fall > tolerance && images->len < MOST_ITERATIONS;) {
-    double *fresh = g_memdup2(images->len ? images->pdata[images->len - 1] : load, n * sizeof(double));
-    krylov_orthogonalize(n, searched, fresh);
-    g_ptr_array_add(searched, fresh);
-    if (!vector_normalize(n, fresh))
+  for (*relative_residual = initial > 0; *relative_residual > tolerance && images->len < MOST_ITERATIONS;) {
+    double *candidate = g_memdup2(images->len ? images->pdata[images->len - 1] : load, n * sizeof(double));
+    krylov_orthogonalize(n, krylov_basis, candidate);
+    g_ptr_array_add(krylov_basis, candidate);
+    if (!vector_normalize(n, candidate))
       break;
-    g_autofree double *direction = g_memdup2(fresh, n * sizeof(double)), *image = g_new(double, n);
+    g_autofree double *direction = g_memdup2(candidate, n * sizeof(double)), *image = g_new(double, n);
     if (!matrix.apply(matrix.data, direction, image, error))
       return FALSE;
     for (guint k = 0; k < images->len; k++) {
@@ -43,7 +45,7 @@ gboolean krylov_solve(Operator matrix, const double *load, double tolerance, dou
     double length = vector_dot(n, residual, image);
     vector_add(n, x, length, direction);
     vector_add(n, residual, -length, image);
-    *fall = vector_norm(n, residual) / initial;
+    *relative_residual = vector_norm(n, residual) / initial;
     g_ptr_array_add(directions, g_steal_pointer(&direction));
     g_ptr_array_add(images, g_steal_pointer(&image));
   }

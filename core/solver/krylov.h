@@ -1,4 +1,4 @@
-/* Methods that know a matrix only by its products with vectors. */
+/* Krylov methods, which know a matrix only by its products with vectors. */
 #pragma once
 
 #include <glib.h>
@@ -9,8 +9,10 @@ typedef struct {
   gpointer data;
 } Operator;
 
-/* Solves from x = 0, until the residual has fallen by `tolerance` or the iterations run out. Sets how far it fell. */
-gboolean krylov_solve(Operator matrix, const double *load, double tolerance, double *x, double *fall, GError **error);
+/* Solves from x = 0, until the residual has fallen by the factor `tolerance` or the iterations run out. Sets
+ * `relative_residual` to the ratio of the last residual's norm to the first's. */
+gboolean krylov_solve(Operator matrix, const double *load, double tolerance, double *x, double *relative_residual,
+                      GError **error);
 
-/* Takes from x its parts along some orthonormal vectors. */
+/* Subtracts from x its components along some orthonormal vectors. */
 void krylov_orthogonalize(int n, const GPtrArray *basis, double *x);

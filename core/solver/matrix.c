@@ -13,7 +13,8 @@ static void matrix_free(gpointer data) {
   g_free(matrix);
 }
 
-/* For each unknown, its positions in the list of blocks' unknowns: those of unknown i are from start[i]. */
+/* Inverts the list of the blocks' unknowns. The positions at which unknown i occurs in that list are the entries of the
+ * result from start[i] up to start[i + 1]. */
 static int *invert_list(int n, gsize length, const int *unknowns, int *start) {
   for (gsize k = 0; k < length; k++)
     if (unknowns[k] >= 0)
@@ -53,8 +54,8 @@ static HsMatrix *matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, 
     for (int k = start[row]; k < start[row + 1]; k++) {
       gsize block = positions[k] / size;
       int a = positions[k] % size;
-      for (int turn = 0; turn < size; turn++) {
-        int b = (a + turn) % size, column = unknowns[block * size + b];
+      for (int shift = 0; shift < size; shift++) {
+        int b = (a + shift) % size, column = unknowns[block * size + b];
         if (column < (symmetry == HS_SYMMETRIC ? row : 0))
           continue;
         if (entry_of_column[column] < matrix->row_start[row]) {

@@ -1,4 +1,5 @@
-/* Compressed rows. A symmetric matrix stores its upper triangle. A row that is not empty starts at its diagonal. */
+/* Sparse matrices in compressed rows. A symmetric matrix stores its upper triangle. A row that is not empty starts with
+ * its diagonal entry. */
 #pragma once
 
 #include <heleshaw/solver.h>
@@ -11,8 +12,8 @@ struct HsMatrix {
   int *slots;     /* where each block's entries go in `values` */
 };
 
-/* hs_matrix_new() for general blocks that join one list of unknowns to another. The first block that names a row must
- * name that row's own unknown at the same position among its columns. */
+/* hs_matrix_new() for general blocks whose rows and columns are different lists of unknowns. So that each row starts
+ * with its diagonal, the first block that has an unknown as row a must also have that unknown as column a. */
 HsMatrix *matrix_new_joining(HsWorkspace *workspace, int n_unknowns, int n_blocks, int block_size, const int *rows,
                              const int *columns);
 

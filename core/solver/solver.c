@@ -11,9 +11,10 @@
 
 enum { MOST_ITERATIONS = 12 };
 
+/* The age of the factorisation. A restart point zeroes it, which forces a new factorisation. */
 typedef struct {
   gboolean factorized;
-  int wasted_iterations;
+  int wasted_iterations; /* those after the first of each solve, since the last factorisation */
 } Age;
 
 struct HsSolver {
@@ -22,7 +23,8 @@ struct HsSolver {
   Factor *factor;
   Age *age;
   const Solvers *settings;
-  double *residual, *directions[MOST_ITERATIONS], *images[MOST_ITERATIONS];
+  double *residual;
+  double *directions[MOST_ITERATIONS], *images[MOST_ITERATIONS]; /* an image is the matrix times a direction */
 };
 
 static void solver_free(gpointer data) {
@@ -88,17 +90,18 @@ static gboolean iterate(HsSolver *solver, int k, double *x, GError **error) {
   return TRUE;
 }
 
-/* Iterates until the residual has fallen by `tolerance`, or shows that it will not within `budget` iterations.
- * Sets how far it fell. */
-static gboolean reduce(HsSolver *solver, double *x, double tolerance, int budget, double *fall, GError **error) {
+/* Iterates until the residual has fallen by the factor `tolerance`, or its rate of convergence shows that it will not
+ * within `budget` iterations. Sets `achieved` to the factor by which it has fallen. */
+static gboolean reduce_residual(HsSolver *solver, double *x, double tolerance, int budget, double *achieved,
+                                GError **error) {
   double initial = sqrt(scaled_dot(solver, solver->residual, solver->residual));
-  *fall = initial == 0 ? 0 : 1;
-  for (int k = 0; *fall > tolerance && k < budget; k++) {
+  *achieved = initial == 0 ? 0 : 1;
+  for (int k = 0; *achieved > tolerance && k < budget; k++) {
     if (!iterate(solver, k, x, error))
       return FALSE;
-    *fall = sqrt(scaled_dot(solver, solver->residual, solver->residual)) / initial;
+    *achieved = sqrt(scaled_dot(solver, solver->residual, solver->residual)) / initial;
     solver->age->wasted_iterations += k > 0;
-    if (k > 0 && pow(*fall, (double)budget / (k + 1)) > tolerance)
+    if (k > 0 && pow(*achieved, (double)budget / (k + 1)) > tolerance)
       break;
   }
   return TRUE;
@@ -114,17 +117,18 @@ gboolean hs_solver_solve(HsSolver *solver, const double *load, double *x, double
   if (guessed)
     apply(solver, -1, x, solver->residual);
 
-  double fall = 1, cost = factor_cost(solver->factor);
+  double achieved = 1, cost = factor_cost(solver->factor);
   if (solver->age->factorized && solver->age->wasted_iterations < cost) {
-    if (!reduce(solver, x, tolerance, MIN((int)cost, MOST_ITERATIONS), &fall, error))
+    if (!reduce_residual(solver, x, tolerance, MIN((int)cost, MOST_ITERATIONS), &achieved, error))
       return FALSE;
-    if (fall <= tolerance)
+    if (achieved <= tolerance)
       return TRUE;
   }
   *solver->age = (Age){.factorized = factor_update(solver->factor, !solver->age->factorized, error)};
-  double further = 1;
-  if (!solver->age->factorized || !reduce(solver, x, tolerance / fall, MOST_ITERATIONS, &further, error))
+  double achieved_after_update = 1;
+  if (!solver->age->factorized ||
+      !reduce_residual(solver, x, tolerance / achieved, MOST_ITERATIONS, &achieved_after_update, error))
     return FALSE;
-  return further <= tolerance / fall ||
+  return achieved_after_update <= tolerance / achieved ||
          hs_fail(error, HS_ERROR_STEP, "the linear system is singular to working precision, or its load is not finite");
 }

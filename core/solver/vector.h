@@ -25,7 +25,7 @@ static inline void vector_scale(int n, double *x, double factor) {
 
 static inline double vector_norm(int n, const double *x) { return sqrt(vector_dot(n, x, x)); }
 
-/* Returns FALSE for a vector that has no direction. */
+/* Scales x to unit length. Returns FALSE if its norm is zero, subnormal or not finite. */
 static inline gboolean vector_normalize(int n, double *x) {
   double norm = vector_norm(n, x);
   vector_scale(n, x, isnormal(norm) ? 1 / norm : 0);

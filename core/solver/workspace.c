@@ -5,62 +5,62 @@
 typedef struct {
   gpointer object;
   GDestroyNotify destroy;
-  gsize forgotten; /* the bytes that a restart point zeroes */
-} Holding;
+  gsize reset_size; /* the bytes that a restart point zeroes */
+} OwnedObject;
 
 struct HsWorkspace {
-  GArray *holdings;
-  GHashTable *named;
+  GArray *objects;
+  GHashTable *named; /* from names to blocks, which are among the owned objects */
   const Solvers *solvers;
 };
 
-static void holding_clear(gpointer data) {
-  const Holding *holding = data;
-  holding->destroy(holding->object);
+static void owned_object_clear(gpointer data) {
+  const OwnedObject *owned = data;
+  owned->destroy(owned->object);
 }
 
 HsWorkspace *workspace_new(const Solvers *solvers) {
   HsWorkspace *workspace = g_new(HsWorkspace, 1);
-  workspace->holdings = g_array_new(FALSE, FALSE, sizeof(Holding));
-  g_array_set_clear_func(workspace->holdings, holding_clear);
+  workspace->objects = g_array_new(FALSE, FALSE, sizeof(OwnedObject));
+  g_array_set_clear_func(workspace->objects, owned_object_clear);
   workspace->named = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
   workspace->solvers = solvers;
   return workspace;
 }
 
 void workspace_free(HsWorkspace *workspace) {
-  g_array_unref(workspace->holdings);
+  g_array_unref(workspace->objects);
   g_hash_table_unref(workspace->named);
   g_free(workspace);
 }
 
 void workspace_forget(HsWorkspace *workspace) {
-  for (guint i = 0; i < workspace->holdings->len; i++) {
-    const Holding *holding = &g_array_index(workspace->holdings, Holding, i);
-    if (holding->forgotten)
-      memset(holding->object, 0, holding->forgotten);
+  for (guint i = 0; i < workspace->objects->len; i++) {
+    const OwnedObject *owned = &g_array_index(workspace->objects, OwnedObject, i);
+    if (owned->reset_size)
+      memset(owned->object, 0, owned->reset_size);
   }
 }
 
-static gpointer hold(HsWorkspace *workspace, Holding holding) {
-  g_array_append_val(workspace->holdings, holding);
-  return holding.object;
+static gpointer take_ownership(HsWorkspace *workspace, OwnedObject owned) {
+  g_array_append_val(workspace->objects, owned);
+  return owned.object;
 }
 
 gpointer workspace_keep(HsWorkspace *workspace, gpointer object, GDestroyNotify destroy) {
-  return hold(workspace, (Holding){object, destroy, 0});
+  return take_ownership(workspace, (OwnedObject){object, destroy, 0});
 }
 
 gpointer workspace_new_memory(HsWorkspace *workspace, gsize size) {
-  return hold(workspace, (Holding){g_malloc0(size), g_free, size});
+  return take_ownership(workspace, (OwnedObject){g_malloc0(size), g_free, size});
 }
 
 const Solvers *workspace_solvers(const HsWorkspace *workspace) { return workspace->solvers; }
 
-static gpointer named_block(HsWorkspace *workspace, const char *name, gsize size, gsize forgotten) {
+static gpointer named_block(HsWorkspace *workspace, const char *name, gsize size, gsize reset_size) {
   gpointer block = g_hash_table_lookup(workspace->named, name);
   if (!block) {
-    block = hold(workspace, (Holding){g_malloc0(size), g_free, forgotten});
+    block = take_ownership(workspace, (OwnedObject){g_malloc0(size), g_free, reset_size});
     g_hash_table_insert(workspace->named, g_strdup(name), block);
   }
   return block;

@@ -1,4 +1,4 @@
-/* The core's side of a workspace. */
+/* The core's own operations on a workspace, and the linear solvers that a workspace gives access to. */
 #pragma once
 
 #include "base/archive.h"
@@ -20,7 +20,7 @@ typedef struct {
   int n_choices;
   SolverChoice *choices;
   SolverCounts *counts;
-  double loosest; /* unless it is 0, no solve is less exact than this, whatever a plugin asks */
+  double loosest; /* unless it is 0, an upper limit on the tolerance of every solve, whatever a plugin asks */
 } Solvers;
 
 /* The solvers must outlive the workspace. */
@@ -28,13 +28,13 @@ HsWorkspace *workspace_new(const Solvers *solvers);
 void workspace_free(HsWorkspace *workspace);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsWorkspace, workspace_free)
 
-/* Zeroes the memory blocks, at a restart point. */
+/* Zeroes the blocks from hs_workspace_memory() and workspace_new_memory(), at a restart point. */
 void workspace_forget(HsWorkspace *workspace);
 
 /* Takes ownership of an object, and returns it. */
 gpointer workspace_keep(HsWorkspace *workspace, gpointer object, GDestroyNotify destroy);
 
-/* A memory block without a name. */
+/* Like hs_workspace_memory(), but for a new block that has no name. */
 gpointer workspace_new_memory(HsWorkspace *workspace, gsize size);
 
 const Solvers *workspace_solvers(const HsWorkspace *workspace);
