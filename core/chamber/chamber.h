@@ -66,6 +66,5 @@ static inline const Path *chamber_path(const Chamber *chamber, int section) {
 /* The next section of the same wall, forwards for a step of 1 and backwards for -1. */
 int chamber_next_section(const Chamber *chamber, int section, int step);
 
-/* For each wall, a polygon through its samples as a GArray of HsVec2. Sides are divided until none is over `longest`.
- */
+/* For each wall, a polygon through its samples as a GArray of HsVec2, with no side longer than `longest`. */
 GPtrArray *chamber_outlines(const Chamber *chamber, double longest);

@@ -2,13 +2,14 @@
 
 #include <gsl/gsl_interp.h>
 
+/* The thresholds of find_corners(), whose comment gives their rules. */
 static const double NOTICEABLE_TURN = 20 * G_PI / 180;
 static const double ISOLATED_TURN_RATIO = 8;
 static const double LONG_SIDE_RATIO = 3;
 
 /* Newton's method for the parameter at a given arc length takes this many iterations. */
 enum { ARC_LENGTH_ITERATIONS = 3 };
-/* That method takes the speed to be at least the mean speed over this number, which bounds its steps. */
+/* Newton's method takes the speed to be at least the mean speed over this number, which bounds its steps. */
 static const double MEAN_OVER_LEAST_SPEED = 4;
 
 /* A point is a corner in any of three cases:

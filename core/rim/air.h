@@ -1,5 +1,4 @@
-/* Placing a rim in a chamber, and finding the bodies of air: the connected components of what the fluid does not
- * fill. */
+/* Placing a rim in a chamber, and finding the bodies of air, which are the connected components of the air. */
 #pragma once
 
 #include "chamber/chamber.h"

@@ -1,6 +1,6 @@
 #include "rim/arcs.h"
 
-/* This relies on the numbering: a loop that has contact points starts at one where an arc starts. */
+/* A loop that has contact points is numbered from one at which an arc starts, so no open arc wraps round. */
 GArray *arcs_of_rim(const HsRim *rim) {
   GArray *arcs = arcs_new();
   for (int i = 0; i < rim->n_nodes; i++) {

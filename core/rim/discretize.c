@@ -9,8 +9,7 @@
 #include "rim/rim.h"
 #include "rim/sampling.h"
 
-/* The largest size is at least this many times an even edge length, since sizes_add() ignores sources too close to
- * it. */
+/* The largest size is at least this many times an even edge length, or sizes_add() would ignore the sources. */
 static const double LARGEST_OVER_EVEN_SIZE = 1.1;
 /* A corner gets no node if it is nearer to the previous one, or to the arc's end, than an edge over this number. */
 static const double EDGE_OVER_CORNER_DISTANCE = 3;

@@ -21,8 +21,7 @@ const HsMesh *hs_stored_frame_mesh(const HsStoredFrame *frame);
 /* The names of the fields, ending in NULL. The frame owns them. */
 const char *const *hs_stored_frame_names(const HsStoredFrame *frame);
 
-/* A field's values by node, or NULL if there is no such field. A vector has three components, of which the last is 0.
- */
+/* A field's values by node, or NULL if there is no such field. A vector has three components, and the third is 0. */
 const double *hs_stored_frame_field(const HsStoredFrame *frame, const char *name, int *n_components);
 
 G_END_DECLS
