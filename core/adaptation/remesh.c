@@ -89,16 +89,16 @@ static HsState *remesh(const HsMeshReview *review, double *spacing, GError **err
 }
 
 /* The largest ratio of a spacing or a cell's size to the one that is wanted. */
-static double shortfall_of(const Decision *decision) {
+static double size_ratio_of(const Decision *decision) {
   const HsMeshReview *review = &decision->review;
-  double shortfall = 1;
+  double size_ratio = 1;
   for (int i = 0; i < review->mesh->rim.n_nodes; i++)
-    shortfall =
-        fmax(shortfall, decision->spacing[i] > 0 ? hs_rim_spacing(&review->mesh->rim, i) / decision->spacing[i] : 1);
+    size_ratio =
+        fmax(size_ratio, decision->spacing[i] > 0 ? hs_rim_spacing(&review->mesh->rim, i) / decision->spacing[i] : 1);
   for (int c = 0; c < review->mesh->n_cells; c++)
-    shortfall =
-        fmax(shortfall, review->cell_sizes[c] > 0 ? review->indicators->cell_size[c] / review->cell_sizes[c] : 1);
-  return shortfall;
+    size_ratio =
+        fmax(size_ratio, review->cell_sizes[c] > 0 ? review->indicators->cell_size[c] / review->cell_sizes[c] : 1);
+  return size_ratio;
 }
 
 /* A step of high order can be so long that the solution outgrows the mesh within it. The next step is therefore held
@@ -107,16 +107,16 @@ static double shortfall_of(const Decision *decision) {
 static void pace_steps(Remeshing *remeshing, const Decision *decision, Controller *controller) {
   const double modest_growth = 1.25, when_fresh = 1.25, part_of_neck = 0.3, most_shortening = 0.3;
   int node = 0;
-  double shortfall = shortfall_of(decision), growth = shortfall / fmax(remeshing->shortfall, when_fresh);
+  double size_ratio = size_ratio_of(decision), growth = size_ratio / fmax(remeshing->size_ratio, when_fresh);
   /* A shortfall that a remesh has left as it was is not growing. */
-  if (fabs(shortfall - remeshing->remeshed_shortfall) < 0.01)
+  if (fabs(size_ratio - remeshing->remeshed_size_ratio) < 0.01)
     growth = 1;
-  remeshing->remeshed_shortfall = decision->what == HS_REMESH_NOTHING ? 0 : shortfall;
+  remeshing->remeshed_size_ratio = decision->what == HS_REMESH_NOTHING ? 0 : size_ratio;
   double neck = indicators_narrowest_neck(&decision->review.mesh->rim, decision->review.indicators, &node);
   double steps = fmin(growth > 1 ? log(modest_growth) / log(growth) : INFINITY,
                       neck < remeshing->neck_width ? part_of_neck * neck / (remeshing->neck_width - neck) : INFINITY);
   controller->mesh_step = isfinite(steps) ? controller->counts.last_step * fmax(steps, most_shortening) : 0;
-  remeshing->shortfall = decision->what == HS_REMESH_NOTHING ? shortfall : 0;
+  remeshing->size_ratio = decision->what == HS_REMESH_NOTHING ? size_ratio : 0;
   remeshing->neck_width = isfinite(neck) ? neck : 0;
 }
 
@@ -157,11 +157,11 @@ void remeshing_archive(Remeshing *remeshing, Archive *archive) {
   archive_integer(archive, "remeshes", &remeshing->count, REQUIRED_KEY);
   archive_real(archive, "initial_spacing", &remeshing->initial_spacing, REQUIRED_KEY);
   archive_real(archive, "surveyed_neck", &remeshing->neck_width, OPTIONAL_KEY);
-  archive_real(archive, "shortfall", &remeshing->shortfall, OPTIONAL_KEY);
-  archive_real(archive, "remeshed_shortfall", &remeshing->remeshed_shortfall, OPTIONAL_KEY);
+  archive_real(archive, "shortfall", &remeshing->size_ratio, OPTIONAL_KEY);
+  archive_real(archive, "remeshed_shortfall", &remeshing->remeshed_size_ratio, OPTIONAL_KEY);
 }
 
-void remeshing_restart(Remeshing *remeshing) { remeshing->neck_width = remeshing->shortfall = 0; }
+void remeshing_restart(Remeshing *remeshing) { remeshing->neck_width = remeshing->size_ratio = 0; }
 
 Mesh *remesh_after_surgery(const MeshPolicy *policy, const HsState *state, const HsRim *rim, GError **error) {
   const HsMesh *old = &state->mesh->view;

@@ -9,11 +9,11 @@
  * to the length that the remesher wants there. */
 typedef struct {
   const MeshPolicy *policy;
-  gint64 count;              /* of new meshes since time zero */
-  double initial_spacing;    /* the mean of the first rim's */
-  double neck_width;         /* of the narrowest neck, when the remesher was last asked; or 0 */
-  double shortfall;          /* when it was last asked; 0 if that led to a remesh */
-  double remeshed_shortfall; /* when it was last asked, if that led to a remesh; else 0 */
+  gint64 count;               /* of new meshes since time zero */
+  double initial_spacing;     /* the mean of the first rim's */
+  double neck_width;          /* of the narrowest neck, when the remesher was last asked; or 0 */
+  double size_ratio;          /* when it was last asked; 0 if that led to a remesh */
+  double remeshed_size_ratio; /* when it was last asked, if that led to a remesh; else 0 */
 } Remeshing;
 
 Remeshing remeshing_new(const MeshPolicy *policy, const HsState *state);

@@ -28,7 +28,7 @@ static int largest_of(int n, const double *values) {
   return largest;
 }
 
-static void watch_shape(ResolutionWatch *watch, const HsState *state, const HsIndicators *indicators, HsLog *log) {
+static void watch_shape(ResolutionHistory *watch, const HsState *state, const HsIndicators *indicators, HsLog *log) {
   const HsRim *rim = state_rim(state);
   const HsGoal *goal = &watch->policy->goal;
   int sharpest = rim_sharpest_node(rim), worst = largest_of(rim->n_nodes, indicators->rim_error);
@@ -48,7 +48,7 @@ static void watch_shape(ResolutionWatch *watch, const HsState *state, const HsIn
         state->time, rim->x[worst].x, rim->x[worst].y, error, policy_advice(watch->policy));
 }
 
-static void watch_waves(ResolutionWatch *watch, const HsState *state, const HsIndicators *indicators, HsLog *log) {
+static void watch_waves(ResolutionHistory *watch, const HsState *state, const HsIndicators *indicators, HsLog *log) {
   const HsRim *rim = state_rim(state);
   int node = largest_of(rim->n_nodes, indicators->unresolved_rate);
   double fastest = indicators->unresolved_rate[node];
@@ -68,7 +68,7 @@ static void watch_waves(ResolutionWatch *watch, const HsState *state, const HsIn
             policy_advice(watch->policy));
 }
 
-static void watch_widths(const ResolutionWatch *watch, const HsState *state, const HsIndicators *indicators,
+static void watch_widths(const ResolutionHistory *watch, const HsState *state, const HsIndicators *indicators,
                          HsLog *log) {
   const HsRim *rim = state_rim(state);
   for (int i = 0; i < rim->n_nodes; i++) {
@@ -85,7 +85,7 @@ static void watch_widths(const ResolutionWatch *watch, const HsState *state, con
   }
 }
 
-static void watch_field(const ResolutionWatch *watch, const HsState *state, const HsFieldIndicators *field, int worst,
+static void watch_field(const ResolutionHistory *watch, const HsState *state, const HsFieldIndicators *field, int worst,
                         const char *name, HsLog *log) {
   const HsMesh *mesh = &state->mesh->view;
   const HsGoal *goal = &watch->policy->goal;
@@ -103,7 +103,7 @@ static void watch_field(const ResolutionWatch *watch, const HsState *state, cons
                 : policy_advice(watch->policy));
 }
 
-static void watch_layer(const ResolutionWatch *watch, const HsState *state, const HsFieldIndicators *field,
+static void watch_layer(const ResolutionHistory *watch, const HsState *state, const HsFieldIndicators *field,
                         const char *name, HsLog *log) {
   g_autofree char *topic = g_strconcat("layer ", name, NULL);
   HsVec2 x = state->mesh->x[field->layer_node];
@@ -115,7 +115,7 @@ static void watch_layer(const ResolutionWatch *watch, const HsState *state, cons
             field->diffusivity == 0 ? "give it a diffusivity" : policy_advice(watch->policy));
 }
 
-static void watch_peclet(const ResolutionWatch *watch, const HsState *state, const HsFieldIndicators *field,
+static void watch_peclet(const ResolutionHistory *watch, const HsState *state, const HsFieldIndicators *field,
                          const char *name, HsLog *log) {
   const HsMesh *mesh = &state->mesh->view;
   Support support = field->on_rim ? ON_RIM : IN_BULK;
@@ -131,7 +131,7 @@ static void watch_peclet(const ResolutionWatch *watch, const HsState *state, con
             element_centre(mesh, support, worst).y, policy_advice(watch->policy));
 }
 
-void resolution_check(ResolutionWatch *watch, const HsState *state, const HsIndicators *indicators, gint64 substeps,
+void resolution_check(ResolutionHistory *watch, const HsState *state, const HsIndicators *indicators, gint64 substeps,
                       double *field_errors, HsLog *log) {
   watch_shape(watch, state, indicators, log);
   watch_waves(watch, state, indicators, log);
@@ -150,22 +150,22 @@ void resolution_check(ResolutionWatch *watch, const HsState *state, const HsIndi
   watch->substeps = substeps;
 }
 
-ResolutionWatch resolution_watch_new(const MeshPolicy *policy, const HsState *state) {
+ResolutionHistory resolution_history_new(const MeshPolicy *policy, const HsState *state) {
   const HsRim *rim = state_rim(state);
-  return (ResolutionWatch){
+  return (ResolutionHistory){
       .policy = policy, .time = state->time, .least_sharpest_turn = fabs(hs_rim_turn(rim, rim_sharpest_node(rim)))};
 }
 
-void resolution_watch_archive(ResolutionWatch *watch, Archive *archive) {
+void resolution_history_archive(ResolutionHistory *watch, Archive *archive) {
   archive_integer(archive, "surveyed_substeps", &watch->substeps, OPTIONAL_KEY);
   archive_real(archive, "surveyed_time", &watch->time, OPTIONAL_KEY);
   archive_real(archive, "least_sharpest_turn", &watch->least_sharpest_turn, REQUIRED_KEY);
   archive_real(archive, "unresolved_growth", &watch->unresolved_growth, OPTIONAL_KEY);
 }
 
-gboolean resolution_is_due(const ResolutionWatch *watch, gint64 substeps) {
+gboolean resolution_is_due(const ResolutionHistory *watch, gint64 substeps) {
   return substeps - watch->substeps >=
          (watch->policy->adapts ? SUBSTEPS_BETWEEN_ADAPTIVE_CHECKS : SUBSTEPS_BETWEEN_CHECKS);
 }
 
-void resolution_allow_tips(ResolutionWatch *watch) { watch->least_sharpest_turn = SHARPEST_RESOLVED_TURN; }
+void resolution_allow_tips(ResolutionHistory *watch) { watch->least_sharpest_turn = SHARPEST_RESOLVED_TURN; }

@@ -11,17 +11,17 @@ typedef struct {
   double time;
   double least_sharpest_turn; /* the least value so far of the rim's sharpest turn at a node */
   double unresolved_growth;   /* the logarithm of the factor by which waves too short for the rim can have grown */
-} ResolutionWatch;
+} ResolutionHistory;
 
-ResolutionWatch resolution_watch_new(const MeshPolicy *policy, const HsState *state);
-void resolution_watch_archive(ResolutionWatch *watch, Archive *archive);
+ResolutionHistory resolution_history_new(const MeshPolicy *policy, const HsState *state);
+void resolution_history_archive(ResolutionHistory *watch, Archive *archive);
 
 /* Whether enough substeps have passed for the indicators to be worth computing again. */
-gboolean resolution_is_due(const ResolutionWatch *watch, gint64 substeps);
+gboolean resolution_is_due(const ResolutionHistory *watch, gint64 substeps);
 
 /* Warns of whatever the indicators show to be unresolved. `field_errors` gets the largest error of each field. */
-void resolution_check(ResolutionWatch *watch, const HsState *state, const HsIndicators *indicators, gint64 substeps,
+void resolution_check(ResolutionHistory *watch, const HsState *state, const HsIndicators *indicators, gint64 substeps,
                       double *field_errors, HsLog *log);
 
 /* A surgery has left new tips, whose sharp turns are meant. */
-void resolution_allow_tips(ResolutionWatch *watch);
+void resolution_allow_tips(ResolutionHistory *watch);

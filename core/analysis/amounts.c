@@ -23,7 +23,7 @@ GArray *amounts_list(const Coordinates *coordinates) {
     int n_regions = block->kind == SCALAR_BLOCK
                         ? 1
                         : support_n_regions(&coordinates->origin->mesh->view, support_of(coordinates->origin, block));
-    for (int region = 0; !block->is_result && block->components == 1 && region < n_regions; region++)
+    for (int region = 0; !block->is_dependent && block->components == 1 && region < n_regions; region++)
       g_array_append_vals(
           amounts, &(Amount){.block = block, .region = region, .volume = volume_of(coordinates->origin, block, region)},
           1);
@@ -45,7 +45,7 @@ double *amounts_measure(const GArray *amounts, const HsState *state) {
   return values;
 }
 
-void amount_raise(const HsState *state, const Amount *amount, double by, double *u) {
+void amount_increase(const HsState *state, const Amount *amount, double by, double *u) {
   const Block *block = amount->block;
   double change = by * amount->volume / volume_of(state, block, amount->region) * block->size / block->unit;
   for (int i = 0; i < block->n; i++)

@@ -19,7 +19,7 @@ GArray *amounts_list(const Coordinates *coordinates);
 double *amounts_measure(const GArray *amounts, const HsState *state);
 
 /* Adds to u an even change that raises one amount of this state by about `by`. */
-void amount_raise(const HsState *state, const Amount *amount, double by, double *u);
+void amount_increase(const HsState *state, const Amount *amount, double by, double *u);
 
 /* The amounts with which a run of this model would start: the areas of its initial rim, and the mean values of its
  * initial fields on `mesh`. The caller frees the array. */

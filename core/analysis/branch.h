@@ -16,7 +16,7 @@ typedef struct {
   double arc_step;           /* the next step along the branch */
   double time_step;          /* that resolves the eigenvalues in time; 0 until it is known */
   GArray *direction;         /* doubles: the last step along the branch, as coordinates_unscale() gives it */
-  GArray *growths;           /* doubles: the real parts of the last point's eigenvalues; none just after a switch */
+  GArray *real_parts;        /* doubles: the real parts of the last point's eigenvalues; none just after a switch */
   GArray *first_eigenvalues; /* HsVec2 */
   GArray *specials;          /* SpecialPoint */
 } Branch;

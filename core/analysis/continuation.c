@@ -25,23 +25,23 @@ static double usual_step(const StepMap *map) { return 1.0 / (section_of(map)->po
 
 Point *continuation_first(StepMap *map, GError **error) {
   g_autoptr(Point) point = point_new(g_new0(double, map->n));
-  gboolean has_strayed = FALSE;
-  if (!point_correct(map, (Correction){.most_iterations = FIRST_ITERATIONS, .has_strayed = &has_strayed}, point,
-                     error)) {
+  gboolean left_neighbourhood = FALSE;
+  if (!point_correct(map, (Correction){.most_iterations = FIRST_ITERATIONS, .left_neighbourhood = &left_neighbourhood},
+                     point, error)) {
     g_prefix_error(error, NO_STEADY_STATE);
     return NULL;
   }
-  return has_strayed || point_find_spectrum(map, point, error) ? g_steal_pointer(&point) : NULL;
+  return left_neighbourhood || point_find_spectrum(map, point, error) ? g_steal_pointer(&point) : NULL;
 }
 
-static void remember(StepMap *map, const double *direction, const GArray *growths) {
+static void remember(StepMap *map, const double *direction, const GArray *real_parts) {
   Branch *branch = map->context.branch;
   g_array_append_vals(g_array_set_size(branch->direction, 0), direction, map->n);
   g_array_index(branch->direction, double, map->spin) = 0;
   coordinates_unscale(map->coordinates, (double *)branch->direction->data);
-  g_array_set_size(branch->growths, 0);
-  if (growths)
-    g_array_append_vals(branch->growths, growths->data, growths->len);
+  g_array_set_size(branch->real_parts, 0);
+  if (real_parts)
+    g_array_append_vals(branch->real_parts, real_parts->data, real_parts->len);
 }
 
 /* A field that is small at the start is measured against the size that it is heading for. */
@@ -52,9 +52,9 @@ gboolean continuation_begin(StepMap *map, const Point *first, GError **error) {
     return FALSE;
   double *peaks = map->context.field_peaks;
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(coordinates->origin); f++)
-    peaks[f] = fmax(peaks[f],
-                    block_extent(coordinates_field(coordinates, f), tangent) * coordinates_field(coordinates, f)->size);
-  remember(map, tangent, first->growths);
+    peaks[f] = fmax(peaks[f], block_max_norm(coordinates_field(coordinates, f), tangent) *
+                                  coordinates_field(coordinates, f)->size);
+  remember(map, tangent, first->real_parts);
   map->context.branch->arc_step = FIRST_STEP * usual_step(map);
   return TRUE;
 }
@@ -69,7 +69,7 @@ static double end_of_range(const StepMap *map, gboolean ahead) {
 typedef struct {
   StepMap *map;
   Point *start;
-  double *heading; /* a unit vector */
+  double *predictor; /* a unit vector */
   gboolean leaves_branch_point;
   double bend; /* of the last step that was tried */
   gboolean is_last;
@@ -90,9 +90,9 @@ static gboolean check_middle(const Walk *walk, const double *chord, GError **err
   StepMap *map = walk->map;
   int n = map->n;
   g_autofree double *middle = vector_sum(n, walk->start->z, 0.5, chord), *z = g_memdup2(middle, n * sizeof(double));
-  if (!corrector_solve(map,
-                       (Correction){.normal = walk->heading, .most_iterations = LATER_ITERATIONS, .is_singular = TRUE},
-                       z, error))
+  if (!corrector_solve(
+          map, (Correction){.normal = walk->predictor, .most_iterations = LATER_ITERATIONS, .is_singular = TRUE}, z,
+          error))
     return FALSE;
   vector_add(n, z, -1, middle);
   z[map->spin] = 0;
@@ -101,8 +101,8 @@ static gboolean check_middle(const Walk *walk, const double *chord, GError **err
 
 static double asymmetry_at(const Walk *walk, double arc) {
   int n = walk->map->n;
-  g_autofree double *z = vector_sum(n, walk->start->z, arc, walk->heading), *turning = g_new0(double, n);
-  return corrector_turning(walk->map, z, turning, NULL) ? vector_norm(n, turning) : INFINITY;
+  g_autofree double *z = vector_sum(n, walk->start->z, arc, walk->predictor), *rotation_mode = g_new0(double, n);
+  return corrector_rotation_mode(walk->map, z, rotation_mode, NULL) ? vector_norm(n, rotation_mode) : INFINITY;
 }
 
 /* A branch that passes through a round state meets the branch of round states there. A step that ended near that place
@@ -120,17 +120,17 @@ static Point *try_step(Walk *walk, double arc, GError **error) {
   const double stretch = 1.25;
   StepMap *map = walk->map;
   int n = map->n, last = map->value;
-  double slope = walk->heading[last], goal = end_of_range(map, slope > 0), from = walk->start->z[last];
+  double slope = walk->predictor[last], goal = end_of_range(map, slope > 0), from = walk->start->z[last];
   walk->is_last = fabs(goal - from) < stretch * arc * fabs(slope);
-  g_autoptr(Point) point = walk->is_last ? land(walk, walk->heading, goal, error)
-                                         : point_new(vector_sum(n, walk->start->z, arc, walk->heading));
+  g_autoptr(Point) point = walk->is_last ? land(walk, walk->predictor, goal, error)
+                                         : point_new(vector_sum(n, walk->start->z, arc, walk->predictor));
   if (!point ||
       (!walk->is_last &&
-       !point_correct(map, (Correction){.normal = walk->heading, .most_iterations = LATER_ITERATIONS}, point, error)))
+       !point_correct(map, (Correction){.normal = walk->predictor, .most_iterations = LATER_ITERATIONS}, point, error)))
     return NULL;
   g_autofree double *chord = vector_sum(n, point->z, -1, walk->start->z);
   chord[map->spin] = 0;
-  walk->bend = acos(fmin(vector_dot(n, chord, walk->heading) / vector_norm(n, chord), 1));
+  walk->bend = acos(fmin(vector_dot(n, chord, walk->predictor) / vector_norm(n, chord), 1));
   if (walk->bend > (walk->leaves_branch_point ? G_PI / 2 - USUAL_BEND : MOST_BEND)) {
     hs_fail(error, HS_ERROR_FAILED, TOO_SHARP);
     return NULL;
@@ -151,8 +151,8 @@ static Point *try_both_sides(Walk *walk, double arc, GError **error) {
   if (!one || !walk->leaves_branch_point || one->z[last] > walk->start->z[last])
     return g_steal_pointer(&one);
   Walk opposite = *walk;
-  g_autofree double *heading = vector_sum(walk->map->n, walk->heading, -2, walk->heading);
-  opposite.heading = heading;
+  g_autofree double *predictor = vector_sum(walk->map->n, walk->predictor, -2, walk->predictor);
+  opposite.predictor = predictor;
   g_autoptr(Point) other = try_step(&opposite, arc, NULL);
   if (!other || other->z[last] - one->z[last] < clearly * arc)
     return g_steal_pointer(&one);
@@ -164,7 +164,7 @@ static Point *try_both_sides(Walk *walk, double arc, GError **error) {
 static Point *take_step(Walk *walk, GPtrArray *points, GError **error) {
   StepMap *map = walk->map;
   Branch *branch = map->context.branch;
-  branch->arc_step = fmin(branch->arc_step, LONGEST_MOVE / block_extent(map->coordinates->blocks, walk->heading));
+  branch->arc_step = fmin(branch->arc_step, LONGEST_MOVE / block_max_norm(map->coordinates->blocks, walk->predictor));
   g_autoptr(GError) cause = NULL;
   for (; !cause || branch->arc_step > SHORTEST_STEP * usual_step(map); branch->arc_step /= 2) {
     g_clear_error(&cause);
@@ -177,7 +177,7 @@ static Point *take_step(Walk *walk, GPtrArray *points, GError **error) {
     end->arc = vector_norm(map->n, chord);
     if (!walk->leaves_branch_point && !special_find(map, walk->start, end, points, &cause))
       continue;
-    remember(map, chord, end->growths);
+    remember(map, chord, end->real_parts);
     branch->arc_step = fmin(branch->arc_step * CLAMP(USUAL_BEND / walk->bend, 0.7, 2), usual_step(map));
     return g_steal_pointer(&end);
   }
@@ -186,17 +186,17 @@ static Point *take_step(Walk *walk, GPtrArray *points, GError **error) {
 }
 
 /* Of a double eigenvalue's functions, the one that travels along x is taken. */
-static void leave_along_critical_mode(StepMap *map, const Point *point, const double *heading) {
+static void leave_along_critical_mode(StepMap *map, const Point *point, const double *predictor) {
   const Block *velocity = &map->coordinates->blocks[map->coordinates->n_blocks - 1];
   const double *one = point->spectrum->vectors->pdata[point->unstable], notable = 1e-3;
   int n = map->n, x = velocity->first, y = x + 1;
   g_autofree double *mode = g_memdup2(one, n * sizeof(double));
-  if (point->critical > 1 && block_extent(velocity, one) > notable) {
+  if (point->critical > 1 && block_max_norm(velocity, one) > notable) {
     const double *other = point->spectrum->vectors->pdata[point->unstable + 1];
     vector_scale(n, mode, other[y]);
     vector_add(n, mode, -one[y], other);
   }
-  vector_add(n, mode, -vector_dot(n, mode, heading), heading);
+  vector_add(n, mode, -vector_dot(n, mode, predictor), predictor);
   vector_scale(n, mode, copysign(1, mode[x]) / vector_norm(n, mode));
   remember(map, mode, NULL);
   map->context.branch->has_switched = TRUE;
@@ -217,8 +217,8 @@ static gboolean has_just_folded(const Branch *branch, const GPtrArray *points) {
 
 static double least_growth(const Point *point) {
   double least = INFINITY;
-  for (guint k = 0; k < point->growths->len; k++)
-    least = fmin(least, fabs(g_array_index(point->growths, double, k)));
+  for (guint k = 0; k < point->real_parts->len; k++)
+    least = fmin(least, fabs(g_array_index(point->real_parts, double, k)));
   return least;
 }
 
@@ -227,10 +227,10 @@ static double least_growth(const Point *point) {
 static Point *find_meeting(const Walk *walk, double last_arc, Point *end) {
   const double touching = 0.1;
   StepMap *map = walk->map;
-  g_autoptr(Point) before = point_new(vector_sum(map->n, walk->start->z, -last_arc, walk->heading));
+  g_autoptr(Point) before = point_new(vector_sum(map->n, walk->start->z, -last_arc, walk->predictor));
   before->arc = -last_arc;
   Point *const points[] = {before, walk->start, end};
-  g_autoptr(Point) meeting = point_between(map, 3, points, point_turning_arc(map, points));
+  g_autoptr(Point) meeting = point_between(map, 3, points, point_extremum_arc(map, points));
   meeting->z[map->spin] = 0;
   meeting->kind = POINT_BRANCH;
   if (!point_correct(map, (Correction){.most_iterations = LATER_ITERATIONS, .is_singular = TRUE}, meeting, NULL) ||
@@ -242,12 +242,12 @@ static Point *find_meeting(const Walk *walk, double last_arc, Point *end) {
 }
 
 /* The origin is corrected first, since it may be on a new mesh. */
-static Point *find_start(StepMap *map, const double *heading, GError **error) {
-  const GArray *growths = map->context.branch->growths;
+static Point *find_start(StepMap *map, const double *predictor, GError **error) {
+  const GArray *real_parts = map->context.branch->real_parts;
   g_autoptr(Point) start = point_new(g_new0(double, map->n));
-  g_array_append_vals(start->growths, growths->data, growths->len);
+  g_array_append_vals(start->real_parts, real_parts->data, real_parts->len);
   start->unstable = (int)map->context.branch->unstable;
-  Correction correction = {.normal = heading, .most_iterations = LATER_ITERATIONS, .is_singular = TRUE};
+  Correction correction = {.normal = predictor, .most_iterations = LATER_ITERATIONS, .is_singular = TRUE};
   return point_correct(map, correction, start, error) ? g_steal_pointer(&start) : NULL;
 }
 
@@ -258,24 +258,24 @@ GPtrArray *continuation_advance(StepMap *map, GError **error) {
     hs_fail(error, HS_ERROR_FAILED, "the checkpoint's branch does not fit its mesh");
     return NULL;
   }
-  g_autofree double *heading = g_memdup2(branch->direction->data, map->n * sizeof(double));
-  coordinates_scale(map->coordinates, heading);
-  double last_arc = vector_norm(map->n, heading);
-  vector_normalize(map->n, heading);
-  g_autoptr(Point) start = find_start(map, heading, error);
-  Walk walk = {.map = map, .start = start, .heading = heading, .leaves_branch_point = branch->growths->len == 0};
+  g_autofree double *predictor = g_memdup2(branch->direction->data, map->n * sizeof(double));
+  coordinates_scale(map->coordinates, predictor);
+  double last_arc = vector_norm(map->n, predictor);
+  vector_normalize(map->n, predictor);
+  g_autoptr(Point) start = find_start(map, predictor, error);
+  Walk walk = {.map = map, .start = start, .predictor = predictor, .leaves_branch_point = branch->real_parts->len == 0};
   g_autoptr(GPtrArray) points = point_list_new();
   g_autoptr(Point) end = start ? take_step(&walk, points, error) : NULL;
   if (!end)
     return NULL;
   for (guint k = 0; section_of(map)->switches && !branch->has_switched && k < points->len; k++)
     if (((const Point *)points->pdata[k])->kind == POINT_BRANCH) {
-      leave_along_critical_mode(map, points->pdata[k], heading);
+      leave_along_critical_mode(map, points->pdata[k], predictor);
       g_ptr_array_set_size(points, (int)k + 1);
       return g_steal_pointer(&points);
     }
   double advance = end->z[last] - start->z[last];
-  Point *meeting = !walk.leaves_branch_point && advance * heading[last] < 0 && !has_just_folded(branch, points)
+  Point *meeting = !walk.leaves_branch_point && advance * predictor[last] < 0 && !has_just_folded(branch, points)
                        ? find_meeting(&walk, last_arc, end)
                        : NULL;
   g_ptr_array_add(points, meeting ? meeting : g_steal_pointer(&end));

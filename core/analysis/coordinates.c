@@ -10,7 +10,7 @@ static const double RESULT_WEIGHT = 1e-3;
 static void add_block(Coordinates *coordinates, Block block) {
   block.first = coordinates->n;
   block.size = block.size > 0 ? block.size : 1;
-  block.unit = block.size * sqrt(block.n) / (block.is_result ? RESULT_WEIGHT : 1);
+  block.unit = block.size * sqrt(block.n) / (block.is_dependent ? RESULT_WEIGHT : 1);
   coordinates->blocks[coordinates->n_blocks++] = block;
   coordinates->n += block.n;
 }
@@ -22,7 +22,7 @@ static void add_field(Coordinates *coordinates, int f, double peak) {
   Block block = {.kind = FIELD_BLOCK,
                  .index = f,
                  .components = components,
-                 .is_result = f < FIRST_DECLARED_FIELD,
+                 .is_dependent = f < FIRST_DECLARED_FIELD,
                  .n = components * support_n_nodes(&state->mesh->view, state_field_support(state, f))};
   block.size = f == HS_FIELD_PRESSURE   ? speed * coordinates->radius / state->model->mobility
                : f == HS_FIELD_VELOCITY ? speed
@@ -38,16 +38,16 @@ Coordinates *coordinates_new(const HsState *origin, const double *peaks, double 
   int n_scalars = (int)origin->model->scalars->len;
   Coordinates *coordinates = g_new(Coordinates, 1);
   *coordinates = (Coordinates){.origin = state_copy(origin),
-                               .rails = g_new(HsVec2, rim->n_nodes),
+                               .normals = g_new(HsVec2, rim->n_nodes),
                                .weights = g_new(double, rim->n_nodes),
                                .radius = hs_rim_radius(rim),
                                .blocks = g_new(Block, 2 + hs_state_n_fields(origin) + n_scalars)};
   coordinates->time_scale =
       model->surface_tension > 0 ? pow(coordinates->radius, 3) / (model->mobility * model->surface_tension) : duration;
-  hs_rim_area_gradient(rim, coordinates->rails);
+  hs_rim_area_gradient(rim, coordinates->normals);
   for (int i = 0; i < rim->n_nodes; i++) {
-    coordinates->weights[i] = hs_norm(coordinates->rails[i]);
-    coordinates->rails[i] = hs_unit(coordinates->rails[i]);
+    coordinates->weights[i] = hs_norm(coordinates->normals[i]);
+    coordinates->normals[i] = hs_unit(coordinates->normals[i]);
   }
   add_block(coordinates, (Block){.kind = RIM_BLOCK, .n = rim->n_nodes, .components = 1, .size = coordinates->radius});
   for (int f = 0; f < hs_state_n_fields(origin); f++)
@@ -60,13 +60,13 @@ Coordinates *coordinates_new(const HsState *origin, const double *peaks, double 
                                  .n = 2 * (origin->mesh->view.n_drops + 1),
                                  .components = 2,
                                  .size = coordinates_field(coordinates, HS_FIELD_VELOCITY)->size,
-                                 .is_result = TRUE});
+                                 .is_dependent = TRUE});
   return coordinates;
 }
 
 void coordinates_free(Coordinates *coordinates) {
   state_free(coordinates->origin);
-  g_free(coordinates->rails);
+  g_free(coordinates->normals);
   g_free(coordinates->weights);
   g_free(coordinates->blocks);
   g_free(coordinates);
@@ -78,7 +78,7 @@ double *block_values(const Block *block, const HsState *state) {
                                        : (double *)state->drop_velocity;
 }
 
-double block_extent(const Block *block, const double *u) {
+double block_max_norm(const Block *block, const double *u) {
   double largest = 0;
   for (int i = 0; i < block->n; i++)
     largest = fmax(largest, fabs(u[block->first + i]));
@@ -120,7 +120,7 @@ void coordinates_transfer(const Coordinates *from, const double *changes, const 
 char *coordinates_name_largest(const Coordinates *coordinates, const double *u) {
   const Block *largest = coordinates->blocks;
   for (const Block *block = coordinates->blocks; block < coordinates->blocks + coordinates->n_blocks; block++)
-    if (!block->is_result && block_extent(block, u) > block_extent(largest, u))
+    if (!block->is_dependent && block_max_norm(block, u) > block_max_norm(largest, u))
       largest = block;
   const Model *model = coordinates->origin->model;
   return largest->kind == RIM_BLOCK

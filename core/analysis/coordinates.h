@@ -12,14 +12,14 @@ typedef struct {
   BlockKind kind;
   int index; /* of its field or scalar */
   int first, n, components;
-  double size;        /* of the quantity */
-  double unit;        /* the change that a coordinate of 1 stands for */
-  gboolean is_result; /* like the pressure, it follows from the others, and so counts for little in a norm */
+  double size;           /* of the quantity */
+  double unit;           /* the change that a coordinate of 1 stands for */
+  gboolean is_dependent; /* like the pressure, it follows from the others, and so counts for little in a norm */
 } Block;
 
 typedef struct {
   HsState *origin;
-  HsVec2 *rails;
+  HsVec2 *normals;
   double *weights; /* by rim node: its share of the rim's length */
   double radius, time_scale;
   int n_blocks;
@@ -41,7 +41,7 @@ static inline const Block *coordinates_field(const Coordinates *coordinates, int
 double *block_values(const Block *block, const HsState *state);
 
 /* The largest change that a vector makes in a block, over the block's size. */
-double block_extent(const Block *block, const double *u);
+double block_max_norm(const Block *block, const double *u);
 
 /* Turns coordinates into the changes that they stand for, or back again. */
 void coordinates_unscale(const Coordinates *coordinates, double *u);

@@ -25,7 +25,7 @@ typedef struct {
   StepMap *map;
   const double *z, *normal;
   TimeStep step;
-  double *change, *by_value, *turning;
+  double *change, *by_value, *rotation_mode;
 } Jacobian;
 
 static Jacobian jacobian_new(StepMap *map, const double *z, const double *normal, TimeStep step) {
@@ -36,13 +36,13 @@ static Jacobian jacobian_new(StepMap *map, const double *z, const double *normal
                     .step = step,
                     .change = g_new0(double, n),
                     .by_value = g_new0(double, n),
-                    .turning = g_new0(double, n)};
+                    .rotation_mode = g_new0(double, n)};
 }
 
 static void jacobian_clear(Jacobian *jacobian) {
   g_free(jacobian->change);
   g_free(jacobian->by_value);
-  g_free(jacobian->turning);
+  g_free(jacobian->rotation_mode);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Jacobian, jacobian_clear)
 
@@ -50,32 +50,32 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Jacobian, jacobian_clear)
 static gboolean find_value_column(Jacobian *self, GError **error) {
   StepMap *map = self->map;
   double left = (map->context.settings->continuation.to - step_map_value(map, self->z)) / map->range;
-  double nudge = left > 0.5 ? VALUE_NUDGE : -VALUE_NUDGE;
-  g_autofree double *nudged = g_memdup2(self->z, map->n * sizeof(double));
-  nudged[map->value] += nudge;
-  if (!step_map_apply(map, nudged, self->step, self->by_value, NULL, error))
+  double increment = left > 0.5 ? VALUE_NUDGE : -VALUE_NUDGE;
+  g_autofree double *perturbed = g_memdup2(self->z, map->n * sizeof(double));
+  perturbed[map->value] += increment;
+  if (!step_map_apply(map, perturbed, self->step, self->by_value, NULL, error))
     return FALSE;
   vector_add(map->n, self->by_value, -1, self->change);
-  vector_scale(map->n, self->by_value, 1 / nudge);
+  vector_scale(map->n, self->by_value, 1 / increment);
   return TRUE;
 }
 
-gboolean corrector_turning(StepMap *map, const double *z, double *turning, GError **error) {
+gboolean corrector_rotation_mode(StepMap *map, const double *z, double *rotation_mode, GError **error) {
   TimeStep brief = {.dt = TURNING_STEP * spectrum_step(map), .order = 1};
   g_autofree double *change = g_new(double, map->n);
-  memset(turning, 0, map->n * sizeof(double));
+  memset(rotation_mode, 0, map->n * sizeof(double));
   return !map->symmetry.turns || (step_map_apply(map, z, brief, change, NULL, error) &&
-                                  symmetry_turning(map, z, brief, change, turning, error));
+                                  symmetry_rotation_mode(map, z, brief, change, rotation_mode, error));
 }
 
 static gboolean find_turning(Jacobian *self, GError **error) {
-  if (!corrector_turning(self->map, self->z, self->turning, error))
+  if (!corrector_rotation_mode(self->map, self->z, self->rotation_mode, error))
     return FALSE;
-  vector_normalize(self->map->n, self->turning);
+  vector_normalize(self->map->n, self->rotation_mode);
   return TRUE;
 }
 
-static gboolean holds_angle(const Jacobian *self) { return vector_norm(self->map->n, self->turning) > 0; }
+static gboolean holds_angle(const Jacobian *self) { return vector_norm(self->map->n, self->rotation_mode) > 0; }
 
 static gboolean apply_jacobian(gpointer data, const double *x, double *y, GError **error) {
   const Jacobian *self = data;
@@ -86,7 +86,7 @@ static gboolean apply_jacobian(gpointer data, const double *x, double *y, GError
   if (!step_map_derivative(map, self->z, self->step, self->change, v, y, error))
     return FALSE;
   vector_add(n, y, x[map->value], self->by_value);
-  y[map->spin] = holds_angle(self) ? -vector_dot(n, self->turning, x) : -x[map->spin];
+  y[map->spin] = holds_angle(self) ? -vector_dot(n, self->rotation_mode, x) : -x[map->spin];
   y[map->value] = self->normal ? -vector_dot(n, self->normal, x) : -x[map->value];
   return TRUE;
 }
@@ -123,7 +123,7 @@ static double tolerable(const StepMap *map, double dt) {
 static gboolean apply_update(StepMap *map, const double *update, double *z) {
   enum { MOST_HALVINGS = 8 };
   const Coordinates *coordinates = map->coordinates;
-  double fraction = fmin(1, LONGEST_MOVE / block_extent(coordinates->blocks, update));
+  double fraction = fmin(1, LONGEST_MOVE / block_max_norm(coordinates->blocks, update));
   int halvings = 0;
   for (; halvings < MOST_HALVINGS; halvings++) {
     g_autofree double *trial = vector_sum(map->n, z, -ldexp(fraction, -halvings), update);
@@ -132,7 +132,7 @@ static gboolean apply_update(StepMap *map, const double *update, double *z) {
       break;
   }
   vector_add(map->n, z, -ldexp(fraction, -halvings), update);
-  return halvings == 0 && block_extent(coordinates->blocks, z) < 1.5 * LONGEST_MOVE;
+  return halvings == 0 && block_max_norm(coordinates->blocks, z) < 1.5 * LONGEST_MOVE;
 }
 
 static gboolean iterate(StepMap *map, Correction correction, TimeStep step, double *z, GError **error) {
@@ -154,8 +154,8 @@ static gboolean iterate(StepMap *map, Correction correction, TimeStep step, doub
     if (!solve_linear(&jacobian, load, fmax(LINEAR_TOLERANCE, enough / residual / 2), update, error))
       return FALSE;
     update[map->value] *= correction.normal != NULL;
-    if (!apply_update(map, update, z) && correction.has_strayed)
-      return *correction.has_strayed = TRUE;
+    if (!apply_update(map, update, z) && correction.left_neighbourhood)
+      return *correction.left_neighbourhood = TRUE;
     if (vector_norm(coordinates->n, update) + fabs(update[map->value]) < LAST_UPDATE)
       return TRUE;
   }
@@ -169,7 +169,7 @@ gboolean corrector_solve(StepMap *map, Correction correction, double *z, GError 
   TimeStep brief = {.dt = spectrum_step(map), .order = SPECTRUM_ORDER};
   if (!iterate(map, correction, (TimeStep){.dt = LONG_STEP * brief.dt, .order = 1}, z, error))
     return FALSE;
-  if (correction.has_strayed && *correction.has_strayed)
+  if (correction.left_neighbourhood && *correction.left_neighbourhood)
     return TRUE;
   g_auto(Jacobian) check = jacobian_new(map, z, NULL, brief);
   if (!evaluate(&check, error))
@@ -178,7 +178,7 @@ gboolean corrector_solve(StepMap *map, Correction correction, double *z, GError 
       !(iterate(map, correction, check.step, z, error) && evaluate(&check, error)))
     return FALSE;
   for (const Block *block = coordinates->blocks; block < coordinates->blocks + coordinates->n_blocks; block++)
-    vector_add(block->n, z + block->first, block->is_result, check.change + block->first);
+    vector_add(block->n, z + block->first, block->is_dependent, check.change + block->first);
   double spin = z[map->spin] / coordinates->time_scale;
   return fabs(spin) * brief.dt < notable_turn ||
          hs_fail(error, HS_ERROR_FAILED,

@@ -12,7 +12,7 @@ static void mode_clear(gpointer data) {
 static double extent_of(const Coordinates *coordinates, const double *vector) {
   double largest = 0;
   for (const Block *block = coordinates->blocks; block < coordinates->blocks + coordinates->n_blocks; block++)
-    largest = block->is_result ? largest : fmax(largest, block_extent(block, vector));
+    largest = block->is_dependent ? largest : fmax(largest, block_max_norm(block, vector));
   return largest;
 }
 
@@ -20,8 +20,9 @@ static double extent_of(const Coordinates *coordinates, const double *vector) {
 static gboolean add_mode(StepMap *map, const double *z, const double *vector, double extent, GArray *modes,
                          GError **error) {
   const double small = 1e-5;
-  g_autofree double *nudged = vector_sum(map->n, z, small / extent, vector);
-  g_autoptr(HsState) state = step_map_state(map, z, error), other = state ? step_map_state(map, nudged, error) : NULL;
+  g_autofree double *perturbed = vector_sum(map->n, z, small / extent, vector);
+  g_autoptr(HsState) state = step_map_state(map, z, error),
+                     other = state ? step_map_state(map, perturbed, error) : NULL;
   if (!other)
     return FALSE;
   int n = 2 * state->mesh->view.n_nodes;
@@ -79,7 +80,7 @@ double eigenfunctions_raise_indicators(const Coordinates *coordinates, const HsS
   for (const Eigenfunction *mode = (const Eigenfunction *)modes->data;
        mode < (const Eigenfunction *)modes->data + modes->len; mode++) {
     for (int i = 0; i < mesh->rim.n_nodes; i++)
-      slides[i] = hs_dot(mode->displacement[i], coordinates->rails[i]) / coordinates->radius;
+      slides[i] = hs_dot(mode->displacement[i], coordinates->normals[i]) / coordinates->radius;
     hs_rim_field_error(&mesh->rim, slides, errors);
     for (int i = mesh->rim.n_nodes - 1; i >= 0; i--)
       errors[i] = errors[i / mesh->order];

@@ -5,14 +5,14 @@
 
 Point *point_new(double *z) {
   Point *point = g_rc_box_new(Point);
-  *point = (Point){.z = z, .growths = g_array_new(FALSE, FALSE, sizeof(double))};
+  *point = (Point){.z = z, .real_parts = g_array_new(FALSE, FALSE, sizeof(double))};
   return point;
 }
 
 static void point_clear(gpointer data) {
   Point *point = data;
   g_free(point->z);
-  g_array_unref(point->growths);
+  g_array_unref(point->real_parts);
   g_clear_pointer(&point->spectrum, spectrum_free);
 }
 
@@ -46,7 +46,7 @@ gboolean point_find_spectrum(StepMap *map, Point *point, GError **error) {
   if (!(point->spectrum = spectrum_find(map, point->z, error)))
     return FALSE;
   for (guint k = 0; k < point->spectrum->values->len; k++)
-    g_array_append_vals(point->growths, &(double){spectrum_at(point->spectrum, (int)k).x}, 1);
+    g_array_append_vals(point->real_parts, &(double){spectrum_at(point->spectrum, (int)k).x}, 1);
   point->unstable = spectrum_count_above(point->spectrum, point->spectrum->noise);
   return TRUE;
 }
@@ -63,7 +63,7 @@ Point *point_between(const StepMap *map, int n_points, Point *const *points, dou
   return point;
 }
 
-double point_turning_arc(const StepMap *map, Point *const points[3]) {
+double point_extremum_arc(const StepMap *map, Point *const points[3]) {
   double slopes[2];
   for (int k = 0; k < 2; k++)
     slopes[k] = (points[k + 1]->z[map->value] - points[k]->z[map->value]) / (points[k + 1]->arc - points[k]->arc);

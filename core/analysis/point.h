@@ -9,7 +9,7 @@
 typedef struct {
   double *z;
   double arc;         /* how far it lies along the present step of the branch */
-  GArray *growths;    /* doubles: the real parts of the eigenvalues */
+  GArray *real_parts; /* doubles: the real parts of the eigenvalues */
   Spectrum *spectrum; /* NULL for the point at which that step starts */
   PointKind kind;
   int unstable, critical; /* how many eigenvalues have a positive real part, and how many after those have none */
@@ -31,4 +31,4 @@ gboolean point_find_spectrum(StepMap *map, Point *point, GError **error);
 Point *point_between(const StepMap *map, int n_points, Point *const *points, double arc);
 
 /* The arc at which the parabola of three points' values turns. */
-double point_turning_arc(const StepMap *map, Point *const points[3]);
+double point_extremum_arc(const StepMap *map, Point *const points[3]);

@@ -19,7 +19,7 @@ typedef struct {
 } Interval;
 
 static double growth_of(const Point *point, int k) {
-  return g_array_index(point->growths, double, MIN((guint)k, point->growths->len - 1));
+  return g_array_index(point->real_parts, double, MIN((guint)k, point->real_parts->len - 1));
 }
 
 static int by_arc(gconstpointer a, gconstpointer b) {
@@ -90,7 +90,7 @@ static Point *locate(Interval *interval, int k, GError **error) {
     bracket(interval, k, points);
   }
   gboolean turns =
-      fabs(point_turning_arc(interval->map, points) - zero_of(3, points, k)) < NEAR_TURN * interval->length;
+      fabs(point_extremum_arc(interval->map, points) - zero_of(3, points, k)) < NEAR_TURN * interval->length;
   double slope = fabs(growth_of(points[1], k) - growth_of(points[0], k)) / (points[1]->arc - points[0]->arc);
   for (int trial = 0; trial < MOST_TRIALS; trial++) {
     bracket(interval, k, points);
@@ -99,7 +99,7 @@ static Point *locate(Interval *interval, int k, GError **error) {
       return NULL;
     double allowed =
         fmax(CLOSELY * spectrum_tolerance(interval->map->context.accuracy) * slope, 3 * point->spectrum->noise);
-    if (k < (int)point->growths->len && fabs(growth_of(point, k)) < allowed) {
+    if (k < (int)point->real_parts->len && fabs(growth_of(point, k)) < allowed) {
       classify(point, k, fmax(2 * allowed, repeats * point->spectrum->noise), turns);
       return g_steal_pointer(&point);
     }

@@ -55,7 +55,7 @@ typedef struct {
   double tolerance;
   double *changes[2]; /* at z: of the order above the stride's, and of its own */
   GPtrArray *basis;   /* of all that has been found; the direction of turning is first, if there is one */
-  int n_turning;
+  int n_rotation_modes;
   GArray *rates; /* HsVec2 */
   GRand *random;
 } Search;
@@ -178,7 +178,7 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
     double *vector = g_new0(double, n);
     for (gsize j = 0; j < m; j++)
       vector_add(n, vector, columns[2 * (j * m + ritz->column) + (ritz->rate.y < 0)],
-                 search->basis->pdata[search->n_turning + j]);
+                 search->basis->pdata[search->n_rotation_modes + j]);
     g_array_append_val(spectrum->values, ritz->rate);
     g_ptr_array_add(spectrum->vectors, vector);
   }
@@ -188,8 +188,8 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
 /* The spectrum at the higher order. `excess` gets its largest difference from the lower one, over the tolerance. */
 static Spectrum *refine(const Search *search, double *excess, GError **error) {
   int n = search->map->n, wanted = count_wanted(search);
-  gsize m = search->basis->len - search->n_turning;
-  double *const *basis = (double *const *)search->basis->pdata + search->n_turning;
+  gsize m = search->basis->len - search->n_rotation_modes;
+  double *const *basis = (double *const *)search->basis->pdata + search->n_rotation_modes;
   g_autofree double *fine = g_new0(double, m *m), *crude = g_new0(double, m *m), *of_fine = g_new(double, n),
                     *of_crude = g_new(double, n);
   TimeStep higher = {.dt = search->step.dt, .order = search->step.order + 1};
@@ -203,13 +203,13 @@ static Spectrum *refine(const Search *search, double *excess, GError **error) {
     }
   }
   Spectrum *spectrum = decompose(search, m, fine);
-  g_autoptr(Spectrum) cruder = decompose(search, m, crude);
+  g_autoptr(Spectrum) lower_order = decompose(search, m, crude);
   double least_size = LEAST_SIZE * largest_of(spectrum->values, wanted);
   *excess = 0;
   for (int k = 0; k < wanted; k++) {
     double nearest = INFINITY;
     for (int other = 0; other < (int)m; other++)
-      nearest = fmin(nearest, hs_distance(spectrum_at(spectrum, k), spectrum_at(cruder, other)));
+      nearest = fmin(nearest, hs_distance(spectrum_at(spectrum, k), spectrum_at(lower_order, other)));
     *excess = fmax(
         *excess, nearest / (BETWEEN_ORDERS * search->tolerance * fmax(hs_norm(spectrum_at(spectrum, k)), least_size)));
   }
@@ -247,13 +247,13 @@ static Spectrum *attempt(StepMap *map, const double *z, gboolean is_known, doubl
                            .basis = g_ptr_array_new_with_free_func(g_free),
                            .rates = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
                            .random = g_rand_new_with_seed(1)};
-  g_autofree double *turning = g_new(double, n);
+  g_autofree double *rotation_mode = g_new(double, n);
   if (!step_map_apply(map, z, (TimeStep){.dt = *dt, .order = SPECTRUM_ORDER + 1}, search.changes[0], search.changes[1],
                       error) ||
-      !symmetry_turning(map, z, search.step, search.changes[1], turning, error))
+      !symmetry_rotation_mode(map, z, search.step, search.changes[1], rotation_mode, error))
     return NULL;
-  if ((search.n_turning = vector_normalize(n, turning)))
-    g_ptr_array_add(search.basis, g_steal_pointer(&turning));
+  if ((search.n_rotation_modes = vector_normalize(n, rotation_mode)))
+    g_ptr_array_add(search.basis, g_steal_pointer(&rotation_mode));
   g_autoptr(GArray) rough = is_known ? NULL : look(&search, count_wanted(&search), TRUE, error);
   double fit = rough ? FIRST_REACH / (*dt * largest_of(rough, G_MAXINT)) : 1, excess = 0;
   if (fit < 0.5 || fit > 2) {

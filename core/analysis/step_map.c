@@ -20,14 +20,14 @@ static void variant_clear(StudyAtValue *variant) {
   g_clear_pointer(&variant->amounts, g_free);
 }
 
-StepMap *step_map_new(const HsState *state, const HsState *keeper, AnalysisContext context) {
+StepMap *step_map_new(const HsState *state, const HsState *amounts_source, AnalysisContext context) {
   const ContinuationSection *continuation = &context.settings->continuation;
   Coordinates *coordinates = coordinates_new(state, context.field_peaks, context.duration);
   StepMap *map = g_new(StepMap, 1);
   *map =
       (StepMap){.context = context,
                 .coordinates = coordinates,
-                .keeper = keeper ? keeper : coordinates->origin,
+                .amounts_source = amounts_source ? amounts_source : coordinates->origin,
                 .n = coordinates->n + 2,
                 .spin = coordinates->n,
                 .value = coordinates->n + 1,
@@ -61,7 +61,7 @@ double step_map_value(const StepMap *map, const double *z) {
 static double *wanted_amounts(StepMap *map, const HsStudy *study, GError **error) {
   int n = (int)map->amounts->len;
   if (!map->context.settings->continuation.key)
-    return amounts_measure(map->amounts, map->keeper);
+    return amounts_measure(map->amounts, map->amounts_source);
   if (!map->origin_amounts) {
     g_autoptr(HsStudy) at_origin = study_with_value(map->context.study, map->origin_value, error);
     if (!at_origin || !(map->first_mesh = study_first_mesh(map->context.study, error)))
@@ -70,7 +70,7 @@ static double *wanted_amounts(StepMap *map, const HsStudy *study, GError **error
                                                 at_origin->domain.rim, map->first_mesh, error);
     if (!start)
       return NULL;
-    map->origin_amounts = amounts_measure(map->amounts, map->keeper);
+    map->origin_amounts = amounts_measure(map->amounts, map->amounts_source);
     vector_add(n, map->origin_amounts, -1, start);
   }
   double *amounts =
@@ -123,7 +123,7 @@ HsState *step_map_state(StepMap *map, const double *z, GError **error) {
   state->model = &variant->study->model;
   g_autofree HsVec2 *moves = g_new(HsVec2, coordinates->blocks->n);
   for (int i = 0; i < coordinates->blocks->n; i++)
-    moves[i] = hs_scale(z[i] * coordinates->blocks->unit, coordinates->rails[i]);
+    moves[i] = hs_scale(z[i] * coordinates->blocks->unit, coordinates->normals[i]);
   for (const Block *block = coordinates->blocks + 1; block < coordinates->blocks + coordinates->n_blocks; block++)
     vector_add(block->n, block_values(block, state), block->unit, z + block->first);
   return stepper_displace(variant->stepper, moves, state->mesh, error) &&
@@ -136,16 +136,16 @@ HsState *step_map_state(StepMap *map, const double *z, GError **error) {
  * slides a node by its product with that node's slant. */
 static HsVec2 translation_in(const StepMap *map, const HsVec2 *slants, const double *slides) {
   const Coordinates *coordinates = map->coordinates;
-  const gboolean *shifts = map->symmetry.shifts;
+  const gboolean *translation_invariant = map->symmetry.translation_invariant;
   HsVec2 sum = {0, 0}, along_x = {0, 0}, along_y = {0, 0};
   for (int i = 0; i < coordinates->blocks->n; i++) {
-    sum = hs_add_scaled(sum, coordinates->weights[i] * slides[i], coordinates->rails[i]);
-    along_x = hs_add_scaled(along_x, coordinates->weights[i] * slants[i].x, coordinates->rails[i]);
-    along_y = hs_add_scaled(along_y, coordinates->weights[i] * slants[i].y, coordinates->rails[i]);
+    sum = hs_add_scaled(sum, coordinates->weights[i] * slides[i], coordinates->normals[i]);
+    along_x = hs_add_scaled(along_x, coordinates->weights[i] * slants[i].x, coordinates->normals[i]);
+    along_y = hs_add_scaled(along_y, coordinates->weights[i] * slants[i].y, coordinates->normals[i]);
   }
-  if (shifts[0] && shifts[1])
+  if (translation_invariant[0] && translation_invariant[1])
     return hs_scale(1 / hs_cross(along_x, along_y), hs_vec2(hs_cross(sum, along_y), hs_cross(along_x, sum)));
-  return hs_vec2(shifts[0] ? sum.x / along_x.x : 0, shifts[1] ? sum.y / along_y.y : 0);
+  return hs_vec2(translation_invariant[0] ? sum.x / along_x.x : 0, translation_invariant[1] ? sum.y / along_y.y : 0);
 }
 
 typedef struct {
@@ -160,21 +160,21 @@ typedef struct {
 static gboolean move_on_rails(gpointer data, const HsStep *step, HsVec2 *rim_velocity, Mesh *mesh, GError **error) {
   const Rails *self = data;
   const HsRim *rim = &step->mesh->rim;
-  const Pose *pose = &self->map->pose;
-  HsVec2 pivot = hs_add(self->map->symmetry.pivot, pose->shift);
+  const Transformation *transformation = &self->map->transformation;
+  HsVec2 pivot = hs_add(self->map->symmetry.pivot, transformation->shift);
   g_autofree HsVec2 *slants = g_new(HsVec2, rim->n_nodes), *moves = g_new(HsVec2, rim->n_nodes);
   hs_rim_area_gradient(rim, slants);
   for (int i = 0; i < rim->n_nodes; i++) {
-    slants[i] = turned(slants[i], -pose->angle);
-    slants[i] = hs_scale(1 / hs_dot(slants[i], self->map->coordinates->rails[i]), slants[i]);
+    slants[i] = turned(slants[i], -transformation->angle);
+    slants[i] = hs_scale(1 / hs_dot(slants[i], self->map->coordinates->normals[i]), slants[i]);
     self->slides[i] =
-        hs_dot(slants[i],
-               turned(hs_add_scaled(rim_velocity[i], -self->spin, hs_left(hs_sub(rim->x[i], pivot))), -pose->angle));
+        hs_dot(slants[i], turned(hs_add_scaled(rim_velocity[i], -self->spin, hs_left(hs_sub(rim->x[i], pivot))),
+                                 -transformation->angle));
   }
-  HsVec2 travel = translation_in(self->map, slants, self->slides), velocity = turned(travel, pose->angle);
+  HsVec2 travel = translation_in(self->map, slants, self->slides), velocity = turned(travel, transformation->angle);
   for (int i = 0; i < rim->n_nodes; i++) {
     self->slides[i] -= hs_dot(slants[i], travel);
-    moves[i] = hs_scale(step->dt * self->slides[i], turned(self->map->coordinates->rails[i], pose->angle));
+    moves[i] = hs_scale(step->dt * self->slides[i], turned(self->map->coordinates->normals[i], transformation->angle));
     rim_velocity[i] =
         hs_add_scaled(hs_add_scaled(velocity, self->spin, hs_left(hs_sub(rim->x[i], pivot))), 1 / step->dt, moves[i]);
   }
@@ -193,19 +193,19 @@ static gboolean take_substep(StepMap *map, double dt, int n_substeps, double *z,
   if (!state)
     return FALSE;
   g_autoptr(HsState) start = state_copy(state);
-  move_rigidly(map->symmetry.pivot, map->pose.angle, map->pose.shift, start->mesh);
-  turn_vectors(coordinates, map->pose.angle, start);
-  start->time += map->pose.delay;
+  move_rigidly(map->symmetry.pivot, map->transformation.angle, map->transformation.shift, start->mesh);
+  turn_vectors(coordinates, map->transformation.angle, start);
+  start->time += map->transformation.delay;
   state_measure(start);
   g_autofree double *moved = g_new0(double, coordinates->n);
-  Rails rails = {
+  Rails normals = {
       .map = map, .stepper = map->variants[0].stepper, .spin = z[map->spin] / coordinates->time_scale, .slides = moved};
-  stepper_set_mover(rails.stepper, (MeshMover){.move = move_on_rails, .data = &rails});
+  stepper_set_mover(normals.stepper, (MeshMover){.move = move_on_rails, .data = &normals});
   g_autoptr(HsState) next =
-      stepper_advance(rails.stepper, n_substeps - 1, n_substeps, start, dt, &(SchemeReport){0}, error);
+      stepper_advance(normals.stepper, n_substeps - 1, n_substeps, start, dt, &(SchemeReport){0}, error);
   if (!next)
     return FALSE;
-  turn_vectors(coordinates, -map->pose.angle - rails.spin * dt, next);
+  turn_vectors(coordinates, -map->transformation.angle - normals.spin * dt, next);
   vector_scale(coordinates->blocks->n, moved, dt);
   for (const Block *block = coordinates->blocks + 1; block < coordinates->blocks + coordinates->n_blocks; block++) {
     vector_add(block->n, moved + block->first, 1, block_values(block, next));
@@ -243,40 +243,41 @@ static gboolean find_restoration(StepMap *map, const double *z, double *change, 
   for (guint c = 0; c < map->symmetry.conserved->len; c++) {
     const double *combination = map->symmetry.conserved->pdata[c];
     for (int k = 0; k < n; k++)
-      amount_raise(state, &g_array_index(map->amounts, Amount, k), -combination[k] * vector_dot(n, combination, excess),
-                   change);
+      amount_increase(state, &g_array_index(map->amounts, Amount, k),
+                      -combination[k] * vector_dot(n, combination, excess), change);
   }
-  HsVec2 offset = translation_in(map, coordinates->rails, z);
+  HsVec2 offset = translation_in(map, coordinates->normals, z);
   for (int i = 0; i < coordinates->blocks->n; i++)
-    change[i] -= hs_dot(offset, coordinates->rails[i]);
+    change[i] -= hs_dot(offset, coordinates->normals[i]);
   return TRUE;
 }
 
-gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *change, double *cruder, GError **error) {
+gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *change, double *lower_order,
+                        GError **error) {
   if (!find_restoration(map, z, change, error))
     return FALSE;
-  if (cruder)
-    memcpy(cruder, change, map->n * sizeof(double));
+  if (lower_order)
+    memcpy(lower_order, change, map->n * sizeof(double));
   for (int n_substeps = 1; n_substeps <= step.order; n_substeps++) {
     g_autofree double *result = cross_step(map, z, step.dt, n_substeps, error);
     if (!result)
       return FALSE;
     vector_add(map->n, change, extrapolation_weight(n_substeps, 1, step.order), result);
-    if (cruder)
-      vector_add(map->n, cruder, extrapolation_weight(n_substeps, 1, step.order - 1), result);
+    if (lower_order)
+      vector_add(map->n, lower_order, extrapolation_weight(n_substeps, 1, step.order - 1), result);
   }
   return TRUE;
 }
 
 gboolean step_map_derivatives(StepMap *map, const double *z, TimeStep step, double *const changes[2], const double *v,
                               double *const derivatives[2], GError **error) {
-  double length = vector_norm(map->n, v), nudge = length > 0 ? NUDGE / length : 1;
-  g_autofree double *nudged = vector_sum(map->n, z, nudge, v);
-  if (!step_map_apply(map, nudged, step, derivatives[0], derivatives[1], error))
+  double length = vector_norm(map->n, v), increment = length > 0 ? NUDGE / length : 1;
+  g_autofree double *perturbed = vector_sum(map->n, z, increment, v);
+  if (!step_map_apply(map, perturbed, step, derivatives[0], derivatives[1], error))
     return FALSE;
   for (int k = 0; k < 2 && derivatives[k]; k++) {
     vector_add(map->n, derivatives[k], -1, changes[k]);
-    vector_scale(map->n, derivatives[k], 1 / nudge);
+    vector_scale(map->n, derivatives[k], 1 / increment);
   }
   return TRUE;
 }

@@ -13,7 +13,7 @@
 
 /* What the physics leaves as it is. */
 typedef struct {
-  gboolean shifts[2]; /* along x and y */
+  gboolean translation_invariant[2]; /* along x and y */
   gboolean turns;
   HsVec2 pivot;
   GPtrArray *conserved; /* orthonormal combinations of the amounts, as arrays of doubles */
@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
   HsVec2 shift;
   double angle, delay;
-} Pose;
+} Transformation;
 
 /* What a run lends to its analysis. */
 typedef struct {
@@ -48,12 +48,12 @@ typedef struct {
 typedef struct {
   AnalysisContext context;
   Coordinates *coordinates;
-  const HsState *keeper;
+  const HsState *amounts_source;
   int n, spin, value;         /* the length of a point, and the places of its last two entries */
   double origin_value, range; /* the value is the first, plus the last entry times the second */
   GArray *amounts;
   Symmetry symmetry;
-  Pose pose;
+  Transformation transformation;
   /* Its own: */
   HsLog *log;
   Mesh *first_mesh;
@@ -61,9 +61,9 @@ typedef struct {
   StudyAtValue variants[2]; /* the last that were used */
 } StepMap;
 
-/* The state is the origin, at the value in the context's branch. What is conserved keeps the amounts of `keeper`, or if
- * that is NULL those of the origin. It knows no symmetry yet. */
-StepMap *step_map_new(const HsState *state, const HsState *keeper, AnalysisContext context);
+/* The state is the origin, at the value in the context's branch. What is conserved keeps the amounts of
+ * `amounts_source`, or if that is NULL those of the origin. It knows no symmetry yet. */
+StepMap *step_map_new(const HsState *state, const HsState *amounts_source, AnalysisContext context);
 void step_map_free(StepMap *map);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(StepMap, step_map_free)
 
@@ -82,8 +82,9 @@ typedef struct {
 
 /* Sets how far one step moves each coordinate. Conserved amounts, and the drop's place in its frame, are also moved to
  * where they should be. That leaves a steady state alone, and takes their zeros out of the eigenvalues.
- * `cruder`, unless NULL, gets the same at the order below. */
-gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *change, double *cruder, GError **error);
+ * `lower_order`, unless NULL, gets the same at the order below. */
+gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *change, double *lower_order,
+                        GError **error);
 
 /* The derivative of step_map_apply() along v, by a difference from its `change` at z. */
 gboolean step_map_derivative(StepMap *map, const double *z, TimeStep step, const double *change, const double *v,

@@ -23,7 +23,7 @@ static double *disturb(const StepMap *map, GRand *random, double strength) {
     HsVec2 wave = hs_vec2(g_rand_double_range(random, -2, 2), g_rand_double_range(random, -2, 2));
     double height = strength * g_rand_double(random) * (block->kind == RIM_BLOCK ? RIM_DISTURBANCE : FIELD_DISTURBANCE),
            phase = 2 * G_PI * g_rand_double(random);
-    for (int i = 0; !block->is_result && i < block->n; i++)
+    for (int i = 0; !block->is_dependent && i < block->n; i++)
       z[block->first + i] =
           height * block->size / block->unit *
           (1 + cos(phase + hs_dot(wave, hs_sub(x[i / block->components], x[0])) / coordinates->radius)) / 2;
@@ -38,12 +38,12 @@ typedef struct {
 } Trial;
 
 /* A step that fails in the new pose, as by meeting a wall, is not the same. */
-static gboolean is_same_in(const Trial *trial, Pose pose) {
+static gboolean is_same_in(const Trial *trial, Transformation transformation) {
   StepMap *map = trial->map;
   g_autofree double *change = g_new(double, map->n);
-  map->pose = pose;
+  map->transformation = transformation;
   gboolean stepped = step_map_apply(map, trial->z, trial->step, change, NULL, NULL);
-  map->pose = (Pose){0};
+  map->transformation = (Transformation){0};
   vector_add(map->n, change, -1, trial->change);
   return stepped && vector_norm(map->n, change) < SAME_STEP * (1 + 100 * vector_norm(map->n, trial->change));
 }
@@ -54,7 +54,7 @@ static gboolean check_time(const Trial *trial, GError **error) {
                            0.618 * coordinates->origin->time,
                            1e3 * fmax(coordinates->time_scale, coordinates->origin->time)};
   for (gsize k = 0; k < G_N_ELEMENTS(delays); k++)
-    if (!is_same_in(trial, (Pose){.delay = delays[k]}))
+    if (!is_same_in(trial, (Transformation){.delay = delays[k]}))
       return hs_fail(
           error, HS_ERROR_FAILED,
           "the forcing depends on time, so there is no steady state: it is not the same at t = %.6g as at t = %.6g",
@@ -69,16 +69,16 @@ static gboolean find_motions(StepMap *map, const double *z, GError **error) {
       .map = map, .step = {.dt = POSE_STEP * map->coordinates->time_scale, .order = 1}, .z = z, .change = change};
   if (!step_map_apply(map, z, trial.step, change, NULL, error) || !check_time(&trial, error))
     return FALSE;
-  gboolean along_x = is_same_in(&trial, (Pose){.shift = {shift, 0}}),
-           along_y = is_same_in(&trial, (Pose){.shift = {0, shift}});
+  gboolean along_x = is_same_in(&trial, (Transformation){.shift = {shift, 0}}),
+           along_y = is_same_in(&trial, (Transformation){.shift = {0, shift}});
   Symmetry *symmetry = &map->symmetry;
   const HsVec2 pivots[] = {hs_rim_centroid(state_rim(map->coordinates->origin)), {0, 0}};
   for (gsize k = 0; k < G_N_ELEMENTS(pivots) && !symmetry->turns; k++) {
     symmetry->pivot = pivots[k];
-    symmetry->turns = is_same_in(&trial, (Pose){.angle = angle});
+    symmetry->turns = is_same_in(&trial, (Transformation){.angle = angle});
   }
-  symmetry->shifts[0] = along_x;
-  symmetry->shifts[1] = along_y;
+  symmetry->translation_invariant[0] = along_x;
+  symmetry->translation_invariant[1] = along_y;
   return TRUE;
 }
 
@@ -122,19 +122,19 @@ gboolean symmetry_find(StepMap *map, GError **error) {
 }
 
 /* Turning a round state shows only the noise of its mesh, which is small, and which a step damps. */
-gboolean symmetry_turning(StepMap *map, const double *z, TimeStep step, const double *change, double *turning,
-                          GError **error) {
+gboolean symmetry_rotation_mode(StepMap *map, const double *z, TimeStep step, const double *change,
+                                double *rotation_mode, GError **error) {
   const double least = 1e-3, most_damping = 0.25;
   int n = map->n;
   g_autofree double *spin = g_new0(double, n), *damping = g_new0(double, n);
   spin[map->spin] = map->coordinates->time_scale / step.dt;
-  memset(turning, 0, n * sizeof(double));
-  if (map->symmetry.turns && !step_map_derivative(map, z, step, change, spin, turning, error))
+  memset(rotation_mode, 0, n * sizeof(double));
+  if (map->symmetry.turns && !step_map_derivative(map, z, step, change, spin, rotation_mode, error))
     return FALSE;
-  gboolean is_round = vector_norm(n, turning) < least;
-  if (!is_round && !step_map_derivative(map, z, step, change, turning, damping, error))
+  gboolean is_round = vector_norm(n, rotation_mode) < least;
+  if (!is_round && !step_map_derivative(map, z, step, change, rotation_mode, damping, error))
     return FALSE;
-  if (is_round || vector_norm(n, damping) > most_damping * vector_norm(n, turning))
-    memset(turning, 0, n * sizeof(double));
+  if (is_round || vector_norm(n, damping) > most_damping * vector_norm(n, rotation_mode))
+    memset(rotation_mode, 0, n * sizeof(double));
   return TRUE;
 }

@@ -8,5 +8,5 @@ gboolean symmetry_find(StepMap *map, GError **error);
 
 /* Sets how a turn of the frame changes the state at z, for each radian. It is zero if the physics
  * has no such symmetry, or if the state is round. `change` is that of this stride at z. */
-gboolean symmetry_turning(StepMap *map, const double *z, TimeStep step, const double *change, double *turning,
-                          GError **error);
+gboolean symmetry_rotation_mode(StepMap *map, const double *z, TimeStep step, const double *change,
+                                double *rotation_mode, GError **error);

@@ -18,7 +18,7 @@ ChangeHistory changes_new(const HsState *state) {
   const HsRim *rim = state_rim(state);
   g_autofree double *areas = rim_loop_areas(rim);
   ChangeHistory history = {
-      .drops_born = state->mesh->view.n_drops,
+      .next_drop_number = state->mesh->view.n_drops,
       .vanished = g_array_set_size(g_array_new(FALSE, TRUE, sizeof(double)), hs_state_n_fields(state)),
       .initial_loop_areas = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(double)), areas, rim->n_loops),
       .unwritten = g_array_new(FALSE, FALSE, sizeof(Change))};
@@ -38,7 +38,7 @@ void changes_archive(ChangeHistory *history, Archive *archive) {
     archive_integer(archive, key, &history->counts[kind], OPTIONAL_KEY);
   }
   archive_integer(archive, "changes.crumbs", &history->crumbs, OPTIONAL_KEY);
-  archive_integer(archive, "changes.drops_born", &history->drops_born, OPTIONAL_KEY);
+  archive_integer(archive, "changes.drops_born", &history->next_drop_number, OPTIONAL_KEY);
   archive_real(archive, "changes.time", &history->time, OPTIONAL_KEY);
   archive_real(archive, "changes.vanished_area", &history->vanished_area, OPTIONAL_KEY);
   archive_reals(archive, "vanished", history->vanished->data, history->vanished->len, OPTIONAL_KEY);

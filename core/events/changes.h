@@ -28,7 +28,7 @@ const char *change_name(ChangeKind kind);
 typedef struct {
   gint64 counts[N_CHANGES];
   gint64 crumbs;              /* loops that a surgery would have left too small to follow */
-  gint64 drops_born;          /* the next number of a drop */
+  gint64 next_drop_number;    /* the next number of a drop */
   double time;                /* of the last cut or bridge; 0 if there has been none */
   double vanished_area;       /* that removed drops still had */
   GArray *vanished;           /* doubles: the mass of each field that removed drops still had */

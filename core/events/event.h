@@ -18,4 +18,4 @@ typedef struct {
   Event *event; /* gets whatever ends the run */
 } AcceptedStep;
 
-#define GO_ON_SPLITTING "; to go on, set topology.pinch_off: split"
+#define SPLITTING_ADVICE "; to go on, set topology.pinch_off: split"

@@ -23,7 +23,7 @@ static void note_width(NeckHistory *history, double width, double time) {
                            .time = time,
                            .halving_time = halving_time,
                            .speed_up = speed_up,
-                           .quickenings = speed_up > QUICKENING ? history->quickenings + 1 : 0};
+                           .n_speed_ups = speed_up > QUICKENING ? history->n_speed_ups + 1 : 0};
 }
 
 /* A film on a wall is no neck. */
@@ -33,7 +33,7 @@ gboolean neck_follow(NeckHistory *history, const AcceptedStep *step, const HsInd
   int node = 0;
   double width = indicators_narrowest_neck(rim, indicators, &node);
   note_width(history, width, state->time);
-  if (state->model->topology.pinch_off || history->quickenings < 2 || history->time != state->time ||
+  if (state->model->topology.pinch_off || history->n_speed_ups < 2 || history->time != state->time ||
       width > COLLAPSING_WIDTH * hs_rim_radius(rim))
     return TRUE;
   double remaining = history->halving_time / (history->speed_up - 1);
@@ -47,7 +47,7 @@ gboolean neck_follow(NeckHistory *history, const AcceptedStep *step, const HsInd
   *step->event = (Event){.kind = "pinch-off", .place = neck.place};
   return hs_fail(error, HS_ERROR_STOPPED,
                  "pinch-off at (%.6g, %.6g): the neck is %.3g wide and thins ever faster, so that it closes within a "
-                 "further time of about %.2g" GO_ON_SPLITTING,
+                 "further time of about %.2g" SPLITTING_ADVICE,
                  neck.place.x, neck.place.y, width, remaining);
 }
 
@@ -57,5 +57,5 @@ void neck_archive(NeckHistory *history, Archive *archive) {
   archive_real(archive, "neck.time", &history->time, OPTIONAL_KEY);
   archive_real(archive, "neck.halving_time", &history->halving_time, OPTIONAL_KEY);
   archive_real(archive, "neck.speed_up", &history->speed_up, OPTIONAL_KEY);
-  archive_integer(archive, "neck.quickenings", &history->quickenings, OPTIONAL_KEY);
+  archive_integer(archive, "neck.quickenings", &history->n_speed_ups, OPTIONAL_KEY);
 }

@@ -10,7 +10,7 @@ typedef struct {
   double width, time;  /* at the last halving, or when it last was wider; the width is 0 if there is no neck */
   double halving_time; /* that the last halving took; 0 if there has been none */
   double speed_up;     /* the time of the halving before, over that one */
-  gint64 quickenings;  /* successive halvings that were each clearly quicker than the one before */
+  gint64 n_speed_ups;  /* successive halvings that were each clearly quicker than the one before */
 } NeckHistory;
 
 void neck_archive(NeckHistory *history, Archive *archive);

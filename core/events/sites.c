@@ -6,16 +6,16 @@
  * changes symmetrically. */
 static const double ALL_BUT_CLOSED = 1.2;
 
-GArray *sites_find(const AcceptedStep *step, NarrowingKind across) {
+GArray *sites_find(const AcceptedStep *step, NarrowingKind kind) {
   const HsState *state = step->state;
   const HsRim *rim = state_rim(state);
-  Threshold limit = thresholds_for(&state->model->topology, rim).limits[across];
+  Threshold limit = thresholds_for(&state->model->topology, rim).limits[kind];
   GArray *sites = g_array_new(FALSE, FALSE, sizeof(Narrowing));
-  if (step->clearance->narrowest[across].width >= limit.width)
+  if (step->clearance->narrowest[kind].width >= limit.width)
     return sites;
   g_autofree Narrowing *now = g_new(Narrowing, rim->n_nodes), *earlier = g_new(Narrowing, rim->n_nodes);
-  rim_narrowings(rim, across, limit, now);
-  rim_narrowings(state_rim(step->before), across, limit, earlier);
+  rim_narrowings(rim, kind, limit, now);
+  rim_narrowings(state_rim(step->before), kind, limit, earlier);
   gboolean closed = FALSE;
   for (int i = 0; i < rim->n_nodes; i++) {
     int previous = rim->previous[i], next = rim->next[i];
@@ -29,10 +29,10 @@ GArray *sites_find(const AcceptedStep *step, NarrowingKind across) {
   return g_array_set_size(sites, closed ? sites->len : 0);
 }
 
-gboolean sites_find_again(const HsState *state, NarrowingKind across, Narrowing *site) {
+gboolean sites_find_again(const HsState *state, NarrowingKind kind, Narrowing *site) {
   const HsRim *rim = state_rim(state);
   g_autofree Narrowing *narrowings = g_new(Narrowing, rim->n_nodes);
-  rim_narrowings(rim, across, thresholds_for(&state->model->topology, rim).limits[across], narrowings);
+  rim_narrowings(rim, kind, thresholds_for(&state->model->topology, rim).limits[kind], narrowings);
   HsVec2 place = site->place;
   site->width = INFINITY;
   for (int i = 0; i < rim->n_nodes; i++)
@@ -42,11 +42,10 @@ gboolean sites_find_again(const HsState *state, NarrowingKind across, Narrowing 
 }
 
 /* A contact point always passes a corner, and fluid that may attach to a wall may leave it again. */
-SiteAction site_action(const TopologyRules *topology, NarrowingKind across, Narrowing site) {
+SiteAction site_action(const TopologyRules *topology, NarrowingKind kind, Narrowing site) {
 
-  gboolean goes_on = across == NECK
-                         ? topology->pinch_off
-                         : topology->contact || (across >= WET_WALL && (site.far < 0 || topology->pinch_off));
+  gboolean goes_on = kind == NECK ? topology->pinch_off
+                                  : topology->contact || (kind >= WET_WALL && (site.far < 0 || topology->pinch_off));
   return site.at_port ? SITE_AT_PORT : goes_on ? SITE_GOES_ON : SITE_STOPS;
 }
 

@@ -13,11 +13,10 @@ gboolean events_stop_at_wall(HsVec2 place, Event *event, GError **error) {
 
 /* Whether it has closed, in a study that stops there. A remesh can leave a gap just under the limit while it is
  * opening. */
-static gboolean has_closed(Narrowing gap, NarrowingKind across, const HsState *state, const HsState *before) {
+static gboolean has_closed(Narrowing gap, NarrowingKind kind, const HsState *state, const HsState *before) {
   Thresholds thresholds = thresholds_for(&state->model->topology, state_rim(state));
-  return gap.width < thresholds.limits[across].width &&
-         site_action(&state->model->topology, across, gap) == SITE_STOPS &&
-         gap.width < rim_clearance_for(state_rim(before), thresholds).narrowest[across].width;
+  return gap.width < thresholds.limits[kind].width && site_action(&state->model->topology, kind, gap) == SITE_STOPS &&
+         gap.width < rim_clearance_for(state_rim(before), thresholds).narrowest[kind].width;
 }
 
 static gboolean check_clearance(const AcceptedStep *step, GError **error) {
@@ -42,7 +41,7 @@ static gboolean check_clearance(const AcceptedStep *step, GError **error) {
   if (pinched && is_resolved_neck(state_rim(state), neck)) {
     *event = (Event){.kind = "pinch-off", .place = neck.place};
     return hs_fail(error, HS_ERROR_STOPPED,
-                   "pinch-off at (%.6g, %.6g): the neck is %.3g wide, and closing" GO_ON_SPLITTING, neck.place.x,
+                   "pinch-off at (%.6g, %.6g): the neck is %.3g wide, and closing" SPLITTING_ADVICE, neck.place.x,
                    neck.place.y, neck.width);
   }
   if (!pinched)
@@ -54,11 +53,11 @@ static gboolean check_clearance(const AcceptedStep *step, GError **error) {
                  neck.place.x, neck.place.y, neck.width, neck.spacing, policy_advice(step->policy));
 }
 
-static gboolean stop_at_site(NarrowingKind across, Narrowing site, Event *event, GError **error) {
-  *event = (Event){.kind = site.at_port ? "port" : across == WALL_FILM ? "contact" : "pinch-off", .place = site.place};
+static gboolean stop_at_site(NarrowingKind kind, Narrowing site, Event *event, GError **error) {
+  *event = (Event){.kind = site.at_port ? "port" : kind == WALL_FILM ? "contact" : "pinch-off", .place = site.place};
   if (site.at_port)
     return hs_fail(error, HS_ERROR_STOPPED, "the rim reached a port at (%.6g, %.6g)", site.place.x, site.place.y);
-  if (across == WALL_FILM)
+  if (kind == WALL_FILM)
     return hs_fail(
         error, HS_ERROR_STOPPED,
         "the rim made contact with a wall at (%.6g, %.6g): the film between them is %.3g thick, which is under half of "
@@ -71,13 +70,13 @@ static gboolean stop_at_site(NarrowingKind across, Narrowing site, Event *event,
 
 /* A gap to a dry wall is left to check_clearance(), like any other. */
 static gboolean check_walls(const AcceptedStep *step, GError **error) {
-  for (NarrowingKind across = AIR_GAP; across < N_NARROWING_KINDS; across++) {
-    g_autoptr(GArray) sites = sites_find(step, across);
+  for (NarrowingKind kind = AIR_GAP; kind < N_NARROWING_KINDS; kind++) {
+    g_autoptr(GArray) sites = sites_find(step, kind);
     for (guint k = 0; k < sites->len; k++) {
       Narrowing site = g_array_index(sites, Narrowing, k);
-      SiteAction action = site_action(&step->state->model->topology, across, site);
-      if (action == SITE_AT_PORT || (action == SITE_STOPS && across != AIR_GAP))
-        return stop_at_site(across, site, step->event, error);
+      SiteAction action = site_action(&step->state->model->topology, kind, site);
+      if (action == SITE_AT_PORT || (action == SITE_STOPS && kind != AIR_GAP))
+        return stop_at_site(kind, site, step->event, error);
     }
   }
   return TRUE;

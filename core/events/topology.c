@@ -51,7 +51,7 @@ static void number_drops(const HsState *state, const Lineage *lineage, ChangeHis
     parent++;
   for (int d = 0; d < fresh->n_drops; d++)
     if (lineage->of_new[IN_BULK][d] == CHANGED_BY_SURGERY)
-      next->drop_numbers[d] = same ? state->drop_numbers[parent] : (int)history->drops_born++;
+      next->drop_numbers[d] = same ? state->drop_numbers[parent] : (int)history->next_drop_number++;
 }
 
 static void count_vanished(const HsState *state, const Lineage *lineage, ChangeHistory *history) {
@@ -134,7 +134,7 @@ static HsState *carry_out(Changer *changer, const HsState *state, const Surgery 
   if (!mesh)
     return NULL;
   g_auto(Lineage) lineage = lineage_new(&state->mesh->view, &mesh->view, surgery);
-  HsState *next = state_inherit(state, mesh, &lineage, error);
+  HsState *next = state_transfer_with_lineage(state, mesh, &lineage, error);
   if (!next)
     return NULL;
   number_drops(state, &lineage, changer->history, next);
@@ -145,22 +145,22 @@ static HsState *carry_out(Changer *changer, const HsState *state, const Surgery 
   return next;
 }
 
-static gboolean is_of_fluid(NarrowingKind across) { return across != AIR_GAP && across != DRY_WALL; }
+static gboolean is_of_fluid(NarrowingKind kind) { return kind != AIR_GAP && kind != DRY_WALL; }
 
-static ChangeKind kind_of(NarrowingKind across, Narrowing site) {
-  if (across == NECK)
+static ChangeKind kind_of(NarrowingKind kind, Narrowing site) {
+  if (kind == NECK)
     return CHANGE_SPLIT;
-  if (across == AIR_GAP)
+  if (kind == AIR_GAP)
     return site.far < 0 ? CHANGE_ATTACH : CHANGE_MERGE;
-  return across == DRY_WALL ? CHANGE_ATTACH : CHANGE_LEAVE;
+  return kind == DRY_WALL ? CHANGE_ATTACH : CHANGE_LEAVE;
 }
 
 /* On a corner that juts out, the two new contact points can be so close that the change would be undone at once. */
-static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, NarrowingKind across, HsVec2 place,
+static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, NarrowingKind kind, HsVec2 place,
                            double radius, GError **error) {
   if (!rim_has_walls(rim))
     return TRUE;
-  NarrowingKind between = is_of_fluid(across) ? AIR_GAP : WET_WALL;
+  NarrowingKind between = is_of_fluid(kind) ? AIR_GAP : WET_WALL;
   Threshold limit = thresholds_for(rules, rim).limits[between];
   g_autofree Narrowing *narrowings = g_new(Narrowing, rim->n_nodes);
   rim_narrowings(rim, between, limit, narrowings);
@@ -171,15 +171,15 @@ static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, Narrowi
 }
 
 /* Where passing a corner does more than that, it is a contact with the next wall like any other. */
-static HsState *operate(Changer *changer, const HsState *state, NarrowingKind across, Narrowing site, double radius,
+static HsState *operate(Changer *changer, const HsState *state, NarrowingKind kind, Narrowing site, double radius,
                         GError **error) {
   const HsMesh *mesh = &state->mesh->view;
-  Change change = {.kind = kind_of(across, site), .place = site.place};
-  gboolean at_corner = across >= WET_WALL && site.far < 0;
+  Change change = {.kind = kind_of(kind, site), .place = site.place};
+  gboolean at_corner = kind >= WET_WALL && site.far < 0;
   g_auto(Surgery) surgery = {0};
-  if (!(at_corner ? surgery_pass_corner : surgery_reconnect)(mesh, site, is_of_fluid(across), radius, &surgery, error))
+  if (!(at_corner ? surgery_pass_corner : surgery_reconnect)(mesh, site, is_of_fluid(kind), radius, &surgery, error))
     return NULL;
-  if (surgery.rim && !check_tips(changer->rules, surgery.rim, across, site.place, radius, error))
+  if (surgery.rim && !check_tips(changer->rules, surgery.rim, kind, site.place, radius, error))
     return NULL;
   if (at_corner && !surgery.reconnects)
     change.kind = CHANGE_CORNER;
@@ -190,20 +190,18 @@ static HsState *operate(Changer *changer, const HsState *state, NarrowingKind ac
   return carry_out(changer, state, &surgery, change, error);
 }
 
-static HsState *reconnect(Changer *changer, const HsState *state, NarrowingKind across, Narrowing site,
-                          GError **error) {
-  gboolean of_fluid = is_of_fluid(across);
+static HsState *reconnect(Changer *changer, const HsState *state, NarrowingKind kind, Narrowing site, GError **error) {
+  gboolean of_fluid = is_of_fluid(kind);
   g_autoptr(GError) cause = NULL;
   for (gsize k = 0; k < G_N_ELEMENTS(TIP_RADII) && !g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED); k++) {
     g_clear_error(&cause);
-    HsState *next = operate(changer, state, across, site, TIP_RADII[k] * changer->rules->width, &cause);
+    HsState *next = operate(changer, state, kind, site, TIP_RADII[k] * changer->rules->width, &cause);
     if (next)
       return next;
   }
   if (g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED))
     g_propagate_error(error, g_steal_pointer(&cause));
-  else if (cause &&
-           site.width < OVERDUE * thresholds_for(&state->model->topology, state_rim(state)).limits[across].width)
+  else if (cause && site.width < OVERDUE * thresholds_for(&state->model->topology, state_rim(state)).limits[kind].width)
     hs_fail(error, HS_ERROR_FAILED,
             "the %s at (%.6g, %.6g) has closed and cannot be %s, because %s; try another topology.width",
             of_fluid ? "neck" : "gap", site.place.x, site.place.y, of_fluid ? "cut" : "bridged", cause->message);
@@ -217,14 +215,14 @@ static void replace(HsState **state, HsState *next) {
   }
 }
 
-static void reconnect_all(Changer *changer, const GArray *sites, NarrowingKind across, HsState **changed,
+static void reconnect_all(Changer *changer, const GArray *sites, NarrowingKind kind, HsState **changed,
                           GError **error) {
   for (guint k = 0; k < sites->len && !*error; k++) {
     const HsState *state = *changed ? *changed : changer->step->state;
     Narrowing site = g_array_index(sites, Narrowing, k);
-    if (site_action(changer->rules, across, site) == SITE_GOES_ON && sites_find_again(state, across, &site) &&
-        site_action(changer->rules, across, site) == SITE_GOES_ON)
-      replace(changed, reconnect(changer, state, across, site, error));
+    if (site_action(changer->rules, kind, site) == SITE_GOES_ON && sites_find_again(state, kind, &site) &&
+        site_action(changer->rules, kind, site) == SITE_GOES_ON)
+      replace(changed, reconnect(changer, state, kind, site, error));
   }
 }
 

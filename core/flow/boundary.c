@@ -64,7 +64,7 @@ static void assemble_nodes(const HsSystem *system, const HsStep *step, HsMatrix 
   const HsMesh *mesh = step->mesh;
   const HsRim *rim = &mesh->rim;
   g_autofree HsVec2 *areas = g_new(HsVec2, rim->n_nodes);
-  g_autofree int *assemblies = floating_assemblies(mesh);
+  g_autofree int *assemblies = floating_components(mesh);
   hs_rim_area_gradient(rim, areas);
   hs_matrix_clear(matrix);
   for (int i = 0; i < rim->n_nodes; i++) {

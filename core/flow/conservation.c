@@ -31,7 +31,7 @@ static void correct_velocity(const HsStep *step, const HsVec2 *x, HsVec2 *veloci
         hs_add_scaled(hs_rim_is_free(rim, i) ? velocity[i] : hs_vec2(0, 0), 1 / step->dt, hs_sub(x[i], uncorrected[i]));
 }
 
-gboolean areas_constrain(const HsStep *step, HsVec2 *rim_velocity, GError **error) {
+gboolean constrain_rim_velocity(const HsStep *step, HsVec2 *rim_velocity, GError **error) {
   g_autofree HsVec2 *x = move_free_rim(step, rim_velocity);
   if (!keep_air(step, x, error))
     return FALSE;

@@ -5,4 +5,4 @@
 
 /* Changes the rim's velocity so that contact points stay on their walls, the walls' nodes slide along with them, and
  * trapped air has its area. */
-gboolean areas_constrain(const HsStep *step, HsVec2 *rim_velocity, GError **error);
+gboolean constrain_rim_velocity(const HsStep *step, HsVec2 *rim_velocity, GError **error);

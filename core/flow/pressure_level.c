@@ -6,7 +6,7 @@ static int last_member(const int *parent, int member) {
   return member;
 }
 
-int *floating_assemblies(const HsMesh *mesh) {
+int *floating_components(const HsMesh *mesh) {
   const HsRim *rim = &mesh->rim;
   int n = mesh->n_drops + rim->n_air, anchor = n;
   g_autofree int *parent = g_new0(int, n + 1);
@@ -27,7 +27,7 @@ int *floating_assemblies(const HsMesh *mesh) {
 }
 
 gboolean pressure_level_is_fixed(const HsMesh *mesh) {
-  g_autofree int *assemblies = floating_assemblies(mesh);
+  g_autofree int *assemblies = floating_components(mesh);
   for (int drop = 0; drop < mesh->n_drops; drop++)
     if (assemblies[drop] >= 0)
       return FALSE;
@@ -40,7 +40,7 @@ gboolean pressure_level_check_flux(const HsStep *step, GError **error) {
   const double rounding = 1e-9;
   const HsMesh *mesh = step->mesh;
   int n = mesh->n_drops + mesh->rim.n_air;
-  g_autofree int *assemblies = floating_assemblies(mesh);
+  g_autofree int *assemblies = floating_components(mesh);
   g_autofree double *net = g_new0(double, n), *gross = g_new0(double, n);
   for (int i = 0; i < mesh->n_nodes + mesh->rim.n_air; i++) {
     gboolean is_air = i >= mesh->n_nodes;

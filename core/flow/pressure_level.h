@@ -6,7 +6,7 @@
 
 /* For each drop, and then each body of air: -1 if it is anchored, and else the last member of its assembly. The caller
  * frees the array. */
-int *floating_assemblies(const HsMesh *mesh);
+int *floating_components(const HsMesh *mesh);
 
 /* Whether every drop is anchored. */
 gboolean pressure_level_is_fixed(const HsMesh *mesh);

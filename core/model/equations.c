@@ -112,7 +112,7 @@ static void join_groups(const GArray *fields, int one, int other) {
   }
 }
 
-gboolean equations_close(Model *model, GError **error) {
+gboolean equations_finalize(Model *model, GError **error) {
   for (int f = 0; f < (int)model->fields->len; f++) {
     const Equation *equation = equation_of(model, f);
     if (!equation)

@@ -34,6 +34,6 @@ static inline const Equation *equation_of(const Model *model, int field) {
 gboolean equation_uses(const Equation *equation, Support support, int field);
 
 /* Checks the equations once every plugin is set up, and sorts them into groups. */
-gboolean equations_close(Model *model, GError **error);
+gboolean equations_finalize(Model *model, GError **error);
 
 void equations_free(Model *model);

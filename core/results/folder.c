@@ -90,7 +90,7 @@ gboolean hs_folder_matches(const char *directory, const HsStudy *study, GError *
   return read_study(directory, study, &stored, error);
 }
 
-gboolean folder_take_study(const char *directory, HsStudy **study, GError **error) {
+gboolean folder_load_study(const char *directory, HsStudy **study, GError **error) {
   HsStudy *stored = NULL;
   if (!read_study(directory, *study, &stored, error))
     return FALSE;
@@ -101,7 +101,7 @@ gboolean folder_take_study(const char *directory, HsStudy **study, GError **erro
   return TRUE;
 }
 
-gboolean folder_spares_inputs(const char *directory, const HsStudy *study, GError **error) {
+gboolean folder_check_inputs_survive(const char *directory, const HsStudy *study, GError **error) {
   g_auto(GStrv) inputs = study_input_files(study);
   for (const char *const *name = OWN_FILES; *name; name++) {
     g_autofree char *path = g_build_filename(directory, *name, NULL);

@@ -26,10 +26,10 @@
 #define STUDY_HEADING "# The resolved study, written by heleshaw. Running it repeats the run.\n"
 
 /* Replaces `*study` by the study that the folder holds, if it holds one. One that differs is refused by name. */
-gboolean folder_take_study(const char *directory, HsStudy **study, GError **error);
+gboolean folder_load_study(const char *directory, HsStudy **study, GError **error);
 
 /* Refuses a study that reads a file which a run in this folder, given by its absolute path, would write. */
-gboolean folder_spares_inputs(const char *directory, const HsStudy *study, GError **error);
+gboolean folder_check_inputs_survive(const char *directory, const HsStudy *study, GError **error);
 
 /* Removes the frames from number `first` on. */
 gboolean folder_remove_frames(const char *directory, int first, GError **error);

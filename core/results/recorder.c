@@ -110,7 +110,7 @@ gboolean recorder_resume(Recorder *recorder, HsStudy **study, Archive **archive,
   g_autofree char *path = path_of(recorder, CHECKPOINT_FILE);
   /* Without a checkpoint the stored study starts over, so that its results are not replaced by those of another. */
   if (!recorder->folder || !g_file_test(path, G_FILE_TEST_EXISTS))
-    return folder_take_study(recorder->directory, study, error);
+    return folder_load_study(recorder->directory, study, error);
   gsize length = 0;
   g_autofree char *bytes = hs_file_read(path, G_MAXUINT32, &length, error);
   if (bytes && !(*archive = checkpoint_decode(bytes, length, error)))
@@ -139,7 +139,7 @@ Recorder *recorder_new(const HsStudy *study, const char *directory, HsStart how,
   *recorder =
       (Recorder){.directory = g_canonicalize_filename(directory, NULL), .how = how, .written = {.last_frame_step = -1}};
   recorder->provenance = study_provenance(study);
-  if (!folder_spares_inputs(recorder->directory, study, error))
+  if (!folder_check_inputs_survive(recorder->directory, study, error))
     return NULL;
   /* A new folder is not made until the study has proved good. */
   if (g_file_test(recorder->directory, G_FILE_TEST_EXISTS) && !hold_folder(recorder, error))

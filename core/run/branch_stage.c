@@ -16,8 +16,8 @@ enum { MOST_FIRST_MESHES = 5, MOST_STRAYS = 10, MOST_WINDING = 20 };
 /* The eigenvalues' error in space is warned of at this, or at ten times their tolerance if that is more. */
 static const double NOTABLE_ERROR = 0.02;
 
-static StepMap *step_map_at(const BranchStage *stage, const HsState *keeper, GError **error) {
-  g_autoptr(StepMap) map = step_map_new(stage->simulation->state, keeper, stage->context);
+static StepMap *step_map_at(const BranchStage *stage, const HsState *amounts_source, GError **error) {
+  g_autoptr(StepMap) map = step_map_new(stage->simulation->state, amounts_source, stage->context);
   return symmetry_find(map, error) ? g_steal_pointer(&map) : NULL;
 }
 

@@ -29,7 +29,7 @@ void simulation_begin(Simulation *simulation, const MeshPolicy *policy) {
   const HsState *state = simulation->state;
   simulation->controller = controller_new(simulation->method, state);
   simulation->remeshing = remeshing_new(policy, state);
-  simulation->resolution = resolution_watch_new(policy, state);
+  simulation->resolution = resolution_history_new(policy, state);
   simulation->changes = changes_new(state);
   simulation->initial_area = hs_rim_area(state_rim(state));
 }
@@ -45,7 +45,7 @@ static void archive_parts(Simulation *simulation, Archive *archive) {
   costs_archive(&simulation->costs, archive);
   controller_archive(&simulation->controller, archive);
   remeshing_archive(&simulation->remeshing, archive);
-  resolution_watch_archive(&simulation->resolution, archive);
+  resolution_history_archive(&simulation->resolution, archive);
   neck_archive(&simulation->neck, archive);
   changes_archive(&simulation->changes, archive);
   archive_real(archive, "initial_area", &simulation->initial_area, REQUIRED_KEY);

@@ -17,7 +17,7 @@ typedef struct {
   Costs costs;
   Controller controller;
   Remeshing remeshing;
-  ResolutionWatch resolution;
+  ResolutionHistory resolution;
   NeckHistory neck;
   ChangeHistory changes;
   double initial_area;

@@ -56,7 +56,7 @@ static gboolean advance_group(Group *group, const HsStep *step, const HsMotion *
   g_autofree double *change = system_solve(group, step, motion, next, (double *const *)masses->pdata, error);
   if (!change)
     return FALSE;
-  sources_follow(group, mesh, change);
+  sources_update_rates(group, mesh, change);
   for (int s = 0; s < group->n_species; s++) {
     const Species *species = &group->species[s];
     vector_add(species->n_nodes, next->fields[species->field], 1, change + species->first);

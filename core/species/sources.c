@@ -85,7 +85,7 @@ void sources_assemble(const Group *group, const HsMesh *mesh, double factor, dou
   }
 }
 
-void sources_follow(Group *group, const HsMesh *mesh, const double *change) {
+void sources_update_rates(Group *group, const HsMesh *mesh, const double *change) {
   for (const Link *link = group->links; link < group->links + group->n_links; link++)
     for (int i = 0; link->slopes && i < support_n_nodes(mesh, link->support); i++)
       link->row->rates[link->support][i] += link->slopes[i] * change[link->column->first + i];

@@ -10,4 +10,4 @@ gboolean sources_linearize(Group *group, const HsState *state, double dt, GError
 void sources_assemble(const Group *group, const HsMesh *mesh, double factor, double *load);
 
 /* Adds slopes times the change to the rates, which are then those that the solved system has used. */
-void sources_follow(Group *group, const HsMesh *mesh, const double *change);
+void sources_update_rates(Group *group, const HsMesh *mesh, const double *change);

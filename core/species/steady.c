@@ -76,7 +76,7 @@ static gboolean settle_group(Group *group, const HsStep *step, HsState *state, G
     g_autofree double *change = system_solve(group, step, NULL, state, NULL, &cause);
     if (!change)
       break;
-    sources_follow(group, mesh, change);
+    sources_update_rates(group, mesh, change);
     g_clear_pointer(&foretold, g_array_unref);
     foretold = all_rates(group, mesh);
     update = apply_change(group, change, state);
@@ -91,7 +91,7 @@ static gboolean settle_group(Group *group, const HsStep *step, HsState *state, G
                  cause ? cause->message : "Newton's method does not converge");
 }
 
-gboolean species_settle(const HsStep *step, HsState *state, GError **error) {
+gboolean species_solve_steady(const HsStep *step, HsState *state, GError **error) {
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
     const Equation *equation = equation_of(state->model, f);
     if (equation && !equation->terms.steady && !impose_rim_value(equation, state, error))

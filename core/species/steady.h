@@ -5,4 +5,4 @@
 
 /* Gives fields their values on the rim, and solves for the steady ones. Of the step, only the workspace and the
  * precision are used. */
-gboolean species_settle(const HsStep *step, HsState *state, GError **error);
+gboolean species_solve_steady(const HsStep *step, HsState *state, GError **error);

@@ -147,7 +147,7 @@ static void carry_drops(const HsState *state, const Lineage *lineage, HsState *m
   moved->drop_velocity[to->n_drops] = state->drop_velocity[from->n_drops];
 }
 
-HsState *state_inherit(const HsState *state, Mesh *mesh, const Lineage *lineage, GError **error) {
+HsState *state_transfer_with_lineage(const HsState *state, Mesh *mesh, const Lineage *lineage, GError **error) {
   g_autoptr(HsState) moved = state_like(state, mesh, hs_mesh_quality(&mesh->view, NULL));
   if ((!lineage->surgery && mesh->view.n_drops != state->mesh->view.n_drops) ||
       !carry_fields(state, IN_BULK, lineage, moved) || !carry_fields(state, ON_RIM, lineage, moved)) {
@@ -160,5 +160,5 @@ HsState *state_inherit(const HsState *state, Mesh *mesh, const Lineage *lineage,
 
 HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error) {
   g_auto(Lineage) lineage = lineage_new(&state->mesh->view, &mesh->view, NULL);
-  return state_inherit(state, mesh, &lineage, error);
+  return state_transfer_with_lineage(state, mesh, &lineage, error);
 }

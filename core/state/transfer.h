@@ -12,4 +12,4 @@ HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error);
 
 /* The same for any lineage. The touched pieces keep their integral together, and the touched drops are left unnumbered.
  */
-HsState *state_inherit(const HsState *state, Mesh *mesh, const Lineage *lineage, GError **error);
+HsState *state_transfer_with_lineage(const HsState *state, Mesh *mesh, const Lineage *lineage, GError **error);

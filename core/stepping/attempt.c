@@ -35,10 +35,10 @@ static gboolean wants_another_result(const Attempt *attempt) {
     return n < MAX(attempt->order, time_adapts_steps(time) ? 2 : 1);
   if (n < 2)
     return TRUE;
-  double excess = attempt->errors[n].excess;
-  if (excess <= 1 || n == HIGHEST_ORDER)
+  double ratio = attempt->errors[n].ratio;
+  if (ratio <= 1 || n == HIGHEST_ORDER)
     return FALSE;
-  return n < attempt->order || n == 2 || excess * pow(excess / attempt->errors[n - 1].excess, HIGHEST_ORDER - n) < 2;
+  return n < attempt->order || n == 2 || ratio * pow(ratio / attempt->errors[n - 1].ratio, HIGHEST_ORDER - n) < 2;
 }
 
 /* A switch early in the step gives results that are exactly linear in the substep, and so looks like perfect
@@ -46,14 +46,13 @@ static gboolean wants_another_result(const Attempt *attempt) {
  * unless that solution is a parabola, as for the second product of a reaction. */
 static gboolean falls_too_fast(const Attempt *attempt, double tolerance) {
   const double margin = 0.02;
-  double before = attempt->errors[2].excess;
-  return attempt->n_results == 3 && before > 1 &&
-         attempt->errors[3].excess < margin * before * sqrt(before * tolerance);
+  double before = attempt->errors[2].ratio;
+  return attempt->n_results == 3 && before > 1 && attempt->errors[3].ratio < margin * before * sqrt(before * tolerance);
 }
 
 static gboolean check_error(const Attempt *attempt, const HsState *state, GError **error) {
   StepError last = attempt->errors[attempt->n_results];
-  if (last.excess <= 1)
+  if (last.ratio <= 1)
     return TRUE;
   g_autofree char *what =
       last.field < 0 ? g_strdup("the rim") : g_strdup_printf("'%s'", hs_state_field_name(state, last.field));
@@ -93,13 +92,13 @@ static gboolean check_clearance(const Method *method, const HsState *state, cons
                               [WALL_FILM] = well_past,
                               [WET_WALL] = well_past,
                               [DRY_WALL] = well_past_merging};
-  for (NarrowingKind across = 0; time_adapts_steps(method->time) && across < N_NARROWING_KINDS; across++) {
-    Narrowing gap = clearance->narrowest[across];
-    double limit = thresholds.limits[across].width;
-    if (gap.width >= fractions[across] * limit)
+  for (NarrowingKind kind = 0; time_adapts_steps(method->time) && kind < N_NARROWING_KINDS; kind++) {
+    Narrowing gap = clearance->narrowest[kind];
+    double limit = thresholds.limits[kind].width;
+    if (gap.width >= fractions[kind] * limit)
       continue;
     Clearance before = rim_clearance_for(state_rim(state), thresholds);
-    if (before.narrowest[across].width >= limit)
+    if (before.narrowest[kind].width >= limit)
       return hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", gap.place.x, gap.place.y);
   }
   return TRUE;
@@ -112,15 +111,15 @@ HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, 
   double since = 0;
   g_auto(Tableau) tableau = {.start = state};
   /* Orders above 2 assume that the forcing is smooth in time. Where it is not, the step must pass at order 2. */
-  attempt->rough = time_adapts_steps(time) && !formulas_are_smooth(state, attempt->dt);
-  while (wants_another_result(attempt) && (!attempt->rough || tableau.n_results < 2)) {
+  attempt->nonsmooth = time_adapts_steps(time) && !formulas_are_smooth(state, attempt->dt);
+  while (wants_another_result(attempt) && (!attempt->nonsmooth || tableau.n_results < 2)) {
     if (!add_result(&tableau, attempt, stepper, error))
       return NULL;
     since = seconds_now();
     if (time_adapts_steps(time) && tableau.n_results > 1)
       attempt->errors[tableau.n_results] = estimate_error(&tableau, time, scales, attempt->rates);
     if (falls_too_fast(attempt, time->tolerance) && couplings_may_switch(state->model)) {
-      attempt->rough = TRUE;
+      attempt->nonsmooth = TRUE;
       attempt->n_results = 2;
     }
     timers_add(timers, PHASE_STEP_CONTROL, &since);

@@ -11,7 +11,7 @@ typedef struct {
 
   /* What was found */
   int n_results;                       /* the number of subdivisions that were computed */
-  gboolean rough;                      /* the forcing may switch within the step, so it was held to order 2 */
+  gboolean nonsmooth;                  /* the forcing may switch within the step, so it was held to order 2 */
   gboolean complete;                   /* no substep failed */
   StepError errors[HIGHEST_ORDER + 1]; /* by order, from 2 up to n_results; zero with fixed steps */
   double *rates;                       /* of change, as in ErrorScales; the caller gives the array */

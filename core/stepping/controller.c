@@ -65,7 +65,7 @@ static double next_target(const Controller *controller) {
 /* The step that would just meet the tolerance at this order, by the attempt's estimate. */
 static double step_at_order(const Attempt *attempt, int order) {
   const Method *method = attempt->method;
-  double factor = SAFETY / pow(attempt->errors[order].excess, 1 / (2 + POWER_PER_ORDER * (order - 2)));
+  double factor = SAFETY / pow(attempt->errors[order].ratio, 1 / (2 + POWER_PER_ORDER * (order - 2)));
   return attempt->dt *
          CLAMP(factor, MOST_SHRINKING, time_chooses_order(method->time) ? MOST_GROWTH_IN_FREE_ORDER : MOST_GROWTH);
 }
@@ -99,13 +99,13 @@ static Plan plan_from_errors(const Attempt *attempt, double failed_step) {
     longest = fmin(longest, BELOW_FAILURE * failed_step);
   Plan best = {.dt = fmin(step_at_order(attempt, last), longest),
                .order = time_chooses_order(method->time) ? last : attempt->order};
-  if (!time_chooses_order(method->time) || attempt->rough)
+  if (!time_chooses_order(method->time) || attempt->nonsmooth)
     return best;
   Attempt guess = *attempt;
-  double excess = attempt->errors[last].excess;
+  double ratio = attempt->errors[last].ratio;
   if (last < HIGHEST_ORDER)
-    guess.errors[last + 1].excess =
-        excess * (last > 2 ? fmin(excess / attempt->errors[last - 1].excess, 1) : FIRST_ERROR_FALL);
+    guess.errors[last + 1].ratio =
+        ratio * (last > 2 ? fmin(ratio / attempt->errors[last - 1].ratio, 1) : FIRST_ERROR_FALL);
   for (int order = MAX(last - 1, 2); order <= MIN(last + 1, HIGHEST_ORDER); order++) {
     Plan other = {.dt = fmin(step_at_order(&guess, order), longest), .order = order};
     if (work_for_a_frame(method, order, other.dt) < work_for_a_frame(method, best.order, best.dt))
@@ -127,7 +127,7 @@ static gboolean shorten(Controller *controller, const HsState *state, HsLog *log
   controller->counts.rejected++;
   controller->streak = 0;
   controller->next_step = attempt->dt / 2;
-  if (attempt->complete && attempt->errors[attempt->n_results].excess > 1) {
+  if (attempt->complete && attempt->errors[attempt->n_results].ratio > 1) {
     Plan plan = plan_from_errors(attempt, controller->failed_step);
     controller->next_step = fmin(plan.dt, SAFETY * attempt->dt);
     controller->next_order = plan.order;

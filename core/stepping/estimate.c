@@ -54,7 +54,7 @@ static StepError weigh(const Estimator *estimator, Extremes e, int field, double
   double rate = estimator->rates[MAX(field, 0)] = e.change / estimator->dt;
   if (e.second_change > GROWING * e.first_change && rate > estimator->last_rates[MAX(field, 0)])
     allowed = CLAMP(pow(SEED_ALLOWANCE * tolerance, power) * e.second_change, tolerance * least_scale, allowed);
-  return (StepError){.excess = e.error > 0 ? e.error / allowed : 0,
+  return (StepError){.ratio = e.error > 0 ? e.error / allowed : 0,
                      .place = estimator->tableau->start->mesh->x[e.worst_node],
                      .field = field};
 }
@@ -121,7 +121,7 @@ StepError estimate_error(const Tableau *tableau, const TimeSection *time, const 
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(start); f++)
     if (peaks[f] > 0 || !very_short) {
       StepError error = field_error(&estimator, f, caution * field_tolerance(time, scales, f), DIED_OUT * peaks[f]);
-      worst = error.excess > worst.excess ? error : worst;
+      worst = error.ratio > worst.ratio ? error : worst;
     }
   return worst;
 }

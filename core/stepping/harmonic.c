@@ -125,7 +125,7 @@ static void know_only_the_constant(Known *known) {
 }
 
 gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *rim_velocity, double dt,
-                         gboolean may_learn, Mesh *mesh, GError **error) {
+                         gboolean may_extend_basis, Mesh *mesh, GError **error) {
   const HsRim *rim = &mesh->view.rim;
   int n_rim = rim->n_nodes, n = mesh->topology->first_midpoint;
   if (n == n_rim)
@@ -136,7 +136,7 @@ gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2
   Known *known = hs_workspace_memory(workspace, "hs.harmonic.known", sizeof(Known) + sizeof(double[MOST_KNOWN]) * n);
   known->n_rim = n_rim;
   known->n = n;
-  if (known->count == 0 || (may_learn && known->count + 2 > MOST_KNOWN))
+  if (known->count == 0 || (may_extend_basis && known->count + 2 > MOST_KNOWN))
     know_only_the_constant(known);
 
   g_autofree double *rest = g_new0(double, 2 * (gsize)n_rim), *velocity = g_new0(double, 2 * (gsize)n);
@@ -148,7 +148,7 @@ gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2
   double negligible =
       sqrt(vector_dot(2 * n_rim, rest, rest) / n_rim) * rim_least_spacing(rim) / hs_rim_radius(rim) / 20;
   int n_known = known->count;
-  if (extend_known(known, 0, rest, velocity) > 2 * negligible && may_learn) {
+  if (extend_known(known, 0, rest, velocity) > 2 * negligible && may_extend_basis) {
     if (!learn(known, laplacian, rest, negligible / 2, error))
       return FALSE;
     extend_known(known, n_known, rest, velocity);

@@ -8,10 +8,10 @@
 /* Moves the interior vertices of `mesh`, whose rim nodes have just moved by dt times `rim_velocity`. The Laplacian
  * is that of `fresh`, the mesh as it was made, and so is factorised once.
  *
- * Successive velocities are much alike, so the extensions of a few serve for many steps. Only with `may_learn` are
- * more computed: all the substeps of one step must see one and the same linear map. */
+ * Successive velocities are much alike, so the extensions of a few serve for many steps. Only with `may_extend_basis`
+ * are more computed: all the substeps of one step must see one and the same linear map. */
 gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *rim_velocity, double dt,
-                         gboolean may_learn, Mesh *mesh, GError **error);
+                         gboolean may_extend_basis, Mesh *mesh, GError **error);
 
 /* Moves the rim's nodes by `moves`, and all others by its exact extension. */
 gboolean harmonic_displace(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *moves, Mesh *mesh, GError **error);

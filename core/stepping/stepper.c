@@ -174,7 +174,7 @@ static gboolean solve_flow(Stepper *stepper, int n_substeps, HsStep step, HsStat
     gauge_restore(mesh, gauges, stepper->forcing, motion->pressure);
   if (solved) {
     ports_measure(&step, motion, stepper->forcing);
-    solved = areas_constrain(&step, motion->rim_velocity, error);
+    solved = constrain_rim_velocity(&step, motion->rim_velocity, error);
   }
   measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
   timers_add(&stepper->costs->timers, PHASE_SCHEME, &since);
@@ -215,7 +215,7 @@ static gboolean advance_couplings(Stepper *stepper, int n_substeps, HsStep step,
   }
   step.workspace = workspace_of(stepper, n_substeps, 1 + stepper->model->couplings.length);
   return stepper->model->couplings.length == 0 ||
-         (species_settle(&step, next, error) && state_check_finite(next, error));
+         (species_solve_steady(&step, next, error) && state_check_finite(next, error));
 }
 
 static HsStep step_from(const Stepper *stepper, const HsState *state, double dt) {
@@ -274,7 +274,7 @@ gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **err
   step.workspace = workspace_of(stepper, 1, 1 + stepper->model->couplings.length);
   HsStep exact = step;
   exact.precision = fmin(step.precision, 1e-9);
-  if (!species_settle(&exact, state, error))
+  if (!species_solve_steady(&exact, state, error))
     return FALSE;
   g_autoptr(HsState) probed = state_copy(state);
   HsMotion motion = {0};

@@ -64,6 +64,6 @@ HsStudy *study_build(const char *path, Node *root, GError **error) {
                                study->domain.outline, error) &&
                    study_make_chamber(study, error) && study_derive(study, error) &&
                    study_make_first_mesh(study, error) && study_derive_topology(study, error) &&
-                   set_up(study, FALSE, error) && equations_close(&study->model, error);
+                   set_up(study, FALSE, error) && equations_finalize(&study->model, error);
   return built ? g_steal_pointer(&study) : NULL;
 }
