@@ -1,18 +1,21 @@
 /* On a wall, u.n = 0 is the natural condition of the pressure's equation, and a port's flux is a part of (s, q). Where
- * the velocity is an unknown in the bulk, adding <p, v.n> on the walls makes it natural there too.
+ * the velocity is an unknown in the bulk, adding <p, v.n> on the walls makes that condition natural too.
  *
  * The wall pulls on a contact point with the tension of a rim that meets it at the contact angle, and a penalty keeps
- * the point on the wall. On a wall that bends away, that pull turns as the point moves, and holds it back. This is
- * stiff on a rounded corner, so it is implicit. A penalty also holds a port's pressure. Trapped air has one more
- * unknown, its pressure P, which adds <P, v.n>, and whose equation keeps its area. */
+ * the point on the wall. On a wall that bends away, that force rotates as the point moves, and resists the motion. This
+ * resistance is stiff on a rounded corner, so it is treated implicitly. A penalty also imposes a port's pressure.
+ * Trapped air has one more unknown, its pressure P, which adds <P, v.n>, and whose equation keeps its area. */
 #include "flow/boundary.h"
 
 #include "flow/pressure_level.h"
 #include "rim/contact.h"
 #include "rim/rim.h"
 
-/* The penalties, over the size of the other terms of their equations. */
-static const double CONTACT_PENALTY = 1e7, PORT_PENALTY = 1e10;
+/* The penalty that keeps a contact point on its wall, over the size of the other terms of its equation. */
+static const double CONTACT_PENALTY = 1e7;
+/* The penalty that imposes a port's pressure, over the mobility, which is the size of the other terms of its
+ * equation. */
+static const double PORT_PENALTY = 1e10;
 
 static int pressure_unknown(const HsSystem *system, int node) { return 2 * system->n_velocities + node; }
 
@@ -46,12 +49,13 @@ static void add_velocity_terms(const HsSystem *system, const HsStep *step, int i
     double size = h * h / forcing->mobility[i] + step->dt * step->surface_tension * forcing->tension[i] / h +
                   h * forcing->drag[i];
     WallPoint on_wall = contact_wall_point(rim, i);
-    double bend = fmax(-path_curvature(chamber_path(rim_chamber(rim), on_wall.section), on_wall.u), 0);
-    double along = step->dt * step->surface_tension * forcing->tension[i] * sin(step->contact_angle) * bend;
+    double wall_curvature = fmax(-path_curvature(chamber_path(rim_chamber(rim), on_wall.section), on_wall.u), 0);
+    double wall_stiffness =
+        step->dt * step->surface_tension * forcing->tension[i] * sin(step->contact_angle) * wall_curvature;
     HsVec2 normal = in_local_basis(system, i, hs_right(on_wall.tangent));
-    block[ALONG][ALONG] = along + CONTACT_PENALTY * size * normal.x * normal.x;
+    block[ALONG][ALONG] = wall_stiffness + CONTACT_PENALTY * size * normal.x * normal.x;
     block[ALONG][ACROSS] = CONTACT_PENALTY * size * normal.x * normal.y;
-    block[ACROSS][ACROSS] = along + CONTACT_PENALTY * size * normal.y * normal.y;
+    block[ACROSS][ACROSS] = wall_stiffness + CONTACT_PENALTY * size * normal.y * normal.y;
   }
   if (hs_rim_trapped_air(rim, i) >= 0) {
     block[ALONG][AIR] = in_local_basis(system, i, area).x;
@@ -59,12 +63,13 @@ static void add_velocity_terms(const HsSystem *system, const HsStep *step, int i
   }
 }
 
-/* Vented air has the pressure zero, and so has the last member of an assembly without an anchor. */
+/* Vented air has the pressure zero. The level of a floating component (see pressure_level.h) is fixed by giving its
+ * representative the pressure zero too. */
 static void assemble_nodes(const HsSystem *system, const HsStep *step, HsMatrix *matrix) {
   const HsMesh *mesh = step->mesh;
   const HsRim *rim = &mesh->rim;
   g_autofree HsVec2 *areas = g_new(HsVec2, rim->n_nodes);
-  g_autofree int *assemblies = floating_components(mesh);
+  g_autofree int *components = floating_components(mesh);
   hs_rim_area_gradient(rim, areas);
   hs_matrix_clear(matrix);
   for (int i = 0; i < rim->n_nodes; i++) {
@@ -72,12 +77,12 @@ static void assemble_nodes(const HsSystem *system, const HsStep *step, HsMatrix 
     add_velocity_terms(system, step, i, areas[i], block);
     if (has_port_pressure(rim, i))
       block[PRESSURE][PRESSURE] = -PORT_PENALTY * mobility;
-    if (assemblies[mesh->drop[i]] == mesh->drop[i]) {
+    if (components[mesh->drop[i]] == mesh->drop[i]) {
       block[PRESSURE][PRESSURE] = -mobility;
-      assemblies[mesh->drop[i]] = -1;
+      components[mesh->drop[i]] = -1;
     }
     int body = mesh->n_drops + rim->air[i];
-    if (rim->air[i] >= 0 && (!rim->trapped[rim->air[i]] || assemblies[body] == body))
+    if (rim->air[i] >= 0 && (!rim->trapped[rim->air[i]] || components[body] == body))
       block[AIR][AIR] = -mobility;
     hs_matrix_add(matrix, i, &block[0][0], NODE_SIZE);
   }

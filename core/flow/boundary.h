@@ -1,9 +1,10 @@
-/* The terms of a chamber in a velocity-pressure system. */
+/* The terms that a chamber adds to a velocity-pressure system: walls, contact points, ports and trapped air. */
 #pragma once
 
 #include <heleshaw/scheme.h>
 
-/* Each is NULL if the system has no use for it. */
+/* The chamber's matrices, with a block for each rim node and for each rim edge. One that the system does not need is
+ * NULL. */
 typedef struct {
   HsMatrix *nodes, *edges;
 } Boundary;
@@ -12,7 +13,8 @@ const Boundary *boundary_assemble(const HsSystem *system, const HsStep *step);
 
 void boundary_add_load(HsSystem *system, const HsStep *step);
 
-/* Gives the system's unknowns the ports' pressures, so that their large weight is no part of the first residual. */
+/* Sets the pressure unknowns at pressure ports to the given values, so that the large penalty terms are absent from the
+ * first residual. */
 void boundary_set_pressures(HsSystem *system, const HsStep *step);
 
 /* Whether a node has a port's pressure. */

@@ -1,4 +1,4 @@
-/* The rim's motion in a chamber, whatever the scheme. */
+/* Corrections to the rim's velocity, under any scheme, that keep the rim on its walls and conserve areas. */
 #pragma once
 
 #include <heleshaw/step.h>

@@ -42,7 +42,7 @@ __attribute__((always_inline)) static inline void assemble(const HsStep *step, i
 }
 
 /* The flux jumps between cells. A node gets the mean of its cells' values there, weighted by their areas. */
-__attribute__((always_inline)) static inline void recover(const HsStep *step, int n, HsMotion *motion) {
+__attribute__((always_inline)) static inline void recover_velocity(const HsStep *step, int n, HsMotion *motion) {
   const HsMesh *mesh = step->mesh;
   const HsForcing *forcing = step->forcing;
   g_autofree double *areas = g_new0(double, mesh->n_nodes);
@@ -71,7 +71,7 @@ WIDE_KERNEL static void assemble_quadratic(const HsStep *step, HsMatrix *matrix,
   assemble(step, 6, matrix, pressure_load);
 }
 
-WIDE_KERNEL static void recover_quadratic(const HsStep *step, HsMotion *motion) { recover(step, 6, motion); }
+WIDE_KERNEL static void recover_quadratic(const HsStep *step, HsMotion *motion) { recover_velocity(step, 6, motion); }
 
 void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_load) {
   if (step->mesh->order == 2)
@@ -86,5 +86,5 @@ void hs_darcy_velocity(const HsStep *step, HsMotion *motion) {
   if (step->mesh->order == 2)
     recover_quadratic(step, motion);
   else
-    recover(step, 3, motion);
+    recover_velocity(step, 3, motion);
 }

@@ -18,7 +18,7 @@ Gauge *gauge_remove(const HsMesh *mesh, HsForcing *forcing) {
     return NULL;
   Gauge *gauges = g_new0(Gauge, mesh->n_drops);
   g_autofree int *counts = g_new0(int, mesh->n_drops);
-  g_autofree HsMat2 *spreads = g_new0(HsMat2, mesh->n_drops);
+  g_autofree HsMat2 *second_moments = g_new0(HsMat2, mesh->n_drops);
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
     int d = mesh->drop[i];
     gauges[d].centre = hs_between(gauges[d].centre, mesh->x[i], 1.0 / ++counts[d]);
@@ -27,11 +27,11 @@ Gauge *gauge_remove(const HsMesh *mesh, HsForcing *forcing) {
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
     int d = mesh->drop[i];
     HsVec2 r = hs_sub(mesh->x[i], gauges[d].centre);
-    spreads[d] = hs_mat2_add_scaled(spreads[d], 1, hs_outer(r, r));
+    second_moments[d] = hs_mat2_add_scaled(second_moments[d], 1, hs_outer(r, r));
     gauges[d].gradient = hs_add_scaled(gauges[d].gradient, forcing->rim_pressure[i] - gauges[d].mean, r);
   }
   for (int d = 0; d < mesh->n_drops; d++)
-    gauges[d].gradient = hs_apply(hs_inverse(spreads[d]), gauges[d].gradient);
+    gauges[d].gradient = hs_apply(hs_inverse(second_moments[d]), gauges[d].gradient);
   shift_forcing(mesh, gauges, -1, forcing);
   return gauges;
 }

@@ -16,15 +16,17 @@
 
 enum { SIZE = 9, FIRST_PRESSURE = 6 };
 
+/* The quantities of one triangle, named as in the formulas above. */
 typedef struct {
-  double area, friction; /* 1 / M */
+  double area;
+  double friction; /* 1 / M */
   HsVec2 g[3];
   HsVec2 w[3], mean_w, grad_p, beta;
   HsMat2 G, K, inverse_S;
   double mean_p;
 } Triangle;
 
-/* NULL unknowns stand for zero. */
+/* If `u` is NULL, the velocity and the pressure are taken as zero. */
 static inline Triangle triangle_at(const HsStep *step, HsMixedForm form, const int *nodes, const HsVec2 *u,
                                    const double *p) {
   const HsVec2 *x = step->mesh->x;
@@ -74,7 +76,7 @@ static inline void gradient_of(const Triangle *t, HsMixedForm form, const HsVec2
     gradient[i] = t->area * (gradient[i] + hs_dot(dr[i], t->beta));
 }
 
-/* The upper triangle only. */
+/* Fills only the upper triangle of the Hessian. */
 static inline void hessian_of(const Triangle *t, HsMixedForm form, const HsVec2 *dr, double hessian[SIZE][SIZE]) {
 #pragma GCC unroll 9
   for (int i = 0; i < SIZE; i++) {
@@ -129,9 +131,11 @@ static inline void add_cells(HsSystem *system, const HsStep *step, HsMixedForm f
   }
 }
 
-/* The drag, the friction on droplets, and the term (c / 2) <g, w x w'>, with w = u - U for the drop's velocity U. On an
- * edge, <1, w x w'> = w_a x w_b. The determinant makes p push on the moved rim. Unless g, the drag, trapped air and the
- * walls do too, their difference drives the nodes along it. */
+/* Adds the rim's terms: the drag, the friction on droplets (see ripples.c), and (c / 2) <g, w x w'>. Here w = u - U for
+ * the drop's velocity U, and on an edge from a to b, <1, w x w'> = w_a x w_b.
+ *
+ * The last term is needed because the determinant makes p act on the moved rim. The rim pressure g, the drag, trapped
+ * air and the walls must act on the moved rim too, or the mismatch would drive the nodes along the rim. */
 static void add_edges(HsSystem *system, const HsStep *step, HsMixedForm form) {
   double c = form.determinant_weight;
   g_autofree double *frictions = c == 0 ? ripple_frictions(step, form.curl_weight) : NULL;
@@ -148,8 +152,9 @@ static void add_edges(HsSystem *system, const HsStep *step, HsMixedForm form) {
     gboolean is_free = hs_rim_edge_is_free(rim, a);
     HsVec2 resistance = hs_add_scaled(hs_scale(forcing->drag[a], last_velocity[a]), forcing->drag[b], last_velocity[b]);
     double air = hs_rim_trapped_air(rim, a) < 0 ? 0 : pressure[step->mesh->n_nodes + rim->air[a]];
-    double push = forcing->rim_pressure[a] + forcing->rim_pressure[b] + hs_dot(resistance, edge.normal[0]) + 2 * air;
-    double twist = c * (is_free ? push : pressure[a] + pressure[b]) / 4;
+    double pressure_sum =
+        forcing->rim_pressure[a] + forcing->rim_pressure[b] + hs_dot(resistance, edge.normal[0]) + 2 * air;
+    double twist = c * (is_free ? pressure_sum : pressure[a] + pressure[b]) / 4;
     double block[4][4] = {{0, 0, 0, twist}, {0, 0, -twist, 0}};
     if (is_free)
       hs_edge_add_drag(step, &edge, &block[0][0], 4);
@@ -162,8 +167,8 @@ static void add_edges(HsSystem *system, const HsStep *step, HsMixedForm form) {
   }
 }
 
-/* The load is H x - gradient at the point x of linearisation. A linear form is taken at zero, where the compiler
- * drops the terms that vanish. */
+/* The load is H x - gradient, with the Hessian H and the gradient taken at the point x of linearisation. Without the
+ * determinant the equations are linear, and are linearised at zero, where the compiler drops the terms that vanish. */
 __attribute__((flatten)) static void linearize(HsSystem *system, const HsStep *step, gconstpointer data) {
   HsMixedForm form = *(const HsMixedForm *)data;
   hs_matrix_clear(system->cells);
@@ -200,7 +205,8 @@ HsSystem *hs_mixed_assemble(const HsStep *step, HsMixedForm form) {
   return system;
 }
 
-/* The flux carries the bubble by its mean, which is all that the gradient of a linear function sees of it. */
+/* The flux includes only the mean of the bubble, since it is tested only against gradients of linear functions, which
+ * are constant on a cell. */
 void hs_mixed_motion(const HsSystem *system, const HsStep *step, HsMixedForm form, HsMotion *motion) {
   const HsMesh *mesh = step->mesh;
   const HsVec2 *u = hs_system_velocities(system->unknowns);

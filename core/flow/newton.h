@@ -1,8 +1,9 @@
-/* The study's `newton` section, as the driver takes it. */
+/* The settings of Newton's method, from the study's `newton` section. */
 #pragma once
 
 #include "flow/perimeter.h"
 
+/* What follows when the iteration limit is reached: a shorter step, or acceptance of the unconverged one. */
 typedef enum { ON_LIMIT_RETRY, ON_LIMIT_ACCEPT } OnLimit;
 
 struct HsNewtonSettings {

@@ -1,9 +1,11 @@
-/* The second derivative of the deformed perimeter. Its gradient is public, in scheme.h. */
+/* The Hessian of the deformed perimeter, which is the rim's length after a step. The gradient is public, in
+ * scheme.h. */
 #pragma once
 
 #include <heleshaw/hessian.h>
 #include <heleshaw/step.h>
 
+/* The study's Hessian plugin. */
 typedef struct {
   const HsHessianOps *operations;
   gpointer self;
@@ -15,7 +17,7 @@ static inline HsVec2 deformed_edge(const HsRim *rim, double dt, const HsVec2 *ve
   return hs_add_scaled(hs_sub(rim->x[next], rim->x[node]), dt, hs_sub(velocity[next], velocity[node]));
 }
 
-/* The mean of sigma times its factor, on the edge from a node to the next. A wall has none. */
+/* The mean surface tension on the edge from a node to the next, or 0 on a wall. */
 static inline double edge_tension(const HsStep *step, int node) {
   if (step->mesh->rim.kind[node] != HS_RIM_FREE)
     return 0;

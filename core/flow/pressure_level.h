@@ -1,15 +1,17 @@
-/* Which drops have their level of pressure fixed. Trapped air joins the drops round it into one assembly, which is
- * anchored by any air at ambient pressure, or by a pressure port. */
+/* Which drops have their level of pressure fixed. Drops and bodies of trapped air that touch form a connected
+ * component. Air at ambient pressure or a pressure port fixes the level of a component that it touches. Any other
+ * component is floating: its pressure is determined only up to a constant. */
 #pragma once
 
 #include <heleshaw/step.h>
 
-/* For each drop, and then each body of air: -1 if it is anchored, and else the last member of its assembly. The caller
- * frees the array. */
+/* Returns an entry for each drop, and then for each body of air. The entry is -1 if the level of pressure there is
+ * fixed. Otherwise it is the representative of the floating component, which is the member with the highest index. The
+ * caller frees the array. */
 int *floating_components(const HsMesh *mesh);
 
-/* Whether every drop is anchored. */
+/* Whether no drop belongs to a floating component. */
 gboolean pressure_level_is_fixed(const HsMesh *mesh);
 
-/* An assembly without an anchor cannot change its area. Refuses a forcing that would. */
+/* A floating component cannot change its area, so this refuses a forcing that gives one a net inflow. */
 gboolean pressure_level_check_flux(const HsStep *step, GError **error);

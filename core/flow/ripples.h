@@ -1,10 +1,12 @@
-/* The step up to which the mixed element is stable, if its constraint is linear. */
+/* The instability of the mixed element with a linear constraint, in which ripples grow on the rim if the step is
+ * long. */
 #pragma once
 
 #include <heleshaw/step.h>
 
-/* `alpha` is the weight of the curl. */
+/* The longest step for which no ripple grows. `alpha` is the weight of the curl. */
 double ripple_limit(const HsStep *step, double alpha);
 
-/* For each rim edge, the friction along the rim that lets a small loop pass that limit. The caller frees the array. */
+/* For each rim edge, the tangential friction that keeps a small loop stable in a step above its own limit. The caller
+ * frees the array. */
 double *ripple_frictions(const HsStep *step, double alpha);

@@ -20,9 +20,10 @@ void hs_system_reset_load(HsSystem *system, const HsStep *step) {
     HsEdge edge;
     hs_edge_at(&edge, &mesh->rim, e);
     for (int k = 0; hs_rim_edge_is_free(&mesh->rim, e) && k < edge.n_points; k++) {
-      double push = edge.weight[k] * hs_edge_value(&edge, k, step->forcing->rim_pressure);
+      double weighted_pressure = edge.weight[k] * hs_edge_value(&edge, k, step->forcing->rim_pressure);
       for (int a = 0; a < edge.n_nodes; a++)
-        force[edge.nodes[a]] = hs_add_scaled(force[edge.nodes[a]], -push * edge.basis[k][a], edge.normal[k]);
+        force[edge.nodes[a]] =
+            hs_add_scaled(force[edge.nodes[a]], -weighted_pressure * edge.basis[k][a], edge.normal[k]);
     }
   }
   double *outflow = hs_system_pressures(system, system->load);

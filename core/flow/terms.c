@@ -1,5 +1,5 @@
-/* Gap drags join nodes that no cell joins, and they change as rims slide past one another. The solver is made anew
- * whenever they do. */
+/* Gap drags (HsGapDrag) couple nodes that share no cell, and which nodes they couple changes as rims slide past one
+ * another. The solver is rebuilt whenever that sparsity pattern changes. */
 #include "flow/terms.h"
 
 #include "element/support.h"
@@ -8,28 +8,29 @@
 
 #include <string.h>
 
+/* A gap drag couples one node to the nodes of the edge that it faces. */
 enum { MOST_NODES = 1 + HS_EDGE_NODES };
 
 typedef struct {
   Terms terms;
-  HsWorkspace *inner; /* holds the solver and the gaps' matrix */
-  GArray *unknowns;   /* of that matrix's blocks */
-  gboolean *current;  /* a restart point clears it, and the inner workspace must then forget too */
-} Holder;
+  HsWorkspace *inner;    /* owns the solver and the matrix of the gap drags */
+  GArray *unknowns;      /* of that matrix's blocks */
+  gboolean *has_history; /* a restart point clears this flag, and `inner` must then be reset too */
+} TermsCache;
 
-static void holder_clear(Holder *holder) {
-  g_clear_pointer(&holder->inner, workspace_free);
-  g_clear_pointer(&holder->unknowns, g_array_unref);
+static void cache_clear(TermsCache *cache) {
+  g_clear_pointer(&cache->inner, workspace_free);
+  g_clear_pointer(&cache->unknowns, g_array_unref);
 }
 
-static void holder_free(gpointer holder) {
-  holder_clear(holder);
-  g_free(holder);
+static void cache_free(gpointer cache) {
+  cache_clear(cache);
+  g_free(cache);
 }
 
-/* The gap's node, and then those of the edge that it faces; -1 for a wall. */
-static int node_of(const HsMesh *mesh, const HsGap *gap, int a) {
-  return a == 0 ? gap->node : gap->edge < 0 ? -1 : element_node(mesh, ON_RIM, gap->edge, a - 1);
+/* Node 0 is the air gap's own node, and the others are those of the edge that it faces, or -1 if it faces a wall. */
+static int node_of(const HsMesh *mesh, const HsGap *air_gap, int a) {
+  return a == 0 ? air_gap->node : air_gap->edge < 0 ? -1 : element_node(mesh, ON_RIM, air_gap->edge, a - 1);
 }
 
 static GArray *list_unknowns(const HsStep *step) {
@@ -43,8 +44,9 @@ static GArray *list_unknowns(const HsStep *step) {
   return unknowns;
 }
 
-/* Each side of a gap brings half of <beta closing(u), closing(v)>, and at a wall all of it. */
-static void assemble_gaps(const HsSystem *system, const HsStep *step, HsMatrix *matrix) {
+/* The term is <beta closing(u), closing(v)>, where closing() is the speed at which the air gap closes. Each of two
+ * facing rims contributes half of the term, and a rim that faces a wall contributes all of it. */
+static void assemble_gap_drags(const HsSystem *system, const HsStep *step, HsMatrix *matrix) {
   const HsMesh *mesh = step->mesh;
   g_autofree HsVec2 *areas = g_new(HsVec2, mesh->rim.n_nodes);
   hs_rim_area_gradient(&mesh->rim, areas);
@@ -71,34 +73,34 @@ static gboolean are_equal(const GArray *a, const GArray *b) {
 }
 
 const Terms *terms_get(const HsSystem *system, const HsStep *step, HsMatrix *first, const char *name) {
-  Holder **slot = hs_workspace_cache(step->workspace, name, sizeof(Holder *));
+  TermsCache **slot = hs_workspace_cache(step->workspace, name, sizeof(TermsCache *));
   if (!*slot) {
-    *slot = workspace_keep(step->workspace, g_new0(Holder, 1), holder_free);
-    (*slot)->current = workspace_new_memory(step->workspace, sizeof(gboolean));
+    *slot = workspace_keep(step->workspace, g_new0(TermsCache, 1), cache_free);
+    (*slot)->has_history = workspace_new_memory(step->workspace, sizeof(gboolean));
   }
-  Holder *holder = *slot;
-  Terms *terms = &holder->terms;
+  TermsCache *cache = *slot;
+  Terms *terms = &cache->terms;
   const Boundary *boundary = boundary_assemble(system, step);
-  int n_gaps = (int)step->forcing->gap_drags->len;
+  int n_drags = (int)step->forcing->gap_drags->len;
   g_autoptr(GArray) unknowns = list_unknowns(step);
-  if (holder->inner && !*holder->current)
-    workspace_forget(holder->inner);
-  *holder->current = TRUE;
-  if (!holder->inner || !are_equal(unknowns, holder->unknowns)) {
-    holder_clear(holder);
-    holder->inner = workspace_new(workspace_solvers(step->workspace));
-    holder->unknowns = g_array_ref(unknowns);
-    HsMatrix *gaps = n_gaps ? hs_matrix_new(holder->inner, HS_SYMMETRIC, system->n_unknowns, n_gaps,
-                                            (int)unknowns->len / n_gaps, (const int *)unknowns->data)
-                            : NULL;
-    HsMatrix *const all[] = {first, system->cells, system->edges, boundary->nodes, boundary->edges, gaps};
+  if (cache->inner && !*cache->has_history)
+    workspace_forget(cache->inner);
+  *cache->has_history = TRUE;
+  if (!cache->inner || !are_equal(unknowns, cache->unknowns)) {
+    cache_clear(cache);
+    cache->inner = workspace_new(workspace_solvers(step->workspace));
+    cache->unknowns = g_array_ref(unknowns);
+    HsMatrix *drag_matrix = n_drags ? hs_matrix_new(cache->inner, HS_SYMMETRIC, system->n_unknowns, n_drags,
+                                                    (int)unknowns->len / n_drags, (const int *)unknowns->data)
+                                    : NULL;
+    HsMatrix *const all[] = {first, system->cells, system->edges, boundary->nodes, boundary->edges, drag_matrix};
     terms->count = 0;
     for (gsize k = 0; k < G_N_ELEMENTS(all); k++)
       if (all[k])
         terms->matrices[terms->count++] = all[k];
-    terms->solver = hs_solver_new(holder->inner, terms->count, terms->matrices);
+    terms->solver = hs_solver_new(cache->inner, terms->count, terms->matrices);
   }
-  if (n_gaps)
-    assemble_gaps(system, step, terms->matrices[terms->count - 1]);
+  if (n_drags)
+    assemble_gap_drags(system, step, terms->matrices[terms->count - 1]);
   return terms;
 }

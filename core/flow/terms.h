@@ -1,4 +1,4 @@
-/* The matrices whose sum a velocity-pressure system is solved with. */
+/* The matrix of a velocity-pressure system as a sum of terms, with the solver for that sum. */
 #pragma once
 
 #include <heleshaw/scheme.h>
@@ -9,6 +9,9 @@ typedef struct {
   HsSolver *solver;
 } Terms;
 
-/* They are `first` unless that is NULL, the system's own matrices, and those of the chamber and the step's gap drags,
- * which this assembles. `name` is the workspace's name for them. They are valid until the next call with that name. */
+/* Returns these terms, in order:
+ *   - `first`, unless it is NULL;
+ *   - the system's own matrices;
+ *   - the matrices of the chamber and of the step's gap drags, which this function assembles.
+ * The workspace keeps the terms under `name`, and they are valid until the next call with that name. */
 const Terms *terms_get(const HsSystem *system, const HsStep *step, HsMatrix *first, const char *name);

@@ -63,12 +63,12 @@ static gboolean sources_use(const Equation *equation, int field) {
 static gboolean check_drifts(const Model *model, const Equation *equation, const char *name, GError **error) {
   for (guint d = 0; d < equation->drifts->len; d++) {
     int field = g_array_index(equation->drifts, Drift, d).field;
-    const Declaration *up = declaration_at(model->fields, field);
-    if (up->components > 1 || up->support > equation->support || field == equation->terms.field)
+    const Declaration *attractant = declaration_at(model->fields, field);
+    if (attractant->components > 1 || attractant->support > equation->support || field == equation->terms.field)
       return node_fail(
           node_nearest(equation->owner->node, "drift"), error,
           "'%s' cannot drift up '%s': that must be another scalar field, with values wherever '%s' has them", name,
-          up->name, name);
+          attractant->name, name);
   }
   return TRUE;
 }
@@ -90,8 +90,11 @@ static gboolean check_equation(const Model *model, const Equation *equation, GEr
   return check_drifts(model, equation, name, error);
 }
 
-/* A steady field follows the others at once, and they take it as given. Steady fields are iterated together until they
- * agree, so any dependence joins them. */
+/* Whether `equation` depends on the field of `other` in a way that puts the two in one group:
+ *   - two time-dependent fields are grouped if a source of one depends on the other;
+ *   - two steady fields are iterated until they agree, so a rim value or a drift groups them too;
+ *   - a steady and a time-dependent field are never grouped, since the steady one is solved after the step, and the
+ *     other takes it as given. */
 static gboolean are_solved_together(const Equation *equation, const Equation *other) {
   const HsEquation *terms = &equation->terms;
   int field = other->terms.field;

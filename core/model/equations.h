@@ -6,12 +6,14 @@
 
 #include <heleshaw/equation.h>
 
+/* A source term, which is the factor times the formula. */
 typedef struct {
   HsFormula *formula;
   double factor;
-  Support support;
+  Support support; /* ON_RIM for a source per unit of length, and IN_BULK for one per unit of area */
 } Source;
 
+/* A drift velocity, which is the sensitivity times the gradient of the field. */
 typedef struct {
   int field;
   HsFormula *sensitivity;
@@ -25,15 +27,15 @@ struct Equation {
   int group;             /* the first of the fields that are solved together with it */
 };
 
-/* NULL for a field that has none. */
+/* Returns NULL for a field that has no equation. */
 static inline const Equation *equation_of(const Model *model, int field) {
   return declaration_at(model->fields, field)->equation;
 }
 
-/* Whether any source of the equation at this place uses the field. */
+/* Whether any of the equation's sources on this support depends on the field. */
 gboolean equation_uses(const Equation *equation, Support support, int field);
 
-/* Checks the equations once every plugin is set up, and sorts them into groups. */
+/* Checks the equations once every plugin is set up, and sorts them into groups that are solved together. */
 gboolean equations_finalize(Model *model, GError **error);
 
 void equations_free(Model *model);

@@ -29,7 +29,7 @@ static int source_of(const Model *model, const char *name) {
   return source;
 }
 
-/* The plugin owns the formula. */
+/* The plugin that is being set up owns the new formula. */
 static HsFormula *formula_new(const HsSetup *setup, const char *variables) {
   const GArray *fields = setup->model->fields;
   g_auto(GStrv) listed = g_strsplit(variables, " ", -1);
@@ -54,7 +54,7 @@ static HsFormula *formula_new(const HsSetup *setup, const char *variables) {
   return formula;
 }
 
-/* Notes a variable that the formula depends on. */
+/* Records that the formula depends on a variable. Refuses a field of the rim in a formula of the bulk. */
 static gboolean use_variable(HsFormula *formula, const HsSetup *setup, int variable, GError **error) {
   int source = formula->sources[variable];
   formula->used[formula->n_used++] = variable;
@@ -79,26 +79,26 @@ static gboolean compile(HsFormula *formula, const HsSetup *setup, const char *te
 }
 
 /* The text of the formula at a dotted key, or NULL. */
-static const char *text_at(const HsParam *table, gconstpointer values, char **steps) {
+static const char *text_at(const HsParam *table, gconstpointer values, char **key_parts) {
   const HsParam *param = table;
-  while (param && param->name && g_strcmp0(param->name, steps[0]) != 0)
+  while (param && param->name && g_strcmp0(param->name, key_parts[0]) != 0)
     param++;
   if (!param || !param->name)
     return NULL;
   if (param->type == HS_PARAM_FORMULA)
     return G_STRUCT_MEMBER(const char *, values, param->offset);
-  if (param->type != HS_PARAM_RECORDS || !steps[1])
+  if (param->type != HS_PARAM_RECORDS || !key_parts[1])
     return NULL;
   HsList list = G_STRUCT_MEMBER(HsList, values, param->offset);
-  guint64 index = g_ascii_strtoull(steps[1], NULL, 10);
+  guint64 index = g_ascii_strtoull(key_parts[1], NULL, 10);
   return index < (guint64)list.length
-             ? text_at(param->members, (char *)list.items + index * param->record_size, steps + 2)
+             ? text_at(param->members, (char *)list.items + index * param->record_size, key_parts + 2)
              : NULL;
 }
 
 static const char *text_of(const Instance *instance, const char *key) {
-  g_auto(GStrv) steps = g_strsplit(key, ".", -1);
-  return text_at(instance->plugin->parameters, instance->self, steps);
+  g_auto(GStrv) key_parts = g_strsplit(key, ".", -1);
+  return text_at(instance->plugin->parameters, instance->self, key_parts);
 }
 
 HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variables, GError **error) {
@@ -115,10 +115,10 @@ HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variabl
   if (compile(formula, setup, text, &position, error))
     return formula;
   g_prefix_error(error, "in %s at position %d: ", formula->label, position + 1);
-  Node support = *node_nearest(instance->node, key);
-  if (support.kind == NODE_SCALAR && g_str_equal(support.text, text) && !strchr(text, '\n'))
-    support.column += position + support.quoted;
-  node_blame(&support, error);
+  Node location = *node_nearest(instance->node, key);
+  if (location.kind == NODE_SCALAR && g_str_equal(location.text, text) && !strchr(text, '\n'))
+    location.column += position + location.quoted;
+  node_blame(&location, error);
   return NULL;
 }
 

@@ -1,4 +1,5 @@
-/* The inside of a formula. */
+/* A compiled formula, which is an expression from the study or a C function, with the source of each of its
+ * variables. */
 #pragma once
 
 #include "config/expression.h"
@@ -21,17 +22,17 @@ struct HsFormula {
   Expression *expression; /* NULL if the formula is written in C */
   HsFormulaFunc function; /* that C function, whose first argument is `self` */
   gpointer self;
-  char *label; /* for messages */
-  GPtrArray *names;
-  int *sources;
-  double *values;
-  int n_used, *used; /* the variables that its value depends on */
-  gboolean on_rim;
+  char *label;          /* for messages */
+  GPtrArray *names;     /* of the variables */
+  int *sources;         /* by variable: a field's index, or one of the FROM_ constants */
+  double *values;       /* by variable: its present value */
+  int n_used, *used;    /* the indices of the variables that the formula depends on */
+  gboolean on_rim;      /* the formula is evaluated on the free rim only, and may use the rim's fields */
   gboolean may_switch;  /* it has a comparison, a kink or a steep function, or is written in C */
-  double scan_interval; /* how finely it is scanned in time; 0 if it does not depend on t */
+  double scan_interval; /* the time between samples in the search for pulses; 0 if t is not used */
 };
 
-/* Whether its value depends on a field, or on another source of a variable. */
+/* Whether the formula depends on `source`, which is a field's index or one of the FROM_ constants. */
 gboolean formula_uses(const HsFormula *formula, int source);
 
 /* Evaluates at the variables' present values. A result that is not finite is an HS_ERROR_STEP. */

@@ -11,11 +11,11 @@ int find_declaration(const GArray *list, const char *name) {
   return -1;
 }
 
-static void declared_clear(gpointer declared) { g_free(((Declaration *)declared)->name); }
+static void declaration_clear(gpointer declared) { g_free(((Declaration *)declared)->name); }
 
-static GArray *declared_list_new(void) {
+static GArray *declaration_list_new(void) {
   GArray *list = g_array_new(FALSE, FALSE, sizeof(Declaration));
-  g_array_set_clear_func(list, declared_clear);
+  g_array_set_clear_func(list, declaration_clear);
   return list;
 }
 
@@ -23,8 +23,8 @@ Model model_new(void) {
   const Declaration flow[] = {[HS_FIELD_PRESSURE] = {.name = g_strdup("pressure"), .components = 1},
                               [HS_FIELD_VELOCITY] = {.name = g_strdup("velocity"), .components = 2}};
   return (Model){.ports = g_array_new(FALSE, FALSE, sizeof(PortLaw)),
-                 .fields = g_array_append_vals(declared_list_new(), flow, G_N_ELEMENTS(flow)),
-                 .scalars = declared_list_new()};
+                 .fields = g_array_append_vals(declaration_list_new(), flow, G_N_ELEMENTS(flow)),
+                 .scalars = declaration_list_new()};
 }
 
 void model_clear(Model *model) {

@@ -9,7 +9,7 @@
 /* The equation of a field, as equations.h describes it. */
 typedef struct Equation Equation;
 
-/* A field or a scalar. */
+/* The declaration of a field or of a scalar. */
 typedef struct {
   char *name;
   int components;
@@ -31,7 +31,7 @@ int find_declaration(const GArray *list, const char *name);
 /* What one port imposes, as a formula in t. */
 typedef struct {
   HsFormula *formula;
-  gboolean is_pressure; /* and else a flux */
+  gboolean is_pressure; /* otherwise the formula gives a flux */
 } PortLaw;
 
 typedef struct {
@@ -40,7 +40,7 @@ typedef struct {
   HsList constants;         /* Constant */
   HsList couplings;         /* pointers to Instance */
   GArray *ports;            /* PortLaw */
-  GArray *fields, *scalars; /* Declared */
+  GArray *fields, *scalars; /* Declaration */
 
   unsigned capabilities; /* the HsCapability flags that its scheme must honour */
   TopologyRules topology;
@@ -49,7 +49,7 @@ typedef struct {
 /* The fields that plugins declare come after the pressure and the velocity. */
 enum { FIRST_DECLARED_FIELD = HS_FIELD_VELOCITY + 1 };
 
-/* A model with only those two fields. */
+/* A model whose only fields are the pressure and the velocity. */
 Model model_new(void);
 void model_clear(Model *model);
 

@@ -41,7 +41,7 @@ double hs_setup_surface_tension(const HsSetup *setup) { return setup->model->sur
 const HsRim *hs_setup_rim(const HsSetup *setup) { return setup->rim; }
 double hs_setup_radius(const HsSetup *setup) { return setup->rim ? hs_rim_radius(setup->rim) : NAN; }
 
-/* A name becomes a variable in formulas, a column and a VTK array. */
+/* A declared name becomes a variable in formulas, a column and a VTK array, so it must be valid and unique as each. */
 static int declare(HsSetup *setup, GArray *list, Declaration declared, GError **error) {
   const char *name = declared.name;
   if (!check_variable_name(name, error))

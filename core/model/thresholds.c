@@ -1,24 +1,34 @@
 #include "model/thresholds.h"
 
-/* Where the run goes on, a smaller detour will do: a pocket behind the gap that is too small for a loop is filled. */
+/* The detour (see Threshold) for a narrowing that is cut or bridged. It can be smaller than DETOUR_TO_TOUCH, because
+ * the surgery fills any pocket behind the narrowing that is too small to become a loop. */
 static const double DETOUR_TO_RECONNECT = 10;
+/* In a run that stops at pinch-off, a neck has closed at this many times accuracy R, but at no less than the contact
+ * distance. A long thread costs nodes in proportion to its length over its width, so it is followed down to the contact
+ * distance only where the accuracy asks for that. */
+static const double NECK_WIDTH_OVER_ACCURACY = 1000;
+/* The width at which a neck stops the run is at most this many contact distances. */
+static const double MOST_NECK_OVER_CONTACT = 10;
+/* A contact point must reach a corner before the rim beside it counts as touching the next wall. The threshold for
+ * reaching a corner is that for bridging an air gap divided by this. */
+static const double CORNER_MARGIN = 4;
+/* The threshold for reaching a corner is at least this many contact distances. */
+static const double LEAST_CORNER_OVER_CONTACT = 2;
 
-/* A long thread costs nodes in proportion to its length over its width. In a run that stops, it is therefore followed
- * down to the width of a contact only where the accuracy asks for that. */
 Thresholds thresholds_for(const TopologyRules *topology, const HsRim *rim) {
-
   double contact = CONTACT_DISTANCE * hs_rim_radius(rim);
-  Threshold gap = {.width = contact, .detour = DETOUR_TO_TOUCH},
+  Threshold air_gap = {.width = contact, .detour = DETOUR_TO_TOUCH},
             cut = {.width = topology->width, .detour = DETOUR_TO_RECONNECT};
-  Threshold neck = {.width = contact * fmin(fmax(1000 * topology->accuracy / CONTACT_DISTANCE, 1), 10),
+  Threshold neck = {.width = contact * fmin(fmax(NECK_WIDTH_OVER_ACCURACY * topology->accuracy / CONTACT_DISTANCE, 1),
+                                            MOST_NECK_OVER_CONTACT),
                     .detour = DETOUR_TO_TOUCH};
   Threshold bridge = {.width = AIR_GAP_OVER_WIDTH * cut.width, .detour = DETOUR_TO_RECONNECT};
   Thresholds thresholds = {
-      .limits = {[NECK] = topology->pinch_off ? cut : neck, [AIR_GAP] = topology->contact ? bridge : gap}};
-  /* With its mirror image in the wall, a film is a neck. */
+      .limits = {[NECK] = topology->pinch_off ? cut : neck, [AIR_GAP] = topology->contact ? bridge : air_gap}};
+  /* A film and its mirror image in the wall make a neck of twice the film's width. */
   thresholds.limits[WALL_FILM] = thresholds.limits[WET_WALL] =
       (Threshold){.width = topology->wall_width / 2, .detour = cut.detour};
-  /* A contact point must reach a corner before the rim beside it counts as touching the next wall. */
-  thresholds.limits[DRY_WALL] = (Threshold){.width = fmax(AIR_GAP_OVER_WIDTH * topology->wall_width / 4, 2 * contact)};
+  thresholds.limits[DRY_WALL] = (Threshold){
+      .width = fmax(AIR_GAP_OVER_WIDTH * topology->wall_width / CORNER_MARGIN, LEAST_CORNER_OVER_CONTACT * contact)};
   return thresholds;
 }

@@ -1,19 +1,21 @@
-/* The widths at which the narrow places of a rim count as closed, and what the run does then. */
+/* The widths at which the narrowings of a rim count as closed, and the study's rules for what the run does then. */
 #pragma once
 
 #include "rim/clearance.h"
 
 typedef struct {
-  /* The keys of the study's `topology`. Each of the first three is 0 for "stop", and 1 to go on. */
+  /* The keys of the study's `topology`. `contact`, `pinch_off` and `vanishing` are 0 to stop the run at that event, and
+   * 1 to go on. */
   int contact, pinch_off, vanishing;
   double width;
   gboolean uses_width; /* the topology can change, or the run has a chamber, whose corners are passed by surgery */
-  double wall_width;   /* the width for narrow places at walls: `width`, or 0 if there are no walls */
+  double wall_width;   /* the width for narrowings at walls: `width`, or 0 if there are no walls */
   double accuracy;     /* the study's, or NAN */
 } TopologyRules;
 
-/* Rims merge at this fraction of topology.width. A gap needs no nodes, so it can be followed further than a neck. */
+/* Rims merge at this fraction of topology.width. An air gap contains no cells, so it can be followed to a smaller width
+ * than a neck. */
 static const double AIR_GAP_OVER_WIDTH = 0.25;
 
-/* The thresholds for each kind of narrow place on this rim. */
+/* The thresholds for each kind of narrowing on this rim. */
 Thresholds thresholds_for(const TopologyRules *topology, const HsRim *rim);

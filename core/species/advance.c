@@ -9,8 +9,13 @@
 #include "state/formulas.h"
 #include "state/state.h"
 
+/* The limit on dt times a field's mean growth rate, in a step whose error is estimated. */
+static const double MOST_GROWTH_IN_ADAPTIVE_STEP = 0.9;
+/* The limit on dt times a field's mean growth rate, in a fixed step. */
+static const double MOST_GROWTH_IN_FIXED_STEP = 0.5;
+
 /* An implicit step that is longer than the time in which a field grows would damp that growth, and the error estimate
- * cannot see this while the seed is small. */
+ * cannot see this while the growing perturbation is still small. */
 static gboolean check_growth(const Group *group, const HsStep *step, double *const *volumes, GError **error) {
   for (const Species *species = group->species; species < group->species + group->n_species; species++) {
     Support support = species->equation->support;
@@ -20,14 +25,15 @@ static gboolean check_growth(const Group *group, const HsStep *step, double *con
       growth += volumes[support][i] * slopes[i];
       size += volumes[support][i];
     }
-    if (step->dt * growth > (step->checked ? 0.9 : 0.5) * size)
+    if (step->dt * growth > (step->checked ? MOST_GROWTH_IN_ADAPTIVE_STEP : MOST_GROWTH_IN_FIXED_STEP) * size)
       return hs_fail(error, HS_ERROR_STEP, "the reaction of '%s' grows in a time of %.3g, too short for the step",
                      hs_state_field_name(step->state, species->field), size / growth);
   }
   return TRUE;
 }
 
-/* The solve stops at a tolerance, and so misses a little of the mass that the field had and that its sources gave. */
+/* The linear solve stops at a tolerance, and so conserves mass only roughly. This restores each region's mass to its
+ * old value, given in `masses`, plus what the sources added, less what left through ports. */
 static void keep_mass(const Species *species, const HsStep *step, double *const *volumes, double *masses,
                       HsState *next) {
   const HsMesh *mesh = &next->mesh->view;
@@ -69,19 +75,19 @@ static gboolean advance_group(Group *group, const HsStep *step, const HsMotion *
 /* Rim values, sensitivities and steady sources are taken at the end of the step, and would miss a pulse within it. */
 static gboolean scan_for_pulses(const Equation *equation, const HsStep *step, GError **error) {
   const HsEquation *terms = &equation->terms;
-  gboolean even = !terms->rim_value ||
-                  formula_scan_for_pulse(terms->rim_value, step->state, step->dt, step->mesh->rim.n_nodes, error);
-  even = even && (!terms->inlet_value ||
-                  formula_scan_for_pulse(terms->inlet_value, step->state, step->dt, step->mesh->rim.n_nodes, error));
-  for (guint d = 0; even && d < equation->drifts->len; d++)
-    even = formula_scan_for_pulse(g_array_index(equation->drifts, Drift, d).sensitivity, step->state, step->dt,
-                                  support_n_nodes(step->mesh, equation->support), error);
-  for (guint s = 0; even && terms->steady && s < equation->sources->len; s++) {
+  gboolean no_pulse = !terms->rim_value ||
+                      formula_scan_for_pulse(terms->rim_value, step->state, step->dt, step->mesh->rim.n_nodes, error);
+  no_pulse = no_pulse && (!terms->inlet_value || formula_scan_for_pulse(terms->inlet_value, step->state, step->dt,
+                                                                        step->mesh->rim.n_nodes, error));
+  for (guint d = 0; no_pulse && d < equation->drifts->len; d++)
+    no_pulse = formula_scan_for_pulse(g_array_index(equation->drifts, Drift, d).sensitivity, step->state, step->dt,
+                                      support_n_nodes(step->mesh, equation->support), error);
+  for (guint s = 0; no_pulse && terms->steady && s < equation->sources->len; s++) {
     const Source *source = &g_array_index(equation->sources, Source, s);
-    even = formula_scan_for_pulse(source->formula, step->state, step->dt, support_n_nodes(step->mesh, source->support),
-                                  error);
+    no_pulse = formula_scan_for_pulse(source->formula, step->state, step->dt,
+                                      support_n_nodes(step->mesh, source->support), error);
   }
-  return even;
+  return no_pulse;
 }
 
 gboolean species_advance(const Instance *coupling, const HsStep *step, const HsMotion *motion, HsState *next,

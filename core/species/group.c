@@ -41,10 +41,10 @@ static void list_links(Group *group, HsWorkspace *workspace, const HsMesh *mesh,
     const Equation *equation = row->equation;
     gboolean acts = equation->support == support || row->rates[support] || equation->terms.rim_value ||
                     (support == ON_RIM && row->has_node_terms);
-    for (int turn = 0; acts && turn < group->n_species; turn++) {
-      const Species *column = &group->species[(r + turn) % group->n_species];
+    for (int offset = 0; acts && offset < group->n_species; offset++) {
+      const Species *column = &group->species[(r + offset) % group->n_species];
       gboolean depends = equation_uses(equation, support, column->field);
-      if (turn > 0 && !depends)
+      if (offset > 0 && !depends)
         continue;
       group->links[group->n_links++] = (Link){.row = row,
                                               .column = column,
@@ -56,8 +56,8 @@ static void list_links(Group *group, HsWorkspace *workspace, const HsMesh *mesh,
   }
 }
 
-/* A node at which a field's value is given has no equation but that value, which the field's own link on the rim
- * holds. */
+/* Whether a link contributes to the equation of a node. At a node with a Dirichlet condition, the only equation is that
+ * condition, which is stored in the field's link to itself on the rim. */
 static gboolean has_row(const Link *link, const HsMesh *mesh, int node) {
   return !link->row->equation->terms.rim_value || node >= mesh->rim.n_nodes || !hs_rim_is_free(&mesh->rim, node) ||
          (link->support == ON_RIM && link->row == link->column);

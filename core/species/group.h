@@ -1,4 +1,5 @@
-/* The layout of the linear system for fields that are solved together. Its unknowns are their changes. */
+/* A group is a set of species that are solved together, with the layout of their linear system. The unknowns are the
+ * changes of the nodal values. */
 #pragma once
 
 #include "model/model.h"
@@ -10,26 +11,27 @@ typedef struct {
   int field, n_nodes;
   int first;                 /* its first unknown */
   gboolean has_node_terms;   /* a rim value, a port or a wall can act on single rim nodes */
-  double *rates[N_SUPPORTS]; /* the sum of its sources at each place, by node; NULL if it has none there */
+  double *rates[N_SUPPORTS]; /* by support and node: the sum of its sources; NULL for a support without any */
 } Species;
 
-/* How the equation of one species depends on another, or on itself, at one place. It has a block for each element. */
+/* A link is the part of the matrix through which the equation of the species `row` depends on the species `column`,
+ * which may be the same, on one support. It has a block for each element. */
 typedef struct {
   const Species *row, *column;
   Support support;
-  int first_block;
-  double *slopes; /* of the row's rates with respect to the column's field, by node; NULL if there are none */
+  int first_block; /* the index of its first block in the support's matrix */
+  double *slopes;  /* of the row's rates with respect to the column's field, by node; NULL if there are none */
 } Link;
 
 typedef struct {
   int n_species, n_links, n_unknowns;
   Species *species;
-  Link *links;                    /* those of one row and place are together, with the row's own first */
-  HsMatrix *matrices[N_SUPPORTS]; /* NULL for a place without links */
+  Link *links;                    /* ordered by support and row; each row starts with its link to itself */
+  HsMatrix *matrices[N_SUPPORTS]; /* NULL for a support without links */
   HsSolver *solver;
 } Group;
 
-/* The group whose first field is `field`. It belongs to the workspace. */
+/* The group whose first field is `field`. The workspace owns the group. */
 Group *group_get(HsWorkspace *workspace, const Model *model, const HsMesh *mesh, int field);
 
 /* The link of a species to itself, or NULL. */

@@ -57,7 +57,8 @@ static void add_link(const Group *group, const Link *link, int e, const HsCell *
   hs_matrix_add(group->matrices[link->support], link->first_block + e, &block[0][0], HS_CELL_NODES);
 }
 
-/* Where a field's value is given, the rim's sources do not reach it. */
+/* Whether a link has sources to assemble on this support. Rim sources do not act on a field with a Dirichlet
+ * condition. */
 static gboolean is_active(const Link *link, Support support) {
   return link->support == support && link->row->rates[support] &&
          !(support == ON_RIM && link->row->equation->terms.rim_value);

@@ -9,5 +9,6 @@ gboolean sources_linearize(Group *group, const HsState *state, double dt, GError
 /* Adds factor (rates + slopes change, q) to the system: the first part to `load`, and the second to the matrices. */
 void sources_assemble(const Group *group, const HsMesh *mesh, double factor, double *load);
 
-/* Adds slopes times the change to the rates, which are then those that the solved system has used. */
+/* Adds the slopes times the change to the rates, which then equal the linearised sources that the solved system has
+ * used. */
 void sources_update_rates(Group *group, const HsMesh *mesh, const double *change);

@@ -1,8 +1,10 @@
-/* The explicit half of the stabilisation of transport. */
+/* The explicit part of the projection stabilisation of transport. The implicit part is a diffusion that transport.c
+ * adds. */
 #pragma once
 
 #include "element/support.h"
 
 /* The matrix has the added diffusion (viscosity grad c, grad q), with the viscosity given at point k of element e at
- * [e * element size + k]. This adds its smooth part to the load, so that only the wiggles of c are damped. */
+ * [e * element size + k]. This function adds the smooth part of that term to the load, where it cancels, so that only
+ * the oscillations of c on the scale of the mesh are damped. */
 void stabilize(const HsMesh *mesh, Support support, const double *viscosity, const double *c, double *load);

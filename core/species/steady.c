@@ -5,7 +5,7 @@
 #include "species/system.h"
 #include "state/state.h"
 
-enum { MOST_ITERATIONS = 60 };
+enum { MOST_NEWTON_ITERATIONS = 60 };
 
 /* The rates of all the group's sources, one array after another. */
 static GArray *all_rates(const Group *group, const HsMesh *mesh) {
@@ -17,20 +17,22 @@ static GArray *all_rates(const Group *group, const HsMesh *mesh) {
   return rates;
 }
 
-/* Whether the sources have come out as their linearisation foretold. That spares a linear equation a second solve. */
-static gboolean is_as_foretold(const Group *group, const HsMesh *mesh, const GArray *foretold, double precision) {
-  const double *expected = (const double *)foretold->data;
+/* Whether the sources at the new iterate equal the values that their linearisation predicted. If so the iteration has
+ * converged, which spares a linear equation a second solve. */
+static gboolean matches_linearization(const Group *group, const HsMesh *mesh, const GArray *predicted,
+                                      double precision) {
+  const double *expected = (const double *)predicted->data;
   for (const Species *species = group->species; species < group->species + group->n_species; species++) {
-    /* Drifts, and rim values that are other fields', are taken from the last iteration. */
+    /* Drifts, and rim values that may depend on other fields of the group, lag by one iteration and so need another. */
     if (species->equation->drifts->len || (species->equation->terms.rim_value && group->n_species > 1))
       return FALSE;
     for (Support support = 0; support < N_SUPPORTS; support++) {
-      double miss = 0, size = 0;
+      double mismatch = 0, size = 0;
       for (int i = 0; species->rates[support] && i < support_n_nodes(mesh, support); i++, expected++) {
-        miss = fmax(miss, fabs(species->rates[support][i] - *expected));
+        mismatch = fmax(mismatch, fabs(species->rates[support][i] - *expected));
         size = fmax(size, fabs(*expected));
       }
-      if (miss > precision * size)
+      if (mismatch > precision * size)
         return FALSE;
     }
   }
@@ -38,15 +40,17 @@ static gboolean is_as_foretold(const Group *group, const HsMesh *mesh, const GAr
 }
 
 typedef struct {
-  double relative; /* the largest change, over its field's size */
-  int field, node; /* where that is */
-  gboolean held;   /* some value was stopped at zero */
+  double relative;  /* the largest change, over its field's size */
+  int field, node;  /* where the largest change is */
+  gboolean clipped; /* some value was stopped at zero */
 } Update;
+
+/* A value is clearly positive or negative if its magnitude is above this fraction of the field's size. */
+static const double CLIPPING_THRESHOLD = 1e-3;
 
 /* A positive value that would turn clearly negative stops at zero for one iteration. An uptake that saturates has
  * false solutions below zero, and from zero Newton's method rises to the true one. */
 static Update apply_change(const Group *group, const double *change, HsState *state) {
-  const double clearly = 1e-3;
   Update update = {.field = group->species->field};
   for (const Species *species = group->species; species < group->species + group->n_species; species++) {
     double *c = state->fields[species->field], size = 0;
@@ -54,33 +58,37 @@ static Update apply_change(const Group *group, const double *change, HsState *st
     for (int i = 0; i < species->n_nodes; i++)
       size = fmax(size, fmax(fabs(c[i]), fabs(c[i] + own[i])));
     for (int i = 0; i < species->n_nodes; i++) {
-      gboolean held = c[i] > clearly * size && c[i] + own[i] < -clearly * size;
-      c[i] = held ? 0 : c[i] + own[i];
-      update.held |= held;
+      gboolean clipped = c[i] > CLIPPING_THRESHOLD * size && c[i] + own[i] < -CLIPPING_THRESHOLD * size;
+      c[i] = clipped ? 0 : c[i] + own[i];
+      update.clipped |= clipped;
       if (fabs(own[i]) > update.relative * size)
-        update = (Update){.relative = fabs(own[i]) / size, .field = species->field, .node = i, .held = update.held};
+        update =
+            (Update){.relative = fabs(own[i]) / size, .field = species->field, .node = i, .clipped = update.clipped};
     }
   }
   return update;
 }
 
-static gboolean settle_group(Group *group, const HsStep *step, HsState *state, GError **error) {
-  const double rounding = 1e-11;
+/* A relative change below this is rounding, and ends the iteration whatever the step's precision. */
+static const double LEAST_TOLERANCE = 1e-11;
+
+static gboolean solve_steady_group(Group *group, const HsStep *step, HsState *state, GError **error) {
   const HsMesh *mesh = &state->mesh->view;
-  g_autoptr(GArray) foretold = NULL;
+  g_autoptr(GArray) predicted = NULL;
   Update update = {.field = group->species->field};
   g_autoptr(GError) cause = NULL;
-  for (int iteration = 0; iteration < MOST_ITERATIONS && sources_linearize(group, state, 0, &cause); iteration++) {
-    if (foretold && !update.held && is_as_foretold(group, mesh, foretold, step->precision))
+  for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS && sources_linearize(group, state, 0, &cause);
+       iteration++) {
+    if (predicted && !update.clipped && matches_linearization(group, mesh, predicted, step->precision))
       return TRUE;
     g_autofree double *change = system_solve(group, step, NULL, state, NULL, &cause);
     if (!change)
       break;
     sources_update_rates(group, mesh, change);
-    g_clear_pointer(&foretold, g_array_unref);
-    foretold = all_rates(group, mesh);
+    g_clear_pointer(&predicted, g_array_unref);
+    predicted = all_rates(group, mesh);
     update = apply_change(group, change, state);
-    if (update.relative <= fmax(step->precision, rounding))
+    if (update.relative <= fmax(step->precision, LEAST_TOLERANCE))
       return TRUE;
   }
   HsVec2 x = mesh->x[update.node];
@@ -100,7 +108,7 @@ gboolean species_solve_steady(const HsStep *step, HsState *state, GError **error
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
     const Equation *equation = equation_of(state->model, f);
     if (equation && equation->terms.steady && equation->group == f &&
-        !settle_group(group_get(step->workspace, state->model, &state->mesh->view, f), step, state, error))
+        !solve_steady_group(group_get(step->workspace, state->model, &state->mesh->view, f), step, state, error))
       return FALSE;
   }
   return TRUE;

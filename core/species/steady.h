@@ -1,8 +1,8 @@
-/* Fields that hold at every instant: steady fields, and given values on the rim. */
+/* The equations that hold at every instant: those of steady fields, and Dirichlet conditions on the rim. */
 #pragma once
 
 #include <heleshaw/step.h>
 
-/* Gives fields their values on the rim, and solves for the steady ones. Of the step, only the workspace and the
- * precision are used. */
+/* Imposes the fields' rim values, and solves for the steady fields. Only the step's workspace and precision are
+ * used. */
 gboolean species_solve_steady(const HsStep *step, HsState *state, GError **error);

@@ -38,12 +38,16 @@ double port_outflow(const Equation *equation, const HsStep *step, int node) {
              : 0;
 }
 
-/* Adds the terms that act on single rim nodes. Where the field has a rim value, the equation is its change, with a
- * weight like those of the other equations. A penalty keeps an inlet value, and a field of the rim stays zero on a
- * wall. */
+/* The penalty that keeps an inlet value, over the size of the other terms of its equation. */
+static const double INLET_PENALTY = 1e10;
+
+/* Adds the terms that act on single rim nodes:
+ *   - outflow through a port carries the field away;
+ *   - a rim value replaces the node's equation, with a weight of the size of the other equations;
+ *   - a penalty keeps an inlet value;
+ *   - a field of the rim stays zero on a wall. */
 static gboolean add_node_terms(const Group *group, const Species *species, const HsStep *step, const HsState *next,
                                double *load, GError **error) {
-  const double penalty = 1e10;
   const HsRim *rim = state_rim(next);
   const HsEquation *terms = &species->equation->terms;
   const double *c = next->fields[species->field];
@@ -59,7 +63,7 @@ static gboolean add_node_terms(const Group *group, const Species *species, const
       diagonal = weight;
       load[i] = weight * (values[i] - c[i]);
     } else if (terms->inlet_value && step->forcing->port_inflow[i] > 0)
-      diagonal = penalty * weight;
+      diagonal = INLET_PENALTY * weight;
     else if (species->equation->support == ON_RIM && !hs_rim_is_free(rim, i))
       diagonal = 1;
     double block[HS_EDGE_NODES][HS_EDGE_NODES] = {{0}};
@@ -69,9 +73,12 @@ static gboolean add_node_terms(const Group *group, const Species *species, const
   return TRUE;
 }
 
-/* The solver's residual mixes the species, and the smallest of them must still get its digits. */
+/* Rounding keeps a linear solve from reducing its residual much further than this. */
+static const double LEAST_TOLERANCE = 1e-13;
+
+/* The solver's residual mixes all the species, so the tolerance is tightened until the smallest of them is accurate
+ * too. */
 static double tolerance_for(const Group *group, const HsStep *step, const HsState *next) {
-  const double finest = 1e-13;
   double smallest = INFINITY, largest = 0;
   for (const Species *species = group->species; species < group->species + group->n_species; species++) {
     double size = 0;
@@ -80,7 +87,7 @@ static double tolerance_for(const Group *group, const HsStep *step, const HsStat
     smallest = fmin(smallest, size);
     largest = fmax(largest, size);
   }
-  return fmax(step->precision * (largest > 0 ? smallest / largest : 1), finest);
+  return fmax(step->precision * (largest > 0 ? smallest / largest : 1), LEAST_TOLERANCE);
 }
 
 double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, const HsState *next,

@@ -6,15 +6,15 @@
 #include <heleshaw/step.h>
 
 /* Solves for the change of the group's fields in `next`, with sources that have been linearised. `motion` is NULL for
- * steady equations. For others, `masses[s]` gets what each piece of species s held before the step. The caller frees
- * the result. */
+ * steady equations. For time-dependent equations, `masses[s]` gets the mass of species s in each region before the
+ * step. The caller frees the result. */
 double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, const HsState *next,
                      double *const *masses, GError **error);
 
-/* Gives a field its value on the rim, if it has one. */
+/* Sets a field to its Dirichlet value on the free rim, if its equation has one. */
 gboolean impose_rim_value(const Equation *equation, HsState *state, GError **error);
 
-/* The same where fluid enters through a port. The solve then leaves those values alone. */
+/* Sets a field to its inlet value where fluid enters through a port. The solve then leaves those values unchanged. */
 gboolean impose_inlet_value(const Equation *equation, const HsStep *step, HsState *next, GError **error);
 
 /* The area that leaves through a port at a rim node in this step, times the fraction of the field that it carries. */

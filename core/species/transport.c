@@ -23,52 +23,55 @@ typedef struct {
   double *viscosity;     /* dt times the diffusivity that stabilisation adds, by point; NULL while there is none */
 } Assembly;
 
-/* How far the field moves past the mesh in this step, at a point, without its drift. `moves` are those of the
- * element's nodes. */
-__attribute__((always_inline)) static inline HsVec2 passing(const Transport *transport, const HsCell *cell,
-                                                            const HsVec2 *moves, gsize point, int k, int n) {
+/* The displacement of the field relative to the mesh in this step, at a quadrature point, not counting the drift.
+ * `moves` has the displacements of the element's nodes. */
+__attribute__((always_inline)) static inline HsVec2
+relative_displacement(const Transport *transport, const HsCell *cell, const HsVec2 *moves, gsize point, int k, int n) {
   if (!transport->motion)
     return hs_vec2(0, 0);
   const HsStep *step = transport->step;
-  HsVec2 way = {0, 0};
+  HsVec2 displacement = {0, 0};
   if (transport->equation->support == IN_BULK)
-    way = hs_scale(step->dt * transport->equation->terms.carried, transport->motion->flux[point]);
+    displacement = hs_scale(step->dt * transport->equation->terms.carried, transport->motion->flux[point]);
   for (int a = 0; a < n; a++)
-    way = hs_add_scaled(way, -cell->basis[k][a], moves[a]);
-  return way;
+    displacement = hs_add_scaled(displacement, -cell->basis[k][a], moves[a]);
+  return displacement;
 }
 
-/* Where the Peclet number is above 1, a share of the diffusion that would bring it down to 1 is added. stabilize() then
- * takes back its smooth part. A larger share smears a narrow blob, and a smaller one lets a jump ring. */
+/* Where the Peclet number is above 1, this share of the diffusion that would bring it down to 1 is added. stabilize()
+ * then cancels the smooth part of the addition. A larger share smears a narrow blob, and a smaller one lets a jump
+ * ring. */
 static const double UPWIND_SHARE = 0.1;
 
-static inline double stable_spread(const Transport *transport, Assembly *assembly, const HsCell *cell, gsize point,
-                                   HsVec2 way, double spacing, double spread) {
+/* Here and below, `diffusion` is dt times a diffusivity. */
+static inline double stabilized_diffusion(const Transport *transport, Assembly *assembly, const HsCell *cell,
+                                          gsize point, HsVec2 displacement, double spacing, double diffusion) {
   Support support = transport->equation->support;
-  double square = hs_dot(way, way);
+  double square = hs_dot(displacement, displacement);
   if (support == ON_RIM) {
     HsVec2 along = cell->gradient[point % cell->n_points][0];
-    square = pow(hs_dot(way, along), 2) / hs_dot(along, along);
+    square = pow(hs_dot(displacement, along), 2) / hs_dot(along, along);
   }
-  if (square * spacing * spacing <= 4 * spread * spread)
-    return spread;
+  if (square * spacing * spacing <= 4 * diffusion * diffusion)
+    return diffusion;
   if (!assembly->viscosity)
     assembly->viscosity = g_new0(double, (gsize)support_n_elements(transport->mesh, support) * cell->n_points);
-  assembly->viscosity[point] = UPWIND_SHARE * (sqrt(square) * spacing / 2 - spread);
-  return spread + assembly->viscosity[point];
+  assembly->viscosity[point] = UPWIND_SHARE * (sqrt(square) * spacing / 2 - diffusion);
+  return diffusion + assembly->viscosity[point];
 }
 
-/* A field that is pressed against the rim gathers in a layer. One that is thinner than the spacing would grow without
- * bound, so the cells on the rim get the diffusion that keeps it that thick, and none of it is taken back. */
-static inline double layer_spread(const Assembly *assembly, const HsMesh *mesh, const HsCell *cell, HsVec2 way,
-                                  double spacing, double spread) {
+/* A field that is advected against the rim forms a boundary layer. A layer thinner than the node spacing would grow
+ * without bound, so the cells on the rim get enough diffusion to keep it that thick. stabilize() cancels none of this
+ * diffusion. */
+static inline double layer_diffusion(const Assembly *assembly, const HsMesh *mesh, const HsCell *cell,
+                                     HsVec2 displacement, double spacing, double diffusion) {
   for (int a = 0; assembly->normals && a < 3; a++)
     if (cell->nodes[a] < mesh->rim.n_nodes)
-      spread = MAX(spread, hs_dot(way, assembly->normals[cell->nodes[a]]) * spacing / 2);
-  return spread;
+      diffusion = MAX(diffusion, hs_dot(displacement, assembly->normals[cell->nodes[a]]) * spacing / 2);
+  return diffusion;
 }
 
-/* It takes the number `n` of nodes in an element as a constant, so that the compiler unrolls its loops. */
+/* The number `n` of nodes in an element is a constant in each call, so that the compiler unrolls the loops. */
 __attribute__((always_inline)) static inline void assemble(const Transport *transport, int n, Assembly *assembly) {
   const HsMesh *mesh = transport->mesh;
   Support support = transport->equation->support;
@@ -84,11 +87,12 @@ __attribute__((always_inline)) static inline void assemble(const Transport *tran
       moves[a] = hs_sub(mesh->x[cell->nodes[a]], transport->step->mesh->x[cell->nodes[a]]);
     for (int k = 0; k < n; k++) {
       gsize point = (gsize)e * n + k;
-      HsVec2 way = passing(transport, cell, moves, point, k, n),
-             pull = transport->drift ? hs_scale(dt, transport->drift[point]) : hs_vec2(0, 0);
-      double spread =
-          layer_spread(assembly, mesh, cell, hs_add(way, pull), spacing, dt * transport->equation->terms.diffusivity);
-      spread = cell->weight[k] * stable_spread(transport, assembly, cell, point, hs_add(way, pull), spacing, spread);
+      HsVec2 displacement = relative_displacement(transport, cell, moves, point, k, n),
+             drift = transport->drift ? hs_scale(dt, transport->drift[point]) : hs_vec2(0, 0);
+      double diffusion = layer_diffusion(assembly, mesh, cell, hs_add(displacement, drift), spacing,
+                                         dt * transport->equation->terms.diffusivity);
+      diffusion = cell->weight[k] * stabilized_diffusion(transport, assembly, cell, point, hs_add(displacement, drift),
+                                                         spacing, diffusion);
       double basis[HS_CELL_NODES], slope_x[HS_CELL_NODES], slope_y[HS_CELL_NODES];
       for (int a = 0; a < n; a++) {
         basis[a] = cell->basis[k][a];
@@ -96,12 +100,14 @@ __attribute__((always_inline)) static inline void assemble(const Transport *tran
         slope_y[a] = cell->gradient[k][a].y;
       }
       for (int a = 0; a < n; a++) {
-        double held = cell->weight[k] * (inertia * cell->basis[k][a] - hs_dot(way, cell->gradient[k][a]));
-        sums[a] += held;
-        held -= cell->weight[k] * hs_dot(pull, cell->gradient[k][a]);
+        double test_weight =
+            cell->weight[k] * (inertia * cell->basis[k][a] - hs_dot(displacement, cell->gradient[k][a]));
+        sums[a] += test_weight;
+        test_weight -= cell->weight[k] * hs_dot(drift, cell->gradient[k][a]);
 #pragma omp simd
         for (int b = 0; b < n; b++)
-          block[a][b] += held * basis[b] + spread * slope_x[a] * slope_x[b] + spread * slope_y[a] * slope_y[b];
+          block[a][b] +=
+              test_weight * basis[b] + diffusion * slope_x[a] * slope_x[b] + diffusion * slope_y[a] * slope_y[b];
       }
     }
     hs_matrix_add(assembly->matrix, assembly->first_block + e, &block[0][0], HS_CELL_NODES);
@@ -119,9 +125,9 @@ WIDE_KERNEL static void assemble_quadratic(const Transport *transport, Assembly 
   assemble(transport, 6, assembly);
 }
 
-/* Adds (c, q) on the old mesh to `held`, and takes (1, q) from `defect`. */
-__attribute__((always_inline)) static inline void weigh_old_mesh(const HsMesh *mesh, Support support, int n,
-                                                                 const double *c, double *held, double *defect) {
+/* Adds (c, q) on the old mesh to `old_masses`, and subtracts (1, q) from `defect`. */
+__attribute__((always_inline)) static inline void
+integrate_on_old_mesh(const HsMesh *mesh, Support support, int n, const double *c, double *old_masses, double *defect) {
   for (int e = 0; e < support_n_elements(mesh, support); e++) {
     Element element;
     const HsCell *cell = &element.cell;
@@ -136,13 +142,13 @@ __attribute__((always_inline)) static inline void weigh_old_mesh(const HsMesh *m
       }
     }
     for (int a = 0; a < n; a++) {
-      held[cell->nodes[a]] += amounts[a];
+      old_masses[cell->nodes[a]] += amounts[a];
       defect[cell->nodes[a]] -= volumes[a];
     }
   }
 }
 
-/* Adds factor times the area that the rim sweeps, as each test function weighs it. The normal times the length element
+/* Adds factor times the area that the rim sweeps, weighted by each test function. The normal times the length element
  * is linear in time, so the mean over the two rims is exact. */
 static void add_swept_area(const HsRim *before, const HsRim *after, double factor, double *defect) {
   for (int e = 0; e < 2 * before->n_edges; e++) {
@@ -158,29 +164,31 @@ static void add_swept_area(const HsRim *before, const HsRim *after, double facto
   }
 }
 
-/* Adds the defect times c to the load. The little mass that this brings is taken back where each drop holds most. */
-static void cancel_defect(const Transport *transport, const double *held, double *defect, double *load) {
+/* Adds the defect times c to the load. This changes each drop's mass slightly, and that change is removed in proportion
+ * to the magnitudes of the nodal masses. */
+static void cancel_defect(const Transport *transport, const double *old_masses, double *defect, double *load) {
   const HsMesh *mesh = transport->mesh;
   const HsStep *step = transport->step;
   double carried = transport->equation->terms.carried;
   if (carried != 1)
     add_swept_area(&step->mesh->rim, &mesh->rim, carried - 1, defect);
-  g_autofree double *gained = g_new0(double, mesh->n_drops), *capacity = g_new0(double, mesh->n_drops);
+  g_autofree double *gained = g_new0(double, mesh->n_drops), *absolute_mass = g_new0(double, mesh->n_drops);
   for (int i = 0; i < mesh->n_nodes; i++) {
     defect[i] -= carried * step->dt * step->forcing->inflow[i];
     gained[mesh->drop[i]] += defect[i] * transport->values[i];
-    capacity[mesh->drop[i]] += fabs(held[i]);
+    absolute_mass[mesh->drop[i]] += fabs(old_masses[i]);
   }
   for (int i = 0; i < mesh->n_nodes; i++)
-    if (capacity[mesh->drop[i]] > 0)
-      load[i] += defect[i] * transport->values[i] - gained[mesh->drop[i]] / capacity[mesh->drop[i]] * fabs(held[i]);
+    if (absolute_mass[mesh->drop[i]] > 0)
+      load[i] +=
+          defect[i] * transport->values[i] - gained[mesh->drop[i]] / absolute_mass[mesh->drop[i]] * fabs(old_masses[i]);
 }
 
 void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_block, double *load, double *masses) {
   const HsMesh *mesh = transport->mesh;
   Support support = transport->equation->support;
   int n_nodes = support_n_nodes(mesh, support), size = support_element_size(mesh, support);
-  g_autofree double *held = g_new0(double, n_nodes), *defect = g_new0(double, n_nodes);
+  g_autofree double *old_masses = g_new0(double, n_nodes), *defect = g_new0(double, n_nodes);
   g_autofree HsVec2 *normals = support == IN_BULK ? g_new(HsVec2, mesh->rim.n_nodes) : NULL;
   if (normals)
     hs_rim_normals(&mesh->rim, normals);
@@ -200,13 +208,13 @@ void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_
   if (!transport->motion)
     return;
   if (size == 6)
-    weigh_old_mesh(transport->step->mesh, support, 6, transport->values, held, defect);
+    integrate_on_old_mesh(transport->step->mesh, support, 6, transport->values, old_masses, defect);
   else
-    weigh_old_mesh(transport->step->mesh, support, size, transport->values, held, defect);
+    integrate_on_old_mesh(transport->step->mesh, support, size, transport->values, old_masses, defect);
   if (support == IN_BULK)
-    cancel_defect(transport, held, defect, load);
+    cancel_defect(transport, old_masses, defect, load);
   for (int i = 0; i < n_nodes; i++) {
-    load[i] += held[i];
-    masses[support_region_of(mesh, support, i)] += held[i];
+    load[i] += old_masses[i];
+    masses[support_region_of(mesh, support, i)] += old_masses[i];
   }
 }

@@ -1,4 +1,4 @@
-/* One implicit step of a field that is carried and diffuses, as a linear system for the field's change. */
+/* One implicit step of advection and diffusion, as a linear system for a field's change. */
 #pragma once
 
 #include "model/model.h"
@@ -14,6 +14,6 @@ typedef struct {
   const double *values;   /* before the step */
 } Transport;
 
-/* Adds a block for each element to `matrix`, from `first_block` on, and adds to `load`, by node. `masses` gets what
- * each piece held before the step, unless the field is steady. */
+/* Adds a block for each element to `matrix`, from `first_block` on, and adds to `load`, by node. `masses` gets the mass
+ * in each region before the step, unless the field is steady. */
 void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_block, double *load, double *masses);

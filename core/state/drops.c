@@ -4,11 +4,12 @@
 
 /* Integrals over the rim of one drop. The moments are about node 0. */
 typedef struct {
-  double area, length, growth;
+  double area, length, area_rate;
   HsVec2 moment, moment_rate;
 } Moments;
 
-/* Those of each drop, and last of all the fluid. Without a velocity there are no rates. */
+/* Returns the moments of each drop, followed by those of all the fluid. The rates are zero if `rim_velocity` is
+ * NULL. */
 static Moments *measure_moments(const HsMesh *mesh, const HsVec2 *rim_velocity) {
   Moments *moments = g_new0(Moments, mesh->n_drops + 1);
   for (int e = 0; e < mesh->rim.n_edges; e++) {
@@ -16,14 +17,14 @@ static Moments *measure_moments(const HsMesh *mesh, const HsVec2 *rim_velocity) 
     hs_edge_at(&edge, &mesh->rim, e);
     for (int k = 0; k < edge.n_points; k++) {
       HsVec2 r = hs_sub(hs_edge_vector(&edge, k, mesh->x), mesh->x[0]);
-      double fan = edge.weight[k] * hs_dot(r, edge.normal[k]);
+      double twice_area = edge.weight[k] * hs_dot(r, edge.normal[k]);
       double flux = rim_velocity ? edge.weight[k] * hs_dot(hs_edge_vector(&edge, k, rim_velocity), edge.normal[k]) : 0;
       Moments *both[] = {&moments[mesh->drop[edge.nodes[0]]], &moments[mesh->n_drops]};
       for (int i = 0; i < 2; i++)
-        *both[i] = (Moments){.area = both[i]->area + fan / 2,
+        *both[i] = (Moments){.area = both[i]->area + twice_area / 2,
                              .length = both[i]->length + (hs_rim_edge_is_free(&mesh->rim, e) ? edge.weight[k] : 0),
-                             .growth = both[i]->growth + flux,
-                             .moment = hs_add_scaled(both[i]->moment, fan / 3, r),
+                             .area_rate = both[i]->area_rate + flux,
+                             .moment = hs_add_scaled(both[i]->moment, twice_area / 3, r),
                              .moment_rate = hs_add_scaled(both[i]->moment_rate, flux, r)};
     }
   }
@@ -34,7 +35,7 @@ void measure_drop_velocities(const HsMesh *mesh, const HsVec2 *rim_velocity, HsV
   g_autofree Moments *moments = measure_moments(mesh, rim_velocity);
   for (int d = 0; d <= mesh->n_drops; d++) {
     Moments m = moments[d];
-    velocities[d] = hs_scale(1 / m.area, hs_add_scaled(m.moment_rate, -m.growth / m.area, m.moment));
+    velocities[d] = hs_scale(1 / m.area, hs_add_scaled(m.moment_rate, -m.area_rate / m.area, m.moment));
   }
 }
 

@@ -3,7 +3,8 @@
 
 #include <heleshaw/state.h>
 
-/* The velocity of each drop's centre of mass, <x - centroid, u.n> / area, and last that of all the fluid. */
+/* Fills `velocities` with the velocity of each drop's centre of mass, <x - centroid, u.n> / area. One further entry
+ * gets that of all the fluid. */
 void measure_drop_velocities(const HsMesh *mesh, const HsVec2 *rim_velocity, HsVec2 *velocities);
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
   HsVec2 centroid;
 } DropShape;
 
-/* These two return an array by drop, for the caller to free. A drop's mass on the rim includes its holes'. */
+/* These two functions return an array by drop, for the caller to free. For a field on the rim, a drop's mass includes
+ * the mass on the rims of its holes. */
 DropShape *measure_drops(const HsMesh *mesh);
 double *measure_drop_masses(const HsState *state, int field);

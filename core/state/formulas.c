@@ -6,10 +6,10 @@
 
 #include <heleshaw/coupling.h>
 
-/* A formula's course in time is looked at on this many nodes. */
+/* A formula's dependence on time is sampled at this many nodes. */
 enum { SAMPLED_NODES = 16 };
 
-/* A formula on a state, with what it uses of the whole rim. */
+/* A formula and a state, with the area and the rim's normals if the formula uses them. */
 typedef struct {
   HsFormula *formula;
   const HsState *state;
@@ -42,20 +42,23 @@ static void load_node(const Evaluator *evaluator, int node, double delay) {
   }
 }
 
-/* A formula of the rim is one of the free rim. */
-static gboolean is_off_limits(const Evaluator *evaluator, int node) {
+/* A formula of the rim applies to the free rim only, and is zero on walls and ports. */
+static gboolean is_outside_domain(const Evaluator *evaluator, int node) {
   const HsRim *rim = state_rim(evaluator->state);
   return evaluator->formula->on_rim && node < rim->n_nodes && !hs_rim_is_free(rim, node);
 }
 
 static gboolean evaluate_at(const Evaluator *evaluator, int node, double delay, double *result, GError **error) {
-  if (is_off_limits(evaluator, node)) {
+  if (is_outside_domain(evaluator, node)) {
     *result = 0;
     return TRUE;
   }
   load_node(evaluator, node, delay);
   return formula_value(evaluator->formula, result, error);
 }
+
+/* A formula has a pulse if it leaves the range of its two end values by this fraction of its largest magnitude. */
+static const double PULSE_HEIGHT = 0.2;
 
 gboolean formula_scan_for_pulse(HsFormula *formula, const HsState *state, double dt, int n_nodes, GError **error) {
   if (formula->scan_interval == 0)
@@ -71,7 +74,7 @@ gboolean formula_scan_for_pulse(HsFormula *formula, const HsState *state, double
       low = fmin(low, value);
       high = fmax(high, value);
     }
-    if (fmax(high - fmax(first, value), fmin(first, value) - low) > 0.2 * fmax(fabs(low), fabs(high)))
+    if (fmax(high - fmax(first, value), fmin(first, value) - low) > PULSE_HEIGHT * fmax(fabs(low), fabs(high)))
       return hs_fail(error, HS_ERROR_STEP, "%s rises and falls within the step", formula->label);
   }
   return TRUE;
@@ -91,24 +94,27 @@ gboolean hs_formula_at_nodes(HsFormula *formula, const HsState *state, double dt
   return formula_scan_for_pulse(formula, state, dt, n_nodes, error);
 }
 
+/* The increment of a forward difference, over the field's largest magnitude. */
+static const double RELATIVE_INCREMENT = 1e-6;
+
 gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int n_nodes, const double *values,
                         double *slopes, GError **error) {
   g_auto(Evaluator) evaluator = evaluator_new(formula, state);
   double scale = 0;
   for (int node = 0; node < n_nodes; node++)
     scale = MAX(scale, fabs(state->fields[field][node]));
-  double nudge = 1e-6 * (scale > 0 ? scale : 1);
+  double increment = RELATIVE_INCREMENT * (scale > 0 ? scale : 1);
   for (int node = 0; node < n_nodes; node++) {
-    double here = values ? values[node] : 0, nudged = 0;
+    double here = values ? values[node] : 0, perturbed = 0;
     slopes[node] = 0;
-    if (is_off_limits(&evaluator, node))
+    if (is_outside_domain(&evaluator, node))
       continue;
     load_node(&evaluator, node, 0);
     if (!values && !formula_value(formula, &here, error))
       return FALSE;
     for (int k = 0; k < formula->n_used; k++)
-      formula->values[formula->used[k]] += formula->sources[formula->used[k]] == field ? nudge : 0;
-    double slope = formula_value(formula, &nudged, NULL) ? (nudged - here) / nudge : 0;
+      formula->values[formula->used[k]] += formula->sources[formula->used[k]] == field ? increment : 0;
+    double slope = formula_value(formula, &perturbed, NULL) ? (perturbed - here) / increment : 0;
     slopes[node] = isfinite(slope) ? slope : 0;
   }
   return TRUE;
@@ -119,10 +125,13 @@ gboolean hs_formula_slope_at_nodes(HsFormula *formula, const HsState *state, int
   return formula_slopes(formula, state, field, n_nodes, NULL, slopes, error);
 }
 
-/* A high difference of a smooth function is tiny against its values, and that of a switch or a kink is not. */
+/* A formula counts as smooth if its finite difference of high order is below this fraction of its values. */
+static const double SMOOTH_DIFFERENCE = 1e-5;
+
+/* A finite difference of high order in time is tiny for a smooth function, and is not for one with a switch or a
+ * kink. */
 static gboolean is_smooth_at(const Evaluator *evaluator, int node, double dt) {
   enum { INTERVALS = 8 };
-  const double tiny = 1e-5;
   double values[INTERVALS + 1], size = 0;
   for (int k = 0; k <= INTERVALS; k++) {
     /* The formula's own coupling will report a value that is not finite, if it ever needs it. */
@@ -133,7 +142,7 @@ static gboolean is_smooth_at(const Evaluator *evaluator, int node, double dt) {
   for (int n = INTERVALS; n > 0; n--)
     for (int k = 0; k < n; k++)
       values[k] -= values[k + 1];
-  return fabs(values[0]) <= tiny * size;
+  return fabs(values[0]) <= SMOOTH_DIFFERENCE * size;
 }
 
 static gboolean is_smooth(HsFormula *formula, const HsState *state, double dt) {

@@ -1,16 +1,19 @@
-/* Formulas, evaluated at the nodes of a state. Most of this is public, in formula.h. */
+/* The evaluation of formulas at the nodes of a state. The public functions of this module are in heleshaw/formula.h. */
 #pragma once
 
 #include "model/model.h"
 
-/* An HS_ERROR_STEP if the formula rises and falls within a step of length dt, where its ends would not show it. */
+/* Fails with HS_ERROR_STEP if the formula has a pulse within a step of length dt: a rise and fall that its values at
+ * the two ends of the step do not show. */
 gboolean formula_scan_for_pulse(HsFormula *formula, const HsState *state, double dt, int n_nodes, GError **error);
 
-/* hs_formula_slope_at_nodes(), given the formula's values at the state's time if they are known, and else NULL. */
+/* Works as hs_formula_slope_at_nodes() does. `values` has the formula's values at the state's time, or is NULL if they
+ * have yet to be computed. */
 gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int n_nodes, const double *values,
                         double *slopes, GError **error);
 
-/* Whether a coupling can switch at some value of the state, in a formula or in C. */
+/* Whether any coupling may be a nonsmooth function of the state, through a switch or a kink in a formula or in its C
+ * code. */
 gboolean couplings_may_switch(const Model *model);
 
 /* Whether every formula of the couplings and the ports is a smooth function of time over a step of length dt. */

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* A cell has collapsed if its quality falls by this factor in one step. */
-static const double COLLAPSE = 5;
+static const double COLLAPSE_FACTOR = 5;
 /* A value beyond this counts as not finite, since its square would overflow. */
 static const double LARGEST_VALUE = 1e150;
 
@@ -73,7 +73,7 @@ void state_measure(HsState *state) {
 gboolean state_check_cells(HsState *state, const HsState *before, GError **error) {
   HsVec2 place;
   state->quality = hs_mesh_quality(&state->mesh->view, &place);
-  return state->quality > before->quality / COLLAPSE ||
+  return state->quality > before->quality / COLLAPSE_FACTOR ||
          hs_fail(error, HS_ERROR_STEP, "an element near (%.6g, %.6g) %s", place.x, place.y,
                  state->quality > 0 ? "collapses" : "inverts");
 }

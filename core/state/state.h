@@ -1,5 +1,5 @@
-/* The inside of a state. A step never changes the state that it starts from, so a failed step is undone by
- * dropping its result. */
+/* A state is the mesh, the fields and the scalars at one instant. A step never changes the state that it starts from,
+ * so a failed step is undone by dropping its result. */
 #pragma once
 
 #include "base/archive.h"
@@ -10,18 +10,18 @@ struct HsState {
   const Model *model;
   double time;
   Mesh *mesh;
-  double quality;    /* the mesh's */
+  double quality;    /* of the mesh's worst cell */
   double area_error; /* the sum over the steps of the area that no source accounts for, over the area */
   double **fields;
   double *scalars;
-  HsVec2 *drop_velocity; /* of each drop's centre of mass, and last of all the fluid's */
-  int *drop_numbers;     /* which each drop keeps for life */
+  HsVec2 *drop_velocity; /* of each drop's centre of mass, and then of the centre of all the fluid */
+  int *drop_numbers;     /* by drop: its number in the results, which it keeps for life */
 };
 
 /* Takes ownership of the mesh. Fields and scalars start at zero. */
 HsState *state_new(const Model *model, Mesh *mesh);
-/* The time and the scalars of `state` on `mesh`, which has the given quality. The fields start at zero, and so does
- * what is known of the drops if their count differs. */
+/* A state with the time and the scalars of `state`, on `mesh`, which has the given quality. Its fields start at zero.
+ * The drops' numbers and velocities are copied only if the two meshes have equally many drops. */
 HsState *state_like(const HsState *state, Mesh *mesh, double quality);
 HsState *state_copy(const HsState *state);
 void state_free(HsState *state);
@@ -33,11 +33,11 @@ HsState *state_start(const Model *model, Mesh *mesh, GError **error);
 /* Lets each coupling update the scalars that it only measures. */
 void state_measure(HsState *state);
 
-/* Judges a mesh that has moved since `before`. An HS_ERROR_STEP names the place of a cell that has inverted, or has
- * all but collapsed in one step, before any remesher could see it coming. */
+/* Updates the quality of a state whose mesh has moved since `before`. Fails with HS_ERROR_STEP, naming the place, if a
+ * cell has inverted, or has nearly collapsed within one step and so too fast for any remesher to act. */
 gboolean state_check_cells(HsState *state, const HsState *before, GError **error);
 
-/* An HS_ERROR_STEP names the first field or scalar that is not finite. */
+/* Fails with HS_ERROR_STEP, naming the first field or scalar that is not finite. */
 gboolean state_check_finite(const HsState *state, GError **error);
 
 static inline const HsRim *state_rim(const HsState *state) { return &state->mesh->view.rim; }
@@ -53,5 +53,5 @@ static inline Support state_field_support(const HsState *state, int field) {
 double *state_masses(const HsState *state, int field);
 void state_restore_masses(HsState *state, int field, const double *masses);
 
-/* The mesh's topology is not among these keys; mesh/storage.h has it. */
+/* Saves or loads a state, except for the mesh's connectivity, which mesh/storage.h handles. */
 void state_archive(HsState *state, Archive *archive);

@@ -4,8 +4,8 @@
 #include "fem/locate.h"
 #include "state/state.h"
 
-/* A quadratic, or any value extrapolated past the rim, can dip below its nodal values. Where that would spoil a field
- * that is nowhere negative, the new node takes the least value of its element. */
+/* A quadratic interpolant, or any value extrapolated past the rim, can dip below the nodal values. If the old field is
+ * nowhere negative, a new node whose value is not positive takes the least nodal value of its old element instead. */
 static void keep_positive(const HsMesh *from, Support support, const double *old, int n_nodes,
                           const HsLocation *locations, double *field) {
   for (int i = 0; i < from->n_nodes; i++)
@@ -19,31 +19,36 @@ static void keep_positive(const HsMesh *from, Support support, const double *old
     }
 }
 
-/* The touched pieces get what they lack near the surgery, in proportion to what is there, or evenly if that is nothing.
- */
-static void make_up(const HsMesh *mesh, Support support, const Lineage *lineage, const double *volumes, double mass,
-                    double *field) {
-  double capacity = 0, room = 0;
+/* A correction is proportional to the field only if it is under this many times the mass near the surgery. */
+static const double MOST_RELATIVE_CORRECTION = 10;
+
+/* Brings the total mass of the regions that the surgery has changed to `mass`. The correction is concentrated near the
+ * surgery. It is proportional to the field's magnitude, or independent of the field where there is too little of it. */
+static void correct_mass_near_surgery(const HsMesh *mesh, Support support, const Lineage *lineage,
+                                      const double *volumes, double mass, double *field) {
+  double nearby_mass = 0, nearby_volume = 0;
   g_autofree double *share = g_new0(double, support_n_nodes(mesh, support));
   for (int i = 0; i < support_n_nodes(mesh, support); i++)
     if (lineage->of_new[support][support_region_of(mesh, support, i)] == CHANGED_BY_SURGERY) {
       share[i] = surgery_nearness(lineage->surgery, mesh->x[i]);
       mass -= volumes[i] * field[i];
-      capacity += volumes[i] * share[i] * fabs(field[i]);
-      room += volumes[i] * share[i];
+      nearby_mass += volumes[i] * share[i] * fabs(field[i]);
+      nearby_volume += volumes[i] * share[i];
     }
-  for (int i = 0; room > 0 && i < support_n_nodes(mesh, support); i++)
-    field[i] += mass * share[i] * (capacity > fabs(mass) / 10 ? fabs(field[i]) / capacity : 1 / room);
+  for (int i = 0; nearby_volume > 0 && i < support_n_nodes(mesh, support); i++)
+    field[i] +=
+        mass * share[i] *
+        (nearby_mass > fabs(mass) / MOST_RELATIVE_CORRECTION ? fabs(field[i]) / nearby_mass : 1 / nearby_volume);
 }
 
 static void keep_masses(const HsState *state, int f, const Lineage *lineage, HsState *moved) {
   const HsMesh *to = &moved->mesh->view;
   Support support = state_field_support(state, f);
   g_autofree double *old = state_masses(state, f), *volumes = node_volumes(to, support);
-  double touched = 0;
+  double changed_mass = 0;
   for (int region = 0; region < support_n_regions(&state->mesh->view, support); region++)
-    touched += lineage->of_old[support][region] == CHANGED_BY_SURGERY ? old[region] : 0;
-  make_up(to, support, lineage, volumes, touched, moved->fields[f]);
+    changed_mass += lineage->of_old[support][region] == CHANGED_BY_SURGERY ? old[region] : 0;
+  correct_mass_near_surgery(to, support, lineage, volumes, changed_mass, moved->fields[f]);
   g_autofree double *masses = region_integrals(to, support, volumes, moved->fields[f]);
   for (int region = 0; region < support_n_regions(to, support); region++)
     if (lineage->of_new[support][region] != CHANGED_BY_SURGERY)
@@ -51,8 +56,8 @@ static void keep_masses(const HsState *state, int f, const Lineage *lineage, HsS
   restore_integrals(to, support, volumes, moved->fields[f], masses);
 }
 
-static void carry_field(const HsState *state, int f, const Lineage *lineage, const HsLocation *locations,
-                        HsState *moved) {
+static void transfer_field(const HsState *state, int f, const Lineage *lineage, const HsLocation *locations,
+                           HsState *moved) {
   const HsMesh *from = &state->mesh->view;
   Support support = state_field_support(state, f);
   int n_nodes = support_n_nodes(&moved->mesh->view, support);
@@ -69,8 +74,8 @@ static void carry_field(const HsState *state, int f, const Lineage *lineage, con
     moved->fields[f][i] *= hs_rim_is_free(state_rim(moved), i);
 }
 
-/* The rim node of a touched piece that is nearest to x. */
-static HsLocation nearest_touched(const HsMesh *mesh, Support support, const Lineage *lineage, HsVec2 x) {
+/* The rim node nearest to x, among the regions that the surgery has changed. */
+static HsLocation nearest_changed_node(const HsMesh *mesh, Support support, const Lineage *lineage, HsVec2 x) {
   HsLocation location = {.cell = -1};
   double least = INFINITY;
   for (int e = 0; e < support_n_elements(mesh, support); e++)
@@ -87,15 +92,19 @@ static HsLocation nearest_touched(const HsMesh *mesh, Support support, const Lin
   return location;
 }
 
+/* A point is far outside its cell if the magnitudes of the basis functions there sum to more than this. */
+static const double MOST_BASIS_SUM = 2;
+
 /* Whether a location is so far outside its cell that the cell's values say little about it. */
-static gboolean is_far_out(const HsLocation *location) {
+static gboolean is_far_outside(const HsLocation *location) {
   double sum = 0;
   for (int a = 0; a < HS_CELL_NODES; a++)
     sum += fabs(location->basis[a]);
-  return location->cell < 0 || (!location->inside && sum > 2);
+  return location->cell < 0 || (!location->inside && sum > MOST_BASIS_SUM);
 }
 
-/* Returns NULL if a node lies nowhere near the old mesh, which only those of a bridge may. */
+/* Locates the new nodes in the old mesh. Returns NULL if a node lies far from the old mesh, unless it belongs to a
+ * region that the surgery has changed, where a bridge can add fluid. */
 static HsLocation *locate_nodes(const HsMesh *from, const HsMesh *to, Support support, const Lineage *lineage) {
   int n = support_n_nodes(to, support);
   g_autofree int *families = g_new0(int, n);
@@ -107,28 +116,28 @@ static HsLocation *locate_nodes(const HsMesh *from, const HsMesh *to, Support su
   for (int i = 0; i < n; i++) {
     if (support == ON_RIM && !hs_rim_is_free(&to->rim, i))
       locations[i] = (HsLocation){.cell = 0};
-    else if (families[i] == CHANGED_BY_SURGERY && is_far_out(&locations[i]))
-      locations[i] = nearest_touched(from, support, lineage, to->x[i]);
+    else if (families[i] == CHANGED_BY_SURGERY && is_far_outside(&locations[i]))
+      locations[i] = nearest_changed_node(from, support, lineage, to->x[i]);
     if (locations[i].cell < 0)
       return NULL;
   }
   return g_steal_pointer(&locations);
 }
 
-static gboolean carry_fields(const HsState *state, Support support, const Lineage *lineage, HsState *moved) {
+static gboolean transfer_fields(const HsState *state, Support support, const Lineage *lineage, HsState *moved) {
   g_autofree HsLocation *locations = NULL;
   for (int f = 0; f < hs_state_n_fields(state); f++) {
     if (state_field_support(state, f) != support)
       continue;
     if (!locations && !(locations = locate_nodes(&state->mesh->view, &moved->mesh->view, support, lineage)))
       return FALSE;
-    carry_field(state, f, lineage, locations, moved);
+    transfer_field(state, f, lineage, locations, moved);
   }
   return TRUE;
 }
 
-/* The touched drops start with the velocity that the old ones had together. */
-static void carry_drops(const HsState *state, const Lineage *lineage, HsState *moved) {
+/* The drops that the surgery has changed start with the area-weighted mean velocity of the drops that they replace. */
+static void transfer_drops(const HsState *state, const Lineage *lineage, HsState *moved) {
   const HsMesh *from = &state->mesh->view, *to = &moved->mesh->view;
   HsVec2 momentum = {0, 0};
   double area = 0;
@@ -150,11 +159,11 @@ static void carry_drops(const HsState *state, const Lineage *lineage, HsState *m
 HsState *state_transfer_with_lineage(const HsState *state, Mesh *mesh, const Lineage *lineage, GError **error) {
   g_autoptr(HsState) moved = state_like(state, mesh, hs_mesh_quality(&mesh->view, NULL));
   if ((!lineage->surgery && mesh->view.n_drops != state->mesh->view.n_drops) ||
-      !carry_fields(state, IN_BULK, lineage, moved) || !carry_fields(state, ON_RIM, lineage, moved)) {
+      !transfer_fields(state, IN_BULK, lineage, moved) || !transfer_fields(state, ON_RIM, lineage, moved)) {
     hs_fail(error, HS_ERROR_FAILED, "the new mesh does not lie on the old one");
     return NULL;
   }
-  carry_drops(state, lineage, moved);
+  transfer_drops(state, lineage, moved);
   return g_steal_pointer(&moved);
 }
 

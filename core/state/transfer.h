@@ -1,4 +1,4 @@
-/* Carrying a state to another mesh. */
+/* The transfer of a state to another mesh, by interpolation that conserves masses. */
 #pragma once
 
 #include "mesh/mesh.h"
@@ -6,10 +6,10 @@
 
 #include <heleshaw/state.h>
 
-/* The same instant on a mesh with the same drops and loops, of which it takes ownership. Conserved fields keep their
- * integral over each, and a field that is nowhere negative stays so. */
+/* Interpolates a state onto a mesh with the same drops and loops, and takes ownership of that mesh. Conserved fields
+ * keep their integral over each drop or loop, and a field that is nowhere negative stays so. */
 HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error);
 
-/* The same for any lineage. The touched pieces keep their integral together, and the touched drops are left unnumbered.
- */
+/* Works as state_transfer() does, for a mesh whose drops and loops may differ. The regions that the surgery has changed
+ * keep the sum of their integrals, and the changed drops get the number -1. */
 HsState *state_transfer_with_lineage(const HsState *state, Mesh *mesh, const Lineage *lineage, GError **error);
