@@ -3,9 +3,13 @@
 #include "rim/shape.h"
 #include "state/state.h"
 
+/* A cell of lower quality ends the run. */
 static const double LEAST_QUALITY = 0.01;
 
-static const double NOTABLE_AREA_ERROR = 0.01, FATAL_AREA_ERROR = 0.25;
+/* The run warns at this relative error in the area. */
+static const double NOTABLE_AREA_ERROR = 0.01;
+/* The run fails at this relative error in the area. */
+static const double FATAL_AREA_ERROR = 0.25;
 
 gboolean health_check(const HsState *state, const MeshPolicy *policy, HsLog *log, GError **error) {
   if (fabs(state->area_error) > NOTABLE_AREA_ERROR)

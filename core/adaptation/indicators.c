@@ -5,13 +5,18 @@
 #include "state/drift.h"
 #include "state/state.h"
 
-/* Necks and gaps are measured up to this many node spacings. */
-static const double REACH = 16;
+/* Necks and air gaps are measured up to a width of this many node spacings. */
+static const double MEASURED_SPACINGS = 16;
 
+/* The public indicators, with the count that is needed to free them. */
 typedef struct {
   HsIndicators view;
   int n_fields;
-} Survey;
+} OwnedIndicators;
+
+/* A pressure is only noise if it drives less than this fraction of the flow, as in a drop that a uniform force
+ * carries. */
+static const double NEGLIGIBLE_PRESSURE = 1e-3;
 
 /* The pressure's size is its range, since its mean has no effect. Any other field's is its largest value. */
 static double size_of_field(const HsState *state, int field) {
@@ -22,11 +27,10 @@ static double size_of_field(const HsState *state, int field) {
   }
   if (field != HS_FIELD_PRESSURE)
     return fmax(most, -least);
-  /* A pressure that drives next to none of the flow, as in a drop that a uniform force carries, is only noise. */
-  const double negligible = 1e-3;
   const Model *model = state->model;
   double radius = hs_rim_radius(state_rim(state)), speed = hs_norm(*(const HsVec2 *)state->fields[HS_FIELD_VELOCITY]);
-  return fmax(most - least, fmax(model->surface_tension / radius, negligible * speed * radius / model->mobility));
+  return fmax(most - least,
+              fmax(model->surface_tension / radius, NEGLIGIBLE_PRESSURE * speed * radius / model->mobility));
 }
 
 static double *relative_errors(const HsMesh *mesh, Support support, const double *values, double size) {
@@ -40,16 +44,17 @@ static double *relative_errors(const HsMesh *mesh, Support support, const double
   return errors;
 }
 
-/* How fast the flow takes a field past a node. Before the first step, the mesh is taken to move with the flow. */
-static HsVec2 passing_velocity(const HsState *state, const HsState *before, const Equation *equation, int node) {
+/* The velocity at which the flow carries a field, relative to a mesh node. Before the first step, the mesh is taken to
+ * move with the flow. */
+static HsVec2 relative_velocity(const HsState *state, const HsState *before, const Equation *equation, int node) {
   HsVec2 flow = ((const HsVec2 *)state->fields[HS_FIELD_VELOCITY])[node];
-  HsVec2 own =
+  HsVec2 mesh_velocity =
       before ? hs_scale(1 / (state->time - before->time), hs_sub(state->mesh->x[node], before->mesh->x[node])) : flow;
-  return equation->terms.steady ? hs_vec2(0, 0) : hs_sub(hs_scale(equation->terms.carried, flow), own);
+  return equation->terms.steady ? hs_vec2(0, 0) : hs_sub(hs_scale(equation->terms.carried, flow), mesh_velocity);
 }
 
-/* How fast the field passes the mesh, in each element. */
-static HsVec2 *passing_velocities(const HsState *state, const HsState *before, const Equation *equation) {
+/* The mean velocity of a field relative to the mesh in each element, including its drift. */
+static HsVec2 *relative_velocities(const HsState *state, const HsState *before, const Equation *equation) {
   const HsMesh *mesh = &state->mesh->view;
   Support support = equation->support;
   int n = support_element_size(mesh, support);
@@ -57,26 +62,29 @@ static HsVec2 *passing_velocities(const HsState *state, const HsState *before, c
   HsVec2 *velocities = g_new0(HsVec2, support_n_elements(mesh, support));
   for (int e = 0; e < support_n_elements(mesh, support); e++)
     for (int a = 0; a < n; a++) {
-      HsVec2 passing = passing_velocity(state, before, equation, element_node(mesh, support, e, a));
+      HsVec2 relative = relative_velocity(state, before, equation, element_node(mesh, support, e, a));
       velocities[e] =
-          hs_add_scaled(velocities[e], 1.0 / n, drifts ? hs_add(passing, drifts[(gsize)e * n + a]) : passing);
+          hs_add_scaled(velocities[e], 1.0 / n, drifts ? hs_add(relative, drifts[(gsize)e * n + a]) : relative);
     }
   return velocities;
 }
 
-/* A layer counts where the field is large, and has had the time to be swept over a spacing. */
-static void find_layer(const HsState *state, const Equation *equation, const HsVec2 *velocities,
-                       HsFieldIndicators *field) {
-  const double large = 0.5;
+/* A field is large where it is above this fraction of its size. */
+static const double LARGE_VALUE = 0.5;
+
+/* Finds the rim node at which the field's boundary layer is thinnest against the spacing. A layer counts only where the
+ * field is large, and has had the time to be advected over one spacing. */
+static void find_boundary_layer(const HsState *state, const Equation *equation, const HsVec2 *velocities,
+                                HsFieldIndicators *field) {
   const HsMesh *mesh = &state->mesh->view;
   g_autofree HsVec2 *normals = g_new(HsVec2, mesh->rim.n_nodes);
   hs_rim_normals(&mesh->rim, normals);
   double size = size_of_field(state, equation->terms.field);
-  /* A field that the flow carries whole keeps up with the rim. */
+  /* A field that the flow carries entirely, without drift, moves with the rim and forms no layer. */
   for (int c = 0; (equation->terms.carried < 1 || equation->drifts->len) && c < mesh->n_cells; c++) {
     int i = MIN(hs_mesh_cell(mesh, c)[0], MIN(hs_mesh_cell(mesh, c)[1], hs_mesh_cell(mesh, c)[2]));
     if (i >= mesh->rim.n_nodes || rim_is_at_port(&mesh->rim, i) ||
-        !(fabs(state->fields[equation->terms.field][i]) > large * size))
+        !(fabs(state->fields[equation->terms.field][i]) > LARGE_VALUE * size))
       continue;
     double speed = hs_dot(velocities[c], normals[i]), spacing = hs_rim_spacing(&mesh->rim, i);
     if (speed * state->time > spacing && speed * spacing / equation->terms.diffusivity > field->layer_peclet) {
@@ -90,22 +98,23 @@ static void estimate_transport(const HsState *state, const HsState *before, cons
                                const double *cell_sizes, HsFieldIndicators *field) {
   const HsMesh *mesh = &state->mesh->view;
   Support support = equation->support;
-  g_autofree HsVec2 *velocities = passing_velocities(state, before, equation);
+  g_autofree HsVec2 *velocities = relative_velocities(state, before, equation);
   field->diffusivity = equation->terms.diffusivity;
   field->steady = equation->terms.steady;
   field->peclet = g_new(double, support_n_elements(mesh, support));
   for (int e = 0; e < support_n_elements(mesh, support); e++) {
     HsVec2 chord =
         hs_sub(mesh->x[element_node(mesh, support, e, mesh->order)], mesh->x[element_node(mesh, support, e, 0)]);
-    double reach = support == ON_RIM ? fabs(hs_dot(velocities[e], chord)) : hs_norm(velocities[e]) * cell_sizes[e];
-    field->peclet[e] = reach > 0 ? reach / mesh->order / (2 * field->diffusivity) : 0;
+    double speed_times_size =
+        support == ON_RIM ? fabs(hs_dot(velocities[e], chord)) : hs_norm(velocities[e]) * cell_sizes[e];
+    field->peclet[e] = speed_times_size > 0 ? speed_times_size / mesh->order / (2 * field->diffusivity) : 0;
   }
   if (support == IN_BULK)
-    find_layer(state, equation, velocities, field);
+    find_boundary_layer(state, equation, velocities, field);
 }
 
-/* A wave of number k grows at M k (dp/dn - sigma k^2) / (1 + M beta k). Without tension, the shortest length in
- * that is M beta. */
+/* A wave of number k grows at M k (dp/dn - sigma k^2) / (1 + M beta k). Without tension, the only length in that
+ * formula is M beta, which then serves as the capillary length. */
 static void estimate_waves(const HsState *state, const HsForcing *forcing, HsIndicators *view) {
   const HsMesh *mesh = &state->mesh->view;
   /* Tension alone makes no wave grow. */
@@ -113,14 +122,16 @@ static void estimate_waves(const HsState *state, const HsForcing *forcing, HsInd
   if (driven)
     hs_capillary_lengths(mesh, state->fields[HS_FIELD_PRESSURE], 1, view->capillary_length);
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
-    double rise = driven && hs_rim_is_free(&mesh->rim, i) ? pow(view->capillary_length[i], -2) : 0,
+    double normal_gradient = driven && hs_rim_is_free(&mesh->rim, i) ? pow(view->capillary_length[i], -2) : 0,
            spacing = hs_rim_spacing(&mesh->rim, i);
     double sigma = state->model->surface_tension * forcing->tension[i], mobility = forcing->mobility[i];
-    double length = rise == 0 ? INFINITY : sigma > 0 ? sqrt(sigma / rise) : mobility * forcing->drag[i];
+    double length = normal_gradient == 0 ? INFINITY
+                    : sigma > 0          ? sqrt(sigma / normal_gradient)
+                                         : mobility * forcing->drag[i];
     double k = fmin(1 / (sqrt(3) * length), G_PI / spacing);
     view->capillary_length[i] = length;
     view->unresolved_rate[i] =
-        spacing > length ? mobility * k * (rise - sigma * k * k) / (1 + mobility * forcing->drag[i] * k) : 0;
+        spacing > length ? mobility * k * (normal_gradient - sigma * k * k) / (1 + mobility * forcing->drag[i] * k) : 0;
   }
 }
 
@@ -148,7 +159,7 @@ HsIndicators *indicators_new(const HsState *state, const HsState *before, const 
                        .cell_size = g_new(double, mesh->n_cells),
                        .fields = g_new0(HsFieldIndicators, n_fields)};
   hs_rim_error(&mesh->rim, view.rim_error);
-  rim_necks_and_air_gaps(&mesh->rim, REACH, view.neck, view.gap);
+  rim_necks_and_air_gaps(&mesh->rim, MEASURED_SPACINGS, view.neck, view.gap);
   hs_cell_sizes(mesh, view.cell_size);
   estimate_waves(state, forcing, &view);
   view.rim_pressure = (HsFieldIndicators){
@@ -165,20 +176,22 @@ HsIndicators *indicators_new(const HsState *state, const HsState *before, const 
     if (equation_of(state->model, f))
       estimate_transport(state, before, equation_of(state->model, f), view.cell_size, &view.fields[f]);
   }
-  return g_memdup2(&(Survey){.view = view, .n_fields = n_fields}, sizeof(Survey));
+  return g_memdup2(&(OwnedIndicators){.view = view, .n_fields = n_fields}, sizeof(OwnedIndicators));
 }
 
+/* What a surgery has left in a field is smooth once it has diffused over this many times topology.width. */
+static const double WIDTHS_TO_SMOOTH = 4;
+
 void indicators_note_surgery(HsIndicators *indicators, const HsState *state, double time) {
-  const double widths_to_smooth = 4;
   double width = state->model->topology.width;
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
     if (indicators->fields[f].diffusivity > 0 &&
-        indicators->fields[f].diffusivity * (state->time - time) < pow(widths_to_smooth * width, 2))
+        indicators->fields[f].diffusivity * (state->time - time) < pow(WIDTHS_TO_SMOOTH * width, 2))
       indicators->fields[f].least_size = width;
 }
 
 void indicators_free(HsIndicators *indicators) {
-  for (int f = 0; f < ((Survey *)indicators)->n_fields; f++) {
+  for (int f = 0; f < ((OwnedIndicators *)indicators)->n_fields; f++) {
     g_free(indicators->fields[f].error);
     g_free(indicators->fields[f].peclet);
   }

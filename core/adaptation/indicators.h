@@ -1,4 +1,4 @@
-/* All the error indicators of a state. */
+/* The computation of all the error indicators of a state, for the remesher and for the warnings. */
 #pragma once
 
 #include <heleshaw/indicators.h>
@@ -8,14 +8,15 @@
  * `forcing` is that of the step which led to the state. */
 HsIndicators *indicators_new(const HsState *state, const HsState *before, const HsForcing *forcing);
 
-/* Says of each field whether it can still have the jump or the layer that a change of topology left at this time. */
+/* A change of topology at `time` may have left a jump or a thin layer in the fields. This sets `least_size` for each
+ * field in which diffusion has not yet smoothed that out. */
 void indicators_note_surgery(HsIndicators *indicators, const HsState *state, double time);
 void indicators_free(HsIndicators *indicators);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsIndicators, indicators_free)
 
-/* Whether a width is least along the rim at this node. That is nowhere so on the sides of a wedge, which are neither a
- * neck nor a gap. */
+/* Whether the width has a local minimum along the rim at this node. The sides of a wedge have none, and so count as
+ * neither a neck nor an air gap. */
 gboolean is_narrowest(const HsRim *rim, const double *widths, int node);
 
-/* The least width of any neck, with a node there, or infinity. */
+/* Returns the least width of any neck, or infinity if there is none. `node` gets a rim node at that neck. */
 double indicators_narrowest_neck(const HsRim *rim, const HsIndicators *indicators, int *node);

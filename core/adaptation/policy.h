@@ -1,4 +1,4 @@
-/* How a study wants its mesh kept. */
+/* The mesh policy is a study's choice of remesher, with the accuracy that the mesh must meet. */
 #pragma once
 
 #include "config/configuration.h"
@@ -8,9 +8,9 @@
 typedef struct {
   const Instance *remesher;
   gboolean adapts;       /* the remesher follows the error indicators */
-  gboolean adapts_first; /* it does so at time zero too */
+  gboolean adapts_first; /* the remesher adapts the mesh at time zero too */
   HsGoal goal;
 } MeshPolicy;
 
-/* The end of a warning: what to change in the study so that its mesh is finer where it has to be. */
+/* The advice with which a warning ends: what to change in the study to refine its mesh where that is needed. */
 const char *policy_advice(const MeshPolicy *policy);

@@ -11,19 +11,24 @@
 #include "state/state.h"
 #include "state/transfer.h"
 
-/* A scheme's stable step goes as the cube of the spacing, and a fixed step keeps to half of it. */
+/* The scheme's stability limit is kept at this many times a fixed step. */
+static const double STABILITY_MARGIN = 2;
+
+/* The least spacing that the remesher may ask for. A scheme's stable step goes as the cube of the spacing, and must
+ * stay above a fixed step. */
 static double least_spacing(const RemeshQuery *query, const TimeSection *time) {
   const HsRim *rim = state_rim(query->state);
   double stable = stepper_stable_step(query->stepper), least = LEAST_SPACING * hs_rim_radius(rim);
   if (stable == 0 || time_adapts_steps(time))
     return least;
-  return fmax(least, rim_least_spacing(rim) * fmin(cbrt(2 * time->step / stable), 1));
+  return fmax(least, rim_least_spacing(rim) * fmin(cbrt(STABILITY_MARGIN * time->step / stable), 1));
 }
 
+/* The remesher's input, and its answer. */
 typedef struct {
   HsMeshReview review;
-  HsRemesh what;
-  double *spacing;
+  HsRemesh action;
+  double *spacing; /* by rim node: the wanted spacing */
 } Decision;
 
 static void decision_clear(Decision *decision) {
@@ -51,7 +56,7 @@ static Decision ask_remesher(const Remeshing *remeshing, const RemeshQuery *quer
     decision.review.cell_sizes = g_new0(double, mesh->n_cells);
     decision.review.least_spacing = least_spacing(query, time);
   }
-  decision.what =
+  decision.action =
       ((const HsRemesherOps *)remesher->plugin->operations)->decide(remesher->self, &decision.review, decision.spacing);
   return decision;
 }
@@ -70,16 +75,20 @@ static Mesh *fill_rim(const HsMeshReview *review, const HsRim *rim, GError **err
   return mesh_generate_sized(rim, sizes, error);
 }
 
-/* A rim that is too coarse for a sharp feature cannot be filled, so an adaptive one is tried again finer. */
+/* Each retry multiplies the rim's spacing by this. */
+static const double RETRY_REFINEMENT = 0.7;
+enum { MOST_RETRIES = 3 };
+
+/* A rim that is too coarse for a sharp feature cannot be meshed. With an adaptive remesher, such a rim is refined and
+ * tried again. */
 static Mesh *make_mesh(const HsMeshReview *review, const InitialDomain *initial, double *spacing, GError **error) {
-  const double finer = 0.7;
-  for (int tries_left = spacing && review->cell_sizes ? 3 : 0;; tries_left--) {
+  for (int tries_left = spacing && review->cell_sizes ? MOST_RETRIES : 0;; tries_left--) {
     g_autoptr(HsRim) rim = respace_rim(review, initial, spacing, tries_left ? NULL : error);
     Mesh *mesh = rim ? fill_rim(review, rim, tries_left ? NULL : error) : NULL;
     if (mesh || !tries_left)
       return mesh;
     for (int i = 0; i < review->mesh->rim.n_nodes; i++)
-      spacing[i] *= finer;
+      spacing[i] *= RETRY_REFINEMENT;
   }
 }
 
@@ -101,36 +110,49 @@ static double size_ratio_of(const Decision *decision) {
   return size_ratio;
 }
 
-/* A step of high order can be so long that the solution outgrows the mesh within it. The next step is therefore held
- * to the time in which, at their last rates, the shortfall grows modestly and the narrowest neck loses part of its
- * width. */
-static void pace_steps(Remeshing *remeshing, const Decision *decision, Controller *controller) {
-  const double modest_growth = 1.25, when_fresh = 1.25, part_of_neck = 0.3, most_shortening = 0.3;
+/* The size ratio may grow by this factor in one step. */
+static const double MOST_SIZE_RATIO_GROWTH = 1.25;
+/* The size ratio that a new mesh is assumed to have. Only growth beyond it counts. */
+static const double NEW_MESH_SIZE_RATIO = 1.25;
+/* The narrowest neck may lose this fraction of its width in one step. */
+static const double MOST_NECK_THINNING = 0.3;
+/* The limits on the size ratio and on the neck leave the next step at least this fraction of the last. */
+static const double LEAST_STEP_RATIO = 0.3;
+/* Two size ratios that differ by less than this count as equal. */
+static const double SAME_SIZE_RATIO = 0.01;
+
+/* A step of high order can be so long that the mesh stops resolving the solution within it. The next step is therefore
+ * limited by how far the size ratio would grow, and the narrowest neck would thin, at their last rates. */
+static void limit_next_step(Remeshing *remeshing, const Decision *decision, Controller *controller) {
   int node = 0;
-  double size_ratio = size_ratio_of(decision), growth = size_ratio / fmax(remeshing->size_ratio, when_fresh);
-  /* A shortfall that a remesh has left as it was is not growing. */
-  if (fabs(size_ratio - remeshing->remeshed_size_ratio) < 0.01)
+  double size_ratio = size_ratio_of(decision), growth = size_ratio / fmax(remeshing->size_ratio, NEW_MESH_SIZE_RATIO);
+  /* A size ratio that a remesh has failed to reduce is not growing. */
+  if (fabs(size_ratio - remeshing->remeshed_size_ratio) < SAME_SIZE_RATIO)
     growth = 1;
-  remeshing->remeshed_size_ratio = decision->what == HS_REMESH_NOTHING ? 0 : size_ratio;
+  remeshing->remeshed_size_ratio = decision->action == HS_REMESH_NOTHING ? 0 : size_ratio;
   double neck = indicators_narrowest_neck(&decision->review.mesh->rim, decision->review.indicators, &node);
-  double steps = fmin(growth > 1 ? log(modest_growth) / log(growth) : INFINITY,
-                      neck < remeshing->neck_width ? part_of_neck * neck / (remeshing->neck_width - neck) : INFINITY);
-  controller->mesh_step = isfinite(steps) ? controller->counts.last_step * fmax(steps, most_shortening) : 0;
-  remeshing->size_ratio = decision->what == HS_REMESH_NOTHING ? size_ratio : 0;
+  double steps =
+      fmin(growth > 1 ? log(MOST_SIZE_RATIO_GROWTH) / log(growth) : INFINITY,
+           neck < remeshing->neck_width ? MOST_NECK_THINNING * neck / (remeshing->neck_width - neck) : INFINITY);
+  controller->mesh_step = isfinite(steps) ? controller->counts.last_step * fmax(steps, LEAST_STEP_RATIO) : 0;
+  remeshing->size_ratio = decision->action == HS_REMESH_NOTHING ? size_ratio : 0;
   remeshing->neck_width = isfinite(neck) ? neck : 0;
 }
+
+/* If a new rim cannot be made, the interior alone is remeshed, provided that the cells have worn below this quality. */
+static const double FALLBACK_QUALITY = 0.5;
 
 HsState *remesh_if_due(Remeshing *remeshing, const RemeshQuery *query, Controller *controller) {
   if (remeshing->policy->adapts && !query->indicators)
     return NULL;
   g_auto(Decision) decision = ask_remesher(remeshing, query, controller->method->time, controller->counts.accepted);
   if (remeshing->policy->adapts)
-    pace_steps(remeshing, &decision, controller);
-  if (decision.what == HS_REMESH_NOTHING)
+    limit_next_step(remeshing, &decision, controller);
+  if (decision.action == HS_REMESH_NOTHING)
     return NULL;
   g_autoptr(GError) cause = NULL;
-  HsState *remeshed = remesh(&decision.review, decision.what == HS_REMESH_RIM ? decision.spacing : NULL, &cause);
-  if (!remeshed && decision.what == HS_REMESH_RIM && hs_review_is_worn(&decision.review, 0.5))
+  HsState *remeshed = remesh(&decision.review, decision.action == HS_REMESH_RIM ? decision.spacing : NULL, &cause);
+  if (!remeshed && decision.action == HS_REMESH_RIM && hs_review_is_worn(&decision.review, FALLBACK_QUALITY))
     remeshed = remesh(&decision.review, NULL, NULL);
   if (cause)
     hs_warn(query->log, "remesh", "at t = %.6g a remesh was put off, because %s", query->state->time, cause->message);
@@ -140,9 +162,9 @@ HsState *remesh_if_due(Remeshing *remeshing, const RemeshQuery *query, Controlle
 HsState *remesh_first(const MeshPolicy *policy, const RemeshQuery *query, const TimeSection *time,
                       const InitialDomain *initial, GError **error) {
   g_auto(Decision) decision = ask_remesher(&(Remeshing){.policy = policy}, query, time, 0);
-  if (decision.what == HS_REMESH_NOTHING)
+  if (decision.action == HS_REMESH_NOTHING)
     return NULL;
-  Mesh *mesh = make_mesh(&decision.review, initial, decision.what == HS_REMESH_RIM ? decision.spacing : NULL, error);
+  Mesh *mesh = make_mesh(&decision.review, initial, decision.action == HS_REMESH_RIM ? decision.spacing : NULL, error);
   HsState *state = mesh ? state_start(query->state->model, mesh, error) : NULL;
   if (!state && !*error)
     hs_fail(error, HS_ERROR_FAILED, "a coupling failed");
@@ -163,6 +185,10 @@ void remeshing_archive(Remeshing *remeshing, Archive *archive) {
 
 void remeshing_restart(Remeshing *remeshing) { remeshing->neck_width = remeshing->size_ratio = 0; }
 
+/* Cells scatter about the size that they were made for, so using each one's actual size as a bound would refine the
+ * mesh. The sizes are multiplied by this to make up for that. */
+static const double CELL_SIZE_SCATTER = 1.15;
+
 Mesh *remesh_after_surgery(const MeshPolicy *policy, const HsState *state, const HsRim *rim, GError **error) {
   const HsMesh *old = &state->mesh->view;
   if (!policy->adapts)
@@ -172,11 +198,10 @@ Mesh *remesh_after_surgery(const MeshPolicy *policy, const HsState *state, const
   double largest = 0;
   for (int c = 0; c < old->n_cells; c++)
     largest = MAX(largest, lengths[c]);
-  /* Cells vary about the size that they were made for, and taking each at its word would refine the mesh. */
-  const double scatter = 1.15;
   g_autoptr(Sizes) sizes = sizes_new(largest);
   for (int c = 0; c < old->n_cells; c++)
-    sizes_add(sizes,
-              (SizeSource){.place = cell_centre(old, c), .radius = lengths[c] / 2, .size = scatter * lengths[c]});
+    sizes_add(
+        sizes,
+        (SizeSource){.place = cell_centre(old, c), .radius = lengths[c] / 2, .size = CELL_SIZE_SCATTER * lengths[c]});
   return mesh_generate_sized(rim, sizes, error);
 }

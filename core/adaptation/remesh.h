@@ -1,19 +1,19 @@
-/* Asking the remesher, and carrying out what it decides. */
+/* Remeshing: this module asks the remesher plugin whether a new mesh is due, and makes that mesh. */
 #pragma once
 
 #include "adaptation/policy.h"
 #include "outline/domain.h"
 #include "stepping/controller.h"
 
-/* What remeshing carries from one step to the next. The shortfall of a mesh is the largest ratio of one of its lengths
+/* What remeshing carries from one step to the next. The size ratio of a mesh is the largest ratio of one of its lengths
  * to the length that the remesher wants there. */
 typedef struct {
   const MeshPolicy *policy;
   gint64 count;               /* of new meshes since time zero */
-  double initial_spacing;     /* the mean of the first rim's */
+  double initial_spacing;     /* the mean node spacing of the first rim */
   double neck_width;          /* of the narrowest neck, when the remesher was last asked; or 0 */
-  double size_ratio;          /* when it was last asked; 0 if that led to a remesh */
-  double remeshed_size_ratio; /* when it was last asked, if that led to a remesh; else 0 */
+  double size_ratio;          /* when the remesher was last asked, if it kept the mesh; else 0 */
+  double remeshed_size_ratio; /* when the remesher was last asked, if it wanted a new mesh; else 0 */
 } Remeshing;
 
 Remeshing remeshing_new(const MeshPolicy *policy, const HsState *state);
@@ -30,14 +30,15 @@ typedef struct {
   HsLog *log; /* for the remesher's warnings */
 } RemeshQuery;
 
-/* The state on a new mesh, or NULL if the old one stays. A remesh that cannot be made is a warning. An adaptive mesh
- * also limits the controller's next step. */
+/* Returns the state on a new mesh, or NULL if the old mesh stays. A remesh that fails only gives a warning. An adaptive
+ * mesh also limits the controller's next step. */
 HsState *remesh_if_due(Remeshing *remeshing, const RemeshQuery *query, Controller *controller);
 
-/* The same at time zero. The new rim lies on the outline, and the couplings start their fields on the new mesh.
- * It returns NULL with an error if the remesher wants a mesh that cannot be made. */
+/* Asks the remesher at time zero, and returns the state on a new mesh, or NULL if the old mesh stays. The new rim lies
+ * on the outline, and the couplings start their fields on the new mesh. It returns NULL with an error if the remesher
+ * wants a mesh that cannot be made. */
 HsState *remesh_first(const MeshPolicy *policy, const RemeshQuery *query, const TimeSection *time,
                       const InitialDomain *initial, GError **error);
 
-/* Fills a rim that a surgery has made, with cells like those of the state's mesh. */
+/* Meshes the inside of a rim that a surgery has made, with cells of the sizes of the state's mesh. */
 Mesh *remesh_after_surgery(const MeshPolicy *policy, const HsState *state, const HsRim *rim, GError **error);

@@ -34,7 +34,10 @@ static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
   return check_crossing(respaced, error) ? g_steal_pointer(&respaced) : NULL;
 }
 
-/* The nodes on walls have slid, so they are laid again even where the free rim keeps its spacing. */
+/* Edges on walls may be at least this many times as long as the mean free edge, whatever mesh.grading is. */
+static const double LEAST_WALL_GRADING = 1.1;
+
+/* The nodes on walls have slid, so they are redistributed even where the free rim keeps its spacing. */
 static HsRim *respace_in_chamber(const HsMeshReview *review, const InitialDomain *initial, const double *wanted,
                                  GError **error) {
   const HsRim *rim = &review->mesh->rim;
@@ -46,13 +49,13 @@ static HsRim *respace_in_chamber(const HsMeshReview *review, const InitialDomain
     spacing[i] = hs_rim_is_free(rim, i) || (wanted && review->cell_sizes) ? spacing[i] : INFINITY;
   }
   if (!review->cell_sizes && rim_free_nodes(rim) > 0)
-    longest = fmax(review->goal->grading, 1.1) * rim->order * rim_mean_spacing(rim);
+    longest = fmax(review->goal->grading, LEAST_WALL_GRADING) * rim->order * rim_mean_spacing(rim);
   g_autoptr(Sizes) sizes = edge_sizes_from_spacing(rim, spacing, longest);
-  g_autoptr(HsRim) laid =
+  g_autoptr(HsRim) respaced =
       initial ? discretize_arcs(domain_geometry(initial), sizes, NULL) : discretize_again(rim, sizes, error);
-  if (!laid && initial)
+  if (!respaced && initial)
     hs_fail(error, HS_ERROR_FAILED, "the rim would pass the limit of %d nodes", MAX_RIM_NODES);
-  return laid && check_crossing(laid, error) ? g_steal_pointer(&laid) : NULL;
+  return respaced && check_crossing(respaced, error) ? g_steal_pointer(&respaced) : NULL;
 }
 
 HsRim *respace_rim(const HsMeshReview *review, const InitialDomain *initial, const double *spacing, GError **error) {

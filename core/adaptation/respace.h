@@ -5,8 +5,8 @@
 
 #include <heleshaw/remesher.h>
 
-/* A new rim with the given spacing, or with the present one if that is NULL. Its nodes lie on the outline of `initial`,
- * or if that is NULL on a curve through the present nodes. */
+/* Returns a new rim with the given spacing, or with the present spacing if `spacing` is NULL. The new nodes lie on the
+ * outline of `initial`, or on a curve through the present nodes if `initial` is NULL. */
 HsRim *respace_rim(const HsMeshReview *review, const InitialDomain *initial, const double *spacing, GError **error);
 
 /* Lowers a spacing to what the walls of a chamber need. No edge is longer than `longest`. */

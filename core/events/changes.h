@@ -28,10 +28,10 @@ const char *change_name(ChangeKind kind);
 typedef struct {
   gint64 counts[N_CHANGES];
   gint64 crumbs;              /* loops that a surgery would have left too small to follow */
-  gint64 next_drop_number;    /* the next number of a drop */
+  gint64 next_drop_number;    /* the number that the next new drop gets */
   double time;                /* of the last cut or bridge; 0 if there has been none */
-  double vanished_area;       /* that removed drops still had */
-  GArray *vanished;           /* doubles: the mass of each field that removed drops still had */
+  double vanished_area;       /* the area that drops still had when they were removed */
+  GArray *vanished;           /* doubles, by field: the mass that drops still had when they were removed */
   GArray *initial_loop_areas; /* doubles: the area with which each present loop began */
   GArray *unwritten;          /* the Changes that events.csv does not have yet */
 } ChangeHistory;

@@ -1,4 +1,4 @@
-/* What the search for events is given after each step, and what it finds. */
+/* The input and the result of the search for events, such as contact and pinch-off, that follows each step. */
 #pragma once
 
 #include "adaptation/policy.h"
@@ -12,10 +12,10 @@ typedef struct {
 
 typedef struct {
   const HsState *before, *state; /* at the start of the step, and at its end */
-  const Clearance *clearance;    /* of the rim at its end */
+  const Clearance *clearance;    /* of the rim at the end of the step */
   const MeshPolicy *policy;
   HsLog *log;
-  Event *event; /* gets whatever ends the run */
+  Event *event; /* gets the event that ends the run, if there is one */
 } AcceptedStep;
 
 #define SPLITTING_ADVICE "; to go on, set topology.pinch_off: split"

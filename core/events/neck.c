@@ -6,10 +6,15 @@
 #include "rim/rim.h"
 #include "state/state.h"
 
-/* A neck is collapsing once two successive halvings of its width have each been this many times quicker than the one
- * before. If it is also thinner than this many radii, it has pinched off when all further halvings together would take
- * less than this fraction of the time for which it has thinned, or less than the last factor times the accuracy. */
-static const double QUICKENING = 1.25, COLLAPSING_WIDTH = 0.02, TIME_TO_COLLAPSE = 0.01, TIME_OVER_ACCURACY = 1e4;
+/* A halving of the width is a speed-up if it is this many times quicker than the one before. */
+static const double LEAST_SPEED_UP = 1.25;
+/* Only a neck that is thinner than this many radii can count as pinched off. */
+static const double COLLAPSING_WIDTH = 0.02;
+/* A collapsing neck has pinched off when all further halvings together would take less than this fraction of the time
+ * for which it has thinned. */
+static const double TIME_TO_COLLAPSE = 0.01;
+/* The study's accuracy times this replaces TIME_TO_COLLAPSE, if it is less. */
+static const double TIME_OVER_ACCURACY = 1e4;
 
 static void note_width(NeckHistory *history, double width, double time) {
   if (width > history->width)
@@ -23,18 +28,21 @@ static void note_width(NeckHistory *history, double width, double time) {
                            .time = time,
                            .halving_time = halving_time,
                            .speed_up = speed_up,
-                           .n_speed_ups = speed_up > QUICKENING ? history->n_speed_ups + 1 : 0};
+                           .n_speed_ups = speed_up > LEAST_SPEED_UP ? history->n_speed_ups + 1 : 0};
 }
 
-/* A film on a wall is no neck. */
+/* A neck is collapsing after this many speed-ups in a row. */
+enum { SPEED_UPS_IN_COLLAPSE = 2 };
+
+/* A film between the rim and a wall does not count as a neck. */
 gboolean neck_follow(NeckHistory *history, const AcceptedStep *step, const HsIndicators *indicators, GError **error) {
   const HsState *state = step->state;
   const HsRim *rim = state_rim(state);
   int node = 0;
   double width = indicators_narrowest_neck(rim, indicators, &node);
   note_width(history, width, state->time);
-  if (state->model->topology.pinch_off || history->n_speed_ups < 2 || history->time != state->time ||
-      width > COLLAPSING_WIDTH * hs_rim_radius(rim))
+  if (state->model->topology.pinch_off || history->n_speed_ups < SPEED_UPS_IN_COLLAPSE ||
+      history->time != state->time || width > COLLAPSING_WIDTH * hs_rim_radius(rim))
     return TRUE;
   double remaining = history->halving_time / (history->speed_up - 1);
   HsVec2 inward = hs_unit(hs_left(hs_sub(rim->x[rim->next[node]], rim->x[rim->previous[node]])));

@@ -2,9 +2,9 @@
 
 #include "state/state.h"
 
-/* Along with a gap or neck that has closed go those that are within this factor of it, so that a symmetric shape
- * changes symmetrically. */
-static const double ALL_BUT_CLOSED = 1.2;
+/* Once one narrowing has closed, all that are within this factor of the threshold count as closed too, so that a
+ * symmetric shape changes symmetrically. */
+static const double NEARLY_CLOSED = 1.2;
 
 GArray *sites_find(const AcceptedStep *step, NarrowingKind kind) {
   const HsState *state = step->state;
@@ -20,7 +20,7 @@ GArray *sites_find(const AcceptedStep *step, NarrowingKind kind) {
   for (int i = 0; i < rim->n_nodes; i++) {
     int previous = rim->previous[i], next = rim->next[i];
     double width = now[i].width;
-    if (width < ALL_BUT_CLOSED * limit.width && width <= fmin(now[previous].width, now[next].width) &&
+    if (width < NEARLY_CLOSED * limit.width && width <= fmin(now[previous].width, now[next].width) &&
         width < fmin(earlier[i].width, fmin(earlier[previous].width, earlier[next].width))) {
       g_array_append_val(sites, now[i]);
       closed |= width < limit.width;
@@ -43,23 +43,23 @@ gboolean sites_find_again(const HsState *state, NarrowingKind kind, Narrowing *s
 
 /* A contact point always passes a corner, and fluid that may attach to a wall may leave it again. */
 SiteAction site_action(const TopologyRules *topology, NarrowingKind kind, Narrowing site) {
-
   gboolean goes_on = kind == NECK ? topology->pinch_off
                                   : topology->contact || (kind >= WET_WALL && (site.far < 0 || topology->pinch_off));
   return site.at_port ? SITE_AT_PORT : goes_on ? SITE_GOES_ON : SITE_STOPS;
 }
 
-/* A closed gap is resolved if the rim's zigzag there is below its width, or below this fraction of the spacing. */
+/* The rim is smooth if its zigzag is below the contact distance, or below this fraction of the spacing. */
 static const double SMOOTH_ZIGZAG = 0.005;
 
 /* A closed neck is resolved if the spacing there is at most this many times its width. */
 static const double SPACING_OVER_NECK = 3;
+/* A zigzag is sought on both sides of a narrowing, up to this many node spacings from it. */
+static const double ZIGZAG_SEARCH_SPACINGS = 2;
 
-/* The zigzag is sought on both sides of the gap. */
-gboolean is_smooth_around(const HsRim *rim, Narrowing gap) {
+gboolean is_smooth_around(const HsRim *rim, Narrowing narrowing) {
   for (int i = 0; i < rim->n_nodes; i++) {
     double spacing = hs_rim_spacing(rim, i);
-    if (hs_distance(rim->x[i], gap.place) < 2 * spacing &&
+    if (hs_distance(rim->x[i], narrowing.place) < ZIGZAG_SEARCH_SPACINGS * spacing &&
         hs_rim_zigzag(rim, i) > fmax(CONTACT_DISTANCE * hs_rim_radius(rim), SMOOTH_ZIGZAG * spacing))
       return FALSE;
   }

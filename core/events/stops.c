@@ -11,31 +11,32 @@ gboolean events_stop_at_wall(HsVec2 place, Event *event, GError **error) {
                  place.y);
 }
 
-/* Whether it has closed, in a study that stops there. A remesh can leave a gap just under the limit while it is
- * opening. */
-static gboolean has_closed(Narrowing gap, NarrowingKind kind, const HsState *state, const HsState *before) {
+/* Whether a narrowing is below its threshold and still closing, in a study that stops there. The test for closing is
+ * needed because a remesh can leave a narrowing just under the threshold while it is opening. */
+static gboolean has_closed(Narrowing narrowing, NarrowingKind kind, const HsState *state, const HsState *before) {
   Thresholds thresholds = thresholds_for(&state->model->topology, state_rim(state));
-  return gap.width < thresholds.limits[kind].width && site_action(&state->model->topology, kind, gap) == SITE_STOPS &&
-         gap.width < rim_clearance_for(state_rim(before), thresholds).narrowest[kind].width;
+  return narrowing.width < thresholds.limits[kind].width &&
+         site_action(&state->model->topology, kind, narrowing) == SITE_STOPS &&
+         narrowing.width < rim_clearance_for(state_rim(before), thresholds).narrowest[kind].width;
 }
 
 static gboolean check_clearance(const AcceptedStep *step, GError **error) {
   const HsState *state = step->state, *before = step->before;
   const Clearance *clearance = step->clearance;
   Event *event = step->event;
-  Narrowing gap = clearance->narrowest[AIR_GAP], neck = clearance->narrowest[NECK];
-  if (has_closed(gap, AIR_GAP, state, before)) {
-    if (!is_smooth_around(state_rim(state), gap))
+  Narrowing air_gap = clearance->narrowest[AIR_GAP], neck = clearance->narrowest[NECK];
+  if (has_closed(air_gap, AIR_GAP, state, before)) {
+    if (!is_smooth_around(state_rim(state), air_gap))
       return hs_fail(
           error, HS_ERROR_FAILED,
           "the gap at (%.6g, %.6g) is unresolved: a zigzag of the rim has closed it, which may be no true contact; %s",
-          gap.place.x, gap.place.y, policy_advice(step->policy));
-    if (gap.far < 0)
-      return events_stop_at_wall(gap.place, event, error);
-    *event = (Event){.kind = "contact", .place = gap.place};
+          air_gap.place.x, air_gap.place.y, policy_advice(step->policy));
+    if (air_gap.far < 0)
+      return events_stop_at_wall(air_gap.place, event, error);
+    *event = (Event){.kind = "contact", .place = air_gap.place};
     return hs_fail(error, HS_ERROR_STOPPED,
-                   "the rim made contact at (%.6g, %.6g); to go on, set topology.contact: merge", gap.place.x,
-                   gap.place.y);
+                   "the rim made contact at (%.6g, %.6g); to go on, set topology.contact: merge", air_gap.place.x,
+                   air_gap.place.y);
   }
   gboolean pinched = has_closed(neck, NECK, state, before);
   if (pinched && is_resolved_neck(state_rim(state), neck)) {
@@ -68,7 +69,7 @@ static gboolean stop_at_site(NarrowingKind kind, Narrowing site, Event *event, G
                  site.place.x, site.place.y);
 }
 
-/* A gap to a dry wall is left to check_clearance(), like any other. */
+/* Checks for events at walls and ports. check_clearance() handles all air gaps, including those to a dry wall. */
 static gboolean check_walls(const AcceptedStep *step, GError **error) {
   for (NarrowingKind kind = AIR_GAP; kind < N_NARROWING_KINDS; kind++) {
     g_autoptr(GArray) sites = sites_find(step, kind);

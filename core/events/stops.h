@@ -3,9 +3,11 @@
 
 #include "events/event.h"
 
-/* Contact, pinch-off or a vanishing loop is an HS_ERROR_STOPPED, unless the study goes on through it, and reaching a
- * port always is. An air gap or a neck that has closed without being resolved is an HS_ERROR_FAILED. `initial_areas`
- * has the area with which each loop began. */
+/* Checks whether the step ends the run, and if so fails as follows:
+ *   - HS_ERROR_STOPPED for a contact, a pinch-off or a vanished loop, unless the study goes on through that event;
+ *   - HS_ERROR_STOPPED whenever the rim reaches a port;
+ *   - HS_ERROR_FAILED for an air gap or a neck that has closed without being resolved.
+ * `initial_areas` has the area with which each loop began. */
 gboolean stops_check(const AcceptedStep *step, const GArray *initial_areas, GError **error);
 
 /* Ends the run with a contact between the rim and a wall. Returns FALSE. */

@@ -11,29 +11,30 @@
 #include "state/transfer.h"
 #include "surgery/surgery.h"
 
-/* The radii that are tried for the new tips, over topology.width. A neck is cut wherever it is under two of them. */
+/* The radii that are tried for the new tips, over topology.width. A neck is cut wherever it is narrower than twice the
+ * radius. */
 static const double TIP_RADII[] = {0.7, 1, 1.4, 2, 2.8};
 /* A cut or a bridge is warned of if it moves this fraction of the area of the drops that it touches. */
 static const double NOTABLE_MOVE = 0.01;
-/* A change that could not be made is given up once its gap or neck is this fraction of the limit. */
-static const double OVERDUE = 0.1;
+/* A change that could not be made fails the run once its narrowing has shrunk to this fraction of the threshold. */
+static const double OVERDUE_WIDTH = 0.1;
 
-/* The changes that follow one step. */
+/* What the changes after one step have in common, with their result so far. */
 typedef struct {
   const AcceptedStep *step;
   const TopologyRules *rules;
   ChangeHistory *history;
   Reconnection result;
-} Changer;
+} ChangeContext;
 
-static int count_touched(const HsMesh *mesh, Support support, const int *families) {
+static int count_changed(const HsMesh *mesh, Support support, const int *families) {
   int count = 0;
   for (int region = 0; region < support_n_regions(mesh, support); region++)
     count += families[region] == CHANGED_BY_SURGERY;
   return count;
 }
 
-static char *list_touched(const HsState *state, const int *families) {
+static char *list_changed_drops(const HsState *state, const int *families) {
   GString *list = g_string_new(NULL);
   for (int d = 0; d < state->mesh->view.n_drops; d++)
     if (families[d] == CHANGED_BY_SURGERY)
@@ -41,15 +42,15 @@ static char *list_touched(const HsState *state, const int *families) {
   return g_string_free(list, FALSE);
 }
 
-/* A drop that only gains or loses a hole stays itself. Any other is born anew. */
+/* A drop that only gains or loses a hole keeps its number. Any other changed drop gets a new number. */
 static void number_drops(const HsState *state, const Lineage *lineage, ChangeHistory *history, HsState *next) {
-  const HsMesh *old = &state->mesh->view, *fresh = &next->mesh->view;
-  gboolean same = count_touched(old, IN_BULK, lineage->of_old[IN_BULK]) == 1 &&
-                  count_touched(fresh, IN_BULK, lineage->of_new[IN_BULK]) == 1;
+  const HsMesh *old = &state->mesh->view, *new_mesh = &next->mesh->view;
+  gboolean same = count_changed(old, IN_BULK, lineage->of_old[IN_BULK]) == 1 &&
+                  count_changed(new_mesh, IN_BULK, lineage->of_new[IN_BULK]) == 1;
   int parent = 0;
   while (lineage->of_old[IN_BULK][parent] != CHANGED_BY_SURGERY)
     parent++;
-  for (int d = 0; d < fresh->n_drops; d++)
+  for (int d = 0; d < new_mesh->n_drops; d++)
     if (lineage->of_new[IN_BULK][d] == CHANGED_BY_SURGERY)
       next->drop_numbers[d] = same ? state->drop_numbers[parent] : (int)history->next_drop_number++;
 }
@@ -68,19 +69,19 @@ static void count_vanished(const HsState *state, const Lineage *lineage, ChangeH
   }
 }
 
-/* A loop that the surgery has made begins with its present area. */
-static void note_new_loops(Changer *changer, const Surgery *surgery, const HsState *next) {
+/* Records the initial area of each loop that the surgery has made, and the relaxation time of any new tips. */
+static void note_new_loops(ChangeContext *context, const Surgery *surgery, const HsState *next) {
   const HsRim *rim = state_rim(next);
-  GArray *initial_areas = changer->history->initial_loop_areas;
+  GArray *initial_areas = context->history->initial_loop_areas;
   g_autofree double *areas = rim_loop_areas(rim);
   for (int l = 0; l < rim->n_loops; l++)
     if (surgery->origin[l] >= 0)
       areas[l] = g_array_index(initial_areas, double, surgery->origin[l]);
   g_array_append_vals(g_array_set_size(initial_areas, 0), areas, rim->n_loops);
   if (isfinite(surgery->reach)) {
-    changer->result.has_new_tips = TRUE;
-    changer->result.tip_time = fmin(changer->result.tip_time, grid_relaxation_time(next));
-    changer->history->time = next->time;
+    context->result.has_new_tips = TRUE;
+    context->result.tip_time = fmin(context->result.tip_time, grid_relaxation_time(next));
+    context->history->time = next->time;
   }
 }
 
@@ -104,56 +105,60 @@ static void warn_of_losses(const HsState *state, const Lineage *lineage, HsVec2 
             state->time, place.x, place.y);
 }
 
-static void record_change(Changer *changer, const HsState *state, const Lineage *lineage, Change change,
+static void record_change(ChangeContext *context, const HsState *state, const Lineage *lineage, Change change,
                           const HsState *next) {
   const Surgery *surgery = lineage->surgery;
-  ChangeHistory *history = changer->history;
+  ChangeHistory *history = context->history;
   if (surgery->vanishes)
     count_vanished(state, lineage, history);
-  /* If all that was cut off or closed in is a crumb, then nothing has split or merged. */
+  /* If all that was cut off or closed in is a crumb (a loop too small to follow), then nothing has split or merged. */
   if (surgery->vanishes || (!surgery->reconnects && change.kind != CHANGE_CORNER))
     change.kind = CHANGE_VANISH;
   change.time = state->time;
-  change.before = list_touched(state, lineage->of_old[IN_BULK]);
-  change.after = list_touched(next, lineage->of_new[IN_BULK]);
+  change.before = list_changed_drops(state, lineage->of_old[IN_BULK]);
+  change.after = list_changed_drops(next, lineage->of_new[IN_BULK]);
   g_array_append_val(history->unwritten, change);
   history->counts[change.kind]++;
 }
 
-/* A drop that is thinner everywhere than the new tips would be vanishes whole, if the study allows. */
-static HsState *carry_out(Changer *changer, const HsState *state, const Surgery *surgery, Change change,
-                          GError **error) {
-  if (surgery->vanishes && (!surgery->rim || !changer->rules->vanishing)) {
-    *changer->step->event = (Event){.kind = "drop vanished", .place = change.place};
+/* Meshes the surgery's rim, transfers the state to it, and records the change. A drop that is everywhere thinner than
+ * the new tips would be is removed whole if the study allows that, and otherwise stops the run. */
+static HsState *apply_surgery(ChangeContext *context, const HsState *state, const Surgery *surgery, Change change,
+                              GError **error) {
+  if (surgery->vanishes && (!surgery->rim || !context->rules->vanishing)) {
+    *context->step->event = (Event){.kind = "drop vanished", .place = change.place};
     hs_fail(error, HS_ERROR_STOPPED, "%s vanished at (%.6g, %.6g), being as thin as topology.width%s",
             surgery->rim ? "a drop" : "the last drop", change.place.x, change.place.y,
             surgery->rim ? "; to go on, set topology.vanishing: remove" : "");
     return NULL;
   }
-  Mesh *mesh = remesh_after_surgery(changer->step->policy, state, surgery->rim, error);
+  Mesh *mesh = remesh_after_surgery(context->step->policy, state, surgery->rim, error);
   if (!mesh)
     return NULL;
   g_auto(Lineage) lineage = lineage_new(&state->mesh->view, &mesh->view, surgery);
   HsState *next = state_transfer_with_lineage(state, mesh, &lineage, error);
   if (!next)
     return NULL;
-  number_drops(state, &lineage, changer->history, next);
-  record_change(changer, state, &lineage, change, next);
-  changer->history->crumbs += surgery->n_crumbs;
-  warn_of_losses(state, &lineage, change.place, changer->step->log);
-  note_new_loops(changer, surgery, next);
+  number_drops(state, &lineage, context->history, next);
+  record_change(context, state, &lineage, change, next);
+  context->history->crumbs += surgery->n_crumbs;
+  warn_of_losses(state, &lineage, change.place, context->step->log);
+  note_new_loops(context, surgery, next);
   return next;
 }
 
 static gboolean is_of_fluid(NarrowingKind kind) { return kind != AIR_GAP && kind != DRY_WALL; }
 
-static ChangeKind kind_of(NarrowingKind kind, Narrowing site) {
+static ChangeKind change_kind_of(NarrowingKind kind, Narrowing site) {
   if (kind == NECK)
     return CHANGE_SPLIT;
   if (kind == AIR_GAP)
     return site.far < 0 ? CHANGE_ATTACH : CHANGE_MERGE;
   return kind == DRY_WALL ? CHANGE_ATTACH : CHANGE_LEAVE;
 }
+
+/* A narrowing lies between the new tips if it is within this many tip radii of the site. */
+static const double TIP_SEARCH_RADII = 2;
 
 /* On a corner that juts out, the two new contact points can be so close that the change would be undone at once. */
 static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, NarrowingKind kind, HsVec2 place,
@@ -165,43 +170,47 @@ static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, Narrowi
   g_autofree Narrowing *narrowings = g_new(Narrowing, rim->n_nodes);
   rim_narrowings(rim, between, limit, narrowings);
   for (int i = 0; i < rim->n_nodes; i++)
-    if (isfinite(narrowings[i].width) && narrowings[i].far >= 0 && hs_distance(narrowings[i].place, place) < 2 * radius)
+    if (isfinite(narrowings[i].width) && narrowings[i].far >= 0 &&
+        hs_distance(narrowings[i].place, place) < TIP_SEARCH_RADII * radius)
       return hs_fail(error, HS_ERROR_FAILED, "the new tips would all but touch");
   return TRUE;
 }
 
-/* Where passing a corner does more than that, it is a contact with the next wall like any other. */
-static HsState *operate(Changer *changer, const HsState *state, NarrowingKind kind, Narrowing site, double radius,
-                        GError **error) {
+/* Tries the surgery at a site with one tip radius. If moving a contact point past a corner also reconnects the rim, the
+ * change counts as a contact with the next wall, and stops a study that stops at contacts. */
+static HsState *try_surgery(ChangeContext *context, const HsState *state, NarrowingKind kind, Narrowing site,
+                            double radius, GError **error) {
   const HsMesh *mesh = &state->mesh->view;
-  Change change = {.kind = kind_of(kind, site), .place = site.place};
+  Change change = {.kind = change_kind_of(kind, site), .place = site.place};
   gboolean at_corner = kind >= WET_WALL && site.far < 0;
   g_auto(Surgery) surgery = {0};
   if (!(at_corner ? surgery_pass_corner : surgery_reconnect)(mesh, site, is_of_fluid(kind), radius, &surgery, error))
     return NULL;
-  if (surgery.rim && !check_tips(changer->rules, surgery.rim, kind, site.place, radius, error))
+  if (surgery.rim && !check_tips(context->rules, surgery.rim, kind, site.place, radius, error))
     return NULL;
   if (at_corner && !surgery.reconnects)
     change.kind = CHANGE_CORNER;
-  else if (at_corner && !surgery.vanishes && !changer->rules->contact) {
-    events_stop_at_wall(change.place, changer->step->event, error);
+  else if (at_corner && !surgery.vanishes && !context->rules->contact) {
+    events_stop_at_wall(change.place, context->step->event, error);
     return NULL;
   }
-  return carry_out(changer, state, &surgery, change, error);
+  return apply_surgery(context, state, &surgery, change, error);
 }
 
-static HsState *reconnect(Changer *changer, const HsState *state, NarrowingKind kind, Narrowing site, GError **error) {
+static HsState *reconnect(ChangeContext *context, const HsState *state, NarrowingKind kind, Narrowing site,
+                          GError **error) {
   gboolean of_fluid = is_of_fluid(kind);
   g_autoptr(GError) cause = NULL;
   for (gsize k = 0; k < G_N_ELEMENTS(TIP_RADII) && !g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED); k++) {
     g_clear_error(&cause);
-    HsState *next = operate(changer, state, kind, site, TIP_RADII[k] * changer->rules->width, &cause);
+    HsState *next = try_surgery(context, state, kind, site, TIP_RADII[k] * context->rules->width, &cause);
     if (next)
       return next;
   }
   if (g_error_matches(cause, HS_ERROR, HS_ERROR_STOPPED))
     g_propagate_error(error, g_steal_pointer(&cause));
-  else if (cause && site.width < OVERDUE * thresholds_for(&state->model->topology, state_rim(state)).limits[kind].width)
+  else if (cause &&
+           site.width < OVERDUE_WIDTH * thresholds_for(&state->model->topology, state_rim(state)).limits[kind].width)
     hs_fail(error, HS_ERROR_FAILED,
             "the %s at (%.6g, %.6g) has closed and cannot be %s, because %s; try another topology.width",
             of_fluid ? "neck" : "gap", site.place.x, site.place.y, of_fluid ? "cut" : "bridged", cause->message);
@@ -215,30 +224,30 @@ static void replace(HsState **state, HsState *next) {
   }
 }
 
-static void reconnect_all(Changer *changer, const GArray *sites, NarrowingKind kind, HsState **changed,
+static void reconnect_all(ChangeContext *context, const GArray *sites, NarrowingKind kind, HsState **changed,
                           GError **error) {
   for (guint k = 0; k < sites->len && !*error; k++) {
-    const HsState *state = *changed ? *changed : changer->step->state;
+    const HsState *state = *changed ? *changed : context->step->state;
     Narrowing site = g_array_index(sites, Narrowing, k);
-    if (site_action(changer->rules, kind, site) == SITE_GOES_ON && sites_find_again(state, kind, &site) &&
-        site_action(changer->rules, kind, site) == SITE_GOES_ON)
-      replace(changed, reconnect(changer, state, kind, site, error));
+    if (site_action(context->rules, kind, site) == SITE_GOES_ON && sites_find_again(state, kind, &site) &&
+        site_action(context->rules, kind, site) == SITE_GOES_ON)
+      replace(changed, reconnect(context, state, kind, site, error));
   }
 }
 
 /* Removes the first drop or body of air that has shrunk to the width. Any other follows a step later. */
-static HsState *remove_vanished(Changer *changer, GError **error) {
-  g_autoptr(GArray) bodies = vanishing_find(changer->step, changer->history->initial_loop_areas);
+static HsState *remove_vanished(ChangeContext *context, GError **error) {
+  g_autoptr(GArray) bodies = vanishing_find(context->step, context->history->initial_loop_areas);
   for (guint k = 0; k < bodies->len; k++) {
     VanishedBody vanished = g_array_index(bodies, VanishedBody, k);
     g_auto(Surgery) surgery = {0};
     g_autoptr(GError) cause = NULL;
     Change change = {.kind = CHANGE_VANISH, .place = vanished.place};
     HsState *next =
-        surgery_remove(&changer->step->state->mesh->view, vanished.node, vanished.is_fluid, &surgery, &cause)
-            ? carry_out(changer, changer->step->state, &surgery, change, &cause)
+        surgery_remove(&context->step->state->mesh->view, vanished.node, vanished.is_fluid, &surgery, &cause)
+            ? apply_surgery(context, context->step->state, &surgery, change, &cause)
             : NULL;
-    if (!next && (cause->code == HS_ERROR_STOPPED || vanished.radius < OVERDUE * changer->rules->width)) {
+    if (!next && (cause->code == HS_ERROR_STOPPED || vanished.radius < OVERDUE_WIDTH * context->rules->width)) {
       if (cause->code != HS_ERROR_STOPPED)
         g_prefix_error(&cause, "the loop at (%.6g, %.6g) has vanished and cannot be removed, because ", change.place.x,
                        change.place.y);
@@ -252,13 +261,13 @@ static HsState *remove_vanished(Changer *changer, GError **error) {
 
 Reconnection topology_change(const AcceptedStep *step, ChangeHistory *history, GError **error) {
   const NarrowingKind kinds[] = {AIR_GAP, NECK, WALL_FILM, WET_WALL, DRY_WALL};
-  Changer changer = {
+  ChangeContext context = {
       .step = step, .rules = &step->state->model->topology, .history = history, .result = {.tip_time = INFINITY}};
-  HsState *changed = changer.rules->vanishing ? remove_vanished(&changer, error) : NULL;
+  HsState *changed = context.rules->vanishing ? remove_vanished(&context, error) : NULL;
   for (gsize k = 0; k < G_N_ELEMENTS(kinds) && !*error; k++) {
     g_autoptr(GArray) sites = sites_find(step, kinds[k]);
-    reconnect_all(&changer, sites, kinds[k], &changed, error);
+    reconnect_all(&context, sites, kinds[k], &changed, error);
   }
-  changer.result.state = changed;
-  return changer.result;
+  context.result.state = changed;
+  return context.result;
 }

@@ -1,4 +1,4 @@
-/* Going on through contact, pinch-off and vanishing, where the study asks for that. */
+/* Changes of topology, which carry a run on through contact, pinch-off and vanishing where the study asks for that. */
 #pragma once
 
 #include "events/changes.h"
@@ -10,6 +10,6 @@ typedef struct {
   double tip_time;       /* the time in which those tips relax; infinite if there are none */
 } Reconnection;
 
-/* Makes the changes that are due, and adds them to the history. A change that cannot be made yet is put off, and an
- * error is set once that cannot go on. */
+/* Makes the changes that are due, and adds them to the history. A change that cannot be made yet is put off, until its
+ * narrowing is so far below the threshold that the run must fail. */
 Reconnection topology_change(const AcceptedStep *step, ChangeHistory *history, GError **error);

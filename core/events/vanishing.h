@@ -11,5 +11,5 @@ typedef struct {
   HsVec2 place;
 } VanishedBody;
 
-/* The Remnants at the end of a step. `initial_areas` has the area with which each loop began. */
+/* Returns a GArray of VanishedBody for the end of a step. `initial_areas` has the area with which each loop began. */
 GArray *vanishing_find(const AcceptedStep *step, const GArray *initial_areas);

@@ -4,7 +4,7 @@
 #include "state/state.h"
 #include "stepping/tunnelling.h"
 
-/* Crosses the step in one more substep than the last result did. */
+/* Adds the next result to the tableau, by crossing the step in one more substep than the last result used. */
 static gboolean add_result(Tableau *tableau, Attempt *attempt, Stepper *stepper, GError **error) {
   int n_substeps = tableau->n_results + 1;
   g_autoptr(HsState) state = NULL;
@@ -26,8 +26,12 @@ static gboolean add_result(Tableau *tableau, Attempt *attempt, Stepper *stepper,
   return TRUE;
 }
 
-/* Where the order is free, results are added until one meets the tolerance. That goes on to the planned order, and past
- * it for as long as the error's last fall promises that some order will do. */
+/* A higher order is worth trying if the error predicted for the highest is under this many times what is allowed. */
+static const double PROMISING_ERROR_RATIO = 2;
+
+/* If the order is chosen step by step, results are added until one meets the tolerance. Beyond the planned order, a
+ * further result is added only if the error, falling by the same factor at each order as it last did, would come near
+ * the tolerance by the highest order. */
 static gboolean wants_another_result(const Attempt *attempt) {
   const TimeSection *time = attempt->method->time;
   int n = attempt->n_results;
@@ -38,16 +42,21 @@ static gboolean wants_another_result(const Attempt *attempt) {
   double ratio = attempt->errors[n].ratio;
   if (ratio <= 1 || n == HIGHEST_ORDER)
     return FALSE;
-  return n < attempt->order || n == 2 || ratio * pow(ratio / attempt->errors[n - 1].ratio, HIGHEST_ORDER - n) < 2;
+  return n < attempt->order || n == 2 ||
+         ratio * pow(ratio / attempt->errors[n - 1].ratio, HIGHEST_ORDER - n) < PROMISING_ERROR_RATIO;
 }
 
-/* A switch early in the step gives results that are exactly linear in the substep, and so looks like perfect
- * convergence. On a smooth solution, the error falls from order 2 to 3 by no more than about its own square root,
- * unless that solution is a parabola, as for the second product of a reaction. */
+/* An error at order 3 is suspicious if it is below this fraction of what a smooth solution would give. */
+static const double SUSPICIOUS_FALL = 0.02;
+
+/* Whether the error estimate falls suspiciously fast from order 2 to order 3. A switch in the forcing early in the step
+ * makes the results exactly linear in the substep's length, which looks like perfect convergence. For a smooth
+ * solution, a relative error e at order 2 falls to no less than about e^(3/2) at order 3. The exception is a solution
+ * that is quadratic in time, such as the concentration of C early in a chain of reactions A -> B -> C. */
 static gboolean falls_too_fast(const Attempt *attempt, double tolerance) {
-  const double margin = 0.02;
   double before = attempt->errors[2].ratio;
-  return attempt->n_results == 3 && before > 1 && attempt->errors[3].ratio < margin * before * sqrt(before * tolerance);
+  return attempt->n_results == 3 && before > 1 &&
+         attempt->errors[3].ratio < SUSPICIOUS_FALL * before * sqrt(before * tolerance);
 }
 
 static gboolean check_error(const Attempt *attempt, const HsState *state, GError **error) {
@@ -60,46 +69,61 @@ static gboolean check_error(const Attempt *attempt, const HsState *state, GError
                  last.place.x, last.place.y);
 }
 
+/* A neck is poorly resolved once the node spacing is this many times its width. */
+static const double THIN_NECK_SPACING = 2;
+/* A poorly resolved neck thins too suddenly if, in one step, its ratio of width to spacing falls below this fraction of
+ * its earlier value. */
+static const double SUDDEN_THINNING = 0.75;
+
 /* A neck can thin so suddenly that an adaptive mesh has no chance to follow it. The step is then repeated shorter. */
 static gboolean outruns_the_mesh(const Method *method, const HsState *state, Narrowing neck) {
-  if (!time_adapts_steps(method->time) || !method->mesh_adapts || neck.width > neck.spacing / 2)
+  if (!time_adapts_steps(method->time) || !method->mesh_adapts || neck.width > neck.spacing / THIN_NECK_SPACING)
     return FALSE;
   Narrowing earlier = rim_clearance(state_rim(state), neck.spacing).coarsest;
-  return neck.width / neck.spacing < 0.75 * earlier.width / earlier.spacing;
+  return neck.width / neck.spacing < SUDDEN_THINNING * earlier.width / earlier.spacing;
 }
 
-/* An adaptive step that takes a gap or a neck well past the width at which it counts as closed is repeated shorter, so
- * that the event is timed closely. */
+/* A step overshoots an event if it takes a narrowing from above its threshold to below this fraction of it. */
+static const double OVERSHOOT = 0.7;
+/* The fraction for an air gap that will be bridged, and for a contact point that approaches a corner. */
+static const double OVERSHOOT_IN_MERGE = 0.3;
+/* The fraction for a neck that will be cut. It is near 1, since the time of a split is the most sensitive to width. */
+static const double OVERSHOOT_IN_SPLIT = 0.95;
+/* A step shorter than this fraction of the present time places an event closely enough, and may overshoot. */
+static const double EVENT_TIME_RESOLUTION = 1e-4;
+
+/* Fills `clearance` for the new rim, and rejects a step in which the rim crosses or tunnels through itself or a
+ * wall. An adaptive step is also rejected if it outruns the mesh, or if it overshoots an event and so would time it
+ * poorly. */
 static gboolean check_clearance(const Method *method, const HsState *state, const HsState *next, Clearance *clearance,
                                 GError **error) {
-  /* These are fractions of the width, and of the time. The time of a split follows the width most closely. */
-  const double well_past = 0.7, well_past_merging = 0.3, well_past_splitting = 0.95, closely = 1e-4;
   const TopologyRules *topology = &state->model->topology;
   Thresholds thresholds = thresholds_for(&state->model->topology, state_rim(next));
   *clearance = rim_clearance_for(state_rim(next), thresholds);
   if (clearance->crosses)
     return hs_fail(error, HS_ERROR_STEP, "the rim crosses %s at (%.6g, %.6g)",
                    clearance->crosses_wall ? "a wall" : "itself", clearance->crossing.x, clearance->crossing.y);
-  if (next->time - state->time < closely * next->time)
+  if (next->time - state->time < EVENT_TIME_RESOLUTION * next->time)
     return TRUE;
   if (!tunnelling_check(state_rim(state), state_rim(next), error))
     return FALSE;
   if (outruns_the_mesh(method, state, clearance->coarsest))
     return hs_fail(error, HS_ERROR_STEP, "the neck at (%.6g, %.6g) thins faster than the mesh can follow",
                    clearance->coarsest.place.x, clearance->coarsest.place.y);
-  const double fractions[] = {[AIR_GAP] = topology->contact ? well_past_merging : well_past,
-                              [NECK] = topology->pinch_off ? well_past_splitting : well_past,
-                              [WALL_FILM] = well_past,
-                              [WET_WALL] = well_past,
-                              [DRY_WALL] = well_past_merging};
+  const double fractions[] = {[AIR_GAP] = topology->contact ? OVERSHOOT_IN_MERGE : OVERSHOOT,
+                              [NECK] = topology->pinch_off ? OVERSHOOT_IN_SPLIT : OVERSHOOT,
+                              [WALL_FILM] = OVERSHOOT,
+                              [WET_WALL] = OVERSHOOT,
+                              [DRY_WALL] = OVERSHOOT_IN_MERGE};
   for (NarrowingKind kind = 0; time_adapts_steps(method->time) && kind < N_NARROWING_KINDS; kind++) {
-    Narrowing gap = clearance->narrowest[kind];
+    Narrowing narrowest = clearance->narrowest[kind];
     double limit = thresholds.limits[kind].width;
-    if (gap.width >= fractions[kind] * limit)
+    if (narrowest.width >= fractions[kind] * limit)
       continue;
     Clearance before = rim_clearance_for(state_rim(state), thresholds);
     if (before.narrowest[kind].width >= limit)
-      return hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", gap.place.x, gap.place.y);
+      return hs_fail(error, HS_ERROR_STEP, "the rim closes within the step at (%.6g, %.6g)", narrowest.place.x,
+                     narrowest.place.y);
   }
   return TRUE;
 }

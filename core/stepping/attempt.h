@@ -1,20 +1,21 @@
-/* One try at a step of a given length: its substeps, its error and its result. */
+/* An attempt is one try at a step of a given length. It computes the extrapolation tableau, estimates the error, and
+ * checks the new rim. */
 #pragma once
 
 #include "stepping/estimate.h"
 
 typedef struct {
-  /* What is asked */
+  /* Input */
   const Method *method;
   double dt;
-  int order; /* where the order is chosen step by step, the one that is expected to be needed */
+  int order; /* if the order is chosen step by step, this is the planned one */
 
-  /* What was found */
-  int n_results;                       /* the number of subdivisions that were computed */
-  gboolean nonsmooth;                  /* the forcing may switch within the step, so it was held to order 2 */
+  /* Output */
+  int n_results;                       /* in the tableau, which is the order that was reached */
+  gboolean nonsmooth;                  /* the forcing may switch within the step, so the order was limited to 2 */
   gboolean complete;                   /* no substep failed */
   StepError errors[HIGHEST_ORDER + 1]; /* by order, from 2 up to n_results; zero with fixed steps */
-  double *rates;                       /* of change, as in ErrorScales; the caller gives the array */
+  double *rates;                       /* rates of change, as in ErrorScales; the caller provides the array */
   SchemeReport report;
   Clearance clearance; /* of the new rim */
 } Attempt;
@@ -22,6 +23,6 @@ typedef struct {
 /* The number of substeps in a step of this order. */
 static inline int substeps_at(int order) { return order * (order + 1) / 2; }
 
-/* The state after the step. An HS_ERROR_STEP means that a shorter step may succeed. */
+/* Returns the state after the step. An HS_ERROR_STEP means that a shorter step may succeed. */
 HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, const ErrorScales *scales,
                       GError **error);

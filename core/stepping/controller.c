@@ -10,30 +10,42 @@
 static const double STRETCH = 1e-3;
 /* Two times are the same if they differ by less than this fraction of the interval between frames or steps. */
 static const double SAME_TIME = 1e-9;
-/* The first step is at most these fractions of the grid time and of the time between frames. */
-static const double FIRST_STEPS_IN_GRID_TIME = 20, FIRST_STEPS_IN_FRAME = 1000;
+/* The first step is at most the grid's relaxation time divided by this. */
+static const double FIRST_STEPS_IN_GRID_TIME = 20;
+/* The first step is also at most the time between frames divided by this. */
+static const double FIRST_STEPS_IN_FRAME = 1000;
 /* A new step is this fraction of the longest that the error estimate or the scheme's stability allows. */
 static const double SAFETY = 0.9;
-/* The bounds on the ratio of one adaptive step to the one before. A free order can rise to save a step that has
- * grown too far. */
-static const double MOST_SHRINKING = 0.1, MOST_GROWTH = 3, MOST_GROWTH_IN_FREE_ORDER = 8;
+/* The least ratio of an adaptive step to the one before. */
+static const double MOST_SHRINKING = 0.1;
+/* The greatest such ratio, at a fixed order. */
+static const double MOST_GROWTH = 3;
+/* The greatest ratio if the order is chosen step by step, where a higher order can save a step that has grown too
+ * far. */
+static const double MOST_GROWTH_IN_FREE_ORDER = 8;
 /* The error of a step goes as dt^2 at order 2, and at order k as dt^k if the problem is not stiff. Stiff couplings
- * lower that power, so each further order is counted on for only this much more. */
+ * lower that power, so each order above 2 is assumed to raise the power by only this much. */
 static const double POWER_PER_ORDER = 0.25;
-/* After a step has failed outright, as when a cell inverts, steps keep to this fraction of its length. The limit then
- * rises by the second fraction times the number of successes since, so that it is soon gone if its cause is. */
-static const double BELOW_FAILURE = 0.75, FORGETTING = 0.01;
+/* After a step has failed outright, as when a cell inverts, later steps are limited to this fraction of its length. */
+static const double BELOW_FAILURE = 0.75;
+/* Each accepted step raises that limit by this fraction times the number of steps since the last rejection. The limit
+ * therefore soon disappears once its cause has. */
+static const double FAILURE_LIMIT_GROWTH = 0.01;
 /* The rest of a step, such as its output, costs as much as this many substeps. */
 static const double STEP_OVERHEAD = 1;
 /* Until it has been measured, the error of order 3 is taken to be this fraction of that of order 2. */
 static const double FIRST_ERROR_FALL = 0.03;
-/* A run fails when its step is below these fractions of its usual step and of the present time. */
-static const double SHORTEST_STEP = 1e-9, TIME_RESOLUTION = 1e-13;
-/* A fixed step may be rejected this often, and its parts double in length after this many successes. */
-enum { MOST_SPLITS = 1000, STREAK_TO_DOUBLE = 4 };
-/* With fixed steps, a field that changes by this fraction of its peak in one step is warned of. A rough start may
- * change that fast, so the first few steps are exempt. */
+/* A run fails when its step falls below this fraction of the fixed step, or of the time scale of adaptive steps. */
+static const double SHORTEST_STEP = 1e-9;
+/* A run also fails when its step falls below this fraction of the present time. */
+static const double TIME_RESOLUTION = 1e-13;
+/* The most rejections within one fixed step. */
+enum { MOST_SPLITS = 1000 };
+/* The parts into which a fixed step was split double in length after this many have been accepted in a row. */
+enum { STREAK_TO_DOUBLE = 4 };
+/* With fixed steps, the run warns of a field that changes by this fraction of its peak in one step. */
 static const double LARGE_FIELD_CHANGE = 0.25;
+/* Rough initial values may change that fast, so this many steps at the start are exempt from the warning. */
 enum { SETTLING_STEPS = 10 };
 
 double grid_relaxation_time(const HsState *state) {
@@ -47,9 +59,11 @@ static double first_step(const Method *method, const HsState *state) {
                                            method->frames.every / FIRST_STEPS_IN_FRAME);
 }
 
+/* The probing step is at least this many times shorter than the first step. */
+static const double PROBES_IN_FIRST_STEP = 100;
+
 double probing_step(const Method *method, const HsState *state) {
-  const double instants_in_a_step = 100;
-  return fmin(fmin(grid_relaxation_time(state), first_step(method, state)), method->time->end) / instants_in_a_step;
+  return fmin(fmin(grid_relaxation_time(state), first_step(method, state)), method->time->end) / PROBES_IN_FIRST_STEP;
 }
 
 /* The next time that a step must land on: a frame's, or a multiple of the fixed step, or the end. */
@@ -79,7 +93,8 @@ static double scheme_limit(const SchemeReport *report) {
 /* How many equal steps of at most dt it takes to cross an interval. */
 static double steps_across(double interval, double dt) { return fmax(ceil((1 - STRETCH) * interval / dt), 1); }
 
-/* The substeps that it takes to get from one frame to the next. Where frames limit the step, a low order wins. */
+/* The cost, in substeps, of getting from one frame to the next. Where frames limit the step, a low order is
+ * cheapest. */
 static double work_for_a_frame(const Method *method, int order, double dt) {
   return (substeps_at(order) + STEP_OVERHEAD) * steps_across(fmin(method->frames.every, method->time->end), dt);
 }
@@ -89,8 +104,9 @@ typedef struct {
   int order;
 } Plan;
 
-/* The next step, from the errors of an adaptive one. A free order is the one with the least work for each unit of
- * time. The error of the order above the last result is extrapolated from the last two. */
+/* Plans the next step from the error estimates of an adaptive one. If the order is chosen step by step, the plan takes
+ * the order with the least work per frame. The error at one order above the highest that was computed is extrapolated
+ * from the errors at the two highest. */
 static Plan plan_from_errors(const Attempt *attempt, double failed_step) {
   const Method *method = attempt->method;
   int last = attempt->n_results;
@@ -114,7 +130,10 @@ static Plan plan_from_errors(const Attempt *attempt, double failed_step) {
   return best;
 }
 
-/* Sets a shorter step, or fails with `cause` if none would help. */
+/* A step that is rejected for any reason but its error estimate is divided by this. */
+static const double RETRY_DIVISOR = 2;
+
+/* After a rejected attempt, plans a shorter step, or fails with `cause` if no shorter step would help. */
 static gboolean shorten(Controller *controller, const HsState *state, HsLog *log, const Attempt *attempt,
                         const GError *cause, GError **error) {
   const Method *method = controller->method;
@@ -126,7 +145,7 @@ static gboolean shorten(Controller *controller, const HsState *state, HsLog *log
                    method->time->step, method->scheme->plugin->name, limit / 2);
   controller->counts.rejected++;
   controller->streak = 0;
-  controller->next_step = attempt->dt / 2;
+  controller->next_step = attempt->dt / RETRY_DIVISOR;
   if (attempt->complete && attempt->errors[attempt->n_results].ratio > 1) {
     Plan plan = plan_from_errors(attempt, controller->failed_step);
     controller->next_step = fmin(plan.dt, SAFETY * attempt->dt);
@@ -149,18 +168,21 @@ static gboolean shorten(Controller *controller, const HsState *state, HsLog *log
   return TRUE;
 }
 
+/* A step was well within the tolerance if its error estimate allows one that is this many times as long. */
+static const double AMPLE_GROWTH = 2;
+
 static void plan_next_step(Controller *controller, const Attempt *attempt) {
   const Method *method = controller->method;
   controller->streak++;
   if (time_adapts_steps(method->time)) {
     double *failed = &controller->failed_step;
-    *failed = *failed < method->time->end ? *failed * (1 + FORGETTING * (double)controller->streak) : 0;
+    *failed = *failed < method->time->end ? *failed * (1 + FAILURE_LIMIT_GROWTH * (double)controller->streak) : 0;
     Plan plan = plan_from_errors(attempt, *failed);
     double dt = plan.dt;
     controller->next_order = plan.order;
     memcpy(controller->scales.rates, attempt->rates, controller->scales.n_fields * sizeof(double));
-    /* If this step was cut short to land on a frame, the longer step that was planned is still good. */
-    if (attempt->dt < controller->next_step && dt > 2 * attempt->dt)
+    /* If this step was cut short to land on a frame, the longer step that was planned is still valid. */
+    if (attempt->dt < controller->next_step && dt > AMPLE_GROWTH * attempt->dt)
       dt = fmax(dt, controller->next_step);
     controller->next_step =
         controller->streak == 1 && controller->counts.accepted > 0 ? fmin(dt, controller->next_step) : dt;
@@ -169,7 +191,7 @@ static void plan_next_step(Controller *controller, const Attempt *attempt) {
 }
 
 /* A fixed step has no error estimate, so a large change in a field is the only sign that it is too long. */
-static void watch_fields(const Controller *controller, const HsState *start, const HsState *next, HsLog *log) {
+static void warn_of_fast_fields(const Controller *controller, const HsState *start, const HsState *next, HsLog *log) {
   for (int f = FIRST_DECLARED_FIELD; controller->counts.accepted > SETTLING_STEPS && f < hs_state_n_fields(next); f++) {
     double change = 0, peak = controller->scales.peaks[f];
     for (int i = 0; i < next->mesh->view.n_nodes; i++)
@@ -190,7 +212,7 @@ static void count_step(Controller *controller, const HsState *start, const HsSta
     longest_move = fmax(longest_move, hs_distance(next->mesh->x[i], start->mesh->x[i]));
   controller->scales.travelled += longest_move;
   if (!time_adapts_steps(method->time))
-    watch_fields(controller, start, next, log);
+    warn_of_fast_fields(controller, start, next, log);
   controller->counts.accepted++;
 
   controller->counts.last_step = attempt->dt;
@@ -224,7 +246,8 @@ HsState *controller_step(Controller *controller, Stepper *stepper, const HsState
                        .rates = rates,
                        .dt = remaining / n_steps,
                        .order = time->order ? time->order : (int)CLAMP(controller->next_order, 2, HIGHEST_ORDER)};
-    /* Only the last two steps before the target are made equal, unless the order is chosen for equal steps. */
+    /* If the order is chosen step by step, all steps up to the target are made equal, as that choice assumes. Otherwise
+     * only the last two are. */
     if (n_steps > 2 && !time_chooses_order(method->time))
       attempt.dt = controller->next_step;
     if (fabs(attempt.dt - time->step) < SAME_TIME * time->step)

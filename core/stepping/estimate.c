@@ -3,21 +3,23 @@
 #include "state/state.h"
 
 /* Where the order is chosen step by step, steps are so long that the estimate is no longer far above the error of the
- * extrapolated result. They are held to this fraction of the tolerance, which keeps a run's error near the tolerance.
- */
-static const double CAUTION = 0.25;
-/* The share of a field's error in space that a step may add to it, where the study allows. */
+ * extrapolated result. The estimate is then held to this fraction of the tolerance, which keeps a run's error near the
+ * tolerance. */
+static const double FREE_ORDER_SAFETY = 0.25;
+/* Up to time.field_tolerance, a field's error in one step may be this fraction of its error in space. */
 static const double SHARE_OF_MESH_ERROR = 0.1;
-/* A change is growing if the second half of a step changes this many times as much as the first, and the
- * whole step changes faster than the one before it did. The halves alone would be misled by the errors of first order.
- */
-static const double GROWING = 1.01;
+/* A change is growing if the second half of a step changes this many times as much as the first, and the whole step
+ * changes faster than the one before it did. The first test alone could be triggered by the substeps' errors of first
+ * order. */
+static const double GROWTH_THRESHOLD = 1.01;
 /* The rate of a growing change may be wrong by this many times the tolerance. */
-static const double SEED_ALLOWANCE = 100;
+static const double GROWTH_RATE_ALLOWANCE = 100;
 /* The rim's error is measured against this many times the distance that it has moved, if that is below the radius. */
 static const double MOTION_SCALE = 100;
-/* No error is measured against less than these fractions of the radius, or of a field's present size. */
-static const double LEAST_RIM_SCALE = 1e-4, LEAST_FIELD_SCALE = 1e-3;
+/* The rim's error is measured against at least this fraction of the radius. */
+static const double LEAST_RIM_SCALE = 1e-4;
+/* A field's error is measured against at least this fraction of its present size. */
+static const double LEAST_FIELD_SCALE = 1e-3;
 /* A field has died out at this fraction of the largest value that it has had. */
 static const double DIED_OUT = 1e-9;
 /* The longest step, over time.end, in which a field may leave zero without a test of its error. */
@@ -29,7 +31,8 @@ typedef struct {
   int worst_node;
 } Extremes;
 
-static void include(Extremes *e, int node, double error, double change, double first_change, double second_change) {
+static void update_extremes(Extremes *e, int node, double error, double change, double first_change,
+                            double second_change) {
   e->worst_node = fabs(error) > e->error ? node : e->worst_node;
   e->error = MAX(e->error, fabs(error));
   e->change = MAX(e->change, fabs(change));
@@ -45,15 +48,17 @@ typedef struct {
   double weights[HIGHEST_ORDER]; /* of the results in the error; they sum to zero */
 } Estimator;
 
-/* The seed of an instability would pass any tolerance and still grow at the wrong rate. So where the change is
- * growing, the error must also be small against that change, down to a floor. At order k the estimate is of order
- * k - 1, which gives the power. */
-static StepError weigh(const Estimator *estimator, Extremes e, int field, double tolerance, double scale,
-                       double least_scale) {
+/* Divides the error by what the tolerance allows, and records the rate of change.
+ *
+ * The small perturbation from which an instability starts would meet any tolerance, and could still grow at the wrong
+ * rate. So where the change is growing, the error must also be small against that change, though it need not be below
+ * `tolerance` times `least_scale`. With k results the estimate is of order k - 1, hence the power 1 - 1 / k. */
+static StepError compare_with_tolerance(const Estimator *estimator, Extremes e, int field, double tolerance,
+                                        double scale, double least_scale) {
   double allowed = tolerance * scale, power = 1 - 1.0 / estimator->tableau->n_results;
   double rate = estimator->rates[MAX(field, 0)] = e.change / estimator->dt;
-  if (e.second_change > GROWING * e.first_change && rate > estimator->last_rates[MAX(field, 0)])
-    allowed = CLAMP(pow(SEED_ALLOWANCE * tolerance, power) * e.second_change, tolerance * least_scale, allowed);
+  if (e.second_change > GROWTH_THRESHOLD * e.first_change && rate > estimator->last_rates[MAX(field, 0)])
+    allowed = CLAMP(pow(GROWTH_RATE_ALLOWANCE * tolerance, power) * e.second_change, tolerance * least_scale, allowed);
   return (StepError){.ratio = e.error > 0 ? e.error / allowed : 0,
                      .place = estimator->tableau->start->mesh->x[e.worst_node],
                      .field = field};
@@ -70,14 +75,15 @@ static StepError rim_error(const Estimator *estimator, double tolerance, double 
     HsVec2 error = {0, 0}, middle = tableau->half->mesh->x[i];
     for (int j = 0; j < tableau->n_results - 1; j++)
       error = hs_add_scaled(error, estimator->weights[j], hs_sub(tableau->results[j]->mesh->x[i], rim->x[i]));
-    include(&extremes, i, hs_dot(error, normals[i]), hs_distance(rim->x[i], tableau->start->mesh->x[i]),
-            hs_distance(middle, tableau->start->mesh->x[i]), hs_distance(tableau->results[1]->mesh->x[i], middle));
+    update_extremes(&extremes, i, hs_dot(error, normals[i]), hs_distance(rim->x[i], tableau->start->mesh->x[i]),
+                    hs_distance(middle, tableau->start->mesh->x[i]),
+                    hs_distance(tableau->results[1]->mesh->x[i], middle));
   }
   /* A run whose whole motion is a small part of the radius, as in a study of linear rates, is judged by that motion. */
   double radius = hs_rim_radius(rim),
          motion = MOTION_SCALE * (travelled + extremes.first_change + extremes.second_change);
-  return weigh(estimator, extremes, -1, tolerance, CLAMP(motion, LEAST_RIM_SCALE * radius, radius),
-               LEAST_RIM_SCALE * radius);
+  return compare_with_tolerance(estimator, extremes, -1, tolerance, CLAMP(motion, LEAST_RIM_SCALE * radius, radius),
+                                LEAST_RIM_SCALE * radius);
 }
 
 static StepError field_error(const Estimator *estimator, int f, double tolerance, double scale) {
@@ -89,10 +95,11 @@ static StepError field_error(const Estimator *estimator, int f, double tolerance
     double error = 0;
     for (int j = 0; j < tableau->n_results - 1; j++)
       error += estimator->weights[j] * (tableau->results[j]->fields[f][i] - end[i]);
-    include(&extremes, i, error, end[i] - start[i], half[i] - start[i], tableau->results[1]->fields[f][i] - half[i]);
+    update_extremes(&extremes, i, error, end[i] - start[i], half[i] - start[i],
+                    tableau->results[1]->fields[f][i] - half[i]);
     scale = MAX(scale, MAX(fabs(start[i]), fabs(end[i])));
   }
-  return weigh(estimator, extremes, f, tolerance, scale, LEAST_FIELD_SCALE * scale);
+  return compare_with_tolerance(estimator, extremes, f, tolerance, scale, LEAST_FIELD_SCALE * scale);
 }
 
 /* There is no use in following a field much more closely in time than the mesh does in space. */
@@ -103,8 +110,7 @@ static double field_tolerance(const TimeSection *time, const ErrorScales *scales
 }
 
 StepError estimate_error(const Tableau *tableau, const TimeSection *time, const ErrorScales *scales, double *rates) {
-
-  double caution = time_chooses_order(time) ? CAUTION : 1;
+  double safety = time_chooses_order(time) ? FREE_ORDER_SAFETY : 1;
   int order = tableau->n_results;
   Estimator estimator = {.tableau = tableau,
                          .dt = tableau->results[0]->time - tableau->start->time,
@@ -113,14 +119,15 @@ StepError estimate_error(const Tableau *tableau, const TimeSection *time, const 
   for (int j = 0; j < order; j++)
     estimator.weights[j] = extrapolation_weight(j + 1, 1, order) - extrapolation_weight(j + 1, 2, order);
   const double *peaks = scales->peaks;
-  StepError worst = rim_error(&estimator, caution * time->tolerance, scales->travelled);
-  /* A field is judged by its own size until it has all but died out. One that starts from zero may grow as any power
-   * of the time, with a relative error that no step reduces, so its first step need only be very short. */
+  StepError worst = rim_error(&estimator, safety * time->tolerance, scales->travelled);
+  /* A field's error is measured against its present size, until the field has died out. A field that starts from zero
+   * may grow as any power of the time, with a relative error that no shorter step reduces. Its first step is therefore
+   * not tested, provided that it is very short. */
   const HsState *start = tableau->start;
   gboolean very_short = estimator.dt < UNTESTED_STEP * time->end;
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(start); f++)
     if (peaks[f] > 0 || !very_short) {
-      StepError error = field_error(&estimator, f, caution * field_tolerance(time, scales, f), DIED_OUT * peaks[f]);
+      StepError error = field_error(&estimator, f, safety * field_tolerance(time, scales, f), DIED_OUT * peaks[f]);
       worst = error.ratio > worst.ratio ? error : worst;
     }
   return worst;

@@ -5,9 +5,9 @@
 #include "stepping/scales.h"
 
 typedef struct {
-  double ratio; /* the error over what the tolerance allows */
-  HsVec2 place; /* where it is largest */
-  int field;    /* the field that has it, or -1 for the rim */
+  double ratio; /* the error over what the tolerance allows; the step is accepted up to 1 */
+  HsVec2 place; /* where the error is largest */
+  int field;    /* the field with that error, or -1 for the rim */
 } StepError;
 
 /* Compares the extrapolation of all the results, of which there are at least two, with that of all but the first.

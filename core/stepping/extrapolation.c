@@ -9,7 +9,7 @@ void tableau_clear(Tableau *tableau) {
   g_clear_pointer(&tableau->half, state_free);
 }
 
-/* This is Lagrange's basis polynomial for the substep 1 / substeps, at zero. */
+/* The weight is the Lagrange basis polynomial of the substep length 1 / substeps, evaluated at the length zero. */
 double extrapolation_weight(int substeps, int first, int last) {
   double weight = substeps >= first && substeps <= last;
   for (int other = first; other <= last; other++)
@@ -38,17 +38,19 @@ static void add_state(HsState *sum, double weight, const HsState *result, const 
 
 enum { LOOP_AREAS = -1, AIR_AREAS = -2 };
 
-/* A field's masses, or the area of each loop or body of air. */
+/* Returns a field's mass in each region. If `field` is LOOP_AREAS or AIR_AREAS, it returns those areas instead. */
 static double *amounts_in(const HsState *state, int field) {
   if (field == AIR_AREAS)
     return air_areas(state_rim(state));
   return field == LOOP_AREAS ? rim_loop_areas(state_rim(state)) : state_masses(state, field);
 }
 
+/* A relative change in an area or a mass below this is only rounding. */
+static const double ROUNDING = 1e-14;
+
 /* The weights magnify rounding some hundred times at order 6, and that would add up over a long run. So an amount
  * that no result has changed by more than rounding keeps the value that it had at the start. */
 static double *extrapolate_amounts(const Tableau *tableau, int field) {
-  const double rounding = 1e-14;
   const HsMesh *mesh = &tableau->start->mesh->view;
   int n = field == AIR_AREAS
               ? mesh->rim.n_air
@@ -64,7 +66,7 @@ static double *extrapolate_amounts(const Tableau *tableau, int field) {
     }
   }
   for (int i = 0; i < n; i++)
-    amounts[i] += largest[i] > rounding * fabs(amounts[i]) ? change[i] : 0;
+    amounts[i] += largest[i] > ROUNDING * fabs(amounts[i]) ? change[i] : 0;
   return amounts;
 }
 

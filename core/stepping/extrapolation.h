@@ -4,6 +4,7 @@
 
 #include "stepping/stepper.h"
 
+/* The results of crossing one step with each number of substeps. */
 typedef struct {
   const HsState *start;
   int n_results;
@@ -14,7 +15,7 @@ typedef struct {
 void tableau_clear(Tableau *tableau);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Tableau, tableau_clear)
 
-/* The weight of the result of `substeps` in the extrapolation from those of `first` up to `last` substeps. */
+/* The weight of the result with `substeps` substeps, in the extrapolation from the results with `first` to `last`. */
 double extrapolation_weight(int substeps, int first, int last);
 
 /* The state that all the results extrapolate to. */

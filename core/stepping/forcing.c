@@ -42,15 +42,18 @@ void forcing_reset(HsForcing *forcing, const HsMesh *mesh, double mobility) {
   }
 }
 
-/* A longer step is first repeated shorter, so that the end is timed closely and a mere overshoot ends nothing. */
+/* A step shorter than this fraction of the present time places the end of a run closely enough. */
+static const double EVENT_TIME_RESOLUTION = 1e-4;
+
+/* A negative tension or drag ends the run, but only once the step is short. A longer step is rejected instead, so that
+ * the end is timed closely, and so that a mere overshoot of the step does not end the run. */
 static gboolean check_sign(const HsStep *step, const char *coupling, const char *name, const double *values,
                            GError **error) {
-  const double closely = 1e-4;
   int least = 0;
   for (int i = 0; i < step->mesh->rim.n_nodes; i++)
     least = values[i] < values[least] ? i : least;
   return values[least] >= 0 ||
-         hs_fail(error, step->dt > closely * step->time ? HS_ERROR_STEP : HS_ERROR_FAILED,
+         hs_fail(error, step->dt > EVENT_TIME_RESOLUTION * step->time ? HS_ERROR_STEP : HS_ERROR_FAILED,
                  "the coupling '%s' makes the %s negative at (%.6g, %.6g), and the problem is then ill-posed", coupling,
                  name, step->mesh->x[least].x, step->mesh->x[least].y);
 }

@@ -1,4 +1,4 @@
-/* The terms that couplings give to a step. */
+/* The forcing of a step, which holds the terms that couplings add to the flow: its storage, and its checks. */
 #pragma once
 
 #include <heleshaw/step.h>

@@ -18,7 +18,7 @@ typedef struct {
   GArray *rim_weights;
 } Laplacian;
 
-static gboolean build(Laplacian *laplacian, HsWorkspace *workspace, const Mesh *fresh, GError **error) {
+static gboolean build_laplacian(Laplacian *laplacian, HsWorkspace *workspace, const Mesh *fresh, GError **error) {
   const HsMesh *mesh = &fresh->view;
   int n_rim = mesh->rim.n_nodes;
   g_autofree int *unknowns = g_new(int, 3 * (gsize)mesh->n_cells);
@@ -67,7 +67,7 @@ gboolean harmonic_displace(HsWorkspace *workspace, const Mesh *fresh, const HsVe
     x[i] = moves[i].x;
     y[i] = moves[i].y;
   }
-  if (n > n_rim && !((laplacian->factor || build(laplacian, workspace, fresh, error)) &&
+  if (n > n_rim && !((laplacian->factor || build_laplacian(laplacian, workspace, fresh, error)) &&
                      extend(laplacian, n_rim, x, error) && extend(laplacian, n_rim, y, error)))
     return FALSE;
   for (int i = 0; i < n; i++)
@@ -76,53 +76,67 @@ gboolean harmonic_displace(HsWorkspace *workspace, const Mesh *fresh, const HsVe
   return TRUE;
 }
 
-enum { MOST_KNOWN = 17 };
+enum { MOST_BASIS_FUNCTIONS = 17 };
 
-/* Harmonic functions that are known, by their values at the vertices, and are orthonormal on the rim.
- * The first is the constant, so that a translation is exact. */
+/* Discrete harmonic functions, orthonormal on the rim. The first is the constant, so that a translation is exact. */
 typedef struct {
-  int count, n_rim, n;
+  int count; /* of functions */
+  int n_rim; /* the number of rim nodes */
+  int n;     /* the number of nodes at which each function has values: the rim's, then the interior vertices */
   double values[];
-} Known;
+} ReducedBasis;
 
-static double *known_function(Known *known, int k) { return known->values + (gsize)k * known->n; }
+static double *basis_function(ReducedBasis *basis, int k) { return basis->values + (gsize)k * basis->n; }
 
-/* Moves the part of `rest` that is known into `extension`. Both have x, then y. Returns the norm of what is left. */
-static double extend_known(Known *known, int first, double *rest, double *extension) {
+/* Subtracts from `residual`, on the rim, its projection onto the basis functions from `first` on, and adds the harmonic
+ * extension of that projection to `extension`. Both arrays have all x components, and then all y components. Returns
+ * the norm of the remaining residual. */
+static double project_onto_basis(ReducedBasis *basis, int first, double *residual, double *extension) {
   for (gsize axis = 0; axis < 2; axis++)
-    for (int k = first; k < known->count; k++) {
-      double share = vector_dot(known->n_rim, known_function(known, k), rest + axis * known->n_rim);
-      vector_add(known->n_rim, rest + axis * known->n_rim, -share, known_function(known, k));
-      vector_add(known->n, extension + axis * known->n, share, known_function(known, k));
+    for (int k = first; k < basis->count; k++) {
+      double coefficient = vector_dot(basis->n_rim, basis_function(basis, k), residual + axis * basis->n_rim);
+      vector_add(basis->n_rim, residual + axis * basis->n_rim, -coefficient, basis_function(basis, k));
+      vector_add(basis->n, extension + axis * basis->n, coefficient, basis_function(basis, k));
     }
-  return sqrt(vector_dot(2 * known->n_rim, rest, rest));
+  return sqrt(vector_dot(2 * basis->n_rim, residual, residual));
 }
 
-/* Adds the functions with these rim values, by Gram-Schmidt and a solve for each. */
-static gboolean learn(Known *known, const Laplacian *laplacian, const double *rest, double negligible, GError **error) {
+/* Adds a basis function for each of the two components of `residual`, by Gram-Schmidt and a Laplace solve. A component
+ * whose norm is negligible is skipped. */
+static gboolean extend_basis(ReducedBasis *basis, const Laplacian *laplacian, const double *residual, double negligible,
+                             GError **error) {
   for (gsize axis = 0; axis < 2; axis++) {
-    double *function = memset(known_function(known, known->count), 0, known->n * sizeof(double));
-    memcpy(function, rest + axis * known->n_rim, known->n_rim * sizeof(double));
-    for (int k = 0; k < known->count; k++)
-      vector_add(known->n_rim, function, -vector_dot(known->n_rim, function, known_function(known, k)),
-                 known_function(known, k));
-    double norm = sqrt(vector_dot(known->n_rim, function, function));
+    double *function = memset(basis_function(basis, basis->count), 0, basis->n * sizeof(double));
+    memcpy(function, residual + axis * basis->n_rim, basis->n_rim * sizeof(double));
+    for (int k = 0; k < basis->count; k++)
+      vector_add(basis->n_rim, function, -vector_dot(basis->n_rim, function, basis_function(basis, k)),
+                 basis_function(basis, k));
+    double norm = sqrt(vector_dot(basis->n_rim, function, function));
     if (norm <= negligible)
       continue;
-    for (int i = 0; i < known->n_rim; i++)
+    for (int i = 0; i < basis->n_rim; i++)
       function[i] /= norm;
-    if (!extend(laplacian, known->n_rim, function, error))
+    if (!extend(laplacian, basis->n_rim, function, error))
       return FALSE;
-    known->count++;
+    basis->count++;
   }
   return TRUE;
 }
 
-static void know_only_the_constant(Known *known) {
-  known->count = 1;
-  for (int i = 0; i < known->n; i++)
-    known->values[i] = 1 / sqrt(known->n_rim);
+static void reset_basis(ReducedBasis *basis) {
+  basis->count = 1;
+  for (int i = 0; i < basis->n; i++)
+    basis->values[i] = 1 / sqrt(basis->n_rim);
 }
+
+/* A residual is negligible if it would move a node by less than the shortest spacing divided by this, while the rim
+ * moves by one radius. */
+static const double RESIDUALS_IN_SPACING = 20;
+/* The basis is extended when the residual is this many times the negligible one. What the basis leaves out therefore
+ * adds up to at most a tenth of the shortest spacing. */
+static const double EXTENSION_THRESHOLD = 2;
+/* One component of the residual is negligible below the negligible residual divided by this. */
+static const double COMPONENT_MARGIN = 2;
 
 gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *rim_velocity, double dt,
                          gboolean may_extend_basis, Mesh *mesh, GError **error) {
@@ -131,27 +145,27 @@ gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2
   if (n == n_rim)
     return TRUE;
   Laplacian *laplacian = hs_workspace_cache(workspace, "hs.harmonic", sizeof *laplacian);
-  if (!laplacian->factor && !build(laplacian, workspace, fresh, error))
+  if (!laplacian->factor && !build_laplacian(laplacian, workspace, fresh, error))
     return FALSE;
-  Known *known = hs_workspace_memory(workspace, "hs.harmonic.known", sizeof(Known) + sizeof(double[MOST_KNOWN]) * n);
-  known->n_rim = n_rim;
-  known->n = n;
-  if (known->count == 0 || (may_extend_basis && known->count + 2 > MOST_KNOWN))
-    know_only_the_constant(known);
+  ReducedBasis *basis = hs_workspace_memory(workspace, "hs.harmonic.known",
+                                            sizeof(ReducedBasis) + sizeof(double[MOST_BASIS_FUNCTIONS]) * n);
+  basis->n_rim = n_rim;
+  basis->n = n;
+  if (basis->count == 0 || (may_extend_basis && basis->count + 2 > MOST_BASIS_FUNCTIONS))
+    reset_basis(basis);
 
-  g_autofree double *rest = g_new0(double, 2 * (gsize)n_rim), *velocity = g_new0(double, 2 * (gsize)n);
+  g_autofree double *residual = g_new0(double, 2 * (gsize)n_rim), *velocity = g_new0(double, 2 * (gsize)n);
   for (int i = 0; i < n_rim; i++) {
-    rest[i] = rim_velocity[i].x;
-    rest[n_rim + i] = rim_velocity[i].y;
+    residual[i] = rim_velocity[i].x;
+    residual[n_rim + i] = rim_velocity[i].y;
   }
-  /* What is left out adds up to at most a tenth of the shortest edge while the rim moves by one radius. */
-  double negligible =
-      sqrt(vector_dot(2 * n_rim, rest, rest) / n_rim) * rim_least_spacing(rim) / hs_rim_radius(rim) / 20;
-  int n_known = known->count;
-  if (extend_known(known, 0, rest, velocity) > 2 * negligible && may_extend_basis) {
-    if (!learn(known, laplacian, rest, negligible / 2, error))
+  double negligible = sqrt(vector_dot(2 * n_rim, residual, residual) / n_rim) * rim_least_spacing(rim) /
+                      hs_rim_radius(rim) / RESIDUALS_IN_SPACING;
+  int old_count = basis->count;
+  if (project_onto_basis(basis, 0, residual, velocity) > EXTENSION_THRESHOLD * negligible && may_extend_basis) {
+    if (!extend_basis(basis, laplacian, residual, negligible / COMPONENT_MARGIN, error))
       return FALSE;
-    extend_known(known, n_known, rest, velocity);
+    project_onto_basis(basis, old_count, residual, velocity);
   }
   for (int i = n_rim; i < n; i++)
     mesh->x[i] = hs_add_scaled(mesh->x[i], dt, hs_vec2(velocity[i], velocity[n + i]));

@@ -3,14 +3,17 @@
 
 #include "config/configuration.h"
 
+/* Whether interior nodes follow the harmonic extension of the rim's motion, or the flow. */
 typedef enum { MOTION_HARMONIC, MOTION_FLUID } MeshMotion;
 
+/* The keys of the study's `newton`. */
 typedef struct {
   Instance *hessian;
   double tolerance, absolute_tolerance;
   int max_iterations, on_limit;
 } NewtonSection;
 
+/* The keys of the study's `time`. A real key that has no value is NAN. */
 typedef struct {
   double end, step, tolerance, field_tolerance, max_step;
   int order; /* 0 if it is chosen step by step */
@@ -19,7 +22,7 @@ typedef struct {
 /* When frames are due. */
 typedef struct {
   double every;
-  GArray *times; /* doubles, rising from 0, which take the place of `every`; or NULL. Only for adaptive steps. */
+  GArray *times; /* NULL, or for adaptive steps a list of doubles, rising from 0, that replaces `every` */
 } FrameSchedule;
 
 typedef struct {

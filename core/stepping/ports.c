@@ -5,12 +5,13 @@
 #include "state/formulas.h"
 #include "state/state.h"
 
-/* By Lobatto's five-point rule, which makes the area follow a smooth flux all but exactly and still sees both ends. */
+/* The mean of a formula over the step, by Lobatto's five-point rule. The rule makes the area follow a smooth flux
+ * almost exactly, and includes both ends of the step, so that step control notices a switch. */
 static gboolean mean_over_step(HsFormula *formula, const HsStep *step, double *mean, GError **error) {
-  const double places[] = {-1, -sqrt(3.0 / 7), 0, sqrt(3.0 / 7), 1}, weights[] = {9, 49, 64, 49, 9};
+  const double abscissae[] = {-1, -sqrt(3.0 / 7), 0, sqrt(3.0 / 7), 1}, weights[] = {9, 49, 64, 49, 9};
   *mean = 0;
-  for (gsize k = 0; k < G_N_ELEMENTS(places); k++) {
-    double time = step->time + step->dt * (1 + places[k]) / 2, value = 0;
+  for (gsize k = 0; k < G_N_ELEMENTS(abscissae); k++) {
+    double time = step->time + step->dt * (1 + abscissae[k]) / 2, value = 0;
     if (!hs_formula_evaluate(formula, &time, &value, error))
       return FALSE;
     *mean += weights[k] * value / 180;
@@ -46,12 +47,12 @@ gboolean ports_force(const HsStep *step, HsForcing *forcing, GError **error) {
   return TRUE;
 }
 
-/* It is what the equation (u, grad q) + (s, q) = 0 of each node lacks. */
+/* The inflow at a node of a pressure port is the residual of that node's equation (u, grad q) + (s, q) = 0. */
 void ports_measure(const HsStep *step, const HsMotion *motion, HsForcing *forcing) {
   const HsMesh *mesh = step->mesh;
   if (!model_has_pressure_port(step->state->model))
     return;
-  g_autofree double *lacking = g_new0(double, mesh->rim.n_nodes);
+  g_autofree double *residual = g_new0(double, mesh->rim.n_nodes);
   for (int c = 0; c < mesh->n_cells; c++)
     for (int a = 0; a < mesh->nodes_per_cell; a++) {
       int node = hs_mesh_cell(mesh, c)[a];
@@ -60,11 +61,11 @@ void ports_measure(const HsStep *step, const HsMotion *motion, HsForcing *forcin
       HsCell cell;
       hs_cell_at(&cell, mesh, c);
       for (int k = 0; k < cell.n_points; k++)
-        lacking[node] -= cell.weight[k] * hs_dot(motion->flux[(gsize)c * cell.n_points + k], cell.gradient[k][a]);
+        residual[node] -= cell.weight[k] * hs_dot(motion->flux[(gsize)c * cell.n_points + k], cell.gradient[k][a]);
     }
   for (int i = 0; i < mesh->rim.n_nodes; i++)
     if (has_port_pressure(&mesh->rim, i)) {
-      forcing->port_inflow[i] += lacking[i] - forcing->inflow[i];
-      forcing->inflow[i] = lacking[i];
+      forcing->port_inflow[i] += residual[i] - forcing->inflow[i];
+      forcing->inflow[i] = residual[i];
     }
 }

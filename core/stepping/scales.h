@@ -9,9 +9,9 @@ typedef struct {
   double travelled; /* the sum over the steps of the longest move of a rim node */
   int n_fields;
   /* By field: */
-  double *peaks;       /* the largest magnitude that it has had */
-  double *mesh_errors; /* the largest error that the mesh left in it when that was last estimated, over its size */
-  double *rates;       /* how fast the last step changed it; the first entry is for the rim */
+  double *peaks;       /* the largest magnitude that the field has had */
+  double *mesh_errors; /* the last estimate of the field's largest error in space, over its size */
+  double *rates;       /* the field's rate of change in the last step; the first entry is for the rim */
 } ErrorScales;
 
 ErrorScales scales_new(int n_fields);

@@ -25,20 +25,30 @@ struct Stepper {
   double fresh_quality;
   HsNewtonSettings newton;
   Solvers solvers;
-  HsWorkspace *own;
-  GPtrArray *workspaces[HIGHEST_ORDER]; /* the scheme's, then each coupling's, and last the steady fields' */
+  HsWorkspace *mesh_workspace;          /* for the mesh's motion */
+  GPtrArray *workspaces[HIGHEST_ORDER]; /* each set has the scheme's, each coupling's, and the steady fields' */
   HsForcing *forcing;
   HsVec2 *rim_velocity, *flux;
   double stable_step, precision;
   MeshMover mover;
 };
 
+/* The relative residual of linear solves, at orders 1 and 2 in time. */
+static const double LOW_ORDER_PRECISION = 1e-6;
+/* At higher orders, that residual is this fraction of time.tolerance. */
+static const double PRECISION_OVER_TOLERANCE = 3e-2;
+/* The lower bound on that residual, and its value for fixed steps of higher order. */
+static const double FINEST_PRECISION = 1e-11;
+/* The upper bound on that residual. */
+static const double LOOSEST_PRECISION = 1e-5;
+
 /* Orders above 2 magnify a solve's error up to 300 times, and the result must still be well within the tolerance. */
 static double solve_precision(const TimeSection *time) {
-  const double usual = 1e-6, over_tolerance = 3e-2, finest = 1e-11, loosest = 1e-5;
   if (time->order == 1 || time->order == 2)
-    return usual;
-  return isnan(time->tolerance) ? finest : CLAMP(over_tolerance * time->tolerance, finest, loosest);
+    return LOW_ORDER_PRECISION;
+  return isnan(time->tolerance)
+             ? FINEST_PRECISION
+             : CLAMP(PRECISION_OVER_TOLERANCE * time->tolerance, FINEST_PRECISION, LOOSEST_PRECISION);
 }
 
 void costs_archive(Costs *costs, Archive *archive) {
@@ -67,7 +77,7 @@ Stepper *stepper_new(const Model *model, const Method *method, const Mesh *fresh
                   .choices = g_new(SolverChoice, method->solvers.length),
                   .counts = &costs->solver},
       .precision = solve_precision(method->time),
-      .own = workspace_new(&stepper->solvers),
+      .mesh_workspace = workspace_new(&stepper->solvers),
       .forcing = forcing_new(mesh),
       .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
       .flux = g_new(HsVec2, (gsize)mesh->n_cells * mesh->nodes_per_cell),
@@ -87,7 +97,7 @@ Stepper *stepper_new(const Model *model, const Method *method, const Mesh *fresh
 void stepper_free(Stepper *stepper) {
   for (int set = 0; set < HIGHEST_ORDER; set++)
     g_ptr_array_unref(stepper->workspaces[set]);
-  workspace_free(stepper->own);
+  workspace_free(stepper->mesh_workspace);
   g_free(stepper->solvers.choices);
   forcing_free(stepper->forcing);
   g_free(stepper->rim_velocity);
@@ -100,15 +110,23 @@ const Mesh *stepper_fresh_mesh(const Stepper *stepper) { return stepper->fresh; 
 double stepper_fresh_quality(const Stepper *stepper) { return stepper->fresh_quality; }
 Costs *stepper_costs(const Stepper *stepper) { return stepper->costs; }
 
+/* The relative residual of linear solves, in steps of which finite differences are taken. */
+static const double DIFFERENCING_PRECISION = 1e-12;
+/* Newton's tolerance in those steps. */
+static const double DIFFERENCING_NEWTON_TOLERANCE = 1e-10;
+enum { DIFFERENCING_NEWTON_ITERATIONS = 200 };
+
 void stepper_set_mover(Stepper *stepper, MeshMover mover) {
   stepper->mover = mover;
-  stepper->precision = stepper->solvers.loosest = 1e-12;
-  stepper->newton = (HsNewtonSettings){
-      .hessian = stepper->newton.hessian, .tolerance = 1e-10, .absolute_tolerance = NAN, .max_iterations = 200};
+  stepper->precision = stepper->solvers.loosest = DIFFERENCING_PRECISION;
+  stepper->newton = (HsNewtonSettings){.hessian = stepper->newton.hessian,
+                                       .tolerance = DIFFERENCING_NEWTON_TOLERANCE,
+                                       .absolute_tolerance = NAN,
+                                       .max_iterations = DIFFERENCING_NEWTON_ITERATIONS};
 }
 
 gboolean stepper_displace(Stepper *stepper, const HsVec2 *moves, Mesh *mesh, GError **error) {
-  return harmonic_displace(stepper->own, stepper->fresh, moves, mesh, error);
+  return harmonic_displace(stepper->mesh_workspace, stepper->fresh, moves, mesh, error);
 }
 
 double stepper_stable_step(const Stepper *stepper) { return stepper->stable_step; }
@@ -116,22 +134,22 @@ double stepper_stable_step(const Stepper *stepper) { return stepper->stable_step
 const HsForcing *stepper_forcing(const Stepper *stepper) { return stepper->forcing; }
 
 void stepper_forget(Stepper *stepper) {
-  workspace_forget(stepper->own);
+  workspace_forget(stepper->mesh_workspace);
   for (int set = 0; set < HIGHEST_ORDER; set++)
     for (guint i = 0; i < stepper->workspaces[set]->len; i++)
       workspace_forget(stepper->workspaces[set]->pdata[i]);
 }
 
-/* Each number of substeps has its own workspaces, where it finds the factorisations that suit it. On a large mesh they
- * would take too much memory, and all but the whole steps share one set. */
+/* Each number of substeps has its own workspaces, which keep the factorisations for that length of substep. On a large
+ * mesh so many would take too much memory, and all but the whole steps share one set. */
 static HsWorkspace *workspace_of(const Stepper *stepper, int n_substeps, int plugin) {
   enum { LARGE_MESH = 30000 };
   int n_sets = stepper->fresh->view.n_nodes > LARGE_MESH ? 2 : HIGHEST_ORDER;
   return stepper->workspaces[MIN(n_substeps, n_sets) - 1]->pdata[plugin];
 }
 
-/* A plugin that fails without saying why must not pass for one that worked. */
-static gboolean blame(const Instance *instance, GError **error) {
+/* A plugin that fails without saying why gets an error on its behalf, so that the failure is not taken for success. */
+static gboolean report_plugin_failure(const Instance *instance, GError **error) {
   if (error && !*error)
     hs_fail(error, HS_ERROR_FAILED, "the plugin '%s' failed and gave no reason", instance->plugin->name);
   return FALSE;
@@ -144,7 +162,7 @@ static gboolean gather_forcing(Stepper *stepper, int n_substeps, HsStep step, GE
     const HsCouplingOps *operations = coupling->plugin->operations;
     step.workspace = workspace_of(stepper, n_substeps, 1 + c);
     if (operations->force && !operations->force(coupling->self, &step, stepper->forcing, error))
-      return blame(coupling, error);
+      return report_plugin_failure(coupling, error);
     if (operations->force && !forcing_check(&step, coupling->plugin->name, error))
       return FALSE;
   }
@@ -178,7 +196,7 @@ static gboolean solve_flow(Stepper *stepper, int n_substeps, HsStep step, HsStat
   }
   measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
   timers_add(&stepper->costs->timers, PHASE_SCHEME, &since);
-  return solved ? state_check_finite(next, error) : blame(scheme, error);
+  return solved ? state_check_finite(next, error) : report_plugin_failure(scheme, error);
 }
 
 static gboolean move_mesh(Stepper *stepper, int n_substeps, const HsMotion *motion, double dt, Mesh *mesh,
@@ -189,7 +207,8 @@ static gboolean move_mesh(Stepper *stepper, int n_substeps, const HsMotion *moti
   if (stepper->method->motion == MOTION_FLUID)
     for (int i = n_rim; i < mesh->topology->first_midpoint; i++)
       mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->velocity[i]);
-  else if (!harmonic_follow(stepper->own, stepper->fresh, motion->rim_velocity, dt, n_substeps == 1, mesh, error))
+  else if (!harmonic_follow(stepper->mesh_workspace, stepper->fresh, motion->rim_velocity, dt, n_substeps == 1, mesh,
+                            error))
     return FALSE;
   mesh_straighten(mesh);
   return TRUE;
@@ -209,7 +228,7 @@ static gboolean advance_couplings(Stepper *stepper, int n_substeps, HsStep step,
     const HsCouplingOps *operations = coupling->plugin->operations;
     step.workspace = workspace_of(stepper, n_substeps, 1 + c);
     if (operations->advance && !operations->advance(coupling->self, &step, motion, next, error))
-      return blame(coupling, error);
+      return report_plugin_failure(coupling, error);
     if (!species_advance(coupling, &step, motion, next, error))
       return FALSE;
   }
@@ -265,15 +284,20 @@ HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const Hs
   return done ? g_steal_pointer(&next) : NULL;
 }
 
+/* A real step is shortened when it meets the study's iteration limit. A probe cannot be, so it gets at least this
+ * many. */
+enum { PROBE_NEWTON_ITERATIONS = 100 };
+/* A probe solves for the steady fields to at least this precision. */
+static const double PROBE_PRECISION = 1e-9;
+
 gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **error) {
-  /* A real step is shortened when it meets the study's iteration limit. A probe cannot be, so it gets more. */
-  HsNewtonSettings patient = stepper->newton;
-  patient.max_iterations = MAX(patient.max_iterations, 100);
+  HsNewtonSettings probe_settings = stepper->newton;
+  probe_settings.max_iterations = MAX(probe_settings.max_iterations, PROBE_NEWTON_ITERATIONS);
   HsStep step = step_from(stepper, state, dt);
-  step.newton = &patient;
+  step.newton = &probe_settings;
   step.workspace = workspace_of(stepper, 1, 1 + stepper->model->couplings.length);
   HsStep exact = step;
-  exact.precision = fmin(step.precision, 1e-9);
+  exact.precision = fmin(step.precision, PROBE_PRECISION);
   if (!species_solve_steady(&exact, state, error))
     return FALSE;
   g_autoptr(HsState) probed = state_copy(state);

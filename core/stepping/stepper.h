@@ -1,4 +1,5 @@
-/* One first-order step: forcing, scheme, mesh motion, couplings. A stepper serves one mesh topology. */
+/* A stepper takes steps of first order: it gathers the forcing, runs the scheme, moves the mesh and advances the
+ * couplings. It serves one mesh connectivity, and is replaced at each remesh. */
 #pragma once
 
 #include "base/timers.h"
@@ -38,25 +39,28 @@ const Mesh *stepper_fresh_mesh(const Stepper *stepper);
 double stepper_fresh_quality(const Stepper *stepper);
 Costs *stepper_costs(const Stepper *stepper);
 
-/* What moves the mesh in the scheme's place. It gets the scheme's rim velocity, and leaves the one that it has used. */
+/* A replacement for the usual motion of the mesh. `move` gets the scheme's rim velocity, moves the mesh, and overwrites
+ * that velocity with the one that it has used. */
 typedef struct {
   gboolean (*move)(gpointer data, const HsStep *step, HsVec2 *rim_velocity, Mesh *mesh, GError **error);
   gpointer data;
 } MeshMover;
 
-/* A stepper with a guide also solves to rounding, so that its steps can be differenced. */
+/* A stepper with a mover also solves its equations almost to rounding, so that finite differences of its steps are
+ * accurate. */
 void stepper_set_mover(Stepper *stepper, MeshMover mover);
 
-/* harmonic_displace() on the stepper's mesh. */
+/* Calls harmonic_displace() with the stepper's Laplacian. */
 gboolean stepper_displace(Stepper *stepper, const HsVec2 *moves, Mesh *mesh, GError **error);
 
 /* The stability limit that the scheme gave for its last whole step, or 0 if it has none. */
 double stepper_stable_step(const Stepper *stepper);
 
-/* That of the last substep or probe. */
+/* The forcing of the last substep, or of the last call of stepper_probe(). */
 const HsForcing *stepper_forcing(const Stepper *stepper);
 
-/* Drops all that carries numbers from step to step, at a restart point. */
+/* Erases what the solvers remember of earlier steps. A run does this at each restart point, so that a run resumed from
+ * there computes the same bits. */
 void stepper_forget(Stepper *stepper);
 
 /* Takes substep number `substep`, from 0, of the `n_substeps` equal ones that make a step. */

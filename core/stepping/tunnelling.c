@@ -5,49 +5,54 @@
 #include "rim/rim.h"
 #include "rim/shape.h"
 
-/* Loops are looked at whenever they have moved against one another by this fraction of the smaller one's radius. */
-static const double STRIDE = 0.25;
-enum { MOST_LOOKS = 128 };
+/* The rim is checked for crossings each time that two loops have moved relative to one another by this fraction of the
+ * smaller one's radius. */
+static const double CHECK_DISTANCE = 0.25;
+/* A step that needs more checks than this is rejected. */
+enum { MOST_CHECKS = 128 };
 
-/* A circle round a loop, and its move. */
+/* A circle that contains a loop, and its displacement in the step. */
 typedef struct {
   HsVec2 centre, move;
-  double reach, radius;
-} Body;
+  double outer_radius; /* of the circle */
+  double radius;       /* of the disc with the loop's area */
+} BoundingCircle;
 
-static Body body_of(const HsRim *before, const HsRim *after, int loop) {
+static BoundingCircle bounding_circle(const HsRim *before, const HsRim *after, int loop) {
   HsVec2 centre = rim_loop_centre(before, loop), end = rim_loop_centre(after, loop);
-  Body body = {.centre = centre, .move = hs_sub(end, centre), .radius = hs_rim_loop_radius(before, loop)};
+  BoundingCircle circle = {.centre = centre, .move = hs_sub(end, centre), .radius = hs_rim_loop_radius(before, loop)};
   for (int i = before->loop_start[loop]; i < before->loop_start[loop + 1]; i++)
-    body.reach = MAX(body.reach, MAX(hs_distance(before->x[i], centre), hs_distance(after->x[i], end)));
-  return body;
+    circle.outer_radius =
+        MAX(circle.outer_radius, MAX(hs_distance(before->x[i], centre), hs_distance(after->x[i], end)));
+  return circle;
 }
 
-/* How many strides the pair moves by, or 0 if its circles never meet. */
-static double strides_of(Body a, Body b) {
+/* How many checks the relative motion of two loops needs, or 0 if their circles never meet. */
+static double checks_for_pair(BoundingCircle a, BoundingCircle b) {
   HsVec2 apart = hs_sub(b.centre, a.centre), move = hs_sub(b.move, a.move);
   double nearest = fmin(fmax(-hs_dot(apart, move) / hs_dot(move, move), 0), 1);
-  return hs_norm(hs_add_scaled(apart, nearest, move)) < a.reach + b.reach
-             ? hs_norm(move) / (STRIDE * MIN(a.radius, b.radius))
+  return hs_norm(hs_add_scaled(apart, nearest, move)) < a.outer_radius + b.outer_radius
+             ? hs_norm(move) / (CHECK_DISTANCE * MIN(a.radius, b.radius))
              : 0;
 }
 
 gboolean tunnelling_check(const HsRim *before, const HsRim *after, GError **error) {
-  g_autofree Body *bodies = g_new(Body, before->n_loops);
-  double strides = 0;
+  g_autofree BoundingCircle *circles = g_new(BoundingCircle, before->n_loops);
+  double n_checks = 0;
   for (int l = 0; l < before->n_loops; l++) {
-    bodies[l] = body_of(before, after, l);
+    circles[l] = bounding_circle(before, after, l);
     if (!rim_loop_is_free(before, l))
       continue;
-    if (hs_norm(bodies[l].move) + bodies[l].reach > chamber_nearest(rim_chamber(before), bodies[l].centre).depth)
-      strides = MAX(strides, hs_norm(bodies[l].move) / (STRIDE * bodies[l].radius));
+    if (hs_norm(circles[l].move) + circles[l].outer_radius >
+        chamber_nearest(rim_chamber(before), circles[l].centre).depth)
+      n_checks = MAX(n_checks, hs_norm(circles[l].move) / (CHECK_DISTANCE * circles[l].radius));
     for (int other = 0; other < l; other++)
-      strides = MAX(strides, strides_of(bodies[l], bodies[other]));
-    if (strides > MOST_LOOKS)
-      return hs_fail(error, HS_ERROR_STEP, "the loop at (%.6g, %.6g) could pass through another", bodies[l].centre.x,
-                     bodies[l].centre.y);
+      n_checks = MAX(n_checks, checks_for_pair(circles[l], circles[other]));
+    if (n_checks > MOST_CHECKS)
+      return hs_fail(error, HS_ERROR_STEP, "the loop at (%.6g, %.6g) could pass through another", circles[l].centre.x,
+                     circles[l].centre.y);
   }
-  int n_parts = (int)ceil(strides);
+  int n_parts = (int)ceil(n_checks);
   g_autoptr(HsRim) between = n_parts > 1 ? rim_copy(before) : NULL;
   for (int part = 1; part < n_parts; part++) {
     for (int i = 0; i < before->n_nodes; i++)

@@ -1,7 +1,9 @@
-/* Drops that travel without changing shape allow steps so long that one could pass right through another. */
+/* The check for tunnelling, in which a loop passes right through another loop or a wall within one step. Drops that
+ * travel without changing shape allow steps that are long enough for that. */
 #pragma once
 
 #include <heleshaw/mesh.h>
 
-/* An HS_ERROR_STEP if two loops meet on the way from one rim to the next, which has the same nodes. */
+/* Fails with HS_ERROR_STEP if the rim crosses itself or a wall while its nodes move in straight lines from `before` to
+ * `after`. */
 gboolean tunnelling_check(const HsRim *before, const HsRim *after, GError **error);
