@@ -1,10 +1,10 @@
-/* The file around an archive: a heading with the number of its format, and a checksum. docs/output.md has the layout.
- */
+/* The checkpoint file, which is an archive preceded by a heading with the number of its format, and by a checksum.
+ * docs/output.md has the layout. */
 #pragma once
 
 #include "base/archive.h"
 
-/* The bytes of the file. It empties the archive. */
+/* Returns the bytes of the file, and empties the archive. */
 GBytes *checkpoint_encode(Archive *archive);
 
 /* Checks the heading, the version and the checksum, and returns an archive to load from. */

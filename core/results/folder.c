@@ -1,4 +1,4 @@
-/* Holding a results folder, and knowing which of its files are ours. */
+/* Locking a results folder, and keeping track of which of its files a run has written. */
 #include "results/folder.h"
 
 #include "base/file.h"
@@ -16,7 +16,8 @@
 /* Lists, one to a line, the files that monitors, reports and sweeps have added. */
 #define CLAIMS_FILE ".heleshaw-files"
 
-/* In the order of their removal. The study goes last, since it says whose the others are. */
+/* The files that a run writes, in the order of their removal. study.yaml goes last, since its heading shows that the
+ * others belong to a run. */
 static const char *const OWN_FILES[] = {CHECKPOINT_FILE, SUMMARY_FILE,   SERIES_FILE, RIMS_FILE,     DROPS_FILE,
                                         EVENTS_FILE,     INTERFACE_FILE, INDEX_FILE,  "report.html", "cases.csv",
                                         CLAIMS_FILE,     STUDY_FILE,     NULL};
@@ -137,7 +138,8 @@ static gboolean is_inside(const char *name) {
 
 static gboolean clear(const char *directory, GError **error);
 
-/* A claimed folder is a results folder in its turn. Folders that end up empty go too. */
+/* Removes an entry of the claims file. A folder is cleared as a results folder of its own. Parent folders that end up
+ * empty are removed too. */
 static gboolean remove_claimed(const char *directory, const char *name, GError **error) {
   g_autofree char *path = g_build_filename(directory, name, NULL);
   if (g_file_test(path, G_FILE_TEST_IS_DIR) && !g_file_test(path, G_FILE_TEST_IS_SYMLINK)) {

@@ -1,4 +1,4 @@
-/* The names in a results folder. */
+/* The results folder: the names of its files, and the functions that check and remove them. */
 #pragma once
 
 #include <heleshaw/study.h>
@@ -25,7 +25,7 @@
 /* The first line of study.yaml, which tells it from a study that a user keeps under that name. */
 #define STUDY_HEADING "# The resolved study, written by heleshaw. Running it repeats the run.\n"
 
-/* Replaces `*study` by the study that the folder holds, if it holds one. One that differs is refused by name. */
+/* Replaces `*study` by the study that the folder holds, if it holds one. If the two differ, the error names the key. */
 gboolean folder_load_study(const char *directory, HsStudy **study, GError **error);
 
 /* Refuses a study that reads a file which a run in this folder, given by its absolute path, would write. */

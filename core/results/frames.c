@@ -64,7 +64,7 @@ static void open_array(GMarkupParseContext *context, const char *element, const 
     g_ptr_array_add(reader->frame->names, g_strdup(reader->name));
 }
 
-/* An array's bytes follow their count. */
+/* A decoded array starts with its length in bytes, which is skipped. */
 static void read_array(GMarkupParseContext *context, const char *text, gsize length, gpointer data, GError **error) {
   Reader *reader = data;
   if (!reader->name)
@@ -131,7 +131,7 @@ static HsRimKind kind_between(gint32 from, gint32 to) {
   return from == HS_NODE_ON_WALL || to == HS_NODE_ON_WALL ? HS_RIM_WALL : HS_RIM_FLUX_PORT;
 }
 
-/* The rim's nodes come first and in order, and its edges are the sides that have no twin. */
+/* The rim's nodes come first and in order, and its edges are the sides that belong to only one cell. */
 static gboolean find_loops(HsStoredFrame *frame) {
   HsMesh *mesh = &frame->mesh;
   g_autoptr(GHashTable) sides = edge_table_new();

@@ -1,4 +1,4 @@
-/* What the core knows of a frame that has been read back. */
+/* A stored frame is a frame that has been read back from its VTU file. */
 #pragma once
 
 #include <heleshaw/frames.h>
@@ -9,10 +9,10 @@ struct HsStoredFrame {
   GPtrArray *loops;   /* the free rim, as hs_points_read_rim() gives it */
   GHashTable *arrays; /* GBytes, by name */
   GPtrArray *names;   /* of the fields */
-  HsVec2 *x;
+  HsVec2 *x;          /* the nodes, to which `mesh` points */
 };
 
-/* `name` is for messages. */
+/* Parses the text of a VTU file. `name` is for messages. */
 HsStoredFrame *frame_parse(const char *name, const char *text, gsize length, GError **error);
 
 /* NULL if the frame has no such field of one component. */

@@ -5,11 +5,14 @@
 
 #include <heleshaw/coupling.h>
 
-/* A mode is fitted if its initial amplitude is above these fractions of the radius and of the largest mode's. */
-static const double LEAST_AMPLITUDE = 1e-7, MODES_OVER_LEAST = 20;
-/* A fit ends once the logarithm of the amplitude has changed by the first. It is reported if the root mean square
- * distance of that logarithm from the fitted line is below the second. */
-static const double FITTED_RANGE = 3, MOST_SCATTER = 0.15;
+/* A mode is fitted only if its initial amplitude is above this fraction of the radius. */
+static const double LEAST_AMPLITUDE = 1e-7;
+/* A mode is fitted only if the largest mode is at most this many times as large. */
+static const double LARGEST_OVER_FITTED = 20;
+/* A fit ends once the logarithm of the amplitude has changed by this much. */
+static const double FITTED_RANGE = 3;
+/* A fit is reported only if the root mean square distance of that logarithm from the fitted line is below this. */
+static const double MOST_SCATTER = 0.15;
 
 GrowthRates growth_rates_new(int n_modes) {
   return (GrowthRates){.fits = g_array_set_size(g_array_new(FALSE, TRUE, sizeof(ModeFit)), n_modes)};
@@ -27,7 +30,7 @@ void growth_rates_start(GrowthRates *rates, const HsState *state, const HsVec2 *
   int count = (int)rates->fits->len;
   double least = LEAST_AMPLITUDE * hs_rim_radius(state_rim(state));
   for (int m = 0; m < count; m++)
-    least = fmax(least, hs_norm(modes[m]) / MODES_OVER_LEAST);
+    least = fmax(least, hs_norm(modes[m]) / LARGEST_OVER_FITTED);
 
   for (int m = 0; m < count; m++)
     g_array_index(rates->fits, ModeFit, m) = (ModeFit){.initial = hs_norm(modes[m]) >= least ? hs_norm(modes[m]) : 0};

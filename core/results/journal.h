@@ -1,4 +1,4 @@
-/* A file that grows by whole entries, and is well formed after each. */
+/* A journal is a file that grows by whole entries, and is well formed after each. */
 #pragma once
 
 #include <glib.h>
@@ -6,7 +6,7 @@
 typedef struct {
   char *path;
   int descriptor;
-  gint64 *length;     /* of the entries so far; the caller keeps it */
+  gint64 *length;     /* of the entries so far; the caller owns this count */
   const char *ending; /* what follows the last entry */
 } Journal;
 

@@ -32,6 +32,7 @@ JsonObject *json_add_item(JsonArray *list) {
   json_array_add_object_element(list, item);
   return item;
 }
+
 void json_add_sentence(JsonArray *list, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);

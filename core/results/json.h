@@ -10,7 +10,7 @@ void json_put_number(JsonObject *object, const char *name, double value);
 /* Text in any encoding is made valid UTF-8. */
 JsonNode *json_text_node(const char *text);
 
-/* These two add an empty object, and return it. */
+/* These two functions add an empty object to a parent or to a list, and return that object. */
 JsonObject *json_add_object(JsonObject *parent, const char *name);
 JsonObject *json_add_item(JsonArray *list);
 

@@ -13,12 +13,14 @@ typedef struct {
 
 typedef struct {
   const HsState *state;
-  int number, unstable;
-  double value, frequency; /* NAN where there is none */
+  int number;       /* along the branch, from 0 */
+  int unstable;     /* how many eigenvalues have a positive real part */
+  double value;     /* of the continuation's key; NAN without a continuation */
+  double frequency; /* angular, at a Hopf point; NAN elsewhere */
   PointKind kind;
   int n_eigenvalues;
   const HsVec2 *eigenvalues;
-  const Eigenfunction *modes; /* one for each; a conjugate pair has the real part, and then the imaginary one */
+  const Eigenfunction *modes; /* by eigenvalue; a conjugate pair has the real part, and then the imaginary one */
 } BranchPoint;
 
 static inline const char *point_kind_name(PointKind kind) {

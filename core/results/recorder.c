@@ -61,8 +61,8 @@ struct Recorder {
   Journal *journals[N_JOURNALS];
   char *study_yaml;
   Provenance provenance;
-  GBytes *unsaved; /* the newest checkpoint, while it is not on the disk */
-  double save_after;
+  GBytes *unsaved;   /* the newest checkpoint, while it is not on the disk */
+  double save_after; /* the wall-clock time before which only urgent checkpoints are saved */
   Written written;
 };
 
@@ -82,7 +82,8 @@ static char *path_of(const Recorder *recorder, const char *name) {
   return g_build_filename(recorder->directory, name, NULL);
 }
 
-/* A run of the first release has no bytes in the newer journals, and they start where it is resumed. */
+/* A checkpoint of the first format lacks the lengths of the optional journals, which then start where the run
+ * resumes. */
 static gboolean journals_are_whole(const Recorder *recorder, GError **error) {
   for (int j = 0; j < N_JOURNALS; j++) {
     g_autofree char *path = path_of(recorder, JOURNALS[j].file);
@@ -124,7 +125,7 @@ gboolean recorder_resume(Recorder *recorder, HsStudy **study, Archive **archive,
   return recorder->resumed = journals_are_whole(recorder, error);
 }
 
-static gboolean hold_folder(Recorder *recorder, GError **error) {
+static gboolean lock_folder(Recorder *recorder, GError **error) {
   if (!(recorder->folder = hs_folder_open(recorder->directory, FALSE, error)))
     return FALSE;
   return recorder->how != HS_START_NEW || !hs_folder_has_results(recorder->directory) ||
@@ -142,7 +143,7 @@ Recorder *recorder_new(const HsStudy *study, const char *directory, HsStart how,
   if (!folder_check_inputs_survive(recorder->directory, study, error))
     return NULL;
   /* A new folder is not made until the study has proved good. */
-  if (g_file_test(recorder->directory, G_FILE_TEST_EXISTS) && !hold_folder(recorder, error))
+  if (g_file_test(recorder->directory, G_FILE_TEST_EXISTS) && !lock_folder(recorder, error))
     return NULL;
   return g_steal_pointer(&recorder);
 }
@@ -197,11 +198,11 @@ static gboolean write_walls(const Recorder *recorder, const HsRim *rim, GError *
 }
 
 gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns, GError **error) {
-  if (!recorder->folder && !hold_folder(recorder, error))
+  if (!recorder->folder && !lock_folder(recorder, error))
     return FALSE;
   g_autofree char *yaml = hs_study_to_yaml(study), *frames = path_of(recorder, FRAMES_FOLDER);
   recorder->study_yaml = g_strconcat(STUDY_HEADING, yaml, NULL);
-  /* An old summary or verdict would speak for a run that is under way again. */
+  /* An old summary or verification would be taken to describe the run that is now under way again. */
   gboolean cleared = recorder->resumed ? folder_remove(recorder->directory, VERIFICATION_SUMMARY, error) &&
                                              folder_remove(recorder->directory, VERIFICATION_TABLE, error) &&
                                              folder_remove(recorder->directory, SUMMARY_FILE, error)

@@ -1,4 +1,4 @@
-/* The files of a run. A recorder is handed states and rows, and knows nothing of the run that makes them. */
+/* A recorder writes the files of a run. It is handed states and rows, and knows nothing of the run that makes them. */
 #pragma once
 
 #include "events/changes.h"
@@ -23,13 +23,13 @@ gboolean recorder_add_row(Recorder *recorder, int n_columns, const double *row, 
 gboolean recorder_add_change(Recorder *recorder, const Change *change, GError **error);
 gboolean recorder_add_frame(Recorder *recorder, const HsState *state, gint64 step, GError **error);
 
-/* For the point whose frame has just been added. */
+/* Writes the rows and the eigenfunctions of the branch's point whose frame has just been added. */
 gboolean recorder_add_point(Recorder *recorder, const BranchPoint *point, GError **error);
 
 /* Adds the study and the lengths of the files to a run's archive, and keeps it in memory as the newest checkpoint. */
 void recorder_take_checkpoint(Recorder *recorder, Archive *archive);
 
-/* Saves the newest checkpoint. Unless it is `urgent`, that waits while the disk has been slow. */
+/* Saves the newest checkpoint. Unless `urgent` is set, saving is put off if the last save was slow and recent. */
 gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **error);
 
 gboolean recorder_write_interface(Recorder *recorder, const HsState *state, GError **error);

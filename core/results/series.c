@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-/* The one loop that is all the free rim, as a rim of its own, or NULL. A hole is turned round to bound its air. */
+/* If the free rim is a single closed loop, returns that loop as a rim of its own, and otherwise NULL. A hole is
+ * reversed, so that it bounds its air. */
 static HsRim *only_free_loop(const HsRim *rim) {
   int n = rim_loop_size(rim, 0);
   if (!rim_loop_is_free(rim, 0) || rim_free_nodes(rim) != n)

@@ -4,9 +4,9 @@
 #include "stepping/controller.h"
 
 typedef struct {
-  int n_modes;    /* the Fourier modes that it lists, from mode 2 */
-  char **columns; /* their names, ending in NULL */
-  double *row;    /* the newest, with NAN for an empty cell */
+  int n_modes;    /* how many Fourier modes are listed, from mode 2 */
+  char **columns; /* the names of all the columns, ending in NULL */
+  double *row;    /* the newest row, with NAN for an empty cell */
 } Series;
 
 Series series_new(const Model *model, int highest_mode);

@@ -14,7 +14,7 @@ char *table_rim(const HsState *state, const char *prefix);
 /* All of interface.csv. In a chamber it has the kind of each node too. */
 char *table_interface(const HsState *state);
 
-/* NULL if the chamber has no walls. */
+/* All of chamber-walls.csv, or NULL if the chamber has no walls. */
 char *table_walls(const HsRim *rim);
 
 char *table_drops_header(const Model *model);

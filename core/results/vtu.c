@@ -46,7 +46,7 @@ static void add_cells(GString *xml, const HsMesh *mesh) {
   add_array(xml, "UInt8", "types", 1, types, n);
 }
 
-/* A field that a study has named "drop" keeps that name. */
+/* The array "drop" is left out if the study has a field of that name. */
 static void add_drop_numbers(GString *xml, const HsState *state) {
   const HsMesh *mesh = hs_state_mesh(state);
   g_autofree gint32 *numbers = g_new(gint32, mesh->n_nodes);

@@ -1,4 +1,4 @@
-/* A state as a VTK unstructured grid. */
+/* Writing a state as a VTK unstructured grid. */
 #pragma once
 
 #include "results/point.h"

@@ -1,4 +1,4 @@
-/* A study's `analysis`, and the studies along its branch. */
+/* The checks of a study's `analysis`, and the variants of the study along its branch. */
 #pragma once
 
 #include <heleshaw/study.h>
@@ -6,5 +6,6 @@
 /* Refuses an analysis that cannot work. */
 gboolean study_check_analysis(const HsStudy *study, GError **error);
 
-/* The same study, without its monitors and its analysis, and with this value for the key of its continuation. */
+/* Returns a copy of the study without its monitors and its analysis, and with this value for the key of its
+ * continuation. */
 HsStudy *study_with_value(const HsStudy *study, double value, GError **error);

@@ -42,7 +42,7 @@ static gboolean read_keys(HsStudy *study, GError **error) {
   return TRUE;
 }
 
-/* Declares and then initialises the shapes, or all other plugins. */
+/* Calls `declare` and then `init` on the shape plugins if `shapes` is set, and otherwise on all the other plugins. */
 static gboolean set_up(HsStudy *study, gboolean shapes, GError **error) {
   for (int phase = 0; phase < 2; phase++)
     for (guint i = 0; i < study->config.instances->len; i++) {

@@ -5,5 +5,6 @@
 
 #include <heleshaw/study.h>
 
-/* Takes ownership of `root`. `path` is the file that it came from. An analysis is left unchecked. */
+/* Takes ownership of `root`. `path` is the file that it came from. The study's `analysis` is not checked here, but in
+ * study_resolve(). */
 HsStudy *study_build(const char *path, Node *root, GError **error);

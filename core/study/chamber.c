@@ -20,10 +20,12 @@ static GPtrArray *paths_of(const HsOutline *outline) {
   return paths;
 }
 
-/* Clips an outline to the chamber. `wet` gets, for each wall, whether it is on the outline's left. That is judged a
- * little inside the chamber, since an outline may run along a wall. */
+/* A wall is tested for being wet at a point this fraction of its length inside the chamber, since an outline may run
+ * along the wall itself. */
+static const double WALL_OFFSET = 1e-4;
+
+/* Clips an outline to the chamber. `wet` gets, for each wall, whether the wall is on the outline's left. */
 static GArray *clip(const Chamber *chamber, const HsOutline *outline, gboolean outside, gboolean **wet) {
-  const double little = 1e-4;
   GArray *arcs = arcs_new();
   g_autoptr(GPtrArray) paths = paths_of(outline);
   for (guint l = 0; l < paths->len; l++)
@@ -31,7 +33,7 @@ static GArray *clip(const Chamber *chamber, const HsOutline *outline, gboolean o
   *wet = g_new0(gboolean, chamber->walls->len + 1);
   for (guint w = 0; w < chamber->walls->len; w++) {
     const Path *wall = chamber->walls->pdata[w];
-    HsVec2 x = hs_add_scaled(path_point(wall, wall->knots[1] / 2), little * path_period(wall),
+    HsVec2 x = hs_add_scaled(path_point(wall, wall->knots[1] / 2), WALL_OFFSET * path_period(wall),
                              hs_left(path_tangent(wall, wall->knots[1] / 2)));
     (*wet)[w] = outside;
     for (guint l = 0; l < outline->splines->len; l++) {
@@ -50,15 +52,15 @@ static GPtrArray *cut_out(GPtrArray *walls, gboolean bounded, const HsOutline *o
   g_autofree gboolean *kept = NULL;
   g_autoptr(GArray) arcs = clip(chamber, obstacle, TRUE, &kept);
   g_autoptr(GPtrArray) loops = arcs_close(arcs, chamber, kept);
-  GPtrArray *left = path_list_new();
+  GPtrArray *remaining = path_list_new();
   for (guint l = 0; l < loops->len; l++) {
-    const GArray *runs = loops->pdata[l];
-    g_autofree Span *spans = g_new(Span, runs->len);
-    for (guint k = 0; k < runs->len; k++)
-      spans[k] = g_array_index(runs, LoopPart, k).span;
-    g_ptr_array_add(left, path_join((int)runs->len, spans));
+    const GArray *parts = loops->pdata[l];
+    g_autofree Span *spans = g_new(Span, parts->len);
+    for (guint k = 0; k < parts->len; k++)
+      spans[k] = g_array_index(parts, LoopPart, k).span;
+    g_ptr_array_add(remaining, path_join((int)parts->len, spans));
   }
-  return left;
+  return remaining;
 }
 
 static double smallest_radius(const GPtrArray *paths) {
@@ -68,7 +70,11 @@ static double smallest_radius(const GPtrArray *paths) {
   return least;
 }
 
-/* Corners are rounded as they arise, since clipping counts on there being none that juts in. */
+/* By default, corners are rounded to the radius of the smallest wall or shape divided by this. */
+static const double RADIUS_OVER_ROUNDING = 50;
+
+/* Corners are rounded after each obstacle is cut out, since clipping the next assumes that no corner juts into the
+ * chamber. */
 static GPtrArray *build_walls(HsStudy *study, GError **error) {
   ChamberSection *section = &study->settings.chamber;
   g_autoptr(GPtrArray) outlines = g_ptr_array_new_with_free_func((GDestroyNotify)outline_free);
@@ -84,7 +90,7 @@ static GPtrArray *build_walls(HsStudy *study, GError **error) {
     smallest = fmin(smallest, smallest_radius(paths));
   }
   if (isnan(section->rounding) && outlines->len)
-    section->rounding = smallest / 50;
+    section->rounding = smallest / RADIUS_OVER_ROUNDING;
   GPtrArray *walls = path_list_new();
   for (guint k = 0; k < outlines->len; k++) {
     g_autoptr(GPtrArray) sharp = k == 0 && section->walls.length

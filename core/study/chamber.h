@@ -1,4 +1,4 @@
-/* From a study's `chamber` to its walls, and to the part of the outline that is within them. */
+/* Building the walls of a study's `chamber`, and clipping the initial outline to them. */
 #pragma once
 
 #include <heleshaw/study.h>

@@ -11,23 +11,26 @@
 #include <heleshaw/scheme.h>
 #include <string.h>
 
-/* By element order. At these accuracies a disc has USUAL_NODES on its rim. */
+/* The default accuracy, by element order. At these accuracies a disc has USUAL_NODES on its rim. */
 static const double DEFAULT_ACCURACY[] = {[1] = 1e-3, [2] = 1e-5};
-/* Patterns in the bulk cost far more nodes than the rim does, so fields are held to less unless a study asks. */
+/* Patterns in the bulk cost far more nodes than the rim does, so the default accuracy of fields is looser. */
 static const double DEFAULT_FIELD_ACCURACY[] = {[1] = 3e-2, [2] = 2e-2};
+/* The default time.tolerance of a study that gives no accuracy. */
 static const double DEFAULT_TOLERANCE = 1e-5;
-/* A chamber can be far larger than its free rim. */
+/* The default mesh.grading between walls. It is large because a chamber can be far larger than its free rim. */
 static const double GRADING_BETWEEN_WALLS = 30;
-/* By element order: the most that an edge on a wall turns, at the default accuracy. */
+/* By element order: the largest angle, in radians, by which an edge on a wall turns, at the default accuracy. */
 static const double WALL_TURN[] = {[1] = 0.12, [2] = 0.3};
-enum {
-  USUAL_NODES = 128,
-  NODES_FOR_A_WAVE = 12,
-  MOST_FOR_WAVES = 512,
-  MOST_EVEN_NODES = 1024,
-  FRAMES = 50,
-  USUAL_EIGENVALUES = 8
-};
+/* The rim nodes of a disc, at the default accuracy. */
+enum { USUAL_NODES = 128 };
+/* The rim nodes for each wave of the initial outline, at the default accuracy. */
+enum { NODES_FOR_A_WAVE = 12 };
+/* The most rim nodes that those waves can ask for. */
+enum { MOST_FOR_WAVES = 512 };
+/* The most nodes that the accuracy can ask of an evenly spaced rim. */
+enum { MOST_EVEN_NODES = 1024 };
+enum { DEFAULT_FRAMES = 50 };
+enum { DEFAULT_EIGENVALUES = 8 };
 
 static gboolean derive_order(HsStudy *study, GError **error) {
   MeshSection *mesh = &study->settings.mesh;
@@ -42,6 +45,13 @@ static gboolean derive_order(HsStudy *study, GError **error) {
                    scheme->name, mesh->order);
 }
 
+/* A study with an analysis divides the default accuracy of fields by this. */
+enum { ANALYSIS_TIGHTENING = 10 };
+/* The default mesh.grading without walls, for linear elements. */
+enum { LINEAR_GRADING = 1 };
+/* The default mesh.grading without walls, for quadratic elements. */
+enum { QUADRATIC_GRADING = 3 };
+
 static void derive_accuracy(HsStudy *study) {
   Settings *settings = &study->settings;
   int order = settings->mesh.order;
@@ -50,9 +60,11 @@ static void derive_accuracy(HsStudy *study) {
   if (study->mesh_policy.adapts && isnan(settings->accuracy))
     settings->accuracy = DEFAULT_ACCURACY[order];
   if (study->mesh_policy.adapts && isnan(settings->field_accuracy))
-    settings->field_accuracy = DEFAULT_FIELD_ACCURACY[order] / (study_has_analysis(study) ? 10 : 1);
+    settings->field_accuracy = DEFAULT_FIELD_ACCURACY[order] / (study_has_analysis(study) ? ANALYSIS_TIGHTENING : 1);
   if (isnan(settings->mesh.grading))
-    settings->mesh.grading = domain_has_walls(&study->domain) ? GRADING_BETWEEN_WALLS : order == 1 ? 1 : 3;
+    settings->mesh.grading = domain_has_walls(&study->domain) ? GRADING_BETWEEN_WALLS
+                             : order == 1                     ? LINEAR_GRADING
+                                                              : QUADRATIC_GRADING;
 }
 
 static void derive_goal(HsStudy *study) {
@@ -64,7 +76,7 @@ static void derive_goal(HsStudy *study) {
                                      .grading = settings->mesh.grading,
                                      .max_nodes = settings->mesh.max_nodes,
                                      .first_frame = fmin(settings->output.every, settings->time.end),
-                                     .opening = fmin(settings->output.every, settings->time.end / FRAMES),
+                                     .opening = fmin(settings->output.every, settings->time.end / DEFAULT_FRAMES),
                                      .capillarity = settings->physics.mobility * settings->physics.surface_tension};
   if (isnan(settings->accuracy))
     return;
@@ -74,7 +86,8 @@ static void derive_goal(HsStudy *study) {
       (int)(CLAMP(for_waves, USUAL_NODES, MOST_FOR_WAVES) / study->mesh_policy.goal.coarseness);
 }
 
-/* The count at which an even rim meets the accuracy. No count resolves a corner, so it is capped. */
+/* The number of nodes with which an evenly spaced rim meets the accuracy. No number resolves a corner, so it is
+ * capped. */
 static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
   int order = study->settings.mesh.order;
   g_autoptr(HsRim) rim = splines_sample(study->domain.outline->splines, order, suggested, NULL);
@@ -87,6 +100,9 @@ static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
                        study->mesh_policy.goal.usual_nodes * rim->n_loops);
   return 2 * (int)ceil(fmin(needed, fmax(MOST_EVEN_NODES, suggested)) / 2);
 }
+
+/* The fewest nodes that the free rim gets by default in a chamber. */
+enum { LEAST_NODES_IN_CHAMBER = USUAL_NODES / 2 };
 
 static void derive_nodes(HsStudy *study) {
   MeshSection *mesh = &study->settings.mesh;
@@ -101,19 +117,32 @@ static void derive_nodes(HsStudy *study) {
     mesh->boundary_nodes = even_nodes_for_accuracy(study, mesh->boundary_nodes);
   if (!study->domain.chamber)
     return;
-  /* The part of the outline that is within the chamber gets its share. */
+  /* The part of the outline that is within the chamber gets nodes in proportion to its length. */
   double whole = 0;
   for (guint l = 0; l < study->domain.outline->splines->len; l++)
     whole += spline_length(study->domain.outline->splines->pdata[l]);
-  mesh->boundary_nodes =
-      MAX(2 * (int)round(mesh->boundary_nodes * domain_free_length(&study->domain) / whole / 2), USUAL_NODES / 2);
+  mesh->boundary_nodes = MAX(2 * (int)round(mesh->boundary_nodes * domain_free_length(&study->domain) / whole / 2),
+                             LEAST_NODES_IN_CHAMBER);
 }
 
-/* A run's error is near the tolerance if the order is chosen step by step. At order 2 it can be ten times as much, and
- * at order 1 it goes as the tolerance's square root. */
+/* At order 1 in time, the tolerance is this many times the square of the accuracy. */
+static const double FIRST_ORDER_FACTOR = 10;
+/* At a higher fixed order, the tolerance is the accuracy divided by this. */
+static const double ERROR_OVER_TOLERANCE = 10;
+
+/* The tolerance of a step that gives a whole run this accuracy. The error of a run is:
+ *   - near the tolerance, if the order is chosen step by step (`order` is 0);
+ *   - proportional to the square root of the tolerance, at order 1;
+ *   - up to ten times the tolerance at order 2, which is assumed for higher orders too. */
 static double tolerance_for(double accuracy, int order) {
-  return fmax(order == 1 ? 10 * accuracy * accuracy : order == 0 ? accuracy : accuracy / 10, FINEST_TOLERANCE);
+  return fmax(order == 1   ? FIRST_ORDER_FACTOR * accuracy * accuracy
+              : order == 0 ? accuracy
+                           : accuracy / ERROR_OVER_TOLERANCE,
+              FINEST_TOLERANCE);
 }
+
+/* The default time.field_tolerance is field_accuracy divided by this. */
+static const double FIELD_ACCURACY_OVER_TOLERANCE = 10;
 
 static void derive_time(HsStudy *study) {
   const Settings *settings = &study->settings;
@@ -126,15 +155,16 @@ static void derive_time(HsStudy *study) {
     return;
   time->tolerance =
       fmin(asked ? tolerance_for(settings->accuracy, time->order) : DEFAULT_TOLERANCE, settings->field_accuracy);
-  if (isnan(time->field_tolerance) && study->mesh_policy.adapts && settings->field_accuracy / 10 > settings->accuracy)
-    time->field_tolerance = settings->field_accuracy / 10;
+  if (isnan(time->field_tolerance) && study->mesh_policy.adapts &&
+      settings->field_accuracy / FIELD_ACCURACY_OVER_TOLERANCE > settings->accuracy)
+    time->field_tolerance = settings->field_accuracy / FIELD_ACCURACY_OVER_TOLERANCE;
 }
 
 static gboolean derive_output(HsStudy *study, GError **error) {
   const TimeSection *time = &study->settings.time;
   OutputSection *output = &study->settings.output;
   if (isnan(output->every))
-    output->every = time->end / FRAMES;
+    output->every = time->end / DEFAULT_FRAMES;
   study->method.frames.every = output->every;
   if (!output->directory) {
     g_autofree char *name = g_path_get_basename(study->config.path);
@@ -152,11 +182,14 @@ static gboolean derive_output(HsStudy *study, GError **error) {
   return TRUE;
 }
 
+/* A loose accuracy multiplies WALL_TURN by at most this. */
+static const double MOST_WALL_COARSENING = 1.5;
+
 gboolean study_derive(HsStudy *study, GError **error) {
   if (!derive_order(study, error))
     return FALSE;
   if (configuration_gives(&study->config, NULL, "analysis") && !study->settings.analysis.eigenvalues)
-    study->settings.analysis.eigenvalues = USUAL_EIGENVALUES;
+    study->settings.analysis.eigenvalues = DEFAULT_EIGENVALUES;
   derive_accuracy(study);
   derive_time(study);
   if (!derive_output(study, error))
@@ -164,9 +197,9 @@ gboolean study_derive(HsStudy *study, GError **error) {
   derive_goal(study);
   derive_nodes(study);
   if (study->domain.chamber)
-    chamber_measure(
-        study->domain.chamber,
-        WALL_TURN[study->settings.mesh.order] *
-            fmin(isnan(study->mesh_policy.goal.coarseness) ? 1 : sqrt(study->mesh_policy.goal.coarseness), 1.5));
+    chamber_measure(study->domain.chamber,
+                    WALL_TURN[study->settings.mesh.order] *
+                        fmin(isnan(study->mesh_policy.goal.coarseness) ? 1 : sqrt(study->mesh_policy.goal.coarseness),
+                             MOST_WALL_COARSENING));
   return TRUE;
 }

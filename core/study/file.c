@@ -9,7 +9,8 @@
 #include <string.h>
 
 struct HsStudyFile {
-  char *path, *reference;
+  char *path;
+  char *reference; /* the file of compare.reference, or NULL */
   Node *root;
   const Node *sweep;
   int n_cases;
@@ -22,7 +23,8 @@ void hs_study_file_free(HsStudyFile *file) {
   g_free(file);
 }
 
-/* The keys of a sweep are themselves dotted. Setting a swept key pins it, where the sweep would undo the override. */
+/* Applies one `key.path=value`. After "sweep.", the rest of the path is a single key, since swept keys are themselves
+ * dotted. An override of a swept key removes that key from the sweep, which would otherwise undo the override. */
 static gboolean apply_override(Node *root, const char *override, GError **error) {
   g_autofree char *source = g_strconcat("--set ", override, NULL);
   const char *equals = strchr(override, '=');

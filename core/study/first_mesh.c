@@ -10,9 +10,9 @@
 #include "study/ports.h"
 #include "study/study.h"
 
-/* A count that does not work is raised by this factor, until the rim has this many nodes. */
+/* A count of rim nodes that cannot be meshed is raised by this factor. */
 static const double MORE_NODES = 1.25;
-enum { MOST_TRIED = 20000 };
+enum { MOST_TRIED_RIM_NODES = 20000 };
 /* A cell below this quality would end the run at once. */
 static const double USABLE_QUALITY = 0.015;
 
@@ -24,7 +24,8 @@ static gboolean check_rim(const HsRim *rim, GError **error) {
                  x.y);
 }
 
-/* An even mesh that will be adapted need not be finer inside than the usual one, however many nodes its rim takes. */
+/* A first mesh that will be adapted gets a larger grading if its rim has many nodes, so that its interior is no finer
+ * than usual. */
 static double grading_for(const HsStudy *study, const HsRim *rim) {
   const MeshSection *mesh = &study->settings.mesh;
   double spacings = 2 * G_PI * hs_rim_radius(rim) / rim_mean_spacing(rim);
@@ -45,11 +46,14 @@ static Mesh *try_mesh(const HsStudy *study, const HsRim *rim, GError **error) {
   return NULL;
 }
 
+/* No count is tried whose mesh would have more than this fraction of the limit on nodes. */
+static const double MOST_TRIED_SHARE = 0.1;
+
 /* The first mesh that can be made with more nodes than `count`, or NULL. `found` gets its count. */
 static Mesh *try_more_nodes(const HsStudy *study, int count, int *found) {
-  while ((count = 2 * (int)ceil(MORE_NODES * count / 2)) <= MOST_TRIED) {
+  while ((count = 2 * (int)ceil(MORE_NODES * count / 2)) <= MOST_TRIED_RIM_NODES) {
     g_autoptr(HsRim) rim = domain_even_rim(&study->domain, count, study->settings.mesh.grading);
-    if (!rim || mesh_estimate_nodes(rim, grading_for(study, rim)) > 0.1 * MAX_NODES)
+    if (!rim || mesh_estimate_nodes(rim, grading_for(study, rim)) > MOST_TRIED_SHARE * MAX_NODES)
       break;
     Mesh *mesh = try_mesh(study, rim, NULL);
     *found = count;
@@ -59,8 +63,9 @@ static Mesh *try_more_nodes(const HsStudy *study, int count, int *found) {
   return NULL;
 }
 
-/* Adds to an error what would mend it, and its place. */
-static gboolean advise(const HsStudy *study, gboolean has_tried, GError **error) {
+/* Adds advice to a meshing error, and its place in the study file. `has_tried` says that more nodes have already
+ * failed. */
+static gboolean add_advice(const HsStudy *study, gboolean has_tried, GError **error) {
   int count = 0;
   g_autoptr(Mesh) mesh =
       has_tried || !error ? NULL : try_more_nodes(study, study->settings.mesh.boundary_nodes, &count);
@@ -76,18 +81,18 @@ static gboolean advise(const HsStudy *study, gboolean has_tried, GError **error)
 Mesh *study_first_mesh(const HsStudy *study, GError **error) {
   Mesh *mesh = study->first_mesh ? mesh_copy(study->first_mesh) : try_mesh(study, study->domain.rim, error);
   if (!mesh)
-    advise(study, FALSE, error);
+    add_advice(study, FALSE, error);
   return mesh;
 }
 
 static gboolean check_settings(const HsStudy *study, GError **error) {
   const MeshSection *mesh = &study->settings.mesh;
-  const Node *place = study_node(study, "mesh.boundary_nodes");
+  const Node *location = study_node(study, "mesh.boundary_nodes");
   int least = LOOP_NODES / 2 * (int)study->domain.outline->loops->len;
   if (mesh->boundary_nodes % mesh->order)
-    return node_fail(place, error, "mesh.boundary_nodes must be even at order 2, where each edge has a middle node");
+    return node_fail(location, error, "mesh.boundary_nodes must be even at order 2, where each edge has a middle node");
   if (mesh->boundary_nodes < least)
-    return node_fail(place, error, "mesh.boundary_nodes must be at least %d for this many loops", least);
+    return node_fail(location, error, "mesh.boundary_nodes must be at least %d for this many loops", least);
   return mesh->first == FIRST_EVEN || study->mesh_policy.adapts ||
          node_fail(study_node(study, "mesh.first"), error, "the remesher '%s' cannot adapt the first mesh",
                    study->settings.remesh->plugin->name);
@@ -99,7 +104,7 @@ static gboolean find_count(HsStudy *study, GError **error) {
   if (!(study->first_mesh = try_mesh(study, study->domain.rim, &cause)) &&
       !(study->first_mesh = try_more_nodes(study, study->settings.mesh.boundary_nodes, &count))) {
     g_propagate_error(error, g_steal_pointer(&cause));
-    return advise(study, TRUE, error);
+    return add_advice(study, TRUE, error);
   }
   rim_free(study->domain.rim);
   study->domain.rim = rim_copy(&study->first_mesh->view.rim);
@@ -107,9 +112,12 @@ static gboolean find_count(HsStudy *study, GError **error) {
   return TRUE;
 }
 
+/* The run warns if the rim's area differs by this fraction from that of the polygon through the outline's points. */
+static const double NOTABLE_AREA_SURPLUS = 0.01;
+
 static void compare_areas(const HsStudy *study) {
   double surplus = domain_area_surplus(&study->domain);
-  if (fabs(surplus) > 0.01 && (surplus > 0 || study->settings.mesh.first == FIRST_EVEN))
+  if (fabs(surplus) > NOTABLE_AREA_SURPLUS && (surplus > 0 || study->settings.mesh.first == FIRST_EVEN))
     hs_warn(study->config.log, "outline",
             "the rim encloses %.2g%% %s than the outline's points do when joined by straight lines: %s",
             100 * fabs(surplus), surplus > 0 ? "more" : "less",
@@ -135,13 +143,13 @@ gboolean study_make_first_mesh(HsStudy *study, GError **error) {
         "the mesh would have about %.2g nodes, past the limit of %d; lower mesh.boundary_nodes or raise mesh.grading",
         n_nodes, MAX_NODES);
   gboolean given = configuration_gives(&study->config, "mesh", "boundary_nodes");
-  if (given ? !check_rim(study->domain.rim, error) && !advise(study, FALSE, error) : !find_count(study, error))
+  if (given ? !check_rim(study->domain.rim, error) && !add_advice(study, FALSE, error) : !find_count(study, error))
     return FALSE;
-  Narrowing gap =
+  Narrowing air_gap =
       rim_clearance(study->domain.rim, CONTACT_DISTANCE * hs_rim_radius(study->domain.rim)).narrowest[AIR_GAP];
-  if (gap.width < CONTACT_DISTANCE * hs_rim_radius(study->domain.rim))
+  if (air_gap.width < CONTACT_DISTANCE * hs_rim_radius(study->domain.rim))
     return node_fail(study_node(study, "shape"), error, "the rim is in contact from the start, near (%.6g, %.6g)",
-                     gap.place.x, gap.place.y);
+                     air_gap.place.x, air_gap.place.y);
   compare_areas(study);
   return TRUE;
 }

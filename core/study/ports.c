@@ -45,13 +45,17 @@ static gboolean place_port(const HsStudy *study, const Chamber *chamber, int num
   return TRUE;
 }
 
+/* Two ports may overlap by this fraction of the wall's length, so that rounding does not refuse ports that just
+ * touch. */
+static const double OVERLAP_TOLERANCE = 1e-7;
+
 static gboolean ports_overlap(const Chamber *chamber, const Port *a, const Port *b) {
   const Path *path = chamber->walls->pdata[a->wall];
   double apart = fabs(remainder((a->from + a->to - b->from - b->to) / 2, path_period(path)));
-  return a->wall == b->wall && apart < (a->to - a->from + b->to - b->from) / 2 - 1e-7 * path_period(path);
+  return a->wall == b->wall && apart < (a->to - a->from + b->to - b->from) / 2 - OVERLAP_TOLERANCE * path_period(path);
 }
 
-/* Formulas belong to plugins, so the chamber stands as one for those of its ports. */
+/* Every formula is owned by a plugin instance, so the chamber is made to pose as one for the formulas of its ports. */
 static Instance *add_port_owner(HsStudy *study) {
   static const HsPlugin chamber = {.kind = HS_SHAPE, .name = "chamber", .parameters = CHAMBER_PARAMETERS};
   return configuration_add_instance(&study->config, &chamber,

@@ -13,14 +13,16 @@ typedef enum { FIRST_EVEN, FIRST_ADAPTED } FirstMesh;
 typedef struct {
   int boundary_nodes;
   double grading;
-  int order, motion, first, max_nodes;
+  int order;
+  int motion; /* a MeshMotion */
+  int first;  /* a FirstMesh */
+  int max_nodes;
   double offset;
 } MeshSection;
 
 typedef struct {
   HsVec2 from, to;
-  const char *flux, *pressure;
-
+  const char *flux, *pressure; /* formulas, of which one is NULL */
 } PortRecord;
 
 typedef enum { FLUID_INSIDE, FLUID_OUTSIDE } FluidSide;
@@ -28,8 +30,8 @@ typedef enum { FLUID_INSIDE, FLUID_OUTSIDE } FluidSide;
 typedef struct {
   HsList walls, obstacles, ports;
   double contact_angle, rounding;
-  int fluid;
-  int holes; /* 0 if they are vented */
+  int fluid; /* a FluidSide */
+  int holes; /* 0 if they are vented, and 1 if they are trapped */
 } ChamberSection;
 
 typedef struct {
@@ -42,7 +44,7 @@ typedef struct {
   const char *key; /* NULL if there is no continuation */
   double to, back_to;
   int points;
-  gboolean switches;
+  gboolean switches; /* the key `switch` */
 } ContinuationSection;
 
 typedef struct {

@@ -93,7 +93,7 @@ static gboolean refuse(Comparison comparison, const char *path, const Node *now,
                    "cannot resume: %s is %s, and in the stored run it was %s; only time.end may change", path, is, was);
 }
 
-static gboolean is_known_as_given(const Provenance *provenance, const char *path, const Node *stored) {
+static gboolean was_given(const Provenance *provenance, const char *path, const Node *stored) {
   if (!stored || stored->left_out)
     return FALSE;
   if (provenance->given)
@@ -102,11 +102,11 @@ static gboolean is_known_as_given(const Provenance *provenance, const char *path
 }
 
 /* A default may differ from the stored value, as output.every does with a later end, or any default does after a new
- * release has changed it. The stored value then holds. */
+ * release has changed it. The stored value is then used. */
 static gboolean compare(Comparison comparison, const char *path, const Node *now, const Node *stored, GError **error) {
   gboolean left_out = now ? now->left_out : stored && stored->derivable;
   if (g_str_equal(path, "time.end") || g_str_equal(path, "output.directory") ||
-      (left_out && !is_known_as_given(comparison.provenance, path, stored)))
+      (left_out && !was_given(comparison.provenance, path, stored)))
     return TRUE;
   if (!now || !stored || now->kind != stored->kind || g_strcmp0(now->text, stored->text) != 0 ||
       (now->kind == NODE_LIST && node_length(now) != node_length(stored)))
@@ -125,7 +125,8 @@ static gboolean compare(Comparison comparison, const char *path, const Node *now
   return TRUE;
 }
 
-/* Inputs are known by their contents, so a project may have moved since it was stored. */
+/* Input files are identified by their checksums, so a project may have moved since it was stored. This gives the stored
+ * study the present path of each. */
 static void move_path(const Node *node, const char *path, gpointer stored) {
   if (node->is_path)
     node_set_path(stored, path, node_copy(node), NULL);

@@ -16,7 +16,7 @@ struct HsStudy {
   InitialDomain domain;
   Method method;
   MeshPolicy mesh_policy;
-  Mesh *first_mesh; /* of the domain's even rim; NULL until it is needed, if the study gives the count of nodes */
+  Mesh *first_mesh; /* NULL if the study gives the count of rim nodes; the mesh is then made on demand */
 };
 
 static inline gboolean study_has_analysis(const HsStudy *study) { return study->settings.analysis.eigenvalues > 0; }
