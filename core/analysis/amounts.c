@@ -65,7 +65,7 @@ static double mass_at_start(const HsState *start, const HsRim *initial, int fiel
   return mass * volume(initial) / volume(&mesh->rim);
 }
 
-/* What cannot be matched loop by loop goes to the outer one. */
+/* An amount that cannot be matched loop by loop with the initial rim is assigned wholly to the outer loop. */
 double *amounts_at_start(const Coordinates *coordinates, const GArray *amounts, const Model *model,
                          const HsRim *initial, const Mesh *mesh, GError **error) {
   const HsRim *rim = state_rim(coordinates->origin);

@@ -1,5 +1,5 @@
-/* The quantities that a flow may conserve: each loop's area, each field's mass in each piece, and each scalar. They are
- * measured against their usual sizes. */
+/* Amounts are the quantities that a flow may conserve: each loop's area, each field's mass in each region, and each
+ * scalar. Each is made dimensionless by dividing it by its block's size and by its `volume`. */
 #pragma once
 
 #include "analysis/coordinates.h"
@@ -8,17 +8,17 @@
 
 typedef struct {
   const Block *block;
-  int region;
-  double volume; /* the loop's length, or the drop's area, at the chart's origin */
+  int region;    /* the drop or the loop */
+  double volume; /* the loop's length, or the drop's area, at the origin of the coordinates; 1 for a scalar */
 } Amount;
 
-/* A GArray of Amount. */
+/* Lists all the amounts, as a GArray of Amount. */
 GArray *amounts_list(const Coordinates *coordinates);
 
-/* The caller frees the array. */
+/* The value of each amount in a state. The caller frees the array. */
 double *amounts_measure(const GArray *amounts, const HsState *state);
 
-/* Adds to u an even change that raises one amount of this state by about `by`. */
+/* Adds to the coordinates u a uniform change that increases one amount of this state by about `by`. */
 void amount_increase(const HsState *state, const Amount *amount, double by, double *u);
 
 /* The amounts with which a run of this model would start: the areas of its initial rim, and the mean values of its

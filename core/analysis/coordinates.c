@@ -4,13 +4,13 @@
 #include "solver/vector.h"
 #include "state/state.h"
 
-/* The weight of a result in a norm. */
-static const double RESULT_WEIGHT = 1e-3;
+/* The weight of a dependent block in a norm. */
+static const double DEPENDENT_WEIGHT = 1e-3;
 
 static void add_block(Coordinates *coordinates, Block block) {
   block.first = coordinates->n;
   block.size = block.size > 0 ? block.size : 1;
-  block.unit = block.size * sqrt(block.n) / (block.is_dependent ? RESULT_WEIGHT : 1);
+  block.unit = block.size * sqrt(block.n) / (block.is_dependent ? DEPENDENT_WEIGHT : 1);
   coordinates->blocks[coordinates->n_blocks++] = block;
   coordinates->n += block.n;
 }

@@ -1,30 +1,33 @@
-/* Coordinates for the states near one state, on its mesh. Each rim node slides on a rail, which is its normal in that
- * state, and the other nodes follow. The coordinates are those slides and the changes of all fields and scalars. They
- * are scaled so that a vector's norm is a root mean square of relative changes. */
+/* Coordinates for the states near one state, the origin, on the origin's mesh. Each rim node is displaced along its
+ * normal at the origin, and the interior nodes follow harmonically. The coordinates are those normal displacements, and
+ * the changes of all fields and scalars. They are scaled so that a vector's norm is a root mean square of relative
+ * changes. */
 #pragma once
 
 #include <heleshaw/state.h>
 
 typedef enum { RIM_BLOCK, FIELD_BLOCK, SCALAR_BLOCK, DROP_VELOCITY_BLOCK } BlockKind;
 
-/* A run of coordinates of one kind. */
+/* A block is a range of consecutive coordinates that belong to one quantity. */
 typedef struct {
   BlockKind kind;
-  int index; /* of its field or scalar */
-  int first, n, components;
-  double size;           /* of the quantity */
+  int index;             /* of its field or scalar */
+  int first;             /* the index of its first coordinate */
+  int n;                 /* the number of its coordinates */
+  int components;        /* 2 for a vector, and otherwise 1 */
+  double size;           /* the quantity's typical magnitude */
   double unit;           /* the change that a coordinate of 1 stands for */
-  gboolean is_dependent; /* like the pressure, it follows from the others, and so counts for little in a norm */
+  gboolean is_dependent; /* the other blocks determine it, as they do the pressure, so it has little weight in a norm */
 } Block;
 
 typedef struct {
   HsState *origin;
-  HsVec2 *normals;
-  double *weights; /* by rim node: its share of the rim's length */
-  double radius, time_scale;
+  HsVec2 *normals;           /* by rim node: the fixed unit vector along which it is displaced */
+  double *weights;           /* by rim node: its share of the rim's length */
+  double radius, time_scale; /* R, and the capillary time R^3 / (M sigma) */
   int n_blocks;
   Block *blocks; /* the rim's, then each field's, each scalar's, and last the drop's velocity */
-  int n;
+  int n;         /* the number of coordinates */
 } Coordinates;
 
 /* `peaks` has the largest value that each field has had, which is taken for its size. Without surface tension, the
@@ -37,13 +40,13 @@ static inline const Block *coordinates_field(const Coordinates *coordinates, int
   return &coordinates->blocks[1 + field];
 }
 
-/* Where a state keeps the values of any block but the rim's. */
+/* The array in which a state stores a block's values. The block must not be the rim's. */
 double *block_values(const Block *block, const HsState *state);
 
 /* The largest change that a vector makes in a block, over the block's size. */
 double block_max_norm(const Block *block, const double *u);
 
-/* Turns coordinates into the changes that they stand for, or back again. */
+/* Turns coordinates into the changes that they stand for, and those changes back into coordinates. */
 void coordinates_unscale(const Coordinates *coordinates, double *u);
 void coordinates_scale(const Coordinates *coordinates, double *u);
 

@@ -5,8 +5,8 @@
 
 #include <heleshaw/remesher.h>
 
-/* A GArray of Mode, one for each listed eigenvalue. Each is scaled so that its largest change is the radius, or the
- * size of a field. */
+/* Returns a GArray of Eigenfunction, with one for each listed eigenvalue. Each is scaled so that its largest change is
+ * the radius, or the size of a field. */
 GArray *eigenfunctions_of(StepMap *map, const Point *point, GError **error);
 
 /* Raises the indicators of the point's state, so that a remesher that meets its goal also resolves the eigenfunctions.

@@ -18,20 +18,24 @@ static void point_clear(gpointer data) {
 
 void point_unref(Point *point) { g_rc_box_release_full(point, point_clear); }
 
+/* A neck is too thin for the mesh once the node spacing is this many times its width. */
+static const double MOST_SPACING_OVER_NECK = 2;
+
 static gboolean check_rim(const HsState *state, GError **error) {
   Thresholds thresholds = thresholds_for(&state->model->topology, state_rim(state));
   Clearance clearance = rim_clearance_for(state_rim(state), thresholds);
-  Narrowing gap = clearance.narrowest[AIR_GAP], neck = clearance.narrowest[NECK];
-  if (clearance.crosses || gap.width < thresholds.limits[AIR_GAP].width) {
-    HsVec2 place = clearance.crosses ? clearance.crossing : gap.place;
+  Narrowing air_gap = clearance.narrowest[AIR_GAP], neck = clearance.narrowest[NECK];
+  if (clearance.crosses || air_gap.width < thresholds.limits[AIR_GAP].width) {
+    HsVec2 place = clearance.crosses ? clearance.crossing : air_gap.place;
     return hs_fail(error, HS_ERROR_FAILED, "the shape touches %s at (%.6g, %.6g)",
-                   (clearance.crosses ? clearance.crosses_wall : gap.far < 0) ? "a wall" : "itself", place.x, place.y);
+                   (clearance.crosses ? clearance.crosses_wall : air_gap.far < 0) ? "a wall" : "itself", place.x,
+                   place.y);
   }
   if (neck.width < thresholds.limits[NECK].width)
     return hs_fail(error, HS_ERROR_FAILED, "the shape touches itself at (%.6g, %.6g), where a neck closes",
                    neck.place.x, neck.place.y);
   neck = clearance.coarsest;
-  return neck.width > neck.spacing / 2 ||
+  return neck.width > neck.spacing / MOST_SPACING_OVER_NECK ||
          hs_fail(error, HS_ERROR_FAILED, "the neck at (%.6g, %.6g) is too thin for the mesh", neck.place.x,
                  neck.place.y);
 }
@@ -66,7 +70,8 @@ Point *point_between(const StepMap *map, int n_points, Point *const *points, dou
 double point_extremum_arc(const StepMap *map, Point *const points[3]) {
   double slopes[2];
   for (int k = 0; k < 2; k++)
-    slopes[k] = (points[k + 1]->z[map->value] - points[k]->z[map->value]) / (points[k + 1]->arc - points[k]->arc);
+    slopes[k] =
+        (points[k + 1]->z[map->value_index] - points[k]->z[map->value_index]) / (points[k + 1]->arc - points[k]->arc);
   return (points[0]->arc + points[1]->arc) / 2 -
          slopes[0] / (slopes[1] - slopes[0]) * (points[2]->arc - points[0]->arc) / 2;
 }

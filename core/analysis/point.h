@@ -1,18 +1,19 @@
-/* A steady state with its eigenvalues. */
+/* A point of a branch, which is a steady state with its eigenvalues. */
 #pragma once
 
 #include "analysis/corrector.h"
 #include "analysis/spectrum.h"
 #include "results/point.h"
 
-/* Points are counted by reference. */
+/* Points are reference-counted. */
 typedef struct {
-  double *z;
+  double *z;          /* its vector, laid out as step_map.h describes */
   double arc;         /* how far it lies along the present step of the branch */
-  GArray *real_parts; /* doubles: the real parts of the eigenvalues */
+  GArray *real_parts; /* doubles: of the eigenvalues, from the right */
   Spectrum *spectrum; /* NULL for the point at which that step starts */
   PointKind kind;
-  int unstable, critical; /* how many eigenvalues have a positive real part, and how many after those have none */
+  int unstable; /* how many eigenvalues have a positive real part */
+  int critical; /* how many lie on the imaginary axis, at a special point */
 } Point;
 
 /* Takes ownership of z. */
@@ -27,8 +28,8 @@ gboolean point_correct(StepMap *map, Correction correction, Point *point, GError
 
 gboolean point_find_spectrum(StepMap *map, Point *point, GError **error);
 
-/* The point at this arc, on the line or parabola through two or three others. */
+/* The point at this arclength, on the line or parabola through two or three others. */
 Point *point_between(const StepMap *map, int n_points, Point *const *points, double arc);
 
-/* The arc at which the parabola of three points' values turns. */
+/* The arclength at which the key has its extremum, on the parabola through three points. */
 double point_extremum_arc(const StepMap *map, Point *const points[3]);

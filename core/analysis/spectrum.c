@@ -1,7 +1,7 @@
 /* A step of length dt multiplies an eigenfunction by exp(r dt), so the rightmost eigenvalues r are those that Arnoldi's
- * method finds first. From one starting vector it may see only one of a double eigenvalue. So it is run again on what
- * is left, until nothing more turns up. Steps of one order higher then correct the eigenvalues, and show their error.
- */
+ * method finds first. From one starting vector it may see only one of a double eigenvalue. It is therefore run again
+ * with the eigenvectors found so far deflated, until it finds no further wanted eigenvalue. Steps of one order higher
+ * then correct the eigenvalues, and show their error. */
 #include "analysis/spectrum.h"
 
 #include "analysis/symmetry.h"
@@ -10,29 +10,45 @@
 
 #include <gsl/gsl_eigen.h>
 
-/* The step times the largest eigenvalue that is wanted: at the start, and at most. */
-static const double FIRST_REACH = 0.5, MOST_REACH = 1.2;
-/* Arnoldi's tolerance over that of the eigenvalues, and its tolerance for a mere look. */
-static const double STRICT = 0.02, GLANCE = 3e-3;
+/* The first choice of dt, times the largest modulus of a wanted eigenvalue. */
+static const double FIRST_SCALED_STEP = 0.5;
+/* The upper bound on that product. */
+static const double MOST_SCALED_STEP = 1.2;
+/* Arnoldi's tolerance, over that of the eigenvalues. */
+static const double ARNOLDI_SAFETY = 0.02;
+/* Arnoldi's tolerance where only a rough estimate is needed. */
+static const double ESTIMATE_TOLERANCE = 3e-3;
 /* An eigenvalue's error is measured against at least this fraction of the largest. */
 static const double LEAST_SIZE = 0.1;
 /* The two orders may differ by this many tolerances, since the higher one is several times better than that. */
 static const double BETWEEN_ORDERS = 5;
 /* Eigenvalues within this many tolerances of one another are repeats. */
 static const double REPEAT = 10;
-/* Fewer eigenvalues than the first might all be near zero, and so give no scale of time. */
-enum { LEAST_WANTED = 6, MOST_WANTED = 200, MOST_ATTEMPTS = 10 };
+/* At least this many eigenvalues are found, since fewer might all be near zero, and so give no scale of time. */
+enum { LEAST_WANTED = 6 };
+/* The search fails if it needs more eigenvalues than this. */
+enum { MOST_WANTED = 200 };
+/* The most values of dt that are tried. */
+enum { MOST_ATTEMPTS = 10 };
+/* The eigenvalues' tolerance in a study without an accuracy. */
+static const double DEFAULT_TOLERANCE = 2e-4;
+/* In any other study it is this many times the accuracy, within the two bounds below. */
+static const double TOLERANCE_OVER_ACCURACY = 20;
+static const double FINEST_EIGENVALUE_TOLERANCE = 1e-5;
+static const double LOOSEST_EIGENVALUE_TOLERANCE = 2e-3;
 
 double spectrum_tolerance(double accuracy) {
-  const double usual = 2e-4, over_accuracy = 20;
-  return isnan(accuracy) ? usual : CLAMP(over_accuracy * accuracy, 1e-5, 2e-3);
+  return isnan(accuracy)
+             ? DEFAULT_TOLERANCE
+             : CLAMP(TOLERANCE_OVER_ACCURACY * accuracy, FINEST_EIGENVALUE_TOLERANCE, LOOSEST_EIGENVALUE_TOLERANCE);
 }
 
-/* The guess suits the first few modes of a passive disc. */
+/* A guess at the largest wanted eigenvalue, times the time scale. It suits the first few modes of a passive disc. */
+static const double USUAL_RATE = 60;
+
 double spectrum_step(const StepMap *map) {
-  const double usual_rate = 60;
-  double known = map->context.branch->time_step;
-  return known > 0 ? known : FIRST_REACH * map->coordinates->time_scale / usual_rate;
+  double stored = map->context.branch->time_step;
+  return stored > 0 ? stored : FIRST_SCALED_STEP * map->coordinates->time_scale / USUAL_RATE;
 }
 
 void spectrum_free(Spectrum *spectrum) {
@@ -48,15 +64,16 @@ int spectrum_count_above(const Spectrum *spectrum, double real) {
   return count;
 }
 
+/* The search for the eigenvalues at z, with one length of time step. */
 typedef struct {
   StepMap *map;
   const double *z;
   TimeStep step;
   double tolerance;
-  double *changes[2]; /* at z: of the order above the stride's, and of its own */
-  GPtrArray *basis;   /* of all that has been found; the direction of turning is first, if there is one */
-  int n_rotation_modes;
-  GArray *rates; /* HsVec2 */
+  double *changes[2];   /* the change in a step from z: at one order above that of `step`, and at its own */
+  GPtrArray *basis;     /* orthonormal, of the deflated subspace: any rotation mode, then all that is found */
+  int n_rotation_modes; /* 0 or 1 */
+  GArray *rates;        /* HsVec2: the eigenvalues found so far, by decreasing real part */
   GRand *random;
 } Search;
 
@@ -73,17 +90,17 @@ static HsVec2 rate_of(HsVec2 factor, double dt) {
   return hs_vec2(log(hs_norm(factor)) / dt, atan2(factor.y, factor.x) / dt);
 }
 
-static int from_the_right(gconstpointer a, gconstpointer b) {
+static int by_decreasing_real_part(gconstpointer a, gconstpointer b) {
   const HsVec2 *one = a, *other = b;
   return one->x != other->x ? (one->x < other->x) - (one->x > other->x) : (one->y < other->y) - (one->y > other->y);
 }
 
-/* The linearised step, on what is left beside the basis. */
+/* The linearised step, projected onto the orthogonal complement of the basis. */
 static gboolean apply_step(gpointer data, const double *x, double *y, GError **error) {
   const Search *search = data;
   int n = search->map->n;
   g_autofree double *v = g_memdup2(x, n * sizeof(double));
-  v[search->map->spin] = v[search->map->value] = 0;
+  v[search->map->spin_index] = v[search->map->value_index] = 0;
   krylov_orthogonalize(n, search->basis, v);
   if (!step_map_derivative(search->map, search->z, search->step, search->changes[1], v, y, error))
     return FALSE;
@@ -92,9 +109,9 @@ static gboolean apply_step(gpointer data, const double *x, double *y, GError **e
   return TRUE;
 }
 
-/* Finds the next eigenvalues, and returns them from the right. Unless it is only a glance, it adds them to the search.
- */
-static GArray *look(Search *search, int count, gboolean is_glance, GError **error) {
+/* Finds the next `count` eigenvalues, and returns them by decreasing real part. Unless only an estimate is asked for,
+ * it adds them to the search and deflates their eigenvectors. */
+static GArray *run_arnoldi(Search *search, int count, gboolean is_estimate, GError **error) {
   int n = search->map->n;
   g_autofree double *noise = g_new(double, n), *start = g_new(double, n);
   for (int i = 0; i < n; i++)
@@ -103,14 +120,15 @@ static GArray *look(Search *search, int count, gboolean is_glance, GError **erro
   g_autoptr(GPtrArray) basis = g_ptr_array_new_with_free_func(g_free);
   Operator step = {.n = n, .apply = apply_step, .data = search};
   if (!apply_step(search, noise, start, error) ||
-      !krylov_eigenvalues(step, start, count, is_glance ? GLANCE : STRICT * search->tolerance, rates, basis, error))
+      !krylov_eigenvalues(step, start, count, is_estimate ? ESTIMATE_TOLERANCE : ARNOLDI_SAFETY * search->tolerance,
+                          rates, basis, error))
     return NULL;
   for (guint k = 0; k < rates->len; k++)
     g_array_index(rates, HsVec2, k) = rate_of(g_array_index(rates, HsVec2, k), search->step.dt);
-  g_array_sort(rates, from_the_right);
-  if (!is_glance) {
+  g_array_sort(rates, by_decreasing_real_part);
+  if (!is_estimate) {
     g_ptr_array_extend_and_steal(search->basis, g_steal_pointer(&basis));
-    g_array_sort(g_array_append_vals(search->rates, rates->data, rates->len), from_the_right);
+    g_array_sort(g_array_append_vals(search->rates, rates->data, rates->len), by_decreasing_real_part);
   }
   return g_steal_pointer(&rates);
 }
@@ -122,7 +140,7 @@ static double largest_of(const GArray *rates, int count) {
   return largest;
 }
 
-/* All that the study asks for, and all the unstable ones and one more. */
+/* How many eigenvalues are wanted: as many as the study asks for, and enough to include one that is clearly stable. */
 static int count_wanted(const Search *search) {
   int wanted = MAX(search->map->context.settings->eigenvalues, LEAST_WANTED);
   while (wanted <= (int)search->rates->len &&
@@ -131,16 +149,25 @@ static int count_wanted(const Search *search) {
   return wanted;
 }
 
+/* The search ends when an estimate of the next eigenvalue is left of all the wanted ones by this many tolerances. */
+static const double ESTIMATE_MARGIN = 2;
+/* The search also fails once it has found this many eigenvalues. */
+enum { MOST_FOUND = 2 * MOST_WANTED };
+
+/* Each run of Arnoldi's method seeks at least the number of wanted eigenvalues divided by this. */
+enum { WANTED_OVER_BATCH = 3 };
+
 static gboolean find_all(Search *search, GError **error) {
-  const double margin = 2 * GLANCE / search->step.dt;
+  const double margin = ESTIMATE_MARGIN * ESTIMATE_TOLERANCE / search->step.dt;
   for (int wanted = count_wanted(search); wanted <= MOST_WANTED; wanted = count_wanted(search)) {
     int missing = wanted - (int)search->rates->len;
-    g_autoptr(GArray) next = missing > 0 ? NULL : look(search, 1, TRUE, error);
+    g_autoptr(GArray) next = missing > 0 ? NULL : run_arnoldi(search, 1, TRUE, error);
     if (missing <= 0 &&
         (!next || g_array_index(next, HsVec2, 0).x < g_array_index(search->rates, HsVec2, wanted - 1).x - margin))
       return next != NULL;
-    g_autoptr(GArray) more =
-        search->rates->len < 2 * MOST_WANTED ? look(search, MAX(missing, wanted / 3), FALSE, error) : NULL;
+    g_autoptr(GArray) more = search->rates->len < MOST_FOUND
+                                 ? run_arnoldi(search, MAX(missing, wanted / WANTED_OVER_BATCH), FALSE, error)
+                                 : NULL;
     if (!more)
       break;
   }
@@ -153,11 +180,11 @@ static gboolean find_all(Search *search, GError **error) {
 }
 
 typedef struct {
-  HsVec2 rate; /* it comes first, for sorting */
-  gsize column;
-} Ritz;
+  HsVec2 rate;  /* the first member, so that by_decreasing_real_part() can sort these too */
+  gsize column; /* of its eigenvector */
+} RitzValue;
 
-/* The eigenvalues of the step within the basis, whose matrix this destroys, and their vectors. */
+/* The Ritz values and vectors, from the m by m matrix of the step in the basis. The matrix is overwritten. */
 static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
   int n = search->map->n;
   g_autofree double *factors = g_new0(double, 2 * m), *columns = g_new0(double, 2 * m * m);
@@ -167,14 +194,15 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
   gsl_eigen_nonsymmv_workspace *workspace = gsl_eigen_nonsymmv_alloc(m);
   gsl_eigen_nonsymmv(&matrix_view.matrix, &factors_view.vector, &columns_view.matrix, workspace);
   gsl_eigen_nonsymmv_free(workspace);
-  g_autoptr(GArray) order = g_array_new(FALSE, FALSE, sizeof(Ritz));
+  g_autoptr(GArray) order = g_array_new(FALSE, FALSE, sizeof(RitzValue));
   for (gsize k = 0; k < m; k++)
-    g_array_append_vals(order, &(Ritz){.rate = rate_of(((const HsVec2 *)factors)[k], search->step.dt), .column = k}, 1);
-  g_array_sort(order, from_the_right);
+    g_array_append_vals(order,
+                        &(RitzValue){.rate = rate_of(((const HsVec2 *)factors)[k], search->step.dt), .column = k}, 1);
+  g_array_sort(order, by_decreasing_real_part);
   Spectrum *spectrum = g_new(Spectrum, 1);
   *spectrum = (Spectrum){.values = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
                          .vectors = g_ptr_array_new_with_free_func(g_free)};
-  for (const Ritz *ritz = (const Ritz *)order->data; ritz < (const Ritz *)order->data + m; ritz++) {
+  for (const RitzValue *ritz = (const RitzValue *)order->data; ritz < (const RitzValue *)order->data + m; ritz++) {
     double *vector = g_new0(double, n);
     for (gsize j = 0; j < m; j++)
       vector_add(n, vector, columns[2 * (j * m + ritz->column) + (ritz->rate.y < 0)],
@@ -185,39 +213,44 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
   return spectrum;
 }
 
-/* The spectrum at the higher order. `excess` gets its largest difference from the lower one, over the tolerance. */
-static Spectrum *refine(const Search *search, double *excess, GError **error) {
+/* The noise in a real part is taken to be the least tolerated error of an eigenvalue divided by this. */
+static const double TOLERANCE_OVER_NOISE = 10;
+
+/* The spectrum of a step of one order higher. `error_ratio` gets the largest difference between the eigenvalues of the
+ * two orders, over the difference that is allowed. */
+static Spectrum *refine(const Search *search, double *error_ratio, GError **error) {
   int n = search->map->n, wanted = count_wanted(search);
   gsize m = search->basis->len - search->n_rotation_modes;
   double *const *basis = (double *const *)search->basis->pdata + search->n_rotation_modes;
-  g_autofree double *fine = g_new0(double, m *m), *crude = g_new0(double, m *m), *of_fine = g_new(double, n),
-                    *of_crude = g_new(double, n);
+  g_autofree double *higher_matrix = g_new0(double, m *m), *lower_matrix = g_new0(double, m *m),
+                    *higher_product = g_new(double, n), *lower_product = g_new(double, n);
   TimeStep higher = {.dt = search->step.dt, .order = search->step.order + 1};
   for (gsize j = 0; j < m; j++) {
     if (!step_map_derivatives(search->map, search->z, higher, search->changes, basis[j],
-                              (double *const[]){of_fine, of_crude}, error))
+                              (double *const[]){higher_product, lower_product}, error))
       return NULL;
     for (gsize i = 0; i < m; i++) {
-      fine[i * m + j] = (i == j) + vector_dot(n, basis[i], of_fine);
-      crude[i * m + j] = (i == j) + vector_dot(n, basis[i], of_crude);
+      higher_matrix[i * m + j] = (i == j) + vector_dot(n, basis[i], higher_product);
+      lower_matrix[i * m + j] = (i == j) + vector_dot(n, basis[i], lower_product);
     }
   }
-  Spectrum *spectrum = decompose(search, m, fine);
-  g_autoptr(Spectrum) lower_order = decompose(search, m, crude);
+  Spectrum *spectrum = decompose(search, m, higher_matrix);
+  g_autoptr(Spectrum) lower_order = decompose(search, m, lower_matrix);
   double least_size = LEAST_SIZE * largest_of(spectrum->values, wanted);
-  *excess = 0;
+  *error_ratio = 0;
   for (int k = 0; k < wanted; k++) {
     double nearest = INFINITY;
     for (int other = 0; other < (int)m; other++)
       nearest = fmin(nearest, hs_distance(spectrum_at(spectrum, k), spectrum_at(lower_order, other)));
-    *excess = fmax(
-        *excess, nearest / (BETWEEN_ORDERS * search->tolerance * fmax(hs_norm(spectrum_at(spectrum, k)), least_size)));
+    *error_ratio = fmax(*error_ratio, nearest / (BETWEEN_ORDERS * search->tolerance *
+                                                 fmax(hs_norm(spectrum_at(spectrum, k)), least_size)));
   }
-  spectrum->noise = search->tolerance * least_size / 10;
+  spectrum->noise = search->tolerance * least_size / TOLERANCE_OVER_NOISE;
   return spectrum;
 }
 
-/* The mesh splits a double eigenvalue a little, at times into a conjugate pair. */
+/* Chooses how many eigenvalues are listed, so that no conjugate pair or repeat is divided. The mesh splits a double
+ * eigenvalue a little, at times into a conjugate pair, so a negligible imaginary part is first set to zero. */
 static void choose_listed(const Search *search, Spectrum *spectrum) {
   int n = (int)spectrum->values->len, wanted = count_wanted(search);
   double least_size = LEAST_SIZE * largest_of(spectrum->values, wanted);
@@ -236,8 +269,20 @@ static void choose_listed(const Search *search, Spectrum *spectrum) {
   spectrum->n_listed = listed;
 }
 
-/* Returns NULL without an error if the step was unfit, and then `dt` has a better one. */
-static Spectrum *attempt(StepMap *map, const double *z, gboolean is_known, double *dt, GError **error) {
+/* A guessed dt is kept if it is within this factor of the one that estimates of the eigenvalues call for. */
+static const double MOST_STEP_MISFIT = 2;
+/* Otherwise the guess is changed by at most this factor. */
+static const double MOST_GUESS_CORRECTION = 10;
+/* The next dt aims at this fraction of the allowed difference between the two orders. */
+static const double AIMED_ERROR_RATIO = 0.35;
+/* The least ratio of that dt to the present one. */
+static const double MOST_SHRINKING = 0.25;
+/* The greatest such ratio. */
+static const double MOST_GROWTH = 1.5;
+
+/* Seeks the spectrum with the time step `dt`. If that step proves too long or too short, it returns NULL without an
+ * error, and sets `dt` to a better one. */
+static Spectrum *attempt(StepMap *map, const double *z, gboolean has_time_step, double *dt, GError **error) {
   int n = map->n;
   g_auto(Search) search = {.map = map,
                            .z = z,
@@ -254,29 +299,32 @@ static Spectrum *attempt(StepMap *map, const double *z, gboolean is_known, doubl
     return NULL;
   if ((search.n_rotation_modes = vector_normalize(n, rotation_mode)))
     g_ptr_array_add(search.basis, g_steal_pointer(&rotation_mode));
-  g_autoptr(GArray) rough = is_known ? NULL : look(&search, count_wanted(&search), TRUE, error);
-  double fit = rough ? FIRST_REACH / (*dt * largest_of(rough, G_MAXINT)) : 1, excess = 0;
-  if (fit < 0.5 || fit > 2) {
-    *dt *= CLAMP(fit, 0.1, 10);
+  g_autoptr(GArray) estimates = has_time_step ? NULL : run_arnoldi(&search, count_wanted(&search), TRUE, error);
+  double step_factor = estimates ? FIRST_SCALED_STEP / (*dt * largest_of(estimates, G_MAXINT)) : 1, error_ratio = 0;
+  if (step_factor < 1 / MOST_STEP_MISFIT || step_factor > MOST_STEP_MISFIT) {
+    *dt *= CLAMP(step_factor, 1 / MOST_GUESS_CORRECTION, MOST_GUESS_CORRECTION);
     return NULL;
   }
   g_autoptr(Spectrum) spectrum =
-      (is_known || rough) && find_all(&search, error) ? refine(&search, &excess, error) : NULL;
+      (has_time_step || estimates) && find_all(&search, error) ? refine(&search, &error_ratio, error) : NULL;
   if (!spectrum)
     return NULL;
-  const double aim = 0.35;
-  double longest = MOST_REACH / largest_of(spectrum->values, count_wanted(&search));
-  *dt = fmin(*dt * CLAMP(pow(aim / excess, 1.0 / (SPECTRUM_ORDER - 1)), 0.25, 1.5), longest);
+  double longest = MOST_SCALED_STEP / largest_of(spectrum->values, count_wanted(&search));
+  *dt = fmin(*dt * CLAMP(pow(AIMED_ERROR_RATIO / error_ratio, 1.0 / (SPECTRUM_ORDER - 1)), MOST_SHRINKING, MOST_GROWTH),
+             longest);
   map->context.branch->time_step = *dt;
   choose_listed(&search, spectrum);
-  return excess <= 1 ? g_steal_pointer(&spectrum) : NULL;
+  return error_ratio <= 1 ? g_steal_pointer(&spectrum) : NULL;
 }
+
+/* A time step that fails is divided by this. */
+enum { STEP_DIVISOR = 3 };
 
 Spectrum *spectrum_find(StepMap *map, const double *z, GError **error) {
   double dt = spectrum_step(map);
   g_autoptr(GError) cause = NULL;
   for (int k = 0; k < MOST_ATTEMPTS && (!cause || cause->code == HS_ERROR_STEP); k++) {
-    dt /= cause ? 3 : 1;
+    dt /= cause ? STEP_DIVISOR : 1;
     g_clear_error(&cause);
     Spectrum *spectrum = attempt(map, z, map->context.branch->time_step > 0, &dt, &cause);
     if (spectrum)

@@ -4,9 +4,9 @@
 #include "analysis/step_map.h"
 
 typedef struct {
-  GArray *values;     /* HsVec2, from the right; they go on past the last unstable one */
-  GPtrArray *vectors; /* a conjugate pair has the real part, and then the imaginary one */
-  int n_listed;       /* those that the study asks for, with their conjugates and repeats */
+  GArray *values;     /* HsVec2, by decreasing real part; they include at least one stable eigenvalue */
+  GPtrArray *vectors; /* the eigenvectors; a conjugate pair has the real part, and then the imaginary one */
+  int n_listed;       /* how many are written: those that the study asks for, with their conjugates and repeats */
   double noise;       /* a real part below this cannot be told from zero */
 } Spectrum;
 
@@ -16,10 +16,10 @@ enum { SPECTRUM_ORDER = 4 };
 /* The relative error that the eigenvalues may have, in time and in space alike. */
 double spectrum_tolerance(double accuracy);
 
-/* The step that resolves the eigenvalues, or a guess at it. */
+/* The time step that resolves the eigenvalues, or a guess at it before any spectrum has been found. */
 double spectrum_step(const StepMap *map);
 
-/* It also sets the branch's time step for the next time. */
+/* Finds the spectrum at z, and updates the branch's `time_step` for the next call. */
 Spectrum *spectrum_find(StepMap *map, const double *z, GError **error);
 void spectrum_free(Spectrum *spectrum);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Spectrum, spectrum_free)

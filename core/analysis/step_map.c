@@ -11,8 +11,8 @@
 
 #include <string.h>
 
-/* The length of a difference. It balances the curvature of the step against its rounding. */
-static const double NUDGE = 3e-7;
+/* The norm of the increment in a finite difference. It balances the truncation error against rounding. */
+static const double INCREMENT = 3e-7;
 
 static void variant_clear(StudyAtValue *variant) {
   g_clear_pointer(&variant->stepper, stepper_free);
@@ -29,8 +29,8 @@ StepMap *step_map_new(const HsState *state, const HsState *amounts_source, Analy
                 .coordinates = coordinates,
                 .amounts_source = amounts_source ? amounts_source : coordinates->origin,
                 .n = coordinates->n + 2,
-                .spin = coordinates->n,
-                .value = coordinates->n + 1,
+                .spin_index = coordinates->n,
+                .value_index = coordinates->n + 1,
                 .origin_value = context.branch->value,
                 .range = continuation->key ? continuation->to - hs_study_number(context.study, continuation->key) : 1,
                 .amounts = amounts_list(coordinates),
@@ -51,13 +51,16 @@ void step_map_free(StepMap *map) {
   g_free(map);
 }
 
+/* A value within this fraction of the range from continuation.to is taken to be exactly that. */
+static const double VALUE_ROUNDING = 1e-13;
+
 double step_map_value(const StepMap *map, const double *z) {
-  const double rounding = 1e-13;
-  double value = map->origin_value + z[map->value] * map->range, end = map->context.settings->continuation.to;
-  return fabs(value - end) < rounding * fabs(map->range) ? end : value;
+  double value = map->origin_value + z[map->value_index] * map->range, end = map->context.settings->continuation.to;
+  return fabs(value - end) < VALUE_ROUNDING * fabs(map->range) ? end : value;
 }
 
-/* A key that changes the start, such as a radius, changes the conserved amounts by as much. */
+/* The amounts that a steady state of `study` must have. A key that changes the initial state, such as a radius, changes
+ * the conserved amounts by as much. */
 static double *wanted_amounts(StepMap *map, const HsStudy *study, GError **error) {
   int n = (int)map->amounts->len;
   if (!map->context.settings->continuation.key)
@@ -99,19 +102,19 @@ const StudyAtValue *step_map_study(StepMap *map, const double *z, GError **error
   return newer;
 }
 
-static HsVec2 turned(HsVec2 v, double angle) { return hs_turn(v, hs_vec2(cos(angle), sin(angle))); }
+static HsVec2 rotated(HsVec2 v, double angle) { return hs_turn(v, hs_vec2(cos(angle), sin(angle))); }
 
-static void turn_vectors(const Coordinates *coordinates, double angle, HsState *state) {
+static void rotate_vectors(const Coordinates *coordinates, double angle, HsState *state) {
   for (const Block *block = coordinates->blocks; angle != 0 && block < coordinates->blocks + coordinates->n_blocks;
        block++)
     for (int i = 0; block->components == 2 && i < block->n / 2; i++)
-      ((HsVec2 *)block_values(block, state))[i] = turned(((HsVec2 *)block_values(block, state))[i], angle);
+      ((HsVec2 *)block_values(block, state))[i] = rotated(((HsVec2 *)block_values(block, state))[i], angle);
 }
 
 static void move_rigidly(HsVec2 pivot, double angle, HsVec2 shift, Mesh *mesh) {
-  HsVec2 turn_less_one = hs_vec2(-2 * pow(sin(angle / 2), 2), sin(angle));
+  HsVec2 rotation_less_one = hs_vec2(-2 * pow(sin(angle / 2), 2), sin(angle));
   for (int i = 0; i < mesh->view.n_nodes; i++)
-    mesh->x[i] = hs_add(mesh->x[i], hs_add(shift, hs_turn(hs_sub(mesh->x[i], pivot), turn_less_one)));
+    mesh->x[i] = hs_add(mesh->x[i], hs_add(shift, hs_turn(hs_sub(mesh->x[i], pivot), rotation_less_one)));
 }
 
 HsState *step_map_state(StepMap *map, const double *z, GError **error) {
@@ -132,59 +135,66 @@ HsState *step_map_state(StepMap *map, const double *z, GError **error) {
              : NULL;
 }
 
-/* The translation that the slides amount to, in the directions in which the frame may travel. Moving by a vector
- * slides a node by its product with that node's slant. */
-static HsVec2 translation_in(const StepMap *map, const HsVec2 *slants, const double *slides) {
+/* The translation that best accounts for a motion of the rim nodes along their fixed normals, restricted to the axes
+ * along which the reference frame may travel. A translation by the vector a moves node i along its normal by
+ * a.projections[i]. */
+static HsVec2 translation_in(const StepMap *map, const HsVec2 *projections, const double *normal_motion) {
   const Coordinates *coordinates = map->coordinates;
   const gboolean *translation_invariant = map->symmetry.translation_invariant;
   HsVec2 sum = {0, 0}, along_x = {0, 0}, along_y = {0, 0};
   for (int i = 0; i < coordinates->blocks->n; i++) {
-    sum = hs_add_scaled(sum, coordinates->weights[i] * slides[i], coordinates->normals[i]);
-    along_x = hs_add_scaled(along_x, coordinates->weights[i] * slants[i].x, coordinates->normals[i]);
-    along_y = hs_add_scaled(along_y, coordinates->weights[i] * slants[i].y, coordinates->normals[i]);
+    sum = hs_add_scaled(sum, coordinates->weights[i] * normal_motion[i], coordinates->normals[i]);
+    along_x = hs_add_scaled(along_x, coordinates->weights[i] * projections[i].x, coordinates->normals[i]);
+    along_y = hs_add_scaled(along_y, coordinates->weights[i] * projections[i].y, coordinates->normals[i]);
   }
   if (translation_invariant[0] && translation_invariant[1])
     return hs_scale(1 / hs_cross(along_x, along_y), hs_vec2(hs_cross(sum, along_y), hs_cross(along_x, sum)));
   return hs_vec2(translation_invariant[0] ? sum.x / along_x.x : 0, translation_invariant[1] ? sum.y / along_y.y : 0);
 }
 
+/* The data of move_along_normals(). */
 typedef struct {
   const StepMap *map;
   Stepper *stepper;
-  double spin;
-  double *slides; /* by rim node: its speed along its rail */
-} Rails;
+  double angular_velocity; /* of the reference frame */
+  double *normal_speeds;   /* gets, by rim node, the speed along its fixed normal */
+} NormalMotion;
 
-/* Each node slides on its rail so as to sweep the area that the scheme's velocity would, and the frame does the rest.
- * The couplings see a moving mesh like any other, so nothing is interpolated. */
-static gboolean move_on_rails(gpointer data, const HsStep *step, HsVec2 *rim_velocity, Mesh *mesh, GError **error) {
-  const Rails *self = data;
+/* The mesh mover of an analysis. The reference frame translates and rotates, and within it each rim node moves along
+ * its fixed normal, so that the rim sweeps the same area as it would with the scheme's velocity. The couplings see a
+ * moving mesh like any other, so nothing is interpolated. */
+static gboolean move_along_normals(gpointer data, const HsStep *step, HsVec2 *rim_velocity, Mesh *mesh,
+                                   GError **error) {
+  const NormalMotion *self = data;
   const HsRim *rim = &step->mesh->rim;
   const Transformation *transformation = &self->map->transformation;
   HsVec2 pivot = hs_add(self->map->symmetry.pivot, transformation->shift);
-  g_autofree HsVec2 *slants = g_new(HsVec2, rim->n_nodes), *moves = g_new(HsVec2, rim->n_nodes);
-  hs_rim_area_gradient(rim, slants);
+  g_autofree HsVec2 *projections = g_new(HsVec2, rim->n_nodes), *moves = g_new(HsVec2, rim->n_nodes);
+  hs_rim_area_gradient(rim, projections);
   for (int i = 0; i < rim->n_nodes; i++) {
-    slants[i] = turned(slants[i], -transformation->angle);
-    slants[i] = hs_scale(1 / hs_dot(slants[i], self->map->coordinates->normals[i]), slants[i]);
-    self->slides[i] =
-        hs_dot(slants[i], turned(hs_add_scaled(rim_velocity[i], -self->spin, hs_left(hs_sub(rim->x[i], pivot))),
-                                 -transformation->angle));
+    projections[i] = rotated(projections[i], -transformation->angle);
+    projections[i] = hs_scale(1 / hs_dot(projections[i], self->map->coordinates->normals[i]), projections[i]);
+    self->normal_speeds[i] =
+        hs_dot(projections[i],
+               rotated(hs_add_scaled(rim_velocity[i], -self->angular_velocity, hs_left(hs_sub(rim->x[i], pivot))),
+                       -transformation->angle));
   }
-  HsVec2 travel = translation_in(self->map, slants, self->slides), velocity = turned(travel, transformation->angle);
+  HsVec2 translation = translation_in(self->map, projections, self->normal_speeds),
+         velocity = rotated(translation, transformation->angle);
   for (int i = 0; i < rim->n_nodes; i++) {
-    self->slides[i] -= hs_dot(slants[i], travel);
-    moves[i] = hs_scale(step->dt * self->slides[i], turned(self->map->coordinates->normals[i], transformation->angle));
-    rim_velocity[i] =
-        hs_add_scaled(hs_add_scaled(velocity, self->spin, hs_left(hs_sub(rim->x[i], pivot))), 1 / step->dt, moves[i]);
+    self->normal_speeds[i] -= hs_dot(projections[i], translation);
+    moves[i] =
+        hs_scale(step->dt * self->normal_speeds[i], rotated(self->map->coordinates->normals[i], transformation->angle));
+    rim_velocity[i] = hs_add_scaled(hs_add_scaled(velocity, self->angular_velocity, hs_left(hs_sub(rim->x[i], pivot))),
+                                    1 / step->dt, moves[i]);
   }
   if (!stepper_displace(self->stepper, moves, mesh, error))
     return FALSE;
-  move_rigidly(pivot, self->spin * step->dt, hs_scale(step->dt, velocity), mesh);
+  move_rigidly(pivot, self->angular_velocity * step->dt, hs_scale(step->dt, velocity), mesh);
   return TRUE;
 }
 
-/* Adds one substep's change to z, and to `change`, where it keeps more digits. */
+/* Adds one substep's change to z, and also to `change`, which is small and so keeps more of its digits. */
 static gboolean take_substep(StepMap *map, double dt, int n_substeps, double *z, double *change, GError **error) {
   const Coordinates *coordinates = map->coordinates;
   if (g_atomic_int_get(map->context.interrupted))
@@ -194,18 +204,20 @@ static gboolean take_substep(StepMap *map, double dt, int n_substeps, double *z,
     return FALSE;
   g_autoptr(HsState) start = state_copy(state);
   move_rigidly(map->symmetry.pivot, map->transformation.angle, map->transformation.shift, start->mesh);
-  turn_vectors(coordinates, map->transformation.angle, start);
+  rotate_vectors(coordinates, map->transformation.angle, start);
   start->time += map->transformation.delay;
   state_measure(start);
   g_autofree double *moved = g_new0(double, coordinates->n);
-  Rails normals = {
-      .map = map, .stepper = map->variants[0].stepper, .spin = z[map->spin] / coordinates->time_scale, .slides = moved};
-  stepper_set_mover(normals.stepper, (MeshMover){.move = move_on_rails, .data = &normals});
+  NormalMotion motion = {.map = map,
+                         .stepper = map->variants[0].stepper,
+                         .angular_velocity = z[map->spin_index] / coordinates->time_scale,
+                         .normal_speeds = moved};
+  stepper_set_mover(motion.stepper, (MeshMover){.move = move_along_normals, .data = &motion});
   g_autoptr(HsState) next =
-      stepper_advance(normals.stepper, n_substeps - 1, n_substeps, start, dt, &(SchemeReport){0}, error);
+      stepper_advance(motion.stepper, n_substeps - 1, n_substeps, start, dt, &(SchemeReport){0}, error);
   if (!next)
     return FALSE;
-  turn_vectors(coordinates, -map->transformation.angle - normals.spin * dt, next);
+  rotate_vectors(coordinates, -map->transformation.angle - motion.angular_velocity * dt, next);
   vector_scale(coordinates->blocks->n, moved, dt);
   for (const Block *block = coordinates->blocks + 1; block < coordinates->blocks + coordinates->n_blocks; block++) {
     vector_add(block->n, moved + block->first, 1, block_values(block, next));
@@ -231,7 +243,8 @@ static double *amounts_at(StepMap *map, const double *z, GError **error) {
   return state ? amounts_measure(map->amounts, state) : NULL;
 }
 
-static gboolean find_restoration(StepMap *map, const double *z, double *change, GError **error) {
+/* Sets `change` to the correction that restores the conserved amounts, and undoes any translation of the drop. */
+static gboolean find_restoring_change(StepMap *map, const double *z, double *change, GError **error) {
   const Coordinates *coordinates = map->coordinates;
   int n = (int)map->amounts->len;
   g_autoptr(HsState) state = step_map_state(map, z, error);
@@ -254,7 +267,7 @@ static gboolean find_restoration(StepMap *map, const double *z, double *change, 
 
 gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *change, double *lower_order,
                         GError **error) {
-  if (!find_restoration(map, z, change, error))
+  if (!find_restoring_change(map, z, change, error))
     return FALSE;
   if (lower_order)
     memcpy(lower_order, change, map->n * sizeof(double));
@@ -271,7 +284,7 @@ gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *ch
 
 gboolean step_map_derivatives(StepMap *map, const double *z, TimeStep step, double *const changes[2], const double *v,
                               double *const derivatives[2], GError **error) {
-  double length = vector_norm(map->n, v), increment = length > 0 ? NUDGE / length : 1;
+  double length = vector_norm(map->n, v), increment = length > 0 ? INCREMENT / length : 1;
   g_autofree double *perturbed = vector_sum(map->n, z, increment, v);
   if (!step_map_apply(map, perturbed, step, derivatives[0], derivatives[1], error))
     return FALSE;
@@ -290,16 +303,16 @@ gboolean step_map_derivative(StepMap *map, const double *z, TimeStep step, const
 
 double *step_map_amount_rates(StepMap *map, const double *z, double dt, GError **error) {
   int n = (int)map->amounts->len;
-  g_autofree double *leaks = amounts_at(map, z, error);
-  for (int n_substeps = 1; leaks && n_substeps <= 2; n_substeps++) {
+  g_autofree double *rates = amounts_at(map, z, error);
+  for (int n_substeps = 1; rates && n_substeps <= 2; n_substeps++) {
     g_autofree double *change = cross_step(map, z, dt, n_substeps, error);
     g_autofree double *end = change ? vector_sum(map->n, z, 1, change) : NULL,
                       *amounts = end ? amounts_at(map, end, error) : NULL;
     if (!amounts)
       return NULL;
-    vector_add(n, leaks, -extrapolation_weight(n_substeps, 1, 2), amounts);
+    vector_add(n, rates, -extrapolation_weight(n_substeps, 1, 2), amounts);
   }
-  if (leaks)
-    vector_scale(n, leaks, -1 / dt);
-  return g_steal_pointer(&leaks);
+  if (rates)
+    vector_scale(n, rates, -1 / dt);
+  return g_steal_pointer(&rates);
 }

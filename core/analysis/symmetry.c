@@ -6,22 +6,32 @@
 #include <gsl/gsl_linalg.h>
 #include <string.h>
 
-/* The trial states differ from the origin by these fractions of the radius and of each field's size. */
-static const double RIM_DISTURBANCE = 0.01, FIELD_DISTURBANCE = 0.1;
-/* The trial steps, over the time scale. */
-static const double POSE_STEP = 1e-4, LEAK_STEP = 1e-6;
-/* Two steps are the same if they differ by less than this, and an amount is conserved if it changes by less than the
- * second within the time scale. */
-static const double SAME_STEP = 1e-10, NO_LEAK = 2e-6;
+/* A trial state's rim differs from the origin's by up to this fraction of the radius. */
+static const double RIM_PERTURBATION = 0.01;
+/* A trial state's fields differ from the origin's by up to this fraction of their sizes. */
+static const double FIELD_PERTURBATION = 0.1;
+/* The step that tests for a symmetry, over the time scale. */
+static const double INVARIANCE_STEP = 1e-4;
+/* The step that tests for a conservation law, over the time scale. */
+static const double CONSERVATION_STEP = 1e-6;
+/* Two steps agree if their changes differ by less than this, plus a part that grows with the change. */
+static const double ABSOLUTE_TOLERANCE = 1e-10;
+/* A combination of amounts is conserved if it changes by less than this within the time scale. */
+static const double CONSERVATION_TOLERANCE = 2e-6;
+/* Each perturbation is a plane wave, whose wavenumber along each axis is at most this over the radius. */
+static const double MOST_WAVENUMBER = 2;
 
-/* A smooth state that has no symmetry of its own. Its fields are raised, since one at zero may have no lower values. */
-static double *disturb(const StepMap *map, GRand *random, double strength) {
+/* A random smooth perturbation of the origin, which has no symmetry of its own. Fields are only increased, since a
+ * field at zero may not allow lower values. */
+static double *perturbed_point(const StepMap *map, GRand *random, double strength) {
   const Coordinates *coordinates = map->coordinates;
   const HsVec2 *x = coordinates->origin->mesh->x;
   double *z = g_new0(double, map->n);
   for (const Block *block = coordinates->blocks; block < coordinates->blocks + coordinates->n_blocks; block++) {
-    HsVec2 wave = hs_vec2(g_rand_double_range(random, -2, 2), g_rand_double_range(random, -2, 2));
-    double height = strength * g_rand_double(random) * (block->kind == RIM_BLOCK ? RIM_DISTURBANCE : FIELD_DISTURBANCE),
+    HsVec2 wave = hs_vec2(g_rand_double_range(random, -MOST_WAVENUMBER, MOST_WAVENUMBER),
+                          g_rand_double_range(random, -MOST_WAVENUMBER, MOST_WAVENUMBER));
+    double height =
+               strength * g_rand_double(random) * (block->kind == RIM_BLOCK ? RIM_PERTURBATION : FIELD_PERTURBATION),
            phase = 2 * G_PI * g_rand_double(random);
     for (int i = 0; !block->is_dependent && i < block->n; i++)
       z[block->first + i] =
@@ -31,30 +41,46 @@ static double *disturb(const StepMap *map, GRand *random, double strength) {
   return z;
 }
 
+/* A step from z and its change, with which transformed steps are compared. */
 typedef struct {
   StepMap *map;
   TimeStep step;
   const double *z, *change;
 } Trial;
 
-/* A step that fails in the new pose, as by meeting a wall, is not the same. */
-static gboolean is_same_in(const Trial *trial, Transformation transformation) {
+/* The relative tolerance for two steps to agree, over the absolute one. */
+static const double RELATIVE_OVER_ABSOLUTE = 100;
+
+/* Whether the step gives the same change after the transformation. A step that then fails, as by meeting a wall, does
+ * not. */
+static gboolean is_invariant_under(const Trial *trial, Transformation transformation) {
   StepMap *map = trial->map;
   g_autofree double *change = g_new(double, map->n);
   map->transformation = transformation;
   gboolean stepped = step_map_apply(map, trial->z, trial->step, change, NULL, NULL);
   map->transformation = (Transformation){0};
   vector_add(map->n, change, -1, trial->change);
-  return stepped && vector_norm(map->n, change) < SAME_STEP * (1 + 100 * vector_norm(map->n, trial->change));
+  return stepped && vector_norm(map->n, change) <
+                        ABSOLUTE_TOLERANCE * (1 + RELATIVE_OVER_ABSOLUTE * vector_norm(map->n, trial->change));
 }
 
-static gboolean check_time(const Trial *trial, GError **error) {
+/* A delay at which the forcing is tested, over the time scale. The delays are no simple fractions, so that a periodic
+ * forcing is unlikely to repeat at all of them. */
+static const double SHORT_DELAY = 0.137;
+/* A second delay, over the time scale. */
+static const double LONG_DELAY = 2.3;
+/* A third delay, over the time that the run has reached. */
+static const double ELAPSED_DELAY = 0.618;
+/* A last delay, over the longer of those two times. */
+static const double DISTANT_DELAY = 1e3;
+
+static gboolean check_autonomous(const Trial *trial, GError **error) {
   const Coordinates *coordinates = trial->map->coordinates;
-  const double delays[] = {0.137 * coordinates->time_scale, 2.3 * coordinates->time_scale,
-                           0.618 * coordinates->origin->time,
-                           1e3 * fmax(coordinates->time_scale, coordinates->origin->time)};
+  const double delays[] = {SHORT_DELAY * coordinates->time_scale, LONG_DELAY * coordinates->time_scale,
+                           ELAPSED_DELAY * coordinates->origin->time,
+                           DISTANT_DELAY * fmax(coordinates->time_scale, coordinates->origin->time)};
   for (gsize k = 0; k < G_N_ELEMENTS(delays); k++)
-    if (!is_same_in(trial, (Transformation){.delay = delays[k]}))
+    if (!is_invariant_under(trial, (Transformation){.delay = delays[k]}))
       return hs_fail(
           error, HS_ERROR_FAILED,
           "the forcing depends on time, so there is no steady state: it is not the same at t = %.6g as at t = %.6g",
@@ -62,37 +88,45 @@ static gboolean check_time(const Trial *trial, GError **error) {
   return TRUE;
 }
 
-static gboolean find_motions(StepMap *map, const double *z, GError **error) {
-  const double shift = 0.013 * map->coordinates->radius, angle = 0.05;
+/* The translation that is tested, over the radius. */
+static const double TRIAL_SHIFT = 0.013;
+/* The rotation that is tested, in radians. */
+static const double TRIAL_ANGLE = 0.05;
+
+static gboolean find_rigid_symmetries(StepMap *map, const double *z, GError **error) {
+  const double shift = TRIAL_SHIFT * map->coordinates->radius;
   g_autofree double *change = g_new(double, map->n);
   Trial trial = {
-      .map = map, .step = {.dt = POSE_STEP * map->coordinates->time_scale, .order = 1}, .z = z, .change = change};
-  if (!step_map_apply(map, z, trial.step, change, NULL, error) || !check_time(&trial, error))
+      .map = map, .step = {.dt = INVARIANCE_STEP * map->coordinates->time_scale, .order = 1}, .z = z, .change = change};
+  if (!step_map_apply(map, z, trial.step, change, NULL, error) || !check_autonomous(&trial, error))
     return FALSE;
-  gboolean along_x = is_same_in(&trial, (Transformation){.shift = {shift, 0}}),
-           along_y = is_same_in(&trial, (Transformation){.shift = {0, shift}});
+  gboolean along_x = is_invariant_under(&trial, (Transformation){.shift = {shift, 0}}),
+           along_y = is_invariant_under(&trial, (Transformation){.shift = {0, shift}});
   Symmetry *symmetry = &map->symmetry;
   const HsVec2 pivots[] = {hs_rim_centroid(state_rim(map->coordinates->origin)), {0, 0}};
-  for (gsize k = 0; k < G_N_ELEMENTS(pivots) && !symmetry->turns; k++) {
+  for (gsize k = 0; k < G_N_ELEMENTS(pivots) && !symmetry->rotation_invariant; k++) {
     symmetry->pivot = pivots[k];
-    symmetry->turns = is_same_in(&trial, (Transformation){.angle = angle});
+    symmetry->rotation_invariant = is_invariant_under(&trial, (Transformation){.angle = TRIAL_ANGLE});
   }
   symmetry->translation_invariant[0] = along_x;
   symmetry->translation_invariant[1] = along_y;
   return TRUE;
 }
 
+/* There are this many more trial states than amounts. */
+enum { EXTRA_TRIALS = 2 };
+
 /* The conserved combinations are the null space of the rates at which the amounts change in several states. */
 static gboolean find_conserved(StepMap *map, GRand *random, double strength, GError **error) {
-  gsize n = map->amounts->len, n_trials = n + 2;
+  gsize n = map->amounts->len, n_trials = n + EXTRA_TRIALS;
   double time_scale = map->coordinates->time_scale;
   g_autofree double *rates = g_new0(double, n_trials *n), *right = g_new0(double, n *n), *singular = g_new0(double, n);
   for (gsize k = 0; k < n_trials; k++) {
-    g_autofree double *z = disturb(map, random, strength),
-                      *leaks = step_map_amount_rates(map, z, LEAK_STEP * time_scale, error);
-    if (!leaks)
+    g_autofree double *z = perturbed_point(map, random, strength),
+                      *trial_rates = step_map_amount_rates(map, z, CONSERVATION_STEP * time_scale, error);
+    if (!trial_rates)
       return FALSE;
-    vector_add((int)n, rates + k * n, time_scale, leaks);
+    vector_add((int)n, rates + k * n, time_scale, trial_rates);
   }
   gsl_matrix_view left_view = gsl_matrix_view_array(rates, n_trials, n),
                   right_view = gsl_matrix_view_array(right, n, n);
@@ -100,12 +134,13 @@ static gboolean find_conserved(StepMap *map, GRand *random, double strength, GEr
   gsl_linalg_SV_decomp_jacobi(&left_view.matrix, &right_view.matrix, &singular_view.vector);
   gsl_matrix_transpose(&right_view.matrix);
   for (gsize k = 0; k < n; k++)
-    if (singular[k] < NO_LEAK)
+    if (singular[k] < CONSERVATION_TOLERANCE)
       g_ptr_array_add(map->symmetry.conserved, g_memdup2(right + k * n, n * sizeof(double)));
   return TRUE;
 }
 
-/* A thin neck, or a formula with a narrow domain, can take only a small disturbance. */
+/* A thin neck, or a formula with a narrow domain, allows only a small perturbation, so weaker ones are tried after a
+ * failure. */
 gboolean symmetry_find(StepMap *map, GError **error) {
   const double strengths[] = {1, 0.1, 0.01};
   g_autoptr(GError) cause = NULL;
@@ -113,28 +148,33 @@ gboolean symmetry_find(StepMap *map, GError **error) {
     g_clear_error(&cause);
     map->symmetry = (Symmetry){.conserved = map->symmetry.conserved};
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
-    g_autofree double *z = disturb(map, random, strengths[k]);
-    if (find_motions(map, z, &cause) && find_conserved(map, random, strengths[k], &cause))
+    g_autofree double *z = perturbed_point(map, random, strengths[k]);
+    if (find_rigid_symmetries(map, z, &cause) && find_conserved(map, random, strengths[k], &cause))
       return TRUE;
   }
   g_propagate_error(error, g_steal_pointer(&cause));
   return FALSE;
 }
 
-/* Turning a round state shows only the noise of its mesh, which is small, and which a step damps. */
+/* A rotation mode of smaller norm belongs to a round state. */
+static const double LEAST_ROTATION_MODE = 1e-3;
+/* A rotation mode that one step changes by more than this fraction also belongs to a round state. */
+static const double MOST_DAMPING = 0.25;
+
+/* Rotating a round state changes it only through the irregularity of its mesh. That false mode is small, and a step
+ * damps it, whereas a true rotation mode is neutral. */
 gboolean symmetry_rotation_mode(StepMap *map, const double *z, TimeStep step, const double *change,
                                 double *rotation_mode, GError **error) {
-  const double least = 1e-3, most_damping = 0.25;
   int n = map->n;
   g_autofree double *spin = g_new0(double, n), *damping = g_new0(double, n);
-  spin[map->spin] = map->coordinates->time_scale / step.dt;
+  spin[map->spin_index] = map->coordinates->time_scale / step.dt;
   memset(rotation_mode, 0, n * sizeof(double));
-  if (map->symmetry.turns && !step_map_derivative(map, z, step, change, spin, rotation_mode, error))
+  if (map->symmetry.rotation_invariant && !step_map_derivative(map, z, step, change, spin, rotation_mode, error))
     return FALSE;
-  gboolean is_round = vector_norm(n, rotation_mode) < least;
+  gboolean is_round = vector_norm(n, rotation_mode) < LEAST_ROTATION_MODE;
   if (!is_round && !step_map_derivative(map, z, step, change, rotation_mode, damping, error))
     return FALSE;
-  if (is_round || vector_norm(n, damping) > most_damping * vector_norm(n, rotation_mode))
+  if (is_round || vector_norm(n, damping) > MOST_DAMPING * vector_norm(n, rotation_mode))
     memset(rotation_mode, 0, n * sizeof(double));
   return TRUE;
 }

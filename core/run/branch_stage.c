@@ -10,10 +10,13 @@
 
 #include <string.h>
 
-/* The most meshes on which the first point is found, the most on which it is only approached, and the most points of a
- * branch over those that it asks for. */
-enum { MOST_FIRST_MESHES = 5, MOST_STRAYS = 10, MOST_WINDING = 20 };
-/* The eigenvalues' error in space is warned of at this, or at ten times their tolerance if that is more. */
+/* The most meshes on which the first point is found, if the remesher adapts. */
+enum { MOST_FIRST_MESHES = 5 };
+/* The most times that Newton's method starts from a new origin, on its way to the first point. */
+enum { MOST_RESTARTS = 10 };
+/* A branch has at most this many times continuation.points. */
+enum { MOST_POINTS_FACTOR = 20 };
+/* The eigenvalues' relative error in space is warned of only above this. */
 static const double NOTABLE_ERROR = 0.02;
 
 static StepMap *step_map_at(const BranchStage *stage, const HsState *amounts_source, GError **error) {
@@ -21,8 +24,8 @@ static StepMap *step_map_at(const BranchStage *stage, const HsState *amounts_sou
   return symmetry_find(map, error) ? g_steal_pointer(&map) : NULL;
 }
 
-/* Makes a point's state the run's. */
-static gboolean go_to(const BranchStage *stage, StepMap *map, const Point *point, GError **error) {
+/* Makes the state at a point the simulation's present state. */
+static gboolean adopt_point(const BranchStage *stage, StepMap *map, const Point *point, GError **error) {
   HsState *state = step_map_state(map, point->z, error);
   if (!state)
     return FALSE;
@@ -34,21 +37,25 @@ static gboolean go_to(const BranchStage *stage, StepMap *map, const Point *point
   return TRUE;
 }
 
-/* The run's own warnings, with the point in place of the time. */
-static void watch_point(const BranchStage *stage, const HsState *state, const HsIndicators *indicators, HsLog *log) {
-  g_autoptr(HsLog) in_time = log_new();
+/* Gives the usual warnings about resolution, with the point's number in place of the time. */
+static void warn_at_point(const BranchStage *stage, const HsState *state, const HsIndicators *indicators, HsLog *log) {
+  g_autoptr(HsLog) timed_log = log_new();
   Simulation *simulation = stage->simulation;
   resolution_check(&simulation->resolution, state, indicators, simulation->costs.substeps,
-                   simulation->controller.scales.mesh_errors, in_time);
+                   simulation->controller.scales.mesh_errors, timed_log);
   g_autofree char *time = g_strdup_printf("at t = %.6g", state->time);
-  for (guint k = 0; k < in_time->messages->len; k++) {
-    const char *message = in_time->messages->pdata[k];
-    hs_warn(log, in_time->topics->pdata[k], "at point %d%s", (int)stage->context.branch->n_points,
+  for (guint k = 0; k < timed_log->messages->len; k++) {
+    const char *message = timed_log->messages->pdata[k];
+    hs_warn(log, timed_log->topics->pdata[k], "at point %d%s", (int)stage->context.branch->n_points,
             message + (g_str_has_prefix(message, time) ? strlen(time) : 0));
   }
 }
 
-/* The indicators of the point at which the run is, with the physics of that point. */
+/* The warning also needs an error above this many times the accuracy, which is ten times the eigenvalues' tolerance. */
+static const double NOTABLE_ERROR_OVER_ACCURACY = 200;
+
+/* Returns the indicators of a point and its eigenfunctions, with the key at that point's value, and warns of what they
+ * show to be unresolved. */
 static HsIndicators *check_point_resolution(const BranchStage *stage, StepMap *map, const Point *point,
                                             const GArray *modes, HsLog *log, GError **error) {
   g_autofree double *change = g_new(double, map->n);
@@ -59,10 +66,10 @@ static HsIndicators *check_point_resolution(const BranchStage *stage, StepMap *m
   if (!state)
     return NULL;
   HsIndicators *indicators = indicators_new(state, NULL, stepper_forcing(step_map_study(map, point->z, NULL)->stepper));
-  watch_point(stage, state, indicators, log);
+  warn_at_point(stage, state, indicators, log);
   const MeshPolicy *policy = stage->simulation->remeshing.policy;
   double eigenvalue_error = eigenfunctions_raise_indicators(map->coordinates, state, &policy->goal, modes, indicators);
-  if (eigenvalue_error > fmax(NOTABLE_ERROR, 200 * stage->context.accuracy))
+  if (eigenvalue_error > fmax(NOTABLE_ERROR, NOTABLE_ERROR_OVER_ACCURACY * stage->context.accuracy))
     hs_warn(log, "eigenfunctions",
             "at point %d the eigenfunctions are unresolved, and the eigenvalues may be off by %.1g of their size; %s",
             (int)stage->context.branch->n_points, eigenvalue_error, policy_advice(policy));
@@ -97,7 +104,8 @@ static gboolean record_point(const BranchStage *stage, const Point *point, const
   return TRUE;
 }
 
-/* The branch's direction goes along to the new mesh. Returns whether there is one. */
+/* Remeshes if the remesher asks for that, and transfers the branch's direction to the new mesh. Returns whether the
+ * mesh has changed. */
 static gboolean remesh_point(const BranchStage *stage, const HsIndicators *indicators) {
   HsState *state = simulation_remesh(stage->simulation, indicators);
   if (!state)
@@ -124,14 +132,15 @@ static gboolean check_state(const HsState *state, GError **error) {
          hs_fail(error, HS_ERROR_FAILED, "an analysis cannot follow a fluid that wets the walls of a chamber");
 }
 
-/* Returns the steady state that has the areas and masses of the run's last one, and its evolution. */
-static Point *approach(const BranchStage *stage, const HsState *last, StepMap **map, GError **error) {
-  for (int strays = 0; strays < MOST_STRAYS; strays++) {
+/* Returns the steady state that has the areas and masses of the run's last one, and sets `map` to the step map in whose
+ * coordinates it is given. */
+static Point *find_steady_state(const BranchStage *stage, const HsState *last, StepMap **map, GError **error) {
+  for (int restarts = 0; restarts < MOST_RESTARTS; restarts++) {
     g_clear_pointer(map, step_map_free);
     g_autoptr(Point) point = (*map = step_map_at(stage, last, error)) ? continuation_first(*map, error) : NULL;
-    if (!*map && strays > 0)
+    if (!*map && restarts > 0)
       g_prefix_error(error, NO_STEADY_STATE);
-    if (!point || !go_to(stage, *map, point, error))
+    if (!point || !adopt_point(stage, *map, point, error))
       return NULL;
     if (point->spectrum)
       return g_steal_pointer(&point);
@@ -143,19 +152,23 @@ static Point *approach(const BranchStage *stage, const HsState *last, StepMap **
   return NULL;
 }
 
-/* The state is found again on each new mesh, until the remesher is content. Only the last mesh's warnings stand. */
-static gboolean settle(const BranchStage *stage, const HsState *last, GError **error) {
+/* The most meshes on which the first point is found, if the remesher does not adapt. */
+enum { MOST_FIRST_MESHES_UNADAPTED = 2 };
+
+/* The state is found again on each new mesh, until the remesher asks for no other. Only the last mesh's warnings are
+ * kept. */
+static gboolean find_and_adapt_first_point(const BranchStage *stage, const HsState *last, GError **error) {
   const char *key = stage->context.settings->continuation.key;
   stage->context.branch->value = key ? hs_study_number(stage->context.study, key) : 0;
   for (int round = 1;; round++) {
     g_autoptr(StepMap) map = NULL;
-    g_autoptr(Point) point = approach(stage, last, &map, error);
+    g_autoptr(Point) point = find_steady_state(stage, last, &map, error);
     g_autoptr(GArray) modes = point ? eigenfunctions_of(map, point, error) : NULL;
     g_autoptr(HsLog) log = log_new();
     g_autoptr(HsIndicators) indicators = modes ? check_point_resolution(stage, map, point, modes, log, error) : NULL;
     if (!indicators)
       return FALSE;
-    if (round < (stage->simulation->remeshing.policy->adapts ? MOST_FIRST_MESHES : 2) &&
+    if (round < (stage->simulation->remeshing.policy->adapts ? MOST_FIRST_MESHES : MOST_FIRST_MESHES_UNADAPTED) &&
         remesh_point(stage, indicators))
       continue;
     log_add_all(stage->simulation->log, log);
@@ -164,10 +177,11 @@ static gboolean settle(const BranchStage *stage, const HsState *last, GError **e
   }
 }
 
-/* If none is found, the results end with the run's own last state, and not with a step of the search. */
+/* If no steady state is found, the results end with the last state of the time loop, and not with an iterate of the
+ * search. */
 static gboolean find_first_point(const BranchStage *stage, GError **error) {
   g_autoptr(HsState) last = state_copy(stage->simulation->state);
-  if (check_state(last, error) && settle(stage, last, error))
+  if (check_state(last, error) && find_and_adapt_first_point(stage, last, error))
     return TRUE;
   if (stage->context.branch->n_points == 0)
     simulation_adopt(stage->simulation, g_steal_pointer(&last));
@@ -176,7 +190,7 @@ static gboolean find_first_point(const BranchStage *stage, GError **error) {
 
 static gboolean find_next_points(const BranchStage *stage, GError **error) {
   Branch *branch = stage->context.branch;
-  int most = MOST_WINDING * stage->context.settings->continuation.points;
+  int most = MOST_POINTS_FACTOR * stage->context.settings->continuation.points;
   if (branch->n_points >= most)
     return hs_fail(error, HS_ERROR_STOPPED,
                    "the branch has reached its limit of %d points, and may never get to its end", most);
@@ -184,7 +198,7 @@ static gboolean find_next_points(const BranchStage *stage, GError **error) {
   g_autoptr(GPtrArray) points = map ? continuation_advance(map, error) : NULL;
   for (guint k = 0; points && k < points->len; k++) {
     const Point *point = points->pdata[k];
-    g_autoptr(GArray) modes = go_to(stage, map, point, error) ? eigenfunctions_of(map, point, error) : NULL;
+    g_autoptr(GArray) modes = adopt_point(stage, map, point, error) ? eigenfunctions_of(map, point, error) : NULL;
     g_autoptr(HsIndicators) indicators =
         modes ? check_point_resolution(stage, map, point, modes, stage->simulation->log, error) : NULL;
     if (!indicators || !record_point(stage, point, modes, error))

@@ -1,4 +1,5 @@
-/* The second stage of a run, which follows time.end: its steady states, one step of the branch at a time. */
+/* The second stage of a run, which starts at time.end: the analysis of steady states, one step along the branch at a
+ * time. */
 #pragma once
 
 #include "analysis/step_map.h"
@@ -13,5 +14,5 @@ typedef struct {
 /* Finds and writes the next points. After a failure the simulation is not fit for a checkpoint. */
 gboolean branch_stage_step(const BranchStage *stage, GError **error);
 
-/* Why a branch is complete. */
+/* The reason why a complete branch has ended, for the run's summary. */
 const char *branch_stage_conclusion(const AnalysisContext *context);

@@ -16,7 +16,7 @@ typedef struct {
   const gint *interrupted;
 } Output;
 
-/* Sets up all but the recorder. */
+/* Sets up everything except the recorder. */
 void output_prepare(Output *output, const Model *model, int highest_mode, HsList monitors);
 void output_clear(Output *output);
 
@@ -29,6 +29,6 @@ gboolean output_frame(Output *output, Simulation *simulation, GError **error);
 /* Writes the present state as a frame, and as this point of a branch. */
 gboolean output_point(Output *output, Simulation *simulation, BranchPoint point, GError **error);
 
-/* Writes the newest checkpoint and the rim, and the last frame if `has_flow`, each even if another cannot be written.
- */
+/* Writes the newest checkpoint and the rim, and the last frame if `has_flow` is set. A failure to write one does not
+ * keep the others from being written. */
 gboolean output_finish(Output *output, Simulation *simulation, gboolean has_flow, GError **error);

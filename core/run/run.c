@@ -1,5 +1,5 @@
-/* A run has two stages: steps in time, and then the analysis if its study has one. This file starts and ends it, passes
- * each step to the stage whose turn it is, and takes its checkpoints. */
+/* A run has two stages: steps in time, and then the analysis if its study has one. This file starts and ends a run,
+ * passes each step to the stage whose turn it is, and takes its checkpoints. */
 #include "base/log.h"
 #include "config.h"
 #include "run/branch_stage.h"
@@ -10,8 +10,10 @@
 
 #include <heleshaw/heleshaw.h>
 
-/* A restart point comes after this many node steps, which are steps times nodes, within bounds on the steps. */
-enum { NODE_STEPS_BETWEEN_RESTARTS = 2000000, FEWEST_STEPS_BETWEEN_RESTARTS = 25, MOST_STEPS_BETWEEN_RESTARTS = 500 };
+/* A restart point comes when the steps since the last, times the mesh's nodes, reach this. */
+enum { NODE_STEPS_BETWEEN_RESTARTS = 2000000 };
+enum { FEWEST_STEPS_BETWEEN_RESTARTS = 25 };
+enum { MOST_STEPS_BETWEEN_RESTARTS = 500 };
 
 struct HsRun {
   HsStudy *study;

@@ -57,8 +57,8 @@ void simulation_save(Simulation *simulation, Archive *archive) {
   archive_parts(simulation, archive);
 }
 
-/* Each part begins as it would from the loaded state, which gives the values of any keys that an earlier format lacks.
- */
+/* Each module's part is first initialised from the loaded state, which supplies the values of any keys that an earlier
+ * format of checkpoint lacks. */
 gboolean simulation_load(Simulation *simulation, const HsStudy *study, Archive *archive, GError **error) {
   Mesh *fresh = mesh_load(archive, study->domain.order, domain_chamber(&study->domain));
   if (!fresh)

@@ -30,10 +30,11 @@ void simulation_clear(Simulation *simulation);
 /* Takes ownership of a state on a new mesh. */
 void simulation_adopt(Simulation *simulation, HsState *state);
 
-/* Starts every module's part from the present state. */
+/* Initialises each module's part of the simulation from the present state. */
 void simulation_begin(Simulation *simulation, const MeshPolicy *policy);
 
-/* Asks the remesher, and returns the state on the new mesh, or NULL. `indicators` is NULL unless they are fresh. */
+/* Asks the remesher, and returns the state on the new mesh, or NULL. `indicators` is NULL unless they have just been
+ * computed. */
 HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicators);
 
 void simulation_save(Simulation *simulation, Archive *archive);

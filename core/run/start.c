@@ -16,8 +16,9 @@ static gboolean find_first_flow(Simulation *simulation, GError **error) {
                        error);
 }
 
-/* Remeshes at time zero until the remesher is content. Only the last mesh's warnings stand, so those that couplings
- * gave since the study had `n_warnings` are dropped before each new start. */
+/* Remeshes at time zero until the remesher asks for no other mesh. Only the last mesh's warnings are kept. The
+ * couplings may warn each time that they start on a new mesh, so the study's log is first cut back to its `n_warnings`
+ * earlier entries. */
 static gboolean adapt_first_mesh(Simulation *simulation, const HsStudy *study, guint n_warnings, GError **error) {
   HsLog *study_log = study->config.log;
   for (int round = 1; round < MOST_FIRST_MESHES; round++) {

@@ -89,7 +89,8 @@ static gboolean put_version(gpointer library, gpointer version, gpointer version
   return FALSE;
 }
 
-/* Gmsh and MUMPS are always listed. One that has done no work is there with the version that the build found. */
+/* Gmsh and MUMPS are always listed. If one of them was never used, it is listed with the version that the build
+ * found. */
 static void put_versions(JsonObject *versions) {
   g_autofree char *glib = g_strdup_printf("%u.%u.%u", glib_major_version, glib_minor_version, glib_micro_version);
   const char *const always[][2] = {

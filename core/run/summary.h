@@ -1,4 +1,4 @@
-/* summary.json */
+/* The text of summary.json, which says how a run ended and what it cost. */
 #pragma once
 
 #include "analysis/step_map.h"
@@ -12,8 +12,8 @@ typedef struct {
   HsStatus status;
   char *reason;
   Event event;
-  gboolean resumable; /* it was cut short from outside, by an interrupt or by its files */
-  gint64 started_at;  /* when this process took it up, in microseconds since 1970 */
+  gboolean resumable; /* the run was cut short by an interrupt or by a failed write */
+  gint64 started_at;  /* when this process started or resumed the run, in microseconds since 1970 */
 } Outcome;
 
 /* All that a summary is made from. */

@@ -27,7 +27,8 @@ static HsState *stop_or_remesh(Simulation *simulation, const AcceptedStep *step,
   return is_last_step || !goes_on ? NULL : simulation_remesh(simulation, indicators);
 }
 
-/* New tips relax in a very short time, and nothing that was known of steps and necks holds for them. */
+/* Makes any changes of topology that are due. New tips relax in a very short time, so the histories of steps and necks
+ * no longer apply, and are reset. */
 static HsState *change_topology(Simulation *simulation, const AcceptedStep *step, GError **error) {
   Reconnection reconnection = topology_change(step, &simulation->changes, error);
   if (!reconnection.state)

@@ -5,11 +5,11 @@
 #include <heleshaw/vec2.h>
 
 /* The analyses disagree once they differ by this fraction. */
-static const double LOST = 0.02;
+static const double MOST_DISAGREEMENT = 0.02;
 /* An eigenvalue's error is measured against at least this fraction of the largest. */
 static const double LEAST_SIZE = 0.1;
 
-/* NULL past the end of the list, or if it is not as a run wrote it. */
+/* Item k of a list in the analysis's summary. It is NULL past the end of the list, or if the list is malformed. */
 static JsonObject *item_of(const Ending *ending, const char *list, guint k) {
   JsonNode *node = ending->analysis ? json_object_get_member(ending->analysis, list) : NULL;
   JsonArray *array = node && JSON_NODE_HOLDS_ARRAY(node) ? json_node_get_array(node) : NULL;
@@ -51,9 +51,10 @@ static gboolean compare_special_points(const Ending *first, const Ending *finer,
                         number_of(one ? one : other, "value"));
       return FALSE;
     }
-    double value = number_of(one, "value"), miss = fabs(number_of(other, "value") - value);
-    gboolean near = miss <= LOST * fabs(value);
-    json_add_sentence(near ? findings : warnings, "the %s point at %.6g is off by %.2g", kind_of(one), value, miss);
+    double value = number_of(one, "value"), difference = fabs(number_of(other, "value") - value);
+    gboolean near = difference <= MOST_DISAGREEMENT * fabs(value);
+    json_add_sentence(near ? findings : warnings, "the %s point at %.6g is off by %.2g", kind_of(one), value,
+                      difference);
     agree &= near;
   }
   return agree;
@@ -69,7 +70,7 @@ gboolean branches_compare(const Ending *first, const Ending *finer, JsonObject *
     return ends_alike;
   double error = eigenvalue_error(first, finer);
   json_put_number(verdict, "eigenvalue_error", error);
-  json_add_sentence(error < LOST ? findings : warnings,
+  json_add_sentence(error < MOST_DISAGREEMENT ? findings : warnings,
                     "the eigenvalues of the first steady state are off by at most %.2g of their size", error);
-  return compare_special_points(first, finer, findings, warnings) && ends_alike && error < LOST;
+  return compare_special_points(first, finer, findings, warnings) && ends_alike && error < MOST_DISAGREEMENT;
 }

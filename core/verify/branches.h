@@ -1,4 +1,4 @@
-/* What the analyses of a run and of its finer run differ by. */
+/* The comparison of a run's analysis with that of its finer run. */
 #pragma once
 
 #include "verify/ending.h"

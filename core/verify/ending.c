@@ -14,14 +14,15 @@ void ending_clear(Ending *ending) {
   g_clear_pointer(&ending->changes, g_ptr_array_unref);
 }
 
-/* These two return NULL where a member is absent or of another type. */
+/* These two functions return NULL where a member is absent or of another type. */
 static JsonNode *member_of(JsonNode *object, const char *name) {
   return object && JSON_NODE_HOLDS_OBJECT(object) ? json_object_get_member(json_node_get_object(object), name) : NULL;
 }
 
 static char *text_of(JsonNode *node) { return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_dup_string(node) : NULL; }
 
-/* What was said of the input, as the study was read, holds for both runs alike. */
+/* The first warning that is not about the study itself. Warnings given while the study was read apply to both runs
+ * alike. */
 static char *first_warning_of_run(JsonNode *warnings, const GPtrArray *input_warnings) {
   JsonArray *list = warnings && JSON_NODE_HOLDS_ARRAY(warnings) ? json_node_get_array(warnings) : NULL;
   for (guint k = 0; input_warnings && list && k < json_array_get_length(list); k++) {
@@ -32,7 +33,7 @@ static char *first_warning_of_run(JsonNode *warnings, const GPtrArray *input_war
   return NULL;
 }
 
-/* A run that a coupling stopped has no kind of event, and its status stands for one. */
+/* A run that a coupling stopped has no kind of event, so its status "stopped" is used as one. */
 gboolean ending_read(const char *directory, const GPtrArray *input_warnings, Ending *ending, GError **error) {
   g_autofree char *path = g_build_filename(directory, SUMMARY_FILE, NULL), *text = hs_text_read(path, G_MAXINT, NULL);
   g_autoptr(JsonNode) root = text ? json_from_string(text, NULL) : NULL;

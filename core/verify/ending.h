@@ -7,9 +7,9 @@
 /* How one of the two runs ended. */
 typedef struct {
   char *status, *reason;
-  char *event; /* what stopped it, or "" */
+  char *event; /* the kind of event that stopped the run, or "" */
   double time;
-  char *warning;        /* its first, or NULL */
+  char *warning;        /* the run's first warning, or NULL */
   GPtrArray *changes;   /* of topology, as HsEvents */
   JsonObject *analysis; /* from its summary, or NULL */
 } Ending;

@@ -7,8 +7,12 @@
 
 #include <heleshaw/text.h>
 
-/* Neither of these is a simple fraction, so that the two runs share no node and no symmetry of their meshes. */
-static const double MORE_NODES = 1.93, OFFSET = 0.382;
+/* The factor on the count of rim nodes. It is no simple fraction, so that the two meshes share no node and no
+ * symmetry. */
+static const double MORE_NODES = 1.93;
+/* The shift of the rim nodes, as a fraction of an edge. It is no simple fraction, for the same reason. */
+static const double OFFSET = 0.382;
+/* The tolerances of the steps are divided by this. */
 static const double TIGHTER_TOLERANCE = 8;
 
 HsStudy *finer_read_stored(const char *path, GError **error) {
@@ -16,7 +20,7 @@ HsStudy *finer_read_stored(const char *path, GError **error) {
   return study && study_check_inputs(study, error) ? g_steal_pointer(&study) : NULL;
 }
 
-/* NAN leaves the key out. */
+/* Adds an override of a key. The value NAN removes the key from the study. */
 static void set(GStrvBuilder *overrides, const char *key, double value) {
   g_autofree char *override = g_strconcat(key, "=", isnan(value) ? "" : hs_format_number(value).text, NULL);
   g_strv_builder_add(overrides, override);
@@ -26,32 +30,49 @@ static double tighten(double value, double factor, double least) {
   return isnan(value) ? NAN : fmax(value / factor, least);
 }
 
+/* A mesh of linear elements is never coarser than this accuracy makes it, so tightening a looser accuracy could give
+ * the same mesh twice. */
+static const double LOOSEST_LINEAR_ACCURACY = 5e-3;
+/* The corresponding accuracy for quadratic elements. */
+static const double LOOSEST_QUADRATIC_ACCURACY = 1e-3;
+/* The factor on mesh.max_nodes, since half the spacing gives four times the nodes. */
+static const double HIGHER_CEILING = 4.0;
+
 static void refine_mesh(GStrvBuilder *overrides, const Settings *settings) {
   const MeshSection *mesh = &settings->mesh;
   double halving = pow(2, mesh->order + 1);
-  /* A mesh is never coarser than this accuracy makes it, so a looser one would give the same mesh twice. */
-  double loosest = mesh->order == 1 ? 5e-3 : 1e-3;
+  double loosest = mesh->order == 1 ? LOOSEST_LINEAR_ACCURACY : LOOSEST_QUADRATIC_ACCURACY;
   double accuracy = settings->accuracy > loosest ? loosest : settings->accuracy;
   set(overrides, "accuracy", tighten(accuracy, halving, FINEST_ACCURACY));
   set(overrides, "field_accuracy", tighten(settings->field_accuracy, halving, FINEST_ACCURACY));
-  set(overrides, "mesh.max_nodes", fmin(4.0 * mesh->max_nodes, MAX_NODES));
+  set(overrides, "mesh.max_nodes", fmin(HIGHER_CEILING * mesh->max_nodes, MAX_NODES));
   set(overrides, "mesh.offset", fmod(mesh->offset + OFFSET, 1));
   if (mesh->first == FIRST_EVEN)
     set(overrides, "mesh.boundary_nodes", 2 * ceil(MORE_NODES * mesh->boundary_nodes / 2));
 }
 
+/* The finer run's time.tolerance, if the first run had fixed steps. */
+static const double TOLERANCE_FOR_FIXED_STEPS = 1e-4;
+/* The first run's fixed or longest step is divided by this, if its order in time is 2. */
+enum { STEP_DIVISOR_AT_ORDER_2 = 3 };
+/* The divisor at any other order. */
+enum { STEP_DIVISOR = 2 };
+
 /* The finer steps are always adaptive, so that they can land on the first run's frames and keep within any limit of
- * stability. In place of a fixed step, a fraction of it is their longest. */
+ * stability. If the first run had a fixed step, a fraction of that step becomes time.max_step. */
 static void refine_steps(GStrvBuilder *overrides, const TimeSection *time) {
-  const double tolerance_for_fixed_steps = 1e-4;
   gboolean fixed = isnan(time->tolerance);
   set(overrides, "time.step", NAN);
   set(overrides, "time.tolerance",
-      fixed ? tolerance_for_fixed_steps : tighten(time->tolerance, TIGHTER_TOLERANCE, FINEST_TOLERANCE));
+      fixed ? TOLERANCE_FOR_FIXED_STEPS : tighten(time->tolerance, TIGHTER_TOLERANCE, FINEST_TOLERANCE));
   set(overrides, "time.field_tolerance", tighten(time->field_tolerance, TIGHTER_TOLERANCE, FINEST_TOLERANCE));
-  set(overrides, "time.max_step", fmin(time->max_step, fixed ? time->step : NAN) / (time->order == 2 ? 3 : 2));
+  set(overrides, "time.max_step",
+      fmin(time->max_step, fixed ? time->step : NAN) / (time->order == 2 ? STEP_DIVISOR_AT_ORDER_2 : STEP_DIVISOR));
   set(overrides, "time.order", time->order ? (double)MAX(time->order, 2) : NAN);
 }
+
+/* A stored width within this fraction of the default width is taken to be the default. */
+static const double SAME_WIDTH = 1e-9;
 
 HsStudy *finer_study(const HsStudy *stored, double end, GError **error) {
   g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
@@ -62,7 +83,7 @@ HsStudy *finer_study(const HsStudy *stored, double end, GError **error) {
   refine_mesh(builder, &stored->settings);
   /* A width that the study chose is part of its model. The default one is refined with the mesh. */
   if (stored->model.topology.uses_width &&
-      fabs(stored->settings.topology.width / study_default_width(stored) - 1) < 1e-9)
+      fabs(stored->settings.topology.width / study_default_width(stored) - 1) < SAME_WIDTH)
     set(builder, "topology.width", NAN);
   refine_steps(builder, &stored->settings.time);
   g_auto(GStrv) overrides = g_strv_builder_end(builder);

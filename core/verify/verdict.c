@@ -7,9 +7,12 @@
 #include <heleshaw/events.h>
 #include <heleshaw/text.h>
 
-/* A run is lost once its rim is off by this fraction of the radius, or a field by this fraction of its size. For a
- * study that asks for a loose accuracy, the rim's limit is at least the last factor times that. */
-static const double LOST_RIM = 5e-3, LOST_FIELD = 0.1, LOST_OVER_ACCURACY = 10;
+/* A run is lost, and cannot be trusted, once its rim is off by this fraction of the radius. */
+static const double LOST_RIM = 5e-3;
+/* A run is also lost once a field is off by this fraction of its size. */
+static const double LOST_FIELD = 0.1;
+/* The limit for the rim is at least this many times the accuracy, which matters where that is loose. */
+static const double LOST_OVER_ACCURACY = 10;
 
 static const char *field_name(const Differences *differences, int column) {
   return declaration_at(differences->fields, column - FIRST_FIELD_COLUMN + FIRST_DECLARED_FIELD)->name;
@@ -29,7 +32,6 @@ char *verdict_table(const Differences *differences) {
 
 typedef struct {
   const Differences *differences;
-
   JsonArray *findings, *warnings;
 } Verdict;
 
@@ -37,14 +39,13 @@ static double time_of(const Verdict *verdict, int frame) {
   return differences_row(verdict->differences, frame)[TIME_COLUMN];
 }
 
-/* The rim's error counts against the radius. A field's is relative already. */
+/* The rim's error is divided by the radius. A field's error is relative already. */
 static double relative_error(const Verdict *verdict, int frame, int column) {
   return differences_row(verdict->differences, frame)[column] /
          (column == RIM_COLUMN ? verdict->differences->radius : 1);
 }
 
 static double accuracy_of(const Verdict *verdict, int column) {
-
   return column == RIM_COLUMN ? verdict->differences->accuracy : verdict->differences->field_accuracy;
 }
 
@@ -62,7 +63,8 @@ static int first_past(const Verdict *verdict, int column, double limit) {
   return frame;
 }
 
-static double state_error(const Verdict *verdict, int column) {
+/* Adds the sentences about one column's largest error to the verdict, and returns that error. */
+static double report_error(const Verdict *verdict, int column) {
   int worst = 0, n_frames = verdict->differences->n_frames;
   for (int frame = 1; frame < n_frames; frame++)
     if (relative_error(verdict, frame, column) > (worst ? relative_error(verdict, worst, column) : -1))
@@ -97,15 +99,15 @@ static int counterpart(const HsEvent *event, const GPtrArray *others, const gboo
 }
 
 /* Pairs the two runs' changes of topology, and returns the time of the first that has no partner, or infinity. */
-static double state_changes(const Verdict *verdict, const Ending *first, const Ending *finer) {
+static double report_changes(const Verdict *verdict, const Ending *first, const Ending *finer) {
   g_autofree gboolean *taken = g_new0(gboolean, finer->changes->len + 1);
-  const HsEvent *odd = NULL;
+  const HsEvent *unpaired = NULL;
   double delay = 0;
   for (guint k = 0; k < first->changes->len; k++) {
     const HsEvent *event = first->changes->pdata[k];
     int partner = counterpart(event, finer->changes, taken);
     if (partner < 0) {
-      odd = odd ? odd : event;
+      unpaired = unpaired ? unpaired : event;
       continue;
     }
     taken[partner] = TRUE;
@@ -114,27 +116,29 @@ static double state_changes(const Verdict *verdict, const Ending *first, const E
   const char *whose = "this";
   for (guint k = 0; k < finer->changes->len; k++) {
     const HsEvent *event = finer->changes->pdata[k];
-    if (!taken[k] && event->time <= first->time && (!odd || event->time < odd->time)) {
-      odd = event;
+    if (!taken[k] && event->time <= first->time && (!unpaired || event->time < unpaired->time)) {
+      unpaired = event;
       whose = "the finer";
     }
   }
-  if (odd)
+  if (unpaired)
     json_add_sentence(
         verdict->warnings,
         "the runs' events differ: this one has %u and the finer one %u, and only %s run has a '%s' at t = "
         "%.6g, near (%.6g, %.6g); "
         "what follows it depends on the resolution or on topology.width",
-        first->changes->len, finer->changes->len, whose, odd->kind, odd->time, odd->place.x, odd->place.y);
+        first->changes->len, finer->changes->len, whose, unpaired->kind, unpaired->time, unpaired->place.x,
+        unpaired->place.y);
   else if (first->changes->len)
     json_add_sentence(verdict->findings,
                       "the finer run has the same events, %u in all, at times that differ by at most %.2g",
                       first->changes->len, delay);
-  return odd ? odd->time : INFINITY;
+  return unpaired ? unpaired->time : INFINITY;
 }
 
-/* Returns the first frame that cannot be trusted, or the number of frames. */
-static int state_trust(const Verdict *verdict, const Ending *first, const Ending *finer, double parting) {
+/* Adds a sentence on how long the run can be trusted. Returns the first frame that cannot be, or the number of
+ * frames. */
+static int report_trust(const Verdict *verdict, const Ending *first, const Ending *finer, double unpaired_time) {
   int n_frames = verdict->differences->n_frames, lost = n_frames, culprit = RIM_COLUMN, unmatched = 0;
   for (int column = RIM_COLUMN; column < verdict->differences->n_columns; column++) {
     double limit =
@@ -165,27 +169,24 @@ static int state_trust(const Verdict *verdict, const Ending *first, const Ending
         "the run cannot be trusted after t = %.6g, for the finer run ends otherwise: this one %s %s, and that "
         "one %s %s",
         time_of(verdict, MAX(unmatched - 1, 0)), first->status, first->reason, finer->status, finer->reason);
-  else if (isinf(parting))
+  else if (isinf(unpaired_time))
     json_add_sentence(verdict->findings, "the run can be trusted to its end, at t = %.6g",
                       time_of(verdict, n_frames - 1));
-  int parted = 0;
-  while (parted < n_frames && time_of(verdict, parted) < parting)
-    parted++;
-  return MIN(MIN(lost, unmatched), parted);
+  int first_unpaired = 0;
+  while (first_unpaired < n_frames && time_of(verdict, first_unpaired) < unpaired_time)
+    first_unpaired++;
+  return MIN(MIN(lost, unmatched), first_unpaired);
 }
 
 char *verdict_summary(const Differences *differences, const Ending *first, const Ending *finer) {
   g_autoptr(JsonObject) summary = json_object_new();
-  const Verdict verdict = {.differences = differences,
-
-                           .findings = json_array_new(),
-                           .warnings = json_array_new()};
-  json_put_number(summary, "rim_error", state_error(&verdict, RIM_COLUMN));
+  const Verdict verdict = {.differences = differences, .findings = json_array_new(), .warnings = json_array_new()};
+  json_put_number(summary, "rim_error", report_error(&verdict, RIM_COLUMN));
   for (int column = FIRST_FIELD_COLUMN; column < differences->n_columns; column++) {
     g_autofree char *key = g_strconcat("error_", field_name(differences, column), NULL);
-    json_put_number(summary, key, state_error(&verdict, column));
+    json_put_number(summary, key, report_error(&verdict, column));
   }
-  int lost = state_trust(&verdict, first, finer, state_changes(&verdict, first, finer));
+  int lost = report_trust(&verdict, first, finer, report_changes(&verdict, first, finer));
   if (*first->event && g_str_equal(first->event, finer->event))
     json_add_sentence(verdict.findings, "the finer run stops in the same way, at t = %.6g against %.6g", finer->time,
                       first->time);

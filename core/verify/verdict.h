@@ -1,12 +1,13 @@
-/* What the differences between a run and its finer run come to. */
+/* The verdict of a verification: the errors of a run, measured against its finer run, and until when it can be
+ * trusted. */
 #pragma once
 
 #include "verify/ending.h"
 
 /* For each frame of the run: its time, the rim's error, and the error of each declared field. */
 typedef struct {
-  const GArray *fields;            /* Declared */
-  double radius;                   /* against which the rim's error counts */
+  const GArray *fields;            /* Declaration */
+  double radius;                   /* against which the rim's error is measured */
   double accuracy, field_accuracy; /* that the study asked for, or NAN */
   int n_frames, n_columns;
   double *values; /* row by row; the errors are NAN where the finer run has no such frame */

@@ -11,17 +11,18 @@
 #include <heleshaw/verify.h>
 #include <string.h>
 
-/* The finer run may meet the first run's event this much later, as a fraction of the time, or a frame later. */
+/* If an event stopped the first run, the finer run may go on for this fraction of the time, or for one frame if that is
+ * longer, to meet the event too. */
 static const double LATE_EVENT = 0.05;
 
 struct HsVerification {
   char *directory, *finer_directory;
   HsFolder *folder;
-  HsStudy *study; /* the first run's */
+  HsStudy *study; /* of the first run, which is the one being verified */
   GArray *times;  /* of its frames */
   Ending ending;
   HsRun *finer;
-  double end;
+  double end; /* the finer run's time.end */
 };
 
 void hs_verification_free(HsVerification *verification) {
@@ -51,7 +52,7 @@ HsVerification *hs_verification_new(const char *directory, GError **error) {
   g_autoptr(HsVerification) self = g_new0(HsVerification, 1);
   self->directory = g_strdup(directory);
   g_autofree char *path = g_build_filename(directory, STUDY_FILE, NULL);
-  /* Holding a folder makes it, which must not follow from a mistyped name. */
+  /* hs_folder_open() would create a missing folder, which a mistyped name must not cause. */
   if ((g_file_test(directory, G_FILE_TEST_IS_DIR) && !(self->folder = hs_folder_open(directory, FALSE, error))) ||
       !ending_read(directory, NULL, &self->ending, error) || !(self->times = hs_stored_frame_times(directory, error)) ||
       !(self->study = finer_read_stored(path, error)))
@@ -69,7 +70,8 @@ HsVerification *hs_verification_new(const char *directory, GError **error) {
     self->end += fmax(LATE_EVENT * self->end, fmin(settings->output.every, self->end));
   if (!(self->finer_directory = hs_folder_claim_file(directory, VERIFICATION_FOLDER, error)))
     return NULL;
-  /* What is there may be for an earlier state of the first run, and then it is replaced. */
+  /* An existing finer run is resumed if possible. One that was made for an earlier state of the first run is
+   * replaced. */
   if (!(self->finer = start_finer(self, HS_START_RESUME, NULL)) &&
       !(self->finer = start_finer(self, HS_START_OVERWRITE, error))) {
     g_prefix_error(error, "cannot start the finer run: ");
@@ -81,8 +83,8 @@ HsVerification *hs_verification_new(const char *directory, GError **error) {
 HsRun *hs_verification_run(HsVerification *verification) { return verification->finer; }
 double hs_verification_end(const HsVerification *verification) { return verification->end; }
 
-/* The first run's field is taken at the finer run's nodes, so that its error between its own nodes counts too.
- * Where the shapes have parted, only the nodes that lie in both count. */
+/* The first run's field is taken at the finer run's nodes, so that its error between its own nodes counts too. Where
+ * the two shapes differ, only the nodes that lie in both count. */
 static double field_difference(const HsStoredFrame *first, const HsStoredFrame *finer, const HsLocation *locations,
                                const Declaration *field) {
   const double *coarse = frame_field(first, field->name), *fine = frame_field(finer, field->name);
@@ -116,7 +118,9 @@ static gboolean compare_frames(const HsVerification *self, int index, int finer_
   return TRUE;
 }
 
-/* Frames are matched by their times. Two runs that meet the same event are also compared as they meet it. */
+/* Frames are matched by their times. If the same event stops both runs, their last frames are compared with each other,
+ * although their times differ. Any other frame that the finer run did not reach is then compared with its last frame
+ * too. */
 static gboolean compare_runs(const HsVerification *self, const Ending *ending, Differences *differences,
                              GError **error) {
   g_autoptr(GArray) times = hs_stored_frame_times(self->finer_directory, error);
