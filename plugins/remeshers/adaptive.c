@@ -1,40 +1,57 @@
 /* The mesh follows the error indicators, to meet the study's accuracy. With p the element order, an error e at the
  * length h asks for the length h (allowed / e)^(1 / (p + 1)).
  *
- * The rim also resolves the capillary length, and the necks and gaps, and its own fields. The cells resolve the other
- * fields and the pressure.
- * A new mesh is made when the present one is clearly too coarse somewhere, or clearly too fine overall. */
+ * The rim also resolves the capillary length, and the necks and air gaps, and the fields of the rim. The cells resolve
+ * the other fields and the pressure. A new mesh is made when the present one is clearly too coarse somewhere, or
+ * clearly too fine overall. */
 #include <heleshaw/remesher.h>
 
 typedef struct {
   double threshold;
 } Adaptive;
 
-/* A new mesh aims at these fractions of the accuracy, so that it lasts a while. The pressure's error matters far less.
- */
-static const double RIM_AIM = 0.3, FIELD_AIM = 0.25, PRESSURE_ALLOWANCE = 5;
-/* A mesh is too coarse once a spacing or a cell is this many times what is wanted. */
-static const double COARSE_SPACING = 1.35, COARSE_CELL = 1.6;
-/* It is too fine once it needs only these fractions of its rim nodes, or of all its nodes. */
-static const double FEW_RIM_NODES = 0.65, FEW_NODES = 0.45;
+/* A new mesh aims at this fraction of the rim's accuracy, so that it lasts a while. */
+static const double RIM_AIM = 0.3;
+/* A new mesh aims at this fraction of the error allowed in a field. */
+static const double FIELD_AIM = 0.25;
+/* The factor on the error allowed in the pressure, which matters far less than that of the rim. */
+static const double PRESSURE_ALLOWANCE = 5;
+/* A mesh is too coarse once a rim spacing is this many times what is wanted. */
+static const double COARSE_SPACING = 1.35;
+/* A mesh is too coarse once a cell is this many times as long as is wanted. */
+static const double COARSE_CELL = 1.6;
+/* A mesh is too fine once it needs only this fraction of its rim nodes. */
+static const double FEW_RIM_NODES = 0.65;
+/* A mesh is too fine once it needs only this fraction of all its nodes. */
+static const double FEW_NODES = 0.45;
 /* The count of a new mesh is an estimate, and may pass the ceiling by this factor. */
 static const double OVER_CEILING = 1.2;
-/* One remesh changes a length by at most these factors, since the indicators see no further. */
-static const double MOST_REFINING = 4, MOST_COARSENING = 3;
-/* The spacing over the capillary length, at the default accuracy and at most, and the spacing over a neck's width. */
-static const double OVER_CAPILLARY_LENGTH = 0.5, MOST_OVER_CAPILLARY_LENGTH = 0.6, OVER_NECK = 1.1;
-/* In radians from node to node. Past this the error no longer follows its formula, as at a corner. */
+/* One remesh divides a length by at most this, since the indicators cannot predict errors on a very different mesh. */
+static const double MOST_REFINING = 4;
+/* For the same reason, one remesh multiplies a length by at most this. */
+static const double MOST_COARSENING = 3;
+/* The spacing over the capillary length, at the default accuracy. */
+static const double OVER_CAPILLARY_LENGTH = 0.5;
+/* The largest spacing over the capillary length, at any accuracy. */
+static const double MOST_OVER_CAPILLARY_LENGTH = 0.6;
+/* The spacing over a neck's width, at the default accuracy or a looser one. */
+static const double OVER_NECK = 1.1;
+/* The largest angle, in radians, by which the rim may turn at a node. Beyond it, as at a corner, the error no longer
+ * follows its formula. */
 static const double MOST_TURN = 0.25;
-/* The rim's error stays below this fraction of a neck or gap. */
+/* The rim's error stays below this fraction of the width of a neck or an air gap. */
 static const double ERROR_OVER_WIDTH = 0.01;
-/* The spacing at an initial corner, over the width of a neck or gap beside it. It is at least the second fraction of
- * the usual one, or the narrowing sides of a wedge would be refined for ever. */
-static const double CORNER_OVER_WIDTH = 0.125, FINEST_CORNER = 0.0625;
+/* The spacing at an initial corner, over the width of a neck or an air gap beside it. */
+static const double CORNER_OVER_WIDTH = 0.125;
+/* The spacing at an initial corner is at least this fraction of corner_spacing(), or the narrowing sides of a wedge
+ * would be refined for ever. */
+static const double FINEST_CORNER = 0.0625;
 /* However soon the first frame comes, a corner's spacing is at least this fraction of the radius. */
 static const double SHORTEST_CORNER = 2e-4;
 enum { LEAST_LOOP_NODES = 32 };
 
-static double root(const HsMeshReview *review, double ratio) {
+/* The factor on a length that changes an error by `ratio`. */
+static double length_factor(const HsMeshReview *review, double ratio) {
   return review->mesh->order == 1 ? sqrt(ratio) : cbrt(ratio);
 }
 
@@ -42,29 +59,36 @@ static gboolean is_before_first_frame(const HsMeshReview *review) {
   return hs_state_time(review->state) < review->goal->first_frame;
 }
 
-/* No mesh resolves a corner, but by the first frame it has spread over a known length. It is enough to start with the
- * spacing that will resolve that. */
+/* A corner or a jump is assumed to smooth out over at most the radius divided by this. */
+static const double RADIUS_OVER_MOST_SMOOTHING = 10;
+/* The spacing at a corner is at most this fraction of the length over which it smooths out. */
+static const double MOST_SPACING_OVER_SMOOTHING = 0.1;
+
+/* No mesh resolves a corner, but by the first frame surface tension has smoothed it over a known length. It is enough
+ * to start with the spacing that resolves that length. */
 static double corner_spacing(const HsMeshReview *review, double radius) {
-  double spread = fmin(cbrt(review->goal->capillarity * review->goal->first_frame), radius / 10);
-  double spacing = spread * fmin(root(review, review->goal->accuracy * radius / spread), 0.1);
+  double smoothing_length =
+      fmin(cbrt(review->goal->capillarity * review->goal->first_frame), radius / RADIUS_OVER_MOST_SMOOTHING);
+  double spacing = smoothing_length * fmin(length_factor(review, review->goal->accuracy * radius / smoothing_length),
+                                           MOST_SPACING_OVER_SMOOTHING);
   return is_before_first_frame(review) ? fmax(spacing, SHORTEST_CORNER * radius) : 0;
 }
 
-/* A small loop may have fewer nodes, since its error is measured against the radius of all the fluid.
- * An arc from wall to wall counts as half a loop. */
+/* The largest spacing of each loop, however smooth it is. A small loop may have fewer nodes, since its error is
+ * measured against the radius of all the fluid. An arc from wall to wall counts as half a loop. */
 static double *usual_spacings(const HsMeshReview *review, double radius) {
   const HsRim *rim = &review->mesh->rim;
-  double *usual = g_new0(double, rim->n_loops);
+  double *spacings = g_new0(double, rim->n_loops);
   g_autofree int *n_contacts = g_new0(int, rim->n_loops);
   for (int i = 0; i < rim->n_nodes; i++) {
-    usual[rim->loop[i]] += rim->kind[i] == HS_RIM_FREE ? hs_rim_spacing(rim, i) : 0;
+    spacings[rim->loop[i]] += rim->kind[i] == HS_RIM_FREE ? hs_rim_spacing(rim, i) : 0;
     n_contacts[rim->loop[i]] += hs_rim_is_contact(rim, i);
   }
   for (int l = 0; l < rim->n_loops; l++)
-    usual[l] /=
-        (n_contacts[l] ? n_contacts[l] / 4.0 : 1) *
-        fmax(review->goal->usual_nodes * root(review, fmin(hs_rim_loop_radius(rim, l) / radius, 1)), LEAST_LOOP_NODES);
-  return usual;
+    spacings[l] /= (n_contacts[l] ? n_contacts[l] / 4.0 : 1) *
+                   fmax(review->goal->usual_nodes * length_factor(review, fmin(hs_rim_loop_radius(rim, l) / radius, 1)),
+                        LEAST_LOOP_NODES);
+  return spacings;
 }
 
 static void space_rim(const HsMeshReview *review, double radius, double *spacing) {
@@ -81,14 +105,14 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
     double h = hs_rim_spacing(rim, i), before = hs_rim_spacing(rim, rim->previous[i]);
     double longest = fmax(h, fmax(before, hs_rim_spacing(rim, rim->next[i])));
     double allowed = RIM_AIM * fmin(review->goal->accuracy * radius, ERROR_OVER_WIDTH * width[i]);
-    double for_shape = fmin(h * root(review, allowed / indicators->rim_error[i]),
+    double for_shape = fmin(h * length_factor(review, allowed / indicators->rim_error[i]),
                             (before + h) / 2 * MOST_TURN / fabs(hs_rim_turn(rim, i)));
     /* Where the problem is ill-posed, finer nodes would only let ripples grow faster. */
     double length = indicators->capillary_length[i] > 0 ? indicators->capillary_length[i] : INFINITY;
     double for_waves = length * fmin(OVER_CAPILLARY_LENGTH * scale, MOST_OVER_CAPILLARY_LENGTH);
     double for_neck = indicators->neck[i] * OVER_NECK * fmin(scale, 1);
     double least = fmax(fmin(corner, CORNER_OVER_WIDTH * width[i]), FINEST_CORNER * corner);
-    /* The flow that rounds a corner off is no instability. */
+    /* At a corner the capillary length is ignored, since the flow that rounds the corner off is not an instability. */
     double wanted = for_shape < least ? least : fmin(for_shape, for_waves);
     wanted = fmin(wanted, fmax(for_neck, FINEST_CORNER * corner));
     spacing[i] = fmin(CLAMP(wanted, h / MOST_REFINING, longest * MOST_COARSENING),
@@ -96,55 +120,74 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
   }
 }
 
-/* What is asked of one field. */
+/* The accuracy that the mesh must give one field. */
 typedef struct {
   const HsFieldIndicators *indicators;
-  double allowed, least_size;
-  double patience; /* an element is not refined until it is this many times too long */
-} Demand;
+  double allowed;    /* the error, over the field's size */
+  double least_size; /* below which no element is refined for this field */
+  double slack;      /* an element is not refined until it is this many times too long */
+} FieldTarget;
+
+/* In a field without diffusion, a jump is resolved as if its width were the radius divided by this. */
+static const double RADIUS_OVER_JUMP_WIDTH = 10;
+/* A jump in a diffusing field is assumed to smooth out over at least the radius divided by this. */
+static const double RADIUS_OVER_LEAST_SMOOTHING = 100;
+/* The width of a smoothed jump, over its diffusion length. */
+static const double JUMP_WIDTH_OVER_SMOOTHING = 2;
 
 /* A jump in the initial field is treated as a corner is. A field that does not fit its condition on the rim starts a
- * layer there, whose error falls as 1 / t while diffusion thickens it. The opening of a run counts on that fall. */
-static Demand demand_of(const HsMeshReview *review, const HsFieldIndicators *field, double radius) {
+ * layer there, whose error falls as 1 / t while diffusion thickens it. During the opening of the run (see HsGoal),
+ * elements are therefore refined only as far as the thickened layer will need. */
+static FieldTarget target_of(const HsMeshReview *review, const HsFieldIndicators *field, double radius) {
   const HsGoal *goal = review->goal;
-  Demand demand = {.indicators = field, .allowed = goal->field_accuracy, .patience = 1};
-  /* Without diffusion a jump stays one, and would draw ever more nodes. */
+  FieldTarget target = {.indicators = field, .allowed = goal->field_accuracy, .slack = 1};
+  /* Without diffusion a jump never smooths out, and would attract ever more nodes. */
   if (field->diffusivity == 0 && !field->steady)
-    demand.least_size = radius / 10 * root(review, goal->field_accuracy);
+    target.least_size = radius / RADIUS_OVER_JUMP_WIDTH * length_factor(review, goal->field_accuracy);
   if (field->steady || field->diffusivity == 0 || !is_before_first_frame(review))
-    return demand;
-  double spread = fmin(fmax(sqrt(field->diffusivity * goal->first_frame), radius / 100), radius / 10);
-  demand.least_size = 2 * spread * root(review, goal->field_accuracy);
-  double time = hs_state_time(review->state), fading = fmin(goal->opening, spread * spread / field->diffusivity);
-  if (time > 0 && field->diffusivity * fading > pow(radius / 100, 2))
-    demand.patience = root(review, fmax(fading / time, 1));
-  return demand;
+    return target;
+  double smoothing_length =
+      fmin(fmax(sqrt(field->diffusivity * goal->first_frame), radius / RADIUS_OVER_LEAST_SMOOTHING),
+           radius / RADIUS_OVER_MOST_SMOOTHING);
+  target.least_size = JUMP_WIDTH_OVER_SMOOTHING * smoothing_length * length_factor(review, goal->field_accuracy);
+  double time = hs_state_time(review->state),
+         decay_time = fmin(goal->opening, smoothing_length * smoothing_length / field->diffusivity);
+  if (time > 0 && field->diffusivity * decay_time > pow(radius / RADIUS_OVER_LEAST_SMOOTHING, 2))
+    target.slack = length_factor(review, fmax(decay_time / time, 1));
+  return target;
 }
 
-/* The length that a field needs of an element, which now has this size. A drift that outruns diffusion across an
- * element multiplies its error by about the Peclet number. */
-static double size_for(const HsMeshReview *review, Demand demand, int element, double size) {
-  const double most_amplification = 8;
-  const HsFieldIndicators *field = demand.indicators;
-  double wanted = size * root(review, FIELD_AIM * demand.allowed / field->error[element]);
+/* Advection is assumed to multiply a field's error by at most this. */
+static const double MOST_AMPLIFICATION = 8;
+
+/* The size that an element needs for one field, given its present size. Advection that dominates diffusion across an
+ * element multiplies the field's error by about the Peclet number. */
+static double size_for(const HsMeshReview *review, FieldTarget target, int element, double size) {
+  const HsFieldIndicators *field = target.indicators;
+  double wanted = size * length_factor(review, FIELD_AIM * target.allowed / field->error[element]);
   if (field->peclet)
-    wanted = CLAMP(size / field->peclet[element], wanted / root(review, most_amplification), wanted);
-  wanted = fmax(wanted, fmin(size, demand.patience * wanted));
-  return fmax(wanted, fmax(size / MOST_REFINING, fmax(demand.least_size, field->least_size)));
+    wanted = CLAMP(size / field->peclet[element], wanted / length_factor(review, MOST_AMPLIFICATION), wanted);
+  wanted = fmax(wanted, fmin(size, target.slack * wanted));
+  return fmax(wanted, fmax(size / MOST_REFINING, fmax(target.least_size, field->least_size)));
 }
 
 /* Lowers the cell sizes, or for a field on the rim the spacing, to what the field needs. */
-static void follow_field(const HsMeshReview *review, Demand demand, double *spacing) {
+static void follow_field(const HsMeshReview *review, FieldTarget target, double *spacing) {
   const HsRim *rim = &review->mesh->rim;
-  if (demand.indicators->on_rim)
+  if (target.indicators->on_rim)
     for (int i = 0; i < rim->n_nodes; i++)
       spacing[i] =
-          fmin(spacing[i], size_for(review, demand, i / rim->order, rim->order * hs_rim_spacing(rim, i)) / rim->order);
+          fmin(spacing[i], size_for(review, target, i / rim->order, rim->order * hs_rim_spacing(rim, i)) / rim->order);
   else
     for (int c = 0; c < review->mesh->n_cells; c++)
       review->cell_sizes[c] =
-          fmin(review->cell_sizes[c], size_for(review, demand, c, review->indicators->cell_size[c]));
+          fmin(review->cell_sizes[c], size_for(review, target, c, review->indicators->cell_size[c]));
 }
+
+/* The rim pressure g may have this many times the error that is allowed in the pressure. */
+static const double RIM_PRESSURE_ALLOWANCE = 4;
+/* The rim pressure can refine the usual edge by at most this factor. */
+static const double MOST_RIM_PRESSURE_REFINING = 4;
 
 static void follow_fields(const HsMeshReview *review, double radius, double *spacing) {
   const HsGoal *goal = review->goal;
@@ -155,28 +198,35 @@ static void follow_fields(const HsMeshReview *review, double radius, double *spa
   /* An error in the pressure of order p + 1 moves the rim only at order 2 p. Near the rim the pressure is as rough as
    * the curvature, which cells smaller than the usual edge would not mend. */
   double power = (review->mesh->order + 1.0) / (2 * review->mesh->order);
-  Demand pressure = {.indicators = &fields[HS_FIELD_PRESSURE],
-                     .allowed = PRESSURE_ALLOWANCE * pow(goal->accuracy, power),
-                     .least_size = usual,
-                     .patience = 1};
+  FieldTarget pressure = {.indicators = &fields[HS_FIELD_PRESSURE],
+                          .allowed = PRESSURE_ALLOWANCE * pow(goal->accuracy, power),
+                          .least_size = usual,
+                          .slack = 1};
   follow_field(review, pressure, spacing);
-  /* A narrow push on the rim, as at a repulsion, is summed wrongly long before the rim's shape shows it. */
-  Demand push = {.indicators = &review->indicators->rim_pressure,
-                 .allowed = 4 * pressure.allowed,
-                 .least_size = usual / 4,
-                 .patience = 1};
-  follow_field(review, push, spacing);
+  /* A narrow peak of the rim pressure, as from repulsion, is integrated wrongly long before the rim's shape shows
+   * it. */
+  FieldTarget rim_pressure = {.indicators = &review->indicators->rim_pressure,
+                              .allowed = RIM_PRESSURE_ALLOWANCE * pressure.allowed,
+                              .least_size = usual / MOST_RIM_PRESSURE_REFINING,
+                              .slack = 1};
+  follow_field(review, rim_pressure, spacing);
   for (int f = HS_FIELD_VELOCITY + 1; f < hs_state_n_fields(review->state); f++)
-    follow_field(review, demand_of(review, &fields[f], radius), spacing);
+    follow_field(review, target_of(review, &fields[f], radius), spacing);
 }
 
-/* On a stretching rim, the middle node of an edge drifts off its middle. That is an error too. */
+/* An edge is lopsided if its two halves differ by this fraction of the length of one. */
+static const double LOPSIDED_OFFSET = 0.1;
+/* A lopsided edge calls for a remesh once that difference times the rim's turn is this many times accuracy R. */
+static const double LOPSIDED_ERROR = 5;
+
+/* On a stretching rim, the middle node of an edge drifts away from the edge's midpoint, which adds to the rim's
+ * error. */
 static gboolean has_lopsided_edge(const HsMeshReview *review, double radius) {
   const HsRim *rim = &review->mesh->rim;
   for (int i = 1; rim->order == 2 && i < rim->n_nodes; i += 2) {
     double offset = fabs(hs_rim_spacing(rim, i) - hs_rim_spacing(rim, i - 1));
-    if (rim->kind[i] == HS_RIM_FREE && offset > 0.1 * hs_rim_spacing(rim, i) &&
-        offset * fabs(hs_rim_turn(rim, i)) > 5 * review->goal->accuracy * radius)
+    if (rim->kind[i] == HS_RIM_FREE && offset > LOPSIDED_OFFSET * hs_rim_spacing(rim, i) &&
+        offset * fabs(hs_rim_turn(rim, i)) > LOPSIDED_ERROR * review->goal->accuracy * radius)
       return TRUE;
   }
   return FALSE;

@@ -16,7 +16,8 @@
 
 #include <string.h>
 
-/* The unknowns are (V, W) at each rim node, and then p at every node. An edge has V, then W, then p for its own. */
+/* The unknowns are (V, W) at each rim node, and then p at every node. An edge's block has V at each of its nodes, then
+ * W, and then p. */
 enum { EDGE_SIZE = 3 * HS_EDGE_NODES };
 
 static HsMatrix *edge_matrix(const HsStep *step, const HsSystem *system) {
@@ -33,13 +34,13 @@ static HsMatrix *edge_matrix(const HsStep *step, const HsSystem *system) {
 }
 
 /* Adds -sigma <t, v_n'> to the normal loads. A uniform tension exerts no net force on a free loop, but its normal parts
- * alone do, by the element's error, and a resting drop would drift. So that force is spread over the loop and taken
- * away. */
+ * alone do, by the element's error, and a resting drop would drift. That net force is therefore subtracted, as a normal
+ * load distributed over the loop. */
 static void add_tension(const HsStep *step, const HsVec2 *area_gradient, const HsVec2 *normals, HsVec2 *load) {
   const HsRim *rim = &step->mesh->rim;
   g_autofree HsVec2 *net_force = g_new0(HsVec2, rim->n_loops);
   g_autofree gboolean *on_wall = g_new0(gboolean, rim->n_loops);
-  g_autofree HsMat2 *exposure = g_new0(HsMat2, rim->n_loops);
+  g_autofree HsMat2 *normal_moments = g_new0(HsMat2, rim->n_loops);
   for (int e = 0; e < rim->n_edges; e++) {
     HsEdge edge;
     hs_edge_at(&edge, rim, e);
@@ -53,19 +54,22 @@ static void add_tension(const HsStep *step, const HsVec2 *area_gradient, const H
       }
   }
   for (int i = 0; i < rim->n_nodes; i++)
-    exposure[rim->loop[i]] = hs_mat2_add_scaled(exposure[rim->loop[i]], 1, hs_outer(normals[i], area_gradient[i]));
+    normal_moments[rim->loop[i]] =
+        hs_mat2_add_scaled(normal_moments[rim->loop[i]], 1, hs_outer(normals[i], area_gradient[i]));
   for (int i = 0; i < rim->n_nodes; i++)
     if (!on_wall[rim->loop[i]])
-      load[i].x -= step->forcing->tension[i] *
-                   hs_dot(area_gradient[i], hs_apply(hs_inverse(exposure[rim->loop[i]]), net_force[rim->loop[i]]));
+      load[i].x -=
+          step->forcing->tension[i] *
+          hs_dot(area_gradient[i], hs_apply(hs_inverse(normal_moments[rim->loop[i]]), net_force[rim->loop[i]]));
 }
 
-/* The weight of dt <u', v'>, which is theta times the tension. It never falls to zero, since it also sets the slide. */
+/* The weight of dt <u', v'> is theta times the tension, or times `least_tension` if that is more. The weight must not
+ * fall to zero, since this term also determines the nodes' tangential motion. */
 typedef struct {
   double theta, least_tension;
 } Stiffening;
 
-/* It takes the number `n` of nodes on an edge as a constant, so that the compiler unrolls its loops. */
+/* The number `n` of nodes on an edge is a constant in each call, so that the compiler unrolls the loops. */
 __attribute__((always_inline)) static inline void add_edge(const HsStep *step, const HsVec2 *normals,
                                                            Stiffening stiffening, int e, int n, HsSystem *system) {
   HsEdge edge;
@@ -109,14 +113,27 @@ static double stiffness_of(const HsStep *step) {
   return stiffness;
 }
 
-/* A tenth of the largest tension. Without any, it is one that barely touches the shortest wave within a step. */
+/* The tension in the implicit term is at least the largest tension divided by this. */
+static const double LARGEST_OVER_LEAST_TENSION = 10;
+/* Without any tension, the implicit term gets one for which dt M sigma / h^3 is this, so that it barely affects even
+ * the shortest wave. */
+static const double NEGLIGIBLE_STIFFNESS = 1e-9;
+
 static double least_tension(const HsStep *step) {
   const HsRim *rim = &step->mesh->rim;
   double largest = 0;
   for (int i = 0; i < rim->n_nodes; i++)
     largest = MAX(largest, step->surface_tension * step->forcing->tension[i]);
-  return largest > 0 ? largest / 10 : 1e-9 * pow(hs_rim_spacing(rim, 0), 3) / (step->dt * step->forcing->mobility[0]);
+  return largest > 0 ? largest / LARGEST_OVER_LEAST_TENSION
+                     : NEGLIGIBLE_STIFFNESS * pow(hs_rim_spacing(rim, 0), 3) / (step->dt * step->forcing->mobility[0]);
 }
+
+/* Only friction resists a translation, so in a long step a small residual moves the drop far. The solver's tolerance is
+ * therefore divided by 1 plus this many times the stiffness. */
+static const double TIGHTENING_PER_STIFFNESS = 10;
+static const double LEAST_TOLERANCE = 1e-14;
+/* Above this stiffness, which the warning quotes, rounding errors can translate a loop. */
+static const double EXTREME_STIFFNESS = 1e9;
 
 static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, GError **error) {
   const HsMesh *mesh = step->mesh;
@@ -133,13 +150,13 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   system->directions = normals;
 
   hs_system_reset_load(system, step);
-  HsVec2 *push = hs_system_velocities(system->load);
+  HsVec2 *force = hs_system_velocities(system->load);
   for (int i = 0; i < n_rim; i++)
-    push[i] = hs_vec2(hs_dot(push[i], normals[i]), 0);
-  add_tension(step, area_gradient, normals, push);
+    force[i] = hs_vec2(hs_dot(force[i], normals[i]), 0);
+  add_tension(step, area_gradient, normals, force);
   hs_darcy_assemble(step, system->cells, hs_system_pressures(system, system->load));
-  /* With the slide, <u', u'> is only 3/5 of a disc's true stiffness in mode 2, too little for very long steps to be
-   * stable. theta makes that up where it matters, and changes short steps only at second order. */
+  /* Because the nodes slide, <u', u'> is only 3/5 of a disc's true stiffness in mode 2, too little for very long steps
+   * to be stable. theta makes that up where it matters, and changes short steps only at second order. */
   double stiffness = stiffness_of(step);
   Stiffening stiffening = {.theta = 1 + 2 * stiffness / (3 + 3 * stiffness), .least_tension = least_tension(step)};
   hs_matrix_clear(system->edges);
@@ -151,9 +168,8 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
     else
       add_edge(step, normals, stiffening, e, 2, system);
   }
-  /* Only friction resists a translation, so in a long step a small residual moves the drop far. */
-  double tolerance = fmax(step->precision / (1 + 10 * stiffness), 1e-14);
-  if (stiffness > 1e9)
+  double tolerance = fmax(step->precision / (1 + TIGHTENING_PER_STIFFNESS * stiffness), LEAST_TOLERANCE);
+  if (stiffness > EXTREME_STIFFNESS)
     hs_warn(step->log, "parametric",
             "at t = %.6g a step is over 1e9 times a loop's time of relaxation, and rounding "
             "errors can move that loop bodily",
