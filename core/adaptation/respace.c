@@ -26,7 +26,7 @@ static gboolean check_crossing(const HsRim *rim, GError **error) {
 /* New nodes on a spline through the old ones, with each loop's area unchanged. */
 static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
   g_autoptr(GPtrArray) splines = splines_through(rim, COMPUTED_CORNER);
-  double n_edges = round(splines_count(splines, spacing) / rim->order);
+  double n_edges = round(splines_count_nodes(splines, spacing) / rim->order);
   int n_nodes = MAX((int)n_edges * rim->order, MIN(LOOP_NODES * rim->n_loops, rim->n_nodes));
   g_autoptr(HsRim) respaced = splines_sample(splines, rim->order, n_nodes, spacing);
   if (!rim_match_areas(respaced, rim, error))
@@ -48,7 +48,7 @@ static HsRim *respace_in_chamber(const HsMeshReview *review, const InitialDomain
     longest = fmax(longest, rim->order * spacing[i]);
     spacing[i] = hs_rim_is_free(rim, i) || (wanted && review->cell_sizes) ? spacing[i] : INFINITY;
   }
-  if (!review->cell_sizes && rim_free_nodes(rim) > 0)
+  if (!review->cell_sizes && rim_count_free_nodes(rim) > 0)
     longest = fmax(review->goal->grading, LEAST_WALL_GRADING) * rim->order * rim_mean_spacing(rim);
   g_autoptr(Sizes) sizes = edge_sizes_from_spacing(rim, spacing, longest);
   g_autoptr(HsRim) respaced =

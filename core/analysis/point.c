@@ -34,7 +34,7 @@ static gboolean check_rim(const HsState *state, GError **error) {
   if (neck.width < thresholds.limits[NECK].width)
     return hs_fail(error, HS_ERROR_FAILED, "the shape touches itself at (%.6g, %.6g), where a neck closes",
                    neck.place.x, neck.place.y);
-  neck = clearance.coarsest;
+  neck = clearance.least_resolved;
   return neck.width > neck.spacing / MOST_SPACING_OVER_NECK ||
          hs_fail(error, HS_ERROR_FAILED, "the neck at (%.6g, %.6g) is too thin for the mesh", neck.place.x,
                  neck.place.y);

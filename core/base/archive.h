@@ -34,7 +34,7 @@ void archive_real(Archive *archive, const char *key, double *value, KeyPresence 
 void archive_reals(Archive *archive, const char *key, void *values, gsize n_doubles, KeyPresence presence);
 void archive_ints(Archive *archive, const char *key, int *values, gsize n, KeyPresence presence);
 
-/* An optional list of any length, whose items are doubles or structures of doubles. */
+/* An optional list of any length, whose items are doubles or structures of doubles. An absent key empties it. */
 void archive_list(Archive *archive, const char *key, GArray *list);
 
 /* For values of other types. archive_put() saves one, and takes a floating reference. archive_entries() gives the

@@ -79,7 +79,7 @@ Chamber *chamber_new(GPtrArray *walls, gboolean bounded, const GArray *ports) {
   for (guint w = 0; w < walls->len; w++) {
     const Path *path = walls->pdata[w];
     divide_wall(chamber, (int)w, ports);
-    chamber->area += path_swept(path, path_period(path));
+    chamber->area += path_swept_area(path, path_period(path));
     chamber->size = fmax(chamber->size, path_period(path) / 4);
   }
   return chamber;

@@ -52,7 +52,7 @@ static const HsPlugin *load_plugin(const Binder *binder, HsKind kind, const Node
   }
   const HsPlugin *plugin = hs_registry_load(binder->config->registry, name, error);
   if (!plugin)
-    node_blame(place, error);
+    node_prefix_error(place, error);
   else if (plugin->kind != kind)
     node_fail(place, error, "'%s' is a %s, not a %s", name, hs_kind_name(plugin->kind), hs_kind_name(kind));
   return plugin && plugin->kind == kind ? plugin : NULL;

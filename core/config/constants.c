@@ -21,7 +21,7 @@ gboolean constants_bind(Configuration *config, const Node *map, HsList *constant
     if (node_item(map, i)->kind == NODE_NULL)
       continue;
     if (!check_variable_name(name, error))
-      return node_blame(node_key(map, i), error);
+      return node_prefix_error(node_key(map, i), error);
     g_autofree char *key = g_strconcat("constants.", name, NULL);
     Constant *constant = &items[constants->length++];
     constant->name = name;

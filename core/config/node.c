@@ -141,7 +141,7 @@ gboolean node_set_path(Node *root, const char *path, Node *value, GError **error
   return slot != NULL;
 }
 
-gboolean node_blame(const Node *node, GError **error) {
+gboolean node_prefix_error(const Node *node, GError **error) {
   if (node->line)
     g_prefix_error(error, "%s:%d:%d: ", node->source, node->line, node->column);
   else if (node->source)
@@ -156,5 +156,5 @@ gboolean node_fail(const Node *node, GError **error, const char *format, ...) {
   va_start(arguments, format);
   g_propagate_error(error, g_error_new_valist(HS_ERROR, HS_ERROR_INPUT, format, arguments));
   va_end(arguments);
-  return node_blame(node, error);
+  return node_prefix_error(node, error);
 }

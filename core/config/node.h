@@ -51,4 +51,4 @@ gboolean node_set_path(Node *root, const char *path, Node *value, GError **error
 gboolean node_fail(const Node *node, GError **error, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
 /* Puts the node's place before an error that is already set, and returns FALSE. */
-gboolean node_blame(const Node *node, GError **error);
+gboolean node_prefix_error(const Node *node, GError **error);

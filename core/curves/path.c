@@ -76,7 +76,7 @@ double path_curvature(const Path *path, double u) {
   return hs_cross(first, second) / pow(hs_norm(first), 3);
 }
 
-double path_swept(const Path *path, double u) {
+double path_swept_area(const Path *path, double u) {
   Position at = position_of(path, u);
   return at.laps * path->swept[path->spline->n] + path->swept[at.segment] +
          swept_in_segment(path->spline, at.segment, at.s);

@@ -7,7 +7,7 @@
 typedef struct {
   Spline *spline;
   double *knots; /* the parameter at each point, and last the period */
-  double *swept; /* path_swept() at each knot */
+  double *swept; /* path_swept_area() at each knot */
 } Path;
 
 /* Takes ownership of the spline. */
@@ -26,7 +26,7 @@ HsVec2 path_tangent(const Path *path, double u);
 double path_curvature(const Path *path, double u);
 
 /* The area that the line from the origin has swept, as the parameter went from 0 to u. */
-double path_swept(const Path *path, double u);
+double path_swept_area(const Path *path, double u);
 
 /* The ascending list of `from`, the knots between `from` and `to`, and `to`. With `only_corners`, knots at which the
  * path is smooth are left out. */

@@ -46,7 +46,7 @@ static gboolean check_clearance(const AcceptedStep *step, GError **error) {
                    neck.place.y, neck.width);
   }
   if (!pinched)
-    neck = clearance->coarsest;
+    neck = clearance->least_resolved;
   return !(pinched || is_too_thin_to_mesh(neck)) ||
          hs_fail(error, HS_ERROR_FAILED,
                  "the neck at (%.6g, %.6g) is unresolved: it is %.3g wide where the nodes are %.3g apart, and may "

@@ -118,7 +118,7 @@ HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variabl
   Node location = *node_nearest(instance->node, key);
   if (location.kind == NODE_SCALAR && g_str_equal(location.text, text) && !strchr(text, '\n'))
     location.column += position + location.quoted;
-  node_blame(&location, error);
+  node_prefix_error(&location, error);
   return NULL;
 }
 
@@ -138,7 +138,7 @@ HsFormula *hs_setup_function(HsSetup *setup, const char *variables, HsFormulaFun
     const char *name = formula->names->pdata[i];
     if (formula->sources[i] == FROM_CALLER ? !hs_fail(error, HS_ERROR_INPUT, "there is no field '%.60s'", name)
                                            : !use_variable(formula, setup, (int)i, error)) {
-      node_blame(setup->instance->node, error);
+      node_prefix_error(setup->instance->node, error);
       return NULL;
     }
   }

@@ -10,7 +10,7 @@ gboolean hs_setup_fail(const HsSetup *setup, const char *key, GError **error, co
   va_start(arguments, format);
   g_propagate_error(error, g_error_new_valist(HS_ERROR, HS_ERROR_INPUT, format, arguments));
   va_end(arguments);
-  return node_blame(node_nearest(setup->instance->node, key ? key : ""), error);
+  return node_prefix_error(node_nearest(setup->instance->node, key ? key : ""), error);
 }
 
 static const char *capability_name(HsCapability capability) {
@@ -45,7 +45,7 @@ double hs_setup_radius(const HsSetup *setup) { return setup->rim ? hs_rim_radius
 static int declare(HsSetup *setup, GArray *list, Declaration declared, GError **error) {
   const char *name = declared.name;
   if (!check_variable_name(name, error))
-    node_blame(node_nearest(setup->instance->node, "name"), error);
+    node_prefix_error(node_nearest(setup->instance->node, "name"), error);
   else if (g_regex_match_simple("^(mass_.*|(cos|sin)_[0-9]+)$", name, 0, 0) || g_strv_contains(FIXED_COLUMNS, name))
     hs_setup_fail(setup, "name", error, "the name '%s' is reserved", name);
   else if (find_declaration(setup->model->fields, name) >= 0 || find_declaration(setup->model->scalars, name) >= 0 ||

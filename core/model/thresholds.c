@@ -17,17 +17,17 @@ static const double LEAST_CORNER_OVER_CONTACT = 2;
 
 Thresholds thresholds_for(const TopologyRules *topology, const HsRim *rim) {
   double contact = CONTACT_DISTANCE * hs_rim_radius(rim);
-  Threshold air_gap = {.width = contact, .detour = DETOUR_TO_TOUCH},
-            cut = {.width = topology->width, .detour = DETOUR_TO_RECONNECT};
+  Threshold air_gap = {.width = contact, .least_arc_ratio = DETOUR_TO_TOUCH},
+            cut = {.width = topology->width, .least_arc_ratio = DETOUR_TO_RECONNECT};
   Threshold neck = {.width = contact * fmin(fmax(NECK_WIDTH_OVER_ACCURACY * topology->accuracy / CONTACT_DISTANCE, 1),
                                             MOST_NECK_OVER_CONTACT),
-                    .detour = DETOUR_TO_TOUCH};
-  Threshold bridge = {.width = AIR_GAP_OVER_WIDTH * cut.width, .detour = DETOUR_TO_RECONNECT};
+                    .least_arc_ratio = DETOUR_TO_TOUCH};
+  Threshold bridge = {.width = AIR_GAP_OVER_WIDTH * cut.width, .least_arc_ratio = DETOUR_TO_RECONNECT};
   Thresholds thresholds = {
       .limits = {[NECK] = topology->pinch_off ? cut : neck, [AIR_GAP] = topology->contact ? bridge : air_gap}};
   /* A film and its mirror image in the wall make a neck of twice the film's width. */
   thresholds.limits[WALL_FILM] = thresholds.limits[WET_WALL] =
-      (Threshold){.width = topology->wall_width / 2, .detour = cut.detour};
+      (Threshold){.width = topology->wall_width / 2, .least_arc_ratio = cut.least_arc_ratio};
   thresholds.limits[DRY_WALL] = (Threshold){
       .width = fmax(AIR_GAP_OVER_WIDTH * topology->wall_width / CORNER_MARGIN, LEAST_CORNER_OVER_CONTACT * contact)};
   return thresholds;

@@ -59,7 +59,7 @@ static void orient(HsRim *polygons, gboolean outside) {
   }
 }
 
-gboolean outline_close(HsOutline *outline, gboolean outside, int *culprit, GError **error) {
+gboolean outline_finish(HsOutline *outline, gboolean outside, int *culprit, GError **error) {
   for (*culprit = 0; *culprit < (int)outline->loops->len; ++*culprit)
     if (!clean_loop(outline->loops->pdata[*culprit], error))
       return FALSE;
@@ -100,7 +100,7 @@ HsRim *outline_spaced_rim(const HsOutline *outline, const HsRim *guide, const do
     for (int i = 0; i < spline->n; i++)
       g_array_append_vals(at_points, &(double){sizes_at(sizes, spline->points[i])}, 1);
   }
-  int n_edges = (int)round(splines_count(splines, (const double *)at_points->data) / guide->order);
+  int n_edges = (int)round(splines_count_nodes(splines, (const double *)at_points->data) / guide->order);
   return splines_sample(splines, guide->order, MAX(n_edges * guide->order, LOOP_NODES * guide->n_loops),
                         (const double *)at_points->data);
 }

@@ -17,7 +17,7 @@ void outline_free(HsOutline *outline);
 
 /* Cleans, checks and orients the loops, with the fluid inside them or outside. On failure, `culprit` is the loop at
  * fault. */
-gboolean outline_close(HsOutline *outline, gboolean outside, int *culprit, GError **error);
+gboolean outline_finish(HsOutline *outline, gboolean outside, int *culprit, GError **error);
 
 /* A rim of `n_nodes` evenly spaced nodes, or the imported mesh's boundary if that has this many nodes. */
 HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes);

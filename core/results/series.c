@@ -9,7 +9,7 @@
  * reversed, so that it bounds its air. */
 static HsRim *only_free_loop(const HsRim *rim) {
   int n = rim_loop_size(rim, 0);
-  if (!rim_loop_is_free(rim, 0) || rim_free_nodes(rim) != n)
+  if (!rim_loop_is_free(rim, 0) || rim_count_free_nodes(rim) != n)
     return NULL;
   HsRim *loop = rim_new(rim->order, 1, &n);
   gboolean is_hole = hs_rim_loop_area(rim, 0) < 0;

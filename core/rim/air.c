@@ -22,7 +22,7 @@ static void cycle_clear(gpointer cycle) { g_array_unref(((Cycle *)cycle)->points
 static void add_dry_wall(Cycle *cycle, const Chamber *chamber, int wall, double from, double length) {
   enum { POLYGON_POINTS = 200 };
   const Path *path = chamber->walls->pdata[wall];
-  cycle->area += path_swept(path, from + length) - path_swept(path, from);
+  cycle->area += path_swept_area(path, from + length) - path_swept_area(path, from);
   for (int k = 0; k < POLYGON_POINTS; k++) {
     HsVec2 x = path_point(path, from + length * k / POLYGON_POINTS);
     g_array_append_val(cycle->points, x);

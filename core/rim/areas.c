@@ -19,14 +19,14 @@ static double walls_swept_area(const HsRim *rim, int loop) {
   int first = rim->loop_start[loop];
   if (rim->kind[first] != HS_RIM_FREE) {
     const Path *path = chamber_path(rim->walls->chamber, rim->walls->section[first]);
-    return path_swept(path, path_period(path));
+    return path_swept_area(path, path_period(path));
   }
   double swept = 0;
   for (int i = first; i < rim->loop_start[loop + 1]; i += rim->order)
     if (hs_rim_is_contact(rim, i)) {
       WallPoint on_wall = contact_wall_point(rim, i);
       swept += (contact_starts_arc(rim, i) ? 1 : -1) *
-               path_swept(chamber_path(rim->walls->chamber, on_wall.section), on_wall.u);
+               path_swept_area(chamber_path(rim->walls->chamber, on_wall.section), on_wall.u);
     }
   return swept;
 }
@@ -73,7 +73,7 @@ double *air_areas(const HsRim *rim) {
     if (rim->air[i] >= 0 && hs_rim_is_contact(rim, i)) {
       WallPoint on_wall = contact_wall_point(rim, i);
       areas[rim->air[i]] -= (contact_starts_arc(rim, i) ? 1 : -1) *
-                            path_swept(chamber_path(rim->walls->chamber, on_wall.section), on_wall.u);
+                            path_swept_area(chamber_path(rim->walls->chamber, on_wall.section), on_wall.u);
     }
   }
   return areas;

@@ -135,19 +135,20 @@ static Narrowing narrowing_along_wall(const RimSearch *search, int node, gboolea
 
 static void record_narrowing(Clearance *clearance, Thresholds thresholds, NarrowingKind kind, Narrowing narrowing) {
   Narrowing *narrowest = &clearance->narrowest[kind];
-  if (narrowing.width < narrowest->width && narrowing.arc_distance > thresholds.limits[kind].detour * narrowing.width)
+  if (narrowing.width < narrowest->width &&
+      narrowing.arc_distance > thresholds.limits[kind].least_arc_ratio * narrowing.width)
     *narrowest = narrowing;
   if ((kind == NECK || kind == WALL_FILM) &&
-      narrowing.width / narrowing.spacing < clearance->coarsest.width / clearance->coarsest.spacing)
-    clearance->coarsest = narrowing;
+      narrowing.width / narrowing.spacing < clearance->least_resolved.width / clearance->least_resolved.spacing)
+    clearance->least_resolved = narrowing;
 }
 
 Clearance rim_clearance_for(const HsRim *rim, Thresholds thresholds) {
   g_auto(RimSearch) search = rim_search_new(rim);
-  Clearance clearance = {.coarsest = {.width = INFINITY, .spacing = 1}};
+  Clearance clearance = {.least_resolved = {.width = INFINITY, .spacing = 1}};
   double reach = 0;
   for (NarrowingKind kind = 0; kind < N_NARROWING_KINDS; kind++) {
-    clearance.narrowest[kind] = clearance.coarsest;
+    clearance.narrowest[kind] = clearance.least_resolved;
     reach = fmax(reach, 2 * thresholds.limits[kind].width);
   }
   for (int i = 0; i < rim->n_nodes && !clearance.crosses; i++) {
@@ -182,7 +183,7 @@ Clearance rim_clearance_for(const HsRim *rim, Thresholds thresholds) {
 }
 
 Clearance rim_clearance(const HsRim *rim, double reach) {
-  Threshold limit = {.width = reach / 2, .detour = DETOUR_TO_TOUCH};
+  Threshold limit = {.width = reach / 2, .least_arc_ratio = DETOUR_TO_TOUCH};
   return rim_clearance_for(rim, (Thresholds){.limits = {limit, limit, limit, limit, limit}});
 }
 
@@ -194,13 +195,14 @@ void rim_narrowings(const HsRim *rim, NarrowingKind kind, Threshold limit, Narro
     narrowings[i] = kind == AIR_GAP    ? air_gap_to_wall(&search, i)
                     : kind >= WET_WALL ? narrowing_along_wall(&search, i, kind == WET_WALL)
                                        : (Narrowing){.width = INFINITY, .node = i};
-    if (narrowings[i].width >= 2 * limit.width || narrowings[i].arc_distance <= limit.detour * narrowings[i].width)
+    if (narrowings[i].width >= 2 * limit.width ||
+        narrowings[i].arc_distance <= limit.least_arc_ratio * narrowings[i].width)
       narrowings[i].width = INFINITY;
     for (int k = 0; k < n_near; k++) {
       Narrowing narrowing;
       if (narrowing_to_segment(&search, i, near[k], &narrowing) == kind &&
           narrowing.width < MIN(narrowings[i].width, 2 * limit.width) &&
-          narrowing.arc_distance > limit.detour * narrowing.width)
+          narrowing.arc_distance > limit.least_arc_ratio * narrowing.width)
         narrowings[i] = narrowing;
     }
   }

@@ -29,7 +29,7 @@ typedef struct {
   HsVec2 crossing;
   int crossing_loops[2]; /* the loops of the two segments that cross */
   Narrowing narrowest[N_NARROWING_KINDS];
-  Narrowing coarsest; /* the neck, film or sharp wedge of fluid with the least ratio of width to node spacing */
+  Narrowing least_resolved; /* the neck, film or sharp wedge of fluid with the least ratio of width to node spacing */
 } Clearance;
 
 /* Searches the polygon through all nodes for crossings, and for narrowings up to a width of `reach` or half the local
@@ -37,24 +37,24 @@ typedef struct {
 Clearance rim_clearance(const HsRim *rim, double reach);
 
 /* When a narrowing counts as closed. A small width is not enough, because the two sides of a wedge come arbitrarily
- * close near its tip. The narrowing must be narrower than `width`, and its arc distance must also be more than `detour`
- * times its own width. */
+ * close near its tip. The narrowing must be narrower than `width`, and its arc distance must also be more than
+ * `least_arc_ratio` times its own width. */
 typedef struct {
-  double width, detour;
+  double width, least_arc_ratio;
 } Threshold;
 
 typedef struct {
   Threshold limits[N_NARROWING_KINDS];
 } Thresholds;
 
-/* The `detour` for two sides to count as touching. */
+/* The `least_arc_ratio` for two sides to count as touching. */
 static const double DETOUR_TO_TOUCH = 100;
 
 /* Like rim_clearance(), with a threshold for each kind of narrowing. The search reaches to twice the largest width. */
 Clearance rim_clearance_for(const HsRim *rim, Thresholds thresholds);
 
-/* For each node, the narrowest narrowing of one kind that meets the limit's `detour` and is under twice its `width`.
- * Where there is none, the width is infinite. */
+/* For each node, the narrowest narrowing of one kind that meets the limit's `least_arc_ratio` and is under twice its
+ * `width`. Where there is none, the width is infinite. */
 void rim_narrowings(const HsRim *rim, NarrowingKind kind, Threshold limit, Narrowing *narrowings);
 
 /* For each node, the width of the fluid and of the air there. Each is infinite beyond `n_spacings` node spacings. */

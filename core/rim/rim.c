@@ -63,7 +63,7 @@ void rim_free(HsRim *rim) {
   g_free(rim);
 }
 
-int rim_free_nodes(const HsRim *rim) {
+int rim_count_free_nodes(const HsRim *rim) {
   int count = 0;
   for (int i = 0; i < rim->n_nodes; i++)
     count += rim->kind[i] == HS_RIM_FREE;

@@ -36,7 +36,7 @@ static inline gboolean rim_is_at_port(const HsRim *rim, int node) {
 }
 
 /* How many nodes the free rim has, less one for each of its open arcs. */
-int rim_free_nodes(const HsRim *rim);
+int rim_count_free_nodes(const HsRim *rim);
 
 /* A free drop lies in a chamber that has no walls. */
 static inline const Chamber *rim_chamber(const HsRim *rim) {

@@ -23,7 +23,7 @@ static double total_weight(const Spline *spline, const double *spacing) {
   return total;
 }
 
-double splines_count(const GPtrArray *splines, const double *spacing) {
+double splines_count_nodes(const GPtrArray *splines, const double *spacing) {
   double count = 0;
   for (guint l = 0; l < splines->len; l++) {
     const Spline *spline = splines->pdata[l];

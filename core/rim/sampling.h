@@ -14,4 +14,4 @@ enum { LOOP_NODES = 16 };
 HsRim *splines_sample(const GPtrArray *splines, int order, int n_nodes, const double *spacing);
 
 /* The number of nodes for which the distances between them would equal `spacing`. */
-double splines_count(const GPtrArray *splines, const double *spacing);
+double splines_count_nodes(const GPtrArray *splines, const double *spacing);

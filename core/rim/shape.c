@@ -25,7 +25,7 @@ double hs_rim_length(const HsRim *rim) {
 }
 
 double rim_mean_spacing(const HsRim *rim) {
-  int n_free = rim_free_nodes(rim);
+  int n_free = rim_count_free_nodes(rim);
   return n_free ? hs_rim_length(rim) / n_free : rim_least_spacing(rim);
 }
 

@@ -11,7 +11,7 @@ static const double SIZE_OVER_LEAST_WIDTH = 1000;
 /* Widths are measured on a polygon that has this many sides in a length of the chamber's size. */
 enum { SAMPLES_ALONG_SIZE = 100 };
 
-void chamber_measure(Chamber *chamber, double turn) {
+void chamber_set_edge_sizes(Chamber *chamber, double turn) {
   for (guint p = 0; p < chamber->sections->len; p++) {
     const WallSection *section = chamber_section(chamber, (int)p);
     const Path *path = chamber_path(chamber, (int)p);

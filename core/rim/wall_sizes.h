@@ -5,4 +5,4 @@
 
 /* Fills the chamber's `sources`, so that no edge on a wall turns by more than the angle `turn`, or is long against the
  * chamber's width there. */
-void chamber_measure(Chamber *chamber, double turn);
+void chamber_set_edge_sizes(Chamber *chamber, double turn);

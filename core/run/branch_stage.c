@@ -128,7 +128,7 @@ static gboolean check_state(const HsState *state, GError **error) {
   if (state->mesh->view.n_drops > 1)
     return hs_fail(error, HS_ERROR_FAILED, "an analysis follows one drop, and the run ends with %d",
                    state->mesh->view.n_drops);
-  return rim_free_nodes(state_rim(state)) == state_rim(state)->n_nodes ||
+  return rim_count_free_nodes(state_rim(state)) == state_rim(state)->n_nodes ||
          hs_fail(error, HS_ERROR_FAILED, "an analysis cannot follow a fluid that wets the walls of a chamber");
 }
 

@@ -58,7 +58,7 @@ gboolean start_simulation(Simulation *simulation, const HsStudy *study, GError *
                       (!study->mesh_policy.adapts_first || adapt_first_mesh(simulation, study, n_warnings, no_flow));
   if (g_error_matches(*no_flow, HS_ERROR, HS_ERROR_INPUT)) {
     g_propagate_error(error, g_steal_pointer(no_flow));
-    return node_blame(study_node(study, "chamber"), error);
+    return node_prefix_error(study_node(study, "chamber"), error);
   }
   simulation_begin(simulation, &study->mesh_policy);
   if (!has_flow)
@@ -79,5 +79,5 @@ gboolean hs_study_check(HsStudy *study, GError **error) {
   if (!g_error_matches(cause, HS_ERROR, HS_ERROR_INPUT))
     return TRUE;
   g_propagate_error(error, g_steal_pointer(&cause));
-  return node_blame(study_node(study, "chamber"), error);
+  return node_prefix_error(study_node(study, "chamber"), error);
 }

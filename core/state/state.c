@@ -131,7 +131,7 @@ HsState *state_start(const Model *model, Mesh *mesh, GError **error) {
     const Instance *coupling = instance_at(model->couplings, i);
     const HsCouplingOps *operations = coupling->plugin->operations;
     if (operations->start && !(operations->start(coupling->self, state, error) && state_check_finite(state, error))) {
-      node_blame(coupling->node, error);
+      node_prefix_error(coupling->node, error);
       return NULL;
     }
   }

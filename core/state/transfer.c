@@ -30,7 +30,7 @@ static void correct_mass_near_surgery(const HsMesh *mesh, Support support, const
   g_autofree double *share = g_new0(double, support_n_nodes(mesh, support));
   for (int i = 0; i < support_n_nodes(mesh, support); i++)
     if (lineage->of_new[support][support_region_of(mesh, support, i)] == CHANGED_BY_SURGERY) {
-      share[i] = surgery_nearness(lineage->surgery, mesh->x[i]);
+      share[i] = surgery_correction_weight(lineage->surgery, mesh->x[i]);
       mass -= volumes[i] * field[i];
       nearby_mass += volumes[i] * share[i] * fabs(field[i]);
       nearby_volume += volumes[i] * share[i];

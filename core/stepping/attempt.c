@@ -79,7 +79,7 @@ static const double SUDDEN_THINNING = 0.75;
 static gboolean outruns_the_mesh(const Method *method, const HsState *state, Narrowing neck) {
   if (!time_adapts_steps(method->time) || !method->mesh_adapts || neck.width > neck.spacing / THIN_NECK_SPACING)
     return FALSE;
-  Narrowing earlier = rim_clearance(state_rim(state), neck.spacing).coarsest;
+  Narrowing earlier = rim_clearance(state_rim(state), neck.spacing).least_resolved;
   return neck.width / neck.spacing < SUDDEN_THINNING * earlier.width / earlier.spacing;
 }
 
@@ -107,9 +107,9 @@ static gboolean check_clearance(const Method *method, const HsState *state, cons
     return TRUE;
   if (!tunnelling_check(state_rim(state), state_rim(next), error))
     return FALSE;
-  if (outruns_the_mesh(method, state, clearance->coarsest))
+  if (outruns_the_mesh(method, state, clearance->least_resolved))
     return hs_fail(error, HS_ERROR_STEP, "the neck at (%.6g, %.6g) thins faster than the mesh can follow",
-                   clearance->coarsest.place.x, clearance->coarsest.place.y);
+                   clearance->least_resolved.place.x, clearance->least_resolved.place.y);
   const double fractions[] = {[AIR_GAP] = topology->contact ? OVERSHOOT_IN_MERGE : OVERSHOOT,
                               [NECK] = topology->pinch_off ? OVERSHOOT_IN_SPLIT : OVERSHOOT,
                               [WALL_FILM] = OVERSHOOT,

@@ -55,7 +55,7 @@ gboolean study_check_analysis(const HsStudy *study, GError **error) {
   if (study->settings.mesh.motion == MOTION_FLUID)
     return node_fail(study_node(study, "mesh.motion"), error,
                      "an analysis needs a mesh that can stand still; leave out mesh.motion");
-  if (rim_free_nodes(study->domain.rim) < study->domain.rim->n_nodes)
+  if (rim_count_free_nodes(study->domain.rim) < study->domain.rim->n_nodes)
     return node_fail(study_node(study, "analysis"), error,
                      "an analysis cannot follow a fluid that wets the walls of a chamber");
   return (!continuation->key && isnan(continuation->to) && !continuation->switches) || check_continuation(study, error);

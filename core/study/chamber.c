@@ -66,7 +66,7 @@ static GPtrArray *cut_out(GPtrArray *walls, gboolean bounded, const HsOutline *o
 static double smallest_radius(const GPtrArray *paths) {
   double least = INFINITY;
   for (guint k = 0; k < paths->len; k++)
-    least = fmin(least, sqrt(fabs(path_swept(paths->pdata[k], path_period(paths->pdata[k]))) / G_PI));
+    least = fmin(least, sqrt(fabs(path_swept_area(paths->pdata[k], path_period(paths->pdata[k]))) / G_PI));
   return least;
 }
 

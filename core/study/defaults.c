@@ -197,9 +197,10 @@ gboolean study_derive(HsStudy *study, GError **error) {
   derive_goal(study);
   derive_nodes(study);
   if (study->domain.chamber)
-    chamber_measure(study->domain.chamber,
-                    WALL_TURN[study->settings.mesh.order] *
-                        fmin(isnan(study->mesh_policy.goal.coarseness) ? 1 : sqrt(study->mesh_policy.goal.coarseness),
-                             MOST_WALL_COARSENING));
+    chamber_set_edge_sizes(study->domain.chamber,
+                           WALL_TURN[study->settings.mesh.order] * fmin(isnan(study->mesh_policy.goal.coarseness)
+                                                                            ? 1
+                                                                            : sqrt(study->mesh_policy.goal.coarseness),
+                                                                        MOST_WALL_COARSENING));
   return TRUE;
 }

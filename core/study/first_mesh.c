@@ -18,8 +18,8 @@ static const double USABLE_QUALITY = 0.015;
 
 static gboolean check_rim(const HsRim *rim, GError **error) {
   Clearance clearance = rim_clearance(rim, 0);
-  HsVec2 x = clearance.crosses ? clearance.crossing : clearance.coarsest.place;
-  return !(clearance.crosses || is_too_thin_to_mesh(clearance.coarsest) || !(hs_rim_area(rim) > 0)) ||
+  HsVec2 x = clearance.crosses ? clearance.crossing : clearance.least_resolved.place;
+  return !(clearance.crosses || is_too_thin_to_mesh(clearance.least_resolved) || !(hs_rim_area(rim) > 0)) ||
          hs_fail(error, HS_ERROR_INPUT, "%d rim nodes are too few for the outline near (%.6g, %.6g)", rim->n_nodes, x.x,
                  x.y);
 }
@@ -75,7 +75,7 @@ static gboolean add_advice(const HsStudy *study, gboolean has_tried, GError **er
         mesh ? g_strdup_printf("%s; raise mesh.boundary_nodes: %d works", cause, count)
              : g_strdup_printf("%s; more nodes do not help, so smooth the outline, or widen it there", cause);
   }
-  return node_blame(study_node(study, mesh ? "mesh.boundary_nodes" : "shape"), error);
+  return node_prefix_error(study_node(study, mesh ? "mesh.boundary_nodes" : "shape"), error);
 }
 
 Mesh *study_first_mesh(const HsStudy *study, GError **error) {

@@ -23,7 +23,7 @@ static gboolean place_port(const HsStudy *study, const Chamber *chamber, int num
                      "a port needs both from and to on a wall, or else chamber.walls to be all of");
   for (port.wall = 0; isnan(record->from.x) && port.wall < (int)chamber->walls->len; port.wall++) {
     port.to = path_period(chamber->walls->pdata[port.wall]);
-    if (path_swept(chamber->walls->pdata[port.wall], port.to) > 0)
+    if (path_swept_area(chamber->walls->pdata[port.wall], port.to) > 0)
       g_array_append_val(ports, port);
   }
   if (isnan(record->from.x))

@@ -11,7 +11,7 @@ gboolean study_trace(HsList shapes, gboolean outside, HsOutline *outline, GError
   for (int i = 0; i < shapes.length; i++) {
     const Instance *shape = instance_at(shapes, i);
     if (!((const HsShapeOps *)shape->plugin->operations)->trace(shape->self, outline, error))
-      return node_blame(shape->node, error);
+      return node_prefix_error(shape->node, error);
     if (loops->len == origins->len)
       return node_fail(shape->node, error, "this shape has no outline");
     while (origins->len < loops->len) {
@@ -23,11 +23,11 @@ gboolean study_trace(HsList shapes, gboolean outside, HsOutline *outline, GError
                        MAX_OUTLINE_POINTS);
   }
   int culprit = 0;
-  if (outline_close(outline, outside, &culprit, error))
+  if (outline_finish(outline, outside, &culprit, error))
     return TRUE;
   const Instance *shape = origins->pdata[culprit];
   for (const HsParam *param = shape->plugin->parameters; param && param->name; param++)
     if (param->type == HS_PARAM_FILE && G_STRUCT_MEMBER(char *, shape->self, param->offset))
       g_prefix_error(error, "%s: ", G_STRUCT_MEMBER(char *, shape->self, param->offset));
-  return node_blame(shape->node, error);
+  return node_prefix_error(shape->node, error);
 }

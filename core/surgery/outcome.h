@@ -20,6 +20,6 @@ void surgery_clear(Surgery *surgery);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Surgery, surgery_clear)
 
 /* The weight of those corrections at a point, from 0 to 1. */
-static inline double surgery_nearness(const Surgery *surgery, HsVec2 x) {
+static inline double surgery_correction_weight(const Surgery *surgery, HsVec2 x) {
   return exp(-pow(hs_distance(x, surgery->centre) / surgery->reach, 2));
 }

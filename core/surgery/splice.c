@@ -151,8 +151,8 @@ static gboolean restore_area(Surgery *surgery, const gboolean *is_shifted, doubl
     widths[i] = hs_rim_is_contact(rim, i) ? 0 : widths[i];
   hs_rim_limit_slope(rim, 1, widths);
   for (int i = 0; i < rim->n_nodes; i++)
-    shift[i] =
-        hs_scale(is_shifted[i] ? surgery_nearness(surgery, rim->x[i]) * tanh(widths[i] / thin_width) : 0, shift[i]);
+    shift[i] = hs_scale(
+        is_shifted[i] ? surgery_correction_weight(surgery, rim->x[i]) * tanh(widths[i] / thin_width) : 0, shift[i]);
   for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS; iteration++) {
     double missing = area - hs_rim_area(rim), slope = 0;
     hs_rim_area_gradient(rim, gradient);

@@ -104,7 +104,7 @@ static double enclosed_area(const Arc *arc, const Chamber *chamber) {
         fabs(remainder(one.u - other.u, path_period(wall))) > LONGEST_CLOSING_WALL * (arc->to - arc->from))
       return INFINITY;
   }
-  return path_swept(arc->path, arc->to) - path_swept(arc->path, arc->from) + hs_cross(end, start) / 2;
+  return path_swept_area(arc->path, arc->to) - path_swept_area(arc->path, arc->from) + hs_cross(end, start) / 2;
 }
 
 /* Adds the arcs to the splice except for the crumbs, and returns the number of crumbs. The largest arc is kept if it

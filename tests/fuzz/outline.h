@@ -7,7 +7,7 @@
 
 static inline void finish_outline(HsOutline *outline) {
   int culprit = 0;
-  if (outline->loops->len == 0 || !outline_close(outline, FALSE, &culprit, NULL))
+  if (outline->loops->len == 0 || !outline_finish(outline, FALSE, &culprit, NULL))
     return;
   for (int order = 1; order <= 2; order++) {
     int n_offered = outline_imported_nodes(outline, order);
