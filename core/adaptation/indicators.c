@@ -1,5 +1,6 @@
 #include "adaptation/indicators.h"
 
+#include "element/element.h"
 #include "model/equations.h"
 #include "rim/rim.h"
 #include "state/drift.h"
@@ -57,15 +58,16 @@ static HsVec2 relative_velocity(const HsState *state, const HsState *before, con
 static HsVec2 *relative_velocities(const HsState *state, const HsState *before, const Equation *equation) {
   const HsMesh *mesh = &state->mesh->view;
   Support support = equation->support;
-  int n = support_element_size(mesh, support);
+  int n = support_element_size(mesh, support), n_points = support_n_points(mesh, support);
   g_autofree HsVec2 *drifts = equation->drifts->len ? drift_velocities(equation, state, NULL) : NULL;
   HsVec2 *velocities = g_new0(HsVec2, support_n_elements(mesh, support));
-  for (int e = 0; e < support_n_elements(mesh, support); e++)
-    for (int a = 0; a < n; a++) {
-      HsVec2 relative = relative_velocity(state, before, equation, element_node(mesh, support, e, a));
-      velocities[e] =
-          hs_add_scaled(velocities[e], 1.0 / n, drifts ? hs_add(relative, drifts[(gsize)e * n + a]) : relative);
-    }
+  for (int e = 0; e < support_n_elements(mesh, support); e++) {
+    for (int a = 0; a < n; a++)
+      velocities[e] = hs_add_scaled(velocities[e], 1.0 / n,
+                                    relative_velocity(state, before, equation, element_node(mesh, support, e, a)));
+    for (int k = 0; drifts && k < n_points; k++)
+      velocities[e] = hs_add_scaled(velocities[e], 1.0 / n_points, drifts[(gsize)e * n_points + k]);
+  }
   return velocities;
 }
 
@@ -80,13 +82,14 @@ static void find_boundary_layer(const HsState *state, const Equation *equation, 
   g_autofree HsVec2 *normals = g_new(HsVec2, mesh->rim.n_nodes);
   hs_rim_normals(&mesh->rim, normals);
   double size = size_of_field(state, equation->terms.field);
-  /* A field that the flow carries entirely, without drift, moves with the rim and forms no layer. */
-  for (int c = 0; (equation->terms.carried < 1 || equation->drifts->len) && c < mesh->n_cells; c++) {
+
+  for (int c = 0; c < mesh->n_cells; c++) {
     int i = MIN(hs_mesh_cell(mesh, c)[0], MIN(hs_mesh_cell(mesh, c)[1], hs_mesh_cell(mesh, c)[2]));
     if (i >= mesh->rim.n_nodes || rim_is_at_port(&mesh->rim, i) ||
         !(fabs(state->fields[equation->terms.field][i]) > LARGE_VALUE * size))
       continue;
-    double speed = hs_dot(velocities[c], normals[i]), spacing = hs_rim_spacing(&mesh->rim, i);
+    double speed = hs_dot(velocities[c], normals[i]),
+           spacing = first_spacing_share(mesh->order) * hs_rim_resolution(&mesh->rim, i);
     if (speed * state->time > spacing && speed * spacing / equation->terms.diffusivity > field->layer_peclet) {
       field->layer_peclet = speed * spacing / equation->terms.diffusivity;
       field->layer_node = i;
@@ -109,7 +112,7 @@ static void estimate_transport(const HsState *state, const HsState *before, cons
         support == ON_RIM ? fabs(hs_dot(velocities[e], chord)) : hs_norm(velocities[e]) * cell_sizes[e];
     field->peclet[e] = speed_times_size > 0 ? speed_times_size / mesh->order / (2 * field->diffusivity) : 0;
   }
-  if (support == IN_BULK)
+  if (equation_can_form_layer(equation))
     find_boundary_layer(state, equation, velocities, field);
 }
 
@@ -123,7 +126,7 @@ static void estimate_waves(const HsState *state, const HsForcing *forcing, HsInd
     hs_capillary_lengths(mesh, state->fields[HS_FIELD_PRESSURE], 1, view->capillary_length);
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
     double normal_gradient = driven && hs_rim_is_free(&mesh->rim, i) ? pow(view->capillary_length[i], -2) : 0,
-           spacing = hs_rim_spacing(&mesh->rim, i);
+           spacing = hs_rim_resolution(&mesh->rim, i);
     double sigma = state->model->surface_tension * forcing->tension[i], mobility = forcing->mobility[i];
     double length = normal_gradient == 0 ? INFINITY
                     : sigma > 0          ? sqrt(sigma / normal_gradient)
@@ -133,6 +136,20 @@ static void estimate_waves(const HsState *state, const HsForcing *forcing, HsInd
     view->unresolved_rate[i] =
         spacing > length ? mobility * k * (normal_gradient - sigma * k * k) / (1 + mobility * forcing->drag[i] * k) : 0;
   }
+}
+
+/* An error e in the pressure, on the scale of the spacing h, bends the rim until the tension balances it. That takes a
+ * displacement of about e h^2 / sigma. With too little tension for that, the rim's relative error is taken to be the
+ * pressure's. */
+static double *pressure_effects(const HsState *state, const HsForcing *forcing) {
+  const HsRim *rim = state_rim(state);
+  double size = size_of_field(state, HS_FIELD_PRESSURE), radius = hs_rim_radius(rim),
+         *effects = g_new(double, rim->n_nodes);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double balanced = size * pow(hs_rim_resolution(rim, i), 2) / (state->model->surface_tension * forcing->tension[i]);
+    effects[i] = hs_rim_is_free(rim, i) ? fmin(balanced, radius) : 0;
+  }
+  return effects;
 }
 
 gboolean is_narrowest(const HsRim *rim, const double *widths, int node) {
@@ -157,6 +174,7 @@ HsIndicators *indicators_new(const HsState *state, const HsState *before, const 
                        .neck = g_new(double, n_rim),
                        .gap = g_new(double, n_rim),
                        .cell_size = g_new(double, mesh->n_cells),
+                       .pressure_effect = pressure_effects(state, forcing),
                        .fields = g_new0(HsFieldIndicators, n_fields)};
   hs_rim_error(&mesh->rim, view.rim_error);
   rim_necks_and_air_gaps(&mesh->rim, MEASURED_SPACINGS, view.neck, view.gap);
@@ -197,6 +215,7 @@ void indicators_free(HsIndicators *indicators) {
   }
   g_free(indicators->rim_pressure.error);
   g_free(indicators->fields);
+  g_free(indicators->pressure_effect);
   g_free(indicators->cell_size);
   g_free(indicators->unresolved_rate);
   g_free(indicators->gap);

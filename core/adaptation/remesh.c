@@ -4,7 +4,7 @@
 #include "adaptation/respace.h"
 #include "adaptation/sizing.h"
 #include "base/limits.h"
-#include "element/element.h"
+#include "element/cell.h"
 #include "mesh/generate.h"
 #include "rim/rim.h"
 #include "rim/shape.h"
@@ -102,8 +102,8 @@ static double size_ratio_of(const Decision *decision) {
   const HsMeshReview *review = &decision->review;
   double size_ratio = 1;
   for (int i = 0; i < review->mesh->rim.n_nodes; i++)
-    size_ratio =
-        fmax(size_ratio, decision->spacing[i] > 0 ? hs_rim_spacing(&review->mesh->rim, i) / decision->spacing[i] : 1);
+    size_ratio = fmax(size_ratio,
+                      decision->spacing[i] > 0 ? hs_rim_resolution(&review->mesh->rim, i) / decision->spacing[i] : 1);
   for (int c = 0; c < review->mesh->n_cells; c++)
     size_ratio =
         fmax(size_ratio, review->cell_sizes[c] > 0 ? review->indicators->cell_size[c] / review->cell_sizes[c] : 1);
@@ -198,7 +198,7 @@ Mesh *remesh_after_surgery(const MeshPolicy *policy, const HsState *state, const
   double largest = 0;
   for (int c = 0; c < old->n_cells; c++)
     largest = MAX(largest, lengths[c]);
-  g_autoptr(Sizes) sizes = sizes_new(largest);
+  g_autoptr(Sizes) sizes = sizes_new(largest, size_growth(old->order));
   for (int c = 0; c < old->n_cells; c++)
     sizes_add(
         sizes,

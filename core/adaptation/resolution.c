@@ -77,16 +77,17 @@ static void check_waves(ResolutionHistory *history, const HsState *state, const 
             "at t = %.6g the rim is unstable and unresolved near (%.6g, %.6g): its nodes are %.2g apart and the "
             "capillary length is "
             "%.2g, so the wrong ripples or fingers can grow; %s",
-            state->time, rim->x[node].x, rim->x[node].y, hs_rim_spacing(rim, node), indicators->capillary_length[node],
-            policy_advice(history->policy));
+            state->time, rim->x[node].x, rim->x[node].y, hs_rim_resolution(rim, node),
+            indicators->capillary_length[node], policy_advice(history->policy));
 }
 
 static void check_widths(const ResolutionHistory *history, const HsState *state, const HsIndicators *indicators,
                          HsLog *log) {
   const HsRim *rim = state_rim(state);
   for (int i = 0; i < rim->n_nodes; i++) {
-    double spacing = hs_rim_spacing(rim, i);
-    gboolean neck = is_narrowest(rim, indicators->neck, i) && spacing > SPACING_OVER_NECK * indicators->neck[i];
+    double spacing = hs_rim_resolution(rim, i);
+    gboolean neck = is_narrowest(rim, indicators->neck, i) &&
+                    rim_quadratic_spacing(rim, i) > SPACING_OVER_NECK * indicators->neck[i];
     gboolean air_gap =
         is_narrowest(rim, indicators->gap, i) &&
         hs_rim_zigzag(rim, i) > fmax(ZIGZAG_OVER_AIR_GAP * indicators->gap[i], CONTACT_DISTANCE * hs_rim_radius(rim));

@@ -1,9 +1,11 @@
 #include "adaptation/respace.h"
 
 #include "base/limits.h"
+#include "element/order.h"
 #include "outline/outline.h"
 #include "rim/areas.h"
 #include "rim/clearance.h"
+#include "rim/curves.h"
 #include "rim/rim.h"
 #include "rim/sampling.h"
 #include "rim/shape.h"
@@ -23,12 +25,13 @@ static gboolean check_crossing(const HsRim *rim, GError **error) {
                                        clearance.crossing.x, clearance.crossing.y);
 }
 
-/* New nodes on a spline through the old ones, with each loop's area unchanged. */
+/* New nodes on the curves of the old rim, with each loop's area unchanged. */
 static HsRim *respace(const HsRim *rim, const double *spacing, GError **error) {
-  g_autoptr(GPtrArray) splines = splines_through(rim, COMPUTED_CORNER);
-  double n_edges = round(splines_count_nodes(splines, spacing) / rim->order);
-  int n_nodes = MAX((int)n_edges * rim->order, MIN(LOOP_NODES * rim->n_loops, rim->n_nodes));
-  g_autoptr(HsRim) respaced = splines_sample(splines, rim->order, n_nodes, spacing);
+  g_autoptr(GPtrArray) splines = rim_splines(rim);
+  g_autofree double *on_splines = rim_values_on_splines(rim, spacing);
+  double n_edges = round(splines_count_nodes(splines, on_splines) / rim->order);
+  int n_nodes = MAX((int)n_edges * rim->order, MIN(least_loop_nodes(rim->order) * rim->n_loops, rim->n_nodes));
+  g_autoptr(HsRim) respaced = splines_sample(splines, rim->order, n_nodes, on_splines);
   if (!rim_match_areas(respaced, rim, error))
     return NULL;
   return check_crossing(respaced, error) ? g_steal_pointer(&respaced) : NULL;
@@ -44,7 +47,7 @@ static HsRim *respace_in_chamber(const HsMeshReview *review, const InitialDomain
   g_autofree double *spacing = g_new(double, rim->n_nodes);
   double longest = 0;
   for (int i = 0; i < rim->n_nodes; i++) {
-    spacing[i] = wanted ? wanted[i] : hs_rim_spacing(rim, rim->kind[i] == HS_RIM_FREE ? i : rim->previous[i]);
+    spacing[i] = wanted ? wanted[i] : hs_rim_resolution(rim, rim->kind[i] == HS_RIM_FREE ? i : rim->previous[i]);
     longest = fmax(longest, rim->order * spacing[i]);
     spacing[i] = hs_rim_is_free(rim, i) || (wanted && review->cell_sizes) ? spacing[i] : INFINITY;
   }

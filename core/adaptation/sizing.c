@@ -2,7 +2,7 @@
 
 #include "adaptation/respace.h"
 #include "base/limits.h"
-#include "element/element.h"
+#include "element/cell.h"
 
 double hs_rim_unevenness(const HsRim *rim) {
   double worst = 1;
@@ -11,8 +11,8 @@ double hs_rim_unevenness(const HsRim *rim) {
     for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++) {
       if (rim->kind[i] != HS_RIM_FREE)
         continue;
-      least = fmin(least, hs_rim_spacing(rim, i));
-      most = fmax(most, hs_rim_spacing(rim, i));
+      least = fmin(least, hs_rim_resolution(rim, i));
+      most = fmax(most, hs_rim_resolution(rim, i));
     }
     worst = fmax(worst, most / least);
   }
@@ -41,21 +41,22 @@ HsRemesh hs_remesh_evenly(const HsRim *rim, double *spacing) {
       counts[rim->loop[i]]++;
     }
   for (int i = 0; i < rim->n_nodes; i++)
-    spacing[i] = hs_rim_is_free(rim, i) ? lengths[rim->loop[i]] / counts[rim->loop[i]] : hs_rim_spacing(rim, i);
+    spacing[i] = hs_rim_is_free(rim, i) ? lengths[rim->loop[i]] / counts[rim->loop[i]] : hs_rim_resolution(rim, i);
   return HS_REMESH_RIM;
 }
 
-/* The most that the rim's spacing changes for each unit of arc length. */
-static const double SPACING_SLOPE = 0.1;
 /* A mesh that is coarser than asked by less than this factor still meets the accuracy, and is not warned of. */
 static const double TOLERATED_COARSENING = 1.1;
+
+/* The most that the length of the rim's edges changes for each unit of arc length. */
+static const double MOST_RIM_GROWTH = 0.7;
 
 Sizes *wanted_cell_sizes(const HsMeshReview *review) {
   const HsMesh *mesh = review->mesh;
   double largest = 0;
   for (int c = 0; c < mesh->n_cells; c++)
     largest = MAX(largest, review->cell_sizes[c]);
-  Sizes *sizes = sizes_new(largest);
+  Sizes *sizes = sizes_new(largest, size_growth(mesh->order));
   for (int c = 0; c < mesh->n_cells; c++)
     sizes_add(sizes, (SizeSource){.place = cell_centre(mesh, c),
                                   .radius = review->indicators->cell_size[c] / 2,
@@ -76,8 +77,8 @@ static NodeCount count_nodes(const HsMeshReview *review, const double *spacing) 
   g_autoptr(Sizes) sizes = wanted_cell_sizes(review);
   NodeCount count = {0};
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
-    double h = hs_rim_spacing(&mesh->rim, i);
-    count.rim += h / spacing[i];
+    double h = hs_rim_resolution(&mesh->rim, i);
+    count.rim += hs_rim_spacing(&mesh->rim, i) / spacing[i];
     if (i % mesh->order == 0)
       sizes_add(sizes, (SizeSource){.place = mesh->x[i], .radius = mesh->order * h, .size = mesh->order * spacing[i]});
   }
@@ -162,7 +163,8 @@ double hs_review_settle(const HsMeshReview *review, double *spacing) {
     spacing[i] = fmin(spacing[i], sizes_at(sizes, mesh->x[i]) / mesh->order);
   respace_limit_by_walls(&mesh->rim, sizes_largest(sizes), spacing);
   keep_above_least_spacing(review, spacing);
-  hs_rim_limit_slope(&mesh->rim, SPACING_SLOPE, spacing);
+  hs_rim_limit_slope(&mesh->rim, fmin(size_growth(mesh->order), MOST_RIM_GROWTH) / MAX(mesh->order, QUADRATIC),
+                     spacing);
 
   NodeCount count = count_nodes(review, spacing);
   double wanted = count.all;

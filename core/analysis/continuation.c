@@ -114,10 +114,14 @@ static gboolean check_middle(const ArcStep *step, const double *chord, GError **
          hs_fail(error, HS_ERROR_FAILED, TOO_SHARP);
 }
 
-static double rotation_mode_norm(const ArcStep *step, double arc) {
-  int n = step->map->n;
-  g_autofree double *z = vector_sum(n, step->start->z, arc, step->predictor), *rotation_mode = g_new0(double, n);
-  return corrector_rotation_mode(step->map, z, rotation_mode, NULL) ? vector_norm(n, rotation_mode) : INFINITY;
+static double rotation_mode_norm(StepMap *map, const double *z) {
+  g_autofree double *rotation_mode = g_new0(double, map->n);
+  return corrector_rotation_mode(map, z, rotation_mode, NULL) ? vector_norm(map->n, rotation_mode) : INFINITY;
+}
+
+static double predicted_rotation_mode_norm(const ArcStep *step, double arc) {
+  g_autofree double *z = vector_sum(step->map->n, step->start->z, arc, step->predictor);
+  return rotation_mode_norm(step->map, z);
 }
 
 /* A state is nearly round, or rotationally symmetric, if its rotation mode is below this fraction of that at the
@@ -131,9 +135,9 @@ static const double MOST_LENGTHENING = 2.5;
 /* A branch that passes through a round state meets the branch of round states there. A step that ended near that state
  * might converge to either branch, so it is made longer. */
 static double avoid_round_states(const ArcStep *step, double arc) {
-  double least = NEARLY_ROUND * rotation_mode_norm(step, 0), lengthened = arc;
+  double least = NEARLY_ROUND * rotation_mode_norm(step->map, step->start->z), lengthened = arc;
   while (isfinite(least) && least > 0 && lengthened < MOST_LENGTHENING * arc &&
-         rotation_mode_norm(step, lengthened) < least)
+         predicted_rotation_mode_norm(step, lengthened) < least)
     lengthened *= LENGTHENING;
   return lengthened;
 }
@@ -157,7 +161,9 @@ static Point *try_step(ArcStep *step, double arc, GError **error) {
   g_autofree double *chord = vector_sum(n, point->z, -1, step->start->z);
   chord[map->spin_index] = 0;
   step->bend = acos(fmin(vector_dot(n, chord, step->predictor) / vector_norm(n, chord), 1));
-  if (step->bend > (step->leaves_branch_point ? G_PI / 2 - USUAL_BEND : MOST_BEND)) {
+  /* Where the branch nears a round one, the corrector can land on that one instead. */
+  gboolean has_jumped = rotation_mode_norm(map, step->start->z) > 0 && rotation_mode_norm(map, point->z) == 0;
+  if (has_jumped || step->bend > (step->leaves_branch_point ? G_PI / 2 - USUAL_BEND : MOST_BEND)) {
     hs_fail(error, HS_ERROR_FAILED, TOO_SHARP);
     return NULL;
   }

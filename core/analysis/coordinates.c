@@ -97,9 +97,8 @@ void coordinates_scale(const Coordinates *coordinates, double *u) {
 
 void coordinates_transfer(const Coordinates *from, const double *changes, const Coordinates *to, double *carried) {
   const HsMesh *old = &from->origin->mesh->view, *fresh = &to->origin->mesh->view;
-  g_autofree HsLocation *in_bulk = g_new(HsLocation, fresh->n_nodes), *on_rim = g_new(HsLocation, fresh->rim.n_nodes);
-  locate_points(old, IN_BULK, fresh->n_nodes, fresh->x, NULL, in_bulk);
-  locate_points(old, ON_RIM, fresh->rim.n_nodes, fresh->x, NULL, on_rim);
+  g_autoptr(Locations) in_bulk = locations_new(old, IN_BULK, fresh->n_nodes, fresh->x, NULL),
+                       on_rim = locations_new(old, ON_RIM, fresh->rim.n_nodes, fresh->x, NULL);
   for (int b = 0; b < to->n_blocks; b++) {
     const Block *block = &to->blocks[b];
     const double *values = changes + from->blocks[b].first;
@@ -108,11 +107,12 @@ void coordinates_transfer(const Coordinates *from, const double *changes, const 
       if (block->kind > FIELD_BLOCK)
         carried[block->first + k] = values[k];
       else {
-        const HsLocation *location = (support == ON_RIM ? on_rim : in_bulk) + k / block->components;
+        const Locations *locations = support == ON_RIM ? on_rim : in_bulk;
+        int node = k / block->components;
         carried[block->first + k] =
-            location->cell < 0
+            locations->element[node] < 0
                 ? 0
-                : location_value(old, support, location, values + k % block->components, block->components);
+                : locations_value(locations, node, values + k % block->components, block->components);
       }
   }
 }

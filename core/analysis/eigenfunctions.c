@@ -1,5 +1,6 @@
 #include "analysis/eigenfunctions.h"
 
+#include "element/element.h"
 #include "solver/vector.h"
 #include "state/state.h"
 
@@ -66,6 +67,24 @@ static double raise_to(int n, double *indicators, const double *errors, double f
   return largest;
 }
 
+/* The error of a mode's change of a bulk field, at fixed places. Its change at the nodes has kinks besides, which are
+ * only those of the nodes' displacement. */
+static void change_error(const HsState *state, int field, const Eigenfunction *mode, double *errors) {
+  const HsMesh *mesh = &state->mesh->view;
+  g_autofree double *change = g_memdup2(mode->fields->pdata[field], mesh->n_nodes * sizeof(double)),
+                    *counts = g_new0(double, mesh->n_nodes), *advected = g_new0(double, mesh->n_nodes);
+  for (int c = 0; c < mesh->n_cells; c++) {
+    HsVec2 gradients[MAX_NODES_PADDED];
+    cell_nodal_gradients(mesh, c, state->fields[field], gradients);
+    for (int a = 0; a < mesh->nodes_per_cell; a++) {
+      int node = hs_mesh_cell(mesh, c)[a];
+      advected[node] += (hs_dot(gradients[a], mode->displacement[node]) - advected[node]) / ++counts[node];
+    }
+  }
+  vector_add(mesh->n_nodes, change, -1, advected);
+  hs_field_error(mesh, change, errors);
+}
+
 /* With elements of order p, an error e in an eigenfunction gives its eigenvalue an error of about this factor times
  * e^(2 p / (p + 1)). The factor was measured on the resting cell. */
 static const double ERROR_SHARE = 0.2;
@@ -99,7 +118,7 @@ double eigenfunctions_raise_indicators(const Coordinates *coordinates, const HsS
       if (support == ON_RIM)
         hs_rim_field_error(&mesh->rim, mode->fields->pdata[f], errors);
       else
-        hs_field_error(mesh, mode->fields->pdata[f], errors);
+        change_error(state, f, mode, errors);
       vector_scale(support_n_elements(mesh, support), errors, 1 / coordinates_field(coordinates, f)->size);
       worst = fmax(worst, raise_to(support_n_elements(mesh, support), indicators->fields[f].error, errors,
                                    goal->field_accuracy / allowed));

@@ -34,7 +34,7 @@ enum { MOST_ATTEMPTS = 10 };
 static const double DEFAULT_TOLERANCE = 2e-4;
 /* In any other study it is this many times the accuracy, within the two bounds below. */
 static const double TOLERANCE_OVER_ACCURACY = 20;
-static const double FINEST_EIGENVALUE_TOLERANCE = 1e-5;
+static const double FINEST_EIGENVALUE_TOLERANCE = 2e-7;
 static const double LOOSEST_EIGENVALUE_TOLERANCE = 2e-3;
 
 double spectrum_tolerance(double accuracy) {

@@ -19,4 +19,4 @@ enum {
 };
 
 /* The smallest `accuracy` and the smallest tolerance on time steps that a study may have. */
-static const double FINEST_ACCURACY = 1e-9, FINEST_TOLERANCE = 1e-12;
+static const double FINEST_ACCURACY = 1e-10, FINEST_TOLERANCE = 1e-12;

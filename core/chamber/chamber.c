@@ -85,6 +85,15 @@ Chamber *chamber_new(GPtrArray *walls, gboolean bounded, const GArray *ports) {
   return chamber;
 }
 
+void chamber_set_far_circle(Chamber *chamber, FarCircle far) {
+  if (far.radius == 0)
+    return;
+  chamber->far = far;
+  chamber->size = 0;
+  for (guint w = 0; w + 1 < chamber->walls->len; w++)
+    chamber->size = fmax(chamber->size, path_period(chamber->walls->pdata[w]) / 4);
+}
+
 const Chamber *chamber_open_plane(void) {
   static GPtrArray no_walls;
   static GArray no_items;
@@ -111,13 +120,15 @@ GPtrArray *chamber_outlines(const Chamber *chamber, double longest) {
   GPtrArray *outlines = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
   for (guint p = 0; p < chamber->sections->len; p++) {
     const WallSection *section = chamber_section(chamber, (int)p);
-    if ((guint)section->wall == outlines->len)
+    if (chamber_section_is_far(chamber, (int)p))
+      continue;
+    if (p == 0 || section[-1].wall != section->wall)
       g_ptr_array_add(outlines, g_array_new(FALSE, FALSE, sizeof(HsVec2)));
     const WallSample *samples = (const WallSample *)section->samples->data;
     for (guint k = 0; k + 1 < section->samples->len; k++)
       for (int part = 0, n = 1 + (int)((samples[k + 1].u - samples[k].u) / longest); part < n; part++) {
         HsVec2 x = hs_between(samples[k].x, samples[k + 1].x, (double)part / n);
-        g_array_append_val(outlines->pdata[section->wall], x);
+        g_array_append_val(outlines->pdata[outlines->len - 1], x);
       }
   }
   return outlines;

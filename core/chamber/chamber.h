@@ -36,6 +36,17 @@ typedef struct {
   int number; /* the port's index in the study's list */
 } Port;
 
+/* An unbounded fluid is cut off at a far circle. That circle is the chamber's outer wall and its only pressure port,
+ * but has the condition dp/dr = -p / radius. A source and a dipole meet this condition exactly, so the circle's error
+ * falls as the fourth power of its radius. */
+typedef struct {
+  double radius; /* 0 unless the fluid is unbounded */
+  HsVec2 centre;
+  double reach;           /* the distance from the centre within which the circle costs the rim no accuracy */
+  double obstacle_area;   /* of all the obstacles */
+  HsVec2 obstacle_moment; /* the integral of the position over them */
+} FarCircle;
+
 typedef struct {
   GPtrArray *walls;   /* Paths, with the chamber on their left */
   GArray *sections;   /* WallSection, in order along each wall */
@@ -44,6 +55,7 @@ typedef struct {
   double area;        /* infinite in the open plane */
   double size;        /* a scale of length: a quarter of the longest wall's perimeter */
   GArray *sources;    /* SizeSource: the longest edges that the walls' curvature and the chamber's width allow */
+  FarCircle far;
 } Chamber;
 
 /* The chamber of a free drop: the whole plane, with no walls and no ports. */
@@ -53,12 +65,18 @@ static inline gboolean chamber_has_walls(const Chamber *chamber) { return chambe
 
 /* Takes a reference to the walls. `ports` may be NULL. */
 Chamber *chamber_new(GPtrArray *walls, gboolean bounded, const GArray *ports);
+/* Makes the last wall a far circle, unless the radius is 0. That circle does not count in the chamber's size. */
+void chamber_set_far_circle(Chamber *chamber, FarCircle far);
 void chamber_free(Chamber *chamber);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Chamber, chamber_free)
 
 static inline const WallSection *chamber_section(const Chamber *chamber, int section) {
   return &g_array_index(chamber->sections, WallSection, section);
 }
+static inline gboolean chamber_section_is_far(const Chamber *chamber, int section) {
+  return chamber->far.radius > 0 && chamber_section(chamber, section)->kind == HS_RIM_PRESSURE_PORT;
+}
+
 static inline const Path *chamber_path(const Chamber *chamber, int section) {
   return chamber->walls->pdata[chamber_section(chamber, section)->wall];
 }
@@ -66,5 +84,6 @@ static inline const Path *chamber_path(const Chamber *chamber, int section) {
 /* The next section of the same wall, forwards for a step of 1 and backwards for -1. */
 int chamber_next_section(const Chamber *chamber, int section, int step);
 
-/* For each wall, a polygon through its samples as a GArray of HsVec2, with no side longer than `longest`. */
+/* For each wall but the far circle, a polygon through its samples as a GArray of HsVec2, with no side longer than
+ * `longest`. */
 GPtrArray *chamber_outlines(const Chamber *chamber, double longest);

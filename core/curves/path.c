@@ -1,5 +1,6 @@
 #include "curves/path.h"
 
+#include <gsl/gsl_integration.h>
 #include <gsl/gsl_interp.h>
 
 /* Parameters that differ by less than this fraction of the period are taken as equal. */
@@ -20,15 +21,19 @@ static double swept_in_segment(const Spline *spline, int segment, double s) {
   return s * sum / 36;
 }
 
-Path *path_new(Spline *spline) {
+static Path *path_with_knots(Spline *spline, gboolean by_arc_length) {
   Path *path = g_rc_box_new(Path);
   *path = (Path){.spline = spline, .knots = g_new0(double, spline->n + 1), .swept = g_new0(double, spline->n + 1)};
   for (int i = 0; i < spline->n; i++) {
-    path->knots[i + 1] = path->knots[i] + hs_distance(spline->points[i], spline->points[(i + 1) % spline->n]);
+    double chord = hs_distance(spline->points[i], spline->points[(i + 1) % spline->n]);
+    path->knots[i + 1] = path->knots[i] + (by_arc_length ? spline->length[i] : chord);
     path->swept[i + 1] = path->swept[i] + swept_in_segment(spline, i, 1);
   }
   return path;
 }
+
+Path *path_new(Spline *spline) { return path_with_knots(spline, FALSE); }
+Path *path_new_by_arc_length(Spline *spline) { return path_with_knots(spline, TRUE); }
 
 static void path_clear(gpointer data) {
   Path *path = data;
@@ -80,6 +85,23 @@ double path_swept_area(const Path *path, double u) {
   Position at = position_of(path, u);
   return at.laps * path->swept[path->spline->n] + path->swept[at.segment] +
          swept_in_segment(path->spline, at.segment, at.s);
+}
+
+/* The integral of x over a region is <x, x.n> / 3. Gauss's five-point rule is exact for it on a cubic. */
+HsVec2 path_moment(const Path *path) {
+  enum { POINTS = 5 };
+  gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(POINTS);
+  HsVec2 moment = {0, 0};
+  for (int k = 0; k < POINTS; k++) {
+    double s = 0, weight = 0;
+    gsl_integration_glfixed_point(0, 1, k, &s, &weight, rule);
+    for (int i = 0; i < path->spline->n; i++) {
+      HsVec2 x = spline_at(path->spline, i, s);
+      moment = hs_add_scaled(moment, weight * hs_cross(x, spline_derivative(path->spline, i, s)) / 3, x);
+    }
+  }
+  gsl_integration_glfixed_table_free(rule);
+  return moment;
 }
 
 static double turn_at(const Spline *spline, int point) {

@@ -1,4 +1,4 @@
-/* A path is a closed spline with one global parameter, the cumulative chord length, which is close to arc length. The
+/* A path is a closed spline with one global parameter, which is close to arc length. The
  * parameter may run on past the period. Paths are counted by reference. */
 #pragma once
 
@@ -10,8 +10,10 @@ typedef struct {
   double *swept; /* path_swept_area() at each knot */
 } Path;
 
-/* Takes ownership of the spline. */
+/* The parameter is the cumulative chord length. Takes ownership of the spline. */
 Path *path_new(Spline *spline);
+/* A path whose parameter is the arc length, at the knots. It suits a spline whose speed is uniform within segments. */
+Path *path_new_by_arc_length(Spline *spline);
 void path_unref(Path *path);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Path, path_unref)
 
@@ -27,6 +29,9 @@ double path_curvature(const Path *path, double u);
 
 /* The area that the line from the origin has swept, as the parameter went from 0 to u. */
 double path_swept_area(const Path *path, double u);
+
+/* The integral of the position over the inside of the path, with the sign of its area. */
+HsVec2 path_moment(const Path *path);
 
 /* The ascending list of `from`, the knots between `from` and `to`, and `to`. With `only_corners`, knots at which the
  * path is smooth are left out. */

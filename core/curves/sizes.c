@@ -16,14 +16,14 @@ typedef struct {
 } Branch;
 
 struct Sizes {
-  double largest;
+  double largest, growth;
   GArray *branches;
   gboolean built; /* the branches have been sorted into a tree since the last source was added */
 };
 
-Sizes *sizes_new(double largest) {
+Sizes *sizes_new(double largest, double growth) {
   Sizes *sizes = g_new(Sizes, 1);
-  *sizes = (Sizes){.largest = largest, .branches = g_array_new(FALSE, FALSE, sizeof(Branch))};
+  *sizes = (Sizes){.largest = largest, .growth = growth, .branches = g_array_new(FALSE, FALSE, sizeof(Branch))};
   return sizes;
 }
 
@@ -68,21 +68,21 @@ static void build(Branch *branches, int n) {
 }
 
 /* A lower bound on the size that any source of the branch allows at x. */
-static double lower_bound(const Branch *branches, int n, HsVec2 x) {
+static double lower_bound(const Branch *branches, int n, double growth, HsVec2 x) {
   if (n == 0)
     return INFINITY;
-  return branches[n / 2].least + SIZE_GROWTH * box_distance(branches[n / 2].box, x);
+  return branches[n / 2].least + growth * box_distance(branches[n / 2].box, x);
 }
 
-static double search(const Branch *branches, int n, HsVec2 x, double best) {
+static double search(const Branch *branches, int n, double growth, HsVec2 x, double best) {
   const SizeSource *source = &branches[n / 2].source;
-  best = fmin(best, source->size + SIZE_GROWTH * MAX(0, hs_distance(x, source->place) - source->radius));
+  best = fmin(best, source->size + growth * MAX(0, hs_distance(x, source->place) - source->radius));
   const Branch *sides[] = {branches, branches + n / 2 + 1};
   const int counts[] = {n / 2, n - n / 2 - 1};
-  const double bounds[] = {lower_bound(sides[0], counts[0], x), lower_bound(sides[1], counts[1], x)};
+  const double bounds[] = {lower_bound(sides[0], counts[0], growth, x), lower_bound(sides[1], counts[1], growth, x)};
   for (int k = 0, side = bounds[1] < bounds[0]; k < 2; k++, side = !side)
     if (bounds[side] < best)
-      best = search(sides[side], counts[side], x, best);
+      best = search(sides[side], counts[side], growth, x, best);
   return best;
 }
 
@@ -92,5 +92,5 @@ double sizes_at(Sizes *sizes, HsVec2 x) {
   if (!sizes->built)
     build(branches, n);
   sizes->built = TRUE;
-  return n ? search(branches, n, x, sizes->largest) : sizes->largest;
+  return n ? search(branches, n, sizes->growth, x, sizes->largest) : sizes->largest;
 }

@@ -5,9 +5,6 @@
 #include <glib.h>
 #include <heleshaw/vec2.h>
 
-/* How fast the size grows with the distance from a source. */
-static const double SIZE_GROWTH = 0.2;
-
 /* A disc within which cells should have this size, as the length of their edges. */
 typedef struct {
   HsVec2 place;
@@ -16,7 +13,8 @@ typedef struct {
 
 typedef struct Sizes Sizes;
 
-Sizes *sizes_new(double largest);
+/* `growth` is the increase of the size for each unit of distance from a source. */
+Sizes *sizes_new(double largest, double growth);
 void sizes_free(Sizes *sizes);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Sizes, sizes_free)
 

@@ -1,222 +1,285 @@
-/* Lagrange bases and quadrature rules. */
 #include "element/element.h"
 
-#include "base/kernel.h"
+#include "element/cell.h"
 
-void reference_basis(int order, HsVec2 point, double *values, HsVec2 *gradients) {
-  const double linear[] = {1 - point.x - point.y, point.x, point.y};
-  static const HsVec2 slope[] = {{-1, -1}, {1, 0}, {0, 1}};
-  for (int a = 0; a < 3; a++) {
-    int b = (a + 1) % 3;
-    values[a] = order == 1 ? linear[a] : linear[a] * (2 * linear[a] - 1);
-    gradients[a] = order == 1 ? slope[a] : hs_scale(4 * linear[a] - 1, slope[a]);
-    if (order == 2) {
-      values[3 + a] = 4 * linear[a] * linear[b];
-      gradients[3 + a] = hs_add_scaled(hs_scale(4 * linear[a], slope[b]), 4 * linear[b], slope[a]);
-    }
-  }
-}
+#include <string.h>
 
-/* The quadrature rules of one order, with the basis tabulated at their points. */
-typedef struct {
-  double cell_weight[HS_CELL_POINTS], cell_basis[HS_CELL_POINTS][HS_CELL_NODES];
-  HsVec2 cell_point[HS_CELL_POINTS], cell_gradient[HS_CELL_POINTS][HS_CELL_NODES];
-  double edge_weight[HS_EDGE_POINTS], edge_basis[HS_EDGE_POINTS][HS_EDGE_NODES];
-  double edge_slope[HS_EDGE_POINTS][HS_EDGE_NODES];
-  double edge_as_cell[HS_EDGE_POINTS][HS_CELL_NODES]; /* edge_basis, with rows as long as those of cell_basis */
-} Quadrature;
-
-/* Adds the three quadrature points whose barycentric coordinates are the permutations of (1 - 2 s, s, s). */
-static void add_orbit(Quadrature *rule, int order, int first, double s, double weight) {
-  const HsVec2 points[] = {{s, s}, {1 - 2 * s, s}, {s, 1 - 2 * s}};
-  for (int k = 0; k < 3; k++) {
-    rule->cell_weight[first + k] = weight / 2;
-    rule->cell_point[first + k] = points[k];
-    reference_basis(order, points[k], rule->cell_basis[first + k], rule->cell_gradient[first + k]);
-  }
-}
-
-/* An edge is the side y = 0 of the reference triangle. */
-static void edge_basis_at(int order, double s, double *basis, double *slopes) {
-  double values[HS_CELL_NODES] = {0};
-  HsVec2 gradients[HS_CELL_NODES] = {0};
-  reference_basis(order, hs_vec2(s, 0), values, gradients);
-  const int along[] = {0, order == 1 ? 1 : 3, 1};
-  for (int a = 0; a < (order == 1 ? 2 : 3); a++) {
-    basis[a] = values[along[a]];
-    slopes[a] = gradients[along[a]].x;
-  }
-}
-
-static void add_edge_point(Quadrature *rule, int order, int k, double s, double weight) {
-  rule->edge_weight[k] = weight;
-  edge_basis_at(order, s, rule->edge_basis[k], rule->edge_slope[k]);
-  for (int a = 0; a <= order; a++)
-    rule->edge_as_cell[k][a] = rule->edge_basis[k][a];
-}
-
-static const Quadrature *quadrature_for(int order) {
-  static Quadrature rules[2];
-  static gsize ready = 0;
-  if (g_once_init_enter(&ready)) {
-    add_orbit(&rules[0], 1, 0, 1.0 / 6, 1.0 / 3);
-    /* The six-point rule of degree 4, in closed form. */
-    double spread = sqrt(38 - 44 * sqrt(0.4)), tilt = sqrt(213125 - 53320 * sqrt(10));
-    add_orbit(&rules[1], 2, 0, (8 - sqrt(10) + spread) / 18, (620 + tilt) / 3720);
-    add_orbit(&rules[1], 2, 3, (8 - sqrt(10) - spread) / 18, (620 - tilt) / 3720);
-    for (int k = 0; k < 2; k++)
-      add_edge_point(&rules[0], 1, k, 0.5 + (k - 0.5) / sqrt(3), 0.5);
-    for (int k = 0; k < 3; k++)
-      add_edge_point(&rules[1], 2, k, 0.5 + (k - 1) * sqrt(0.15), (k == 1 ? 8.0 : 5.0) / 18);
-    g_once_init_leave(&ready, 1);
-  }
-  return &rules[order - 1];
-}
-
-/* Sets the cell's nodes and basis, and `jacobian` to that of the straight triangle. Returns whether the cell is
- * curved. */
-static inline gboolean start_cell(HsCell *cell, const HsMesh *mesh, int index, const Quadrature *rule,
-                                  HsMat2 *jacobian) {
-  const int *nodes = cell->nodes = hs_mesh_cell(mesh, index);
-  cell->n_nodes = cell->n_points = mesh->nodes_per_cell;
-  cell->basis = rule->cell_basis;
-  HsVec2 u = hs_sub(mesh->x[nodes[1]], mesh->x[nodes[0]]), v = hs_sub(mesh->x[nodes[2]], mesh->x[nodes[0]]);
-  *jacobian = hs_mat2(u.x, v.x, u.y, v.y);
-  return mesh->order == 2 && MIN(nodes[3], MIN(nodes[4], nodes[5])) < mesh->rim.n_nodes;
-}
-
-void cell_weights_at(HsCell *cell, const HsMesh *mesh, int index) {
-  const Quadrature *rule = quadrature_for(mesh->order);
-  HsMat2 straight;
-  gboolean curved = start_cell(cell, mesh, index, rule, &straight);
-  if (curved)
-    for (int k = 0; k < HS_CELL_POINTS; k++)
-      cell->weight[k] = rule->cell_weight[k] * hs_det(cell_jacobian(mesh, cell->nodes, rule->cell_gradient[k]));
-  else
-    for (int k = 0; k < HS_CELL_POINTS; k++)
-      cell->weight[k] = rule->cell_weight[k] * hs_det(straight);
-}
-
-/* Sets the weights and gradients at `n_points` points from `first`, which share one Jacobian. */
-static inline void map_points(HsCell *restrict cell, const Quadrature *restrict rule, HsMat2 jacobian, int first,
-                              int n_points, int n_nodes) {
+static void set_point(Element *element, int k, HsMat2 jacobian) {
   double determinant = hs_det(jacobian);
-  HsVec2 along_u = hs_scale(1 / determinant, hs_vec2(jacobian.yy, -jacobian.xy));
-  HsVec2 along_v = hs_scale(1 / determinant, hs_vec2(-jacobian.yx, jacobian.xx));
-  for (int k = first; k < first + n_points; k++) {
-    cell->weight[k] = rule->cell_weight[k] * determinant;
-    for (int a = 0; a < n_nodes; a++)
-      cell->gradient[k][a] =
-          hs_add_scaled(hs_scale(rule->cell_gradient[k][a].x, along_u), rule->cell_gradient[k][a].y, along_v);
+  element->weight[k] = element->reference->weights[k] * determinant;
+  element->grad_u[k] = hs_scale(1 / determinant, hs_vec2(jacobian.yy, -jacobian.xy));
+  element->grad_v[k] = hs_scale(1 / determinant, hs_vec2(-jacobian.yx, jacobian.xx));
+}
+
+static void map_cell(Element *element, const HsMesh *mesh, int index) {
+  const Reference *reference = element->reference = reference_cell(mesh->order);
+  CellMap map;
+  cell_map_init(&map, mesh, element->nodes = hs_mesh_cell(mesh, index));
+  element->is_straight = map.n_curved == 0;
+  if (element->is_straight) {
+    set_point(element, 0, map.affine);
+    for (int k = 1; k < reference->n_points; k++)
+      element->weight[k] = reference->weights[k] * hs_det(map.affine);
+  } else
+    for (int k = 0; k < reference->n_points; k++)
+      set_point(element, k, cell_map_jacobian(&map, reference->points[k]));
+}
+
+static void map_edge(Element *element, const HsRim *rim, int index) {
+  Edge edge;
+  edge_at(&edge, rim, index);
+  element->reference = reference_edge(rim->order);
+  element->nodes = memcpy(element->edge_nodes, edge.nodes, sizeof edge.nodes);
+  element->is_straight = FALSE;
+  for (int k = 0; k < edge.n_points; k++) {
+    element->weight[k] = hs_rim_edge_is_free(rim, index) ? edge.weight[k] : 0;
+    element->grad_u[k] = hs_scale(edge.per_length[k], edge.tangent[k]);
+    element->grad_v[k] = hs_vec2(0, 0);
   }
 }
 
-WIDE_KERNEL static void map_cell(HsCell *cell, const HsMesh *mesh, int index) {
-  const Quadrature *rule = quadrature_for(mesh->order);
-  HsMat2 straight;
-  if (start_cell(cell, mesh, index, rule, &straight))
-    for (int k = 0; k < 6; k++)
-      map_points(cell, rule, cell_jacobian(mesh, cell->nodes, rule->cell_gradient[k]), k, 1, 6);
-  else if (mesh->order == 2)
-    map_points(cell, rule, straight, 0, 6, 6);
+void element_at(Element *element, const HsMesh *mesh, Support support, int index) {
+  if (support == ON_RIM)
+    map_edge(element, &mesh->rim, index);
   else
-    map_points(cell, rule, straight, 0, 3, 3);
+    map_cell(element, mesh, index);
+  element->n_nodes = element->reference->n_nodes;
+  element->n_points = element->reference->n_points;
 }
 
-void hs_cell_at(HsCell *cell, const HsMesh *mesh, int index) { map_cell(cell, mesh, index); }
+int support_n_points(const HsMesh *mesh, Support support) {
+  return (support == ON_RIM ? reference_edge : reference_cell)(mesh->order)->n_points;
+}
 
-/* The L2 projection onto linear functions. The dual basis of the barycentric coordinates lambda is 24 lambda - 6. */
-void points_to_nodes(int order, const HsVec2 *at_points, HsVec2 *at_nodes) {
-  const Quadrature *rule = quadrature_for(order);
-  at_nodes[0] = at_nodes[1] = at_nodes[2] = hs_vec2(0, 0);
-  for (int k = 0; k < 3 * order; k++) {
-    HsVec2 point = rule->cell_point[k];
-    const double lambda[] = {1 - point.x - point.y, point.x, point.y};
-    for (int a = 0; a < 3; a++)
-      at_nodes[a] = hs_add_scaled(at_nodes[a], rule->cell_weight[k] * (24 * lambda[a] - 6), at_points[k]);
+double element_spacing(const Element *element) {
+  double size = 0;
+  for (int k = 0; k < element->n_points; k++)
+    size += element->weight[k];
+  return (element->reference->dimension == 1 ? size : sqrt(4 / sqrt(3) * size)) / element->reference->order;
+}
+
+/* The entry of grad_u and grad_v that holds at point k. */
+static inline int geometry_index(const Element *element, int k) { return element->is_straight ? 0 : k; }
+
+/* Gathers a field's values less that at the first node, which it returns. Sums of these differences are exact for a
+ * constant, and lose no digits to a large mean. Successive nodes' values are `stride` apart. */
+static inline double gather_differences(const Element *element, const double *field, gsize stride, double *local) {
+  double first = field[stride * element->nodes[0]];
+  for (int a = 0; a < element->n_nodes; a++)
+    local[a] = field[stride * element->nodes[a]] - first;
+  return first;
+}
+
+/* Sets at_points to start + sum_a local_a f_a, for the functions f of a table. */
+static inline void evaluate(const Reference *reference, PointTable table, const double *local, double start,
+                            double *at_points) {
+  for (int k = 0; k < reference->point_stride; k++)
+    at_points[k] = start;
+  dense_multiply_row(reference->n_nodes, local, table.by_node, reference->point_stride, at_points);
+}
+
+void element_values(const Element *element, const double *field, double *at_points) {
+  double local[MAX_NODES_PADDED], first = gather_differences(element, field, 1, local);
+  evaluate(element->reference, element->reference->basis, local, first, at_points);
+}
+
+void element_vectors(const Element *element, const HsVec2 *field, HsVec2 *at_points) {
+  double local[MAX_NODES_PADDED], components[2][MAX_POINTS_PADDED];
+  for (int axis = 0; axis < 2; axis++) {
+    double first = gather_differences(element, (const double *)field + axis, 2, local);
+    evaluate(element->reference, element->reference->basis, local, first, components[axis]);
   }
-  for (int a = 0; order == 2 && a < 3; a++)
-    at_nodes[3 + a] = hs_between(at_nodes[a], at_nodes[(a + 1) % 3], 0.5);
+  for (int k = 0; k < element->n_points; k++)
+    at_points[k] = hs_vec2(components[0][k], components[1][k]);
 }
 
-/* The number `n` of nodes on an edge is a constant at each call, so that the compiler unrolls the loops. */
-__attribute__((always_inline)) static inline void map_edge(HsEdge *restrict edge, const HsRim *rim, int index, int n) {
-  const Quadrature *rule = quadrature_for(rim->order);
-  edge->n_nodes = edge->n_points = n;
-  edge->basis = rule->edge_basis;
-  edge->nodes[0] = rim->order * index;
-  for (int a = 1; a < n; a++)
-    edge->nodes[a] = rim->next[edge->nodes[a - 1]];
-  for (int k = 0; k < n; k++) {
-    HsVec2 along = {0, 0};
-    for (int a = 1; a < n; a++)
-      along = hs_add_scaled(along, rule->edge_slope[k][a], hs_sub(rim->x[edge->nodes[a]], rim->x[edge->nodes[0]]));
-    double length = hs_norm(along), per_length = 1 / length;
-    edge->weight[k] = rule->edge_weight[k] * length;
-    edge->tangent[k] = hs_scale(per_length, along);
-    edge->normal[k] = hs_right(edge->tangent[k]);
-    for (int a = 0; a < n; a++)
-      edge->slope[k][a] = rule->edge_slope[k][a] * per_length;
+void element_gradients(const Element *element, const double *field, HsVec2 *at_points) {
+  const Reference *reference = element->reference;
+  double local[MAX_NODES_PADDED], du[MAX_POINTS_PADDED], dv[MAX_POINTS_PADDED];
+  gather_differences(element, field, 1, local);
+  evaluate(reference, reference->du, local, 0, du);
+  evaluate(reference, reference->dv, local, 0, dv);
+  for (int k = 0; k < element->n_points; k++) {
+    int g = geometry_index(element, k);
+    at_points[k] = hs_add_scaled(hs_scale(du[k], element->grad_u[g]), dv[k], element->grad_v[g]);
   }
 }
 
-void hs_edge_at(HsEdge *edge, const HsRim *rim, int index) {
-  if (rim->order == 2)
-    map_edge(edge, rim, index, 3);
-  else
-    map_edge(edge, rim, index, 2);
+HsVec2 element_basis_gradient(const Element *element, int k, int a) {
+  const Reference *reference = element->reference;
+  int entry = k * reference->node_stride + a, g = geometry_index(element, k);
+  return hs_add_scaled(hs_scale(reference->du.by_point[entry], element->grad_u[g]), reference->dv.by_point[entry],
+                       element->grad_v[g]);
 }
 
-/* The Gauss-Newton method, started from the edge's middle. */
-HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis) {
-  enum { ITERATIONS = 6 };
-  HsVec2 nearest = x;
-  double s = 0.5, slopes[HS_EDGE_NODES] = {0};
-  for (int iteration = 0; iteration < ITERATIONS; iteration++) {
-    edge_basis_at(rim->order, s, basis, slopes);
-    HsVec2 first = rim->x[(gsize)rim->order * edge], along = {0, 0};
-    nearest = first;
-    for (int a = 1, node = rim->order * edge + 1; a <= MIN(rim->order, HS_EDGE_NODES - 1); a++, node++) {
-      HsVec2 offset = hs_sub(rim->x[rim->next[node - 1]], first);
-      nearest = hs_add_scaled(nearest, basis[a], offset);
-      along = hs_add_scaled(along, slopes[a], offset);
-    }
-    s = fmin(fmax(s + hs_dot(hs_sub(x, nearest), along) / hs_dot(along, along), 0), 1);
+static inline double *clear_local(const Element *element, double *local) {
+  return memset(local, 0, element->reference->node_stride * sizeof(double));
+}
+
+static inline void scatter(const Element *element, double factor, const double *local, double *load) {
+  for (int a = 0; a < element->n_nodes; a++)
+    load[element->nodes[a]] += factor * local[a];
+}
+
+void element_test_values(const Element *element, const double *f, double *load) {
+  const Reference *reference = element->reference;
+  double weighted[MAX_POINTS_PADDED], local[MAX_NODES_PADDED];
+  for (int k = 0; k < element->n_points; k++)
+    weighted[k] = element->weight[k] * f[k];
+  dense_multiply_row(element->n_points, weighted, reference->basis.by_point, reference->node_stride,
+                     clear_local(element, local));
+  scatter(element, 1, local, load);
+}
+
+/* The weight times the components of v along the gradients of the reference coordinates. */
+static inline void pull_back(const Element *element, const HsVec2 *v, double *along_u, double *along_v) {
+  for (int k = 0; k < element->n_points; k++) {
+    int g = geometry_index(element, k);
+    along_u[k] = element->weight[k] * hs_dot(v[k], element->grad_u[g]);
+    along_v[k] = element->weight[k] * hs_dot(v[k], element->grad_v[g]);
   }
-  return nearest;
 }
 
-const double (*edge_basis_in_cell_rows(int order))[HS_CELL_NODES] { return quadrature_for(order)->edge_as_cell; }
-
-/* A parabolic edge adds 4/3 of its inscribed triangle to its chord's area. */
-double edge_swept_area(const HsRim *rim, int first_node, HsVec2 origin) {
-  HsVec2 start = rim->x[first_node], chord = hs_sub(rim->x[rim->next[first_node + rim->order - 1]], start);
-  double bulge = rim->order == 2 ? 4 * hs_cross(hs_sub(rim->x[first_node + 1], start), chord) / 3 : 0;
-  return (hs_cross(hs_sub(start, origin), chord) + bulge) / 2;
+void element_test_gradients(const Element *element, const HsVec2 *v, double *load) {
+  const Reference *reference = element->reference;
+  double along_u[MAX_POINTS_PADDED], along_v[MAX_POINTS_PADDED], local[MAX_NODES_PADDED];
+  pull_back(element, v, along_u, along_v);
+  dense_multiply_row(element->n_points, along_u, reference->du.by_point, reference->node_stride,
+                     clear_local(element, local));
+  dense_multiply_row(element->n_points, along_v, reference->dv.by_point, reference->node_stride, local);
+  scatter(element, 1, local, load);
 }
 
-/* 4 sqrt(3) area / (sum of squared sides), for the triangle with sides a and b. */
-static double corner_quality(HsVec2 a, HsVec2 b) {
-  double quality = sqrt(3) * hs_cross(a, b) / (hs_dot(a, a) + hs_dot(b, b) - hs_dot(a, b));
-  return isnan(quality) ? -1 : quality;
+/* The determinant of a straight cell's map. */
+static inline double determinant_of(const Element *element) {
+  return element->weight[0] / element->reference->weights[0];
 }
 
-/* The tangent at `start` of the parabola through three points. */
-static HsVec2 leaving_tangent(HsVec2 start, HsVec2 middle, HsVec2 end) {
-  return hs_add_scaled(hs_sub(start, end), 4, hs_sub(middle, start));
-}
-
-/* With one curved edge the Jacobian is linear, so its extremes are at the vertices. */
-double cell_quality(const HsMesh *mesh, const int *cell) {
-  const HsVec2 *x = mesh->x;
-  if (mesh->order == 1 || MIN(cell[3], MIN(cell[4], cell[5])) >= mesh->rim.n_nodes)
-    return corner_quality(hs_sub(x[cell[1]], x[cell[0]]), hs_sub(x[cell[2]], x[cell[0]]));
-  double quality = 1;
-  for (int a = 0; a < 3; a++) {
-    int after = (a + 1) % 3, before = (a + 2) % 3;
-    double here = corner_quality(leaving_tangent(x[cell[a]], x[cell[3 + a]], x[cell[after]]),
-                                 leaving_tangent(x[cell[a]], x[cell[3 + before]], x[cell[before]]));
-    quality = MIN(quality, here);
+void element_add_volumes(const Element *element, double *volumes) {
+  const Reference *reference = element->reference;
+  double local[MAX_NODES_PADDED];
+  if (element->is_straight)
+    scatter(element, determinant_of(element), reference->integrals, volumes);
+  else {
+    dense_multiply_row(element->n_points, element->weight, reference->basis.by_point, reference->node_stride,
+                       clear_local(element, local));
+    scatter(element, 1, local, volumes);
   }
-  return quality;
+}
+
+void element_fit_nodes(const Element *element, const HsVec2 *at_points, HsVec2 *local) {
+  int stride = element->reference->node_stride;
+  double components[2 * MAX_NODES_PADDED];
+  memset(components, 0, 2 * (gsize)stride * sizeof(double));
+  dense_multiply(
+      (Strided){
+          .entries = &at_points->x, .n_rows = 2, .n_columns = element->n_points, .row_stride = 1, .column_stride = 2},
+      element->reference->fit, stride, components);
+  for (int a = 0; a < element->n_nodes; a++)
+    local[a] = hs_vec2(components[a], components[stride + a]);
+}
+
+void cell_nodal_gradients(const HsMesh *mesh, int cell, const double *field, HsVec2 *local) {
+  Element element;
+  element_at(&element, mesh, IN_BULK, cell);
+  HsVec2 at_points[MAX_POINTS_PADDED];
+  element_gradients(&element, field, at_points);
+  element_fit_nodes(&element, at_points, local);
+}
+
+static inline int matrix_size(const Element *element) { return element->n_nodes * element->reference->node_stride; }
+
+void element_matrix_clear(ElementMatrix *matrix, const Element *element) {
+  matrix->stride = element->reference->node_stride;
+  memset(matrix->entries, 0, matrix_size(element) * sizeof(double));
+}
+
+/* Adds sum_k f_a(k) (with_g[k] g_b(k) + with_h[k] h_b(k)) to entry (a, b), for the functions f, g and h of three
+ * tables. */
+static void add_by_quadrature(const Element *element, PointTable f, const double *with_g, PointTable g,
+                              const double *with_h, PointTable h, ElementMatrix *matrix) {
+  int stride = matrix->stride;
+  double right[MAX_POINTS_PADDED * MAX_NODES_PADDED];
+  for (int k = 0; k < element->n_points; k++)
+    for (int b = k * stride; b < (k + 1) * stride; b++)
+      right[b] = with_g[k] * g.by_point[b] + with_h[k] * h.by_point[b];
+  Strided left = {.entries = f.by_node,
+                  .n_rows = element->n_nodes,
+                  .n_columns = element->n_points,
+                  .row_stride = element->reference->point_stride,
+                  .column_stride = 1};
+  dense_multiply(left, right, stride, matrix->entries);
+}
+
+void element_add_mass(const Element *element, double factor, ElementMatrix *matrix) {
+  const Reference *reference = element->reference;
+  if (element->is_straight) {
+    dense_multiply_row(1, &(double){factor * determinant_of(element)}, reference->mass, matrix_size(element),
+                       matrix->entries);
+    return;
+  }
+  double weights[MAX_POINTS_PADDED], none[MAX_POINTS_PADDED] = {0};
+  for (int k = 0; k < element->n_points; k++)
+    weights[k] = factor * element->weight[k];
+  add_by_quadrature(element, reference->basis, weights, reference->basis, none, reference->basis, matrix);
+}
+
+static gboolean is_uniform(const Element *element, const double *at_points) {
+  for (int k = 1; k < element->n_points; k++)
+    if (at_points[k] != at_points[0])
+      return FALSE;
+  return TRUE;
+}
+
+void element_add_diffusion(const Element *element, const double *coefficient, ElementMatrix *matrix) {
+  const Reference *reference = element->reference;
+  if (element->is_straight && is_uniform(element, coefficient)) {
+    double scale = coefficient[0] * determinant_of(element);
+    HsVec2 u = element->grad_u[0], v = element->grad_v[0];
+    const double metric[] = {scale * hs_dot(u, u), scale * hs_dot(u, v), scale * hs_dot(v, v)};
+    dense_multiply_row(3, metric, reference->stiffness, matrix_size(element), matrix->entries);
+    return;
+  }
+  double uu[MAX_POINTS_PADDED], uv[MAX_POINTS_PADDED], vv[MAX_POINTS_PADDED];
+  for (int k = 0; k < element->n_points; k++) {
+    HsVec2 u = element->grad_u[geometry_index(element, k)], v = element->grad_v[geometry_index(element, k)];
+    double scale = element->weight[k] * coefficient[k];
+    uu[k] = scale * hs_dot(u, u);
+    uv[k] = scale * hs_dot(u, v);
+    vv[k] = scale * hs_dot(v, v);
+  }
+  add_by_quadrature(element, reference->du, uu, reference->du, uv, reference->dv, matrix);
+  if (reference->dimension == 2)
+    add_by_quadrature(element, reference->dv, uv, reference->du, vv, reference->dv, matrix);
+}
+
+void element_add_advection(const Element *element, const HsVec2 *v, ElementMatrix *matrix) {
+  const Reference *reference = element->reference;
+  int stride = matrix->stride;
+  double along_u[MAX_POINTS_PADDED], along_v[MAX_POINTS_PADDED], tests[MAX_POINTS_PADDED * MAX_NODES_PADDED];
+  pull_back(element, v, along_u, along_v);
+  for (int k = 0; k < element->n_points; k++)
+    for (int a = k * stride; a < (k + 1) * stride; a++)
+      tests[a] = along_u[k] * reference->du.by_point[a] + along_v[k] * reference->dv.by_point[a];
+  Strided left = {.entries = tests,
+                  .n_rows = element->n_nodes,
+                  .n_columns = element->n_points,
+                  .row_stride = 1,
+                  .column_stride = stride};
+  dense_multiply(left, reference->basis.by_point, stride, matrix->entries);
+}
+
+void element_apply(const Element *element, const ElementMatrix *matrix, double factor, const double *field,
+                   double *load) {
+  double local[MAX_NODES_PADDED];
+  for (int b = 0; b < element->n_nodes; b++)
+    local[b] = field[element->nodes[b]];
+  for (int a = 0; a < element->n_nodes; a++) {
+    const double *row = matrix->entries + (gsize)a * matrix->stride;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int b = 0; b < element->n_nodes; b++)
+      sum += row[b] * local[b];
+    load[element->nodes[a]] += factor * sum;
+  }
 }

@@ -2,7 +2,7 @@
  * both, with "element" standing for a cell or for a rim edge. */
 #pragma once
 
-#include <heleshaw/fem.h>
+#include "element/edge.h"
 
 /* On either support, a field's nodes are the first support_n_nodes() nodes of the mesh. */
 typedef enum { IN_BULK, ON_RIM, N_SUPPORTS } Support;
@@ -33,22 +33,7 @@ static inline int support_region_of(const HsMesh *mesh, Support support, int nod
 static inline int element_node(const HsMesh *mesh, Support support, int index, int a) {
   if (support == IN_BULK)
     return hs_mesh_cell(mesh, index)[a];
-  return a < mesh->order ? mesh->order * index + a : mesh->rim.next[mesh->order * (index + 1) - 1];
+  return edge_node(&mesh->rim, index, a);
 }
 
 HsVec2 element_centre(const HsMesh *mesh, Support support, int index);
-
-/* A cell, or a rim edge in the form of a cell, whose gradients are then tangential. An edge on a wall has zero
- * weights. */
-typedef struct {
-  HsCell cell;
-  int edge_nodes[HS_EDGE_NODES]; /* for an edge, the storage that cell.nodes points to */
-} Element;
-
-void element_at(Element *element, const HsMesh *mesh, Support support, int index);
-
-/* Like element_at(), but the gradients may be left unset. */
-void element_weights_at(Element *element, const HsMesh *mesh, Support support, int index);
-
-/* The distance between an element's nodes, if they were evenly spaced. */
-double element_spacing(const HsCell *cell, int order, Support support);

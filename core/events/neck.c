@@ -46,8 +46,9 @@ gboolean neck_follow(NeckHistory *history, const AcceptedStep *step, const HsInd
     return TRUE;
   double remaining = history->halving_time / (history->speed_up - 1);
   HsVec2 inward = hs_unit(hs_left(hs_sub(rim->x[rim->next[node]], rim->x[rim->previous[node]])));
-  Narrowing neck = {
-      .width = width, .spacing = hs_rim_spacing(rim, node), .place = hs_add_scaled(rim->x[node], width / 2, inward)};
+  Narrowing neck = {.width = width,
+                    .spacing = rim_quadratic_spacing(rim, node),
+                    .place = hs_add_scaled(rim->x[node], width / 2, inward)};
   if (remaining > fmin(TIME_TO_COLLAPSE, TIME_OVER_ACCURACY * state->model->topology.accuracy) *
                       (state->time - history->start) ||
       !is_resolved_neck(rim, neck) || chamber_nearest(rim_chamber(rim), neck.place).depth < width)

@@ -58,7 +58,7 @@ static const double ZIGZAG_SEARCH_SPACINGS = 2;
 
 gboolean is_smooth_around(const HsRim *rim, Narrowing narrowing) {
   for (int i = 0; i < rim->n_nodes; i++) {
-    double spacing = hs_rim_spacing(rim, i);
+    double spacing = hs_rim_resolution(rim, i);
     if (hs_distance(rim->x[i], narrowing.place) < ZIGZAG_SEARCH_SPACINGS * spacing &&
         hs_rim_zigzag(rim, i) > fmax(CONTACT_DISTANCE * hs_rim_radius(rim), SMOOTH_ZIGZAG * spacing))
       return FALSE;

@@ -1,30 +1,15 @@
 #include "fem/integrals.h"
 
 #include "element/element.h"
-
-/* The number `n` of nodes in an element can be a constant at the call, so that the compiler unrolls the loops. */
-__attribute__((always_inline)) static inline void add_volumes(const HsMesh *mesh, Support support, int n,
-                                                              double *volumes) {
-  for (int e = 0; e < support_n_elements(mesh, support); e++) {
-    Element element;
-    const HsCell *cell = &element.cell;
-    element_weights_at(&element, mesh, support, e);
-    double shares[HS_CELL_NODES] = {0};
-    for (int k = 0; k < n; k++)
-      for (int a = 0; a < n; a++)
-        shares[a] += cell->weight[k] * cell->basis[k][a];
-    for (int a = 0; a < n; a++)
-      volumes[cell->nodes[a]] += shares[a];
-  }
-}
+#include "solver/vector.h"
 
 double *node_volumes(const HsMesh *mesh, Support support) {
   double *volumes = g_new0(double, support_n_nodes(mesh, support));
-  int size = support_element_size(mesh, support);
-  if (size == 6)
-    add_volumes(mesh, support, 6, volumes);
-  else
-    add_volumes(mesh, support, size, volumes);
+  for (int e = 0; e < support_n_elements(mesh, support); e++) {
+    Element element;
+    element_at(&element, mesh, support, e);
+    element_add_volumes(&element, volumes);
+  }
   return volumes;
 }
 
@@ -43,15 +28,29 @@ double hs_integral(const HsMesh *mesh, const double *field) {
   return sum;
 }
 
+void add_mass_product(const HsMesh *mesh, Support support, double factor, const double *field, double *load) {
+  for (int e = 0; e < support_n_elements(mesh, support); e++) {
+    Element element;
+    element_at(&element, mesh, support, e);
+    double values[MAX_POINTS_PADDED];
+    element_values(&element, field, values);
+    vector_scale(element.n_points, values, factor);
+    element_test_values(&element, values, load);
+  }
+}
+
 void hs_add_mass_product(const HsMesh *mesh, double factor, const double *field, double *load) {
+  add_mass_product(mesh, IN_BULK, factor, field, load);
+}
+
+void hs_add_stiffness_product(const HsMesh *mesh, double factor, const double *field, double *load) {
   for (int c = 0; c < mesh->n_cells; c++) {
-    HsCell cell;
-    cell_weights_at(&cell, mesh, c);
-    for (int k = 0; k < cell.n_points; k++) {
-      double amount = factor * cell.weight[k] * hs_cell_value(&cell, k, field);
-      for (int a = 0; a < cell.n_nodes; a++)
-        load[cell.nodes[a]] += amount * cell.basis[k][a];
-    }
+    Element cell;
+    element_at(&cell, mesh, IN_BULK, c);
+    HsVec2 gradients[MAX_POINTS_PADDED];
+    element_gradients(&cell, field, gradients);
+    vector_scale(2 * cell.n_points, &gradients->x, factor);
+    element_test_gradients(&cell, gradients, load);
   }
 }
 

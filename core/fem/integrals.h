@@ -13,3 +13,6 @@ double *region_integrals(const HsMesh *mesh, Support support, const double *volu
  * magnitude, and so keeps its sign. */
 void restore_integrals(const HsMesh *mesh, Support support, const double *volumes, double *field,
                        const double *integrals);
+
+/* hs_add_mass_product() on either support. */
+void add_mass_product(const HsMesh *mesh, Support support, double factor, const double *field, double *load);

@@ -9,11 +9,25 @@ typedef struct {
   const int *of_point, *of_region;
 } Families;
 
-/* hs_mesh_locate() for either support. On the rim, a location's `cell` is the nearest free edge, and a point counts as
- * inside if it is within a tenth of that edge's length. `families` may be NULL. */
-void locate_points(const HsMesh *mesh, Support support, int n_points, const HsVec2 *points, const Families *families,
-                   HsLocation *locations);
+/* Where some points lie in a mesh. */
+typedef struct {
+  const HsMesh *mesh;
+  Support support;
+  /* By point: */
+  int *element;     /* the cell that holds it, or the nearest cell or free edge; -1 if none is near */
+  gboolean *inside; /* on the rim, this means within a tenth of the edge's length */
+  double *depth;    /* in a cell, its least barycentric coordinate, which is negative outside; 0 on the rim */
+  double *basis;    /* a row with the values of the element's basis functions */
+} Locations;
 
-/* A field's value at a location that has a cell. Successive nodes' values are `stride` apart. */
-double location_value(const HsMesh *mesh, Support support, const HsLocation *location, const double *field,
-                      gsize stride);
+/* `families` may be NULL. The mesh must outlive the result. */
+Locations *locations_new(const HsMesh *mesh, Support support, int n_points, const HsVec2 *points,
+                         const Families *families);
+void locations_free(Locations *locations);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Locations, locations_free)
+
+/* Moves a point to node `a` of an element. */
+void locations_put_on_node(Locations *locations, int point, int element, int a);
+
+/* A field's value at a point that has an element. Successive nodes' values are `stride` apart. */
+double locations_value(const Locations *locations, int point, const double *field, gsize stride);

@@ -3,8 +3,9 @@
  *
  * The wall pulls on a contact point with the tension of a rim that meets it at the contact angle, and a penalty keeps
  * the point on the wall. On a wall that bends away, that force rotates as the point moves, and resists the motion. This
- * resistance is stiff on a rounded corner, so it is treated implicitly. A penalty also imposes a port's pressure.
- * Trapped air has one more unknown, its pressure P, which adds <P, v.n>, and whose equation keeps its area. */
+ * resistance is stiff on a rounded corner, so it is treated implicitly. A penalty also imposes a port's pressure, and
+ * the far circle has the term -<M p, q> / radius. Trapped air has one more unknown, its pressure P, which adds <P,
+ * v.n>, and whose equation keeps its area. */
 #include "flow/boundary.h"
 
 #include "flow/pressure_level.h"
@@ -76,7 +77,8 @@ static void assemble_nodes(const HsSystem *system, const HsStep *step, HsMatrix 
     double block[NODE_SIZE][NODE_SIZE] = {{0}}, mobility = step->forcing->mobility[i];
     add_velocity_terms(system, step, i, areas[i], block);
     if (has_port_pressure(rim, i))
-      block[PRESSURE][PRESSURE] = -PORT_PENALTY * mobility;
+      block[PRESSURE][PRESSURE] =
+          -mobility * (rim_is_far(rim, i) ? hs_norm(areas[i]) / rim_chamber(rim)->far.radius : PORT_PENALTY);
     if (components[mesh->drop[i]] == mesh->drop[i]) {
       block[PRESSURE][PRESSURE] = -mobility;
       components[mesh->drop[i]] = -1;
@@ -148,6 +150,6 @@ void boundary_add_load(HsSystem *system, const HsStep *step) {
 
 void boundary_set_pressures(HsSystem *system, const HsStep *step) {
   for (int i = 0; i < step->mesh->rim.n_nodes; i++)
-    if (has_port_pressure(&step->mesh->rim, i))
+    if (has_port_pressure(&step->mesh->rim, i) && !rim_is_far(&step->mesh->rim, i))
       hs_system_pressures(system, system->unknowns)[i] = step->forcing->rim_pressure[i];
 }

@@ -1,4 +1,5 @@
 /* The layout and the load that velocity-pressure systems share. */
+#include "element/edge.h"
 #include "flow/boundary.h"
 #include "flow/terms.h"
 
@@ -17,10 +18,10 @@ void hs_system_reset_load(HsSystem *system, const HsStep *step) {
   const HsMesh *mesh = step->mesh;
   HsVec2 *force = memset(system->load, 0, system->n_velocities * sizeof(HsVec2));
   for (int e = 0; e < mesh->rim.n_edges; e++) {
-    HsEdge edge;
-    hs_edge_at(&edge, &mesh->rim, e);
+    Edge edge;
+    edge_at(&edge, &mesh->rim, e);
     for (int k = 0; hs_rim_edge_is_free(&mesh->rim, e) && k < edge.n_points; k++) {
-      double weighted_pressure = edge.weight[k] * hs_edge_value(&edge, k, step->forcing->rim_pressure);
+      double weighted_pressure = edge.weight[k] * edge_value(&edge, k, step->forcing->rim_pressure);
       for (int a = 0; a < edge.n_nodes; a++)
         force[edge.nodes[a]] =
             hs_add_scaled(force[edge.nodes[a]], -weighted_pressure * edge.basis[k][a], edge.normal[k]);

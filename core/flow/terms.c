@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* A gap drag couples one node to the nodes of the edge that it faces. */
-enum { MOST_NODES = 1 + HS_EDGE_NODES };
+enum { MOST_NODES = 1 + MAX_EDGE_NODES };
 
 typedef struct {
   Terms terms;
@@ -44,25 +44,37 @@ static GArray *list_unknowns(const HsStep *step) {
   return unknowns;
 }
 
+/* The basis functions of the edge across an air gap, at its nearest point. An HsGap has room for them only up to
+ * order 2. */
+static void facing_basis(const HsRim *rim, const HsGap *air_gap, double *basis) {
+  if (is_high_order(rim->order))
+    edge_nearest(rim, air_gap->edge, rim->x[air_gap->node], basis);
+  else
+    memcpy(basis, air_gap->basis, sizeof air_gap->basis);
+}
+
 /* The term is <beta closing(u), closing(v)>, where closing() is the speed at which the air gap closes. Each of two
  * facing rims contributes half of the term, and a rim that faces a wall contributes all of it. */
 static void assemble_gap_drags(const HsSystem *system, const HsStep *step, HsMatrix *matrix) {
   const HsMesh *mesh = step->mesh;
+  int size = 2 * (mesh->order + 2);
   g_autofree HsVec2 *areas = g_new(HsVec2, mesh->rim.n_nodes);
   hs_rim_area_gradient(&mesh->rim, areas);
   hs_matrix_clear(matrix);
   for (guint d = 0; d < step->forcing->gap_drags->len; d++) {
     const HsGapDrag *drag = &g_array_index(step->forcing->gap_drags, HsGapDrag, d);
-    double closing[2 * MOST_NODES] = {0}, block[2 * MOST_NODES][2 * MOST_NODES];
+    double closing[2 * MOST_NODES] = {0}, block[2 * MOST_NODES][2 * MOST_NODES], basis[MAX_EDGE_NODES] = {0};
+    if (drag->gap.edge >= 0)
+      facing_basis(&mesh->rim, &drag->gap, basis);
     for (int a = 0; a < (drag->gap.edge < 0 ? 1 : mesh->order + 2); a++) {
       HsVec2 first = system->directions ? system->directions[node_of(mesh, &drag->gap, a)] : hs_vec2(1, 0);
-      HsVec2 part = hs_scale(a == 0 ? 1 : -drag->gap.basis[a - 1], drag->gap.direction);
+      HsVec2 part = hs_scale(a == 0 ? 1 : -basis[a - 1], drag->gap.direction);
       closing[2 * (gsize)a] = hs_dot(first, part);
       closing[2 * a + 1] = hs_cross(first, part);
     }
     double weight = drag->beta * hs_norm(areas[drag->gap.node]) / (drag->gap.edge < 0 ? 1 : 2);
-    for (int i = 0; i < 2 * MOST_NODES; i++)
-      for (int j = 0; j < 2 * MOST_NODES; j++)
+    for (int i = 0; i < size; i++)
+      for (int j = 0; j < size; j++)
         block[i][j] = weight * closing[i] * closing[j];
     hs_matrix_add(matrix, (int)d, &block[0][0], 2 * MOST_NODES);
   }

@@ -3,6 +3,7 @@
 
 #include "base/limits.h"
 #include "curves/polygon.h"
+#include "element/edge.h"
 #include "mesh/gmsh.h"
 #include "mesh/repair.h"
 #include "rim/areas.h"
@@ -59,16 +60,14 @@ static double size_at(int dimension, int tag, double x, double y, double z, doub
   return fmin(size, wanted);
 }
 
-static int edge_end(const HsRim *rim, int start) { return rim->next[start + rim->order - 1]; }
-
 static Sizes *sizes_of_rim(const HsRim *rim, double grading) {
   double longest = 0;
   for (int i = 0; i < rim->n_nodes; i += rim->order)
-    longest =
-        MAX(longest, (rim->kind[i] == HS_RIM_FREE ? grading : 1) * hs_distance(rim->x[i], rim->x[edge_end(rim, i)]));
-  Sizes *sizes = sizes_new(longest);
+    longest = MAX(longest, (rim->kind[i] == HS_RIM_FREE ? grading : 1) *
+                               hs_distance(rim->x[i], rim->x[rim_next_vertex(rim, i)]));
+  Sizes *sizes = sizes_new(longest, size_growth(rim->order));
   for (int i = 0; i < rim->n_nodes; i += rim->order) {
-    HsVec2 start = rim->x[i], end = rim->x[edge_end(rim, i)];
+    HsVec2 start = rim->x[i], end = rim->x[rim_next_vertex(rim, i)];
     double length = hs_distance(start, end);
     sizes_add(sizes, (SizeSource){.place = hs_between(start, end, 0.5), .radius = length / 2, .size = length});
   }
@@ -78,7 +77,8 @@ static Sizes *sizes_of_rim(const HsRim *rim, double grading) {
 double mesh_estimate_nodes(const HsRim *rim, double grading) {
   double largest = grading * rim->order * rim_mean_spacing(rim);
   double vertices =
-      2 / sqrt(3) * (hs_rim_area(rim) / (largest * largest) + rim->n_edges * (1 - 1 / grading) / SIZE_GROWTH);
+      2 / sqrt(3) *
+      (hs_rim_area(rim) / (largest * largest) + rim->n_edges * (1 - 1 / grading) / size_growth(rim->order));
   return rim->n_nodes + vertices * rim->order * rim->order;
 }
 
@@ -131,7 +131,7 @@ static void define_geometry(const HsRim *rim, const int *outer_loops, gboolean *
     size_t count = 0;
     for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i += rim->order) {
       tags[count++] = i + 1;
-      GMSH(failed, gmsh.ModelGeoAddLine, i + 1, edge_end(rim, i) + 1, i + 1);
+      GMSH(failed, gmsh.ModelGeoAddLine, i + 1, rim_next_vertex(rim, i) + 1, i + 1);
       GMSH(failed, gmsh.ModelGeoMeshSetTransfiniteCurve, i + 1, 2, "Progression", 1);
     }
     GMSH(failed, gmsh.ModelGeoAddCurveLoop, tags, count, l + 1, 0);

@@ -3,13 +3,16 @@
 
 #include "mesh/triangulation.h"
 
-/* The connectivity of a mesh, which is counted by reference and shared by the mesh's copies. Nodes are numbered in
- * three blocks: the rim, the interior vertices, and the midpoints of interior edges. */
+/* The connectivity of a mesh, which is counted by reference and shared by the mesh's copies. Nodes are numbered in four
+ * blocks: the rim, the interior vertices, the nodes within interior edges, and the nodes inside cells. Those of the
+ * last two blocks are called dependent, since their positions follow from the others'. */
 typedef struct {
   HsRim *rim;
-  int first_midpoint;      /* the first node of the third block */
-  int *cells, *drop;       /* the storage of HsMesh's arrays */
-  int (*midpoint_ends)[2]; /* by midpoint, counted from first_midpoint: the two vertices of its edge */
+  int first_dependent;
+  int *cells, *drop; /* the storage of HsMesh's arrays */
+  int n_inner_edges;
+  int (*edge_ends)[2]; /* by interior edge: the vertices between which its nodes run */
+  int *frame_cells;    /* at a high order, the quadratic triangles of a frame; else NULL */
 } Topology;
 
 typedef struct {
@@ -24,5 +27,8 @@ Mesh *mesh_copy(const Mesh *mesh);
 void mesh_free(Mesh *mesh);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Mesh, mesh_free)
 
-/* Puts the midpoints of interior edges back between their ends, after the other nodes have moved. */
-void mesh_straighten(Mesh *mesh);
+/* Moves the dependent nodes to their places, after the other nodes have moved. */
+void mesh_place_dependent_nodes(Mesh *mesh);
+
+/* The mesh as hs_state_frame_mesh() describes it. The result points into the mesh. */
+HsMesh mesh_frame_view(const Mesh *mesh);

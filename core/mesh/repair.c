@@ -2,7 +2,7 @@
  * inverts. Moving the vertices nearby usually mends that, and where they cannot move, new ones are put in. */
 #include "mesh/repair.h"
 
-#include "element/element.h"
+#include "element/cell.h"
 #include "mesh/edge_table.h"
 
 /* A mesh is repaired if it has a cell whose quality is below this. */
@@ -31,9 +31,7 @@ static double quality_with(const Patch *patch, HsVec2 x) {
   mesh->x[patch->vertex] = x;
   for (guint k = 0; k < patch->cells->len; k++) {
     const int *cell = hs_mesh_cell(&mesh->view, g_array_index(patch->cells, int, k));
-    for (int a = 0; a < 3; a++)
-      if (cell[3 + a] >= mesh->view.rim.n_nodes)
-        mesh->x[cell[3 + a]] = hs_between(mesh->x[cell[a]], mesh->x[cell[(a + 1) % 3]], 0.5);
+
     least = fmin(least, cell_quality(&mesh->view, cell));
   }
   return least;
@@ -69,6 +67,7 @@ static void move_vertices(Mesh *mesh) {
         if (cell[a] >= view->rim.n_nodes)
           move_vertex(mesh, cell[a], hs_distance(mesh->x[cell[(a + 1) % 3]], mesh->x[cell[(a + 2) % 3]]) / 2);
     }
+  mesh_place_dependent_nodes(mesh);
 }
 
 /* Splits each interior edge of an unusable cell that has both its ends on the rim, since those ends cannot move.
@@ -79,7 +78,7 @@ static gboolean add_vertices(const HsMesh *mesh, Triangulation *triangulation) {
     const int *cell = hs_mesh_cell(mesh, c);
     for (int a = 0; a < 3 && cell_quality(mesh, cell) < UNUSABLE_QUALITY; a++) {
       int from = MIN(cell[a], cell[(a + 1) % 3]), to = MAX(cell[a], cell[(a + 1) % 3]);
-      if (to < mesh->rim.n_nodes && cell[3 + a] >= mesh->rim.n_nodes && edge_table_get(split, from, to) < 0) {
+      if (to < mesh->rim.n_nodes && !cell_side_is_on_rim(mesh, cell, a) && edge_table_get(split, from, to) < 0) {
         edge_table_set(split, from, to, 0);
         triangulation_split_edge(triangulation, from, to);
       }

@@ -13,7 +13,7 @@ void mesh_save(const Mesh *as_made, Archive *archive) {
     memcpy(triangles + 3 * (gsize)c, hs_mesh_cell(mesh, c), sizeof(int[3]));
   archive_ints(archive, "loop_start", (int *)mesh->rim.loop_start, mesh->rim.n_loops + 1, REQUIRED_KEY);
   archive_ints(archive, "triangles", triangles, 3 * (gsize)mesh->n_cells, REQUIRED_KEY);
-  archive_reals(archive, "fresh_positions", as_made->x, 2 * (gsize)as_made->topology->first_midpoint, REQUIRED_KEY);
+  archive_reals(archive, "fresh_positions", as_made->x, 2 * (gsize)as_made->topology->first_dependent, REQUIRED_KEY);
   if (!rim_is_in_chamber(&mesh->rim))
     return;
   archive_ints(archive, "wall_pieces", mesh->rim.walls->section, mesh->rim.n_nodes, REQUIRED_KEY);

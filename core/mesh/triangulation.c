@@ -1,5 +1,7 @@
 #include "mesh/triangulation.h"
 
+#include "element/edge.h"
+
 Triangulation *triangulation_new(const HsRim *rim) {
   Triangulation *triangulation = g_new(Triangulation, 1);
   triangulation->points = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), rim->x, rim->n_nodes);
@@ -42,7 +44,7 @@ void triangulation_split_edge(Triangulation *triangulation, int from, int to) {
 }
 
 static gboolean is_rim_edge(const HsRim *rim, int from, int to) {
-  return from < rim->n_nodes && to == rim->next[from + rim->order - 1];
+  return from < rim->n_nodes && to == rim_next_vertex(rim, from);
 }
 
 void triangulation_split_ears(Triangulation *triangulation, const HsRim *rim) {

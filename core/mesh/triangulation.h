@@ -3,7 +3,8 @@
 
 #include <heleshaw/mesh.h>
 
-/* The first points are the nodes of a rim. They include its mid-edge nodes, though no triangle refers to those. */
+/* The first points are the nodes of a rim. They include the nodes within its edges, though no triangle refers to those.
+ */
 typedef struct {
   GArray *points;    /* HsVec2 */
   GArray *triangles; /* three ints each, anticlockwise */

@@ -39,3 +39,9 @@ gboolean equation_uses(const Equation *equation, Support support, int field);
 gboolean equations_finalize(Model *model, GError **error);
 
 void equations_free(Model *model);
+
+/* Whether the field can pile up against the rim. One that the flow carries entirely, without drift, moves with the rim.
+ */
+static inline gboolean equation_can_form_layer(const Equation *equation) {
+  return equation->support == IN_BULK && (equation->terms.carried < 1 || equation->drifts->len > 0);
+}

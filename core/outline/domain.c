@@ -34,7 +34,7 @@ HsRim *domain_even_rim(const InitialDomain *domain, int n_nodes, double grading)
     return outline_rim(domain->outline, domain->order, n_nodes);
   gboolean full = domain->arcs->len == 0;
   double edge = domain->order * (full ? 2 * sqrt(G_PI * domain->chamber->area) : domain_free_length(domain)) / n_nodes;
-  g_autoptr(Sizes) sizes = edge_sizes_even(domain->arcs, domain->chamber, edge, full ? edge : grading * edge);
+  g_autoptr(Sizes) sizes = edge_sizes_even(domain_geometry(domain), edge, full ? edge : grading * edge);
   return discretize_arcs(domain_geometry(domain), sizes, NULL);
 }
 

@@ -1,6 +1,7 @@
 #include "outline/imported.h"
 
 #include "base/limits.h"
+#include "element/edge.h"
 #include "mesh/edge_table.h"
 #include "mesh/repair.h"
 #include "rim/clearance.h"
@@ -137,8 +138,8 @@ HsRim *imported_mesh_rim(const ImportedMesh *imported, int order) {
     HsVec2 *x = rim_positions(rim) + rim->loop_start[l];
     for (int k = 0; k < spline->n; k++) {
       *x++ = spline->points[k];
-      if (spline->n < counts[l])
-        *x++ = spline_point(spline, k, spline->length[k] / 2);
+      for (int j = 1; spline->n < counts[l] && j < order; j++)
+        *x++ = spline_point(spline, k, spline->length[k] * edge_node_parameter(order, j));
     }
   }
   return rim;

@@ -1,7 +1,9 @@
 #include "outline/outline.h"
 
 #include "curves/polygon.h"
+#include "element/order.h"
 #include "rim/clearance.h"
+#include "rim/curves.h"
 #include "rim/polygons.h"
 #include "rim/rim.h"
 #include "rim/sampling.h"
@@ -59,6 +61,15 @@ static void orient(HsRim *polygons, gboolean outside) {
   }
 }
 
+/* The rim that a run of high order has written is followed along its own edges. */
+static Spline *spline_of_loop(int n_points, const HsVec2 *points) {
+  g_autoptr(HsRim) rim = rim_through_points(n_points, points, TRUE);
+  if (!rim)
+    return spline_new(n_points, points, GIVEN_CORNER);
+  g_autoptr(GPtrArray) splines = rim_splines(rim);
+  return g_ptr_array_steal_index(splines, 0);
+}
+
 gboolean outline_finish(HsOutline *outline, gboolean outside, int *culprit, GError **error) {
   for (*culprit = 0; *culprit < (int)outline->loops->len; ++*culprit)
     if (!clean_loop(outline->loops->pdata[*culprit], error))
@@ -78,7 +89,10 @@ gboolean outline_finish(HsOutline *outline, gboolean outside, int *culprit, GErr
       return hs_fail(error, HS_ERROR_INPUT, "the outline encloses no area");
   }
   orient(polygons, outside);
-  outline->splines = splines_through(polygons, GIVEN_CORNER);
+  outline->splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
+  for (int l = 0; l < polygons->n_loops; l++)
+    g_ptr_array_add(outline->splines,
+                    spline_of_loop(rim_loop_size(polygons, l), polygons->x + polygons->loop_start[l]));
   outline->polygon_area = hs_rim_area(polygons);
   return TRUE;
 }
@@ -89,7 +103,7 @@ HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes) {
 }
 
 HsRim *outline_spaced_rim(const HsOutline *outline, const HsRim *guide, const double *spacing) {
-  g_autoptr(Sizes) sizes = sizes_new(INFINITY);
+  g_autoptr(Sizes) sizes = sizes_new(INFINITY, size_growth(guide->order) / quadratic_spacing_factor(guide->order));
   for (int i = 0; i < guide->n_nodes; i++)
     sizes_add(sizes, (SizeSource){.place = guide->x[i], .radius = hs_rim_spacing(guide, i) / 2, .size = spacing[i]});
   g_autoptr(GPtrArray) splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
@@ -101,7 +115,8 @@ HsRim *outline_spaced_rim(const HsOutline *outline, const HsRim *guide, const do
       g_array_append_vals(at_points, &(double){sizes_at(sizes, spline->points[i])}, 1);
   }
   int n_edges = (int)round(splines_count_nodes(splines, (const double *)at_points->data) / guide->order);
-  return splines_sample(splines, guide->order, MAX(n_edges * guide->order, LOOP_NODES * guide->n_loops),
+  return splines_sample(splines, guide->order,
+                        MAX(n_edges * guide->order, least_loop_nodes(guide->order) * guide->n_loops),
                         (const double *)at_points->data);
 }
 
@@ -119,14 +134,17 @@ gboolean hs_outline_add_mesh(HsOutline *outline, int n_points, const HsVec2 *poi
 
 int outline_imported_nodes(const HsOutline *outline, int order) {
   const ImportedMesh *imported = outline->imported;
-  if (!imported || imported->loops->len != outline->loops->len)
+  /* The curved edges of a quadratic file are followed more closely by a new mesh than by its own cells at a high order.
+   */
+  if (!imported || imported->loops->len != outline->loops->len ||
+      (is_high_order(order) && g_hash_table_size(imported->rim_midpoints)))
     return 0;
   int count = 0;
   for (guint l = 0; l < imported->loops->len; l++) {
     int n_edges = (int)((GArray *)imported->loops->pdata[l])->len;
     /* A loop too coarse to stand for a curve, or that had repeated points, is sampled afresh. */
     int n_points = g_hash_table_size(imported->rim_midpoints) ? 2 * n_edges : n_edges;
-    if (n_edges < LOOP_NODES / 2 || (int)((GArray *)outline->loops->pdata[l])->len != n_points)
+    if (n_edges < least_loop_nodes(QUADRATIC) / QUADRATIC || (int)((GArray *)outline->loops->pdata[l])->len != n_points)
       return 0;
     count += order * n_edges;
   }

@@ -1,6 +1,7 @@
 /* How many rim nodes an outline needs. Bends and necks are measured on a probe: a rim with far more nodes than that. */
 #include "outline/resolution.h"
 
+#include "element/order.h"
 #include "outline/outline.h"
 #include "rim/rim.h"
 #include "rim/sampling.h"
@@ -16,6 +17,8 @@ enum {
   PROBE_NODES = 2048,
   NODE_MULTIPLE = 32, /* the result is rounded up to a multiple of this */
 };
+/* At a high order, the fewest edges are the fewest nodes of a lower order divided by this. */
+static const double USUAL_OVER_HIGH_ORDER_EDGES = 8;
 /* Keeps a rounding error from raising the result to the next multiple. */
 static const double ROUNDING_SLACK = 1e-6;
 
@@ -105,7 +108,11 @@ int outline_suggest_nodes(const HsOutline *outline, int order) {
   g_autofree gboolean *corner = find_corners(probe);
   double length = hs_rim_length(probe);
   double needed = fmax(nodes_for_bends(probe, corner, length), nodes_for_necks(probe, corner, length, usual));
-  return NODE_MULTIPLE * (int)ceil(fmax(usual, needed) / NODE_MULTIPLE - ROUNDING_SLACK);
+  /* Bends and necks limit the length of an edge, whatever its order. */
+  double count = fmax(is_high_order(order) ? order * usual / USUAL_OVER_HIGH_ORDER_EDGES : usual,
+                      quadratic_spacing_factor(order) * needed);
+  int multiple = is_high_order(order) ? order : NODE_MULTIPLE;
+  return multiple * (int)ceil(count / multiple - ROUNDING_SLACK);
 }
 
 int outline_count_waves(const HsOutline *outline) {

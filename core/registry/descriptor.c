@@ -1,5 +1,7 @@
 #include "registry/descriptor.h"
 
+#include "element/order.h"
+
 #include <gmodule.h>
 #include <heleshaw/coupling.h>
 #include <heleshaw/factorization.h>
@@ -36,7 +38,7 @@ static const char *missing_operation(const Descriptor *descriptor) {
   case HS_SHAPE:
     return ops->shape.trace ? NULL : "'trace'";
   case HS_SCHEME:
-    if (!(ops->scheme.orders & (HS_ORDER_1 | HS_ORDER_2)))
+    if (!descriptor->plugin.orders)
       return "'orders'";
     return ops->scheme.step ? NULL : "'step'";
   case HS_HESSIAN:
@@ -74,6 +76,15 @@ static const HsParam *misfit_parameter(const HsParam *table, size_t size) {
   return NULL;
 }
 
+/* A plugin that was built before the high orders existed cannot honour them, whatever flags it has set. */
+static int honoured_orders(const Descriptor *descriptor) {
+  const HsPlugin *plugin = &descriptor->plugin;
+  int known = plugin->descriptor_size > offsetof(HsPlugin, orders) ? HS_ALL_ORDERS : LOW_ORDERS;
+  return known & (plugin->kind == HS_SCHEME ? descriptor->operations.scheme.orders
+                  : plugin->orders          ? plugin->orders
+                                            : LOW_ORDERS);
+}
+
 static gboolean copy_checked(const HsPlugin *exported, Descriptor *copy, GError **error) {
   if (exported->abi_version != HS_ABI_VERSION)
     return hs_fail(error, HS_ERROR_INPUT,
@@ -84,6 +95,7 @@ static gboolean copy_checked(const HsPlugin *exported, Descriptor *copy, GError 
     return hs_fail(error, HS_ERROR_INPUT, "its descriptor lacks a kind, a name, a summary or operations");
   plugin->operations =
       memcpy(&copy->operations, plugin->operations, MIN(plugin->operations_size, sizeof copy->operations));
+  plugin->orders = honoured_orders(copy);
   if (missing_operation(copy))
     return hs_fail(error, HS_ERROR_INPUT, "the operation %s is missing, which a %s must have", missing_operation(copy),
                    hs_kind_name(plugin->kind));

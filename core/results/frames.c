@@ -1,5 +1,6 @@
 #include "results/frames.h"
 
+#include "element/reference.h"
 #include "mesh/edge_table.h"
 #include "results/folder.h"
 #include "results/free_rim.h"
@@ -114,6 +115,7 @@ static gboolean find_mesh(HsStoredFrame *frame) {
   array_of(frame, "types", 1, &mesh->n_cells);
   mesh->nodes_per_cell = n_entries / MAX(mesh->n_cells, 1);
   mesh->order = mesh->nodes_per_cell / 3;
+  mesh->is_subdivided = mesh->order == QUADRATIC;
   gboolean whole = mesh->n_cells > 0 && (mesh->nodes_per_cell == 3 || mesh->nodes_per_cell == 6);
   for (int k = 0; k < n_entries; k++)
     whole = whole && mesh->cells[k] >= 0 && mesh->cells[k] < mesh->n_nodes;
@@ -178,6 +180,32 @@ HsStoredFrame *frame_parse(const char *name, const char *text, gsize length, GEr
   return (parsed && find_mesh(frame) && find_loops(frame)) || damaged(name, error) ? g_steal_pointer(&frame) : NULL;
 }
 
+gboolean frame_elements(HsStoredFrame *frame, int order, HsMesh *elements) {
+  const HsMesh *parts = &frame->mesh;
+  *elements = *parts;
+  if (!is_high_order(order))
+    return TRUE;
+  const Reference *reference = reference_cell(order);
+  int n_parts = quadratic_triangles_in_cell(order);
+  gboolean fits = parts->order == QUADRATIC && parts->n_cells % n_parts == 0;
+  for (int l = 0; l <= parts->rim.n_loops; l++)
+    fits = fits && parts->rim.loop_start[l] % order == 0;
+  if (!fits)
+    return FALSE;
+  elements->order = elements->rim.order = order;
+  elements->rim.n_edges = parts->rim.n_nodes / order;
+  elements->n_cells = parts->n_cells / n_parts;
+  elements->nodes_per_cell = reference->n_nodes;
+  elements->is_subdivided = FALSE;
+  elements->cells = frame->element_cells =
+      g_renew(int, frame->element_cells, (gsize)elements->n_cells * reference->n_nodes);
+  for (int c = 0; c < elements->n_cells; c++)
+    for (int k = 0; k < n_parts * parts->nodes_per_cell; k++)
+      frame->element_cells[(gsize)c * reference->n_nodes + reference->quadratic_triangles[k]] =
+          hs_mesh_cell(parts, c * n_parts)[k];
+  return TRUE;
+}
+
 HsStoredFrame *hs_stored_frame_read(const char *directory, int index, GError **error) {
   gsize length = 0;
   g_autofree char *path = g_strdup_printf("%s/" FRAME_FORMAT, directory, index),
@@ -191,5 +219,6 @@ void hs_stored_frame_free(HsStoredFrame *frame) {
   g_ptr_array_unref(frame->names);
   g_clear_pointer(&frame->rim, rim_free);
   g_free(frame->x);
+  g_free(frame->element_cells);
   g_free(frame);
 }

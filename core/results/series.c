@@ -1,5 +1,6 @@
 #include "results/series.h"
 
+#include "rim/areas.h"
 #include "rim/rim.h"
 #include "state/state.h"
 
@@ -18,6 +19,32 @@ static HsRim *only_free_loop(const HsRim *rim) {
   return loop;
 }
 
+/* An edge's Gauss rule integrates a wave well if the wave's phase changes by at most this for each unit of the order.
+ */
+static const double PHASE_OVER_ORDER = 0.5;
+
+/* The edge is divided into as many panels as the highest mode needs. */
+static gboolean add_edge_to_modes(const HsRim *rim, int edge, HsVec2 centre, double radius, int count, HsVec2 *modes) {
+  const Reference *rule = reference_edge(rim->order);
+  double span = hs_angle(hs_sub(rim->x[edge_node(rim, edge, 0)], centre),
+                         hs_sub(rim->x[edge_node(rim, edge, rim->order)], centre));
+  int n_panels = 1 + (int)(fabs(span) * (count + 1) / (PHASE_OVER_ORDER * rim->order));
+  for (int panel = 0; panel < n_panels; panel++)
+    for (int k = 0; k < rule->n_points; k++) {
+      EdgeBasis basis = edge_basis_at(rim->order, (panel + rule->points[k].x) / n_panels);
+      EdgePoint point = edge_point(rim, edge, &basis);
+      HsVec2 r = hs_sub(point.x, centre), direction = hs_unit(r), wave = direction;
+      double angle = rule->weights[k] / n_panels * hs_cross(r, point.ds) / hs_dot(r, r);
+      if (!(angle > 0))
+        return FALSE;
+      for (int m = 0; m < count; m++) {
+        wave = hs_turn(wave, direction);
+        modes[m] = hs_add_scaled(modes[m], (hs_norm(r) - radius) * angle / G_PI, wave);
+      }
+    }
+  return TRUE;
+}
+
 /* (1 / pi) times the integral of r(theta) (cos, sin)(m theta), from m = 2. Returns FALSE unless the free rim is one
  * loop, star-shaped about its centroid. Subtracting the mean radius keeps its quadrature error out of small modes. */
 static gboolean measure_modes(const HsRim *whole, int count, HsVec2 *modes) {
@@ -27,20 +54,9 @@ static gboolean measure_modes(const HsRim *whole, int count, HsVec2 *modes) {
   double radius = hs_rim_radius(rim);
   HsVec2 centre = hs_rim_centroid(rim);
   memset(modes, 0, count * sizeof(HsVec2));
-  for (int e = 0; e < rim->n_edges; e++) {
-    HsEdge edge;
-    hs_edge_at(&edge, rim, e);
-    for (int k = 0; k < edge.n_points; k++) {
-      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, rim->x), centre), direction = hs_unit(r), wave = direction;
-      double angle = edge.weight[k] * hs_dot(r, edge.normal[k]) / hs_dot(r, r);
-      if (!(angle > 0))
-        return FALSE;
-      for (int m = 0; m < count; m++) {
-        wave = hs_turn(wave, direction);
-        modes[m] = hs_add_scaled(modes[m], (hs_norm(r) - radius) * angle / G_PI, wave);
-      }
-    }
-  }
+  for (int e = 0; e < rim->n_edges; e++)
+    if (!add_edge_to_modes(rim, e, centre, radius, count, modes))
+      return FALSE;
   return TRUE;
 }
 
@@ -80,7 +96,7 @@ void series_measure(Series *series, const HsState *state, const StepCounts *coun
   const double fixed[FIRST_MODE_COLUMN] = {(double)counts->accepted,
                                            state->time,
                                            counts->last_step,
-                                           hs_rim_area(&mesh->rim),
+                                           rim_reported_area(&mesh->rim),
                                            hs_rim_length(&mesh->rim),
                                            centroid.x,
                                            centroid.y,

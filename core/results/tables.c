@@ -40,6 +40,8 @@ static char *rim_rows(const HsState *state, const char *prefix, gboolean with_ki
   const HsRim *rim = state_rim(state);
   GString *text = g_string_new(NULL);
   for (int i = 0; i < rim->n_nodes; i++) {
+    if (rim_is_far(rim, i))
+      continue;
     g_string_append_printf(text, "%s%d,", prefix, rim->loop[i]);
     add_point(text, rim->x[i]);
     for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)

@@ -77,7 +77,7 @@ static void add_fields(GString *xml, const HsState *state, double *const *fields
 }
 
 gboolean vtu_write(const char *path, const HsState *state, int n_modes, const Eigenfunction *modes, GError **error) {
-  const HsMesh *mesh = hs_state_mesh(state);
+  const HsMesh view = hs_state_frame_mesh(state), *mesh = &view;
   g_autoptr(GString) xml = g_string_new("<?xml version=\"1.0\"?>\n");
   g_string_append_printf(
       xml,

@@ -4,7 +4,7 @@
 #include "rim/air.h"
 
 #include "curves/polygon.h"
-#include "element/element.h"
+#include "element/edge.h"
 #include "rim/areas.h"
 #include "rim/contact.h"
 #include "rim/rim.h"

@@ -1,5 +1,7 @@
 #include "rim/arcs.h"
 
+#include "rim/curves.h"
+
 /* A loop that has contact points is numbered from one at which an arc starts, so no open arc wraps round. */
 GArray *arcs_of_rim(const HsRim *rim) {
   GArray *arcs = arcs_new();
@@ -9,7 +11,7 @@ GArray *arcs_of_rim(const HsRim *rim) {
       i++;
     gboolean closed = i == end;
     if (i > first)
-      arcs_add_through(arcs, i - first + !closed, rim->x + first, closed, first);
+      arcs_add_along_rim(arcs, rim, first, (i - first) / rim->order);
     i -= closed;
   }
   return arcs;

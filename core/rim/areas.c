@@ -1,11 +1,12 @@
 #include "rim/areas.h"
 
-#include "element/element.h"
+#include "element/edge.h"
 #include "rim/contact.h"
 #include "rim/rim.h"
 
-/* A chamber counts as full if its air has less than this fraction of the fluid's area. */
-static const double NEGLIGIBLE_AIR = 1e-9;
+/* Air with less than this fraction of the fluid's area is measured body by body, since the difference of the chamber's
+ * area and the fluid's would have few digits. */
+static const double LITTLE_AIR = 1e-4;
 /* A contact point moves along its wall by at most this many times the normal shift. The exact factor grows without
  * bound as the rim becomes tangent to the wall. */
 static const double MOST_CONTACT_MOVE = 5;
@@ -58,9 +59,26 @@ double hs_rim_area(const HsRim *rim) {
   return area;
 }
 
+double rim_near_area(const HsRim *rim) {
+  double area = 0;
+  for (int l = 0; l < rim->n_loops; l++)
+    area += rim_is_far(rim, rim->loop_start[l]) ? 0 : hs_rim_loop_area(rim, l);
+  return area;
+}
+
+double rim_reported_area(const HsRim *rim) {
+  return rim_is_unbounded(rim) ? -rim_near_area(rim) - rim_chamber(rim)->far.obstacle_area : hs_rim_area(rim);
+}
+
 double hs_rim_radius(const HsRim *rim) {
   double area = hs_rim_area(rim), air = rim_chamber(rim)->area - area;
-  return sqrt((air > NEGLIGIBLE_AIR * area ? fmin(area, air) : area) / G_PI);
+  if (air < LITTLE_AIR * area) {
+    g_autofree double *bodies = air_areas(rim);
+    air = 0;
+    for (int body = 0; body < rim->n_air; body++)
+      air += bodies[body];
+  }
+  return sqrt((air > 0 ? fmin(area, air) : area) / G_PI);
 }
 
 double *air_areas(const HsRim *rim) {

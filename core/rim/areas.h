@@ -7,6 +7,12 @@
 /* The area of each loop, negative for a hole. The caller frees the array. */
 double *rim_loop_areas(const HsRim *rim);
 
+/* hs_rim_area() without the far circle, whose size would leave few digits for changes of the rest. */
+double rim_near_area(const HsRim *rim);
+
+/* The area that results and formulas report: the fluid's, or the air's if the fluid is unbounded. */
+double rim_reported_area(const HsRim *rim);
+
 /* The area of each body of air. The caller frees the array. */
 double *air_areas(const HsRim *rim);
 

@@ -1,6 +1,6 @@
 #include "rim/clearance.h"
 
-#include "element/element.h"
+#include "element/edge.h"
 #include "rim/contact.h"
 #include "rim/rim.h"
 
@@ -82,7 +82,7 @@ static NarrowingKind narrowing_to_segment(const RimSearch *search, int node, int
   }
   if (narrowing->arc_distance <= (from_wall || to_wall ? LEAST_DETOUR_TO_WALL : LEAST_DETOUR) * narrowing->width)
     return NOT_NARROW;
-  narrowing->spacing = hs_rim_spacing(rim, node);
+  narrowing->spacing = rim_quadratic_spacing(rim, node);
   gboolean leaves_into_fluid = points_into_fluid(rim, node, across), arrives_from_fluid = hs_cross(along, across) < 0;
   if (leaves_into_fluid != arrives_from_fluid)
     return NOT_NARROW;
@@ -96,7 +96,7 @@ static NarrowingKind narrowing_to_segment(const RimSearch *search, int node, int
  * node is outside the chamber. */
 static Narrowing air_gap_to_wall(const RimSearch *search, int node) {
   const HsRim *rim = search->rim;
-  Narrowing narrowing = {.width = INFINITY, .spacing = hs_rim_spacing(rim, node), .node = node, .far = -1};
+  Narrowing narrowing = {.width = INFINITY, .spacing = rim_quadratic_spacing(rim, node), .node = node, .far = -1};
   if (!search->to_contact || !hs_rim_is_free(rim, node) || hs_rim_is_contact(rim, node))
     return narrowing;
   WallPoint on_wall = chamber_nearest(rim_chamber(rim), rim->x[node]);
@@ -114,7 +114,7 @@ static Narrowing air_gap_to_wall(const RimSearch *search, int node) {
 static Narrowing narrowing_along_wall(const RimSearch *search, int node, gboolean wet) {
   const HsRim *rim = search->rim;
   Narrowing narrowing = {.width = INFINITY,
-                         .spacing = hs_rim_spacing(rim, node),
+                         .spacing = rim_quadratic_spacing(rim, node),
                          .arc_distance = INFINITY,
                          .node = node,
                          .far = -1,
@@ -162,7 +162,7 @@ Clearance rim_clearance_for(const HsRim *rim, Thresholds thresholds) {
     }
     int n_near = 0;
     const int *near =
-        box_tree_search(search.segments, segment_box(rim, i, MAX(reach, hs_rim_spacing(rim, i) / 2)), &n_near);
+        box_tree_search(search.segments, segment_box(rim, i, MAX(reach, rim_quadratic_spacing(rim, i) / 2)), &n_near);
     for (int k = 0; k < n_near && !clearance.crosses; k++) {
       int j = near[k];
       if (j > i && j != rim->next[i] && j != rim->previous[i] &&
@@ -237,7 +237,7 @@ void rim_necks_and_air_gaps(const HsRim *rim, double n_spacings, double *necks, 
   g_auto(RimSearch) search = rim_search_new(rim);
   for (int i = 0; i < rim->n_nodes; i++) {
     double by_kind[AIR_GAP + 1];
-    measure_widths(&search, i, n_spacings * hs_rim_spacing(rim, i), by_kind);
+    measure_widths(&search, i, n_spacings * hs_rim_resolution(rim, i), by_kind);
     necks[i] = by_kind[NECK];
     air_gaps[i] = by_kind[AIR_GAP];
   }
@@ -267,7 +267,10 @@ void hs_rim_gaps(const HsRim *rim, double reach, HsGap *air_gaps) {
       if (narrowing_to_segment(&search, i, near[k], &straight) != AIR_GAP)
         continue;
       HsGap air_gap = {.node = i, .edge = near[k] / rim->order};
-      HsVec2 across = hs_sub(edge_nearest(rim, air_gap.edge, rim->x[i], air_gap.basis), rim->x[i]);
+      double basis[MAX_EDGE_NODES] = {0};
+      HsVec2 across = hs_sub(edge_nearest(rim, air_gap.edge, rim->x[i], basis), rim->x[i]);
+      for (gsize a = 0; a < G_N_ELEMENTS(air_gap.basis); a++)
+        air_gap.basis[a] = is_high_order(rim->order) ? NAN : basis[a];
       air_gap.direction = hs_unit(across);
       air_gap.width = hs_norm(across) / separation_weight(straight);
       if (air_gap.width < fmin(air_gaps[i].width, reach))

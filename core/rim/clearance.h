@@ -16,7 +16,7 @@ typedef enum {
 /* Where two parts of the rim that are far apart along it come closest. */
 typedef struct {
   double width;        /* infinite if there is no narrowing within the distance searched */
-  double spacing;      /* of the nodes there */
+  double spacing;      /* rim_quadratic_spacing() there */
   double arc_distance; /* the distance between the two sides along the rim; infinite between two loops */
   int node, far;       /* a node on each side; `far` is -1 if the other side is a dry wall or a corner */
   gboolean at_port;    /* one of the sides is a port */

@@ -2,27 +2,27 @@
 
 #include "base/limits.h"
 #include "chamber/clip.h"
+#include "element/edge.h"
 #include "rim/air.h"
 #include "rim/arcs.h"
 #include "rim/areas.h"
 #include "rim/contact.h"
 #include "rim/rim.h"
-#include "rim/sampling.h"
 
 /* The largest size is at least this many times an even edge length, or sizes_add() would ignore the sources. */
 static const double LARGEST_OVER_EVEN_SIZE = 1.1;
 /* A corner gets no node if it is nearer to the previous one, or to the arc's end, than an edge over this number. */
 static const double EDGE_OVER_CORNER_DISTANCE = 3;
 
-static Sizes *sizes_of_chamber(const Chamber *chamber, double longest) {
-  Sizes *sizes = sizes_new(longest);
+static Sizes *sizes_of_chamber(const Chamber *chamber, int order, double longest) {
+  Sizes *sizes = sizes_new(longest, size_growth(order));
   for (guint k = 0; k < chamber->sources->len; k++)
     sizes_add(sizes, g_array_index(chamber->sources, SizeSource, k));
   return sizes;
 }
 
 Sizes *edge_sizes_from_spacing(const HsRim *rim, const double *spacing, double longest) {
-  Sizes *sizes = sizes_of_chamber(rim_chamber(rim), longest);
+  Sizes *sizes = sizes_of_chamber(rim_chamber(rim), rim->order, longest);
   for (int i = 0; i < rim->n_nodes; i++) {
     double size = rim->order * spacing[i];
     if (hs_rim_is_contact(rim, i))
@@ -32,8 +32,9 @@ Sizes *edge_sizes_from_spacing(const HsRim *rim, const double *spacing, double l
   return sizes;
 }
 
-Sizes *edge_sizes_even(const GArray *arcs, const Chamber *chamber, double length, double longest) {
-  Sizes *sizes = sizes_of_chamber(chamber, fmax(longest, LARGEST_OVER_EVEN_SIZE * length));
+Sizes *edge_sizes_even(RimGeometry geometry, double length, double longest) {
+  const GArray *arcs = geometry.arcs;
+  Sizes *sizes = sizes_of_chamber(geometry.chamber, geometry.order, fmax(longest, LARGEST_OVER_EVEN_SIZE * length));
   for (const Arc *arc = (const Arc *)arcs->data; arc < (const Arc *)arcs->data + arcs->len; arc++)
     for (int k = 0, n = (int)ceil((arc->to - arc->from) / length); k <= n; k++)
       sizes_add(sizes, (SizeSource){.place = path_point(arc->path, arc->from + (arc->to - arc->from) * k / n),
@@ -85,7 +86,7 @@ static void discretize_span(Discretizer *discretizer, Span span, NewNode node, d
       row++;
     double end = row->x + (row[1].x - row->x) * (count - row->y) / (row[1].y - row->y);
     for (int k = 0; k < order; k++) {
-      node.along = start + (end - start) * k / order;
+      node.along = start + (end - start) * edge_node_parameter(order, k);
       node.x = path_point(span.path, node.along + fmin(shift, offset * (end - start)));
       g_array_append_val(discretizer->nodes, node);
     }
@@ -93,12 +94,13 @@ static void discretize_span(Discretizer *discretizer, Span span, NewNode node, d
   }
 }
 
-/* Places the nodes of an arc, with one on each corner that the edges can resolve. A closed arc gets at least LOOP_NODES
- * nodes, and an open arc half as many. */
+/* Places the nodes of an arc, with one on each corner that the edges can resolve. A closed arc gets at least
+ * least_loop_nodes(), and an open arc half as many. */
 static void discretize_arc(Discretizer *discretizer, LoopPart part) {
   gboolean closed = g_array_index(discretizer->geometry.arcs, Arc, part.arc).closed;
   Span span = part.span;
-  double length = span.to - span.from, longest = (closed ? 1 : 2) * discretizer->geometry.order * length / LOOP_NODES;
+  double length = span.to - span.from, longest = (closed ? 1 : 2) * discretizer->geometry.order * length /
+                                                 least_loop_nodes(discretizer->geometry.order);
   if (closed) {
     double start = span.path->knots[1] / 2;
     g_autoptr(GArray) all = path_breakpoints(span.path, start, start + length, TRUE);

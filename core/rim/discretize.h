@@ -7,9 +7,6 @@
  * contact point, the size is also limited to the length of the wetted wall. No size is above `longest`. */
 Sizes *edge_sizes_from_spacing(const HsRim *rim, const double *spacing, double longest);
 
-/* The size function for edges of one `length` along some arcs, with the chamber's own sources. */
-Sizes *edge_sizes_even(const GArray *arcs, const Chamber *chamber, double length, double longest);
-
 /* The curves that a rim is to follow, and how to place nodes on them. */
 typedef struct {
   const GArray *arcs;
@@ -19,6 +16,9 @@ typedef struct {
   int order;
   double offset; /* of the first node of a smooth closed arc, in edges */
 } RimGeometry;
+
+/* The size function for edges of one `length` along the arcs, with the chamber's own sources. */
+Sizes *edge_sizes_even(RimGeometry geometry, double length, double longest);
 
 /* A rim whose edges have the given sizes. `arc_of_node`, unless NULL, gets an array with each node's arc, or -1, for
  * the caller to free. Returns NULL if there is no fluid, if the arcs do not close, or if there would be too many

@@ -56,3 +56,15 @@ static inline int rim_wall_section(const HsRim *rim, int node) {
 static inline int rim_port(const HsRim *rim, int node) {
   return rim->kind[node] == HS_RIM_FREE ? -1 : chamber_section(rim_chamber(rim), rim_wall_section(rim, node))->port;
 }
+
+/* Returns `vertex` if the edge that starts there is free, and `other` if that edge is on a wall. */
+static inline int rim_free_or(const HsRim *rim, int vertex, int other) {
+  return rim->kind[vertex] == HS_RIM_FREE ? vertex : other;
+}
+
+static inline gboolean rim_is_unbounded(const HsRim *rim) { return rim_chamber(rim)->far.radius > 0; }
+
+/* Whether a node lies on the far circle of an unbounded fluid. */
+static inline gboolean rim_is_far(const HsRim *rim, int node) {
+  return rim->kind[node] == HS_RIM_PRESSURE_PORT && rim_is_unbounded(rim);
+}

@@ -2,6 +2,7 @@
  * that it should hold. A side is the part of a loop between two successive corners. */
 #include "rim/sampling.h"
 
+#include "element/edge.h"
 #include "rim/rim.h"
 
 /* Quotients that differ by less than this fraction are tied, so that rounding errors do not decide between them. */
@@ -120,9 +121,9 @@ static void sample_loop(const Spline *spline, const double *spacing, int order, 
     double start = arc_at(&by_weight, offset * share);
     for (int e = 1; e <= shares[side]; e++) {
       double end = arc_at(&by_weight, (offset + e) * share);
-      /* A middle node off the middle of its edge would cost an order of accuracy. */
+      /* A node whose share of the arc length differed from its parameter would cost accuracy. */
       for (int k = 0; k < order; k++)
-        *x++ = point_at(&by_arc, start + (end - start) * k / order);
+        *x++ = point_at(&by_arc, start + (end - start) * edge_node_parameter(order, k));
       start = end;
     }
   }
@@ -139,7 +140,7 @@ HsRim *splines_sample(const GPtrArray *splines, int order, int n_nodes, const do
     weights[l] = total_weight(spline, spacings[l]);
     first += spline->n;
   }
-  apportion(n_loops, weights, n_edges, MIN(LOOP_NODES / order, n_edges / MAX(n_loops, 1)), counts);
+  apportion(n_loops, weights, n_edges, MIN(least_loop_nodes(order) / order, n_edges / MAX(n_loops, 1)), counts);
   for (int l = 0; l < n_loops; l++)
     counts[l] *= order;
   HsRim *rim = rim_new(order, n_loops, counts);

@@ -6,9 +6,6 @@
 /* A spline through each loop of a rim. */
 GPtrArray *splines_through(const HsRim *rim, double corner_turn);
 
-/* The fewest nodes that a loop gets, unless the total forbids it. */
-enum { LOOP_NODES = 16 };
-
 /* Places `n_nodes` nodes on the splines, with one on each corner that so many nodes can resolve. Their distances are in
  * proportion to `spacing`, which is given at the splines' points, loop after loop; NULL means even. */
 HsRim *splines_sample(const GPtrArray *splines, int order, int n_nodes, const double *spacing);

@@ -1,23 +1,23 @@
 #include "rim/shape.h"
 
+#include "element/edge.h"
 #include "rim/contact.h"
 #include "rim/rim.h"
 
-#include <heleshaw/fem.h>
 #include <string.h>
 
 double rim_least_spacing(const HsRim *rim) {
   double least = INFINITY;
   for (int i = 0; i < rim->n_nodes; i++)
-    least = MIN(least, hs_rim_spacing(rim, i));
+    least = MIN(least, hs_rim_resolution(rim, i));
   return least;
 }
 
 double hs_rim_length(const HsRim *rim) {
   double length = 0;
   for (int e = 0; e < rim->n_edges; e++) {
-    HsEdge edge;
-    hs_edge_at(&edge, rim, e);
+    Edge edge;
+    edge_at(&edge, rim, e);
     for (int k = 0; hs_rim_edge_is_free(rim, e) && k < edge.n_points; k++)
       length += edge.weight[k];
   }
@@ -29,15 +29,19 @@ double rim_mean_spacing(const HsRim *rim) {
   return n_free ? hs_rim_length(rim) / n_free : rim_least_spacing(rim);
 }
 
-/* The integral of r over the fluid is <r, r.n> / 3. */
+/* The integral of r over the fluid is <r, r.n> / 3. Without the far circle, it is minus the integral over the air and
+ * the obstacles. */
 HsVec2 hs_rim_centroid(const HsRim *rim) {
-  HsVec2 origin = rim->x[0], moment = {0, 0};
-  double area = 0;
+  const FarCircle *far = &rim_chamber(rim)->far;
+  HsVec2 origin = rim->x[0], moment = hs_add_scaled(far->obstacle_moment, -far->obstacle_area, origin);
+  double area = far->obstacle_area;
   for (int e = 0; e < rim->n_edges; e++) {
-    HsEdge edge;
-    hs_edge_at(&edge, rim, e);
+    if (rim_is_far(rim, rim->order * e) && rim->n_air > 0)
+      continue;
+    Edge edge;
+    edge_at(&edge, rim, e);
     for (int k = 0; k < edge.n_points; k++) {
-      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, rim->x), origin);
+      HsVec2 r = hs_sub(edge_vector(&edge, k, rim->x), origin);
       moment = hs_add_scaled(moment, edge.weight[k] * hs_dot(r, edge.normal[k]) / 3, r);
       area += edge.weight[k] * hs_dot(r, edge.normal[k]) / 2;
     }
@@ -77,8 +81,8 @@ int rim_sharpest_node(const HsRim *rim) {
 void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient) {
   memset(gradient, 0, rim->n_nodes * sizeof(HsVec2));
   for (int e = 0; e < rim->n_edges; e++) {
-    HsEdge edge;
-    hs_edge_at(&edge, rim, e);
+    Edge edge;
+    edge_at(&edge, rim, e);
     for (int k = 0; k < edge.n_points; k++)
       for (int a = 0; a < edge.n_nodes; a++)
         if (hs_rim_edge_is_free(rim, e) || !hs_rim_is_free(rim, edge.nodes[a]))
@@ -99,13 +103,13 @@ void hs_rim_curvature(const HsRim *rim, double *curvature) {
   hs_rim_area_gradient(rim, gradient);
   memset(curvature, 0, rim->n_nodes * sizeof(double));
   for (int e = 0; e < rim->n_edges; e++) {
-    HsEdge edge;
-    hs_edge_at(&edge, rim, e);
+    Edge edge;
+    edge_at(&edge, rim, e);
     for (int k = 0; k < edge.n_points; k++)
       for (int a = 0; a < edge.n_nodes; a++) {
         HsVec2 area = gradient[edge.nodes[a]];
         curvature[edge.nodes[a]] +=
-            edge.weight[k] * edge.slope[k][a] * hs_dot(edge.tangent[k], area) / hs_dot(area, area);
+            edge.weight[k] * edge.ds[k][a] * edge.per_length[k] * hs_dot(edge.tangent[k], area) / hs_dot(area, area);
       }
   }
   for (int i = 0; i < rim->n_nodes; i++)

@@ -6,7 +6,7 @@
 /* The mean distance between successive nodes of the free rim. */
 double rim_mean_spacing(const HsRim *rim);
 
-/* The shortest distance between two successive nodes. */
+/* The least value of hs_rim_resolution(). */
 double rim_least_spacing(const HsRim *rim);
 
 /* The node at which the rim turns most. The edges at contact points do not count, since they bend at once to a new

@@ -26,6 +26,8 @@ void chamber_set_edge_sizes(Chamber *chamber, double turn) {
     }
   }
   g_autoptr(GPtrArray) outlines = chamber_outlines(chamber, chamber->size / SAMPLES_ALONG_SIZE);
+  if (outlines->len == 0)
+    return;
   g_autoptr(HsRim) polygons = polygons_of(outlines);
   g_autofree double *widths = g_new(double, polygons->n_nodes + 1);
   hs_rim_widths(polygons, chamber->size / 2, widths);

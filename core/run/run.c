@@ -238,6 +238,7 @@ char *hs_run_summary(const HsRun *run) {
   return summary_text(&(SummarySources){.outcome = &run->outcome,
                                         .simulation = &run->simulation,
                                         .domain = &run->study->domain,
+                                        .order_held_by = run->study->order_held_by,
                                         .growth_rates = &run->output.growth_rates,
                                         .analysis = is_analysing(run) ? &context : NULL});
 }

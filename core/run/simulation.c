@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "mesh/storage.h"
 #include "results/checkpoint.h"
+#include "rim/areas.h"
 #include "state/state.h"
 #include "study/study.h"
 
@@ -31,7 +32,7 @@ void simulation_begin(Simulation *simulation, const MeshPolicy *policy) {
   simulation->remeshing = remeshing_new(policy, state);
   simulation->resolution = resolution_history_new(policy, state);
   simulation->changes = changes_new(state);
-  simulation->initial_area = hs_rim_area(state_rim(state));
+  simulation->initial_area = rim_reported_area(state_rim(state));
 }
 
 HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicators) {

@@ -6,6 +6,7 @@
 #include "results/json.h"
 #include "results/point.h"
 #include "rim/air.h"
+#include "rim/areas.h"
 #include "state/state.h"
 
 const char *hs_status_name(HsStatus status) {
@@ -100,6 +101,13 @@ static void put_versions(JsonObject *versions) {
   versions_visit(put_version, versions);
 }
 
+static JsonArray *list_of(char **texts) {
+  JsonArray *list = json_array_new();
+  for (; *texts; texts++)
+    json_array_add_element(list, json_text_node(*texts));
+  return list;
+}
+
 char *summary_text(const SummarySources *sources) {
   const Outcome *outcome = sources->outcome;
   const Simulation *simulation = sources->simulation;
@@ -127,7 +135,9 @@ char *summary_text(const SummarySources *sources) {
   json_object_set_int_member(summary, "nodes", mesh->n_nodes);
   json_object_set_int_member(summary, "rim_nodes", mesh->rim.n_nodes);
   json_object_set_int_member(summary, "mesh_order", mesh->order);
-  json_put_number(summary, "area_drift", hs_rim_area(&mesh->rim) / simulation->initial_area - 1);
+  if (sources->order_held_by)
+    json_object_set_array_member(summary, "order_held_by", list_of(sources->order_held_by));
+  json_put_number(summary, "area_drift", rim_reported_area(&mesh->rim) / simulation->initial_area - 1);
   json_put_number(summary, "initial_radius", domain_radius(sources->domain, simulation->initial_area));
   json_put_number(summary, "area_error", state->area_error);
   json_put_number(summary, "speed", hs_norm(state->drop_velocity[mesh->n_drops]));

@@ -21,6 +21,7 @@ typedef struct {
   const Outcome *outcome;
   const Simulation *simulation;
   const InitialDomain *domain;
+  char **order_held_by; /* as in HsStudy */
   const GrowthRates *growth_rates;
   const AnalysisContext *analysis; /* NULL unless the run has come to its analysis */
 } SummarySources;

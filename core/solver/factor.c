@@ -1,5 +1,6 @@
 #include "solver/factor.h"
 
+#include "solver/condensation.h"
 #include "solver/matrix.h"
 #include "solver/workspace.h"
 
@@ -21,6 +22,7 @@ struct Factor {
   HsPattern pattern; /* of the terms' sum */
   int *slots;        /* where each entry of the parts, one part after another, goes in the sum */
   double *values, *scaling;
+  Condensation *condensation; /* NULL if no unknown is inside a cell */
   const SolverChoice *solver;
   gpointer factors; /* the solver's; NULL until the pattern has been analysed */
   int cost;
@@ -31,6 +33,7 @@ static void factor_free(gpointer data) {
   Factor *factor = data;
   if (factor->factors)
     factor->solver->operations->free(factor->factors);
+  g_clear_pointer(&factor->condensation, condensation_free);
   g_free((gpointer)factor->pattern.row_start);
   g_free((gpointer)factor->pattern.columns);
   for (const Part *part = factor->parts; part < factor->parts + factor->n_parts; part++)
@@ -115,6 +118,11 @@ static void merge_patterns(Factor *factor) {
   factor->pattern = (HsPattern){.symmetry = symmetry, .n = n, .row_start = start, .columns = columns};
 }
 
+/* The pattern that the sparse solver gets. */
+static const HsPattern *sparse_pattern(const Factor *factor) {
+  return factor->condensation ? condensation_pattern(factor->condensation) : &factor->pattern;
+}
+
 Factor *factor_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms) {
   const Solvers *solvers = workspace_solvers(workspace);
   Factor *factor = g_new(Factor, 1);
@@ -125,8 +133,11 @@ Factor *factor_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms) 
                      .counts = solvers->counts};
   merge_patterns(factor);
   factor->values = g_new(double, factor->pattern.row_start[factor->pattern.n]);
+  for (int t = 0; t < n_terms && !factor->condensation; t++)
+    if (terms[t]->cell_of)
+      factor->condensation = condensation_new(&factor->pattern, terms[t]->cell_of);
   while (factor->solver + 1 < solvers->choices + solvers->n_choices && factor->solver->operations->wants &&
-         !factor->solver->operations->wants(factor->solver->self, &factor->pattern))
+         !factor->solver->operations->wants(factor->solver->self, sparse_pattern(factor)))
     factor->solver++;
   return workspace_keep(workspace, factor, factor_free);
 }
@@ -162,11 +173,13 @@ gboolean factor_update(Factor *factor, gboolean afresh, GError **error) {
     return hs_fail(error, HS_ERROR_STEP, "the linear system has entries that are not finite");
   if (!factor->factors) {
     factor->counts->analyses++;
-    if (!(factor->factors = operations->analyse(factor->solver->self, &factor->pattern, &factor->cost, error)))
+    if (!(factor->factors = operations->analyse(factor->solver->self, sparse_pattern(factor), &factor->cost, error)))
       return FALSE;
   }
   factor->counts->factorizations++;
-  if (operations->factorize(factor->factors, factor->values, afresh, error))
+  const double *values =
+      factor->condensation ? condensation_update(factor->condensation, factor->values) : factor->values;
+  if (operations->factorize(factor->factors, values, afresh, error))
     return TRUE;
   if (error && g_error_matches(*error, HS_ERROR, HS_ERROR_STEP))
     g_prefix_error(error,
@@ -183,8 +196,11 @@ static void scale(const Factor *factor, double *vector) {
 gboolean factor_solve(Factor *factor, double *vector, GError **error) {
   factor->counts->solves++;
   scale(factor, vector);
-  if (!factor->solver->operations->solve(factor->factors, vector, error))
+  double *sparse = factor->condensation ? condensation_reduce(factor->condensation, vector) : vector;
+  if (!factor->solver->operations->solve(factor->factors, sparse, error))
     return FALSE;
+  if (factor->condensation)
+    condensation_expand(factor->condensation, vector);
   scale(factor, vector);
   return TRUE;
 }

@@ -1,5 +1,6 @@
 #include "solver/matrix.h"
 
+#include "element/reference.h"
 #include "solver/workspace.h"
 
 #include <string.h>
@@ -10,6 +11,7 @@ static void matrix_free(gpointer data) {
   g_free(matrix->columns);
   g_free(matrix->values);
   g_free(matrix->slots);
+  g_free(matrix->cell_of);
   g_free(matrix);
 }
 
@@ -83,6 +85,25 @@ HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int 
 HsMatrix *matrix_new_joining(HsWorkspace *workspace, int n, int n_blocks, int size, const int *rows,
                              const int *columns) {
   return matrix_new(workspace, HS_GENERAL, n, n_blocks, size, rows, columns);
+}
+
+void matrix_note_cells(HsMatrix *matrix, const HsMesh *mesh, int first) {
+  for (int c = 0; c < mesh->n_cells; c++)
+    for (int a = cell_boundary_nodes(mesh->order); a < mesh->nodes_per_cell; a++) {
+      if (!matrix->cell_of)
+        matrix->cell_of = memset(g_new(int, matrix->n), -1, matrix->n * sizeof(int));
+      matrix->cell_of[first + hs_mesh_cell(mesh, c)[a]] = c;
+    }
+}
+
+HsMatrix *hs_matrix_new_on_cells(HsWorkspace *workspace, HsSymmetry symmetry, int n, const HsMesh *mesh, int first) {
+  gsize n_entries = (gsize)mesh->n_cells * mesh->nodes_per_cell;
+  g_autofree int *unknowns = g_new(int, n_entries);
+  for (gsize k = 0; k < n_entries; k++)
+    unknowns[k] = first + mesh->cells[k];
+  HsMatrix *matrix = hs_matrix_new(workspace, symmetry, n, mesh->n_cells, mesh->nodes_per_cell, unknowns);
+  matrix_note_cells(matrix, mesh, first);
+  return matrix;
 }
 
 void hs_matrix_clear(HsMatrix *matrix) { memset(matrix->values, 0, (matrix_n_entries(matrix) + 1) * sizeof(double)); }

@@ -10,6 +10,7 @@ struct HsMatrix {
   int *row_start, *columns;
   double *values; /* with one more at the end, which takes the dropped entries */
   int *slots;     /* where each block's entries go in `values` */
+  int *cell_of;   /* by unknown: the cell that it is inside, or -1; NULL if no unknown is inside a cell */
 };
 
 /* hs_matrix_new() for general blocks whose rows and columns are different lists of unknowns. So that each row starts
@@ -18,3 +19,6 @@ HsMatrix *matrix_new_joining(HsWorkspace *workspace, int n_unknowns, int n_block
                              const int *columns);
 
 static inline int matrix_n_entries(const HsMatrix *matrix) { return matrix->row_start[matrix->n]; }
+
+/* Records that the unknowns from `first` on are the nodes of a mesh, so that those inside cells can be condensed. */
+void matrix_note_cells(HsMatrix *matrix, const HsMesh *mesh, int first);

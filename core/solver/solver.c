@@ -108,8 +108,8 @@ static gboolean reduce_residual(HsSolver *solver, double *x, double tolerance, i
 }
 
 gboolean hs_solver_solve(HsSolver *solver, const double *load, double *x, double tolerance, GError **error) {
-  if (solver->settings->loosest > 0)
-    tolerance = fmin(tolerance, solver->settings->loosest);
+  if (solver->settings->max_tolerance > 0)
+    tolerance = fmin(tolerance, solver->settings->max_tolerance);
   memcpy(solver->residual, load, solver->n * sizeof(double));
   gboolean guessed = FALSE;
   for (int i = 0; i < solver->n && !guessed; i++)

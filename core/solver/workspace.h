@@ -20,7 +20,7 @@ typedef struct {
   int n_choices;
   SolverChoice *choices;
   SolverCounts *counts;
-  double loosest; /* unless it is 0, an upper limit on the tolerance of every solve, whatever a plugin asks */
+  double max_tolerance; /* unless it is 0, an upper limit on the tolerance of every solve, whatever a plugin asks */
 } Solvers;
 
 /* The solvers must outlive the workspace. */

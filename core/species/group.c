@@ -74,9 +74,14 @@ static HsMatrix *make_matrix(const Group *group, HsWorkspace *workspace, const H
         g_array_append_val(rows, row);
         g_array_append_val(columns, column);
       }
-  return rows->len ? matrix_new_joining(workspace, group->n_unknowns, (int)rows->len / size, size,
-                                        (const int *)rows->data, (const int *)columns->data)
-                   : NULL;
+  if (rows->len == 0)
+    return NULL;
+  HsMatrix *matrix = matrix_new_joining(workspace, group->n_unknowns, (int)rows->len / size, size,
+                                        (const int *)rows->data, (const int *)columns->data);
+  for (const Species *species = group->species; species < group->species + group->n_species; species++)
+    if (support == IN_BULK && species->equation->support == IN_BULK)
+      matrix_note_cells(matrix, mesh, species->first);
+  return matrix;
 }
 
 Group *group_get(HsWorkspace *workspace, const Model *model, const HsMesh *mesh, int field) {

@@ -1,5 +1,6 @@
 #include "species/sources.h"
 
+#include "element/element.h"
 #include "model/equations.h"
 #include "model/formula.h"
 #include "solver/vector.h"
@@ -41,20 +42,20 @@ gboolean sources_linearize(Group *group, const HsState *state, double dt, GError
   return TRUE;
 }
 
-static void add_link(const Group *group, const Link *link, int e, const HsCell *cell, double mass[][HS_CELL_NODES],
+static void add_link(const Group *group, const Link *link, int e, const Element *element, const ElementMatrix *mass,
                      double *load) {
-  int n = cell->n_nodes;
-  const double *rates = link->row->rates[link->support];
-  for (int a = 0; rates && link->row == link->column && a < n; a++)
-    for (int b = 0; b < n; b++)
-      load[link->row->first + cell->nodes[a]] += mass[a][b] * rates[cell->nodes[b]];
+  if (link->row == link->column)
+    element_apply(element, mass, 1, link->row->rates[link->support], load + link->row->first);
   if (!link->slopes)
     return;
-  double block[HS_CELL_NODES][HS_CELL_NODES];
-  for (int a = 0; a < n; a++)
-    for (int b = 0; b < n; b++)
-      block[a][b] = -mass[a][b] * link->slopes[cell->nodes[b]];
-  hs_matrix_add(group->matrices[link->support], link->first_block + e, &block[0][0], HS_CELL_NODES);
+  double minus_slopes[MAX_NODES_PADDED];
+  for (int b = 0; b < element->n_nodes; b++)
+    minus_slopes[b] = -link->slopes[element->nodes[b]];
+  ElementMatrix block;
+  for (int a = 0; a < element->n_nodes; a++)
+    for (int b = 0; b < element->n_nodes; b++)
+      block.entries[a * mass->stride + b] = mass->entries[a * mass->stride + b] * minus_slopes[b];
+  hs_matrix_add(group->matrices[link->support], link->first_block + e, block.entries, mass->stride);
 }
 
 /* Whether a link has sources to assemble on this support. Rim sources do not act on a field with a Dirichlet
@@ -72,16 +73,13 @@ void sources_assemble(const Group *group, const HsMesh *mesh, double factor, dou
       first++;
     for (int e = 0; first < end && e < support_n_elements(mesh, support); e++) {
       Element element;
-      const HsCell *cell = &element.cell;
-      element_weights_at(&element, mesh, support, e);
-      double mass[HS_CELL_NODES][HS_CELL_NODES] = {{0}};
-      for (int k = 0; k < cell->n_points; k++)
-        for (int a = 0; a < cell->n_nodes; a++)
-          for (int b = 0; b < HS_CELL_NODES; b++)
-            mass[a][b] += factor * cell->weight[k] * cell->basis[k][a] * cell->basis[k][b];
+      element_at(&element, mesh, support, e);
+      ElementMatrix mass;
+      element_matrix_clear(&mass, &element);
+      element_add_mass(&element, factor, &mass);
       for (const Link *link = first; link < end; link++)
         if (is_active(link, support))
-          add_link(group, link, e, cell, mass, load);
+          add_link(group, link, e, &element, &mass, load);
     }
   }
 }

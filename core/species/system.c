@@ -1,6 +1,7 @@
 #include "species/system.h"
 
 #include "model/equations.h"
+#include "rim/rim.h"
 #include "species/sources.h"
 #include "species/transport.h"
 #include "state/drift.h"
@@ -33,9 +34,10 @@ gboolean impose_inlet_value(const Equation *equation, const HsStep *step, HsStat
 }
 
 double port_outflow(const Equation *equation, const HsStep *step, int node) {
-  return equation->support == IN_BULK && !equation->terms.steady
-             ? step->dt * equation->terms.carried * fmax(-step->forcing->port_inflow[node], 0)
-             : 0;
+  double outflow = -step->forcing->port_inflow[node];
+  /* Fluid that enters through the far circle brings the value that the field has there. */
+  outflow = rim_is_far(&step->mesh->rim, node) ? outflow : fmax(outflow, 0);
+  return equation->support == IN_BULK && !equation->terms.steady ? step->dt * equation->terms.carried * outflow : 0;
 }
 
 /* The penalty that keeps an inlet value, over the size of the other terms of its equation. */
@@ -66,9 +68,9 @@ static gboolean add_node_terms(const Group *group, const Species *species, const
       diagonal = INLET_PENALTY * weight;
     else if (species->equation->support == ON_RIM && !hs_rim_is_free(rim, i))
       diagonal = 1;
-    double block[HS_EDGE_NODES][HS_EDGE_NODES] = {{0}};
+    double block[MAX_EDGE_NODES][MAX_EDGE_NODES] = {{0}};
     block[i % rim->order][i % rim->order] = diagonal;
-    hs_matrix_add(group->matrices[ON_RIM], first_block + i / rim->order, &block[0][0], HS_EDGE_NODES);
+    hs_matrix_add(group->matrices[ON_RIM], first_block + i / rim->order, &block[0][0], MAX_EDGE_NODES);
   }
   return TRUE;
 }

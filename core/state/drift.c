@@ -1,5 +1,6 @@
 #include "state/drift.h"
 
+#include "element/element.h"
 #include "model/equations.h"
 #include "state/state.h"
 
@@ -7,7 +8,7 @@ HsVec2 *drift_velocities(const Equation *equation, const HsState *state, GError 
   const HsMesh *mesh = &state->mesh->view;
   Support support = equation->support;
   int n_nodes = support_n_nodes(mesh, support), n_elements = support_n_elements(mesh, support);
-  gsize size = support_element_size(mesh, support);
+  gsize size = support_n_points(mesh, support);
   g_autofree HsVec2 *velocities = g_new0(HsVec2, size * n_elements);
   g_autofree double *sensitivity = g_new(double, n_nodes);
   for (guint d = 0; d < equation->drifts->len; d++) {
@@ -17,9 +18,12 @@ HsVec2 *drift_velocities(const Equation *equation, const HsState *state, GError 
     for (int e = 0; e < n_elements; e++) {
       Element element;
       element_at(&element, mesh, support, e);
-      for (int k = 0; k < element.cell.n_points; k++)
-        velocities[e * size + k] = hs_add_scaled(velocities[e * size + k], hs_cell_value(&element.cell, k, sensitivity),
-                                                 hs_cell_gradient(&element.cell, k, state->fields[drift->field]));
+      double factors[MAX_POINTS_PADDED];
+      HsVec2 gradients[MAX_POINTS_PADDED];
+      element_values(&element, sensitivity, factors);
+      element_gradients(&element, state->fields[drift->field], gradients);
+      for (int k = 0; k < element.n_points; k++)
+        velocities[e * size + k] = hs_add_scaled(velocities[e * size + k], factors[k], gradients[k]);
     }
   }
   return g_steal_pointer(&velocities);

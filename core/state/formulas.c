@@ -2,6 +2,7 @@
 
 #include "config/configuration.h"
 #include "model/formula.h"
+#include "rim/areas.h"
 #include "state/state.h"
 
 #include <heleshaw/coupling.h>
@@ -20,7 +21,7 @@ typedef struct {
 static Evaluator evaluator_new(HsFormula *formula, const HsState *state) {
   const HsRim *rim = state_rim(state);
   Evaluator evaluator = {
-      .formula = formula, .state = state, .area = formula_uses(formula, FROM_AREA) ? hs_rim_area(rim) : NAN};
+      .formula = formula, .state = state, .area = formula_uses(formula, FROM_AREA) ? rim_reported_area(rim) : NAN};
   if (formula_uses(formula, FROM_NX) || formula_uses(formula, FROM_NY) || formula_uses(formula, FROM_ANGLE))
     hs_rim_normals(rim, evaluator.normals = g_new(HsVec2, rim->n_nodes));
   return evaluator;

@@ -107,6 +107,7 @@ void state_restore_masses(HsState *state, int field, const double *masses) {
 
 double hs_state_time(const HsState *state) { return state->time; }
 const HsMesh *hs_state_mesh(const HsState *state) { return &state->mesh->view; }
+HsMesh hs_state_frame_mesh(const HsState *state) { return mesh_frame_view(state->mesh); }
 int hs_state_n_fields(const HsState *state) { return (int)state->model->fields->len; }
 int hs_state_find_field(const HsState *state, const char *name) { return find_declaration(state->model->fields, name); }
 const char *hs_state_field_name(const HsState *state, int field) {

@@ -4,10 +4,11 @@
 #include "fem/locate.h"
 #include "state/state.h"
 
-/* A quadratic interpolant, or any value extrapolated past the rim, can dip below the nodal values. If the old field is
- * nowhere negative, a new node whose value is not positive takes the least nodal value of its old element instead. */
+/* An interpolant of order 2 or more, or any value extrapolated past the rim, can dip below the nodal values. If the old
+ * field is nowhere negative, a new node whose value is not positive takes the least nodal value of its old element
+ * instead. */
 static void keep_positive(const HsMesh *from, Support support, const double *old, int n_nodes,
-                          const HsLocation *locations, double *field) {
+                          const Locations *locations, double *field) {
   for (int i = 0; i < from->n_nodes; i++)
     if (old[i] < 0)
       return;
@@ -15,7 +16,7 @@ static void keep_positive(const HsMesh *from, Support support, const double *old
     if (field[i] <= 0) {
       field[i] = INFINITY;
       for (int a = 0; a < support_element_size(from, support); a++)
-        field[i] = fmin(field[i], old[element_node(from, support, locations[i].cell, a)]);
+        field[i] = fmin(field[i], old[element_node(from, support, locations->element[i], a)]);
     }
 }
 
@@ -56,7 +57,7 @@ static void keep_masses(const HsState *state, int f, const Lineage *lineage, HsS
   restore_integrals(to, support, volumes, moved->fields[f], masses);
 }
 
-static void transfer_field(const HsState *state, int f, const Lineage *lineage, const HsLocation *locations,
+static void transfer_field(const HsState *state, int f, const Lineage *lineage, const Locations *locations,
                            HsState *moved) {
   const HsMesh *from = &state->mesh->view;
   Support support = state_field_support(state, f);
@@ -64,8 +65,7 @@ static void transfer_field(const HsState *state, int f, const Lineage *lineage, 
   gsize components = hs_state_field_components(state, f);
   for (int i = 0; i < n_nodes; i++)
     for (gsize k = 0; k < components; k++)
-      moved->fields[f][i * components + k] =
-          location_value(from, support, &locations[i], state->fields[f] + k, components);
+      moved->fields[f][i * components + k] = locations_value(locations, i, state->fields[f] + k, components);
   if (f >= FIRST_DECLARED_FIELD)
     keep_positive(from, support, state->fields[f], n_nodes, locations, moved->fields[f]);
   if (declaration_at(state->model->fields, f)->conserved)
@@ -74,9 +74,10 @@ static void transfer_field(const HsState *state, int f, const Lineage *lineage, 
     moved->fields[f][i] *= hs_rim_is_free(state_rim(moved), i);
 }
 
-/* The rim node nearest to x, among the regions that the surgery has changed. */
-static HsLocation nearest_changed_node(const HsMesh *mesh, Support support, const Lineage *lineage, HsVec2 x) {
-  HsLocation location = {.cell = -1};
+/* Moves a point to the nearest rim node, among the regions that the surgery has changed. */
+static void put_on_nearest_changed_node(Locations *locations, const Lineage *lineage, int point, HsVec2 x) {
+  const HsMesh *mesh = locations->mesh;
+  Support support = locations->support;
   double least = INFINITY;
   for (int e = 0; e < support_n_elements(mesh, support); e++)
     for (int a = 0; a < support_element_size(mesh, support); a++) {
@@ -85,47 +86,44 @@ static HsLocation nearest_changed_node(const HsMesh *mesh, Support support, cons
           lineage->of_old[support][support_region_of(mesh, support, node)] == CHANGED_BY_SURGERY &&
           hs_distance(mesh->x[node], x) < least) {
         least = hs_distance(mesh->x[node], x);
-        location = (HsLocation){.cell = e};
-        location.basis[a] = 1;
+        locations_put_on_node(locations, point, e, a);
       }
     }
-  return location;
 }
 
-/* A point is far outside its cell if the magnitudes of the basis functions there sum to more than this. */
-static const double MOST_BASIS_SUM = 2;
+/* A polynomial of order p can be extrapolated by this fraction of a cell, over p^2, before its errors are much
+ * magnified. */
+static const double EXTRAPOLATION_REACH = 0.8;
 
-/* Whether a location is so far outside its cell that the cell's values say little about it. */
-static gboolean is_far_outside(const HsLocation *location) {
-  double sum = 0;
-  for (int a = 0; a < HS_CELL_NODES; a++)
-    sum += fabs(location->basis[a]);
-  return location->cell < 0 || (!location->inside && sum > MOST_BASIS_SUM);
+/* Whether a point is so far outside its cell that the cell's values say little about it. */
+static gboolean is_far_outside(const Locations *locations, int point) {
+  return locations->element[point] < 0 ||
+         locations->depth[point] < -EXTRAPOLATION_REACH / pow(locations->mesh->order, 2);
 }
 
 /* Locates the new nodes in the old mesh. Returns NULL if a node lies far from the old mesh, unless it belongs to a
  * region that the surgery has changed, where a bridge can add fluid. */
-static HsLocation *locate_nodes(const HsMesh *from, const HsMesh *to, Support support, const Lineage *lineage) {
+static Locations *locate_nodes(const HsMesh *from, const HsMesh *to, Support support, const Lineage *lineage) {
   int n = support_n_nodes(to, support);
   g_autofree int *families = g_new0(int, n);
-  g_autofree HsLocation *locations = g_new(HsLocation, n);
+
   for (int i = 0; i < n; i++)
     families[i] = lineage->of_new[support][support_region_of(to, support, i)];
-  locate_points(from, support, n, to->x, &(Families){.of_point = families, .of_region = lineage->of_old[support]},
-                locations);
+  g_autoptr(Locations) locations =
+      locations_new(from, support, n, to->x, &(Families){.of_point = families, .of_region = lineage->of_old[support]});
   for (int i = 0; i < n; i++) {
     if (support == ON_RIM && !hs_rim_is_free(&to->rim, i))
-      locations[i] = (HsLocation){.cell = 0};
-    else if (families[i] == CHANGED_BY_SURGERY && is_far_outside(&locations[i]))
-      locations[i] = nearest_changed_node(from, support, lineage, to->x[i]);
-    if (locations[i].cell < 0)
+      locations_put_on_node(locations, i, 0, 0);
+    else if (families[i] == CHANGED_BY_SURGERY && is_far_outside(locations, i))
+      put_on_nearest_changed_node(locations, lineage, i, to->x[i]);
+    if (locations->element[i] < 0)
       return NULL;
   }
   return g_steal_pointer(&locations);
 }
 
 static gboolean transfer_fields(const HsState *state, Support support, const Lineage *lineage, HsState *moved) {
-  g_autofree HsLocation *locations = NULL;
+  g_autoptr(Locations) locations = NULL;
   for (int f = 0; f < hs_state_n_fields(state); f++) {
     if (state_field_support(state, f) != support)
       continue;

@@ -1,5 +1,6 @@
 #include "stepping/attempt.h"
 
+#include "species/positivity.h"
 #include "state/formulas.h"
 #include "state/state.h"
 #include "stepping/tunnelling.h"
@@ -154,6 +155,8 @@ HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, 
   g_autoptr(HsState) next = attempt->order == 1 ? g_steal_pointer(&tableau.results[tableau.n_results - 1])
                                                 : tableau_extrapolate(&tableau, error);
   gboolean good = next && check_clearance(attempt->method, state, next, &attempt->clearance, error);
+  if (good)
+    species_keep_positive(state, next);
   timers_add(timers, PHASE_STEP_CONTROL, &since);
   return good ? g_steal_pointer(&next) : NULL;
 }

@@ -81,7 +81,7 @@ HsState *tableau_extrapolate(const Tableau *tableau, GError **error) {
   g_autofree double *areas = extrapolate_amounts(tableau, LOOP_AREAS), *air = extrapolate_amounts(tableau, AIR_AREAS);
   if (!rim_restore_all_areas(state_rim(state), state->mesh->x, areas, air, error))
     return NULL;
-  mesh_straighten(state->mesh);
+  mesh_place_dependent_nodes(state->mesh);
   for (int f = 0; f < hs_state_n_fields(state); f++)
     if (declaration_at(state->model->fields, f)->conserved) {
       g_autofree double *masses = extrapolate_amounts(tableau, f);

@@ -26,7 +26,7 @@ static gboolean build_laplacian(Laplacian *laplacian, HsWorkspace *workspace, co
     for (int a = 0; a < 3; a++)
       unknowns[3 * c + a] = hs_mesh_cell(mesh, c)[a] - n_rim;
   HsMatrix *matrix =
-      hs_matrix_new(workspace, HS_SYMMETRIC, fresh->topology->first_midpoint - n_rim, mesh->n_cells, 3, unknowns);
+      hs_matrix_new(workspace, HS_SYMMETRIC, fresh->topology->first_dependent - n_rim, mesh->n_cells, 3, unknowns);
   laplacian->rim_weights =
       workspace_keep(workspace, g_array_new(FALSE, FALSE, sizeof(RimWeight)), (GDestroyNotify)g_array_unref);
   for (int c = 0; c < mesh->n_cells; c++) {
@@ -60,7 +60,7 @@ static gboolean extend(const Laplacian *laplacian, int n_rim, double *function, 
 }
 
 gboolean harmonic_displace(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *moves, Mesh *mesh, GError **error) {
-  int n_rim = mesh->view.rim.n_nodes, n = mesh->topology->first_midpoint;
+  int n_rim = mesh->view.rim.n_nodes, n = mesh->topology->first_dependent;
   Laplacian *laplacian = hs_workspace_cache(workspace, "hs.harmonic", sizeof *laplacian);
   g_autofree double *x = g_new0(double, n), *y = g_new0(double, n);
   for (int i = 0; i < n_rim; i++) {
@@ -72,7 +72,7 @@ gboolean harmonic_displace(HsWorkspace *workspace, const Mesh *fresh, const HsVe
     return FALSE;
   for (int i = 0; i < n; i++)
     mesh->x[i] = hs_add(mesh->x[i], hs_vec2(x[i], y[i]));
-  mesh_straighten(mesh);
+  mesh_place_dependent_nodes(mesh);
   return TRUE;
 }
 
@@ -141,7 +141,7 @@ static const double COMPONENT_MARGIN = 2;
 gboolean harmonic_follow(HsWorkspace *workspace, const Mesh *fresh, const HsVec2 *rim_velocity, double dt,
                          gboolean may_extend_basis, Mesh *mesh, GError **error) {
   const HsRim *rim = &mesh->view.rim;
-  int n_rim = rim->n_nodes, n = mesh->topology->first_midpoint;
+  int n_rim = rim->n_nodes, n = mesh->topology->first_dependent;
   if (n == n_rim)
     return TRUE;
   Laplacian *laplacian = hs_workspace_cache(workspace, "hs.harmonic", sizeof *laplacian);

@@ -1,5 +1,7 @@
 #include "stepping/ports.h"
 
+#include "element/cell.h"
+#include "element/element.h"
 #include "flow/boundary.h"
 #include "rim/rim.h"
 #include "state/formulas.h"
@@ -31,8 +33,8 @@ gboolean ports_force(const HsStep *step, HsForcing *forcing, GError **error) {
   for (int pass = 0; pass < 2; pass++)
     for (int e = 0; e < rim->n_edges; e++) {
       int port = rim_port(rim, rim->order * e);
-      HsEdge edge;
-      hs_edge_at(&edge, rim, e);
+      Edge edge;
+      edge_at(&edge, rim, e);
       for (int k = 0; port >= 0 && k < edge.n_points; k++)
         for (int a = 0; a < edge.n_nodes; a++)
           if (pass == 0)
@@ -52,20 +54,16 @@ void ports_measure(const HsStep *step, const HsMotion *motion, HsForcing *forcin
   const HsMesh *mesh = step->mesh;
   if (!model_has_pressure_port(step->state->model))
     return;
-  g_autofree double *residual = g_new0(double, mesh->rim.n_nodes);
+  g_autofree double *outflow = g_new0(double, mesh->n_nodes);
   for (int c = 0; c < mesh->n_cells; c++)
-    for (int a = 0; a < mesh->nodes_per_cell; a++) {
-      int node = hs_mesh_cell(mesh, c)[a];
-      if (node >= mesh->rim.n_nodes || !has_port_pressure(&mesh->rim, node))
-        continue;
-      HsCell cell;
-      hs_cell_at(&cell, mesh, c);
-      for (int k = 0; k < cell.n_points; k++)
-        residual[node] -= cell.weight[k] * hs_dot(motion->flux[(gsize)c * cell.n_points + k], cell.gradient[k][a]);
+    if (cell_touches_rim(mesh, hs_mesh_cell(mesh, c))) {
+      Element cell;
+      element_at(&cell, mesh, IN_BULK, c);
+      element_test_gradients(&cell, motion->flux + (gsize)c * cell.n_points, outflow);
     }
   for (int i = 0; i < mesh->rim.n_nodes; i++)
     if (has_port_pressure(&mesh->rim, i)) {
-      forcing->port_inflow[i] += residual[i] - forcing->inflow[i];
-      forcing->inflow[i] = residual[i];
+      forcing->port_inflow[i] -= outflow[i] + forcing->inflow[i];
+      forcing->inflow[i] = -outflow[i];
     }
 }

@@ -1,5 +1,6 @@
 #include "stepping/stepper.h"
 
+#include "element/element.h"
 #include "flow/conservation.h"
 #include "flow/gauge.h"
 #include "flow/newton.h"
@@ -8,6 +9,7 @@
 #include "species/steady.h"
 #include "state/drops.h"
 #include "state/state.h"
+#include "stepping/far_field.h"
 #include "stepping/forcing.h"
 #include "stepping/harmonic.h"
 #include "stepping/ports.h"
@@ -36,9 +38,9 @@ struct Stepper {
 /* The relative residual of linear solves, at orders 1 and 2 in time. */
 static const double LOW_ORDER_PRECISION = 1e-6;
 /* At higher orders, that residual is this fraction of time.tolerance. */
-static const double PRECISION_OVER_TOLERANCE = 3e-2;
+static const double PRECISION_OVER_TOLERANCE = 1e-3;
 /* The lower bound on that residual, and its value for fixed steps of higher order. */
-static const double FINEST_PRECISION = 1e-11;
+static const double FINEST_PRECISION = 1e-12;
 /* The upper bound on that residual. */
 static const double LOOSEST_PRECISION = 1e-5;
 
@@ -80,7 +82,7 @@ Stepper *stepper_new(const Model *model, const Method *method, const Mesh *fresh
       .mesh_workspace = workspace_new(&stepper->solvers),
       .forcing = forcing_new(mesh),
       .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
-      .flux = g_new(HsVec2, (gsize)mesh->n_cells * mesh->nodes_per_cell),
+      .flux = g_new(HsVec2, (gsize)mesh->n_cells * support_n_points(mesh, IN_BULK)),
   };
   for (int set = 0; set < HIGHEST_ORDER; set++) {
     stepper->workspaces[set] = g_ptr_array_new_with_free_func((GDestroyNotify)workspace_free);
@@ -118,7 +120,7 @@ enum { DIFFERENCING_NEWTON_ITERATIONS = 200 };
 
 void stepper_set_mover(Stepper *stepper, MeshMover mover) {
   stepper->mover = mover;
-  stepper->precision = stepper->solvers.loosest = DIFFERENCING_PRECISION;
+  stepper->precision = stepper->solvers.max_tolerance = DIFFERENCING_PRECISION;
   stepper->newton = (HsNewtonSettings){.hessian = stepper->newton.hessian,
                                        .tolerance = DIFFERENCING_NEWTON_TOLERANCE,
                                        .absolute_tolerance = NAN,
@@ -166,7 +168,8 @@ static gboolean gather_forcing(Stepper *stepper, int n_substeps, HsStep step, GE
     if (operations->force && !forcing_check(&step, coupling->plugin->name, error))
       return FALSE;
   }
-  return ports_force(&step, stepper->forcing, error) && pressure_level_check_flux(&step, error);
+  return ports_force(&step, stepper->forcing, error) && pressure_level_check_flux(&step, error) &&
+         far_field_check(&step, error);
 }
 
 /* Runs the scheme, which writes its pressure and velocity straight into `next`. */
@@ -178,10 +181,11 @@ static gboolean solve_flow(Stepper *stepper, int n_substeps, HsStep step, HsStat
     return FALSE;
   timers_add(&stepper->costs->timers, PHASE_COUPLINGS, &since);
 
-  *motion = (HsMotion){.rim_velocity = memset(stepper->rim_velocity, 0, mesh->rim.n_nodes * sizeof(HsVec2)),
-                       .velocity = memset(next->fields[HS_FIELD_VELOCITY], 0, mesh->n_nodes * sizeof(HsVec2)),
-                       .pressure = memset(next->fields[HS_FIELD_PRESSURE], 0, mesh->n_nodes * sizeof(double)),
-                       .flux = memset(stepper->flux, 0, (gsize)mesh->n_cells * mesh->nodes_per_cell * sizeof(HsVec2))};
+  *motion = (HsMotion){
+      .rim_velocity = memset(stepper->rim_velocity, 0, mesh->rim.n_nodes * sizeof(HsVec2)),
+      .velocity = memset(next->fields[HS_FIELD_VELOCITY], 0, mesh->n_nodes * sizeof(HsVec2)),
+      .pressure = memset(next->fields[HS_FIELD_PRESSURE], 0, mesh->n_nodes * sizeof(double)),
+      .flux = memset(stepper->flux, 0, (gsize)mesh->n_cells * support_n_points(mesh, IN_BULK) * sizeof(HsVec2))};
   g_autofree Gauge *gauges = stepper->model->couplings.length ? gauge_remove(mesh, stepper->forcing) : NULL;
   const Instance *scheme = stepper->method->scheme;
   step.workspace = workspace_of(stepper, n_substeps, 0);
@@ -205,12 +209,12 @@ static gboolean move_mesh(Stepper *stepper, int n_substeps, const HsMotion *moti
   for (int i = 0; i < n_rim; i++)
     mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->rim_velocity[i]);
   if (stepper->method->motion == MOTION_FLUID)
-    for (int i = n_rim; i < mesh->topology->first_midpoint; i++)
+    for (int i = n_rim; i < mesh->topology->first_dependent; i++)
       mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->velocity[i]);
   else if (!harmonic_follow(stepper->mesh_workspace, stepper->fresh, motion->rim_velocity, dt, n_substeps == 1, mesh,
                             error))
     return FALSE;
-  mesh_straighten(mesh);
+  mesh_place_dependent_nodes(mesh);
   return TRUE;
 }
 

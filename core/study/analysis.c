@@ -14,7 +14,7 @@ HsStudy *study_with_value(const HsStudy *study, double value, GError **error) {
   Node *number =
       key ? node_new(NODE_SCALAR, hs_format_number(value).text, study_node(study, "analysis.continuation.to")) : NULL;
   return !key || node_set_path(root, key, number, error)
-             ? study_build(study->config.path, g_steal_pointer(&root), error)
+             ? study_build(study->config.path, g_steal_pointer(&root), study->program_orders, error)
              : NULL;
 }
 
@@ -55,8 +55,11 @@ gboolean study_check_analysis(const HsStudy *study, GError **error) {
   if (study->settings.mesh.motion == MOTION_FLUID)
     return node_fail(study_node(study, "mesh.motion"), error,
                      "an analysis needs a mesh that can stand still; leave out mesh.motion");
+  if (rim_is_unbounded(study->domain.rim))
+    return node_fail(study_node(study, "analysis"), error, "an analysis cannot follow an unbounded fluid");
   if (rim_count_free_nodes(study->domain.rim) < study->domain.rim->n_nodes)
     return node_fail(study_node(study, "analysis"), error,
                      "an analysis cannot follow a fluid that wets the walls of a chamber");
-  return (!continuation->key && isnan(continuation->to) && !continuation->switches) || check_continuation(study, error);
+  return (!continuation->key && isnan(continuation->to) && isnan(continuation->back_to) && !continuation->switches) ||
+         check_continuation(study, error);
 }

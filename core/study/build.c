@@ -6,6 +6,7 @@
 #include "study/chamber.h"
 #include "study/defaults.h"
 #include "study/first_mesh.h"
+#include "study/order.h"
 #include "study/shapes.h"
 #include "study/study.h"
 #include "study/width.h"
@@ -55,14 +56,16 @@ static gboolean set_up(HsStudy *study, gboolean shapes, GError **error) {
   return TRUE;
 }
 
-HsStudy *study_build(const char *path, Node *root, GError **error) {
+HsStudy *study_build(const char *path, Node *root, int program_orders, GError **error) {
   g_autoptr(HsStudy) study = g_new(HsStudy, 1);
-  *study =
-      (HsStudy){.config = configuration_new(path, root), .model = model_new(), .domain = {.outline = outline_new()}};
+  *study = (HsStudy){.config = configuration_new(path, root),
+                     .model = model_new(),
+                     .program_orders = program_orders,
+                     .domain = {.outline = outline_new()}};
   gboolean built = read_keys(study, error) && set_up(study, TRUE, error) &&
                    study_trace(study->settings.shape, study->settings.chamber.fluid == FLUID_OUTSIDE,
                                study->domain.outline, error) &&
-                   study_make_chamber(study, error) && study_derive(study, error) &&
+                   study_choose_order(study, error) && study_make_chamber(study, error) && study_derive(study, error) &&
                    study_make_first_mesh(study, error) && study_derive_topology(study, error) &&
                    set_up(study, FALSE, error) && equations_finalize(&study->model, error);
   return built ? g_steal_pointer(&study) : NULL;

@@ -7,4 +7,4 @@
 
 /* Takes ownership of `root`. `path` is the file that it came from. The study's `analysis` is not checked here, but in
  * study_resolve(). */
-HsStudy *study_build(const char *path, Node *root, GError **error);
+HsStudy *study_build(const char *path, Node *root, int program_orders, GError **error);

@@ -7,6 +7,7 @@
 #include "study/ports.h"
 #include "study/shapes.h"
 #include "study/study.h"
+#include "study/unbounded.h"
 
 #include <heleshaw/scheme.h>
 
@@ -14,7 +15,7 @@ static GPtrArray *path_list_new(void) { return g_ptr_array_new_with_free_func((G
 
 static GPtrArray *paths_of(const HsOutline *outline) {
   GPtrArray *paths = path_list_new();
-  g_autoptr(Sizes) any_size = sizes_new(INFINITY);
+  g_autoptr(Sizes) any_size = sizes_new(INFINITY, 0);
   for (guint l = 0; l < outline->splines->len; l++)
     g_ptr_array_add(paths, path_new(spline_refine(outline->splines->pdata[l], any_size)));
   return paths;
@@ -112,9 +113,7 @@ static gboolean check_section(HsStudy *study, gboolean has_walls, GError **error
   if (missing)
     return node_fail(study_node(study, "chamber"), error, "the chamber needs %s, which the scheme '%s' does not honour",
                      missing & HS_WALLS ? "walls" : "trapped holes", scheme->name);
-  if (section->fluid == FLUID_OUTSIDE && !section->walls.length)
-    return node_fail(study_node(study, "chamber.fluid"), error,
-                     "a fluid outside the shape needs chamber.walls to bound it");
+
   return !has_walls || study->settings.mesh.motion != MOTION_FLUID ||
          node_fail(study_node(study, "mesh.motion"), error,
                    "nodes cannot follow the flow along walls that stay; leave out mesh.motion");
@@ -122,8 +121,8 @@ static gboolean check_section(HsStudy *study, gboolean has_walls, GError **error
 
 gboolean study_make_chamber(HsStudy *study, GError **error) {
   const ChamberSection *section = &study->settings.chamber;
-  gboolean has_walls = section->walls.length || section->obstacles.length;
-  if (!check_section(study, has_walls, error))
+  gboolean unbounded = chamber_is_unbounded(section), has_walls = section->walls.length || section->obstacles.length;
+  if (!study_check_unbounded(study, error) || !check_section(study, has_walls || unbounded, error))
     return FALSE;
   if (!has_walls && !section->holes && !section->ports.length)
     return TRUE;
@@ -132,9 +131,11 @@ gboolean study_make_chamber(HsStudy *study, GError **error) {
     return node_fail(study_node(study, "chamber.obstacles"), error, "the obstacles leave no chamber");
 
   g_autoptr(GArray) ports = walls ? study_place_ports(study, walls, error) : NULL;
-  if (!ports)
+  FarCircle far = {0};
+  if (!ports || (unbounded && !study_add_far_circle(study, walls, ports, &far, error)))
     return FALSE;
-  study->domain.chamber = chamber_new(walls, section->walls.length > 0, ports);
+  study->domain.chamber = chamber_new(walls, section->walls.length > 0 || unbounded, ports);
+  chamber_set_far_circle(study->domain.chamber, far);
   study->domain.chamber->traps_air = section->holes;
   study->domain.arcs =
       clip(study->domain.chamber, study->domain.outline, section->fluid == FLUID_OUTSIDE, &study->domain.wet);

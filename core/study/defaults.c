@@ -6,24 +6,40 @@
 #include "rim/rim.h"
 #include "rim/sampling.h"
 #include "rim/wall_sizes.h"
+#include "study/order.h"
 #include "study/study.h"
 
 #include <heleshaw/scheme.h>
 #include <string.h>
 
-/* The default accuracy, by element order. At these accuracies a disc has USUAL_NODES on its rim. */
-static const double DEFAULT_ACCURACY[] = {[1] = 1e-3, [2] = 1e-5};
-/* Patterns in the bulk cost far more nodes than the rim does, so the default accuracy of fields is looser. */
-static const double DEFAULT_FIELD_ACCURACY[] = {[1] = 3e-2, [2] = 2e-2};
+/* The defaults that depend on the order of element. */
+typedef struct {
+  double
+      field_accuracy; /* patterns in the bulk cost far more nodes than the rim does, so this is looser than the rim's */
+  double grading;     /* without walls */
+  double usual_accuracy; /* the accuracy at which the next two members hold */
+  int usual_nodes;       /* on the rim of a disc */
+  double wall_turn;      /* the largest angle, in radians, by which an edge on a wall turns */
+} OrderDefaults;
+
+static const OrderDefaults BY_ORDER[] = {
+    [1] = {.field_accuracy = 3e-2, .grading = 1, .usual_accuracy = 1e-3, .usual_nodes = 128, .wall_turn = 0.12},
+    [2] = {.field_accuracy = 2e-2, .grading = 3, .usual_accuracy = 1e-5, .usual_nodes = 128, .wall_turn = 0.3},
+    [4] = {.field_accuracy = 1e-3, .grading = 1.5, .usual_accuracy = 1e-5, .usual_nodes = 64, .wall_turn = 0.4},
+    [6] = {.field_accuracy = 1e-3, .grading = 1.5, .usual_accuracy = 1e-7, .usual_nodes = 96, .wall_turn = 0.4},
+    [8] = {.field_accuracy = 1e-3, .grading = 1.5, .usual_accuracy = 1e-9, .usual_nodes = 128, .wall_turn = 0.4},
+};
+
+/* The accuracy of an adaptive mesh of linear elements, if the study gives none. */
+static const double DEFAULT_LINEAR_ACCURACY = 1e-3;
+/* At a high order, a disc has at least this many edges at any accuracy. */
+enum { FEWEST_USUAL_EDGES = 12 };
 /* The default time.tolerance of a study that gives no accuracy. */
 static const double DEFAULT_TOLERANCE = 1e-5;
-/* The default mesh.grading between walls. It is large because a chamber can be far larger than its free rim. */
-static const double GRADING_BETWEEN_WALLS = 30;
-/* By element order: the largest angle, in radians, by which an edge on a wall turns, at the default accuracy. */
-static const double WALL_TURN[] = {[1] = 0.12, [2] = 0.3};
-/* The rim nodes of a disc, at the default accuracy. */
-enum { USUAL_NODES = 128 };
-/* The rim nodes for each wave of the initial outline, at the default accuracy. */
+/* The default mesh.grading between walls sets no limit in practice, so that a far wall costs nodes as the logarithm of
+ * its distance. */
+static const double GRADING_BETWEEN_WALLS = 1e6;
+/* The rim nodes for each wave of the initial outline, at the usual accuracy. */
 enum { NODES_FOR_A_WAVE = 12 };
 /* The most rim nodes that those waves can ask for. */
 enum { MOST_FOR_WAVES = 512 };
@@ -32,25 +48,8 @@ enum { MOST_EVEN_NODES = 1024 };
 enum { DEFAULT_FRAMES = 50 };
 enum { DEFAULT_EIGENVALUES = 8 };
 
-static gboolean derive_order(HsStudy *study, GError **error) {
-  MeshSection *mesh = &study->settings.mesh;
-  const HsPlugin *scheme = study->settings.scheme->plugin;
-  int orders = ((const HsSchemeOps *)scheme->operations)->orders;
-  if (!mesh->order)
-    mesh->order = orders & HS_ORDER_2 ? 2 : 1;
-  study->domain.order = mesh->order;
-  study->domain.offset = mesh->offset;
-  return (orders & (mesh->order == 1 ? HS_ORDER_1 : HS_ORDER_2)) ||
-         node_fail(study_node(study, "mesh.order"), error, "the scheme '%s' does not support mesh.order %d",
-                   scheme->name, mesh->order);
-}
-
 /* A study with an analysis divides the default accuracy of fields by this. */
 enum { ANALYSIS_TIGHTENING = 10 };
-/* The default mesh.grading without walls, for linear elements. */
-enum { LINEAR_GRADING = 1 };
-/* The default mesh.grading without walls, for quadratic elements. */
-enum { QUADRATIC_GRADING = 3 };
 
 static void derive_accuracy(HsStudy *study) {
   Settings *settings = &study->settings;
@@ -58,32 +57,31 @@ static void derive_accuracy(HsStudy *study) {
   if (isnan(settings->field_accuracy))
     settings->field_accuracy = settings->accuracy;
   if (study->mesh_policy.adapts && isnan(settings->accuracy))
-    settings->accuracy = DEFAULT_ACCURACY[order];
+    settings->accuracy = order == 1 ? DEFAULT_LINEAR_ACCURACY : DEFAULT_ACCURACY;
   if (study->mesh_policy.adapts && isnan(settings->field_accuracy))
-    settings->field_accuracy = DEFAULT_FIELD_ACCURACY[order] / (study_has_analysis(study) ? ANALYSIS_TIGHTENING : 1);
+    settings->field_accuracy = BY_ORDER[order].field_accuracy / (study_has_analysis(study) ? ANALYSIS_TIGHTENING : 1);
   if (isnan(settings->mesh.grading))
-    settings->mesh.grading = domain_has_walls(&study->domain) ? GRADING_BETWEEN_WALLS
-                             : order == 1                     ? LINEAR_GRADING
-                                                              : QUADRATIC_GRADING;
+    settings->mesh.grading = domain_has_walls(&study->domain) ? GRADING_BETWEEN_WALLS : BY_ORDER[order].grading;
 }
 
 static void derive_goal(HsStudy *study) {
   const Settings *settings = &study->settings;
   int order = settings->mesh.order;
-  study->mesh_policy.goal = (HsGoal){.accuracy = settings->accuracy,
-                                     .field_accuracy = settings->field_accuracy,
-                                     .coarseness = pow(settings->accuracy / DEFAULT_ACCURACY[order], 1.0 / (order + 1)),
-                                     .grading = settings->mesh.grading,
-                                     .max_nodes = settings->mesh.max_nodes,
-                                     .first_frame = fmin(settings->output.every, settings->time.end),
-                                     .opening = fmin(settings->output.every, settings->time.end / DEFAULT_FRAMES),
-                                     .capillarity = settings->physics.mobility * settings->physics.surface_tension};
+  study->mesh_policy.goal =
+      (HsGoal){.accuracy = settings->accuracy,
+               .field_accuracy = settings->field_accuracy,
+               .coarseness = pow(settings->accuracy / BY_ORDER[order].usual_accuracy, 1.0 / (order + 1)),
+               .grading = settings->mesh.grading,
+               .max_nodes = settings->mesh.max_nodes,
+               .first_frame = fmin(settings->output.every, settings->time.end),
+               .opening = fmin(settings->output.every, settings->time.end / DEFAULT_FRAMES),
+               .capillarity = settings->physics.mobility * settings->physics.surface_tension};
   if (isnan(settings->accuracy))
     return;
   /* Ripples too small for any indicator to notice still get their nodes, so that their rates come out right. */
   int for_waves = NODES_FOR_A_WAVE * outline_count_waves(study->domain.outline);
-  study->mesh_policy.goal.usual_nodes =
-      (int)(CLAMP(for_waves, USUAL_NODES, MOST_FOR_WAVES) / study->mesh_policy.goal.coarseness);
+  int usual = (int)(CLAMP(for_waves, BY_ORDER[order].usual_nodes, MOST_FOR_WAVES) / study->mesh_policy.goal.coarseness);
+  study->mesh_policy.goal.usual_nodes = is_high_order(order) ? MAX(usual, FEWEST_USUAL_EDGES * order) : usual;
 }
 
 /* The number of nodes with which an evenly spaced rim meets the accuracy. No number resolves a corner, so it is
@@ -98,11 +96,11 @@ static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
     worst = fmax(worst, errors[i] / hs_rim_radius(rim));
   double needed = fmax(suggested * pow(worst / study->settings.accuracy, 1.0 / (order + 1)),
                        study->mesh_policy.goal.usual_nodes * rim->n_loops);
-  return 2 * (int)ceil(fmin(needed, fmax(MOST_EVEN_NODES, suggested)) / 2);
+  return round_up_to_edges(order, fmin(needed, fmax(MOST_EVEN_NODES, suggested)));
 }
 
 /* The fewest nodes that the free rim gets by default in a chamber. */
-enum { LEAST_NODES_IN_CHAMBER = USUAL_NODES / 2 };
+enum { LEAST_NODES_IN_CHAMBER = 64 };
 
 static void derive_nodes(HsStudy *study) {
   MeshSection *mesh = &study->settings.mesh;
@@ -121,8 +119,9 @@ static void derive_nodes(HsStudy *study) {
   double whole = 0;
   for (guint l = 0; l < study->domain.outline->splines->len; l++)
     whole += spline_length(study->domain.outline->splines->pdata[l]);
-  mesh->boundary_nodes = MAX(2 * (int)round(mesh->boundary_nodes * domain_free_length(&study->domain) / whole / 2),
-                             LEAST_NODES_IN_CHAMBER);
+  mesh->boundary_nodes = round_up_to_edges(
+      mesh->order,
+      fmax(round(mesh->boundary_nodes * domain_free_length(&study->domain) / whole / 2) * 2, LEAST_NODES_IN_CHAMBER));
 }
 
 /* At order 1 in time, the tolerance is this many times the square of the accuracy. */
@@ -150,7 +149,7 @@ static void derive_time(HsStudy *study) {
   gboolean asked = configuration_gives(&study->config, NULL, "accuracy"),
            adaptive = isnan(time->step) || !isnan(time->tolerance);
   if (!time->order && !(((const HsSchemeOps *)settings->scheme->plugin->operations)->smooth && adaptive))
-    time->order = asked ? 2 : settings->mesh.order;
+    time->order = asked ? 2 : MIN(settings->mesh.order, 2);
   if (!adaptive || !isnan(time->tolerance))
     return;
   time->tolerance =
@@ -182,12 +181,11 @@ static gboolean derive_output(HsStudy *study, GError **error) {
   return TRUE;
 }
 
-/* A loose accuracy multiplies WALL_TURN by at most this. */
+/* A loose accuracy multiplies the turn of an edge on a wall by at most this. */
 static const double MOST_WALL_COARSENING = 1.5;
 
 gboolean study_derive(HsStudy *study, GError **error) {
-  if (!derive_order(study, error))
-    return FALSE;
+
   if (configuration_gives(&study->config, NULL, "analysis") && !study->settings.analysis.eigenvalues)
     study->settings.analysis.eigenvalues = DEFAULT_EIGENVALUES;
   derive_accuracy(study);
@@ -197,10 +195,10 @@ gboolean study_derive(HsStudy *study, GError **error) {
   derive_goal(study);
   derive_nodes(study);
   if (study->domain.chamber)
-    chamber_set_edge_sizes(study->domain.chamber,
-                           WALL_TURN[study->settings.mesh.order] * fmin(isnan(study->mesh_policy.goal.coarseness)
-                                                                            ? 1
-                                                                            : sqrt(study->mesh_policy.goal.coarseness),
-                                                                        MOST_WALL_COARSENING));
+    chamber_set_edge_sizes(
+        study->domain.chamber,
+        BY_ORDER[study->settings.mesh.order].wall_turn *
+            fmin(isnan(study->mesh_policy.goal.coarseness) ? 1 : sqrt(study->mesh_policy.goal.coarseness),
+                 MOST_WALL_COARSENING));
   return TRUE;
 }

@@ -3,6 +3,7 @@
 #include "config/bind.h"
 #include "config/values.h"
 #include "config/yaml.h"
+#include "element/order.h"
 #include "study/resolve.h"
 
 #include <heleshaw/text.h>
@@ -14,6 +15,7 @@ struct HsStudyFile {
   Node *root;
   const Node *sweep;
   int n_cases;
+  int orders; /* of element, that the program honours */
 };
 
 void hs_study_file_free(HsStudyFile *file) {
@@ -91,6 +93,7 @@ HsStudyFile *hs_study_file_read(const char *path, const char *const *overrides, 
 HsStudyFile *hs_study_file_parse(const char *path, const char *text, const char *const *overrides, GError **error) {
   g_autoptr(HsStudyFile) file = g_new0(HsStudyFile, 1);
   file->path = g_strdup(path);
+  file->orders = LOW_ORDERS;
   g_autoptr(GString) plain = g_string_new(text);
   g_string_replace(plain, "\xc2\xa0", " ", 0); /* no-break spaces, as pasted from a page */
   if (!(file->root = node_parse(path, TRUE, plain->str, error)))
@@ -104,6 +107,8 @@ HsStudyFile *hs_study_file_parse(const char *path, const char *text, const char 
       return NULL;
   return read_sweep(file, error) && read_compare(file, error) ? g_steal_pointer(&file) : NULL;
 }
+
+void hs_study_file_allow_orders(HsStudyFile *file, int orders) { file->orders = orders; }
 
 int hs_study_file_n_keys(const HsStudyFile *file) { return file->sweep ? node_length(file->sweep) : 0; }
 int hs_study_file_n_cases(const HsStudyFile *file) { return file->n_cases; }
@@ -133,14 +138,21 @@ HsStudy *hs_study_file_resolve(const HsStudyFile *file, int case_index, GError *
   for (int k = 0; k < hs_study_file_n_keys(file); k++)
     if (!node_set_path(root, hs_study_file_key(file, k), node_copy(swept_value(file, case_index, k)), error))
       return NULL;
-  return study_resolve(file->path, g_steal_pointer(&root), error);
+  return study_resolve(file->path, g_steal_pointer(&root), file->orders, error);
 }
 
 HsStudy *hs_study_load(const char *path, const char *const *overrides, GError **error) {
+  return hs_study_load_for_orders(path, overrides, LOW_ORDERS, error);
+}
+
+HsStudy *hs_study_load_for_orders(const char *path, const char *const *overrides, int orders, GError **error) {
   g_autoptr(HsStudyFile) file = hs_study_file_read(path, overrides, error);
-  if (file && hs_study_file_n_keys(file) > 0) {
+  if (!file)
+    return NULL;
+  if (hs_study_file_n_keys(file) > 0) {
     node_fail(file->sweep, error, "this study is a sweep; resolve its cases one by one");
     return NULL;
   }
-  return file ? hs_study_file_resolve(file, 0, error) : NULL;
+  hs_study_file_allow_orders(file, orders);
+  return hs_study_file_resolve(file, 0, error);
 }

@@ -4,7 +4,6 @@
 #include "mesh/generate.h"
 #include "outline/outline.h"
 #include "rim/rim.h"
-#include "rim/sampling.h"
 #include "rim/shape.h"
 #include "state/state.h"
 #include "study/ports.h"
@@ -30,7 +29,9 @@ static double grading_for(const HsStudy *study, const HsRim *rim) {
   const MeshSection *mesh = &study->settings.mesh;
   double spacings = 2 * G_PI * hs_rim_radius(rim) / rim_mean_spacing(rim);
   return mesh->grading *
-         (mesh->first == FIRST_ADAPTED ? fmax(spacings / MAX(study->mesh_policy.goal.usual_nodes, LOOP_NODES), 1) : 1);
+         (mesh->first == FIRST_ADAPTED
+              ? fmax(spacings / MAX(study->mesh_policy.goal.usual_nodes, least_loop_nodes(rim->order)), 1)
+              : 1);
 }
 
 static Mesh *try_mesh(const HsStudy *study, const HsRim *rim, GError **error) {
@@ -51,7 +52,7 @@ static const double MOST_TRIED_SHARE = 0.1;
 
 /* The first mesh that can be made with more nodes than `count`, or NULL. `found` gets its count. */
 static Mesh *try_more_nodes(const HsStudy *study, int count, int *found) {
-  while ((count = 2 * (int)ceil(MORE_NODES * count / 2)) <= MOST_TRIED_RIM_NODES) {
+  while ((count = round_up_to_edges(study->domain.order, MORE_NODES * count)) <= MOST_TRIED_RIM_NODES) {
     g_autoptr(HsRim) rim = domain_even_rim(&study->domain, count, study->settings.mesh.grading);
     if (!rim || mesh_estimate_nodes(rim, grading_for(study, rim)) > MOST_TRIED_SHARE * MAX_NODES)
       break;
@@ -88,9 +89,11 @@ Mesh *study_first_mesh(const HsStudy *study, GError **error) {
 static gboolean check_settings(const HsStudy *study, GError **error) {
   const MeshSection *mesh = &study->settings.mesh;
   const Node *location = study_node(study, "mesh.boundary_nodes");
-  int least = LOOP_NODES / 2 * (int)study->domain.outline->loops->len;
+  int least = least_loop_nodes(mesh->order) / 2 * (int)study->domain.outline->loops->len;
   if (mesh->boundary_nodes % mesh->order)
-    return node_fail(location, error, "mesh.boundary_nodes must be even at order 2, where each edge has a middle node");
+    return node_fail(location, error,
+                     "mesh.boundary_nodes must be a multiple of mesh.order, %d, since each edge adds that many nodes",
+                     mesh->order);
   if (mesh->boundary_nodes < least)
     return node_fail(location, error, "mesh.boundary_nodes must be at least %d for this many loops", least);
   return mesh->first == FIRST_EVEN || study->mesh_policy.adapts ||

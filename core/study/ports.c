@@ -57,7 +57,8 @@ static gboolean ports_overlap(const Chamber *chamber, const Port *a, const Port 
 
 /* Every formula is owned by a plugin instance, so the chamber is made to pose as one for the formulas of its ports. */
 static Instance *add_port_owner(HsStudy *study) {
-  static const HsPlugin chamber = {.kind = HS_SHAPE, .name = "chamber", .parameters = CHAMBER_PARAMETERS};
+  static const HsPlugin chamber = {
+      .kind = HS_SHAPE, .name = "chamber", .parameters = CHAMBER_PARAMETERS, .orders = HS_ALL_ORDERS};
   return configuration_add_instance(&study->config, &chamber,
                                     g_memdup2(&study->settings.chamber, sizeof(ChamberSection)),
                                     study_node(study, "chamber"));
@@ -85,6 +86,14 @@ GArray *study_place_ports(HsStudy *study, GPtrArray *walls, GError **error) {
   return g_steal_pointer(&ports);
 }
 
+static double no_pressure(gpointer self, const double *variables) { return 0; }
+
+int study_add_far_port(HsStudy *study) {
+  HsSetup setup = study_setup(study, add_port_owner(study));
+  PortLaw law = {.formula = hs_setup_function(&setup, "", no_pressure, NULL), .is_pressure = TRUE};
+  return (int)g_array_append_val(study->model.ports, law)->len - 1;
+}
+
 gboolean study_check_ports(const HsStudy *study, GError **error) {
   const HsRim *rim = study->domain.rim;
   int n_ports = study->settings.chamber.ports.length;
@@ -96,7 +105,7 @@ gboolean study_check_ports(const HsStudy *study, GError **error) {
       return node_fail(port_node(study, port, "from"), error,
                        "the free rim meets this port at (%.6g, %.6g); a port must be all wet or all dry", rim->x[i].x,
                        rim->x[i].y);
-    if (port >= 0)
+    if (port >= 0 && port < n_ports)
       wet[port] = TRUE;
   }
   for (int port = 0; port < n_ports; port++) {

@@ -8,3 +8,6 @@ GArray *study_place_ports(HsStudy *study, GPtrArray *walls, GError **error);
 
 /* Refuses a port that the first rim meets, or a flux through one that it does not wet. */
 gboolean study_check_ports(const HsStudy *study, GError **error);
+
+/* Gives the model the law of the far circle's port, and returns that port's number. */
+int study_add_far_port(HsStudy *study);

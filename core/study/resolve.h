@@ -6,4 +6,4 @@
 #include <heleshaw/study.h>
 
 /* Takes ownership of `root`. `path` is the file that it came from. */
-HsStudy *study_resolve(const char *path, Node *root, GError **error);
+HsStudy *study_resolve(const char *path, Node *root, int program_orders, GError **error);

@@ -28,21 +28,27 @@ const HsParam CHAMBER_PARAMETERS[] = {
     HS_PARAM(ChamberSection, rounding, REAL, "the radius given to corners that jut into the chamber",
              .derived = "a fiftieth of the radius of the smallest wall or shape", .range = "(0, inf)"),
     HS_PARAM(ChamberSection, fluid, CHOICE,
-             "whether the fluid is inside the study's shape, or fills the chamber round it", .fallback = "inside",
-             .choices = "inside|outside"),
-    HS_PARAM(ChamberSection, holes, CHOICE, "whether enclosed air is at ambient pressure, or keeps its area",
+             "whether the fluid is inside the study's shape, or is round it; without walls, such a fluid is unbounded",
+             .fallback = "inside", .choices = "inside|outside"),
+    HS_PARAM(ChamberSection, holes, CHOICE,
+             "whether enclosed air is at ambient pressure, or keeps its area, as it always does in an unbounded fluid",
              .fallback = "vented", .choices = "vented|trapped"),
+    HS_PARAM(ChamberSection, far_radius, REAL, "the radius at which an unbounded fluid is cut off",
+             .derived = "so large that the shape can grow tenfold without loss of accuracy", .range = "(0, inf)"),
     {0},
 };
 
 static const HsParam mesh[] = {
     HS_PARAM(MeshSection, boundary_nodes, INTEGER,
-             "nodes of the first, even rim, over all loops; mid-edge nodes count, and those on walls do not",
+             "nodes of the first, even rim, over all loops; nodes within edges count, and those on walls do not",
              .derived = "128, or more for tight bends, necks, further loops or the accuracy", .range = "[8, 100000]"),
     HS_PARAM(MeshSection, grading, REAL, "largest interior element size over rim element size",
-             .derived = "1 at order 1, 3 at order 2, and 30 between walls", .range = "[1, 1000]"),
-    HS_PARAM(MeshSection, order, INTEGER, "element order; 2 has curved rim edges",
-             .derived = "the highest that the scheme supports", .range = "[1, 2]"),
+             .derived = "1 at order 1, 3 at order 2 and 1.5 above; between walls 1e6, which is no limit",
+             .range = "[1, 1e6]"),
+    HS_PARAM(MeshSection, order, INTEGER, "element order: 1, or with curved rim edges 2, 4, 6 or 8",
+             .derived = "from the accuracy, if the mesh adapts and every plugin honours that order; else 2, or 1 for a "
+                        "linear scheme",
+             .range = "[1, 8]"),
     HS_PARAM(MeshSection, motion, CHOICE, "whether interior nodes follow the rim smoothly, or follow the flow",
              .fallback = "harmonic", .choices = "harmonic|fluid"),
     HS_PARAM(MeshSection, first, CHOICE, "whether the first mesh is adapted to the shape and the fields",
@@ -83,8 +89,8 @@ static const HsParam time_keys[] = {
     HS_PARAM(TimeSection, max_step, REAL, "the longest step; output.every limits adaptive steps too",
              .range = "(0, inf)"),
     HS_PARAM(TimeSection, order, INTEGER, "order of accuracy in time",
-             .derived =
-                 "chosen step by step for adaptive steps of parametric; else mesh.order, or 2 if accuracy is given",
+             .derived = "chosen step by step for adaptive steps of parametric; else 2, or 1 for linear elements with "
+                        "no accuracy given",
              .range = "[1, 6]"),
     {0},
 };
@@ -148,11 +154,12 @@ static const HsParam settings[] = {
     HS_PARAM(Settings, chamber, SECTION, "walls, obstacles, ports and trapped air", .members = CHAMBER_PARAMETERS),
     HS_PARAM(Settings, accuracy, REAL,
              "the error wanted, in the rim over the equivalent radius and in each field over its size",
-             .derived = "for an adaptive mesh, 1e-5 at order 2 and 1e-3 at order 1", .range = "[1e-9, 0.1]"),
+             .derived = "for an adaptive mesh, 1e-5, or 1e-3 at order 1", .range = "[1e-10, 0.1]"),
     HS_PARAM(Settings, field_accuracy, REAL, "the error wanted in the fields, if it is to be another",
-             .derived = "accuracy if that is given, and else 2e-2 at order 2 and 3e-2 at order 1, or a tenth of that "
+             .derived = "accuracy if that is given, and else 1e-3 above order 2, 2e-2 at order 2 and 3e-2 at order 1, "
+                        "or a tenth of that "
                         "with an analysis",
-             .range = "[1e-9, 0.1]"),
+             .range = "[1e-10, 0.1]"),
     HS_PARAM(Settings, mesh, SECTION, "the finite element mesh", .members = mesh),
     HS_PARAM(Settings, scheme, PLUGIN, "the discretisation of one step", .kind = HS_SCHEME),
     HS_PARAM(Settings, newton, SECTION, "Newton's method, for the schemes that use it", .members = newton),

@@ -29,7 +29,7 @@ typedef enum { FLUID_INSIDE, FLUID_OUTSIDE } FluidSide;
 
 typedef struct {
   HsList walls, obstacles, ports;
-  double contact_angle, rounding;
+  double contact_angle, rounding, far_radius;
   int fluid; /* a FluidSide */
   int holes; /* 0 if they are vented, and 1 if they are trapped */
 } ChamberSection;
@@ -71,3 +71,7 @@ typedef struct {
 } Settings;
 
 extern const HsParam CHAMBER_PARAMETERS[];
+
+static inline gboolean chamber_is_unbounded(const ChamberSection *section) {
+  return section->fluid == FLUID_OUTSIDE && section->walls.length == 0;
+}

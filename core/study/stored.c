@@ -155,7 +155,7 @@ HsStudy *study_continue(const HsStudy *study, const char *stored_path, const cha
     return NULL;
   visit(now, "", move_path, root);
   /* Resolving the stored study again gives it the defaults of any keys that are newer than it. */
-  g_autoptr(HsStudy) stored = study_resolve(stored_path, g_steal_pointer(&root), error);
+  g_autoptr(HsStudy) stored = study_resolve(stored_path, g_steal_pointer(&root), study->program_orders, error);
   if (!stored)
     return NULL;
   g_autoptr(Node) before = study_to_node(stored);
@@ -166,6 +166,8 @@ HsStudy *study_continue(const HsStudy *study, const char *stored_path, const cha
               study->settings.time.end, stored->settings.time.end);
     return NULL;
   }
+  if (stored->settings.mesh.order == study->settings.mesh.order)
+    stored->order_held_by = g_strdupv(study->order_held_by);
   stored->settings.time.end = study->settings.time.end;
   stored->method.frames.times = study->method.frames.times ? g_array_ref(study->method.frames.times) : NULL;
   return g_steal_pointer(&stored);

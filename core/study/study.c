@@ -13,6 +13,7 @@ void hs_study_free(HsStudy *study) {
   g_clear_pointer(&study->first_mesh, mesh_free);
   g_clear_pointer(&study->method.frames.times, g_array_unref);
   domain_clear(&study->domain);
+  g_strfreev(study->order_held_by);
   g_free(study);
 }
 

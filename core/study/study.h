@@ -16,7 +16,9 @@ struct HsStudy {
   InitialDomain domain;
   Method method;
   MeshPolicy mesh_policy;
-  Mesh *first_mesh; /* NULL if the study gives the count of rim nodes; the mesh is then made on demand */
+  Mesh *first_mesh;     /* NULL if the study gives the count of rim nodes; the mesh is then made on demand */
+  int program_orders;   /* the orders of element that the program honours */
+  char **order_held_by; /* the plugins that keep the order below what the accuracy would choose; NULL if none does */
 };
 
 static inline gboolean study_has_analysis(const HsStudy *study) { return study->settings.analysis.eigenvalues > 0; }

@@ -82,7 +82,7 @@ static double turn_to_wall(const Roller *roller, HsVec2 centre, HsVec2 x, double
   return angle;
 }
 
-static HsVec2 edge_vector(const HsRim *polygon, int edge) {
+static HsVec2 edge_direction(const HsRim *polygon, int edge) {
   int start = polygon->kind[edge] == HS_RIM_FREE ? edge : polygon->previous[edge];
   return hs_sub(polygon->x[polygon->next[start]], polygon->x[start]);
 }
@@ -101,7 +101,7 @@ static gboolean is_reachable(const Roller *roller, int edge) {
     HsVec2 other = polygon->x[near[k]];
     if (hs_distance(other, centre) < (1 - GRAZING) * roller->radius ||
         (roller->side > 0 && hs_distance(other, x) < OVERLAP_DISTANCE * roller->radius &&
-         hs_dot(edge_vector(polygon, near[k]), edge_vector(polygon, edge)) < 0))
+         hs_dot(edge_direction(polygon, near[k]), edge_direction(polygon, edge)) < 0))
       return FALSE;
   }
   return is_in_chamber(roller, centre);

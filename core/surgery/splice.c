@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "rim/arcs.h"
+#include "rim/areas.h"
 #include "rim/clearance.h"
 #include "rim/contact.h"
 #include "rim/discretize.h"
@@ -19,7 +20,7 @@ Splice splice_new(const HsMesh *mesh, gboolean removes_fluid) {
   g_autofree double *spacing = g_new0(double, rim->n_nodes);
   double longest = 0;
   for (int i = 0; i < rim->n_nodes; i++) {
-    spacing[i] = fmax(hs_rim_spacing(rim, i), hs_rim_spacing(rim, rim->previous[i]));
+    spacing[i] = fmax(hs_rim_resolution(rim, i), hs_rim_resolution(rim, rim->previous[i]));
     longest = fmax(longest, rim->order * spacing[i]);
   }
   GArray *old_arcs = arcs_of_rim(rim);
@@ -141,7 +142,7 @@ static gboolean *choose_shifted_nodes(const Splice *splice, const int *old_node,
  * that has just become full has no free rim left to shift. */
 static gboolean restore_area(Surgery *surgery, const gboolean *is_shifted, double area, GError **error) {
   HsRim *rim = surgery->rim;
-  surgery->moved_area = fabs(area - hs_rim_area(rim));
+  surgery->moved_area = fabs(area - rim_near_area(rim));
   double thin_width = THIN_FLUID * sqrt(surgery->moved_area);
   g_autofree HsVec2 *shift = g_new(HsVec2, rim->n_nodes), *gradient = g_new(HsVec2, rim->n_nodes);
   g_autofree double *widths = g_new(double, rim->n_nodes);
@@ -154,7 +155,7 @@ static gboolean restore_area(Surgery *surgery, const gboolean *is_shifted, doubl
     shift[i] = hs_scale(
         is_shifted[i] ? surgery_correction_weight(surgery, rim->x[i]) * tanh(widths[i] / thin_width) : 0, shift[i]);
   for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS; iteration++) {
-    double missing = area - hs_rim_area(rim), slope = 0;
+    double missing = area - rim_near_area(rim), slope = 0;
     hs_rim_area_gradient(rim, gradient);
     for (int i = 0; i < rim->n_nodes; i++)
       slope += hs_dot(gradient[i], shift[i]);
@@ -162,7 +163,7 @@ static gboolean restore_area(Surgery *surgery, const gboolean *is_shifted, doubl
       return TRUE;
     for (int i = 0; i < rim->n_nodes; i++)
       rim_positions(rim)[i] = hs_add_scaled(rim->x[i], missing / slope, shift[i]);
-    if (fabs(missing) < AREA_TOLERANCE * area)
+    if (fabs(missing) < AREA_TOLERANCE * fabs(area))
       return TRUE;
   }
   return hs_fail(error, HS_ERROR_FAILED, "the new loops cannot take up the area");
@@ -219,5 +220,5 @@ gboolean splice_finish(Splice *splice, Surgery *surgery, GError **error) {
   if (surgery->vanishes)
     return TRUE;
   g_autofree gboolean *is_shifted = choose_shifted_nodes(splice, old_node, surgery);
-  return restore_area(surgery, is_shifted, hs_rim_area(old), error) && check_rim(surgery->rim, error);
+  return restore_area(surgery, is_shifted, rim_near_area(old), error) && check_rim(surgery->rim, error);
 }

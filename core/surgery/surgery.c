@@ -1,5 +1,6 @@
 #include "surgery/surgery.h"
 
+#include "element/order.h"
 #include "rim/arcs.h"
 #include "rim/contact.h"
 #include "rim/polygons.h"
@@ -11,7 +12,7 @@
 static const double ROLLING_EDGE = 1.0 / 3;
 /* The disc can meet an arc whose box is within this many radii of the box of an arc that forms the narrowing. */
 static const double SEARCH_MARGIN = 4;
-/* The node spacing on the new tips, in radii. */
+/* The length of an edge on the new tips, in radii, at order 1. Curved edges are twice as long. */
 static const double TIP_SPACING = 0.25;
 /* A crumb is a new loop that is too small to resolve: it encloses less than a circle of this many radii does. */
 static const double CRUMB_RADIUS = 2;
@@ -90,7 +91,7 @@ static void refine_tips(Splice *splice, const GArray *tips, double radius) {
   for (guint k = 0; k < tips->len; k++)
     sizes_add(splice->sizes, (SizeSource){.place = g_array_index(tips, HsVec2, k),
                                           .radius = radius,
-                                          .size = splice->mesh->order * TIP_SPACING * radius});
+                                          .size = MIN(splice->mesh->order, QUADRATIC) * TIP_SPACING * radius});
 }
 
 /* The signed area between an arc and its chord. The result is infinite for an arc that spans a channel, since no short

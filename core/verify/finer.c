@@ -15,8 +15,8 @@ static const double OFFSET = 0.382;
 /* The tolerances of the steps are divided by this. */
 static const double TIGHTER_TOLERANCE = 8;
 
-HsStudy *finer_read_stored(const char *path, GError **error) {
-  g_autoptr(HsStudy) study = hs_study_load(path, (const char *const[]){"monitors=[]", NULL}, error);
+HsStudy *finer_read_stored(const char *path, int orders, GError **error) {
+  g_autoptr(HsStudy) study = hs_study_load_for_orders(path, (const char *const[]){"monitors=[]", NULL}, orders, error);
   return study && study_check_inputs(study, error) ? g_steal_pointer(&study) : NULL;
 }
 
@@ -33,22 +33,27 @@ static double tighten(double value, double factor, double least) {
 /* A mesh of linear elements is never coarser than this accuracy makes it, so tightening a looser accuracy could give
  * the same mesh twice. */
 static const double LOOSEST_LINEAR_ACCURACY = 5e-3;
-/* The corresponding accuracy for quadratic elements. */
-static const double LOOSEST_QUADRATIC_ACCURACY = 1e-3;
+/* The corresponding accuracy for curved elements. */
+static const double LOOSEST_CURVED_ACCURACY = 1e-3;
 /* The factor on mesh.max_nodes, since half the spacing gives four times the nodes. */
 static const double HIGHER_CEILING = 4.0;
 
+/* The accuracy is tightened as half the spacing would tighten it, but by at most this factor. */
+static const double MOST_TIGHTENING = 32;
+
 static void refine_mesh(GStrvBuilder *overrides, const Settings *settings) {
   const MeshSection *mesh = &settings->mesh;
-  double halving = pow(2, mesh->order + 1);
-  double loosest = mesh->order == 1 ? LOOSEST_LINEAR_ACCURACY : LOOSEST_QUADRATIC_ACCURACY;
+  double halving = fmin(pow(2, mesh->order + 1), MOST_TIGHTENING);
+
+  double loosest = mesh->order == 1 ? LOOSEST_LINEAR_ACCURACY : LOOSEST_CURVED_ACCURACY;
   double accuracy = settings->accuracy > loosest ? loosest : settings->accuracy;
   set(overrides, "accuracy", tighten(accuracy, halving, FINEST_ACCURACY));
   set(overrides, "field_accuracy", tighten(settings->field_accuracy, halving, FINEST_ACCURACY));
   set(overrides, "mesh.max_nodes", fmin(HIGHER_CEILING * mesh->max_nodes, MAX_NODES));
+  set(overrides, "chamber.far_radius", settings->chamber.far_radius * pow(halving, 0.25));
   set(overrides, "mesh.offset", fmod(mesh->offset + OFFSET, 1));
   if (mesh->first == FIRST_EVEN)
-    set(overrides, "mesh.boundary_nodes", 2 * ceil(MORE_NODES * mesh->boundary_nodes / 2));
+    set(overrides, "mesh.boundary_nodes", round_up_to_edges(mesh->order, MORE_NODES * mesh->boundary_nodes));
 }
 
 /* The finer run's time.tolerance, if the first run had fixed steps. */
@@ -87,5 +92,5 @@ HsStudy *finer_study(const HsStudy *stored, double end, GError **error) {
     set(builder, "topology.width", NAN);
   refine_steps(builder, &stored->settings.time);
   g_auto(GStrv) overrides = g_strv_builder_end(builder);
-  return hs_study_load(stored->config.path, (const char *const *)overrides, error);
+  return hs_study_load_for_orders(stored->config.path, (const char *const *)overrides, stored->program_orders, error);
 }

@@ -49,13 +49,17 @@ static HsRun *start_finer(const HsVerification *verification, HsStart how, GErro
 }
 
 HsVerification *hs_verification_new(const char *directory, GError **error) {
+  return hs_verification_new_for_orders(directory, LOW_ORDERS, error);
+}
+
+HsVerification *hs_verification_new_for_orders(const char *directory, int orders, GError **error) {
   g_autoptr(HsVerification) self = g_new0(HsVerification, 1);
   self->directory = g_strdup(directory);
   g_autofree char *path = g_build_filename(directory, STUDY_FILE, NULL);
   /* hs_folder_open() would create a missing folder, which a mistyped name must not cause. */
   if ((g_file_test(directory, G_FILE_TEST_IS_DIR) && !(self->folder = hs_folder_open(directory, FALSE, error))) ||
       !ending_read(directory, NULL, &self->ending, error) || !(self->times = hs_stored_frame_times(directory, error)) ||
-      !(self->study = finer_read_stored(path, error)))
+      !(self->study = finer_read_stored(path, orders, error)))
     return NULL;
   /* The later frames are the points of a branch. */
   while (self->ending.analysis && self->times->len > 0 && last_of(self->times) > self->ending.time)
@@ -85,7 +89,7 @@ double hs_verification_end(const HsVerification *verification) { return verifica
 
 /* The first run's field is taken at the finer run's nodes, so that its error between its own nodes counts too. Where
  * the two shapes differ, only the nodes that lie in both count. */
-static double field_difference(const HsStoredFrame *first, const HsStoredFrame *finer, const HsLocation *locations,
+static double field_difference(const HsStoredFrame *first, const HsStoredFrame *finer, const Locations *locations,
                                const Declaration *field) {
   const double *coarse = frame_field(first, field->name), *fine = frame_field(finer, field->name);
   if (!coarse || !fine)
@@ -93,9 +97,8 @@ static double field_difference(const HsStoredFrame *first, const HsStoredFrame *
   double difference = 0, size = 0;
   for (int i = 0; i < support_n_nodes(&finer->mesh, field->support); i++) {
     size = fmax(size, fabs(fine[i]));
-    if (locations[i].inside && (field->support == IN_BULK || hs_rim_is_free(finer->rim, i)))
-      difference =
-          fmax(difference, fabs(location_value(&first->mesh, field->support, &locations[i], coarse, 1) - fine[i]));
+    if (locations->inside[i] && (field->support == IN_BULK || hs_rim_is_free(finer->rim, i)))
+      difference = fmax(difference, fabs(locations_value(locations, i, coarse, 1) - fine[i]));
   }
   return difference > 0 ? difference / fmax(size, difference) : 0;
 }
@@ -107,12 +110,18 @@ static gboolean compare_frames(const HsVerification *self, int index, int finer_
     return FALSE;
   row[RIM_COLUMN] = hs_points_mismatch(first->loops, finer->loops);
   const GArray *fields = self->study->model.fields;
-  g_autofree HsLocation *locations = g_new(HsLocation, finer->mesh.n_nodes);
+  HsMesh elements;
+  if (!frame_elements(first, self->study->settings.mesh.order, &elements))
+    return hs_fail(error, HS_ERROR_INPUT, "frame %d in %s does not have the order of its study", index,
+                   self->directory);
+  g_autoptr(Locations) locations = NULL;
   for (int f = FIRST_DECLARED_FIELD; f < (int)fields->len; f++) {
     const Declaration *field = declaration_at(fields, f);
-    if (f == FIRST_DECLARED_FIELD || field->support != declaration_at(fields, f - 1)->support)
-      locate_points(&first->mesh, field->support, support_n_nodes(&finer->mesh, field->support), finer->x, NULL,
-                    locations);
+    if (!locations || field->support != locations->support) {
+      g_clear_pointer(&locations, locations_free);
+      locations =
+          locations_new(&elements, field->support, support_n_nodes(&finer->mesh, field->support), finer->x, NULL);
+    }
     row[FIRST_FIELD_COLUMN + f - FIRST_DECLARED_FIELD] = field_difference(first, finer, locations, field);
   }
   return TRUE;

@@ -1,9 +1,65 @@
-/* Isoparametric Lagrange elements of order 1 and 2, evaluated at their quadrature points. */
+/* Isoparametric Lagrange elements, evaluated at their quadrature points. */
 #pragma once
 
 #include <heleshaw/mesh.h>
 
 G_BEGIN_DECLS
+
+/* The integral of a nodal field over the fluid. */
+double hs_integral(const HsMesh *mesh, const double *field);
+
+/* Add factor * (field, q), and factor * (grad field, grad q), to `load`, for every basis function q. */
+void hs_add_mass_product(const HsMesh *mesh, double factor, const double *field, double *load);
+void hs_add_stiffness_product(const HsMesh *mesh, double factor, const double *field, double *load);
+
+/* ---- Elements of any order ---- */
+
+/* No edge has more nodes than this. */
+enum { HS_MOST_EDGE_NODES = 9 };
+
+/* A cell or a rim edge, with a quadrature rule that is exact to degree 2 * order. An edge has its nodes in rim order.
+ * The arrays are valid until the element is next set, and later releases may append members. */
+typedef struct {
+  int n_nodes, n_points;
+  const int *nodes;
+  const double *weight;           /* by point; the weights sum to the cell's area or the edge's length */
+  const double *const *basis;     /* [point][node] */
+  const HsVec2 *const *gradient;  /* of a cell, [point][node]: the basis functions' gradients */
+  const double *const *slope;     /* of an edge, [point][node]: the basis functions' derivatives in arc length */
+  const HsVec2 *tangent, *normal; /* of an edge, by point */
+} HsElement;
+
+/* One element serves a whole loop over the cells or the edges. */
+HsElement *hs_element_new(void);
+void hs_element_free(HsElement *element);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsElement, hs_element_free)
+
+void hs_element_at_cell(HsElement *element, const HsMesh *mesh, int index);
+void hs_element_at_edge(HsElement *element, const HsRim *rim, int index);
+
+static inline double hs_element_value(const HsElement *element, int point, const double *field) {
+  double sum = 0;
+  for (int a = 0; a < element->n_nodes; a++)
+    sum += element->basis[point][a] * field[element->nodes[a]];
+  return sum;
+}
+
+static inline HsVec2 hs_element_vector(const HsElement *element, int point, const HsVec2 *field) {
+  HsVec2 sum = {0, 0};
+  for (int a = 0; a < element->n_nodes; a++)
+    sum = hs_add_scaled(sum, element->basis[point][a], field[element->nodes[a]]);
+  return sum;
+}
+
+/* The element must be a cell. */
+static inline HsVec2 hs_element_gradient(const HsElement *element, int point, const double *field) {
+  HsVec2 sum = {0, 0};
+  for (int a = 1; a < element->n_nodes; a++)
+    sum = hs_add_scaled(sum, field[element->nodes[a]] - field[element->nodes[0]], element->gradient[point][a]);
+  return sum;
+}
+
+/* ---- Elements of order 1 and 2 only. On a mesh of higher order, their weights are NAN. ---- */
 
 enum { HS_CELL_NODES = 6, HS_CELL_POINTS = 6, HS_EDGE_NODES = 3, HS_EDGE_POINTS = 3 };
 
@@ -64,11 +120,5 @@ static inline HsVec2 hs_edge_vector(const HsEdge *edge, int point, const HsVec2 
     sum = hs_add_scaled(sum, edge->basis[point][a], field[edge->nodes[a]]);
   return sum;
 }
-
-/* The integral of a nodal field over the fluid. */
-double hs_integral(const HsMesh *mesh, const double *field);
-
-/* Adds factor * (field, q) to `load`, for every basis function q. */
-void hs_add_mass_product(const HsMesh *mesh, double factor, const double *field, double *load);
 
 G_END_DECLS

@@ -50,6 +50,9 @@ typedef struct {
   HsFieldIndicators *fields; /* by field */
   double *unresolved_rate;   /* by rim node: the growth rate of the fastest wave that is too short for the spacing */
   HsFieldIndicators rim_pressure; /* of the rim pressure g, with errors relative to the pressure's size */
+  /* By rim node: the distance by which an error in the pressure beside the node displaces it, over that error. The
+   * error is relative to the pressure's size. */
+  double *pressure_effect;
 } HsIndicators;
 
 G_END_DECLS

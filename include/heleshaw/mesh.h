@@ -7,11 +7,15 @@
 
 G_BEGIN_DECLS
 
+/* The orders of element, as flags. A plugin or a program lists those that it honours. */
+enum { HS_ORDER_1 = 1, HS_ORDER_2 = 2, HS_ORDER_4 = 4, HS_ORDER_6 = 8, HS_ORDER_8 = 16, HS_ALL_ORDERS = 31 };
+
 typedef enum { HS_RIM_FREE, HS_RIM_WALL, HS_RIM_FLUX_PORT, HS_RIM_PRESSURE_PORT } HsRimKind;
 
 /* Closed loops of nodes, fluid on the left: a drop runs anticlockwise and a hole clockwise.
- * Edge e starts at node `order * e`. At order 2 the odd nodes are the middles of curved edges.
- * In a chamber, the loops also run along the walls that the fluid wets. */
+ * Edge e starts at node `order * e`, and is the polynomial curve through its `order + 1` nodes. These lie near the
+ * Gauss-Lobatto points of its length: at order 2 one is in the middle, and at higher orders they crowd towards the
+ * ends. In a chamber, the loops also run along the walls that the fluid wets. */
 typedef struct {
   int order;
   int n_nodes, n_edges, n_loops;
@@ -64,11 +68,13 @@ GPtrArray *hs_rim_wall_outlines(const HsRim *rim);
 typedef struct {
   int order;
   int n_nodes, n_cells, n_drops;
-  int nodes_per_cell; /* three vertices; at order 2 then the middles of edges 01, 12 and 20, as in VTK */
+  /* A cell lists its three vertices, then the nodes within its sides 01, 12 and 20, and last those inside it. */
+  int nodes_per_cell;
   const HsVec2 *x;
   const int *cells;
   const int *drop; /* by node: the connected body of fluid that holds it */
   HsRim rim;
+  gboolean is_subdivided; /* the cells are the quadratic parts of larger ones, as in a frame, and any side may curve */
 } HsMesh;
 
 static inline const int *hs_mesh_cell(const HsMesh *mesh, int cell) {
@@ -86,8 +92,12 @@ typedef struct {
   double basis[6];
 } HsLocation;
 
-/* Locates many points at once. A point just outside the rim gets the nearest cell, with extrapolated basis values. */
+/* Locates many points at once. A point just outside the rim gets the nearest cell, with extrapolated basis values.
+ * Above order 2 the basis values do not fit, and are NAN. */
 void hs_mesh_locate(const HsMesh *mesh, int n_points, const HsVec2 *points, HsLocation *locations);
+
+/* Sets `values` to a nodal field at many points, at any order. A point that no cell is near gets NAN. */
+void hs_mesh_interpolate(const HsMesh *mesh, const double *field, int n_points, const HsVec2 *points, double *values);
 
 /* The area that a loop encloses, negative for a hole. */
 double hs_rim_loop_area(const HsRim *rim, int loop);
@@ -99,12 +109,17 @@ double hs_rim_length(const HsRim *rim);
 /* The length R against which errors are measured: the radius of the disc with the fluid's area, or with the air's area
  * if a chamber holds less air than fluid. */
 double hs_rim_radius(const HsRim *rim);
+/* The centroid of the fluid, or of the air if the fluid is unbounded. */
 HsVec2 hs_rim_centroid(const HsRim *rim);
 
 /* The distance from a node to the next. */
 static inline double hs_rim_spacing(const HsRim *rim, int node) {
   return hs_distance(rim->x[node], rim->x[rim->next[node]]);
 }
+
+/* The distance from a node to the next, if the nodes of its edge were evenly spaced. Up to order 2 this is
+ * hs_rim_spacing(). It is the spacing that indicators and remeshers speak of. */
+double hs_rim_resolution(const HsRim *rim, int node);
 
 /* The angle by which the rim turns at a node, positive where the fluid is convex. It is 0 on a wall, and at a contact
  * point. */
@@ -117,7 +132,8 @@ void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient);
 /* For each node, the unit outward normal: the direction of hs_rim_area_gradient(). */
 void hs_rim_normals(const HsRim *rim, HsVec2 *normals);
 
-/* For each node, the curvature, positive where the fluid is convex. Its error is of second order in the spacing. */
+/* For each node, the curvature, positive where the fluid is convex. Its error is of at least second order in the
+ * spacing. */
 void hs_rim_curvature(const HsRim *rim, double *curvature);
 
 /* Shifts each loop of the nodes `x`, numbered as in `rim`, along its normal until it encloses `areas[loop]`. Nodes on
@@ -133,7 +149,7 @@ void hs_rim_widths(const HsRim *rim, double reach, double *widths);
 /* An air gap: the air in front of a rim node, up to the nearest point of a curved edge or of a dry wall. */
 typedef struct {
   int node, edge;   /* the edge is -1 for a dry wall, and also if nothing is within reach */
-  double basis[3];  /* the values of that edge's basis functions at the nearest point */
+  double basis[3];  /* up to order 2, the values of that edge's basis functions at the nearest point */
   HsVec2 direction; /* the unit vector from the node to the nearest point */
   double width;     /* infinite if nothing is within reach */
 } HsGap;

@@ -88,6 +88,10 @@ typedef struct {
   gboolean (*init)(gpointer self, HsSetup *setup, GError **error);
   /* Optional. Frees what the plugin allocated. The core calls it even if `init` failed or was never called. */
   void (*clear)(gpointer self);
+
+  /* Optional. The orders of element that the plugin honours, such as HS_ALL_ORDERS. If it gives none, no study that
+   * names it goes above order 2. A scheme lists its orders in its operations instead. */
+  int orders;
 } HsPlugin;
 
 /* Defines the one symbol that a plugin exports. Further members of HsPlugin follow by name. */

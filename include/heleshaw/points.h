@@ -32,8 +32,9 @@ GPtrArray *hs_points_read_as(const char *path, const HsPointsChoices *choices, H
 GPtrArray *hs_points_read_rim(const char *path, GError **error);
 
 /* The largest distance from a point of `loops` to the smooth curves through the points of `curves`.
- * A curve is interpolated trigonometrically if its points resolve it that way, and else by a spline that keeps
- * corners. Returns NAN if a curve has fewer than three distinct points. */
+ * The nodes of a rim of high order stand for its own edges. Any other curve is interpolated trigonometrically if its
+ * points resolve it that way, and else by a spline that keeps corners. Returns NAN if a curve has fewer than three
+ * distinct points. */
 double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves);
 
 /* hs_points_distance(), except that with fewer loops than curves the distance is taken in both directions, so that a

@@ -7,8 +7,6 @@
 
 G_BEGIN_DECLS
 
-enum { HS_ORDER_1 = 1, HS_ORDER_2 = 2 };
-
 typedef struct {
   /* Required. The element orders that the scheme supports, or-ed together. */
   int orders;
@@ -106,9 +104,9 @@ void hs_mixed_motion(const HsSystem *system, const HsStep *step, HsMixedForm for
 /* A whole step, with the perimeter of the moved rim added to the form. */
 gboolean hs_mixed_solve(const HsStep *step, HsMixedForm form, HsMotion *motion, GError **error);
 
-/* ---- Darcy's law for a pressure alone, at either order ---- */
+/* ---- Darcy's law for a pressure alone, at any order ---- */
 
-/* A matrix on the cells, with the pressure of node i as unknown `first_pressure + i`. */
+/* A matrix from hs_matrix_new_on_cells(), with the pressure of node i as unknown `first_pressure + i`. */
 HsMatrix *hs_darcy_matrix(const HsStep *step, int first_pressure);
 
 /* Sets `matrix` to -(M grad p, grad q), and adds -(M f, grad q) to `pressure_load`, by node. */

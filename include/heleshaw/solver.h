@@ -26,6 +26,12 @@ typedef enum { HS_SYMMETRIC, HS_GENERAL } HsSymmetry;
 /* `unknowns` lists `block_size` unknowns for each block. A negative one drops its row and column. */
 HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n_unknowns, int n_blocks, int block_size,
                         const int *unknowns);
+
+/* A matrix with a block for each cell, in which node i is unknown `first + i`. The solver eliminates the nodes inside
+ * cells before it factorises. */
+HsMatrix *hs_matrix_new_on_cells(HsWorkspace *workspace, HsSymmetry symmetry, int n_unknowns, const HsMesh *mesh,
+                                 int first);
+
 void hs_matrix_clear(HsMatrix *matrix);
 
 /* Adds a block, whose entry (a, b) is entries[a * stride + b]. A symmetric matrix reads only a <= b. */

@@ -13,6 +13,10 @@ enum { HS_FIELD_PRESSURE, HS_FIELD_VELOCITY };
 double hs_state_time(const HsState *state);
 const HsMesh *hs_state_mesh(const HsState *state);
 
+/* The mesh as a frame has it: on the same nodes, with each cell of order p > 2 divided into (p / 2)^2 quadratic ones.
+ */
+HsMesh hs_state_frame_mesh(const HsState *state);
+
 int hs_state_n_fields(const HsState *state);
 /* Returns -1 if there is no such field. */
 int hs_state_find_field(const HsState *state, const char *name);

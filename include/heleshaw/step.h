@@ -58,7 +58,7 @@ typedef struct {
   HsVec2 *rim_velocity; /* by rim node: each free one moves by dt times this */
   HsVec2 *velocity;     /* by node, for output and for meshes that follow the flow */
   double *pressure;     /* by node */
-  HsVec2 *flux;         /* u at point k of cell c, at [c * nodes_per_cell + k]: the form that conserves volume */
+  HsVec2 *flux;         /* u at point k of cell c, at [c * n_points + k]: the form that conserves volume */
   int iterations;       /* of Newton's method */
   gboolean unconverged; /* accepted at the iteration limit, as the study allows */
   /* Limits on dt, each 0 if there is none. Adaptive steps keep below both.

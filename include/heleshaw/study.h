@@ -33,10 +33,16 @@ const char *hs_study_file_reference(const HsStudyFile *file);
 /* The file with its overrides applied and no default filled in, as YAML. The caller frees it. */
 char *hs_study_file_to_yaml(const HsStudyFile *file);
 
+/* Declares the orders of element that the program honours, such as HS_ALL_ORDERS. Without this call, no study that is
+ * resolved from the file goes above order 2. */
+void hs_study_file_allow_orders(HsStudyFile *file, int orders);
+
 HsStudy *hs_study_file_resolve(const HsStudyFile *file, int case_index, GError **error);
 
 /* Reads and resolves a study that has no sweep. */
 HsStudy *hs_study_load(const char *path, const char *const *overrides, GError **error);
+/* hs_study_load() for a program that honours these orders of element. */
+HsStudy *hs_study_load_for_orders(const char *path, const char *const *overrides, int orders, GError **error);
 void hs_study_free(HsStudy *study);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsStudy, hs_study_free)
 

@@ -10,6 +10,8 @@ typedef struct HsVerification HsVerification;
 /* Locks the folder of a run that has ended, and starts the finer run in its subfolder "verification".
  * A finer run that is there already is resumed. */
 HsVerification *hs_verification_new(const char *directory, GError **error);
+/* hs_verification_new() for a program that honours these orders of element, as in hs_study_file_allow_orders(). */
+HsVerification *hs_verification_new_for_orders(const char *directory, int orders, GError **error);
 void hs_verification_free(HsVerification *verification);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsVerification, hs_verification_free)
 

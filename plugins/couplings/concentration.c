@@ -77,16 +77,16 @@ static gboolean start(gpointer data, HsState *state, GError **error) {
          area = hs_rim_area(&mesh->rim);
   if (!hs_formula_at_nodes(self->initial_formula, state, 0, mesh->n_nodes, c, error))
     return FALSE;
+  g_autoptr(HsElement) cell = hs_element_new();
   for (int index = 0; !self->steady && index < mesh->n_cells; index++) {
-    HsCell cell;
-    hs_cell_at(&cell, mesh, index);
-    for (int k = 0; k < cell.n_points; k++) {
-      HsVec2 x = hs_cell_vector(&cell, k, mesh->x);
-      double exact = 0, interpolated = hs_cell_value(&cell, k, c);
+    hs_element_at_cell(cell, mesh, index);
+    for (int k = 0; k < cell->n_points; k++) {
+      HsVec2 x = hs_element_vector(cell, k, mesh->x);
+      double exact = 0, interpolated = hs_element_value(cell, k, c);
       if (!hs_formula_evaluate(self->initial_formula, (const double[]){x.x, x.y, area}, &exact, error))
         return FALSE;
-      l1_error += cell.weight[k] * fabs(exact - interpolated);
-      l1_norm += cell.weight[k] * fmax(fabs(exact), fabs(interpolated));
+      l1_error += cell->weight[k] * fabs(exact - interpolated);
+      l1_norm += cell->weight[k] * fmax(fabs(exact), fabs(interpolated));
     }
   }
   if (l1_error > MAX_INITIAL_ERROR * l1_norm)
@@ -139,4 +139,4 @@ static const HsCouplingOps operations = {.start = start, .force = force, .mode_r
 
 HS_PLUGIN(HS_COUPLING, "concentration", operations,
           .summary = "a solute that is carried, diffuses, reacts and pushes on the rim", .size = sizeof(Concentration),
-          .parameters = parameters, .declare = declare, .init = init);
+          .parameters = parameters, .declare = declare, .init = init, .orders = HS_ALL_ORDERS);

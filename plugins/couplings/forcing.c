@@ -59,4 +59,4 @@ static const HsParam parameters[] = {
 static const HsCouplingOps operations = {.force = force, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "forcing", operations, .summary = "sources, forces and laws of the rim, as formulas",
-          .size = sizeof(Forcing), .parameters = parameters, .init = init);
+          .size = sizeof(Forcing), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);

@@ -78,24 +78,16 @@ static double unit_load(const Injection *self, const HsMesh *mesh, int drop, dou
   g_autofree double *phi = g_new0(double, mesh->n_nodes);
   for (int i = 0; i < mesh->n_nodes; i++)
     phi[i] = mesh->drop[i] == drop ? potential(self, mesh->x[i]) : 0;
-  for (int c = 0; c < mesh->n_cells; c++) {
-    HsCell cell;
-    hs_cell_at(&cell, mesh, c);
-    for (int k = 0; k < cell.n_points; k++) {
-      HsVec2 weighted_gradient = hs_scale(cell.weight[k], hs_cell_gradient(&cell, k, phi));
-      for (int a = 0; a < cell.n_nodes; a++)
-        load[cell.nodes[a]] += hs_dot(weighted_gradient, cell.gradient[k][a]);
-    }
-  }
+  hs_add_stiffness_product(mesh, 1, phi, load);
+  g_autoptr(HsElement) edge = hs_element_new();
   double sum = 0;
   for (int e = 0; e < mesh->rim.n_edges; e++) {
-    HsEdge edge;
-    hs_edge_at(&edge, &mesh->rim, e);
-    for (int k = 0; k < edge.n_points && mesh->drop[edge.nodes[0]] == drop; k++) {
-      HsVec2 r = hs_sub(hs_edge_vector(&edge, k, mesh->x), self->position);
-      double flux = edge.weight[k] * hs_dot(r, edge.normal[k]) / (2 * G_PI * hs_dot(r, r));
-      for (int a = 0; a < edge.n_nodes; a++)
-        load[edge.nodes[a]] += flux * edge.basis[k][a];
+    hs_element_at_edge(edge, &mesh->rim, e);
+    for (int k = 0; k < edge->n_points && mesh->drop[edge->nodes[0]] == drop; k++) {
+      HsVec2 r = hs_sub(hs_element_vector(edge, k, mesh->x), self->position);
+      double flux = edge->weight[k] * hs_dot(r, edge->normal[k]) / (2 * G_PI * hs_dot(r, r));
+      for (int a = 0; a < edge->n_nodes; a++)
+        load[edge->nodes[a]] += flux * edge->basis[k][a];
       sum += flux;
     }
   }
@@ -145,4 +137,4 @@ static const HsCouplingOps operations = {.force = force, .advance = advance, .sm
 
 HS_PLUGIN(HS_COUPLING, "injection", operations,
           .summary = "a source or sink of fluid on a small disc, or of air in a trapped hole",
-          .size = sizeof(Injection), .parameters = parameters, .init = init);
+          .size = sizeof(Injection), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);

@@ -7,4 +7,5 @@ static HsMat2 edge(gpointer self, HsVec2 tangent, double caution) { return hs_ed
 static const HsHessianOps operations = {.edge = edge};
 
 HS_PLUGIN(HS_HESSIAN, "exact", operations,
-          .summary = "the true second derivative: fast near the solution, singular along the rim");
+          .summary = "the true second derivative: fast near the solution, singular along the rim",
+          .orders = HS_ALL_ORDERS);

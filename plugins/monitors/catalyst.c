@@ -165,4 +165,4 @@ static const HsParam parameters[] = {
 static const HsMonitorOps operations = {.frame = show_frame, .finish = finish};
 
 HS_PLUGIN(HS_MONITOR, "catalyst", operations, .summary = "ParaView in the run: Catalyst scripts and a live view",
-          .size = sizeof(Catalyst), .parameters = parameters, .init = init, .clear = clear);
+          .size = sizeof(Catalyst), .parameters = parameters, .init = init, .clear = clear, .orders = HS_ALL_ORDERS);

@@ -19,8 +19,8 @@ typedef struct {
 
 /* The points that the view must contain: the rim, and also the walls unless the view follows the fluid. */
 static GArray *points_to_show(const Picture *self, const HsRim *rim) {
-  GArray *points = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), rim->x, rim->n_nodes);
   g_autoptr(GPtrArray) walls = hs_rim_wall_outlines(rim);
+  GArray *points = drop_points_in_sight(rim, walls);
   for (guint w = 0; !self->follow && w < walls->len; w++)
     g_array_append_vals(points, ((GArray *)walls->pdata[w])->data, ((GArray *)walls->pdata[w])->len);
   return points;
@@ -91,7 +91,7 @@ static cairo_status_t append_bytes(void *png, const unsigned char *bytes, unsign
 }
 
 static cairo_status_t draw(const Picture *self, const HsState *state, GByteArray *png) {
-  const HsMesh *mesh = hs_state_mesh(state);
+  const HsMesh view = hs_state_frame_mesh(state), *mesh = &view;
   int n_components = hs_state_field_components(state, self->field_index);
   g_autofree double *values = nodal_field_values(mesh->n_nodes, n_components, hs_state_field(state, self->field_index));
   g_autofree char *title = g_strdup_printf(n_components == 1 ? "%s" : "|%s|", self->field);
@@ -140,4 +140,4 @@ static const HsParam parameters[] = {
 static const HsMonitorOps operations = {.frame = show_frame};
 
 HS_PLUGIN(HS_MONITOR, "picture", operations, .summary = "PNG frames of a field, drawn without ParaView or a display",
-          .size = sizeof(Picture), .parameters = parameters, .init = init);
+          .size = sizeof(Picture), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);

@@ -12,16 +12,23 @@ typedef struct {
 
 /* A new mesh aims at this fraction of the rim's accuracy, so that it lasts a while. */
 static const double RIM_AIM = 0.3;
+/* At a high order, the rim is too coarse once its indicator, which is a little above the true error, is this many
+ * times the accuracy. */
+static const double COARSE_RIM_ERROR = 1.15;
 /* A new mesh aims at this fraction of the error allowed in a field. */
 static const double FIELD_AIM = 0.25;
 /* The factor on the error allowed in the pressure, which matters far less than that of the rim. */
 static const double PRESSURE_ALLOWANCE = 5;
+/* The factor at a high order, where a new mesh aims further below what is allowed. */
+static const double HIGH_ORDER_PRESSURE_ALLOWANCE = 20;
 /* A mesh is too coarse once a rim spacing is this many times what is wanted. */
 static const double COARSE_SPACING = 1.35;
 /* A mesh is too coarse once a cell is this many times as long as is wanted. */
 static const double COARSE_CELL = 1.6;
 /* A mesh is too fine once it needs only this fraction of its rim nodes. */
 static const double FEW_RIM_NODES = 0.65;
+/* The fraction for the first mesh at a high order, which is cheap to make again, and starts from a rim far too fine. */
+static const double FEW_FIRST_RIM_NODES = 0.92;
 /* A mesh is too fine once it needs only this fraction of all its nodes. */
 static const double FEW_NODES = 0.45;
 /* The count of a new mesh is an estimate, and may pass the ceiling by this factor. */
@@ -39,8 +46,12 @@ static const double OVER_NECK = 1.1;
 /* The largest angle, in radians, by which the rim may turn at a node. Beyond it, as at a corner, the error no longer
  * follows its formula. */
 static const double MOST_TURN = 0.25;
+/* At a high order, the largest angle by which a whole edge may turn, so that its cell keeps a good shape. */
+static const double MOST_EDGE_TURN = 0.8;
 /* The rim's error stays below this fraction of the width of a neck or an air gap. */
 static const double ERROR_OVER_WIDTH = 0.01;
+/* An edge departs from its chord by at most this fraction of the width of an air gap. */
+static const double SAGITTA_OVER_AIR_GAP = 0.25;
 /* The spacing at an initial corner, over the width of a neck or an air gap beside it. */
 static const double CORNER_OVER_WIDTH = 0.125;
 /* The spacing at an initial corner is at least this fraction of corner_spacing(), or the narrowing sides of a wedge
@@ -48,11 +59,24 @@ static const double CORNER_OVER_WIDTH = 0.125;
 static const double FINEST_CORNER = 0.0625;
 /* However soon the first frame comes, a corner's spacing is at least this fraction of the radius. */
 static const double SHORTEST_CORNER = 2e-4;
-enum { LEAST_LOOP_NODES = 32 };
+/* The fewest nodes of a loop up to order 2, and its fewest edges above. */
+enum { LEAST_LOOP_NODES = 32, LEAST_LOOP_EDGES = 12 };
 
 /* The factor on a length that changes an error by `ratio`. */
 static double length_factor(const HsMeshReview *review, double ratio) {
-  return review->mesh->order == 1 ? sqrt(ratio) : cbrt(ratio);
+  return pow(ratio, 1.0 / (review->mesh->order + 1));
+}
+
+static gboolean is_high_order(const HsMeshReview *review) { return review->mesh->order > 2; }
+
+/* The rules on the shape of cells are stated for quadratic edges. An edge of higher order has this many times their
+ * nodes, and its spacing is less by as much. */
+static double crowding(const HsMeshReview *review) { return MAX(review->mesh->order, 2) / 2.0; }
+
+/* The error grows faster with the length at a higher order. So that it is no larger once a length has grown by `slack`,
+ * the aim is lowered. */
+static double aim_at_order(const HsMeshReview *review, double aim, double slack) {
+  return aim / pow(slack, MAX(review->mesh->order - 2, 0));
 }
 
 static gboolean is_before_first_frame(const HsMeshReview *review) {
@@ -69,7 +93,8 @@ static const double MOST_SPACING_OVER_SMOOTHING = 0.1;
 static double corner_spacing(const HsMeshReview *review, double radius) {
   double smoothing_length =
       fmin(cbrt(review->goal->capillarity * review->goal->first_frame), radius / RADIUS_OVER_MOST_SMOOTHING);
-  double spacing = smoothing_length * fmin(length_factor(review, review->goal->accuracy * radius / smoothing_length),
+  double spacing = smoothing_length * fmin(pow(review->goal->accuracy * radius / smoothing_length,
+                                               review->mesh->order == 1 ? 0.5 : 1.0 / 3),
                                            MOST_SPACING_OVER_SMOOTHING);
   return is_before_first_frame(review) ? fmax(spacing, SHORTEST_CORNER * radius) : 0;
 }
@@ -87,7 +112,7 @@ static double *usual_spacings(const HsMeshReview *review, double radius) {
   for (int l = 0; l < rim->n_loops; l++)
     spacings[l] /= (n_contacts[l] ? n_contacts[l] / 4.0 : 1) *
                    fmax(review->goal->usual_nodes * length_factor(review, fmin(hs_rim_loop_radius(rim, l) / radius, 1)),
-                        LEAST_LOOP_NODES);
+                        is_high_order(review) ? LEAST_LOOP_EDGES * rim->order : LEAST_LOOP_NODES);
   return spacings;
 }
 
@@ -102,15 +127,19 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
   double corner = corner_spacing(review, radius), scale = sqrt(review->goal->coarseness);
   for (int i = 0; i < rim->n_nodes; i++) {
     /* An edge that has collapsed, as nodes slide, must not set the spacing around it. */
-    double h = hs_rim_spacing(rim, i), before = hs_rim_spacing(rim, rim->previous[i]);
-    double longest = fmax(h, fmax(before, hs_rim_spacing(rim, rim->next[i])));
+    double h = hs_rim_resolution(rim, i),
+           longest = fmax(h, fmax(hs_rim_resolution(rim, rim->previous[i]), hs_rim_resolution(rim, rim->next[i])));
+    double curvature = 2 * fabs(hs_rim_turn(rim, i)) / (hs_rim_spacing(rim, rim->previous[i]) + hs_rim_spacing(rim, i));
     double allowed = RIM_AIM * fmin(review->goal->accuracy * radius, ERROR_OVER_WIDTH * width[i]);
     double for_shape = fmin(h * length_factor(review, allowed / indicators->rim_error[i]),
-                            (before + h) / 2 * MOST_TURN / fabs(hs_rim_turn(rim, i)));
+                            (is_high_order(review) ? MOST_EDGE_TURN / rim->order : MOST_TURN) / curvature);
     /* Where the problem is ill-posed, finer nodes would only let ripples grow faster. */
     double length = indicators->capillary_length[i] > 0 ? indicators->capillary_length[i] : INFINITY;
     double for_waves = length * fmin(OVER_CAPILLARY_LENGTH * scale, MOST_OVER_CAPILLARY_LENGTH);
-    double for_neck = indicators->neck[i] * OVER_NECK * fmin(scale, 1);
+    double for_neck = indicators->neck[i] * OVER_NECK * fmin(scale, 1) / crowding(review);
+    /* The chord of a long edge must not reach across an air gap. */
+    if (is_high_order(review))
+      for_neck = fmin(for_neck, sqrt(8 * SAGITTA_OVER_AIR_GAP * indicators->gap[i] / curvature) / rim->order);
     double least = fmax(fmin(corner, CORNER_OVER_WIDTH * width[i]), FINEST_CORNER * corner);
     /* At a corner the capillary length is ignored, since the flow that rounds the corner off is not an instability. */
     double wanted = for_shape < least ? least : fmin(for_shape, for_waves);
@@ -136,8 +165,8 @@ static const double RADIUS_OVER_LEAST_SMOOTHING = 100;
 static const double JUMP_WIDTH_OVER_SMOOTHING = 2;
 
 /* A jump in the initial field is treated as a corner is. A field that does not fit its condition on the rim starts a
- * layer there, whose error falls as 1 / t while diffusion thickens it. During the opening of the run (see HsGoal),
- * elements are therefore refined only as far as the thickened layer will need. */
+ * layer there, which diffusion thickens as sqrt(t). At order 2, its error falls as 1 / t. During the opening of the run
+ * (see HsGoal), elements are therefore refined only as far as the thickened layer will need. */
 static FieldTarget target_of(const HsMeshReview *review, const HsFieldIndicators *field, double radius) {
   const HsGoal *goal = review->goal;
   FieldTarget target = {.indicators = field, .allowed = goal->field_accuracy, .slack = 1};
@@ -153,7 +182,7 @@ static FieldTarget target_of(const HsMeshReview *review, const HsFieldIndicators
   double time = hs_state_time(review->state),
          decay_time = fmin(goal->opening, smoothing_length * smoothing_length / field->diffusivity);
   if (time > 0 && field->diffusivity * decay_time > pow(radius / RADIUS_OVER_LEAST_SMOOTHING, 2))
-    target.slack = length_factor(review, fmax(decay_time / time, 1));
+    target.slack = pow(fmax(decay_time / time, 1), review->mesh->order == 2 ? 1.0 / 3 : 0.5);
   return target;
 }
 
@@ -164,7 +193,8 @@ static const double MOST_AMPLIFICATION = 8;
  * element multiplies the field's error by about the Peclet number. */
 static double size_for(const HsMeshReview *review, FieldTarget target, int element, double size) {
   const HsFieldIndicators *field = target.indicators;
-  double wanted = size * length_factor(review, FIELD_AIM * target.allowed / field->error[element]);
+  double wanted = size * length_factor(review, aim_at_order(review, FIELD_AIM, COARSE_CELL) * target.allowed /
+                                                   field->error[element]);
   if (field->peclet)
     wanted = CLAMP(size / field->peclet[element], wanted / length_factor(review, MOST_AMPLIFICATION), wanted);
   wanted = fmax(wanted, fmin(size, target.slack * wanted));
@@ -176,8 +206,8 @@ static void follow_field(const HsMeshReview *review, FieldTarget target, double 
   const HsRim *rim = &review->mesh->rim;
   if (target.indicators->on_rim)
     for (int i = 0; i < rim->n_nodes; i++)
-      spacing[i] =
-          fmin(spacing[i], size_for(review, target, i / rim->order, rim->order * hs_rim_spacing(rim, i)) / rim->order);
+      spacing[i] = fmin(spacing[i],
+                        size_for(review, target, i / rim->order, rim->order * hs_rim_resolution(rim, i)) / rim->order);
   else
     for (int c = 0; c < review->mesh->n_cells; c++)
       review->cell_sizes[c] =
@@ -189,6 +219,42 @@ static const double RIM_PRESSURE_ALLOWANCE = 4;
 /* The rim pressure can refine the usual edge by at most this factor. */
 static const double MOST_RIM_PRESSURE_REFINING = 4;
 
+/* At a high order, the pressure can refine the usual edge by at most this factor, except where it is singular. */
+static const double MOST_PRESSURE_REFINING = 16;
+/* The displacement of the rim by the pressure's error in a cell beside it may be this many times accuracy R. */
+static const double DISPLACEMENT_ALLOWANCE = 100;
+
+/* A wall has a corner where it turns by more than this angle at one node. */
+static const double LEAST_WALL_CORNER = 0.2;
+
+/* Whether a node is a corner of the walls, or the end of a port. */
+static gboolean is_fixed_singularity(const HsRim *rim, int node) {
+  int before = rim->previous[node];
+  double turn = hs_angle(hs_sub(rim->x[node], rim->x[before]), hs_sub(rim->x[rim->next[node]], rim->x[node]));
+  return !hs_rim_is_free(rim, node) && (rim->kind[node] != rim->kind[before] || fabs(turn) > LEAST_WALL_CORNER);
+}
+
+/* Two more rules hold at a high order. Cells are graded towards corners, ports and contact points, where the pressure
+ * is singular, for as long as its error asks for that. And beside the free rim, the pressure's error must not displace
+ * the rim by more than the accuracy, or it would seed false fingers. */
+static void follow_pressure_closely(const HsMeshReview *review, FieldTarget pressure, double radius) {
+  const HsMesh *mesh = review->mesh;
+  double corner = mesh->order * corner_spacing(review, radius);
+  for (int c = 0; c < mesh->n_cells; c++) {
+    FieldTarget target = pressure;
+    target.least_size = fmax(pressure.least_size / MOST_PRESSURE_REFINING, corner);
+    for (const int *vertex = hs_mesh_cell(mesh, c); vertex < hs_mesh_cell(mesh, c) + 3; vertex++) {
+      if (*vertex >= mesh->rim.n_nodes)
+        continue;
+      target.allowed = fmin(target.allowed, DISPLACEMENT_ALLOWANCE * review->goal->accuracy * radius /
+                                                review->indicators->pressure_effect[*vertex]);
+      if (is_fixed_singularity(&mesh->rim, *vertex) || hs_rim_is_contact(&mesh->rim, *vertex))
+        target.least_size = fmin(target.least_size, hs_rim_is_contact(&mesh->rim, *vertex) ? corner : 0);
+    }
+    review->cell_sizes[c] = fmin(review->cell_sizes[c], size_for(review, target, c, review->indicators->cell_size[c]));
+  }
+}
+
 static void follow_fields(const HsMeshReview *review, double radius, double *spacing) {
   const HsGoal *goal = review->goal;
   const HsFieldIndicators *fields = review->indicators->fields;
@@ -199,10 +265,14 @@ static void follow_fields(const HsMeshReview *review, double radius, double *spa
    * the curvature, which cells smaller than the usual edge would not mend. */
   double power = (review->mesh->order + 1.0) / (2 * review->mesh->order);
   FieldTarget pressure = {.indicators = &fields[HS_FIELD_PRESSURE],
-                          .allowed = PRESSURE_ALLOWANCE * pow(goal->accuracy, power),
+                          .allowed = (is_high_order(review) ? HIGH_ORDER_PRESSURE_ALLOWANCE : PRESSURE_ALLOWANCE) *
+                                     pow(goal->accuracy, power),
                           .least_size = usual,
                           .slack = 1};
-  follow_field(review, pressure, spacing);
+  if (is_high_order(review))
+    follow_pressure_closely(review, pressure, radius);
+  else
+    follow_field(review, pressure, spacing);
   /* A narrow peak of the rim pressure, as from repulsion, is integrated wrongly long before the rim's shape shows
    * it. */
   FieldTarget rim_pressure = {.indicators = &review->indicators->rim_pressure,
@@ -232,6 +302,23 @@ static gboolean has_lopsided_edge(const HsMeshReview *review, double radius) {
   return FALSE;
 }
 
+/* An edge whose error is too large calls for a remesh only if that would shorten it by this factor. */
+static const double USEFUL_REFINING = 1.1;
+
+/* The wanted spacing can change much along an edge of high order, so the edge is judged as a whole. */
+static gboolean has_coarse_edge(const HsMeshReview *review, const double *spacing, double radius) {
+  const HsRim *rim = &review->mesh->rim;
+  for (int first = 0; first < rim->n_nodes; first += rim->order) {
+    double ratio = 0;
+    for (int i = first; i < first + rim->order; i++)
+      ratio += 2 * hs_rim_spacing(rim, i) / (spacing[i] + spacing[rim->next[i]]) / rim->order;
+    gboolean is_inaccurate = review->indicators->rim_error[first] > COARSE_RIM_ERROR * review->goal->accuracy * radius;
+    if (ratio > (is_inaccurate ? USEFUL_REFINING : COARSE_SPACING))
+      return TRUE;
+  }
+  return FALSE;
+}
+
 static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacing) {
   const Adaptive *self = data;
   const HsMesh *mesh = review->mesh;
@@ -242,14 +329,18 @@ static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacin
 
   double rim_nodes = 0, coarsest_spacing = 0, coarsest_cell = 0;
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
-    double ratio = 2 * hs_rim_spacing(&mesh->rim, i) / (spacing[i] + spacing[mesh->rim.next[i]]);
+    double ratio = 2 * hs_rim_resolution(&mesh->rim, i) / (spacing[i] + spacing[mesh->rim.next[i]]);
     rim_nodes += mesh->rim.kind[i] == HS_RIM_FREE ? ratio : 1;
     coarsest_spacing = fmax(coarsest_spacing, ratio);
   }
   for (int c = 0; c < mesh->n_cells; c++)
     coarsest_cell = fmax(coarsest_cell, review->indicators->cell_size[c] / review->cell_sizes[c]);
-  gboolean too_coarse = coarsest_spacing > COARSE_SPACING || coarsest_cell > COARSE_CELL;
-  gboolean too_fine = rim_nodes < FEW_RIM_NODES * mesh->rim.n_nodes || nodes < FEW_NODES * mesh->n_nodes ||
+  gboolean too_coarse =
+      (is_high_order(review) ? has_coarse_edge(review, spacing, radius) : coarsest_spacing > COARSE_SPACING) ||
+      coarsest_cell > COARSE_CELL;
+  gboolean too_fine = rim_nodes < (is_high_order(review) && review->step == 0 ? FEW_FIRST_RIM_NODES : FEW_RIM_NODES) *
+                                      mesh->rim.n_nodes ||
+                      nodes < FEW_NODES * mesh->n_nodes ||
                       (nodes >= review->goal->max_nodes && mesh->n_nodes > OVER_CEILING * nodes);
   return too_coarse || too_fine || has_lopsided_edge(review, radius) || hs_review_is_worn(review, self->threshold)
              ? HS_REMESH_RIM
@@ -266,4 +357,4 @@ static const HsRemesherOps operations = {.decide = decide, .adapts = TRUE};
 
 HS_PLUGIN(HS_REMESHER, "adaptive", operations,
           .summary = "refines and coarsens the rim and the cells, to meet the accuracy", .size = sizeof(Adaptive),
-          .parameters = parameters);
+          .parameters = parameters, .orders = HS_ALL_ORDERS);

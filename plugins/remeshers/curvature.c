@@ -43,12 +43,15 @@ static double curvature_at(const HsRim *rim, int i) {
 
 static void target_spacing(const Curvature *self, const HsRim *rim, double h, double *spacing) {
   g_autofree double *widths = g_new(double, rim->n_nodes), *lengths = g_new0(double, rim->n_loops);
-  hs_rim_widths(rim, self->neck_nodes * h, widths);
+  /* Cells fit a neck or a small loop by the length of their edges, which above order 2 have more nodes. */
+  double crowding = MAX(rim->order, 2) / 2.0;
+  hs_rim_widths(rim, self->neck_nodes * crowding * h, widths);
   for (int i = 0; i < rim->n_nodes; i++)
     lengths[rim->loop[i]] += hs_rim_spacing(rim, i);
   for (int i = 0; i < rim->n_nodes; i++) {
-    double target = fmin(h / fmax(1, self->bend_radius * curvature_at(rim, i)), widths[i] / self->neck_nodes);
-    spacing[i] = fmin(fmax(target, self->finest * h), lengths[rim->loop[i]] / MIN_LOOP_NODES);
+    double target =
+        fmin(h / fmax(1, self->bend_radius * curvature_at(rim, i)), widths[i] / (self->neck_nodes * crowding));
+    spacing[i] = fmin(fmax(target, self->finest * h), lengths[rim->loop[i]] / (MIN_LOOP_NODES * crowding));
   }
   hs_rim_limit_slope(rim, MAX_SPACING_SLOPE, spacing);
 }
@@ -61,8 +64,8 @@ static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacin
   for (int i = 0; i < rim->n_nodes; i++) {
     if (rim->kind[i] != HS_RIM_FREE)
       continue;
-    double ratio = 2 * hs_rim_spacing(rim, i) / (spacing[i] + spacing[rim->next[i]]);
-    double stretch = hs_rim_spacing(rim, i) / hs_rim_spacing(&review->fresh->rim, i);
+    double ratio = 2 * hs_rim_resolution(rim, i) / (spacing[i] + spacing[rim->next[i]]);
+    double stretch = hs_rim_resolution(rim, i) / hs_rim_resolution(&review->fresh->rim, i);
     max_ratio = fmax(max_ratio, ratio);
     min_ratio = fmin(min_ratio, ratio);
     max_stretch = fmax(max_stretch, fmax(stretch, 1 / stretch));
@@ -88,4 +91,4 @@ static const HsParam parameters[] = {
 static const HsRemesherOps operations = {.decide = decide};
 
 HS_PLUGIN(HS_REMESHER, "curvature", operations, .summary = "refines bends and necks, and adds nodes as the rim grows",
-          .size = sizeof(Curvature), .parameters = parameters, .init = init);
+          .size = sizeof(Curvature), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);

@@ -5,4 +5,4 @@ static HsRemesh decide(gpointer self, const HsMeshReview *review, double *spacin
 
 static const HsRemesherOps operations = {.decide = decide};
 
-HS_PLUGIN(HS_REMESHER, "none", operations, .summary = "never remeshes");
+HS_PLUGIN(HS_REMESHER, "none", operations, .summary = "never remeshes", .orders = HS_ALL_ORDERS);

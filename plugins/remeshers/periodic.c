@@ -23,4 +23,4 @@ static const HsParam parameters[] = {
 static const HsRemesherOps operations = {.decide = decide};
 
 HS_PLUGIN(HS_REMESHER, "periodic", operations, .summary = "remeshes at a fixed count of steps, and before a mesh fails",
-          .size = sizeof(Periodic), .parameters = parameters);
+          .size = sizeof(Periodic), .parameters = parameters, .orders = HS_ALL_ORDERS);

@@ -28,4 +28,4 @@ static const HsParam parameters[] = {
 static const HsRemesherOps operations = {.decide = decide};
 
 HS_PLUGIN(HS_REMESHER, "quality", operations, .summary = "remeshes when the cells or the rim's spacing have degraded",
-          .size = sizeof(Quality), .parameters = parameters);
+          .size = sizeof(Quality), .parameters = parameters, .orders = HS_ALL_ORDERS);

@@ -12,13 +12,14 @@
  * A varying tension multiplies the first term node by node, and the second point by point, which keeps the symmetry.
  *
  * At a contact point, the wall's tangent takes the place of n_i. */
+#include <heleshaw/indicators.h>
 #include <heleshaw/scheme.h>
 
 #include <string.h>
 
 /* The unknowns are (V, W) at each rim node, and then p at every node. An edge's block has V at each of its nodes, then
  * W, and then p. */
-enum { EDGE_SIZE = 3 * HS_EDGE_NODES };
+enum { EDGE_SIZE = 3 * HS_MOST_EDGE_NODES };
 
 static HsMatrix *edge_matrix(const HsStep *step, const HsSystem *system) {
   const HsRim *rim = &step->mesh->rim;
@@ -36,19 +37,20 @@ static HsMatrix *edge_matrix(const HsStep *step, const HsSystem *system) {
 /* Adds -sigma <t, v_n'> to the normal loads. A uniform tension exerts no net force on a free loop, but its normal parts
  * alone do, by the element's error, and a resting drop would drift. That net force is therefore subtracted, as a normal
  * load distributed over the loop. */
-static void add_tension(const HsStep *step, const HsVec2 *area_gradient, const HsVec2 *normals, HsVec2 *load) {
+static void add_tension(const HsStep *step, HsElement *edge, const HsVec2 *area_gradient, const HsVec2 *normals,
+                        HsVec2 *load) {
   const HsRim *rim = &step->mesh->rim;
   g_autofree HsVec2 *net_force = g_new0(HsVec2, rim->n_loops);
   g_autofree gboolean *on_wall = g_new0(gboolean, rim->n_loops);
   g_autofree HsMat2 *normal_moments = g_new0(HsMat2, rim->n_loops);
   for (int e = 0; e < rim->n_edges; e++) {
-    HsEdge edge;
-    hs_edge_at(&edge, rim, e);
-    on_wall[rim->loop[edge.nodes[0]]] |= !hs_rim_edge_is_free(rim, e);
-    for (int k = 0; hs_rim_edge_is_free(rim, e) && k < edge.n_points; k++)
-      for (int a = 0; a < edge.n_nodes; a++) {
-        int i = edge.nodes[a];
-        double pull = -step->surface_tension * edge.weight[k] * edge.slope[k][a] * hs_dot(edge.tangent[k], normals[i]);
+    hs_element_at_edge(edge, rim, e);
+    on_wall[rim->loop[edge->nodes[0]]] |= !hs_rim_edge_is_free(rim, e);
+    for (int k = 0; hs_rim_edge_is_free(rim, e) && k < edge->n_points; k++)
+      for (int a = 0; a < edge->n_nodes; a++) {
+        int i = edge->nodes[a];
+        double pull =
+            -step->surface_tension * edge->weight[k] * edge->slope[k][a] * hs_dot(edge->tangent[k], normals[i]);
         load[i].x += step->forcing->tension[i] * pull;
         net_force[rim->loop[i]] = hs_add_scaled(net_force[rim->loop[i]], pull, normals[i]);
       }
@@ -67,30 +69,33 @@ static void add_tension(const HsStep *step, const HsVec2 *area_gradient, const H
  * fall to zero, since this term also determines the nodes' tangential motion. */
 typedef struct {
   double theta, least_tension;
+  const double *restoring; /* by rim node: see restoring_gradients(); may be NULL */
 } Stiffening;
 
-/* The number `n` of nodes on an edge is a constant in each call, so that the compiler unrolls the loops. */
-__attribute__((always_inline)) static inline void add_edge(const HsStep *step, const HsVec2 *normals,
-                                                           Stiffening stiffening, int e, int n, HsSystem *system) {
-  HsEdge edge;
-  hs_edge_at(&edge, &step->mesh->rim, e);
-  edge.n_nodes = edge.n_points = n;
-  HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge.nodes[0]]);
-  double block[EDGE_SIZE][EDGE_SIZE] = {{0}}, *outflow = hs_system_pressures(system, system->load);
-  for (int k = 0; k < edge.n_points; k++) {
-    double tension = edge.weight[k] * fmax(step->surface_tension * hs_edge_value(&edge, k, step->forcing->tension),
-                                           stiffening.least_tension);
-    double drag = fmax(hs_edge_value(&edge, k, step->forcing->drag), 0);
-    HsVec2 slope[2 * HS_EDGE_NODES] = {{0}}; /* v', for each unknown of velocity */
+static void add_edge(const HsStep *step, const HsElement *edge, const HsVec2 *normals, Stiffening stiffening, int e,
+                     HsSystem *system) {
+  int n = edge->n_nodes;
+  HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]);
+  double block[EDGE_SIZE][EDGE_SIZE], *outflow = hs_system_pressures(system, system->load);
+  for (int i = 0; i < 3 * n; i++)
+    memset(block[i], 0, 3 * (gsize)n * sizeof(double));
+  for (int k = 0; k < edge->n_points; k++) {
+    double tension = edge->weight[k] * fmax(step->surface_tension * hs_element_value(edge, k, step->forcing->tension),
+                                            stiffening.least_tension);
+    double drag = fmax(hs_element_value(edge, k, step->forcing->drag), 0);
+    if (stiffening.restoring)
+      drag += step->dt * fmax(hs_element_value(edge, k, stiffening.restoring), 0);
+    HsVec2 slope[2 * HS_MOST_EDGE_NODES] = {{0}}; /* v', for each unknown of velocity */
     for (int a = 0; a < n; a++) {
-      HsVec2 normal = normals[edge.nodes[a]], area = hs_scale(edge.weight[k] * edge.basis[k][a], edge.normal[k]);
-      slope[a] = hs_scale(edge.slope[k][a], normal);
+      HsVec2 normal = normals[edge->nodes[a]], area = hs_scale(edge->weight[k] * edge->basis[k][a], edge->normal[k]);
+      slope[a] = hs_scale(edge->slope[k][a], normal);
       slope[n + a] = hs_left(slope[a]);
-      double slide = hs_rim_is_contact(&step->mesh->rim, edge.nodes[a]) ? 0 : hs_cross(normal, drop_velocity);
+      double slide = hs_rim_is_contact(&step->mesh->rim, edge->nodes[a]) ? 0 : hs_cross(normal, drop_velocity);
       for (int b = 0; b < n; b++) {
-        block[a][b] += drag * hs_dot(normal, area) * edge.basis[k][b] * hs_dot(normals[edge.nodes[b]], edge.normal[k]);
-        block[a][2 * n + b] -= edge.basis[k][b] * hs_dot(normal, area);
-        outflow[edge.nodes[b]] += edge.basis[k][b] * slide * hs_cross(normal, area);
+        block[a][b] +=
+            drag * hs_dot(normal, area) * edge->basis[k][b] * hs_dot(normals[edge->nodes[b]], edge->normal[k]);
+        block[a][2 * n + b] -= edge->basis[k][b] * hs_dot(normal, area);
+        outflow[edge->nodes[b]] += edge->basis[k][b] * slide * hs_cross(normal, area);
       }
     }
     for (int i = 0; i < 2 * n; i++)
@@ -128,6 +133,37 @@ static double least_tension(const HsStep *step) {
                      : NEGLIGIBLE_STIFFNESS * pow(hs_rim_spacing(rim, 0), 3) / (step->dt * step->forcing->mobility[0]);
 }
 
+/* Where the pressure falls towards the rim with the gradient G, a ripple of wavenumber k decays at the rate M G k. An
+ * explicit step would have to resolve that rate for the shortest ripple, unless tension damps it even faster. So the
+ * part of G that exceeds sigma k^2 there is made implicit, as the drag dt G. Returns that part by rim node, or NULL if
+ * the tension is everywhere too strong for there to be any. */
+static double *restoring_gradients(const HsStep *step) {
+  const HsMesh *mesh = step->mesh;
+  const double *pressure = hs_state_field(step->state, HS_FIELD_PRESSURE);
+  double low = INFINITY, high = -INFINITY, least_laplace_pressure = INFINITY;
+  for (int i = 0; i < mesh->n_nodes; i++) {
+    low = MIN(low, pressure[i]);
+    high = MAX(high, pressure[i]);
+  }
+  for (int i = 0; i < mesh->rim.n_nodes; i++)
+    if (hs_rim_is_free(&mesh->rim, i))
+      least_laplace_pressure = fmin(least_laplace_pressure, step->surface_tension * step->forcing->tension[i] /
+                                                                hs_rim_resolution(&mesh->rim, i));
+  if (!step->checked || high - low <= least_laplace_pressure)
+    return NULL;
+  g_autofree double *suction = g_new(double, mesh->n_nodes);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    suction[i] = -pressure[i];
+  /* With a unit tension, the capillary length of -p is G^(-1/2). */
+  double *gradients = g_new(double, mesh->rim.n_nodes);
+  hs_capillary_lengths(mesh, suction, 1, gradients);
+  for (int i = 0; i < mesh->rim.n_nodes; i++)
+    gradients[i] = fmax(pow(gradients[i], -2) - step->surface_tension * step->forcing->tension[i] /
+                                                    pow(hs_rim_resolution(&mesh->rim, i), 2),
+                        0);
+  return gradients;
+}
+
 /* Only friction resists a translation, so in a long step a small residual moves the drop far. The solver's tolerance is
  * therefore divided by 1 plus this many times the stiffness. */
 static const double TIGHTENING_PER_STIFFNESS = 10;
@@ -153,20 +189,21 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   HsVec2 *force = hs_system_velocities(system->load);
   for (int i = 0; i < n_rim; i++)
     force[i] = hs_vec2(hs_dot(force[i], normals[i]), 0);
-  add_tension(step, area_gradient, normals, force);
+  g_autoptr(HsElement) edge = hs_element_new();
+  add_tension(step, edge, area_gradient, normals, force);
   hs_darcy_assemble(step, system->cells, hs_system_pressures(system, system->load));
   /* Because the nodes slide, <u', u'> is only 3/5 of a disc's true stiffness in mode 2, too little for very long steps
    * to be stable. theta makes that up where it matters, and changes short steps only at second order. */
   double stiffness = stiffness_of(step);
-  Stiffening stiffening = {.theta = 1 + 2 * stiffness / (3 + 3 * stiffness), .least_tension = least_tension(step)};
+  g_autofree double *restoring = restoring_gradients(step);
+  Stiffening stiffening = {
+      .restoring = restoring, .theta = 1 + 2 * stiffness / (3 + 3 * stiffness), .least_tension = least_tension(step)};
   hs_matrix_clear(system->edges);
   for (int e = 0; e < mesh->rim.n_edges; e++) {
     if (!hs_rim_edge_is_free(&mesh->rim, e))
       continue;
-    if (mesh->order == 2)
-      add_edge(step, normals, stiffening, e, 3, system);
-    else
-      add_edge(step, normals, stiffening, e, 2, system);
+    hs_element_at_edge(edge, &mesh->rim, e);
+    add_edge(step, edge, normals, stiffening, e, system);
   }
   double tolerance = fmax(step->precision / (1 + TIGHTENING_PER_STIFFNESS * stiffness), LEAST_TOLERANCE);
   if (stiffness > EXTREME_STIFFNESS)
@@ -174,7 +211,9 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
             "at t = %.6g a step is over 1e9 times a loop's time of relaxation, and rounding "
             "errors can move that loop bodily",
             step->time);
-  if (!hs_system_solve(system, step, system->load, system->unknowns, tolerance, error))
+  gboolean solved = hs_system_solve(system, step, system->load, system->unknowns, tolerance, error);
+  system->directions = NULL;
+  if (!solved)
     return FALSE;
 
   for (int i = 0; i < n_rim; i++)
@@ -186,7 +225,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   return TRUE;
 }
 
-static const HsSchemeOps operations = {.orders = HS_ORDER_1 | HS_ORDER_2,
+static const HsSchemeOps operations = {.orders = HS_ALL_ORDERS,
                                        .step = take_step,
                                        .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG,
                                        .smooth = TRUE};

@@ -32,4 +32,4 @@ static const HsParam parameters[] = {
 static const HsShapeOps operations = {.trace = trace};
 
 HS_PLUGIN(HS_SHAPE, "curve", operations, .summary = "a closed curve given by two formulas", .size = sizeof(Curve),
-          .parameters = parameters, .init = init);
+          .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);

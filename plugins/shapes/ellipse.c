@@ -26,4 +26,5 @@ static const HsParam parameters[] = {
 
 static const HsShapeOps operations = {.trace = trace};
 
-HS_PLUGIN(HS_SHAPE, "ellipse", operations, .summary = "an ellipse", .size = sizeof(Ellipse), .parameters = parameters);
+HS_PLUGIN(HS_SHAPE, "ellipse", operations, .summary = "an ellipse", .size = sizeof(Ellipse), .parameters = parameters,
+          .orders = HS_ALL_ORDERS);

@@ -51,4 +51,4 @@ static const HsParam parameters[] = {
 static const HsShapeOps operations = {.trace = trace};
 
 HS_PLUGIN(HS_SHAPE, "fourier", operations, .summary = "a disc with Fourier modes added to its radius",
-          .size = sizeof(Fourier), .parameters = parameters);
+          .size = sizeof(Fourier), .parameters = parameters, .orders = HS_ALL_ORDERS);

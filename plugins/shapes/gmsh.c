@@ -31,4 +31,4 @@ static const HsParam parameters[] = {
 static const HsShapeOps operations = {.trace = trace};
 
 HS_PLUGIN(HS_SHAPE, "gmsh", operations, .summary = "a mesh from a .msh file of Gmsh or FreeFem++", .size = sizeof(Gmsh),
-          .parameters = parameters);
+          .parameters = parameters, .orders = HS_ALL_ORDERS);

@@ -79,4 +79,4 @@ static const HsParam parameters[] = {
 static const HsShapeOps operations = {.trace = trace};
 
 HS_PLUGIN(HS_SHAPE, "image", operations, .summary = "drops and holes from a binary or labelled image",
-          .size = sizeof(Image), .parameters = parameters, .init = init);
+          .size = sizeof(Image), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);

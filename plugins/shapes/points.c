@@ -137,4 +137,4 @@ static const HsParam parameters[] = {
 static const HsShapeOps operations = {.trace = trace};
 
 HS_PLUGIN(HS_SHAPE, "points", operations, .summary = "an outline from a CSV file, in either direction, closed or not",
-          .size = sizeof(Points), .parameters = parameters, .init = init);
+          .size = sizeof(Points), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);

@@ -28,4 +28,4 @@ static const HsParam parameters[] = {
 static const HsShapeOps operations = {.trace = trace};
 
 HS_PLUGIN(HS_SHAPE, "rectangle", operations, .summary = "a rectangle", .size = sizeof(Rectangle),
-          .parameters = parameters);
+          .parameters = parameters, .orders = HS_ALL_ORDERS);

@@ -186,4 +186,5 @@ static gboolean solve(gpointer factors, double *vector, GError **error) {
 static const HsSolverOps operations = {
     .analyse = analyse, .factorize = factorize, .solve = solve, .free = free_factors};
 
-HS_PLUGIN(HS_SOLVER, "mumps", operations, .summary = "the multifrontal solver MUMPS, for large systems");
+HS_PLUGIN(HS_SOLVER, "mumps", operations, .summary = "the multifrontal solver MUMPS, for large systems",
+          .orders = HS_ALL_ORDERS);

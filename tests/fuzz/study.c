@@ -18,7 +18,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     node_free(root);
     return 0;
   }
-  g_autoptr(HsStudy) study = root ? study_resolve("input", root, &error) : NULL;
+  g_autoptr(HsStudy) study = root ? study_resolve("input", root, HS_ALL_ORDERS, &error) : NULL;
   check_outcome(study, error);
   if (study) {
     /* What it writes, it reads back as the same study. */

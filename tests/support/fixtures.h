@@ -1,14 +1,30 @@
 /* Meshes for the unit tests. */
 #pragma once
 
+#include "element/edge.h"
 #include "mesh/generate.h"
 #include "rim/rim.h"
 
-/* The rim r = 1 + amplitude cos 3a, its nodes evenly spaced in angle. */
+static const int ORDERS[] = {1, 2, 4, 6, 8};
+
+/* Adds the test once for each order of element, which it gets as its data. */
+static inline void add_test_at_each_order(const char *path, GTestDataFunc test) {
+  for (gsize k = 0; k < G_N_ELEMENTS(ORDERS); k++) {
+    g_autofree char *name = g_strdup_printf("%s/%d", path, ORDERS[k]);
+    g_test_add_data_func(name, GINT_TO_POINTER(ORDERS[k]), test);
+  }
+}
+
+/* The angle of a node on a loop whose edges span equal angles. */
+static inline double node_angle(int order, int n_nodes, int i) {
+  return 2 * G_PI * (i - i % order + order * edge_node_parameter(order, i % order)) / n_nodes;
+}
+
+/* The rim r = 1 + amplitude cos 3a, whose edges span equal angles. */
 static inline HsRim *lobed_rim(int order, int n_nodes, double amplitude) {
   HsRim *rim = rim_new(order, 1, &n_nodes);
   for (int i = 0; i < n_nodes; i++) {
-    double angle = 2 * G_PI * i / n_nodes;
+    double angle = node_angle(order, n_nodes, i);
     rim_positions(rim)[i] = hs_scale(1 + amplitude * cos(3 * angle), hs_vec2(cos(angle), sin(angle)));
   }
   return rim;

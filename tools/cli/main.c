@@ -42,7 +42,7 @@ static int usage_error(const char *message) {
 }
 
 /* The study "-" is standard input, and its paths start from the working folder. */
-static HsStudyFile *read_study(const Options *options, GError **error) {
+static HsStudyFile *parse_study(const Options *options, GError **error) {
   const char *const *overrides = (const char *const *)options->overrides;
   if (!g_str_equal(options->argument, "-"))
     return hs_study_file_read(options->argument, overrides, error);
@@ -56,6 +56,13 @@ static HsStudyFile *read_study(const Options *options, GError **error) {
   }
   g_autofree char *text = hs_text_decode("stdin", bytes->str, bytes->len, error);
   return text ? hs_study_file_parse("stdin", text, overrides, error) : NULL;
+}
+
+static HsStudyFile *read_study(const Options *options, GError **error) {
+  HsStudyFile *file = parse_study(options, error);
+  if (file)
+    hs_study_file_allow_orders(file, HS_ALL_ORDERS);
+  return file;
 }
 
 static int run_command(const Options *options) {

@@ -77,7 +77,8 @@ static gboolean choose_view_and_range(Movie *movie, const StoredRun *run, GError
     if (needs_range)
       range_statistics_add(statistics, frame_field);
     const HsRim *rim = &frame_field->nodal.mesh->rim;
-    Box rim_box = box_widened(NO_BOX, rim->n_nodes, rim->x);
+    g_autoptr(GArray) points = drop_points_in_sight(rim, run->walls);
+    Box rim_box = box_widened(NO_BOX, (int)points->len, (const HsVec2 *)points->data);
     HsVec2 origin = origin_of(movie, rim);
     box = box_widened(box, 2, (const HsVec2[]){hs_sub(rim_box.low, origin), hs_sub(rim_box.high, origin)});
   }

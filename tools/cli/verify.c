@@ -15,7 +15,7 @@ static void print_verification(const char *directory, gboolean quiet) {
 int verify_run(const char *directory, const Options *options) {
   g_autoptr(GError) error = NULL;
   catch_interrupts(NULL, NULL);
-  g_autoptr(HsVerification) verification = hs_verification_new(directory, &error);
+  g_autoptr(HsVerification) verification = hs_verification_new_for_orders(directory, HS_ALL_ORDERS, &error);
   if (!verification)
     return fail_with(error);
   if (!options->quiet)

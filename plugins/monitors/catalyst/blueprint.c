@@ -73,7 +73,7 @@ static GArray *lines_of(const HsRim *rim) {
 }
 
 static void put_channel(GVariantBuilder *leaves, const HsFrame *frame, gboolean of_rim) {
-  const HsMesh *mesh = hs_state_mesh(frame->state);
+  const HsMesh view = hs_state_frame_mesh(frame->state), *mesh = &view;
   const Channel channel = {
       .leaves = leaves, .name = of_rim ? "rim" : "input", .n_nodes = of_rim ? mesh->rim.n_nodes : mesh->n_nodes};
   put(&channel, text("mesh"), "type");

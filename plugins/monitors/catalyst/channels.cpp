@@ -54,7 +54,7 @@ static vtkSmartPointer<vtkUnstructuredGrid> make_nodes(const HsFrame *frame, boo
 }
 
 vtkSmartPointer<vtkUnstructuredGrid> mesh_channel(const HsFrame *frame, int active_field) {
-  const HsMesh *mesh = hs_state_mesh(frame->state);
+  const HsMesh view = hs_state_frame_mesh(frame->state), *mesh = &view;
   auto grid = make_nodes(frame, false, active_field);
   grid->AllocateEstimate(mesh->n_cells, mesh->nodes_per_cell);
   for (int c = 0; c < mesh->n_cells; c++) {

@@ -25,11 +25,16 @@ typedef struct {
   const Palette *palette;
 } Canvas;
 
+/* A triangle also fills the pixels whose centres are within this many pixels of it. Two cells that share a curved edge
+ * can divide it differently, and would otherwise leave cracks. */
+static const double OVERLAP_PIXELS = 0.1;
+
 static void fill_linear(const Canvas *canvas, Sample a, Sample b, Sample c) {
-  /* A pixel on an edge belongs to both triangles, so that rounding cannot leave the pixel unfilled. */
-  const double overlap = 1e-6;
   HsVec2 ab = hs_sub(b.at, a.at), ac = hs_sub(c.at, a.at);
-  double inverse = 1 / hs_cross(ab, ac);
+  double inverse = 1 / hs_cross(ab, ac), overlap = OVERLAP_PIXELS * fabs(inverse);
+  double least_s = -overlap * hs_norm(ac), least_t = -overlap * hs_norm(ab),
+         most_sum = 1 + overlap * hs_distance(ab, ac);
+  double low = MIN(a.value, MIN(b.value, c.value)), high = MAX(a.value, MAX(b.value, c.value));
   int left = (int)fmax(0, fmin(a.at.x, fmin(b.at.x, c.at.x))), top = (int)fmax(0, fmin(a.at.y, fmin(b.at.y, c.at.y)));
   int right = (int)fmin(canvas->width - 1, fmax(a.at.x, fmax(b.at.x, c.at.x)));
   int bottom = (int)fmin(canvas->height - 1, fmax(a.at.y, fmax(b.at.y, c.at.y)));
@@ -37,9 +42,10 @@ static void fill_linear(const Canvas *canvas, Sample a, Sample b, Sample c) {
     for (int x = left; x <= right; x++) {
       HsVec2 p = hs_sub(hs_vec2(x + 0.5, y + 0.5), a.at);
       double s = hs_cross(p, ac) * inverse, t = hs_cross(ab, p) * inverse;
-      if (s >= -overlap && t >= -overlap && s + t <= 1 + overlap)
+      double value = a.value + s * (b.value - a.value) + t * (c.value - a.value);
+      if (s >= least_s && t >= least_t && s + t <= most_sum)
         canvas->pixels[y * canvas->stride + x] =
-            palette_colour(canvas->palette, canvas->range, a.value + s * (b.value - a.value) + t * (c.value - a.value));
+            palette_colour(canvas->palette, canvas->range, CLAMP(value, low, high));
     }
 }
 
@@ -191,4 +197,22 @@ void drop_draw_walls(cairo_t *pen, const View *view, const HsRim *rim, const GPt
   cairo_set_source_rgb(pen, PORT_RGB[0], PORT_RGB[1], PORT_RGB[2]);
   cairo_stroke(pen);
   cairo_restore(pen);
+}
+
+static double farthest_from(HsVec2 origin, const GPtrArray *walls) {
+  double farthest = 0;
+  for (guint w = 0; w < walls->len; w++)
+    for (guint k = 0; k < ((const GArray *)walls->pdata[w])->len; k++)
+      farthest = fmax(farthest, hs_distance(origin, g_array_index((const GArray *)walls->pdata[w], HsVec2, k)));
+  return farthest;
+}
+
+/* The far circle is the one part of a rim that is neither free nor near the walls. */
+GArray *drop_points_in_sight(const HsRim *rim, const GPtrArray *walls) {
+  GArray *points = g_array_new(FALSE, FALSE, sizeof(HsVec2));
+  double reach = 1.5 * farthest_from(rim->x[0], walls);
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (hs_rim_is_free(rim, i) || hs_distance(rim->x[0], rim->x[i]) <= reach)
+      g_array_append_val(points, rim->x[i]);
+  return points;
 }

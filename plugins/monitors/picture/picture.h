@@ -27,6 +27,9 @@ void drop_draw_mesh(cairo_t *pen, const View *view, const HsMesh *mesh);
 void drop_draw_rim(cairo_t *pen, const View *view, const HsRim *rim);
 void drop_draw_walls(cairo_t *pen, const View *view, const HsRim *rim, const GPtrArray *walls);
 
+/* The rim's nodes that a view must contain, as HsVec2: all but those on the far circle of an unbounded fluid. */
+GArray *drop_points_in_sight(const HsRim *rim, const GPtrArray *walls);
+
 /* The view that fills the space left by the legend. The caller sets its centre and scale. */
 View legend_lay_out(int width, int height);
 void legend_draw(cairo_t *pen, const View *view, const char *title, const char *caption, Range range,

@@ -1,10 +1,12 @@
 /* New rims, the guard before Gmsh, and the transfer of fields. */
 #include "fixtures.h"
+#include "rim/curves.h"
 #include "rim/sampling.h"
 #include "state/state.h"
 #include "state/transfer.h"
 
 #include <heleshaw/fem.h>
+#include <heleshaw/indicators.h>
 
 /* Nodes laid on a spline through samples of a smooth curve approach that curve as h^4. */
 static void test_spline_order(void) {
@@ -20,6 +22,31 @@ static void test_spline_order(void) {
     }
   }
   g_assert_cmpfloat(log2(errors[0] / errors[1]), >, 3.7);
+}
+
+/* At a high order, new nodes lie on the old edges, far more closely than those edges lie on the curve. */
+static void test_new_nodes_on_old_edges(void) {
+  for (int order = 4; order <= 8; order += 2) {
+    g_autoptr(HsRim) rim = lobed_rim(order, 30 * order, 0.2);
+    g_autoptr(GPtrArray) splines = rim_splines(rim);
+    g_autoptr(HsRim) sampled = splines_sample(splines, order, 41 * order, NULL);
+    g_autofree double *errors = g_new(double, rim->n_nodes);
+    hs_rim_error(rim, errors);
+    double largest_error = 0, farthest = 0, basis[MAX_EDGE_NODES];
+    for (int i = 0; i < rim->n_nodes; i++)
+      largest_error = fmax(largest_error, errors[i]);
+    for (int i = 0; i < sampled->n_nodes; i++) {
+      double nearest = INFINITY;
+      for (int e = 0; e < rim->n_edges; e++)
+        nearest = fmin(nearest, hs_distance(sampled->x[i], edge_nearest(rim, e, sampled->x[i], basis)));
+      farthest = fmax(farthest, nearest);
+    }
+    g_assert_cmpfloat(farthest, <, largest_error / 5 + 1e-12);
+    g_autoptr(HsRim) recognised = rim_through_points(sampled->n_nodes, sampled->x, TRUE);
+    g_assert_cmpint(recognised->order, ==, order);
+  }
+  g_autoptr(HsRim) even = lobed_rim(1, 240, 0.2);
+  g_assert_null(rim_through_points(even->n_nodes, even->x, TRUE));
 }
 
 /* A half disc keeps both corners as nodes, and its straight side straight. */
@@ -61,25 +88,26 @@ static void test_transfer(gconstpointer data) {
   const Model model = {.fields = list, .scalars = none};
   double errors[2] = {0, 0};
   for (int level = 0; level < 2; level++) {
-    g_autoptr(HsState) old = state_new(&model, lobed_mesh(order, 48 << 2 * level, 0.1));
+    g_autoptr(HsState) old = state_new(&model, lobed_mesh(order, (order > 2 ? 12 * order : 48) << 2 * level, 0.1));
     for (int i = 0; i < old->mesh->view.n_nodes; i++)
       old->fields[0][i] = smooth(old->mesh->x[i]);
-    g_autoptr(HsState) moved = state_transfer(old, lobed_mesh(order, 58 << 2 * level, 0.1), NULL);
+    g_autoptr(HsState) moved =
+        state_transfer(old, lobed_mesh(order, (order > 2 ? 15 * order : 58) << 2 * level, 0.1), NULL);
     const HsMesh *mesh = hs_state_mesh(moved);
     g_assert_cmpfloat_with_epsilon(hs_integral(mesh, moved->fields[0]), hs_integral(hs_state_mesh(old), old->fields[0]),
                                    1e-12);
     for (int i = 0; i < mesh->n_nodes; i++)
       errors[level] += pow(moved->fields[0][i] - smooth(mesh->x[i]), 2) / mesh->n_nodes;
   }
-  g_assert_cmpfloat(log2(errors[0] / errors[1]) / 4, >, order + 0.8);
+  g_assert_cmpfloat(log2(errors[0] / errors[1]) / 4, >, order + (order > 2 ? 0 : 0.8));
 }
 
 int main(int argc, char **argv) {
   g_test_init(&argc, &argv, NULL);
   g_test_add_func("/remeshing/spline-order", test_spline_order);
+  g_test_add_func("/remeshing/new-nodes-on-old-edges", test_new_nodes_on_old_edges);
   g_test_add_func("/remeshing/corners", test_corners);
   g_test_add_func("/remeshing/invalid-outlines", test_invalid_outlines);
-  g_test_add_data_func("/remeshing/transfer/1", GINT_TO_POINTER(1), test_transfer);
-  g_test_add_data_func("/remeshing/transfer/2", GINT_TO_POINTER(2), test_transfer);
+  add_test_at_each_order("/remeshing/transfer", test_transfer);
   return g_test_run();
 }

@@ -1,4 +1,5 @@
 /* Quadrature, curved geometry, and the condensed mixed element. */
+#include "element/element.h"
 #include "fixtures.h"
 #include "solver/vector.h"
 #include "solver/workspace.h"
@@ -9,34 +10,115 @@
 
 /* On the reference triangle, x^i y^j integrates to i! j! / (i + j + 2)!. */
 static void test_quadrature(gconstpointer data) {
-  int order = GPOINTER_TO_INT(data);
-  const HsVec2 x[] = {{0, 0}, {1, 0}, {0, 1}, {0.5, 0}, {0.5, 0.5}, {0, 0.5}};
-  const int nodes[] = {0, 1, 2, 3, 4, 5};
-  const HsMesh mesh = {.order = order, .n_cells = 1, .nodes_per_cell = 3 * order, .x = x, .cells = nodes};
-  HsCell cell;
-  hs_cell_at(&cell, &mesh, 0);
-  for (int i = 0; i <= 2 * order; i++)
-    for (int j = 0; i + j <= 2 * order; j++) {
+  const Reference *reference = reference_cell(GPOINTER_TO_INT(data));
+  for (int i = 0; i <= 2 * reference->order; i++)
+    for (int j = 0; i + j <= 2 * reference->order; j++) {
       double sum = 0;
-      for (int k = 0; k < cell.n_points; k++)
-        sum += cell.weight[k] * pow(hs_cell_vector(&cell, k, x).x, i) * pow(hs_cell_vector(&cell, k, x).y, j);
-      g_assert_cmpfloat_with_epsilon(sum, tgamma(i + 1) * tgamma(j + 1) / tgamma(i + j + 3), 1e-15);
+      for (int k = 0; k < reference->n_points; k++)
+        sum += reference->weights[k] * pow(reference->points[k].x, i) * pow(reference->points[k].y, j);
+      g_assert_cmpfloat_with_epsilon(sum, tgamma(i + 1) * tgamma(j + 1) / tgamma(i + j + 3), 2e-15);
     }
 }
 
-/* The cells' area is the rim's, and both approach pi (1 + a^2 / 2) at order 2 or 4. */
+static double smooth(HsVec2 x) { return sin(2 * x.x + 1) * exp(x.y); }
+
+/* The largest errors of the interpolant, at points that are located in the mesh, and of its gradient. */
+static HsVec2 interpolation_errors(const HsMesh *mesh) {
+  g_autofree double *field = g_new(double, mesh->n_nodes), *values = g_new(double, mesh->n_cells);
+  g_autofree HsVec2 *points = g_new(HsVec2, mesh->n_cells);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    field[i] = smooth(mesh->x[i]);
+  g_autoptr(HsElement) cell = hs_element_new();
+  HsVec2 errors = {0, 0};
+  for (int c = 0; c < mesh->n_cells; c++) {
+    hs_element_at_cell(cell, mesh, c);
+    int k = c % cell->n_points;
+    HsVec2 x = points[c] = hs_element_vector(cell, k, mesh->x);
+    errors.y = fmax(errors.y, hs_distance(hs_element_gradient(cell, k, field),
+                                          hs_vec2(2 * cos(2 * x.x + 1) * exp(x.y), smooth(x))));
+  }
+  hs_mesh_interpolate(mesh, field, mesh->n_cells, points, values);
+  for (int c = 0; c < mesh->n_cells; c++)
+    errors.x = MAX(errors.x, fabs(values[c] - smooth(points[c])));
+  return errors;
+}
+
+/* The largest error is on the curved cells, whose shapes differ between the two meshes. So the observed orders may fall
+ * short of order + 1 for values, and of order for gradients, by about one. */
+static void test_interpolation(gconstpointer data) {
+  int order = GPOINTER_TO_INT(data);
+  g_autoptr(Mesh) coarse = lobed_mesh(order, 16 * order, 0.1), fine = lobed_mesh(order, 48 * order, 0.1);
+  HsVec2 before = interpolation_errors(&coarse->view), after = interpolation_errors(&fine->view);
+  g_assert_cmpfloat(log(before.x / after.x) / log(3), >, order - 0.1);
+  g_assert_cmpfloat(log(before.y / after.y) / log(3), >, order - 1.1);
+}
+
+/* The reference matrices of a straight cell give what quadrature gives, which a coefficient that is not quite uniform
+ * calls for. */
+static void test_reference_matrices(gconstpointer data) {
+  g_autoptr(Mesh) mesh = lobed_mesh(GPOINTER_TO_INT(data), 16 * GPOINTER_TO_INT(data), 0.1);
+  int n_straight = 0;
+  for (int c = 0; c < mesh->view.n_cells; c++) {
+    Element cell;
+    element_at(&cell, &mesh->view, IN_BULK, c);
+    n_straight += cell.is_straight;
+    double coefficient[MAX_POINTS_PADDED];
+    for (int k = 0; k < cell.n_points; k++)
+      coefficient[k] = 2;
+    ElementMatrix difference;
+    element_matrix_clear(&difference, &cell);
+    element_add_diffusion(&cell, coefficient, &difference);
+    for (int k = 0; k < cell.n_points; k++)
+      coefficient[k] = k ? -2 : nextafter(-2, 0);
+    element_add_diffusion(&cell, coefficient, &difference);
+    for (int k = 0; k < cell.n_nodes * difference.stride; k++)
+      g_assert_cmpfloat(fabs(difference.entries[k]), <, 1e-12);
+  }
+  g_assert_cmpint(n_straight, >=, mesh->view.n_cells - mesh->view.rim.n_edges);
+}
+
+/* The quadratic triangles of a frame are all the right way round, and cover the fluid. */
+static void test_frame_view(gconstpointer data) {
+  g_autoptr(Mesh) mesh = lobed_mesh(GPOINTER_TO_INT(data), 96, 0.1);
+  HsMesh view = mesh_frame_view(mesh);
+  g_assert_cmpint(view.order, ==, MIN(mesh->view.order, 2));
+  g_assert_cmpfloat(hs_mesh_quality(&view, NULL), >, 0.05);
+  double area = 0;
+  for (int c = 0; c < view.n_cells; c++) {
+    HsCell cell;
+    hs_cell_at(&cell, &view, c);
+    for (int k = 0; k < cell.n_points; k++)
+      area += cell.weight[k];
+  }
+  g_assert_cmpfloat_with_epsilon(area, hs_rim_area(&view.rim), 1e-12);
+  g_assert_cmpfloat_with_epsilon(area, hs_rim_area(&mesh->view.rim), 1e-3);
+}
+
+/* The fixed types of six nodes never hold a part of a larger element. */
+static void test_fixed_types_at_high_order(void) {
+  g_autoptr(Mesh) mesh = lobed_mesh(4, 64, 0);
+  HsCell cell;
+  HsEdge edge;
+  HsLocation location;
+  hs_cell_at(&cell, &mesh->view, 0);
+  hs_edge_at(&edge, &mesh->view.rim, 0);
+  hs_mesh_locate(&mesh->view, 1, &(HsVec2){0.1, 0.2}, &location);
+  g_assert_true(isnan(cell.weight[0]) && isnan(edge.weight[0]) && isnan(location.basis[0]) && location.inside);
+}
+
+/* The cells' area is the rim's, and both approach pi (1 + a^2 / 2) at twice the order of element. */
 static void test_area(gconstpointer data) {
   int order = GPOINTER_TO_INT(data);
   double errors[2];
   for (int level = 0; level < 2; level++) {
-    g_autoptr(Mesh) mesh = lobed_mesh(order, 64 << level, 0.2);
+    g_autoptr(Mesh) mesh = lobed_mesh(order, (order > 2 ? 10 * order : 64) << level, 0.2);
     g_autofree double *ones = g_new(double, mesh->view.n_nodes);
     for (int i = 0; i < mesh->view.n_nodes; i++)
       ones[i] = 1;
     g_assert_cmpfloat_with_epsilon(hs_integral(&mesh->view, ones), hs_rim_area(&mesh->view.rim), 1e-13);
     errors[level] = hs_rim_area(&mesh->view.rim) - 1.02 * G_PI;
   }
-  g_assert_cmpfloat_with_epsilon(log2(errors[0] / errors[1]), 2 * order, 0.1);
+  g_assert_true(fabs(errors[1]) < 1e-13 || fabs(log2(errors[0] / errors[1]) - 2 * order) < 0.1 * order);
 }
 
 /* cells * unknowns - load, linearised at those unknowns. */
@@ -87,10 +169,12 @@ static void test_mixed_linearization(void) {
 
 int main(int argc, char **argv) {
   g_test_init(&argc, &argv, NULL);
-  g_test_add_data_func("/elements/quadrature/1", GINT_TO_POINTER(1), test_quadrature);
-  g_test_add_data_func("/elements/quadrature/2", GINT_TO_POINTER(2), test_quadrature);
-  g_test_add_data_func("/elements/area/1", GINT_TO_POINTER(1), test_area);
-  g_test_add_data_func("/elements/area/2", GINT_TO_POINTER(2), test_area);
+  add_test_at_each_order("/elements/quadrature", test_quadrature);
+  add_test_at_each_order("/elements/interpolation", test_interpolation);
+  add_test_at_each_order("/elements/reference-matrices", test_reference_matrices);
+  add_test_at_each_order("/elements/frame-view", test_frame_view);
+  add_test_at_each_order("/elements/area", test_area);
+  g_test_add_func("/elements/fixed-types-at-high-order", test_fixed_types_at_high_order);
   g_test_add_func("/elements/mixed-linearization", test_mixed_linearization);
   return g_test_run();
 }

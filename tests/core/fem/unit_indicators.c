@@ -15,19 +15,21 @@ static double effectivity(const HsMesh *mesh, double (*function)(HsVec2)) {
     field[i] = function(mesh->x[i]);
   hs_field_error(mesh, field, errors);
   double estimated = 0, true_error = 0;
+  g_autoptr(HsElement) cell = hs_element_new();
   for (int c = 0; c < mesh->n_cells; c++) {
-    HsCell cell;
-    hs_cell_at(&cell, mesh, c);
+    hs_element_at_cell(cell, mesh, c);
     estimated = fmax(estimated, errors[c]);
-    for (int k = 0; k < cell.n_points; k++)
-      true_error = fmax(true_error, fabs(hs_cell_value(&cell, k, field) - function(hs_cell_vector(&cell, k, mesh->x))));
+    for (int k = 0; k < cell->n_points; k++)
+      true_error =
+          fmax(true_error, fabs(hs_element_value(cell, k, field) - function(hs_element_vector(cell, k, mesh->x))));
   }
   return estimated / true_error;
 }
 
 static void test_field_error(gconstpointer order) {
   double (*const functions[])(HsVec2) = {wave, bump, ramp};
-  for (int n_nodes = 64; n_nodes <= 256; n_nodes *= 4) {
+  int coarse = GPOINTER_TO_INT(order) > 2 ? 16 * GPOINTER_TO_INT(order) : 64;
+  for (int n_nodes = coarse; n_nodes <= 3 * coarse; n_nodes *= 3) {
     g_autoptr(Mesh) mesh = lobed_mesh(GPOINTER_TO_INT(order), n_nodes, 0.1);
     for (gsize f = 0; f < G_N_ELEMENTS(functions); f++) {
       double ratio = effectivity(&mesh->view, functions[f]);
@@ -36,15 +38,51 @@ static void test_field_error(gconstpointer order) {
   }
 }
 
+/* The largest distance of the edges from r = 1 + amplitude cos 3a, and the largest error in the field cos 5a along
+ * them. */
+static HsVec2 true_rim_errors(const HsRim *rim, double amplitude, const double *field) {
+  HsVec2 errors = {0, 0};
+  for (int e = 0; e < rim->n_edges; e++)
+    for (int k = 0; k < 50; k++) {
+      EdgeBasis basis = edge_basis_at(rim->order, k / 50.0);
+      HsVec2 x = edge_point(rim, e, &basis).x;
+      double angle = atan2(x.y, x.x), radius = 1 + amplitude * cos(3 * angle), value = 0;
+      for (int a = 0; a <= rim->order; a++)
+        value += basis.value[a] * field[edge_node(rim, e, a)];
+      errors.x = fmax(errors.x, fabs(hs_norm(x) - radius) / hypot(1, 3 * amplitude * sin(3 * angle) / radius));
+      errors.y = fmax(errors.y, fabs(value - cos(5 * angle)));
+    }
+  return errors;
+}
+
+static void test_rim_errors_at_high_orders(void) {
+  for (int order = 4; order <= 8; order += 2)
+    for (int n_edges = 10; n_edges <= 40; n_edges *= 2) {
+      g_autoptr(HsRim) rim = lobed_rim(order, order * n_edges, 0.3);
+      g_autofree double *field = g_new(double, rim->n_nodes), *of_shape = g_new(double, rim->n_nodes),
+                        *of_field = g_new(double, n_edges);
+      for (int i = 0; i < rim->n_nodes; i++)
+        field[i] = cos(5 * node_angle(order, rim->n_nodes, i));
+      hs_rim_error(rim, of_shape);
+      hs_rim_field_error(rim, field, of_field);
+      HsVec2 estimated = {0, 0}, exact = true_rim_errors(rim, 0.3, field);
+      for (int e = 0; e < n_edges; e++)
+        estimated = hs_vec2(fmax(estimated.x, of_shape[(gsize)order * e]), fmax(estimated.y, of_field[e]));
+      g_assert_cmpfloat(estimated.x / exact.x, >, 1);
+      g_assert_cmpfloat(estimated.x / exact.x, <, 1.5);
+      g_assert_cmpfloat(fabs(log2(estimated.y / exact.y)), <, 1);
+    }
+}
+
 /* With p = r^2 on the unit disc, dp/dn = 2. With p = -r^2 the rim is stable. */
 static void test_capillary_length(gconstpointer order) {
-  g_autoptr(Mesh) mesh = lobed_mesh(GPOINTER_TO_INT(order), 128, 0);
-  g_autofree double *pressure = g_new(double, mesh->view.n_nodes), *lengths = g_new(double, 128);
+  g_autoptr(Mesh) mesh = lobed_mesh(GPOINTER_TO_INT(order), 144, 0);
+  g_autofree double *pressure = g_new(double, mesh->view.n_nodes), *lengths = g_new(double, 144);
   for (int sign = -1; sign <= 1; sign += 2) {
     for (int i = 0; i < mesh->view.n_nodes; i++)
       pressure[i] = sign * hs_dot(mesh->x[i], mesh->x[i]);
     hs_capillary_lengths(&mesh->view, pressure, 0.02, lengths);
-    for (int i = 0; i < 128; i++)
+    for (int i = 0; i < 144; i++)
       g_assert_true(sign < 0 ? isinf(lengths[i]) : fabs(lengths[i] - 0.1) < 2e-3);
   }
 }
@@ -61,7 +99,7 @@ static void test_zigzag(void) {
 static double curvature_error(int order, int n_nodes) {
   g_autoptr(HsRim) rim = rim_new(order, 1, &n_nodes);
   for (int i = 0; i < n_nodes; i++)
-    rim_positions(rim)[i] = hs_vec2(2 * cos(2 * G_PI * i / n_nodes), sin(2 * G_PI * i / n_nodes));
+    rim_positions(rim)[i] = hs_vec2(2 * cos(node_angle(order, n_nodes, i)), sin(node_angle(order, n_nodes, i)));
   g_autofree double *curvature = g_new(double, n_nodes);
   hs_rim_curvature(rim, curvature);
   double error = 0;
@@ -71,18 +109,18 @@ static double curvature_error(int order, int n_nodes) {
 }
 
 static void test_curvature(void) {
-  for (int order = 1; order <= 2; order++) {
-    g_assert_cmpfloat(curvature_error(order, 128), <, 0.02);
-    g_assert_cmpfloat(curvature_error(order, 128) / curvature_error(order, 256), >, 3.7);
+  for (gsize k = 0; k < G_N_ELEMENTS(ORDERS); k++) {
+    g_assert_cmpfloat(curvature_error(ORDERS[k], 144), <, 0.02);
+    g_assert_cmpfloat(log2(curvature_error(ORDERS[k], 144) / curvature_error(ORDERS[k], 576)) / 2, >,
+                      MAX(ORDERS[k] - 1.8, 1.9));
   }
 }
 
 int main(int argc, char **argv) {
   g_test_init(&argc, &argv, NULL);
-  g_test_add_data_func("/indicators/field-error/1", GINT_TO_POINTER(1), test_field_error);
-  g_test_add_data_func("/indicators/field-error/2", GINT_TO_POINTER(2), test_field_error);
-  g_test_add_data_func("/indicators/capillary-length/1", GINT_TO_POINTER(1), test_capillary_length);
-  g_test_add_data_func("/indicators/capillary-length/2", GINT_TO_POINTER(2), test_capillary_length);
+  add_test_at_each_order("/indicators/field-error", test_field_error);
+  add_test_at_each_order("/indicators/capillary-length", test_capillary_length);
+  g_test_add_func("/indicators/rim-errors-at-high-orders", test_rim_errors_at_high_orders);
   g_test_add_func("/indicators/zigzag", test_zigzag);
   g_test_add_func("/indicators/curvature", test_curvature);
   return g_test_run();

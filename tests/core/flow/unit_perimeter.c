@@ -1,6 +1,6 @@
 /* The perimeter's derivatives against finite differences, and each Hessian against the exact one. */
-#include "flow/perimeter.h"
 #include "fixtures.h"
+#include "flow/perimeter.h"
 #include "solver/vector.h"
 #include "solver/workspace.h"
 #include <heleshaw/scheme.h>

@@ -26,17 +26,17 @@ static HsWorkspace *workspace_with(const char *name) {
 /* mass * (u, v) + (grad u, grad v) + drift * (du/dx, v) */
 static void assemble(HsMatrix *matrix, const HsMesh *mesh, double mass, double drift) {
   hs_matrix_clear(matrix);
+  g_autoptr(HsElement) cell = hs_element_new();
   for (int c = 0; c < mesh->n_cells; c++) {
-    HsCell cell;
-    hs_cell_at(&cell, mesh, c);
-    double block[3][3] = {{0}};
-    for (int k = 0; k < 3; k++)
-      for (int a = 0; a < 3; a++)
-        for (int b = 0; b < 3; b++)
+    hs_element_at_cell(cell, mesh, c);
+    double block[MAX_NODES_PADDED][MAX_NODES_PADDED] = {{0}};
+    for (int k = 0; k < cell->n_points; k++)
+      for (int a = 0; a < cell->n_nodes; a++)
+        for (int b = 0; b < cell->n_nodes; b++)
           block[a][b] +=
-              cell.weight[k] * (cell.basis[k][a] * (mass * cell.basis[k][b] + drift * cell.gradient[k][b].x) +
-                                hs_dot(cell.gradient[k][a], cell.gradient[k][b]));
-    hs_matrix_add(matrix, c, &block[0][0], 3);
+              cell->weight[k] * (cell->basis[k][a] * (mass * cell->basis[k][b] + drift * cell->gradient[k][b].x) +
+                                 hs_dot(cell->gradient[k][a], cell->gradient[k][b]));
+    hs_matrix_add(matrix, c, &block[0][0], MAX_NODES_PADDED);
   }
 }
 
@@ -138,10 +138,37 @@ static void test_workspace_retry(void) {
   g_assert_cmpint(cramped->icntl[13], >, 0);
 }
 
+static HsSolverOps suitesparse_operations;
+static int analysed_size;
+
+static gpointer analyse_and_note_size(gpointer self, const HsPattern *pattern, int *cost, GError **error) {
+  analysed_size = pattern->n;
+  return suitesparse_operations.analyse(self, pattern, cost, error);
+}
+
+/* The sparse solver sees no node that is inside a cell, and one solve with the factors is exact. */
+static void test_condensation(gconstpointer order) {
+  g_autoptr(Mesh) mesh = lobed_mesh(GPOINTER_TO_INT(order), 96, 0.1);
+  const HsMesh *view = &mesh->view;
+  for (HsSymmetry symmetry = HS_SYMMETRIC; symmetry <= HS_GENERAL; symmetry++) {
+    static HsSolverOps operations;
+    g_autoptr(HsWorkspace) workspace = workspace_with("suitesparse");
+    operations = suitesparse_operations = *choice.operations;
+    operations.analyse = analyse_and_note_size;
+    choice.operations = &operations;
+    HsMatrix *matrix = hs_matrix_new_on_cells(workspace, symmetry, view->n_nodes, view, 0);
+    assemble(matrix, view, 1, symmetry == HS_GENERAL ? 3 : 0);
+    assert_solves(hs_solver_new(workspace, 1, &matrix), matrix);
+    g_assert_cmpint(analysed_size, ==, view->n_nodes - view->n_cells * (view->order - 1) * (view->order - 2) / 2);
+    g_assert_cmpint(counts.solves, ==, 1);
+  }
+}
+
 int main(int argc, char **argv) {
   g_test_init(&argc, &argv, NULL);
   g_test_add_data_func("/solver/mumps", "mumps", test_solver);
   g_test_add_data_func("/solver/suitesparse", "suitesparse", test_solver);
+  add_test_at_each_order("/solver/condensation", test_condensation);
   g_test_add_func("/solver/workspace-retry", test_workspace_retry);
   return g_test_run();
 }

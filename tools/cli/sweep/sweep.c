@@ -131,7 +131,10 @@ int run_planned_case(const Options *options) {
   g_autoptr(JsonObject) plan = plan_read(options->output);
   g_autoptr(HsStudyFile) file =
       folder ? hs_study_file_parse(options->argument, text_in(plan, "study"), NULL, &error) : NULL;
-  return file ? run_case(file, options->output, options) : fail_with(error);
+  if (!file)
+    return fail_with(error);
+  hs_study_file_allow_orders(file, HS_ALL_ORDERS);
+  return run_case(file, options->output, options);
 }
 
 static char *sweep_directory(const HsStudyFile *file, const Options *options, GError **error) {

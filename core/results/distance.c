@@ -1,7 +1,9 @@
 /* How far points lie from a smooth curve that is known by samples. */
 #include "curves/arcs.h"
-#include "curves/boxes.h"
 #include "curves/polygon.h"
+#include "element/edge.h"
+#include "rim/curves.h"
+#include "rim/rim.h"
 
 #include <gsl/gsl_fft_complex.h>
 #include <heleshaw/points.h>
@@ -68,52 +70,84 @@ static double distance_to_arc(const Arc *arc, HsVec2 x) {
   return least;
 }
 
-/* The distance from x to the nearest arc. The search starts with the arc that was `nearest` to the previous point,
+/* Does not count the point of NANs that marks an open curve. */
+static guint count_points(const GArray *curve) {
+  return curve->len - (curve->len > 0 && isnan(g_array_index(curve, HsVec2, curve->len - 1).x));
+}
+
+/* Only the edges that start within a few of their lengths of the nearest node can hold the nearest point. */
+static double distance_to_edges(const HsRim *rim, HsVec2 x) {
+  double least = INFINITY, basis[MAX_EDGE_NODES];
+  for (int i = 0; i < rim->n_nodes; i += rim->order)
+    least = MIN(least, hs_distance(x, rim->x[i]));
+  for (int e = 0; e < rim->n_edges; e++)
+    if (hs_rim_edge_is_free(rim, e) && hs_distance(x, rim->x[edge_node(rim, e, 0)]) <= least + 2 * edge_chord(rim, e))
+      least = fmin(least, hs_distance(x, edge_nearest(rim, e, x, basis)));
+  return least;
+}
+
+/* A curve is a rim of high order, or else a single arc. */
+typedef struct {
+  HsRim *rim;
+  GArray *arcs;
+  Box box;
+} Curve;
+
+static void curve_clear(gpointer data) {
+  Curve *curve = data;
+  g_clear_pointer(&curve->rim, rim_free);
+  g_clear_pointer(&curve->arcs, g_array_unref);
+}
+
+static gboolean curve_init(Curve *curve, const GArray *samples) {
+  g_autoptr(GArray) points =
+      g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), samples->data, count_points(samples));
+  gboolean closed = points->len == samples->len || points->len < 2;
+  if (closed && !clean_loop(points, NULL))
+    return FALSE;
+  int n = (int)points->len;
+  const HsVec2 *x = (const HsVec2 *)points->data;
+  *curve = (Curve){.rim = rim_through_points(n, x, closed),
+                   .arcs = arcs_new(),
+                   .box = box_around(n, x, box_size(box_around(n, x, 0)) / BOX_SIZE_OVER_MARGIN)};
+  if (curve->rim)
+    return TRUE;
+  if (closed) {
+    g_autoptr(Path) path = path_new(smooth_curve(n, x));
+    arcs_add(curve->arcs, (Arc){.path = path, .to = path_period(path), .closed = TRUE, .first_node = -1});
+  } else
+    arcs_add_through(curve->arcs, n, x, FALSE, -1);
+  return TRUE;
+}
+
+/* The distance from x to the nearest curve. The search starts with the curve that was `nearest` to the previous point,
  * after which the boxes rule out most others. */
-static double distance_to_any(const GArray *arcs, const Box *boxes, HsVec2 x, guint *nearest) {
+static double distance_to_any(const GArray *curves, HsVec2 x, guint *nearest) {
   double least = INFINITY;
-  for (guint k = 0, first = *nearest; k < arcs->len; k++) {
-    guint s = (first + k) % arcs->len;
-    double distance = box_distance(boxes[s], x) < least ? distance_to_arc(&g_array_index(arcs, Arc, s), x) : INFINITY;
+  for (guint k = 0, first = *nearest; k < curves->len; k++) {
+    guint s = (first + k) % curves->len;
+    const Curve *curve = &g_array_index(curves, Curve, s);
+    if (box_distance(curve->box, x) >= least)
+      continue;
+    double distance =
+        curve->rim ? distance_to_edges(curve->rim, x) : distance_to_arc(&g_array_index(curve->arcs, Arc, 0), x);
     *nearest = distance < least ? s : *nearest;
     least = fmin(least, distance);
   }
   return least;
 }
 
-/* Does not count the point of NANs that marks an open curve. */
-static guint count_points(const GArray *curve) {
-  return curve->len - (curve->len > 0 && isnan(g_array_index(curve, HsVec2, curve->len - 1).x));
-}
-
-static gboolean add_curve(GArray *arcs, const GArray *curve) {
-  g_autoptr(GArray) points =
-      g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), curve->data, count_points(curve));
-  if (points->len < curve->len && points->len >= 2)
-    arcs_add_through(arcs, (int)points->len, (const HsVec2 *)points->data, FALSE, -1);
-  else if (clean_loop(points, NULL)) {
-    g_autoptr(Path) path = path_new(smooth_curve((int)points->len, (const HsVec2 *)points->data));
-    arcs_add(arcs, (Arc){.path = path, .to = path_period(path), .closed = TRUE, .first_node = -1});
-  } else
-    return FALSE;
-  return TRUE;
-}
-
 double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves) {
-  g_autofree Box *boxes = g_new0(Box, curves->len + 1);
-  g_autoptr(GArray) arcs = arcs_new();
-  for (guint l = 0; l < curves->len; l++) {
-    if (!add_curve(arcs, curves->pdata[l]))
+  g_autoptr(GArray) fitted = g_array_set_size(g_array_new(FALSE, TRUE, sizeof(Curve)), curves->len);
+  g_array_set_clear_func(fitted, curve_clear);
+  for (guint l = 0; l < curves->len; l++)
+    if (!curve_init(&g_array_index(fitted, Curve, l), curves->pdata[l]))
       return NAN;
-    const Spline *spline = g_array_index(arcs, Arc, l).path->spline;
-    boxes[l] = box_around(spline->n, spline->points,
-                          box_size(box_around(spline->n, spline->points, 0)) / BOX_SIZE_OVER_MARGIN);
-  }
   double largest = 0;
   for (guint l = 0, nearest = 0; l < loops->len; l++) {
     const GArray *loop = loops->pdata[l];
     for (guint i = 0; i < count_points(loop); i++)
-      largest = fmax(largest, distance_to_any(arcs, boxes, g_array_index(loop, HsVec2, i), &nearest));
+      largest = fmax(largest, distance_to_any(fitted, g_array_index(loop, HsVec2, i), &nearest));
   }
   return largest;
 }

@@ -1,0 +1,94 @@
+#include "element/edge.h"
+
+#include "element/polynomials.h"
+
+#include <string.h>
+
+/* The rounds of the Gauss-Newton method that find an edge's nearest point, and the change of s at which they stop. */
+enum { MOST_NEAREST_ROUNDS = 12 };
+static const double NEAREST_PRECISION = 1e-12;
+
+/* The offsets of an edge's nodes from its first. Sums over them keep their digits far from the origin. */
+static inline void gather_offsets(const HsRim *rim, int edge, HsVec2 *offsets) {
+  HsVec2 first = rim->x[(gsize)rim->order * edge];
+  for (int a = 0; a <= rim->order; a++)
+    offsets[a] = hs_sub(rim->x[edge_node(rim, edge, a)], first);
+}
+
+static inline HsVec2 combine(int n, const double *factors, const HsVec2 *offsets) {
+  HsVec2 sum = {0, 0};
+  for (int a = 1; a < n; a++)
+    sum = hs_add_scaled(sum, factors[a], offsets[a]);
+  return sum;
+}
+
+void edge_at(Edge *edge, const HsRim *rim, int index) {
+  const Reference *reference = reference_edge(rim->order);
+  int n = edge->n_nodes = edge->n_points = reference->n_nodes;
+  HsVec2 offsets[MAX_EDGE_NODES];
+  gather_offsets(rim, index, offsets);
+  for (int k = 0; k < n; k++) {
+    edge->nodes[k] = edge_node(rim, index, k);
+    edge->basis[k] = reference->basis.by_point + (gsize)k * reference->node_stride;
+    edge->ds[k] = reference->du.by_point + (gsize)k * reference->node_stride;
+    HsVec2 along = combine(n, edge->ds[k], offsets);
+    double length = hs_norm(along);
+    edge->weight[k] = reference->weights[k] * length;
+    edge->per_length[k] = 1 / length;
+    edge->tangent[k] = hs_scale(edge->per_length[k], along);
+    edge->normal[k] = hs_right(edge->tangent[k]);
+  }
+}
+
+EdgeBasis edge_basis_at(int order, double s) {
+  const Reference *reference = reference_edge(order);
+  double nodes[MAX_EDGE_NODES];
+  for (int a = 0; a <= order; a++)
+    nodes[a] = reference->nodes[a].x;
+  EdgeBasis basis = {0};
+  lagrange_at(order + 1, nodes, s, basis.value, basis.ds, basis.dss);
+  return basis;
+}
+
+EdgePoint edge_point(const HsRim *rim, int edge, const EdgeBasis *basis) {
+  int n = rim->order + 1;
+  HsVec2 offsets[MAX_EDGE_NODES];
+  gather_offsets(rim, edge, offsets);
+  return (EdgePoint){.x = hs_add(rim->x[(gsize)rim->order * edge], combine(n, basis->value, offsets)),
+                     .ds = combine(n, basis->ds, offsets),
+                     .dss = combine(n, basis->dss, offsets)};
+}
+
+HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis) {
+  double s = 0.5;
+  for (int round = 1;; round++) {
+    EdgeBasis here = edge_basis_at(rim->order, s);
+    EdgePoint point = edge_point(rim, edge, &here);
+    double next = fmin(fmax(s + hs_dot(hs_sub(x, point.x), point.ds) / hs_dot(point.ds, point.ds), 0), 1);
+    if (round == MOST_NEAREST_ROUNDS || fabs(next - s) < NEAREST_PRECISION) {
+      memcpy(basis, here.value, (rim->order + 1) * sizeof(double));
+      return point.x;
+    }
+    s = next;
+  }
+}
+
+/* The area is that of the triangle on the chord, plus the bulge between the chord and the curve. The Gauss rule is
+ * exact for the bulge. */
+double edge_swept_area(const HsRim *rim, int vertex, HsVec2 origin) {
+  const Reference *reference = reference_edge(rim->order);
+  int n = reference->n_nodes;
+  HsVec2 offsets[MAX_EDGE_NODES];
+  gather_offsets(rim, vertex / rim->order, offsets);
+  double bulge = 0;
+  for (gsize k = 0; rim->order > 1 && k < (gsize)n; k++)
+    bulge +=
+        reference->weights[k] * hs_cross(combine(n, reference->basis.by_point + k * reference->node_stride, offsets),
+                                         combine(n, reference->du.by_point + k * reference->node_stride, offsets));
+  return (hs_cross(hs_sub(rim->x[vertex], origin), offsets[rim->order]) + bulge) / 2;
+}
+
+double hs_rim_resolution(const HsRim *rim, int node) {
+  const HsVec2 *parameter = reference_edge(rim->order)->nodes + node % rim->order;
+  return hs_rim_spacing(rim, node) / (rim->order * (parameter[1].x - parameter[0].x));
+}

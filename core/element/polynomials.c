@@ -1,0 +1,114 @@
+#include "element/polynomials.h"
+
+#include "element/order.h"
+
+#include <gsl/gsl_integration.h>
+
+void gauss_rule(int n, int alpha, int beta, double *points, double *weights) {
+  gsl_integration_fixed_workspace *rule =
+      gsl_integration_fixed_alloc(gsl_integration_fixed_jacobi, n, 0, 1, alpha, beta);
+  const double *x = gsl_integration_fixed_nodes(rule), *w = gsl_integration_fixed_weights(rule);
+  /* A rule that should be symmetric is made so to the last bit. */
+  for (int k = 0, mirror = n - 1; k < n; k++, mirror--) {
+    points[k] = alpha == beta ? 0.5 + (x[k] - x[mirror]) / 2 : x[k];
+    weights[k] = alpha == beta ? (w[k] + w[mirror]) / 2 : w[k];
+  }
+  gsl_integration_fixed_free(rule);
+}
+
+void lobatto_points(int order, double *points) {
+  double unused_weights[MAX_EDGE_NODES];
+  if (order > 1)
+    gauss_rule(order - 1, 1, 1, points + 1, unused_weights);
+  points[0] = 0;
+  points[order] = 1;
+}
+
+void lagrange_at(int n, const double *nodes, double s, double *values, double *slopes, double *second_derivatives) {
+  for (int a = 0; a < n; a++) {
+    double value = 1, slope = 0, second = 0, scale = 1;
+    for (int b = 0; b < n; b++)
+      if (b != a) {
+        second = second * (s - nodes[b]) + 2 * slope;
+        slope = slope * (s - nodes[b]) + value;
+        value *= s - nodes[b];
+        scale *= nodes[a] - nodes[b];
+      }
+    values[a] = value / scale;
+    slopes[a] = slope / scale;
+    second_derivatives[a] = second / scale;
+  }
+}
+
+/* A function's value at a point, with its gradient. */
+typedef struct {
+  double value;
+  HsVec2 gradient;
+} Jet;
+
+static Jet product(Jet f, Jet g) {
+  return (Jet){f.value * g.value, hs_add_scaled(hs_scale(f.value, g.gradient), g.value, f.gradient)};
+}
+
+/* a f + b g */
+static Jet combination(double a, Jet f, double b, Jet g) {
+  return (Jet){a * f.value + b * g.value, hs_add_scaled(hs_scale(a, f.gradient), b, g.gradient)};
+}
+
+/* Polynomial (i, j) is (1 - y)^i P_i((2 x + y - 1) / (1 - y)) P_j^(2 i + 1, 0)(2 y - 1), in the Legendre and Jacobi
+ * polynomials. The recurrence of the first factor is multiplied through by (1 - y)^i, so it never divides by zero. */
+void dubiner_at(int degree, HsVec2 point, double *values, HsVec2 *gradients) {
+  const Jet one = {.value = 1}, across = {2 * point.x + point.y - 1, {2, 1}}, width = {1 - point.y, {0, -1}},
+            up = {2 * point.y - 1, {0, 2}};
+  Jet legendre = one, last_legendre = {0};
+  for (int i = 0; i <= degree; i++) {
+    Jet jacobi = one, last_jacobi = {0};
+    double alpha = 2 * i + 1;
+    for (int j = 0; i + j <= degree; j++) {
+      Jet both = product(legendre, jacobi);
+      double norm = sqrt(2 * alpha * (i + j + 1)), sum = 2 * j + alpha, divisor = 2 * (j + 1) * (j + 1 + alpha) * sum;
+      values[polynomial_count(i + j - 1) + i] = norm * both.value;
+      gradients[polynomial_count(i + j - 1) + i] = hs_scale(norm, both.gradient);
+      Jet factor = combination((sum + 2) * sum, up, alpha * alpha, one);
+      Jet next = combination((sum + 1) / divisor, product(factor, jacobi), -2 * j * (j + alpha) * (sum + 2) / divisor,
+                             last_jacobi);
+      last_jacobi = jacobi;
+      jacobi = next;
+    }
+    Jet next = combination(alpha / (i + 1), product(across, legendre), -(double)i / (i + 1),
+                           product(product(width, width), last_legendre));
+    last_legendre = legendre;
+    legendre = next;
+  }
+}
+
+/* Adds the three points whose barycentric coordinates are the permutations of (1 - 2 s, s, s). */
+static int add_orbit(int count, double s, double share, HsVec2 *points, double *weights) {
+  const HsVec2 orbit[] = {{s, s}, {1 - 2 * s, s}, {s, 1 - 2 * s}};
+  for (int k = 0; k < 3; k++) {
+    points[count + k] = orbit[k];
+    weights[count + k] = share / 2;
+  }
+  return count + 3;
+}
+
+/* Orders 1 and 2 have symmetric rules in closed form, with as many points as the element has nodes, which HsCell
+ * promises. Higher orders have a product of Gauss rules on the square, collapsed onto the triangle. */
+int triangle_rule(int order, HsVec2 *points, double *weights) {
+  if (order == 1)
+    return add_orbit(0, 1.0 / 6, 1.0 / 3, points, weights);
+  if (order == 2) {
+    double spread = sqrt(38 - 44 * sqrt(0.4)), tilt = sqrt(213125 - 53320 * sqrt(10));
+    int count = add_orbit(0, (8 - sqrt(10) + spread) / 18, (620 + tilt) / 3720, points, weights);
+    return add_orbit(count, (8 - sqrt(10) - spread) / 18, (620 - tilt) / 3720, points, weights);
+  }
+  int n = order + 1;
+  double x[MAX_EDGE_NODES], x_weights[MAX_EDGE_NODES], y[MAX_EDGE_NODES], y_weights[MAX_EDGE_NODES];
+  gauss_rule(n, 0, 0, x, x_weights);
+  gauss_rule(n, 1, 0, y, y_weights);
+  for (int k = 0; k < n * n; k++) {
+    points[k] = hs_vec2(x[k % n] * (1 - y[k / n]), y[k / n]);
+    weights[k] = x_weights[k % n] * y_weights[k / n];
+  }
+  return n * n;
+}

@@ -1,0 +1,88 @@
+#include "study/order.h"
+
+#include "outline/outline.h"
+#include "study/study.h"
+
+/* The name under which the program that embeds the library is listed among the plugins. */
+#define PROGRAM_NAME "the program"
+
+/* The order that reaches an accuracy soonest. docs/accuracy.md has the measurements. */
+static int order_for(double accuracy) {
+  static const struct {
+    double finest_accuracy;
+    int order;
+  } choices[] = {{9e-4, 2}, {9e-6, 4}, {9e-8, 6}};
+  for (gsize k = 0; k < G_N_ELEMENTS(choices); k++)
+    if (accuracy > choices[k].finest_accuracy)
+      return choices[k].order;
+  return MAX_ELEMENT_ORDER;
+}
+
+/* A scheme without curved elements has its one order. A mesh that does not adapt, or whose first nodes are given, is
+ * quadratic. */
+static int wanted_order(const HsStudy *study) {
+  const Settings *settings = &study->settings;
+  if (settings->scheme->plugin->orders == HS_ORDER_1)
+    return 1;
+  if (!study->mesh_policy.adapts || settings->mesh.boundary_nodes || study->domain.outline->imported)
+    return QUADRATIC;
+  return order_for(fmin(isnan(settings->accuracy) ? DEFAULT_ACCURACY : settings->accuracy, settings->field_accuracy));
+}
+
+static const HsPlugin *plugin_at(const HsStudy *study, guint i) {
+  return ((const Instance *)study->config.instances->pdata[i])->plugin;
+}
+
+/* The names of the plugins that do not honour an order, or NULL if all do. */
+static char **list_objectors(const HsStudy *study, int order) {
+  g_autoptr(GPtrArray) names = g_ptr_array_new();
+  for (guint i = 0; i < study->config.instances->len; i++)
+    if (!(plugin_at(study, i)->orders & order_flag(order)) &&
+        !g_ptr_array_find_with_equal_func(names, plugin_at(study, i)->name, g_str_equal, NULL))
+      g_ptr_array_add(names, (gpointer)plugin_at(study, i)->name);
+  if (!(study->program_orders & order_flag(order)))
+    g_ptr_array_add(names, PROGRAM_NAME);
+  g_ptr_array_add(names, NULL);
+  return names->len > 1 ? g_strdupv((char **)names->pdata) : NULL;
+}
+
+/* The wanted order if all honour it, or else the nearest below it that all do, or else the nearest above. */
+static int nearest_honoured(const HsStudy *study, int wanted) {
+  int honoured = study->program_orders;
+  for (guint i = 0; i < study->config.instances->len; i++)
+    honoured &= plugin_at(study, i)->orders;
+  int nearest = wanted;
+  for (int order = MAX_ELEMENT_ORDER; order > 0; order--)
+    if (is_element_order(order) && honoured & order_flag(order)) {
+      nearest = order;
+      if (order <= wanted)
+        break;
+    }
+  return nearest;
+}
+
+static gboolean check_order(const HsStudy *study, int order, GError **error) {
+  const Node *location = study_node(study, "mesh.order");
+  if (!is_element_order(order))
+    return node_fail(location, error, "mesh.order must be 1, 2, 4, 6 or 8");
+  for (guint i = 0; i < study->config.instances->len; i++)
+    if (!(plugin_at(study, i)->orders & order_flag(order)))
+      return node_fail(location, error, "the %s '%s' does not support mesh.order %d",
+                       hs_kind_name(plugin_at(study, i)->kind), plugin_at(study, i)->name, order);
+  return study->program_orders & order_flag(order) ||
+         node_fail(location, error,
+                   "this program does not support mesh.order %d, since it has not declared that order to the library",
+                   order);
+}
+
+gboolean study_choose_order(HsStudy *study, GError **error) {
+  MeshSection *mesh = &study->settings.mesh;
+  if (!mesh->order) {
+    int wanted = wanted_order(study);
+    mesh->order = nearest_honoured(study, wanted);
+    study->order_held_by = mesh->order < wanted ? list_objectors(study, wanted) : NULL;
+  }
+  study->domain.order = mesh->order;
+  study->domain.offset = mesh->offset;
+  return check_order(study, mesh->order, error);
+}
