@@ -8,7 +8,7 @@ import pytest
 from scipy.interpolate import CloughTocher2DInterpolator
 
 import hard
-from harness import DISC, distance, fourier, heleshaw, solute, study
+from harness import DISC, HIGH_ORDERS, distance, fourier, heleshaw, solute, study
 from judgement import ABOUT_RESOLUTION, judge
 
 # Two runs meet the same event if their times for it differ by less than this fraction.
@@ -82,14 +82,16 @@ def errors_in_time(run, finer):
 
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(int(os.environ.get("HELESHAW_HARD_SEEDS", 12))))
-def test_no_run_is_far_off_in_silence(lab, seed, record_property):
+@pytest.mark.parametrize("elements", ["low_order", "high_order"])
+def test_no_run_is_far_off_in_silence(lab, elements, seed, record_property):
     rng = np.random.default_rng(seed)
     kind = KINDS[seed % len(KINDS)]
     content = kind(rng, lab)
     content["output"] = {"every": content["time"]["end"] / 10}
     accuracy = float(rng.choice([1e-2, 2e-2] if kind is pattern else [3e-4, 1e-3]))
-    run = lab.run({**content, "accuracy": accuracy}, status=None)
-    finer = lab.run({**content, "accuracy": accuracy / 20, "mesh": {"offset": 0.7}}, status=None)
+    order = 2 if elements == "low_order" else HIGH_ORDERS[seed // len(KINDS) % len(HIGH_ORDERS)]
+    run = lab.run({**content, "accuracy": accuracy, "mesh": {"order": order}}, status=None)
+    finer = lab.run({**content, "accuracy": accuracy / 20, "mesh": {"order": 4, "offset": 0.7}}, status=None)
     assert run.status in (0, 1, 3) and finer.status in (0, 1, 3)
     assert finer.status != 1 or ABOUT_RESOLUTION.search(finer.summary["reason"]), finer.summary["reason"]
 

@@ -22,6 +22,7 @@ PROGRAM = BUILD / "tools" / "heleshaw"
 DATA = ROOT / "tests" / "data"
 
 NEWTON_SCHEMES = ["implicit", "curl-penalized", "boundary-bv", "det-one"]
+HIGH_ORDERS = [4, 6, 8]
 REFINEMENT = 16
 
 
