@@ -160,7 +160,8 @@ static ChangeKind change_kind_of(NarrowingKind kind, Narrowing site) {
 /* A narrowing lies between the new tips if it is within this many tip radii of the site. */
 static const double TIP_SEARCH_RADII = 2;
 
-/* On a corner that juts out, the two new contact points can be so close that the change would be undone at once. */
+/* On a corner that juts out, the change would be undone at once if the two new contact points were very close, or if a
+ * new tip grazed the corner. */
 static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, NarrowingKind kind, HsVec2 place,
                            double radius, GError **error) {
   if (!rim_has_walls(rim))
@@ -169,10 +170,14 @@ static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, Narrowi
   Threshold limit = thresholds_for(rules, rim).limits[between];
   g_autofree Narrowing *narrowings = g_new(Narrowing, rim->n_nodes);
   rim_narrowings(rim, between, limit, narrowings);
-  for (int i = 0; i < rim->n_nodes; i++)
-    if (isfinite(narrowings[i].width) && narrowings[i].far >= 0 &&
-        hs_distance(narrowings[i].place, place) < TIP_SEARCH_RADII * radius)
+  for (int i = 0; i < rim->n_nodes; i++) {
+    if (!isfinite(narrowings[i].width) || hs_distance(narrowings[i].place, place) >= TIP_SEARCH_RADII * radius)
+      continue;
+    if (narrowings[i].far >= 0)
       return hs_fail(error, HS_ERROR_FAILED, "the new tips would all but touch");
+    if (between == AIR_GAP && narrowings[i].width < limit.width)
+      return hs_fail(error, HS_ERROR_FAILED, "a new tip would touch the wall");
+  }
   return TRUE;
 }
 

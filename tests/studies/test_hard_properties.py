@@ -8,7 +8,7 @@ import pytest
 from scipy.interpolate import CloughTocher2DInterpolator
 
 import hard
-from harness import DISC, HIGH_ORDERS, distance, fourier, heleshaw, solute, study
+from harness import DISC, distance, drawn_order, fourier, heleshaw, solute, study
 from judgement import ABOUT_RESOLUTION, judge
 
 # Two runs meet the same event if their times for it differ by less than this fraction.
@@ -89,7 +89,7 @@ def test_no_run_is_far_off_in_silence(lab, elements, seed, record_property):
     content = kind(rng, lab)
     content["output"] = {"every": content["time"]["end"] / 10}
     accuracy = float(rng.choice([1e-2, 2e-2] if kind is pattern else [3e-4, 1e-3]))
-    order = 2 if elements == "low_order" else HIGH_ORDERS[seed // len(KINDS) % len(HIGH_ORDERS)]
+    order = 2 if elements == "low_order" else drawn_order(seed)
     run = lab.run({**content, "accuracy": accuracy, "mesh": {"order": order}}, status=None)
     finer = lab.run({**content, "accuracy": accuracy / 20, "mesh": {"order": 4, "offset": 0.7}}, status=None)
     assert run.status in (0, 1, 3) and finer.status in (0, 1, 3)

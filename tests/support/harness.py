@@ -26,6 +26,11 @@ HIGH_ORDERS = [4, 6, 8]
 REFINEMENT = 16
 
 
+def drawn_order(seed):
+    """The element order of a seeded test. The orders that most studies use are drawn most often."""
+    return [4, 6, 4, 8, 4, 6, 4][seed % 7]
+
+
 def fourier(*modes, **more):
     """Each mode is (m, cos amplitude, sin amplitude)."""
     return {"type": "fourier", "modes": [{"m": m, "cos": c, "sin": s} for m, c, s in modes], **more}

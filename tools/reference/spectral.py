@@ -216,11 +216,15 @@ REFERENCES: dict[str, tuple[Curve, float, Physics]] = {
 }
 
 
+def write_curve(path: Path, rim: Array) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("x,y\n" + "".join(f"{z.real:.12f},{z.imag:.12f}\n" for z in rim))
+
+
 def write_references(folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
     for name, (curve, end, physics) in REFERENCES.items():
-        rim = evolve(curve, end, *physics, n=STAR_REFERENCE_POINTS if name == "star" else REFERENCE_POINTS)
-        (folder / f"{name}.csv").write_text("x,y\n" + "".join(f"{z.real:.12f},{z.imag:.12f}\n" for z in rim))
+        n = STAR_REFERENCE_POINTS if name == "star" else REFERENCE_POINTS
+        write_curve(folder / f"{name}.csv", evolve(curve, end, *physics, n=n))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import os
 import numpy as np
 import pytest
 
-from harness import GO_ON, HIGH_ORDERS, NEWTON_SCHEMES, forcing, fourier, membrane, solute, study
+from harness import GO_ON, NEWTON_SCHEMES, drawn_order, forcing, fourier, membrane, solute, study
 
 SCHEMES = ["parametric", *NEWTON_SCHEMES]
 
@@ -58,7 +58,7 @@ def test_no_run_aborts_hangs_or_loses_area(lab, elements, seed, record_property)
     content = {**kind(rng), "scheme": scheme, "topology": GO_ON, "accuracy": 1e-3 if scheme == "parametric" else 1e-2}
     content["field_accuracy"] = 0.05
     if elements == "high_order":
-        content["mesh"] = {"order": HIGH_ORDERS[seed % len(HIGH_ORDERS)]}
+        content["mesh"] = {"order": drawn_order(seed)}
     if rng.random() < 0.5 and kind is not shrinking:
         content["couplings"] += [solute(initial="2 + x"), membrane(exchange={"with": "c", "rate": "c - m"})]
     run = lab.run(content, "--quiet", status=None, timeout=120)

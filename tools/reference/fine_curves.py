@@ -1,0 +1,105 @@
+"""The reference curves that need more points or digits than the general integrator of spectral.py can afford.
+
+The equations are those of spectral.py. Following Hou, Lowengrub and Shelley (1994), their stiff part is split off: at
+small scales, mode k of the tangent's angle decays at the rate sigma |k|^3, with k measured along the arc. The
+exponential Runge-Kutta method of Cox and Matthews (2002), of order 4, integrates that part exactly.
+
+Usage: fine_curves.py FOLDER    writes the curves there, which takes about an hour
+"""
+
+import math
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import spectral
+from spectral import Array, Curve, Physics
+
+# Modes of the angle below this amplitude are rounding errors. They are removed, as Krasny (1986) does, or an unstable
+# rim would grow fingers from them.
+ROUNDING = 1e-14
+SERIES_TERMS = 20  # of the Taylor series of the phi functions, which is used for arguments below 1
+
+
+class Problem(NamedTuple):
+    curve: Curve
+    physics: Physics
+    ends: dict[str, float]  # the time of each file, by its name
+    n_points: int
+    n_steps: int
+
+
+def phi(order: int, x: Array) -> Array:
+    """The function sum over j of x^j / (j + order)!, which weighs the stages of an exponential integrator."""
+    is_small = np.abs(x) < 1
+    small, large = np.where(is_small, x, 0), np.where(is_small, 1, x)
+    series = sum(small**j / math.gamma(j + order + 1) for j in range(SERIES_TERMS))
+    closed_form = (np.exp(large) - sum(large**j / math.factorial(j) for j in range(order))) / large**order
+    return np.where(is_small, series, closed_form)
+
+
+def to_modes(state: Array) -> Array:
+    """The state with the amplitudes of the angle's Fourier modes in place of its values."""
+    return np.concatenate([np.fft.rfft(state[:-3], norm="forward"), state[-3:]])
+
+
+def from_modes(modes: Array) -> Array:
+    return np.concatenate([np.fft.irfft(modes[:-3], norm="forward"), modes[-3:].real])
+
+
+def step(modes: Array, dt: float, physics: Physics) -> Array:
+    wavenumbers = np.arange(len(modes) - 3) / modes[-3].real
+    stiff = np.append(-physics.sigma * wavenumbers**3, np.zeros(3))
+
+    def remainder(stage: Array) -> Array:
+        return np.asarray(to_modes(spectral.rate(0, from_modes(stage), physics)) - stiff * stage)
+
+    def half_step(start: Array, forcing: Array) -> Array:
+        return np.asarray(np.exp(stiff * dt / 2) * start + dt / 2 * phi(1, stiff * dt / 2) * forcing)
+
+    at_start = remainder(modes)
+    predicted = half_step(modes, at_start)
+    at_predicted = remainder(predicted)
+    at_corrected = remainder(half_step(modes, at_predicted))
+    at_end = remainder(half_step(predicted, 2 * at_corrected - at_start))
+    at_middle = (at_predicted + at_corrected) / 2
+    # The remainder is taken to be the parabola in time through its values at the start, the middle and the end.
+    slope, bend = 4 * at_middle - 3 * at_start - at_end, 4 * (at_start - 2 * at_middle + at_end)
+    x = stiff * dt
+    result = np.exp(x) * modes + dt * (phi(1, x) * at_start + phi(2, x) * slope + phi(3, x) * bend)
+    result[:-3] *= np.abs(result[:-3]) > ROUNDING
+    return np.asarray(result)
+
+
+def solve(problem: Problem) -> Iterator[tuple[str, Array]]:
+    """Yields the name and the rim at each of the problem's ends.
+
+    The steps grow in proportion to their number, since the fine detail of the first curve decays quickly."""
+    ends = list(problem.ends.values())
+    times = np.union1d(ends[-1] * np.linspace(0, 1, problem.n_steps + 1) ** 2, ends)
+    modes = to_modes(spectral.initial_state(problem.curve, problem.n_points))
+    for before, time in zip(times, times[1:]):
+        modes = step(modes, time - before, problem.physics)
+        for name, end in problem.ends.items():
+            if time == end:
+                yield name, spectral.points(from_modes(modes))[0]
+
+
+FLOWER = Problem(spectral.FLOWER, Physics(0.5), {"flower-fine": 0.05}, n_points=512, n_steps=2000)
+FINGERS = Problem(
+    spectral.polar([(2, 0, 0.1), (3, 0.1, 0)]),
+    Physics(0.001, inflation=2 * np.pi),
+    {"fingers-1": 1, "fingers-2": 2, "fingers-3": 3},
+    n_points=1280,
+    n_steps=3000,
+)
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    for problem in FLOWER, FINGERS:
+        for name, rim in solve(problem):
+            spectral.write_curve(Path(sys.argv[1]) / f"{name}.csv", rim)
