@@ -1,6 +1,7 @@
 #include "surgery/splice.h"
 
 #include "base/limits.h"
+#include "element/order.h"
 #include "rim/arcs.h"
 #include "rim/areas.h"
 #include "rim/clearance.h"
@@ -14,6 +15,10 @@ enum { MOST_NEWTON_ITERATIONS = 10 };
 static const double AREA_TOLERANCE = 1e-12;
 /* Fluid counts as thin below this many times the square root of the area that has to be restored. */
 static const double THIN_FLUID = 2;
+/* The standard deviation of the Gaussian that smooths the shifts, over the length of an edge. */
+static const double SMOOTHING_OVER_EDGE = 0.6;
+/* That Gaussian is cut off at this many standard deviations. */
+static const double GAUSSIAN_REACH = 5;
 
 Splice splice_new(const HsMesh *mesh, gboolean removes_fluid) {
   const HsRim *rim = &mesh->rim;
@@ -137,11 +142,45 @@ static gboolean *choose_shifted_nodes(const Splice *splice, const int *old_node,
   return is_shifted;
 }
 
+/* The mean of the shifts about a free node, weighted by a Gaussian of the arc length. Beyond a contact point the shifts
+ * are continued as an odd function, so that the mean is zero there. */
+static HsVec2 mean_shift(const HsRim *rim, const HsVec2 *shift, int node, double deviation) {
+  HsVec2 sum = {0, 0};
+  double total = 0;
+  for (int side = 0; side < 2; side++) {
+    double arc = 0, sign = 1;
+    for (int i = node, forwards = side; arc < GAUSSIAN_REACH * deviation;) {
+      if (rim->kind[forwards ? i : rim->previous[i]] != HS_RIM_FREE) {
+        forwards = !forwards;
+        sign = -sign;
+      }
+      int j = forwards ? rim->next[i] : rim->previous[i];
+      double length = hs_distance(rim->x[i], rim->x[j]),
+             weight = length * exp(-pow((arc + length / 2) / deviation, 2) / 2);
+      sum = hs_add_scaled(sum, sign * weight, hs_between(shift[i], shift[j], 0.5));
+      total += weight;
+      arc += length;
+      i = j;
+    }
+  }
+  return hs_scale(1 / total, sum);
+}
+
+/* The shifts have kinks, where the fluid's width has them. An edge of high order would turn those into ripples, which
+ * later meshes would then resolve. */
+static void smooth_shifts(const HsRim *rim, Sizes *edge_sizes, const gboolean *is_shifted, HsVec2 *shift) {
+  g_autofree HsVec2 *rough = g_memdup2(shift, rim->n_nodes * sizeof *shift);
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (is_shifted[i] && !hs_rim_is_contact(rim, i))
+      shift[i] = mean_shift(rim, rough, i, SMOOTHING_OVER_EDGE * sizes_at(edge_sizes, rim->x[i]));
+}
+
 /* Restores the fluid's area by Newton's method on a shift along the normals. Thin fluid is shifted less, or a thread
  * that is left beside the cut would swell. Contact points are not shifted, since they may sit at a corner. A chamber
  * that has just become full has no free rim left to shift. */
-static gboolean restore_area(Surgery *surgery, const gboolean *is_shifted, double area, GError **error) {
+static gboolean restore_area(const Splice *splice, Surgery *surgery, const gboolean *is_shifted, GError **error) {
   HsRim *rim = surgery->rim;
+  double area = rim_near_area(&splice->mesh->rim);
   surgery->moved_area = fabs(area - rim_near_area(rim));
   double thin_width = THIN_FLUID * sqrt(surgery->moved_area);
   g_autofree HsVec2 *shift = g_new(HsVec2, rim->n_nodes), *gradient = g_new(HsVec2, rim->n_nodes);
@@ -154,6 +193,8 @@ static gboolean restore_area(Surgery *surgery, const gboolean *is_shifted, doubl
   for (int i = 0; i < rim->n_nodes; i++)
     shift[i] = hs_scale(
         is_shifted[i] ? surgery_correction_weight(surgery, rim->x[i]) * tanh(widths[i] / thin_width) : 0, shift[i]);
+  if (is_high_order(rim->order))
+    smooth_shifts(rim, splice->sizes, is_shifted, shift);
   for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS; iteration++) {
     double missing = area - rim_near_area(rim), slope = 0;
     hs_rim_area_gradient(rim, gradient);
@@ -220,5 +261,5 @@ gboolean splice_finish(Splice *splice, Surgery *surgery, GError **error) {
   if (surgery->vanishes)
     return TRUE;
   g_autofree gboolean *is_shifted = choose_shifted_nodes(splice, old_node, surgery);
-  return restore_area(surgery, is_shifted, rim_near_area(old), error) && check_rim(surgery->rim, error);
+  return restore_area(splice, surgery, is_shifted, error) && check_rim(surgery->rim, error);
 }
