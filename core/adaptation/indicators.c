@@ -200,8 +200,22 @@ HsIndicators *indicators_new(const HsState *state, const HsState *before, const 
 /* What a surgery has left in a field is smooth once it has diffused over this many times topology.width. */
 static const double WIDTHS_TO_SMOOTH = 4;
 
+/* New tips have settled once tension has smoothed them over this fraction of topology.width, or once the flow has moved
+ * the rim by as much. */
+static const double SETTLED_LENGTH = 0.5;
+
+/* A new tip has a jump in its curvature, and may meet a wall at the wrong angle. Its flow is therefore singular at
+ * first. */
+static gboolean tips_are_settling(const HsState *state, double elapsed) {
+  double length = SETTLED_LENGTH * state->model->topology.width, speed = 0;
+  for (int i = 0; i < state_rim(state)->n_nodes; i++)
+    speed = fmax(speed, hs_norm(((const HsVec2 *)state->fields[HS_FIELD_VELOCITY])[i]));
+  return state->model->mobility * state->model->surface_tension * elapsed < pow(length, 3) && speed * elapsed < length;
+}
+
 void indicators_note_surgery(HsIndicators *indicators, const HsState *state, double time) {
   double width = state->model->topology.width;
+  indicators->tips_are_settling = tips_are_settling(state, state->time - time);
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
     if (indicators->fields[f].diffusivity > 0 &&
         indicators->fields[f].diffusivity * (state->time - time) < pow(WIDTHS_TO_SMOOTH * width, 2))

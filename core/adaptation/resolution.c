@@ -65,6 +65,9 @@ static void check_waves(ResolutionHistory *history, const HsState *state, const 
   const HsRim *rim = state_rim(state);
   int node = largest_of(rim->n_nodes, indicators->unresolved_rate);
   double fastest = indicators->unresolved_rate[node];
+  /* The flow that rounds a new tip off is not an instability. */
+  if (indicators->tips_are_settling && indicators->capillary_length[node] > 0)
+    return;
   history->unresolved_growth += fastest * (state->time - history->time);
   if (indicators->capillary_length[node] == 0 && history->unresolved_growth > ANY_GROWTH)
     hs_warn(log, "ill-posed",

@@ -35,7 +35,12 @@ static gboolean read_integer(const HsParam *param, const Node *node, const char 
   if (number != round(number) || fabs(number) > G_MAXINT)
     return node_fail(node, error, "%s must be a whole number, not %s", name, node->text);
   *value = (int)number;
-  return TRUE;
+  if (!param->choices)
+    return TRUE;
+  g_auto(GStrv) allowed = g_strsplit(param->choices, "|", -1);
+  g_autofree char *digits = g_strdup_printf("%d", *value), *list = g_strjoinv(" or ", allowed);
+  return g_strv_contains((const char *const *)allowed, digits) ||
+         node_fail(node, error, "%s must be %s, not %s", name, list, digits);
 }
 
 static gboolean read_vector(const HsParam *param, const Node *node, const char *name, HsVec2 *value, GError **error) {

@@ -13,7 +13,7 @@ static gboolean has_negative_value(const HsState *state, int field) {
   return FALSE;
 }
 
-/* A trial state, whose field has been set to zero where it was negative. It has the time of the start of the step. */
+/* A trial state, whose fields have been set to zero where they were negative. It has the time of the start of the step. */
 typedef struct {
   const HsState *state;
   double dt;
@@ -58,21 +58,47 @@ static gboolean all_positive(int n, const double *masses) {
   return TRUE;
 }
 
+static gboolean has_turned_negative(const HsState *start, const HsState *next, int field) {
+  return equation_of(next->model, field) && !has_negative_value(start, field) && has_negative_value(next, field);
+}
+
+static void copy_field(HsState *to, const HsState *from, int field) {
+  memcpy(to->fields[field], from->fields[field], state_field_length(from, field) * sizeof(double));
+}
+
+/* The fields are judged together, since a dip of one can be all that removes another. A field that can truly turn
+ * negative gets its values back, and then the others are judged again. */
+static HsState *clip_spurious_dips(const HsState *start, const HsState *next) {
+  HsState *trial = state_copy(next);
+  trial->time = start->time;
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(next); f++)
+    if (has_turned_negative(start, next, f))
+      for (int i = 0; i < next->mesh->view.n_nodes; i++)
+        trial->fields[f][i] = MAX(trial->fields[f][i], 0);
+  Clipped clipped = {.state = trial, .dt = next->time - start->time};
+  for (gboolean settled = FALSE; !settled;) {
+    settled = TRUE;
+    for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(next); f++)
+      if (has_turned_negative(trial, next, f) && can_turn_negative(equation_of(next->model, f), clipped)) {
+        copy_field(trial, next, f);
+        settled = FALSE;
+      }
+  }
+  return trial;
+}
+
 void species_keep_positive(const HsState *start, HsState *next) {
+  g_autoptr(HsState) clipped = NULL;
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(next); f++) {
-    const Equation *equation = equation_of(next->model, f);
-    if (!equation || has_negative_value(start, f) || !has_negative_value(next, f))
+    if (!has_turned_negative(start, next, f))
       continue;
-    g_autoptr(HsState) trial = state_copy(next);
-    trial->time = start->time;
-    for (int i = 0; i < next->mesh->view.n_nodes; i++)
-      trial->fields[f][i] = MAX(trial->fields[f][i], 0);
-    if (can_turn_negative(equation, (Clipped){.state = trial, .dt = next->time - start->time}))
+    clipped = clipped ? clipped : clip_spurious_dips(start, next);
+    if (has_negative_value(clipped, f))
       continue;
     g_autofree double *masses = state_masses(next, f);
-    memcpy(next->fields[f], trial->fields[f], state_field_length(next, f) * sizeof(double));
+    copy_field(next, clipped, f);
     if (declaration_at(next->model->fields, f)->conserved &&
-        all_positive(support_n_regions(&next->mesh->view, equation->support), masses))
+        all_positive(support_n_regions(&next->mesh->view, equation_of(next->model, f)->support), masses))
       state_restore_masses(next, f, masses);
   }
 }

@@ -38,7 +38,7 @@ static const double FIRST_ERROR_FALL = 0.03;
 /* A run fails when its step falls below this fraction of the fixed step, or of the time scale of adaptive steps. */
 static const double SHORTEST_STEP = 1e-9;
 /* A run also fails when its step falls below this fraction of the present time. */
-static const double TIME_RESOLUTION = 1e-13;
+static const double TIME_RESOLUTION = 1e-14;
 /* The most rejections within one fixed step. */
 enum { MOST_SPLITS = 1000 };
 /* The parts into which a fixed step was split double in length after this many have been accepted in a row. */

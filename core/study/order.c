@@ -63,8 +63,6 @@ static int nearest_honoured(const HsStudy *study, int wanted) {
 
 static gboolean check_order(const HsStudy *study, int order, GError **error) {
   const Node *location = study_node(study, "mesh.order");
-  if (!is_element_order(order))
-    return node_fail(location, error, "mesh.order must be 1, 2, 4, 6 or 8");
   for (guint i = 0; i < study->config.instances->len; i++)
     if (!(plugin_at(study, i)->orders & order_flag(order)))
       return node_fail(location, error, "the %s '%s' does not support mesh.order %d",

@@ -45,10 +45,10 @@ static const HsParam mesh[] = {
     HS_PARAM(MeshSection, grading, REAL, "largest interior element size over rim element size",
              .derived = "1 at order 1, 3 at order 2 and 1.5 above; between walls 1e6, which is no limit",
              .range = "[1, 1e6]"),
-    HS_PARAM(MeshSection, order, INTEGER, "element order: 1, or with curved rim edges 2, 4, 6 or 8",
+    HS_PARAM(MeshSection, order, INTEGER, "the degree of the elements, whose edges on the rim are curved above 1",
              .derived = "from the accuracy, if the mesh adapts and every plugin honours that order; else 2, or 1 for a "
                         "linear scheme",
-             .range = "[1, 8]"),
+             .choices = "1|2|4|6|8"),
     HS_PARAM(MeshSection, motion, CHOICE, "whether interior nodes follow the rim smoothly, or follow the flow",
              .fallback = "harmonic", .choices = "harmonic|fluid"),
     HS_PARAM(MeshSection, first, CHOICE, "whether the first mesh is adapted to the shape and the fields",

@@ -8,7 +8,8 @@
 int main(int argc, char **argv) {
   (void)setlocale(LC_ALL, ""); /* for this program's output; the library does not depend on the locale */
   g_autoptr(GError) error = NULL;
-  HsStudy *study = argc > 1 ? hs_study_load(argv[1], (const char *const *)argv + 2, &error) : NULL;
+  HsStudy *study =
+      argc > 1 ? hs_study_load_for_orders(argv[1], (const char *const *)argv + 2, HS_ALL_ORDERS, &error) : NULL;
   g_autoptr(HsRun) run = study ? hs_run_new(study, NULL, HS_START_NEW, &error) : NULL;
   if (!run) {
     g_printerr("%s\n", error ? error->message : "usage: embed STUDY [key.path=value]...");

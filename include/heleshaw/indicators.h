@@ -53,6 +53,8 @@ typedef struct {
   /* By rim node: the distance by which an error in the pressure beside the node displaces it, over that error. The
    * error is relative to the pressure's size. */
   double *pressure_effect;
+  /* A change of topology has only just made new tips. Their flow is singular, so no finer mesh would resolve it. */
+  gboolean tips_are_settling;
 } HsIndicators;
 
 G_END_DECLS

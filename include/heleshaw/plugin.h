@@ -50,7 +50,7 @@ typedef struct HsParam {
   const char *fallback;          /* the default, as YAML */
   const char *derived;           /* in words, a default that `init` works out and stores in the member */
   const char *range;             /* an interval, such as "(0, inf)" or "[0, 1]" */
-  const char *choices;           /* such as "harmonic|fluid" */
+  const char *choices;           /* such as "harmonic|fluid"; for an integer, its only values, if given */
   const struct HsParam *members; /* for records or a section: the table of their parameters */
   size_t record_size;            /* for records: the size of one */
   gpointer reserved[4];

@@ -143,7 +143,7 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
     double least = fmax(fmin(corner, CORNER_OVER_WIDTH * width[i]), FINEST_CORNER * corner);
     /* At a corner the capillary length is ignored, since the flow that rounds the corner off is not an instability. */
     double wanted = for_shape < least ? least : fmin(for_shape, for_waves);
-    wanted = fmin(wanted, fmax(for_neck, FINEST_CORNER * corner));
+    wanted = fmax(fmin(wanted, for_neck), FINEST_CORNER * corner);
     spacing[i] = fmin(CLAMP(wanted, h / MOST_REFINING, longest * MOST_COARSENING),
                       hs_rim_is_free(rim, i) ? usual[rim->loop[i]] : INFINITY);
   }
@@ -319,12 +319,23 @@ static gboolean has_coarse_edge(const HsMeshReview *review, const double *spacin
   return FALSE;
 }
 
+/* A mesh of high order would be refined towards a new tip at every step, and the steps would shrink without end. */
+static void forgo_refining(const HsMeshReview *review, double *spacing) {
+  for (int i = 0; i < review->mesh->rim.n_nodes; i++)
+    spacing[i] = fmax(spacing[i], hs_rim_resolution(&review->mesh->rim, i));
+  for (int c = 0; c < review->mesh->n_cells; c++)
+    review->cell_sizes[c] = fmax(review->cell_sizes[c], review->indicators->cell_size[c]);
+}
+
 static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacing) {
   const Adaptive *self = data;
   const HsMesh *mesh = review->mesh;
   double radius = hs_rim_radius(&mesh->rim);
   space_rim(review, radius, spacing);
   follow_fields(review, radius, spacing);
+  gboolean waits = is_high_order(review) && review->indicators->tips_are_settling;
+  if (waits)
+    forgo_refining(review, spacing);
   double nodes = hs_review_settle(review, spacing);
 
   double rim_nodes = 0, coarsest_spacing = 0, coarsest_cell = 0;
@@ -342,7 +353,8 @@ static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacin
                                       mesh->rim.n_nodes ||
                       nodes < FEW_NODES * mesh->n_nodes ||
                       (nodes >= review->goal->max_nodes && mesh->n_nodes > OVER_CEILING * nodes);
-  return too_coarse || too_fine || has_lopsided_edge(review, radius) || hs_review_is_worn(review, self->threshold)
+  return (too_coarse && !waits) || too_fine || has_lopsided_edge(review, radius) ||
+                 hs_review_is_worn(review, self->threshold)
              ? HS_REMESH_RIM
              : HS_REMESH_NOTHING;
 }

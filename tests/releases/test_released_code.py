@@ -68,8 +68,9 @@ def test_a_single_released_plugin_keeps_the_element_order_low(lab, old_plugins, 
     """All the other plugins are today's, so the released one is the only obstacle to a higher order."""
     path = old_plugins(release, name)
     content = study(DISC, 1e-4, plugin_path=path, accuracy=TIGHT_ACCURACY, output__every=1, **keys)
-    assert lab.run(content).summary["mesh_order"] <= HIGHEST_RELEASED_ORDER
-    lab.refuse(content, "--set", "mesh.order=4")
+    summary = lab.run(content).summary
+    assert summary["mesh_order"] <= HIGHEST_RELEASED_ORDER and summary["order_held_by"] == [f"old-{name}"]
+    assert f"'old-{name}' does not support mesh.order 4" in lab.refuse(content, "--set", "mesh.order=4")
 
 
 # ---- The first release ----

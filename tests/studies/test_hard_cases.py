@@ -60,12 +60,12 @@ def test_one_finger_reaches_a_sink(lab):
 def test_a_narrow_slit_closes_where_and_when_a_finer_run_does(lab):
     """The boundary-integral solver cannot start from corners, so this is a test of convergence.
 
-    The finer run has a tenth of the default accuracy, and its nodes are shifted along the rim."""
+    The finer run has a tenth of the default accuracy and elements of a higher order, and its nodes are shifted along the rim."""
     summary, finer = (
         lab.run({**hard.slit(lab, 0.01), **keys}, status=3).summary
         for keys in ({}, {"accuracy": 1e-6, "mesh": {"offset": 0.7}})
     )
-    assert finer["rim_nodes"] > 1.5 * summary["rim_nodes"]
+    assert finer["mesh_order"] > summary["mesh_order"] and finer["rim_nodes"] > summary["rim_nodes"]
     assert summary["event"]["kind"] == finer["event"]["kind"] == "contact"
     assert summary["event"]["x"] == pytest.approx(finer["event"]["x"], abs=3e-3)
     assert summary["time"] == pytest.approx(finer["time"], rel=0.02) and summary["warnings"] == []

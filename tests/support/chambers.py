@@ -48,6 +48,14 @@ def falling(end, angle=90, **keys):
     return study(disc(0.5, 0, 0.8), end, 0.3, chamber=tank(angle), accuracy=1e-4, **keys)
 
 
+def cap_error(lab, degrees, end=12, **keys):
+    """Half a disc settles on the floor of a tank. Returns its distance from the exact cap."""
+    run = lab.run(study(disc(1), end, chamber=tank(degrees, 8), **keys))
+    angle = np.radians(degrees)
+    radius = np.sqrt(np.pi / 2 / (angle - np.sin(angle) * np.cos(angle)))
+    return np.abs(np.abs(run.free_rim() + 1j * radius * np.cos(angle)) - radius).max()
+
+
 def bubble_speed(run):
     """The speed of carried_bubble(), from the fluid's centroid. The centroid of fluid and air together is fixed."""
     series = run.series

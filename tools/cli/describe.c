@@ -38,7 +38,7 @@ char *describe_type(const HsParam *param) {
                                       [HS_PARAM_FOLDERS] = "folders",
                                       [HS_PARAM_SECTION] = "section",
                                       [HS_PARAM_CONSTANTS] = "names and numbers"};
-  if (param->type == HS_PARAM_CHOICE) {
+  if (param->choices) {
     g_auto(GStrv) words = g_strsplit(param->choices, "|", -1);
     return g_strjoinv(" or ", words);
   }

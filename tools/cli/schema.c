@@ -39,6 +39,17 @@ static JsonObject *number_schema(const HsParam *param) {
   return schema;
 }
 
+static JsonObject *choice_schema(const HsParam *param) {
+  JsonObject *schema = literal("{\"enum\": []}");
+  JsonArray *allowed = json_object_get_array_member(schema, "enum");
+  g_auto(GStrv) words = g_strsplit(param->choices, "|", -1);
+  for (char **word = words; param->type == HS_PARAM_INTEGER && *word; word++)
+    json_array_add_int_element(allowed, g_ascii_strtoll(*word, NULL, 10));
+  for (char **word = words; *word; word++)
+    json_array_add_string_element(allowed, *word);
+  return schema;
+}
+
 static JsonObject *table_schema(const HsParam *table, const HsRegistry *registry);
 
 static JsonObject *value_schema(const HsParam *param, const HsRegistry *registry) {
@@ -46,17 +57,13 @@ static JsonObject *value_schema(const HsParam *param, const HsRegistry *registry
       g_strdup_printf("{\"allOf\": [{\"$ref\": \"#/definitions/%s\"}]}", hs_kind_name(param->kind));
   switch (param->type) {
   case HS_PARAM_REAL:
-  case HS_PARAM_INTEGER:
     return number_schema(param);
+  case HS_PARAM_INTEGER:
+    return param->choices ? choice_schema(param) : number_schema(param);
   case HS_PARAM_BOOLEAN:
     return literal("{\"type\": \"boolean\"}");
-  case HS_PARAM_CHOICE: {
-    JsonObject *schema = literal("{\"enum\": []}");
-    g_auto(GStrv) words = g_strsplit(param->choices, "|", -1);
-    for (char **word = words; *word; word++)
-      json_array_add_string_element(json_object_get_array_member(schema, "enum"), *word);
-    return schema;
-  }
+  case HS_PARAM_CHOICE:
+    return choice_schema(param);
   case HS_PARAM_VECTOR: {
     JsonObject *schema = literal("{\"type\": \"array\", \"minItems\": 2, \"maxItems\": 2}");
     json_object_set_object_member(schema, "items", number_schema(param));

@@ -76,6 +76,9 @@ static void print_summary(const HsRun *run, const char *directory) {
   say("%s at t = %g in %.3g s: %.0f steps, %.0f rejected, %.0f remeshes, area drift %.2g\n", text_in(summary, "status"),
       number_in(summary, "time"), number_in(summary, "wall_seconds"), number_in(summary, "steps"),
       number_in(summary, "rejected_steps"), number_in(summary, "remeshes"), number_in(summary, "area_drift"));
+  for (guint k = 0; k < length_in(summary, "order_held_by"); k++)
+    say("  %s has not declared a higher order, so mesh.order is %.0f\n", text_at(summary, "order_held_by", k),
+        number_in(summary, "mesh_order"));
   print_events(summary);
   if (object_in(summary, "analysis"))
     print_analysis(summary, object_in(summary, "analysis"));

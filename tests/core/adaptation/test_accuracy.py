@@ -14,9 +14,27 @@ REFERENCES = {"flower": (FLOWER, 0.05), "mixed": (MIXED, 0.02), "ellipse": (ELLI
 @pytest.mark.parametrize("accuracy", [1e-3, 1e-4, *(pytest.param(a, marks=pytest.mark.slow) for a in (1e-5, 1e-6))])
 @pytest.mark.parametrize("name", REFERENCES)
 @pytest.mark.sampled(5)
-def test_the_error_is_below_the_accuracy_and_not_far_below(lab, name, accuracy):
-    run = lab.run(study(*REFERENCES[name], accuracy=accuracy), "--quiet")
+def test_the_error_of_quadratic_elements_is_below_the_accuracy_and_not_far_below(lab, name, accuracy):
+    run = lab.run(study(*REFERENCES[name], accuracy=accuracy, mesh__order=2), "--quiet")
     assert accuracy / 30 < run.error(name) / run.summary["initial_radius"] < accuracy and run.stderr == ""
+
+
+@pytest.mark.parametrize("digits", [3, 4, 5, 6, 7, *(pytest.param(n, marks=pytest.mark.slow) for n in (8, 9)),
+                                    pytest.param(10, marks=pytest.mark.long)])
+@pytest.mark.sampled(2)
+def test_the_flower_meets_every_accuracy(lab, digits):
+    accuracy = 10.0**-digits
+    run = lab.run(study(FLOWER, 0.05, accuracy=accuracy), "--quiet")
+    assert accuracy / 100 < run.error("flower-fine") < accuracy and run.stderr == ""
+    assert digits > 7 or run.series["nodes"].max() < 3000
+
+
+@pytest.mark.parametrize("accuracy", [1e-4, pytest.param(1e-5, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["mixed", "ellipse", "star"])
+@pytest.mark.sampled(3)
+def test_other_shapes_meet_the_accuracy_at_a_high_order(lab, name, accuracy):
+    run = lab.run(study(*REFERENCES[name], accuracy=accuracy), "--quiet")
+    assert run.summary["mesh_order"] > 2 and run.error(name) < accuracy and run.stderr == ""
 
 
 @pytest.mark.slow
@@ -53,7 +71,11 @@ def test_the_stored_study_repeats_the_run(lab, keys):
     assert (first.folder / "series.csv").read_bytes() == (again.folder / "series.csv").read_bytes()
 
 
-@pytest.mark.parametrize("order, accuracy", [(2, 1e-3), pytest.param(2, 1e-4, marks=pytest.mark.long), (1, 1e-2)])
+@pytest.mark.parametrize(
+    "order, accuracy",
+    [(1, 1e-2), (2, 1e-3), pytest.param(2, 1e-4, marks=pytest.mark.long), (4, 1e-4),
+     pytest.param(6, 1e-6, marks=pytest.mark.slow), pytest.param(8, 1e-8, marks=pytest.mark.long)],
+)
 def test_a_diffusing_field_meets_the_accuracy(lab, order, accuracy):
     """The third radial mode of diffusion in a disc. Its initial formula is the series of the Bessel function."""
     k = jn_zeros(1, 3)[-1]
@@ -63,7 +85,7 @@ def test_a_diffusing_field_meets_the_accuracy(lab, order, accuracy):
     keys = {"accuracy": accuracy, "mesh__order": order, "output__every": 1}
     frame = lab.run(study(DISC, 0.005, couplings=[solute(initial=series)], **keys)).frame()
     exact = j0(k * np.hypot(*frame["Points"].T[:2])) * np.exp(-0.005 * k * k)
-    assert accuracy / 30 < np.abs(frame["c"] - exact).max() / exact.max() < accuracy
+    assert accuracy / (30 if order <= 2 else 300) < np.abs(frame["c"] - exact).max() / exact.max() < accuracy
 
 
 def test_the_mesh_follows_a_boundary_layer(lab):

@@ -7,6 +7,7 @@ import spectral
 from chambers import (
     BUBBLE_SPEED,
     bubble_speed,
+    cap_error,
     carried_bubble,
     channel,
     disc,
@@ -14,7 +15,6 @@ from chambers import (
     finger,
     injection,
     rectangle,
-    tank,
 )
 from finger import width as exact_width
 from harness import (
@@ -39,13 +39,6 @@ def quarter_ellipse(**keys):
 
 def free_rim_error(run, reference):
     return spectral.distance(run.free_rim(), reference_curve(reference))
-
-
-def cap_error(lab, degrees, **keys):
-    run = lab.run(study(disc(1), 12, chamber=tank(degrees, 8), **keys))
-    angle = np.radians(degrees)
-    radius = np.sqrt(np.pi / 2 / (angle - np.sin(angle) * np.cos(angle)))
-    return np.abs(np.abs(run.free_rim() + 1j * radius * np.cos(angle)) - radius).max()
 
 
 def finger_width(run):

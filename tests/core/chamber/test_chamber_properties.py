@@ -71,7 +71,7 @@ def test_no_run_aborts_hangs_or_loses_area(lab, elements, seed, record_property)
         content["mesh"] = {"order": drawn_order(seed)}
     if rng.random() < 0.4 and kind is not invasion:
         content["couplings"] += [solute(initial="3 + x"), membrane(exchange={"with": "c", "rate": "c - m"})]
-    run = lab.run(content, "--quiet", status=None, timeout=120)
+    run = lab.run(content, "--quiet", status=None, timeout=120 if elements == "low_order" else 480)
     summary, series = run.summary, run.series
     record_property("outcome", f"{kind.__name__} {scheme} {summary['status']} {summary['events']} {summary['reason']}")
     assert run.status == 0

@@ -29,7 +29,8 @@ def test_the_default_count_rises_until_a_slit_meshes(lab):
 
 def test_the_default_node_count_follows_waves_and_not_corners(lab):
     def nodes(shape):
-        return yaml.safe_load(heleshaw("check", lab.write(study(shape, 1))).stdout)["mesh"]["boundary_nodes"]
+        path = lab.write(study(shape, 1, mesh__order=2))
+        return yaml.safe_load(heleshaw("check", path).stdout)["mesh"]["boundary_nodes"]
 
     assert nodes(points(lab, np.array([0, 3, 1j]))) == 128
     assert 360 <= nodes(fourier((30, 1e-5, 0))) <= 384

@@ -1,4 +1,6 @@
 """Scalar equations in the bulk and on the rim: conditions on the rim, steady fields, stiffness, drift, membranes."""
+import re
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_bvp, solve_ivp
@@ -67,7 +69,7 @@ def test_a_steady_field_without_a_solution_says_so(lab):
     """lap c + k exp(c) = 0 has none on the unit disc past k = 2."""
     burning = solute(steady=True, initial=0, rim_value=0, reaction="(1 + t) * exp(c)")
     summary = lab.run(study(DISC, 2, couplings=[burning], mesh__boundary_nodes=48), status=1).summary
-    assert "'c' near" in summary["reason"] and summary["time"] == pytest.approx(1, abs=2e-3)
+    assert re.search(r"'c' (is found )?near", summary["reason"]) and summary["time"] == pytest.approx(1, abs=2e-3)
     burning["reaction"] = "3 * exp(c)"
     assert "no steady 'c'" in lab.run(study(DISC, 2, couplings=[burning], mesh__boundary_nodes=48), status=1).stderr
 

@@ -57,7 +57,7 @@ def test_check_fills_in_every_default_and_writes_nothing(lab):
     path = lab.write(study(dict(DISC, radius=3), 2), "my drop.yaml")
     resolved = yaml.safe_load(heleshaw("check", path, cwd=lab.folder).stdout)
     assert resolved["scheme"] == "parametric" and resolved["remesh"]["type"] == "adaptive"
-    assert {"boundary_nodes": 128, "grading": 3, "order": 2, "motion": "harmonic"}.items() <= resolved["mesh"].items()
+    assert {"boundary_nodes": 64, "grading": 1.5, "order": 4, "motion": "harmonic"}.items() <= resolved["mesh"].items()
     assert "order" not in resolved["time"] and resolved["time"]["tolerance"] == resolved["accuracy"] == 1e-5
     fixed = yaml.safe_load(heleshaw("check", path, "--set", "mesh.boundary_nodes=64", "--set", "time.step=1").stdout)
     assert fixed["remesh"]["type"] == "quality" and fixed["time"]["order"] == 2 and "accuracy" not in fixed

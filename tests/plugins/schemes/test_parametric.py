@@ -8,7 +8,7 @@ from harness import FLOWER, MIXED, ROOT, fourier, orders, study
 
 def test_the_default_study(lab):
     run = lab.run(ROOT / "studies" / "flower.yaml")
-    assert run.error("flower") < 1e-5 and run.summary["mesh_order"] == 2
+    assert run.error("flower") < 1e-5 and run.summary["mesh_order"] == 4
 
 
 @pytest.mark.slow

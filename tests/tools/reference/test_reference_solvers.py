@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from scipy.special import jnp_zeros, jv
 
+import fine_curves
 import motile
 import spectral
 import turing
@@ -16,6 +17,20 @@ def test_the_reference_solver_reproduces_the_stored_curves():
         spectral.distance(spectral.evolve(curve, end, *physics, n=96, tolerance=1e-8), reference_curve("mixed"))
         < 2e-7
     )
+
+
+@pytest.mark.parametrize(
+    "problem, error",
+    [
+        (fine_curves.FLOWER._replace(n_points=256, n_steps=100), 1e-7),
+        (fine_curves.FINGERS._replace(n_points=256, n_steps=50, ends={"fingers-1": 1}), 1e-6),
+    ],
+    ids=["flower", "fingers"],
+)
+@pytest.mark.slow
+def test_the_exponential_integrator_reproduces_the_fine_curves(problem, error):
+    ((name, rim),) = fine_curves.solve(problem)
+    assert spectral.distance(rim, reference_curve(name)) < error
 
 
 def test_the_reference_solver_has_the_linear_rate():

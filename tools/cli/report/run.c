@@ -67,9 +67,15 @@ static void add_summary(Page *page, JsonObject *summary) {
     g_autofree char *warning = g_strdup_printf("Warning: %s.", text_at(summary, "warnings", i));
     page_add_text(page, "strong", warning);
   }
+  for (guint i = 0; i < length_in(summary, "order_held_by"); i++) {
+    g_autofree char *remark =
+        g_strdup_printf("The order of the elements is held down by %s, which has not declared a higher one.",
+                        text_at(summary, "order_held_by", i));
+    page_add_text(page, "p", remark);
+  }
   add_summary_table(page, summary, NULL,
                     (const char *const[]){"time", "steps", "rejected_steps", "remeshes", "newton_iterations", "nodes",
-                                          "rim_nodes", "area_drift", "wall_seconds", NULL});
+                                          "rim_nodes", "mesh_order", "area_drift", "wall_seconds", NULL});
   add_summary_table(
       page, summary, "modes",
       (const char *const[]){"mode", "initial_amplitude", "fitted_rate", "predicted_rate", "fitted_until", NULL});
