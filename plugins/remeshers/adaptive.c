@@ -224,6 +224,10 @@ static const double MOST_PRESSURE_REFINING = 16;
 /* The displacement of the rim by the pressure's error in a cell beside it may be this many times accuracy R. */
 static const double DISPLACEMENT_ALLOWANCE = 100;
 
+/* The pressure's singularity at a contact point is mild: a cell of size h there displaces the rim by about h^3 / R^2.
+ * The smallest such cell is this fraction of the size at which that would be accuracy R. */
+static const double FINEST_CONTACT_CELL = 0.05;
+
 /* A wall has a corner where it turns by more than this angle at one node. */
 static const double LEAST_WALL_CORNER = 0.2;
 
@@ -239,7 +243,8 @@ static gboolean is_fixed_singularity(const HsRim *rim, int node) {
  * the rim by more than the accuracy, or it would seed false fingers. */
 static void follow_pressure_closely(const HsMeshReview *review, FieldTarget pressure, double radius) {
   const HsMesh *mesh = review->mesh;
-  double corner = mesh->order * corner_spacing(review, radius);
+  double corner = mesh->order * corner_spacing(review, radius),
+         contact = fmax(corner, FINEST_CONTACT_CELL * radius * cbrt(review->goal->accuracy));
   for (int c = 0; c < mesh->n_cells; c++) {
     FieldTarget target = pressure;
     target.least_size = fmax(pressure.least_size / MOST_PRESSURE_REFINING, corner);
@@ -249,7 +254,7 @@ static void follow_pressure_closely(const HsMeshReview *review, FieldTarget pres
       target.allowed = fmin(target.allowed, DISPLACEMENT_ALLOWANCE * review->goal->accuracy * radius /
                                                 review->indicators->pressure_effect[*vertex]);
       if (is_fixed_singularity(&mesh->rim, *vertex) || hs_rim_is_contact(&mesh->rim, *vertex))
-        target.least_size = fmin(target.least_size, hs_rim_is_contact(&mesh->rim, *vertex) ? corner : 0);
+        target.least_size = fmin(target.least_size, hs_rim_is_contact(&mesh->rim, *vertex) ? contact : 0);
     }
     review->cell_sizes[c] = fmin(review->cell_sizes[c], size_for(review, target, c, review->indicators->cell_size[c]));
   }
