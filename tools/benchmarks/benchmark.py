@@ -1,6 +1,6 @@
 """Speed and memory. Every ratio compares two measurements of one run, so run nothing else meanwhile.
 
-Usage: tools/benchmark [paper] [speed] [accuracy] [release] [solvers] [drops] [analysis] [scale] [memory]
+Usage: tools/benchmark [paper] [speed] [accuracy] [orders] [release] [solvers] [drops] [analysis] [scale] [memory]
 With no argument it runs them all.
 """
 
@@ -25,7 +25,7 @@ from contenders import (
     freefem,
     heleshaw,
 )
-from in_house import analysis, drops, release, solvers
+from in_house import analysis, drops, orders, release, solvers
 
 NEAR_CIRCLE: Modes = [(2, 0.05, 0)]
 PAPERS_STEP = 1 / 6000
@@ -120,10 +120,10 @@ def accuracy() -> None:
     for name in "implicit", "curl-penalized", "det-one", "boundary-bv":
         for nodes, steps in (32, 6), (64, 25), (128, 100), (256, 400):
             run(name, nodes, {"time.step": FLOWER_END / steps})
-    for wanted in 3e-2, 3e-3, 3e-4, 3e-5, 3e-6, 1.5e-6, 1e-6, 6e-7:
+    for wanted in 3e-2, 3e-3, 3e-4, 3e-5, 3e-6, 3e-7, 3e-8:
         timing = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, {"accuracy": wanted, "output.every": 1}))
         note("parametric", f"accuracy {wanted}", timing.seconds, timing.rim)
-    tolerances = {32: 1e-3, 48: 1e-4, 64: 1e-4, 96: 1e-5, 128: 1e-6, 160: 1e-6, 176: 1e-6, 192: 1e-7}
+    tolerances = {32: 1e-3, 48: 1e-4, 64: 1e-4, 96: 1e-5, 128: 1e-6, 160: 1e-6, 192: 1e-7, 256: 1e-8}
     for nodes, tolerance in tolerances.items():
         times = []
         for _ in range(3):
@@ -131,7 +131,7 @@ def accuracy() -> None:
             rim = spectral.evolve(spectral.polar(FLOWER), FLOWER_END, SURFACE_TENSION, n=nodes, tolerance=tolerance)
             times.append(time.perf_counter() - started)
         note("spectral.py", f"{nodes} points", min(times), rim)
-    for level in 3e-4, 1e-4, 1e-5, 1e-6, 4e-7, 2e-7:
+    for level in 3e-4, 1e-4, 1e-5, 1e-6, 1e-7, 2e-8:
         ours, theirs = (time_to_reach(level, curves[name]) for name in ("parametric", "spectral.py"))
         print(f"to an error of {level:.0e}: parametric {ours:.2f} s, spectral.py {theirs / ours:.2f} times that")
     plot(curves)
@@ -203,7 +203,10 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (paper, speed, accuracy, release, solvers, drops, analysis, scale, memory)}
+    parts = {
+        part.__name__: part
+        for part in (paper, speed, accuracy, orders, release, solvers, drops, analysis, scale, memory)
+    }
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for chosen in sys.argv[1:] or parts:

@@ -78,8 +78,8 @@ def best_of_three(run: Callable[[], Timing]) -> Timing:
 
 
 def flower_error(rim: Array) -> float:
-    reference = np.loadtxt(PROJECT / "studies/reference/flower.csv", delimiter=",", skiprows=1) @ np.array([1, 1j])
-    return distance(rim, reference)
+    reference = np.loadtxt(PROJECT / "studies/reference/flower-fine.csv", delimiter=",", skiprows=1)
+    return distance(rim, reference @ np.array([1, 1j]))
 
 
 def freefem(curve: Curve, rim_nodes: int, steps: int, dt: float, alpha: float) -> Timing:

@@ -1,4 +1,4 @@
-"""The benchmarks that need no other program: the first release, the two solvers, many drops, and an analysis."""
+"""The benchmarks that need no other program: orders, the first release, the two solvers, many drops, an analysis."""
 
 import json
 import tempfile
@@ -22,6 +22,23 @@ def distance_to_loop(points: Array, loop: Array) -> float:
     for _ in range(PROJECTION_ITERATIONS):
         arc = arc + ((points - spline(arc)) / spline(arc, 1)).real
     return float(np.abs(points - spline(arc)).max())
+
+
+def orders() -> None:
+    """The time that each order of element takes for an accuracy, over that of the quickest."""
+    flower, cell = ((PROJECT / "studies" / f"{name}.yaml").read_text() for name in ("flower", "motile-cell"))
+    for name, text, settings, finest in ("flower", flower, {}, 9), ("cell", cell, {"time.end": 1}, 7):
+        for digits in range(3, finest + 1):
+            common = {**settings, "accuracy": 10.0**-digits, "output.every": 1}
+            # An order that is below the number of digits by more than 3 would take minutes.
+            runs = {
+                order: best_of_three(lambda: timed(text, {**common, "mesh.order": order}))
+                for order in (2, 4, 6, 8)
+                if digits <= order + 3
+            }
+            least = min(run.seconds for run in runs.values())
+            ratios = [f"order {order} {run.seconds / least:.1f} ({run.nodes} nodes)" for order, run in runs.items()]
+            print(f"{name} at 1e-{digits}: {least:.2f} s; " + ", ".join(ratios), flush=True)
 
 
 def compare(name: str, then: Timing, now: Timing, errors: tuple[float, float]) -> None:

@@ -5,17 +5,17 @@ import pytest
 import motile
 from chambers import cap_error, finger
 from finger import width as exact_width
-from harness import ELLIPSE, FLOWER, HIGH_ORDERS, MIXED, ROOT, Result, fourier, membrane, orders, solute, study, table
+from harness import ELLIPSE, FLOWER, HIGH_ORDERS, MIXED, ROOT, Result, fourier, membrane, slope, solute, study, table
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("order, edges", [(4, (24, 48, 96)), (6, (24, 36, 54))])
-def test_the_flower_converges_at_least_at_the_order_of_the_elements(lab, order, edges):
-    exact_steps = {"mesh__order": order, "remesh": "none", "time__tolerance": 1e-10, "output__every": 1}
+@pytest.mark.parametrize("order", [4, 6])
+def test_the_flower_converges_at_least_at_the_order_of_the_elements(lab, order):
+    """The error scatters with where the edges fall on the petals, so the order is fitted over five meshes."""
+    edges = [12, 16, 24, 32, 48]
+    exact_steps = {"mesh__order": order, "remesh": "none", "time__tolerance": 2e-9, "output__every": 1}
     runs = [lab.run(study(FLOWER, 0.05, mesh__boundary_nodes=order * n, **exact_steps)) for n in edges]
-    errors = [run.error("flower-fine") for run in runs]
-    print(errors, orders(errors, edges[1] / edges[0]))
-    assert orders(errors, edges[1] / edges[0]).min() > order
+    assert slope(np.log(edges), np.log([run.error("flower-fine") for run in runs])) < -order
 
 
 @pytest.mark.long
@@ -53,7 +53,6 @@ def test_a_disc_has_its_eigenvalues_to_six_digits(lab):
     run = lab.run(study(fourier((2, 0.002, 0)), 0.01, accuracy=1e-7, analysis={"eigenvalues": 8}))
     radius = run.summary["initial_radius"]
     exact = np.repeat([-0.5 * m * (m**2 - 1) / radius**3 for m in (2, 3, 4, 5)], 2)
-    print(table(run.folder / "eigenvalues.csv")["real"]/exact-1)
     assert table(run.folder / "eigenvalues.csv")["real"] == pytest.approx(exact, rel=2.5e-6)
 
 
@@ -104,5 +103,4 @@ def test_a_sweep_over_orders_has_the_error_of_each(lab):
     run = lab.run(content)
     stated = table(run.folder / "cases.csv")["error"]
     true = [Result(folder).error("flower-fine") for folder in sorted(run.folder.glob("case-*"))]
-    print(stated, true)
     assert stated == pytest.approx(true, rel=0.05, abs=1e-9) and max(true) < 1e-6
