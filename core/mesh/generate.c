@@ -256,6 +256,7 @@ static Mesh *fill(const HsRim *rim, double grading, Sizes *wanted, GError **erro
   g_autoptr(Triangulation) triangulation = triangulate(rim, grading, wanted, error);
   if (!triangulation)
     return NULL;
+  triangulation_flip_slivers(triangulation);
   g_autoptr(Mesh) mesh = mesh_new_curved(rim, triangulation, error);
   HsVec2 place;
   if (mesh && hs_mesh_quality(&mesh->view, &place) <= 0) {

@@ -19,6 +19,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Triangulation, triangulation_free)
 /* Adds a triangle of either orientation. */
 void triangulation_add(Triangulation *triangulation, int a, int b, int c);
 
+/* Removes each sliver, a triangle with one corner almost on the opposite side, by flipping that side. Gmsh leaves
+ * slivers along a straight wall whose edges are very short against the whole chamber. */
+void triangulation_flip_slivers(Triangulation *triangulation);
+
 /* Splits each ear, which is a triangle with two rim edges. On a smooth curved rim, the map of such a cell would be
  * singular at the vertex between those edges. */
 void triangulation_split_ears(Triangulation *triangulation, const HsRim *rim);

@@ -71,23 +71,32 @@ static GArray *count_edges(const Discretizer *discretizer, Span span, double lon
   }
 }
 
-/* Places the nodes of a span that has no corner, except for the node at its end. `node` gives their section and arc. */
+/* The parameter up to which a table has `count` edges. The search starts at `row`, and leaves it at the row found. */
+static double parameter_at(const GArray *table, double count, guint *row) {
+  const HsVec2 *rows = (const HsVec2 *)table->data;
+  while (*row + 2 < table->len && rows[*row + 1].y < count)
+    ++*row;
+  HsVec2 before = rows[*row], after = rows[*row + 1];
+  return before.x + (after.x - before.x) * (count - before.y) / (after.y - before.y);
+}
+
+/* Places the nodes of a span that has no corner, except for the node at its end. `node` gives their section and arc.
+ * `offset` moves the nodes of a closed span on by that fraction of an edge. */
 static void discretize_span(Discretizer *discretizer, Span span, NewNode node, double longest, double offset) {
   /* The number of edges is rounded up unless its fractional part is below this. Rounding down any further would leave
    * the one edge of a short span too long for a remesher. */
   const double most_rounded_down = 0.2;
   g_autoptr(GArray) table = count_edges(discretizer, span, longest);
-  const HsVec2 *row = (const HsVec2 *)table->data, *last = row + table->len - 1;
-  int order = discretizer->geometry.order, n_edges = MAX((int)ceil(last->y - most_rounded_down), 1);
-  double start = span.from, shift = offset * (span.to - span.from) / n_edges;
+  double total = g_array_index(table, HsVec2, table->len - 1).y;
+  int order = discretizer->geometry.order, n_edges = MAX((int)ceil(total - most_rounded_down), 1);
+  guint row = 0;
+  double first = parameter_at(table, total * offset / n_edges, &row), start = first;
   for (int e = 1; e <= n_edges; e++) {
-    double count = last->y * e / n_edges;
-    while (row + 1 < last && row[1].y < count)
-      row++;
-    double end = row->x + (row[1].x - row->x) * (count - row->y) / (row[1].y - row->y);
+    double end =
+        e < n_edges ? parameter_at(table, total * (e + offset) / n_edges, &row) : span.to + (first - span.from);
     for (int k = 0; k < order; k++) {
       node.along = start + (end - start) * edge_node_parameter(order, k);
-      node.x = path_point(span.path, node.along + fmin(shift, offset * (end - start)));
+      node.x = path_point(span.path, node.along);
       g_array_append_val(discretizer->nodes, node);
     }
     start = end;

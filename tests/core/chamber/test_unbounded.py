@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import spectral
-from chambers import disc, injection
+from chambers import disc, injection, rectangle
 from harness import NEWTON_SCHEMES, forcing, fourier, reference_curve, solute, study, table
 
 UNBOUNDED = {"fluid": "outside"}
@@ -98,3 +98,9 @@ def test_a_rim_that_nears_the_far_circle_is_warned_of(lab):
 )
 def test_what_has_no_meaning_without_walls_is_refused(lab, keys, words):
     assert words in lab.refuse(study(disc(1), 1, **{"chamber": UNBOUNDED, **keys}))
+
+
+def test_a_straight_obstacle_that_is_tiny_against_the_far_circle_is_meshed(lab):
+    chamber = {**UNBOUNDED, "obstacles": [rectangle(0.5, 0.8, -1.9, 0.2, angle=0.3)], "far_radius": 1000}
+    run = lab.run(study(disc(0.6), 1e-4, 0.05, chamber=chamber, couplings=[INFLATION], output__every=1))
+    assert run.summary["warnings"] == [] and run.series["min_quality"][0] > 0.1

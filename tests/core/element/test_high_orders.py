@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import motile
-from chambers import cap_error, finger
+from chambers import cap_error, disc, finger
 from finger import width as exact_width
 from harness import ELLIPSE, FLOWER, HIGH_ORDERS, MIXED, ROOT, Result, fourier, membrane, slope, solute, study, table
 
@@ -104,3 +104,13 @@ def test_a_sweep_over_orders_has_the_error_of_each(lab):
     stated = table(run.folder / "cases.csv")["error"]
     true = [Result(folder).error("flower-fine") for folder in sorted(run.folder.glob("case-*"))]
     assert stated == pytest.approx(true, rel=0.05, abs=1e-9) and max(true) < 1e-6
+
+
+@pytest.mark.parametrize("chamber", [{}, {"chamber": {"obstacles": [disc(0.3, 5)]}}], ids=["free", "in a chamber"])
+def test_shifted_edges_of_unequal_length_keep_their_nodes_at_the_lobatto_points(lab, chamber):
+    rim = lab.run(study(ELLIPSE, 1e-6, mesh__order=4, mesh__offset=0.4, output__every=1, **chamber)).rims()[0][1][0]
+    spacings = np.abs(np.roll(rim, -1) - rim).reshape(-1, 4)
+    lengths = spacings.sum(axis=1, keepdims=True)
+    outer = (1 - np.sqrt(3 / 7)) / 2
+    assert np.abs(spacings / lengths - [outer, 0.5 - outer, 0.5 - outer, outer]).max() < 2e-3
+    assert lengths.max() > 2 * lengths.min()

@@ -34,6 +34,15 @@ LONG = {
         time__tolerance=1e-3,
         remesh="curvature",
     ),
+    "order 6, in unbounded fluid": study(
+        fourier((3, 0.1, 0)),
+        1,
+        0.05,
+        chamber={"fluid": "outside"},
+        couplings=[{"type": "injection", "rate": 6}, {"type": "membrane", "initial": "2 + x"}],
+        accuracy=1e-3,
+        mesh__order=6,
+    ),
     "membranes that collide": study(
         [fourier(center=[-1.05, 0.2]), fourier(center=[1.05, 0])],
         0.5,
