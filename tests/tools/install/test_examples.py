@@ -56,6 +56,22 @@ def test_an_installed_source_builds_as_a_users_plugin(lab, build_plugin, install
     assert lab.run(content).series["centroid_x"][-1] == pytest.approx(0.2, rel=1e-4)
 
 
+@pytest.mark.parametrize("order", [2, 6])
+@pytest.mark.sampled(2)
+def test_a_scheme_may_add_a_general_rim_block_to_the_symmetric_darcy_matrix(lab, build_plugin, installed, order):
+    """The scheme is parametric, with both halves of its rim blocks filled in."""
+    source = (installed.prefix / "share" / "heleshaw" / "plugins" / "schemes" / "parametric.c").read_text()
+    adding = "hs_matrix_add(system->edges, e,"
+    mirroring = "for (int k = 0; k < 9 * n * n; k++) { int i = k / (3 * n), j = k % (3 * n); "
+    mirroring += "block[MAX(i, j)][MIN(i, j)] = block[MIN(i, j)][MAX(i, j)]; }\n"
+    for old, new in ('"parametric"', '"mine"'), ("HS_SYMMETRIC", "HS_GENERAL"), (adding, mirroring + adding):
+        assert old in source
+        source = source.replace(old, new)
+    build_plugin(source, "mine.so")
+    content = study(FLOWER, 0.05, plugin_path=["plugins"], scheme="mine", accuracy=1e-4, mesh__order=order)
+    assert lab.run(content).error("flower") < 1e-4
+
+
 def test_the_embedding_example(lab, embedding):
     path = lab.write(study(dict(DISC, radius=2), 0.03, mesh__boundary_nodes=64, time__step=0.01))
     printed = subprocess.check_output([embedding, path, "physics.surface_tension=3"], cwd=lab.folder, text=True)
