@@ -55,7 +55,7 @@ def test_an_elliptical_bubble_keeps_its_shape_until_it_vanishes(lab):
     """Without tension, a bubble that contracts in an unbounded fluid stays similar to itself if it is an ellipse."""
     chamber = {"walls": disc(40), "ports": [{"flux": "pi"}], "fluid": "outside"}
     run = lab.run(study({"type": "ellipse", "semi_axes": [1.5, 2 / 3]}, 1.1, 0, chamber=chamber), status=3)
-    assert run.summary["event"]["kind"] == "vanishing" and run.summary["time"] == pytest.approx(1, abs=1e-4)
+    assert run.summary["event"]["kind"] == "hole vanished" and run.summary["time"] == pytest.approx(1, abs=1e-4)
     rim = run.free_rim() - run.free_rim().mean()
     (a, b, *_), *_ = np.linalg.lstsq(np.c_[rim.real**2, rim.imag**2, rim.real, rim.imag], np.ones(len(rim)), None)
     assert np.sqrt(b / a) == pytest.approx(2.25, abs=1e-3) and run.summary["warnings"] == []

@@ -38,7 +38,6 @@ def tip_of(loops):
 def test_the_finger_has_its_width_to_six_digits(lab, sigma):
     """A steady finger fills the fraction V / U of the channel, with U its speed and V = 1 that of the fluid ahead."""
     rims = dict(lab.run(finger(sigma, 4, 12, accuracy=1e-7, output__every=0.5)).rims())
-    print(1.5 / (tip_of(rims[4]) - tip_of(rims[2.5]))-exact_width(sigma))
     assert 1.5 / (tip_of(rims[4]) - tip_of(rims[2.5])) == pytest.approx(exact_width(sigma), abs=1.7e-6)
 
 
