@@ -220,7 +220,11 @@ static gboolean check_chords(const HsRim *normalized, Similarity transform, GErr
   return hs_fail(error, HS_ERROR_FAILED, "the rim's edges meet near (%.6g, %.6g)", place.x, place.y);
 }
 
-static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wanted, GError **error) {
+/* Gmsh's numbers for two of its algorithms. */
+typedef enum { DELAUNAY = 5, FRONTAL_DELAUNAY = 6 } Algorithm;
+
+static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wanted, Algorithm algorithm,
+                                  GError **error) {
   Similarity transform = transform_for(rim);
   g_autoptr(HsRim) normalized = rim_copy(rim);
   for (int i = 0; i < rim->n_nodes; i++)
@@ -239,6 +243,7 @@ static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wante
     G_UNLOCK(model);
     return NULL;
   }
+  GMSH(&failed, gmsh.OptionSetNumber, "Mesh.Algorithm", algorithm);
   GMSH(&failed, gmsh.ModelAdd, "heleshaw");
   define_geometry(normalized, outer_loops, &failed);
   GMSH(&failed, gmsh.ModelMeshSetSizeCallback, size_at, &sizing);
@@ -246,17 +251,32 @@ static Triangulation *triangulate(const HsRim *rim, double grading, Sizes *wante
   read_triangulation(rim, transform, triangulation, &failed);
   gmsh.ModelRemove(&status);
   G_UNLOCK(model);
-  if (!failed)
-    return g_steal_pointer(&triangulation);
-  hs_fail(error, HS_ERROR_FAILED, "Gmsh could not fill the rim with triangles");
-  return NULL;
+  if (failed) {
+    hs_fail(error, HS_ERROR_FAILED, "Gmsh could not fill the rim with triangles");
+    return NULL;
+  }
+  triangulation_flip_slivers(triangulation);
+  return g_steal_pointer(&triangulation);
+}
+
+/* The frontal algorithm may have stalled if it leaves a triangle whose height is below this fraction of its base. */
+static const double STALLED_HEIGHT = 0.2;
+
+/* The frontal algorithm makes the best triangles. But its front can stall where sizes grow as steeply as they do at a
+ * high order, and it then leaves a part of the fluid far too coarse. Plain Delaunay refinement does not stall. */
+static Triangulation *best_triangulation(const HsRim *rim, double grading, Sizes *wanted, GError **error) {
+  g_autoptr(Triangulation) frontal = triangulate(rim, grading, wanted, FRONTAL_DELAUNAY, error);
+  if (!frontal || !is_high_order(rim->order) || triangulation_least_height(frontal) > STALLED_HEIGHT)
+    return g_steal_pointer(&frontal);
+  g_autoptr(Triangulation) plain = triangulate(rim, grading, wanted, DELAUNAY, NULL);
+  return plain && triangulation_least_height(plain) > triangulation_least_height(frontal) ? g_steal_pointer(&plain)
+                                                                                          : g_steal_pointer(&frontal);
 }
 
 static Mesh *fill(const HsRim *rim, double grading, Sizes *wanted, GError **error) {
-  g_autoptr(Triangulation) triangulation = triangulate(rim, grading, wanted, error);
+  g_autoptr(Triangulation) triangulation = best_triangulation(rim, grading, wanted, error);
   if (!triangulation)
     return NULL;
-  triangulation_flip_slivers(triangulation);
   g_autoptr(Mesh) mesh = mesh_new_curved(rim, triangulation, error);
   HsVec2 place;
   if (mesh && hs_mesh_quality(&mesh->view, &place) <= 0) {

@@ -37,7 +37,6 @@ static gboolean start(void) {
   gmsh.Initialize(0, NULL, FALSE, FALSE, &status);
 #endif
   (void)setlocale(LC_ALL, locale);
-  enum { FRONTAL_DELAUNAY = 6 };
   static const struct {
     const char *name;
     double value;
@@ -46,7 +45,6 @@ static gboolean start(void) {
                  {"General.AbortOnError", 0},
                  {"General.NumThreads", 1},
                  {"Geometry.AutoCoherence", 0},
-                 {"Mesh.Algorithm", FRONTAL_DELAUNAY},
                  {"Mesh.MeshSizeFromPoints", 0},
                  {"Mesh.MeshSizeExtendFromBoundary", 0},
                  {"Mesh.LcIntegrationPrecision", 1e-2}};

@@ -54,6 +54,15 @@ static double relative_height(HsVec2 a, HsVec2 b, HsVec2 c) {
   return hs_cross(hs_sub(b, a), hs_sub(c, a)) / (base * base);
 }
 
+double triangulation_least_height(const Triangulation *triangulation) {
+  const HsVec2 *x = (const HsVec2 *)triangulation->points->data;
+  const int(*triangles)[3] = (const int(*)[3])triangulation->triangles->data;
+  double least = INFINITY;
+  for (guint t = 0; t < triangulation->triangles->len; t++)
+    least = fmin(least, relative_height(x[triangles[t][0]], x[triangles[t][1]], x[triangles[t][2]]));
+  return least;
+}
+
 /* The corner of a triangle that is neither a nor b, or -1 unless it has both. */
 static int third_corner(const int corners[3], int a, int b) {
   for (int k = 0; k < 3; k++)

@@ -19,6 +19,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Triangulation, triangulation_free)
 /* Adds a triangle of either orientation. */
 void triangulation_add(Triangulation *triangulation, int a, int b, int c);
 
+/* The least height of any triangle over its longest side, as a fraction of that side. It is 0.87 at best. */
+double triangulation_least_height(const Triangulation *triangulation);
+
 /* Removes each sliver, a triangle with one corner almost on the opposite side, by flipping that side. Gmsh leaves
  * slivers along a straight wall whose edges are very short against the whole chamber. */
 void triangulation_flip_slivers(Triangulation *triangulation);
