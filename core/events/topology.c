@@ -1,10 +1,12 @@
 #include "events/topology.h"
 
 #include "adaptation/remesh.h"
+#include "element/order.h"
 #include "events/sites.h"
 #include "events/stops.h"
 #include "events/vanishing.h"
 #include "rim/areas.h"
+#include "rim/contact.h"
 #include "rim/rim.h"
 #include "state/drops.h"
 #include "state/state.h"
@@ -160,6 +162,19 @@ static ChangeKind change_kind_of(NarrowingKind kind, Narrowing site) {
 /* A narrowing lies between the new tips if it is within this many tip radii of the site. */
 static const double TIP_SEARCH_RADII = 2;
 
+/* This angle, in radians, is a little below the least contact angle that a study can have. */
+static const double GRAZING_ANGLE = 0.24;
+
+/* Whether the free rim leaves a contact point almost along the wall. An edge of high order has nodes so near its end
+ * that they would touch the wall there. */
+static gboolean grazes_wall(const HsRim *rim, int node) {
+  if (!is_high_order(rim->order) || !hs_rim_is_contact(rim, node))
+    return FALSE;
+  int neighbour = contact_starts_arc(rim, node) ? rim->next[node] : rim->previous[node];
+  return fabs(hs_cross(hs_rim_wall_tangent(rim, node), hs_unit(hs_sub(rim->x[neighbour], rim->x[node])))) <
+         sin(GRAZING_ANGLE);
+}
+
 /* On a corner that juts out, the change would be undone at once if the two new contact points were very close, or if a
  * new tip grazed the corner. */
 static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, NarrowingKind kind, HsVec2 place,
@@ -171,6 +186,8 @@ static gboolean check_tips(const TopologyRules *rules, const HsRim *rim, Narrowi
   g_autofree Narrowing *narrowings = g_new(Narrowing, rim->n_nodes);
   rim_narrowings(rim, between, limit, narrowings);
   for (int i = 0; i < rim->n_nodes; i++) {
+    if (grazes_wall(rim, i) && hs_distance(rim->x[i], place) < TIP_SEARCH_RADII * radius)
+      return hs_fail(error, HS_ERROR_FAILED, "a new tip would lie along the wall");
     if (!isfinite(narrowings[i].width) || hs_distance(narrowings[i].place, place) >= TIP_SEARCH_RADII * radius)
       continue;
     if (narrowings[i].far >= 0)
