@@ -77,7 +77,7 @@ HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis) {
  * exact for the bulge. */
 double edge_swept_area(const HsRim *rim, int vertex, HsVec2 origin) {
   const Reference *reference = reference_edge(rim->order);
-  int n = reference->n_nodes;
+  int n = rim->order + 1;
   HsVec2 offsets[MAX_EDGE_NODES];
   gather_offsets(rim, vertex / rim->order, offsets);
   double bulge = 0;

@@ -106,9 +106,10 @@ int triangle_rule(int order, HsVec2 *points, double *weights) {
   double x[MAX_EDGE_NODES], x_weights[MAX_EDGE_NODES], y[MAX_EDGE_NODES], y_weights[MAX_EDGE_NODES];
   gauss_rule(n, 0, 0, x, x_weights);
   gauss_rule(n, 1, 0, y, y_weights);
-  for (int k = 0; k < n * n; k++) {
-    points[k] = hs_vec2(x[k % n] * (1 - y[k / n]), y[k / n]);
-    weights[k] = x_weights[k % n] * y_weights[k / n];
-  }
+  for (int j = 0; j < n; j++)
+    for (int i = 0; i < n; i++) {
+      *points++ = hs_vec2(x[i] * (1 - y[j]), y[j]);
+      *weights++ = x_weights[i] * y_weights[j];
+    }
   return n * n;
 }

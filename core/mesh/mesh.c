@@ -52,7 +52,7 @@ static void number_side_nodes(Topology *topology, int n_cells, int per_cell) {
   g_autoptr(GHashTable) first_nodes = edge_table_new();
   for (int i = 0; i < rim->n_nodes; i += order)
     edge_table_set(first_nodes, i, rim_next_vertex(rim, i), i + 1);
-  topology->edge_ends = g_malloc_n(3 * (gsize)n_cells / 2 + 1, sizeof(int[2]));
+  topology->edge_ends = g_malloc0_n(3 * (gsize)n_cells / 2 + 1, sizeof(int[2]));
   for (int *cell = topology->cells; cell < topology->cells + (gsize)per_cell * n_cells; cell += per_cell)
     for (int side = 0; side < 3; side++) {
       int from = cell[side], to = cell[(side + 1) % 3], first = edge_table_get(first_nodes, from, to);

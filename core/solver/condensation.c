@@ -176,7 +176,7 @@ static void make_schur_pattern(Condensation *self, const int *cell_of) {
 static void lay_out_storage(Condensation *self) {
   gsize size = self->schur.row_start[self->schur.n], largest = 0;
   for (Cell *cell = self->cells; cell < self->cells + self->n_cells; cell++) {
-    gsize inside = DENSE_PADDED(cell->n_inside), boundary = DENSE_PADDED(cell->n_boundary);
+    gsize inside = DENSE_PADDED((gsize)cell->n_inside), boundary = DENSE_PADDED((gsize)cell->n_boundary);
     cell->inverse = size;
     cell->to_boundary = cell->inverse + cell->n_inside * inside;
     cell->from_boundary = cell->to_boundary + cell->n_inside * boundary;
@@ -201,13 +201,14 @@ static void aim_dense_entries(Condensation *self, const int *cell_of) {
       gsize i = self->position[cell_of[column] >= 0 ? column : row];
       int other = self->position[cell_of[column] >= 0 ? row : column];
       if (cell_of[row] >= 0 && cell_of[column] >= 0)
-        self->targets[k] = cell->inverse + i * DENSE_PADDED(cell->n_inside) + other;
+        self->targets[k] = cell->inverse + i * DENSE_PADDED((gsize)cell->n_inside) + other;
       else if (cell_of[column] >= 0 || is_symmetric(self))
-        self->targets[k] =
-            cell->to_boundary + i * DENSE_PADDED(cell->n_boundary) + find(cell->boundary, cell->n_boundary, other);
+        self->targets[k] = cell->to_boundary + i * DENSE_PADDED((gsize)cell->n_boundary) +
+                           find(cell->boundary, cell->n_boundary, other);
       else
         self->targets[k] = cell->from_boundary +
-                           (gsize)find(cell->boundary, cell->n_boundary, other) * DENSE_PADDED(cell->n_inside) + i;
+                           (gsize)find(cell->boundary, cell->n_boundary, other) * DENSE_PADDED((gsize)cell->n_inside) +
+                           i;
     }
 }
 

@@ -13,7 +13,8 @@ static gboolean has_negative_value(const HsState *state, int field) {
   return FALSE;
 }
 
-/* A trial state, whose fields have been set to zero where they were negative. It has the time of the start of the step. */
+/* A trial state, whose fields have been set to zero where they were negative. It has the time of the start of the step.
+ */
 typedef struct {
   const HsState *state;
   double dt;

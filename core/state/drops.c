@@ -64,7 +64,7 @@ void measure_drop_velocities(const HsMesh *mesh, const HsVec2 *rim_velocity, HsV
 
 DropShape *measure_drops(const HsMesh *mesh) {
   g_autofree Moments *moments = measure_moments(mesh, NULL);
-  DropShape *shapes = g_new(DropShape, mesh->n_drops);
+  DropShape *shapes = g_new0(DropShape, mesh->n_drops);
   for (int d = 0; d < mesh->n_drops; d++)
     shapes[d] = (DropShape){.perimeter = moments[d].length,
                             .centroid = hs_add_scaled(mesh->x[0], 1 / moments[d].area, moments[d].moment)};

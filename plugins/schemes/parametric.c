@@ -76,9 +76,7 @@ static void add_edge(const HsStep *step, const HsElement *edge, const HsVec2 *no
                      HsSystem *system) {
   int n = edge->n_nodes;
   HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]);
-  double block[EDGE_SIZE][EDGE_SIZE], *outflow = hs_system_pressures(system, system->load);
-  for (int i = 0; i < 3 * n; i++)
-    memset(block[i], 0, 3 * (gsize)n * sizeof(double));
+  double block[EDGE_SIZE][EDGE_SIZE] = {{0}}, *outflow = hs_system_pressures(system, system->load);
   for (int k = 0; k < edge->n_points; k++) {
     double tension = edge->weight[k] * fmax(step->surface_tension * hs_element_value(edge, k, step->forcing->tension),
                                             stiffening.least_tension);

@@ -60,7 +60,7 @@ def test_one_finger_reaches_a_sink(lab):
 def test_a_narrow_slit_closes_where_and_when_a_finer_run_does(lab):
     """The boundary-integral solver cannot start from corners, so this is a test of convergence.
 
-    The finer run has a tenth of the default accuracy and elements of a higher order, and its nodes are shifted along the rim."""
+    The finer run has a tenth of the default accuracy, a higher order, and nodes that are shifted along the rim."""
     summary, finer = (
         lab.run({**hard.slit(lab, 0.01), **keys}, status=3).summary
         for keys in ({}, {"accuracy": 1e-6, "mesh": {"offset": 0.7}})

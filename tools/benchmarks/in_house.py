@@ -27,9 +27,9 @@ def distance_to_loop(points: Array, loop: Array) -> float:
 def orders() -> None:
     """The time that each order of element takes for an accuracy, over that of the quickest."""
     flower, cell = ((PROJECT / "studies" / f"{name}.yaml").read_text() for name in ("flower", "motile-cell"))
-    for name, text, settings, finest in ("flower", flower, {}, 9), ("cell", cell, {"time.end": 1}, 7):
+    for name, text, end, finest in ("flower", flower, FLOWER_END, 9), ("cell", cell, 1, 7):
         for digits in range(3, finest + 1):
-            common = {**settings, "accuracy": 10.0**-digits, "output.every": 1}
+            common = {"time.end": end, "accuracy": 10.0**-digits, "output.every": 1}
             # An order that is below the number of digits by more than 3 would take minutes.
             runs = {
                 order: best_of_three(lambda: timed(text, {**common, "mesh.order": order}))

@@ -59,7 +59,7 @@ static void test_rim_errors_at_high_orders(void) {
   for (int order = 4; order <= 8; order += 2)
     for (int n_edges = 10; n_edges <= 40; n_edges *= 2) {
       g_autoptr(HsRim) rim = lobed_rim(order, order * n_edges, 0.3);
-      g_autofree double *field = g_new(double, rim->n_nodes), *of_shape = g_new(double, rim->n_nodes),
+      g_autofree double *field = g_new0(double, rim->n_nodes + 1), *of_shape = g_new(double, rim->n_nodes),
                         *of_field = g_new(double, n_edges);
       for (int i = 0; i < rim->n_nodes; i++)
         field[i] = cos(5 * node_angle(order, rim->n_nodes, i));
