@@ -56,7 +56,7 @@ def test_one_finger_reaches_a_sink(lab):
     assert asymmetry(run.rim()) < 1e-3 and run.summary["warnings"] == []
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_narrow_slit_closes_where_and_when_a_finer_run_does(lab):
     """The boundary-integral solver cannot start from corners, so this is a test of convergence.
 

@@ -11,7 +11,7 @@ from harness import DISC, ELLIPSE, FLOWER, MIXED, NEWTON_SCHEMES, STAR, distance
 REFERENCES = {"flower": (FLOWER, 0.05), "mixed": (MIXED, 0.02), "ellipse": (ELLIPSE, 0.5), "star": (STAR, 0.01)}
 
 
-@pytest.mark.parametrize("accuracy", [1e-3, 1e-4, *(pytest.param(a, marks=pytest.mark.slow) for a in (1e-5, 1e-6))])
+@pytest.mark.parametrize("accuracy", [1e-3, 1e-4, *(pytest.param(a, marks=pytest.mark.long) for a in (1e-5, 1e-6))])
 @pytest.mark.parametrize("name", REFERENCES)
 @pytest.mark.sampled(5)
 def test_the_error_of_quadratic_elements_is_below_the_accuracy_and_not_far_below(lab, name, accuracy):
@@ -19,8 +19,7 @@ def test_the_error_of_quadratic_elements_is_below_the_accuracy_and_not_far_below
     assert accuracy / 30 < run.error(name) / run.summary["initial_radius"] < accuracy and run.stderr == ""
 
 
-@pytest.mark.parametrize("digits", [3, 4, 5, 6, 7, *(pytest.param(n, marks=pytest.mark.slow) for n in (8, 9)),
-                                    pytest.param(10, marks=pytest.mark.long)])
+@pytest.mark.parametrize("digits", [3, 4, 5, 6, 7, *(pytest.param(n, marks=pytest.mark.long) for n in (8, 9, 10))])
 @pytest.mark.sampled(2)
 def test_the_flower_meets_every_accuracy(lab, digits):
     accuracy = 10.0**-digits

@@ -124,7 +124,7 @@ def igniting(start=1.8, **keys):
     return study(DISC, 0.2, constants={"k": start}, couplings=[field], output__every=0.2, **keys)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_continuation_passes_a_fold(lab):
     """On both sides of the fold, c = log(8 b / (k (1 + b r^2)^2)) with k = 8 b / (1 + b)^2."""
     run = lab.run(igniting())

@@ -70,7 +70,7 @@ def test_a_round_bubble_moves_as_a_pressure_on_its_rim_drives_it(lab):
     assert table(run.folder / "drops.csv")["centroid_x"][-1] == pytest.approx(0.5, abs=2e-5)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_growing_bubble_pushes_a_solute_outwards(lab):
     """Each particle's r^2 grows at the rate 2."""
     cloud = solute(initial="exp(-(x^2 + y^2) / 4)", diffusivity=0)
