@@ -1,5 +1,5 @@
 # A five-petal star, at four accuracies. It takes about 10 seconds.
-# Expect each error to be below its accuracy by a factor of about 2 or more, and the last to take the most time.
+# Expect each error to be below its accuracy by a factor of 10 or more, and the last to take the most time.
 physics: {surface_tension: 0.5}
 shape: {type: fourier, modes: [{m: 5, cos: 0.3}]}
 time: {end: 0.01}

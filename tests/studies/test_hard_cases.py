@@ -80,10 +80,10 @@ def test_a_wider_slit_opens(lab):
 def test_turing_spots(lab):
     run = lab.run(hard.TURING, "--quiet")
     assert all(run.frame(k)["a"].min() > 0 for k in range(11)) and run.stderr == ""
-    # The default field_accuracy is 2% of the field's size. The least value is held to half of that.
+    # The extremes are taken at the nodes, which miss the true ones by a little.
     size = ANSWERS["turing_spots"]["largest_activator"]["value"]
-    assert run.frame()["a"].min() == reference("turing_spots", "least_activator", within=0.01 * size)
-    assert run.frame()["a"].max() == reference("turing_spots", "largest_activator", within=0.02 * size)
+    assert run.frame()["a"].min() == reference("turing_spots", "least_activator", within=0.002 * size)
+    assert run.frame()["a"].max() == reference("turing_spots", "largest_activator", within=0.005 * size)
 
 
 @pytest.mark.long

@@ -70,7 +70,7 @@ def release() -> None:
     cell("oscillating-cell.yaml", "oscillating-cell", {}, 3e-6, {})
     settings = {"mesh.boundary_nodes": 512, "time.tolerance": 1e-6, "output.every": 1}
     then = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, settings, old))
-    now = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, {"accuracy": 1.5e-6, "output.every": 1}))
+    now = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, {"accuracy": 1.5e-6, "mesh.order": 2, "output.every": 1}))
     compare("flower to 4e-7", then, now, (flower_error(then.rim), flower_error(now.rim)))
 
 

@@ -4,7 +4,7 @@ The equations are those of spectral.py. Following Hou, Lowengrub and Shelley (19
 small scales, mode k of the tangent's angle decays at the rate sigma |k|^3, with k measured along the arc. The
 exponential Runge-Kutta method of Cox and Matthews (2002), of order 4, integrates that part exactly.
 
-Usage: fine_curves.py FOLDER    writes the curves there, which takes about an hour
+Usage: fine_curves.py FOLDER    writes the curves there, which takes tens of minutes
 """
 
 import math
