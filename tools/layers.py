@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 LAYERS = """
     base tables curves chamber element rim surgery mesh outline solver fem registry config model
-    state flow species stepping adaptation events study results analysis run verify
+    state quadrature flow species stepping adaptation events study results analysis run verify
 """.split()
 
 

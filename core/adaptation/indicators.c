@@ -2,8 +2,8 @@
 
 #include "element/element.h"
 #include "model/equations.h"
+#include "quadrature/drift.h"
 #include "rim/rim.h"
-#include "state/drift.h"
 #include "state/state.h"
 
 /* Necks and air gaps are measured up to a width of this many node spacings. */

@@ -46,7 +46,7 @@ typedef struct {
   double accuracy; /* the study's, or NAN */
   double duration; /* time.end */
   Branch *branch;
-  double *field_peaks; /* as in ErrorScales */
+  double *field_peaks; /* those of the run's states */
   Costs *costs;
   const gint *interrupted;
 } AnalysisContext;

@@ -1,22 +1,40 @@
-/* Arithmetic expressions in named variables and constants, by muParser. */
+/* Arithmetic expressions in named variables. The core reads them itself, because it needs more than their values: it
+ * must know where they switch, and how far they can vary between the points at which they are evaluated. */
 #pragma once
 
-#include <heleshaw/plugin.h>
+#include "config/operation.h"
 
-typedef struct Expression Expression;
-
-/* An occurrence of a variable in the text. */
 typedef struct {
-  int variable; /* its index among the names */
-  int position; /* in bytes from the start of the text */
-} Mention;
+  double low, high;
+} Interval;
 
-/* Compiles `text`. The variable called names[i] is read from values[i], which must outlive the expression. Marks the
- * constants that the text uses, and appends the first Mention of each variable to `mentions`. On failure, `position`
- * gets the place of the mistake in the text. */
-Expression *expression_new(const char *text, const GPtrArray *names, double *values, HsList constants, GArray *mentions,
-                           int *position, GError **error);
+typedef struct {
+  GArray *operations;
+  int n_switches, *switches; /* the indices of the operations that have a jump or a kink */
+  /* By operation, for the latest evaluation: */
+  double *results;
+  Interval *ranges;
+  gboolean *matters;
+} Expression;
+
+/* Takes ownership of the operations. */
+Expression *expression_new(GArray *operations);
 void expression_free(Expression *expression);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Expression, expression_free)
 
-double expression_value(Expression *expression);
+double expression_value(Expression *expression, const double *variables);
+
+/* Works as expression_value() does, but each jump keeps the result that it had in the latest evaluation. */
+double expression_value_with_last_jumps(Expression *expression, const double *variables);
+
+static inline const Operation *expression_switch(const Expression *expression, int k) {
+  return &g_array_index(expression->operations, Operation, expression->switches[k]);
+}
+
+/* The level (see operation.h) of switch k, at the variables of the latest expression_value(). */
+double expression_level(const Expression *expression, int k);
+
+/* Whether the expression only adds and multiplies its variables. */
+gboolean expression_is_polynomial(const Expression *expression);
+
+/* Whether the expression has a jump whose place depends on a variable. */
+gboolean expression_jumps_with(const Expression *expression, int variable);

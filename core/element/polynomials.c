@@ -55,27 +55,68 @@ static Jet combination(double a, Jet f, double b, Jet g) {
   return (Jet){a * f.value + b * g.value, hs_add_scaled(hs_scale(a, f.gradient), b, g.gradient)};
 }
 
-/* Polynomial (i, j) is (1 - y)^i P_i((2 x + y - 1) / (1 - y)) P_j^(2 i + 1, 0)(2 y - 1), in the Legendre and Jacobi
- * polynomials. The recurrence of the first factor is multiplied through by (1 - y)^i, so it never divides by zero. */
+/* Dubiner's polynomial (i, j) is (1 - y)^i P_i((2 x + y - 1) / (1 - y)) P_j^(2 i + 1, 0)(2 y - 1), in the Legendre and
+ * Jacobi polynomials, times a norm. The Jacobi polynomial j + 1 is (slope (2 y - 1) + offset) times number j, plus
+ * `earlier` times number j - 1. */
+typedef struct {
+  double norm, slope, offset, earlier;
+} JacobiStep;
+
+typedef JacobiStep JacobiSteps[MAX_ELEMENT_ORDER + 1][MAX_ELEMENT_ORDER + 1];
+
+static JacobiSteps *jacobi_steps(void) {
+  static JacobiSteps steps;
+  static gsize is_filled;
+  if (g_once_init_enter(&is_filled)) {
+    for (int i = 0; i <= MAX_ELEMENT_ORDER; i++)
+      for (int j = 0; j <= MAX_ELEMENT_ORDER; j++) {
+        double alpha = 2 * i + 1, sum = 2 * j + alpha, divisor = 2 * (j + 1) * (j + 1 + alpha) * sum;
+        steps[i][j] = (JacobiStep){.norm = sqrt(2 * alpha * (i + j + 1)),
+                                   .slope = (sum + 1) * (sum + 2) * sum / divisor,
+                                   .offset = (sum + 1) * alpha * alpha / divisor,
+                                   .earlier = -2 * j * (j + alpha) * (sum + 2) / divisor};
+      }
+    g_once_init_leave(&is_filled, 1);
+  }
+  return &steps;
+}
+
+/* The recurrence of the Legendre factor is multiplied through by (1 - y)^i, so it never divides by zero. */
+void dubiner_values(int degree, HsVec2 point, double *values) {
+  JacobiSteps *steps = jacobi_steps();
+  double across = 2 * point.x + point.y - 1, width = 1 - point.y, up = 2 * point.y - 1, legendre = 1, last_legendre = 0;
+  for (int i = 0; i <= degree; i++) {
+    double both = legendre, last = 0;
+    for (int j = 0; i + j <= degree; j++) {
+      JacobiStep step = (*steps)[i][j];
+      values[polynomial_count(i + j - 1) + i] = step.norm * both;
+      double next = (step.slope * up + step.offset) * both + step.earlier * last;
+      last = both;
+      both = next;
+    }
+    double next = ((2 * i + 1) * across * legendre - i * width * width * last_legendre) / (i + 1);
+    last_legendre = legendre;
+    legendre = next;
+  }
+}
+
+/* The same recurrences, on jets. */
 void dubiner_at(int degree, HsVec2 point, double *values, HsVec2 *gradients) {
+  JacobiSteps *steps = jacobi_steps();
   const Jet one = {.value = 1}, across = {2 * point.x + point.y - 1, {2, 1}}, width = {1 - point.y, {0, -1}},
             up = {2 * point.y - 1, {0, 2}};
   Jet legendre = one, last_legendre = {0};
   for (int i = 0; i <= degree; i++) {
-    Jet jacobi = one, last_jacobi = {0};
-    double alpha = 2 * i + 1;
+    Jet both = legendre, last = {0};
     for (int j = 0; i + j <= degree; j++) {
-      Jet both = product(legendre, jacobi);
-      double norm = sqrt(2 * alpha * (i + j + 1)), sum = 2 * j + alpha, divisor = 2 * (j + 1) * (j + 1 + alpha) * sum;
-      values[polynomial_count(i + j - 1) + i] = norm * both.value;
-      gradients[polynomial_count(i + j - 1) + i] = hs_scale(norm, both.gradient);
-      Jet factor = combination((sum + 2) * sum, up, alpha * alpha, one);
-      Jet next = combination((sum + 1) / divisor, product(factor, jacobi), -2 * j * (j + alpha) * (sum + 2) / divisor,
-                             last_jacobi);
-      last_jacobi = jacobi;
-      jacobi = next;
+      JacobiStep step = (*steps)[i][j];
+      values[polynomial_count(i + j - 1) + i] = step.norm * both.value;
+      gradients[polynomial_count(i + j - 1) + i] = hs_scale(step.norm, both.gradient);
+      Jet next = combination(1, product(combination(step.slope, up, step.offset, one), both), step.earlier, last);
+      last = both;
+      both = next;
     }
-    Jet next = combination(alpha / (i + 1), product(across, legendre), -(double)i / (i + 1),
+    Jet next = combination((2.0 * i + 1) / (i + 1), product(across, legendre), -(double)i / (i + 1),
                            product(product(width, width), last_legendre));
     last_legendre = legendre;
     legendre = next;

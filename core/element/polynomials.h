@@ -19,6 +19,7 @@ static inline int polynomial_count(int degree) { return (degree + 1) * (degree +
 
 /* Dubiner's polynomials up to a degree, at one point. They are orthonormal on the triangle, and come in the order of
  * their degrees. */
+void dubiner_values(int degree, HsVec2 point, double *values);
 void dubiner_at(int degree, HsVec2 point, double *values, HsVec2 *gradients);
 
 /* A rule on the triangle that is exact to twice the order. Returns its number of points. */

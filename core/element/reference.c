@@ -80,9 +80,25 @@ static void modes_at(const Reference *reference, HsVec2 point, double *values, H
 void reference_basis(const Reference *reference, HsVec2 point, double *values) {
   double modes[MAX_NODES_PADDED];
   HsVec2 unused_gradients[MAX_NODES_PADDED];
-  modes_at(reference, point, modes, unused_gradients);
+  if (reference->dimension == 2)
+    dubiner_values(reference->order, point, modes);
+  else
+    modes_at(reference, point, modes, unused_gradients);
   memset(values, 0, reference->node_stride * sizeof(double));
   dense_multiply_row(reference->n_nodes, modes, reference->basis_of_modes, reference->node_stride, values);
+}
+
+void reference_gradients(const Reference *reference, HsVec2 point, HsVec2 *gradients) {
+  int stride = reference->node_stride;
+  double modes[MAX_NODES_PADDED], components[2 * MAX_NODES_PADDED] = {0};
+  HsVec2 of_modes[MAX_NODES_PADDED];
+  modes_at(reference, point, modes, of_modes);
+  dense_multiply(
+      (Strided){
+          .entries = &of_modes->x, .n_rows = 2, .n_columns = reference->n_nodes, .row_stride = 1, .column_stride = 2},
+      reference->basis_of_modes, stride, components);
+  for (int a = 0; a < reference->n_nodes; a++)
+    gradients[a] = hs_vec2(components[a], components[stride + a]);
 }
 
 static double *rows_new(const Reference *reference, int n_rows) {

@@ -46,6 +46,9 @@ int reference_n_modes(const Reference *reference, int degree);
 /* The basis functions at any point. `values` needs room for node_stride entries. */
 void reference_basis(const Reference *reference, HsVec2 point, double *values);
 
+/* Their gradients in the reference coordinates, at any point of a cell. */
+void reference_gradients(const Reference *reference, HsVec2 point, HsVec2 *gradients);
+
 /* The number in a cell of the node that is j steps along a side, for j from 0 to the order. */
 static inline int cell_side_node(int order, int side, int j) {
   return j == 0 ? side : j == order ? (side + 1) % 3 : 3 + side * (order - 1) + j - 1;

@@ -1,5 +1,6 @@
 #include "model/formula.h"
 
+#include "config/parser.h"
 #include "model/setup.h"
 
 #include <string.h>
@@ -15,6 +16,7 @@ static void formula_free(gpointer data) {
   g_free(formula->sources);
   g_free(formula->values);
   g_free(formula->used);
+  g_free(formula->jumps_with);
   g_free(formula);
 }
 
@@ -45,6 +47,8 @@ static HsFormula *formula_new(const HsSetup *setup, const char *variables) {
                          .sources = g_new(int, names->len + 1),
                          .values = g_new0(double, names->len + 1),
                          .used = g_new(int, names->len + 1),
+                         .jumps_with = g_new0(gboolean, names->len + 1),
+                         .goal = setup->goal,
                          .on_rim = g_strv_contains((const char *const *)listed, "nx")};
   for (guint i = 0; i < names->len; i++)
     formula->sources[i] = source_of(setup->model, names->pdata[i]);
@@ -67,15 +71,19 @@ static gboolean use_variable(HsFormula *formula, const HsSetup *setup, int varia
 
 static gboolean compile(HsFormula *formula, const HsSetup *setup, const char *text, int *position, GError **error) {
   g_autoptr(GArray) mentions = g_array_new(FALSE, FALSE, sizeof(Mention));
-  formula->expression =
-      expression_new(text, formula->names, formula->values, setup->model->constants, mentions, position, error);
-  for (guint k = 0; formula->expression && k < mentions->len; k++) {
+  GArray *operations = parse_expression(text, formula->names, setup->model->constants, mentions, position, error);
+  if (!operations)
+    return FALSE;
+  formula->expression = expression_new(operations);
+  for (guint k = 0; k < mentions->len; k++) {
     Mention mention = g_array_index(mentions, Mention, k);
     *position = mention.position;
     if (!use_variable(formula, setup, mention.variable, error))
       return FALSE;
+    formula->jumps_with[mention.variable] = expression_jumps_with(formula->expression, mention.variable);
+    formula->jumps_with_field |= formula->jumps_with[mention.variable] && formula->sources[mention.variable] >= 0;
   }
-  return formula->expression != NULL;
+  return TRUE;
 }
 
 /* The text of the formula at a dotted key, or NULL. */
@@ -145,16 +153,25 @@ HsFormula *hs_setup_function(HsSetup *setup, const char *variables, HsFormulaFun
   return formula;
 }
 
-gboolean formula_uses(const HsFormula *formula, int source) {
+int formula_variable_of(const HsFormula *formula, int source) {
   for (int k = 0; k < formula->n_used; k++)
     if (formula->sources[formula->used[k]] == source)
-      return TRUE;
-  return FALSE;
+      return formula->used[k];
+  return -1;
+}
+
+gboolean formula_uses(const HsFormula *formula, int source) { return formula_variable_of(formula, source) >= 0; }
+
+/* A loose accuracy would save little, so formulas are integrated to at least this. */
+static const double LOOSEST_ACCURACY = 1e-4;
+
+double formula_accuracy(const HsFormula *formula) {
+  return fmin(fmin(formula->goal->accuracy, formula->goal->field_accuracy), LOOSEST_ACCURACY);
 }
 
 gboolean formula_value(HsFormula *formula, double *result, GError **error) {
-  *result =
-      formula->function ? formula->function(formula->self, formula->values) : expression_value(formula->expression);
+  *result = formula->function ? formula->function(formula->self, formula->values)
+                              : expression_value(formula->expression, formula->values);
   if (isfinite(*result))
     return TRUE;
   g_autoptr(GString) where = g_string_new(NULL);

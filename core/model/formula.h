@@ -5,6 +5,7 @@
 #include "config/expression.h"
 
 #include <heleshaw/formula.h>
+#include <heleshaw/remesher.h>
 
 /* Where a variable's value comes from at a node: a field's index, or one of these. */
 enum {
@@ -22,18 +23,27 @@ struct HsFormula {
   Expression *expression; /* NULL if the formula is written in C */
   HsFormulaFunc function; /* that C function, whose first argument is `self` */
   gpointer self;
-  char *label;          /* for messages */
-  GPtrArray *names;     /* of the variables */
-  int *sources;         /* by variable: a field's index, or one of the FROM_ constants */
-  double *values;       /* by variable: its present value */
-  int n_used, *used;    /* the indices of the variables that the formula depends on */
-  gboolean on_rim;      /* the formula is evaluated on the free rim only, and may use the rim's fields */
-  gboolean may_switch;  /* it has a comparison, a kink or a steep function, or is written in C */
+  char *label;               /* for messages */
+  GPtrArray *names;          /* of the variables */
+  int *sources;              /* by variable: a field's index, or one of the FROM_ constants */
+  double *values;            /* by variable: its present value */
+  int n_used, *used;         /* the indices of the variables that the formula depends on */
+  gboolean on_rim;           /* the formula is evaluated on the free rim only, and may use the rim's fields */
+  gboolean may_switch;       /* it has a comparison, a kink or a steep function, or is written in C */
+  gboolean *jumps_with;      /* by variable: the place of a jump depends on it */
+  gboolean jumps_with_field; /* that holds for some field */
+  const HsGoal *goal;
   double scan_interval; /* the time between samples in the search for pulses; 0 if t is not used */
 };
 
 /* Whether the formula depends on `source`, which is a field's index or one of the FROM_ constants. */
 gboolean formula_uses(const HsFormula *formula, int source);
+
+/* The index among the formula's variables of a source that it uses. */
+int formula_variable_of(const HsFormula *formula, int source);
+
+/* The relative accuracy to which the formula is integrated. */
+double formula_accuracy(const HsFormula *formula);
 
 /* Evaluates at the variables' present values. A result that is not finite is an HS_ERROR_STEP. */
 gboolean formula_value(HsFormula *formula, double *result, GError **error);

@@ -210,10 +210,7 @@ static gboolean find_next_points(const BranchStage *stage, GError **error) {
 }
 
 gboolean branch_stage_step(const BranchStage *stage, GError **error) {
-  if (!(stage->context.branch->n_points == 0 ? find_first_point : find_next_points)(stage, error))
-    return FALSE;
-  scales_note_peaks(&stage->simulation->controller.scales, stage->simulation->state);
-  return TRUE;
+  return (stage->context.branch->n_points == 0 ? find_first_point : find_next_points)(stage, error);
 }
 
 const char *branch_stage_conclusion(const AnalysisContext *context) {

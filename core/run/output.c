@@ -21,7 +21,6 @@ gboolean output_step(Output *output, Simulation *simulation, GError **error) {
   HsState *state = simulation->state;
   const StepCounts *counts = &simulation->controller.counts;
   state_measure(state);
-  scales_note_peaks(&simulation->controller.scales, state);
   series_measure(&output->series, state, counts);
   (counts->accepted == 0 ? growth_rates_start : growth_rates_update)(&output->growth_rates, state,
                                                                      series_modes(&output->series));

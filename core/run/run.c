@@ -6,6 +6,7 @@
 #include "run/start.h"
 #include "run/summary.h"
 #include "run/time_stage.h"
+#include "state/state.h"
 #include "study/study.h"
 
 #include <heleshaw/heleshaw.h>
@@ -39,7 +40,7 @@ static AnalysisContext analysis_context(const HsRun *run) {
                            .accuracy = settings->accuracy,
                            .duration = settings->time.end,
                            .branch = (Branch *)&run->branch,
-                           .field_peaks = run->simulation.controller.scales.peaks,
+                           .field_peaks = run->simulation.state->peaks,
                            .costs = (Costs *)&run->simulation.costs,
                            .interrupted = &run->interrupted};
 }

@@ -4,7 +4,7 @@
 #include "fem/integrals.h"
 #include "model/equations.h"
 #include "solver/vector.h"
-#include "species/sources.h"
+#include "species/search.h"
 #include "species/system.h"
 #include "state/formulas.h"
 #include "state/state.h"
@@ -19,12 +19,14 @@ static const double MOST_GROWTH_IN_FIXED_STEP = 0.5;
 static gboolean check_growth(const Group *group, const HsStep *step, double *const *volumes, GError **error) {
   for (const Species *species = group->species; species < group->species + group->n_species; species++) {
     Support support = species->equation->support;
-    const double *slopes = group_own_link(group, species, support)->slopes;
+    const Link *link = group_own_link(group, species, support);
     double growth = 0, size = 0;
-    for (int i = 0; slopes && i < species->n_nodes; i++) {
-      growth += volumes[support][i] * slopes[i];
+    for (int i = 0; link->slopes && i < species->n_nodes; i++) {
+      growth += volumes[support][i] * link->slopes[i];
       size += volumes[support][i];
     }
+    for (guint k = 0; k < link->blocks->len; k++)
+      growth += g_array_index(link->blocks, double, k);
     if (step->dt * growth > (step->checked ? MOST_GROWTH_IN_ADAPTIVE_STEP : MOST_GROWTH_IN_FIXED_STEP) * size)
       return hs_fail(error, HS_ERROR_STEP, "the reaction of '%s' grows in a time of %.3g, too short for the step",
                      hs_state_field_name(step->state, species->field), size / growth);
@@ -40,11 +42,41 @@ static void keep_mass(const Species *species, const HsStep *step, double *const 
   Support own = species->equation->support;
   for (Support support = 0; support < N_SUPPORTS; support++)
     for (int i = 0; species->rates[support] && i < support_n_nodes(mesh, support); i++)
-      masses[support_region_of(mesh, own, i)] += step->dt * volumes[support][i] * species->rates[support][i];
+      masses[support_region_of(mesh, own, i)] +=
+          step->dt * (volumes[support][i] * species->rates[support][i] + species->loads[support][i]);
   for (int i = 0; i < mesh->rim.n_nodes; i++)
     masses[support_region_of(mesh, own, i)] -=
         port_outflow(species->equation, step, i) * next->fields[species->field][i];
   restore_integrals(mesh, own, volumes[own], next->fields[species->field], masses);
+}
+
+/* The implicit Euler step, by Newton's method. The sources are linearised at `trial`, and then continued back to the
+ * old fields, from which system_solve() measures the change. */
+static double *solve_with_jumps(Group *group, const HsStep *step, const HsMotion *motion, const HsState *next,
+                                double *const *masses, GError **error) {
+  const HsMesh *mesh = &next->mesh->view;
+  int n = group->n_unknowns;
+  g_autoptr(HsState) trial = state_copy(step->state);
+  const SourceSite site = {.state = trial, .mesh = next->mesh, .dt = step->dt, .log = step->log};
+  g_autofree double *back = g_new0(double, n), *forth = g_new0(double, n);
+  for (int iteration = 0; iteration < MOST_ITERATIONS_WITH_JUMPS; iteration++) {
+    sources_update_rates(group, mesh, back);
+    g_autofree double *change = system_solve(group, step, motion, next, iteration ? NULL : masses, error);
+    if (!change)
+      return NULL;
+    g_autofree double *newton_step = vector_sum(n, change, 1, back);
+    if (is_within_ramps(group, next, newton_step))
+      return g_steal_pointer(&change);
+    sources_update_rates(group, mesh, forth);
+    double fraction = search_line(group, site, trial, newton_step, error);
+    if (fraction == 0)
+      return NULL;
+    vector_add(n, forth, fraction, newton_step);
+    vector_add(n, back, -fraction, newton_step);
+  }
+  hs_fail(error, HS_ERROR_STEP, "Newton's method does not converge for '%s', whose reaction jumps",
+          hs_state_field_name(next, group->species->field));
+  return NULL;
 }
 
 static gboolean advance_group(Group *group, const HsStep *step, const HsMotion *motion, HsState *next, GError **error) {
@@ -57,9 +89,11 @@ static gboolean advance_group(Group *group, const HsStep *step, const HsMotion *
     if (!impose_inlet_value(group->species[s].equation, step, next, error))
       return FALSE;
   }
-  if (!sources_linearize(group, step->state, step->dt, error) || !check_growth(group, step, volumes, error))
+  const SourceSite site = {.state = step->state, .mesh = next->mesh, .dt = step->dt, .log = step->log};
+  if (!sources_linearize(group, site, error) || !check_growth(group, step, volumes, error))
     return FALSE;
-  g_autofree double *change = system_solve(group, step, motion, next, (double *const *)masses->pdata, error);
+  g_autofree double *change = (group_has_jumps(group) ? solve_with_jumps : system_solve)(
+      group, step, motion, next, (double *const *)masses->pdata, error);
   if (!change)
     return FALSE;
   sources_update_rates(group, mesh, change);

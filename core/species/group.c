@@ -29,7 +29,10 @@ static void list_species(Group *group, HsWorkspace *workspace, const Model *mode
                          .first = group->n_unknowns,
                          .has_node_terms = equation->terms.rim_value || rim_is_in_chamber(&mesh->rim)};
     for (Support support = 0; support < N_SUPPORTS; support++)
-      species->rates[support] = has_sources(equation, support) ? nodal_array(workspace, mesh, support) : NULL;
+      if (has_sources(equation, support)) {
+        species->rates[support] = nodal_array(workspace, mesh, support);
+        species->loads[support] = nodal_array(workspace, mesh, support);
+      }
     group->n_unknowns += species->n_nodes;
   }
 }
@@ -46,7 +49,10 @@ static void list_links(Group *group, HsWorkspace *workspace, const HsMesh *mesh,
       gboolean depends = equation_uses(equation, support, column->field);
       if (offset > 0 && !depends)
         continue;
+      GArray *blocks =
+          workspace_keep(workspace, g_array_new(FALSE, TRUE, sizeof(double)), (GDestroyNotify)g_array_unref);
       group->links[group->n_links++] = (Link){.row = row,
+                                              .blocks = blocks,
                                               .column = column,
                                               .support = support,
                                               .first_block = n_blocks,

@@ -9,9 +9,11 @@
 typedef struct {
   const Equation *equation;
   int field, n_nodes;
-  int first;                 /* its first unknown */
-  gboolean has_node_terms;   /* a rim value, a port or a wall can act on single rim nodes */
-  double *rates[N_SUPPORTS]; /* by support and node: the sum of its sources; NULL for a support without any */
+  int first;               /* its first unknown */
+  gboolean has_node_terms; /* a rim value, a port or a wall can act on single rim nodes */
+  /* By support and node, and NULL for a support without sources. A source that can be interpolated adds its values to
+   * `rates`. Any other is integrated against the basis functions, and adds to `loads`. */
+  double *rates[N_SUPPORTS], *loads[N_SUPPORTS];
 } Species;
 
 /* A link is the part of the matrix through which the equation of the species `row` depends on the species `column`,
@@ -21,6 +23,7 @@ typedef struct {
   Support support;
   int first_block; /* the index of its first block in the support's matrix */
   double *slopes;  /* of the row's rates with respect to the column's field, by node; NULL if there are none */
+  GArray *blocks; /* doubles: the same of its loads, as in LoadSlopes; empty unless such a source has been integrated */
 } Link;
 
 typedef struct {

@@ -3,14 +3,43 @@
 #include "element/element.h"
 #include "model/equations.h"
 #include "model/formula.h"
+#include "quadrature/loads.h"
 #include "solver/vector.h"
 #include "state/formulas.h"
 #include "state/state.h"
 
 #include <string.h>
 
-static gboolean add_source(const Group *group, const Species *species, const Source *source, const HsState *state,
-                           double dt, GError **error) {
+static gboolean feeds(const Source *source, const Species *species, const Link *link) {
+  return link->row == species && link->support == source->support && formula_uses(source->formula, link->column->field);
+}
+
+static gboolean integrate_source(const Group *group, const Species *species, const Source *source, SourceSite site,
+                                 GError **error) {
+  const HsMesh *mesh = &site.mesh->view;
+  int size = support_element_size(mesh, source->support);
+  g_autofree LoadSlopes *slopes = g_new(LoadSlopes, group->n_species);
+  LoadRequest request = {.formula = source->formula,
+                         .support = source->support,
+                         .factor = source->factor,
+                         .dt = site.dt,
+                         .slopes = slopes,
+                         .log = site.log};
+  for (const Link *link = group->links; link < group->links + group->n_links; link++)
+    if (feeds(source, species, link)) {
+      g_array_set_size(link->blocks, support_n_elements(mesh, source->support) * size * size);
+      slopes[request.n_slopes++] = (LoadSlopes){.field = link->column->field, .blocks = (double *)link->blocks->data};
+    }
+  HsState on_mesh = *site.state;
+  on_mesh.mesh = site.mesh;
+  return formula_scan_for_pulse(source->formula, site.state, site.dt, support_n_nodes(mesh, source->support), error) &&
+         formula_add_loads(&request, &on_mesh, species->loads[source->support], error);
+}
+
+static gboolean interpolate_source(const Group *group, const Species *species, const Source *source, SourceSite site,
+                                   GError **error) {
+  const HsState *state = site.state;
+  double dt = site.dt;
   int n = support_n_nodes(&state->mesh->view, source->support);
   g_autofree double *values = g_new(double, n), *slopes = g_new(double, n);
   if (!hs_formula_at_nodes(source->formula, state, dt, n, values, error))
@@ -18,7 +47,7 @@ static gboolean add_source(const Group *group, const Species *species, const Sou
   vector_add(n, species->rates[source->support], source->factor, values);
   const double *at_start = dt > 0 && formula_uses(source->formula, FROM_TIME) ? NULL : values;
   for (const Link *link = group->links; link < group->links + group->n_links; link++) {
-    if (link->row != species || link->support != source->support || !formula_uses(source->formula, link->column->field))
+    if (!feeds(source, species, link))
       continue;
     if (!formula_slopes(source->formula, state, link->column->field, n, at_start, slopes, error))
       return FALSE;
@@ -27,23 +56,35 @@ static gboolean add_source(const Group *group, const Species *species, const Sou
   return TRUE;
 }
 
-gboolean sources_linearize(Group *group, const HsState *state, double dt, GError **error) {
+gboolean sources_linearize(Group *group, SourceSite site, GError **error) {
   for (const Link *link = group->links; link < group->links + group->n_links; link++) {
-    gsize size = support_n_nodes(&state->mesh->view, link->support) * sizeof(double);
+    gsize size = support_n_nodes(&site.mesh->view, link->support) * sizeof(double);
+    g_array_set_size(link->blocks, 0);
     if (link->slopes)
       memset(link->slopes, 0, size);
-    if (link->row == link->column && link->row->rates[link->support])
+    if (link->row == link->column && link->row->rates[link->support]) {
       memset(link->row->rates[link->support], 0, size);
+      memset(link->row->loads[link->support], 0, size);
+    }
   }
   for (const Species *species = group->species; species < group->species + group->n_species; species++)
-    for (guint s = 0; s < species->equation->sources->len; s++)
-      if (!add_source(group, species, &g_array_index(species->equation->sources, Source, s), state, dt, error))
+    for (guint s = 0; s < species->equation->sources->len; s++) {
+      const Source *source = &g_array_index(species->equation->sources, Source, s);
+      gboolean is_nodal = formula_can_be_interpolated(source->formula, site.state, source->support);
+      if (!(is_nodal ? interpolate_source : integrate_source)(group, species, source, site, error))
         return FALSE;
+    }
   return TRUE;
 }
 
-static void add_link(const Group *group, const Link *link, int e, const Element *element, const ElementMatrix *mass,
-                     double *load) {
+/* Row a of the block of element e, whose size is n. */
+static const double *block_row(const Link *link, int e, int n, int a) {
+  return &g_array_index(link->blocks, double, ((gsize)e * n + a) * n);
+}
+
+/* `mass` is the element's mass matrix times the factor. */
+static void add_link(const Group *group, const Link *link, int e, const Element *element, double factor,
+                     const ElementMatrix *mass, double *load) {
   if (link->row == link->column)
     element_apply(element, mass, 1, link->row->rates[link->support], load + link->row->first);
   if (!link->slopes)
@@ -55,6 +96,9 @@ static void add_link(const Group *group, const Link *link, int e, const Element 
   for (int a = 0; a < element->n_nodes; a++)
     for (int b = 0; b < element->n_nodes; b++)
       block.entries[a * mass->stride + b] = mass->entries[a * mass->stride + b] * minus_slopes[b];
+  for (int a = 0; link->blocks->len && a < element->n_nodes; a++)
+    vector_add(element->n_nodes, block.entries + (gsize)a * mass->stride, -factor,
+               block_row(link, e, element->n_nodes, a));
   hs_matrix_add(group->matrices[link->support], link->first_block + e, block.entries, mass->stride);
 }
 
@@ -79,13 +123,25 @@ void sources_assemble(const Group *group, const HsMesh *mesh, double factor, dou
       element_add_mass(&element, factor, &mass);
       for (const Link *link = first; link < end; link++)
         if (is_active(link, support))
-          add_link(group, link, e, &element, &mass, load);
+          add_link(group, link, e, &element, factor, &mass, load);
     }
+    for (const Link *link = first; link < end; link++)
+      if (is_active(link, support) && link->row == link->column)
+        vector_add(support_n_nodes(mesh, support), load + link->row->first, factor, link->row->loads[support]);
   }
 }
 
 void sources_update_rates(Group *group, const HsMesh *mesh, const double *change) {
-  for (const Link *link = group->links; link < group->links + group->n_links; link++)
-    for (int i = 0; link->slopes && i < support_n_nodes(mesh, link->support); i++)
-      link->row->rates[link->support][i] += link->slopes[i] * change[link->column->first + i];
+  for (const Link *link = group->links; link < group->links + group->n_links; link++) {
+    Support support = link->support;
+    const double *own_change = change + link->column->first;
+    for (int i = 0; link->slopes && i < support_n_nodes(mesh, support); i++)
+      link->row->rates[support][i] += link->slopes[i] * own_change[i];
+    int n = support_element_size(mesh, support);
+    for (int e = 0; link->blocks->len && e < support_n_elements(mesh, support); e++)
+      for (int a = 0; a < n; a++)
+        for (int b = 0; b < n; b++)
+          link->row->loads[support][element_node(mesh, support, e, a)] +=
+              block_row(link, e, n, a)[b] * own_change[element_node(mesh, support, e, b)];
+  }
 }

@@ -1,14 +1,23 @@
 /* The sources of a group's equations, linearised about the present values of its fields. */
 #pragma once
 
+#include "mesh/mesh.h"
 #include "species/group.h"
 
-/* Fills the rates and their slopes. A rate that depends on t is the mean over a step of length dt. */
-gboolean sources_linearize(Group *group, const HsState *state, double dt, GError **error);
+/* Where and when the sources are taken. */
+typedef struct {
+  const HsState *state; /* has the time and the fields */
+  Mesh *mesh;           /* over which loads are integrated: the state's, or the same one after a step */
+  double dt;            /* a source that depends on t is the mean over a step of this length; 0 for steady fields */
+  HsLog *log;
+} SourceSite;
 
-/* Adds factor (rates + slopes change, q) to the system: the first part to `load`, and the second to the matrices. */
+/* Fills the rates, the loads and their slopes. */
+gboolean sources_linearize(Group *group, SourceSite site, GError **error);
+
+/* Adds factor times the linearised sources to the system: their values to `load`, and their slopes to the matrices. */
 void sources_assemble(const Group *group, const HsMesh *mesh, double factor, double *load);
 
-/* Adds the slopes times the change to the rates, which then equal the linearised sources that the solved system has
- * used. */
+/* Adds the slopes times the change to the rates and the loads, which then equal the linearised sources that the solved
+ * system has used. */
 void sources_update_rates(Group *group, const HsMesh *mesh, const double *change);

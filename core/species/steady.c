@@ -1,20 +1,31 @@
 #include "species/steady.h"
 
 #include "model/equations.h"
-#include "species/sources.h"
+#include "species/search.h"
 #include "species/system.h"
 #include "state/state.h"
 
 enum { MOST_NEWTON_ITERATIONS = 60 };
 
-/* The rates of all the group's sources, one array after another. */
+/* The rates and the loads of all the group's sources, one array after another. */
 static GArray *all_rates(const Group *group, const HsMesh *mesh) {
   GArray *rates = g_array_new(FALSE, FALSE, sizeof(double));
   for (const Species *species = group->species; species < group->species + group->n_species; species++)
     for (Support support = 0; support < N_SUPPORTS; support++)
-      if (species->rates[support])
+      if (species->rates[support]) {
         g_array_append_vals(rates, species->rates[support], support_n_nodes(mesh, support));
+        g_array_append_vals(rates, species->loads[support], support_n_nodes(mesh, support));
+      }
   return rates;
+}
+
+static gboolean agree(int n, const double *values, const double *expected, double precision) {
+  double mismatch = 0, size = 0;
+  for (int i = 0; i < n; i++) {
+    mismatch = fmax(mismatch, fabs(values[i] - expected[i]));
+    size = fmax(size, fabs(expected[i]));
+  }
+  return mismatch <= precision * size;
 }
 
 /* Whether the sources at the new iterate equal the values that their linearisation predicted. If so the iteration has
@@ -27,13 +38,11 @@ static gboolean matches_linearization(const Group *group, const HsMesh *mesh, co
     if (species->equation->drifts->len || (species->equation->terms.rim_value && group->n_species > 1))
       return FALSE;
     for (Support support = 0; support < N_SUPPORTS; support++) {
-      double mismatch = 0, size = 0;
-      for (int i = 0; species->rates[support] && i < support_n_nodes(mesh, support); i++, expected++) {
-        mismatch = fmax(mismatch, fabs(species->rates[support][i] - *expected));
-        size = fmax(size, fabs(*expected));
-      }
-      if (mismatch > precision * size)
+      int n = species->rates[support] ? support_n_nodes(mesh, support) : 0;
+      if (!agree(n, species->rates[support], expected, precision) ||
+          !agree(n, species->loads[support], expected + n, precision))
         return FALSE;
+      expected += 2 * (gsize)n;
     }
   }
   return TRUE;
@@ -72,13 +81,42 @@ static Update apply_change(const Group *group, const double *change, HsState *st
 /* A relative change below this is rounding, and ends the iteration whatever the step's precision. */
 static const double LEAST_TOLERANCE = 1e-11;
 
+static gboolean fail_to_find(const HsState *state, Update update, const GError *cause, GError **error) {
+  HsVec2 x = state->mesh->x[update.node];
+  return hs_fail(error, cause ? cause->code : HS_ERROR_STEP,
+                 "no steady '%s' is found near (%.6g, %.6g), for %s; there may be none, or it may need an initial "
+                 "value that is nearer to it",
+                 hs_state_field_name(state, update.field), x.x, x.y,
+                 cause ? cause->message : "Newton's method does not converge");
+}
+
+static gboolean solve_with_jumps(Group *group, const HsStep *step, HsState *state, GError **error) {
+  const SourceSite site = {.state = state, .mesh = state->mesh, .log = step->log};
+  g_autoptr(GError) cause = NULL;
+  gboolean goes_on = TRUE;
+  for (const Species *species = group->species; species < group->species + group->n_species; species++)
+    goes_on = goes_on && impose_rim_value(species->equation, state, &cause);
+  goes_on = goes_on && sources_linearize(group, site, &cause);
+  for (int iteration = 0; goes_on && iteration < MOST_ITERATIONS_WITH_JUMPS; iteration++) {
+    g_autofree double *change = system_solve(group, step, NULL, state, NULL, &cause);
+    if (change && is_within_ramps(group, state, change)) {
+      apply_change(group, change, state);
+      return TRUE;
+    }
+    goes_on = change && search_line(group, site, state, change, &cause) > 0;
+  }
+  return fail_to_find(state, (Update){.field = group->species->field}, cause, error);
+}
+
 static gboolean solve_steady_group(Group *group, const HsStep *step, HsState *state, GError **error) {
+  if (group_has_jumps(group))
+    return solve_with_jumps(group, step, state, error);
+  const SourceSite site = {.state = state, .mesh = state->mesh, .log = step->log};
   const HsMesh *mesh = &state->mesh->view;
   g_autoptr(GArray) predicted = NULL;
   Update update = {.field = group->species->field};
   g_autoptr(GError) cause = NULL;
-  for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS && sources_linearize(group, state, 0, &cause);
-       iteration++) {
+  for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS && sources_linearize(group, site, &cause); iteration++) {
     if (predicted && !update.clipped && matches_linearization(group, mesh, predicted, step->precision))
       return TRUE;
     g_autofree double *change = system_solve(group, step, NULL, state, NULL, &cause);
@@ -91,12 +129,7 @@ static gboolean solve_steady_group(Group *group, const HsStep *step, HsState *st
     if (update.relative <= fmax(step->precision, LEAST_TOLERANCE))
       return TRUE;
   }
-  HsVec2 x = mesh->x[update.node];
-  return hs_fail(error, cause ? cause->code : HS_ERROR_STEP,
-                 "no steady '%s' is found near (%.6g, %.6g), for %s; there may be none, or it may need an initial "
-                 "value that is nearer to it",
-                 hs_state_field_name(state, update.field), x.x, x.y,
-                 cause ? cause->message : "Newton's method does not converge");
+  return fail_to_find(state, update, cause, error);
 }
 
 gboolean species_solve_steady(const HsStep *step, HsState *state, GError **error) {

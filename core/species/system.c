@@ -1,10 +1,10 @@
 #include "species/system.h"
 
 #include "model/equations.h"
+#include "quadrature/drift.h"
 #include "rim/rim.h"
 #include "species/sources.h"
 #include "species/transport.h"
-#include "state/drift.h"
 #include "state/state.h"
 
 gboolean impose_rim_value(const Equation *equation, HsState *state, GError **error) {
@@ -12,7 +12,7 @@ gboolean impose_rim_value(const Equation *equation, HsState *state, GError **err
   if (!equation->terms.rim_value)
     return TRUE;
   g_autofree double *values = g_new(double, rim->n_nodes);
-  if (!hs_formula_at_nodes(equation->terms.rim_value, state, 0, rim->n_nodes, values, error))
+  if (!hs_formula_fit(equation->terms.rim_value, state, rim->n_nodes, values, error))
     return FALSE;
   for (int i = 0; i < rim->n_nodes; i++)
     if (hs_rim_is_free(rim, i))
@@ -25,7 +25,7 @@ gboolean impose_inlet_value(const Equation *equation, const HsStep *step, HsStat
   if (!equation->terms.inlet_value)
     return TRUE;
   g_autofree double *values = g_new(double, n);
-  if (!hs_formula_at_nodes(equation->terms.inlet_value, next, 0, n, values, error))
+  if (!hs_formula_fit(equation->terms.inlet_value, next, n, values, error))
     return FALSE;
   for (int i = 0; i < n; i++)
     if (step->forcing->port_inflow[i] > 0)
@@ -54,7 +54,7 @@ static gboolean add_node_terms(const Group *group, const Species *species, const
   const HsEquation *terms = &species->equation->terms;
   const double *c = next->fields[species->field];
   g_autofree double *values = g_new0(double, rim->n_nodes);
-  if (terms->rim_value && !hs_formula_at_nodes(terms->rim_value, next, 0, rim->n_nodes, values, error))
+  if (terms->rim_value && !hs_formula_fit(terms->rim_value, next, rim->n_nodes, values, error))
     return FALSE;
   int first_block = group_own_link(group, species, ON_RIM)->first_block;
   for (int i = 0; i < rim->n_nodes; i++) {

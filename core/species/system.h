@@ -6,7 +6,7 @@
 #include <heleshaw/step.h>
 
 /* Solves for the change of the group's fields in `next`, with sources that have been linearised. `motion` is NULL for
- * steady equations. For time-dependent equations, `masses[s]` gets the mass of species s in each region before the
+ * steady equations. Unless `masses` is NULL, `masses[s]` gets the mass of species s in each region before the
  * step. The caller frees the result. */
 double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, const HsState *next,
                      double *const *masses, GError **error);

@@ -188,6 +188,7 @@ void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_
     cancel_defect(transport, old_masses, defect, load);
   for (int i = 0; i < n_nodes; i++) {
     load[i] += old_masses[i];
-    masses[support_region_of(mesh, support, i)] += old_masses[i];
+    if (masses)
+      masses[support_region_of(mesh, support, i)] += old_masses[i];
   }
 }

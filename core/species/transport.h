@@ -15,5 +15,5 @@ typedef struct {
 } Transport;
 
 /* Adds a block for each element to `matrix`, from `first_block` on, and adds to `load`, by node. `masses` gets the mass
- * in each region before the step, unless the field is steady. */
+ * in each region before the step, unless it is NULL. */
 void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_block, double *load, double *masses);

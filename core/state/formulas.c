@@ -6,6 +6,7 @@
 #include "state/state.h"
 
 #include <heleshaw/coupling.h>
+#include <string.h>
 
 /* A formula's dependence on time is sampled at this many nodes. */
 enum { SAMPLED_NODES = 16 };
@@ -41,6 +42,17 @@ static void load_node(const Evaluator *evaluator, int node, double delay) {
     int source = formula->sources[i];
     formula->values[i] = source >= 0 ? state->fields[source][node] : supplied[FROM_X - source];
   }
+}
+
+double *formula_variables_at_nodes(HsFormula *formula, const HsState *state, double delay, int n_nodes) {
+  g_auto(Evaluator) evaluator = evaluator_new(formula, state);
+  gsize n = formula->names->len;
+  double *values = g_new(double, n *n_nodes + 1);
+  for (int node = 0; node < n_nodes; node++) {
+    load_node(&evaluator, node, delay);
+    memcpy(values + n * node, formula->values, n * sizeof(double));
+  }
+  return values;
 }
 
 /* A formula of the rim applies to the free rim only, and is zero on walls and ports. */

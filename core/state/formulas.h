@@ -3,6 +3,10 @@
 
 #include "model/model.h"
 
+/* The values of a formula's variables at the first `n_nodes` nodes, node by node, at `delay` after the state's time.
+ * The caller frees the array. */
+double *formula_variables_at_nodes(HsFormula *formula, const HsState *state, double delay, int n_nodes);
+
 /* Fails with HS_ERROR_STEP if the formula has a pulse within a step of length dt: a rise and fall that its values at
  * the two ends of the step do not show. */
 gboolean formula_scan_for_pulse(HsFormula *formula, const HsState *state, double dt, int n_nodes, GError **error);

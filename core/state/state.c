@@ -11,11 +11,12 @@ static const double COLLAPSE_FACTOR = 5;
 /* A value beyond this counts as not finite, since its square would overflow. */
 static const double LARGEST_VALUE = 1e150;
 
-static HsState *state_of_quality(const Model *model, Mesh *mesh, double quality) {
+static HsState *state_of_quality(const Model *model, Mesh *mesh, double quality, double *peaks) {
   HsState *state = g_new(HsState, 1);
   *state = (HsState){.model = model,
                      .mesh = mesh,
                      .quality = quality,
+                     .peaks = peaks,
                      .fields = g_new0(double *, model->fields->len),
                      .scalars = g_new0(double, model->scalars->len + 1),
                      .drop_velocity = g_new0(HsVec2, mesh->view.n_drops + 1),
@@ -28,11 +29,12 @@ static HsState *state_of_quality(const Model *model, Mesh *mesh, double quality)
 }
 
 HsState *state_new(const Model *model, Mesh *mesh) {
-  return state_of_quality(model, mesh, hs_mesh_quality(&mesh->view, NULL));
+  return state_of_quality(model, mesh, hs_mesh_quality(&mesh->view, NULL),
+                          g_rc_box_alloc0(model->fields->len * sizeof(double)));
 }
 
 HsState *state_like(const HsState *state, Mesh *mesh, double quality) {
-  HsState *like = state_of_quality(state->model, mesh, quality);
+  HsState *like = state_of_quality(state->model, mesh, quality, g_rc_box_acquire(state->peaks));
   like->time = state->time;
   like->area_error = state->area_error;
   memcpy(like->scalars, state->scalars, state->model->scalars->len * sizeof(double));
@@ -57,11 +59,25 @@ void state_free(HsState *state) {
   g_free(state->scalars);
   g_free(state->drop_velocity);
   g_free(state->drop_numbers);
+  g_rc_box_release(state->peaks);
   mesh_free(state->mesh);
   g_free(state);
 }
 
+static double largest_magnitude(const HsState *state, int field) {
+  double largest = 0;
+  for (int i = 0; i < state->mesh->view.n_nodes; i++)
+    largest = fmax(largest, fabs(state->fields[field][i]));
+  return largest;
+}
+
+double state_field_scale(const HsState *state, int field) {
+  return state->peaks[field] > 0 ? state->peaks[field] : largest_magnitude(state, field);
+}
+
 void state_measure(HsState *state) {
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
+    state->peaks[f] = fmax(state->peaks[f], largest_magnitude(state, f));
   for (int c = 0; c < state->model->couplings.length; c++) {
     const Instance *coupling = instance_at(state->model->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
@@ -146,6 +162,7 @@ void state_archive(HsState *state, Archive *archive) {
   archive_reals(archive, "positions", state->mesh->x, 2 * (gsize)mesh->n_nodes, REQUIRED_KEY);
   archive_reals(archive, "drop_velocity", state->drop_velocity, 2 * (gsize)(mesh->n_drops + 1), REQUIRED_KEY);
   archive_ints(archive, "drop_numbers", state->drop_numbers, mesh->n_drops, OPTIONAL_KEY);
+  archive_reals(archive, "field_peaks", state->peaks, state->model->fields->len, REQUIRED_KEY);
   archive_reals(archive, "scalars", state->scalars, state->model->scalars->len, REQUIRED_KEY);
   for (int f = 0; f < hs_state_n_fields(state); f++) {
     g_autofree char *key = g_strconcat("field.", hs_state_field_name(state, f), NULL);

@@ -15,6 +15,7 @@ struct HsState {
   double **fields;
   double *scalars;
   HsVec2 *drop_velocity; /* of each drop's centre of mass, and then of the centre of all the fluid */
+  double *peaks;         /* by field: the largest magnitude that it has had; the states of a run share this array */
   int *drop_numbers;     /* by drop: its number in the results, which it keeps for life */
 };
 
@@ -30,7 +31,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsState, state_free)
 /* The couplings' initial values on a mesh, of which it takes ownership. */
 HsState *state_start(const Model *model, Mesh *mesh, GError **error);
 
-/* Lets each coupling update the scalars that it only measures. */
+/* Lets each coupling update the scalars that it only measures, and raises the peaks to this state's values. */
 void state_measure(HsState *state);
 
 /* Updates the quality of a state whose mesh has moved since `before`. Fails with HS_ERROR_STEP, naming the place, if a
@@ -48,6 +49,9 @@ static inline gsize state_field_length(const HsState *state, int field) {
 static inline Support state_field_support(const HsState *state, int field) {
   return declaration_at(state->model->fields, field)->support;
 }
+
+/* The peak of a field, or while that is zero, its largest magnitude now. */
+double state_field_scale(const HsState *state, int field);
 
 /* A field's integral over each drop, or over each loop if it lives on the rim. The caller frees the array. */
 double *state_masses(const HsState *state, int field);

@@ -193,7 +193,7 @@ static void plan_next_step(Controller *controller, const Attempt *attempt) {
 /* A fixed step has no error estimate, so a large change in a field is the only sign that it is too long. */
 static void warn_of_fast_fields(const Controller *controller, const HsState *start, const HsState *next, HsLog *log) {
   for (int f = FIRST_DECLARED_FIELD; controller->counts.accepted > SETTLING_STEPS && f < hs_state_n_fields(next); f++) {
-    double change = 0, peak = controller->scales.peaks[f];
+    double change = 0, peak = start->peaks[f];
     for (int i = 0; i < next->mesh->view.n_nodes; i++)
       change = fmax(change, fabs(next->fields[f][i] - start->fields[f][i]));
     if (peak > 0 && change > LARGE_FIELD_CHANGE * peak)

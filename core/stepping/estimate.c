@@ -118,7 +118,7 @@ StepError estimate_error(const Tableau *tableau, const TimeSection *time, const 
                          .rates = rates};
   for (int j = 0; j < order; j++)
     estimator.weights[j] = extrapolation_weight(j + 1, 1, order) - extrapolation_weight(j + 1, 2, order);
-  const double *peaks = scales->peaks;
+  const double *peaks = tableau->start->peaks;
   StepError worst = rim_error(&estimator, safety * time->tolerance, scales->travelled);
   /* A field's error is measured against its present size, until the field has died out. A field that starts from zero
    * may grow as any power of the time, with a relative error that no shorter step reduces. Its first step is therefore

@@ -1,5 +1,8 @@
 #include "stepping/forcing.h"
 
+#include "quadrature/projection.h"
+#include "state/formulas.h"
+
 #include <heleshaw/coupling.h>
 #include <string.h>
 
@@ -12,6 +15,7 @@ HsForcing *forcing_new(const HsMesh *mesh) {
                        .drag = g_new(double, mesh->rim.n_nodes),
                        .air_inflow = g_new(double, mesh->rim.n_air + 1),
                        .port_inflow = g_new(double, mesh->rim.n_nodes),
+                       .mobility_formulas = g_ptr_array_new(),
                        .gap_drags = g_array_new(FALSE, FALSE, sizeof(HsGapDrag))};
   return g_memdup2(&forcing, sizeof forcing);
 }
@@ -24,6 +28,7 @@ void forcing_free(HsForcing *forcing) {
   g_free(forcing->tension);
   g_free(forcing->drag);
   g_array_unref(forcing->gap_drags);
+  g_ptr_array_unref(forcing->mobility_formulas);
   g_free(forcing->air_inflow);
   g_free(forcing->port_inflow);
   g_free(forcing);
@@ -31,6 +36,7 @@ void forcing_free(HsForcing *forcing) {
 
 void forcing_reset(HsForcing *forcing, const HsMesh *mesh, double mobility) {
   g_array_set_size(forcing->gap_drags, 0);
+  g_ptr_array_set_size(forcing->mobility_formulas, 0);
   memset(forcing->air_inflow, 0, mesh->rim.n_air * sizeof(double));
   memset(forcing->force, 0, mesh->n_nodes * sizeof(HsVec2));
   memset(forcing->inflow, 0, mesh->n_nodes * sizeof(double));
@@ -81,12 +87,31 @@ gboolean forcing_check(const HsStep *step, const char *coupling, GError **error)
          check_sign(step, coupling, "drag", forcing->drag, error);
 }
 
+/* Each term needs its own kind of nodal values:
+ *   - across a jump in the tension it is the pressure that is smooth, so the curvature goes as 1 / tension;
+ *   - the drag, and any factor, must keep its sign;
+ *   - the mobility's formula is kept, for Darcy's law to integrate. */
+static gboolean values_for(const double *term, gboolean as_factor, const HsStep *step, NodalRequest request,
+                           double *values, GError **error) {
+  const HsForcing *forcing = step->forcing;
+  if (term == forcing->tension)
+    return formula_fit_reciprocal(request, values, error);
+  if (term != forcing->mobility)
+    return (as_factor || term == forcing->drag ? formula_fit : formula_project)(request, values, error);
+  if (as_factor && request.n_nodes == step->mesh->n_nodes &&
+      !formula_can_be_interpolated(request.formula, step->state, IN_BULK))
+    g_ptr_array_add(forcing->mobility_formulas, request.formula);
+  return hs_formula_at_nodes(request.formula, step->state, step->dt, request.n_nodes, values, error);
+}
+
 static gboolean combine(HsFormula *formula, const HsStep *step, int n_nodes, gboolean as_factor, double *term,
                         GError **error) {
   if (!formula)
     return TRUE;
   g_autofree double *values = g_new(double, n_nodes);
-  if (!hs_formula_at_nodes(formula, step->state, step->dt, n_nodes, values, error))
+  NodalRequest request = {
+      .formula = formula, .state = step->state, .dt = step->dt, .n_nodes = n_nodes, .log = step->log};
+  if (!values_for(term, as_factor, step, request, values, error))
     return FALSE;
   for (int i = 0; i < n_nodes; i++)
     term[i] = as_factor ? term[i] * values[i] : term[i] + values[i];
@@ -99,4 +124,20 @@ gboolean hs_forcing_add(HsFormula *formula, const HsStep *step, int n_nodes, dou
 
 gboolean hs_forcing_multiply(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error) {
   return combine(formula, step, n_nodes, TRUE, term, error);
+}
+
+gboolean hs_forcing_add_source(HsFormula *formula, const HsStep *step, HsForcing *forcing, GError **error) {
+  if (!formula)
+    return TRUE;
+  int n = step->mesh->n_nodes;
+  if (!formula_can_be_interpolated(formula, step->state, IN_BULK))
+    return formula_scan_for_pulse(formula, step->state, step->dt, n, error) &&
+           formula_add_loads(
+               &(LoadRequest){.formula = formula, .support = IN_BULK, .factor = 1, .dt = step->dt, .log = step->log},
+               step->state, forcing->inflow, error);
+  g_autofree double *values = g_new(double, n);
+  if (!hs_formula_at_nodes(formula, step->state, step->dt, n, values, error))
+    return FALSE;
+  hs_add_mass_product(step->mesh, 1, values, forcing->inflow);
+  return TRUE;
 }

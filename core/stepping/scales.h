@@ -3,13 +3,10 @@
 
 #include "base/archive.h"
 
-#include <heleshaw/state.h>
-
 typedef struct {
   double travelled; /* the sum over the steps of the longest move of a rim node */
   int n_fields;
   /* By field: */
-  double *peaks;       /* the largest magnitude that the field has had */
   double *mesh_errors; /* the last estimate of the field's largest error in space, over its size */
   double *rates;       /* the field's rate of change in the last step; the first entry is for the rim */
 } ErrorScales;
@@ -17,6 +14,3 @@ typedef struct {
 ErrorScales scales_new(int n_fields);
 void scales_clear(ErrorScales *scales);
 void scales_archive(ErrorScales *scales, Archive *archive);
-
-/* Raises the peaks to the values of this state. */
-void scales_note_peaks(ErrorScales *scales, const HsState *state);

@@ -28,8 +28,12 @@ typedef struct {
 } HsCouplingOps;
 
 /* Add a formula's values over a step to the first `n_nodes` entries of a term of the forcing, or multiply the term by
- * them. A NULL formula changes nothing. */
+ * them. A NULL formula changes nothing. Where the formula jumps or has a narrow feature, the values are adjusted so
+ * that the flow feels its true integral. */
 gboolean hs_forcing_add(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error);
 gboolean hs_forcing_multiply(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error);
+
+/* Adds a formula to the source s. It is integrated against each basis function, and added to the forcing's inflow. */
+gboolean hs_forcing_add_source(HsFormula *formula, const HsStep *step, HsForcing *forcing, GError **error);
 
 G_END_DECLS

@@ -37,6 +37,11 @@ gboolean hs_formula_evaluate(HsFormula *formula, const double *variables, double
 gboolean hs_formula_at_nodes(HsFormula *formula, const HsState *state, double dt, int n_nodes, double *results,
                              GError **error);
 
+/* The values for a field that a formula defines, on the rim's nodes or on all. They are the formula's own wherever the
+ * mesh resolves it. Beside a jump or a narrow feature they are adjusted, within the formula's range, so that the field
+ * has the formula's integral. */
+gboolean hs_formula_fit(HsFormula *formula, const HsState *state, int n_nodes, double *results, GError **error);
+
 /* The formula's derivative with respect to one field, at the first `n_nodes` nodes and the state's time, by a forward
  * difference. */
 gboolean hs_formula_slope_at_nodes(HsFormula *formula, const HsState *state, int field, int n_nodes, double *slopes,

@@ -31,6 +31,8 @@ typedef struct {
   /* Set by the core: the part of `inflow` that comes through ports, by rim node. At a pressure port this is known only
    * once the scheme has run, and until then `rim_pressure` has the port's pressure. */
   double *port_inflow;
+  /* Set by the core: the factors of `mobility` that hs_darcy_assemble() evaluates between the nodes too. */
+  GPtrArray *mobility_formulas;
 } HsForcing;
 
 typedef struct HsNewtonSettings HsNewtonSettings;

@@ -75,7 +75,7 @@ static gboolean start(gpointer data, HsState *state, GError **error) {
   const HsMesh *mesh = hs_state_mesh(state);
   double *c = hs_state_edit_field(state, self->equation->field), l1_error = 0, l1_norm = 0,
          area = hs_rim_area(&mesh->rim);
-  if (!hs_formula_at_nodes(self->initial_formula, state, 0, mesh->n_nodes, c, error))
+  if (!hs_formula_fit(self->initial_formula, state, mesh->n_nodes, c, error))
     return FALSE;
   g_autoptr(HsElement) cell = hs_element_new();
   for (int index = 0; !self->steady && index < mesh->n_cells; index++) {

@@ -30,13 +30,11 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
   const Forcing *self = data;
   int n = step->mesh->n_nodes, n_rim = step->mesh->rim.n_nodes;
-  g_autofree double *source = g_new0(double, n), *force_x = g_new0(double, n), *force_y = g_new0(double, n);
-  if (!hs_forcing_add(self->formula.source, step, n, source, error) ||
+  g_autofree double *force_x = g_new0(double, n), *force_y = g_new0(double, n);
+  if (!hs_forcing_add_source(self->formula.source, step, forcing, error) ||
       !hs_forcing_add(self->formula.force_x, step, n, force_x, error) ||
       !hs_forcing_add(self->formula.force_y, step, n, force_y, error))
     return FALSE;
-  if (self->source)
-    hs_add_mass_product(step->mesh, 1, source, forcing->inflow);
   for (int i = 0; i < n; i++)
     forcing->force[i] = hs_add(forcing->force[i], hs_vec2(force_x[i], force_y[i]));
   return hs_forcing_multiply(self->formula.mobility, step, n, forcing->mobility, error) &&

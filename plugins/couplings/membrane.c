@@ -52,8 +52,8 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
 
 static gboolean start(gpointer data, HsState *state, GError **error) {
   const Membrane *self = data;
-  return hs_formula_at_nodes(self->initial_formula, state, 0, hs_state_mesh(state)->rim.n_nodes,
-                             hs_state_edit_field(state, self->equation->field), error);
+  return hs_formula_fit(self->initial_formula, state, hs_state_mesh(state)->rim.n_nodes,
+                        hs_state_edit_field(state, self->equation->field), error);
 }
 
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {

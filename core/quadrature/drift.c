@@ -1,7 +1,8 @@
-#include "state/drift.h"
+#include "quadrature/drift.h"
 
 #include "element/element.h"
 #include "model/equations.h"
+#include "quadrature/projection.h"
 #include "state/state.h"
 
 HsVec2 *drift_velocities(const Equation *equation, const HsState *state, GError **error) {
@@ -13,7 +14,8 @@ HsVec2 *drift_velocities(const Equation *equation, const HsState *state, GError 
   g_autofree double *sensitivity = g_new(double, n_nodes);
   for (guint d = 0; d < equation->drifts->len; d++) {
     const Drift *drift = &g_array_index(equation->drifts, Drift, d);
-    if (!hs_formula_at_nodes(drift->sensitivity, state, 0, n_nodes, sensitivity, error))
+    if (!formula_project((NodalRequest){.formula = drift->sensitivity, .state = state, .n_nodes = n_nodes}, sensitivity,
+                         error))
       return NULL;
     for (int e = 0; e < n_elements; e++) {
       Element element;

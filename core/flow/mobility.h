@@ -1,0 +1,21 @@
+/* The mobility within cells. The forcing has it at the nodes, from which it is usually interpolated. But a factor that
+ * the study gives as a formula of place, or with a switch, is evaluated wherever it is needed. */
+#pragma once
+
+#include "element/element.h"
+
+#include <heleshaw/step.h>
+
+typedef struct {
+  const HsStep *step;
+  GArray *integrands; /* of the forcing's mobility_formulas */
+  double *rest;       /* by node: the product of all the other factors */
+} Mobility;
+
+Mobility mobility_new(const HsStep *step);
+void mobility_clear(Mobility *mobility);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Mobility, mobility_clear)
+
+/* If the cell's own quadrature rule will do, fills `at_points` and returns NULL. Otherwise returns the RulePoints of
+ * one that follows the formulas, whose weights include the mobility. */
+GArray *mobility_in_cell(Mobility *mobility, int index, const Element *cell, double *at_points);

@@ -1,0 +1,235 @@
+#include "quadrature/integrand.h"
+
+#include "solver/vector.h"
+#include "state/formulas.h"
+#include "state/state.h"
+
+#include <string.h>
+
+/* The width of a ramp, over the formula's accuracy times the field's size. */
+static const double RAMP_WIDTH = 0.5;
+/* Each further field's ramp is narrower by this factor, so that a comparison of two fields has a ramp too. */
+static const double RAMP_RATIO = 0.62;
+
+static double *ramp_widths(const HsFormula *formula, const HsState *state) {
+  double *ramps = g_new0(double, formula->names->len);
+  for (int k = 0; k < formula->n_used; k++) {
+    int variable = formula->used[k], field = formula->sources[variable];
+    if (field >= 0 && formula->jumps_with[variable])
+      ramps[variable] = RAMP_WIDTH * pow(RAMP_RATIO, field - FIRST_DECLARED_FIELD) * formula_accuracy(formula) *
+                        state_field_scale(state, field);
+  }
+  return ramps;
+}
+
+static const double *variables_at(const Integrand *integrand, int node) {
+  return integrand->at_nodes + (gsize)node * integrand->n_variables;
+}
+
+static double measure_of(const Integrand *integrand, int element) {
+  const HsMesh *mesh = &integrand->state->mesh->view;
+  return integrand->support == IN_BULK ? cell_straight_area(mesh, element) : edge_chord(&mesh->rim, element);
+}
+
+/* Each element counts with the least magnitude at its vertices, so that a narrow peak at one of them does not. */
+static double estimate_mass(const Integrand *integrand) {
+  const HsMesh *mesh = &integrand->state->mesh->view;
+  Support support = integrand->support;
+  double mass = 0;
+  for (int e = 0; e < support_n_elements(mesh, support); e++) {
+    double least = INFINITY;
+    for (int a = 0; a <= integrand->reference->dimension; a++) {
+      int node = element_node(mesh, support, e, support == ON_RIM ? a * mesh->order : a);
+      least = fmin(least, fabs(expression_value(integrand->formula->expression, variables_at(integrand, node))));
+    }
+    mass += isfinite(least) ? least * measure_of(integrand, e) : 0;
+  }
+  return mass;
+}
+
+Integrand integrand_new(HsFormula *formula, const HsState *state, Support support, double delay) {
+  const HsMesh *mesh = &state->mesh->view;
+  int n_variables = (int)formula->names->len;
+  Integrand integrand = {.formula = formula,
+                         .state = state,
+                         .support = support,
+                         .reference = (support == ON_RIM ? reference_edge : reference_cell)(mesh->order),
+                         .n_variables = n_variables,
+                         .n_levels = formula->expression->n_switches * (formula->jumps_with_field ? 2 : 1),
+                         .at_nodes = formula_variables_at_nodes(formula, state, delay, support_n_nodes(mesh, support)),
+                         .ramps = formula->jumps_with_field ? ramp_widths(formula, state) : NULL,
+                         .variables = g_new0(double, n_variables),
+                         .lowered = g_new0(double, n_variables)};
+  integrand.levels = g_new(double, integrand.n_levels + 1);
+  integrand.local = g_malloc_n(n_variables, sizeof *integrand.local);
+  integrand.mass = estimate_mass(&integrand);
+  return integrand;
+}
+
+void integrand_clear(Integrand *integrand) {
+  g_free(integrand->at_nodes);
+  g_free(integrand->local);
+  g_free(integrand->ramps);
+  g_free(integrand->variables);
+  g_free(integrand->lowered);
+  g_free(integrand->levels);
+}
+
+/* Differences from the first node keep a constant exact, and let the normal's angle be interpolated across pi. */
+static void gather(Integrand *integrand, int variable) {
+  double *local = integrand->local[variable];
+  local[0] = variables_at(integrand, integrand->nodes[0])[variable];
+  for (int a = 1; a < integrand->reference->n_nodes; a++) {
+    local[a] = variables_at(integrand, integrand->nodes[a])[variable] - local[0];
+    local[a] = integrand->formula->sources[variable] == FROM_ANGLE ? remainder(local[a], 2 * G_PI) : local[a];
+  }
+}
+
+gboolean integrand_set_element(Integrand *integrand, int element) {
+  const HsMesh *mesh = &integrand->state->mesh->view;
+  integrand->element = element;
+  for (int a = 0; a < integrand->reference->n_nodes; a++)
+    integrand->nodes[a] = element_node(mesh, integrand->support, element, a);
+  for (int k = 0; k < integrand->formula->n_used; k++)
+    gather(integrand, integrand->formula->used[k]);
+  integrand->measure = measure_of(integrand, element);
+  if (integrand->support == IN_BULK)
+    cell_map_init(&integrand->map, mesh, hs_mesh_cell(mesh, element));
+  return integrand->support == IN_BULK || !integrand->formula->on_rim || hs_rim_edge_is_free(&mesh->rim, element);
+}
+
+void integrand_move(Integrand *integrand, const double *basis) {
+  const HsFormula *formula = integrand->formula;
+  for (int k = 0; k < formula->n_used; k++) {
+    int variable = formula->used[k];
+    const double *local = integrand->local[variable];
+    double value = local[0] + vector_dot(integrand->reference->n_nodes - 1, basis + 1, local + 1);
+    integrand->variables[variable] = formula->sources[variable] == FROM_ANGLE ? remainder(value, 2 * G_PI) : value;
+  }
+}
+
+/* Evaluates at the present point, and with each field lowered by its ramp. The levels come in pairs, in that order. */
+static double evaluate_both_ends(Integrand *integrand, double *levels) {
+  Expression *expression = integrand->formula->expression;
+  gsize stride = integrand->ramps ? 2 : 1;
+  double value = expression_value(expression, integrand->variables);
+  for (int k = 0; k < expression->n_switches; k++)
+    levels[stride * k] = expression_level(expression, k);
+  if (!integrand->ramps)
+    return value;
+  for (int v = 0; v < integrand->n_variables; v++)
+    integrand->lowered[v] = integrand->variables[v] - integrand->ramps[v];
+  expression_value(expression, integrand->lowered);
+  for (int k = 0; k < expression->n_switches; k++)
+    levels[stride * k + 1] = expression_level(expression, k);
+  return value;
+}
+
+void integrand_levels(Integrand *integrand, double *levels) { evaluate_both_ends(integrand, levels); }
+
+static double value_on_ramps(Integrand *integrand) {
+  Expression *expression = integrand->formula->expression;
+  if (!integrand->ramps)
+    return expression_value(expression, integrand->variables);
+  double value = evaluate_both_ends(integrand, integrand->levels);
+  for (gsize k = 0; k < (gsize)expression->n_switches; k++) {
+    double here = integrand->levels[2 * k], lowered = integrand->levels[2 * k + 1];
+    if (is_jump(expression_switch(expression, (int)k)->kind) && here * copysign(1, lowered) < 0) {
+      double below = expression_value_with_last_jumps(expression, integrand->variables);
+      return isfinite(below) ? below + (value - below) * here / (here - lowered) : value;
+    }
+  }
+  return value;
+}
+
+gboolean integrand_value(Integrand *integrand, double *value, GError **error) {
+  if (isfinite(*value = value_on_ramps(integrand)))
+    return TRUE;
+  /* An interpolant can overshoot its nodal values, as below zero in sqrt(c), so the variables are held within those. */
+  const HsFormula *formula = integrand->formula;
+  memcpy(formula->values, variables_at(integrand, integrand->nodes[0]), integrand->n_variables * sizeof(double));
+  for (int k = 0; k < formula->n_used; k++) {
+    int variable = formula->used[k];
+    Interval range = {INFINITY, -INFINITY};
+    for (int a = 0; a < integrand->reference->n_nodes; a++)
+      range = interval_including(range, variables_at(integrand, integrand->nodes[a])[variable]);
+    formula->values[variable] = CLAMP(integrand->variables[variable], range.low, range.high);
+  }
+  return formula_value(integrand->formula, value, error);
+}
+
+/* The increment of a forward difference, over the field's size or the width of its ramp. */
+static const double RELATIVE_INCREMENT = 1e-6, INCREMENT_ON_RAMP = 1e-3;
+
+double integrand_slope(Integrand *integrand, int field, double value) {
+  int variable = formula_variable_of(integrand->formula, field);
+  double before = integrand->variables[variable];
+  integrand->variables[variable] += integrand->ramps && integrand->ramps[variable] > 0
+                                        ? INCREMENT_ON_RAMP * integrand->ramps[variable]
+                                        : RELATIVE_INCREMENT * fmax(fabs(before), integrand->state->peaks[field]);
+  double slope = (value_on_ramps(integrand) - value) / (integrand->variables[variable] - before);
+  integrand->variables[variable] = before;
+  return isfinite(slope) ? slope : 0;
+}
+
+Bounds integrand_bounds(Integrand *integrand, const Interval *ranges, gboolean *may_vanish) {
+  Expression *expression = integrand->formula->expression;
+  if (!integrand->ramps)
+    return expression_bounds(expression, ranges, may_vanish);
+  Interval *widened = g_newa(Interval, integrand->n_variables);
+  for (int v = 0; v < integrand->n_variables; v++)
+    widened[v] = (Interval){ranges[v].low - integrand->ramps[v], ranges[v].high};
+  Bounds bounds = expression_bounds(expression, widened, may_vanish);
+  for (int level = integrand->n_levels - 1; level >= 0; level--)
+    may_vanish[level] =
+        may_vanish[level / 2] && (level % 2 == 0 || is_jump(expression_switch(expression, level / 2)->kind));
+  return bounds;
+}
+
+/* A region is negligible if the formula's variation there, times its measure, is below this fraction of the accuracy
+ * times the formula's mass. The quadrature's error there is far smaller still. */
+static const double NEGLIGIBLE_SHARE = 0.01;
+
+gboolean integrand_is_negligible(const Integrand *integrand, Bounds bounds, double measure) {
+  return measure * (bounds.range.high - bounds.range.low) <=
+         NEGLIGIBLE_SHARE * formula_accuracy(integrand->formula) * integrand->mass;
+}
+
+/* An interpolant is assumed to pass the range of its nodal values by at most this fraction of that range. */
+static const double OVERSHOOT = 0.05;
+/* The rule of an element of order p can follow a steepness of p over this, up to 1. */
+static const double ORDER_FOR_FULL_STEEPNESS = 4;
+
+gboolean integrand_is_resolved(Integrand *integrand) {
+  const HsFormula *formula = integrand->formula;
+  Interval *ranges = g_newa(Interval, integrand->n_variables);
+  memset(ranges, 0, integrand->n_variables * sizeof(Interval));
+  for (int k = 0; k < formula->n_used; k++) {
+    Interval range = {INFINITY, -INFINITY};
+    for (int a = 0; a < integrand->reference->n_nodes; a++)
+      range = interval_including(range, variables_at(integrand, integrand->nodes[a])[formula->used[k]]);
+    ranges[formula->used[k]] = interval_widened(range, OVERSHOOT);
+  }
+  gboolean *may_vanish = g_newa(gboolean, integrand->n_levels + 1);
+  Bounds bounds = integrand_bounds(integrand, ranges, may_vanish);
+  if (integrand_is_negligible(integrand, bounds, integrand->measure))
+    return TRUE;
+  for (int level = 0; level < integrand->n_levels; level++)
+    if (may_vanish[level])
+      return FALSE;
+  return bounds.steepness <= fmin(integrand->reference->order / ORDER_FOR_FULL_STEEPNESS, 1);
+}
+
+gboolean formula_can_be_interpolated(HsFormula *formula, const HsState *state, Support support) {
+  if (!formula->expression)
+    return TRUE;
+  if (formula->jumps_with_field || formula_uses(formula, FROM_X) || formula_uses(formula, FROM_Y))
+    return FALSE;
+  if (expression_is_polynomial(formula->expression))
+    return TRUE;
+  g_auto(Integrand) integrand = integrand_new(formula, state, support, 0);
+  for (int e = 0; e < support_n_elements(&state->mesh->view, support); e++)
+    if (integrand_set_element(&integrand, e) && !integrand_is_resolved(&integrand))
+      return FALSE;
+  return TRUE;
+}
