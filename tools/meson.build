@@ -3,6 +3,7 @@ results_readers = files('cli/json.c', 'cli/report/columns.c', 'cli/sweep/cases.c
 program = executable(
   'heleshaw',
   files(
+    'cli/converge.c',
     'cli/describe.c',
     'cli/encoder.c',
     'cli/stored_run.c',

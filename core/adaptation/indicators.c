@@ -157,11 +157,11 @@ gboolean is_narrowest(const HsRim *rim, const double *widths, int node) {
   return widths[node] <= fmin(before, after) && isfinite(before + after);
 }
 
-double indicators_narrowest_neck(const HsRim *rim, const HsIndicators *indicators, int *node) {
+double narrowest_of(const HsRim *rim, const double *widths, int *node) {
   double width = INFINITY;
   for (int i = 0; i < rim->n_nodes; i++)
-    if (indicators->neck[i] < width && is_narrowest(rim, indicators->neck, i))
-      width = indicators->neck[ *node = i];
+    if (widths[i] < width && is_narrowest(rim, widths, i))
+      width = widths[ *node = i];
   return width;
 }
 

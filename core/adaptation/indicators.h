@@ -18,5 +18,5 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsIndicators, indicators_free)
  * neither a neck nor an air gap. */
 gboolean is_narrowest(const HsRim *rim, const double *widths, int node);
 
-/* Returns the least width of any neck, or infinity if there is none. `node` gets a rim node at that neck. */
-double indicators_narrowest_neck(const HsRim *rim, const HsIndicators *indicators, int *node);
+/* The least such minimum, or infinity if there is none. `node` gets a rim node there. */
+double narrowest_of(const HsRim *rim, const double *widths, int *node);

@@ -12,5 +12,8 @@ typedef struct {
   HsGoal goal;
 } MeshPolicy;
 
+/* The goal for a mesh of this order whose errors must be smaller by a factor. */
+HsGoal policy_tightened_goal(const MeshPolicy *policy, int order, double factor);
+
 /* The advice with which a warning ends: what to change in the study to refine its mesh where that is needed. */
 const char *policy_advice(const MeshPolicy *policy);

@@ -38,7 +38,7 @@ static void decision_clear(Decision *decision) {
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Decision, decision_clear)
 
 static Decision ask_remesher(const Remeshing *remeshing, const RemeshQuery *query, const TimeSection *time,
-                             gint64 step) {
+                             const HsGoal *goal, gint64 step) {
   const Instance *remesher = remeshing->policy->remesher;
   const HsMesh *mesh = &query->state->mesh->view;
   Decision decision = {.review = {.state = query->state,
@@ -48,7 +48,7 @@ static Decision ask_remesher(const Remeshing *remeshing, const RemeshQuery *quer
                                   .fresh_quality = stepper_fresh_quality(query->stepper),
                                   .initial_spacing = remeshing->initial_spacing,
                                   .step = step,
-                                  .goal = &remeshing->policy->goal,
+                                  .goal = goal,
                                   .log = query->log},
                        .spacing = g_new0(double, mesh->rim.n_nodes)};
   if (remeshing->policy->adapts) {
@@ -130,7 +130,7 @@ static void limit_next_step(Remeshing *remeshing, const Decision *decision, Cont
   if (fabs(size_ratio - remeshing->remeshed_size_ratio) < SAME_SIZE_RATIO)
     growth = 1;
   remeshing->remeshed_size_ratio = decision->action == HS_REMESH_NOTHING ? 0 : size_ratio;
-  double neck = indicators_narrowest_neck(&decision->review.mesh->rim, decision->review.indicators, &node);
+  double neck = narrowest_of(&decision->review.mesh->rim, decision->review.indicators->neck, &node);
   double steps =
       fmin(growth > 1 ? log(MOST_SIZE_RATIO_GROWTH) / log(growth) : INFINITY,
            neck < remeshing->neck_width ? MOST_NECK_THINNING * neck / (remeshing->neck_width - neck) : INFINITY);
@@ -145,7 +145,10 @@ static const double FALLBACK_QUALITY = 0.5;
 HsState *remesh_if_due(Remeshing *remeshing, const RemeshQuery *query, Controller *controller) {
   if (remeshing->policy->adapts && !query->indicators)
     return NULL;
-  g_auto(Decision) decision = ask_remesher(remeshing, query, controller->method->time, controller->counts.accepted);
+  const HsGoal goal =
+      policy_tightened_goal(remeshing->policy, query->state->mesh->view.order, scales_tightening(&controller->scales));
+  g_auto(Decision) decision =
+      ask_remesher(remeshing, query, controller->method->time, &goal, controller->counts.accepted);
   if (remeshing->policy->adapts)
     limit_next_step(remeshing, &decision, controller);
   if (decision.action == HS_REMESH_NOTHING)
@@ -161,7 +164,7 @@ HsState *remesh_if_due(Remeshing *remeshing, const RemeshQuery *query, Controlle
 
 HsState *remesh_first(const MeshPolicy *policy, const RemeshQuery *query, const TimeSection *time,
                       const InitialDomain *initial, GError **error) {
-  g_auto(Decision) decision = ask_remesher(&(Remeshing){.policy = policy}, query, time, 0);
+  g_auto(Decision) decision = ask_remesher(&(Remeshing){.policy = policy}, query, time, &policy->goal, 0);
   if (decision.action == HS_REMESH_NOTHING)
     return NULL;
   Mesh *mesh = make_mesh(&decision.review, initial, decision.action == HS_REMESH_RIM ? decision.spacing : NULL, error);

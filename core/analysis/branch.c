@@ -21,6 +21,7 @@ void branch_archive(Branch *branch, Archive *archive) {
   archive_integer(archive, "branch.first_frame", &branch->first_frame, OPTIONAL_KEY);
   archive_integer(archive, "branch.has_switched", &branch->has_switched, OPTIONAL_KEY);
   archive_integer(archive, "branch.is_complete", &branch->is_complete, OPTIONAL_KEY);
+  archive_integer(archive, "branch.is_round", &branch->is_round, OPTIONAL_KEY);
   archive_integer(archive, "branch.unstable", &branch->unstable, OPTIONAL_KEY);
   archive_real(archive, "branch.value", &branch->value, OPTIONAL_KEY);
   archive_real(archive, "branch.arc_step", &branch->arc_step, OPTIONAL_KEY);

@@ -15,6 +15,7 @@ typedef struct {
   gint64 n_points;    /* written so far */
   gint64 first_frame; /* the number of the frame that shows the first point */
   gint64 has_switched, is_complete;
+  gint64 is_round;           /* the states of the branch are unchanged by any rotation */
   gint64 unstable;           /* the number of unstable eigenvalues at the last point */
   double value;              /* of the continuation's key, at the last point */
   double arc_step;           /* the length of the next step along the branch */

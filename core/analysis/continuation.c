@@ -51,6 +51,11 @@ static void store_direction(StepMap *map, const double *direction, const GArray 
     g_array_append_vals(branch->real_parts, real_parts->data, real_parts->len);
 }
 
+static double rotation_mode_norm(StepMap *map, const double *z) {
+  g_autofree double *rotation_mode = g_new0(double, map->n);
+  return corrector_rotation_mode(map, z, rotation_mode, NULL) ? vector_norm(map->n, rotation_mode) : INFINITY;
+}
+
 /* A field that is small at the first point is measured against the size that the tangent predicts for it. */
 gboolean continuation_begin(StepMap *map, const Point *first, GError **error) {
   const Coordinates *coordinates = map->coordinates;
@@ -62,6 +67,7 @@ gboolean continuation_begin(StepMap *map, const Point *first, GError **error) {
     peaks[f] = fmax(peaks[f], block_max_norm(coordinates_field(coordinates, f), tangent) *
                                   coordinates_field(coordinates, f)->size);
   store_direction(map, tangent, first->real_parts);
+  map->context.branch->is_round = rotation_mode_norm(map, first->z) == 0;
   map->context.branch->arc_step = FIRST_STEP * usual_step(map);
   return TRUE;
 }
@@ -112,11 +118,6 @@ static gboolean check_middle(const ArcStep *step, const double *chord, GError **
   z[map->spin_index] = 0;
   return vector_norm(n, z) < MOST_BEND / BEND_OVER_MIDDLE_OFFSET * vector_norm(n, chord) ||
          hs_fail(error, HS_ERROR_FAILED, TOO_SHARP);
-}
-
-static double rotation_mode_norm(StepMap *map, const double *z) {
-  g_autofree double *rotation_mode = g_new0(double, map->n);
-  return corrector_rotation_mode(map, z, rotation_mode, NULL) ? vector_norm(map->n, rotation_mode) : INFINITY;
 }
 
 static double predicted_rotation_mode_norm(const ArcStep *step, double arc) {
@@ -245,6 +246,7 @@ static void leave_along_critical_mode(StepMap *map, const Point *point, const do
   vector_scale(n, mode, copysign(1, mode[x]) / vector_norm(n, mode));
   store_direction(map, mode, NULL);
   map->context.branch->has_switched = TRUE;
+  map->context.branch->is_round = FALSE;
   map->context.branch->arc_step = LEAVING_STEP * usual_step(map);
 }
 

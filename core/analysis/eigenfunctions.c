@@ -1,6 +1,6 @@
 #include "analysis/eigenfunctions.h"
 
-#include "element/element.h"
+#include "fem/integrals.h"
 #include "solver/vector.h"
 #include "state/state.h"
 
@@ -71,17 +71,8 @@ static double raise_to(int n, double *indicators, const double *errors, double f
  * only those of the nodes' displacement. */
 static void change_error(const HsState *state, int field, const Eigenfunction *mode, double *errors) {
   const HsMesh *mesh = &state->mesh->view;
-  g_autofree double *change = g_memdup2(mode->fields->pdata[field], mesh->n_nodes * sizeof(double)),
-                    *counts = g_new0(double, mesh->n_nodes), *advected = g_new0(double, mesh->n_nodes);
-  for (int c = 0; c < mesh->n_cells; c++) {
-    HsVec2 gradients[MAX_NODES_PADDED];
-    cell_nodal_gradients(mesh, c, state->fields[field], gradients);
-    for (int a = 0; a < mesh->nodes_per_cell; a++) {
-      int node = hs_mesh_cell(mesh, c)[a];
-      advected[node] += (hs_dot(gradients[a], mode->displacement[node]) - advected[node]) / ++counts[node];
-    }
-  }
-  vector_add(mesh->n_nodes, change, -1, advected);
+  g_autofree double *advected = changes_along(mesh, IN_BULK, state->fields[field], mode->displacement),
+                    *change = vector_sum(mesh->n_nodes, mode->fields->pdata[field], -1, advected);
   hs_field_error(mesh, change, errors);
 }
 

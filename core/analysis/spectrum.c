@@ -249,6 +249,27 @@ static Spectrum *refine(const Search *search, double *error_ratio, GError **erro
   return spectrum;
 }
 
+static gboolean are_repeats(const Search *search, HsVec2 a, HsVec2 b, double least_size) {
+  return hypot(a.x - b.x, fabs(a.y) - fabs(b.y)) <= REPEAT * search->tolerance * fmax(hs_norm(a), least_size);
+}
+
+/* A symmetric state has double eigenvalues, and the mesh splits each a little. The two halves would cross zero at two
+ * places, so both get their mean real part, which is also the more accurate. */
+static void rejoin_doubles(const Search *search, Spectrum *spectrum, double least_size) {
+  HsVec2 *values = (HsVec2 *)spectrum->values->data;
+  int n = (int)spectrum->values->len;
+  for (int k = 0; k < n;) {
+    int size = values[k].y == 0 ? 1 : 2, other = k + size;
+    gboolean is_double =
+        other + size <= n && (values[other].y == 0) == (size == 1) &&
+        are_repeats(search, values[k], values[other], least_size) &&
+        (other + size == n || values[k].x - values[other].x <= values[other].x - values[other + size].x);
+    double mean = is_double ? (values[k].x + values[other].x) / 2 : values[k].x;
+    for (int end = MIN(k + (is_double ? 2 : 1) * size, n); k < end; k++)
+      values[k].x = mean;
+  }
+}
+
 /* Chooses how many eigenvalues are listed, so that no conjugate pair or repeat is divided. The mesh splits a double
  * eigenvalue a little, at times into a conjugate pair, so a negligible imaginary part is first set to zero. */
 static void choose_listed(const Search *search, Spectrum *spectrum) {
@@ -258,14 +279,11 @@ static void choose_listed(const Search *search, Spectrum *spectrum) {
     HsVec2 *value = &g_array_index(spectrum->values, HsVec2, k);
     value->y = fabs(value->y) < search->tolerance * fmax(fabs(value->x), least_size) ? 0 : value->y;
   }
+  rejoin_doubles(search, spectrum, least_size);
   int listed = search->map->context.settings->eigenvalues;
-  while (listed < n) {
-    HsVec2 last = spectrum_at(spectrum, listed - 1), next = spectrum_at(spectrum, listed);
-    if (hypot(last.x - next.x, fabs(last.y) - fabs(next.y)) >
-        REPEAT * search->tolerance * fmax(hs_norm(last), least_size))
-      break;
+  while (listed < n &&
+         are_repeats(search, spectrum_at(spectrum, listed - 1), spectrum_at(spectrum, listed), least_size))
     listed++;
-  }
   spectrum->n_listed = listed;
 }
 

@@ -158,20 +158,26 @@ gboolean symmetry_find(StepMap *map, GError **error) {
 
 /* A rotation mode of smaller norm belongs to a round state. */
 static const double LEAST_ROTATION_MODE = 1e-3;
+/* On a coarse mesh, that limit is this many times the accuracy. */
+static const double NOISE_OVER_ACCURACY = 10;
 /* A rotation mode that one step changes by more than this fraction also belongs to a round state. */
 static const double MOST_DAMPING = 0.25;
 
 /* Rotating a round state changes it only through the irregularity of its mesh. That false mode is small, and a step
- * damps it, whereas a true rotation mode is neutral. */
+ * damps it, whereas a true rotation mode is neutral. Near a branch point the false mode is neutral too, and larger. So
+ * a branch that starts round is taken to stay round, until the analysis switches from it. */
 gboolean symmetry_rotation_mode(StepMap *map, const double *z, TimeStep step, const double *change,
                                 double *rotation_mode, GError **error) {
   int n = map->n;
   g_autofree double *spin = g_new0(double, n), *damping = g_new0(double, n);
   spin[map->spin_index] = map->coordinates->time_scale / step.dt;
   memset(rotation_mode, 0, n * sizeof(double));
+  if (map->context.branch->is_round)
+    return TRUE;
   if (map->symmetry.rotation_invariant && !step_map_derivative(map, z, step, change, spin, rotation_mode, error))
     return FALSE;
-  gboolean is_round = vector_norm(n, rotation_mode) < LEAST_ROTATION_MODE;
+  gboolean is_round =
+      vector_norm(n, rotation_mode) < fmax(LEAST_ROTATION_MODE, NOISE_OVER_ACCURACY * map->context.accuracy);
   if (!is_round && !step_map_derivative(map, z, step, change, rotation_mode, damping, error))
     return FALSE;
   if (is_round || vector_norm(n, damping) > MOST_DAMPING * vector_norm(n, rotation_mode))

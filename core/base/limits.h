@@ -18,5 +18,8 @@ enum {
   MAX_FIXED_STEPS = 1000000000,
 };
 
+/* A run warns when its error may be this many times its accuracy. */
+static const double FAR_ABOVE_ACCURACY = 100;
+
 /* The smallest `accuracy` and the smallest tolerance on time steps that a study may have. */
 static const double FINEST_ACCURACY = 1e-10, FINEST_TOLERANCE = 1e-12;

@@ -11,8 +11,9 @@ typedef struct {
 } Event;
 
 typedef struct {
-  const HsState *before, *state; /* at the start of the step, and at its end */
-  const Clearance *clearance;    /* of the rim at the end of the step */
+  const HsState *before, *state;       /* at the start of the step, and at its end */
+  const Clearance *clearance;          /* of the rim at the end of the step */
+  const struct Approaches *approaches; /* up to the end of the step */
   const MeshPolicy *policy;
   HsLog *log;
   Event *event; /* gets the event that ends the run, if there is one */

@@ -2,6 +2,7 @@
 
 #include "adaptation/indicators.h"
 #include "chamber/nearest.h"
+#include "events/approach.h"
 #include "events/sites.h"
 #include "rim/rim.h"
 #include "state/state.h"
@@ -39,10 +40,11 @@ gboolean neck_follow(NeckHistory *history, const AcceptedStep *step, const HsInd
   const HsState *state = step->state;
   const HsRim *rim = state_rim(state);
   int node = 0;
-  double width = indicators_narrowest_neck(rim, indicators, &node);
+  double width = narrowest_of(rim, indicators->neck, &node);
   note_width(history, width, state->time);
   if (state->model->topology.pinch_off || history->n_speed_ups < SPEED_UPS_IN_COLLAPSE ||
-      history->time != state->time || width > COLLAPSING_WIDTH * hs_rim_radius(rim))
+      approach_is_slowing(&step->approaches->of[NECK]) || history->time != state->time ||
+      width > COLLAPSING_WIDTH * hs_rim_radius(rim))
     return TRUE;
   double remaining = history->halving_time / (history->speed_up - 1);
   HsVec2 inward = hs_unit(hs_left(hs_sub(rim->x[rim->next[node]], rim->x[rim->previous[node]])));

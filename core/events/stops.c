@@ -1,5 +1,7 @@
 #include "events/stops.h"
 
+#include "events/approach.h"
+#include "events/corner.h"
 #include "events/sites.h"
 #include "events/vanishing.h"
 #include "state/state.h"
@@ -13,19 +15,47 @@ gboolean events_stop_at_wall(HsVec2 place, Event *event, GError **error) {
 
 /* Whether a narrowing is below its threshold and still closing, in a study that stops there. The test for closing is
  * needed because a remesh can leave a narrowing just under the threshold while it is opening. */
-static gboolean has_closed(Narrowing narrowing, NarrowingKind kind, const HsState *state, const HsState *before) {
+static gboolean is_past_threshold(Narrowing narrowing, NarrowingKind kind, const HsState *state,
+                                  const HsState *before) {
   Thresholds thresholds = thresholds_for(&state->model->topology, state_rim(state));
   return narrowing.width < thresholds.limits[kind].width &&
          site_action(&state->model->topology, kind, narrowing) == SITE_STOPS &&
          narrowing.width < rim_clearance_for(state_rim(before), thresholds).narrowest[kind].width;
 }
 
+/* A narrowing that is slowing is followed until it is this many times narrower than its threshold. */
+static const double FOLLOWED_NARROWING = 10;
+/* It is no longer followed once the mesh has this fraction of its ceiling of nodes. */
+static const double NEAR_CEILING = 0.7;
+
+/* A narrowing that is slowing may reopen, so it is followed past its threshold for as long as the mesh can do that. */
+static gboolean has_closed(const AcceptedStep *step, NarrowingKind kind) {
+  const HsState *state = step->state;
+  const TopologyRules *topology = &state->model->topology;
+  Narrowing narrowing = step->clearance->narrowest[kind];
+  if (!is_past_threshold(narrowing, kind, state, step->before))
+    return FALSE;
+  if (!approach_is_slowing(&step->approaches->of[kind]))
+    return TRUE;
+  double least = kind == NECK ? fmax(topology->closed_neck / FOLLOWED_NARROWING, LEAST_CLOSED_NECK)
+                              : fmax(topology->closed_gap / FOLLOWED_NARROWING, LEAST_CLOSED_GAP);
+  if (step->policy->adapts && narrowing.width > least * hs_rim_radius(state_rim(state)) &&
+      state->mesh->view.n_nodes < NEAR_CEILING * step->policy->goal.max_nodes)
+    return FALSE;
+  hs_warn(
+      step->log, "slowing",
+      "at t = %.6g the %s near (%.6g, %.6g) is %.2g wide and can be followed no further, but it is slowing, and may "
+      "never close",
+      state->time, kind == NECK ? "neck" : "gap", narrowing.place.x, narrowing.place.y, narrowing.width);
+  return TRUE;
+}
+
 static gboolean check_clearance(const AcceptedStep *step, GError **error) {
-  const HsState *state = step->state, *before = step->before;
+  const HsState *state = step->state;
   const Clearance *clearance = step->clearance;
   Event *event = step->event;
   Narrowing air_gap = clearance->narrowest[AIR_GAP], neck = clearance->narrowest[NECK];
-  if (has_closed(air_gap, AIR_GAP, state, before)) {
+  if (has_closed(step, AIR_GAP)) {
     if (!is_smooth_around(state_rim(state), air_gap))
       return hs_fail(
           error, HS_ERROR_FAILED,
@@ -38,7 +68,7 @@ static gboolean check_clearance(const AcceptedStep *step, GError **error) {
                    "the rim made contact at (%.6g, %.6g); to go on, set topology.contact: merge", air_gap.place.x,
                    air_gap.place.y);
   }
-  gboolean pinched = has_closed(neck, NECK, state, before);
+  gboolean pinched = has_closed(step, NECK);
   if (pinched && is_resolved_neck(state_rim(state), neck)) {
     *event = (Event){.kind = "pinch-off", .place = neck.place};
     return hs_fail(error, HS_ERROR_STOPPED,
@@ -94,5 +124,5 @@ gboolean stops_check(const AcceptedStep *step, const GArray *initial_areas, GErr
                    !vanished.is_fluid || state->mesh->view.n_drops > 1 ? "; to go on, set topology.vanishing: remove"
                                                                        : "");
   }
-  return check_walls(step, error) && check_clearance(step, error);
+  return check_walls(step, error) && check_clearance(step, error) && corner_check(step, error);
 }

@@ -1,7 +1,9 @@
 #include "events/topology.h"
 
 #include "adaptation/remesh.h"
+#include "base/limits.h"
 #include "element/order.h"
+#include "events/approach.h"
 #include "events/sites.h"
 #include "events/stops.h"
 #include "events/vanishing.h"
@@ -107,6 +109,30 @@ static void warn_of_losses(const HsState *state, const Lineage *lineage, HsVec2 
             state->time, place.x, place.y);
 }
 
+/* After a split, the rim can be off by this many times topology.width, since the new tips draw back fast from a time
+ * that depends on that width. */
+static const double SPLIT_ERROR_OVER_WIDTH = 30;
+/* The same for any other change. */
+static const double ERROR_OVER_WIDTH = 3;
+
+/* A width that the study chose is part of its model. The default one stands for zero, and so causes an error. */
+static void warn_of_width(const ChangeContext *context, Change change) {
+  const AcceptedStep *step = context->step;
+  const TopologyRules *rules = context->rules;
+  double error = (change.kind == CHANGE_SPLIT ? SPLIT_ERROR_OVER_WIDTH : ERROR_OVER_WIDTH) * rules->width;
+  gboolean is_slowing = change.kind == CHANGE_SPLIT   ? approach_is_slowing(&step->approaches->of[NECK])
+                        : change.kind == CHANGE_MERGE ? approach_is_slowing(&step->approaches->of[AIR_GAP])
+                                                      : FALSE;
+  if (rules->width_is_default && error > FAR_ABOVE_ACCURACY * rules->accuracy * hs_rim_radius(state_rim(step->state)))
+    hs_warn(
+        step->log, "width",
+        "after t = %.6g the error of the rim may pass %g times the accuracy, for the '%s' near (%.6g, %.6g) is made "
+        "at a topology.width of %.2g%s; --verify measures its effect, and a width that the study gives is part of "
+        "its model",
+        step->before->time, FAR_ABOVE_ACCURACY, change_name(change.kind), change.place.x, change.place.y, rules->width,
+        is_slowing ? ", where the two sides are slowing and might have parted again" : "");
+}
+
 static void record_change(ChangeContext *context, const HsState *state, const Lineage *lineage, Change change,
                           const HsState *next) {
   const Surgery *surgery = lineage->surgery;
@@ -121,6 +147,7 @@ static void record_change(ChangeContext *context, const HsState *state, const Li
   change.after = list_changed_drops(next, lineage->of_new[IN_BULK]);
   g_array_append_val(history->unwritten, change);
   history->counts[change.kind]++;
+  warn_of_width(context, change);
 }
 
 /* Meshes the surgery's rim, transfers the state to it, and records the change. A drop that is everywhere thinner than

@@ -54,6 +54,33 @@ void hs_add_stiffness_product(const HsMesh *mesh, double factor, const double *f
   }
 }
 
+static gboolean is_moved(const HsMesh *mesh, Support support, int e, const HsVec2 *moves) {
+  for (int a = 0; a < support_element_size(mesh, support); a++)
+    if (moves[element_node(mesh, support, e, a)].x != 0 || moves[element_node(mesh, support, e, a)].y != 0)
+      return TRUE;
+  return FALSE;
+}
+
+/* The gradient jumps between elements, and a node gets the mean of its elements' values. */
+double *changes_along(const HsMesh *mesh, Support support, const double *field, const HsVec2 *moves) {
+  double *changes = g_new0(double, support_n_nodes(mesh, support));
+  g_autofree int *counts = g_new0(int, support_n_nodes(mesh, support));
+  for (int e = 0; e < support_n_elements(mesh, support); e++) {
+    if (!is_moved(mesh, support, e, moves) || (support == ON_RIM && !hs_rim_edge_is_free(&mesh->rim, e)))
+      continue;
+    Element element;
+    element_at(&element, mesh, support, e);
+    HsVec2 at_points[MAX_POINTS_PADDED], gradients[MAX_NODES_PADDED];
+    element_gradients(&element, field, at_points);
+    element_fit_nodes(&element, at_points, gradients);
+    for (int a = 0; a < element.n_nodes; a++) {
+      int node = element.nodes[a];
+      changes[node] += (hs_dot(gradients[a], moves[node]) - changes[node]) / ++counts[node];
+    }
+  }
+  return changes;
+}
+
 void restore_integrals(const HsMesh *mesh, Support support, const double *volumes, double *field,
                        const double *integrals) {
   int n = support_n_nodes(mesh, support);

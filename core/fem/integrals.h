@@ -14,5 +14,8 @@ double *region_integrals(const HsMesh *mesh, Support support, const double *volu
 void restore_integrals(const HsMesh *mesh, Support support, const double *volumes, double *field,
                        const double *integrals);
 
+/* For each node, the field's gradient there times a move, which is by how much the move changes it to first order. */
+double *changes_along(const HsMesh *mesh, Support support, const double *field, const HsVec2 *moves);
+
 /* hs_add_mass_product() on either support. */
 void add_mass_product(const HsMesh *mesh, Support support, double factor, const double *field, double *load);

@@ -3,12 +3,6 @@
 /* The detour (see Threshold) for a narrowing that is cut or bridged. It can be smaller than DETOUR_TO_TOUCH, because
  * the surgery fills any pocket behind the narrowing that is too small to become a loop. */
 static const double DETOUR_TO_RECONNECT = 10;
-/* In a run that stops at pinch-off, a neck has closed at this many times accuracy R, but at no less than the contact
- * distance. A long thread costs nodes in proportion to its length over its width, so it is followed down to the contact
- * distance only where the accuracy asks for that. */
-static const double NECK_WIDTH_OVER_ACCURACY = 1000;
-/* The width at which a neck stops the run is at most this many contact distances. */
-static const double MOST_NECK_OVER_CONTACT = 10;
 /* A contact point must reach a corner before the rim beside it counts as touching the next wall. The threshold for
  * reaching a corner is that for bridging an air gap divided by this. */
 static const double CORNER_MARGIN = 4;
@@ -16,12 +10,10 @@ static const double CORNER_MARGIN = 4;
 static const double LEAST_CORNER_OVER_CONTACT = 2;
 
 Thresholds thresholds_for(const TopologyRules *topology, const HsRim *rim) {
-  double contact = CONTACT_DISTANCE * hs_rim_radius(rim);
-  Threshold air_gap = {.width = contact, .least_arc_ratio = DETOUR_TO_TOUCH},
+  double radius = hs_rim_radius(rim), contact = CONTACT_DISTANCE * radius;
+  Threshold air_gap = {.width = topology->closed_gap * radius, .least_arc_ratio = DETOUR_TO_TOUCH},
             cut = {.width = topology->width, .least_arc_ratio = DETOUR_TO_RECONNECT};
-  Threshold neck = {.width = contact * fmin(fmax(NECK_WIDTH_OVER_ACCURACY * topology->accuracy / CONTACT_DISTANCE, 1),
-                                            MOST_NECK_OVER_CONTACT),
-                    .least_arc_ratio = DETOUR_TO_TOUCH};
+  Threshold neck = {.width = topology->closed_neck * radius, .least_arc_ratio = DETOUR_TO_TOUCH};
   Threshold bridge = {.width = AIR_GAP_OVER_WIDTH * cut.width, .least_arc_ratio = DETOUR_TO_RECONNECT};
   Thresholds thresholds = {
       .limits = {[NECK] = topology->pinch_off ? cut : neck, [AIR_GAP] = topology->contact ? bridge : air_gap}};

@@ -22,10 +22,6 @@ static const char *const OWN_FILES[] = {CHECKPOINT_FILE, SUMMARY_FILE,   SERIES_
                                         EVENTS_FILE,     INTERFACE_FILE, INDEX_FILE,  "report.html", "cases.csv",
                                         CLAIMS_FILE,     STUDY_FILE,     NULL};
 
-/* A lock on a folder would not cross the nodes of a cluster, so it is on this empty file. The file stays with the
- * results, since a process on another node may be about to lock it. */
-#define LOCK_FILE ".heleshaw-lock"
-
 struct HsFolder {
   char *directory;
   int descriptor;

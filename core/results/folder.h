@@ -19,8 +19,13 @@
 #define VERIFICATION_FOLDER "verification"
 #define VERIFICATION_TABLE "verification.csv"
 #define VERIFICATION_SUMMARY "verification.json"
+#define CONVERGENCE_SUMMARY "convergence.json"
 #define FRAMES_FOLDER "frames"
 #define FRAME_FORMAT FRAMES_FOLDER "/frame-%06d.vtu"
+
+/* A lock on a folder would not cross the nodes of a cluster, so it is on this empty file. The file stays with the
+ * results, since a process on another node may be about to lock it. */
+#define LOCK_FILE ".heleshaw-lock"
 
 /* The first line of study.yaml, which tells it from a study that a user keeps under that name. */
 #define STUDY_HEADING "# The resolved study, written by heleshaw. Running it repeats the run.\n"

@@ -205,6 +205,7 @@ gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns,
   /* An old summary or verification would be taken to describe the run that is now under way again. */
   gboolean cleared = recorder->resumed ? folder_remove(recorder->directory, VERIFICATION_SUMMARY, error) &&
                                              folder_remove(recorder->directory, VERIFICATION_TABLE, error) &&
+                                             folder_remove(recorder->directory, CONVERGENCE_SUMMARY, error) &&
                                              folder_remove(recorder->directory, SUMMARY_FILE, error)
                                        : hs_folder_clear(recorder->folder, error);
   return cleared && write_text(recorder, STUDY_FILE, recorder->study_yaml, error) &&

@@ -65,10 +65,25 @@ static void add_node_kinds(GString *xml, const HsState *state) {
     add_array(xml, "Int32", "kind", 1, kinds, mesh->n_nodes * sizeof(gint32));
 }
 
-static void add_fields(GString *xml, const HsState *state, double *const *fields, const char *suffix) {
+enum { NO_MODE = -1 };
+
+/* The array of a field has its name, and that of its eigenfunction K is NAME_K. If that is taken, as when the study has
+ * the fields c and c_1, "_mode" is added to NAME until it is not. `taken` gets the new name, and owns it. */
+static const char *array_name(GHashTable *taken, const char *field, int mode) {
+  g_autoptr(GString) stem = g_string_new(field);
+  char *name = mode == NO_MODE ? g_strdup(field) : g_strdup_printf("%s_%d", field, mode);
+  while (g_hash_table_contains(taken, name)) {
+    g_free(name);
+    name = g_strdup_printf("%s_%d", g_string_append(stem, "_mode")->str, mode);
+  }
+  g_hash_table_add(taken, name);
+  return name;
+}
+
+static void add_fields(GString *xml, const HsState *state, double *const *fields, int mode, GHashTable *taken) {
   gsize n = hs_state_mesh(state)->n_nodes;
   for (int f = 0; f < hs_state_n_fields(state); f++) {
-    g_autofree char *name = g_strconcat(hs_state_field_name(state, f), suffix, NULL);
+    const char *name = array_name(taken, hs_state_field_name(state, f), mode);
     if (hs_state_field_components(state, f) == 2)
       add_vectors(xml, name, n, (const HsVec2 *)fields[f]);
     else
@@ -88,11 +103,11 @@ gboolean vtu_write(const char *path, const HsState *state, int n_modes, const Ei
       "<PointData Scalars=\"pressure\" Vectors=\"velocity\">\n",
       G_BYTE_ORDER == G_LITTLE_ENDIAN ? "LittleEndian" : "BigEndian", hs_format_number(hs_state_time(state)).text,
       mesh->n_nodes, mesh->n_cells);
-  add_fields(xml, state, state->fields, "");
+  g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+  add_fields(xml, state, state->fields, NO_MODE, taken);
   for (int k = 0; k < n_modes; k++) {
-    g_autofree char *suffix = g_strdup_printf("_%d", k), *name = g_strconcat("displacement", suffix, NULL);
-    add_vectors(xml, name, mesh->n_nodes, modes[k].displacement);
-    add_fields(xml, state, (double *const *)modes[k].fields->pdata, suffix);
+    add_vectors(xml, array_name(taken, "displacement", k), mesh->n_nodes, modes[k].displacement);
+    add_fields(xml, state, (double *const *)modes[k].fields->pdata, k, taken);
   }
   add_drop_numbers(xml, state);
   add_node_kinds(xml, state);

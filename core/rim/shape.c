@@ -62,6 +62,10 @@ double hs_rim_turn(const HsRim *rim, int node) {
   return hs_angle(hs_sub(rim->x[node], rim->x[rim->previous[node]]), hs_sub(rim->x[rim->next[node]], rim->x[node]));
 }
 
+double hs_rim_bend(const HsRim *rim, int node) {
+  return 2 * fabs(hs_rim_turn(rim, node)) / (hs_rim_spacing(rim, rim->previous[node]) + hs_rim_spacing(rim, node));
+}
+
 int rim_sharpest_node(const HsRim *rim) {
   int sharpest = 0;
   double turn = 0;

@@ -37,7 +37,7 @@ static AnalysisContext analysis_context(const HsRun *run) {
   const Settings *settings = &run->study->settings;
   return (AnalysisContext){.study = run->study,
                            .settings = &settings->analysis,
-                           .accuracy = settings->accuracy,
+                           .accuracy = run->study->mesh_policy.goal.accuracy,
                            .duration = settings->time.end,
                            .branch = (Branch *)&run->branch,
                            .field_peaks = run->simulation.state->peaks,

@@ -20,6 +20,8 @@ void simulation_clear(Simulation *simulation) {
 }
 
 void simulation_adopt(Simulation *simulation, HsState *state) {
+  if (simulation->controller.method)
+    disturbance_transfer(&simulation->controller.disturbance, simulation->state, state);
   g_clear_pointer(&simulation->state, state_free);
   g_clear_pointer(&simulation->stepper, stepper_free);
   simulation->state = state;
@@ -44,7 +46,8 @@ HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicator
 static void archive_parts(Simulation *simulation, Archive *archive) {
   log_archive(simulation->log, archive);
   costs_archive(&simulation->costs, archive);
-  controller_archive(&simulation->controller, archive);
+  controller_archive(&simulation->controller, simulation->state, archive);
+  approaches_archive(&simulation->approaches, archive);
   remeshing_archive(&simulation->remeshing, archive);
   resolution_history_archive(&simulation->resolution, archive);
   neck_archive(&simulation->neck, archive);

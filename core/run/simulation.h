@@ -4,6 +4,7 @@
 
 #include "adaptation/remesh.h"
 #include "adaptation/resolution.h"
+#include "events/approach.h"
 #include "events/changes.h"
 #include "events/neck.h"
 
@@ -19,6 +20,7 @@ typedef struct {
   Remeshing remeshing;
   ResolutionHistory resolution;
   NeckHistory neck;
+  Approaches approaches;
   ChangeHistory changes;
   double initial_area;
 } Simulation;

@@ -140,6 +140,8 @@ char *summary_text(const SummarySources *sources) {
   json_put_number(summary, "area_drift", rim_reported_area(&mesh->rim) / simulation->initial_area - 1);
   json_put_number(summary, "initial_radius", domain_radius(sources->domain, simulation->initial_area));
   json_put_number(summary, "area_error", state->area_error);
+  if (simulation->controller.disturbance.largest > 0)
+    json_put_number(summary, "estimated_error_over_accuracy", simulation->controller.disturbance.largest);
   json_put_number(summary, "speed", hs_norm(state->drop_velocity[mesh->n_drops]));
   put_changes(summary, state, &simulation->changes);
   if (sources->analysis)

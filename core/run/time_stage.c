@@ -4,6 +4,7 @@
 #include "adaptation/indicators.h"
 #include "events/stops.h"
 #include "events/topology.h"
+#include "state/state.h"
 
 /* Computes the indicators and warns of what they show, or returns NULL if that is not yet due. */
 static HsIndicators *check_resolution(Simulation *simulation, const HsState *before, gboolean is_last_step) {
@@ -18,11 +19,22 @@ static HsIndicators *check_resolution(Simulation *simulation, const HsState *bef
   return indicators;
 }
 
+/* The indicators measure narrowings from far wider than the step's clearance does. */
+static void note_wide_narrowings(Simulation *simulation, const HsIndicators *indicators) {
+  const HsState *state = simulation->state;
+  int node = 0;
+  approach_note(&simulation->approaches.of[NECK], state->time, narrowest_of(state_rim(state), indicators->neck, &node));
+  approach_note(&simulation->approaches.of[AIR_GAP], state->time,
+                narrowest_of(state_rim(state), indicators->gap, &node));
+}
+
 /* Looks for events that stop the run, and then asks the remesher. Returns the state on a new mesh, or NULL. */
 static HsState *stop_or_remesh(Simulation *simulation, const AcceptedStep *step, GError **error) {
   gboolean goes_on = stops_check(step, simulation->changes.initial_loop_areas, error);
   gboolean is_last_step = !goes_on || time_stage_is_over(simulation);
   g_autoptr(HsIndicators) indicators = check_resolution(simulation, step->before, is_last_step);
+  if (indicators)
+    note_wide_narrowings(simulation, indicators);
   goes_on = goes_on && (!indicators || neck_follow(&simulation->neck, step, indicators, error));
   return is_last_step || !goes_on ? NULL : simulation_remesh(simulation, indicators);
 }
@@ -34,6 +46,7 @@ static HsState *change_topology(Simulation *simulation, const AcceptedStep *step
   if (!reconnection.state)
     return NULL;
   simulation->neck = (NeckHistory){0};
+  simulation->approaches = (Approaches){0};
   remeshing_restart(&simulation->remeshing);
   controller_restart(&simulation->controller, reconnection.tip_time);
   if (reconnection.has_new_tips)
@@ -51,9 +64,13 @@ StepOutcome time_stage_step(Simulation *simulation, Event *event, GError **error
   simulation->state = next;
 
   double since = seconds_now();
+  for (NarrowingKind kind = NECK; kind <= AIR_GAP; kind++)
+    if (isfinite(clearance.narrowest[kind].width))
+      approach_note(&simulation->approaches.of[kind], next->time, clearance.narrowest[kind].width);
   const AcceptedStep step = {.before = before,
                              .state = next,
                              .clearance = &clearance,
+                             .approaches = &simulation->approaches,
                              .policy = simulation->remeshing.policy,
                              .log = simulation->log,
                              .event = event};

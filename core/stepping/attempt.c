@@ -5,28 +5,6 @@
 #include "state/state.h"
 #include "stepping/tunnelling.h"
 
-/* Adds the next result to the tableau, by crossing the step in one more substep than the last result used. */
-static gboolean add_result(Tableau *tableau, Attempt *attempt, Stepper *stepper, GError **error) {
-  int n_substeps = tableau->n_results + 1;
-  g_autoptr(HsState) state = NULL;
-  for (int k = 0; k < n_substeps; k++) {
-    HsState *next = stepper_advance(stepper, k, n_substeps, state ? state : tableau->start, attempt->dt / n_substeps,
-                                    &attempt->report, error);
-    /* If a coupling stops the run within the step, a shorter step must first bring the run to that point. */
-    if (!next && k > 0 && g_error_matches(*error, HS_ERROR, HS_ERROR_STOPPED))
-      (*error)->code = HS_ERROR_STEP;
-    if (!next)
-      return FALSE;
-    if (n_substeps == 2 && k == 1)
-      tableau->half = g_steal_pointer(&state);
-    g_clear_pointer(&state, state_free);
-    state = next;
-  }
-  tableau->results[tableau->n_results++] = g_steal_pointer(&state);
-  attempt->n_results = tableau->n_results;
-  return TRUE;
-}
-
 /* A higher order is worth trying if the error predicted for the highest is under this many times what is allowed. */
 static const double PROMISING_ERROR_RATIO = 2;
 
@@ -134,15 +112,17 @@ HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, 
   const TimeSection *time = attempt->method->time;
   Timers *timers = &stepper_costs(stepper)->timers;
   double since = 0;
-  g_auto(Tableau) tableau = {.start = state};
+  Tableau *tableau = &attempt->tableau;
+  tableau->start = state;
   /* Orders above 2 assume that the forcing is smooth in time. Where it is not, the step must pass at order 2. */
   attempt->nonsmooth = time_adapts_steps(time) && !formulas_are_smooth(state, attempt->dt);
-  while (wants_another_result(attempt) && (!attempt->nonsmooth || tableau.n_results < 2)) {
-    if (!add_result(&tableau, attempt, stepper, error))
+  while (wants_another_result(attempt) && (!attempt->nonsmooth || tableau->n_results < 2)) {
+    if (!tableau_add_result(tableau, stepper, attempt->dt, &attempt->report, error))
       return NULL;
+    attempt->n_results = tableau->n_results;
     since = seconds_now();
-    if (time_adapts_steps(time) && tableau.n_results > 1)
-      attempt->errors[tableau.n_results] = estimate_error(&tableau, time, scales, attempt->rates);
+    if (time_adapts_steps(time) && tableau->n_results > 1)
+      attempt->errors[tableau->n_results] = estimate_error(tableau, attempt->method, scales, attempt->rates);
     if (falls_too_fast(attempt, time->tolerance) && couplings_may_switch(state->model)) {
       attempt->nonsmooth = TRUE;
       attempt->n_results = 2;
@@ -152,8 +132,8 @@ HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, 
   attempt->complete = TRUE;
   if (!check_error(attempt, state, error))
     return NULL;
-  g_autoptr(HsState) next = attempt->order == 1 ? g_steal_pointer(&tableau.results[tableau.n_results - 1])
-                                                : tableau_extrapolate(&tableau, error);
+  g_autoptr(HsState) next =
+      attempt->order == 1 ? state_copy(tableau->results[tableau->n_results - 1]) : tableau_extrapolate(tableau, error);
   gboolean good = next && check_clearance(attempt->method, state, next, &attempt->clearance, error);
   if (good)
     species_keep_positive(state, next);

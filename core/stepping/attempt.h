@@ -16,12 +16,10 @@ typedef struct {
   gboolean complete;                   /* no substep failed */
   StepError errors[HIGHEST_ORDER + 1]; /* by order, from 2 up to n_results; zero with fixed steps */
   double *rates;                       /* rates of change, as in ErrorScales; the caller provides the array */
+  Tableau tableau;                     /* the caller clears it */
   SchemeReport report;
   Clearance clearance; /* of the new rim */
 } Attempt;
-
-/* The number of substeps in a step of this order. */
-static inline int substeps_at(int order) { return order * (order + 1) / 2; }
 
 /* Returns the state after the step. An HS_ERROR_STEP means that a shorter step may succeed. */
 HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, const ErrorScales *scales,

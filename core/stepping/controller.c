@@ -150,8 +150,11 @@ static gboolean shorten(Controller *controller, const HsState *state, HsLog *log
     Plan plan = plan_from_errors(attempt, controller->failed_step);
     controller->next_step = fmin(plan.dt, SAFETY * attempt->dt);
     controller->next_order = plan.order;
-  } else
+  } else {
     controller->failed_step = attempt->dt;
+    g_free(controller->last_failure);
+    controller->last_failure = g_strdup(cause->message);
+  }
   if (limit > 0)
     controller->next_step = fmin(controller->next_step, SAFETY * limit);
   if (!adaptive)
@@ -204,17 +207,48 @@ static void warn_of_fast_fields(const Controller *controller, const HsState *sta
   }
 }
 
+/* A limit has set the length of a step if it is within this factor of that length. */
+static const double NEAR_LIMIT = 2;
+
+/* What keeps the steps as short as this one, and what to do about it. */
+static char *cause_of_short_steps(const Controller *controller, const Attempt *attempt, const HsState *state) {
+  double near = NEAR_LIMIT * attempt->dt;
+  StepError worst = attempt->errors[attempt->n_results];
+  if (scheme_limit(&attempt->report) < near)
+    return g_strdup_printf("the scheme '%s' is unstable with longer ones; choose an implicit scheme",
+                           controller->method->scheme->plugin->name);
+  if (controller->last_failure && controller->failed_step > 0 && BELOW_FAILURE * controller->failed_step < near)
+    return g_strconcat("in longer ones ", controller->last_failure, NULL);
+  if (controller->mesh_step > 0 && controller->mesh_step < near)
+    return g_strdup("the mesh must be renewed at nearly every step, as at a feature that keeps shrinking");
+  return g_strdup_printf("%s%s%s changes abruptly near (%.6g, %.6g), as where a formula switches or a reaction is very "
+                         "fast; smooth the formula there, or loosen accuracy",
+                         worst.field < 0 ? "the rim" : "'",
+                         worst.field < 0 ? "" : hs_state_field_name(state, worst.field), worst.field < 0 ? "" : "'",
+                         worst.place.x, worst.place.y);
+}
+
+static void warn_of_crawl(Controller *controller, const HsState *next, HsLog *log, const Attempt *attempt) {
+  const Method *method = controller->method;
+  double remaining =
+      pace_note_step(&controller->pace, controller->counts.accepted, attempt->dt, next->time, method->time->end);
+  /* Steps that the study itself keeps short are no surprise. */
+  if (remaining == 0 || NEAR_LIMIT * attempt->dt > fmin(method->time->max_step, method->frames.every))
+    return;
+  g_autofree char *cause = cause_of_short_steps(controller, attempt, next);
+  hs_warn(log, "crawl", "at t = %.6g the steps have collapsed to %.2g, and about %.1g more would be needed, because %s",
+          next->time, attempt->dt, remaining, cause);
+}
+
 static void count_step(Controller *controller, const HsState *start, const HsState *next, HsLog *log,
                        const Attempt *attempt) {
   const Method *method = controller->method;
-  double longest_move = 0;
-  for (int i = 0; i < state_rim(next)->n_nodes; i++)
-    longest_move = fmax(longest_move, hs_distance(next->mesh->x[i], start->mesh->x[i]));
-  controller->scales.travelled += longest_move;
+  scales_note_step(&controller->scales, state_rim(start), state_rim(next));
   if (!time_adapts_steps(method->time))
     warn_of_fast_fields(controller, start, next, log);
   controller->counts.accepted++;
-
+  if (time_adapts_steps(method->time))
+    warn_of_crawl(controller, next, log, attempt);
   controller->counts.last_step = attempt->dt;
   controller->counts.last_iterations = attempt->report.iterations;
   controller->counts.unconverged += attempt->report.unconverged;
@@ -254,6 +288,7 @@ HsState *controller_step(Controller *controller, Stepper *stepper, const HsState
       attempt.dt = time->step;
     g_autoptr(GError) cause = NULL;
     HsState *next = attempt_step(&attempt, stepper, state, &controller->scales, &cause);
+    g_auto(Tableau) tableau = attempt.tableau;
     controller->counts.newton_iterations += attempt.report.iterations;
     if (next) {
       next->time = lands ? target : state->time + attempt.dt;
@@ -262,6 +297,8 @@ HsState *controller_step(Controller *controller, Stepper *stepper, const HsState
         controller->splits = 0;
       }
       *clearance = attempt.clearance;
+      disturbance_advance(&controller->disturbance, stepper, &tableau, &controller->scales, controller->counts.accepted,
+                          log);
       plan_next_step(controller, &attempt);
       count_step(controller, state, next, log, &attempt);
       stepper_costs(stepper)->substeps += substeps_at(attempt.n_results);
@@ -277,13 +314,19 @@ HsState *controller_step(Controller *controller, Stepper *stepper, const HsState
 }
 
 Controller controller_new(const Method *method, const HsState *state) {
-  return (Controller){
-      .method = method, .next_step = first_step(method, state), .scales = scales_new(hs_state_n_fields(state))};
+  return (Controller){.method = method,
+                      .next_step = first_step(method, state),
+                      .scales = scales_new(hs_state_n_fields(state), hs_rim_radius(state_rim(state))),
+                      .disturbance = disturbance_new(method, state)};
 }
 
-void controller_clear(Controller *controller) { scales_clear(&controller->scales); }
+void controller_clear(Controller *controller) {
+  scales_clear(&controller->scales);
+  disturbance_clear(&controller->disturbance);
+  g_free(controller->last_failure);
+}
 
-void controller_archive(Controller *controller, Archive *archive) {
+void controller_archive(Controller *controller, const HsState *state, Archive *archive) {
   archive_real(archive, "next_step", &controller->next_step, REQUIRED_KEY);
   archive_real(archive, "failed_step", &controller->failed_step, OPTIONAL_KEY);
   archive_real(archive, "mesh_step", &controller->mesh_step, OPTIONAL_KEY);
@@ -299,6 +342,8 @@ void controller_archive(Controller *controller, Archive *archive) {
   archive_real(archive, "last_step", &controller->counts.last_step, REQUIRED_KEY);
   archive_integer(archive, "last_iterations", &controller->counts.last_iterations, REQUIRED_KEY);
   scales_archive(&controller->scales, archive);
+  disturbance_archive(&controller->disturbance, state, archive);
+  pace_archive(&controller->pace, archive);
   archive_require(archive, controller->next_step > 0);
 }
 

@@ -1,8 +1,8 @@
 /* Step control, for any scheme: how long a step is, and what follows when one fails. */
 #pragma once
 
-#include "stepping/scales.h"
-#include "stepping/stepper.h"
+#include "stepping/disturbance.h"
+#include "stepping/pace.h"
 
 typedef struct {
   gint64 accepted, rejected, unconverged; /* steps */
@@ -24,12 +24,15 @@ typedef struct {
   gint64 splits;      /* rejections within the present fixed step */
   StepCounts counts;
   ErrorScales scales;
+  Disturbance disturbance;
+  Pace pace;
+  char *last_failure; /* why the last step that failed outright did so, or NULL */
 } Controller;
 
 /* A controller that is ready for the first step from this state. */
 Controller controller_new(const Method *method, const HsState *state);
 void controller_clear(Controller *controller);
-void controller_archive(Controller *controller, Archive *archive);
+void controller_archive(Controller *controller, const HsState *state, Archive *archive);
 
 /* An estimate of the time in which a ripple of one node spacing relaxes: h^3 / (M sigma), for the shortest spacing
  * h. */

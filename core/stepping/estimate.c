@@ -1,11 +1,16 @@
 #include "stepping/estimate.h"
 
+#include "base/limits.h"
+#include "model/equations.h"
 #include "state/state.h"
 
 /* Where the order is chosen step by step, steps are so long that the estimate is no longer far above the error of the
  * extrapolated result. The estimate is then held to this fraction of the tolerance, which keeps a run's error near the
  * tolerance. */
 static const double FREE_ORDER_SAFETY = 0.25;
+/* The largest fraction if a field evolves. Its stiff coupling to the rim lowers the order, and the extrapolated result
+ * is then no better than the estimate. */
+static const double SAFETY_WITH_FIELDS = 0.045;
 /* Up to time.field_tolerance, a field's error in one step may be this fraction of its error in space. */
 static const double SHARE_OF_MESH_ERROR = 0.1;
 /* A change is growing if the second half of a step changes this many times as much as the first, and the whole step
@@ -109,8 +114,25 @@ static double field_tolerance(const TimeSection *time, const ErrorScales *scales
   return fmax(time->tolerance, fmin(SHARE_OF_MESH_ERROR * scales->mesh_errors[field], time->field_tolerance));
 }
 
-StepError estimate_error(const Tableau *tableau, const TimeSection *time, const ErrorScales *scales, double *rates) {
-  double safety = time_chooses_order(time) ? FREE_ORDER_SAFETY : 1;
+static gboolean has_evolving_field(const Model *model) {
+  for (int f = FIRST_DECLARED_FIELD; f < (int)model->fields->len; f++)
+    if (!equation_of(model, f) || !equation_of(model, f)->terms.steady)
+      return TRUE;
+  return FALSE;
+}
+
+/* The fraction of the tolerance to which a step's estimate is held. */
+static double safety_for(const Method *method, const Model *model, const ErrorScales *scales) {
+  const TimeSection *time = method->time;
+  double safety = (time_chooses_order(time) ? FREE_ORDER_SAFETY : 1) / scales_tightening(scales);
+  if (time_chooses_order(time) && has_evolving_field(model))
+    safety = fmin(safety, SAFETY_WITH_FIELDS);
+  return fmax(safety / method->refinement, FREE_ORDER_SAFETY * FINEST_TOLERANCE / time->tolerance);
+}
+
+StepError estimate_error(const Tableau *tableau, const Method *method, const ErrorScales *scales, double *rates) {
+  const TimeSection *time = method->time;
+  double safety = safety_for(method, tableau->start->model, scales);
   int order = tableau->n_results;
   Estimator estimator = {.tableau = tableau,
                          .dt = tableau->results[0]->time - tableau->start->time,

@@ -12,4 +12,4 @@ typedef struct {
 
 /* Compares the extrapolation of all the results, of which there are at least two, with that of all but the first.
  * `rates` gets how fast the rim and each field changed, laid out as in ErrorScales. */
-StepError estimate_error(const Tableau *tableau, const TimeSection *time, const ErrorScales *scales, double *rates);
+StepError estimate_error(const Tableau *tableau, const Method *method, const ErrorScales *scales, double *rates);

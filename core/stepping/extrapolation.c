@@ -9,6 +9,26 @@ void tableau_clear(Tableau *tableau) {
   g_clear_pointer(&tableau->half, state_free);
 }
 
+gboolean tableau_add_result(Tableau *tableau, Stepper *stepper, double dt, SchemeReport *report, GError **error) {
+  int n_substeps = tableau->n_results + 1;
+  g_autoptr(HsState) state = NULL;
+  for (int k = 0; k < n_substeps; k++) {
+    HsState *next =
+        stepper_advance(stepper, k, n_substeps, state ? state : tableau->start, dt / n_substeps, report, error);
+    /* If a coupling stops the run within the step, a shorter step must first bring the run to that point. */
+    if (!next && k > 0 && g_error_matches(*error, HS_ERROR, HS_ERROR_STOPPED))
+      (*error)->code = HS_ERROR_STEP;
+    if (!next)
+      return FALSE;
+    if (n_substeps == 2 && k == 1)
+      tableau->half = g_steal_pointer(&state);
+    g_clear_pointer(&state, state_free);
+    state = next;
+  }
+  tableau->results[tableau->n_results++] = g_steal_pointer(&state);
+  return TRUE;
+}
+
 /* The weight is the Lagrange basis polynomial of the substep length 1 / substeps, evaluated at the length zero. */
 double extrapolation_weight(int substeps, int first, int last) {
   double weight = substeps >= first && substeps <= last;

@@ -15,6 +15,12 @@ typedef struct {
 void tableau_clear(Tableau *tableau);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Tableau, tableau_clear)
 
+/* The number of substeps in a step of this order. */
+static inline int substeps_at(int order) { return order * (order + 1) / 2; }
+
+/* Adds the next result, by crossing a step of length dt in one more substep than the last result used. */
+gboolean tableau_add_result(Tableau *tableau, Stepper *stepper, double dt, SchemeReport *report, GError **error);
+
 /* The weight of the result with `substeps` substeps, in the extrapolation from the results with `first` to `last`. */
 double extrapolation_weight(int substeps, int first, int last);
 

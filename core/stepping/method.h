@@ -31,6 +31,8 @@ typedef struct {
   HsList solvers; /* pointers to Instance */
   MeshMotion motion;
   gboolean mesh_adapts;
+  double accuracy, field_accuracy; /* that the study asks of the whole run, or NAN */
+  double refinement; /* the local errors are held to this many times less than those, and than the tolerances */
   const TimeSection *time;
   FrameSchedule frames;
 } Method;

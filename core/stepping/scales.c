@@ -1,8 +1,10 @@
 #include "stepping/scales.h"
 
-ErrorScales scales_new(int n_fields) {
-  return (ErrorScales){
-      .n_fields = n_fields, .mesh_errors = g_new0(double, n_fields), .rates = g_new0(double, n_fields)};
+ErrorScales scales_new(int n_fields, double radius) {
+  return (ErrorScales){.first_radius = radius,
+                       .n_fields = n_fields,
+                       .mesh_errors = g_new0(double, n_fields),
+                       .rates = g_new0(double, n_fields)};
 }
 
 void scales_clear(ErrorScales *scales) {
@@ -12,6 +14,41 @@ void scales_clear(ErrorScales *scales) {
 
 void scales_archive(ErrorScales *scales, Archive *archive) {
   archive_real(archive, "travelled", &scales->travelled, REQUIRED_KEY);
+  archive_real(archive, "first_radius", &scales->first_radius, OPTIONAL_KEY);
+  archive_real(archive, "path", &scales->path, OPTIONAL_KEY);
   archive_reals(archive, "field_errors", scales->mesh_errors, scales->n_fields, OPTIONAL_KEY);
   archive_reals(archive, "rates", scales->rates, scales->n_fields, OPTIONAL_KEY);
+}
+
+/* Corners and new tips soon relax and keep no error, so the curvature counts only up to this over the first radius.
+ */
+static const double MOST_CURVATURE = 6;
+
+double scales_path_of(const ErrorScales *scales, const HsRim *before, const HsRim *after) {
+  g_autofree HsVec2 *normals = g_new(HsVec2, after->n_nodes);
+  hs_rim_normals(after, normals);
+  double path = 0;
+  for (int i = 0; i < after->n_nodes; i++)
+    path = fmax(path, fabs(hs_dot(hs_sub(after->x[i], before->x[i]), normals[i])) *
+                          fmin(hs_rim_bend(after, i), MOST_CURVATURE / scales->first_radius));
+  return path;
+}
+
+void scales_note_step(ErrorScales *scales, const HsRim *before, const HsRim *after) {
+  double longest_move = 0;
+  for (int i = 0; i < after->n_nodes; i++)
+    longest_move = fmax(longest_move, hs_distance(after->x[i], before->x[i]));
+  scales->travelled += longest_move;
+  scales->path += scales_path_of(scales, before, after);
+}
+
+/* The errors of a path of this length stay within the accuracy without any tightening. */
+static const double SHORT_PATH = 2;
+/* The tightening goes as this power of the path. Above 1, the errors of even an endless path have a finite sum. */
+static const double TIGHTENING_POWER = 1.2;
+/* The limit on the tightening, which keeps the cost of a very long run in proportion to its length. */
+static const double MOST_TIGHTENING = 100;
+
+double scales_tightening(const ErrorScales *scales) {
+  return CLAMP(pow(scales->path / SHORT_PATH, TIGHTENING_POWER), 1, MOST_TIGHTENING);
 }

@@ -3,14 +3,28 @@
 
 #include "base/archive.h"
 
+#include <heleshaw/mesh.h>
+
 typedef struct {
-  double travelled; /* the sum over the steps of the longest move of a rim node */
+  double first_radius; /* the radius R at the start */
+  double travelled;    /* the sum over the steps of the longest move of a rim node */
+  double path;         /* the same sum, with each move measured in the rim's radii of curvature there */
   int n_fields;
   /* By field: */
   double *mesh_errors; /* the last estimate of the field's largest error in space, over its size */
   double *rates;       /* the field's rate of change in the last step; the first entry is for the rim */
 } ErrorScales;
 
-ErrorScales scales_new(int n_fields);
+ErrorScales scales_new(int n_fields, double radius);
 void scales_clear(ErrorScales *scales);
 void scales_archive(ErrorScales *scales, Archive *archive);
+
+/* What one step adds to `path`. */
+double scales_path_of(const ErrorScales *scales, const HsRim *before, const HsRim *after);
+
+/* Adds an accepted step to the two sums. */
+void scales_note_step(ErrorScales *scales, const HsRim *before, const HsRim *after);
+
+/* An error in the rim's speed does not decay, as one in its shape does, but adds up along the rim's path. So the errors
+ * that the mesh and the steps allow are divided by this factor, which grows with the path. */
+double scales_tightening(const ErrorScales *scales);

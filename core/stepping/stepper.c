@@ -45,12 +45,13 @@ static const double FINEST_PRECISION = 1e-12;
 static const double LOOSEST_PRECISION = 1e-5;
 
 /* Orders above 2 magnify a solve's error up to 300 times, and the result must still be well within the tolerance. */
-static double solve_precision(const TimeSection *time) {
+static double solve_precision(const Method *method) {
+  const TimeSection *time = method->time;
   if (time->order == 1 || time->order == 2)
     return LOW_ORDER_PRECISION;
-  return isnan(time->tolerance)
-             ? FINEST_PRECISION
-             : CLAMP(PRECISION_OVER_TOLERANCE * time->tolerance, FINEST_PRECISION, LOOSEST_PRECISION);
+  return isnan(time->tolerance) ? FINEST_PRECISION
+                                : CLAMP(PRECISION_OVER_TOLERANCE * time->tolerance / method->refinement,
+                                        FINEST_PRECISION, LOOSEST_PRECISION);
 }
 
 void costs_archive(Costs *costs, Archive *archive) {
@@ -78,7 +79,7 @@ Stepper *stepper_new(const Model *model, const Method *method, const Mesh *fresh
       .solvers = {.n_choices = method->solvers.length,
                   .choices = g_new(SolverChoice, method->solvers.length),
                   .counts = &costs->solver},
-      .precision = solve_precision(method->time),
+      .precision = solve_precision(method),
       .mesh_workspace = workspace_new(&stepper->solvers),
       .forcing = forcing_new(mesh),
       .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),

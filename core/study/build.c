@@ -39,6 +39,7 @@ static gboolean read_keys(HsStudy *study, GError **error) {
                            .solvers = settings->solver,
                            .motion = settings->mesh.motion,
                            .mesh_adapts = study->mesh_policy.adapts,
+                           .refinement = settings->refinement,
                            .time = &settings->time};
   return TRUE;
 }

@@ -67,15 +67,16 @@ static void derive_accuracy(HsStudy *study) {
 static void derive_goal(HsStudy *study) {
   const Settings *settings = &study->settings;
   int order = settings->mesh.order;
-  study->mesh_policy.goal =
-      (HsGoal){.accuracy = settings->accuracy,
-               .field_accuracy = settings->field_accuracy,
-               .coarseness = pow(settings->accuracy / BY_ORDER[order].usual_accuracy, 1.0 / (order + 1)),
-               .grading = settings->mesh.grading,
-               .max_nodes = settings->mesh.max_nodes,
-               .first_frame = fmin(settings->output.every, settings->time.end),
-               .opening = fmin(settings->output.every, settings->time.end / DEFAULT_FRAMES),
-               .capillarity = settings->physics.mobility * settings->physics.surface_tension};
+  double accuracy = refined_accuracy(settings, study->method.accuracy = settings->accuracy);
+  study->method.field_accuracy = settings->field_accuracy;
+  study->mesh_policy.goal = (HsGoal){.accuracy = accuracy,
+                                     .field_accuracy = refined_accuracy(settings, settings->field_accuracy),
+                                     .coarseness = pow(accuracy / BY_ORDER[order].usual_accuracy, 1.0 / (order + 1)),
+                                     .grading = settings->mesh.grading,
+                                     .max_nodes = settings->mesh.max_nodes,
+                                     .first_frame = fmin(settings->output.every, settings->time.end),
+                                     .opening = fmin(settings->output.every, settings->time.end / DEFAULT_FRAMES),
+                                     .capillarity = settings->physics.mobility * settings->physics.surface_tension};
   if (isnan(settings->accuracy))
     return;
   /* Ripples too small for any indicator to notice still get their nodes, so that their rates come out right. */
@@ -94,7 +95,7 @@ static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
   double worst = 0;
   for (int i = 0; i < rim->n_nodes; i++)
     worst = fmax(worst, errors[i] / hs_rim_radius(rim));
-  double needed = fmax(suggested * pow(worst / study->settings.accuracy, 1.0 / (order + 1)),
+  double needed = fmax(suggested * pow(worst / study->mesh_policy.goal.accuracy, 1.0 / (order + 1)),
                        study->mesh_policy.goal.usual_nodes * rim->n_loops);
   return round_up_to_edges(order, fmin(needed, fmax(MOST_EVEN_NODES, suggested)));
 }

@@ -26,7 +26,8 @@ static int wanted_order(const HsStudy *study) {
     return 1;
   if (!study->mesh_policy.adapts || settings->mesh.boundary_nodes || study->domain.outline->imported)
     return QUADRATIC;
-  return order_for(fmin(isnan(settings->accuracy) ? DEFAULT_ACCURACY : settings->accuracy, settings->field_accuracy));
+  return order_for(refined_accuracy(
+      settings, fmin(isnan(settings->accuracy) ? DEFAULT_ACCURACY : settings->accuracy, settings->field_accuracy)));
 }
 
 static const HsPlugin *plugin_at(const HsStudy *study, guint i) {

@@ -108,6 +108,11 @@ static const HsParam topology[] = {
         .derived = "from accuracy: 0.005 of a mean drop's radius at 1e-5, and 0.03 at 1e-3; without one, half the "
                    "node spacing",
         .range = "(0, inf)"),
+    HS_PARAM(TopologyRules, closed_gap, REAL,
+             "the width over R at which an air gap stops the run, unless it is slowing", .fallback = "1e-4",
+             .range = "[1e-5, 1e-2]"),
+    HS_PARAM(TopologyRules, closed_neck, REAL, "the same for a neck",
+             .derived = "1000 times the accuracy, from 1e-4 to 1e-3; without one, 1e-4", .range = "[4e-5, 1e-2]"),
     {0},
 };
 
@@ -160,6 +165,10 @@ static const HsParam settings[] = {
                         "or a tenth of that "
                         "with an analysis",
              .range = "[1e-10, 0.1]"),
+    HS_PARAM(Settings, refinement, REAL,
+             "the mesh and the steps keep their errors this many times below the accuracy, as an unstable problem "
+             "needs; --converge chooses it",
+             .fallback = "1", .range = "[1, 1e9]"),
     HS_PARAM(Settings, mesh, SECTION, "the finite element mesh", .members = mesh),
     HS_PARAM(Settings, scheme, PLUGIN, "the discretisation of one step", .kind = HS_SCHEME),
     HS_PARAM(Settings, newton, SECTION, "Newton's method, for the schemes that use it", .members = newton),

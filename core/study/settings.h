@@ -1,6 +1,7 @@
 /* The values of a study's keys. A section that one module alone reads is defined in that module. */
 #pragma once
 
+#include "base/limits.h"
 #include "model/thresholds.h"
 #include "stepping/method.h"
 
@@ -58,7 +59,7 @@ typedef struct {
   HsList constants; /* Constant */
   HsList shape;
   ChamberSection chamber;
-  double accuracy, field_accuracy;
+  double accuracy, field_accuracy, refinement;
   MeshSection mesh;
   Instance *scheme;
   NewtonSection newton;
@@ -69,6 +70,11 @@ typedef struct {
   AnalysisSection analysis;
   OutputSection output;
 } Settings;
+
+/* The accuracy to which the mesh is held, in a study that asks for this one. */
+static inline double refined_accuracy(const Settings *settings, double accuracy) {
+  return isnan(accuracy) ? NAN : fmax(accuracy / settings->refinement, FINEST_ACCURACY);
+}
 
 extern const HsParam CHAMBER_PARAMETERS[];
 

@@ -102,11 +102,11 @@ static gboolean was_given(const Provenance *provenance, const char *path, const 
 }
 
 /* A default may differ from the stored value, as output.every does with a later end, or any default does after a new
- * release has changed it. The stored value is then used. */
+ * release has changed it. The stored value is then used, as is a refinement that --converge has chosen. */
 static gboolean compare(Comparison comparison, const char *path, const Node *now, const Node *stored, GError **error) {
   gboolean left_out = now ? now->left_out : stored && stored->derivable;
   if (g_str_equal(path, "time.end") || g_str_equal(path, "output.directory") ||
-      (left_out && !was_given(comparison.provenance, path, stored)))
+      (left_out && g_str_equal(path, "refinement")) || (left_out && !was_given(comparison.provenance, path, stored)))
     return TRUE;
   if (!now || !stored || now->kind != stored->kind || g_strcmp0(now->text, stored->text) != 0 ||
       (now->kind == NODE_LIST && node_length(now) != node_length(stored)))

@@ -45,6 +45,10 @@ double hs_study_number(const HsStudy *study, const char *key) {
   return node->kind == NODE_SCALAR && hs_parse_number(node->text, &value) ? value : NAN;
 }
 
+gboolean hs_study_is_adaptive(const HsStudy *study) {
+  return study->mesh_policy.adapts_first && time_adapts_steps(&study->settings.time);
+}
+
 const char *hs_study_directory(const HsStudy *study) { return study->settings.output.directory; }
 
 const char *hs_study_warning(const HsStudy *study, int index) {

@@ -53,7 +53,9 @@ gboolean study_add_far_circle(HsStudy *study, GPtrArray *walls, GArray *ports, F
     far->obstacle_moment = hs_sub(far->obstacle_moment, path_moment(obstacle));
   }
   double *radius = &study->settings.chamber.far_radius, extent = box_size(box) / 2;
-  double reach_over_radius = pow(isnan(study->settings.accuracy) ? DEFAULT_ACCURACY : study->settings.accuracy, 0.25);
+  double reach_over_radius = pow(
+      refined_accuracy(&study->settings, isnan(study->settings.accuracy) ? DEFAULT_ACCURACY : study->settings.accuracy),
+      0.25);
   if (isnan(*radius))
     *radius = ROOM_TO_GROW * extent / reach_over_radius;
   if (*radius < 4 * extent)

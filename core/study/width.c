@@ -25,13 +25,13 @@ static const double SPACING_OVER_WIDTH = 2;
 /* The default width is at most the smallest loop's radius divided by this. */
 static const double RADIUS_OVER_DEFAULT_WIDTH = 4;
 
-double study_default_width(const HsStudy *study) {
+static double default_width(const HsStudy *study) {
   const HsRim *rim = study->domain.rim;
   int n_drops = 0;
   for (int l = 0; l < rim->n_loops; l++)
     n_drops += hs_rim_loop_area(rim, l) > 0;
   double width = study->mesh_policy.adapts
-                     ? WIDTH_FACTOR * pow(fmin(study->settings.accuracy, LOOSEST_ACCURACY), WIDTH_POWER) *
+                     ? WIDTH_FACTOR * pow(fmin(study->mesh_policy.goal.accuracy, LOOSEST_ACCURACY), WIDTH_POWER) *
                            hs_rim_radius(rim) / sqrt(n_drops)
                      : rim_mean_spacing(rim) / SPACING_OVER_WIDTH;
   return fmax(fmin(width, smallest_radius(rim) / RADIUS_OVER_DEFAULT_WIDTH), LEAST_WIDTH * hs_rim_radius(rim));
@@ -42,11 +42,15 @@ static const double LEAST_WIDTH_SLACK = 0.99;
 /* No width may exceed the smallest loop's radius divided by this. */
 static const double RADIUS_OVER_LARGEST_WIDTH = 2;
 
+/* A stored study gives every key, so a width within this fraction of the default is taken to be the default. */
+static const double SAME_WIDTH = 1e-9;
+
 static gboolean derive_width(HsStudy *study, GError **error) {
   double *width = &study->settings.topology.width, least = LEAST_WIDTH * hs_rim_radius(study->domain.rim);
 
   if (isnan(*width))
-    *width = study_default_width(study);
+    *width = default_width(study);
+  study->settings.topology.width_is_default = fabs(*width / default_width(study) - 1) < SAME_WIDTH;
   const Node *location = study_node(study, "topology.width");
   if (*width < LEAST_WIDTH_SLACK * least)
     return node_fail(location, error,
@@ -58,10 +62,18 @@ static gboolean derive_width(HsStudy *study, GError **error) {
                    *width, smallest_radius(study->domain.rim));
 }
 
+/* A long thread costs nodes in proportion to its length over its width. So by default a neck has closed at this many
+ * times accuracy R, within the two bounds below. */
+static const double CLOSED_NECK_OVER_ACCURACY = 1000;
+static const double NARROWEST_CLOSED_NECK = 1e-4, WIDEST_CLOSED_NECK = 1e-3;
+
 gboolean study_derive_topology(HsStudy *study, GError **error) {
   TopologyRules *topology = &study->settings.topology;
   topology->uses_width = topology->contact || topology->pinch_off || topology->vanishing || study->domain.chamber;
-  topology->accuracy = study->settings.accuracy;
+  topology->accuracy = study->mesh_policy.goal.accuracy;
+  if (isnan(topology->closed_neck))
+    topology->closed_neck =
+        fmin(fmax(CLOSED_NECK_OVER_ACCURACY * topology->accuracy, NARROWEST_CLOSED_NECK), WIDEST_CLOSED_NECK);
   if (topology->uses_width && !derive_width(study, error))
     return FALSE;
   topology->wall_width = domain_has_walls(&study->domain) ? topology->width : 0;

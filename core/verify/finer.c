@@ -3,7 +3,6 @@
 #include "base/limits.h"
 #include "study/stored.h"
 #include "study/study.h"
-#include "study/width.h"
 
 #include <heleshaw/text.h>
 
@@ -76,8 +75,16 @@ static void refine_steps(GStrvBuilder *overrides, const TimeSection *time) {
   set(overrides, "time.order", time->order ? (double)MAX(time->order, 2) : NAN);
 }
 
-/* A stored width within this fraction of the default width is taken to be the default. */
-static const double SAME_WIDTH = 1e-9;
+/* The widths at which a neck or an air gap stops the run are divided by this. */
+static const double NARROWER_THRESHOLDS = 3;
+
+/* A width that the study chose is part of its model. The default one is refined with the mesh. */
+static void refine_events(GStrvBuilder *overrides, const TopologyRules *topology) {
+  if (topology->width_is_default)
+    set(overrides, "topology.width", NAN);
+  set(overrides, "topology.closed_gap", tighten(topology->closed_gap, NARROWER_THRESHOLDS, LEAST_CLOSED_GAP));
+  set(overrides, "topology.closed_neck", tighten(topology->closed_neck, NARROWER_THRESHOLDS, LEAST_CLOSED_NECK));
+}
 
 HsStudy *finer_study(const HsStudy *stored, double end, GError **error) {
   g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
@@ -86,10 +93,7 @@ HsStudy *finer_study(const HsStudy *stored, double end, GError **error) {
   if (end != stored->settings.time.end)
     set(builder, "analysis", NAN);
   refine_mesh(builder, &stored->settings);
-  /* A width that the study chose is part of its model. The default one is refined with the mesh. */
-  if (stored->model.topology.uses_width &&
-      fabs(stored->settings.topology.width / study_default_width(stored) - 1) < SAME_WIDTH)
-    set(builder, "topology.width", NAN);
+  refine_events(builder, &stored->model.topology);
   refine_steps(builder, &stored->settings.time);
   g_auto(GStrv) overrides = g_strv_builder_end(builder);
   return hs_study_load_for_orders(stored->config.path, (const char *const *)overrides, stored->program_orders, error);

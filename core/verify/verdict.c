@@ -178,6 +178,24 @@ static int report_trust(const Verdict *verdict, const Ending *first, const Endin
   return MIN(MIN(lost, unmatched), first_unpaired);
 }
 
+/* Records how the errors compare with the accuracy, given the first frame that cannot be trusted. */
+static void put_accuracy(const Verdict *verdict, int lost, gboolean is_trusted, JsonObject *summary) {
+  const Differences *differences = verdict->differences;
+  if (isnan(differences->accuracy))
+    return;
+  int missed = lost;
+  double worst = 0;
+  for (int column = RIM_COLUMN; column < differences->n_columns; column++) {
+    missed = MIN(missed, first_past(verdict, column, accuracy_of(verdict, column)));
+    for (int frame = 1; frame < differences->n_frames; frame++)
+      worst = fmax(worst, relative_error(verdict, frame, column) / accuracy_of(verdict, column));
+  }
+  json_object_set_boolean_member(summary, "accurate", is_trusted && missed == differences->n_frames);
+  json_put_number(summary, "accurate_until", time_of(verdict, MAX(missed - 1, 0)));
+  json_put_number(summary, "error_over_accuracy", worst);
+  json_put_number(summary, "refinement", differences->refinement);
+}
+
 char *verdict_summary(const Differences *differences, const Ending *first, const Ending *finer) {
   g_autoptr(JsonObject) summary = json_object_new();
   const Verdict verdict = {.differences = differences, .findings = json_array_new(), .warnings = json_array_new()};
@@ -196,6 +214,7 @@ char *verdict_summary(const Differences *differences, const Ending *first, const
   gboolean agree = !first->analysis || branches_compare(first, finer, summary, verdict.findings, verdict.warnings);
   json_object_set_boolean_member(summary, "trusted", agree && lost == differences->n_frames);
   json_put_number(summary, "trusted_until", time_of(&verdict, MAX(lost - 1, 0)));
+  put_accuracy(&verdict, lost, agree && lost == differences->n_frames, summary);
   json_object_set_array_member(summary, "findings", verdict.findings);
   json_object_set_array_member(summary, "warnings", verdict.warnings);
   return json_file_text(summary);

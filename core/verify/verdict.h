@@ -9,6 +9,7 @@ typedef struct {
   const GArray *fields;            /* Declaration */
   double radius;                   /* against which the rim's error is measured */
   double accuracy, field_accuracy; /* that the study asked for, or NAN */
+  double refinement;
   int n_frames, n_columns;
   double *values; /* row by row; the errors are NAN where the finer run has no such frame */
 } Differences;

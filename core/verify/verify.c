@@ -163,6 +163,7 @@ gboolean hs_verification_finish(HsVerification *self, GError **error) {
                              .radius = hs_rim_radius(self->study->domain.rim),
                              .accuracy = self->study->settings.accuracy,
                              .field_accuracy = self->study->settings.field_accuracy,
+                             .refinement = self->study->settings.refinement,
                              .n_frames = (int)self->times->len,
                              .n_columns =
                                  FIRST_FIELD_COLUMN + (int)self->study->model.fields->len - FIRST_DECLARED_FIELD};

@@ -125,6 +125,9 @@ double hs_rim_resolution(const HsRim *rim, int node);
  * point. */
 double hs_rim_turn(const HsRim *rim, int node);
 
+/* The magnitude of that angle over the spacing, which is a quick estimate of the curvature's magnitude. */
+double hs_rim_bend(const HsRim *rim, int node);
+
 /* For each node, the integral of its basis function times the outward normal: the gradient of the area.
  * At a contact point, only the free edge counts. */
 void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient);

@@ -69,6 +69,9 @@ gboolean hs_folder_matches(const char *directory, const HsStudy *study, GError *
 /* Removes what a run or a sweep has written to the folder, and nothing else. */
 gboolean hs_folder_clear(HsFolder *folder, GError **error);
 
+/* Replaces the results in a folder by those of the run in one of its subfolders. */
+gboolean hs_folder_promote(const char *directory, const char *subfolder, GError **error);
+
 /* Lists `name`, a path inside `directory`, among the files that hs_folder_clear() removes. Makes its parent
  * folders, and returns its full path for the caller to free. */
 char *hs_folder_claim_file(const char *directory, const char *name, GError **error);

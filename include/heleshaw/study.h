@@ -46,6 +46,12 @@ HsStudy *hs_study_load_for_orders(const char *path, const char *const *overrides
 void hs_study_free(HsStudy *study);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsStudy, hs_study_free)
 
+/* The same study with another `refinement`, and the defaults that follow from that. With NAN, it is a plain copy. */
+HsStudy *hs_study_refined(const HsStudy *study, double refinement, GError **error);
+
+/* Whether both the mesh and the steps follow the accuracy. */
+gboolean hs_study_is_adaptive(const HsStudy *study);
+
 /* Checks more than loading does: makes the first mesh and the initial fields, and discards them. */
 gboolean hs_study_check(HsStudy *study, GError **error);
 

@@ -11,7 +11,7 @@ typedef struct {
 } Adaptive;
 
 /* A new mesh aims at this fraction of the rim's accuracy, so that it lasts a while. */
-static const double RIM_AIM = 0.3;
+static const double RIM_AIM = 0.25;
 /* At a high order, the rim is too coarse once its indicator, which is a little above the true error, is this many
  * times the accuracy. */
 static const double COARSE_RIM_ERROR = 1.15;
@@ -88,6 +88,17 @@ static const double RADIUS_OVER_MOST_SMOOTHING = 10;
 /* The spacing at a corner is at most this fraction of the length over which it smooths out. */
 static const double MOST_SPACING_OVER_SMOOTHING = 0.1;
 
+/* As a corner rounds off, it stretches any field on the rim, and leaves an error in proportion to the spacing. The
+ * spacing is then at most this many times accuracy R. */
+static const double CORNER_SPACING_WITH_FIELD = 8;
+
+static gboolean has_rim_field(const HsState *state) {
+  for (int f = 0; f < hs_state_n_fields(state); f++)
+    if (hs_state_field_is_on_rim(state, f))
+      return TRUE;
+  return FALSE;
+}
+
 /* No mesh resolves a corner, but by the first frame surface tension has smoothed it over a known length. It is enough
  * to start with the spacing that resolves that length. */
 static double corner_spacing(const HsMeshReview *review, double radius) {
@@ -96,6 +107,8 @@ static double corner_spacing(const HsMeshReview *review, double radius) {
   double spacing = smoothing_length * fmin(pow(review->goal->accuracy * radius / smoothing_length,
                                                review->mesh->order == 1 ? 0.5 : 1.0 / 3),
                                            MOST_SPACING_OVER_SMOOTHING);
+  if (has_rim_field(review->state))
+    spacing = fmin(spacing, CORNER_SPACING_WITH_FIELD * review->goal->accuracy * radius);
   return is_before_first_frame(review) ? fmax(spacing, SHORTEST_CORNER * radius) : 0;
 }
 
@@ -129,7 +142,7 @@ static void space_rim(const HsMeshReview *review, double radius, double *spacing
     /* An edge that has collapsed, as nodes slide, must not set the spacing around it. */
     double h = hs_rim_resolution(rim, i),
            longest = fmax(h, fmax(hs_rim_resolution(rim, rim->previous[i]), hs_rim_resolution(rim, rim->next[i])));
-    double curvature = 2 * fabs(hs_rim_turn(rim, i)) / (hs_rim_spacing(rim, rim->previous[i]) + hs_rim_spacing(rim, i));
+    double curvature = hs_rim_bend(rim, i);
     double allowed = RIM_AIM * fmin(review->goal->accuracy * radius, ERROR_OVER_WIDTH * width[i]);
     double for_shape = fmin(h * length_factor(review, allowed / indicators->rim_error[i]),
                             (is_high_order(review) ? MOST_EDGE_TURN / rim->order : MOST_TURN) / curvature);
@@ -216,13 +229,15 @@ static void follow_field(const HsMeshReview *review, FieldTarget target, double 
 
 /* The rim pressure g may have this many times the error that is allowed in the pressure. */
 static const double RIM_PRESSURE_ALLOWANCE = 4;
+/* The factor at a high order, where an edge is long enough to hold a whole patch of contact. */
+static const double HIGH_ORDER_RIM_PRESSURE_ALLOWANCE = 0.15;
 /* The rim pressure can refine the usual edge by at most this factor. */
 static const double MOST_RIM_PRESSURE_REFINING = 4;
 
 /* At a high order, the pressure can refine the usual edge by at most this factor, except where it is singular. */
 static const double MOST_PRESSURE_REFINING = 16;
 /* The displacement of the rim by the pressure's error in a cell beside it may be this many times accuracy R. */
-static const double DISPLACEMENT_ALLOWANCE = 100;
+static const double DISPLACEMENT_ALLOWANCE = 3;
 
 /* The pressure's singularity at a contact point is mild: a cell of size h there displaces the rim by about h^3 / R^2.
  * The smallest such cell is this fraction of the size at which that would be accuracy R. */
@@ -281,7 +296,9 @@ static void follow_fields(const HsMeshReview *review, double radius, double *spa
   /* A narrow peak of the rim pressure, as from repulsion, is integrated wrongly long before the rim's shape shows
    * it. */
   FieldTarget rim_pressure = {.indicators = &review->indicators->rim_pressure,
-                              .allowed = RIM_PRESSURE_ALLOWANCE * pressure.allowed,
+                              .allowed =
+                                  (is_high_order(review) ? HIGH_ORDER_RIM_PRESSURE_ALLOWANCE : RIM_PRESSURE_ALLOWANCE) *
+                                  pressure.allowed,
                               .least_size = usual / MOST_RIM_PRESSURE_REFINING,
                               .slack = 1};
   follow_field(review, rim_pressure, spacing);

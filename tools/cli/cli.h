@@ -18,7 +18,7 @@ typedef struct {
   const char *argument; /* the study, for `run` and `check` */
   char *output;         /* -o, or NULL */
   char **overrides;
-  gboolean resume, force, quiet, verify;
+  gboolean resume, force, quiet, verify, converge;
   int jobs, case_index;
   MovieOptions movie;
 } Options;
@@ -35,6 +35,19 @@ static inline gboolean write_result_file(const char *directory, const char *name
 
 /* Runs one study into `directory`, and returns the exit status. Takes ownership of the study. */
 int run_single(HsStudy *study, const char *directory, const Options *options);
+
+/* run_single() without the rounds of --converge. Under that option it prints no warning, since the run may be replaced.
+ */
+int run_and_report(HsStudy *study, const char *directory, const Options *options);
+
+/* Refuses a study that --converge cannot refine. */
+gboolean converge_check(const HsStudy *study, GError **error);
+
+/* Runs, verifies and refines until the error is within the accuracy or stops falling, and returns the exit status. */
+int converge_run(const HsStudy *study, const char *directory, const Options *options);
+
+/* Prints the warnings of the run in a folder and of its verification, and why it ended if it did not complete. */
+void print_stored_messages(const char *directory);
 
 /* Steps a run until it has ended or is interrupted. `end` is its final time, for the progress bar, which `quiet`
  * hides. */

@@ -4,6 +4,7 @@
 #include <json-glib/json-glib.h>
 
 #define VERIFICATION_FILE "verification.json"
+#define CONVERGENCE_FILE "convergence.json"
 
 /* NULL unless the file holds an object. */
 JsonObject *read_json(const char *directory, const char *name);

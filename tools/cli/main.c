@@ -13,6 +13,7 @@ static const char USAGE[] =
     "         --resume               go on from the folder's checkpoint\n"
     "         --force                replace the folder's results\n"
     "         --verify               then measure the error against a finer run\n"
+    "         --converge             verify, and run again more finely until the error is within the accuracy\n"
     "         --jobs N               of a sweep, run N cases at once\n"
     "         --case K               of a sweep, run only case K, counted from 0\n"
     "         --quiet                print only warnings and errors\n"
@@ -129,7 +130,7 @@ typedef struct {
   const char *options; /* the long names of the options that the command takes, separated by spaces */
 } Command;
 
-#define RUN_OPTIONS "set output resume force verify jobs case quiet"
+#define RUN_OPTIONS "set output resume force verify converge jobs case quiet"
 #define MOVIE_OPTIONS "output force quiet field range follow mesh size fps"
 
 static const Command COMMANDS[] = {
@@ -163,6 +164,7 @@ static int dispatch(const Command *command, int argc, char **argv) {
       {"resume", 0, 0, G_OPTION_ARG_NONE, &options.resume},
       {"force", 0, 0, G_OPTION_ARG_NONE, &options.force},
       {"verify", 0, 0, G_OPTION_ARG_NONE, &options.verify},
+      {"converge", 0, 0, G_OPTION_ARG_NONE, &options.converge},
       {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs},
       {"case", 0, 0, G_OPTION_ARG_INT, &options.case_index},
       {"quiet", 'q', 0, G_OPTION_ARG_NONE, &options.quiet},

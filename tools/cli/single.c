@@ -69,7 +69,7 @@ static void print_analysis(JsonObject *summary, JsonObject *analysis) {
   }
 }
 
-static void print_summary(const HsRun *run, const char *directory) {
+static void print_summary(const HsRun *run) {
   g_autofree char *text = hs_run_summary(run);
   g_autoptr(JsonNode) root = json_from_string(text, NULL);
   JsonObject *summary = json_node_get_object(root);
@@ -84,7 +84,6 @@ static void print_summary(const HsRun *run, const char *directory) {
     print_analysis(summary, object_in(summary, "analysis"));
   else
     print_rates(summary);
-  say("results are in %s; start with report.html\n", directory);
 }
 
 /* The continuation of a branch gets a new progress bar, after the one for the time loop. */
@@ -122,21 +121,34 @@ void drive_run(HsRun *run, double end, gboolean quiet, gboolean hide_warnings) {
   progress_clear(&progress);
 }
 
-int run_single(HsStudy *study, const char *directory, const Options *options) {
+void print_stored_messages(const char *directory) {
+  g_autoptr(JsonObject) summary = read_json(directory, "summary.json"),
+                        verification = read_json(directory, VERIFICATION_FILE);
+  JsonObject *const sources[] = {summary, verification};
+  for (gsize k = 0; k < G_N_ELEMENTS(sources); k++)
+    for (guint i = 0; i < length_in(sources[k], "warnings"); i++)
+      say("heleshaw: warning: %s\n", text_at(sources[k], "warnings", i));
+  if (summary && !g_str_equal(text_in(summary, "status"), "completed"))
+    say("heleshaw: %s: %s\n", text_in(summary, "status"), text_in(summary, "reason"));
+}
+
+int run_and_report(HsStudy *study, const char *directory, const Options *options) {
   double end = hs_study_number(study, "time.end");
   g_autoptr(GError) error = NULL;
   catch_interrupts(NULL, NULL);
   g_autoptr(HsRun) run = hs_run_new(study, directory, start_mode(options), &error);
   if (!run)
     return fail_with(error);
-  drive_run(run, end, options->quiet, FALSE);
+  drive_run(run, end, options->quiet, options->converge);
   HsStatus status = hs_run_finish(run);
   if (!report_run(directory, &error))
     say("heleshaw: warning: %s\n", error->message);
-  if (status != HS_COMPLETED)
+  if (status != HS_COMPLETED && !options->converge)
     say("heleshaw: %s: %s\n", hs_status_name(status), hs_run_reason(run));
   if (!options->quiet)
-    print_summary(run, directory);
+    print_summary(run);
+  if (!options->quiet && !options->converge)
+    say("results are in %s; start with report.html\n", directory);
   static const int exits[] = {[HS_COMPLETED] = EXIT_DONE, [HS_STOPPED] = EXIT_STOPPED, [HS_FAILED] = EXIT_FAILED};
   if (status == HS_INTERRUPTED)
     return EXIT_SIGNAL + caught_signal();
@@ -146,4 +158,12 @@ int run_single(HsStudy *study, const char *directory, const Options *options) {
   int verified = verify_run(directory, options);
   /* The run's results are valid, so a verification that cannot start counts as a failure and not as bad input. */
   return verified == EXIT_DONE ? exits[status] : verified == EXIT_BAD_INPUT ? EXIT_FAILED : verified;
+}
+
+int run_single(HsStudy *study, const char *directory, const Options *options) {
+  if (!options->converge)
+    return run_and_report(study, directory, options);
+  int status = converge_run(study, directory, options);
+  hs_study_free(study);
+  return status;
 }

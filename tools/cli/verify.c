@@ -4,11 +4,11 @@
 #include "sweep/plan.h"
 #include "terminal.h"
 
-static void print_verification(const char *directory, gboolean quiet) {
+static void print_verification(const char *directory, const Options *options) {
   g_autoptr(JsonObject) verification = read_json(directory, VERIFICATION_FILE);
-  for (guint i = 0; !quiet && i < length_in(verification, "findings"); i++)
+  for (guint i = 0; !options->quiet && i < length_in(verification, "findings"); i++)
     say("verified: %s\n", text_at(verification, "findings", i));
-  for (guint i = 0; i < length_in(verification, "warnings"); i++)
+  for (guint i = 0; !options->converge && i < length_in(verification, "warnings"); i++)
     say("heleshaw: warning: %s\n", text_at(verification, "warnings", i));
 }
 
@@ -25,7 +25,7 @@ int verify_run(const char *directory, const Options *options) {
     int status = fail_with(error);
     return caught_signal() ? EXIT_SIGNAL + caught_signal() : status;
   }
-  print_verification(directory, options->quiet);
+  print_verification(directory, options);
   if (!report_run(directory, &error))
     say("heleshaw: warning: %s\n", error->message);
   return EXIT_DONE;

@@ -95,6 +95,13 @@ static void add_verification(Page *page, const char *directory) {
     return;
   }
   page_add_text(page, "h2", "Verification against a finer run");
+  g_autoptr(JsonObject) convergence = read_json(directory, CONVERGENCE_FILE);
+  if (convergence) {
+    g_autofree char *sentence =
+        g_strdup_printf("%s: %s.", flag_in(convergence, "converged") ? "Converged" : "Not converged",
+                        text_in(convergence, "conclusion"));
+    page_add_text(page, "strong", sentence);
+  }
   static const char *const lists[][3] = {{"findings", "p", "Found"}, {"warnings", "strong", "Warning"}};
   for (gsize k = 0; k < G_N_ELEMENTS(lists); k++)
     for (guint i = 0; i < length_in(verification, lists[k][0]); i++) {

@@ -86,6 +86,10 @@ static GPtrArray *remarks_on(const Sweep *sweep) {
                       g_strdup_printf("case %d %s: %s", i, case_is_complete(c) ? "warns" : c->status, c->reason));
     for (guint k = 0; k < length_in(c->verification, "warnings"); k++)
       g_ptr_array_add(remarks, g_strdup_printf("case %d, as verified: %s", i, text_at(c->verification, "warnings", k)));
+    if (c->convergence)
+      g_ptr_array_add(remarks, g_strdup_printf("case %d %s: %s", i,
+                                               flag_in(c->convergence, "converged") ? "converged" : "did not converge",
+                                               text_in(c->convergence, "conclusion")));
   }
   if (shared)
     g_ptr_array_add(

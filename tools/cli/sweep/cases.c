@@ -12,6 +12,7 @@ void sweep_free(Sweep *sweep) {
   for (int i = 0; i < sweep->n_cases; i++) {
     g_clear_pointer(&sweep->cases[i].summary, json_object_unref);
     g_clear_pointer(&sweep->cases[i].verification, json_object_unref);
+    g_clear_pointer(&sweep->cases[i].convergence, json_object_unref);
     g_clear_pointer(&sweep->cases[i].rim, g_ptr_array_unref);
     g_free(sweep->cases[i].reason);
   }
@@ -29,6 +30,7 @@ static Case read_case(const char *directory, JsonObject *plan, int index) {
   g_autofree char *crash = g_build_filename(folder, CRASH_FILE, NULL);
   Case c = {.planned = object_at(plan, "cases", index),
             .summary = case_summary(plan, directory, index),
+            .convergence = read_json(folder, CONVERGENCE_FILE),
             .verification = read_json(folder, VERIFICATION_FILE),
             .finest = -1,
             .error = NAN,

@@ -8,6 +8,7 @@ typedef enum { CHANGES_PROBLEM, CHANGES_METHOD, CHANGES_STEP, CHANGES_MESH } Key
 
 typedef struct {
   JsonObject *planned, *summary; /* the summary is NULL until the case has ended */
+  JsonObject *convergence;       /* NULL unless it was run with --converge */
   JsonObject *verification;      /* NULL unless the case has been verified */
   const char *status;
   char *reason;

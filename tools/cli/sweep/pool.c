@@ -45,6 +45,8 @@ static char **command_for(const Pool *pool, int index) {
   g_autofree char *program = g_file_read_link("/proc/self/exe", NULL), *number = g_strdup_printf("%d", index);
   g_strv_builder_add_many(words, program ? program : "heleshaw", "worker", "--case", number, "-o", pool->directory,
                           "--quiet", pool->options->force ? "--force" : "--resume", NULL);
+  if (pool->options->converge)
+    g_strv_builder_add(words, "--converge");
   if (pool->options->verify)
     g_strv_builder_add(words, "--verify");
   g_autofree char *study = g_strconcat(*pool->options->argument == '-' ? "./" : "", pool->options->argument, NULL);

@@ -103,8 +103,9 @@ static GArray *cases_to_run(const char *directory, Rank rank, const Options *opt
     }
     /* A case that failed or stopped has its result, and is not run again. */
     g_autoptr(JsonObject) summary = case_summary(plan, directory, index);
-    g_autoptr(JsonObject) verification = read_json(folder, VERIFICATION_FILE);
-    if (!options->resume || !summary || flag_in(summary, "resumable") || (options->verify && !verification))
+    g_autoptr(JsonObject) verification = read_json(folder, options->converge ? CONVERGENCE_FILE : VERIFICATION_FILE);
+    if (!options->resume || !summary || flag_in(summary, "resumable") ||
+        ((options->verify || options->converge) && !verification))
       g_array_append_val(indices, index);
   }
   return g_steal_pointer(&indices);
@@ -153,6 +154,17 @@ static void print_rank_cases(Rank rank, int n_cases) {
       n_own > MAX_NAMED ? " and so on" : "");
 }
 
+static gboolean all_can_converge(const HsStudyFile *file, GError **error) {
+  for (int index = 0; index < hs_study_file_n_cases(file); index++) {
+    g_autoptr(HsStudy) study = hs_study_file_resolve(file, index, NULL);
+    if (study && !converge_check(study, error)) {
+      g_prefix_error(error, "case %d: ", index);
+      return FALSE;
+    }
+  }
+  return TRUE;
+}
+
 int run_sweep(const HsStudyFile *file, const Options *options) {
   gboolean one_case = options->case_index != ALL_CASES;
   if (one_case && (options->case_index < 0 || options->case_index >= hs_study_file_n_cases(file))) {
@@ -162,6 +174,8 @@ int run_sweep(const HsStudyFile *file, const Options *options) {
   }
   Rank rank = launcher_rank();
   g_autoptr(GError) error = NULL;
+  if (options->converge && !one_case && !all_can_converge(file, &error))
+    return fail_with(error);
   g_autofree char *directory = sweep_directory(file, options, &error);
   g_autoptr(HsFolder) folder =
       directory ? open_sweep_folder(directory, file, options, !one_case && rank.count == 1, &error) : NULL;

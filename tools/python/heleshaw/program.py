@@ -84,17 +84,20 @@ def _sweep_warnings(result: Result) -> Iterator[str]:
             found.append(f"{summary['status']}: {summary['reason']}")
         if (case.directory / "verification.json").exists():
             found += case.verification["warnings"]
+        if (case.directory / "convergence.json").exists() and not case.convergence["converged"]:
+            found.append(f"not converged: {case.convergence['conclusion']}")
         yield from (f"case {number}: {warning}" for warning in found)
 
 
 def run(study: Union[Mapping[str, Any], AnyPath], directory: AnyPath, *, set: Optional[Mapping[str, Any]] = None,
-        resume: bool = False, force: bool = False, verify: bool = False, jobs: int = 1) -> Result:
+        resume: bool = False, force: bool = False, verify: bool = False, converge: bool = False,
+        jobs: int = 1) -> Result:
     """Runs a study, a sweep or an analysis into `directory`. The options are those of `heleshaw run`.
 
     Paths in a dictionary are relative to the working folder. `set` overrides keys, as in {"time.end": 2}.
     """
     lines = list(_yaml_lines(study)) if isinstance(study, Mapping) else []
-    flags = {"--resume": resume, "--force": force, "--verify": verify, "--quiet": True}
+    flags = {"--resume": resume, "--force": force, "--verify": verify, "--converge": converge, "--quiet": True}
     command = [_find_program(), "run", "-o", os.fspath(directory), "--jobs", str(jobs),
                *(flag for flag, wanted in flags.items() if wanted),
                *(f"--set={key}={_yaml(value)}" for key, value in (set or {}).items()),

@@ -80,6 +80,11 @@ class Result:
         return {**self._json("verification.json"), "errors": read_table(self._file("verification.csv"))}
 
     @cached_property
+    def convergence(self) -> dict[str, Any]:
+        """What `converge=True` has reached, from convergence.json."""
+        return self._json("convergence.json")
+
+    @cached_property
     def branch(self) -> Table:
         return read_table(self._file("branch.csv"))
 
@@ -91,7 +96,10 @@ class Result:
         return [values[table["point"] == point] for point in self.branch["point"]]
 
     def eigenfunctions(self, point: int = 0) -> Frame:
-        """The steady state at a point of the branch. Its fields displacement_K and NAME_K are eigenfunction K."""
+        """The steady state at a point of the branch. Its fields displacement_K and NAME_K are eigenfunction K.
+
+        Where a field of the study has such a name already, the eigenfunction's is NAME_mode_K.
+        """
         number, frame = self.branch["point"][point], self.branch["frame"][point]
         return read_frame(self._file(f"eigenfunctions/point-{number:06d}.vtu"), self.frames.times[frame])
 

@@ -1,0 +1,277 @@
+#include "stepping/disturbance.h"
+
+#include "base/limits.h"
+#include "element/element.h"
+#include "fem/integrals.h"
+#include "fem/locate.h"
+#include "model/equations.h"
+#include "solver/vector.h"
+#include "state/state.h"
+
+#include <heleshaw/indicators.h>
+
+/* The index of the rim's part. The pressure and the velocity follow from the rest, and have no part. */
+enum { RIM_PART = 0 };
+
+static int next_part(int part) { return MAX(part + 1, FIRST_DECLARED_FIELD); }
+static Support support_of(const HsState *state, int part) {
+  return part == RIM_PART ? ON_RIM : state_field_support(state, part);
+}
+static int length_of(const HsState *state, int part) {
+  return support_n_nodes(&state->mesh->view, support_of(state, part));
+}
+static GArray *array_of(const Disturbance *disturbance, int part) { return disturbance->parts->pdata[part]; }
+static double *values_of(const Disturbance *disturbance, int part) {
+  return (double *)array_of(disturbance, part)->data;
+}
+
+Disturbance disturbance_new(const Method *method, const HsState *state) {
+  Disturbance disturbance = {.method = method,
+                             .n_fields = hs_state_n_fields(state),
+                             .parts = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref)};
+  for (int part = 0; part < disturbance.n_fields; part++)
+    g_ptr_array_add(disturbance.parts, g_array_new(FALSE, TRUE, sizeof(double)));
+  return disturbance;
+}
+
+void disturbance_clear(Disturbance *disturbance) { g_clear_pointer(&disturbance->parts, g_ptr_array_unref); }
+
+void disturbance_archive(Disturbance *disturbance, const HsState *state, Archive *archive) {
+  archive_real(archive, "disturbance.largest", &disturbance->largest, OPTIONAL_KEY);
+  archive_real(archive, "disturbance.credit", &disturbance->credit, OPTIONAL_KEY);
+  archive_real(archive, "disturbance.rate", &disturbance->rate, OPTIONAL_KEY);
+  for (int part = RIM_PART; part < disturbance->n_fields; part = next_part(part)) {
+    g_autofree char *key = g_strdup_printf("disturbance.%d", part);
+    archive_list(archive, key, array_of(disturbance, part));
+    int length = (int)array_of(disturbance, part)->len;
+    archive_require(archive, length == (array_of(disturbance, RIM_PART)->len ? length_of(state, part) : 0));
+  }
+}
+
+void disturbance_transfer(Disturbance *disturbance, const HsState *from, const HsState *to) {
+  Locations *locations[N_SUPPORTS] = {NULL};
+  for (int part = RIM_PART; part < disturbance->n_fields && array_of(disturbance, part)->len; part = next_part(part)) {
+    Support support = support_of(to, part);
+    int n = length_of(to, part);
+    if (!locations[support])
+      locations[support] = locations_new(&from->mesh->view, support, n, to->mesh->x, NULL);
+    g_autofree double *old = g_array_steal(array_of(disturbance, part), NULL);
+    g_array_set_size(array_of(disturbance, part), n);
+    for (int i = 0; i < n; i++)
+      values_of(disturbance, part)[i] =
+          locations[support]->inside[i] ? locations_value(locations[support], i, old, 1) : 0;
+  }
+  for (Support support = 0; support < N_SUPPORTS; support++)
+    g_clear_pointer(&locations[support], locations_free);
+}
+
+/* ---- Sizes ---- */
+
+static gboolean is_steady(const HsState *state, int part) {
+  return equation_of(state->model, part) && equation_of(state->model, part)->terms.steady;
+}
+
+static double largest_in(int n, const double *values) {
+  double largest = 0;
+  for (int i = 0; i < n; i++)
+    largest = MAX(largest, fabs(values[i]));
+  return largest;
+}
+
+/* The size of one part, over the first radius or the field's peak. A steady field follows from the rest, and has none.
+ */
+static double relative_size(const Disturbance *disturbance, const HsState *state, const ErrorScales *scales, int part) {
+  double scale = part == RIM_PART ? scales->first_radius : state->peaks[part];
+  return scale > 0 && !is_steady(state, part) ? largest_in(length_of(state, part), values_of(disturbance, part)) / scale
+                                              : 0;
+}
+
+static double size_over_accuracy(const Disturbance *disturbance, const HsState *state, const ErrorScales *scales,
+                                 int *worst_part) {
+  double size = 0;
+  for (int part = RIM_PART; part < disturbance->n_fields; part = next_part(part)) {
+    double own = relative_size(disturbance, state, scales, part) /
+                 (part == RIM_PART ? disturbance->method->accuracy : disturbance->method->field_accuracy);
+    *worst_part = own > size ? part : *worst_part;
+    size = fmax(size, own);
+  }
+  return size;
+}
+
+static void scale_all(Disturbance *disturbance, double factor) {
+  for (int part = RIM_PART; part < disturbance->n_fields; part = next_part(part))
+    vector_scale((int)array_of(disturbance, part)->len, values_of(disturbance, part), factor);
+}
+
+/* ---- The noise ---- */
+
+/* The noise is this many times the local errors, which makes the estimate err on the high side. */
+static const double NOISE_OVER_ERROR = 1;
+/* The local errors are taken to be at least this fraction of what the mesh and the steps allow. */
+static const double LEAST_LOCAL_ERROR = 0.1;
+
+/* How far the state changes in a step, where 1 is enough to renew its local errors. */
+static double change_in_step(const Tableau *tableau, const ErrorScales *scales) {
+  const HsState *start = tableau->start, *end = tableau->results[tableau->n_results - 1];
+  double change = scales_path_of(scales, state_rim(start), state_rim(end));
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(start); f++) {
+    g_autofree double *difference = vector_sum(length_of(start, f), end->fields[f], -1, start->fields[f]);
+    change = start->peaks[f] > 0 ? fmax(change, largest_in(length_of(start, f), difference) / start->peaks[f]) : change;
+  }
+  return change;
+}
+
+/* The noise has one value on each rim edge, since the errors within an edge have a common cause. */
+static void add_noise(Disturbance *disturbance, const HsState *state, const ErrorScales *scales, double strength,
+                      gint64 seed) {
+  const HsRim *rim = state_rim(state);
+  const Method *method = disturbance->method;
+  g_autoptr(GRand) random = g_rand_new_with_seed((guint32)seed);
+  g_autofree double *errors = g_new(double, rim->n_nodes);
+  hs_rim_error(rim, errors);
+  double least = LEAST_LOCAL_ERROR / (method->refinement * scales_tightening(scales)), draw = 0,
+         least_on_rim = least * method->accuracy * hs_rim_radius(rim), most_on_rim = least_on_rim / LEAST_LOCAL_ERROR;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    draw = i % rim->order == 0 ? g_rand_double_range(random, -1, 1) : draw;
+    values_of(disturbance, RIM_PART)[i] +=
+        hs_rim_is_free(rim, i) ? strength * draw * CLAMP(errors[i], least_on_rim, most_on_rim) : 0;
+  }
+  for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++) {
+    double error = state->peaks[f] * CLAMP(scales->mesh_errors[f], least * method->accuracy, method->field_accuracy);
+    for (int i = 0; !is_steady(state, f) && i < length_of(state, f); i++)
+      values_of(disturbance, f)[i] +=
+          state->fields[f][i] != 0 ? strength * error * g_rand_double_range(random, -1, 1) : 0;
+  }
+}
+
+/* ---- The step ---- */
+
+/* Adds factor times the change of each field between the nodes of `state` and the same nodes at `x`. */
+static void add_shift_of_fields(const HsState *state, const HsVec2 *x, double factor, double *const *sums) {
+  const HsMesh *mesh = &state->mesh->view;
+  g_autofree double *moves = vector_sum(2 * mesh->n_nodes, &x->x, -1, &mesh->x->x);
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
+    g_autofree double *shifts =
+        changes_along(mesh, state_field_support(state, f), state->fields[f], (const HsVec2 *)moves);
+    vector_add(length_of(state, f), sums[f], factor, shifts);
+  }
+}
+
+/* A contact point follows its neighbour, along the wall. */
+static HsState *disturbed_state(const Disturbance *disturbance, const HsState *state, double factor) {
+  const HsRim *rim = state_rim(state);
+  HsState *disturbed = state_copy(state);
+  g_autofree HsVec2 *normals = g_new(HsVec2, rim->n_nodes);
+  hs_rim_normals(rim, normals);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    int leader = !hs_rim_is_contact(rim, i) ? i : rim->kind[i] == HS_RIM_FREE ? rim->next[i] : rim->previous[i];
+    HsVec2 move =
+        hs_scale(hs_rim_is_free(rim, i) ? factor * values_of(disturbance, RIM_PART)[leader] : 0, normals[leader]);
+    if (leader != i)
+      move = hs_scale(hs_dot(move, hs_rim_wall_tangent(rim, i)), hs_rim_wall_tangent(rim, i));
+    disturbed->mesh->x[i] = hs_add(rim->x[i], move);
+  }
+  mesh_place_dependent_nodes(disturbed->mesh);
+  for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++)
+    vector_add(length_of(state, f), disturbed->fields[f], factor, values_of(disturbance, f));
+  add_shift_of_fields(state, disturbed->mesh->x, 1, disturbed->fields);
+  return disturbed;
+}
+
+/* Adds factor times the difference between two states on the same connectivity. */
+static void add_difference(Disturbance *disturbance, double factor, const HsState *disturbed, const HsState *state) {
+  const HsRim *rim = state_rim(state);
+  g_autofree HsVec2 *normals = g_new(HsVec2, rim->n_nodes);
+  hs_rim_normals(rim, normals);
+  for (int i = 0; i < rim->n_nodes; i++)
+    values_of(disturbance, RIM_PART)[i] +=
+        hs_rim_is_free(rim, i) ? factor * hs_dot(hs_sub(disturbed->mesh->x[i], rim->x[i]), normals[i]) : 0;
+  g_autofree double **sums = g_new0(double *, disturbance->n_fields);
+  for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++) {
+    sums[f] = values_of(disturbance, f);
+    vector_add(length_of(state, f), sums[f], factor, disturbed->fields[f]);
+    vector_add(length_of(state, f), sums[f], -factor, state->fields[f]);
+  }
+  add_shift_of_fields(state, disturbed->mesh->x, -factor, sums);
+}
+
+/* In the disturbed state, the rim moves by at most this fraction of its node spacing. */
+static const double MOVE_OVER_SPACING = 1e-3;
+/* A field there changes by at most this fraction of its peak. */
+static const double FIELD_CHANGE = 1e-3;
+
+/* The factor that makes the disturbance small enough to evolve linearly, and large enough to stand out from the errors
+ * of the solves. */
+static double linear_factor(const Disturbance *disturbance, const HsState *state, const ErrorScales *scales) {
+  const HsRim *rim = state_rim(state);
+  double size = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    size = fmax(size, fabs(values_of(disturbance, RIM_PART)[i]) / (MOVE_OVER_SPACING * hs_rim_resolution(rim, i)));
+  for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++)
+    size = fmax(size, relative_size(disturbance, state, scales, f) / FIELD_CHANGE);
+  return 1 / size;
+}
+
+/* Repeats the tableau's first `order` results from the disturbed state, and extrapolates the differences. Leaves the
+ * disturbance as it is if that fails. */
+static void carry(Disturbance *disturbance, Stepper *stepper, const Tableau *tableau, const ErrorScales *scales,
+                  int order) {
+  double factor = linear_factor(disturbance, tableau->start, scales);
+  g_autoptr(HsState) start = disturbed_state(disturbance, tableau->start, factor);
+  g_auto(Tableau) disturbed = {.start = start};
+  g_autoptr(GError) cause = NULL;
+  while (disturbed.n_results < order)
+    if (!tableau_add_result(&disturbed, stepper, tableau->results[0]->time - start->time, &(SchemeReport){0}, &cause))
+      return;
+  scale_all(disturbance, 0);
+  for (int j = 0; j < order; j++)
+    add_difference(disturbance, extrapolation_weight(j + 1, 1, order) / factor, disturbed.results[j],
+                   tableau->results[j]);
+}
+
+/* The disturbance may take this many substeps for each of the run's. */
+static const double COST_SHARE = 0.17;
+/* It is carried at second order through steps of at least this order. */
+enum { ORDER_FOR_SECOND_ORDER = 4 };
+/* The disturbance stops growing at this many times the accuracy, where it has long lost its meaning. */
+static const double LARGEST_SIZE = 1e12;
+
+/* Where a step is not worth the cost of carrying the disturbance, that goes on growing at its last rate. */
+void disturbance_advance(Disturbance *disturbance, Stepper *stepper, const Tableau *tableau, const ErrorScales *scales,
+                         gint64 step, HsLog *warnings) {
+  const HsState *start = tableau->start, *end = tableau->results[tableau->n_results - 1];
+  const Method *method = disturbance->method;
+  /* Surface tension alone amplifies nothing. */
+  if (isnan(method->accuracy) || (start->model->couplings.length == 0 && start->model->ports->len == 0))
+    return;
+  gboolean is_first = array_of(disturbance, RIM_PART)->len == 0;
+  for (int part = RIM_PART; part < disturbance->n_fields; part = next_part(part))
+    g_array_set_size(array_of(disturbance, part), length_of(start, part));
+  add_noise(disturbance, start, scales,
+            NOISE_OVER_ERROR * (is_first ? 1 : sqrt(fmin(change_in_step(tableau, scales), 1))), step);
+  int part = RIM_PART, order = tableau->n_results < ORDER_FOR_SECOND_ORDER ? 1 : 2;
+  double dt = end->time - start->time, before = size_over_accuracy(disturbance, start, scales, &part);
+  disturbance->credit = fmin(disturbance->credit, 0) + COST_SHARE * substeps_at(tableau->n_results);
+  if (disturbance->credit > 0) {
+    carry(disturbance, stepper, tableau, scales, order);
+    disturbance->credit -= substeps_at(order);
+    disturbance->rate = fmax(log(size_over_accuracy(disturbance, end, scales, &part) / before) / dt, 0);
+  } else
+    scale_all(disturbance, exp(fmin(disturbance->rate * dt, 1)));
+  double size = size_over_accuracy(disturbance, end, scales, &part);
+  if (size > LARGEST_SIZE)
+    scale_all(disturbance, LARGEST_SIZE / size);
+  disturbance->largest = fmax(disturbance->largest, size);
+  if (size < FAR_ABOVE_ACCURACY)
+    return;
+  g_autofree char *what =
+      part == RIM_PART ? g_strdup("the rim") : g_strdup_printf("'%s'", hs_state_field_name(end, part));
+  hs_warn(
+      warnings, "amplification",
+      "after t = %.6g the error of %s may pass %g times the accuracy, for the problem is unstable and has amplified "
+      "the run's errors; %s",
+      start->time, what, FAR_ABOVE_ACCURACY,
+      time_adapts_steps(method->time) && method->mesh_adapts
+          ? "run with --converge, which measures the error and refines until it is within the accuracy"
+          : "run with --verify to measure it, or with --converge once the mesh and the steps are left to adapt");
+}
