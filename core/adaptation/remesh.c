@@ -145,8 +145,8 @@ static const double FALLBACK_QUALITY = 0.5;
 HsState *remesh_if_due(Remeshing *remeshing, const RemeshQuery *query, Controller *controller) {
   if (remeshing->policy->adapts && !query->indicators)
     return NULL;
-  const HsGoal goal =
-      policy_tightened_goal(remeshing->policy, query->state->mesh->view.order, scales_tightening(&controller->scales));
+  const HsGoal goal = policy_tightened_goal(remeshing->policy, query->state->mesh->view.order,
+                                            scales_tightening(&controller->scales, controller->method->refinement));
   g_auto(Decision) decision =
       ask_remesher(remeshing, query, controller->method->time, &goal, controller->counts.accepted);
   if (remeshing->policy->adapts)

@@ -150,6 +150,12 @@ static gboolean shorten(Controller *controller, const HsState *state, HsLog *log
     Plan plan = plan_from_errors(attempt, controller->failed_step);
     controller->next_step = fmin(plan.dt, SAFETY * attempt->dt);
     controller->next_order = plan.order;
+    /* No further order can save a step that has grown too far again, so the error limits later steps as a failure does.
+     */
+    if (attempt->n_results == HIGHEST_ORDER) {
+      controller->failed_step = attempt->dt;
+      g_clear_pointer(&controller->last_failure, g_free);
+    }
   } else {
     controller->failed_step = attempt->dt;
     g_free(controller->last_failure);

@@ -106,7 +106,7 @@ static void scale_all(Disturbance *disturbance, double factor) {
 /* ---- The noise ---- */
 
 /* The noise is this many times the local errors, which makes the estimate err on the high side. */
-static const double NOISE_OVER_ERROR = 1;
+static const double NOISE_OVER_ERROR = 4;
 /* The local errors are taken to be at least this fraction of what the mesh and the steps allow. */
 static const double LEAST_LOCAL_ERROR = 0.1;
 
@@ -129,7 +129,7 @@ static void add_noise(Disturbance *disturbance, const HsState *state, const Erro
   g_autoptr(GRand) random = g_rand_new_with_seed((guint32)seed);
   g_autofree double *errors = g_new(double, rim->n_nodes);
   hs_rim_error(rim, errors);
-  double least = LEAST_LOCAL_ERROR / (method->refinement * scales_tightening(scales)), draw = 0,
+  double least = LEAST_LOCAL_ERROR / (method->refinement * scales_tightening(scales, method->refinement)), draw = 0,
          least_on_rim = least * method->accuracy * hs_rim_radius(rim), most_on_rim = least_on_rim / LEAST_LOCAL_ERROR;
   for (int i = 0; i < rim->n_nodes; i++) {
     draw = i % rim->order == 0 ? g_rand_double_range(random, -1, 1) : draw;
@@ -137,7 +137,8 @@ static void add_noise(Disturbance *disturbance, const HsState *state, const Erro
         hs_rim_is_free(rim, i) ? strength * draw * CLAMP(errors[i], least_on_rim, most_on_rim) : 0;
   }
   for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++) {
-    double error = state->peaks[f] * CLAMP(scales->mesh_errors[f], least * method->accuracy, method->field_accuracy);
+    double error = state->peaks[f] *
+                   CLAMP(scales->mesh_errors[f], least * method->accuracy, method->field_accuracy / method->refinement);
     for (int i = 0; !is_steady(state, f) && i < length_of(state, f); i++)
       values_of(disturbance, f)[i] +=
           state->fields[f][i] != 0 ? strength * error * g_rand_double_range(random, -1, 1) : 0;

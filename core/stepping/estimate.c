@@ -124,7 +124,7 @@ static gboolean has_evolving_field(const Model *model) {
 /* The fraction of the tolerance to which a step's estimate is held. */
 static double safety_for(const Method *method, const Model *model, const ErrorScales *scales) {
   const TimeSection *time = method->time;
-  double safety = (time_chooses_order(time) ? FREE_ORDER_SAFETY : 1) / scales_tightening(scales);
+  double safety = (time_chooses_order(time) ? FREE_ORDER_SAFETY : 1) / scales_tightening(scales, method->refinement);
   if (time_chooses_order(time) && has_evolving_field(model))
     safety = fmin(safety, SAFETY_WITH_FIELDS);
   return fmax(safety / method->refinement, FREE_ORDER_SAFETY * FINEST_TOLERANCE / time->tolerance);

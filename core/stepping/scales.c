@@ -49,6 +49,8 @@ static const double TIGHTENING_POWER = 1.2;
 /* The limit on the tightening, which keeps the cost of a very long run in proportion to its length. */
 static const double MOST_TIGHTENING = 100;
 
-double scales_tightening(const ErrorScales *scales) {
-  return CLAMP(pow(scales->path / SHORT_PATH, TIGHTENING_POWER), 1, MOST_TIGHTENING);
+/* A study is refined for the sake of an instability, which amplifies the early errors most. Its late ones therefore
+ * need less tightening. */
+double scales_tightening(const ErrorScales *scales, double refinement) {
+  return CLAMP(pow(scales->path / SHORT_PATH, TIGHTENING_POWER) / sqrt(refinement), 1, MOST_TIGHTENING);
 }

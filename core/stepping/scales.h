@@ -26,5 +26,6 @@ double scales_path_of(const ErrorScales *scales, const HsRim *before, const HsRi
 void scales_note_step(ErrorScales *scales, const HsRim *before, const HsRim *after);
 
 /* An error in the rim's speed does not decay, as one in its shape does, but adds up along the rim's path. So the errors
- * that the mesh and the steps allow are divided by this factor, which grows with the path. */
-double scales_tightening(const ErrorScales *scales);
+ * that the mesh and the steps allow are divided by this factor, which grows with the path. It applies on top
+ * of the study's refinement. */
+double scales_tightening(const ErrorScales *scales, double refinement);

@@ -42,9 +42,7 @@ static HsRun *start_finer(const HsVerification *verification, HsStart how, GErro
   HsStudy *study = finer_study(verification->study, verification->end, error);
   if (!study)
     return NULL;
-  GArray *times = study->method.frames.times = g_array_copy(verification->times);
-  if (*verification->ending.event)
-    g_array_set_size(times, MAX(times->len - 1, 1));
+  study->method.frames.times = g_array_copy(verification->times);
   return hs_run_new(study, verification->finer_directory, how, error);
 }
 
@@ -127,9 +125,9 @@ static gboolean compare_frames(const HsVerification *self, int index, int finer_
   return TRUE;
 }
 
-/* Frames are matched by their times. If the same event stops both runs, their last frames are compared with each other,
- * although their times differ. Any other frame that the finer run did not reach is then compared with its last frame
- * too. */
+/* Frames are matched by their times. If the same event stops both runs, a frame that the finer run did not reach is
+ * compared with its last. The first run's last frame is compared with both, and the nearer counts: the finer run has
+ * narrower thresholds, and so meets the event a little further on. */
 static gboolean compare_runs(const HsVerification *self, const Ending *ending, Differences *differences,
                              GError **error) {
   g_autoptr(GArray) times = hs_stored_frame_times(self->finer_directory, error);
@@ -142,8 +140,12 @@ static gboolean compare_runs(const HsVerification *self, const Ending *ending, D
       other++;
     gboolean matched = other < (int)times->len && g_array_index(times, double, other) == time;
     gboolean at_event = same_event && times->len > 0 && (frame == differences->n_frames - 1 || !matched);
-    if ((matched || at_event) && !compare_frames(self, frame, at_event ? (int)times->len - 1 : other, row, error))
+    g_autofree double *as_it_ends = g_memdup2(row, differences->n_columns * sizeof(double));
+    if ((matched && !compare_frames(self, frame, other, row, error)) ||
+        (at_event && !compare_frames(self, frame, (int)times->len - 1, as_it_ends, error)))
       return FALSE;
+    if (at_event && !(row[RIM_COLUMN] < as_it_ends[RIM_COLUMN]))
+      memcpy(row, as_it_ends, differences->n_columns * sizeof(double));
   }
   return times != NULL;
 }

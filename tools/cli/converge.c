@@ -11,7 +11,7 @@
 #define REFINED_FOLDER "refined"
 
 /* A refined run aims at an error this many times below the accuracy. */
-static const double MARGIN = 4;
+static const double MARGIN = 3;
 /* The bounds on the factor by which one round raises the refinement. */
 static const double LEAST_FACTOR = 8, MOST_FACTOR = 1000;
 /* Below this accuracy over refinement, there is no finer run left to verify against. */
