@@ -58,6 +58,7 @@ Integrand integrand_new(HsFormula *formula, const HsState *state, Support suppor
                          .n_levels = formula->expression->n_switches * (formula->jumps_with_field ? 2 : 1),
                          .at_nodes = formula_variables_at_nodes(formula, state, delay, support_n_nodes(mesh, support)),
                          .ramps = formula->jumps_with_field ? ramp_widths(formula, state) : NULL,
+                         .floors = g_new0(double, n_variables),
                          .variables = g_new0(double, n_variables),
                          .lowered = g_new0(double, n_variables)};
   integrand.levels = g_new(double, integrand.n_levels + 1);
@@ -69,6 +70,7 @@ Integrand integrand_new(HsFormula *formula, const HsState *state, Support suppor
 void integrand_clear(Integrand *integrand) {
   g_free(integrand->at_nodes);
   g_free(integrand->local);
+  g_free(integrand->floors);
   g_free(integrand->ramps);
   g_free(integrand->variables);
   g_free(integrand->lowered);
@@ -79,10 +81,14 @@ void integrand_clear(Integrand *integrand) {
 static void gather(Integrand *integrand, int variable) {
   double *local = integrand->local[variable];
   local[0] = variables_at(integrand, integrand->nodes[0])[variable];
+  gboolean stays_positive =
+      integrand->formula->sources[variable] >= 0 && !integrand->formula->jumps_with[variable] && local[0] >= 0;
   for (int a = 1; a < integrand->reference->n_nodes; a++) {
+    stays_positive &= variables_at(integrand, integrand->nodes[a])[variable] >= 0;
     local[a] = variables_at(integrand, integrand->nodes[a])[variable] - local[0];
     local[a] = integrand->formula->sources[variable] == FROM_ANGLE ? remainder(local[a], 2 * G_PI) : local[a];
   }
+  integrand->floors[variable] = stays_positive ? 0 : -INFINITY;
 }
 
 gboolean integrand_set_element(Integrand *integrand, int element) {
@@ -104,7 +110,8 @@ void integrand_move(Integrand *integrand, const double *basis) {
     int variable = formula->used[k];
     const double *local = integrand->local[variable];
     double value = local[0] + vector_dot(integrand->reference->n_nodes - 1, basis + 1, local + 1);
-    integrand->variables[variable] = formula->sources[variable] == FROM_ANGLE ? remainder(value, 2 * G_PI) : value;
+    integrand->variables[variable] =
+        formula->sources[variable] == FROM_ANGLE ? remainder(value, 2 * G_PI) : MAX(value, integrand->floors[variable]);
   }
 }
 
@@ -174,13 +181,12 @@ double integrand_slope(Integrand *integrand, int field, double value) {
 
 Bounds integrand_bounds(Integrand *integrand, const Interval *ranges, gboolean *may_vanish) {
   Expression *expression = integrand->formula->expression;
-  if (!integrand->ramps)
-    return expression_bounds(expression, ranges, may_vanish);
   Interval *widened = g_newa(Interval, integrand->n_variables);
   for (int v = 0; v < integrand->n_variables; v++)
-    widened[v] = (Interval){ranges[v].low - integrand->ramps[v], ranges[v].high};
+    widened[v] = (Interval){MAX(ranges[v].low, integrand->floors[v]) - (integrand->ramps ? integrand->ramps[v] : 0),
+                            ranges[v].high};
   Bounds bounds = expression_bounds(expression, widened, may_vanish);
-  for (int level = integrand->n_levels - 1; level >= 0; level--)
+  for (int level = integrand->n_levels - 1; integrand->ramps && level >= 0; level--)
     may_vanish[level] =
         may_vanish[level / 2] && (level % 2 == 0 || is_jump(expression_switch(expression, level / 2)->kind));
   return bounds;

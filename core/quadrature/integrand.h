@@ -28,6 +28,9 @@ typedef struct {
   double (*local)[MAX_NODES_PADDED]; /* [variable][node of the element]: the first node's value, then the others' less
                                         that */
 
+  /* By variable: its least value on the element. This is 0 for a field that is not negative at the nodes, whose
+   * interpolant might else dip to a pole or out of the formula's domain, and otherwise minus infinity. */
+  double *floors;
   double *at_nodes;  /* [node][variable] */
   double *ramps;     /* by variable: the width of its ramps, or 0; NULL if no variable has any */
   double *variables; /* at the present point */

@@ -56,6 +56,16 @@ static gboolean interpolate_source(const Group *group, const Species *species, c
   return TRUE;
 }
 
+gboolean sources_can_be_interpolated(const Group *group, const HsState *state) {
+  for (const Species *species = group->species; species < group->species + group->n_species; species++)
+    for (guint s = 0; s < species->equation->sources->len; s++) {
+      const Source *source = &g_array_index(species->equation->sources, Source, s);
+      if (!formula_can_be_interpolated(source->formula, state, source->support))
+        return FALSE;
+    }
+  return TRUE;
+}
+
 gboolean sources_linearize(Group *group, SourceSite site, GError **error) {
   for (const Link *link = group->links; link < group->links + group->n_links; link++) {
     gsize size = support_n_nodes(&site.mesh->view, link->support) * sizeof(double);
@@ -70,7 +80,7 @@ gboolean sources_linearize(Group *group, SourceSite site, GError **error) {
   for (const Species *species = group->species; species < group->species + group->n_species; species++)
     for (guint s = 0; s < species->equation->sources->len; s++) {
       const Source *source = &g_array_index(species->equation->sources, Source, s);
-      gboolean is_nodal = formula_can_be_interpolated(source->formula, site.state, source->support);
+      gboolean is_nodal = site.is_guess || formula_can_be_interpolated(source->formula, site.state, source->support);
       if (!(is_nodal ? interpolate_source : integrate_source)(group, species, source, site, error))
         return FALSE;
     }

@@ -10,9 +10,13 @@ typedef struct {
   Mesh *mesh;           /* over which loads are integrated: the state's, or the same one after a step */
   double dt;            /* a source that depends on t is the mean over a step of this length; 0 for steady fields */
   HsLog *log;
+  gboolean is_guess; /* the fields are far from a solution, and may pass a formula's pole between two nodes */
 } SourceSite;
 
-/* Fills the rates, the loads and their slopes. */
+/* Whether the nodal values of every source can stand for it. */
+gboolean sources_can_be_interpolated(const Group *group, const HsState *state);
+
+/* Fills the rates, the loads and their slopes. At a guess, every source is interpolated. */
 gboolean sources_linearize(Group *group, SourceSite site, GError **error);
 
 /* Adds factor times the linearised sources to the system: their values to `load`, and their slopes to the matrices. */

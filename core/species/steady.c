@@ -108,16 +108,21 @@ static gboolean solve_with_jumps(Group *group, const HsStep *step, HsState *stat
   return fail_to_find(state, (Update){.field = group->species->field}, cause, error);
 }
 
+/* The fields are only a guess for as long as Newton's steps change them by more than this fraction. */
+static const double LARGE_UPDATE = 0.1;
+
 static gboolean solve_steady_group(Group *group, const HsStep *step, HsState *state, GError **error) {
   if (group_has_jumps(group))
     return solve_with_jumps(group, step, state, error);
-  const SourceSite site = {.state = state, .mesh = state->mesh, .log = step->log};
+  SourceSite site = {.state = state, .mesh = state->mesh, .log = step->log};
   const HsMesh *mesh = &state->mesh->view;
+  gboolean has_integrated = FALSE;
   g_autoptr(GArray) predicted = NULL;
   Update update = {.field = group->species->field};
   g_autoptr(GError) cause = NULL;
   for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS && sources_linearize(group, site, &cause); iteration++) {
-    if (predicted && !update.clipped && matches_linearization(group, mesh, predicted, step->precision))
+    if (predicted && !update.clipped && matches_linearization(group, mesh, predicted, step->precision) &&
+        (!site.is_guess || sources_can_be_interpolated(group, state)))
       return TRUE;
     g_autofree double *change = system_solve(group, step, NULL, state, NULL, &cause);
     if (!change)
@@ -126,8 +131,10 @@ static gboolean solve_steady_group(Group *group, const HsStep *step, HsState *st
     g_clear_pointer(&predicted, g_array_unref);
     predicted = all_rates(group, mesh);
     update = apply_change(group, change, state);
-    if (update.relative <= fmax(step->precision, LEAST_TOLERANCE))
+    if (update.relative <= fmax(step->precision, LEAST_TOLERANCE) && !site.is_guess)
       return TRUE;
+    site.is_guess = update.relative > LARGE_UPDATE && !has_integrated;
+    has_integrated |= !site.is_guess;
   }
   return fail_to_find(state, update, cause, error);
 }

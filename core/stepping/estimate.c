@@ -8,8 +8,8 @@
  * extrapolated result. The estimate is then held to this fraction of the tolerance, which keeps a run's error near the
  * tolerance. */
 static const double FREE_ORDER_SAFETY = 0.25;
-/* The largest fraction if a field evolves. Its stiff coupling to the rim lowers the order, and the extrapolated result
- * is then no better than the estimate. */
+/* The largest fraction above order 2, if a field evolves. Its stiff coupling to the rim lowers the order, and the
+ * extrapolated result is then no better than the estimate. */
 static const double SAFETY_WITH_FIELDS = 0.045;
 /* Up to time.field_tolerance, a field's error in one step may be this fraction of its error in space. */
 static const double SHARE_OF_MESH_ERROR = 0.1;
@@ -121,18 +121,22 @@ static gboolean has_evolving_field(const Model *model) {
   return FALSE;
 }
 
-/* The fraction of the tolerance to which a step's estimate is held. */
-static double safety_for(const Method *method, const Model *model, const ErrorScales *scales) {
+/* The fraction of the tolerance to which a step's estimate is held. A study that asks for an accuracy asks it of the
+ * whole run, and so needs more caution. */
+static double safety_for(const Method *method, const Tableau *tableau, const ErrorScales *scales) {
   const TimeSection *time = method->time;
-  double safety = (time_chooses_order(time) ? FREE_ORDER_SAFETY : 1) / scales_tightening(scales, method->refinement);
-  if (time_chooses_order(time) && has_evolving_field(model))
-    safety = fmin(safety, SAFETY_WITH_FIELDS);
+  double safety = time_chooses_order(time) ? FREE_ORDER_SAFETY : 1;
+  if (!isnan(method->accuracy)) {
+    safety /= scales_tightening(scales, method->refinement);
+    if (time_chooses_order(time) && tableau->n_results > 2 && has_evolving_field(tableau->start->model))
+      safety = fmin(safety, SAFETY_WITH_FIELDS);
+  }
   return fmax(safety / method->refinement, FREE_ORDER_SAFETY * FINEST_TOLERANCE / time->tolerance);
 }
 
 StepError estimate_error(const Tableau *tableau, const Method *method, const ErrorScales *scales, double *rates) {
   const TimeSection *time = method->time;
-  double safety = safety_for(method, tableau->start->model, scales);
+  double safety = safety_for(method, tableau, scales);
   int order = tableau->n_results;
   Estimator estimator = {.tableau = tableau,
                          .dt = tableau->results[0]->time - tableau->start->time,

@@ -107,6 +107,15 @@ class Result:
         return json.loads((self.folder / "summary.json").read_text())
 
     @property
+    def forecasts(self):
+        """The warnings that the error may pass a hundred times the accuracy, as an instability or a split can make it."""
+        return [text for text in self.summary["warnings"] if "may pass 100 times" in text]
+
+    @property
+    def other_warnings(self):
+        return [text for text in self.summary["warnings"] if text not in self.forecasts]
+
+    @property
     def rates(self):
         return {mode["mode"]: mode["fitted_rate"] for mode in self.summary["modes"]}
 
