@@ -106,6 +106,7 @@ void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_lo
       force[k] = hs_scale(minus_mobility[k], force[k]);
     element_test_gradients(&cell, force, pressure_load);
   }
+  mobility_warn_of_jumps(&mobility);
 }
 
 static void flux_in_cell(Mobility *mobility, int index, const Element *cell, const double *pressure, HsVec2 *flux) {

@@ -1,6 +1,7 @@
 #include "flow/mobility.h"
 
 #include "quadrature/subdivision.h"
+#include "state/state.h"
 
 static void clear_integrand(gpointer integrand) { integrand_clear(integrand); }
 
@@ -43,10 +44,13 @@ static double product_of_formulas(const Mobility *mobility, const double *basis)
 GArray *mobility_in_cell(Mobility *mobility, int index, const Element *cell, double *at_points) {
   const Reference *reference = cell->reference;
   GArray *rule = NULL;
+  gboolean may_jump = FALSE;
   for (guint k = 0; k < mobility->integrands->len; k++) {
     Integrand *integrand = &g_array_index(mobility->integrands, Integrand, k);
-    if (integrand_set_element(integrand, index) && !rule && !integrand_is_resolved(integrand))
+    if (integrand_set_element(integrand, index) && !rule && !integrand_is_resolved(integrand)) {
       rule = subdivide_element(integrand, mobility->step->log);
+      may_jump = integrand_may_jump(integrand);
+    }
   }
   if (!rule) {
     element_values(cell, mobility->rest, at_points);
@@ -54,12 +58,50 @@ GArray *mobility_in_cell(Mobility *mobility, int index, const Element *cell, dou
       at_points[k] *= product_of_formulas(mobility, reference->basis.by_point + k * reference->node_stride);
     return NULL;
   }
+  double mean = 0, mean_reciprocal = 0;
   for (RulePoint *at = (RulePoint *)rule->data; at < (RulePoint *)rule->data + rule->len; at++) {
     double basis[MAX_NODES_PADDED], rest = 0;
     reference_basis(reference, at->point, basis);
     for (int a = 0; a < cell->n_nodes; a++)
       rest += basis[a] * mobility->rest[cell->nodes[a]];
-    at->weight *= rest * product_of_formulas(mobility, basis);
+    double value = rest * product_of_formulas(mobility, basis);
+    mean += 2 * at->weight * value;
+    mean_reciprocal += 2 * at->weight / value;
+    at->weight *= value;
+  }
+  /* Across layers, the true mobility is the harmonic mean. A polynomial pressure, which can have no kink, feels more.
+   */
+  if (may_jump && mean * mean_reciprocal > 1) {
+    mobility->jump_error +=
+        cell_straight_area(mobility->step->mesh, index) * (1 - 1 / (mean * mean_reciprocal)) / mean_reciprocal;
+    mobility->jump_cell = index;
   }
   return rule;
+}
+
+/* The flow's relative error is about this times the jump_error, over the order, the fluid's area and its mobility. The
+ * factor was measured on a disc with a core, for ratios of mobility from 0.01 to 5. */
+static const double FLOW_ERROR_FACTOR = 0.6;
+/* That error is warned of at this many times the accuracy. */
+static const double FAR_PAST_ACCURACY = 10;
+/* If the study asks for no accuracy, it is warned of at this size. */
+static const double LARGE_FLOW_ERROR = 0.02;
+
+/* The first meshes are only on the way to the one that the run takes, so they are not judged. */
+void mobility_warn_of_jumps(const Mobility *mobility) {
+  const HsStep *step = mobility->step;
+  if (mobility->jump_error == 0 || step->time == 0)
+    return;
+  const HsFormula *formula = step->forcing->mobility_formulas->pdata[0];
+  double on_rim = 0, radius = hs_rim_radius(&step->mesh->rim), accuracy = formula->goal->accuracy;
+  for (int i = 0; i < step->mesh->rim.n_nodes; i++)
+    on_rim += step->forcing->mobility[i] / step->mesh->rim.n_nodes;
+  double error = FLOW_ERROR_FACTOR * mobility->jump_error / (step->mesh->order * G_PI * radius * radius * on_rim);
+  HsVec2 x = cell_centre(step->mesh, mobility->jump_cell);
+  if (error > (isnan(accuracy) ? LARGE_FLOW_ERROR : FAR_PAST_ACCURACY * accuracy))
+    hs_warn(step->log, "mobility",
+            "at t = %.6g the jump in the mobility near (%.6g, %.6g) is unresolved, and the flow may be off by %.1g of "
+            "its size; that error falls only in proportion to the cells' size, so for more digits write the jump as a "
+            "front of finite width, with tanh",
+            step->time, x.x, x.y, error);
 }

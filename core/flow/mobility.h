@@ -10,6 +10,8 @@ typedef struct {
   const HsStep *step;
   GArray *integrands; /* of the forcing's mobility_formulas */
   double *rest;       /* by node: the product of all the other factors */
+  double jump_error;  /* summed over the cells so far: how much too well they conduct, times their areas */
+  int jump_cell;      /* the last of those cells */
 } Mobility;
 
 Mobility mobility_new(const HsStep *step);
@@ -19,3 +21,6 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Mobility, mobility_clear)
 /* If the cell's own quadrature rule will do, fills `at_points` and returns NULL. Otherwise returns the RulePoints of
  * one that follows the formulas, whose weights include the mobility. */
 GArray *mobility_in_cell(Mobility *mobility, int index, const Element *cell, double *at_points);
+
+/* Warns if the jumps in the cells that have been visited make the flow miss the study's accuracy by far. */
+void mobility_warn_of_jumps(const Mobility *mobility);

@@ -149,6 +149,13 @@ static double value_on_ramps(Integrand *integrand) {
   return value;
 }
 
+static Interval nodal_range(const Integrand *integrand, int variable) {
+  Interval range = {INFINITY, -INFINITY};
+  for (int a = 0; a < integrand->reference->n_nodes; a++)
+    range = interval_including(range, variables_at(integrand, integrand->nodes[a])[variable]);
+  return range;
+}
+
 gboolean integrand_value(Integrand *integrand, double *value, GError **error) {
   if (isfinite(*value = value_on_ramps(integrand)))
     return TRUE;
@@ -157,9 +164,7 @@ gboolean integrand_value(Integrand *integrand, double *value, GError **error) {
   memcpy(formula->values, variables_at(integrand, integrand->nodes[0]), integrand->n_variables * sizeof(double));
   for (int k = 0; k < formula->n_used; k++) {
     int variable = formula->used[k];
-    Interval range = {INFINITY, -INFINITY};
-    for (int a = 0; a < integrand->reference->n_nodes; a++)
-      range = interval_including(range, variables_at(integrand, integrand->nodes[a])[variable]);
+    Interval range = nodal_range(integrand, variable);
     formula->values[variable] = CLAMP(integrand->variables[variable], range.low, range.high);
   }
   return formula_value(integrand->formula, value, error);
@@ -194,7 +199,7 @@ Bounds integrand_bounds(Integrand *integrand, const Interval *ranges, gboolean *
 
 /* A region is negligible if the formula's variation there, times its measure, is below this fraction of the accuracy
  * times the formula's mass. The quadrature's error there is far smaller still. */
-static const double NEGLIGIBLE_SHARE = 0.01;
+static const double NEGLIGIBLE_SHARE = 0.1;
 
 gboolean integrand_is_negligible(const Integrand *integrand, Bounds bounds, double measure) {
   return measure * (bounds.range.high - bounds.range.low) <=
@@ -206,24 +211,37 @@ static const double OVERSHOOT = 0.05;
 /* The rule of an element of order p can follow a steepness of p over this, up to 1. */
 static const double ORDER_FOR_FULL_STEEPNESS = 4;
 
-gboolean integrand_is_resolved(Integrand *integrand) {
+static Bounds bounds_on_element(Integrand *integrand, gboolean *may_vanish) {
   const HsFormula *formula = integrand->formula;
   Interval *ranges = g_newa(Interval, integrand->n_variables);
   memset(ranges, 0, integrand->n_variables * sizeof(Interval));
-  for (int k = 0; k < formula->n_used; k++) {
-    Interval range = {INFINITY, -INFINITY};
-    for (int a = 0; a < integrand->reference->n_nodes; a++)
-      range = interval_including(range, variables_at(integrand, integrand->nodes[a])[formula->used[k]]);
-    ranges[formula->used[k]] = interval_widened(range, OVERSHOOT);
-  }
+  for (int k = 0; k < formula->n_used; k++)
+    ranges[formula->used[k]] = interval_widened(nodal_range(integrand, formula->used[k]), OVERSHOOT);
+  return integrand_bounds(integrand, ranges, may_vanish);
+}
+
+gboolean integrand_is_resolved(Integrand *integrand) {
   gboolean *may_vanish = g_newa(gboolean, integrand->n_levels + 1);
-  Bounds bounds = integrand_bounds(integrand, ranges, may_vanish);
+  Bounds bounds = bounds_on_element(integrand, may_vanish);
   if (integrand_is_negligible(integrand, bounds, integrand->measure))
     return TRUE;
   for (int level = 0; level < integrand->n_levels; level++)
     if (may_vanish[level])
       return FALSE;
   return bounds.steepness <= fmin(integrand->reference->order / ORDER_FOR_FULL_STEEPNESS, 1);
+}
+
+/* To an element, a front of this steepness is as good as a jump. */
+static const double STEEPNESS_OF_JUMP = 10;
+
+gboolean integrand_may_jump(Integrand *integrand) {
+  gboolean *may_vanish = g_newa(gboolean, integrand->n_levels + 1);
+  Bounds bounds = bounds_on_element(integrand, may_vanish);
+  for (int level = 0; level < integrand->n_levels; level++)
+    if (may_vanish[level] &&
+        is_jump(expression_switch(integrand->formula->expression, integrand->ramps ? level / 2 : level)->kind))
+      return TRUE;
+  return bounds.steepness > STEEPNESS_OF_JUMP;
 }
 
 gboolean formula_can_be_interpolated(HsFormula *formula, const HsState *state, Support support) {

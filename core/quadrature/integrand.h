@@ -63,6 +63,9 @@ gboolean integrand_is_negligible(const Integrand *integrand, Bounds bounds, doub
 /* Whether the formula is smooth and gentle enough on the present element for the element's own quadrature rule. */
 gboolean integrand_is_resolved(Integrand *integrand);
 
+/* Whether it may have a jump there, or a front that is far too steep for the element. */
+gboolean integrand_may_jump(Integrand *integrand);
+
 /* Whether the nodal values of a formula can stand for it. That needs a formula that depends on place only through
  * fields, for the mesh to resolve, and that is resolved on every element. It is assumed of a function in C. */
 gboolean formula_can_be_interpolated(HsFormula *formula, const HsState *state, Support support);

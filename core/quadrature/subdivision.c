@@ -304,6 +304,9 @@ static const double MOST_STEEPNESS = 2;
 /* A piece that is done without being fit for a rule of high order gets this many Gauss points along each part. */
 enum { FEW_POINTS = 3 };
 
+/* The rule's error on a piece that is too coarse is usually below this fraction of its bound. */
+static const double ERROR_OVER_BOUND = 1e-3;
+
 /* The pieces are taken from the largest down, so that the limit on their number leaves them all about equally fine. */
 GArray *subdivide_element(Integrand *integrand, HsLog *log) {
   int dimension = integrand->reference->dimension, n_gauss = MAX(integrand->reference->order, FEW_POINTS) + 2;
@@ -318,7 +321,7 @@ GArray *subdivide_element(Integrand *integrand, HsLog *log) {
                       .levels = levels};
   g_autoptr(GArray) pieces = g_array_new(FALSE, FALSE, sizeof(Piece));
   halve(&self, &(Piece){.vertices = {{0, 0}, {1, 0}, {0, 1}}}, pieces);
-  gboolean complete = TRUE;
+  Bounds left = {0}; /* on the integral over the pieces that the limit leaves too coarse */
   for (guint k = 0; k < pieces->len; k++) {
     const Piece piece = g_array_index(pieces, Piece, k);
     Bounds bounds = survey(&self, &piece);
@@ -332,12 +335,12 @@ GArray *subdivide_element(Integrand *integrand, HsLog *log) {
       halve(&self, &piece, pieces);
       continue;
     }
-    complete &= is_done;
+    left.range.high += is_done ? 0 : measure * (bounds.range.high - bounds.range.low);
     self.full = gauss_rule_of(is_clean ? n_gauss : FEW_POINTS);
     integrand->mass += measure * interval_least_magnitude(bounds.range);
     add_piece(&self, &piece, side);
   }
-  if (!complete && log)
+  if (log && !integrand_is_negligible(integrand, left, ERROR_OVER_BOUND))
     warn_of_detail(integrand, log);
   return self.rule;
 }

@@ -234,10 +234,11 @@ static char *cause_of_short_steps(const Controller *controller, const Attempt *a
                          worst.place.x, worst.place.y);
 }
 
-static void warn_of_crawl(Controller *controller, const HsState *next, HsLog *log, const Attempt *attempt) {
+static void warn_of_crawl(Controller *controller, const HsState *start, const HsState *next, HsLog *log,
+                          const Attempt *attempt) {
   const Method *method = controller->method;
-  double remaining =
-      pace_note_step(&controller->pace, controller->counts.accepted, attempt->dt, next->time, method->time->end);
+  double remaining = pace_note_step(&controller->pace, controller->counts.accepted, attempt->dt,
+                                    scales_change_of(&controller->scales, start, next), next->time, method->time->end);
   /* Steps that the study itself keeps short are no surprise. */
   if (remaining == 0 || NEAR_LIMIT * attempt->dt > fmin(method->time->max_step, method->frames.every))
     return;
@@ -254,7 +255,7 @@ static void count_step(Controller *controller, const HsState *start, const HsSta
     warn_of_fast_fields(controller, start, next, log);
   controller->counts.accepted++;
   if (time_adapts_steps(method->time))
-    warn_of_crawl(controller, next, log, attempt);
+    warn_of_crawl(controller, start, next, log, attempt);
   controller->counts.last_step = attempt->dt;
   controller->counts.last_iterations = attempt->report.iterations;
   controller->counts.unconverged += attempt->report.unconverged;

@@ -110,17 +110,6 @@ static const double NOISE_OVER_ERROR = 4;
 /* The local errors are taken to be at least this fraction of what the mesh and the steps allow. */
 static const double LEAST_LOCAL_ERROR = 0.1;
 
-/* How far the state changes in a step, where 1 is enough to renew its local errors. */
-static double change_in_step(const Tableau *tableau, const ErrorScales *scales) {
-  const HsState *start = tableau->start, *end = tableau->results[tableau->n_results - 1];
-  double change = scales_path_of(scales, state_rim(start), state_rim(end));
-  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(start); f++) {
-    g_autofree double *difference = vector_sum(length_of(start, f), end->fields[f], -1, start->fields[f]);
-    change = start->peaks[f] > 0 ? fmax(change, largest_in(length_of(start, f), difference) / start->peaks[f]) : change;
-  }
-  return change;
-}
-
 /* The noise has one value on each rim edge, since the errors within an edge have a common cause. */
 static void add_noise(Disturbance *disturbance, const HsState *state, const ErrorScales *scales, double strength,
                       gint64 seed) {
@@ -249,7 +238,7 @@ void disturbance_advance(Disturbance *disturbance, Stepper *stepper, const Table
   for (int part = RIM_PART; part < disturbance->n_fields; part = next_part(part))
     g_array_set_size(array_of(disturbance, part), length_of(start, part));
   add_noise(disturbance, start, scales,
-            NOISE_OVER_ERROR * (is_first ? 1 : sqrt(fmin(change_in_step(tableau, scales), 1))), step);
+            NOISE_OVER_ERROR * (is_first ? 1 : sqrt(fmin(scales_change_of(scales, start, end), 1))), step);
   int part = RIM_PART, order = tableau->n_results < ORDER_FOR_SECOND_ORDER ? 1 : 2;
   double dt = end->time - start->time, before = size_over_accuracy(disturbance, start, scales, &part);
   disturbance->credit = fmin(disturbance->credit, 0) + COST_SHARE * substeps_at(tableau->n_results);

@@ -11,6 +11,9 @@ static const double FREE_ORDER_SAFETY = 0.25;
 /* The largest fraction above order 2, if a field evolves. Its stiff coupling to the rim lowers the order, and the
  * extrapolated result is then no better than the estimate. */
 static const double SAFETY_WITH_FIELDS = 0.045;
+/* Above order 2, most of a field's estimate in a short step is a thin layer on the rim, which decays at once. The
+ * lasting error falls faster than the estimate, so this power of the refinement is not asked of the fields. */
+static const double FIELD_LENIENCY = 0.4;
 /* Up to time.field_tolerance, a field's error in one step may be this fraction of its error in space. */
 static const double SHARE_OF_MESH_ERROR = 0.1;
 /* A change is growing if the second half of a step changes this many times as much as the first, and the whole step
@@ -150,10 +153,12 @@ StepError estimate_error(const Tableau *tableau, const Method *method, const Err
    * may grow as any power of the time, with a relative error that no shorter step reduces. Its first step is therefore
    * not tested, provided that it is very short. */
   const HsState *start = tableau->start;
+  double field_safety = safety * (order > 2 ? pow(method->refinement, FIELD_LENIENCY) : 1);
   gboolean very_short = estimator.dt < UNTESTED_STEP * time->end;
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(start); f++)
     if (peaks[f] > 0 || !very_short) {
-      StepError error = field_error(&estimator, f, safety * field_tolerance(time, scales, f), DIED_OUT * peaks[f]);
+      StepError error =
+          field_error(&estimator, f, field_safety * field_tolerance(time, scales, f), DIED_OUT * peaks[f]);
       worst = error.ratio > worst.ratio ? error : worst;
     }
   return worst;

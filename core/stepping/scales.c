@@ -1,5 +1,7 @@
 #include "stepping/scales.h"
 
+#include "state/state.h"
+
 ErrorScales scales_new(int n_fields, double radius) {
   return (ErrorScales){.first_radius = radius,
                        .n_fields = n_fields,
@@ -24,7 +26,7 @@ void scales_archive(ErrorScales *scales, Archive *archive) {
  */
 static const double MOST_CURVATURE = 6;
 
-double scales_path_of(const ErrorScales *scales, const HsRim *before, const HsRim *after) {
+static double path_of(const ErrorScales *scales, const HsRim *before, const HsRim *after) {
   g_autofree HsVec2 *normals = g_new(HsVec2, after->n_nodes);
   hs_rim_normals(after, normals);
   double path = 0;
@@ -34,12 +36,20 @@ double scales_path_of(const ErrorScales *scales, const HsRim *before, const HsRi
   return path;
 }
 
+double scales_change_of(const ErrorScales *scales, const HsState *before, const HsState *after) {
+  double change = path_of(scales, state_rim(before), state_rim(after));
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(before); f++)
+    for (int i = 0; before->peaks[f] > 0 && i < before->mesh->view.n_nodes; i++)
+      change = MAX(change, fabs(after->fields[f][i] - before->fields[f][i]) / before->peaks[f]);
+  return change;
+}
+
 void scales_note_step(ErrorScales *scales, const HsRim *before, const HsRim *after) {
   double longest_move = 0;
   for (int i = 0; i < after->n_nodes; i++)
     longest_move = fmax(longest_move, hs_distance(after->x[i], before->x[i]));
   scales->travelled += longest_move;
-  scales->path += scales_path_of(scales, before, after);
+  scales->path += path_of(scales, before, after);
 }
 
 /* The errors of a path of this length stay within the accuracy without any tightening. */

@@ -3,7 +3,7 @@
 
 #include "base/archive.h"
 
-#include <heleshaw/mesh.h>
+#include <heleshaw/state.h>
 
 typedef struct {
   double first_radius; /* the radius R at the start */
@@ -19,8 +19,8 @@ ErrorScales scales_new(int n_fields, double radius);
 void scales_clear(ErrorScales *scales);
 void scales_archive(ErrorScales *scales, Archive *archive);
 
-/* What one step adds to `path`. */
-double scales_path_of(const ErrorScales *scales, const HsRim *before, const HsRim *after);
+/* How far a step changes the state: what it adds to `path`, or a field's change over its peak if that is more. */
+double scales_change_of(const ErrorScales *scales, const HsState *before, const HsState *after);
 
 /* Adds an accepted step to the two sums. */
 void scales_note_step(ErrorScales *scales, const HsRim *before, const HsRim *after);

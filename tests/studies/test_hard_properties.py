@@ -8,8 +8,8 @@ import pytest
 from scipy.interpolate import CloughTocher2DInterpolator
 
 import hard
-from harness import DISC, distance, drawn_order, fourier, heleshaw, solute, study
-from judgement import ABOUT_RESOLUTION, judge
+from harness import DISC, distance, drawn_order, forcing, fourier, heleshaw, solute, study
+from judgement import ABOUT_RESOLUTION, VERY_FAR_OFF, judge
 
 # Two runs meet the same event if their times for it differ by less than this fraction.
 END_TIME_TOLERANCE = 0.05
@@ -55,7 +55,37 @@ def pattern(rng, lab):
     return study(DISC, rng.uniform(3, 8), 0.1, couplings=species)
 
 
-KINDS = [neck, slit, suction, lifting, rotation, pattern]
+def narrow(rng, lab):
+    """A peak of unit integral, as a source, a force or a reaction, or a ridge as the rim's pressure."""
+    (x, y), width = rng.uniform(-0.5, 0.5, 2), 10 ** rng.uniform(-3, -1)
+    peak = f"exp(-((x - {x})^2 + (y - {y})^2) / {width}^2) / (pi * {width}^2)"
+    couplings = [
+        forcing(source=peak),
+        forcing(force_x=peak),
+        forcing(rim_pressure=f"x > 0 ? -0.03 * exp(-(y - {y})^2 / {3 * width}^2) / {3 * width} : 0"),
+        solute(name="a", reaction=peak.replace(f"{width}", f"{max(width, 0.03)}"), rim_pressure="-a"),
+    ]
+    return study(ripples(rng, 0.03), rng.uniform(0.1, 0.5), 1, couplings=[couplings[rng.integers(len(couplings))]])
+
+
+def switching(rng, lab):
+    """A jump in one term, at a place or at a value of a field."""
+    (x, y), radius, level = rng.uniform(-0.4, 0.4, 2), rng.uniform(0.1, 0.4), rng.uniform(0.82, 0.95)
+    inside, band = f"(x - {x})^2 + (y - {y})^2 < {radius}^2", f"abs(y - {y}) < {radius}"
+    choices = [
+        [forcing(source=f"{inside} ? 5 : -0.2")],
+        [forcing(force_y=f"{inside} ? 3 : 0")],
+        [forcing(mobility=f"{inside} ? {10 ** rng.uniform(-2, 1)} : 1", force_x=1)],
+        [forcing(rim_pressure=f"x > 0 && {band} ? -1 : 0")],
+        [forcing(tension=f"{band} ? 1.5 : 1")],
+        [forcing(drag=f"{band} ? 1 : 0", force_x=1)],
+        [solute(name="a", steady=True, rim_value=1, reaction="-a"), forcing(source=f"a > {level} ? 1 : -1")],
+        [solute(name="a", reaction=f"a > {level} ? -1 : 0", rim_flux="a - 1", rim_pressure="a")],
+    ]
+    return study(ripples(rng, 0.03), rng.uniform(0.1, 0.4), 1, couplings=choices[rng.integers(len(choices))])
+
+
+KINDS = [neck, slit, suction, lifting, rotation, pattern, narrow, switching]
 
 
 def field_error(frame, finer, name):
@@ -81,7 +111,7 @@ def errors_in_time(run, finer):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(int(os.environ.get("HELESHAW_HARD_SEEDS", 12))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("HELESHAW_HARD_SEEDS", 16))))
 @pytest.mark.parametrize("elements", ["low_order", "high_order"])
 def test_no_run_is_far_off_in_silence(lab, elements, seed, record_property):
     rng = np.random.default_rng(seed)
@@ -101,4 +131,5 @@ def test_no_run_is_far_off_in_silence(lab, elements, seed, record_property):
 
     errors = [(time, error / accuracy) for time, error in errors_in_time(run, finer)]
     outcome, worst = judge(run.summary, errors, verify), max((error for _, error in errors), default=0)
+    outcome += " with a false alarm" if run.forecasts and worst < VERY_FAR_OFF else ""
     record_property("outcome", f"{kind.__name__}: {outcome}; {worst:.2g} times the accuracy, {run.summary['reason']}")

@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 import yaml
 
-from harness import ROOT, heleshaw
+from harness import ROOT, heleshaw, table
+from judgement import time_of
 from schema import validator
 
 STUDIES = sorted((ROOT / "studies").glob("*.yaml"))
@@ -30,7 +31,7 @@ def test_the_ready_cell_squeezes_through_its_constriction(lab):
 def test_the_ready_radial_fingers_split_their_tips(lab):
     run = lab.run(ROOT / "studies" / "radial-fingers.yaml")
     radii = np.abs(run.free_rim())
-    assert ((radii > np.roll(radii, 1)) & (radii > np.roll(radii, -1))).sum() >= 10 and not run.summary["warnings"]
+    assert ((radii > np.roll(radii, 1)) & (radii > np.roll(radii, -1))).sum() >= 10 and not run.other_warnings
 
 
 @pytest.mark.slow
@@ -38,3 +39,34 @@ def test_a_thin_spiral_runs_with_default_settings(lab):
     run = lab.run(ROOT / "studies" / "spiral.yaml")
     assert abs(run.summary["area_drift"]) < 1e-11 and run.summary["warnings"] == []
     assert run.series["perimeter"][-1] < 0.85 * run.series["perimeter"][0]
+
+
+STABLE = "flower spiral wave-pinning turing motile-cell collision constriction channel-bubble saffman-taylor".split()
+UNSTABLE_OR_CHANGING = (
+    "suction lifting-fingers rotating-fingers radial-fingers tumour oscillating-cell dumbbell merging division shedding"
+).split()
+
+
+def verified(lab, name):
+    return lab.run(ROOT / "studies" / f"{name}.yaml", "--verify", "--set=monitors=[]", status=None)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", [*STABLE, "motile-diagram", "tumour-stability"])
+def test_a_stable_study_meets_its_accuracy(lab, name, record_property):
+    run = verified(lab, name)
+    record_property("error_over_accuracy", run.verdict["error_over_accuracy"])
+    assert run.status == 0 and run.verdict["accurate"] and not run.summary["warnings"] + run.verdict["warnings"]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", UNSTABLE_OR_CHANGING)
+def test_any_other_study_warns_before_it_is_a_hundred_times_off(lab, name, record_property):
+    run = verified(lab, name)
+    record_property("error_over_accuracy", run.verdict["error_over_accuracy"])
+    errors, settings = table(run.folder / "verification.csv"), yaml.safe_load((run.folder / "study.yaml").read_text())
+    silent = (errors["time"] > 0) & (errors["time"] <= min(map(time_of, run.forecasts), default=np.inf))
+    for column in errors.dtype.names[1:]:
+        is_rim = column == "rim_error"
+        allowed = float(settings["accuracy"]) * run.summary["initial_radius"] if is_rim else float(settings["field_accuracy"])
+        assert (errors[column][silent] < 100 * allowed).all()
