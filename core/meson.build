@@ -137,6 +137,7 @@ libheleshaw = shared_library(
     'state/drops.c',
     'state/formulas.c',
     'state/lineage.c',
+    'state/moments.c',
     'state/state.c',
     'state/transfer.c',
     'quadrature/drift.c',

@@ -2,6 +2,7 @@
 
 #include "element/element.h"
 #include "model/equations.h"
+#include "model/formula.h"
 #include "quadrature/drift.h"
 #include "rim/rim.h"
 #include "state/state.h"
@@ -165,6 +166,23 @@ double narrowest_of(const HsRim *rim, const double *widths, int *node) {
   return width;
 }
 
+/* No mesh resolves a jump, and flow/mobility.c warns of one instead. */
+static double *mobility_errors(const HsMesh *mesh, const HsForcing *forcing) {
+  const GPtrArray *formulas = forcing->mobility_formulas;
+  gboolean is_continuous = formulas->len > 0;
+  for (guint k = 0; k < formulas->len; k++) {
+    const HsFormula *formula = formulas->pdata[k];
+    for (int j = 0; j < formula->n_used; j++)
+      is_continuous &= !formula->jumps_with[formula->used[j]] || formula->sources[formula->used[j]] == FROM_TIME;
+  }
+  if (!is_continuous)
+    return NULL;
+  g_autofree double *logarithms = g_new(double, mesh->n_nodes);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    logarithms[i] = log(forcing->mobility[i]);
+  return relative_errors(mesh, IN_BULK, logarithms, 1);
+}
+
 HsIndicators *indicators_new(const HsState *state, const HsState *before, const HsForcing *forcing) {
   const HsMesh *mesh = &state->mesh->view;
   int n_rim = mesh->rim.n_nodes, n_fields = hs_state_n_fields(state);
@@ -175,6 +193,7 @@ HsIndicators *indicators_new(const HsState *state, const HsState *before, const 
                        .gap = g_new(double, n_rim),
                        .cell_size = g_new(double, mesh->n_cells),
                        .pressure_effect = pressure_effects(state, forcing),
+                       .mobility = {.error = mobility_errors(mesh, forcing), .diffusivity = NAN},
                        .fields = g_new0(HsFieldIndicators, n_fields)};
   hs_rim_error(&mesh->rim, view.rim_error);
   rim_necks_and_air_gaps(&mesh->rim, MEASURED_SPACINGS, view.neck, view.gap);
@@ -228,6 +247,7 @@ void indicators_free(HsIndicators *indicators) {
     g_free(indicators->fields[f].peclet);
   }
   g_free(indicators->rim_pressure.error);
+  g_free(indicators->mobility.error);
   g_free(indicators->fields);
   g_free(indicators->pressure_effect);
   g_free(indicators->cell_size);

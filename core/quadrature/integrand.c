@@ -11,13 +11,23 @@ static const double RAMP_WIDTH = 0.5;
 /* Each further field's ramp is narrower by this factor, so that a comparison of two fields has a ramp too. */
 static const double RAMP_RATIO = 0.62;
 
-static double *ramp_widths(const HsFormula *formula, const HsState *state) {
+static double *field_sizes(const HsFormula *formula, const HsState *state) {
+  double *sizes = g_new0(double, formula->names->len);
+  for (int k = 0; k < formula->n_used; k++) {
+    int field = formula->sources[formula->used[k]];
+    double size = field >= 0 ? state_field_scale(state, field) : 0;
+    sizes[formula->used[k]] = size > 0 ? size : 1;
+  }
+  return sizes;
+}
+
+static double *ramp_widths(const HsFormula *formula, const double *sizes) {
   double *ramps = g_new0(double, formula->names->len);
   for (int k = 0; k < formula->n_used; k++) {
     int variable = formula->used[k], field = formula->sources[variable];
     if (field >= 0 && formula->jumps_with[variable])
-      ramps[variable] = RAMP_WIDTH * pow(RAMP_RATIO, field - FIRST_DECLARED_FIELD) * formula_accuracy(formula) *
-                        state_field_scale(state, field);
+      ramps[variable] =
+          RAMP_WIDTH * pow(RAMP_RATIO, field - FIRST_DECLARED_FIELD) * formula_accuracy(formula) * sizes[variable];
   }
   return ramps;
 }
@@ -57,10 +67,11 @@ Integrand integrand_new(HsFormula *formula, const HsState *state, Support suppor
                          .n_variables = n_variables,
                          .n_levels = formula->expression->n_switches * (formula->jumps_with_field ? 2 : 1),
                          .at_nodes = formula_variables_at_nodes(formula, state, delay, support_n_nodes(mesh, support)),
-                         .ramps = formula->jumps_with_field ? ramp_widths(formula, state) : NULL,
+                         .sizes = field_sizes(formula, state),
                          .floors = g_new0(double, n_variables),
                          .variables = g_new0(double, n_variables),
                          .lowered = g_new0(double, n_variables)};
+  integrand.ramps = formula->jumps_with_field ? ramp_widths(formula, integrand.sizes) : NULL;
   integrand.levels = g_new(double, integrand.n_levels + 1);
   integrand.local = g_malloc_n(n_variables, sizeof *integrand.local);
   integrand.mass = estimate_mass(&integrand);
@@ -71,6 +82,7 @@ void integrand_clear(Integrand *integrand) {
   g_free(integrand->at_nodes);
   g_free(integrand->local);
   g_free(integrand->floors);
+  g_free(integrand->sizes);
   g_free(integrand->ramps);
   g_free(integrand->variables);
   g_free(integrand->lowered);
@@ -178,7 +190,7 @@ double integrand_slope(Integrand *integrand, int field, double value) {
   double before = integrand->variables[variable];
   integrand->variables[variable] += integrand->ramps && integrand->ramps[variable] > 0
                                         ? INCREMENT_ON_RAMP * integrand->ramps[variable]
-                                        : RELATIVE_INCREMENT * fmax(fabs(before), integrand->state->peaks[field]);
+                                        : RELATIVE_INCREMENT * fmax(fabs(before), integrand->sizes[variable]);
   double slope = (value_on_ramps(integrand) - value) / (integrand->variables[variable] - before);
   integrand->variables[variable] = before;
   return isfinite(slope) ? slope : 0;
@@ -186,14 +198,21 @@ double integrand_slope(Integrand *integrand, int field, double value) {
 
 Bounds integrand_bounds(Integrand *integrand, const Interval *ranges, gboolean *may_vanish) {
   Expression *expression = integrand->formula->expression;
-  Interval *widened = g_newa(Interval, integrand->n_variables);
-  for (int v = 0; v < integrand->n_variables; v++)
-    widened[v] = (Interval){MAX(ranges[v].low, integrand->floors[v]) - (integrand->ramps ? integrand->ramps[v] : 0),
-                            ranges[v].high};
-  Bounds bounds = expression_bounds(expression, widened, may_vanish);
-  for (int level = integrand->n_levels - 1; integrand->ramps && level >= 0; level--)
-    may_vanish[level] =
-        may_vanish[level / 2] && (level % 2 == 0 || is_jump(expression_switch(expression, level / 2)->kind));
+  int n_ends = integrand->ramps ? 2 : 1;
+  Interval *shifted = g_newa(Interval, integrand->n_variables);
+  gboolean *may_switch = g_newa(gboolean, expression->n_switches + 1);
+  Bounds bounds = {.range = {INFINITY, -INFINITY}};
+  for (int end = 0; end < n_ends; end++) {
+    for (int v = 0; v < integrand->n_variables; v++) {
+      double shift = end ? integrand->ramps[v] : 0;
+      shifted[v] = (Interval){MAX(ranges[v].low, integrand->floors[v]) - shift, ranges[v].high - shift};
+    }
+    Bounds own = expression_bounds(expression, shifted, may_switch);
+    bounds.range = interval_including(interval_including(bounds.range, own.range.low), own.range.high);
+    bounds.steepness = fmax(bounds.steepness, own.steepness);
+    for (int k = 0; k < expression->n_switches; k++)
+      may_vanish[n_ends * k + end] = may_switch[k] && (end == 0 || is_jump(expression_switch(expression, k)->kind));
+  }
   return bounds;
 }
 

@@ -32,6 +32,7 @@ typedef struct {
    * interpolant might else dip to a pole or out of the formula's domain, and otherwise minus infinity. */
   double *floors;
   double *at_nodes;  /* [node][variable] */
+  double *sizes;     /* by variable: the size of its field, or 1 if that is zero everywhere */
   double *ramps;     /* by variable: the width of its ramps, or 0; NULL if no variable has any */
   double *variables; /* at the present point */
   double *lowered;   /* the same, less the ramps */

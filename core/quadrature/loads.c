@@ -6,7 +6,7 @@
 #include "state/state.h"
 
 static gboolean add_point(const LoadRequest *request, Integrand *integrand, const double *basis, double weight,
-                          double *loads, GError **error) {
+                          gboolean is_lumped, double *loads, GError **error) {
   int n = integrand->reference->n_nodes;
   double value = 0;
   integrand_move(integrand, basis);
@@ -16,11 +16,12 @@ static gboolean add_point(const LoadRequest *request, Integrand *integrand, cons
     value = 1 / fmax(value, request->least_for_reciprocal);
   for (int a = 0; request->ranges && a < n; a++)
     request->ranges[integrand->nodes[a]] = interval_including(request->ranges[integrand->nodes[a]], value);
-  double excess = value;
+  double interpolated = 0;
   for (int a = 0; request->interpolant && a < n; a++)
-    excess -= basis[a] * request->interpolant[integrand->nodes[a]];
+    interpolated += basis[a] * request->interpolant[integrand->nodes[a]];
   for (int a = 0; a < n; a++)
-    loads[integrand->nodes[a]] += weight * excess * basis[a];
+    loads[integrand->nodes[a]] +=
+        weight * basis[a] * (value - (is_lumped ? request->interpolant[integrand->nodes[a]] : interpolated));
   for (const LoadSlopes *slopes = request->slopes; slopes < request->slopes + request->n_slopes; slopes++) {
     double slope = weight * integrand_slope(integrand, slopes->field, value);
     for (int a = 0; slope != 0 && a < n; a++)
@@ -43,16 +44,20 @@ static gboolean add_element(const LoadRequest *request, Integrand *integrand, do
   if (integrand_is_resolved(integrand)) {
     for (int k = 0; !request->ranges && k < reference->n_points; k++)
       if (!add_point(request, integrand, reference->basis.by_point + (gsize)k * reference->node_stride,
-                     factor * reference->weights[k] * stretch_at(integrand, reference->points[k]), loads, error))
+                     factor * reference->weights[k] * stretch_at(integrand, reference->points[k]), FALSE, loads, error))
         return FALSE;
     return TRUE;
   }
+  /* A projection on the rim has a lumped mass matrix. If the interpolant's integral is lumped too, the result does not
+   * depend on the nodal values, and so does not leap when a node passes a jump. */
+  gboolean is_lumped = request->interpolant && request->support == ON_RIM;
   g_autoptr(GArray) rule = subdivide_element(integrand, request->log);
   for (guint k = 0; k < rule->len; k++) {
     RulePoint at = g_array_index(rule, RulePoint, k);
     double basis[MAX_NODES_PADDED];
     reference_basis(reference, at.point, basis);
-    if (!add_point(request, integrand, basis, factor * at.weight * stretch_at(integrand, at.point), loads, error))
+    if (!add_point(request, integrand, basis, factor * at.weight * stretch_at(integrand, at.point), is_lumped, loads,
+                   error))
       return FALSE;
   }
   return TRUE;

@@ -2,6 +2,7 @@
 
 #include "fem/integrals.h"
 #include "fem/locate.h"
+#include "state/moments.h"
 #include "state/state.h"
 
 /* An interpolant of order 2 or more, or any value extrapolated past the rim, can dip below the nodal values. If the old
@@ -68,6 +69,9 @@ static void transfer_field(const HsState *state, int f, const Lineage *lineage, 
       moved->fields[f][i * components + k] = locations_value(locations, i, state->fields[f] + k, components);
   if (f >= FIRST_DECLARED_FIELD)
     keep_positive(from, support, state->fields[f], n_nodes, locations, moved->fields[f]);
+  if (declaration_at(state->model->fields, f)->conserved && support == IN_BULK && !lineage->surgery &&
+      is_high_order(from->order))
+    moments_restore(from, state->fields[f], &moved->mesh->view, lineage->of_new[IN_BULK], moved->fields[f]);
   if (declaration_at(state->model->fields, f)->conserved)
     keep_masses(state, f, lineage, moved);
   for (int i = 0; support == ON_RIM && i < n_nodes; i++)

@@ -86,15 +86,16 @@ static double relative_size(const Disturbance *disturbance, const HsState *state
                                               : 0;
 }
 
-static double size_over_accuracy(const Disturbance *disturbance, const HsState *state, const ErrorScales *scales,
-                                 int *worst_part) {
+static double part_over_accuracy(const Disturbance *disturbance, const HsState *state, const ErrorScales *scales,
+                                 int part) {
+  return relative_size(disturbance, state, scales, part) /
+         (part == RIM_PART ? disturbance->method->accuracy : disturbance->method->field_accuracy);
+}
+
+static double size_over_accuracy(const Disturbance *disturbance, const HsState *state, const ErrorScales *scales) {
   double size = 0;
-  for (int part = RIM_PART; part < disturbance->n_fields; part = next_part(part)) {
-    double own = relative_size(disturbance, state, scales, part) /
-                 (part == RIM_PART ? disturbance->method->accuracy : disturbance->method->field_accuracy);
-    *worst_part = own > size ? part : *worst_part;
-    size = fmax(size, own);
-  }
+  for (int part = RIM_PART; part < disturbance->n_fields; part = next_part(part))
+    size = fmax(size, part_over_accuracy(disturbance, state, scales, part));
   return size;
 }
 
@@ -219,6 +220,43 @@ static void carry(Disturbance *disturbance, Stepper *stepper, const Tableau *tab
                    tableau->results[j]);
 }
 
+/* Whether a field's part is no more than the rim's displacement would cause by carrying the field along. A steep field
+ * that a drop carries is then out of place, but nothing has been amplified. */
+static gboolean is_only_displaced(const Disturbance *disturbance, const HsState *state, int field) {
+  int n = length_of(state, field);
+  double displacement = largest_in(length_of(state, RIM_PART), values_of(disturbance, RIM_PART)), explained = 0;
+  g_autofree HsVec2 *moves = g_new(HsVec2, state->mesh->view.n_nodes);
+  for (int axis = 0; axis < 2; axis++) {
+    for (int i = 0; i < state->mesh->view.n_nodes; i++)
+      moves[i] = hs_vec2(displacement * (axis == 0), displacement * (axis == 1));
+    g_autofree double *changes =
+        changes_along(&state->mesh->view, support_of(state, field), state->fields[field], moves);
+    explained += largest_in(n, changes);
+  }
+  return largest_in(n, values_of(disturbance, field)) < explained;
+}
+
+static void warn_if_large(const Disturbance *disturbance, const HsState *state, const ErrorScales *scales, double since,
+                          HsLog *warnings) {
+  const Method *method = disturbance->method;
+  int part = RIM_PART;
+  while (part < disturbance->n_fields && (part_over_accuracy(disturbance, state, scales, part) < FAR_ABOVE_ACCURACY ||
+                                          (part != RIM_PART && is_only_displaced(disturbance, state, part))))
+    part = next_part(part);
+  if (part >= disturbance->n_fields)
+    return;
+  g_autofree char *what =
+      part == RIM_PART ? g_strdup("the rim") : g_strdup_printf("'%s'", hs_state_field_name(state, part));
+  hs_warn(
+      warnings, "amplification",
+      "after t = %.6g the error of %s may pass %g times the accuracy, for the problem is unstable and has amplified "
+      "the run's errors; %s",
+      since, what, FAR_ABOVE_ACCURACY,
+      time_adapts_steps(method->time) && method->mesh_adapts
+          ? "run with --converge, which measures the error and refines until it is within the accuracy"
+          : "run with --verify to measure it, or with --converge once the mesh and the steps are left to adapt");
+}
+
 /* The disturbance may take this many substeps for each of the run's. */
 static const double COST_SHARE = 0.17;
 /* It is carried at second order through steps of at least this order. */
@@ -239,29 +277,22 @@ void disturbance_advance(Disturbance *disturbance, Stepper *stepper, const Table
     g_array_set_size(array_of(disturbance, part), length_of(start, part));
   add_noise(disturbance, start, scales,
             NOISE_OVER_ERROR * (is_first ? 1 : sqrt(fmin(scales_change_of(scales, start, end), 1))), step);
-  int part = RIM_PART, order = tableau->n_results < ORDER_FOR_SECOND_ORDER ? 1 : 2;
-  double dt = end->time - start->time, before = size_over_accuracy(disturbance, start, scales, &part);
+  int order = tableau->n_results < ORDER_FOR_SECOND_ORDER ? 1 : 2;
+  double dt = end->time - start->time, before = size_over_accuracy(disturbance, start, scales);
   disturbance->credit = fmin(disturbance->credit, 0) + COST_SHARE * substeps_at(tableau->n_results);
   if (disturbance->credit > 0) {
     carry(disturbance, stepper, tableau, scales, order);
     disturbance->credit -= substeps_at(order);
-    disturbance->rate = fmax(log(size_over_accuracy(disturbance, end, scales, &part) / before) / dt, 0);
+    double factor = fmax(size_over_accuracy(disturbance, end, scales) / before, 1),
+           growth = order == 1 ? fmin(factor - 1, log(factor) + 1) : log(factor);
+    /* A step of first order gives the factor 1 + growth, where the truth is its exponential. */
+    scale_all(disturbance, exp(growth) / factor);
+    disturbance->rate = growth / dt;
   } else
     scale_all(disturbance, exp(fmin(disturbance->rate * dt, 1)));
-  double size = size_over_accuracy(disturbance, end, scales, &part);
+  double size = size_over_accuracy(disturbance, end, scales);
   if (size > LARGEST_SIZE)
     scale_all(disturbance, LARGEST_SIZE / size);
   disturbance->largest = fmax(disturbance->largest, size);
-  if (size < FAR_ABOVE_ACCURACY)
-    return;
-  g_autofree char *what =
-      part == RIM_PART ? g_strdup("the rim") : g_strdup_printf("'%s'", hs_state_field_name(end, part));
-  hs_warn(
-      warnings, "amplification",
-      "after t = %.6g the error of %s may pass %g times the accuracy, for the problem is unstable and has amplified "
-      "the run's errors; %s",
-      start->time, what, FAR_ABOVE_ACCURACY,
-      time_adapts_steps(method->time) && method->mesh_adapts
-          ? "run with --converge, which measures the error and refines until it is within the accuracy"
-          : "run with --verify to measure it, or with --converge once the mesh and the steps are left to adapt");
+  warn_if_large(disturbance, end, scales, start->time, warnings);
 }

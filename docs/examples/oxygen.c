@@ -55,11 +55,7 @@ static gboolean start(gpointer data, HsState *state, GError **error) {
 
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
   const Oxygen *self = data;
-  g_autofree double *source = g_new(double, step->mesh->n_nodes);
-  if (!hs_formula_at_nodes(self->growth, step->state, step->dt, step->mesh->n_nodes, source, error))
-    return FALSE;
-  hs_add_mass_product(step->mesh, 1, source, forcing->inflow);
-  return TRUE;
+  return hs_forcing_add_source(self->growth, step, forcing, error);
 }
 
 static const HsParam parameters[] = {

@@ -55,6 +55,8 @@ typedef struct {
   double *pressure_effect;
   /* A change of topology has only just made new tips. Their flow is singular, so no finer mesh would resolve it. */
   gboolean tips_are_settling;
+  /* Of the mobility's logarithm. Its `error` is NULL unless a formula without jumps varies the mobility by place. */
+  HsFieldIndicators mobility;
 } HsIndicators;
 
 G_END_DECLS

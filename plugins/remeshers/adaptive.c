@@ -237,7 +237,9 @@ static const double MOST_RIM_PRESSURE_REFINING = 4;
 /* At a high order, the pressure can refine the usual edge by at most this factor, except where it is singular. */
 static const double MOST_PRESSURE_REFINING = 16;
 /* The displacement of the rim by the pressure's error in a cell beside it may be this many times accuracy R. */
-static const double DISPLACEMENT_ALLOWANCE = 3;
+static const double DISPLACEMENT_ALLOWANCE = 10;
+/* The factor where the rim is unstable. */
+static const double UNSTABLE_DISPLACEMENT_ALLOWANCE = 3;
 
 /* The pressure's singularity at a contact point is mild: a cell of size h there displaces the rim by about h^3 / R^2.
  * The smallest such cell is this fraction of the size at which that would be accuracy R. */
@@ -266,8 +268,10 @@ static void follow_pressure_closely(const HsMeshReview *review, FieldTarget pres
     for (const int *vertex = hs_mesh_cell(mesh, c); vertex < hs_mesh_cell(mesh, c) + 3; vertex++) {
       if (*vertex >= mesh->rim.n_nodes)
         continue;
-      target.allowed = fmin(target.allowed, DISPLACEMENT_ALLOWANCE * review->goal->accuracy * radius /
-                                                review->indicators->pressure_effect[*vertex]);
+      double allowance = isfinite(review->indicators->capillary_length[*vertex]) ? UNSTABLE_DISPLACEMENT_ALLOWANCE
+                                                                                 : DISPLACEMENT_ALLOWANCE;
+      target.allowed = fmin(target.allowed,
+                            allowance * review->goal->accuracy * radius / review->indicators->pressure_effect[*vertex]);
       if (is_fixed_singularity(&mesh->rim, *vertex) || hs_rim_is_contact(&mesh->rim, *vertex))
         target.least_size = fmin(target.least_size, hs_rim_is_contact(&mesh->rim, *vertex) ? contact : 0);
     }
@@ -302,6 +306,10 @@ static void follow_fields(const HsMeshReview *review, double radius, double *spa
                               .least_size = usual / MOST_RIM_PRESSURE_REFINING,
                               .slack = 1};
   follow_field(review, rim_pressure, spacing);
+  /* The flow's error is about the square of the mobility's. */
+  FieldTarget mobility = {.indicators = &review->indicators->mobility, .allowed = sqrt(goal->accuracy), .slack = 1};
+  if (mobility.indicators->error)
+    follow_field(review, mobility, spacing);
   for (int f = HS_FIELD_VELOCITY + 1; f < hs_state_n_fields(review->state); f++)
     follow_field(review, target_of(review, &fields[f], radius), spacing);
 }

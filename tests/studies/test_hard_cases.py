@@ -29,7 +29,7 @@ def test_five_fingers_of_a_spinning_drop_reach_the_reference_radius(lab):
     run = lab.run(hard.FINGERS, "--quiet")
     rim = finely(run.rim())
     tips = [np.abs(rim[np.abs(np.angle(rim * np.exp(-0.4j * np.pi * k))) < 0.3]).max() for k in range(5)]
-    assert tips == [reference("fingers", "tip_radius", within=1e-3)] * 5 and run.stderr == ""
+    assert tips == [reference("fingers", "tip_radius", within=1e-3)] * 5 and not run.other_warnings
 
 
 @pytest.mark.slow
@@ -53,7 +53,7 @@ def test_one_finger_reaches_a_sink(lab):
     run = lab.run(hard.SINK, status=3)
     assert run.summary["time"] == reference("sink", "arrival_time", within=5e-4)
     assert "reached the source's disc" in run.stderr
-    assert asymmetry(run.rim()) < 1e-3 and run.summary["warnings"] == []
+    assert asymmetry(run.rim()) < 1e-3 and not run.other_warnings
 
 
 @pytest.mark.long

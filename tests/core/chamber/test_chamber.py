@@ -122,7 +122,7 @@ def test_a_growing_bubble_follows_the_spectral_reference(lab):
 @pytest.mark.parametrize("sigma, width", [(0.00189168, 0.52863), (0.00864529, 0.57835)])
 def test_the_saffman_taylor_finger_has_its_exact_width(lab, sigma, width):
     run = lab.run(ROOT / "studies" / "saffman-taylor.yaml", "--set", f"physics.surface_tension={sigma}")
-    assert finger_width(run) == pytest.approx(width, rel=3e-3) and not run.summary["warnings"]
+    assert finger_width(run) == pytest.approx(width, rel=3e-3) and not run.other_warnings
     assert exact_width(sigma) == pytest.approx(width, abs=1e-5)
 
 

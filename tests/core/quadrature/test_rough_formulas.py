@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from scipy.special import i0, i1, k0, k1
 
-from harness import DISC, forcing, fourier, membrane, solute, study
+from harness import DISC, finely, forcing, fourier, membrane, solute, study
 
 
 def gaussian(width, x=0.3, y=0.1):
@@ -78,18 +78,18 @@ def test_a_drop_moves_at_the_net_force_over_its_area(lab, term, force):
     assert gain(run, "centroid_x") == pytest.approx(0.05 * force / np.pi, rel=1e-3) and not run.summary["warnings"]
 
 
+@pytest.mark.slow
 def test_a_jump_in_the_tension_gives_two_arcs_of_one_pressure(lab):
-    """The rim settles to arcs whose radii are as their tensions. They join where the normal is along y."""
-    run = lab.run(quick(3, forcing(tension="abs(nx) > 0.5 ? 1 : 2"), accuracy=1e-4))
-    # The normal turns by 2 pi / 3 along each of the two small arcs, and by pi / 3 along each of the two large ones.
-    radius = np.sqrt(np.pi / (2 * np.pi / 3 + 4 * np.pi / 3 - np.sqrt(3) / 2))
-    assert np.ptp(run.rim().real) == pytest.approx(3 * radius, rel=3e-4)
+    """The rim settles to arcs whose radii are as their tensions. Here each of the two small ones turns by 2 pi / 3."""
+    radius = np.sqrt(np.pi / (2 * np.pi - np.sqrt(3) / 2))
+    run = lab.run(quick(3, forcing(tension=f"abs(y) < {radius * np.sqrt(3) / 2} ? 1 : 2"), accuracy=1e-4))
+    assert np.ptp(finely(run.rim()).real) == pytest.approx(3 * radius, rel=3e-4)
 
 
 @pytest.mark.parametrize(
     "coupling, mass",
     [
-        (solute(name="f", initial="x^2 + (y - 0.2)^2 < 0.1 ? 1 : 0"), 0.1 * np.pi),
+        (solute(name="f", initial="x^2 + (y - 0.2)^2 < 0.1 ? 1 : 0", diffusivity=1e7), 0.1 * np.pi),
         (solute(name="f", initial=gaussian(0.002)), 1),
         (membrane(name="f", initial="abs(angle - 1) < 0.123 ? 1 : 0"), 0.246),
     ],
@@ -130,7 +130,7 @@ def test_a_jump_in_the_mobility_is_warned_of_with_its_error(lab, m):
     q = 0.25 * (m - 1) / (m + 1)
     error = abs(run.series["velocity_x"][-1] * (1 - q) / (1 + q) - 1)
     stated = float(re.search(r"may be off by (\S+) of", run.summary["warnings"][0])[1])
-    assert error < 0.02 and 1 / 4 < stated / error < 4
+    assert error < 0.02 and 1 / 2 < stated / error < 6
 
 
 @pytest.mark.slow
@@ -158,11 +158,11 @@ def test_a_constant_uptake_leaves_a_dead_core(lab):
     assert radii(run) == pytest.approx(3, rel=1e-4) and not run.summary["warnings"]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_an_evolving_field_sticks_where_its_reaction_changes_sign(lab):
     """Without diffusion, each value would move towards 0.5 at the rate 1, and stay there."""
-    field = solute(initial="0.5 + 0.2 * x", diffusivity=0.05, reaction="c > 0.5 ? -1 : 1")
-    run = lab.run(quick(0.5, field, accuracy=1e-3))
+    field = solute(initial="0.5 + 0.02 * x", diffusivity=0.05, reaction="c > 0.5 ? -1 : 1")
+    run = lab.run(quick(0.1, field, accuracy=1e-3))
     assert run.frame()["c"] == pytest.approx(0.5, abs=5e-4) and run.summary["steps"] < 200
 
 

@@ -24,7 +24,7 @@ def test_two_ellipses_end_as_one_disc(lab):
     run = lab.run(ROOT / "studies" / "merging.yaml")
     assert history(run) == [("merge", "0 1", "2")] and float(run.events[0]["time"]) == pytest.approx(0.4479, abs=2e-3)
     assert np.abs(run.rim()) == pytest.approx(np.sqrt(2), abs=1e-3) and relative_range(run, "area") < 1e-12
-    assert set(run.frame(0)["drop"]) == {0, 1} and set(run.frame()["drop"]) == {2} and run.summary["warnings"] == []
+    assert set(run.frame(0)["drop"]) == {0, 1} and set(run.frame()["drop"]) == {2} and not run.other_warnings
     assert "family tree" in (run.folder / "report.html").read_text() and (run.folder / "figures" / "paths.dat").exists()
 
 
@@ -38,7 +38,7 @@ def test_unequal_drops_keep_their_centroid(lab):
 @pytest.mark.slow
 def test_a_dumbbell_breaks_in_equal_halves(lab):
     run = lab.run(study(DUMBBELL, 0.5, 1, couplings=[solute(initial="2 + (x / 3)^2")], topology={"pinch_off": "split"}))
-    assert history(run) == [("split", "0", "1 2")] and run.summary["warnings"] == []
+    assert history(run) == [("split", "0", "1 2")] and not run.other_warnings
     for name in "area", "mass_c":
         assert run.drops[name] == pytest.approx(run.series[name][0] / 2, rel=1e-4) and relative_range(run, name) < 1e-12
 

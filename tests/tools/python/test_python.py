@@ -147,6 +147,11 @@ def test_an_interrupt_leaves_a_run_that_can_resume(lab):
     assert summary["status"] == "interrupted" and summary["resumable"]
 
 
+def test_converge(lab):
+    result = heleshaw.run(study(DISC, 0.01, accuracy=1e-3), lab.folder / "out", converge=True)
+    assert result.convergence["converged"] and result.verification["error_over_accuracy"] < 1
+
+
 def test_verify_and_resume(lab):
     checked = heleshaw.run(study(DISC, 0.01), "checked", verify=True)
     assert 0 < checked.verification["errors"]["rim_error"].max() < 1e-4
