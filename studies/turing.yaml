@@ -10,6 +10,6 @@ couplings:
     reaction: 0.1 - a + a^2*b
     rim_pressure: -0.03*a
   - {type: concentration, name: b, initial: 0.9, diffusivity: 0.08, reaction: 0.9 - a^2*b}
-accuracy: 1e-3
+accuracy: 8e-4
 field_accuracy: 5e-3
 time: {end: 40}

@@ -57,15 +57,33 @@ double expression_level(const Expression *expression, int k) {
                       expression->results[operation->operands[1]]);
 }
 
-gboolean expression_jumps_with(const Expression *expression, int variable) {
+/* Whether the variable enters any operand for which `is_sought` holds. */
+static gboolean reaches(const Expression *expression, int variable,
+                        gboolean (*is_sought)(const Operation *, int operand)) {
   g_autofree gboolean *depends = g_new0(gboolean, expression->operations->len);
   for (guint i = 0; i < expression->operations->len; i++) {
     const Operation *operation = &g_array_index(expression->operations, Operation, i);
     depends[i] = operation->kind == OP_VARIABLE && operation->variable == variable;
-    for (int k = 0; k < operation_n_operands(operation->kind); k++)
+    for (int k = 0; k < operation_n_operands(operation->kind); k++) {
+      if (depends[operation->operands[k]] && is_sought(operation, k))
+        return TRUE;
       depends[i] |= depends[operation->operands[k]];
-    if (depends[i] && is_jump(operation->kind))
-      return TRUE;
+    }
   }
   return FALSE;
+}
+
+static gboolean jumps_in(const Operation *operation, int operand) { return is_jump(operation->kind); }
+
+static gboolean is_singular_in(const Operation *operation, int operand) {
+  return (operation->kind == OP_DIVIDE && operand == 1) || (operation->kind == OP_POWER && operand == 0) ||
+         (operation->kind == OP_FUNCTION && operation->function->shape == SHAPE_SINGULAR);
+}
+
+gboolean expression_jumps_with(const Expression *expression, int variable) {
+  return reaches(expression, variable, jumps_in);
+}
+
+gboolean expression_is_singular_in(const Expression *expression, int variable) {
+  return reaches(expression, variable, is_singular_in);
 }

@@ -38,3 +38,6 @@ gboolean expression_is_polynomial(const Expression *expression);
 
 /* Whether the expression has a jump whose place depends on a variable. */
 gboolean expression_jumps_with(const Expression *expression, int variable);
+
+/* Whether a variable enters a divisor, a power, or a function such as sqrt that has a limited domain. */
+gboolean expression_is_singular_in(const Expression *expression, int variable);

@@ -17,6 +17,7 @@ static void formula_free(gpointer data) {
   g_free(formula->values);
   g_free(formula->used);
   g_free(formula->jumps_with);
+  g_free(formula->singular_in);
   g_free(formula);
 }
 
@@ -48,6 +49,7 @@ static HsFormula *formula_new(const HsSetup *setup, const char *variables) {
                          .values = g_new0(double, names->len + 1),
                          .used = g_new(int, names->len + 1),
                          .jumps_with = g_new0(gboolean, names->len + 1),
+                         .singular_in = g_new0(gboolean, names->len + 1),
                          .goal = setup->goal,
                          .on_rim = g_strv_contains((const char *const *)listed, "nx")};
   for (guint i = 0; i < names->len; i++)
@@ -81,6 +83,7 @@ static gboolean compile(HsFormula *formula, const HsSetup *setup, const char *te
     if (!use_variable(formula, setup, mention.variable, error))
       return FALSE;
     formula->jumps_with[mention.variable] = expression_jumps_with(formula->expression, mention.variable);
+    formula->singular_in[mention.variable] = expression_is_singular_in(formula->expression, mention.variable);
     formula->jumps_with_field |= formula->jumps_with[mention.variable] && formula->sources[mention.variable] >= 0;
   }
   return TRUE;

@@ -31,7 +31,8 @@ struct HsFormula {
   gboolean on_rim;           /* the formula is evaluated on the free rim only, and may use the rim's fields */
   gboolean may_switch;       /* it has a comparison, a kink or a steep function, or is written in C */
   gboolean *jumps_with;      /* by variable: the place of a jump depends on it */
-  gboolean jumps_with_field; /* that holds for some field */
+  gboolean *singular_in;     /* by variable: as expression_is_singular_in() says */
+  gboolean jumps_with_field; /* the place of a jump depends on some field */
   const HsGoal *goal;
   double scan_interval; /* the time between samples in the search for pulses; 0 if t is not used */
 };

@@ -93,8 +93,8 @@ void integrand_clear(Integrand *integrand) {
 static void gather(Integrand *integrand, int variable) {
   double *local = integrand->local[variable];
   local[0] = variables_at(integrand, integrand->nodes[0])[variable];
-  gboolean stays_positive =
-      integrand->formula->sources[variable] >= 0 && !integrand->formula->jumps_with[variable] && local[0] >= 0;
+  gboolean stays_positive = integrand->formula->sources[variable] >= 0 && integrand->formula->singular_in[variable] &&
+                            !integrand->formula->jumps_with[variable] && local[0] >= 0;
   for (int a = 1; a < integrand->reference->n_nodes; a++) {
     stays_positive &= variables_at(integrand, integrand->nodes[a])[variable] >= 0;
     local[a] = variables_at(integrand, integrand->nodes[a])[variable] - local[0];

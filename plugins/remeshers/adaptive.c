@@ -237,9 +237,9 @@ static const double MOST_RIM_PRESSURE_REFINING = 4;
 /* At a high order, the pressure can refine the usual edge by at most this factor, except where it is singular. */
 static const double MOST_PRESSURE_REFINING = 16;
 /* The displacement of the rim by the pressure's error in a cell beside it may be this many times accuracy R. */
-static const double DISPLACEMENT_ALLOWANCE = 10;
+static const double DISPLACEMENT_ALLOWANCE = 25;
 /* The factor where the rim is unstable. */
-static const double UNSTABLE_DISPLACEMENT_ALLOWANCE = 3;
+static const double UNSTABLE_DISPLACEMENT_ALLOWANCE = 1;
 
 /* The pressure's singularity at a contact point is mild: a cell of size h there displaces the rim by about h^3 / R^2.
  * The smallest such cell is this fraction of the size at which that would be accuracy R. */
