@@ -281,7 +281,9 @@ void disturbance_advance(Disturbance *disturbance, Stepper *stepper, const Table
   double dt = end->time - start->time, before = size_over_accuracy(disturbance, start, scales);
   disturbance->credit = fmin(disturbance->credit, 0) + COST_SHARE * substeps_at(tableau->n_results);
   if (disturbance->credit > 0) {
+    stepper_swap_forcing(stepper);
     carry(disturbance, stepper, tableau, scales, order);
+    stepper_swap_forcing(stepper);
     disturbance->credit -= substeps_at(order);
     double factor = fmax(size_over_accuracy(disturbance, end, scales) / before, 1),
            growth = order == 1 ? fmin(factor - 1, log(factor) + 1) : log(factor);

@@ -10,7 +10,7 @@
 static const double FREE_ORDER_SAFETY = 0.25;
 /* The largest fraction above order 2, if a field evolves. Its stiff coupling to the rim lowers the order, and the
  * extrapolated result is then no better than the estimate. */
-static const double SAFETY_WITH_FIELDS = 0.045;
+static const double SAFETY_WITH_FIELDS = 0.03;
 /* Above order 2, most of a field's estimate in a short step is a thin layer on the rim, which decays at once. The
  * lasting error falls faster than the estimate, so this power of the refinement is not asked of the fields. */
 static const double FIELD_LENIENCY = 0.4;
@@ -130,9 +130,10 @@ static double safety_for(const Method *method, const Tableau *tableau, const Err
   const TimeSection *time = method->time;
   double safety = time_chooses_order(time) ? FREE_ORDER_SAFETY : 1;
   if (!isnan(method->accuracy)) {
-    safety /= scales_tightening(scales, method->refinement);
+    double tightening = scales_tightening(scales, method->refinement);
+    safety /= tightening;
     if (time_chooses_order(time) && tableau->n_results > 2 && has_evolving_field(tableau->start->model))
-      safety = fmin(safety, SAFETY_WITH_FIELDS);
+      safety = fmin(safety, SAFETY_WITH_FIELDS / sqrt(tightening));
   }
   return fmax(safety / method->refinement, FREE_ORDER_SAFETY * FINEST_TOLERANCE / time->tolerance);
 }

@@ -29,7 +29,7 @@ struct Stepper {
   Solvers solvers;
   HsWorkspace *mesh_workspace;          /* for the mesh's motion */
   GPtrArray *workspaces[HIGHEST_ORDER]; /* each set has the scheme's, each coupling's, and the steady fields' */
-  HsForcing *forcing;
+  HsForcing *forcing, *spare_forcing;
   HsVec2 *rim_velocity, *flux;
   double stable_step, precision;
   MeshMover mover;
@@ -82,6 +82,7 @@ Stepper *stepper_new(const Model *model, const Method *method, const Mesh *fresh
       .precision = solve_precision(method),
       .mesh_workspace = workspace_new(&stepper->solvers),
       .forcing = forcing_new(mesh),
+      .spare_forcing = forcing_new(mesh),
       .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
       .flux = g_new(HsVec2, (gsize)mesh->n_cells * support_n_points(mesh, IN_BULK)),
   };
@@ -103,6 +104,7 @@ void stepper_free(Stepper *stepper) {
   workspace_free(stepper->mesh_workspace);
   g_free(stepper->solvers.choices);
   forcing_free(stepper->forcing);
+  forcing_free(stepper->spare_forcing);
   g_free(stepper->rim_velocity);
   g_free(stepper->flux);
   mesh_free(stepper->fresh);
@@ -135,6 +137,12 @@ gboolean stepper_displace(Stepper *stepper, const HsVec2 *moves, Mesh *mesh, GEr
 double stepper_stable_step(const Stepper *stepper) { return stepper->stable_step; }
 
 const HsForcing *stepper_forcing(const Stepper *stepper) { return stepper->forcing; }
+
+void stepper_swap_forcing(Stepper *stepper) {
+  HsForcing *spare = stepper->spare_forcing;
+  stepper->spare_forcing = stepper->forcing;
+  stepper->forcing = spare;
+}
 
 void stepper_forget(Stepper *stepper) {
   workspace_forget(stepper->mesh_workspace);

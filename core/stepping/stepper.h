@@ -59,6 +59,9 @@ double stepper_stable_step(const Stepper *stepper);
 /* The forcing of the last substep, or of the last call of stepper_probe(). */
 const HsForcing *stepper_forcing(const Stepper *stepper);
 
+/* Exchanges that forcing with a spare one. Substeps between two calls therefore leave it as it was. */
+void stepper_swap_forcing(Stepper *stepper);
+
 /* Erases what the solvers remember of earlier steps. A run does this at each restart point, so that a run resumed from
  * there computes the same bits. */
 void stepper_forget(Stepper *stepper);

@@ -177,12 +177,18 @@ static const double RADIUS_OVER_LEAST_SMOOTHING = 100;
 /* The width of a smoothed jump, over its diffusion length. */
 static const double JUMP_WIDTH_OVER_SMOOTHING = 2;
 
+/* A field on the rim acts on it directly, and costs few nodes. At a high order, its error is therefore at most this
+ * many times the rim's accuracy. */
+static const double RIM_FIELD_OVER_ACCURACY = 4;
+
 /* A jump in the initial field is treated as a corner is. A field that does not fit its condition on the rim starts a
  * layer there, which diffusion thickens as sqrt(t). At order 2, its error falls as 1 / t. During the opening of the run
  * (see HsGoal), elements are therefore refined only as far as the thickened layer will need. */
 static FieldTarget target_of(const HsMeshReview *review, const HsFieldIndicators *field, double radius) {
   const HsGoal *goal = review->goal;
   FieldTarget target = {.indicators = field, .allowed = goal->field_accuracy, .slack = 1};
+  if (field->on_rim && is_high_order(review))
+    target.allowed = fmin(target.allowed, RIM_FIELD_OVER_ACCURACY * goal->accuracy);
   /* Without diffusion a jump never smooths out, and would attract ever more nodes. */
   if (field->diffusivity == 0 && !field->steady)
     target.least_size = radius / RADIUS_OVER_JUMP_WIDTH * length_factor(review, goal->field_accuracy);
