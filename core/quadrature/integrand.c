@@ -72,6 +72,7 @@ Integrand integrand_new(HsFormula *formula, const HsState *state, Support suppor
                          .variables = g_new0(double, n_variables),
                          .lowered = g_new0(double, n_variables)};
   integrand.ramps = formula->jumps_with_field ? ramp_widths(formula, integrand.sizes) : NULL;
+  integrand.may_vanish = g_new0(gboolean, integrand.n_levels + 1);
   integrand.levels = g_new(double, integrand.n_levels + 1);
   integrand.local = g_malloc_n(n_variables, sizeof *integrand.local);
   integrand.mass = estimate_mass(&integrand);
@@ -87,6 +88,7 @@ void integrand_clear(Integrand *integrand) {
   g_free(integrand->variables);
   g_free(integrand->lowered);
   g_free(integrand->levels);
+  g_free(integrand->may_vanish);
 }
 
 /* Differences from the first node keep a constant exact, and let the normal's angle be interpolated across pi. */
@@ -196,7 +198,7 @@ double integrand_slope(Integrand *integrand, int field, double value) {
   return isfinite(slope) ? slope : 0;
 }
 
-Bounds integrand_bounds(Integrand *integrand, const Interval *ranges, gboolean *may_vanish) {
+Bounds integrand_bounds(Integrand *integrand, const Interval *ranges) {
   Expression *expression = integrand->formula->expression;
   int n_ends = integrand->ramps ? 2 : 1;
   Interval *shifted = g_newa(Interval, integrand->n_variables);
@@ -211,7 +213,8 @@ Bounds integrand_bounds(Integrand *integrand, const Interval *ranges, gboolean *
     bounds.range = interval_including(interval_including(bounds.range, own.range.low), own.range.high);
     bounds.steepness = fmax(bounds.steepness, own.steepness);
     for (int k = 0; k < expression->n_switches; k++)
-      may_vanish[n_ends * k + end] = may_switch[k] && (end == 0 || is_jump(expression_switch(expression, k)->kind));
+      integrand->may_vanish[n_ends * k + end] =
+          may_switch[k] && (end == 0 || is_jump(expression_switch(expression, k)->kind));
   }
   return bounds;
 }
@@ -230,22 +233,21 @@ static const double OVERSHOOT = 0.05;
 /* The rule of an element of order p can follow a steepness of p over this, up to 1. */
 static const double ORDER_FOR_FULL_STEEPNESS = 4;
 
-static Bounds bounds_on_element(Integrand *integrand, gboolean *may_vanish) {
+static Bounds bounds_on_element(Integrand *integrand) {
   const HsFormula *formula = integrand->formula;
   Interval *ranges = g_newa(Interval, integrand->n_variables);
   memset(ranges, 0, integrand->n_variables * sizeof(Interval));
   for (int k = 0; k < formula->n_used; k++)
     ranges[formula->used[k]] = interval_widened(nodal_range(integrand, formula->used[k]), OVERSHOOT);
-  return integrand_bounds(integrand, ranges, may_vanish);
+  return integrand_bounds(integrand, ranges);
 }
 
 gboolean integrand_is_resolved(Integrand *integrand) {
-  gboolean *may_vanish = g_newa(gboolean, integrand->n_levels + 1);
-  Bounds bounds = bounds_on_element(integrand, may_vanish);
+  Bounds bounds = bounds_on_element(integrand);
   if (integrand_is_negligible(integrand, bounds, integrand->measure))
     return TRUE;
   for (int level = 0; level < integrand->n_levels; level++)
-    if (may_vanish[level])
+    if (integrand->may_vanish[level])
       return FALSE;
   return bounds.steepness <= fmin(integrand->reference->order / ORDER_FOR_FULL_STEEPNESS, 1);
 }
@@ -254,10 +256,9 @@ gboolean integrand_is_resolved(Integrand *integrand) {
 static const double STEEPNESS_OF_JUMP = 10;
 
 gboolean integrand_may_jump(Integrand *integrand) {
-  gboolean *may_vanish = g_newa(gboolean, integrand->n_levels + 1);
-  Bounds bounds = bounds_on_element(integrand, may_vanish);
+  Bounds bounds = bounds_on_element(integrand);
   for (int level = 0; level < integrand->n_levels; level++)
-    if (may_vanish[level] &&
+    if (integrand->may_vanish[level] &&
         is_jump(expression_switch(integrand->formula->expression, integrand->ramps ? level / 2 : level)->kind))
       return TRUE;
   return bounds.steepness > STEEPNESS_OF_JUMP;

@@ -37,6 +37,7 @@ typedef struct {
   double *variables; /* at the present point */
   double *lowered;   /* the same, less the ramps */
   double *levels;
+  gboolean *may_vanish; /* by level: it can change sign within the latest bounds */
 } Integrand;
 
 /* The formula must be an expression. Its time is `delay` after that of the state. */
@@ -55,8 +56,8 @@ gboolean integrand_value(Integrand *integrand, double *value, GError **error);
 double integrand_slope(Integrand *integrand, int field, double value);
 void integrand_levels(Integrand *integrand, double *levels);
 
-/* The bounds while each variable stays within its range. `may_vanish` gets, by level, whether it can change sign. */
-Bounds integrand_bounds(Integrand *integrand, const Interval *ranges, gboolean *may_vanish);
+/* The bounds while each variable stays within its range. This also sets `may_vanish`. */
+Bounds integrand_bounds(Integrand *integrand, const Interval *ranges);
 
 /* Whether the formula's variation within its bounds can be neglected, on a region of this area or length. */
 gboolean integrand_is_negligible(const Integrand *integrand, Bounds bounds, double measure);

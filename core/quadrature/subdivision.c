@@ -32,9 +32,7 @@ typedef struct {
   GArray *rule;
   int n_vertices, n_sides;
   const GaussRule *full, *thin;
-  /* For the present piece: */
-  gboolean *may_vanish; /* by level */
-  double *levels;       /* [sample][level] */
+  double *variables, *levels; /* of the present piece: [sample][variable] and [sample][level] */
 } Subdivision;
 
 static const GaussRule *gauss_rule_of(int n_points) {
@@ -122,7 +120,7 @@ static void add_root_pair(const Subdivision *self, Line line, int level, Sample 
 /* A level can depend on earlier switches, as that of abs(x) < a does. So it is searched between their roots. */
 static void split_at_roots(const Subdivision *self, Line line, gboolean is_monotonic, Parts *parts) {
   for (int level = 0; level < self->integrand->n_levels; level++) {
-    if (!self->may_vanish[level])
+    if (!self->integrand->may_vanish[level])
       continue;
     const Parts before = *parts;
     Sample low = {0, level_at(self, line, level, 0)};
@@ -202,7 +200,7 @@ static const double BEYOND_QUADRATIC = 0.02;
 static Bounds survey(Subdivision *self, const Piece *piece) {
   Integrand *integrand = self->integrand;
   gsize n = integrand->n_variables;
-  double *variables = g_newa(double, MOST_SAMPLES *n);
+  double *variables = self->variables;
   for (int sample = 0; sample < self->n_vertices + self->n_sides; sample++) {
     move_to(integrand, sample_point(self, piece, sample));
     memcpy(variables + sample * n, integrand->variables, n * sizeof(double));
@@ -212,7 +210,7 @@ static Bounds survey(Subdivision *self, const Piece *piece) {
   Interval *ranges = g_newa(Interval, n);
   for (gsize v = 0; v < n; v++)
     ranges[v] = interval_widened(quadratic_range(self, variables + v, n), BEYOND_QUADRATIC);
-  return integrand_bounds(integrand, ranges, self->may_vanish);
+  return integrand_bounds(integrand, ranges);
 }
 
 static double sampled_level(const Subdivision *self, int level, int sample) {
@@ -222,7 +220,7 @@ static double sampled_level(const Subdivision *self, int level, int sample) {
 static gboolean crosses_piece(const Subdivision *self, int level) {
   Interval range =
       interval_widened(quadratic_range(self, self->levels + level, self->integrand->n_levels), BEYOND_QUADRATIC);
-  return self->may_vanish[level] && !(range.low > 0) && !(range.high <= 0);
+  return self->integrand->may_vanish[level] && !(range.low > 0) && !(range.high <= 0);
 }
 
 static double rise_along(const Subdivision *self, int level, int side) {
@@ -310,14 +308,14 @@ static const double ERROR_OVER_BOUND = 1e-3;
 /* The pieces are taken from the largest down, so that the limit on their number leaves them all about equally fine. */
 GArray *subdivide_element(Integrand *integrand, HsLog *log) {
   int dimension = integrand->reference->dimension, n_gauss = MAX(integrand->reference->order, FEW_POINTS) + 2;
-  g_autofree gboolean *may_vanish = g_new0(gboolean, integrand->n_levels + 1);
+  g_autofree double *variables = g_new0(double, MOST_SAMPLES *(gsize)integrand->n_variables);
   g_autofree double *levels = g_new0(double, MOST_SAMPLES *(gsize)integrand->n_levels + 1);
   Subdivision self = {.integrand = integrand,
                       .rule = g_array_new(FALSE, FALSE, sizeof(RulePoint)),
                       .n_vertices = dimension + 1,
                       .n_sides = 2 * dimension - 1,
                       .thin = gauss_rule_of(2),
-                      .may_vanish = may_vanish,
+                      .variables = variables,
                       .levels = levels};
   g_autoptr(GArray) pieces = g_array_new(FALSE, FALSE, sizeof(Piece));
   halve(&self, &(Piece){.vertices = {{0, 0}, {1, 0}, {0, 1}}}, pieces);

@@ -137,15 +137,13 @@ static void add_noise(Disturbance *disturbance, const HsState *state, const Erro
 
 /* ---- The step ---- */
 
-/* Adds factor times the change of each field between the nodes of `state` and the same nodes at `x`. */
-static void add_shift_of_fields(const HsState *state, const HsVec2 *x, double factor, double *const *sums) {
+/* Adds factor times the change of a field between the nodes of `state` and the same nodes at `x`. */
+static void add_shift(const HsState *state, int field, const HsVec2 *x, double factor, double *sum) {
   const HsMesh *mesh = &state->mesh->view;
-  g_autofree double *moves = vector_sum(2 * mesh->n_nodes, &x->x, -1, &mesh->x->x);
-  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
-    g_autofree double *shifts =
-        changes_along(mesh, state_field_support(state, f), state->fields[f], (const HsVec2 *)moves);
-    vector_add(length_of(state, f), sums[f], factor, shifts);
-  }
+  g_autofree double *moves = vector_sum(2 * mesh->n_nodes, &x->x, -1, &mesh->x->x),
+                    *shifts =
+                        changes_along(mesh, support_of(state, field), state->fields[field], (const HsVec2 *)moves);
+  vector_add(length_of(state, field), sum, factor, shifts);
 }
 
 /* A contact point follows its neighbour, along the wall. */
@@ -163,9 +161,10 @@ static HsState *disturbed_state(const Disturbance *disturbance, const HsState *s
     disturbed->mesh->x[i] = hs_add(rim->x[i], move);
   }
   mesh_place_dependent_nodes(disturbed->mesh);
-  for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++)
+  for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++) {
     vector_add(length_of(state, f), disturbed->fields[f], factor, values_of(disturbance, f));
-  add_shift_of_fields(state, disturbed->mesh->x, 1, disturbed->fields);
+    add_shift(state, f, disturbed->mesh->x, 1, disturbed->fields[f]);
+  }
   return disturbed;
 }
 
@@ -177,13 +176,12 @@ static void add_difference(Disturbance *disturbance, double factor, const HsStat
   for (int i = 0; i < rim->n_nodes; i++)
     values_of(disturbance, RIM_PART)[i] +=
         hs_rim_is_free(rim, i) ? factor * hs_dot(hs_sub(disturbed->mesh->x[i], rim->x[i]), normals[i]) : 0;
-  g_autofree double **sums = g_new0(double *, disturbance->n_fields);
-  for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++) {
-    sums[f] = values_of(disturbance, f);
-    vector_add(length_of(state, f), sums[f], factor, disturbed->fields[f]);
-    vector_add(length_of(state, f), sums[f], -factor, state->fields[f]);
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
+    double *sum = values_of(disturbance, f);
+    vector_add(length_of(state, f), sum, factor, disturbed->fields[f]);
+    vector_add(length_of(state, f), sum, -factor, state->fields[f]);
+    add_shift(state, f, disturbed->mesh->x, -factor, sum);
   }
-  add_shift_of_fields(state, disturbed->mesh->x, -factor, sums);
 }
 
 /* In the disturbed state, the rim moves by at most this fraction of its node spacing. */

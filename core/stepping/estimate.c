@@ -130,10 +130,9 @@ static double safety_for(const Method *method, const Tableau *tableau, const Err
   const TimeSection *time = method->time;
   double safety = time_chooses_order(time) ? FREE_ORDER_SAFETY : 1;
   if (!isnan(method->accuracy)) {
-    double tightening = scales_tightening(scales, method->refinement);
-    safety /= tightening;
+    safety /= scales_tightening(scales, method->refinement);
     if (time_chooses_order(time) && tableau->n_results > 2 && has_evolving_field(tableau->start->model))
-      safety = fmin(safety, SAFETY_WITH_FIELDS / sqrt(tightening));
+      safety = fmin(safety, SAFETY_WITH_FIELDS);
   }
   return fmax(safety / method->refinement, FREE_ORDER_SAFETY * FINEST_TOLERANCE / time->tolerance);
 }

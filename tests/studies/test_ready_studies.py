@@ -67,6 +67,5 @@ def test_any_other_study_warns_before_it_is_a_hundred_times_off(lab, name, recor
     errors, settings = table(run.folder / "verification.csv"), yaml.safe_load((run.folder / "study.yaml").read_text())
     silent = (errors["time"] > 0) & (errors["time"] <= min(map(time_of, run.forecasts), default=np.inf))
     for column in errors.dtype.names[1:]:
-        is_rim = column == "rim_error"
-        allowed = float(settings["accuracy"]) * run.summary["initial_radius"] if is_rim else float(settings["field_accuracy"])
-        assert (errors[column][silent] < 100 * allowed).all()
+        key, size = ("accuracy", run.summary["initial_radius"]) if column == "rim_error" else ("field_accuracy", 1)
+        assert (errors[column][silent] < 100 * float(settings[key]) * size).all()

@@ -108,7 +108,7 @@ class Result:
 
     @property
     def forecasts(self):
-        """The warnings that the error may pass a hundred times the accuracy, as an instability or a split can make it."""
+        """The warnings that the error may pass a hundred times the accuracy, after an instability or a split."""
         return [text for text in self.summary["warnings"] if "may pass 100 times" in text]
 
     @property

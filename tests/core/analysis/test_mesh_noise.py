@@ -13,7 +13,8 @@ CRITICAL_GROWTH = 1.38992
 def tumour(start, end, points, **keys):
     couplings = [solute(name="n", steady=True, rim_value=1, reaction="-n"), forcing(source="G * (n - 0.5)")]
     analysis = {"eigenvalues": 5, "continuation": {"key": "constants.G", "to": end, "points": points}}
-    return study(fourier(radius=3), 1, 1, constants={"G": start}, couplings=couplings, analysis=analysis, output__every=1, **keys)
+    keys.update(constants={"G": start}, couplings=couplings, analysis=analysis, output__every=1)
+    return study(fourier(radius=3), 1, 1, **keys)
 
 
 def assert_one_branch_point(run, tolerance):

@@ -168,7 +168,8 @@ def test_an_evolving_field_sticks_where_its_reaction_changes_sign(lab):
 
 def tumour(reaction):
     nutrient = solute(name="n", steady=True, rim_value=1, reaction=reaction)
-    return study(fourier(radius=2), 10, 1, couplings=[nutrient, forcing(source="n > 0.4 ? n - 0.2 : -1")], accuracy=1e-4)
+    growth = forcing(source="n > 0.4 ? n - 0.2 : -1")
+    return study(fourier(radius=2), 10, 1, couplings=[nutrient, growth], accuracy=1e-4)
 
 
 def radius_at_10(core_and_flux):

@@ -80,7 +80,7 @@ def test_a_symmetric_finger_says_from_when_its_errors_decide_its_shape(lab):
 
 @pytest.mark.slow
 def test_steps_that_collapse_are_warned_of_with_the_cause(lab):
-    """From t = 0.5 on, the field is driven too fast for long steps. The source then turns non-finite, to end the run."""
+    """From t = 0.5 on, the field is driven too fast for long steps. A value that is not finite ends the run."""
     field = solute(reaction="1e3 * max(t - 0.5, 0) * cos(1e5 * t) + 0 * sqrt(0.56 - t)")
     run = lab.run(study(DISC, 100, couplings=[field], mesh__boundary_nodes=16, output__every=0.25), status=1)
     assert any("steps have collapsed" in text and "because" in text for text in run.summary["warnings"])

@@ -47,7 +47,8 @@ def test_the_refined_run_replaces_the_first_and_spares_the_users_files(lab):
 @pytest.mark.slow
 def test_an_interrupted_round_leaves_the_best_run_and_goes_on(lab):
     folder, path = lab.folder / "out", lab.write(SPINNING)
-    with subprocess.Popen([PROGRAM, "run", path, "-o", folder, "--converge"], stderr=subprocess.PIPE, text=True) as child:
+    command = [PROGRAM, "run", path, "-o", folder, "--converge"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
         while child.poll() is None and not (folder / "refined" / "series.csv").exists():
             time.sleep(0.01)
         child.send_signal(signal.SIGINT)
@@ -63,7 +64,7 @@ def test_a_run_that_cannot_converge_says_until_when_it_is_accurate(lab):
     run = lab.run({**SPINNING, "mesh": {"max_nodes": 100, "order": 2}}, "--converge")
     reached = convergence(run.folder)
     assert not reached["converged"] and reached["accurate_until"] < 0.06
-    assert f"warning: not converged: the error is within the accuracy only until t = {reached['accurate_until']:g}" in run.stderr
+    assert "warning: not converged" in run.stderr and f"only until t = {reached['accurate_until']:g}" in run.stderr
 
 
 @pytest.mark.slow
@@ -75,7 +76,8 @@ def test_each_case_of_a_sweep_converges(lab):
 
 
 @pytest.mark.parametrize(
-    "keys", [{"mesh": {"boundary_nodes": 32}}, {"time": {"end": 1, "step": 0.1}}, {"sweep": {"remesh": ["adaptive", "none"]}}]
+    "keys",
+    [{"mesh": {"boundary_nodes": 32}}, {"time": {"end": 1, "step": 0.1}}, {"sweep": {"remesh": ["adaptive", "none"]}}],
 )
 def test_a_study_that_does_not_adapt_is_refused(lab, keys):
     assert "--converge needs a mesh and steps that adapt" in lab.refuse({**EASY, **keys}, "--converge")
