@@ -65,7 +65,7 @@ static double *solve_with_jumps(Group *group, const HsStep *step, const HsMotion
     if (!change)
       return NULL;
     g_autofree double *newton_step = vector_sum(n, change, 1, back);
-    if (is_within_ramps(group, next, newton_step))
+    if (is_negligible_step(group, next, newton_step, iteration))
       return g_steal_pointer(&change);
     sources_update_rates(group, mesh, forth);
     double fraction = search_line(group, site, trial, newton_step, error);

@@ -22,13 +22,16 @@ static double accuracy_of_jumps(const Group *group) {
 
 gboolean group_has_jumps(const Group *group) { return isfinite(accuracy_of_jumps(group)); }
 
-/* A Newton step is negligible below this fraction of the accuracy. The next would be far smaller still. */
+/* A Newton step is negligible below this fraction of the accuracy. */
 static const double NEGLIGIBLE_STEP = 0.15;
+/* Where a field has stuck over a wide region, the steps stall at the quadrature's own noise. So that fraction grows by
+ * this factor at each iteration, up to the accuracy itself. */
+static const double PATIENCE = 1.3;
 
-gboolean is_within_ramps(const Group *group, const HsState *state, const double *newton_step) {
-  double accuracy = accuracy_of_jumps(group);
+gboolean is_negligible_step(const Group *group, const HsState *state, const double *newton_step, int iteration) {
+  double accuracy = accuracy_of_jumps(group) * fmin(NEGLIGIBLE_STEP * pow(PATIENCE, iteration), 1);
   for (const Species *species = group->species; species < group->species + group->n_species; species++) {
-    double limit = NEGLIGIBLE_STEP * accuracy * state_field_scale(state, species->field);
+    double limit = accuracy * state_field_scale(state, species->field);
     for (int i = 0; i < species->n_nodes; i++)
       if (fabs(newton_step[species->first + i]) > limit)
         return FALSE;

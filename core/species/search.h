@@ -15,4 +15,4 @@ gboolean group_has_jumps(const Group *group);
 double search_line(Group *group, SourceSite site, HsState *trial, const double *newton_step, GError **error);
 
 /* Whether a Newton step is too small to matter, against the accuracy of the group's jumps. */
-gboolean is_within_ramps(const Group *group, const HsState *state, const double *newton_step);
+gboolean is_negligible_step(const Group *group, const HsState *state, const double *newton_step, int iteration);

@@ -99,7 +99,7 @@ static gboolean solve_with_jumps(Group *group, const HsStep *step, HsState *stat
   goes_on = goes_on && sources_linearize(group, site, &cause);
   for (int iteration = 0; goes_on && iteration < MOST_ITERATIONS_WITH_JUMPS; iteration++) {
     g_autofree double *change = system_solve(group, step, NULL, state, NULL, &cause);
-    if (change && is_within_ramps(group, state, change)) {
+    if (change && is_negligible_step(group, state, change, iteration)) {
       apply_change(group, change, state);
       return TRUE;
     }
