@@ -1,6 +1,6 @@
 # An active cell whose solute gathers at its waist, squeezes it, and divides it at t = 0.26.
 # Expect two equal daughters that crawl apart, in a few seconds.
-# The time of the split depends on topology.width: --verify finds it 0.012 off, and the daughters' rims up to 0.11 off.
+# The time of the split depends on topology.width, and the run warns of that. --verify measures the effect.
 physics: {surface_tension: 0.3}
 shape: {type: ellipse, semi_axes: [2.2, 0.45]}
 couplings:

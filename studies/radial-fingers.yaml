@@ -1,6 +1,6 @@
 # Radial fingering. Air is injected in the middle of a round cell, whose edge is open.
-# Expect five fingers whose tips flatten and split, in a few seconds.
-# The instability amplifies errors: --verify finds the rim 0.005 off at t = 6.7, and 0.007 off at the end.
+# Expect five fingers whose tips flatten and split, in about ten seconds.
+# The instability amplifies errors, and the run warns of that. With --converge it is refined until it is accurate.
 physics: {surface_tension: 0.003}
 shape: {type: fourier, modes: [{m: 5, cos: 0.05}, {m: 2, sin: 0.01}]}
 chamber:

@@ -32,7 +32,7 @@ def test_five_fingers_of_a_spinning_drop_reach_the_reference_radius(lab):
     assert tips == [reference("fingers", "tip_radius", within=1e-3)] * 5 and not run.other_warnings
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_lifted_circle_stays_round(lab):
     run = lab.run(hard.LIFTED_CIRCLE, "--quiet")
     assert np.abs(run.rim()) == pytest.approx(1 / np.sqrt(1.2), abs=1e-6) and run.stderr == ""
@@ -71,7 +71,7 @@ def test_a_narrow_slit_closes_where_and_when_a_finer_run_does(lab):
     assert summary["time"] == pytest.approx(finer["time"], rel=0.02) and summary["warnings"] == []
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_wider_slit_opens(lab):
     assert lab.run(hard.slit(lab, 0.02), "--quiet").stderr == ""
 
@@ -140,7 +140,7 @@ def test_contact_across_air_is_not_reported_as_pinch_off(lab, nodes):
     assert not re.search("pinch|neck", run.stderr) and (run.status == 1 or run.summary["warnings"])
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_sharp_wedge_is_neither_a_neck_nor_a_gap(lab):
     path = lab.write("x,y\n0,0\n2,0\n2,0.9\n1,1\n2,1.1\n2,2\n0,2\n0,1.2\n-1.5,1\n0,0.8\n", "wedges.csv")
     run = lab.run(study({"type": "points", "file": str(path)}, 1e-3, accuracy=1e-3), "--quiet", status=None)

@@ -21,7 +21,7 @@ def test_every_study_is_valid_and_says_what_to_expect(path):
         schema.validate(document)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_ready_cell_squeezes_through_its_constriction(lab):
     run = lab.run(ROOT / "studies" / "constriction.yaml")
     assert run.summary["status"] == "completed" and run.rim().real.min() > 4.5 and not run.summary["warnings"]

@@ -31,7 +31,7 @@ def test_a_neck_that_is_still_slowing_where_it_is_given_up_is_warned_of(lab):
     assert any("it is slowing, and may never close" in text for text in run.summary["warnings"])
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_true_pinch_off_is_verified_with_narrower_thresholds(lab):
     run = lab.run({**BREAKING_NECK, "accuracy": 1e-4}, "--verify", status=3)
     first, finer = (yaml.safe_load((f / "study.yaml").read_text()) for f in (run.folder, run.folder / "verification"))
@@ -57,8 +57,9 @@ def test_a_corner_that_the_model_forms_is_named(lab):
 
 @pytest.mark.long
 def test_a_little_tension_passes_that_corner_as_advised(lab):
-    run = lab.run(bubble_with_drag(1e-3, 1.05), status=3)
-    assert run.summary["event"]["kind"] == "hole vanished" and run.summary["time"] == pytest.approx(1, abs=1e-3)
+    """Without tension, the corner forms before t = 0.89."""
+    run = lab.run(bubble_with_drag(1e-3, 0.95))
+    assert run.summary["status"] == "completed" and not run.other_warnings
 
 
 @pytest.mark.long

@@ -52,7 +52,7 @@ def test_a_mesh_that_does_not_adapt_still_gets_a_narrow_reaction(lab, settings):
     assert gain(run, "mass_c") == pytest.approx(0.01, rel=1e-4)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_narrow_source_that_fades_adds_its_integral_in_time(lab):
     run = lab.run(study(DISC, 2, 0.01, couplings=[forcing(source=f"(1 + t)^(-1/3) * {gaussian(0.02)}")]))
     assert gain(run) == pytest.approx(1.5 * (3 ** (2 / 3) - 1), rel=1e-5) and not run.summary["warnings"]

@@ -125,7 +125,7 @@ def test_a_drift_settles_to_the_boltzmann_distribution(lab):
     assert frame["c"] == pytest.approx(np.exp(2 * frame["Points"][:, 0]) / iv(1, 2), rel=2e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_blob_without_diffusion_keeps_its_shape(lab):
     blob = solute(initial="exp(-((x + 0.2)^2 + y^2) / 0.2^2)", diffusivity=0, drift={"up": "a"})
     run = lab.run(study(DISC, 0.4, couplings=[solute(name="a", initial="x", diffusivity=0), blob], output__every=0.1))

@@ -62,7 +62,7 @@ def slit_ring(lab):
     return {"type": "points", "file": str(path), "split": "none"}
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_c_becomes_a_ring_and_then_a_disc(lab):
     content = study(slit_ring(lab), 1, couplings=[membrane(initial=1)], topology=GO_ON, accuracy=1e-4)
     run = lab.run({**content, "field_accuracy": 0.02})

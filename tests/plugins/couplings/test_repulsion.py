@@ -15,7 +15,7 @@ def gaps(run):
     return np.array([np.abs(left[:, None] - right).min() for _, (left, right) in run.rims()])
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_two_cells_that_meet_head_on_never_touch(lab):
     run = lab.run(cells(0))
     distances = [right.mean().real - left.mean().real for _, (left, right) in run.rims()]

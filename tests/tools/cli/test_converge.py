@@ -67,7 +67,7 @@ def test_a_run_that_cannot_converge_says_until_when_it_is_accurate(lab):
     assert "warning: not converged" in run.stderr and f"only until t = {reached['accurate_until']:g}" in run.stderr
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_each_case_of_a_sweep_converges(lab):
     run = lab.run({**SPINNING, "sweep": {"couplings.0.strength": [1, 30]}}, "--converge", "--jobs=2")
     stable, unstable = (convergence(run.folder / f"case-00{k}") for k in (0, 1))
