@@ -1,5 +1,5 @@
 # An active cell whose solute gathers at its waist, squeezes it, and divides it at t = 0.26.
-# Expect two equal daughters that crawl apart, in a few seconds.
+# Expect two equal daughters that crawl apart, in under half a minute.
 # The time of the split depends on topology.width, and the run warns of that. --verify measures the effect.
 physics: {surface_tension: 0.3}
 shape: {type: ellipse, semi_axes: [2.2, 0.45]}
