@@ -35,10 +35,10 @@ static gboolean adapt_first_mesh(Simulation *simulation, const HsStudy *study, g
     timers_add(&simulation->costs.timers, PHASE_MESHING, &since);
     if (cause)
       hs_warn(simulation->log, "remesh", "the first mesh could not be adapted any further, because %s", cause->message);
-    if (!adapted) {
+    if (!adapted || round == MOST_FIRST_MESHES - 1)
       log_add_all(study_log, of_this_mesh);
+    if (!adapted)
       break;
-    }
     simulation_adopt(simulation, adapted);
     if (!find_first_flow(simulation, error))
       return FALSE;

@@ -117,10 +117,15 @@ static double field_tolerance(const TimeSection *time, const ErrorScales *scales
   return fmax(time->tolerance, fmin(SHARE_OF_MESH_ERROR * scales->mesh_errors[field], time->field_tolerance));
 }
 
-static gboolean has_evolving_field(const Model *model) {
-  for (int f = FIRST_DECLARED_FIELD; f < (int)model->fields->len; f++)
-    if (!equation_of(model, f) || !equation_of(model, f)->terms.steady)
-      return TRUE;
+/* Whether a field that is not steady varies from place to place by more than the tolerance. */
+static gboolean has_evolving_field(const HsState *state, double tolerance) {
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
+    const Equation *equation = equation_of(state->model, f);
+    int n = equation && equation->terms.steady ? 0 : support_n_nodes(&state->mesh->view, state_field_support(state, f));
+    for (int i = 0; i < n; i++)
+      if (fabs(state->fields[f][i] - state->fields[f][0]) > tolerance * state->peaks[f])
+        return TRUE;
+  }
   return FALSE;
 }
 
@@ -131,7 +136,8 @@ static double safety_for(const Method *method, const Tableau *tableau, const Err
   double safety = time_chooses_order(time) ? FREE_ORDER_SAFETY : 1;
   if (!isnan(method->accuracy)) {
     safety /= scales_tightening(scales, method->refinement);
-    if (time_chooses_order(time) && tableau->n_results > 2 && has_evolving_field(tableau->start->model))
+    if (time_chooses_order(time) && tableau->n_results > 2 &&
+        has_evolving_field(tableau->results[tableau->n_results - 1], time->tolerance))
       safety = fmin(safety, SAFETY_WITH_FIELDS);
   }
   return fmax(safety / method->refinement, FREE_ORDER_SAFETY * FINEST_TOLERANCE / time->tolerance);

@@ -98,7 +98,7 @@ def test_a_released_scheme_is_refused_a_chamber(lab, old_plugins, chamber):
     assert "which the scheme 'old-parametric' does not honour" in lab.refuse(content)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_an_analysis_of_a_coupling_that_was_built_for_the_release(lab, old_plugins):
     analysis = {"eigenvalues": 3, "continuation": {"key": "couplings.0.growth", "to": 1.5, "points": 2}}
     path = old_plugins(RELEASE_1, "tumour")

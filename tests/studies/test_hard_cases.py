@@ -24,7 +24,7 @@ def reference(problem, name, within):
     return pytest.approx(answer["value"], abs=within)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_five_fingers_of_a_spinning_drop_reach_the_reference_radius(lab):
     run = lab.run(hard.FINGERS, "--quiet")
     rim = finely(run.rim())
@@ -48,7 +48,7 @@ def test_a_neck_thins_and_reopens(lab):
     assert least_width == reference("neck", "least_width", within=5e-4) and run.stderr == ""
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_one_finger_reaches_a_sink(lab):
     run = lab.run(hard.SINK, status=3)
     assert run.summary["time"] == reference("sink", "arrival_time", within=5e-4)

@@ -54,7 +54,7 @@ def test_mode_2_oscillates(lab, scheme, nodes):
 
 
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_travelling_wave_is_steady_after_50_radii(lab, scheme):
     wave, curved = motile.travelling_wave(1, 6, 0.8, 2.2), scheme == "parametric"
     settings = (

@@ -73,7 +73,7 @@ def test_the_resting_cell_follows_its_dispersion_relation(lab):
     assert found.real == pytest.approx(np.real(exact), rel=5e-4)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_continuation_finds_the_onset_of_motion_and_the_hopf_point(lab):
     run = lab.run(cell(4.6, 0.5, analysis=continuation("constants.chi", 6.8, points=3)))
     assert special_points(run) == [("branch", pytest.approx(5, rel=1e-4)), ("hopf", pytest.approx(6.54383, rel=1e-4))]
@@ -136,7 +136,7 @@ def test_continuation_passes_a_fold(lab):
     assert frame["c"] == pytest.approx(2 * np.log((1 + b) / (1 + b * (frame["Points"] ** 2).sum(axis=1))), abs=3e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_branch_ends_where_it_meets_the_resting_one(lab):
     content = cell(5.3, initial="1 - 0.4 * x", end=3, analysis=continuation("constants.chi", 4, points=5), **ROUGH)
     run = lab.run(content)

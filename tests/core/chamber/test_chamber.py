@@ -118,7 +118,7 @@ def test_a_growing_bubble_follows_the_spectral_reference(lab):
     assert (run.frame()["kind"] == 2).sum() < (run.frame()["kind"] == 0).sum() / 2
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("sigma, width", [(0.00189168, 0.52863), (0.00864529, 0.57835)])
 def test_the_saffman_taylor_finger_has_its_exact_width(lab, sigma, width):
     run = lab.run(ROOT / "studies" / "saffman-taylor.yaml", "--set", f"physics.surface_tension={sigma}")
@@ -163,7 +163,7 @@ def test_a_solute_enters_at_its_inlet_value_and_passes_no_wall(lab):
     assert frame["c"] == pytest.approx(1 + np.exp(x - 0.5 - diffusivity * k**2) * np.sin(k * x), rel=2e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_quarter_drop_with_couplings_evolves_as_the_whole_drop(lab):
     fields = [
         solute(initial="1 + 0.2 * x^2", rim_pressure="2 * c"),

@@ -25,7 +25,7 @@ def test_a_neck_that_slows_below_the_threshold_is_followed_until_it_reopens(lab)
     assert min(widths) < 1e-3 * run.summary["initial_radius"] and widths[-1] > 0.01 and not run.summary["warnings"]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_neck_that_is_still_slowing_where_it_is_given_up_is_warned_of(lab):
     run = lab.run({**SLOWING_NECK, "topology": {"closed_neck": 6e-3}}, status=3)
     assert any("it is slowing, and may never close" in text for text in run.summary["warnings"])

@@ -58,7 +58,7 @@ def test_a_narrow_source_that_fades_adds_its_integral_in_time(lab):
     assert gain(run) == pytest.approx(1.5 * (3 ** (2 / 3) - 1), rel=1e-5) and not run.summary["warnings"]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_patch_of_source_adds_its_integral_while_the_mesh_moves_past_it(lab):
     run = lab.run(study(DISC, 1, 1, couplings=[forcing(source="(x - 0.3)^2 + y^2 < 0.04 ? 10 : 0")]))
     assert gain(run) == pytest.approx(0.4 * np.pi, rel=1e-5) and not run.summary["warnings"]

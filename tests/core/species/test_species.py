@@ -43,7 +43,7 @@ def test_a_steady_field_is_right_in_frame_0(lab):
     assert frame["c"] == pytest.approx(iv(0, 20 * radii(frame)) / iv(0, 20), abs=3e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_tumours_lobes_make_contact(lab):
     summary = lab.run(tumour({"type": "ellipse", "semi_axes": [2.1, 1.9]}, 3, 20), status=3).summary
     assert summary["event"]["kind"] == "contact" and summary["time"] == pytest.approx(2.58, rel=0.01)

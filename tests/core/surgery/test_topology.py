@@ -28,14 +28,14 @@ def test_two_ellipses_end_as_one_disc(lab):
     assert "family tree" in (run.folder / "report.html").read_text() and (run.folder / "figures" / "paths.dat").exists()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_unequal_drops_keep_their_centroid(lab):
     run = lab.run(study([PAIR[0], dict(ELLIPSE, semi_axes=[1.2, 0.35], center=[0.3, 0.4])], 1, topology=GO_ON))
     centroid = run.series["centroid_x"] + 1j * run.series["centroid_y"]
     assert len(run.drops) == 1 and np.abs(centroid - centroid[0]).max() < 1e-4
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_dumbbell_breaks_in_equal_halves(lab):
     run = lab.run(study(DUMBBELL, 0.5, 1, couplings=[solute(initial="2 + (x / 3)^2")], topology={"pinch_off": "split"}))
     assert history(run) == [("split", "0", "1 2")] and not run.other_warnings

@@ -80,7 +80,8 @@ def test_a_carried_solute_stays_uniform(lab, scheme, motion):
 
 @pytest.mark.slow
 def test_a_uniform_solute_adds_no_time_steps(lab):
-    plain, carrying = (lab.run(study(FLOWER, 0.05, couplings=couplings)) for couplings in ([], ["concentration"]))
+    """Any coupling may make the rim unstable, and so gets a finer mesh. The plain run has one that does nothing."""
+    plain, carrying = (lab.run(study(FLOWER, 0.05, couplings=[name])) for name in ("forcing", "concentration"))
     assert max(np.abs(carrying.frame(k)["c"] - 1).max() for k in range(51)) < 1e-8
     assert carrying.summary["steps"] <= plain.summary["steps"]
 

@@ -11,7 +11,7 @@ SCHEMES = ["parametric", "explicit", *NEWTON_SCHEMES]
 
 
 @pytest.mark.parametrize("scheme", ["parametric", *(pytest.param(s, marks=pytest.mark.long) for s in NEWTON_SCHEMES)])
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_flower_with_drag_or_anisotropic_tension_matches_the_spectral_reference(lab, scheme):
     keys = {"accuracy": 1e-5, "field_accuracy": 1e-3} if scheme == "parametric" else {"mesh__boundary_nodes": 128}
 

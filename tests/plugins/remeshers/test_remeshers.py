@@ -11,7 +11,7 @@ def spacing(rim):
     return np.abs(np.roll(rim, -1) - rim)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_without_a_remesher_the_horseshoe_fails_cleanly_and_with_any_it_finishes(lab):
     failed = lab.run(HORSESHOE, "--set", "remesh=none", status=1)
     assert "degenerated near" in failed.stderr and "the mesh adapts" in failed.stderr

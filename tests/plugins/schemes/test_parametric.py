@@ -39,7 +39,7 @@ def test_linear_elements_are_second_order_in_space(lab):
     assert orders(errors)[0] == pytest.approx(2, abs=0.35)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("modes", [[(2, 0, 0.1), (3, 0.3, 0)], [(4, 0.2, 0), (3, 0, 0.1)], [(5, 0.12, 0), (2, 0.2, 0)]])
 def test_a_node_count_and_a_tolerance_suffice_to_match_the_spectral_solver(lab, modes):
     run = lab.run(study(fourier(*modes), 0.05, mesh__boundary_nodes=256, time__tolerance=1e-5))
