@@ -116,13 +116,21 @@ static const double MOST_SIZE_RATIO_GROWTH = 1.25;
 static const double NEW_MESH_SIZE_RATIO = 1.25;
 /* The narrowest neck may lose this fraction of its width in one step. */
 static const double MOST_NECK_THINNING = 0.3;
-/* The limits on the size ratio and on the neck leave the next step at least this fraction of the last. */
+/* At a high order, the narrowest air gap may lose this fraction. Contact is sought between the chords of the nodes, and
+ * two long edges could overlap unseen if the mesh had no time to shorten them. */
+static const double MOST_GAP_CLOSING = 0.6;
+/* The limits on the size ratio and on those widths leave the next step at least this fraction of the last. */
 static const double LEAST_STEP_RATIO = 0.3;
 /* Two size ratios that differ by less than this count as equal. */
 static const double SAME_SIZE_RATIO = 0.01;
 
+/* How many steps like the last it takes a narrowing to lose a fraction of its width. */
+static double steps_to_lose(double fraction, double width, double last_width) {
+  return width < last_width ? fraction * width / (last_width - width) : INFINITY;
+}
+
 /* A step of high order can be so long that the mesh stops resolving the solution within it. The next step is therefore
- * limited by how far the size ratio would grow, and the narrowest neck would thin, at their last rates. */
+ * limited by how far the size ratio would grow, and the narrowest neck or gap would close, at their last rates. */
 static void limit_next_step(Remeshing *remeshing, const Decision *decision, Controller *controller) {
   int node = 0;
   double size_ratio = size_ratio_of(decision), growth = size_ratio / fmax(remeshing->size_ratio, NEW_MESH_SIZE_RATIO);
@@ -130,13 +138,17 @@ static void limit_next_step(Remeshing *remeshing, const Decision *decision, Cont
   if (fabs(size_ratio - remeshing->remeshed_size_ratio) < SAME_SIZE_RATIO)
     growth = 1;
   remeshing->remeshed_size_ratio = decision->action == HS_REMESH_NOTHING ? 0 : size_ratio;
-  double neck = narrowest_of(&decision->review.mesh->rim, decision->review.indicators->neck, &node);
-  double steps =
-      fmin(growth > 1 ? log(MOST_SIZE_RATIO_GROWTH) / log(growth) : INFINITY,
-           neck < remeshing->neck_width ? MOST_NECK_THINNING * neck / (remeshing->neck_width - neck) : INFINITY);
+  const HsRim *rim = &decision->review.mesh->rim;
+  const HsIndicators *indicators = decision->review.indicators;
+  double neck = narrowest_of(rim, indicators->neck, &node),
+         gap = is_high_order(rim->order) ? narrowest_of(rim, indicators->gap, &node) : INFINITY;
+  double steps = fmin(growth > 1 ? log(MOST_SIZE_RATIO_GROWTH) / log(growth) : INFINITY,
+                      fmin(steps_to_lose(MOST_NECK_THINNING, neck, remeshing->neck_width),
+                           steps_to_lose(MOST_GAP_CLOSING, gap, remeshing->gap_width)));
   controller->mesh_step = isfinite(steps) ? controller->counts.last_step * fmax(steps, LEAST_STEP_RATIO) : 0;
   remeshing->size_ratio = decision->action == HS_REMESH_NOTHING ? size_ratio : 0;
   remeshing->neck_width = isfinite(neck) ? neck : 0;
+  remeshing->gap_width = isfinite(gap) ? gap : 0;
 }
 
 /* If a new rim cannot be made, the interior alone is remeshed, provided that the cells have worn below this quality. */
@@ -182,11 +194,14 @@ void remeshing_archive(Remeshing *remeshing, Archive *archive) {
   archive_integer(archive, "remeshes", &remeshing->count, REQUIRED_KEY);
   archive_real(archive, "initial_spacing", &remeshing->initial_spacing, REQUIRED_KEY);
   archive_real(archive, "surveyed_neck", &remeshing->neck_width, OPTIONAL_KEY);
+  archive_real(archive, "surveyed_gap", &remeshing->gap_width, OPTIONAL_KEY);
   archive_real(archive, "shortfall", &remeshing->size_ratio, OPTIONAL_KEY);
   archive_real(archive, "remeshed_shortfall", &remeshing->remeshed_size_ratio, OPTIONAL_KEY);
 }
 
-void remeshing_restart(Remeshing *remeshing) { remeshing->neck_width = remeshing->size_ratio = 0; }
+void remeshing_restart(Remeshing *remeshing) {
+  remeshing->neck_width = remeshing->gap_width = remeshing->size_ratio = 0;
+}
 
 /* Cells scatter about the size that they were made for, so using each one's actual size as a bound would refine the
  * mesh. The sizes are multiplied by this to make up for that. */

@@ -12,6 +12,7 @@ typedef struct {
   gint64 count;               /* of new meshes since time zero */
   double initial_spacing;     /* the mean node spacing of the first rim */
   double neck_width;          /* of the narrowest neck, when the remesher was last asked; or 0 */
+  double gap_width;           /* the same for the narrowest air gap */
   double size_ratio;          /* when the remesher was last asked, if it kept the mesh; else 0 */
   double remeshed_size_ratio; /* when the remesher was last asked, if it wanted a new mesh; else 0 */
 } Remeshing;

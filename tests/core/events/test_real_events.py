@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import yaml
 
-from harness import forcing, study
+from harness import ROOT, forcing, study
 
 SLOWING_NECK = study({"type": "curve", "x": "2.6 * cos(s)", "y": "sin(s) * (0.0328 + 1.5 * cos(s)^4)"}, 0.5, 1)
 BREAKING_NECK = study({"type": "curve", "x": "3 * cos(s)", "y": "sin(s) * (0.03 + 1.8 * cos(s)^4)"}, 1, 1)
@@ -68,3 +68,10 @@ def test_an_elliptical_bubble_without_tension_keeps_its_shape_until_it_vanishes(
     rim = run.free_rim()
     assert run.summary["event"]["kind"] == "hole vanished" and run.summary["time"] == pytest.approx(1, abs=1e-3)
     assert np.ptp(rim.real) / np.ptp(rim.imag) == pytest.approx(2.25, rel=1e-3) and not run.summary["warnings"]
+
+
+@pytest.mark.long
+def test_long_edges_do_not_overlap_before_their_contact_is_found(lab):
+    """The tumour's lobes meet just before a frame, which a single long step would reach."""
+    coarse, fine = (lab.run(ROOT / "studies" / "tumour.yaml", f"--set=refinement={k}", status=3) for k in (1, 50))
+    assert fine.summary["time"] == pytest.approx(coarse.summary["time"], abs=2e-4) and not fine.summary["warnings"]
