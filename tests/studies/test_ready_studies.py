@@ -48,7 +48,7 @@ UNSTABLE_OR_CHANGING = (
 
 
 def verified(lab, name):
-    return lab.run(ROOT / "studies" / f"{name}.yaml", "--verify", "--set=monitors=[]", status=None)
+    return lab.run(ROOT / "studies" / f"{name}.yaml", "--verify", "--set=monitors=[]", status=None, timeout=3600)
 
 
 @pytest.mark.long
