@@ -22,12 +22,22 @@ endforeach
 mumps_headers = declare_dependency(include_directories: include_directories(headers_of['mumps'], is_system: true))
 cc.has_header('dmumps_c.h', dependencies: mumps_headers, required: true)
 
+suitesparse_folders = []
+foreach folder : ['/usr/include/suitesparse', '/usr/local/include/suitesparse']
+  if fs.is_dir(folder)
+    suitesparse_folders += include_directories(folder, is_system: true)
+  endif
+endforeach
+suitesparse_headers = declare_dependency(include_directories: suitesparse_folders)
+
 core_dependencies = [
   glib,
   gmsh,
   gsl,
   json_glib,
   libm,
+  suitesparse_headers,
+  cc.find_library('amd'),
   dependency('arpack').partial_dependency(compile_args: true, includes: true), # it is loaded at run time
   dependency('dl'),
   dependency('geos', version: '>= 3.10'),
@@ -73,10 +83,12 @@ libheleshaw = shared_library(
     'element/cell.c',
     'element/edge.c',
     'element/element.c',
+    'element/geometry.c',
     'element/polynomials.c',
     'element/public.c',
     'element/reference.c',
     'element/support.c',
+    'element/triangle_rules.c',
     'rim/air.c',
     'rim/arcs.c',
     'rim/areas.c',
@@ -108,9 +120,12 @@ libheleshaw = shared_library(
     'solver/arnoldi.c',
     'solver/condensation.c',
     'solver/factor.c',
+    'solver/fronts.c',
+    'solver/graph.c',
     'solver/krylov.c',
     'solver/matrix.c',
     'solver/solver.c',
+    'solver/sparse.c',
     'solver/workspace.c',
     'fem/indicators.c',
     'fem/integrals.c',

@@ -115,6 +115,7 @@ static void move_rigidly(HsVec2 pivot, double angle, HsVec2 shift, Mesh *mesh) {
   HsVec2 rotation_less_one = hs_vec2(-2 * pow(sin(angle / 2), 2), sin(angle));
   for (int i = 0; i < mesh->view.n_nodes; i++)
     mesh->x[i] = hs_add(mesh->x[i], hs_add(shift, hs_turn(hs_sub(mesh->x[i], pivot), rotation_less_one)));
+  mesh_update_geometry(mesh);
 }
 
 HsState *step_map_state(StepMap *map, const double *z, GError **error) {

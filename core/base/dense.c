@@ -1,55 +1,66 @@
+/* A product is computed in tiles, each of which is small enough for its sums to stay in the processor's registers. */
 #include "base/dense.h"
 
-#include "base/kernel.h"
-
+#include <stdbool.h>
 #include <stddef.h>
 
-typedef double Lanes __attribute__((vector_size(DENSE_LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
+/* A tile has up to this many rows, of up to this many vectors each. A tile of one row may be longer. */
+enum { TILE_ROWS = 4, TILE_VECTORS = 3, MOST_VECTORS = 7 };
 
-/* This many vectors of sums stay in the processor's registers. */
-enum { MOST_VECTORS = 7 };
-
-/* Computes `n_vectors` vectors of each row of c. That count is a constant, so that the compiler unrolls its loops. */
-__attribute__((always_inline)) static inline void multiply_strip(const Strided *a, const double *b, ptrdiff_t width,
-                                                                 int n_vectors, double *c) {
-  for (ptrdiff_t i = 0; i < a->n_rows; i++) {
-    Lanes sums[MOST_VECTORS], *row = (Lanes *)(c + i * width);
+/* The tile of c that starts at (row, column). */
+KERNEL_PART void multiply_tile(const Product *p, bool adds, ptrdiff_t row, int n_rows, int column, int n_vectors) {
+  const double *a = p->a.entries + row * p->a.row_stride, *b = p->b + column;
+  double *c = p->c + row * p->c_stride + column;
+  const ptrdiff_t row_stride = p->a.row_stride, c_stride = p->c_stride;
+  Lanes sums[TILE_ROWS][MOST_VECTORS];
+#pragma GCC unroll 4
+  for (int i = 0; i < n_rows; i++)
 #pragma GCC unroll 7
     for (int v = 0; v < n_vectors; v++)
-      sums[v] = row[v];
-    for (ptrdiff_t k = 0; k < a->n_columns; k++) {
-      double factor = a->entries[i * a->row_stride + k * a->column_stride];
+      sums[i][v] = adds ? ((Lanes *)(c + i * c_stride))[v] : (Lanes){0};
+  for (int k = 0; k < p->a.n_columns; k++, a += p->a.column_stride, b += p->b_stride)
+#pragma GCC unroll 4
+    for (int i = 0; i < n_rows; i++)
 #pragma GCC unroll 7
       for (int v = 0; v < n_vectors; v++)
-        sums[v] += factor * ((const Lanes *)(b + k * width))[v];
-    }
+        sums[i][v] += a[i * row_stride] * ((const Lanes *)b)[v];
+#pragma GCC unroll 4
+  for (int i = 0; i < n_rows; i++)
 #pragma GCC unroll 7
     for (int v = 0; v < n_vectors; v++)
-      row[v] = sums[v];
+      ((Lanes *)(c + i * c_stride))[v] = sums[i][v];
+}
+
+/* Some rows of c, from a column on, in tiles of up to `most` vectors. */
+KERNEL_PART void multiply_rows(const Product *p, bool adds, int row, int n_rows, int column, int most) {
+  for (; column + most * N_LANES <= p->width; column += most * N_LANES)
+    multiply_tile(p, adds, row, n_rows, column, most);
+#pragma GCC unroll 7
+  for (int n_vectors = 1; n_vectors < most; n_vectors++)
+    if (column + n_vectors * N_LANES == p->width)
+      multiply_tile(p, adds, row, n_rows, column, n_vectors);
+}
+
+/* Row i starts at the vector that holds column diagonal + i, or at the first column if `diagonal` is negative. */
+WIDE_KERNEL static void multiply(const Product *product, bool adds, int diagonal) {
+  const Product copy = *product, *p = &copy;
+  for (int row = 0; row < p->a.n_rows; row += TILE_ROWS) {
+    int column = diagonal < 0 ? 0 : vector_start(diagonal + row), n_rows = p->a.n_rows - row;
+    if (n_rows >= TILE_ROWS)
+      multiply_rows(p, adds, row, TILE_ROWS, column, TILE_VECTORS);
+    else if (n_rows == 3)
+      multiply_rows(p, adds, row, 3, column, TILE_VECTORS);
+    else if (n_rows == 2)
+      multiply_rows(p, adds, row, 2, column, TILE_VECTORS + 1);
+    else
+      multiply_rows(p, adds, row, 1, column, MOST_VECTORS);
   }
 }
 
-WIDE_KERNEL static void multiply(const Strided *a, const double *b, int width, double *c) {
-  for (int first = 0; first < width; first += MOST_VECTORS * DENSE_LANES)
-    switch ((width - first) / DENSE_LANES) {
-#define STRIP(n)                                                                                                       \
-  multiply_strip(a, b + first, width, n, c + first);                                                                   \
-  break
-    case 1:
-      STRIP(1);
-    case 2:
-      STRIP(2);
-    case 3:
-      STRIP(3);
-    case 4:
-      STRIP(4);
-    case 5:
-      STRIP(5);
-    case 6:
-      STRIP(6);
-    default:
-      STRIP(MOST_VECTORS);
-    }
-}
+void dense_add_product(const Product *product) { multiply(product, true, -1); }
 
-void dense_multiply(Strided a, const double *b, int width, double *c) { multiply(&a, b, width, c); }
+void dense_set_product(const Product *product) { multiply(product, false, -1); }
+
+void dense_set_upper_product(const Product *product) { multiply(product, false, 0); }
+
+void dense_add_upper_product(const Product *product, int first_column) { multiply(product, true, first_column); }

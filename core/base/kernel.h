@@ -1,11 +1,46 @@
-/* A function attribute for the few loops in which a step spends its time. */
+/* What the few loops in which a step spends its time are written with. */
 #pragma once
 
-/* Compiles a function a second time for processors with wider vectors, and picks one at start-up. Both give the same
- * bits, as long as the function has no "omp simd reduction", which would add in another order. Mark static
- * functions only, since the library would export the resolver of any other. */
-#if defined(__x86_64__) && !defined(__clang__)
-#define WIDE_KERNEL __attribute__((target_clones("avx2", "default")))
+/* Compiles a function a second time for processors that have wide vectors and fused multiply-adds, and picks one
+ * version at start-up. Their last bits differ. Mark static functions only, since the library would export the resolver
+ * of any other. That resolver runs before ThreadSanitizer has started, so such a build has one version. */
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
+#define WIDE_KERNEL __attribute__((target_clones("fma", "default"), optimize("fp-contract=fast"), flatten))
 #else
 #define WIDE_KERNEL
 #endif
+
+/* A part of a kernel. It is compiled into its caller, so a count that is a constant there unrolls its loops. */
+#define KERNEL_PART __attribute__((always_inline)) static inline
+
+/* The doubles that one vector instruction works on. */
+enum { N_LANES = 4 };
+typedef double Lanes __attribute__((vector_size(N_LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+/* Rows of matrices are padded to whole vectors, so that no loop over a row has a remainder. */
+#define PADDED(n) (((n) + N_LANES - 1) / N_LANES * N_LANES)
+
+/* The start of the vector that holds entry i of a row. */
+static inline int vector_start(int i) { return i & -N_LANES; }
+
+/* Adds the sum of the lanes of each of four vectors to four successive doubles. */
+KERNEL_PART void add_lane_sums(const Lanes sums[N_LANES], double *totals) {
+  const Lanes a = sums[0], b = sums[1], c = sums[2], d = sums[3];
+  *(Lanes *)totals += ((Lanes){a[0], b[0], c[0], d[0]} + (Lanes){a[1], b[1], c[1], d[1]}) +
+                      ((Lanes){a[2], b[2], c[2], d[2]} + (Lanes){a[3], b[3], c[3], d[3]});
+}
+
+/* y += matrix x, for n rows of a padded width, of which the columns from `first` on take part. The padding of y changes
+ * too. */
+KERNEL_PART void add_row_products(int n, const double *matrix, int width, int first, const double *x, double *y) {
+  for (int row = 0; row < n; row += N_LANES) {
+    Lanes sums[N_LANES] = {{0}};
+    const double *rows[N_LANES];
+    for (int i = 0; i < N_LANES; i++)
+      rows[i] = matrix + (long)(row + i < n ? row + i : n - 1) * width;
+    for (int a = first; a < width; a += N_LANES)
+      for (int i = 0; i < N_LANES; i++)
+        sums[i] += *(const Lanes *)(rows[i] + a) * *(const Lanes *)(x + a);
+    add_lane_sums(sums, y + row);
+  }
+}

@@ -8,43 +8,53 @@ static const double ON_CHORD = 1e-14;
 
 static const HsVec2 BARYCENTRIC_GRADIENTS[] = {{-1, -1}, {1, 0}, {0, 1}};
 
-/* Finds D from its values at the nodes within a side, by Newton's divided differences. Returns FALSE if the side is
- * straight. */
-static gboolean fit_side(const HsMesh *mesh, const int *nodes, CurvedSide *curved) {
-  const HsVec2 *parameters = reference_edge(mesh->order)->nodes + 1;
-  int n = mesh->order - 1;
-  HsVec2 start = mesh->x[nodes[curved->side]], chord = hs_sub(mesh->x[nodes[(curved->side + 1) % 3]], start),
-         *c = curved->coefficients;
-  double departures = 0;
-  for (int j = 0; j < n; j++) {
-    double s = parameters[j].x;
-    HsVec2 departure =
-        hs_add_scaled(hs_sub(mesh->x[nodes[cell_side_node(mesh->order, curved->side, j + 1)]], start), -s, chord);
-    departures += hs_dot(departure, departure);
-    c[j] = hs_scale(1 / (s * (1 - s)), departure);
-  }
-  if (departures <= ON_CHORD * ON_CHORD * hs_dot(chord, chord))
+/* The departures of the nodes within a side from the side's chord. Returns FALSE if the side is straight. */
+static gboolean find_departures(const HsMesh *mesh, const int *nodes, int side, HsVec2 *departures) {
+  if (!mesh->is_subdivided && !cell_side_is_on_rim(mesh, nodes, side))
     return FALSE;
+  const HsVec2 *parameters = reference_edge(mesh->order)->nodes;
+  HsVec2 start = mesh->x[nodes[side]], chord = hs_sub(mesh->x[nodes[(side + 1) % 3]], start);
+  double square = 0;
+  for (int j = 1; j < mesh->order; j++) {
+    departures[j - 1] =
+        hs_add_scaled(hs_sub(mesh->x[nodes[cell_side_node(mesh->order, side, j)]], start), -parameters[j].x, chord);
+    square += hs_dot(departures[j - 1], departures[j - 1]);
+  }
+  return square > ON_CHORD * ON_CHORD * hs_dot(chord, chord);
+}
+
+gboolean cell_is_curved(const HsMesh *mesh, const int *nodes) {
+  HsVec2 departures[MAX_ELEMENT_ORDER - 1];
+  return find_departures(mesh, nodes, 0, departures) || find_departures(mesh, nodes, 1, departures) ||
+         find_departures(mesh, nodes, 2, departures);
+}
+
+/* Turns the departures of a side's nodes into the coefficients of D, by Newton's divided differences. */
+static void fit_side(int order, HsVec2 *c) {
+  const HsVec2 *parameters = reference_edge(order)->nodes + 1;
+  int n = order - 1;
+  for (int j = 0; j < n; j++)
+    c[j] = hs_scale(1 / (parameters[j].x * (1 - parameters[j].x)), c[j]);
   for (int level = 1; level < n; level++)
     for (int j = n - 1; j >= level; j--)
       c[j] = hs_scale(0.5 / (parameters[j].x - parameters[j - level].x), hs_sub(c[j], c[j - 1]));
   for (int level = n - 2; level >= 0; level--)
     for (int j = level; j < n - 1; j++)
       c[j] = hs_add_scaled(c[j], 1 - 2 * parameters[level].x, c[j + 1]);
-  return TRUE;
 }
 
 void cell_map_init(CellMap *map, const HsMesh *mesh, const int *nodes) {
   map->order = mesh->order;
   map->origin = mesh->x[nodes[0]];
-  HsVec2 u = hs_sub(mesh->x[nodes[1]], map->origin), v = hs_sub(mesh->x[nodes[2]], map->origin);
-  map->affine = hs_mat2(u.x, v.x, u.y, v.y);
+  map->affine = cell_affine_part(mesh, nodes);
   map->n_curved = 0;
-  for (int side = 0; side < 3; side++)
-    if (mesh->is_subdivided || cell_side_is_on_rim(mesh, nodes, side)) {
-      map->curved[map->n_curved].side = side;
-      map->n_curved += fit_side(mesh, nodes, &map->curved[map->n_curved]);
+  for (int side = 0; side < 3; side++) {
+    CurvedSide *curved = &map->curved[map->n_curved];
+    if (find_departures(mesh, nodes, curved->side = side, curved->coefficients)) {
+      fit_side(mesh->order, curved->coefficients);
+      map->n_curved++;
     }
+  }
 }
 
 /* The term of one curved side, and its derivative. */

@@ -20,6 +20,14 @@ typedef struct {
   CurvedSide curved[3];
 } CellMap;
 
+/* The derivative of the affine part of a cell's map. */
+static inline HsMat2 cell_affine_part(const HsMesh *mesh, const int *nodes) {
+  HsVec2 u = hs_sub(mesh->x[nodes[1]], mesh->x[nodes[0]]), v = hs_sub(mesh->x[nodes[2]], mesh->x[nodes[0]]);
+  return hs_mat2(u.x, v.x, u.y, v.y);
+}
+
+gboolean cell_is_curved(const HsMesh *mesh, const int *nodes);
+
 /* The map of the cell with these nodes. It reads the vertices, and the nodes on those sides that can be curved. */
 void cell_map_init(CellMap *map, const HsMesh *mesh, const int *nodes);
 

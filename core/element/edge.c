@@ -73,19 +73,25 @@ HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis) {
   }
 }
 
-/* The area is that of the triangle on the chord, plus the bulge between the chord and the curve. The Gauss rule is
- * exact for the bulge. */
+/* With the offsets x_b, the integral of phi_a dx along the edge is sum_b derivative[a][b] x_b. */
+void edge_area_gradient(const HsRim *rim, int edge, HsVec2 *gradient) {
+  const Reference *reference = reference_edge(rim->order);
+  HsVec2 offsets[MAX_EDGE_NODES];
+  gather_offsets(rim, edge, offsets);
+  for (gsize a = 0; a <= (gsize)rim->order; a++)
+    gradient[a] = hs_right(combine(rim->order + 1, reference->derivative + a * reference->node_stride, offsets));
+}
+
+/* The area is that of the triangle on the chord, plus the bulge between the chord and the curve. The bulge is half the
+ * integral of x cross dx, in which the terms (a, b) and (b, a) are equal, by parts. */
 double edge_swept_area(const HsRim *rim, int vertex, HsVec2 origin) {
   const Reference *reference = reference_edge(rim->order);
-  int n = rim->order + 1;
   HsVec2 offsets[MAX_EDGE_NODES];
   gather_offsets(rim, vertex / rim->order, offsets);
   double bulge = 0;
-  for (gsize k = 0; rim->order > 1 && k < (gsize)n; k++)
-    bulge +=
-        reference->weights[k] * hs_cross(combine(n, reference->basis.by_point + k * reference->node_stride, offsets),
-                                         combine(n, reference->du.by_point + k * reference->node_stride, offsets));
-  return (hs_cross(hs_sub(rim->x[vertex], origin), offsets[rim->order]) + bulge) / 2;
+  for (gsize a = 2; a <= (gsize)rim->order; a++)
+    bulge += hs_cross(offsets[a], combine((int)a, reference->derivative + a * reference->node_stride, offsets));
+  return hs_cross(hs_sub(rim->x[vertex], origin), offsets[rim->order]) / 2 + bulge;
 }
 
 double hs_rim_resolution(const HsRim *rim, int node) {

@@ -68,6 +68,9 @@ static inline double edge_point_curvature(EdgePoint point) {
 /* The point of an edge that is nearest to x. `basis` gets the values of the edge's basis functions there. */
 HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis);
 
+/* For each node of an edge, the integral over the edge of its basis function times the outward normal. */
+void edge_area_gradient(const HsRim *rim, int edge, HsVec2 *gradient);
+
 /* The area that the line from `origin` sweeps as it runs along the edge that starts at a vertex. */
 double edge_swept_area(const HsRim *rim, int vertex, HsVec2 origin);
 

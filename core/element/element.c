@@ -1,40 +1,35 @@
 #include "element/element.h"
 
-#include "element/cell.h"
+#include "element/geometry.h"
 
 #include <string.h>
 
-static void set_point(Element *element, int k, HsMat2 jacobian) {
-  double determinant = hs_det(jacobian);
-  element->weight[k] = element->reference->weights[k] * determinant;
-  element->grad_u[k] = hs_scale(1 / determinant, hs_vec2(jacobian.yy, -jacobian.xy));
-  element->grad_v[k] = hs_scale(1 / determinant, hs_vec2(-jacobian.yx, jacobian.xx));
-}
-
 static void map_cell(Element *element, const HsMesh *mesh, int index) {
-  const Reference *reference = element->reference = reference_cell(mesh->order);
-  CellMap map;
-  cell_map_init(&map, mesh, element->nodes = hs_mesh_cell(mesh, index));
-  element->is_straight = map.n_curved == 0;
-  if (element->is_straight) {
-    set_point(element, 0, map.affine);
-    for (int k = 1; k < reference->n_points; k++)
-      element->weight[k] = reference->weights[k] * hs_det(map.affine);
-  } else
-    for (int k = 0; k < reference->n_points; k++)
-      set_point(element, k, cell_map_jacobian(&map, reference->points[k]));
+  CellGeometry own = {.weight = element->own.weight, .grad_u = element->own.grad_u, .grad_v = element->own.grad_v};
+  const CellGeometry *geometry = mesh->geometry ? &mesh->geometry->cells[index] : &own;
+  element->reference = reference_cell(mesh->order);
+  element->nodes = hs_mesh_cell(mesh, index);
+  if (!mesh->geometry)
+    cell_geometry_compute(mesh, element->nodes, &own);
+  element->is_straight = geometry->is_straight;
+  element->weight = geometry->weight;
+  element->grad_u = geometry->grad_u;
+  element->grad_v = geometry->grad_v;
 }
 
 static void map_edge(Element *element, const HsRim *rim, int index) {
   Edge edge;
   edge_at(&edge, rim, index);
   element->reference = reference_edge(rim->order);
-  element->nodes = memcpy(element->edge_nodes, edge.nodes, sizeof edge.nodes);
+  element->nodes = memcpy(element->own.nodes, edge.nodes, sizeof edge.nodes);
   element->is_straight = FALSE;
+  element->weight = element->own.weight;
+  element->grad_u = element->own.grad_u;
+  element->grad_v = element->own.grad_v;
   for (int k = 0; k < edge.n_points; k++) {
-    element->weight[k] = hs_rim_edge_is_free(rim, index) ? edge.weight[k] : 0;
-    element->grad_u[k] = hs_scale(edge.per_length[k], edge.tangent[k]);
-    element->grad_v[k] = hs_vec2(0, 0);
+    element->own.weight[k] = hs_rim_edge_is_free(rim, index) ? edge.weight[k] : 0;
+    element->own.grad_u[k] = hs_scale(edge.per_length[k], edge.tangent[k]);
+    element->own.grad_v[k] = hs_vec2(0, 0);
   }
 }
 
@@ -62,43 +57,39 @@ double element_spacing(const Element *element) {
 static inline int geometry_index(const Element *element, int k) { return element->is_straight ? 0 : k; }
 
 /* Gathers a field's values less that at the first node, which it returns. Sums of these differences are exact for a
- * constant, and lose no digits to a large mean. Successive nodes' values are `stride` apart. */
-static inline double gather_differences(const Element *element, const double *field, gsize stride, double *local) {
-  double first = field[stride * element->nodes[0]];
+ * constant, and lose no digits to a large mean. */
+static inline double gather_differences(const Element *element, const double *field, double *local) {
+  double first = field[element->nodes[0]];
   for (int a = 0; a < element->n_nodes; a++)
-    local[a] = field[stride * element->nodes[a]] - first;
+    local[a] = field[element->nodes[a]] - first;
   return first;
 }
 
-/* Sets at_points to start + sum_a local_a f_a, for the functions f of a table. */
-static inline void evaluate(const Reference *reference, PointTable table, const double *local, double start,
-                            double *at_points) {
-  for (int k = 0; k < reference->point_stride; k++)
-    at_points[k] = start;
-  dense_multiply_row(reference->n_nodes, local, table.by_node, reference->point_stride, at_points);
-}
-
 void element_values(const Element *element, const double *field, double *at_points) {
-  double local[MAX_NODES_PADDED], first = gather_differences(element, field, 1, local);
-  evaluate(element->reference, element->reference->basis, local, first, at_points);
+  const Reference *reference = element->reference;
+  double local[MAX_NODES_PADDED], first = gather_differences(element, field, local);
+  dense_set(row_vector(element->n_nodes, local), reference->basis.by_node, reference->point_stride, at_points);
+  for (int k = 0; k < element->n_points; k++)
+    at_points[k] += first;
 }
 
 void element_vectors(const Element *element, const HsVec2 *field, HsVec2 *at_points) {
-  double local[MAX_NODES_PADDED], components[2][MAX_POINTS_PADDED];
-  for (int axis = 0; axis < 2; axis++) {
-    double first = gather_differences(element, (const double *)field + axis, 2, local);
-    evaluate(element->reference, element->reference->basis, local, first, components[axis]);
-  }
+  int stride = element->reference->point_stride;
+  HsVec2 local[MAX_NODES_PADDED], first = field[element->nodes[0]];
+  double components[2 * MAX_POINTS_PADDED];
+  for (int a = 0; a < element->n_nodes; a++)
+    local[a] = hs_sub(field[element->nodes[a]], first);
+  dense_set(components_of(element->n_nodes, local), element->reference->basis.by_node, stride, components);
   for (int k = 0; k < element->n_points; k++)
-    at_points[k] = hs_vec2(components[0][k], components[1][k]);
+    at_points[k] = hs_add(first, hs_vec2(components[k], components[stride + k]));
 }
 
 void element_gradients(const Element *element, const double *field, HsVec2 *at_points) {
   const Reference *reference = element->reference;
   double local[MAX_NODES_PADDED], du[MAX_POINTS_PADDED], dv[MAX_POINTS_PADDED];
-  gather_differences(element, field, 1, local);
-  evaluate(reference, reference->du, local, 0, du);
-  evaluate(reference, reference->dv, local, 0, dv);
+  gather_differences(element, field, local);
+  dense_set(row_vector(element->n_nodes, local), reference->du.by_node, reference->point_stride, du);
+  dense_set(row_vector(element->n_nodes, local), reference->dv.by_node, reference->point_stride, dv);
   for (int k = 0; k < element->n_points; k++) {
     int g = geometry_index(element, k);
     at_points[k] = hs_add_scaled(hs_scale(du[k], element->grad_u[g]), dv[k], element->grad_v[g]);
@@ -112,69 +103,40 @@ HsVec2 element_basis_gradient(const Element *element, int k, int a) {
                        element->grad_v[g]);
 }
 
-static inline double *clear_local(const Element *element, double *local) {
-  return memset(local, 0, element->reference->node_stride * sizeof(double));
-}
-
-static inline void scatter(const Element *element, double factor, const double *local, double *load) {
+/* Adds sum_k factors[k] table[k][a] to the load of each node a. */
+static void add_to_load(const Element *element, int n, const double *factors, const double *table, double *load) {
+  double local[MAX_NODES_PADDED];
+  dense_set(row_vector(n, factors), table, element->reference->node_stride, local);
   for (int a = 0; a < element->n_nodes; a++)
-    load[element->nodes[a]] += factor * local[a];
+    load[element->nodes[a]] += local[a];
 }
 
 void element_test_values(const Element *element, const double *f, double *load) {
-  const Reference *reference = element->reference;
-  double weighted[MAX_POINTS_PADDED], local[MAX_NODES_PADDED];
+  double weighted[MAX_POINTS_PADDED];
   for (int k = 0; k < element->n_points; k++)
     weighted[k] = element->weight[k] * f[k];
-  dense_multiply_row(element->n_points, weighted, reference->basis.by_point, reference->node_stride,
-                     clear_local(element, local));
-  scatter(element, 1, local, load);
+  add_to_load(element, element->n_points, weighted, element->reference->basis.by_point, load);
 }
 
-/* The weight times the components of v along the gradients of the reference coordinates. */
-static inline void pull_back(const Element *element, const HsVec2 *v, double *along_u, double *along_v) {
+/* The weight times the component of v along grad u at each point, and then the same along grad v. */
+KERNEL_PART void pull_back(const Element *element, const HsVec2 *v, double *restrict along) {
   for (int k = 0; k < element->n_points; k++) {
     int g = geometry_index(element, k);
-    along_u[k] = element->weight[k] * hs_dot(v[k], element->grad_u[g]);
-    along_v[k] = element->weight[k] * hs_dot(v[k], element->grad_v[g]);
+    along[k] = element->weight[k] * hs_dot(v[k], element->grad_u[g]);
+    along[element->n_points + k] = element->weight[k] * hs_dot(v[k], element->grad_v[g]);
   }
 }
 
 void element_test_gradients(const Element *element, const HsVec2 *v, double *load) {
-  const Reference *reference = element->reference;
-  double along_u[MAX_POINTS_PADDED], along_v[MAX_POINTS_PADDED], local[MAX_NODES_PADDED];
-  pull_back(element, v, along_u, along_v);
-  dense_multiply_row(element->n_points, along_u, reference->du.by_point, reference->node_stride,
-                     clear_local(element, local));
-  dense_multiply_row(element->n_points, along_v, reference->dv.by_point, reference->node_stride, local);
-  scatter(element, 1, local, load);
-}
-
-/* The determinant of a straight cell's map. */
-static inline double determinant_of(const Element *element) {
-  return element->weight[0] / element->reference->weights[0];
-}
-
-void element_add_volumes(const Element *element, double *volumes) {
-  const Reference *reference = element->reference;
-  double local[MAX_NODES_PADDED];
-  if (element->is_straight)
-    scatter(element, determinant_of(element), reference->integrals, volumes);
-  else {
-    dense_multiply_row(element->n_points, element->weight, reference->basis.by_point, reference->node_stride,
-                       clear_local(element, local));
-    scatter(element, 1, local, volumes);
-  }
+  double along[2 * MAX_POINTS_PADDED];
+  pull_back(element, v, along);
+  add_to_load(element, 2 * element->n_points, along, element->reference->du.by_point, load);
 }
 
 void element_fit_nodes(const Element *element, const HsVec2 *at_points, HsVec2 *local) {
   int stride = element->reference->node_stride;
   double components[2 * MAX_NODES_PADDED];
-  memset(components, 0, 2 * (gsize)stride * sizeof(double));
-  dense_multiply(
-      (Strided){
-          .entries = &at_points->x, .n_rows = 2, .n_columns = element->n_points, .row_stride = 1, .column_stride = 2},
-      element->reference->fit, stride, components);
+  dense_set(components_of(element->n_points, at_points), element->reference->fit, stride, components);
   for (int a = 0; a < element->n_nodes; a++)
     local[a] = hs_vec2(components[a], components[stride + a]);
 }
@@ -187,41 +149,61 @@ void cell_nodal_gradients(const HsMesh *mesh, int cell, const double *field, HsV
   element_fit_nodes(&element, at_points, local);
 }
 
-static inline int matrix_size(const Element *element) { return element->n_nodes * element->reference->node_stride; }
-
-void element_matrix_clear(ElementMatrix *matrix, const Element *element) {
-  matrix->stride = element->reference->node_stride;
-  memset(matrix->entries, 0, matrix_size(element) * sizeof(double));
+/* The determinant of a straight cell's map. */
+static inline double determinant_of(const Element *element) {
+  return element->weight[0] / element->reference->weights[0];
 }
 
-/* Adds sum_k f_a(k) (with_g[k] g_b(k) + with_h[k] h_b(k)) to entry (a, b), for the functions f, g and h of three
- * tables. */
-static void add_by_quadrature(const Element *element, PointTable f, const double *with_g, PointTable g,
-                              const double *with_h, PointTable h, ElementMatrix *matrix) {
-  int stride = matrix->stride;
-  double right[MAX_POINTS_PADDED * MAX_NODES_PADDED];
-  for (int k = 0; k < element->n_points; k++)
-    for (int b = k * stride; b < (k + 1) * stride; b++)
-      right[b] = with_g[k] * g.by_point[b] + with_h[k] * h.by_point[b];
-  Strided left = {.entries = f.by_node,
-                  .n_rows = element->n_nodes,
-                  .n_columns = element->n_points,
-                  .row_stride = element->reference->point_stride,
-                  .column_stride = 1};
-  dense_multiply(left, right, stride, matrix->entries);
+/* Sets a matrix to a combination of n reference matrices, which lie one after another. */
+static void combine_references(const Element *element, int n, const double *factors, const double *references,
+                               ElementMatrix *matrix) {
+  dense_set(row_vector(n, factors), references, element->n_nodes * matrix->stride, matrix->entries);
 }
 
-void element_add_mass(const Element *element, double factor, ElementMatrix *matrix) {
+/* The product whose entry (a, b) is sum_k tests[k][a] trials[k][b], for tables of n rows. */
+static Product sum_over_points(const Element *element, int n, const double *tests, const double *trials,
+                               ElementMatrix *matrix) {
+  Strided left = {
+      .entries = tests, .n_rows = element->n_nodes, .n_columns = n, .row_stride = 1, .column_stride = matrix->stride};
+  return packed_product(left, trials, matrix->stride, matrix->entries);
+}
+
+#define LANES_AT(table, entry) (*(const Lanes *)((table) + (entry)))
+
+/* The table of weight (mass phi_a + v.grad phi_a), by point. */
+WIDE_KERNEL static void tabulate_tests(const Element *element, double mass, const HsVec2 *v, double *tests) {
   const Reference *reference = element->reference;
+  const double *basis = reference->basis.by_point, *du = reference->du.by_point, *dv = reference->dv.by_point;
+  int n = element->n_points, stride = reference->node_stride;
+  double along[2 * MAX_POINTS_PADDED];
+  if (v)
+    pull_back(element, v, along);
+  for (int k = 0; k < n; k++) {
+    double with_basis = mass * element->weight[k], with_du = v ? along[k] : 0, with_dv = v ? along[n + k] : 0;
+    for (int a = k * stride; a < (k + 1) * stride; a += N_LANES)
+      *(Lanes *)(tests + a) = with_basis * LANES_AT(basis, a) + with_du * LANES_AT(du, a) + with_dv * LANES_AT(dv, a);
+  }
+}
+
+void element_set_mass(const Element *element, double factor, ElementMatrix *matrix) {
+  matrix->stride = element->reference->node_stride;
   if (element->is_straight) {
-    dense_multiply_row(1, &(double){factor * determinant_of(element)}, reference->mass, matrix_size(element),
-                       matrix->entries);
+    combine_references(element, 1, &(double){factor * determinant_of(element)}, element->reference->mass, matrix);
     return;
   }
-  double weights[MAX_POINTS_PADDED], none[MAX_POINTS_PADDED] = {0};
-  for (int k = 0; k < element->n_points; k++)
-    weights[k] = factor * element->weight[k];
-  add_by_quadrature(element, reference->basis, weights, reference->basis, none, reference->basis, matrix);
+  double tests[MAX_POINTS_PADDED * MAX_NODES_PADDED];
+  tabulate_tests(element, factor, NULL, tests);
+  const Product product =
+      sum_over_points(element, element->n_points, tests, element->reference->basis.by_point, matrix);
+  dense_set_product(&product);
+}
+
+void element_add_advection(const Element *element, double mass, const HsVec2 *v, ElementMatrix *matrix) {
+  double tests[MAX_POINTS_PADDED * MAX_NODES_PADDED];
+  tabulate_tests(element, mass, v, tests);
+  const Product product =
+      sum_over_points(element, element->n_points, tests, element->reference->basis.by_point, matrix);
+  dense_add_product(&product);
 }
 
 static gboolean is_uniform(const Element *element, const double *at_points) {
@@ -231,55 +213,56 @@ static gboolean is_uniform(const Element *element, const double *at_points) {
   return TRUE;
 }
 
-void element_add_diffusion(const Element *element, const double *coefficient, ElementMatrix *matrix) {
+/* The table of weight coefficient grad phi_b.grad u by point, and then the same with grad v. */
+WIDE_KERNEL static void tabulate_fluxes(const Element *element, const double *coefficient, double *fluxes) {
+  const double *du = element->reference->du.by_point, *dv = element->reference->dv.by_point;
+  int n = element->n_points, stride = element->reference->node_stride;
+  double *along_v = fluxes + (gsize)n * stride;
+  for (int k = 0; k < n; k++) {
+    HsVec2 u = element->grad_u[geometry_index(element, k)], v = element->grad_v[geometry_index(element, k)];
+    double scale = element->weight[k] * coefficient[k], uu = scale * hs_dot(u, u), uv = scale * hs_dot(u, v),
+           vv = scale * hs_dot(v, v);
+    for (int b = k * stride; b < (k + 1) * stride; b += N_LANES) {
+      *(Lanes *)(fluxes + b) = uu * LANES_AT(du, b) + uv * LANES_AT(dv, b);
+      *(Lanes *)(along_v + b) = uv * LANES_AT(du, b) + vv * LANES_AT(dv, b);
+    }
+  }
+}
+
+void element_set_diffusion(const Element *element, const double *coefficient, HsSymmetry symmetry,
+                           ElementMatrix *matrix) {
   const Reference *reference = element->reference;
+  matrix->stride = reference->node_stride;
   if (element->is_straight && is_uniform(element, coefficient)) {
     double scale = coefficient[0] * determinant_of(element);
     HsVec2 u = element->grad_u[0], v = element->grad_v[0];
     const double metric[] = {scale * hs_dot(u, u), scale * hs_dot(u, v), scale * hs_dot(v, v)};
-    dense_multiply_row(3, metric, reference->stiffness, matrix_size(element), matrix->entries);
+    combine_references(element, 3, metric, reference->stiffness, matrix);
     return;
   }
-  double uu[MAX_POINTS_PADDED], uv[MAX_POINTS_PADDED], vv[MAX_POINTS_PADDED];
-  for (int k = 0; k < element->n_points; k++) {
-    HsVec2 u = element->grad_u[geometry_index(element, k)], v = element->grad_v[geometry_index(element, k)];
-    double scale = element->weight[k] * coefficient[k];
-    uu[k] = scale * hs_dot(u, u);
-    uv[k] = scale * hs_dot(u, v);
-    vv[k] = scale * hs_dot(v, v);
-  }
-  add_by_quadrature(element, reference->du, uu, reference->du, uv, reference->dv, matrix);
-  if (reference->dimension == 2)
-    add_by_quadrature(element, reference->dv, uv, reference->du, vv, reference->dv, matrix);
+  double fluxes[2 * MAX_POINTS_PADDED * MAX_NODES_PADDED];
+  tabulate_fluxes(element, coefficient, fluxes);
+  const Product product =
+      sum_over_points(element, reference->dimension * element->n_points, reference->du.by_point, fluxes, matrix);
+  if (symmetry == HS_SYMMETRIC)
+    dense_set_upper_product(&product);
+  else
+    dense_set_product(&product);
 }
 
-void element_add_advection(const Element *element, const HsVec2 *v, ElementMatrix *matrix) {
-  const Reference *reference = element->reference;
-  int stride = matrix->stride;
-  double along_u[MAX_POINTS_PADDED], along_v[MAX_POINTS_PADDED], tests[MAX_POINTS_PADDED * MAX_NODES_PADDED];
-  pull_back(element, v, along_u, along_v);
-  for (int k = 0; k < element->n_points; k++)
-    for (int a = k * stride; a < (k + 1) * stride; a++)
-      tests[a] = along_u[k] * reference->du.by_point[a] + along_v[k] * reference->dv.by_point[a];
-  Strided left = {.entries = tests,
-                  .n_rows = element->n_nodes,
-                  .n_columns = element->n_points,
-                  .row_stride = 1,
-                  .column_stride = stride};
-  dense_multiply(left, reference->basis.by_point, stride, matrix->entries);
+WIDE_KERNEL static void apply(const Element *element, const ElementMatrix *matrix, double factor, const double *field,
+                              double *load) {
+  int n = element->n_nodes;
+  double local[MAX_NODES_PADDED], image[MAX_NODES_PADDED];
+  for (int b = 0; b < matrix->stride; b++)
+    local[b] = b < n ? field[element->nodes[b]] : 0;
+  memset(image, 0, matrix->stride * sizeof(double));
+  add_row_products(n, matrix->entries, matrix->stride, 0, local, image);
+  for (int a = 0; a < n; a++)
+    load[element->nodes[a]] += factor * image[a];
 }
 
 void element_apply(const Element *element, const ElementMatrix *matrix, double factor, const double *field,
                    double *load) {
-  double local[MAX_NODES_PADDED];
-  for (int b = 0; b < element->n_nodes; b++)
-    local[b] = field[element->nodes[b]];
-  for (int a = 0; a < element->n_nodes; a++) {
-    const double *row = matrix->entries + (gsize)a * matrix->stride;
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int b = 0; b < element->n_nodes; b++)
-      sum += row[b] * local[b];
-    load[element->nodes[a]] += factor * sum;
-  }
+  apply(element, matrix, factor, field, load);
 }

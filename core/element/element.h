@@ -7,17 +7,22 @@
 
 #include "element/support.h"
 
+#include <heleshaw/solver.h>
+
 typedef struct {
   const Reference *reference;
   int n_nodes, n_points;
   const int *nodes;
-  double
-      weight[MAX_POINTS_PADDED]; /* sums to the element's area or length; it is zero on an edge that lies on a wall */
+  const double *weight; /* sums to the element's area or length; it is zero on an edge that lies on a wall */
 
-  /* The rest is for the operators. A straight cell has only the first entry of each array. */
+  /* The rest is for the operators. See CellGeometry. */
   gboolean is_straight;
-  HsVec2 grad_u[MAX_POINTS_PADDED], grad_v[MAX_POINTS_PADDED]; /* of the reference coordinates, at the points */
-  int edge_nodes[MAX_EDGE_NODES];
+  const HsVec2 *grad_u, *grad_v;
+  struct {
+    double weight[MAX_POINTS_PADDED];
+    HsVec2 grad_u[MAX_POINTS_PADDED], grad_v[MAX_POINTS_PADDED];
+    int nodes[MAX_EDGE_NODES];
+  } own; /* the arrays of an edge, or of a cell whose mesh has no geometry */
 } Element;
 
 void element_at(Element *element, const HsMesh *mesh, Support support, int index);
@@ -43,9 +48,6 @@ HsVec2 element_basis_gradient(const Element *element, int k, int a);
 void element_test_values(const Element *element, const double *f, double *load);
 void element_test_gradients(const Element *element, const HsVec2 *v, double *load);
 
-/* Adds (1, phi_a) to a field on all the nodes. */
-void element_add_volumes(const Element *element, double *volumes);
-
 /* The local values of the polynomial that best fits vectors at the points, among those of the degree of a gradient. */
 void element_fit_nodes(const Element *element, const HsVec2 *at_points, HsVec2 *local);
 
@@ -60,14 +62,15 @@ typedef struct {
   double entries[MAX_NODES_PADDED * MAX_NODES_PADDED];
 } ElementMatrix;
 
-void element_matrix_clear(ElementMatrix *matrix, const Element *element);
+/* These set entry (a, b) to factor (phi_b, phi_a), or to (coefficient grad phi_b, grad phi_a) for a coefficient at the
+ * points. On a straight cell they are multiples of reference matrices, as long as the coefficient is uniform. For
+ * HS_SYMMETRIC, only the upper triangle is sure to be set. */
+void element_set_mass(const Element *element, double factor, ElementMatrix *matrix);
+void element_set_diffusion(const Element *element, const double *coefficient, HsSymmetry symmetry,
+                           ElementMatrix *matrix);
 
-/* These add factor (phi_b, phi_a), (coefficient grad phi_b, grad phi_a) and (v phi_b, grad phi_a) to entry (a, b). The
- * coefficient and v are given at the points. On a straight cell, the first two are multiples of reference matrices as
- * long as the coefficient is uniform. */
-void element_add_mass(const Element *element, double factor, ElementMatrix *matrix);
-void element_add_diffusion(const Element *element, const double *coefficient, ElementMatrix *matrix);
-void element_add_advection(const Element *element, const HsVec2 *v, ElementMatrix *matrix);
+/* Adds (phi_b, mass phi_a + v.grad phi_a) to entry (a, b), for a velocity v at the points. */
+void element_add_advection(const Element *element, double mass, const HsVec2 *v, ElementMatrix *matrix);
 
 /* Adds factor times the matrix's product with a field to a load. Both are on all the nodes. */
 void element_apply(const Element *element, const ElementMatrix *matrix, double factor, const double *field,

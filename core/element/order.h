@@ -13,8 +13,8 @@ enum {
   LOW_ORDERS = HS_ORDER_1 | HS_ORDER_2,
   /* Arrays of these lengths hold the nodes or the quadrature points of any element, with their padding. */
   MAX_EDGE_NODES = HS_MOST_EDGE_NODES,
-  MAX_NODES_PADDED = DENSE_PADDED((MAX_ELEMENT_ORDER + 1) * (MAX_ELEMENT_ORDER + 2) / 2),
-  MAX_POINTS_PADDED = DENSE_PADDED(MAX_EDGE_NODES * MAX_EDGE_NODES),
+  MAX_NODES_PADDED = PADDED((MAX_ELEMENT_ORDER + 1) * (MAX_ELEMENT_ORDER + 2) / 2),
+  MAX_POINTS_PADDED = PADDED(58), /* the largest rule of triangle_rules.c */
 };
 
 /* The orders are 1 and the even numbers, since a frame divides each cell into quadratic triangles. */

@@ -122,35 +122,3 @@ void dubiner_at(int degree, HsVec2 point, double *values, HsVec2 *gradients) {
     legendre = next;
   }
 }
-
-/* Adds the three points whose barycentric coordinates are the permutations of (1 - 2 s, s, s). */
-static int add_orbit(int count, double s, double share, HsVec2 *points, double *weights) {
-  const HsVec2 orbit[] = {{s, s}, {1 - 2 * s, s}, {s, 1 - 2 * s}};
-  for (int k = 0; k < 3; k++) {
-    points[count + k] = orbit[k];
-    weights[count + k] = share / 2;
-  }
-  return count + 3;
-}
-
-/* Orders 1 and 2 have symmetric rules in closed form, with as many points as the element has nodes, which HsCell
- * promises. Higher orders have a product of Gauss rules on the square, collapsed onto the triangle. */
-int triangle_rule(int order, HsVec2 *points, double *weights) {
-  if (order == 1)
-    return add_orbit(0, 1.0 / 6, 1.0 / 3, points, weights);
-  if (order == 2) {
-    double spread = sqrt(38 - 44 * sqrt(0.4)), tilt = sqrt(213125 - 53320 * sqrt(10));
-    int count = add_orbit(0, (8 - sqrt(10) + spread) / 18, (620 + tilt) / 3720, points, weights);
-    return add_orbit(count, (8 - sqrt(10) - spread) / 18, (620 - tilt) / 3720, points, weights);
-  }
-  int n = order + 1;
-  double x[MAX_EDGE_NODES], x_weights[MAX_EDGE_NODES], y[MAX_EDGE_NODES], y_weights[MAX_EDGE_NODES];
-  gauss_rule(n, 0, 0, x, x_weights);
-  gauss_rule(n, 1, 0, y, y_weights);
-  for (int j = 0; j < n; j++)
-    for (int i = 0; i < n; i++) {
-      *points++ = hs_vec2(x[i] * (1 - y[j]), y[j]);
-      *weights++ = x_weights[i] * y_weights[j];
-    }
-  return n * n;
-}

@@ -21,6 +21,3 @@ static inline int polynomial_count(int degree) { return (degree + 1) * (degree +
  * their degrees. */
 void dubiner_values(int degree, HsVec2 point, double *values);
 void dubiner_at(int degree, HsVec2 point, double *values, HsVec2 *gradients);
-
-/* A rule on the triangle that is exact to twice the order. Returns its number of points. */
-int triangle_rule(int order, HsVec2 *points, double *weights);

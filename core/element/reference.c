@@ -1,6 +1,7 @@
 #include "element/reference.h"
 
 #include "element/polynomials.h"
+#include "element/triangle_rules.h"
 
 #include <gsl/gsl_linalg.h>
 #include <gsl/gsl_sf_legendre.h>
@@ -84,19 +85,15 @@ void reference_basis(const Reference *reference, HsVec2 point, double *values) {
     dubiner_values(reference->order, point, modes);
   else
     modes_at(reference, point, modes, unused_gradients);
-  memset(values, 0, reference->node_stride * sizeof(double));
-  dense_multiply_row(reference->n_nodes, modes, reference->basis_of_modes, reference->node_stride, values);
+  dense_set(row_vector(reference->n_nodes, modes), reference->basis_of_modes, reference->node_stride, values);
 }
 
 void reference_gradients(const Reference *reference, HsVec2 point, HsVec2 *gradients) {
   int stride = reference->node_stride;
-  double modes[MAX_NODES_PADDED], components[2 * MAX_NODES_PADDED] = {0};
+  double modes[MAX_NODES_PADDED], components[2 * MAX_NODES_PADDED];
   HsVec2 of_modes[MAX_NODES_PADDED];
   modes_at(reference, point, modes, of_modes);
-  dense_multiply(
-      (Strided){
-          .entries = &of_modes->x, .n_rows = 2, .n_columns = reference->n_nodes, .row_stride = 1, .column_stride = 2},
-      reference->basis_of_modes, stride, components);
+  dense_set(components_of(reference->n_nodes, of_modes), reference->basis_of_modes, stride, components);
   for (int a = 0; a < reference->n_nodes; a++)
     gradients[a] = hs_vec2(components[a], components[stride + a]);
 }
@@ -134,15 +131,15 @@ static PointTable table_from(const Reference *reference, const double *by_point)
 static void tabulate(Reference *reference) {
   int n = reference->n_nodes, stride = reference->node_stride;
   double *modes = rows_new(reference, reference->n_points), *basis = rows_new(reference, reference->n_points),
-         *du = rows_new(reference, reference->n_points), *dv = rows_new(reference, reference->n_points);
+         *du = rows_new(reference, 2 * reference->n_points), *dv = du + (gsize)reference->n_points * stride;
   for (gsize k = 0; k < (gsize)reference->n_points; k++) {
     HsVec2 gradients[MAX_NODES_PADDED];
     modes_at(reference, reference->points[k], modes + k * stride, gradients);
     Strided derivatives = {.entries = &gradients[0].x, .n_rows = 1, .n_columns = n, .column_stride = 2};
-    dense_multiply_row(n, modes + k * stride, reference->basis_of_modes, stride, basis + k * stride);
-    dense_multiply(derivatives, reference->basis_of_modes, stride, du + k * stride);
+    dense_set(row_vector(n, modes + k * stride), reference->basis_of_modes, stride, basis + k * stride);
+    dense_set(derivatives, reference->basis_of_modes, stride, du + k * stride);
     derivatives.entries = &gradients[0].y;
-    dense_multiply(derivatives, reference->basis_of_modes, stride, dv + k * stride);
+    dense_set(derivatives, reference->basis_of_modes, stride, dv + k * stride);
   }
   reference->modes = table_from(reference, modes);
   reference->basis = table_from(reference, basis);
@@ -161,15 +158,17 @@ static void add_products(const Reference *reference, PointTable f, PointTable g,
 
 static void integrate(Reference *reference) {
   gsize size = (gsize)reference->n_nodes * reference->node_stride;
-  double *mass = g_new0(double, size), *stiffness = g_new0(double, 3 * size);
+  double *mass = g_new0(double, size), *stiffness = g_new0(double, 3 * size), *derivative = g_new0(double, size);
   add_products(reference, reference->basis, reference->basis, mass);
   add_products(reference, reference->du, reference->du, stiffness);
   add_products(reference, reference->du, reference->dv, stiffness + size);
   add_products(reference, reference->dv, reference->du, stiffness + size);
   add_products(reference, reference->dv, reference->dv, stiffness + 2 * size);
-  dense_multiply_row(reference->n_points, reference->weights, reference->basis.by_point, reference->node_stride,
-                     reference->integrals);
+  dense_set(row_vector(reference->n_points, reference->weights), reference->basis.by_point, reference->node_stride,
+            reference->integrals);
+  add_products(reference, reference->basis, reference->du, derivative);
   reference->mass = mass;
+  reference->derivative = derivative;
   reference->stiffness = stiffness;
 }
 
@@ -191,8 +190,8 @@ static Reference *reference_new(int order, int dimension) {
   reference->order = order;
   reference->dimension = dimension;
   (dimension == 2 ? place_cell_nodes : place_edge_nodes)(reference);
-  reference->node_stride = DENSE_PADDED(reference->n_nodes);
-  reference->point_stride = DENSE_PADDED(reference->n_points);
+  reference->node_stride = PADDED(reference->n_nodes);
+  reference->point_stride = PADDED(reference->n_points);
   reference->basis_of_modes = invert_vandermonde(reference);
   tabulate(reference);
   integrate(reference);
@@ -200,13 +199,14 @@ static Reference *reference_new(int order, int dimension) {
   return reference;
 }
 
-static const Reference *reference_of(int order, int dimension) {
-  static Reference *made[2][MAX_ELEMENT_ORDER + 1];
-  Reference **slot = &made[dimension - 1][order];
-  if (g_once_init_enter(slot))
-    g_once_init_leave(slot, reference_new(order, dimension));
-  return *slot;
-}
+const Reference *made_references[2][MAX_ELEMENT_ORDER + 1];
 
-const Reference *reference_cell(int order) { return reference_of(order, 2); }
-const Reference *reference_edge(int order) { return reference_of(order, 1); }
+const Reference *reference_make(int order, int dimension) {
+  G_LOCK_DEFINE_STATIC(references);
+  const Reference **slot = &made_references[dimension - 1][order];
+  G_LOCK(references);
+  if (!g_atomic_pointer_get(slot))
+    g_atomic_pointer_set(slot, reference_new(order, dimension));
+  G_UNLOCK(references);
+  return g_atomic_pointer_get(slot);
+}

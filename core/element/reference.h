@@ -19,11 +19,13 @@ typedef struct {
   int node_stride, point_stride; /* the same two counts, padded */
   HsVec2 nodes[MAX_NODES_PADDED], points[MAX_POINTS_PADDED];
   double weights[MAX_POINTS_PADDED];
-  PointTable basis, du, dv; /* the basis functions and their derivatives; on an edge, dv is zero */
+  PointTable basis, du, dv; /* the basis functions and their derivatives; on an edge, dv is zero. The rows of
+                               dv.by_point follow those of du.by_point */
 
   /* Integrals over the reference element. Matrices have rows of node_stride entries. */
   double integrals[MAX_NODES_PADDED]; /* of each basis function */
   const double *mass;                 /* of products of two */
+  const double *derivative;           /* of basis function a times du of b */
   const double *stiffness;            /* three matrices, one after another: of du du, of du dv + dv du, and of dv dv */
 
   /* Polynomials that are orthonormal on the element, in the order of their degrees. */
@@ -37,8 +39,15 @@ typedef struct {
 } Reference;
 
 /* Each is made when it is first asked for, and lasts as long as the process. */
-const Reference *reference_cell(int order);
-const Reference *reference_edge(int order);
+extern const Reference *made_references[2][MAX_ELEMENT_ORDER + 1];
+const Reference *reference_make(int order, int dimension);
+
+static inline const Reference *reference_of(int order, int dimension) {
+  const Reference *made = g_atomic_pointer_get(&made_references[dimension - 1][order]);
+  return made ? made : reference_make(order, dimension);
+}
+static inline const Reference *reference_cell(int order) { return reference_of(order, 2); }
+static inline const Reference *reference_edge(int order) { return reference_of(order, 1); }
 
 /* The number of modes up to a degree. */
 int reference_n_modes(const Reference *reference, int degree);

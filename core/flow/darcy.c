@@ -43,6 +43,8 @@ static void cell_point_init(CellPoint *at, const HsStep *step, const Element *ce
 
 static void assemble_by_rule(const HsStep *step, const Element *cell, const GArray *rule, ElementMatrix *block,
                              double *pressure_load) {
+  block->stride = cell->reference->node_stride;
+  memset(block->entries, 0, (gsize)cell->n_nodes * block->stride * sizeof(double));
   for (const RulePoint *point = (const RulePoint *)rule->data; point < (const RulePoint *)rule->data + rule->len;
        point++) {
     CellPoint at;
@@ -90,12 +92,11 @@ void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_lo
     double minus_mobility[MAX_POINTS_PADDED];
     g_autoptr(GArray) rule = mobility_in_cell(&mobility, c, &cell, minus_mobility);
     ElementMatrix block;
-    element_matrix_clear(&block, &cell);
     if (rule)
       assemble_by_rule(step, &cell, rule, &block, pressure_load);
     else {
       vector_scale(cell.n_points, minus_mobility, -1);
-      element_add_diffusion(&cell, minus_mobility, &block);
+      element_set_diffusion(&cell, minus_mobility, HS_SYMMETRIC, &block);
     }
     hs_matrix_add(matrix, c, block.entries, block.stride);
     if (rule || !is_forced)

@@ -1,32 +1,16 @@
 /* Gap drags (HsGapDrag) couple nodes that share no cell, and which nodes they couple changes as rims slide past one
- * another. The solver is rebuilt whenever that sparsity pattern changes. */
+ * another. Their matrix gets new blocks whenever that happens. */
 #include "flow/terms.h"
 
 #include "element/support.h"
 #include "flow/boundary.h"
-#include "solver/workspace.h"
+#include "solver/matrix.h"
+#include "solver/solver.h"
 
 #include <string.h>
 
 /* A gap drag couples one node to the nodes of the edge that it faces. */
 enum { MOST_NODES = 1 + MAX_EDGE_NODES };
-
-typedef struct {
-  Terms terms;
-  HsWorkspace *inner;    /* owns the solver and the matrix of the gap drags */
-  GArray *unknowns;      /* of that matrix's blocks */
-  gboolean *has_history; /* a restart point clears this flag, and `inner` must then be reset too */
-} TermsCache;
-
-static void cache_clear(TermsCache *cache) {
-  g_clear_pointer(&cache->inner, workspace_free);
-  g_clear_pointer(&cache->unknowns, g_array_unref);
-}
-
-static void cache_free(gpointer cache) {
-  cache_clear(cache);
-  g_free(cache);
-}
 
 /* Node 0 is the air gap's own node, and the others are those of the edge that it faces, or -1 if it faces a wall. */
 static int node_of(const HsMesh *mesh, const HsGap *air_gap, int a) {
@@ -80,39 +64,31 @@ static void assemble_gap_drags(const HsSystem *system, const HsStep *step, HsMat
   }
 }
 
-static gboolean are_equal(const GArray *a, const GArray *b) {
-  return a->len == b->len && (a->len == 0 || memcmp(a->data, b->data, a->len * sizeof(int)) == 0);
+static void update_gap_drags(const HsSystem *system, const HsStep *step, const Terms *terms) {
+  HsMatrix *matrix = terms->matrices[terms->count - 1];
+  int n_drags = (int)step->forcing->gap_drags->len;
+  g_autoptr(GArray) unknowns = list_unknowns(step);
+  if (n_drags != matrix->n_blocks ||
+      (n_drags && memcmp(unknowns->data, matrix->rows, unknowns->len * sizeof(int)) != 0)) {
+    matrix_set_blocks(matrix, n_drags, (const int *)unknowns->data);
+    solver_note_new_blocks(terms->solver);
+  }
+  if (n_drags)
+    assemble_gap_drags(system, step, matrix);
 }
 
 const Terms *terms_get(const HsSystem *system, const HsStep *step, HsMatrix *first, const char *name) {
-  TermsCache **slot = hs_workspace_cache(step->workspace, name, sizeof(TermsCache *));
-  if (!*slot) {
-    *slot = workspace_keep(step->workspace, g_new0(TermsCache, 1), cache_free);
-    (*slot)->has_history = workspace_new_memory(step->workspace, sizeof(gboolean));
-  }
-  TermsCache *cache = *slot;
-  Terms *terms = &cache->terms;
+  Terms *terms = hs_workspace_cache(step->workspace, name, sizeof *terms);
   const Boundary *boundary = boundary_assemble(system, step);
-  int n_drags = (int)step->forcing->gap_drags->len;
-  g_autoptr(GArray) unknowns = list_unknowns(step);
-  if (cache->inner && !*cache->has_history)
-    workspace_forget(cache->inner);
-  *cache->has_history = TRUE;
-  if (!cache->inner || !are_equal(unknowns, cache->unknowns)) {
-    cache_clear(cache);
-    cache->inner = workspace_new(workspace_solvers(step->workspace));
-    cache->unknowns = g_array_ref(unknowns);
-    HsMatrix *drag_matrix = n_drags ? hs_matrix_new(cache->inner, HS_SYMMETRIC, system->n_unknowns, n_drags,
-                                                    (int)unknowns->len / n_drags, (const int *)unknowns->data)
-                                    : NULL;
-    HsMatrix *const all[] = {first, system->cells, system->edges, boundary->nodes, boundary->edges, drag_matrix};
-    terms->count = 0;
+  if (!terms->solver) {
+    HsMatrix *gap_drags =
+        hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, 0, 2 * (step->mesh->order + 2), NULL);
+    HsMatrix *const all[] = {first, system->cells, system->edges, boundary->nodes, boundary->edges, gap_drags};
     for (gsize k = 0; k < G_N_ELEMENTS(all); k++)
       if (all[k])
         terms->matrices[terms->count++] = all[k];
-    terms->solver = hs_solver_new(cache->inner, terms->count, terms->matrices);
+    terms->solver = hs_solver_new(step->workspace, terms->count, terms->matrices);
   }
-  if (n_drags)
-    assemble_gap_drags(system, step, terms->matrices[terms->count - 1]);
+  update_gap_drags(system, step, terms);
   return terms;
 }

@@ -2,6 +2,7 @@
 
 #include "element/cell.h"
 #include "element/edge.h"
+#include "element/geometry.h"
 #include "mesh/edge_table.h"
 #include "rim/rim.h"
 
@@ -117,7 +118,7 @@ Mesh *mesh_new(const HsRim *rim, const Triangulation *triangulation, GError **er
     return NULL;
   }
   int n_cells = (int)triangulation->triangles->len, per_cell = reference_cell(rim->order)->n_nodes;
-  Topology *topology = g_rc_box_new0(Topology);
+  Topology *topology = g_atomic_rc_box_new0(Topology);
   topology->rim = rim_copy(rim);
   topology->first_dependent = (int)triangulation->points->len;
   topology->cells = g_new0(int, (gsize)n_cells *per_cell);
@@ -147,15 +148,22 @@ Mesh *mesh_new(const HsRim *rim, const Triangulation *triangulation, GError **er
 
 Mesh *mesh_copy(const Mesh *mesh) {
   Mesh *copy = g_memdup2(mesh, sizeof *mesh);
-  copy->topology = g_rc_box_acquire(mesh->topology);
+  copy->topology = g_atomic_rc_box_acquire(mesh->topology);
+  g_atomic_rc_box_acquire(mesh->view.geometry);
   copy->view.x = copy->view.rim.x = copy->x = g_memdup2(mesh->x, mesh->view.n_nodes * sizeof(HsVec2));
   return copy;
 }
 
 void mesh_free(Mesh *mesh) {
-  g_rc_box_release_full(mesh->topology, topology_clear);
+  g_atomic_rc_box_release_full(mesh->topology, topology_clear);
+  g_atomic_rc_box_release(mesh->view.geometry);
   g_free(mesh->x);
   g_free(mesh);
+}
+
+void mesh_update_geometry(Mesh *mesh) {
+  g_clear_pointer(&mesh->view.geometry, g_atomic_rc_box_release);
+  mesh->view.geometry = geometry_new(&mesh->view);
 }
 
 void mesh_place_dependent_nodes(Mesh *mesh) {
@@ -171,6 +179,7 @@ void mesh_place_dependent_nodes(Mesh *mesh) {
     for (int a = cell_boundary_nodes(cell->order); a < cell->n_nodes; a++)
       *x++ = hs_add(map.origin, cell_map_offset(&map, cell->nodes[a]));
   }
+  mesh_update_geometry(mesh);
 }
 
 HsMesh mesh_frame_view(const Mesh *mesh) {
@@ -183,6 +192,7 @@ HsMesh mesh_frame_view(const Mesh *mesh) {
   view.nodes_per_cell = reference_cell(QUADRATIC)->n_nodes;
   view.cells = mesh->topology->frame_cells;
   view.is_subdivided = TRUE;
+  view.geometry = NULL;
   return view;
 }
 

@@ -85,13 +85,13 @@ int rim_sharpest_node(const HsRim *rim) {
 void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient) {
   memset(gradient, 0, rim->n_nodes * sizeof(HsVec2));
   for (int e = 0; e < rim->n_edges; e++) {
-    Edge edge;
-    edge_at(&edge, rim, e);
-    for (int k = 0; k < edge.n_points; k++)
-      for (int a = 0; a < edge.n_nodes; a++)
-        if (hs_rim_edge_is_free(rim, e) || !hs_rim_is_free(rim, edge.nodes[a]))
-          gradient[edge.nodes[a]] =
-              hs_add_scaled(gradient[edge.nodes[a]], edge.weight[k] * edge.basis[k][a], edge.normal[k]);
+    HsVec2 parts[MAX_EDGE_NODES];
+    edge_area_gradient(rim, e, parts);
+    for (int a = 0; a <= rim->order; a++) {
+      int node = edge_node(rim, e, a);
+      if (hs_rim_edge_is_free(rim, e) || !hs_rim_is_free(rim, node))
+        gradient[node] = hs_add(gradient[node], parts[a]);
+    }
   }
 }
 

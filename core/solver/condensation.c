@@ -1,316 +1,309 @@
+/* A front's pivots are eliminated in panels of a few at a time. For each panel, the factors have a row for each pivot
+ * and a column for each unknown of the front from that panel on:
+ *
+ *   forward    [ A_PP^-T | -(A_BP A_PP^-1)^T ]
+ *   backward   [ A_PP^-1 | -A_PP^-1 A_PB ]
+ *
+ * In a symmetric system the two are the same, and are stored once. */
 #include "solver/condensation.h"
 
 #include "base/dense.h"
-#include "solver/vector.h"
 
-#include <gsl/gsl_sort_int.h>
 #include <string.h>
 
-typedef struct {
-  int n_inside, n_boundary;
-  int *inside;   /* its unknowns in the whole system */
-  int *boundary; /* its unknowns in S, in rising order */
-  int *slots;    /* where each entry of its part of S goes; of a symmetric one, only the upper triangle */
-  /* Places in the dense storage. Rows are padded. */
-  gsize inverse;       /* A_II, and then its inverse, transposed */
-  gsize to_boundary;   /* the transpose of A_BI */
-  gsize from_boundary; /* the transpose of A_IB, and then of -A_II^-1 A_IB */
-  gsize partial;       /* A_II^-1 times the right-hand side, during a solve */
-} Cell;
+enum { PANEL = 16 };
 
 struct Condensation {
-  const HsPattern *whole;
-  HsPattern schur;
-  int n_cells;
-  Cell *cells;
-  int *position;  /* by unknown: its place in S, or among the unknowns inside its cell */
-  int *kept;      /* by unknown of S: its place in the whole system */
-  gsize *targets; /* by entry of the whole matrix: its place in `storage` */
-  gsize size;
-  double *storage; /* the values of S, and then the cells' dense matrices */
-  double *reduced; /* a vector for S */
-  double *scratch; /* room for the largest cell's part of S */
+  const FrontTree *tree;
+  gsize length;               /* of the factors of either direction */
+  double *forward, *backward; /* the panels, one after another */
+  gsize stack_length;         /* the most room that Schur complements take while they wait for their parents */
+  double cost;
 };
 
-void condensation_free(Condensation *self) {
-  for (Cell *cell = self->cells; cell < self->cells + self->n_cells; cell++) {
-    g_free(cell->inside);
-    g_free(cell->boundary);
-    g_free(cell->slots);
+/* The panel of a front that starts at one of its pivots. */
+typedef struct {
+  int first, n_pivots, width;
+} Panel;
+
+KERNEL_PART Panel panel_at(const Front *front, int first) {
+  return (Panel){.first = first, .n_pivots = MIN(front->n_pivots - first, PANEL), .width = PADDED(front->size - first)};
+}
+
+KERNEL_PART gsize panel_length(Panel panel) { return (gsize)panel.n_pivots * panel.width; }
+
+static gsize border_length(const Front *front) { return (gsize)front_border_size(front) * front_border_size(front); }
+
+/* Measured: an update costs this many iterations for its assembly. For each entry of the factors, an iteration then
+ * takes as long as this many multiplications of the update. */
+static const double ASSEMBLY_COST = 3.5, MULTIPLICATIONS_PER_ENTRY = 12;
+
+Condensation *condensation_new(const FrontTree *tree) {
+  Condensation *self = g_new(Condensation, 1);
+  *self = (Condensation){.tree = tree};
+  g_autofree gsize *tops = g_new0(gsize, tree->n_fronts + 1);
+  double multiplications = 0;
+  int depth = 0;
+  for (const Front *front = tree->fronts; front < tree->fronts + tree->n_fronts; front++) {
+    for (int first = 0; first < front->n_pivots; first += PANEL) {
+      self->length += panel_length(panel_at(front, first));
+      multiplications += (double)panel_length(panel_at(front, first)) * (front->size - first) / 2;
+    }
+    depth -= front->n_children;
+    if (!front->is_root) {
+      tops[depth + 1] = tops[depth] + border_length(front);
+      self->stack_length = MAX(self->stack_length, tops[depth + 1]);
+      depth++;
+    }
   }
-  g_free((gpointer)self->schur.row_start);
-  g_free((gpointer)self->schur.columns);
-  g_free(self->cells);
-  g_free(self->position);
-  g_free(self->kept);
-  g_free(self->targets);
-  g_free(self->storage);
-  g_free(self->reduced);
-  g_free(self->scratch);
+  self->cost = ASSEMBLY_COST + multiplications / (MULTIPLICATIONS_PER_ENTRY * (double)(self->length + 1));
+  self->forward = g_new(double, (tree->symmetry == HS_SYMMETRIC ? 1 : 2) * self->length + 1);
+  self->backward = self->forward + (tree->symmetry == HS_SYMMETRIC ? 0 : self->length);
+  return self;
+}
+
+void condensation_free(Condensation *self) {
+  g_free(self->forward);
   g_free(self);
 }
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Condensation, condensation_free)
 
-static gboolean is_symmetric(const Condensation *self) { return self->whole->symmetry == HS_SYMMETRIC; }
+double condensation_cost(const Condensation *self) { return self->cost; }
 
-static void number_unknowns(Condensation *self, const int *cell_of) {
-  int n = self->whole->n;
-  self->position = g_new(int, n);
-  self->kept = g_new(int, n);
-  for (int i = 0; i < n; i++) {
-    self->position[i] = cell_of[i] < 0 ? self->schur.n++ : self->cells[cell_of[i]].n_inside++;
-    if (cell_of[i] < 0)
-      self->kept[self->position[i]] = i;
-  }
-  for (Cell *cell = self->cells; cell < self->cells + self->n_cells; cell++)
-    cell->inside = g_new(int, cell->n_inside + 1);
-  for (int i = 0; i < n; i++)
-    if (cell_of[i] >= 0)
-      self->cells[cell_of[i]].inside[self->position[i]] = i;
-}
+/* ---- Elimination ---- */
 
-/* The place of a number in a rising list, or the place at which it would be inserted. */
-static int find(const int *list, int length, int number) {
-  int low = 0;
-  while (low < length) {
-    int middle = (low + length) / 2;
-    if (list[middle] < number)
-      low = middle + 1;
-    else
-      length = middle;
-  }
-  return low;
-}
-
-static void add_to_boundary(Cell *cell, int unknown) {
-  enum { GROWTH = 32 };
-  int place = find(cell->boundary, cell->n_boundary, unknown);
-  if (place < cell->n_boundary && cell->boundary[place] == unknown)
-    return;
-  if (cell->n_boundary % GROWTH == 0)
-    cell->boundary = g_renew(int, cell->boundary, cell->n_boundary + GROWTH);
-  memmove(cell->boundary + place + 1, cell->boundary + place, (cell->n_boundary++ - place) * sizeof(int));
-  cell->boundary[place] = unknown;
-}
-
-/* Returns FALSE if the insides of two cells are coupled. */
-static gboolean find_boundaries(Condensation *self, const int *cell_of) {
-  const HsPattern *whole = self->whole;
-  for (int row = 0; row < whole->n; row++)
-    for (int k = whole->row_start[row], last_cell = -1; k < whole->row_start[row + 1]; k++) {
-      int column = whole->columns[k], cell = MAX(cell_of[row], cell_of[column]);
-      if (cell_of[row] >= 0 && cell_of[column] >= 0 && cell_of[row] != cell_of[column])
-        return FALSE;
-      if (cell_of[row] >= 0 && cell_of[column] < 0)
-        add_to_boundary(&self->cells[cell], self->position[column]);
-      else if (cell_of[row] < 0 && cell >= 0 && cell != last_cell)
-        add_to_boundary(&self->cells[last_cell = cell], self->position[row]);
+/* Gauss-Jordan elimination in place, for rows of which `n_vectors` vectors are in use. */
+KERNEL_PART gboolean invert_rows(int n, int n_vectors, double matrix[PANEL][PANEL]) {
+  static const double IDENTITY[2 * PANEL] = {[PANEL] = 1};
+  for (int p = 0; p < n; p++) {
+    double reciprocal = 1 / matrix[p][p];
+    if (!isfinite(reciprocal) || reciprocal == 0)
+      return FALSE;
+    /* Column p is cleared, and then gets its part of the inverse. Masks do that without a store to a single entry. */
+    Lanes pivot_row[PANEL / N_LANES], others[PANEL / N_LANES];
+    for (int v = 0; v < n_vectors; v++) {
+      Lanes unit = ((const Lanes *)(IDENTITY + PANEL - p))[v];
+      others[v] = 1 - unit;
+      pivot_row[v] = reciprocal * (((Lanes *)matrix[p])[v] * others[v] + unit);
     }
+    for (int i = 0; i < n; i++) {
+      double factor = matrix[i][p];
+      for (int v = 0; v < n_vectors; v++)
+        ((Lanes *)matrix[i])[v] = ((Lanes *)matrix[i])[v] * others[v] - factor * pivot_row[v];
+    }
+    for (int v = 0; v < n_vectors; v++)
+      ((Lanes *)matrix[p])[v] = pivot_row[v];
+  }
   return TRUE;
 }
 
-/* An unknown of S, as a member of one cell's boundary. */
+WIDE_KERNEL static gboolean invert(int n, double matrix[PANEL][PANEL]) {
+  return n <= N_LANES       ? invert_rows(n, 1, matrix)
+         : n <= 2 * N_LANES ? invert_rows(n, 2, matrix)
+         : n <= 3 * N_LANES ? invert_rows(n, 3, matrix)
+                            : invert_rows(n, 4, matrix);
+}
+
+/* Writes the factors [ -m | m rows ] of a panel, for a square matrix m and the rows that start with the pivots. */
+static void write_factors(Panel panel, Strided m, const double *rows, int stride, double *factors) {
+  int skipped = vector_start(panel.n_pivots);
+  dense_set_product(&(Product){.a = m,
+                               .b = rows + skipped,
+                               .c = factors + skipped,
+                               .width = panel.width - skipped,
+                               .b_stride = stride,
+                               .c_stride = panel.width});
+  for (int i = 0; i < panel.n_pivots; i++)
+    for (int j = 0; j < panel.n_pivots; j++)
+      factors[i * panel.width + j] = -m.entries[i * m.row_stride + j * m.column_stride];
+}
+
+/* What an update works in. */
 typedef struct {
-  Cell *cell;
-  int index;
-} Membership;
+  DenseMatrix front;
+  int *place;      /* by unknown: in the present front */
+  gsize *targets;  /* by unknown of a child's border: its place in the present front */
+  double *columns; /* the transpose of a panel's columns, in a general system */
+  const Front **waiting;
+  int n_waiting;
+  double *top; /* the end of the stack of the waiting fronts' Schur complements */
+} Bench;
 
-/* The memberships of unknown i are from start[i] up to start[i + 1]. */
-static Membership *list_memberships(const Condensation *self, int *start) {
-  const Cell *end = self->cells + self->n_cells;
-  for (const Cell *cell = self->cells; cell < end; cell++)
-    for (int a = 0; a < cell->n_boundary; a++)
-      start[cell->boundary[a] + 2]++;
-  for (int i = 0; i < self->schur.n; i++)
-    start[i + 2] += start[i + 1];
-  Membership *memberships = g_new(Membership, start[self->schur.n + 1] + 1);
-  for (Cell *cell = self->cells; cell < end; cell++) {
-    cell->slots = g_new(int, (gsize)cell->n_boundary * cell->n_boundary + 1);
-    for (int a = 0; a < cell->n_boundary; a++)
-      memberships[start[cell->boundary[a] + 1]++] = (Membership){.cell = cell, .index = a};
+static gboolean eliminate_panel(const Condensation *self, const Bench *bench, int size, Panel panel, gsize offset) {
+  gboolean is_symmetric = self->tree->symmetry == HS_SYMMETRIC;
+  int k = panel.n_pivots, n = size - panel.first, stride = (int)bench->front.stride, skipped = vector_start(k);
+  double *corner = bench->front.entries + (gsize)panel.first * (stride + 1), minus_inverse[PANEL][PANEL];
+  memset(minus_inverse, 0, k * sizeof minus_inverse[0]);
+  for (int i = 0; i < k; i++)
+    for (int j = 0; j < k; j++)
+      minus_inverse[i][j] = -corner[is_symmetric && j < i ? j * stride + i : i * stride + j];
+  if (!invert(k, minus_inverse))
+    return FALSE;
+  write_factors(panel, (Strided){minus_inverse[0], k, k, PANEL, 1}, corner, stride, self->backward + offset);
+  Product update = {.a = {corner + k, n - k, k, 1, stride},
+                    .b = self->backward + offset + skipped,
+                    .c = corner + (gsize)k * stride + skipped,
+                    .width = panel.width - skipped,
+                    .b_stride = panel.width,
+                    .c_stride = stride};
+  if (is_symmetric) {
+    dense_add_upper_product(&update, k - skipped);
+    return TRUE;
   }
-  return memberships;
+  for (int a = skipped; a < panel.width; a++)
+    for (int j = 0; j < k; j++)
+      bench->columns[j * panel.width + a] = a < n ? corner[(gsize)a * stride + j] : 0;
+  write_factors(panel, (Strided){minus_inverse[0], k, k, 1, PANEL}, bench->columns, panel.width,
+                self->forward + offset);
+  update.a = (Strided){bench->columns + k, n - k, k, 1, panel.width};
+  dense_add_product(&update);
+  return TRUE;
 }
 
-static inline void add_column(GArray *columns, int row_start, int *slot_of_column, int column) {
-  if (slot_of_column[column] < row_start) {
-    slot_of_column[column] = (int)columns->len;
-    g_array_append_val(columns, column);
+/* Adds the Schur complement of the last waiting front to the present one. Both list their unknowns in the order of
+ * elimination, so an upper triangle goes into an upper triangle. */
+static void add_child(Bench *bench) {
+  const Front *child = bench->waiting[--bench->n_waiting];
+  gsize n = front_border_size(child), *restrict targets = bench->targets;
+  const double *restrict entries = bench->top -= n * n;
+  for (gsize a = 0; a < n; a++)
+    targets[a] = bench->place[child->unknowns[child->n_pivots + a]];
+  for (gsize a = 0; a < n; a++, entries += n) {
+    double *restrict row = bench->front.entries + targets[a] * bench->front.stride;
+    for (gsize b = bench->front.symmetry == HS_SYMMETRIC ? a : 0; b < n; b++)
+      row[targets[b]] += entries[b];
   }
 }
 
-/* S has the entries of A_BB, and one for each pair of unknowns on the boundary of a cell. */
-static void make_schur_pattern(Condensation *self, const int *cell_of) {
-  const HsPattern *whole = self->whole;
-  int n = self->schur.n, *row_start = g_new0(int, n + 1);
-  g_autofree int *start = g_new0(int, n + 2), *slot_of_column = memset(g_new(int, n + 1), -1, n * sizeof(int));
-  g_autofree Membership *memberships = list_memberships(self, start);
-  GArray *columns = g_array_new(FALSE, FALSE, sizeof(int));
-  for (int row = 0; row < n; row++) {
-    const Membership *first = memberships + start[row], *end = memberships + start[row + 1];
-    int from = whole->row_start[self->kept[row]], to = whole->row_start[self->kept[row] + 1];
-    for (int k = from; k < to; k++)
-      if (cell_of[whole->columns[k]] < 0)
-        add_column(columns, row_start[row], slot_of_column, self->position[whole->columns[k]]);
-    guint n_sorted = columns->len;
-    for (const Membership *m = first; m < end; m++)
-      for (int b = is_symmetric(self) ? m->index : 0; b < m->cell->n_boundary; b++)
-        add_column(columns, row_start[row], slot_of_column, m->cell->boundary[b]);
-    row_start[row + 1] = (int)columns->len;
-    if (columns->len > n_sorted) {
-      gsl_sort_int((int *)columns->data + row_start[row], 1, row_start[row + 1] - row_start[row]);
-      for (int k = row_start[row]; k < row_start[row + 1]; k++)
-        slot_of_column[g_array_index(columns, int, k)] = k;
+static void assemble(Bench *bench, const Front *front) {
+  bench->front.stride = PADDED((gsize)front->size);
+  memset(bench->front.entries, 0, front->size * bench->front.stride * sizeof(double));
+  for (int a = 0; a < front->size; a++)
+    bench->place[front->unknowns[a]] = a;
+  for (const Block *block = front->blocks; block < front->blocks + front->n_blocks; block++)
+    matrix_add_block_to(block->term, block->index, &bench->front);
+  for (int child = 0; child < front->n_children; child++)
+    add_child(bench);
+}
+
+static void set_aside(Bench *bench, const Front *front, const double *complement) {
+  gsize n = front_border_size(front);
+  for (gsize a = 0; a < n; a++) {
+    gsize first = bench->front.symmetry == HS_SYMMETRIC ? a : 0;
+    memcpy(bench->top + a * n + first, complement + a * bench->front.stride + first, (n - first) * sizeof(double));
+  }
+  bench->top += n * n;
+  bench->waiting[bench->n_waiting++] = front;
+}
+
+gboolean condensation_update(Condensation *self, RootFunc take_root, gpointer data) {
+  const FrontTree *tree = self->tree;
+  gsize width = PADDED((gsize)tree->largest_size + 1), offset = 0;
+  g_autofree double *room = g_new(double, (width + PANEL) * width + self->stack_length);
+  g_autofree int *place = g_new(int, tree->n_unknowns);
+  g_autofree gsize *targets = g_new(gsize, width);
+  g_autofree const Front **waiting = g_new(const Front *, tree->n_fronts + 1);
+  Bench bench = {.front = {.symmetry = tree->symmetry, .place = place, .entries = room},
+                 .place = place,
+                 .targets = targets,
+                 .columns = room + width * width,
+                 .waiting = waiting,
+                 .top = room + (width + PANEL) * width};
+  for (const Front *front = tree->fronts; front < tree->fronts + tree->n_fronts; front++) {
+    assemble(&bench, front);
+    for (int first = 0; first < front->n_pivots; first += PANEL) {
+      if (!eliminate_panel(self, &bench, front->size, panel_at(front, first), offset))
+        return FALSE;
+      offset += panel_length(panel_at(front, first));
     }
-    for (int k = from; k < to; k++)
-      if (cell_of[whole->columns[k]] < 0)
-        self->targets[k] = slot_of_column[self->position[whole->columns[k]]];
-    for (const Membership *m = first; m < end; m++)
-      for (int b = is_symmetric(self) ? m->index : 0; b < m->cell->n_boundary; b++)
-        m->cell->slots[m->index * m->cell->n_boundary + b] = slot_of_column[m->cell->boundary[b]];
+    const double *complement = bench.front.entries + front->n_pivots * (bench.front.stride + 1);
+    if (!front->is_root)
+      set_aside(&bench, front, complement);
+    else if (front_border_size(front) > 0)
+      take_root(data, front, complement, bench.front.stride);
   }
-  self->schur.row_start = row_start;
-  self->schur.columns = (int *)g_array_free(columns, FALSE);
+  return TRUE;
 }
 
-static void lay_out_storage(Condensation *self) {
-  gsize size = self->schur.row_start[self->schur.n], largest = 0;
-  for (Cell *cell = self->cells; cell < self->cells + self->n_cells; cell++) {
-    gsize inside = DENSE_PADDED((gsize)cell->n_inside), boundary = DENSE_PADDED((gsize)cell->n_boundary);
-    cell->inverse = size;
-    cell->to_boundary = cell->inverse + cell->n_inside * inside;
-    cell->from_boundary = cell->to_boundary + cell->n_inside * boundary;
-    cell->partial = cell->from_boundary + cell->n_boundary * inside;
-    size = cell->partial + inside;
-    largest = MAX(largest, (inside + boundary) * (inside + boundary));
-  }
-  self->storage = g_new(double, self->size = size);
-  self->scratch = g_new(double, largest + 1);
-  self->reduced = g_new(double, self->schur.n + 1);
+/* ---- Solves. Each gathers the unknowns of a front into a padded local vector. ---- */
+
+KERNEL_PART void gather(const Front *front, const double *vector, double *restrict local) {
+  const int *unknown = front->unknowns;
+  int a = 0;
+  for (; a + N_LANES <= front->size; a += N_LANES)
+    *(Lanes *)(local + a) =
+        (Lanes){vector[unknown[a]], vector[unknown[a + 1]], vector[unknown[a + 2]], vector[unknown[a + 3]]};
+  int rest = front->size - a;
+  *(Lanes *)(local + a) = (Lanes){rest > 0 ? vector[unknown[a]] : 0, rest > 1 ? vector[unknown[a + 1]] : 0,
+                                  rest > 2 ? vector[unknown[a + 2]] : 0, 0};
 }
 
-/* A symmetric matrix has each coupling of an inside and a boundary unknown once, and it is put into A_BI. */
-static void aim_dense_entries(Condensation *self, const int *cell_of) {
-  const HsPattern *whole = self->whole;
-  for (int row = 0; row < whole->n; row++)
-    for (int k = whole->row_start[row]; k < whole->row_start[row + 1]; k++) {
-      int column = whole->columns[k];
-      if (cell_of[row] < 0 && cell_of[column] < 0)
-        continue;
-      const Cell *cell = &self->cells[MAX(cell_of[row], cell_of[column])];
-      gsize i = self->position[cell_of[column] >= 0 ? column : row];
-      int other = self->position[cell_of[column] >= 0 ? row : column];
-      if (cell_of[row] >= 0 && cell_of[column] >= 0)
-        self->targets[k] = cell->inverse + i * DENSE_PADDED((gsize)cell->n_inside) + other;
-      else if (cell_of[column] >= 0 || is_symmetric(self))
-        self->targets[k] = cell->to_boundary + i * DENSE_PADDED((gsize)cell->n_boundary) +
-                           find(cell->boundary, cell->n_boundary, other);
-      else
-        self->targets[k] = cell->from_boundary +
-                           (gsize)find(cell->boundary, cell->n_boundary, other) * DENSE_PADDED((gsize)cell->n_inside) +
-                           i;
+/* Moves a panel's part of the local vector to `pivots`, and leaves zeros. */
+KERNEL_PART void take_pivots(Panel panel, double *restrict local, double *restrict pivots) {
+  static const double ZEROS_THEN_ONES[2 * PANEL] = {[PANEL... 2 * PANEL - 1] = 1};
+  for (int a = 0; a < panel.n_pivots; a += N_LANES) {
+    Lanes values = *(Lanes *)(local + a);
+    *(Lanes *)(pivots + a) = values;
+    *(Lanes *)(local + a) = values * *(const Lanes *)(ZEROS_THEN_ONES + PANEL - panel.n_pivots + a);
+  }
+}
+
+/* Adds the pivots times the factors to `n_vectors` vectors of `local`. */
+KERNEL_PART void combine_rows(Panel panel, const double *pivots, const double *factors, int n_vectors, double *local) {
+  Lanes sums[4];
+  for (int v = 0; v < n_vectors; v++)
+    sums[v] = ((Lanes *)local)[v];
+  for (int i = 0; i < panel.n_pivots; i++, factors += panel.width)
+    for (int v = 0; v < n_vectors; v++)
+      sums[v] += pivots[i] * ((const Lanes *)factors)[v];
+  for (int v = 0; v < n_vectors; v++)
+    ((Lanes *)local)[v] = sums[v];
+}
+
+WIDE_KERNEL static void solve_forward(const Condensation *self, double *vector, double *restrict local) {
+  const double *factors = self->forward;
+  for (const Front *front = self->tree->fronts; front < self->tree->fronts + self->tree->n_fronts && front->n_pivots;
+       front++) {
+    gather(front, vector, local);
+    for (int first = 0; first < front->n_pivots; first += PANEL) {
+      Panel panel = panel_at(front, first);
+      double pivots[PANEL];
+      take_pivots(panel, local + first, pivots);
+      int a = 0;
+      for (; a + 4 * N_LANES <= panel.width; a += 4 * N_LANES)
+        combine_rows(panel, pivots, factors + a, 4, local + first + a);
+      for (int n_vectors = 1; n_vectors < 4; n_vectors++)
+        if (a + n_vectors * N_LANES == panel.width)
+          combine_rows(panel, pivots, factors + a, n_vectors, local + first + a);
+      factors += panel_length(panel);
     }
+    for (int a = 0; a < front->size; a++)
+      vector[front->unknowns[a]] = local[a];
+  }
 }
 
-Condensation *condensation_new(const HsPattern *pattern, const int *cell_of) {
-  g_autoptr(Condensation) self = g_new(Condensation, 1);
-  *self = (Condensation){.whole = pattern, .schur = {.symmetry = pattern->symmetry}};
-  for (int i = 0; i < pattern->n; i++)
-    self->n_cells = MAX(self->n_cells, cell_of[i] + 1);
-  if (self->n_cells == 0)
-    return NULL;
-  self->cells = g_new0(Cell, self->n_cells);
-  number_unknowns(self, cell_of);
-  if (!find_boundaries(self, cell_of))
-    return NULL;
-  self->targets = g_new(gsize, pattern->row_start[pattern->n]);
-  make_schur_pattern(self, cell_of);
-  lay_out_storage(self);
-  aim_dense_entries(self, cell_of);
-  return g_steal_pointer(&self);
-}
-
-const HsPattern *condensation_pattern(const Condensation *self) { return &self->schur; }
-
-/* Gauss-Jordan elimination in place. The block of a cell's inside is definite or nearly so, and needs no pivoting. */
-static void invert(int n, gsize stride, double *matrix) {
-  for (int p = 0; p < n; p++) {
-    double *pivot_row = matrix + p * stride, pivot = pivot_row[p];
-    pivot_row[p] = 1;
-    vector_scale(n, pivot_row, 1 / pivot);
-    for (int i = 0; i < n; i++) {
-      double *row = matrix + i * stride, factor = row[p];
-      if (i == p)
-        continue;
-      row[p] = 0;
-      vector_add(n, row, -factor, pivot_row);
+WIDE_KERNEL static void solve_backward(const Condensation *self, double *vector, double *restrict local) {
+  const double *factors = self->backward + self->length;
+  for (int f = self->tree->n_fronts - 1; f >= 0; f--) {
+    const Front *front = &self->tree->fronts[f];
+    if (front->n_pivots == 0)
+      continue;
+    gather(front, vector, local);
+    for (int first = (front->n_pivots - 1) / PANEL * PANEL; first >= 0; first -= PANEL) {
+      Panel panel = panel_at(front, first);
+      double pivots[PANEL];
+      take_pivots(panel, local + first, pivots);
+      factors -= panel_length(panel);
+      add_row_products(panel.n_pivots, factors, panel.width, vector_start(panel.n_pivots), local + first, pivots);
+      for (int i = 0; i < panel.n_pivots; i++)
+        vector[front->unknowns[first + i]] = local[first + i] = pivots[i];
     }
   }
 }
 
-static void eliminate(Condensation *self, const Cell *cell) {
-  int n = cell->n_inside, m = cell->n_boundary, n_stride = DENSE_PADDED(n), m_stride = DENSE_PADDED(m);
-  double *inverse = self->storage + cell->inverse, *to_boundary = self->storage + cell->to_boundary,
-         *from_boundary = self->storage + cell->from_boundary;
-  for (int i = 0; is_symmetric(self) && i < n; i++)
-    for (int j = 0; j < i; j++)
-      inverse[j * n_stride + i] = inverse[i * n_stride + j];
-  invert(n, n_stride, inverse);
-
-  Strided coupling = {
-      .entries = from_boundary, .n_rows = m, .n_columns = n, .row_stride = n_stride, .column_stride = 1};
-  if (is_symmetric(self))
-    coupling =
-        (Strided){.entries = to_boundary, .n_rows = m, .n_columns = n, .row_stride = 1, .column_stride = m_stride};
-  dense_multiply(coupling, inverse, n_stride, memset(self->scratch, 0, (gsize)m * n_stride * sizeof(double)));
-  for (int k = 0; k < m * n_stride; k++)
-    from_boundary[k] = -self->scratch[k];
-
-  /* The scratch gets the transpose of the cell's part of S. */
-  Strided response = {
-      .entries = from_boundary, .n_rows = m, .n_columns = n, .row_stride = n_stride, .column_stride = 1};
-  dense_multiply(response, to_boundary, m_stride, memset(self->scratch, 0, (gsize)m * m_stride * sizeof(double)));
-  for (int a = 0; a < m; a++)
-    for (int b = is_symmetric(self) ? a : 0; b < m; b++)
-      self->storage[cell->slots[a * m + b]] += self->scratch[b * m_stride + a];
+void condensation_forward(const Condensation *self, double *vector) {
+  solve_forward(self, vector, g_newa(double, (gsize)self->tree->largest_size + N_LANES));
 }
 
-const double *condensation_update(Condensation *self, const double *values) {
-  memset(self->storage, 0, self->size * sizeof(double));
-  for (int k = 0; k < self->whole->row_start[self->whole->n]; k++)
-    self->storage[self->targets[k]] = values[k];
-  for (const Cell *cell = self->cells; cell < self->cells + self->n_cells; cell++)
-    eliminate(self, cell);
-  return self->storage;
-}
-
-double *condensation_reduce(Condensation *self, const double *vector) {
-  for (int i = 0; i < self->schur.n; i++)
-    self->reduced[i] = vector[self->kept[i]];
-  for (const Cell *cell = self->cells; cell < self->cells + self->n_cells; cell++) {
-    int n = cell->n_inside, n_stride = DENSE_PADDED(n), m_stride = DENSE_PADDED(cell->n_boundary);
-    double *partial = memset(self->storage + cell->partial, 0, n_stride * sizeof(double));
-    for (int i = 0; i < n; i++)
-      self->scratch[i] = vector[cell->inside[i]];
-    dense_multiply_row(n, self->scratch, self->storage + cell->inverse, n_stride, partial);
-    dense_multiply_row(n, partial, self->storage + cell->to_boundary, m_stride,
-                       memset(self->scratch, 0, m_stride * sizeof(double)));
-    for (int a = 0; a < cell->n_boundary; a++)
-      self->reduced[cell->boundary[a]] -= self->scratch[a];
-  }
-  return self->reduced;
-}
-
-void condensation_expand(Condensation *self, double *vector) {
-  for (int i = 0; i < self->schur.n; i++)
-    vector[self->kept[i]] = self->reduced[i];
-  for (const Cell *cell = self->cells; cell < self->cells + self->n_cells; cell++) {
-    double *solution = self->storage + cell->partial;
-    for (int a = 0; a < cell->n_boundary; a++)
-      self->scratch[a] = self->reduced[cell->boundary[a]];
-    dense_multiply_row(cell->n_boundary, self->scratch, self->storage + cell->from_boundary,
-                       DENSE_PADDED(cell->n_inside), solution);
-    for (int i = 0; i < cell->n_inside; i++)
-      vector[cell->inside[i]] = solution[i];
-  }
+void condensation_backward(const Condensation *self, double *vector) {
+  solve_backward(self, vector, g_newa(double, (gsize)self->tree->largest_size + N_LANES));
 }

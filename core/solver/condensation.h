@@ -1,29 +1,31 @@
-/* Static condensation. An unknown inside a cell is coupled only to the other unknowns of that cell. With I for those
- * inside and B for those on its boundary, each cell is eliminated by dense operations, which leaves the Schur
- * complement
+/* The numerical work on a tree of fronts. With P for some pivots and B for the rest of their front, eliminating the
+ * pivots leaves the Schur complement
  *
- *   S = A_BB - A_BI A_II^-1 A_IB
+ *   S = A_BB - A_BP A_PP^-1 A_PB
  *
- * on the unknowns that cells share. Only that smaller system goes to a sparse solver. */
+ * The pivots are taken in the planned order, whatever their values. That is stable for the definite and quasi-definite
+ * systems of this problem, and the solver's iteration repairs or detects any loss of accuracy. */
 #pragma once
 
-#include <heleshaw/factorization.h>
+#include "solver/fronts.h"
 
 typedef struct Condensation Condensation;
 
-/* `cell_of` has, for each unknown, the cell that it is inside, or -1. Returns NULL if no unknown is inside a cell, or
- * if the pattern couples the insides of two cells. */
-Condensation *condensation_new(const HsPattern *pattern, const int *cell_of);
+/* The tree must outlive the result. */
+Condensation *condensation_new(const FrontTree *tree);
 void condensation_free(Condensation *condensation);
 
-/* The pattern of S. */
-const HsPattern *condensation_pattern(const Condensation *condensation);
+/* Gets the Schur complement of a root: a matrix on its border, stored by rows. A symmetric one has only its upper
+ * triangle. */
+typedef void (*RootFunc)(gpointer data, const Front *root, const double *entries, gsize stride);
 
-/* Eliminates the insides from a matrix with these values, and returns the values of S. */
-const double *condensation_update(Condensation *condensation, const double *values);
+/* Eliminates the pivots, with the blocks' present values. Returns FALSE if a pivot is zero or not finite. */
+gboolean condensation_update(Condensation *condensation, RootFunc take_root, gpointer data);
 
-/* The first half of a solve. It returns the right-hand side for S, which the caller overwrites with the solution. */
-double *condensation_reduce(Condensation *condensation, const double *vector);
+/* The two halves of a solve, which overwrite a right-hand side with the solution. Between them, the caller must solve
+ * for the unknowns that are not eliminated, in place. */
+void condensation_forward(const Condensation *condensation, double *vector);
+void condensation_backward(const Condensation *condensation, double *vector);
 
-/* The second half. It overwrites `vector` with the solution of the whole system. */
-void condensation_expand(Condensation *condensation, double *vector);
+/* Roughly how many iterations of the solver cost as much as an update. */
+double condensation_cost(const Condensation *condensation);

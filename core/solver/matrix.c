@@ -1,3 +1,5 @@
+/* A block is stored by padded rows, in strips of N_LANES rows. A symmetric block is stored as the upper triangular U
+ * for which the block is U + U^T, so its diagonal is halved. Each of its strips starts at the diagonal. */
 #include "solver/matrix.h"
 
 #include "element/reference.h"
@@ -5,94 +7,62 @@
 
 #include <string.h>
 
+static void free_blocks(HsMatrix *matrix) {
+  if (matrix->columns != matrix->rows)
+    g_free(matrix->columns);
+  g_free(matrix->rows);
+  g_free(matrix->values);
+}
+
 static void matrix_free(gpointer data) {
   HsMatrix *matrix = data;
-  g_free(matrix->row_start);
-  g_free(matrix->columns);
-  g_free(matrix->values);
-  g_free(matrix->slots);
-  g_free(matrix->cell_of);
+  free_blocks(matrix);
+  g_free(matrix->is_inside);
   g_free(matrix);
 }
 
-/* Inverts the list of the blocks' unknowns. The positions at which unknown i occurs in that list are the entries of the
- * result from start[i] up to start[i + 1]. */
-static int *invert_list(int n, gsize length, const int *unknowns, int *start) {
-  for (gsize k = 0; k < length; k++)
-    if (unknowns[k] >= 0)
-      start[unknowns[k] + 2]++;
-  for (int i = 0; i < n; i++)
-    start[i + 2] += start[i + 1];
-  int *positions = g_new(int, length);
-  for (gsize k = 0; k < length; k++)
-    if (unknowns[k] >= 0)
-      positions[start[unknowns[k] + 1]++] = (int)k;
-  return positions;
+/* Where entry (a, 0) of a block is, or would be if a symmetric block had it. */
+KERNEL_PART gsize row_offset(HsSymmetry symmetry, gsize width, int a) {
+  gsize first = symmetry == HS_SYMMETRIC ? vector_start(a) : 0;
+  return a * (width - first) + first * (first + N_LANES) / 2 - first;
 }
 
-static int slot_in_block(const HsMatrix *matrix, int a, int b) {
-  if (matrix->symmetry == HS_GENERAL)
-    return a * matrix->block_size + b;
-  int row = MIN(a, b);
-  return row * matrix->block_size - row * (row + 1) / 2 + MAX(a, b);
+static int *copy_unknowns(const HsMatrix *matrix, const int *unknowns) {
+  return g_memdup2(unknowns, (gsize)matrix->n_blocks * matrix->block_size * sizeof(int));
 }
 
-static HsMatrix *matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int n_blocks, int size, const int *rows,
-                            const int *unknowns) {
-  HsMatrix *matrix = g_new(HsMatrix, 1);
-  *matrix = (HsMatrix){.symmetry = symmetry,
-                       .n = n,
-                       .block_size = size,
-                       .slots_per_block = symmetry == HS_GENERAL ? size * size : size * (size + 1) / 2,
-                       .row_start = g_new0(int, n + 1)};
-  gsize n_slots = (gsize)n_blocks * matrix->slots_per_block;
-  matrix->slots = memset(g_new(int, n_slots), -1, n_slots * sizeof(int));
-
-  g_autofree int *start = g_new0(int, n + 2);
-  g_autofree int *positions = invert_list(n, (gsize)n_blocks * size, rows, start);
-  g_autofree int *entry_of_column = memset(g_new(int, n), -1, n * sizeof(int));
-  GArray *columns = g_array_new(FALSE, FALSE, sizeof(int));
-  for (int row = 0; row < n; row++) {
-    for (int k = start[row]; k < start[row + 1]; k++) {
-      gsize block = positions[k] / size;
-      int a = positions[k] % size;
-      for (int shift = 0; shift < size; shift++) {
-        int b = (a + shift) % size, column = unknowns[block * size + b];
-        if (column < (symmetry == HS_SYMMETRIC ? row : 0))
-          continue;
-        if (entry_of_column[column] < matrix->row_start[row]) {
-          entry_of_column[column] = (int)columns->len;
-          g_array_append_val(columns, column);
-        }
-        matrix->slots[block * matrix->slots_per_block + slot_in_block(matrix, a, b)] = entry_of_column[column];
-      }
-    }
-    matrix->row_start[row + 1] = (int)columns->len;
-  }
-  for (gsize k = 0; k < n_slots; k++)
-    if (matrix->slots[k] < 0)
-      matrix->slots[k] = (int)columns->len;
-  matrix->values = g_new0(double, columns->len + 1);
-  matrix->columns = (int *)g_array_free(columns, FALSE);
-  return workspace_keep(workspace, matrix, matrix_free);
+void matrix_set_blocks(HsMatrix *matrix, int n_blocks, const int *unknowns) {
+  free_blocks(matrix);
+  matrix->n_blocks = n_blocks;
+  matrix->rows = matrix->columns = copy_unknowns(matrix, unknowns);
+  matrix->values = g_new0(double, n_blocks * matrix->block_length + 1);
 }
 
 HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int n_blocks, int size,
                         const int *unknowns) {
-  return matrix_new(workspace, symmetry, n, n_blocks, size, unknowns, unknowns);
+  gsize width = PADDED((gsize)size);
+  HsMatrix *matrix = g_new(HsMatrix, 1);
+  *matrix = (HsMatrix){.symmetry = symmetry,
+                       .n = n,
+                       .block_size = size,
+                       .block_length = symmetry == HS_SYMMETRIC ? width * (width + N_LANES) / 2 : width * width};
+  matrix_set_blocks(matrix, n_blocks, unknowns);
+  return workspace_keep(workspace, matrix, matrix_free);
 }
 
 HsMatrix *matrix_new_joining(HsWorkspace *workspace, int n, int n_blocks, int size, const int *rows,
                              const int *columns) {
-  return matrix_new(workspace, HS_GENERAL, n, n_blocks, size, rows, columns);
+  HsMatrix *matrix = hs_matrix_new(workspace, HS_GENERAL, n, n_blocks, size, rows);
+  matrix->columns = copy_unknowns(matrix, columns);
+  return matrix;
 }
 
 void matrix_note_cells(HsMatrix *matrix, const HsMesh *mesh, int first) {
   for (int c = 0; c < mesh->n_cells; c++)
     for (int a = cell_boundary_nodes(mesh->order); a < mesh->nodes_per_cell; a++) {
-      if (!matrix->cell_of)
-        matrix->cell_of = memset(g_new(int, matrix->n), -1, matrix->n * sizeof(int));
-      matrix->cell_of[first + hs_mesh_cell(mesh, c)[a]] = c;
+      if (!matrix->is_inside)
+        matrix->is_inside = g_new0(gboolean, matrix->n);
+      matrix->is_inside[first + hs_mesh_cell(mesh, c)[a]] = TRUE;
     }
 }
 
@@ -106,47 +76,155 @@ HsMatrix *hs_matrix_new_on_cells(HsWorkspace *workspace, HsSymmetry symmetry, in
   return matrix;
 }
 
-void hs_matrix_clear(HsMatrix *matrix) { memset(matrix->values, 0, (matrix_n_entries(matrix) + 1) * sizeof(double)); }
-
-static inline void scatter(HsMatrix *matrix, int block, const double *restrict entries, int stride, int size,
-                           HsSymmetry symmetry) {
-  const int *restrict slot = matrix->slots + (gsize)block * matrix->slots_per_block;
-  double *restrict values = matrix->values;
-#pragma GCC unroll 9
-  for (int a = 0; a < size; a++)
-#pragma GCC unroll 9
-    for (int b = symmetry == HS_SYMMETRIC ? a : 0; b < size; b++)
-      values[*slot++] += entries[a * stride + b];
+void hs_matrix_clear(HsMatrix *matrix) {
+  memset(matrix->values, 0, matrix->n_blocks * matrix->block_length * sizeof(double));
 }
 
-/* With the size a constant, the commonest blocks go in as straight-line code. */
-void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int stride) {
-  if (matrix->symmetry == HS_SYMMETRIC && matrix->block_size == 9)
-    scatter(matrix, block, entries, stride, 9, HS_SYMMETRIC);
-  else if (matrix->symmetry == HS_SYMMETRIC && matrix->block_size == 6)
-    scatter(matrix, block, entries, stride, 6, HS_SYMMETRIC);
-  else if (matrix->symmetry == HS_GENERAL && matrix->block_size == 6)
-    scatter(matrix, block, entries, stride, 6, HS_GENERAL);
-  else
-    scatter(matrix, block, entries, stride, matrix->block_size, matrix->symmetry);
-}
+/* Calls a part of a kernel with the matrix's symmetry and its block size. They are constants for the blocks of the
+ * cells of orders 1, 2 and 4, which are so small that the overhead of a loop would count. */
+#define WITH_LAYOUT(matrix, part, ...)                                                                                 \
+  G_STMT_START {                                                                                                       \
+    int size = (matrix)->block_size;                                                                                   \
+    if ((matrix)->symmetry == HS_SYMMETRIC)                                                                            \
+      size == 6    ? part(HS_SYMMETRIC, 6, __VA_ARGS__)                                                                \
+      : size == 9  ? part(HS_SYMMETRIC, 9, __VA_ARGS__)                                                                \
+      : size == 15 ? part(HS_SYMMETRIC, 15, __VA_ARGS__)                                                               \
+                   : part(HS_SYMMETRIC, size, __VA_ARGS__);                                                            \
+    else                                                                                                               \
+      size == 6    ? part(HS_GENERAL, 6, __VA_ARGS__)                                                                  \
+      : size == 15 ? part(HS_GENERAL, 15, __VA_ARGS__)                                                                 \
+                   : part(HS_GENERAL, size, __VA_ARGS__);                                                              \
+  }                                                                                                                    \
+  G_STMT_END
 
-void hs_matrix_apply(const HsMatrix *matrix, double factor, const double *restrict x, double *restrict y) {
-  const double *restrict values = matrix->values;
-  const int *restrict columns = matrix->columns;
-  for (int row = 0; row < matrix->n; row++) {
-    int first = matrix->row_start[row], end = matrix->row_start[row + 1];
-    if (first == end)
-      continue;
-    double sum = values[first] * x[row], mirrored = factor * x[row];
-    if (matrix->symmetry == HS_SYMMETRIC)
-      for (int k = first + 1; k < end; k++) {
-        sum += values[k] * x[columns[k]];
-        y[columns[k]] += values[k] * mirrored;
-      }
-    else
-      for (int k = first + 1; k < end; k++)
-        sum += values[k] * x[columns[k]];
-    y[row] += factor * sum;
+KERNEL_PART void add_entries(HsSymmetry symmetry, int size, double *restrict block, const double *restrict entries,
+                             gsize stride) {
+#pragma GCC unroll 15
+  for (int a = 0; a < size; a++, entries += stride) {
+    double *row = block + row_offset(symmetry, PADDED((gsize)size), a);
+    int b = 0;
+    if (symmetry == HS_SYMMETRIC) {
+      row[a] += entries[a] / 2;
+      for (b = a + 1; b < size && b % N_LANES; b++)
+        row[b] += entries[b];
+    }
+    for (; b + N_LANES <= size; b += N_LANES)
+      *(Lanes *)(row + b) += *(const Lanes *)(entries + b);
+    for (int rest = 0; rest < N_LANES - 1 && b + rest < size; rest++)
+      row[b + rest] += entries[b + rest];
   }
+}
+
+WIDE_KERNEL static void add_block(HsMatrix *matrix, int block, const double *entries, int stride) {
+  WITH_LAYOUT(matrix, add_entries, matrix->values + block * matrix->block_length, entries, stride);
+}
+
+void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int stride) {
+  add_block(matrix, block, entries, stride);
+}
+
+/* y += block * x, for padded vectors. */
+KERNEL_PART void apply_block(HsSymmetry symmetry, int width, const double *block, const double *restrict x,
+                             double *restrict y) {
+  for (int strip = 0; strip < width; strip += N_LANES) {
+    int first = symmetry == HS_SYMMETRIC ? strip : 0;
+    gsize length = width - first;
+    Lanes sums[N_LANES] = {{0}};
+    for (int b = first; b < width; b += N_LANES) {
+      Lanes mirrored = symmetry == HS_SYMMETRIC ? *(Lanes *)(y + b) : (Lanes){0};
+      for (int i = 0; i < N_LANES; i++) {
+        Lanes entries = *(const Lanes *)(block + i * length + b - first);
+        sums[i] += entries * *(const Lanes *)(x + b);
+        mirrored += entries * x[strip + i];
+      }
+      if (symmetry == HS_SYMMETRIC)
+        *(Lanes *)(y + b) = mirrored;
+    }
+    add_lane_sums(sums, y + strip);
+    block += N_LANES * length;
+  }
+}
+
+KERNEL_PART double entry_or_zero(const double *x, const int *unknowns, int a, int size) {
+  return a < size && unknowns[a] >= 0 ? x[unknowns[a]] : 0;
+}
+
+/* `local` has room for two padded vectors of a block. */
+KERNEL_PART void apply_blocks(HsSymmetry symmetry, int size, const HsMatrix *matrix, double factor, const double *x,
+                              double *y, double *restrict local) {
+  int width = PADDED(size);
+  for (int block = 0; block < matrix->n_blocks; block++) {
+    const int *rows = block_rows(matrix, block), *columns = block_columns(matrix, block);
+    for (int a = 0; a < width; a += N_LANES) {
+      *(Lanes *)(local + a) =
+          factor * (Lanes){entry_or_zero(x, columns, a, size), entry_or_zero(x, columns, a + 1, size),
+                           entry_or_zero(x, columns, a + 2, size), entry_or_zero(x, columns, a + 3, size)};
+      *(Lanes *)(local + width + a) = (Lanes){0};
+    }
+    apply_block(symmetry, width, matrix->values + block * matrix->block_length, local, local + width);
+    for (int a = 0; a < size; a++)
+      if (rows[a] >= 0)
+        y[rows[a]] += local[width + a];
+  }
+}
+
+WIDE_KERNEL static void apply(const HsMatrix *matrix, double factor, const double *x, double *y) {
+  double *local = g_newa(double, 2 * (gsize)PADDED(matrix->block_size));
+  WITH_LAYOUT(matrix, apply_blocks, matrix, factor, x, y, local);
+}
+
+void hs_matrix_apply(const HsMatrix *matrix, double factor, const double *x, double *y) { apply(matrix, factor, x, y); }
+
+static const double *stored_row(const HsMatrix *matrix, int block, int a) {
+  return matrix->values + block * matrix->block_length +
+         row_offset(matrix->symmetry, PADDED((gsize)matrix->block_size), a);
+}
+
+/* A block that lists an unknown twice has further entries on the diagonal, which are left out. */
+void matrix_add_diagonal_to(const HsMatrix *matrix, double *diagonal) {
+  for (int block = 0; block < matrix->n_blocks; block++) {
+    const int *rows = block_rows(matrix, block), *columns = block_columns(matrix, block);
+    for (int a = 0; a < matrix->block_size; a++)
+      if (rows[a] >= 0 && rows[a] == columns[a])
+        diagonal[rows[a]] += (matrix->symmetry == HS_SYMMETRIC ? 2 : 1) * stored_row(matrix, block, a)[a];
+  }
+}
+
+static void find_places(int size, const int *unknowns, const int *place, gssize *places) {
+  for (int a = 0; a < size; a++)
+    places[a] = unknowns[a] < 0 ? -1 : place[unknowns[a]];
+}
+
+void matrix_add_block_to(const HsMatrix *matrix, int block, const DenseMatrix *dense) {
+  int size = matrix->block_size;
+  gssize *rows = g_newa(gssize, size), *columns = g_newa(gssize, size), stride = (gssize)dense->stride;
+  find_places(size, block_rows(matrix, block), dense->place, rows);
+  find_places(size, block_columns(matrix, block), dense->place, columns);
+  for (int a = 0; a < size; a++) {
+    const double *restrict entries = stored_row(matrix, block, a);
+    double *restrict sum = dense->entries;
+    gssize i = rows[a];
+    if (i < 0)
+      continue;
+    if (matrix->symmetry == HS_GENERAL) {
+      for (int b = 0; b < size; b++)
+        if (columns[b] >= 0)
+          sum[i * stride + columns[b]] += entries[b];
+      continue;
+    }
+    for (int b = a; b < size; b++) {
+      gssize j = columns[b];
+      if (j >= 0)
+        sum[MIN(i, j) * stride + MAX(i, j)] += entries[b];
+      if (j >= 0 && (i == j || dense->symmetry == HS_GENERAL))
+        sum[MAX(i, j) * stride + MIN(i, j)] += entries[b];
+    }
+  }
+}
+
+HsSymmetry sum_symmetry(MatrixSum sum) {
+  for (int t = 0; t < sum.n_terms; t++)
+    if (sum.terms[t]->symmetry == HS_GENERAL)
+      return HS_GENERAL;
+  return HS_SYMMETRIC;
 }

@@ -1,24 +1,54 @@
-/* Sparse matrices in compressed rows. A symmetric matrix stores its upper triangle. A row that is not empty starts with
- * its diagonal entry. */
+/* A matrix is a sum of dense blocks, which are kept apart and never assembled. A product with a vector is then dense
+ * work too. */
 #pragma once
 
 #include <heleshaw/solver.h>
 
 struct HsMatrix {
   HsSymmetry symmetry;
-  int n, block_size, slots_per_block;
-  int *row_start, *columns;
-  double *values; /* with one more at the end, which takes the dropped entries */
-  int *slots;     /* where each block's entries go in `values` */
-  int *cell_of;   /* by unknown: the cell that it is inside, or -1; NULL if no unknown is inside a cell */
+  int n, n_blocks, block_size;
+  int *rows, *columns; /* block_size unknowns for each block; a negative one drops its row or column */
+  gsize block_length;  /* the doubles that each block takes */
+  double *values;      /* in the layout that matrix.c describes */
+  gboolean *is_inside; /* by unknown: whether it lies inside a cell; NULL if none does */
 };
 
-/* hs_matrix_new() for general blocks whose rows and columns are different lists of unknowns. So that each row starts
- * with its diagonal, the first block that has an unknown as row a must also have that unknown as column a. */
+/* hs_matrix_new() for general blocks whose rows and columns are different lists of unknowns. */
 HsMatrix *matrix_new_joining(HsWorkspace *workspace, int n_unknowns, int n_blocks, int block_size, const int *rows,
                              const int *columns);
 
-static inline int matrix_n_entries(const HsMatrix *matrix) { return matrix->row_start[matrix->n]; }
+/* Gives a matrix other blocks of the same size, all zero. Its solver must be told, by solver_note_new_blocks(). */
+void matrix_set_blocks(HsMatrix *matrix, int n_blocks, const int *unknowns);
+
+static inline const int *block_rows(const HsMatrix *matrix, int block) {
+  return matrix->rows + (gsize)block * matrix->block_size;
+}
+
+static inline const int *block_columns(const HsMatrix *matrix, int block) {
+  return matrix->columns + (gsize)block * matrix->block_size;
+}
 
 /* Records that the unknowns from `first` on are the nodes of a mesh, so that those inside cells can be condensed. */
 void matrix_note_cells(HsMatrix *matrix, const HsMesh *mesh, int first);
+
+void matrix_add_diagonal_to(const HsMatrix *matrix, double *diagonal);
+
+/* A square matrix, stored by rows, in which unknown i has the row and the column place[i]. A symmetric one has only its
+ * upper triangle. */
+typedef struct {
+  HsSymmetry symmetry;
+  const int *place;
+  double *entries;
+  gsize stride;
+} DenseMatrix;
+
+void matrix_add_block_to(const HsMatrix *matrix, int block, const DenseMatrix *dense);
+
+/* The terms of a sum of matrices of one size. */
+typedef struct {
+  int n_terms;
+  HsMatrix *const *terms;
+} MatrixSum;
+
+/* A sum is general if any of its terms is. */
+HsSymmetry sum_symmetry(MatrixSum sum);

@@ -2,133 +2,165 @@
  *
  * The factorisation is renewed once the extra iterations that its age has cost add up to the price of a new one.
  * That is decided by counts and never by a clock, so results repeat bit for bit. */
-#include "solver/factor.h"
-#include "solver/matrix.h"
-#include "solver/vector.h"
-#include "solver/workspace.h"
+#include "solver/solver.h"
 
-#include <string.h>
+#include "solver/factor.h"
+#include "solver/vector.h"
 
 enum { MOST_ITERATIONS = 12 };
 
-/* The age of the factorisation. A restart point zeroes it, which forces a new factorisation. */
+/* The history of the factorisation. A restart point zeroes it, which forces a new factorisation. */
 typedef struct {
   gboolean factorized;
-  int wasted_iterations; /* those after the first of each solve, since the last factorisation */
-} Age;
+  int wasted_iterations;   /* those after the first of each solve, since the last factorisation */
+  gboolean needs_pivoting; /* condensing all the unknowns has failed, so the study's solvers take over */
+} History;
 
 struct HsSolver {
-  int n, n_terms;
-  HsMatrix **terms;
+  int n;
   Factor *factor;
-  Age *age;
+  History *history;
   const Solvers *settings;
-  double *residual;
-  double *directions[MOST_ITERATIONS], *images[MOST_ITERATIONS]; /* an image is the matrix times a direction */
 };
 
-static void solver_free(gpointer data) {
-  HsSolver *solver = data;
-  for (int k = 0; k < MOST_ITERATIONS; k++) {
-    g_free(solver->directions[k]);
-    g_free(solver->images[k]);
-  }
-  g_free(solver->residual);
-  g_free(solver->terms);
-  g_free(solver);
+HsSolver *hs_solver_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms) {
+  HsSolver *solver = g_new(HsSolver, 1);
+  *solver = (HsSolver){.n = terms[0]->n,
+                       .factor = factor_new(workspace, n_terms, terms),
+                       .history = workspace_new_memory(workspace, sizeof(History)),
+                       .settings = workspace_solvers(workspace)};
+  return workspace_keep(workspace, solver, g_free);
 }
 
-HsSolver *hs_solver_new(HsWorkspace *workspace, int n_terms, HsMatrix *const *terms) {
-  HsSolver *solver = g_new0(HsSolver, 1);
-  solver->n = terms[0]->n;
-  solver->n_terms = n_terms;
-  solver->terms = g_memdup2(terms, n_terms * sizeof(HsMatrix *));
-  solver->factor = factor_new(workspace, n_terms, terms);
-  solver->age = workspace_new_memory(workspace, sizeof(Age));
-  solver->settings = workspace_solvers(workspace);
-  solver->residual = g_new(double, solver->n);
-  return workspace_keep(workspace, solver, solver_free);
-}
+void solver_note_new_blocks(HsSolver *solver) { factor_note_new_blocks(solver->factor); }
 
 static void apply(const HsSolver *solver, double factor, const double *x, double *y) {
-  for (int t = 0; t < solver->n_terms; t++)
-    hs_matrix_apply(solver->terms[t], factor, x, y);
+  MatrixSum sum = factor_terms(solver->factor);
+  for (int t = 0; t < sum.n_terms; t++)
+    hs_matrix_apply(sum.terms[t], factor, x, y);
 }
 
-static double scaled_dot(const HsSolver *solver, const double *a, const double *b) {
+/* The iterations with one factorisation. Each takes the preconditioned residual as a direction. The matrix times that
+ * direction is its image, which is made orthonormal to the earlier images. Images and the residual are scaled by
+ * factor_scaling(). */
+typedef struct {
+  int count;
+  double *residual, *directions[MOST_ITERATIONS], *images[MOST_ITERATIONS];
+  double overlaps[MOST_ITERATIONS]
+                 [MOST_ITERATIONS]; /* [j][k]: of image j with image k before it was made orthonormal */
+  double lengths[MOST_ITERATIONS];  /* what has been taken off the residual along each image */
+} Iterations;
+
+static void iterations_clear(Iterations *iterations) {
+  g_free(iterations->residual);
+  for (int k = 0; k < MOST_ITERATIONS; k++)
+    g_free(iterations->directions[k]);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Iterations, iterations_clear)
+
+/* An iteration that breaks down is not counted. */
+static gboolean iterate(const HsSolver *solver, Iterations *iterations, GError **error) {
+  int n = solver->n, k = iterations->count;
   const double *scaling = factor_scaling(solver->factor);
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < solver->n; i++)
-    sum += (scaling[i] * a[i]) * (scaling[i] * b[i]);
-  return sum;
-}
-
-/* Iteration k: moves x along the preconditioned residual, made conjugate to the directions before it. */
-static gboolean iterate(HsSolver *solver, int k, double *x, GError **error) {
-  int n = solver->n;
-  if (!solver->directions[k]) {
-    solver->directions[k] = g_new(double, n);
-    solver->images[k] = g_new(double, n);
-  }
-  double *direction = memcpy(solver->directions[k], solver->residual, n * sizeof(double));
-  double *image = memset(solver->images[k], 0, n * sizeof(double));
+  double *direction = iterations->directions[k] = g_new(double, 2 * (gsize)n),
+         *image = iterations->images[k] = memset(direction + n, 0, n * sizeof(double));
+  for (int i = 0; i < n; i++)
+    direction[i] = iterations->residual[i] / scaling[i];
   if (!factor_solve(solver->factor, direction, error))
     return FALSE;
   apply(solver, 1, direction, image);
+  for (int i = 0; i < n; i++)
+    image[i] *= scaling[i];
   for (int j = 0; j < k; j++) {
-    double overlap =
-        scaled_dot(solver, image, solver->images[j]) / scaled_dot(solver, solver->images[j], solver->images[j]);
-    vector_add(n, direction, -overlap, solver->directions[j]);
-    vector_add(n, image, -overlap, solver->images[j]);
+    iterations->overlaps[j][k] = vector_dot(n, image, iterations->images[j]);
+    vector_add(n, image, -iterations->overlaps[j][k], iterations->images[j]);
   }
-  double length = scaled_dot(solver, solver->residual, image) / scaled_dot(solver, image, image);
-  if (isfinite(length)) {
-    vector_add(n, x, length, direction);
-    vector_add(n, solver->residual, -length, image);
+  double norm = iterations->overlaps[k][k] = vector_norm(n, image);
+  if (!isnormal(norm))
+    return TRUE;
+  vector_scale(n, image, 1 / norm);
+  iterations->lengths[k] = vector_dot(n, iterations->residual, image);
+  vector_add(n, iterations->residual, -iterations->lengths[k], image);
+  iterations->count++;
+  return TRUE;
+}
+
+/* Adds to x the combination of the directions whose image has been taken off the residual. */
+static void add_correction(int n, Iterations *iterations, double *x) {
+  for (int k = iterations->count - 1; k >= 0; k--) {
+    double share = iterations->lengths[k] / iterations->overlaps[k][k];
+    vector_add(n, x, share, iterations->directions[k]);
+    for (int j = 0; j < k; j++)
+      iterations->lengths[j] -= share * iterations->overlaps[j][k];
+  }
+}
+
+/* A system as far as it has been solved. */
+typedef struct {
+  double *x, *residual;
+  double tolerance; /* the factor by which the residual has yet to fall; at least 1 once the system is solved */
+} Progress;
+
+/* Iterates until the system is solved, or its rate of convergence shows that it will not be within `budget` iterations.
+ * In that case, the progress is kept only with `keeps_part`. */
+static gboolean reduce_residual(const HsSolver *solver, Progress *progress, int budget, gboolean keeps_part,
+                                GError **error) {
+  int n = solver->n;
+  const double *scaling = factor_scaling(solver->factor);
+  g_auto(Iterations) iterations = {.residual = g_new(double, n)};
+  for (int i = 0; i < n; i++)
+    iterations.residual[i] = scaling[i] * progress->residual[i];
+  double initial = vector_norm(n, iterations.residual), achieved = initial == 0 ? 0 : 1;
+  for (int k = 0; achieved > progress->tolerance && k < budget && k == iterations.count; k++) {
+    if (!iterate(solver, &iterations, error))
+      return FALSE;
+    achieved = vector_norm(n, iterations.residual) / initial;
+    solver->history->wasted_iterations += k > 0;
+    if (k > 0 && pow(achieved, (double)budget / (k + 1)) > progress->tolerance)
+      break;
+  }
+  if (achieved <= progress->tolerance || (keeps_part && achieved < 1)) {
+    add_correction(n, &iterations, progress->x);
+    progress->tolerance /= achieved;
+    for (int i = 0; progress->tolerance < 1 && i < n; i++)
+      progress->residual[i] = iterations.residual[i] / scaling[i];
   }
   return TRUE;
 }
 
-/* Iterates until the residual has fallen by the factor `tolerance`, or its rate of convergence shows that it will not
- * within `budget` iterations. Sets `achieved` to the factor by which it has fallen. */
-static gboolean reduce_residual(HsSolver *solver, double *x, double tolerance, int budget, double *achieved,
-                                GError **error) {
-  double initial = sqrt(scaled_dot(solver, solver->residual, solver->residual));
-  *achieved = initial == 0 ? 0 : 1;
-  for (int k = 0; *achieved > tolerance && k < budget; k++) {
-    if (!iterate(solver, k, x, error))
-      return FALSE;
-    *achieved = sqrt(scaled_dot(solver, solver->residual, solver->residual)) / initial;
-    solver->age->wasted_iterations += k > 0;
-    if (k > 0 && pow(*achieved, (double)budget / (k + 1)) > tolerance)
-      break;
-  }
-  return TRUE;
+static gboolean solve_with_new_factors(const HsSolver *solver, Progress *progress, GError **error) {
+  History *history = solver->history;
+  CondensationDepth depth = history->needs_pivoting ? CONDENSE_CELLS : solver->settings->depth;
+  history->factorized = factor_update(solver->factor, depth, !history->factorized, error);
+  history->wasted_iterations = 0;
+  return history->factorized && reduce_residual(solver, progress, MOST_ITERATIONS, FALSE, error) &&
+         (progress->tolerance >= 1 ||
+          hs_fail(error, HS_ERROR_STEP,
+                  "the linear system is singular to working precision, or its load is not finite"));
 }
 
 gboolean hs_solver_solve(HsSolver *solver, const double *load, double *x, double tolerance, GError **error) {
+  History *history = solver->history;
+  g_autofree double *residual = g_memdup2(load, solver->n * sizeof(double));
+  Progress progress = {.x = x, .residual = residual, .tolerance = tolerance};
   if (solver->settings->max_tolerance > 0)
-    tolerance = fmin(tolerance, solver->settings->max_tolerance);
-  memcpy(solver->residual, load, solver->n * sizeof(double));
+    progress.tolerance = fmin(tolerance, solver->settings->max_tolerance);
   gboolean guessed = FALSE;
   for (int i = 0; i < solver->n && !guessed; i++)
     guessed = x[i] != 0;
   if (guessed)
-    apply(solver, -1, x, solver->residual);
+    apply(solver, -1, x, residual);
 
-  double achieved = 1, cost = factor_cost(solver->factor);
-  if (solver->age->factorized && solver->age->wasted_iterations < cost) {
-    if (!reduce_residual(solver, x, tolerance, MIN((int)cost, MOST_ITERATIONS), &achieved, error))
+  if (history->factorized && history->wasted_iterations < factor_cost(solver->factor)) {
+    if (!reduce_residual(solver, &progress, MIN((int)factor_cost(solver->factor), MOST_ITERATIONS), TRUE, error))
       return FALSE;
-    if (achieved <= tolerance)
+    if (progress.tolerance >= 1)
       return TRUE;
   }
-  *solver->age = (Age){.factorized = factor_update(solver->factor, !solver->age->factorized, error)};
-  double achieved_after_update = 1;
-  if (!solver->age->factorized ||
-      !reduce_residual(solver, x, tolerance / achieved, MOST_ITERATIONS, &achieved_after_update, error))
-    return FALSE;
-  return achieved_after_update <= tolerance / achieved ||
-         hs_fail(error, HS_ERROR_STEP, "the linear system is singular to working precision, or its load is not finite");
+  if (solver->settings->depth == CONDENSE_ALL && !history->needs_pivoting) {
+    if (solve_with_new_factors(solver, &progress, NULL))
+      return TRUE;
+    *history = (History){.needs_pivoting = TRUE};
+  }
+  return solve_with_new_factors(solver, &progress, error);
 }

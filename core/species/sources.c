@@ -129,8 +129,7 @@ void sources_assemble(const Group *group, const HsMesh *mesh, double factor, dou
       Element element;
       element_at(&element, mesh, support, e);
       ElementMatrix mass;
-      element_matrix_clear(&mass, &element);
-      element_add_mass(&element, factor, &mass);
+      element_set_mass(&element, factor, &mass);
       for (const Link *link = first; link < end; link++)
         if (is_active(link, support))
           add_link(group, link, e, &element, factor, &mass, load);

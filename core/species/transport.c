@@ -99,13 +99,10 @@ static void assemble_element(const Transport *transport, Assembly *assembly, int
   add_viscosity(transport, assembly, &element, e, displacements, diffusion);
 
   ElementMatrix block;
-  element_matrix_clear(&block, &element);
-  element_add_diffusion(&element, diffusion, &block);
-  if (transport->motion)
-    element_add_mass(&element, 1, &block);
+  element_set_diffusion(&element, diffusion, HS_GENERAL, &block);
   if (transport->motion || transport->drift) {
     vector_scale(2 * element.n_points, &displacements->x, -1);
-    element_add_advection(&element, displacements, &block);
+    element_add_advection(&element, transport->motion ? 1 : 0, displacements, &block);
   }
   hs_matrix_add(assembly->matrix, assembly->first_block + e, block.entries, block.stride);
   element_apply(&element, &block, -1, transport->values, assembly->load);

@@ -30,11 +30,11 @@ static HsState *state_of_quality(const Model *model, Mesh *mesh, double quality,
 
 HsState *state_new(const Model *model, Mesh *mesh) {
   return state_of_quality(model, mesh, hs_mesh_quality(&mesh->view, NULL),
-                          g_rc_box_alloc0(model->fields->len * sizeof(double)));
+                          g_atomic_rc_box_alloc0(model->fields->len * sizeof(double)));
 }
 
 HsState *state_like(const HsState *state, Mesh *mesh, double quality) {
-  HsState *like = state_of_quality(state->model, mesh, quality, g_rc_box_acquire(state->peaks));
+  HsState *like = state_of_quality(state->model, mesh, quality, g_atomic_rc_box_acquire(state->peaks));
   like->time = state->time;
   like->area_error = state->area_error;
   memcpy(like->scalars, state->scalars, state->model->scalars->len * sizeof(double));
@@ -59,7 +59,7 @@ void state_free(HsState *state) {
   g_free(state->scalars);
   g_free(state->drop_velocity);
   g_free(state->drop_numbers);
-  g_rc_box_release(state->peaks);
+  g_atomic_rc_box_release(state->peaks);
   mesh_free(state->mesh);
   g_free(state);
 }
@@ -169,6 +169,7 @@ void state_archive(HsState *state, Archive *archive) {
     archive_reals(archive, key, state->fields[f], state_field_length(state, f), REQUIRED_KEY);
   }
   if (archive_is_loading(archive)) {
+    mesh_update_geometry(state->mesh);
     state->quality = hs_mesh_quality(mesh, NULL);
     archive_require(archive, state->time >= 0 && state->quality > 0);
   }

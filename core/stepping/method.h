@@ -2,6 +2,7 @@
 #pragma once
 
 #include "config/configuration.h"
+#include "solver/workspace.h"
 
 /* Whether interior nodes follow the harmonic extension of the rim's motion, or the flow. */
 typedef enum { MOTION_HARMONIC, MOTION_FLUID } MeshMotion;
@@ -29,6 +30,7 @@ typedef struct {
   const Instance *scheme;
   const NewtonSection *newton;
   HsList solvers; /* pointers to Instance */
+  CondensationDepth condensation;
   MeshMotion motion;
   gboolean mesh_adapts;
   double accuracy, field_accuracy; /* that the study asks of the whole run, or NAN */

@@ -78,6 +78,7 @@ Stepper *stepper_new(const Model *model, const Method *method, const Mesh *fresh
                  .on_limit = newton->on_limit},
       .solvers = {.n_choices = method->solvers.length,
                   .choices = g_new(SolverChoice, method->solvers.length),
+                  .depth = method->condensation,
                   .counts = &costs->solver},
       .precision = solve_precision(method),
       .mesh_workspace = workspace_new(&stepper->solvers),
@@ -212,17 +213,15 @@ static gboolean solve_flow(Stepper *stepper, int n_substeps, HsStep step, HsStat
   return solved ? state_check_finite(next, error) : report_plugin_failure(scheme, error);
 }
 
-static gboolean move_mesh(Stepper *stepper, int n_substeps, const HsMotion *motion, double dt, Mesh *mesh,
-                          GError **error) {
+static gboolean move_mesh(Stepper *stepper, const HsMotion *motion, double dt, Mesh *mesh, GError **error) {
   int n_rim = mesh->view.rim.n_nodes;
+  g_autofree HsVec2 *moves = g_new(HsVec2, n_rim);
   for (int i = 0; i < n_rim; i++)
-    mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->rim_velocity[i]);
-  if (stepper->method->motion == MOTION_FLUID)
-    for (int i = n_rim; i < mesh->topology->first_dependent; i++)
-      mesh->x[i] = hs_add_scaled(mesh->x[i], dt, motion->velocity[i]);
-  else if (!harmonic_follow(stepper->mesh_workspace, stepper->fresh, motion->rim_velocity, dt, n_substeps == 1, mesh,
-                            error))
-    return FALSE;
+    moves[i] = hs_scale(dt, motion->rim_velocity[i]);
+  if (stepper->method->motion == MOTION_HARMONIC)
+    return stepper_displace(stepper, moves, mesh, error);
+  for (int i = 0; i < mesh->topology->first_dependent; i++)
+    mesh->x[i] = i < n_rim ? hs_add(mesh->x[i], moves[i]) : hs_add_scaled(mesh->x[i], dt, motion->velocity[i]);
   mesh_place_dependent_nodes(mesh);
   return TRUE;
 }
@@ -287,7 +286,7 @@ HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const Hs
   double since = seconds_now();
   done = done &&
          (stepper->mover.move ? stepper->mover.move(stepper->mover.data, &step, motion.rim_velocity, next->mesh, error)
-                              : move_mesh(stepper, n_substeps, &motion, dt, next->mesh, error)) &&
+                              : move_mesh(stepper, &motion, dt, next->mesh, error)) &&
          state_check_cells(next, from, error);
   if (done)
     next->area_error += area_error(&step, state_rim(next));

@@ -34,9 +34,12 @@ static gboolean read_keys(HsStudy *study, GError **error) {
   study->model.couplings = settings->couplings;
   study->mesh_policy = (MeshPolicy){.remesher = settings->remesh,
                                     .adapts = ((const HsRemesherOps *)settings->remesh->plugin->operations)->adapts};
+  if (!configuration_gives(&study->config, NULL, "condensation"))
+    settings->condensation = configuration_gives(&study->config, NULL, "solver") ? CONDENSE_CELLS : CONDENSE_ALL;
   study->method = (Method){.scheme = settings->scheme,
                            .newton = &settings->newton,
                            .solvers = settings->solver,
+                           .condensation = settings->condensation,
                            .motion = settings->mesh.motion,
                            .mesh_adapts = study->mesh_policy.adapts,
                            .refinement = settings->refinement,

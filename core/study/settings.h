@@ -65,6 +65,7 @@ typedef struct {
   NewtonSection newton;
   Instance *remesh;
   HsList couplings, monitors, solver;
+  CondensationDepth condensation;
   TopologyRules topology;
   TimeSection time;
   AnalysisSection analysis;

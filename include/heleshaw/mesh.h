@@ -75,6 +75,7 @@ typedef struct {
   const int *drop; /* by node: the connected body of fluid that holds it */
   HsRim rim;
   gboolean is_subdivided; /* the cells are the quadratic parts of larger ones, as in a frame, and any side may curve */
+  struct HsGeometry *geometry; /* private to the core */
 } HsMesh;
 
 static inline const int *hs_mesh_cell(const HsMesh *mesh, int cell) {

@@ -1,12 +1,5 @@
-suitesparse_headers = []
-foreach folder : ['/usr/include/suitesparse', '/usr/local/include/suitesparse']
-  if fs.is_dir(folder)
-    suitesparse_headers += include_directories(folder, is_system: true)
-  endif
-endforeach
 suitesparse = declare_dependency(
-  include_directories: suitesparse_headers,
-  dependencies: [cc.find_library('klu'), cc.find_library('cholmod'), cc.find_library('suitesparseconfig')],
+  dependencies: [suitesparse_headers, cc.find_library('klu'), cc.find_library('cholmod'), cc.find_library('suitesparseconfig')],
 )
 
 # A sequential MUMPS has "seq" in the name of its library, or of its stub library for MPI. Any other MUMPS needs MPI.

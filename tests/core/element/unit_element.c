@@ -65,14 +65,12 @@ static void test_reference_matrices(gconstpointer data) {
     double coefficient[MAX_POINTS_PADDED];
     for (int k = 0; k < cell.n_points; k++)
       coefficient[k] = 2;
-    ElementMatrix difference;
-    element_matrix_clear(&difference, &cell);
-    element_add_diffusion(&cell, coefficient, &difference);
-    for (int k = 0; k < cell.n_points; k++)
-      coefficient[k] = k ? -2 : nextafter(-2, 0);
-    element_add_diffusion(&cell, coefficient, &difference);
-    for (int k = 0; k < cell.n_nodes * difference.stride; k++)
-      g_assert_cmpfloat(fabs(difference.entries[k]), <, 1e-12);
+    ElementMatrix combined, integrated;
+    element_set_diffusion(&cell, coefficient, HS_GENERAL, &combined);
+    coefficient[0] = nextafter(2, 0);
+    element_set_diffusion(&cell, coefficient, HS_GENERAL, &integrated);
+    for (int k = 0; k < cell.n_nodes * combined.stride; k++)
+      g_assert_cmpfloat_with_epsilon(combined.entries[k], integrated.entries[k], 1e-12);
   }
   g_assert_cmpint(n_straight, >=, mesh->view.n_cells - mesh->view.rim.n_edges);
 }

@@ -11,11 +11,13 @@
 
 static SolverChoice choice;
 static SolverCounts counts;
+static CondensationDepth depth = CONDENSE_CELLS;
 
 /* A workspace whose only solver is the plugin of this name. */
 static HsWorkspace *workspace_with(const char *name) {
   static HsRegistry *registry = NULL;
-  static const Solvers solvers = {.n_choices = 1, .choices = &choice, .counts = &counts};
+  static Solvers solvers = {.n_choices = 1, .choices = &choice, .counts = &counts};
+  solvers.depth = depth;
   if (!registry)
     registry = hs_registry_new(NULL);
   choice.operations = hs_registry_load(registry, name, NULL)->operations;
