@@ -97,8 +97,8 @@ const StudyAtValue *step_map_study(StepMap *map, const double *z, GError **error
   if (!(newer->study = study_with_value(map->context.study, value, error)) ||
       !(newer->amounts = wanted_amounts(map, newer->study, error)))
     return NULL;
-  newer->stepper = stepper_new(&newer->study->model, &newer->study->method, map->coordinates->origin->mesh,
-                               map->context.costs, map->log);
+  newer->stepper = stepper_new_for_differences(&newer->study->model, &newer->study->method,
+                                               map->coordinates->origin->mesh, map->context.costs, map->log);
   return newer;
 }
 
@@ -118,22 +118,24 @@ static void move_rigidly(HsVec2 pivot, double angle, HsVec2 shift, Mesh *mesh) {
   mesh_update_geometry(mesh);
 }
 
-HsState *step_map_state(StepMap *map, const double *z, GError **error) {
+/* The study that step_map_study() last gave must be the one at z. */
+static HsState *state_in_lane(const StepMap *map, Lane *lane, const double *z, GError **error) {
   const Coordinates *coordinates = map->coordinates;
-  const StudyAtValue *variant = step_map_study(map, z, error);
-  if (!variant)
-    return NULL;
   g_autoptr(HsState) state = state_copy(coordinates->origin);
-  state->model = &variant->study->model;
+  state->model = &map->variants[0].study->model;
   g_autofree HsVec2 *moves = g_new(HsVec2, coordinates->blocks->n);
   for (int i = 0; i < coordinates->blocks->n; i++)
     moves[i] = hs_scale(z[i] * coordinates->blocks->unit, coordinates->normals[i]);
   for (const Block *block = coordinates->blocks + 1; block < coordinates->blocks + coordinates->n_blocks; block++)
     vector_add(block->n, block_values(block, state), block->unit, z + block->first);
-  return stepper_displace(variant->stepper, moves, state->mesh, error) &&
-                 state_check_cells(state, coordinates->origin, error)
+  return lane_displace(lane, moves, state->mesh, error) && state_check_cells(state, coordinates->origin, error)
              ? g_steal_pointer(&state)
              : NULL;
+}
+
+HsState *step_map_state(StepMap *map, const double *z, GError **error) {
+  const StudyAtValue *variant = step_map_study(map, z, error);
+  return variant ? state_in_lane(map, stepper_first_lane(variant->stepper), z, error) : NULL;
 }
 
 /* The translation that best accounts for a motion of the rim nodes along their fixed normals, restricted to the axes
@@ -156,7 +158,7 @@ static HsVec2 translation_in(const StepMap *map, const HsVec2 *projections, cons
 /* The data of move_along_normals(). */
 typedef struct {
   const StepMap *map;
-  Stepper *stepper;
+  Lane *lane;
   double angular_velocity; /* of the reference frame */
   double *normal_speeds;   /* gets, by rim node, the speed along its fixed normal */
 } NormalMotion;
@@ -189,33 +191,32 @@ static gboolean move_along_normals(gpointer data, const HsStep *step, HsVec2 *ri
     rim_velocity[i] = hs_add_scaled(hs_add_scaled(velocity, self->angular_velocity, hs_left(hs_sub(rim->x[i], pivot))),
                                     1 / step->dt, moves[i]);
   }
-  if (!stepper_displace(self->stepper, moves, mesh, error))
+  if (!lane_displace(self->lane, moves, mesh, error))
     return FALSE;
   move_rigidly(pivot, self->angular_velocity * step->dt, hs_scale(step->dt, velocity), mesh);
   return TRUE;
 }
 
 /* Adds one substep's change to z, and also to `change`, which is small and so keeps more of its digits. */
-static gboolean take_substep(StepMap *map, double dt, int n_substeps, double *z, double *change, GError **error) {
+static gboolean take_substep(const StepMap *map, Lane *lane, double dt, double *z, double *change, GError **error) {
   const Coordinates *coordinates = map->coordinates;
   if (g_atomic_int_get(map->context.interrupted))
     return hs_fail(error, HS_ERROR_FAILED, "the analysis was interrupted");
-  g_autoptr(HsState) state = step_map_state(map, z, error);
+  g_autoptr(HsState) state = state_in_lane(map, lane, z, error);
   if (!state)
     return FALSE;
   g_autoptr(HsState) start = state_copy(state);
   move_rigidly(map->symmetry.pivot, map->transformation.angle, map->transformation.shift, start->mesh);
   rotate_vectors(coordinates, map->transformation.angle, start);
   start->time += map->transformation.delay;
-  state_measure(start);
+  state_measure_scalars(start);
   g_autofree double *moved = g_new0(double, coordinates->n);
   NormalMotion motion = {.map = map,
-                         .stepper = map->variants[0].stepper,
+                         .lane = lane,
                          .angular_velocity = z[map->spin_index] / coordinates->time_scale,
                          .normal_speeds = moved};
-  stepper_set_mover(motion.stepper, (MeshMover){.move = move_along_normals, .data = &motion});
-  g_autoptr(HsState) next =
-      stepper_advance(motion.stepper, n_substeps - 1, n_substeps, start, dt, &(SchemeReport){0}, error);
+  Substep substep = {.from = start, .dt = dt, .is_last = TRUE, .mover = {.move = move_along_normals, .data = &motion}};
+  g_autoptr(HsState) next = lane_advance(lane, substep, &(SchemeReport){0}, error);
   if (!next)
     return FALSE;
   rotate_vectors(coordinates, -map->transformation.angle - motion.angular_velocity * dt, next);
@@ -227,16 +228,45 @@ static gboolean take_substep(StepMap *map, double dt, int n_substeps, double *z,
   coordinates_scale(coordinates, moved);
   vector_add(coordinates->n, z, 1, moved);
   vector_add(coordinates->n, change, 1, moved);
-  map->context.costs->substeps++;
   return TRUE;
 }
 
-static double *cross_step(StepMap *map, const double *z, double dt, int n_substeps, GError **error) {
-  g_autofree double *at = g_memdup2(z, map->n * sizeof(double)), *change = g_new0(double, map->n);
-  for (int k = 0; k < n_substeps; k++)
-    if (!take_substep(map, dt / n_substeps, n_substeps, at, change, error))
-      return NULL;
-  return g_steal_pointer(&change);
+/* The crossings of one step from z, each with its change or its error. */
+typedef struct {
+  const StepMap *map;
+  const double *z;
+  double dt;
+  double *changes[HIGHEST_ORDER];
+  GError *errors[HIGHEST_ORDER];
+} Crossings;
+
+static void crossings_clear(Crossings *crossings) {
+  for (int k = 0; k < HIGHEST_ORDER; k++) {
+    g_free(crossings->changes[k]);
+    g_clear_error(&crossings->errors[k]);
+  }
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Crossings, crossings_clear)
+
+static void cross(gpointer data, int k, Lane *lane) {
+  Crossings *self = data;
+  g_autofree double *at = g_memdup2(self->z, self->map->n * sizeof(double));
+  self->changes[k] = g_new0(double, self->map->n);
+  for (int count = 0; count < substeps_in(k) && !self->errors[k]; count++)
+    take_substep(self->map, lane, self->dt / substeps_in(k), at, self->changes[k], &self->errors[k]);
+}
+
+/* The study that step_map_study() last gave must be the one at z. */
+static gboolean cross_step(StepMap *map, const double *z, TimeStep step, Crossings *crossings, GError **error) {
+  *crossings = (Crossings){.map = map, .z = z, .dt = step.dt};
+  stepper_cross(map->variants[0].stepper, map->context.team, 0, step.order, cross, crossings);
+  map->context.costs->substeps += substeps_at(step.order);
+  for (int k = 0; k < step.order; k++)
+    if (crossings->errors[k]) {
+      g_propagate_error(error, g_steal_pointer(&crossings->errors[k]));
+      return FALSE;
+    }
+  return TRUE;
 }
 
 static double *amounts_at(StepMap *map, const double *z, GError **error) {
@@ -251,6 +281,7 @@ static gboolean find_restoring_change(StepMap *map, const double *z, double *cha
   g_autoptr(HsState) state = step_map_state(map, z, error);
   if (!state)
     return FALSE;
+  state_raise_peaks(state);
   g_autofree double *excess = amounts_measure(map->amounts, state);
   memset(change, 0, map->n * sizeof(double));
   vector_add(n, excess, -1, map->variants[0].amounts);
@@ -268,17 +299,15 @@ static gboolean find_restoring_change(StepMap *map, const double *z, double *cha
 
 gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *change, double *lower_order,
                         GError **error) {
-  if (!find_restoring_change(map, z, change, error))
+  g_auto(Crossings) crossings = {0};
+  if (!find_restoring_change(map, z, change, error) || !cross_step(map, z, step, &crossings, error))
     return FALSE;
   if (lower_order)
     memcpy(lower_order, change, map->n * sizeof(double));
-  for (int n_substeps = 1; n_substeps <= step.order; n_substeps++) {
-    g_autofree double *result = cross_step(map, z, step.dt, n_substeps, error);
-    if (!result)
-      return FALSE;
-    vector_add(map->n, change, extrapolation_weight(n_substeps, 1, step.order), result);
+  for (int k = 0; k < step.order; k++) {
+    vector_add(map->n, change, extrapolation_weight(k, 0, step.order), crossings.changes[k]);
     if (lower_order)
-      vector_add(map->n, lower_order, extrapolation_weight(n_substeps, 1, step.order - 1), result);
+      vector_add(map->n, lower_order, extrapolation_weight(k, 0, step.order - 1), crossings.changes[k]);
   }
   return TRUE;
 }
@@ -305,15 +334,16 @@ gboolean step_map_derivative(StepMap *map, const double *z, TimeStep step, const
 double *step_map_amount_rates(StepMap *map, const double *z, double dt, GError **error) {
   int n = (int)map->amounts->len;
   g_autofree double *rates = amounts_at(map, z, error);
-  for (int n_substeps = 1; rates && n_substeps <= 2; n_substeps++) {
-    g_autofree double *change = cross_step(map, z, dt, n_substeps, error);
-    g_autofree double *end = change ? vector_sum(map->n, z, 1, change) : NULL,
-                      *amounts = end ? amounts_at(map, end, error) : NULL;
+  g_auto(Crossings) crossings = {0};
+  const TimeStep step = {.dt = dt, .order = 2};
+  if (!rates || !cross_step(map, z, step, &crossings, error))
+    return NULL;
+  for (int k = 0; k < step.order; k++) {
+    g_autofree double *end = vector_sum(map->n, z, 1, crossings.changes[k]), *amounts = amounts_at(map, end, error);
     if (!amounts)
       return NULL;
-    vector_add(n, rates, -extrapolation_weight(n_substeps, 1, 2), amounts);
+    vector_add(n, rates, -extrapolation_weight(k, 0, step.order), amounts);
   }
-  if (rates)
-    vector_scale(n, rates, -1 / dt);
+  vector_scale(n, rates, -1 / dt);
   return g_steal_pointer(&rates);
 }

@@ -47,6 +47,7 @@ typedef struct {
   double duration; /* time.end */
   Branch *branch;
   double *field_peaks; /* those of the run's states */
+  Team *team;
   Costs *costs;
   const gint *interrupted;
 } AnalysisContext;

@@ -30,4 +30,7 @@ static inline void timers_stop(Timers *timers) { timers->stop = seconds_now(); }
 /* Adds the time since the clock read `*since` to a phase, and sets `*since` to the present reading. */
 void timers_add(Timers *timers, Phase phase, double *since);
 
+/* Shares out some seconds among the phases, in proportion to the times that they have in `shares`. */
+void timers_add_in_proportion(Timers *timers, const Timers *shares, double seconds);
+
 void timers_archive(Timers *timers, Archive *archive);

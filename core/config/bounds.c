@@ -195,13 +195,14 @@ static gboolean can_flip(const Operation *operation, const Interval *ranges) {
 
 /* A forward pass finds the range of each operation. A backward pass then finds the operations that matter, which are
  * those that vary and can affect the result. */
-Bounds expression_bounds(Expression *expression, const Interval *variables, gboolean *may_switch) {
+Bounds expression_bounds(const Calculator *calculator, const Interval *variables, gboolean *may_switch) {
+  const Expression *expression = calculator->expression;
   const Operation *operations = (const Operation *)expression->operations->data;
-  Interval *ranges = expression->ranges;
+  Interval *ranges = calculator->ranges;
   int n = (int)expression->operations->len;
   for (int i = 0; i < n; i++)
     ranges[i] = range_of(&operations[i], ranges, variables);
-  gboolean *matters = memset(expression->matters, 0, n * sizeof(gboolean));
+  gboolean *matters = memset(calculator->matters, 0, n * sizeof(gboolean));
   matters[n - 1] = TRUE;
   Bounds bounds = {.range = ranges[n - 1]};
   for (int i = n - 1; i >= 0; i--) {

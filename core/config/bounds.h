@@ -12,7 +12,7 @@ typedef struct {
 } Bounds;
 
 /* `may_switch` gets, for each switch, whether it can flip and so change the expression's value. */
-Bounds expression_bounds(Expression *expression, const Interval *variables, gboolean *may_switch);
+Bounds expression_bounds(const Calculator *calculator, const Interval *variables, gboolean *may_switch);
 
 static inline Interval interval_including(Interval a, double value) {
   return (Interval){MIN(a.low, value), MAX(a.high, value)};

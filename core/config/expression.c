@@ -2,11 +2,7 @@
 
 Expression *expression_new(GArray *operations) {
   Expression *expression = g_new(Expression, 1);
-  *expression = (Expression){.operations = operations,
-                             .switches = g_new(int, operations->len),
-                             .results = g_new0(double, operations->len),
-                             .ranges = g_new0(Interval, operations->len),
-                             .matters = g_new0(gboolean, operations->len)};
+  *expression = (Expression){.operations = operations, .switches = g_new(int, operations->len)};
   for (int i = 0; i < (int)operations->len; i++)
     if (is_switch(g_array_index(operations, Operation, i).kind))
       expression->switches[expression->n_switches++] = i;
@@ -16,16 +12,27 @@ Expression *expression_new(GArray *operations) {
 void expression_free(Expression *expression) {
   g_array_unref(expression->operations);
   g_free(expression->switches);
-  g_free(expression->results);
-  g_free(expression->ranges);
-  g_free(expression->matters);
   g_free(expression);
 }
 
-static inline double evaluate(Expression *expression, const double *variables, gboolean keeps_jumps) {
-  const Operation *operations = (const Operation *)expression->operations->data;
-  double *results = expression->results;
-  guint n = expression->operations->len;
+Calculator calculator_new(const Expression *expression) {
+  gsize n = expression ? expression->operations->len : 0;
+  return (Calculator){.expression = expression,
+                      .results = g_new0(double, n),
+                      .ranges = g_new0(Interval, n),
+                      .matters = g_new(gboolean, n)};
+}
+
+void calculator_clear(Calculator *calculator) {
+  g_free(calculator->results);
+  g_free(calculator->ranges);
+  g_free(calculator->matters);
+}
+
+static inline double evaluate(const Calculator *calculator, const double *variables, gboolean keeps_jumps) {
+  const Operation *operations = (const Operation *)calculator->expression->operations->data;
+  double *results = calculator->results;
+  guint n = calculator->expression->operations->len;
   for (guint i = 0; i < n; i++)
     if (operations[i].kind == OP_VARIABLE)
       results[i] = variables[operations[i].variable];
@@ -34,12 +41,12 @@ static inline double evaluate(Expression *expression, const double *variables, g
   return results[n - 1];
 }
 
-double expression_value(Expression *expression, const double *variables) {
-  return evaluate(expression, variables, FALSE);
+double expression_value(const Calculator *calculator, const double *variables) {
+  return evaluate(calculator, variables, FALSE);
 }
 
-double expression_value_with_last_jumps(Expression *expression, const double *variables) {
-  return evaluate(expression, variables, TRUE);
+double expression_value_with_last_jumps(const Calculator *calculator, const double *variables) {
+  return evaluate(calculator, variables, TRUE);
 }
 
 gboolean expression_is_polynomial(const Expression *expression) {
@@ -51,10 +58,10 @@ gboolean expression_is_polynomial(const Expression *expression) {
   return TRUE;
 }
 
-double expression_level(const Expression *expression, int k) {
-  const Operation *operation = expression_switch(expression, k);
-  return switch_level(operation->kind, expression->results[operation->operands[0]],
-                      expression->results[operation->operands[1]]);
+double expression_level(const Calculator *calculator, int k) {
+  const Operation *operation = expression_switch(calculator->expression, k);
+  return switch_level(operation->kind, calculator->results[operation->operands[0]],
+                      calculator->results[operation->operands[1]]);
 }
 
 /* Whether the variable enters any operand for which `is_sought` holds. */

@@ -11,27 +11,38 @@ typedef struct {
 typedef struct {
   GArray *operations;
   int n_switches, *switches; /* the indices of the operations that have a jump or a kink */
-  /* By operation, for the latest evaluation: */
-  double *results;
-  Interval *ranges;
-  gboolean *matters;
 } Expression;
 
 /* Takes ownership of the operations. */
 Expression *expression_new(GArray *operations);
 void expression_free(Expression *expression);
 
-double expression_value(Expression *expression, const double *variables);
+/* An expression with room for its intermediate results. The expression itself never changes, so threads can share it.
+ */
+typedef struct {
+  const Expression *expression;
+  /* By operation, for the latest value or bounds: */
+  double *results;
+  Interval *ranges;
+  gboolean *matters;
+} Calculator;
+
+/* For a NULL expression, the calculator is empty. */
+Calculator calculator_new(const Expression *expression);
+void calculator_clear(Calculator *calculator);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Calculator, calculator_clear)
+
+double expression_value(const Calculator *calculator, const double *variables);
 
 /* Works as expression_value() does, but each jump keeps the result that it had in the latest evaluation. */
-double expression_value_with_last_jumps(Expression *expression, const double *variables);
+double expression_value_with_last_jumps(const Calculator *calculator, const double *variables);
 
 static inline const Operation *expression_switch(const Expression *expression, int k) {
   return &g_array_index(expression->operations, Operation, expression->switches[k]);
 }
 
 /* The level (see operation.h) of switch k, at the variables of the latest expression_value(). */
-double expression_level(const Expression *expression, int k);
+double expression_level(const Calculator *calculator, int k);
 
 /* Whether the expression only adds and multiplies its variables. */
 gboolean expression_is_polynomial(const Expression *expression);

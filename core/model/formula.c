@@ -14,7 +14,6 @@ static void formula_free(gpointer data) {
   g_ptr_array_unref(formula->names);
   g_free(formula->label);
   g_free(formula->sources);
-  g_free(formula->values);
   g_free(formula->used);
   g_free(formula->jumps_with);
   g_free(formula->singular_in);
@@ -46,7 +45,6 @@ static HsFormula *formula_new(const HsSetup *setup, const char *variables) {
   HsFormula *formula = g_new(HsFormula, 1);
   *formula = (HsFormula){.names = names,
                          .sources = g_new(int, names->len + 1),
-                         .values = g_new0(double, names->len + 1),
                          .used = g_new(int, names->len + 1),
                          .jumps_with = g_new0(gboolean, names->len + 1),
                          .singular_in = g_new0(gboolean, names->len + 1),
@@ -172,9 +170,9 @@ double formula_accuracy(const HsFormula *formula) {
   return fmin(fmin(formula->goal->accuracy, formula->goal->field_accuracy), LOOSEST_ACCURACY);
 }
 
-gboolean formula_value(HsFormula *formula, double *result, GError **error) {
-  *result = formula->function ? formula->function(formula->self, formula->values)
-                              : expression_value(formula->expression, formula->values);
+gboolean formula_value(const HsFormula *formula, const Calculator *calculator, const double *variables, double *result,
+                       GError **error) {
+  *result = formula->function ? formula->function(formula->self, variables) : expression_value(calculator, variables);
   if (isfinite(*result))
     return TRUE;
   g_autoptr(GString) where = g_string_new(NULL);
@@ -182,11 +180,11 @@ gboolean formula_value(HsFormula *formula, double *result, GError **error) {
     if (formula->sources[i] >= FROM_TIME || formula->sources[i] == FROM_CALLER ||
         formula_uses(formula, formula->sources[i]))
       g_string_append_printf(where, "%s%s = %g", where->len ? ", " : "", (char *)formula->names->pdata[i],
-                             formula->values[i]);
+                             variables[i]);
   return hs_fail(error, HS_ERROR_STEP, "%s is not finite at %s", formula->label, where->str);
 }
 
 gboolean hs_formula_evaluate(HsFormula *formula, const double *variables, double *result, GError **error) {
-  memcpy(formula->values, variables, formula->names->len * sizeof(double));
-  return formula_value(formula, result, error);
+  g_auto(Calculator) calculator = calculator_new(formula->expression);
+  return formula_value(formula, &calculator, variables, result, error);
 }

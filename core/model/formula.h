@@ -26,7 +26,6 @@ struct HsFormula {
   char *label;               /* for messages */
   GPtrArray *names;          /* of the variables */
   int *sources;              /* by variable: a field's index, or one of the FROM_ constants */
-  double *values;            /* by variable: its present value */
   int n_used, *used;         /* the indices of the variables that the formula depends on */
   gboolean on_rim;           /* the formula is evaluated on the free rim only, and may use the rim's fields */
   gboolean may_switch;       /* it has a comparison, a kink or a steep function, or is written in C */
@@ -46,5 +45,6 @@ int formula_variable_of(const HsFormula *formula, int source);
 /* The relative accuracy to which the formula is integrated. */
 double formula_accuracy(const HsFormula *formula);
 
-/* Evaluates at the variables' present values. A result that is not finite is an HS_ERROR_STEP. */
-gboolean formula_value(HsFormula *formula, double *result, GError **error);
+/* The calculator must be one for the formula's expression. A result that is not finite is an HS_ERROR_STEP. */
+gboolean formula_value(const HsFormula *formula, const Calculator *calculator, const double *variables, double *result,
+                       GError **error);

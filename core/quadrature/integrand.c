@@ -50,7 +50,7 @@ static double estimate_mass(const Integrand *integrand) {
     double least = INFINITY;
     for (int a = 0; a <= integrand->reference->dimension; a++) {
       int node = element_node(mesh, support, e, support == ON_RIM ? a * mesh->order : a);
-      least = fmin(least, fabs(expression_value(integrand->formula->expression, variables_at(integrand, node))));
+      least = fmin(least, fabs(expression_value(&integrand->calculator, variables_at(integrand, node))));
     }
     mass += isfinite(least) ? least * measure_of(integrand, e) : 0;
   }
@@ -61,6 +61,7 @@ Integrand integrand_new(HsFormula *formula, const HsState *state, Support suppor
   const HsMesh *mesh = &state->mesh->view;
   int n_variables = (int)formula->names->len;
   Integrand integrand = {.formula = formula,
+                         .calculator = calculator_new(formula->expression),
                          .state = state,
                          .support = support,
                          .reference = (support == ON_RIM ? reference_edge : reference_cell)(mesh->order),
@@ -80,6 +81,7 @@ Integrand integrand_new(HsFormula *formula, const HsState *state, Support suppor
 }
 
 void integrand_clear(Integrand *integrand) {
+  calculator_clear(&integrand->calculator);
   g_free(integrand->at_nodes);
   g_free(integrand->local);
   g_free(integrand->floors);
@@ -133,16 +135,16 @@ void integrand_move(Integrand *integrand, const double *basis) {
 static double evaluate_both_ends(Integrand *integrand, double *levels) {
   Expression *expression = integrand->formula->expression;
   gsize stride = integrand->ramps ? 2 : 1;
-  double value = expression_value(expression, integrand->variables);
+  double value = expression_value(&integrand->calculator, integrand->variables);
   for (int k = 0; k < expression->n_switches; k++)
-    levels[stride * k] = expression_level(expression, k);
+    levels[stride * k] = expression_level(&integrand->calculator, k);
   if (!integrand->ramps)
     return value;
   for (int v = 0; v < integrand->n_variables; v++)
     integrand->lowered[v] = integrand->variables[v] - integrand->ramps[v];
-  expression_value(expression, integrand->lowered);
+  expression_value(&integrand->calculator, integrand->lowered);
   for (int k = 0; k < expression->n_switches; k++)
-    levels[stride * k + 1] = expression_level(expression, k);
+    levels[stride * k + 1] = expression_level(&integrand->calculator, k);
   return value;
 }
 
@@ -151,12 +153,12 @@ void integrand_levels(Integrand *integrand, double *levels) { evaluate_both_ends
 static double value_on_ramps(Integrand *integrand) {
   Expression *expression = integrand->formula->expression;
   if (!integrand->ramps)
-    return expression_value(expression, integrand->variables);
+    return expression_value(&integrand->calculator, integrand->variables);
   double value = evaluate_both_ends(integrand, integrand->levels);
   for (gsize k = 0; k < (gsize)expression->n_switches; k++) {
     double here = integrand->levels[2 * k], lowered = integrand->levels[2 * k + 1];
     if (is_jump(expression_switch(expression, (int)k)->kind) && here * copysign(1, lowered) < 0) {
-      double below = expression_value_with_last_jumps(expression, integrand->variables);
+      double below = expression_value_with_last_jumps(&integrand->calculator, integrand->variables);
       return isfinite(below) ? below + (value - below) * here / (here - lowered) : value;
     }
   }
@@ -175,13 +177,14 @@ gboolean integrand_value(Integrand *integrand, double *value, GError **error) {
     return TRUE;
   /* An interpolant can overshoot its nodal values, as below zero in sqrt(c), so the variables are held within those. */
   const HsFormula *formula = integrand->formula;
-  memcpy(formula->values, variables_at(integrand, integrand->nodes[0]), integrand->n_variables * sizeof(double));
+  g_autofree double *held =
+      g_memdup2(variables_at(integrand, integrand->nodes[0]), integrand->n_variables * sizeof(double));
   for (int k = 0; k < formula->n_used; k++) {
     int variable = formula->used[k];
     Interval range = nodal_range(integrand, variable);
-    formula->values[variable] = CLAMP(integrand->variables[variable], range.low, range.high);
+    held[variable] = CLAMP(integrand->variables[variable], range.low, range.high);
   }
-  return formula_value(integrand->formula, value, error);
+  return formula_value(formula, &integrand->calculator, held, value, error);
 }
 
 /* The increment of a forward difference, over the field's size or the width of its ramp. */
@@ -209,7 +212,7 @@ Bounds integrand_bounds(Integrand *integrand, const Interval *ranges) {
       double shift = end ? integrand->ramps[v] : 0;
       shifted[v] = (Interval){MAX(ranges[v].low, integrand->floors[v]) - shift, ranges[v].high - shift};
     }
-    Bounds own = expression_bounds(expression, shifted, may_switch);
+    Bounds own = expression_bounds(&integrand->calculator, shifted, may_switch);
     bounds.range = interval_including(interval_including(bounds.range, own.range.low), own.range.high);
     bounds.steepness = fmax(bounds.steepness, own.steepness);
     for (int k = 0; k < expression->n_switches; k++)

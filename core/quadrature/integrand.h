@@ -13,6 +13,7 @@
 
 typedef struct {
   HsFormula *formula;
+  Calculator calculator;
   const HsState *state;
   Support support;
   const Reference *reference;

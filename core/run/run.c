@@ -25,6 +25,7 @@ struct HsRun {
   gint interrupted;
   gboolean has_flow; /* false if not even the initial pressure could be found */
   gboolean finished;
+  char **threads_held_by; /* the plugins that have kept the run from using more threads, or NULL */
 };
 
 const char *hs_version(void) { return VERSION; }
@@ -41,6 +42,7 @@ static AnalysisContext analysis_context(const HsRun *run) {
                            .duration = settings->time.end,
                            .branch = (Branch *)&run->branch,
                            .field_peaks = run->simulation.state->peaks,
+                           .team = run->simulation.team,
                            .costs = (Costs *)&run->simulation.costs,
                            .interrupted = &run->interrupted};
 }
@@ -181,8 +183,18 @@ void hs_run_free(HsRun *run) {
   simulation_clear(&run->simulation);
   branch_clear(&run->branch);
   hs_study_free(run->study);
+  g_strfreev(run->threads_held_by);
   g_free(run->outcome.reason);
   g_free(run);
+}
+
+/* A step has no more crossings than HIGHEST_ORDER, so further threads would be idle. */
+int hs_run_set_threads(HsRun *run, int n_threads) {
+  g_strfreev(run->threads_held_by);
+  run->threads_held_by = n_threads > 1 ? study_thread_objectors(run->study) : NULL;
+  g_clear_pointer(&run->simulation.team, team_free);
+  run->simulation.team = team_new(run->threads_held_by ? 1 : MIN(n_threads, HIGHEST_ORDER));
+  return team_size(run->simulation.team);
 }
 
 static void step_in_time(HsRun *run) {
@@ -240,6 +252,7 @@ char *hs_run_summary(const HsRun *run) {
                                         .simulation = &run->simulation,
                                         .domain = &run->study->domain,
                                         .order_held_by = run->study->order_held_by,
+                                        .threads_held_by = run->threads_held_by,
                                         .growth_rates = &run->output.growth_rates,
                                         .analysis = is_analysing(run) ? &context : NULL});
 }

@@ -14,6 +14,7 @@ Simulation simulation_new(void) {
 void simulation_clear(Simulation *simulation) {
   g_clear_pointer(&simulation->stepper, stepper_free);
   g_clear_pointer(&simulation->state, state_free);
+  g_clear_pointer(&simulation->team, team_free);
   controller_clear(&simulation->controller);
   changes_clear(&simulation->changes);
   log_free(simulation->log);

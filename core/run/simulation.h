@@ -13,6 +13,7 @@
 typedef struct {
   HsState *state;
   Stepper *stepper; /* for the state's mesh */
+  Team *team;       /* NULL until the run is given threads */
   const Method *method;
   HsLog *log;
   Costs costs;

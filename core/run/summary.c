@@ -137,6 +137,9 @@ char *summary_text(const SummarySources *sources) {
   json_object_set_int_member(summary, "mesh_order", mesh->order);
   if (sources->order_held_by)
     json_object_set_array_member(summary, "order_held_by", list_of(sources->order_held_by));
+  json_object_set_int_member(summary, "threads", team_size(simulation->team));
+  if (sources->threads_held_by)
+    json_object_set_array_member(summary, "threads_held_by", list_of(sources->threads_held_by));
   json_put_number(summary, "area_drift", rim_reported_area(&mesh->rim) / simulation->initial_area - 1);
   json_put_number(summary, "initial_radius", domain_radius(sources->domain, simulation->initial_area));
   json_put_number(summary, "area_error", state->area_error);

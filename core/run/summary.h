@@ -22,6 +22,7 @@ typedef struct {
   const Simulation *simulation;
   const InitialDomain *domain;
   char **order_held_by; /* as in HsStudy */
+  char **threads_held_by;
   const GrowthRates *growth_rates;
   const AnalysisContext *analysis; /* NULL unless the run has come to its analysis */
 } SummarySources;

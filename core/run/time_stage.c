@@ -56,8 +56,8 @@ static HsState *change_topology(Simulation *simulation, const AcceptedStep *step
 
 StepOutcome time_stage_step(Simulation *simulation, Event *event, GError **error) {
   Clearance clearance;
-  HsState *next = controller_step(&simulation->controller, simulation->stepper, simulation->state, simulation->log,
-                                  &clearance, error);
+  HsState *next = controller_step(&simulation->controller, simulation->stepper, simulation->team, simulation->state,
+                                  simulation->log, &clearance, error);
   if (!next)
     return STEP_NOT_TAKEN;
   g_autoptr(HsState) before = simulation->state;

@@ -17,18 +17,27 @@ typedef struct {
   const HsState *state;
   double area;
   HsVec2 *normals;
+  Calculator calculator;
+  double *variables; /* at the present node */
 } Evaluator;
 
 static Evaluator evaluator_new(HsFormula *formula, const HsState *state) {
   const HsRim *rim = state_rim(state);
-  Evaluator evaluator = {
-      .formula = formula, .state = state, .area = formula_uses(formula, FROM_AREA) ? rim_reported_area(rim) : NAN};
+  Evaluator evaluator = {.formula = formula,
+                         .state = state,
+                         .area = formula_uses(formula, FROM_AREA) ? rim_reported_area(rim) : NAN,
+                         .calculator = calculator_new(formula->expression),
+                         .variables = g_new0(double, formula->names->len + 1)};
   if (formula_uses(formula, FROM_NX) || formula_uses(formula, FROM_NY) || formula_uses(formula, FROM_ANGLE))
     hs_rim_normals(rim, evaluator.normals = g_new(HsVec2, rim->n_nodes));
   return evaluator;
 }
 
-static void evaluator_clear(Evaluator *evaluator) { g_free(evaluator->normals); }
+static void evaluator_clear(Evaluator *evaluator) {
+  g_free(evaluator->normals);
+  g_free(evaluator->variables);
+  calculator_clear(&evaluator->calculator);
+}
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Evaluator, evaluator_clear)
 
 static void load_node(const Evaluator *evaluator, int node, double delay) {
@@ -40,7 +49,7 @@ static void load_node(const Evaluator *evaluator, int node, double delay) {
       x.x, x.y, state->time + delay, evaluator->area, n.x, n.y, has_normal ? atan2(n.y, n.x) : NAN, NAN};
   for (guint i = 0; i < formula->names->len; i++) {
     int source = formula->sources[i];
-    formula->values[i] = source >= 0 ? state->fields[source][node] : supplied[FROM_X - source];
+    evaluator->variables[i] = source >= 0 ? state->fields[source][node] : supplied[FROM_X - source];
   }
 }
 
@@ -50,7 +59,7 @@ double *formula_variables_at_nodes(HsFormula *formula, const HsState *state, dou
   double *values = g_new(double, n *n_nodes + 1);
   for (int node = 0; node < n_nodes; node++) {
     load_node(&evaluator, node, delay);
-    memcpy(values + n * node, formula->values, n * sizeof(double));
+    memcpy(values + n * node, evaluator.variables, n * sizeof(double));
   }
   return values;
 }
@@ -67,7 +76,7 @@ static gboolean evaluate_at(const Evaluator *evaluator, int node, double delay, 
     return TRUE;
   }
   load_node(evaluator, node, delay);
-  return formula_value(evaluator->formula, result, error);
+  return formula_value(evaluator->formula, &evaluator->calculator, evaluator->variables, result, error);
 }
 
 /* A formula has a pulse if it leaves the range of its two end values by this fraction of its largest magnitude. */
@@ -123,11 +132,13 @@ gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int
     if (is_outside_domain(&evaluator, node))
       continue;
     load_node(&evaluator, node, 0);
-    if (!values && !formula_value(formula, &here, error))
+    if (!values && !formula_value(formula, &evaluator.calculator, evaluator.variables, &here, error))
       return FALSE;
     for (int k = 0; k < formula->n_used; k++)
-      formula->values[formula->used[k]] += formula->sources[formula->used[k]] == field ? increment : 0;
-    double slope = formula_value(formula, &perturbed, NULL) ? (perturbed - here) / increment : 0;
+      evaluator.variables[formula->used[k]] += formula->sources[formula->used[k]] == field ? increment : 0;
+    double slope = formula_value(formula, &evaluator.calculator, evaluator.variables, &perturbed, NULL)
+                       ? (perturbed - here) / increment
+                       : 0;
     slopes[node] = isfinite(slope) ? slope : 0;
   }
   return TRUE;

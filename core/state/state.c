@@ -75,15 +75,23 @@ double state_field_scale(const HsState *state, int field) {
   return state->peaks[field] > 0 ? state->peaks[field] : largest_magnitude(state, field);
 }
 
-void state_measure(HsState *state) {
+void state_raise_peaks(const HsState *state) {
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
     state->peaks[f] = fmax(state->peaks[f], largest_magnitude(state, f));
+}
+
+void state_measure_scalars(HsState *state) {
   for (int c = 0; c < state->model->couplings.length; c++) {
     const Instance *coupling = instance_at(state->model->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
     if (operations->measure)
       operations->measure(coupling->self, state);
   }
+}
+
+void state_measure(HsState *state) {
+  state_raise_peaks(state);
+  state_measure_scalars(state);
 }
 
 gboolean state_check_cells(HsState *state, const HsState *before, GError **error) {

@@ -33,6 +33,9 @@ HsState *state_start(const Model *model, Mesh *mesh, GError **error);
 
 /* Lets each coupling update the scalars that it only measures, and raises the peaks to this state's values. */
 void state_measure(HsState *state);
+/* The two halves of that. Only the second writes to what other states share. */
+void state_measure_scalars(HsState *state);
+void state_raise_peaks(const HsState *state);
 
 /* Updates the quality of a state whose mesh has moved since `before`. Fails with HS_ERROR_STEP, naming the place, if a
  * cell has inverted, or has nearly collapsed within one step and so too fast for any remesher to act. */

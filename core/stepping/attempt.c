@@ -8,21 +8,15 @@
 /* A higher order is worth trying if the error predicted for the highest is under this many times what is allowed. */
 static const double PROMISING_ERROR_RATIO = 2;
 
-/* If the order is chosen step by step, results are added until one meets the tolerance. Beyond the planned order, a
- * further result is added only if the error, falling by the same factor at each order as it last did, would come near
- * the tolerance by the highest order. */
+/* If the order is chosen step by step and the planned one has not met the tolerance, a further result may. It is added
+ * if the error, falling by the same factor at each order as it last did, would come near the tolerance by the highest
+ * order. */
 static gboolean wants_another_result(const Attempt *attempt) {
-  const TimeSection *time = attempt->method->time;
   int n = attempt->n_results;
-  if (!time_chooses_order(time))
-    return n < MAX(attempt->order, time_adapts_steps(time) ? 2 : 1);
-  if (n < 2)
-    return TRUE;
   double ratio = attempt->errors[n].ratio;
-  if (ratio <= 1 || n == HIGHEST_ORDER)
+  if (!time_chooses_order(attempt->method->time) || attempt->nonsmooth || ratio <= 1 || n == HIGHEST_ORDER)
     return FALSE;
-  return n < attempt->order || n == 2 ||
-         ratio * pow(ratio / attempt->errors[n - 1].ratio, HIGHEST_ORDER - n) < PROMISING_ERROR_RATIO;
+  return n == 2 || ratio * pow(ratio / attempt->errors[n - 1].ratio, HIGHEST_ORDER - n) < PROMISING_ERROR_RATIO;
 }
 
 /* An error at order 3 is suspicious if it is below this fraction of what a smooth solution would give. */
@@ -107,28 +101,49 @@ static gboolean check_clearance(const Method *method, const HsState *state, cons
   return TRUE;
 }
 
+/* Estimates the error at each order that the tableau has newly reached. If the order is chosen step by step, only the
+ * results up to the last that meets the tolerance are kept. */
+static void estimate_errors(Attempt *attempt, const ErrorScales *scales) {
+  const TimeSection *time = attempt->method->time;
+  Tableau *tableau = &attempt->tableau;
+  int last_good = 0;
+  while (attempt->n_results < tableau->n_results) {
+    Tableau part = *tableau;
+    if ((part.n_results = ++attempt->n_results) == 1 || !time_adapts_steps(time))
+      continue;
+    attempt->errors[part.n_results] = estimate_error(&part, attempt->method, scales, attempt->rates);
+    last_good = attempt->errors[part.n_results].ratio <= 1 ? part.n_results : last_good;
+    if (falls_too_fast(attempt, time->tolerance) && couplings_may_switch(tableau->start->model)) {
+      attempt->nonsmooth = TRUE;
+      tableau_truncate(tableau, attempt->n_results = 2);
+      return;
+    }
+  }
+  if (last_good && time_chooses_order(time))
+    tableau_truncate(tableau, attempt->n_results = last_good);
+}
+
 HsState *attempt_step(Attempt *attempt, Stepper *stepper, const HsState *state, const ErrorScales *scales,
                       GError **error) {
   const TimeSection *time = attempt->method->time;
   Timers *timers = &stepper_costs(stepper)->timers;
-  double since = 0;
   Tableau *tableau = &attempt->tableau;
   tableau->start = state;
   /* Orders above 2 assume that the forcing is smooth in time. Where it is not, the step must pass at order 2. */
   attempt->nonsmooth = time_adapts_steps(time) && !formulas_are_smooth(state, attempt->dt);
-  while (wants_another_result(attempt) && (!attempt->nonsmooth || tableau->n_results < 2)) {
-    if (!tableau_add_result(tableau, stepper, attempt->dt, &attempt->report, error))
+  TableauRequest request = {.dt = attempt->dt,
+                            .n_results = attempt->nonsmooth ? 2 : MAX(attempt->order, time_adapts_steps(time) ? 2 : 1),
+                            .shadow = &attempt->shadow,
+                            .n_shadow_results = attempt->shadow_order};
+  do {
+    if (!tableau_fill(tableau, stepper, attempt->team, request, &attempt->report, error))
       return NULL;
-    attempt->n_results = tableau->n_results;
-    since = seconds_now();
-    if (time_adapts_steps(time) && tableau->n_results > 1)
-      attempt->errors[tableau->n_results] = estimate_error(tableau, attempt->method, scales, attempt->rates);
-    if (falls_too_fast(attempt, time->tolerance) && couplings_may_switch(state->model)) {
-      attempt->nonsmooth = TRUE;
-      attempt->n_results = 2;
-    }
+    double since = seconds_now();
+    estimate_errors(attempt, scales);
     timers_add(timers, PHASE_STEP_CONTROL, &since);
-  }
+    request.n_results++;
+  } while (wants_another_result(attempt));
+  double since = seconds_now();
   attempt->complete = TRUE;
   if (!check_error(attempt, state, error))
     return NULL;

@@ -7,8 +7,11 @@
 typedef struct {
   /* Input */
   const Method *method;
+  Team *team;
   double dt;
-  int order; /* if the order is chosen step by step, this is the planned one */
+  int order;        /* if the order is chosen step by step, this is the planned one */
+  int shadow_order; /* the results that the shadow is to get, if the tableau gets as many */
+  Tableau shadow;   /* see TableauRequest; the caller gives it its start, and clears it */
 
   /* Output */
   int n_results;                       /* in the tableau, which is the order that was reached */

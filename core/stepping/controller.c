@@ -122,7 +122,7 @@ static Plan plan_from_errors(const Attempt *attempt, double failed_step) {
   if (last < HIGHEST_ORDER)
     guess.errors[last + 1].ratio =
         ratio * (last > 2 ? fmin(ratio / attempt->errors[last - 1].ratio, 1) : FIRST_ERROR_FALL);
-  for (int order = MAX(last - 1, 2); order <= MIN(last + 1, HIGHEST_ORDER); order++) {
+  for (int order = 2; order <= MIN(last + 1, HIGHEST_ORDER); order++) {
     Plan other = {.dt = fmin(step_at_order(&guess, order), longest), .order = order};
     if (work_for_a_frame(method, order, other.dt) < work_for_a_frame(method, best.order, best.dt))
       best = other;
@@ -271,7 +271,12 @@ static void count_step(Controller *controller, const HsState *start, const HsSta
             advisable, method->scheme->plugin->name);
 }
 
-HsState *controller_step(Controller *controller, Stepper *stepper, const HsState *state, HsLog *log,
+static int planned_order(const Controller *controller) {
+  int fixed = controller->method->time->order;
+  return fixed ? fixed : (int)CLAMP(controller->next_order, 2, HIGHEST_ORDER);
+}
+
+HsState *controller_step(Controller *controller, Stepper *stepper, Team *team, const HsState *state, HsLog *log,
                          Clearance *clearance, GError **error) {
   const Method *method = controller->method;
   const TimeSection *time = method->time;
@@ -280,13 +285,19 @@ HsState *controller_step(Controller *controller, Stepper *stepper, const HsState
     controller->next_step = fmin(controller->next_step, controller->mesh_step);
   double target = next_target(controller), remaining = target - state->time;
   g_autofree double *rates = g_new0(double, hs_state_n_fields(state));
+  g_autoptr(HsState) disturbed = NULL;
+  int shadow_order = disturbance_begin_step(&controller->disturbance, state, &controller->scales,
+                                            planned_order(controller), controller->counts.accepted, &disturbed);
   for (;;) {
     double n_steps = steps_across(remaining, controller->next_step);
     gboolean lands = n_steps == 1;
     Attempt attempt = {.method = method,
                        .rates = rates,
                        .dt = remaining / n_steps,
-                       .order = time->order ? time->order : (int)CLAMP(controller->next_order, 2, HIGHEST_ORDER)};
+                       .team = team,
+                       .order = planned_order(controller),
+                       .shadow_order = shadow_order,
+                       .shadow = {.start = disturbed}};
     /* If the order is chosen step by step, all steps up to the target are made equal, as that choice assumes. Otherwise
      * only the last two are. */
     if (n_steps > 2 && !time_chooses_order(method->time))
@@ -295,7 +306,7 @@ HsState *controller_step(Controller *controller, Stepper *stepper, const HsState
       attempt.dt = time->step;
     g_autoptr(GError) cause = NULL;
     HsState *next = attempt_step(&attempt, stepper, state, &controller->scales, &cause);
-    g_auto(Tableau) tableau = attempt.tableau;
+    g_auto(Tableau) tableau = attempt.tableau, shadow = attempt.shadow;
     controller->counts.newton_iterations += attempt.report.iterations;
     if (next) {
       next->time = lands ? target : state->time + attempt.dt;
@@ -304,8 +315,7 @@ HsState *controller_step(Controller *controller, Stepper *stepper, const HsState
         controller->splits = 0;
       }
       *clearance = attempt.clearance;
-      disturbance_advance(&controller->disturbance, stepper, &tableau, &controller->scales, controller->counts.accepted,
-                          log);
+      disturbance_end_step(&controller->disturbance, &tableau, &shadow, &controller->scales, log);
       plan_next_step(controller, &attempt);
       count_step(controller, state, next, log, &attempt);
       stepper_costs(stepper)->substeps += substeps_at(attempt.n_results);

@@ -42,7 +42,7 @@ double grid_relaxation_time(const HsState *state);
 double probing_step(const Method *method, const HsState *state);
 
 /* Tries steps until one is accepted, and returns the state after it, with that rim's clearance. */
-HsState *controller_step(Controller *controller, Stepper *stepper, const HsState *state, HsLog *log,
+HsState *controller_step(Controller *controller, Stepper *stepper, Team *team, const HsState *state, HsLog *log,
                          Clearance *clearance, GError **error);
 
 /* Returns whether a frame has fallen due by this time, and if so moves the schedule on to the next frame. */

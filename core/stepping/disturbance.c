@@ -39,6 +39,7 @@ void disturbance_clear(Disturbance *disturbance) { g_clear_pointer(&disturbance-
 void disturbance_archive(Disturbance *disturbance, const HsState *state, Archive *archive) {
   archive_real(archive, "disturbance.largest", &disturbance->largest, OPTIONAL_KEY);
   archive_real(archive, "disturbance.credit", &disturbance->credit, OPTIONAL_KEY);
+  archive_real(archive, "disturbance.change", &disturbance->change, OPTIONAL_KEY);
   archive_real(archive, "disturbance.rate", &disturbance->rate, OPTIONAL_KEY);
   for (int part = RIM_PART; part < disturbance->n_fields; part = next_part(part)) {
     g_autofree char *key = g_strdup_printf("disturbance.%d", part);
@@ -201,20 +202,12 @@ static double linear_factor(const Disturbance *disturbance, const HsState *state
   return 1 / size;
 }
 
-/* Repeats the tableau's first `order` results from the disturbed state, and extrapolates the differences. Leaves the
- * disturbance as it is if that fails. */
-static void carry(Disturbance *disturbance, Stepper *stepper, const Tableau *tableau, const ErrorScales *scales,
-                  int order) {
+/* Extrapolates the differences between the shadow's results and the tableau's. */
+static void carry(Disturbance *disturbance, const Tableau *tableau, const Tableau *shadow, const ErrorScales *scales) {
   double factor = linear_factor(disturbance, tableau->start, scales);
-  g_autoptr(HsState) start = disturbed_state(disturbance, tableau->start, factor);
-  g_auto(Tableau) disturbed = {.start = start};
-  g_autoptr(GError) cause = NULL;
-  while (disturbed.n_results < order)
-    if (!tableau_add_result(&disturbed, stepper, tableau->results[0]->time - start->time, &(SchemeReport){0}, &cause))
-      return;
   scale_all(disturbance, 0);
-  for (int j = 0; j < order; j++)
-    add_difference(disturbance, extrapolation_weight(j + 1, 1, order) / factor, disturbed.results[j],
+  for (int j = 0; j < shadow->n_results; j++)
+    add_difference(disturbance, extrapolation_weight(j, 0, shadow->n_results) / factor, shadow->results[j],
                    tableau->results[j]);
 }
 
@@ -262,27 +255,39 @@ enum { ORDER_FOR_SECOND_ORDER = 4 };
 /* The disturbance stops growing at this many times the accuracy, where it has long lost its meaning. */
 static const double LARGEST_SIZE = 1e12;
 
-/* Where a step is not worth the cost of carrying the disturbance, that goes on growing at its last rate. */
-void disturbance_advance(Disturbance *disturbance, Stepper *stepper, const Tableau *tableau, const ErrorScales *scales,
-                         gint64 step, HsLog *warnings) {
-  const HsState *start = tableau->start, *end = tableau->results[tableau->n_results - 1];
-  const Method *method = disturbance->method;
-  /* Surface tension alone amplifies nothing. */
-  if (isnan(method->accuracy) || (start->model->couplings.length == 0 && start->model->ports->len == 0))
-    return;
+/* Surface tension alone amplifies nothing. */
+static gboolean is_needed(const Disturbance *disturbance, const Model *model) {
+  return !isnan(disturbance->method->accuracy) && (model->couplings.length > 0 || model->ports->len > 0);
+}
+
+int disturbance_begin_step(Disturbance *disturbance, const HsState *state, const ErrorScales *scales, int order,
+                           gint64 step, HsState **disturbed) {
+  if (!is_needed(disturbance, state->model))
+    return 0;
   gboolean is_first = array_of(disturbance, RIM_PART)->len == 0;
   for (int part = RIM_PART; part < disturbance->n_fields; part = next_part(part))
-    g_array_set_size(array_of(disturbance, part), length_of(start, part));
-  add_noise(disturbance, start, scales,
-            NOISE_OVER_ERROR * (is_first ? 1 : sqrt(fmin(scales_change_of(scales, start, end), 1))), step);
-  int order = tableau->n_results < ORDER_FOR_SECOND_ORDER ? 1 : 2;
+    g_array_set_size(array_of(disturbance, part), length_of(state, part));
+  add_noise(disturbance, state, scales, NOISE_OVER_ERROR * (is_first ? 1 : sqrt(fmin(disturbance->change, 1))), step);
+  disturbance->credit = fmin(disturbance->credit, 0) + COST_SHARE * substeps_at(order);
+  if (disturbance->credit <= 0)
+    return 0;
+  int shadow_order = order < ORDER_FOR_SECOND_ORDER ? 1 : 2;
+  disturbance->credit -= substeps_at(shadow_order);
+  *disturbed = disturbed_state(disturbance, state, linear_factor(disturbance, state, scales));
+  return shadow_order;
+}
+
+/* Through a step that has no shadow, the disturbance goes on growing at its last rate. */
+void disturbance_end_step(Disturbance *disturbance, const Tableau *tableau, const Tableau *shadow,
+                          const ErrorScales *scales, HsLog *warnings) {
+  const HsState *start = tableau->start, *end = tableau->results[tableau->n_results - 1];
+  if (!is_needed(disturbance, start->model))
+    return;
+  disturbance->change = scales_change_of(scales, start, end);
+  int order = shadow->n_results;
   double dt = end->time - start->time, before = size_over_accuracy(disturbance, start, scales);
-  disturbance->credit = fmin(disturbance->credit, 0) + COST_SHARE * substeps_at(tableau->n_results);
-  if (disturbance->credit > 0) {
-    stepper_swap_forcing(stepper);
-    carry(disturbance, stepper, tableau, scales, order);
-    stepper_swap_forcing(stepper);
-    disturbance->credit -= substeps_at(order);
+  if (order > 0) {
+    carry(disturbance, tableau, shadow, scales);
     double factor = fmax(size_over_accuracy(disturbance, end, scales) / before, 1),
            growth = order == 1 ? fmin(factor - 1, log(factor) + 1) : log(factor);
     /* A step of first order gives the factor 1 + growth, where the truth is its exponential. */

@@ -17,15 +17,22 @@ typedef struct {
   double largest; /* the largest size that the disturbance has had, over the study's accuracy */
   double credit;  /* how many more substeps the disturbance may take, within its share of the run's cost */
   double rate;    /* at which the disturbance grew when it was last carried */
+  double change;  /* of the state in the last step, as scales_change_of() measures it */
 } Disturbance;
 
 Disturbance disturbance_new(const Method *method, const HsState *state);
 void disturbance_clear(Disturbance *disturbance);
 void disturbance_archive(Disturbance *disturbance, const HsState *state, Archive *archive);
 
-/* Follows an accepted step, whose number seeds the noise. Warns once the error may be far above the accuracy. */
-void disturbance_advance(Disturbance *disturbance, Stepper *stepper, const Tableau *tableau, const ErrorScales *scales,
-                         gint64 step, HsLog *warnings);
+/* Adds the noise of a step that is planned at some order, and whose number seeds the noise. If the disturbance is to be
+ * carried through that step, sets `disturbed` to the start of a shadow tableau and returns its order. Else returns 0.
+ */
+int disturbance_begin_step(Disturbance *disturbance, const HsState *state, const ErrorScales *scales, int order,
+                           gint64 step, HsState **disturbed);
+
+/* Follows the step once it is accepted. Warns if the error may be far above the accuracy. */
+void disturbance_end_step(Disturbance *disturbance, const Tableau *tableau, const Tableau *shadow,
+                          const ErrorScales *scales, HsLog *warnings);
 
 /* Interpolates the disturbance onto a new mesh. */
 void disturbance_transfer(Disturbance *disturbance, const HsState *from, const HsState *to);

@@ -152,7 +152,7 @@ StepError estimate_error(const Tableau *tableau, const Method *method, const Err
                          .last_rates = scales->rates,
                          .rates = rates};
   for (int j = 0; j < order; j++)
-    estimator.weights[j] = extrapolation_weight(j + 1, 1, order) - extrapolation_weight(j + 1, 2, order);
+    estimator.weights[j] = extrapolation_weight(j, 0, order) - extrapolation_weight(j, 1, order);
   const double *peaks = tableau->start->peaks;
   StepError worst = rim_error(&estimator, safety * time->tolerance, scales->travelled);
   /* A field's error is measured against its present size, until the field has died out. A field that starts from zero

@@ -3,38 +3,89 @@
 #include "rim/areas.h"
 #include "state/state.h"
 
-void tableau_clear(Tableau *tableau) {
-  for (int j = 0; j < tableau->n_results; j++)
+void tableau_truncate(Tableau *tableau, int n) {
+  for (int j = n; j < HIGHEST_ORDER; j++)
     g_clear_pointer(&tableau->results[j], state_free);
+  tableau->n_results = n;
+}
+
+void tableau_clear(Tableau *tableau) {
+  tableau_truncate(tableau, 0);
   g_clear_pointer(&tableau->half, state_free);
 }
 
-gboolean tableau_add_result(Tableau *tableau, Stepper *stepper, double dt, SchemeReport *report, GError **error) {
-  int n_substeps = tableau->n_results + 1;
+/* Sets result k of the tableau, unless a substep fails. */
+static void cross(Tableau *tableau, int k, Lane *lane, double dt, SchemeReport *report, GError **error) {
+  int n_substeps = substeps_in(k);
   g_autoptr(HsState) state = NULL;
-  for (int k = 0; k < n_substeps; k++) {
-    HsState *next =
-        stepper_advance(stepper, k, n_substeps, state ? state : tableau->start, dt / n_substeps, report, error);
+  for (int count = 1; count <= n_substeps; count++) {
+    Substep substep = {.from = state ? state : tableau->start, .dt = dt / n_substeps, .is_last = count == n_substeps};
+    HsState *next = lane_advance(lane, substep, report, error);
     /* If a coupling stops the run within the step, a shorter step must first bring the run to that point. */
-    if (!next && k > 0 && g_error_matches(*error, HS_ERROR, HS_ERROR_STOPPED))
+    if (!next && count > 1 && g_error_matches(*error, HS_ERROR, HS_ERROR_STOPPED))
       (*error)->code = HS_ERROR_STEP;
     if (!next)
-      return FALSE;
-    if (n_substeps == 2 && k == 1)
+      return;
+    if (k == 1 && count == n_substeps / 2 + 1)
       tableau->half = g_steal_pointer(&state);
     g_clear_pointer(&state, state_free);
     state = next;
   }
-  tableau->results[tableau->n_results++] = g_steal_pointer(&state);
-  return TRUE;
+  tableau->results[k] = g_steal_pointer(&state);
 }
 
-/* The weight is the Lagrange basis polynomial of the substep length 1 / substeps, evaluated at the length zero. */
-double extrapolation_weight(int substeps, int first, int last) {
-  double weight = substeps >= first && substeps <= last;
-  for (int other = first; other <= last; other++)
-    if (other != substeps)
-      weight *= (double)substeps / (substeps - other);
+typedef struct {
+  Tableau *tableau;
+  TableauRequest request;
+  SchemeReport reports[HIGHEST_ORDER];
+  GError *errors[HIGHEST_ORDER];
+} Filling;
+
+/* The shadow goes first, so that the lane is left with the forcing of the true step. */
+static void cross_both(gpointer data, int k, Lane *lane) {
+  Filling *filling = data;
+  g_autoptr(GError) ignored = NULL;
+  if (k < filling->request.n_shadow_results)
+    cross(filling->request.shadow, k, lane, filling->request.dt, &(SchemeReport){0}, &ignored);
+  cross(filling->tableau, k, lane, filling->request.dt, &filling->reports[k], &filling->errors[k]);
+}
+
+static void keep_unbroken_results(Tableau *tableau) {
+  int n = 0;
+  while (n < HIGHEST_ORDER && tableau->results[n])
+    n++;
+  tableau_truncate(tableau, n);
+}
+
+/* Every crossing is made even if an earlier one has failed, since in another thread it would have begun by then. */
+gboolean tableau_fill(Tableau *tableau, Stepper *stepper, Team *team, TableauRequest request, SchemeReport *report,
+                      GError **error) {
+  Filling filling = {.tableau = tableau, .request = request};
+  int first = tableau->n_results;
+  stepper_cross(stepper, team, first, request.n_results, cross_both, &filling);
+  keep_unbroken_results(tableau);
+  if (request.shadow)
+    keep_unbroken_results(request.shadow);
+  if (first == 0) {
+    report->stable_step = filling.reports[0].stable_step;
+    report->advisable_step = filling.reports[0].advisable_step;
+  }
+  for (int k = first; k < request.n_results; k++) {
+    report->iterations += filling.reports[k].iterations;
+    report->unconverged |= filling.reports[k].unconverged;
+    if (k == tableau->n_results)
+      g_propagate_error(error, g_steal_pointer(&filling.errors[k]));
+    g_clear_error(&filling.errors[k]);
+  }
+  return tableau->n_results == request.n_results;
+}
+
+/* The weight is the Lagrange basis polynomial of the crossing's length of substep, evaluated at the length zero. */
+double extrapolation_weight(int k, int first, int end) {
+  double weight = k >= first && k < end;
+  for (int other = first; other < end; other++)
+    if (other != k)
+      weight *= (double)substeps_in(k) / (substeps_in(k) - substeps_in(other));
   return weight;
 }
 
@@ -81,7 +132,7 @@ static double *extrapolate_amounts(const Tableau *tableau, int field) {
   for (int j = 0; j < order; j++) {
     g_autofree double *result = amounts_in(tableau->results[j], field);
     for (int i = 0; i < n; i++) {
-      change[i] += extrapolation_weight(j + 1, 1, order) * (result[i] - amounts[i]);
+      change[i] += extrapolation_weight(j, 0, order) * (result[i] - amounts[i]);
       largest[i] = fmax(largest[i], fabs(result[i] - amounts[i]));
     }
   }
@@ -97,7 +148,7 @@ HsState *tableau_extrapolate(const Tableau *tableau, GError **error) {
   const HsState *finest = tableau->results[order - 1];
   g_autoptr(HsState) state = state_copy(finest);
   for (int j = 0; j < order - 1; j++)
-    add_state(state, extrapolation_weight(j + 1, 1, order), tableau->results[j], finest);
+    add_state(state, extrapolation_weight(j, 0, order), tableau->results[j], finest);
   g_autofree double *areas = extrapolate_amounts(tableau, LOOP_AREAS), *air = extrapolate_amounts(tableau, AIR_AREAS);
   if (!rim_restore_all_areas(state_rim(state), state->mesh->x, areas, air, error))
     return NULL;

@@ -15,14 +15,30 @@ typedef struct {
 void tableau_clear(Tableau *tableau);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Tableau, tableau_clear)
 
-/* The number of substeps in a step of this order. */
-static inline int substeps_at(int order) { return order * (order + 1) / 2; }
+/* The number of substeps in crossing k of a step, counted from 0, and in a whole step of some order. */
+static inline int substeps_in(int crossing) { return getenv("SEQ") ? getenv("SEQ")[crossing] - '0' : crossing + 1; }
+static inline int substeps_at(int order) { return order ? substeps_at(order - 1) + substeps_in(order - 1) : 0; }
 
-/* Adds the next result, by crossing a step of length dt in one more substep than the last result used. */
-gboolean tableau_add_result(Tableau *tableau, Stepper *stepper, double dt, SchemeReport *report, GError **error);
+/* The results that a step of length dt is to get. */
+typedef struct {
+  double dt;
+  int n_results;
+  /* A second tableau for the same step, from a nearby start, and how many results it is to get; or NULL and 0. Its
+   * crossings reuse the factorisations of the first's. If one fails, that tableau just has fewer results. */
+  Tableau *shadow;
+  int n_shadow_results;
+} TableauRequest;
 
-/* The weight of the result with `substeps` substeps, in the extrapolation from the results with `first` to `last`. */
-double extrapolation_weight(int substeps, int first, int last);
+/* Makes the crossings that the tableau lacks. Adds the schemes' iterations to the report, and sets its limits on the
+ * step from the first crossing. */
+gboolean tableau_fill(Tableau *tableau, Stepper *stepper, Team *team, TableauRequest request, SchemeReport *report,
+                      GError **error);
+
+/* Drops the results after the first n. */
+void tableau_truncate(Tableau *tableau, int n);
+
+/* The weight of crossing k, in the extrapolation from the crossings from `first` up to, but not including, `end`. */
+double extrapolation_weight(int k, int first, int end);
 
 /* The state that all the results extrapolate to. */
 HsState *tableau_extrapolate(const Tableau *tableau, GError **error);

@@ -1,32 +1,16 @@
-/* A stepper takes steps of first order: it gathers the forcing, runs the scheme, moves the mesh and advances the
- * couplings. It serves one mesh connectivity, and is replaced at each remesh. */
+/* A stepper serves one mesh connectivity, and is replaced at each remesh.
+ *
+ * Extrapolation crosses a step several times, each time in another number of substeps. The crossings are independent,
+ * and are what threads share out. Each has its own lane, which keeps the factorisations for its length of substep. A
+ * lane therefore computes the same bits whichever thread runs it, and however many there are. */
 #pragma once
 
-#include "base/timers.h"
-#include "mesh/mesh.h"
-#include "model/model.h"
-#include "solver/workspace.h"
-#include "stepping/method.h"
-
-#include <heleshaw/step.h>
+#include "base/team.h"
+#include "stepping/lane.h"
 
 typedef struct Stepper Stepper;
 
 enum { HIGHEST_ORDER = 6 };
-
-/* What the schemes reported, over all the solves of one attempt. */
-typedef struct {
-  int iterations;
-  gboolean unconverged;
-  double stable_step, advisable_step; /* as in HsMotion */
-} SchemeReport;
-
-/* What a run has cost so far. */
-typedef struct {
-  Timers timers;
-  SolverCounts solver;
-  gint64 substeps; /* within the accepted steps, and within an analysis */
-} Costs;
 
 void costs_archive(Costs *costs, Archive *archive);
 
@@ -35,41 +19,32 @@ Stepper *stepper_new(const Model *model, const Method *method, const Mesh *fresh
 void stepper_free(Stepper *stepper);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Stepper, stepper_free)
 
+/* stepper_new() for steps of which finite differences are taken. Their equations are solved almost to rounding. */
+Stepper *stepper_new_for_differences(const Model *model, const Method *method, const Mesh *fresh, Costs *costs,
+                                     HsLog *log);
+
 const Mesh *stepper_fresh_mesh(const Stepper *stepper);
 double stepper_fresh_quality(const Stepper *stepper);
 Costs *stepper_costs(const Stepper *stepper);
 
-/* A replacement for the usual motion of the mesh. `move` gets the scheme's rim velocity, moves the mesh, and overwrites
- * that velocity with the one that it has used. */
-typedef struct {
-  gboolean (*move)(gpointer data, const HsStep *step, HsVec2 *rim_velocity, Mesh *mesh, GError **error);
-  gpointer data;
-} MeshMover;
+/* Makes crossing number k of a step, counted from 0, in its lane. It must write to nothing that another does. */
+typedef void (*CrossFunc)(gpointer data, int k, Lane *lane);
 
-/* A stepper with a mover also solves its equations almost to rounding, so that finite differences of its steps are
- * accurate. */
-void stepper_set_mover(Stepper *stepper, MeshMover mover);
+/* Makes the crossings from `first` up to, but not including, `end`. */
+void stepper_cross(Stepper *stepper, Team *team, int first, int end, CrossFunc cross, gpointer data);
 
-/* Calls harmonic_displace() with the stepper's Laplacian. */
-gboolean stepper_displace(Stepper *stepper, const HsVec2 *moves, Mesh *mesh, GError **error);
+/* The lane of the first crossing, for work between steps. */
+Lane *stepper_first_lane(Stepper *stepper);
+
+/* Calls lane_probe() in the first lane. */
+gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **error);
 
 /* The stability limit that the scheme gave for its last whole step, or 0 if it has none. */
 double stepper_stable_step(const Stepper *stepper);
 
-/* The forcing of the last substep, or of the last call of stepper_probe(). */
+/* The forcing at the end of the last crossing, or of the last probe. */
 const HsForcing *stepper_forcing(const Stepper *stepper);
-
-/* Exchanges that forcing with a spare one. Substeps between two calls therefore leave it as it was. */
-void stepper_swap_forcing(Stepper *stepper);
 
 /* Erases what the solvers remember of earlier steps. A run does this at each restart point, so that a run resumed from
  * there computes the same bits. */
 void stepper_forget(Stepper *stepper);
-
-/* Takes substep number `substep`, from 0, of the `n_substeps` equal ones that make a step. */
-HsState *stepper_advance(Stepper *stepper, int substep, int n_substeps, const HsState *from, double dt,
-                         SchemeReport *report, GError **error);
-
-/* Solves for the steady fields of a state, and gives it the pressure and velocity of a step of length dt that is not
- * taken. */
-gboolean stepper_probe(Stepper *stepper, HsState *state, double dt, GError **error);

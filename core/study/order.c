@@ -34,18 +34,7 @@ static const HsPlugin *plugin_at(const HsStudy *study, guint i) {
   return ((const Instance *)study->config.instances->pdata[i])->plugin;
 }
 
-/* The names of the plugins that do not honour an order, or NULL if all do. */
-static char **list_objectors(const HsStudy *study, int order) {
-  g_autoptr(GPtrArray) names = g_ptr_array_new();
-  for (guint i = 0; i < study->config.instances->len; i++)
-    if (!(plugin_at(study, i)->orders & order_flag(order)) &&
-        !g_ptr_array_find_with_equal_func(names, plugin_at(study, i)->name, g_str_equal, NULL))
-      g_ptr_array_add(names, (gpointer)plugin_at(study, i)->name);
-  if (!(study->program_orders & order_flag(order)))
-    g_ptr_array_add(names, PROGRAM_NAME);
-  g_ptr_array_add(names, NULL);
-  return names->len > 1 ? g_strdupv((char **)names->pdata) : NULL;
-}
+static gboolean lacks_order(const HsPlugin *plugin, int order) { return !(plugin->orders & order_flag(order)); }
 
 /* The wanted order if all honour it, or else the nearest below it that all do, or else the nearest above. */
 static int nearest_honoured(const HsStudy *study, int wanted) {
@@ -65,7 +54,7 @@ static int nearest_honoured(const HsStudy *study, int wanted) {
 static gboolean check_order(const HsStudy *study, int order, GError **error) {
   const Node *location = study_node(study, "mesh.order");
   for (guint i = 0; i < study->config.instances->len; i++)
-    if (!(plugin_at(study, i)->orders & order_flag(order)))
+    if (lacks_order(plugin_at(study, i), order))
       return node_fail(location, error, "the %s '%s' does not support mesh.order %d",
                        hs_kind_name(plugin_at(study, i)->kind), plugin_at(study, i)->name, order);
   return study->program_orders & order_flag(order) ||
@@ -79,7 +68,10 @@ gboolean study_choose_order(HsStudy *study, GError **error) {
   if (!mesh->order) {
     int wanted = wanted_order(study);
     mesh->order = nearest_honoured(study, wanted);
-    study->order_held_by = mesh->order < wanted ? list_objectors(study, wanted) : NULL;
+    study->order_held_by = mesh->order < wanted
+                               ? study_list_plugins(study, lacks_order, wanted,
+                                                    study->program_orders & order_flag(wanted) ? NULL : PROGRAM_NAME)
+                               : NULL;
   }
   study->domain.order = mesh->order;
   study->domain.offset = mesh->offset;

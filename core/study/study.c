@@ -54,3 +54,24 @@ const char *hs_study_directory(const HsStudy *study) { return study->settings.ou
 const char *hs_study_warning(const HsStudy *study, int index) {
   return index < (int)study->config.log->messages->len ? study->config.log->messages->pdata[index] : NULL;
 }
+
+char **study_list_plugins(const HsStudy *study, gboolean (*holds)(const HsPlugin *, int), int argument,
+                          const char *last) {
+  g_autoptr(GPtrArray) names = g_ptr_array_new();
+  for (guint i = 0; i < study->config.instances->len; i++) {
+    const HsPlugin *plugin = ((const Instance *)study->config.instances->pdata[i])->plugin;
+    if (holds(plugin, argument) && !g_ptr_array_find_with_equal_func(names, plugin->name, g_str_equal, NULL))
+      g_ptr_array_add(names, (gpointer)plugin->name);
+  }
+  if (last)
+    g_ptr_array_add(names, (gpointer)last);
+  g_ptr_array_add(names, NULL);
+  return names->len > 1 ? g_strdupv((char **)names->pdata) : NULL;
+}
+
+static gboolean needs_one_thread(const HsPlugin *plugin, int unused) {
+  return !plugin->thread_safe && (plugin->kind == HS_SCHEME || plugin->kind == HS_HESSIAN ||
+                                  plugin->kind == HS_COUPLING || plugin->kind == HS_SOLVER);
+}
+
+char **study_thread_objectors(const HsStudy *study) { return study_list_plugins(study, needs_one_thread, 0, NULL); }

@@ -35,3 +35,11 @@ void study_set_directory(HsStudy *study, const char *directory);
 
 /* The settings as a tree. */
 Node *study_to_node(const HsStudy *study);
+
+/* The names of the study's plugins for which `holds(plugin, argument)` is true, and then `last` unless that is NULL.
+ * Returns NULL for an empty list. */
+char **study_list_plugins(const HsStudy *study, gboolean (*holds)(const HsPlugin *, int), int argument,
+                          const char *last);
+
+/* The names of the plugins that take part in a substep and are not thread-safe, or NULL if there are none. */
+char **study_thread_objectors(const HsStudy *study);

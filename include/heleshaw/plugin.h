@@ -92,6 +92,11 @@ typedef struct {
   /* Optional. The orders of element that the plugin honours, such as HS_ALL_ORDERS. If it gives none, no study that
    * names it goes above order 2. A scheme lists its orders in its operations instead. */
   int orders;
+  /* Optional, for a scheme, Hessian, coupling or solver. The core may call its operations and its functions from
+   * several threads at once, each with its own workspace. They must then not write to `self` or to anything else that
+   * they share. If one such plugin of a study does not declare this, the run has one thread. Plugins of the other kinds
+   * are only ever called from the thread that steps the run. */
+  gboolean thread_safe;
 } HsPlugin;
 
 /* Defines the one symbol that a plugin exports. Further members of HsPlugin follow by name. */

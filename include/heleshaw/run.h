@@ -17,6 +17,10 @@ HsRun *hs_run_new(HsStudy *study, const char *directory, HsStart start, GError *
 void hs_run_free(HsRun *run);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HsRun, hs_run_free)
 
+/* Lets the run use up to this many threads for its further steps; until then it has one. The results do not depend on
+ * the number. Returns how many it will use, which is 1 if a plugin is not thread-safe. */
+int hs_run_set_threads(HsRun *run, int n_threads);
+
 /* Takes one accepted step and records it. Once the run has ended, this only returns the final status. */
 HsStatus hs_run_step(HsRun *run);
 

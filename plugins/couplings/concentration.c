@@ -139,4 +139,4 @@ static const HsCouplingOps operations = {.start = start, .force = force, .mode_r
 
 HS_PLUGIN(HS_COUPLING, "concentration", operations,
           .summary = "a solute that is carried, diffuses, reacts and pushes on the rim", .size = sizeof(Concentration),
-          .parameters = parameters, .declare = declare, .init = init, .orders = HS_ALL_ORDERS);
+          .parameters = parameters, .declare = declare, .init = init, .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

@@ -57,4 +57,5 @@ static const HsParam parameters[] = {
 static const HsCouplingOps operations = {.force = force, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "forcing", operations, .summary = "sources, forces and laws of the rim, as formulas",
-          .size = sizeof(Forcing), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);
+          .size = sizeof(Forcing), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS,
+          .thread_safe = TRUE);

@@ -137,4 +137,5 @@ static const HsCouplingOps operations = {.force = force, .advance = advance, .sm
 
 HS_PLUGIN(HS_COUPLING, "injection", operations,
           .summary = "a source or sink of fluid on a small disc, or of air in a trapped hole",
-          .size = sizeof(Injection), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);
+          .size = sizeof(Injection), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS,
+          .thread_safe = TRUE);

@@ -47,4 +47,5 @@ static const HsParam parameters[] = {
 static const HsCouplingOps operations = {.force = force, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "lifting", operations, .summary = "plates that are lifted apart or pressed together",
-          .size = sizeof(Lifting), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);
+          .size = sizeof(Lifting), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS,
+          .thread_safe = TRUE);

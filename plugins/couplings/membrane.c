@@ -88,5 +88,5 @@ static const HsParam parameters[] = {
 static const HsCouplingOps operations = {.start = start, .force = force, .mode_rate = mode_rate, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "membrane", operations, .summary = "a species that lives on the rim, and binds from the bulk",
-          .size = sizeof(Membrane), .parameters = parameters, .declare = declare, .init = init,
-          .orders = HS_ALL_ORDERS);
+          .size = sizeof(Membrane), .parameters = parameters, .declare = declare, .init = init, .orders = HS_ALL_ORDERS,
+          .thread_safe = TRUE);

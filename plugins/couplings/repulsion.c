@@ -77,4 +77,5 @@ static const HsParam parameters[] = {
 static const HsCouplingOps operations = {.force = force, .advance = advance, .mode_rate = mode_rate, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "repulsion", operations, .summary = "a pressure of short range that keeps rims from touching",
-          .size = sizeof(Repulsion), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);
+          .size = sizeof(Repulsion), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS,
+          .thread_safe = TRUE);

@@ -29,4 +29,4 @@ static const HsParam parameters[] = {
 static const HsCouplingOps operations = {.force = force, .mode_rate = mode_rate, .smooth = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "rotation", operations, .summary = "the centrifugal force of a cell that spins about the origin",
-          .size = sizeof(Rotation), .parameters = parameters, .orders = HS_ALL_ORDERS);
+          .size = sizeof(Rotation), .parameters = parameters, .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

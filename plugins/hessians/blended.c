@@ -18,4 +18,5 @@ static double adapt(gpointer self, double theta, double fraction) {
 static const HsHessianOps operations = {.edge = edge, .adapt = adapt};
 
 HS_PLUGIN(HS_HESSIAN, "blended", operations,
-          .summary = "from the majorant to the exact Hessian, as Newton's method allows", .orders = HS_ALL_ORDERS);
+          .summary = "from the majorant to the exact Hessian, as Newton's method allows", .orders = HS_ALL_ORDERS,
+          .thread_safe = TRUE);

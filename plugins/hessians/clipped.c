@@ -19,4 +19,4 @@ static const HsParam parameters[] = {
 static const HsHessianOps operations = {.edge = edge};
 
 HS_PLUGIN(HS_HESSIAN, "clipped", operations, .summary = "the exact Hessian with its eigenvalues raised to a floor",
-          .size = sizeof(Clipped), .parameters = parameters, .orders = HS_ALL_ORDERS);
+          .size = sizeof(Clipped), .parameters = parameters, .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

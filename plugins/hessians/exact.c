@@ -8,4 +8,4 @@ static const HsHessianOps operations = {.edge = edge};
 
 HS_PLUGIN(HS_HESSIAN, "exact", operations,
           .summary = "the true second derivative: fast near the solution, singular along the rim",
-          .orders = HS_ALL_ORDERS);
+          .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

@@ -8,4 +8,4 @@ static HsMat2 edge(gpointer self, HsVec2 tangent, double caution) { return hs_ed
 static const HsHessianOps operations = {.edge = edge};
 
 HS_PLUGIN(HS_HESSIAN, "majorant", operations, .summary = "the paper's upper bound: always descends, converges slowly",
-          .orders = HS_ALL_ORDERS);
+          .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

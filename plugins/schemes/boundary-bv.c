@@ -92,4 +92,4 @@ static const HsSchemeOps operations = {
     .orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG};
 
 HS_PLUGIN(HS_SCHEME, "boundary-bv", operations, .summary = "a velocity on the rim and a pressure in the bulk",
-          .size = sizeof(BoundaryBv), .parameters = parameters);
+          .size = sizeof(BoundaryBv), .parameters = parameters, .thread_safe = TRUE);

@@ -18,4 +18,4 @@ static const HsSchemeOps operations = {
     .orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG};
 
 HS_PLUGIN(HS_SCHEME, "det-one", operations,
-          .summary = "the implicit scheme with det(I + dt grad u) = 1, which keeps area");
+          .summary = "the implicit scheme with det(I + dt grad u) = 1, which keeps area", .thread_safe = TRUE);

@@ -229,4 +229,4 @@ static const HsSchemeOps operations = {.orders = HS_ALL_ORDERS,
                                        .smooth = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "parametric", operations,
-          .summary = "curved elements, one linear solve a step, area kept to rounding");
+          .summary = "curved elements, one linear solve a step, area kept to rounding", .thread_safe = TRUE);

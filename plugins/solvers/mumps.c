@@ -187,4 +187,4 @@ static const HsSolverOps operations = {
     .analyse = analyse, .factorize = factorize, .solve = solve, .free = free_factors};
 
 HS_PLUGIN(HS_SOLVER, "mumps", operations, .summary = "the multifrontal solver MUMPS, for large systems",
-          .orders = HS_ALL_ORDERS);
+          .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

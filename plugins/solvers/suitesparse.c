@@ -174,4 +174,4 @@ static const HsSolverOps operations = {
     .analyse = analyse, .factorize = factorize, .solve = solve, .free = free_factors, .wants = wants};
 
 HS_PLUGIN(HS_SOLVER, "suitesparse", operations, .summary = "CHOLMOD and KLU, for small systems",
-          .size = sizeof(SuiteSparse), .parameters = parameters, .orders = HS_ALL_ORDERS);
+          .size = sizeof(SuiteSparse), .parameters = parameters, .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

@@ -6,7 +6,7 @@
 
 enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_STOPPED, EXIT_SIGNAL = 128 };
 
-enum { ALL_CASES = G_MININT };
+enum { ALL_CASES = G_MININT, DEFAULT_THREADS = G_MININT };
 
 /* The options of `heleshaw movie`, not yet parsed. A text is NULL if its option was not given. */
 typedef struct {
@@ -20,6 +20,7 @@ typedef struct {
   char **overrides;
   gboolean resume, force, quiet, verify, converge;
   int jobs, case_index;
+  int threads; /* DEFAULT_THREADS unless --threads was given */
   MovieOptions movie;
 } Options;
 
@@ -49,9 +50,9 @@ int converge_run(const HsStudy *study, const char *directory, const Options *opt
 /* Prints the warnings of the run in a folder and of its verification, and why it ended if it did not complete. */
 void print_stored_messages(const char *directory);
 
-/* Steps a run until it has ended or is interrupted. `end` is its final time, for the progress bar, which `quiet`
- * hides. */
-void drive_run(HsRun *run, double end, gboolean quiet, gboolean hide_warnings);
+/* Steps a run until it has ended or is interrupted. `end` is its final time, for the progress bar, which --quiet hides.
+ */
+void drive_run(HsRun *run, double end, const Options *options, gboolean hide_warnings);
 
 /* Verifies the run in a folder, writes its report again, and returns the exit status. */
 int verify_run(const char *directory, const Options *options);

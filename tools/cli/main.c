@@ -14,10 +14,11 @@ static const char USAGE[] =
     "         --force                replace the folder's results\n"
     "         --verify               then measure the error against a finer run\n"
     "         --converge             verify, and run again more finely until the error is within the accuracy\n"
+    "         --threads N            use N cores (default: all that the process may use; 1 in a sweep)\n"
     "         --jobs N               of a sweep, run N cases at once\n"
     "         --case K               of a sweep, run only case K, counted from 0\n"
     "         --quiet                print only warnings and errors\n"
-    "       heleshaw verify DIR [--quiet]\n"
+    "       heleshaw verify DIR [--threads N] [--quiet]\n"
     "                                measure the error of the run in DIR, and say until when it can be trusted\n"
     "       heleshaw movie DIR [OPTION]...\n"
     "         -o FILE                an .mp4 or .gif (default: DIR/movie-FIELD.mp4); --force replaces it\n"
@@ -130,13 +131,17 @@ typedef struct {
   const char *options; /* the long names of the options that the command takes, separated by spaces */
 } Command;
 
-#define RUN_OPTIONS "set output resume force verify converge jobs case quiet"
+#define RUN_OPTIONS "set output resume force verify converge threads jobs case quiet"
 #define MOVIE_OPTIONS "output force quiet field range follow mesh size fps"
 
 static const Command COMMANDS[] = {
     {.name = "run", .run = run_command, .min_arguments = 1, .max_arguments = 1, .options = RUN_OPTIONS},
     {.name = "worker", .run = worker_command, .min_arguments = 1, .max_arguments = 1, .options = RUN_OPTIONS},
-    {.name = "verify", .run = verify_command, .min_arguments = 1, .max_arguments = 1, .options = "quiet resume"},
+    {.name = "verify",
+     .run = verify_command,
+     .min_arguments = 1,
+     .max_arguments = 1,
+     .options = "threads quiet resume"},
     {.name = "movie", .run = make_movie, .min_arguments = 1, .max_arguments = 1, .options = MOVIE_OPTIONS},
     {.name = "check", .run = check_command, .min_arguments = 1, .max_arguments = 1, .options = "set"},
     {.name = "plugins", .run = plugins_command, .max_arguments = 1, .options = ""},
@@ -156,7 +161,7 @@ static void options_clear(Options *options) {
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
 
 static int dispatch(const Command *command, int argc, char **argv) {
-  g_auto(Options) options = {.jobs = 1, .case_index = ALL_CASES};
+  g_auto(Options) options = {.jobs = 1, .threads = DEFAULT_THREADS, .case_index = ALL_CASES};
   g_auto(GStrv) arguments = NULL;
   const GOptionEntry entries[] = {
       {"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.overrides},
@@ -165,6 +170,7 @@ static int dispatch(const Command *command, int argc, char **argv) {
       {"force", 0, 0, G_OPTION_ARG_NONE, &options.force},
       {"verify", 0, 0, G_OPTION_ARG_NONE, &options.verify},
       {"converge", 0, 0, G_OPTION_ARG_NONE, &options.converge},
+      {"threads", 0, 0, G_OPTION_ARG_INT, &options.threads},
       {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs},
       {"case", 0, 0, G_OPTION_ARG_INT, &options.case_index},
       {"quiet", 'q', 0, G_OPTION_ARG_NONE, &options.quiet},
@@ -189,6 +195,8 @@ static int dispatch(const Command *command, int argc, char **argv) {
   if (n_arguments < command->min_arguments || n_arguments > command->max_arguments ||
       (options.output && !*options.output))
     return usage_error(n_arguments > command->max_arguments ? "too many arguments" : "an argument is missing");
+  if (options.threads < 1 && options.threads != DEFAULT_THREADS)
+    return usage_error("--threads must be 1 or more");
   options.argument = arguments ? arguments[0] : NULL;
   int status = command->run(&options);
   if (fflush(stdout) != 0 || ferror(stdout)) {

@@ -3,7 +3,10 @@
 #include "json.h"
 #include "progress.h"
 #include "report/report.h"
+#include "sweep/rank.h"
 #include "terminal.h"
+
+#include <sched.h>
 
 /* Linear theory is said to hold while the fluid's radius is at least this many times the amplitude of every mode. */
 static const double MIN_RADIUS_OVER_AMPLITUDE = 10;
@@ -79,6 +82,9 @@ static void print_summary(const HsRun *run) {
   for (guint k = 0; k < length_in(summary, "order_held_by"); k++)
     say("  %s has not declared a higher order, so mesh.order is %.0f\n", text_at(summary, "order_held_by", k),
         number_in(summary, "mesh_order"));
+  for (guint k = 0; k < length_in(summary, "threads_held_by"); k++)
+    say("  %s has not declared that it is thread-safe, so the run had one thread\n",
+        text_at(summary, "threads_held_by", k));
   print_events(summary);
   if (object_in(summary, "analysis"))
     print_analysis(summary, object_in(summary, "analysis"));
@@ -105,9 +111,20 @@ static void show_progress(const HsRun *run, double end, Progress *progress, gboo
     progress_show(progress, fraction, "point %d of the branch, at %.6g, %d nodes", n_points - 1, value, n_nodes);
 }
 
-void drive_run(HsRun *run, double end, gboolean quiet, gboolean hide_warnings) {
+/* The cases of a sweep and the ranks of a launcher have the cores shared out among them already. */
+static int threads_for(const Options *options) {
+  if (options->threads != DEFAULT_THREADS)
+    return options->threads;
+  cpu_set_t cores;
+  if (options->case_index != ALL_CASES || is_under_launcher())
+    return 1;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : (int)g_get_num_processors();
+}
+
+void drive_run(HsRun *run, double end, const Options *options, gboolean hide_warnings) {
+  hs_run_set_threads(run, threads_for(options));
   catch_interrupts(interrupt, run);
-  Progress progress = progress_start(quiet, hs_state_time(hs_run_state(run)) / end);
+  Progress progress = progress_start(options->quiet, hs_state_time(hs_run_state(run)) / end);
   gboolean on_branch = FALSE;
   do {
     if (!hide_warnings)
@@ -139,7 +156,7 @@ int run_and_report(HsStudy *study, const char *directory, const Options *options
   g_autoptr(HsRun) run = hs_run_new(study, directory, start_mode(options), &error);
   if (!run)
     return fail_with(error);
-  drive_run(run, end, options->quiet, options->converge);
+  drive_run(run, end, options, options->converge);
   HsStatus status = hs_run_finish(run);
   if (!report_run(directory, &error))
     say("heleshaw: warning: %s\n", error->message);

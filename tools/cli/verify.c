@@ -20,7 +20,7 @@ int verify_run(const char *directory, const Options *options) {
     return fail_with(error);
   if (!options->quiet)
     say("verifying %s against a finer run\n", directory);
-  drive_run(hs_verification_run(verification), hs_verification_end(verification), options->quiet, TRUE);
+  drive_run(hs_verification_run(verification), hs_verification_end(verification), options, TRUE);
   if (!hs_verification_finish(verification, &error)) {
     int status = fail_with(error);
     return caught_signal() ? EXIT_SIGNAL + caught_signal() : status;

@@ -49,6 +49,9 @@ static char **command_for(const Pool *pool, int index) {
     g_strv_builder_add(words, "--converge");
   if (pool->options->verify)
     g_strv_builder_add(words, "--verify");
+  g_autofree char *threads = g_strdup_printf("--threads=%d", pool->options->threads);
+  if (pool->options->threads != DEFAULT_THREADS)
+    g_strv_builder_add(words, threads);
   g_autofree char *study = g_strconcat(*pool->options->argument == '-' ? "./" : "", pool->options->argument, NULL);
   g_strv_builder_add(words, study);
   return g_strv_builder_end(words);

@@ -1,0 +1,249 @@
+#include "stepping/lane.h"
+
+#include "base/log.h"
+#include "element/element.h"
+#include "flow/conservation.h"
+#include "flow/gauge.h"
+#include "flow/pressure_level.h"
+#include "species/advance.h"
+#include "species/steady.h"
+#include "state/drops.h"
+#include "state/state.h"
+#include "stepping/far_field.h"
+#include "stepping/forcing.h"
+#include "stepping/harmonic.h"
+#include "stepping/ports.h"
+
+#include <heleshaw/coupling.h>
+#include <heleshaw/scheme.h>
+#include <string.h>
+
+struct Lane {
+  const LaneSettings *settings;
+  Costs costs; /* since they were last handed over */
+  HsLog *log;  /* likewise */
+  Solvers solvers;
+  GPtrArray *workspaces; /* in the order below */
+  HsForcing *forcing;
+  HsVec2 *rim_velocity, *flux;
+  double stable_step;
+};
+
+enum { OF_MESH, OF_SCHEME, OF_STEADY_FIELDS, OF_FIRST_COUPLING };
+
+Lane *lane_new(const LaneSettings *settings) {
+  const HsMesh *mesh = &settings->fresh->view;
+  HsList solvers = settings->method->solvers;
+  Lane *lane = g_new(Lane, 1);
+  *lane = (Lane){.settings = settings,
+                 .log = log_new(),
+                 .solvers = {.n_choices = solvers.length,
+                             .choices = g_new(SolverChoice, solvers.length),
+                             .depth = settings->method->condensation,
+                             .counts = &lane->costs.solver,
+                             .max_tolerance = settings->max_tolerance},
+                 .workspaces = g_ptr_array_new_with_free_func((GDestroyNotify)workspace_free),
+                 .forcing = forcing_new(mesh),
+                 .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
+                 .flux = g_new(HsVec2, (gsize)mesh->n_cells * support_n_points(mesh, IN_BULK))};
+  for (int i = 0; i < OF_FIRST_COUPLING + settings->model->couplings.length; i++)
+    g_ptr_array_add(lane->workspaces, workspace_new(&lane->solvers));
+  for (int i = 0; i < solvers.length; i++) {
+    const Instance *solver = instance_at(solvers, i);
+    lane->solvers.choices[i] = (SolverChoice){.operations = solver->plugin->operations, .self = solver->self};
+  }
+  return lane;
+}
+
+void lane_free(Lane *lane) {
+  g_ptr_array_unref(lane->workspaces);
+  g_free(lane->solvers.choices);
+  forcing_free(lane->forcing);
+  g_free(lane->rim_velocity);
+  g_free(lane->flux);
+  log_free(lane->log);
+  g_free(lane);
+}
+
+gboolean lane_displace(Lane *lane, const HsVec2 *moves, Mesh *mesh, GError **error) {
+  return harmonic_displace(lane->workspaces->pdata[OF_MESH], lane->settings->fresh, moves, mesh, error);
+}
+
+const HsForcing *lane_forcing(const Lane *lane) { return lane->forcing; }
+
+double lane_stable_step(const Lane *lane) { return lane->stable_step; }
+
+void lane_forget(Lane *lane) {
+  for (guint i = 0; i < lane->workspaces->len; i++)
+    workspace_forget(lane->workspaces->pdata[i]);
+}
+
+void lane_hand_over(Lane *lane, Costs *costs, HsLog *log) {
+  for (Phase phase = 0; phase < N_PHASES; phase++)
+    costs->timers.phase_seconds[phase] += lane->costs.timers.phase_seconds[phase];
+  costs->solver.analyses += lane->costs.solver.analyses;
+  costs->solver.factorizations += lane->costs.solver.factorizations;
+  costs->solver.solves += lane->costs.solver.solves;
+  lane->costs = (Costs){0};
+  log_add_all(log, lane->log);
+  log_truncate(lane->log, 0);
+}
+
+/* A plugin that fails without saying why gets an error on its behalf, so that the failure is not taken for success. */
+static gboolean report_plugin_failure(const Instance *instance, GError **error) {
+  if (error && !*error)
+    hs_fail(error, HS_ERROR_FAILED, "the plugin '%s' failed and gave no reason", instance->plugin->name);
+  return FALSE;
+}
+
+static gboolean gather_forcing(Lane *lane, HsStep step, GError **error) {
+  forcing_reset(lane->forcing, step.mesh, lane->settings->model->mobility);
+  for (int c = 0; c < lane->settings->model->couplings.length; c++) {
+    const Instance *coupling = instance_at(lane->settings->model->couplings, c);
+    const HsCouplingOps *operations = coupling->plugin->operations;
+    step.workspace = lane->workspaces->pdata[OF_FIRST_COUPLING + c];
+    if (operations->force && !operations->force(coupling->self, &step, lane->forcing, error))
+      return report_plugin_failure(coupling, error);
+    if (operations->force && !forcing_check(&step, coupling->plugin->name, error))
+      return FALSE;
+  }
+  return ports_force(&step, lane->forcing, error) && pressure_level_check_flux(&step, error) &&
+         far_field_check(&step, error);
+}
+
+/* Runs the scheme, which writes its pressure and velocity straight into `next`. */
+static gboolean solve_flow(Lane *lane, HsStep step, HsState *next, HsMotion *motion, GError **error) {
+  const HsMesh *mesh = step.mesh;
+  double since = seconds_now();
+  if (!gather_forcing(lane, step, error))
+    return FALSE;
+  timers_add(&lane->costs.timers, PHASE_COUPLINGS, &since);
+
+  *motion = (HsMotion){
+      .rim_velocity = memset(lane->rim_velocity, 0, mesh->rim.n_nodes * sizeof(HsVec2)),
+      .velocity = memset(next->fields[HS_FIELD_VELOCITY], 0, mesh->n_nodes * sizeof(HsVec2)),
+      .pressure = memset(next->fields[HS_FIELD_PRESSURE], 0, mesh->n_nodes * sizeof(double)),
+      .flux = memset(lane->flux, 0, (gsize)mesh->n_cells * support_n_points(mesh, IN_BULK) * sizeof(HsVec2))};
+  g_autofree Gauge *gauges = lane->settings->model->couplings.length ? gauge_remove(mesh, lane->forcing) : NULL;
+  const Instance *scheme = lane->settings->method->scheme;
+  step.workspace = lane->workspaces->pdata[OF_SCHEME];
+  gboolean solved = ((const HsSchemeOps *)scheme->plugin->operations)->step(scheme->self, &step, motion, error);
+  lane->stable_step = motion->stable_step;
+  if (gauges)
+    gauge_restore(mesh, gauges, lane->forcing, motion->pressure);
+  if (solved) {
+    ports_measure(&step, motion, lane->forcing);
+    solved = constrain_rim_velocity(&step, motion->rim_velocity, error);
+  }
+  measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
+  timers_add(&lane->costs.timers, PHASE_SCHEME, &since);
+  return solved ? state_check_finite(next, error) : report_plugin_failure(scheme, error);
+}
+
+static gboolean move_mesh(Lane *lane, const HsMotion *motion, double dt, Mesh *mesh, GError **error) {
+  int n_rim = mesh->view.rim.n_nodes;
+  g_autofree HsVec2 *moves = g_new(HsVec2, n_rim);
+  for (int i = 0; i < n_rim; i++)
+    moves[i] = hs_scale(dt, motion->rim_velocity[i]);
+  if (lane->settings->method->motion == MOTION_HARMONIC)
+    return lane_displace(lane, moves, mesh, error);
+  for (int i = 0; i < mesh->topology->first_dependent; i++)
+    mesh->x[i] = i < n_rim ? hs_add(mesh->x[i], moves[i]) : hs_add_scaled(mesh->x[i], dt, motion->velocity[i]);
+  mesh_place_dependent_nodes(mesh);
+  return TRUE;
+}
+
+static double area_error(const HsStep *step, const HsRim *moved) {
+  double expected = hs_rim_area(&step->mesh->rim), area = hs_rim_area(moved);
+  for (int i = 0; i < step->mesh->n_nodes; i++)
+    expected += step->dt * step->forcing->inflow[i];
+  return (area - expected) / area;
+}
+
+static gboolean advance_couplings(Lane *lane, HsStep step, const HsMotion *motion, HsState *next, GError **error) {
+  for (int c = 0; c < lane->settings->model->couplings.length; c++) {
+    const Instance *coupling = instance_at(lane->settings->model->couplings, c);
+    const HsCouplingOps *operations = coupling->plugin->operations;
+    step.workspace = lane->workspaces->pdata[OF_FIRST_COUPLING + c];
+    if (operations->advance && !operations->advance(coupling->self, &step, motion, next, error))
+      return report_plugin_failure(coupling, error);
+    if (!species_advance(coupling, &step, motion, next, error))
+      return FALSE;
+  }
+  step.workspace = lane->workspaces->pdata[OF_STEADY_FIELDS];
+  return lane->settings->model->couplings.length == 0 ||
+         (species_solve_steady(&step, next, error) && state_check_finite(next, error));
+}
+
+static HsStep step_from(const Lane *lane, const HsState *state, double dt) {
+  return (HsStep){.state = state,
+                  .mesh = &state->mesh->view,
+                  .time = state->time,
+                  .dt = dt,
+                  .surface_tension = lane->settings->model->surface_tension,
+                  .forcing = lane->forcing,
+                  .newton = &lane->settings->newton,
+                  .log = lane->log,
+                  .wants_flux =
+                      lane->settings->model->couplings.length > 0 || model_has_pressure_port(lane->settings->model),
+                  .contact_angle = lane->settings->model->contact_angle,
+                  .wants_velocity = TRUE,
+                  .checked = time_adapts_steps(lane->settings->method->time),
+                  .capabilities = lane->settings->model->capabilities,
+                  .precision = lane->settings->precision};
+}
+
+HsState *lane_advance(Lane *lane, Substep substep, SchemeReport *report, GError **error) {
+  const HsState *from = substep.from;
+  double dt = substep.dt;
+  HsStep step = step_from(lane, from, dt);
+  step.wants_velocity = substep.is_last || step.wants_flux || lane->settings->method->motion == MOTION_FLUID;
+  g_autoptr(HsState) next = state_copy(from);
+  next->time += dt;
+  HsMotion motion = {0};
+  gboolean done = solve_flow(lane, step, next, &motion, error);
+  report->iterations += motion.iterations;
+  report->unconverged |= motion.unconverged;
+  report->stable_step = motion.stable_step;
+  report->advisable_step = motion.advisable_step;
+  if (done && motion.stable_step > 0 && dt > motion.stable_step)
+    done = hs_fail(error, HS_ERROR_STEP, "the step is past the scheme's stability limit");
+
+  double since = seconds_now();
+  done = done &&
+         (substep.mover.move ? substep.mover.move(substep.mover.data, &step, motion.rim_velocity, next->mesh, error)
+                             : move_mesh(lane, &motion, dt, next->mesh, error)) &&
+         state_check_cells(next, from, error);
+  if (done)
+    next->area_error += area_error(&step, state_rim(next));
+  timers_add(&lane->costs.timers, PHASE_MESH_MOTION, &since);
+  done = done && advance_couplings(lane, step, &motion, next, error);
+  timers_add(&lane->costs.timers, PHASE_COUPLINGS, &since);
+  return done ? g_steal_pointer(&next) : NULL;
+}
+
+/* A real step is shortened when it meets the study's iteration limit. A probe cannot be, so it gets at least this
+ * many. */
+enum { PROBE_NEWTON_ITERATIONS = 100 };
+/* A probe solves for the steady fields to at least this precision. */
+static const double PROBE_PRECISION = 1e-9;
+
+gboolean lane_probe(Lane *lane, HsState *state, double dt, GError **error) {
+  HsNewtonSettings probe_settings = lane->settings->newton;
+  probe_settings.max_iterations = MAX(probe_settings.max_iterations, PROBE_NEWTON_ITERATIONS);
+  HsStep step = step_from(lane, state, dt);
+  step.newton = &probe_settings;
+  step.workspace = lane->workspaces->pdata[OF_STEADY_FIELDS];
+  HsStep exact = step;
+  exact.precision = fmin(step.precision, PROBE_PRECISION);
+  if (!species_solve_steady(&exact, state, error))
+    return FALSE;
+  g_autoptr(HsState) probed = state_copy(state);
+  HsMotion motion = {0};
+  if (!solve_flow(lane, step, probed, &motion, error))
+    return FALSE;
+  HsState unprobed = *state;
+  *state = *probed;
+  *probed = unprobed;
+  return TRUE;
+}
