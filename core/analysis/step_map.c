@@ -115,7 +115,7 @@ static void move_rigidly(HsVec2 pivot, double angle, HsVec2 shift, Mesh *mesh) {
   HsVec2 rotation_less_one = hs_vec2(-2 * pow(sin(angle / 2), 2), sin(angle));
   for (int i = 0; i < mesh->view.n_nodes; i++)
     mesh->x[i] = hs_add(mesh->x[i], hs_add(shift, hs_turn(hs_sub(mesh->x[i], pivot), rotation_less_one)));
-  mesh_update_geometry(mesh);
+  mesh_forget_geometry(mesh);
 }
 
 /* The study that step_map_study() last gave must be the one at z. */

@@ -17,6 +17,8 @@
 enum { N_LANES = 4 };
 typedef double Lanes __attribute__((vector_size(N_LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
 
+#define LANES_AT(array, i) (*(const Lanes *)((array) + (i)))
+
 /* Rows of matrices are padded to whole vectors, so that no loop over a row has a remainder. */
 #define PADDED(n) (((n) + N_LANES - 1) / N_LANES * N_LANES)
 

@@ -73,8 +73,8 @@ static inline HsVec2 side_term(const CellMap *map, const CurvedSide *curved, HsV
   return hs_scale(from * to, value);
 }
 
-HsVec2 cell_map_offset(const CellMap *map, HsVec2 point) {
-  HsVec2 offset = hs_apply(map->affine, point);
+HsVec2 cell_map_curved_part(const CellMap *map, HsVec2 point) {
+  HsVec2 offset = {0, 0};
   HsMat2 unused_derivative;
   for (int k = 0; k < map->n_curved; k++)
     offset = hs_add(offset, side_term(map, &map->curved[k], point, &unused_derivative));

@@ -31,8 +31,14 @@ gboolean cell_is_curved(const HsMesh *mesh, const int *nodes);
 /* The map of the cell with these nodes. It reads the vertices, and the nodes on those sides that can be curved. */
 void cell_map_init(CellMap *map, const HsMesh *mesh, const int *nodes);
 
+/* The sum of the curved sides' terms at a reference point. */
+HsVec2 cell_map_curved_part(const CellMap *map, HsVec2 point);
+
 /* The position of a reference point less that of the cell's first vertex, and the map's derivative there. */
-HsVec2 cell_map_offset(const CellMap *map, HsVec2 point);
+static inline HsVec2 cell_map_offset(const CellMap *map, HsVec2 point) {
+  HsVec2 offset = hs_apply(map->affine, point);
+  return map->n_curved ? hs_add(offset, cell_map_curved_part(map, point)) : offset;
+}
 HsMat2 cell_map_jacobian(const CellMap *map, HsVec2 point);
 
 /* Finds the reference point that is mapped to x, by Newton's method. Returns FALSE if that does not converge. */

@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-/* The rounds of the Gauss-Newton method that find an edge's nearest point, and the change of s at which they stop. */
+/* The rounds of Newton's method that find an edge's nearest point, and the change of s at which they stop. No round
+ * goes further than twice the distance to the nearest point of the tangent. */
 enum { MOST_NEAREST_ROUNDS = 12 };
 static const double NEAREST_PRECISION = 1e-12;
 
@@ -42,11 +43,8 @@ void edge_at(Edge *edge, const HsRim *rim, int index) {
 
 EdgeBasis edge_basis_at(int order, double s) {
   const Reference *reference = reference_edge(order);
-  double nodes[MAX_EDGE_NODES];
-  for (int a = 0; a <= order; a++)
-    nodes[a] = reference->nodes[a].x;
   EdgeBasis basis = {0};
-  lagrange_at(order + 1, nodes, s, basis.value, basis.ds, basis.dss);
+  lagrange_at(order + 1, reference->parameters, reference->scales, s, basis.value, basis.ds, basis.dss);
   return basis;
 }
 
@@ -64,7 +62,9 @@ HsVec2 edge_nearest(const HsRim *rim, int edge, HsVec2 x, double *basis) {
   for (int round = 1;; round++) {
     EdgeBasis here = edge_basis_at(rim->order, s);
     EdgePoint point = edge_point(rim, edge, &here);
-    double next = fmin(fmax(s + hs_dot(hs_sub(x, point.x), point.ds) / hs_dot(point.ds, point.ds), 0), 1);
+    HsVec2 miss = hs_sub(x, point.x);
+    double square = hs_dot(point.ds, point.ds), second = MAX(square - hs_dot(miss, point.dss), square / 2);
+    double next = fmin(fmax(s + hs_dot(miss, point.ds) / second, 0), 1);
     if (round == MOST_NEAREST_ROUNDS || fabs(next - s) < NEAREST_PRECISION) {
       memcpy(basis, here.value, (rim->order + 1) * sizeof(double));
       return point.x;

@@ -1,20 +1,17 @@
 #include "element/element.h"
 
-#include "element/geometry.h"
-
 #include <string.h>
 
+static CellGeometry own_geometry(Element *element) {
+  return (CellGeometry){.weight = element->own.weight, .grad_u = element->own.grad_u, .grad_v = element->own.grad_v};
+}
+
 static void map_cell(Element *element, const HsMesh *mesh, int index) {
-  CellGeometry own = {.weight = element->own.weight, .grad_u = element->own.grad_u, .grad_v = element->own.grad_v};
-  const CellGeometry *geometry = mesh->geometry ? &mesh->geometry->cells[index] : &own;
   element->reference = reference_cell(mesh->order);
   element->nodes = hs_mesh_cell(mesh, index);
+  element->geometry = mesh->geometry ? mesh_geometry(mesh)->cells[index] : own_geometry(element);
   if (!mesh->geometry)
-    cell_geometry_compute(mesh, element->nodes, &own);
-  element->is_straight = geometry->is_straight;
-  element->weight = geometry->weight;
-  element->grad_u = geometry->grad_u;
-  element->grad_v = geometry->grad_v;
+    cell_geometry_compute(mesh, element->nodes, &element->geometry);
 }
 
 static void map_edge(Element *element, const HsRim *rim, int index) {
@@ -22,10 +19,7 @@ static void map_edge(Element *element, const HsRim *rim, int index) {
   edge_at(&edge, rim, index);
   element->reference = reference_edge(rim->order);
   element->nodes = memcpy(element->own.nodes, edge.nodes, sizeof edge.nodes);
-  element->is_straight = FALSE;
-  element->weight = element->own.weight;
-  element->grad_u = element->own.grad_u;
-  element->grad_v = element->own.grad_v;
+  element->geometry = own_geometry(element);
   for (int k = 0; k < edge.n_points; k++) {
     element->own.weight[k] = hs_rim_edge_is_free(rim, index) ? edge.weight[k] : 0;
     element->own.grad_u[k] = hs_scale(edge.per_length[k], edge.tangent[k]);
@@ -38,6 +32,7 @@ void element_at(Element *element, const HsMesh *mesh, Support support, int index
     map_edge(element, &mesh->rim, index);
   else
     map_cell(element, mesh, index);
+  element->weight = element->geometry.weight;
   element->n_nodes = element->reference->n_nodes;
   element->n_points = element->reference->n_points;
 }
@@ -52,9 +47,6 @@ double element_spacing(const Element *element) {
     size += element->weight[k];
   return (element->reference->dimension == 1 ? size : sqrt(4 / sqrt(3) * size)) / element->reference->order;
 }
-
-/* The entry of grad_u and grad_v that holds at point k. */
-static inline int geometry_index(const Element *element, int k) { return element->is_straight ? 0 : k; }
 
 /* Gathers a field's values less that at the first node, which it returns. Sums of these differences are exact for a
  * constant, and lose no digits to a large mean. */
@@ -91,16 +83,16 @@ void element_gradients(const Element *element, const double *field, HsVec2 *at_p
   dense_set(row_vector(element->n_nodes, local), reference->du.by_node, reference->point_stride, du);
   dense_set(row_vector(element->n_nodes, local), reference->dv.by_node, reference->point_stride, dv);
   for (int k = 0; k < element->n_points; k++) {
-    int g = geometry_index(element, k);
-    at_points[k] = hs_add_scaled(hs_scale(du[k], element->grad_u[g]), dv[k], element->grad_v[g]);
+    int g = gradient_index(&element->geometry, k);
+    at_points[k] = hs_add_scaled(hs_scale(du[k], element->geometry.grad_u[g]), dv[k], element->geometry.grad_v[g]);
   }
 }
 
 HsVec2 element_basis_gradient(const Element *element, int k, int a) {
   const Reference *reference = element->reference;
-  int entry = k * reference->node_stride + a, g = geometry_index(element, k);
-  return hs_add_scaled(hs_scale(reference->du.by_point[entry], element->grad_u[g]), reference->dv.by_point[entry],
-                       element->grad_v[g]);
+  int entry = k * reference->node_stride + a, g = gradient_index(&element->geometry, k);
+  return hs_add_scaled(hs_scale(reference->du.by_point[entry], element->geometry.grad_u[g]),
+                       reference->dv.by_point[entry], element->geometry.grad_v[g]);
 }
 
 /* Adds sum_k factors[k] table[k][a] to the load of each node a. */
@@ -121,9 +113,9 @@ void element_test_values(const Element *element, const double *f, double *load) 
 /* The weight times the component of v along grad u at each point, and then the same along grad v. */
 KERNEL_PART void pull_back(const Element *element, const HsVec2 *v, double *restrict along) {
   for (int k = 0; k < element->n_points; k++) {
-    int g = geometry_index(element, k);
-    along[k] = element->weight[k] * hs_dot(v[k], element->grad_u[g]);
-    along[element->n_points + k] = element->weight[k] * hs_dot(v[k], element->grad_v[g]);
+    int g = gradient_index(&element->geometry, k);
+    along[k] = element->weight[k] * hs_dot(v[k], element->geometry.grad_u[g]);
+    along[element->n_points + k] = element->weight[k] * hs_dot(v[k], element->geometry.grad_v[g]);
   }
 }
 
@@ -154,21 +146,11 @@ static inline double determinant_of(const Element *element) {
   return element->weight[0] / element->reference->weights[0];
 }
 
-/* Sets a matrix to a combination of n reference matrices, which lie one after another. */
-static void combine_references(const Element *element, int n, const double *factors, const double *references,
-                               ElementMatrix *matrix) {
+/* Sets a matrix to a combination of n others, which lie one after another. */
+static void combine_matrices(const Element *element, int n, const double *factors, const double *references,
+                             ElementMatrix *matrix) {
   dense_set(row_vector(n, factors), references, element->n_nodes * matrix->stride, matrix->entries);
 }
-
-/* The product whose entry (a, b) is sum_k tests[k][a] trials[k][b], for tables of n rows. */
-static Product sum_over_points(const Element *element, int n, const double *tests, const double *trials,
-                               ElementMatrix *matrix) {
-  Strided left = {
-      .entries = tests, .n_rows = element->n_nodes, .n_columns = n, .row_stride = 1, .column_stride = matrix->stride};
-  return packed_product(left, trials, matrix->stride, matrix->entries);
-}
-
-#define LANES_AT(table, entry) (*(const Lanes *)((table) + (entry)))
 
 /* The table of weight (mass phi_a + v.grad phi_a), by point. */
 WIDE_KERNEL static void tabulate_tests(const Element *element, double mass, const HsVec2 *v, double *tests) {
@@ -187,22 +169,22 @@ WIDE_KERNEL static void tabulate_tests(const Element *element, double mass, cons
 
 void element_set_mass(const Element *element, double factor, ElementMatrix *matrix) {
   matrix->stride = element->reference->node_stride;
-  if (element->is_straight) {
-    combine_references(element, 1, &(double){factor * determinant_of(element)}, element->reference->mass, matrix);
+  if (element->geometry.is_straight) {
+    combine_matrices(element, 1, &(double){factor * determinant_of(element)}, element->reference->mass, matrix);
     return;
   }
   double tests[MAX_POINTS_PADDED * MAX_NODES_PADDED];
   tabulate_tests(element, factor, NULL, tests);
-  const Product product =
-      sum_over_points(element, element->n_points, tests, element->reference->basis.by_point, matrix);
+  const Product product = sum_over_points(element->reference, element->n_points, tests,
+                                          element->reference->basis.by_point, matrix->entries);
   dense_set_product(&product);
 }
 
 void element_add_advection(const Element *element, double mass, const HsVec2 *v, ElementMatrix *matrix) {
   double tests[MAX_POINTS_PADDED * MAX_NODES_PADDED];
   tabulate_tests(element, mass, v, tests);
-  const Product product =
-      sum_over_points(element, element->n_points, tests, element->reference->basis.by_point, matrix);
+  const Product product = sum_over_points(element->reference, element->n_points, tests,
+                                          element->reference->basis.by_point, matrix->entries);
   dense_add_product(&product);
 }
 
@@ -213,41 +195,18 @@ static gboolean is_uniform(const Element *element, const double *at_points) {
   return TRUE;
 }
 
-/* The table of weight coefficient grad phi_b.grad u by point, and then the same with grad v. */
-WIDE_KERNEL static void tabulate_fluxes(const Element *element, const double *coefficient, double *fluxes) {
-  const double *du = element->reference->du.by_point, *dv = element->reference->dv.by_point;
-  int n = element->n_points, stride = element->reference->node_stride;
-  double *along_v = fluxes + (gsize)n * stride;
-  for (int k = 0; k < n; k++) {
-    HsVec2 u = element->grad_u[geometry_index(element, k)], v = element->grad_v[geometry_index(element, k)];
-    double scale = element->weight[k] * coefficient[k], uu = scale * hs_dot(u, u), uv = scale * hs_dot(u, v),
-           vv = scale * hs_dot(v, v);
-    for (int b = k * stride; b < (k + 1) * stride; b += N_LANES) {
-      *(Lanes *)(fluxes + b) = uu * LANES_AT(du, b) + uv * LANES_AT(dv, b);
-      *(Lanes *)(along_v + b) = uv * LANES_AT(du, b) + vv * LANES_AT(dv, b);
-    }
-  }
-}
-
-void element_set_diffusion(const Element *element, const double *coefficient, HsSymmetry symmetry,
-                           ElementMatrix *matrix) {
+void element_set_diffusion(const Element *element, const double *coefficient, ElementMatrix *matrix) {
   const Reference *reference = element->reference;
   matrix->stride = reference->node_stride;
-  if (element->is_straight && is_uniform(element, coefficient)) {
+  if (element->geometry.is_straight && is_uniform(element, coefficient)) {
     double scale = coefficient[0] * determinant_of(element);
-    HsVec2 u = element->grad_u[0], v = element->grad_v[0];
+    HsVec2 u = element->geometry.grad_u[0], v = element->geometry.grad_v[0];
     const double metric[] = {scale * hs_dot(u, u), scale * hs_dot(u, v), scale * hs_dot(v, v)};
-    combine_references(element, 3, metric, reference->stiffness, matrix);
-    return;
-  }
-  double fluxes[2 * MAX_POINTS_PADDED * MAX_NODES_PADDED];
-  tabulate_fluxes(element, coefficient, fluxes);
-  const Product product =
-      sum_over_points(element, reference->dimension * element->n_points, reference->du.by_point, fluxes, matrix);
-  if (symmetry == HS_SYMMETRIC)
-    dense_set_upper_product(&product);
+    combine_matrices(element, 3, metric, reference->stiffness, matrix);
+  } else if (element->geometry.stiffness && is_uniform(element, coefficient))
+    combine_matrices(element, 1, coefficient, element->geometry.stiffness, matrix);
   else
-    dense_set_product(&product);
+    integrate_stiffness(reference, &element->geometry, coefficient, matrix->entries);
 }
 
 WIDE_KERNEL static void apply(const Element *element, const ElementMatrix *matrix, double factor, const double *field,

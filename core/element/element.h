@@ -5,9 +5,8 @@
  * an entry for each node of the element, and room for MAX_NODES_PADDED. The basis function of node a is phi_a. */
 #pragma once
 
+#include "element/geometry.h"
 #include "element/support.h"
-
-#include <heleshaw/solver.h>
 
 typedef struct {
   const Reference *reference;
@@ -15,9 +14,8 @@ typedef struct {
   const int *nodes;
   const double *weight; /* sums to the element's area or length; it is zero on an edge that lies on a wall */
 
-  /* The rest is for the operators. See CellGeometry. */
-  gboolean is_straight;
-  const HsVec2 *grad_u, *grad_v;
+  /* The rest is for the operators. */
+  CellGeometry geometry;
   struct {
     double weight[MAX_POINTS_PADDED];
     HsVec2 grad_u[MAX_POINTS_PADDED], grad_v[MAX_POINTS_PADDED];
@@ -63,11 +61,9 @@ typedef struct {
 } ElementMatrix;
 
 /* These set entry (a, b) to factor (phi_b, phi_a), or to (coefficient grad phi_b, grad phi_a) for a coefficient at the
- * points. On a straight cell they are multiples of reference matrices, as long as the coefficient is uniform. For
- * HS_SYMMETRIC, only the upper triangle is sure to be set. */
+ * points. The second needs no quadrature in a cell where the coefficient is uniform. */
 void element_set_mass(const Element *element, double factor, ElementMatrix *matrix);
-void element_set_diffusion(const Element *element, const double *coefficient, HsSymmetry symmetry,
-                           ElementMatrix *matrix);
+void element_set_diffusion(const Element *element, const double *coefficient, ElementMatrix *matrix);
 
 /* Adds (phi_b, mass phi_a + v.grad phi_a) to entry (a, b), for a velocity v at the points. */
 void element_add_advection(const Element *element, double mass, const HsVec2 *v, ElementMatrix *matrix);

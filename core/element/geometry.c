@@ -47,13 +47,43 @@ static void add_volumes(const Reference *reference, const int *nodes, const Cell
     volumes[nodes[a]] += factor * integrals[a];
 }
 
+/* The table of weight coefficient grad phi_b.grad u by point, and then the same with grad v. */
+WIDE_KERNEL static void tabulate_fluxes(const Reference *reference, const CellGeometry *geometry,
+                                        const double *coefficient, double *fluxes) {
+  const double *du = reference->du.by_point, *dv = reference->dv.by_point;
+  int n = reference->n_points, stride = reference->node_stride;
+  double *along_v = fluxes + (gsize)n * stride;
+  for (int k = 0; k < n; k++) {
+    HsVec2 u = geometry->grad_u[gradient_index(geometry, k)], v = geometry->grad_v[gradient_index(geometry, k)];
+    double scale = geometry->weight[k] * (coefficient ? coefficient[k] : 1), uu = scale * hs_dot(u, u),
+           uv = scale * hs_dot(u, v), vv = scale * hs_dot(v, v);
+    for (int b = k * stride; b < (k + 1) * stride; b += N_LANES) {
+      *(Lanes *)(fluxes + b) = uu * LANES_AT(du, b) + uv * LANES_AT(dv, b);
+      *(Lanes *)(along_v + b) = uv * LANES_AT(du, b) + vv * LANES_AT(dv, b);
+    }
+  }
+}
+
+void integrate_stiffness(const Reference *reference, const CellGeometry *geometry, const double *coefficient,
+                         double *matrix) {
+  int stride = reference->node_stride;
+  double fluxes[2 * MAX_POINTS_PADDED * MAX_NODES_PADDED];
+  tabulate_fluxes(reference, geometry, coefficient, fluxes);
+  const Product product =
+      sum_over_points(reference, reference->dimension * reference->n_points, reference->du.by_point, fluxes, matrix);
+  dense_set_upper_product(&product);
+  for (int a = N_LANES; a < reference->n_nodes; a++)
+    for (int b = 0; b < vector_start(a); b++)
+      matrix[a * stride + b] = matrix[b * stride + a];
+}
+
 /* All the arrays follow the structure in one block of memory. Only a cell with an edge on the rim can be curved. */
-struct HsGeometry *geometry_new(const HsMesh *mesh) {
+static MeshGeometry *geometry_new(const HsMesh *mesh) {
   const Reference *reference = reference_cell(mesh->order);
   gsize n_points = reference->n_points, n_cells = mesh->n_cells,
-        n_doubles = mesh->n_nodes + n_cells * (n_points + 4) + 4 * n_points * mesh->rim.n_edges;
-  struct HsGeometry *geometry =
-      g_atomic_rc_box_alloc(sizeof *geometry + n_cells * sizeof(CellGeometry) + n_doubles * sizeof(double));
+        matrix_size = (gsize)reference->n_nodes * reference->node_stride,
+        n_doubles = mesh->n_nodes + n_cells * (n_points + 4) + (4 * n_points + matrix_size) * mesh->rim.n_edges;
+  MeshGeometry *geometry = g_malloc(sizeof *geometry + n_cells * sizeof(CellGeometry) + n_doubles * sizeof(double));
   geometry->volumes = memset(geometry->cells + n_cells, 0, mesh->n_nodes * sizeof(double));
   double *unused = geometry->volumes + mesh->n_nodes;
   for (int c = 0; c < mesh->n_cells; c++) {
@@ -68,6 +98,37 @@ struct HsGeometry *geometry_new(const HsMesh *mesh) {
     unused += n_points + 4 * n_gradients;
     (is_straight ? map_straight_cell : map_curved_cell)(mesh, reference, nodes, cell);
     add_volumes(reference, nodes, cell, geometry->volumes);
+    if (!is_straight) {
+      integrate_stiffness(reference, cell, NULL, cell->stiffness = unused);
+      unused += matrix_size;
+    }
   }
   return geometry;
+}
+
+struct HsGeometry {
+  MeshGeometry *geometry; /* NULL until it is first needed */
+};
+
+struct HsGeometry *geometry_holder_new(void) {
+  return g_atomic_rc_box_new0(struct HsGeometry);
+}
+
+struct HsGeometry *geometry_holder_acquire(struct HsGeometry *holder) {
+  return g_atomic_rc_box_acquire(holder);
+}
+
+static void holder_clear(gpointer holder) { g_free(((struct HsGeometry *)holder)->geometry); }
+
+void geometry_holder_release(struct HsGeometry *holder) { g_atomic_rc_box_release_full(holder, holder_clear); }
+
+/* Threads that ask at the same time each compute the same numbers, and the first to finish has its copy kept. */
+const MeshGeometry *mesh_geometry(const HsMesh *mesh) {
+  MeshGeometry **place = &mesh->geometry->geometry;
+  if (!g_atomic_pointer_get(place)) {
+    MeshGeometry *geometry = geometry_new(mesh);
+    if (!g_atomic_pointer_compare_and_exchange(place, NULL, geometry))
+      g_free(geometry);
+  }
+  return g_atomic_pointer_get(place);
 }

@@ -24,19 +24,37 @@ void lobatto_points(int order, double *points) {
   points[order] = 1;
 }
 
-void lagrange_at(int n, const double *nodes, double s, double *values, double *slopes, double *second_derivatives) {
+/* Each is the product of the factors s - nodes[b] for the nodes before its own, times that for the nodes after it. */
+void lagrange_at(int n, const double *nodes, const double *scales, double s, double *values, double *slopes,
+                 double *second_derivatives) {
+  double value = 1, slope = 0, second = 0;
   for (int a = 0; a < n; a++) {
-    double value = 1, slope = 0, second = 0, scale = 1;
-    for (int b = 0; b < n; b++)
-      if (b != a) {
-        second = second * (s - nodes[b]) + 2 * slope;
-        slope = slope * (s - nodes[b]) + value;
-        value *= s - nodes[b];
-        scale *= nodes[a] - nodes[b];
-      }
-    values[a] = value / scale;
-    slopes[a] = slope / scale;
-    second_derivatives[a] = second / scale;
+    values[a] = value;
+    slopes[a] = slope;
+    second_derivatives[a] = second;
+    second = second * (s - nodes[a]) + 2 * slope;
+    slope = slope * (s - nodes[a]) + value;
+    value *= s - nodes[a];
+  }
+  value = 1;
+  slope = second = 0;
+  for (int a = n - 1; a >= 0; a--) {
+    second_derivatives[a] = (second_derivatives[a] * value + 2 * slopes[a] * slope + values[a] * second) / scales[a];
+    slopes[a] = (slopes[a] * value + values[a] * slope) / scales[a];
+    values[a] = values[a] * value / scales[a];
+    second = second * (s - nodes[a]) + 2 * slope;
+    slope = slope * (s - nodes[a]) + value;
+    value *= s - nodes[a];
+  }
+}
+
+void lagrange_scales(int n, const double *nodes, double *scales) {
+  double ones[MAX_EDGE_NODES], values[MAX_EDGE_NODES], unused[2][MAX_EDGE_NODES];
+  for (int a = 0; a < n; a++)
+    ones[a] = 1;
+  for (int a = 0; a < n; a++) {
+    lagrange_at(n, nodes, ones, nodes[a], values, unused[0], unused[1]);
+    scales[a] = values[a];
   }
 }
 

@@ -11,8 +11,11 @@ void gauss_rule(int n, int alpha, int beta, double *points, double *weights);
  * points stays well conditioned as the order rises, which is not so at even points. */
 void lobatto_points(int order, double *points);
 
-/* The Lagrange polynomials of n nodes at s, with their first and second derivatives. */
-void lagrange_at(int n, const double *nodes, double s, double *values, double *slopes, double *second_derivatives);
+/* The Lagrange polynomials of n nodes at s, with their first and second derivatives. `scales` has the divisors that
+ * make each 1 at its own node, as lagrange_scales() gives them. */
+void lagrange_at(int n, const double *nodes, const double *scales, double s, double *values, double *slopes,
+                 double *second_derivatives);
+void lagrange_scales(int n, const double *nodes, double *scales);
 
 /* The number of polynomials in two variables, up to a degree. */
 static inline int polynomial_count(int degree) { return (degree + 1) * (degree + 2) / 2; }

@@ -51,9 +51,10 @@ static void place_cell_nodes(Reference *cell) {
 }
 
 static void place_edge_nodes(Reference *edge) {
-  double nodes[MAX_EDGE_NODES], points[MAX_EDGE_NODES];
+  double *nodes = edge->parameters, points[MAX_EDGE_NODES];
   edge->n_nodes = edge->n_points = edge->order + 1;
   lobatto_points(edge->order, nodes);
+  lagrange_scales(edge->n_nodes, nodes, edge->scales);
   gauss_rule(edge->n_points, 0, 0, points, edge->weights);
   for (int a = 0; a < edge->n_nodes; a++) {
     edge->nodes[a] = hs_vec2(nodes[a], 0);

@@ -19,6 +19,7 @@ typedef struct {
   int node_stride, point_stride; /* the same two counts, padded */
   HsVec2 nodes[MAX_NODES_PADDED], points[MAX_POINTS_PADDED];
   double weights[MAX_POINTS_PADDED];
+  double parameters[MAX_EDGE_NODES], scales[MAX_EDGE_NODES]; /* of an edge's nodes, for lagrange_at() */
   PointTable basis, du, dv; /* the basis functions and their derivatives; on an edge, dv is zero. The rows of
                                dv.by_point follow those of du.by_point */
 
@@ -48,6 +49,17 @@ static inline const Reference *reference_of(int order, int dimension) {
 }
 static inline const Reference *reference_cell(int order) { return reference_of(order, 2); }
 static inline const Reference *reference_edge(int order) { return reference_of(order, 1); }
+
+/* The product that sets entry (a, b) of a matrix to sum_k tests[k][a] trials[k][b], for two tables of n padded rows. */
+static inline Product sum_over_points(const Reference *reference, int n, const double *tests, const double *trials,
+                                      double *matrix) {
+  Strided left = {.entries = tests,
+                  .n_rows = reference->n_nodes,
+                  .n_columns = n,
+                  .row_stride = 1,
+                  .column_stride = reference->node_stride};
+  return packed_product(left, trials, reference->node_stride, matrix);
+}
 
 /* The number of modes up to a degree. */
 int reference_n_modes(const Reference *reference, int degree);

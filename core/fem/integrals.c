@@ -1,12 +1,11 @@
 #include "fem/integrals.h"
 
 #include "element/element.h"
-#include "element/geometry.h"
 #include "solver/vector.h"
 
 double *node_volumes(const HsMesh *mesh, Support support) {
   if (support == IN_BULK && mesh->geometry)
-    return g_memdup2(mesh->geometry->volumes, mesh->n_nodes * sizeof(double));
+    return g_memdup2(mesh_geometry(mesh)->volumes, mesh->n_nodes * sizeof(double));
   double *volumes = g_new0(double, support_n_nodes(mesh, support)), ones[MAX_POINTS_PADDED];
   for (int k = 0; k < MAX_POINTS_PADDED; k++)
     ones[k] = 1;

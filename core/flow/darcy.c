@@ -96,7 +96,7 @@ void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_lo
       assemble_by_rule(step, &cell, rule, &block, pressure_load);
     else {
       vector_scale(cell.n_points, minus_mobility, -1);
-      element_set_diffusion(&cell, minus_mobility, HS_SYMMETRIC, &block);
+      element_set_diffusion(&cell, minus_mobility, &block);
     }
     hs_matrix_add(matrix, c, block.entries, block.stride);
     if (rule || !is_forced)

@@ -21,6 +21,9 @@ Mobility mobility_new(const HsStep *step) {
     Integrand integrand = integrand_new(formulas->pdata[k], step->state, IN_BULK, step->dt / 2);
     g_array_append_val(mobility.integrands, integrand);
   }
+  mobility.is_uniform = TRUE;
+  for (int i = 1; i < n && mobility.is_uniform; i++)
+    mobility.is_uniform = mobility.rest[i] == mobility.rest[0];
   return mobility;
 }
 
@@ -53,7 +56,10 @@ GArray *mobility_in_cell(Mobility *mobility, int index, const Element *cell, dou
     }
   }
   if (!rule) {
-    element_values(cell, mobility->rest, at_points);
+    for (int k = 0; mobility->is_uniform && k < cell->n_points; k++)
+      at_points[k] = mobility->rest[0];
+    if (!mobility->is_uniform)
+      element_values(cell, mobility->rest, at_points);
     for (gsize k = 0; mobility->integrands->len && k < (gsize)cell->n_points; k++)
       at_points[k] *= product_of_formulas(mobility, reference->basis.by_point + k * reference->node_stride);
     return NULL;

@@ -8,10 +8,11 @@
 
 typedef struct {
   const HsStep *step;
-  GArray *integrands; /* of the forcing's mobility_formulas */
-  double *rest;       /* by node: the product of all the other factors */
-  double jump_error;  /* summed over the cells so far: how much too well they conduct, times their areas */
-  int jump_cell;      /* the last of those cells */
+  GArray *integrands;  /* of the forcing's mobility_formulas */
+  double *rest;        /* by node: the product of all the other factors */
+  gboolean is_uniform; /* that product is the same at all nodes */
+  double jump_error;   /* summed over the cells so far: how much too well they conduct, times their areas */
+  int jump_cell;       /* the last of those cells */
 } Mobility;
 
 Mobility mobility_new(const HsStep *step);

@@ -149,21 +149,21 @@ Mesh *mesh_new(const HsRim *rim, const Triangulation *triangulation, GError **er
 Mesh *mesh_copy(const Mesh *mesh) {
   Mesh *copy = g_memdup2(mesh, sizeof *mesh);
   copy->topology = g_atomic_rc_box_acquire(mesh->topology);
-  g_atomic_rc_box_acquire(mesh->view.geometry);
+  geometry_holder_acquire(mesh->view.geometry);
   copy->view.x = copy->view.rim.x = copy->x = g_memdup2(mesh->x, mesh->view.n_nodes * sizeof(HsVec2));
   return copy;
 }
 
 void mesh_free(Mesh *mesh) {
   g_atomic_rc_box_release_full(mesh->topology, topology_clear);
-  g_atomic_rc_box_release(mesh->view.geometry);
+  geometry_holder_release(mesh->view.geometry);
   g_free(mesh->x);
   g_free(mesh);
 }
 
-void mesh_update_geometry(Mesh *mesh) {
-  g_clear_pointer(&mesh->view.geometry, g_atomic_rc_box_release);
-  mesh->view.geometry = geometry_new(&mesh->view);
+void mesh_forget_geometry(Mesh *mesh) {
+  g_clear_pointer(&mesh->view.geometry, geometry_holder_release);
+  mesh->view.geometry = geometry_holder_new();
 }
 
 void mesh_place_dependent_nodes(Mesh *mesh) {
@@ -179,7 +179,7 @@ void mesh_place_dependent_nodes(Mesh *mesh) {
     for (int a = cell_boundary_nodes(cell->order); a < cell->n_nodes; a++)
       *x++ = hs_add(map.origin, cell_map_offset(&map, cell->nodes[a]));
   }
-  mesh_update_geometry(mesh);
+  mesh_forget_geometry(mesh);
 }
 
 HsMesh mesh_frame_view(const Mesh *mesh) {

@@ -28,9 +28,9 @@ void mesh_free(Mesh *mesh);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Mesh, mesh_free)
 
 /* One of these must be called after nodes have moved, before anything is integrated over the cells. The first moves the
- * dependent nodes to their places, and then calls the second, which computes the cells' geometry. */
+ * dependent nodes to their places, and then calls the second, which drops the cells' old geometry. */
 void mesh_place_dependent_nodes(Mesh *mesh);
-void mesh_update_geometry(Mesh *mesh);
+void mesh_forget_geometry(Mesh *mesh);
 
 /* The mesh as hs_state_frame_mesh() describes it. The result points into the mesh. */
 HsMesh mesh_frame_view(const Mesh *mesh);

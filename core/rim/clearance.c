@@ -262,13 +262,15 @@ void hs_rim_gaps(const HsRim *rim, double reach, HsGap *air_gaps) {
       air_gaps[i].direction = hs_unit(hs_sub(to_wall.place, rim->x[i]));
       air_gaps[i].width = to_wall.width / separation_weight(to_wall);
     }
-    for (int k = 0; k < n_near; k++) {
+    double basis[MAX_EDGE_NODES] = {0};
+    HsVec2 across = {0, 0};
+    for (int k = 0, measured_edge = -1; k < n_near; k++) {
       Narrowing straight;
       if (narrowing_to_segment(&search, i, near[k], &straight) != AIR_GAP)
         continue;
       HsGap air_gap = {.node = i, .edge = near[k] / rim->order};
-      double basis[MAX_EDGE_NODES] = {0};
-      HsVec2 across = hs_sub(edge_nearest(rim, air_gap.edge, rim->x[i], basis), rim->x[i]);
+      if (air_gap.edge != measured_edge)
+        across = hs_sub(edge_nearest(rim, measured_edge = air_gap.edge, rim->x[i], basis), rim->x[i]);
       for (gsize a = 0; a < G_N_ELEMENTS(air_gap.basis); a++)
         air_gap.basis[a] = is_high_order(rim->order) ? NAN : basis[a];
       air_gap.direction = hs_unit(across);

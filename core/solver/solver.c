@@ -13,6 +13,8 @@ enum { MOST_ITERATIONS = 12 };
 typedef struct {
   gboolean factorized;
   int wasted_iterations;   /* those after the first of each solve, since the last factorisation */
+  int failures;            /* how many solves in a row the old factors have been tried for, and have not finished */
+  int untried;             /* how many solves they have not been tried for since then */
   gboolean needs_pivoting; /* condensing all the unknowns has failed, so the study's solvers take over */
 } History;
 
@@ -139,6 +141,19 @@ static gboolean solve_with_new_factors(const HsSolver *solver, Progress *progres
                   "the linear system is singular to working precision, or its load is not finite"));
 }
 
+/* Where the mesh moves far in each substep, old factors keep failing. After every further failure, one more solve goes
+ * straight to new factors, up to this many. */
+enum { MOST_UNTRIED = 4 };
+
+static gboolean tries_old_factors(const HsSolver *solver) {
+  History *history = solver->history;
+  if (!history->factorized || history->wasted_iterations >= factor_cost(solver->factor))
+    return FALSE;
+  gboolean waits = history->untried < MIN(history->failures - 1, MOST_UNTRIED);
+  history->untried = waits ? history->untried + 1 : 0;
+  return !waits;
+}
+
 gboolean hs_solver_solve(HsSolver *solver, const double *load, double *x, double tolerance, GError **error) {
   History *history = solver->history;
   g_autofree double *residual = g_memdup2(load, solver->n * sizeof(double));
@@ -151,9 +166,10 @@ gboolean hs_solver_solve(HsSolver *solver, const double *load, double *x, double
   if (guessed)
     apply(solver, -1, x, residual);
 
-  if (history->factorized && history->wasted_iterations < factor_cost(solver->factor)) {
+  if (tries_old_factors(solver)) {
     if (!reduce_residual(solver, &progress, MIN((int)factor_cost(solver->factor), MOST_ITERATIONS), TRUE, error))
       return FALSE;
+    history->failures = progress.tolerance >= 1 ? 0 : history->failures + 1;
     if (progress.tolerance >= 1)
       return TRUE;
   }

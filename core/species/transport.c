@@ -53,8 +53,8 @@ static void add_viscosity(const Transport *transport, Assembly *assembly, const 
   Support support = transport->equation->support;
   double spacing = element_spacing(element), added[MAX_POINTS_PADDED], most = 0;
   for (int k = 0; k < element->n_points; k++) {
-    double distance =
-        support == ON_RIM ? fabs(hs_dot(displacements[k], hs_unit(element->grad_u[k]))) : hs_norm(displacements[k]);
+    double distance = support == ON_RIM ? fabs(hs_dot(displacements[k], hs_unit(element->geometry.grad_u[k])))
+                                        : hs_norm(displacements[k]);
     added[k] = UPWIND_SHARE * MAX(distance * spacing / 2 - diffusion[k], 0);
     most = MAX(most, added[k]);
   }
@@ -99,7 +99,7 @@ static void assemble_element(const Transport *transport, Assembly *assembly, int
   add_viscosity(transport, assembly, &element, e, displacements, diffusion);
 
   ElementMatrix block;
-  element_set_diffusion(&element, diffusion, HS_GENERAL, &block);
+  element_set_diffusion(&element, diffusion, &block);
   if (transport->motion || transport->drift) {
     vector_scale(2 * element.n_points, &displacements->x, -1);
     element_add_advection(&element, transport->motion ? 1 : 0, displacements, &block);

@@ -177,7 +177,7 @@ void state_archive(HsState *state, Archive *archive) {
     archive_reals(archive, key, state->fields[f], state_field_length(state, f), REQUIRED_KEY);
   }
   if (archive_is_loading(archive)) {
-    mesh_update_geometry(state->mesh);
+    mesh_forget_geometry(state->mesh);
     state->quality = hs_mesh_quality(mesh, NULL);
     archive_require(archive, state->time >= 0 && state->quality > 0);
   }

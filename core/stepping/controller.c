@@ -10,8 +10,10 @@
 static const double STRETCH = 1e-3;
 /* Two times are the same if they differ by less than this fraction of the interval between frames or steps. */
 static const double SAME_TIME = 1e-9;
-/* The first step is at most the grid's relaxation time divided by this. */
-static const double FIRST_STEPS_IN_GRID_TIME = 20;
+/* The first step is at most this many times the grid's relaxation time, at a fixed order. */
+static const double FIRST_STEP_OVER_GRID_TIME = 0.05;
+/* The same limit if the order is chosen step by step, where a higher order can save a step that is too long. */
+static const double FIRST_STEP_IN_FREE_ORDER = 2;
 /* The first step is also at most the time between frames divided by this. */
 static const double FIRST_STEPS_IN_FRAME = 1000;
 /* A new step is this fraction of the longest that the error estimate or the scheme's stability allows. */
@@ -54,16 +56,19 @@ double grid_relaxation_time(const HsState *state) {
 }
 
 static double first_step(const Method *method, const HsState *state) {
-  return !isnan(method->time->step) ? method->time->step
-                                    : fmin(grid_relaxation_time(state) / FIRST_STEPS_IN_GRID_TIME,
-                                           method->frames.every / FIRST_STEPS_IN_FRAME);
+  if (!isnan(method->time->step))
+    return method->time->step;
+  double share = time_chooses_order(method->time) ? FIRST_STEP_IN_FREE_ORDER : FIRST_STEP_OVER_GRID_TIME;
+  return fmin(share * grid_relaxation_time(state), method->frames.every / FIRST_STEPS_IN_FRAME);
 }
 
 /* The probing step is at least this many times shorter than the first step. */
 static const double PROBES_IN_FIRST_STEP = 100;
 
 double probing_step(const Method *method, const HsState *state) {
-  return fmin(fmin(grid_relaxation_time(state), first_step(method, state)), method->time->end) / PROBES_IN_FIRST_STEP;
+  double share = isnan(method->time->step) ? FIRST_STEP_OVER_GRID_TIME : 1;
+  return fmin(fmin(share * grid_relaxation_time(state), first_step(method, state)), method->time->end) /
+         PROBES_IN_FIRST_STEP;
 }
 
 /* The next time that a step must land on: a frame's, or a multiple of the fixed step, or the end. */
@@ -122,7 +127,7 @@ static Plan plan_from_errors(const Attempt *attempt, double failed_step) {
   if (last < HIGHEST_ORDER)
     guess.errors[last + 1].ratio =
         ratio * (last > 2 ? fmin(ratio / attempt->errors[last - 1].ratio, 1) : FIRST_ERROR_FALL);
-  for (int order = 2; order <= MIN(last + 1, HIGHEST_ORDER); order++) {
+  for (int order = MAX(last - 1, 2); order <= MIN(last + 1, HIGHEST_ORDER); order++) {
     Plan other = {.dt = fmin(step_at_order(&guess, order), longest), .order = order};
     if (work_for_a_frame(method, order, other.dt) < work_for_a_frame(method, best.order, best.dt))
       best = other;

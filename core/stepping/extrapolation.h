@@ -16,8 +16,8 @@ void tableau_clear(Tableau *tableau);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Tableau, tableau_clear)
 
 /* The number of substeps in crossing k of a step, counted from 0, and in a whole step of some order. */
-static inline int substeps_in(int crossing) { return getenv("SEQ") ? getenv("SEQ")[crossing] - '0' : crossing + 1; }
-static inline int substeps_at(int order) { return order ? substeps_at(order - 1) + substeps_in(order - 1) : 0; }
+static inline int substeps_in(int crossing) { return crossing + 1; }
+static inline int substeps_at(int order) { return order * (order + 1) / 2; }
 
 /* The results that a step of length dt is to get. */
 typedef struct {

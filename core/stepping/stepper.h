@@ -10,7 +10,7 @@
 
 typedef struct Stepper Stepper;
 
-enum { HIGHEST_ORDER = 6 };
+enum { HIGHEST_ORDER = 8 };
 
 void costs_archive(Costs *costs, Archive *archive);
 

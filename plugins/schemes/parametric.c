@@ -72,35 +72,65 @@ typedef struct {
   const double *restoring; /* by rim node: see restoring_gradients(); may be NULL */
 } Stiffening;
 
-static void add_edge(const HsStep *step, const HsElement *edge, const HsVec2 *normals, Stiffening stiffening, int e,
-                     HsSystem *system) {
+/* The integrals over an edge from which its block is made, for each pair of its nodes a and b. */
+typedef struct {
+  double stiffness[HS_MOST_EDGE_NODES][HS_MOST_EDGE_NODES]; /* theta sigma dt <phi_a', phi_b'> */
+  double drag[HS_MOST_EDGE_NODES][HS_MOST_EDGE_NODES];      /* <beta phi_a n_a.n, phi_b n_b.n> */
+  double flux[HS_MOST_EDGE_NODES][HS_MOST_EDGE_NODES];      /* <phi_a n_a.n, phi_b> */
+} EdgeIntegrals;
+
+static void add_outer_product(int n, double factor, const double *rows, const double *columns,
+                              double matrix[restrict][HS_MOST_EDGE_NODES]) {
+  for (int a = 0; factor != 0 && a < n; a++)
+    for (int b = 0; b < n; b++)
+      matrix[a][b] += factor * rows[a] * columns[b];
+}
+
+/* Also adds <q, U_t.n> to the outflow. */
+static void integrate_edge(const HsStep *step, const HsElement *edge, const HsVec2 *normals, Stiffening stiffening,
+                           EdgeIntegrals *integrals, double *outflow) {
   int n = edge->n_nodes;
   HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]);
-  double block[EDGE_SIZE][EDGE_SIZE] = {{0}}, *outflow = hs_system_pressures(system, system->load);
+  double slides[HS_MOST_EDGE_NODES], outward[HS_MOST_EDGE_NODES];
+  for (int a = 0; a < n; a++)
+    slides[a] =
+        hs_rim_is_contact(&step->mesh->rim, edge->nodes[a]) ? 0 : hs_cross(normals[edge->nodes[a]], drop_velocity);
   for (int k = 0; k < edge->n_points; k++) {
-    double tension = edge->weight[k] * fmax(step->surface_tension * hs_element_value(edge, k, step->forcing->tension),
-                                            stiffening.least_tension);
-    double drag = fmax(hs_element_value(edge, k, step->forcing->drag), 0);
-    if (stiffening.restoring)
-      drag += step->dt * fmax(hs_element_value(edge, k, stiffening.restoring), 0);
-    HsVec2 slope[2 * HS_MOST_EDGE_NODES] = {{0}}; /* v', for each unknown of velocity */
+    double tension = step->surface_tension * hs_element_value(edge, k, step->forcing->tension),
+           drag = hs_element_value(edge, k, step->forcing->drag),
+           restoring = stiffening.restoring ? hs_element_value(edge, k, stiffening.restoring) : 0, slide_flux = 0;
     for (int a = 0; a < n; a++) {
-      HsVec2 normal = normals[edge->nodes[a]], area = hs_scale(edge->weight[k] * edge->basis[k][a], edge->normal[k]);
-      slope[a] = hs_scale(edge->slope[k][a], normal);
-      slope[n + a] = hs_left(slope[a]);
-      double slide = hs_rim_is_contact(&step->mesh->rim, edge->nodes[a]) ? 0 : hs_cross(normal, drop_velocity);
-      for (int b = 0; b < n; b++) {
-        block[a][b] +=
-            drag * hs_dot(normal, area) * edge->basis[k][b] * hs_dot(normals[edge->nodes[b]], edge->normal[k]);
-        block[a][2 * n + b] -= edge->basis[k][b] * hs_dot(normal, area);
-        outflow[edge->nodes[b]] += edge->basis[k][b] * slide * hs_cross(normal, area);
-      }
+      outward[a] = edge->basis[k][a] * hs_dot(normals[edge->nodes[a]], edge->normal[k]);
+      slide_flux += edge->basis[k][a] * slides[a] * hs_cross(normals[edge->nodes[a]], edge->normal[k]);
     }
-    for (int i = 0; i < 2 * n; i++)
-      for (int j = i; j < 2 * n; j++)
-        block[i][j] += tension * stiffening.theta * step->dt * hs_dot(slope[i], slope[j]);
+    double weight = edge->weight[k];
+    add_outer_product(n, weight * stiffening.theta * step->dt * MAX(tension, stiffening.least_tension), edge->slope[k],
+                      edge->slope[k], integrals->stiffness);
+    add_outer_product(n, weight * (MAX(drag, 0) + step->dt * MAX(restoring, 0)), outward, outward, integrals->drag);
+    add_outer_product(n, weight, outward, edge->basis[k], integrals->flux);
+    for (int b = 0; b < n; b++)
+      outflow[edge->nodes[b]] += weight * slide_flux * edge->basis[k][b];
   }
-  hs_matrix_add(system->edges, e, &block[0][0], EDGE_SIZE);
+}
+
+static void add_edge(const HsStep *step, const HsElement *edge, const HsVec2 *normals, Stiffening stiffening, int e,
+                     HsSystem *system) {
+  int n = edge->n_nodes, size = 3 * n;
+  EdgeIntegrals integrals = {0};
+  integrate_edge(step, edge, normals, stiffening, &integrals, hs_system_pressures(system, system->load));
+  double block[EDGE_SIZE * EDGE_SIZE];
+  memset(block, 0, sizeof(double) * size * size);
+  for (int a = 0; a < n; a++) {
+    double *along_normal = block + (gsize)a * size, *along_rim = block + (gsize)(n + a) * size;
+    for (int b = 0; b < n; b++) {
+      HsVec2 own = normals[edge->nodes[a]], other = normals[edge->nodes[b]];
+      along_rim[n + b] = integrals.stiffness[a][b] * hs_dot(own, other);
+      along_normal[b] = along_rim[n + b] + integrals.drag[a][b];
+      along_normal[n + b] = integrals.stiffness[a][b] * hs_cross(other, own);
+      along_normal[2 * n + b] = -integrals.flux[a][b];
+    }
+  }
+  hs_matrix_add(system->edges, e, block, size);
 }
 
 /* The largest dt M sigma / R^3 on any loop. */

@@ -61,14 +61,14 @@ static void test_reference_matrices(gconstpointer data) {
   for (int c = 0; c < mesh->view.n_cells; c++) {
     Element cell;
     element_at(&cell, &mesh->view, IN_BULK, c);
-    n_straight += cell.is_straight;
+    n_straight += cell.geometry.is_straight;
     double coefficient[MAX_POINTS_PADDED];
     for (int k = 0; k < cell.n_points; k++)
       coefficient[k] = 2;
     ElementMatrix combined, integrated;
-    element_set_diffusion(&cell, coefficient, HS_GENERAL, &combined);
+    element_set_diffusion(&cell, coefficient, &combined);
     coefficient[0] = nextafter(2, 0);
-    element_set_diffusion(&cell, coefficient, HS_GENERAL, &integrated);
+    element_set_diffusion(&cell, coefficient, &integrated);
     for (int k = 0; k < cell.n_nodes * combined.stride; k++)
       g_assert_cmpfloat_with_epsilon(combined.entries[k], integrated.entries[k], 1e-12);
   }
