@@ -11,6 +11,9 @@ static const double FREE_ORDER_SAFETY = 0.25;
 /* The largest fraction above order 2, if a field evolves. Its stiff coupling to the rim lowers the order, and the
  * extrapolated result is then no better than the estimate. */
 static const double SAFETY_WITH_FIELDS = 0.03;
+/* That caution is for errors that last. One in a small part of the bulk, such as a layer on the rim, diffuses away. It
+ * counts as its root mean square times the first of these, and as at least its peak divided by the second. */
+static const double PEAK_OVER_MEAN = 3, MOST_LOCAL_DISCOUNT = 4;
 /* Above order 2, most of a field's estimate in a short step is a thin layer on the rim, which decays at once. The
  * lasting error falls faster than the estimate, so this power of the refinement is not asked of the fields. */
 static const double FIELD_LENIENCY = 0.4;
@@ -53,6 +56,7 @@ typedef struct {
   double dt;
   const double *last_rates; /* as in ErrorScales */
   double *rates;
+  gboolean discounts_local_errors;
   double weights[HIGHEST_ORDER]; /* of the results in the error; they sum to zero */
 } Estimator;
 
@@ -94,19 +98,37 @@ static StepError rim_error(const Estimator *estimator, double tolerance, double 
                                 LEAST_RIM_SCALE * radius);
 }
 
+/* A cell's area is taken to be that of its straight triangle, and is shared equally among its nodes. */
+static double root_mean_square(const HsMesh *mesh, const double *values) {
+  double sum = 0, weights = 0;
+  for (int c = 0; c < mesh->n_cells; c++) {
+    const int *nodes = hs_mesh_cell(mesh, c);
+    double weight =
+        fabs(hs_cross(hs_sub(mesh->x[nodes[1]], mesh->x[nodes[0]]), hs_sub(mesh->x[nodes[2]], mesh->x[nodes[0]])));
+    for (int a = 0; a < mesh->nodes_per_cell; a++)
+      sum += weight * values[nodes[a]] * values[nodes[a]];
+    weights += weight * mesh->nodes_per_cell;
+  }
+  return sqrt(sum / weights);
+}
+
 static StepError field_error(const Estimator *estimator, int f, double tolerance, double scale) {
   const Tableau *tableau = estimator->tableau;
   const double *start = tableau->start->fields[f], *half = tableau->half->fields[f];
   const double *end = tableau->results[tableau->n_results - 1]->fields[f];
   Extremes extremes = {0};
-  for (int i = 0; i < tableau->start->mesh->view.n_nodes; i++) {
-    double error = 0;
+  const HsMesh *mesh = &tableau->start->mesh->view;
+  g_autofree double *errors = g_new0(double, mesh->n_nodes);
+  for (int i = 0; i < mesh->n_nodes; i++) {
     for (int j = 0; j < tableau->n_results - 1; j++)
-      error += estimator->weights[j] * (tableau->results[j]->fields[f][i] - end[i]);
-    update_extremes(&extremes, i, error, end[i] - start[i], half[i] - start[i],
+      errors[i] += estimator->weights[j] * (tableau->results[j]->fields[f][i] - end[i]);
+    update_extremes(&extremes, i, errors[i], end[i] - start[i], half[i] - start[i],
                     tableau->results[1]->fields[f][i] - half[i]);
     scale = MAX(scale, MAX(fabs(start[i]), fabs(end[i])));
   }
+  if (estimator->discounts_local_errors && state_field_support(tableau->start, f) == IN_BULK)
+    extremes.error = fmax(fmin(PEAK_OVER_MEAN * root_mean_square(mesh, errors), extremes.error),
+                          extremes.error / MOST_LOCAL_DISCOUNT);
   return compare_with_tolerance(estimator, extremes, f, tolerance, scale, LEAST_FIELD_SCALE * scale);
 }
 
@@ -129,28 +151,34 @@ static gboolean has_evolving_field(const HsState *state, double tolerance) {
   return FALSE;
 }
 
+/* Whether SAFETY_WITH_FIELDS applies. */
+static gboolean fields_lower_the_order(const Method *method, const Tableau *tableau) {
+  return !isnan(method->accuracy) && time_chooses_order(method->time) && tableau->n_results > 2 &&
+         has_evolving_field(tableau->results[tableau->n_results - 1], method->time->tolerance);
+}
+
 /* The fraction of the tolerance to which a step's estimate is held. A study that asks for an accuracy asks it of the
  * whole run, and so needs more caution. */
-static double safety_for(const Method *method, const Tableau *tableau, const ErrorScales *scales) {
+static double safety_for(const Method *method, const ErrorScales *scales, gboolean with_fields) {
   const TimeSection *time = method->time;
   double safety = time_chooses_order(time) ? FREE_ORDER_SAFETY : 1;
-  if (!isnan(method->accuracy)) {
+  if (!isnan(method->accuracy))
     safety /= scales_tightening(scales, method->refinement);
-    if (time_chooses_order(time) && tableau->n_results > 2 &&
-        has_evolving_field(tableau->results[tableau->n_results - 1], time->tolerance))
-      safety = fmin(safety, SAFETY_WITH_FIELDS);
-  }
+  if (with_fields)
+    safety = fmin(safety, SAFETY_WITH_FIELDS);
   return fmax(safety / method->refinement, FREE_ORDER_SAFETY * FINEST_TOLERANCE / time->tolerance);
 }
 
 StepError estimate_error(const Tableau *tableau, const Method *method, const ErrorScales *scales, double *rates) {
   const TimeSection *time = method->time;
-  double safety = safety_for(method, tableau, scales);
+  gboolean with_fields = fields_lower_the_order(method, tableau);
+  double safety = safety_for(method, scales, with_fields);
   int order = tableau->n_results;
   Estimator estimator = {.tableau = tableau,
                          .dt = tableau->results[0]->time - tableau->start->time,
                          .last_rates = scales->rates,
-                         .rates = rates};
+                         .rates = rates,
+                         .discounts_local_errors = with_fields};
   for (int j = 0; j < order; j++)
     estimator.weights[j] = extrapolation_weight(j, 0, order) - extrapolation_weight(j, 1, order);
   const double *peaks = tableau->start->peaks;
