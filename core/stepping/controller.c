@@ -383,4 +383,7 @@ gboolean controller_take_due_frame(Controller *controller, double time) {
 void controller_restart(Controller *controller, double longest) {
   controller->mesh_step = controller->failed_step = 0;
   controller->next_step = fmin(controller->next_step, longest);
+  /* Surgery makes an error of about the width at which it cuts, which outweighs what the path has added up. */
+  if (isfinite(longest))
+    controller->scales.path = 0;
 }
