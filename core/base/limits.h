@@ -7,7 +7,7 @@ enum {
   MAX_KEYS = 256,
   MAX_STUDY_VALUES = 100000,     /* after aliases are expanded */
   MAX_EXPANDED_BYTES = 16 << 20, /* of text, after aliases are expanded */
-  MAX_LIST_ITEMS = 256,
+  MAX_LIST_ITEMS = 1000,
   MAX_CASES = 10000,
   MAX_OUTLINE_BYTES = 64 << 20,
   MAX_OUTLINE_POINTS = 1000000,

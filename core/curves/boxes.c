@@ -1,66 +1,119 @@
+/* The boxes are sorted along Morton's curve, and are then the leaves of a complete tree. GEOS has such a tree too, but
+ * its C interface allocates a geometry for every box and every search, which takes three times as long. */
 #include "curves/boxes.h"
 
-#define GEOS_USE_ONLY_R_API
-#include <geos_c.h>
+#include <stdlib.h>
 
-enum { CHILDREN_PER_TREE_NODE = 8 };
+enum { CHILDREN = 4, MOST_LEVELS = 17 };
+
+typedef struct {
+  Box box;
+  int number;
+  guint32 key; /* the place of the box's centre along the curve */
+} Leaf;
 
 struct BoxTree {
-  GEOSContextHandle_t context;
-  GEOSSTRtree *tree;
-  GArray *found;
+  GArray *leaves;
+  int n_levels; /* 0 until the first search */
+  int counts[MOST_LEVELS];
+  Box *levels[MOST_LEVELS]; /* box i of a level holds the CHILDREN boxes from CHILDREN * i on, of the level before */
+  int *found;
 };
+
+static Box box_union(Box a, Box b) {
+  return (Box){hs_vec2(MIN(a.low.x, b.low.x), MIN(a.low.y, b.low.y)),
+               hs_vec2(MAX(a.high.x, b.high.x), MAX(a.high.y, b.high.y))};
+}
 
 Box box_around(int n_points, const HsVec2 *points, double margin) {
   Box box = {points[0], points[0]};
-  for (int i = 1; i < n_points; i++) {
-    box.low = hs_vec2(MIN(box.low.x, points[i].x), MIN(box.low.y, points[i].y));
-    box.high = hs_vec2(MAX(box.high.x, points[i].x), MAX(box.high.y, points[i].y));
-  }
+  for (int i = 1; i < n_points; i++)
+    box = box_union(box, (Box){points[i], points[i]});
   return (Box){hs_sub(box.low, hs_vec2(margin, margin)), hs_add(box.high, hs_vec2(margin, margin))};
 }
 
 BoxTree *box_tree_new(void) {
-  BoxTree *tree = g_new(BoxTree, 1);
-  tree->context = GEOS_init_r();
-  tree->tree = GEOSSTRtree_create_r(tree->context, CHILDREN_PER_TREE_NODE);
-  tree->found = g_array_new(FALSE, FALSE, sizeof(int));
+  BoxTree *tree = g_new0(BoxTree, 1);
+  tree->leaves = g_array_new(FALSE, FALSE, sizeof(Leaf));
   return tree;
 }
 
 void box_tree_free(BoxTree *tree) {
-  GEOSSTRtree_destroy_r(tree->context, tree->tree);
-  GEOS_finish_r(tree->context);
-  g_array_unref(tree->found);
+  for (int level = 0; level < tree->n_levels; level++)
+    g_free(tree->levels[level]);
+  g_array_unref(tree->leaves);
+  g_free(tree->found);
   g_free(tree);
 }
 
-/* GEOS takes a box as the envelope of some geometry. */
-static GEOSGeometry *diagonal(const BoxTree *tree, Box box) {
-  const double ends[] = {box.low.x, box.low.y, box.high.x, box.high.y};
-  return GEOSGeom_createLineString_r(tree->context, GEOSCoordSeq_copyFromBuffer_r(tree->context, ends, 2, 0, 0));
-}
-
 void box_tree_add(BoxTree *tree, Box box, int number) {
-  GEOSGeometry *geometry = diagonal(tree, box);
-  GEOSSTRtree_insert_r(tree->context, tree->tree, geometry, GINT_TO_POINTER(number));
-  GEOSGeom_destroy_r(tree->context, geometry);
+  g_array_append_vals(tree->leaves, &(Leaf){.box = box, .number = number}, 1);
 }
 
-static void collect(void *item, void *found) {
-  int number = GPOINTER_TO_INT(item);
-  g_array_append_val(found, number);
+/* The first 16 binary digits of a fraction, with a zero after each. */
+static guint32 spread_digits(double fraction) {
+  guint32 digits = (guint32)(G_MAXUINT16 * fmin(fmax(fraction, 0), 1));
+  for (guint32 shift = 8; shift > 0; shift /= 2)
+    digits = (digits | digits << shift) & G_MAXUINT32 / ((1U << shift) + 1);
+  return digits;
+}
+
+static int compare_leaves(const void *first, const void *second) {
+  const Leaf *a = first, *b = second;
+  return a->key != b->key ? (a->key > b->key) - (a->key < b->key) : a->number - b->number;
+}
+
+static void sort_leaves(int n, Leaf *leaves) {
+  Box all = leaves[0].box;
+  for (int i = 1; i < n; i++)
+    all = box_union(all, leaves[i].box);
+  for (int i = 0; i < n; i++) {
+    HsVec2 place = hs_scale(1 / box_size(all), hs_sub(hs_between(leaves[i].box.low, leaves[i].box.high, 0.5), all.low));
+    leaves[i].key = spread_digits(place.x) << 1 | spread_digits(place.y);
+  }
+  qsort(leaves, n, sizeof *leaves, compare_leaves);
+}
+
+static void build(BoxTree *tree) {
+  int n = (int)tree->leaves->len;
+  Leaf *leaves = (Leaf *)tree->leaves->data;
+  sort_leaves(n, leaves);
+  tree->found = g_new(int, n);
+  Box *boxes = g_new(Box, n);
+  for (int i = 0; i < n; i++)
+    boxes[i] = leaves[i].box;
+  for (;; n = (n + CHILDREN - 1) / CHILDREN) {
+    const Box *children = tree->levels[tree->n_levels] = boxes;
+    tree->counts[tree->n_levels++] = n;
+    if (n <= CHILDREN)
+      return;
+    boxes = g_new(Box, n / CHILDREN + 1);
+    for (int i = 0; i < n; i++)
+      boxes[i / CHILDREN] = i % CHILDREN ? box_union(boxes[i / CHILDREN], children[i]) : children[i];
+  }
 }
 
 const int *box_tree_search(BoxTree *tree, Box box, int *n_found) {
-  GEOSGeometry *geometry = diagonal(tree, box);
-  g_array_set_size(tree->found, 0);
-  GEOSSTRtree_query_r(tree->context, tree->tree, geometry, collect, tree->found);
-  GEOSGeom_destroy_r(tree->context, geometry);
-  *n_found = (int)tree->found->len;
-  return (const int *)tree->found->data;
-}
-
-gboolean segments_meet(const BoxTree *tree, HsVec2 a, HsVec2 b, HsVec2 c, HsVec2 d, HsVec2 *place) {
-  return GEOSSegmentIntersection_r(tree->context, a.x, a.y, b.x, b.y, c.x, c.y, d.x, d.y, &place->x, &place->y) == 1;
+  if (tree->n_levels == 0 && tree->leaves->len > 0)
+    build(tree);
+  /* The groups of siblings that have yet to be looked at. */
+  struct {
+    int level, first;
+  } waiting[CHILDREN * MOST_LEVELS];
+  waiting[0].level = tree->n_levels - 1;
+  waiting[0].first = *n_found = 0;
+  for (int n_waiting = tree->n_levels > 0; n_waiting-- > 0;) {
+    int level = waiting[n_waiting].level, first = waiting[n_waiting].first;
+    for (int i = first; i < MIN(first + CHILDREN, tree->counts[level]); i++) {
+      if (!boxes_overlap(tree->levels[level][i], box))
+        continue;
+      if (level == 0)
+        tree->found[(*n_found)++] = g_array_index(tree->leaves, Leaf, i).number;
+      else {
+        waiting[n_waiting].level = level - 1;
+        waiting[n_waiting++].first = CHILDREN * i;
+      }
+    }
+  }
+  return tree->found;
 }

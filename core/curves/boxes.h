@@ -1,4 +1,4 @@
-/* Bounding boxes, and the search for those that overlap, by GEOS. */
+/* Bounding boxes, and the search for those that overlap. */
 #pragma once
 
 #include <glib.h>
@@ -27,6 +27,3 @@ void box_tree_add(BoxTree *tree, Box box, int number);
 
 /* The numbers of the boxes that overlap `box`, valid until the next search. */
 const int *box_tree_search(BoxTree *tree, Box box, int *n_found);
-
-/* Whether the segments ab and cd meet, and where. */
-gboolean segments_meet(const BoxTree *tree, HsVec2 a, HsVec2 b, HsVec2 c, HsVec2 d, HsVec2 *place);

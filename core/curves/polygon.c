@@ -30,6 +30,15 @@ void polygon_contains(int n_corners, const HsVec2 *corners, int n_points, const 
   GEOS_finish_r(context);
 }
 
+gboolean segments_meet(HsVec2 a, HsVec2 b, HsVec2 c, HsVec2 d, HsVec2 *place) {
+  if (!boxes_overlap(box_around(2, (HsVec2[]){a, b}, 0), box_around(2, (HsVec2[]){c, d}, 0)))
+    return FALSE;
+  GEOSContextHandle_t context = GEOS_init_r();
+  int meet = GEOSSegmentIntersection_r(context, a.x, a.y, b.x, b.y, c.x, c.y, d.x, d.y, &place->x, &place->y);
+  GEOS_finish_r(context);
+  return meet == 1;
+}
+
 gboolean clean_loop(GArray *loop, GError **error) {
   HsVec2 *x = (HsVec2 *)loop->data;
   for (guint i = 0; i < loop->len; i++)

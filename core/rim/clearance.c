@@ -1,5 +1,6 @@
 #include "rim/clearance.h"
 
+#include "curves/polygon.h"
 #include "element/edge.h"
 #include "rim/contact.h"
 #include "rim/rim.h"
@@ -166,8 +167,7 @@ Clearance rim_clearance_for(const HsRim *rim, Thresholds thresholds) {
     for (int k = 0; k < n_near && !clearance.crosses; k++) {
       int j = near[k];
       if (j > i && j != rim->next[i] && j != rim->previous[i] &&
-          segments_meet(search.segments, rim->x[i], rim->x[rim->next[i]], rim->x[j], rim->x[rim->next[j]],
-                        &clearance.crossing)) {
+          segments_meet(rim->x[i], rim->x[rim->next[i]], rim->x[j], rim->x[rim->next[j]], &clearance.crossing)) {
         clearance.crosses = TRUE;
         clearance.crosses_wall = rim->kind[i] != HS_RIM_FREE || rim->kind[j] != HS_RIM_FREE;
         clearance.crossing_loops[0] = rim->loop[i];

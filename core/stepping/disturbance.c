@@ -277,6 +277,14 @@ int disturbance_begin_step(Disturbance *disturbance, const HsState *state, const
   return shadow_order;
 }
 
+/* A step of first order gives the factor 1 + growth, where the truth is its exponential. This returns their ratio, up
+ * to e. A field's part that more than doubles has usually been fed by the rim's, which is no exponential growth, so the
+ * rim's own factor then counts. */
+static double first_order_shortfall(double factor, double rim_factor) {
+  double own = factor <= 2 ? factor : fmin(fmax(rim_factor, 1), factor);
+  return fmin(exp(own - 1) / own, G_E);
+}
+
 /* Through a step that has no shadow, the disturbance goes on growing at its last rate. */
 void disturbance_end_step(Disturbance *disturbance, const Tableau *tableau, const Tableau *shadow,
                           const ErrorScales *scales, HsLog *warnings) {
@@ -287,12 +295,13 @@ void disturbance_end_step(Disturbance *disturbance, const Tableau *tableau, cons
   int order = shadow->n_results;
   double dt = end->time - start->time, before = size_over_accuracy(disturbance, start, scales);
   if (order > 0) {
+    double rim_before = relative_size(disturbance, start, scales, RIM_PART);
     carry(disturbance, tableau, shadow, scales);
-    double factor = fmax(size_over_accuracy(disturbance, end, scales) / before, 1),
-           growth = order == 1 ? fmin(factor - 1, log(factor) + 1) : log(factor);
-    /* A step of first order gives the factor 1 + growth, where the truth is its exponential. */
-    scale_all(disturbance, exp(growth) / factor);
-    disturbance->rate = growth / dt;
+    double factor = fmax(size_over_accuracy(disturbance, end, scales) / before, 1);
+    double shortfall =
+        order == 1 ? first_order_shortfall(factor, relative_size(disturbance, end, scales, RIM_PART) / rim_before) : 1;
+    scale_all(disturbance, shortfall);
+    disturbance->rate = log(factor * shortfall) / dt;
   } else
     scale_all(disturbance, exp(fmin(disturbance->rate * dt, 1)));
   double size = size_over_accuracy(disturbance, end, scales);

@@ -45,6 +45,8 @@ enum { NODES_FOR_A_WAVE = 12 };
 enum { MOST_FOR_WAVES = 512 };
 /* The most nodes that the accuracy can ask of an evenly spaced rim. */
 enum { MOST_EVEN_NODES = 1024 };
+/* The default mesh.max_nodes is the larger of the first, and of the second for each loop. */
+enum { LEAST_DEFAULT_CEILING = 50000, CEILING_FOR_A_LOOP = 1000 };
 enum { DEFAULT_FRAMES = 50 };
 enum { DEFAULT_EIGENVALUES = 8 };
 
@@ -60,6 +62,8 @@ static void derive_accuracy(HsStudy *study) {
     settings->accuracy = order == 1 ? DEFAULT_LINEAR_ACCURACY : DEFAULT_ACCURACY;
   if (study->mesh_policy.adapts && isnan(settings->field_accuracy))
     settings->field_accuracy = BY_ORDER[order].field_accuracy / (study_has_analysis(study) ? ANALYSIS_TIGHTENING : 1);
+  if (!settings->mesh.max_nodes)
+    settings->mesh.max_nodes = MAX(LEAST_DEFAULT_CEILING, CEILING_FOR_A_LOOP * (int)study->domain.outline->loops->len);
   if (isnan(settings->mesh.grading))
     settings->mesh.grading = domain_has_walls(&study->domain) ? GRADING_BETWEEN_WALLS : BY_ORDER[order].grading;
 }
@@ -186,7 +190,6 @@ static gboolean derive_output(HsStudy *study, GError **error) {
 static const double MOST_WALL_COARSENING = 1.5;
 
 gboolean study_derive(HsStudy *study, GError **error) {
-
   if (configuration_gives(&study->config, NULL, "analysis") && !study->settings.analysis.eigenvalues)
     study->settings.analysis.eigenvalues = DEFAULT_EIGENVALUES;
   derive_accuracy(study);
