@@ -120,12 +120,16 @@ static void add_noise(Disturbance *disturbance, const HsState *state, const Erro
   g_autoptr(GRand) random = g_rand_new_with_seed((guint32)seed);
   g_autofree double *errors = g_new(double, rim->n_nodes);
   hs_rim_error(rim, errors);
-  double least = LEAST_LOCAL_ERROR / (method->refinement * scales_tightening(scales, method->refinement)), draw = 0,
-         least_on_rim = least * method->accuracy * hs_rim_radius(rim), most_on_rim = least_on_rim / LEAST_LOCAL_ERROR;
-  for (int i = 0; i < rim->n_nodes; i++) {
-    draw = i % rim->order == 0 ? g_rand_double_range(random, -1, 1) : draw;
-    values_of(disturbance, RIM_PART)[i] +=
-        hs_rim_is_free(rim, i) ? strength * draw * CLAMP(errors[i], least_on_rim, most_on_rim) : 0;
+  double least = LEAST_LOCAL_ERROR / (method->refinement * scales_tightening(scales, method->refinement)), draw = 0;
+  double radius = hs_rim_radius(rim), most_on_rim = least / LEAST_LOCAL_ERROR * method->accuracy * radius;
+  for (int l = 0; l < rim->n_loops; l++) {
+    /* One of many drops is resolved by its own size, and so more finely than the accuracy asks. */
+    double least_on_rim = least * method->accuracy * fmin(radius, hs_rim_loop_radius(rim, l));
+    for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++) {
+      draw = i % rim->order == 0 ? g_rand_double_range(random, -1, 1) : draw;
+      values_of(disturbance, RIM_PART)[i] +=
+          hs_rim_is_free(rim, i) ? strength * draw * CLAMP(errors[i], least_on_rim, most_on_rim) : 0;
+    }
   }
   for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++) {
     double error = state->peaks[f] *

@@ -18,9 +18,9 @@ gboolean study_trace(HsList shapes, gboolean outside, HsOutline *outline, GError
       n_points += ((const GArray *)loops->pdata[origins->len])->len;
       g_ptr_array_add(origins, (gpointer)shape);
     }
-    if (loops->len > MAX_LOOPS || n_points > MAX_OUTLINE_POINTS)
+    if (loops->len > MAX_LOOPS || n_points > MAX_TRACED_POINTS)
       return node_fail(shape->node, error, "the outline passes the limit of %d loops or %d points", MAX_LOOPS,
-                       MAX_OUTLINE_POINTS);
+                       MAX_TRACED_POINTS);
   }
   int culprit = 0;
   if (outline_finish(outline, outside, &culprit, error))

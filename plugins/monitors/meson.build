@@ -31,8 +31,8 @@ drawing = declare_dependency(link_with: drawing_library, include_directories: '.
 
 plugins += shared_module(
   'picture',
-  'picture.c',
-  dependencies: [heleshaw, drawing],
+  files('picture.c', 'picture/encoder.c'),
+  dependencies: [heleshaw, drawing, dependency('libpng')],
   # Cairo and Fontconfig keep caches that unloading would lose.
   link_args: '-Wl,-z,nodelete',
   kwargs: plugin_options,

@@ -1,5 +1,6 @@
 /* PNG frames of one field, drawn without a display. */
 #include "picture/picture.h"
+#include "picture/encoder.h"
 
 #include <heleshaw/monitor.h>
 #include <heleshaw/text.h>
@@ -85,11 +86,6 @@ static Range colour_range(const Picture *self, const HsState *state, const Nodal
   return is_zero ? (Range){0, 0} : range;
 }
 
-static cairo_status_t append_bytes(void *png, const unsigned char *bytes, unsigned length) {
-  g_byte_array_append(png, bytes, length);
-  return CAIRO_STATUS_SUCCESS;
-}
-
 static cairo_status_t draw(const Picture *self, const HsState *state, GByteArray *png) {
   const HsMesh view = hs_state_frame_mesh(state), *mesh = &view;
   int n_components = hs_state_field_components(state, self->field_index);
@@ -109,7 +105,7 @@ static cairo_status_t draw(const Picture *self, const HsState *state, GByteArray
   cairo_surface_t *image = cairo_image_surface_create(CAIRO_FORMAT_RGB24, self->width, self->height);
   cairo_status_t status = scene_draw(&scene, &self->view, image);
   if (status == CAIRO_STATUS_SUCCESS)
-    status = cairo_surface_write_to_png_stream(image, append_bytes, png);
+    status = encode_png(image, png);
   cairo_surface_destroy(image);
   return status;
 }

@@ -207,6 +207,9 @@ static int dispatch(const Command *command, int argc, char **argv) {
 }
 
 int main(int argc, char **argv) {
+  /* OpenBLAS would otherwise start a thread for each core when it is loaded, and those spin while they wait for work.
+   */
+  g_setenv("OPENBLAS_NUM_THREADS", "1", FALSE);
   for (int i = 1; i < argc; i++)
     if (g_str_equal(argv[i], "--help") || g_str_equal(argv[i], "-h") || (i == 1 && g_str_equal(argv[i], "help"))) {
       print("%s", USAGE);

@@ -4,7 +4,7 @@
 
 /* A quadratic cell is drawn as linear triangles: each edge is divided into two parts, and two more for every
  * PIXELS_PER_PAIR pixels of its length, up to MAX_PAIRS pairs. */
-static const double PIXELS_PER_PAIR = 10, MAX_PAIRS = 16;
+enum { PIXELS_PER_PAIR = 10, MAX_PAIRS = 16 };
 
 /* Widths of lines, in ems or as the number of lines that fit in an em, and their least widths in pixels. The rim's line
  * is wide enough to cover the jagged edge of the fill. */
@@ -35,17 +35,20 @@ static void fill_linear(const Canvas *canvas, Sample a, Sample b, Sample c) {
   double least_s = -overlap * hs_norm(ac), least_t = -overlap * hs_norm(ab),
          most_sum = 1 + overlap * hs_distance(ab, ac);
   double low = MIN(a.value, MIN(b.value, c.value)), high = MAX(a.value, MAX(b.value, c.value));
-  int left = (int)fmax(0, fmin(a.at.x, fmin(b.at.x, c.at.x))), top = (int)fmax(0, fmin(a.at.y, fmin(b.at.y, c.at.y)));
-  int right = (int)fmin(canvas->width - 1, fmax(a.at.x, fmax(b.at.x, c.at.x)));
-  int bottom = (int)fmin(canvas->height - 1, fmax(a.at.y, fmax(b.at.y, c.at.y)));
+  double least_x = MIN(a.at.x, MIN(b.at.x, c.at.x)), most_x = MAX(a.at.x, MAX(b.at.x, c.at.x));
+  double least_y = MIN(a.at.y, MIN(b.at.y, c.at.y)), most_y = MAX(a.at.y, MAX(b.at.y, c.at.y));
+  /* The pixels whose centres are near enough. */
+  const double slack = 0.5 - OVERLAP_PIXELS;
+  int left = (int)CLAMP(least_x + slack, 0, canvas->width), right = (int)CLAMP(most_x - slack, -1, canvas->width - 1);
+  int top = (int)CLAMP(least_y + slack, 0, canvas->height), bottom = (int)CLAMP(most_y - slack, -1, canvas->height - 1);
   for (int y = top; y <= bottom; y++)
     for (int x = left; x <= right; x++) {
       HsVec2 p = hs_sub(hs_vec2(x + 0.5, y + 0.5), a.at);
       double s = hs_cross(p, ac) * inverse, t = hs_cross(ab, p) * inverse;
+      if (!(s >= least_s && t >= least_t && s + t <= most_sum))
+        continue;
       double value = a.value + s * (b.value - a.value) + t * (c.value - a.value);
-      if (s >= least_s && t >= least_t && s + t <= most_sum)
-        canvas->pixels[y * canvas->stride + x] =
-            palette_colour(canvas->palette, canvas->range, CLAMP(value, low, high));
+      canvas->pixels[y * canvas->stride + x] = palette_colour(canvas->palette, canvas->range, CLAMP(value, low, high));
     }
 }
 
@@ -62,13 +65,17 @@ static Sample sample_quadratic(const Sample *nodes, int i, int j, int n) {
 static void fill_quadratic(const Canvas *canvas, const Sample *nodes) {
   double size = fmax(hs_distance(nodes[0].at, nodes[1].at), hs_distance(nodes[0].at, nodes[2].at));
   int n = 2 * (int)fmin(1 + size / PIXELS_PER_PAIR, MAX_PAIRS);
-  for (int j = 0; j < n; j++)
-    for (int i = 0; i + j < n; i++) {
-      Sample east = sample_quadratic(nodes, i + 1, j, n), north = sample_quadratic(nodes, i, j + 1, n);
-      fill_linear(canvas, sample_quadratic(nodes, i, j, n), east, north);
-      if (i + j + 1 < n)
-        fill_linear(canvas, east, sample_quadratic(nodes, i + 1, j + 1, n), north);
+  Sample rows[2][2 * MAX_PAIRS + 1];
+  for (int j = 0; j <= n; j++) {
+    Sample *row = rows[j % 2], *below = rows[1 - j % 2];
+    for (int i = 0; i + j <= n; i++) {
+      row[i] = sample_quadratic(nodes, i, j, n);
+      if (j > 0 && i > 0)
+        fill_linear(canvas, below[i], row[i], row[i - 1]);
+      if (j > 0)
+        fill_linear(canvas, below[i], below[i + 1], row[i]);
     }
+  }
 }
 
 void drop_fill(cairo_surface_t *image, const View *view, const HsMesh *mesh, const double *values, Range range,
