@@ -1,6 +1,7 @@
 #include "adaptation/resolution.h"
 
 #include "adaptation/indicators.h"
+#include "base/limits.h"
 #include "rim/shape.h"
 #include "state/state.h"
 
@@ -11,8 +12,6 @@ enum { SUBSTEPS_BETWEEN_CHECKS = 20 };
 enum { SUBSTEPS_BETWEEN_ADAPTIVE_CHECKS = 3 };
 /* The largest angle, in radians, by which a resolved rim turns at one node. */
 static const double SHARPEST_RESOLVED_TURN = 0.6;
-/* An error is warned of at this many times the accuracy. */
-static const double FAR_PAST_ACCURACY = 10;
 /* If the study asks for no accuracy, the rim's error is warned of at this fraction of the radius. */
 static const double LARGE_RIM_ERROR = 0.02;
 /* If the study asks for no accuracy, a field's error is warned of at this fraction of its size. */
@@ -54,7 +53,7 @@ static void check_shape(ResolutionHistory *history, const HsState *state, const 
             "at t = %.6g the rim turns by %.0f degrees at one node near (%.6g, %.6g), so it is no longer resolved; %s",
             state->time, turn * 180 / G_PI, rim->x[sharpest].x, rim->x[sharpest].y, policy_advice(history->policy));
   if (state->time >= goal->first_frame &&
-      error > (isnan(goal->accuracy) ? LARGE_RIM_ERROR : FAR_PAST_ACCURACY * goal->accuracy))
+      error > (isnan(goal->accuracy) ? LARGE_RIM_ERROR : UNRESOLVED_OVER_ACCURACY * goal->accuracy))
     hs_warn(
         log, "resolution",
         "at t = %.6g the rim's error near (%.6g, %.6g) is about %.1g of the radius, so it is no longer resolved; %s",
@@ -87,13 +86,13 @@ static void check_waves(ResolutionHistory *history, const HsState *state, const 
 static void check_widths(const ResolutionHistory *history, const HsState *state, const HsIndicators *indicators,
                          HsLog *log) {
   const HsRim *rim = state_rim(state);
+  double least_zigzag = CONTACT_DISTANCE * hs_rim_radius(rim);
   for (int i = 0; i < rim->n_nodes; i++) {
     double spacing = hs_rim_resolution(rim, i);
     gboolean neck = is_narrowest(rim, indicators->neck, i) &&
                     rim_quadratic_spacing(rim, i) > SPACING_OVER_NECK * indicators->neck[i];
-    gboolean air_gap =
-        is_narrowest(rim, indicators->gap, i) &&
-        hs_rim_zigzag(rim, i) > fmax(ZIGZAG_OVER_AIR_GAP * indicators->gap[i], CONTACT_DISTANCE * hs_rim_radius(rim));
+    gboolean air_gap = is_narrowest(rim, indicators->gap, i) &&
+                       hs_rim_zigzag(rim, i) > fmax(ZIGZAG_OVER_AIR_GAP * indicators->gap[i], least_zigzag);
     if (neck || air_gap)
       hs_warn(log, neck ? "neck" : "gap",
               "at t = %.6g the %s near (%.6g, %.6g) is unresolved: it is %.2g wide, and the nodes are %.2g apart; %s",
@@ -111,9 +110,9 @@ static void check_field(const ResolutionHistory *history, const HsState *state, 
   const HsGoal *goal = &history->policy->goal;
   HsVec2 x = element_centre(mesh, field->on_rim ? ON_RIM : IN_BULK, worst);
   g_autofree char *topic = g_strconcat("field ", name, NULL);
-  double limit = isnan(goal->field_accuracy)
-                     ? LARGE_FIELD_ERROR
-                     : fmin(FAR_PAST_ACCURACY * goal->field_accuracy, goal->field_accuracy + MOST_FIELD_ERROR_EXCESS);
+  double limit = isnan(goal->field_accuracy) ? LARGE_FIELD_ERROR
+                                             : fmin(UNRESOLVED_OVER_ACCURACY * goal->field_accuracy,
+                                                    goal->field_accuracy + MOST_FIELD_ERROR_EXCESS);
   if ((state->time >= goal->first_frame || field->steady) && field->least_size == 0 && field->error[worst] > limit)
     hs_warn(log, topic,
             "at t = %.6g the field '%s' is unresolved near (%.6g, %.6g), with an error of about %.1g of its size; %s",

@@ -19,6 +19,8 @@ enum {
   MAX_FIXED_STEPS = 1000000000,
 };
 
+/* A run warns that something is unresolved when its local error is this many times the accuracy. */
+static const double UNRESOLVED_OVER_ACCURACY = 10;
 /* A run warns when its error may be this many times its accuracy. */
 static const double FAR_ABOVE_ACCURACY = 100;
 

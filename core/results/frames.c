@@ -16,12 +16,6 @@ static const char *attribute(const char **names, const char **values, const char
   return "";
 }
 
-static gboolean parse_xml(const GMarkupParser *parser, const char *text, gsize length, gpointer data) {
-  g_autoptr(GMarkupParseContext) context = g_markup_parse_context_new(parser, 0, data, NULL);
-  return g_markup_parse_context_parse(context, text, (gssize)length, NULL) &&
-         g_markup_parse_context_end_parse(context, NULL);
-}
-
 static gboolean damaged(const char *name, GError **error) {
   return hs_fail(error, HS_ERROR_INPUT, "%s: the file is damaged, or is not as a run wrote it", name);
 }
@@ -42,7 +36,10 @@ GArray *hs_stored_frame_times(const char *directory, GError **error) {
   g_autoptr(GArray) times = g_array_new(FALSE, FALSE, sizeof(double));
   if (!text)
     return NULL;
-  gboolean whole = parse_xml(&(GMarkupParser){.start_element = note_time}, text, strlen(text), times);
+  const GMarkupParser parser = {.start_element = note_time};
+  g_autoptr(GMarkupParseContext) context = g_markup_parse_context_new(&parser, 0, times, NULL);
+  gboolean whole =
+      g_markup_parse_context_parse(context, text, -1, NULL) && g_markup_parse_context_end_parse(context, NULL);
   for (guint i = 1; i < times->len; i++)
     whole = whole && g_array_index(times, double, i) > g_array_index(times, double, i - 1);
   return whole || damaged(path, error) ? g_steal_pointer(&times) : NULL;
@@ -66,16 +63,29 @@ static void open_array(GMarkupParseContext *context, const char *element, const 
 }
 
 /* A decoded array starts with its length in bytes, which is skipped. */
-static void read_array(GMarkupParseContext *context, const char *text, gsize length, gpointer data, GError **error) {
-  Reader *reader = data;
-  if (!reader->name)
-    return;
-  g_autofree char *encoded = g_strndup(text, length);
-  gsize size = 0;
-  g_autofree guchar *decoded = g_base64_decode(encoded, &size);
-  gsize header = MIN(size, sizeof(guint64));
+static void read_array(Reader *reader, const char *text, gsize length) {
+  guchar *decoded = g_malloc(length / 4 * 3 + 3);
+  gsize size = g_base64_decode_step(text, length, decoded, &(int){0}, &(guint){0}), header = MIN(size, sizeof(guint64));
   g_hash_table_insert(reader->frame->arrays, g_steal_pointer(&reader->name),
-                      g_bytes_new(decoded + header, size - header));
+                      g_bytes_new_with_free_func(decoded + header, size - header, g_free, decoded));
+}
+
+/* The arrays are nearly all of a file. They bypass the XML parser, which is slow on long texts. */
+static gboolean read_arrays(HsStoredFrame *frame, const char *text, gsize length) {
+  Reader reader = {.frame = frame};
+  const GMarkupParser parser = {.start_element = open_array};
+  g_autoptr(GMarkupParseContext) context = g_markup_parse_context_new(&parser, 0, &reader, NULL);
+  gboolean parsed = TRUE;
+  for (const char *end = text + length, *next; parsed && text < end; text = next) {
+    const char *mark = memchr(text, reader.name ? '<' : '>', end - text);
+    next = !mark ? end : reader.name ? mark : mark + 1;
+    if (reader.name)
+      read_array(&reader, text, next - text);
+    else
+      parsed = g_markup_parse_context_parse(context, text, next - text, NULL);
+  }
+  g_free(reader.name);
+  return parsed && g_markup_parse_context_end_parse(context, NULL);
 }
 
 static const void *array_of(const HsStoredFrame *frame, const char *name, gsize element_size, int *n) {
@@ -173,9 +183,7 @@ HsStoredFrame *frame_parse(const char *name, const char *text, gsize length, GEr
   frame->arrays = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_bytes_unref);
   frame->loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
   frame->names = g_ptr_array_new_with_free_func(g_free);
-  Reader reader = {.frame = frame};
-  gboolean parsed = parse_xml(&(GMarkupParser){.start_element = open_array, .text = read_array}, text, length, &reader);
-  g_free(reader.name);
+  gboolean parsed = read_arrays(frame, text, length);
   g_ptr_array_add(frame->names, NULL);
   return (parsed && find_mesh(frame) && find_loops(frame)) || damaged(name, error) ? g_steal_pointer(&frame) : NULL;
 }

@@ -1,13 +1,12 @@
 """The reference curves that need more points or digits than the general integrator of spectral.py can afford.
 
 The equations are those of spectral.py. Following Hou, Lowengrub and Shelley (1994), their stiff part is split off: at
-small scales, mode k of the tangent's angle decays at the rate sigma |k|^3, with k measured along the arc. The
-exponential Runge-Kutta method of Cox and Matthews (2002), of order 4, integrates that part exactly.
+small scales, mode k of the tangent's angle decays at the rate sigma |k|^3, with k measured along the arc. An
+exponential Runge-Kutta method integrates that part exactly.
 
 Usage: fine_curves.py FOLDER    writes the curves there, which takes tens of minutes
 """
 
-import math
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 import spectral
+from exponential import exponential_step
 from spectral import Array, Curve, Physics
 
 # Modes of the angle below this amplitude are rounding errors. They are removed, as Krasny (1986) does, or an unstable
 # rim would grow fingers from them.
 ROUNDING = 1e-14
-SERIES_TERMS = 20  # of the Taylor series of the phi functions, which is used for arguments below 1
 
 
 class Problem(NamedTuple):
@@ -30,15 +29,6 @@ class Problem(NamedTuple):
     ends: dict[str, float]  # the time of each file, by its name
     n_points: int
     n_steps: int
-
-
-def phi(order: int, x: Array) -> Array:
-    """The function sum over j of x^j / (j + order)!, which weighs the stages of an exponential integrator."""
-    is_small = np.abs(x) < 1
-    small, large = np.where(is_small, x, 0), np.where(is_small, 1, x)
-    series = sum(small**j / math.gamma(j + order + 1) for j in range(SERIES_TERMS))
-    closed_form = (np.exp(large) - sum(large**j / math.factorial(j) for j in range(order))) / large**order
-    return np.where(is_small, series, closed_form)
 
 
 def to_modes(state: Array) -> Array:
@@ -53,23 +43,7 @@ def from_modes(modes: Array) -> Array:
 def step(modes: Array, dt: float, physics: Physics) -> Array:
     wavenumbers = np.arange(len(modes) - 3) / modes[-3].real
     stiff = np.append(-physics.sigma * wavenumbers**3, np.zeros(3))
-
-    def remainder(stage: Array) -> Array:
-        return np.asarray(to_modes(spectral.rate(0, from_modes(stage), physics)) - stiff * stage)
-
-    def half_step(start: Array, forcing: Array) -> Array:
-        return np.asarray(np.exp(stiff * dt / 2) * start + dt / 2 * phi(1, stiff * dt / 2) * forcing)
-
-    at_start = remainder(modes)
-    predicted = half_step(modes, at_start)
-    at_predicted = remainder(predicted)
-    at_corrected = remainder(half_step(modes, at_predicted))
-    at_end = remainder(half_step(predicted, 2 * at_corrected - at_start))
-    at_middle = (at_predicted + at_corrected) / 2
-    # The remainder is taken to be the parabola in time through its values at the start, the middle and the end.
-    slope, bend = 4 * at_middle - 3 * at_start - at_end, 4 * (at_start - 2 * at_middle + at_end)
-    x = stiff * dt
-    result = np.exp(x) * modes + dt * (phi(1, x) * at_start + phi(2, x) * slope + phi(3, x) * bend)
+    result = exponential_step(lambda stage: to_modes(spectral.rate(0, from_modes(stage), physics)), stiff, modes, dt)
     result[:-3] *= np.abs(result[:-3]) > ROUNDING
     return np.asarray(result)
 

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from scipy.special import jnp_zeros, jv
 
+import fast_spectral
 import fine_curves
 import motile
 import spectral
@@ -31,6 +32,16 @@ def test_the_reference_solver_reproduces_the_stored_curves():
 def test_the_exponential_integrator_reproduces_the_fine_curves(problem, error):
     ((name, rim),) = fine_curves.solve(problem)
     assert spectral.distance(rim, reference_curve(name)) < error
+
+
+@pytest.mark.parametrize(
+    "problem, name, resolution",
+    [(fine_curves.FLOWER, "flower-fine", (160, 32, 3)), (fine_curves.FINGERS, "fingers-1", (256, 50))],
+    ids=["flower", "fingers"],
+)
+def test_the_fast_solver_agrees_with_the_fine_curves(problem, name, resolution):
+    rim = fast_spectral.evolve(problem.curve, problem.ends[name], problem.physics, fast_spectral.Resolution(*resolution))
+    assert spectral.distance(rim, reference_curve(name)) < 1e-6
 
 
 def test_the_reference_solver_has_the_linear_rate():
