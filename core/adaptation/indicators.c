@@ -117,25 +117,60 @@ static void estimate_transport(const HsState *state, const HsState *before, cons
     find_boundary_layer(state, equation, velocities, field);
 }
 
-/* A wave of number k grows at M k (dp/dn - sigma k^2) / (1 + M beta k). Without tension, the only length in that
- * formula is M beta, which then serves as the capillary length. */
-static void estimate_waves(const HsState *state, const HsForcing *forcing, HsIndicators *view) {
+/* By rim node, dp/dn where it is positive and can make waves grow, and else 0. The caller frees the array. */
+static double *driving_gradients(const HsState *state) {
   const HsMesh *mesh = &state->mesh->view;
-  /* Tension alone makes no wave grow. */
-  gboolean driven = state->model->couplings.length > 0 || state->model->ports->len > 0;
-  if (driven)
-    hs_capillary_lengths(mesh, state->fields[HS_FIELD_PRESSURE], 1, view->capillary_length);
-  for (int i = 0; i < mesh->rim.n_nodes; i++) {
-    double normal_gradient = driven && hs_rim_is_free(&mesh->rim, i) ? pow(view->capillary_length[i], -2) : 0,
-           spacing = hs_rim_resolution(&mesh->rim, i);
-    double sigma = state->model->surface_tension * forcing->tension[i], mobility = forcing->mobility[i];
-    double length = normal_gradient == 0 ? INFINITY
-                    : sigma > 0          ? sqrt(sigma / normal_gradient)
-                                         : mobility * forcing->drag[i];
-    double k = fmin(1 / (sqrt(3) * length), G_PI / spacing);
-    view->capillary_length[i] = length;
+  double *gradients = g_new0(double, mesh->rim.n_nodes);
+  if (!model_is_driven(state->model))
+    return gradients;
+  hs_capillary_lengths(mesh, state->fields[HS_FIELD_PRESSURE], 1, gradients);
+  for (int i = 0; i < mesh->rim.n_nodes; i++)
+    gradients[i] = hs_rim_is_free(&mesh->rim, i) ? pow(gradients[i], -2) : 0;
+  return gradients;
+}
+
+/* What decides the growth of waves at a rim node. */
+typedef struct {
+  double gradient, sigma, mobility, drag;
+} Dispersion;
+
+static Dispersion dispersion_at(const HsState *state, const HsForcing *forcing, const double *gradients, int node) {
+  return (Dispersion){.gradient = gradients[node],
+                      .sigma = state->model->surface_tension * forcing->tension[node],
+                      .mobility = forcing->mobility[node],
+                      .drag = forcing->drag[node]};
+}
+
+/* A wave of number k grows at M k (dp/dn - sigma k^2) / (1 + M beta k). */
+static double growth_rate(Dispersion at, double k) {
+  return at.mobility * k * (at.gradient - at.sigma * k * k) / (1 + at.mobility * at.drag * k);
+}
+
+/* Without tension, the only length in the growth rate is M beta, which then serves as the capillary length. */
+static double capillary_length(Dispersion at) {
+  return at.gradient == 0 ? INFINITY : at.sigma > 0 ? sqrt(at.sigma / at.gradient) : at.mobility * at.drag;
+}
+
+static double fastest_wavenumber(Dispersion at) { return 1 / (sqrt(3) * capillary_length(at)); }
+
+Wave *fastest_waves(const HsState *state, const HsForcing *forcing) {
+  g_autofree double *gradients = driving_gradients(state);
+  Wave *waves = g_new(Wave, state_rim(state)->n_nodes);
+  for (int i = 0; i < state_rim(state)->n_nodes; i++) {
+    Dispersion at = dispersion_at(state, forcing, gradients, i);
+    waves[i] = (Wave){.number = fastest_wavenumber(at), .rate = growth_rate(at, fastest_wavenumber(at))};
+  }
+  return waves;
+}
+
+static void estimate_waves(const HsState *state, const HsForcing *forcing, HsIndicators *view) {
+  g_autofree double *gradients = driving_gradients(state);
+  for (int i = 0; i < state_rim(state)->n_nodes; i++) {
+    Dispersion at = dispersion_at(state, forcing, gradients, i);
+    double spacing = hs_rim_resolution(state_rim(state), i);
+    view->capillary_length[i] = capillary_length(at);
     view->unresolved_rate[i] =
-        spacing > length ? mobility * k * (normal_gradient - sigma * k * k) / (1 + mobility * forcing->drag[i] * k) : 0;
+        spacing > capillary_length(at) ? growth_rate(at, fmin(fastest_wavenumber(at), G_PI / spacing)) : 0;
   }
 }
 

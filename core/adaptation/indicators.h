@@ -20,3 +20,11 @@ gboolean is_narrowest(const HsRim *rim, const double *widths, int node);
 
 /* The least such minimum, or infinity if there is none. `node` gets a rim node there. */
 double narrowest_of(const HsRim *rim, const double *widths, int *node);
+
+typedef struct {
+  double number, rate;
+} Wave;
+
+/* By rim node, the wave that grows fastest. Its number is 0 where none grows, and infinite where the problem is
+ * ill-posed. The caller frees the array. */
+Wave *fastest_waves(const HsState *state, const HsForcing *forcing);

@@ -57,3 +57,8 @@ gboolean model_has_pressure_port(const Model *model);
 
 /* The columns of series.csv before the modes. NULL-terminated. */
 extern const char *const FIXED_COLUMNS[];
+
+/* Whether anything but surface tension moves the fluid. Tension alone makes no wave grow, and amplifies no error. */
+static inline gboolean model_is_driven(const Model *model) {
+  return model->couplings.length > 0 || model->ports->len > 0;
+}

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "config.h"
 #include "run/branch_stage.h"
+#include "run/forecast.h"
 #include "run/start.h"
 #include "run/summary.h"
 #include "run/time_stage.h"
@@ -18,6 +19,7 @@ enum { MOST_STEPS_BETWEEN_RESTARTS = 500 };
 
 struct HsRun {
   HsStudy *study;
+  HsStudy *unrefined; /* the study that was given, if a forecast has refined it; the program may still refer to it */
   Simulation simulation;
   Branch branch;
   Output output;
@@ -147,16 +149,29 @@ static gboolean resume(HsRun *run, Archive *archive, GError **error) {
   return TRUE;
 }
 
+static gboolean heed_forecast(HsRun *run, GError **error) {
+  double refinement = forecast_refinement(run->study);
+  if (isnan(refinement))
+    return TRUE;
+  HsStudy *refined = hs_study_refined(run->study, refinement, error);
+  if (!refined)
+    return FALSE;
+  run->unrefined = run->study;
+  run->study = refined;
+  return TRUE;
+}
+
 static gboolean start(HsRun *run, const char *directory, HsStart how, GError **error) {
   Output *output = &run->output;
   g_autoptr(Archive) checkpoint = NULL;
-  if (directory) {
-    if (!(output->recorder = recorder_new(run->study, directory, how, error)) ||
-        (how == HS_START_RESUME && !recorder_resume(output->recorder, &run->study, &checkpoint, error)))
-      return FALSE;
-    /* The stored study names the folder that it is in, so that running it again can replace no other. */
+  if (directory && (!(output->recorder = recorder_new(run->study, directory, how, error)) ||
+                    (how == HS_START_RESUME && !recorder_resume(output->recorder, &run->study, &checkpoint, error))))
+    return FALSE;
+  if (!checkpoint && !heed_forecast(run, error))
+    return FALSE;
+  /* The stored study names the folder that it is in, so that running it again can replace no other. */
+  if (directory)
     study_set_directory(run->study, directory);
-  }
   output_prepare(output, &run->study->model, run->study->settings.output.modes, run->study->settings.monitors);
   if (!(checkpoint ? resume(run, checkpoint, error) : start_afresh(run, error)))
     return FALSE;
@@ -183,6 +198,7 @@ void hs_run_free(HsRun *run) {
   simulation_clear(&run->simulation);
   branch_clear(&run->branch);
   hs_study_free(run->study);
+  g_clear_pointer(&run->unrefined, hs_study_free);
   g_strfreev(run->threads_held_by);
   g_free(run->outcome.reason);
   g_free(run);
@@ -251,6 +267,7 @@ char *hs_run_summary(const HsRun *run) {
   return summary_text(&(SummarySources){.outcome = &run->outcome,
                                         .simulation = &run->simulation,
                                         .domain = &run->study->domain,
+                                        .forecast_refinement = run->unrefined ? run->study->settings.refinement : NAN,
                                         .order_held_by = run->study->order_held_by,
                                         .threads_held_by = run->threads_held_by,
                                         .growth_rates = &run->output.growth_rates,

@@ -137,6 +137,8 @@ char *summary_text(const SummarySources *sources) {
   json_object_set_int_member(summary, "mesh_order", mesh->order);
   if (sources->order_held_by)
     json_object_set_array_member(summary, "order_held_by", list_of(sources->order_held_by));
+  if (!isnan(sources->forecast_refinement))
+    json_put_number(summary, "forecast_refinement", sources->forecast_refinement);
   json_object_set_int_member(summary, "threads", team_size(simulation->team));
   if (sources->threads_held_by)
     json_object_set_array_member(summary, "threads_held_by", list_of(sources->threads_held_by));

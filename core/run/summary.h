@@ -21,7 +21,8 @@ typedef struct {
   const Outcome *outcome;
   const Simulation *simulation;
   const InitialDomain *domain;
-  char **order_held_by; /* as in HsStudy */
+  double forecast_refinement; /* or NAN, if no forecast chose the refinement */
+  char **order_held_by;       /* as in HsStudy */
   char **threads_held_by;
   const GrowthRates *growth_rates;
   const AnalysisContext *analysis; /* NULL unless the run has come to its analysis */

@@ -259,9 +259,8 @@ enum { ORDER_FOR_SECOND_ORDER = 4 };
 /* The disturbance stops growing at this many times the accuracy, where it has long lost its meaning. */
 static const double LARGEST_SIZE = 1e12;
 
-/* Surface tension alone amplifies nothing. */
 static gboolean is_needed(const Disturbance *disturbance, const Model *model) {
-  return !isnan(disturbance->method->accuracy) && (model->couplings.length > 0 || model->ports->len > 0);
+  return !isnan(disturbance->method->accuracy) && model_is_driven(model);
 }
 
 int disturbance_begin_step(Disturbance *disturbance, const HsState *state, const ErrorScales *scales, int order,

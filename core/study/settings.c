@@ -167,7 +167,7 @@ static const HsParam settings[] = {
              .range = "[1e-10, 0.1]"),
     HS_PARAM(Settings, refinement, REAL,
              "the mesh and the steps keep their errors this many times below the accuracy, as an unstable problem "
-             "needs; --converge chooses it",
+             "needs; without it, a forecast of strong fingering raises it, as does --converge",
              .fallback = "1", .range = "[1, 1e9]"),
     HS_PARAM(Settings, mesh, SECTION, "the finite element mesh", .members = mesh),
     HS_PARAM(Settings, scheme, PLUGIN, "the discretisation of one step", .kind = HS_SCHEME),

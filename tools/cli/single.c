@@ -149,6 +149,16 @@ void print_stored_messages(const char *directory) {
     say("heleshaw: %s: %s\n", text_in(summary, "status"), text_in(summary, "reason"));
 }
 
+/* A refinement makes a run much slower, so this is said before the run and not after it. */
+static void announce_forecast(const HsRun *run) {
+  g_autofree char *text = hs_run_summary(run);
+  g_autoptr(JsonNode) root = json_from_string(text, NULL);
+  double refinement = number_in(json_node_get_object(root), "forecast_refinement");
+  if (!isnan(refinement))
+    say("the rim will finger strongly, so the run has a refinement of %g; for a quick look, give refinement: 1\n",
+        refinement);
+}
+
 int run_and_report(HsStudy *study, const char *directory, const Options *options) {
   double end = hs_study_number(study, "time.end");
   g_autoptr(GError) error = NULL;
@@ -156,6 +166,8 @@ int run_and_report(HsStudy *study, const char *directory, const Options *options
   g_autoptr(HsRun) run = hs_run_new(study, directory, start_mode(options), &error);
   if (!run)
     return fail_with(error);
+  if (!options->quiet)
+    announce_forecast(run);
   drive_run(run, end, options, options->converge);
   HsStatus status = hs_run_finish(run);
   if (!report_run(directory, &error))

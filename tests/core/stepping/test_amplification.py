@@ -58,15 +58,38 @@ def test_a_stable_run_gives_no_alarm(lab, coupling):
     assert not run.summary["warnings"] and 0 < run.summary["estimated_error_over_accuracy"] < 20
 
 
-@pytest.mark.long
-def test_radial_fingers_warn_in_time_and_are_right_once_refined(lab):
-    def errors(run):
-        bubbles = [min(loops, key=lambda loop: np.abs(loop).max()) for _, loops in run.rims()]
-        return {t: distance(bubbles[t], reference_curve(f"fingers-{t}")) for t in (1, 2, 3)}
+def finger_errors(run):
+    bubbles = [min(loops, key=lambda loop: np.abs(loop).max()) for _, loops in run.rims()]
+    return {t: distance(bubbles[t], reference_curve(f"fingers-{t}")) for t in (1, 2, 3)}
 
-    plain, refined = lab.run(FINGERS), lab.run({**FINGERS, "refinement": 1000})
-    assert all(error < 1e-2 for t, error in errors(plain).items() if t <= time_of(plain.forecasts[0]))
-    assert max(errors(refined).values()) < 1e-3 and not refined.summary["warnings"]
+
+@pytest.mark.long
+def test_radial_fingers_are_refined_by_the_forecast_and_are_right(lab):
+    run = lab.run(FINGERS)
+    assert max(finger_errors(run).values()) < 1e-3 and not run.summary["warnings"]
+    assert run.summary["forecast_refinement"] == 1000 and "give refinement: 1" in run.stderr
+
+
+@pytest.mark.long
+def test_radial_fingers_warn_in_time_if_they_are_not_refined(lab):
+    run = lab.run({**FINGERS, "refinement": 1})
+    assert all(error < 1e-2 for t, error in finger_errors(run).items() if t <= time_of(run.forecasts[0]))
+    assert "forecast_refinement" not in run.summary
+
+
+@pytest.mark.slow
+def test_a_run_that_the_forecast_has_refined_keeps_that_refinement_when_it_is_resumed(lab):
+    """The fastest mode grows at about 90, for a time of 0.17."""
+    spinning = {**SPINNING_DISC, "accuracy": 1e-2, "time": {"end": 0.17}}
+    run = lab.run(spinning, status=None)
+    assert run.summary["forecast_refinement"] == 10 and "refinement: 10\n" in (run.folder / "study.yaml").read_text()
+    resumed = lab.run({**spinning, "time": {"end": 0.171}}, "--resume", out=run.folder, status=None)
+    assert "refinement: 10\n" in (resumed.folder / "study.yaml").read_text() and resumed.status != 2
+
+
+def test_a_rough_shape_that_only_relaxes_is_not_refined(lab):
+    run = lab.run(study(fourier((7, 0.1, 0)), 20, 1, couplings=[forcing(force_x=0.1)], accuracy=1e-2))
+    assert "forecast_refinement" not in run.summary
 
 
 @pytest.mark.long
