@@ -16,6 +16,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["G_SLICE"] = "always-malloc"
 os.environ["UBSAN_OPTIONS"] = "halt_on_error=1:print_stacktrace=1"
 os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT / 'tests' / 'support' / 'leaks.supp'}:print_suppressions=0"
+os.environ["TSAN_OPTIONS"] = f"suppressions={ROOT / 'tests' / 'support' / 'races.supp'}:halt_on_error=1"
 # Symbolizing stack traces doubles the time of a short run. Set ASAN_OPTIONS=symbolize=1 to read a report.
 os.environ.setdefault("ASAN_OPTIONS", "symbolize=0:quarantine_size_mb=16")
 
@@ -71,7 +72,7 @@ def embedding(build_program):
 def build_plugin(lab, installed):
     """Compiles the text of a plugin against the installed headers, into a folder of the lab."""
 
-    def compile_plugin(source, name, folder="plugins"):
+    def compile_plugin(source, name, folder="plugins", *options):
         (lab.folder / folder).mkdir(exist_ok=True)
         subprocess.run(
             [
@@ -83,6 +84,7 @@ def build_plugin(lab, installed):
                 lab.write(source, "plugin.c"),
                 "-o",
                 lab.folder / folder / name,
+                *options,
                 *installed.flags,
             ],
             check=True,

@@ -47,3 +47,9 @@ endforeach
 # The tests build these against installed headers. Here they only meet the compiler's warnings and the linter.
 static_library('programs', 'core/results/resume.c', 'releases/journal.c', 'releases/tumour.c', dependencies: heleshaw)
 static_library('stand-in', 'plugins/monitors/catalyst/stand_in.c', c_args: '-Wno-missing-prototypes')
+
+if get_option('b_sanitize') == 'thread'
+  shared_module('glib-locks', 'support/glib_locks.c', dependencies: [dependency('glib-2.0'), dependency('dl')])
+else
+  static_library('glib-locks', 'support/glib_locks.c', dependencies: dependency('glib-2.0'))
+endif

@@ -10,7 +10,9 @@ _heleshaw() {
     words=$("${COMP_WORDS[0]}" keys 2>/dev/null | awk -F '`' '/^## Shapes/ { exit } /^\| `/ { print $2 "=" }')
     compopt -o nospace 2>/dev/null
   elif [[ $word == -* && $command == run ]]; then
-    words="-o --set --resume --force --verify --converge --jobs --case --quiet"
+    words="-o --set --resume --force --verify --converge --threads --jobs --case --quiet"
+  elif [[ $word == -* && $command == verify ]]; then
+    words="--threads --quiet"
   elif [[ $word == -* && $command == movie ]]; then
     words="-o --field --range --follow --mesh --size --fps --force --quiet"
   elif [[ $word == -* && $command == check ]]; then

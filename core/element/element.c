@@ -9,8 +9,8 @@ static CellGeometry own_geometry(Element *element) {
 static void map_cell(Element *element, const HsMesh *mesh, int index) {
   element->reference = reference_cell(mesh->order);
   element->nodes = hs_mesh_cell(mesh, index);
-  element->geometry = mesh->geometry ? mesh_geometry(mesh)->cells[index] : own_geometry(element);
-  if (!mesh->geometry)
+  element->geometry = mesh_keeps_geometry(mesh) ? mesh_geometry(mesh)->cells[index] : own_geometry(element);
+  if (!mesh_keeps_geometry(mesh))
     cell_geometry_compute(mesh, element->nodes, &element->geometry);
 }
 

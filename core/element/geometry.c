@@ -110,17 +110,23 @@ struct HsGeometry {
   MeshGeometry *geometry; /* NULL until it is first needed */
 };
 
-struct HsGeometry *geometry_holder_new(void) {
-  return g_atomic_rc_box_new0(struct HsGeometry);
+static void clear_place(gpointer place) { g_free(((struct HsGeometry *)place)->geometry); }
+
+void geometry_release(HsMesh *mesh) {
+  if (mesh->geometry)
+    g_atomic_rc_box_release_full(g_steal_pointer(&mesh->geometry), clear_place);
 }
 
-struct HsGeometry *geometry_holder_acquire(struct HsGeometry *holder) {
-  return g_atomic_rc_box_acquire(holder);
+void geometry_renew(HsMesh *mesh) {
+  geometry_release(mesh);
+  mesh->geometry = g_atomic_rc_box_new0(struct HsGeometry);
+  mesh->seal = geometry_seal(mesh);
 }
 
-static void holder_clear(gpointer holder) { g_free(((struct HsGeometry *)holder)->geometry); }
-
-void geometry_holder_release(struct HsGeometry *holder) { g_atomic_rc_box_release_full(holder, holder_clear); }
+void geometry_share(HsMesh *copy) {
+  g_atomic_rc_box_acquire(copy->geometry);
+  copy->seal = geometry_seal(copy);
+}
 
 /* Threads that ask at the same time each compute the same numbers, and the first to finish has its copy kept. */
 const MeshGeometry *mesh_geometry(const HsMesh *mesh) {

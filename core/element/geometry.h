@@ -28,10 +28,16 @@ typedef struct {
   CellGeometry cells[];
 } MeshGeometry;
 
-/* A place for the geometry of one position of the nodes. It is counted by reference. */
-struct HsGeometry *geometry_holder_new(void);
-struct HsGeometry *geometry_holder_acquire(struct HsGeometry *holder);
-void geometry_holder_release(struct HsGeometry *holder);
+/* Gives a mesh an empty place for the geometry of the present position of its nodes. Any earlier place is released. */
+void geometry_renew(HsMesh *mesh);
+/* For a new copy of a mesh: shares the place of its original. */
+void geometry_share(HsMesh *copy);
+void geometry_release(HsMesh *mesh);
 
-/* The geometry of a mesh that has such a place. Any thread may ask for it. */
+/* A plugin may copy a mesh's structure and change the copy, so a place is valid only at the address that it was given
+ * to. The seal ties the two together. */
+static inline guintptr geometry_seal(const HsMesh *mesh) { return ~((guintptr)mesh + (guintptr)mesh->geometry); }
+static inline gboolean mesh_keeps_geometry(const HsMesh *mesh) { return mesh->seal == geometry_seal(mesh); }
+
+/* The geometry of a mesh that keeps it. Any thread may ask for it. */
 const MeshGeometry *mesh_geometry(const HsMesh *mesh);

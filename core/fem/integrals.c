@@ -4,7 +4,7 @@
 #include "solver/vector.h"
 
 double *node_volumes(const HsMesh *mesh, Support support) {
-  if (support == IN_BULK && mesh->geometry)
+  if (support == IN_BULK && mesh_keeps_geometry(mesh))
     return g_memdup2(mesh_geometry(mesh)->volumes, mesh->n_nodes * sizeof(double));
   double *volumes = g_new0(double, support_n_nodes(mesh, support)), ones[MAX_POINTS_PADDED];
   for (int k = 0; k < MAX_POINTS_PADDED; k++)

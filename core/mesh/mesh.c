@@ -149,22 +149,19 @@ Mesh *mesh_new(const HsRim *rim, const Triangulation *triangulation, GError **er
 Mesh *mesh_copy(const Mesh *mesh) {
   Mesh *copy = g_memdup2(mesh, sizeof *mesh);
   copy->topology = g_atomic_rc_box_acquire(mesh->topology);
-  geometry_holder_acquire(mesh->view.geometry);
+  geometry_share(&copy->view);
   copy->view.x = copy->view.rim.x = copy->x = g_memdup2(mesh->x, mesh->view.n_nodes * sizeof(HsVec2));
   return copy;
 }
 
 void mesh_free(Mesh *mesh) {
   g_atomic_rc_box_release_full(mesh->topology, topology_clear);
-  geometry_holder_release(mesh->view.geometry);
+  geometry_release(&mesh->view);
   g_free(mesh->x);
   g_free(mesh);
 }
 
-void mesh_forget_geometry(Mesh *mesh) {
-  g_clear_pointer(&mesh->view.geometry, geometry_holder_release);
-  mesh->view.geometry = geometry_holder_new();
-}
+void mesh_forget_geometry(Mesh *mesh) { geometry_renew(&mesh->view); }
 
 void mesh_place_dependent_nodes(Mesh *mesh) {
   const Topology *topology = mesh->topology;
@@ -192,7 +189,7 @@ HsMesh mesh_frame_view(const Mesh *mesh) {
   view.nodes_per_cell = reference_cell(QUADRATIC)->n_nodes;
   view.cells = mesh->topology->frame_cells;
   view.is_subdivided = TRUE;
-  view.geometry = NULL;
+  view.seal = 0;
   return view;
 }
 

@@ -63,6 +63,5 @@ double forecast_refinement(const HsStudy *study) {
   double digits = ceil((forecast_rate(study) * settings->time.end - HARMLESS_GROWTH) / GROWTH_PER_DIGIT);
   double most =
       fmin(MOST_REFINEMENT, round(fmin(settings->accuracy, settings->field_accuracy) / FINEST_LOCAL_ACCURACY));
-  g_printerr("G %g\n", forecast_rate(study) * settings->time.end);
   return digits > 0 && most > 1 ? fmin(pow(10, digits), most) : NAN;
 }

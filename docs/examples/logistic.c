@@ -58,4 +58,4 @@ static const HsParam parameters[] = {
 static const HsCouplingOps operations = {.force = force, .measure = measure};
 
 HS_PLUGIN(HS_COUPLING, "logistic", operations, .summary = "uniform growth up to a capacity", .size = sizeof(Logistic),
-          .parameters = parameters, .declare = declare, .init = init, .orders = HS_ALL_ORDERS);
+          .parameters = parameters, .declare = declare, .init = init, .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

@@ -68,4 +68,4 @@ static const HsParam parameters[] = {
 static const HsCouplingOps operations = {.start = start, .force = force};
 
 HS_PLUGIN(HS_COUPLING, "oxygen", operations, .summary = "a tissue that lives on oxygen", .size = sizeof(Oxygen),
-          .parameters = parameters, .declare = declare, .init = init, .orders = HS_ALL_ORDERS);
+          .parameters = parameters, .declare = declare, .init = init, .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

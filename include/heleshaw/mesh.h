@@ -75,7 +75,9 @@ typedef struct {
   const int *drop; /* by node: the connected body of fluid that holds it */
   HsRim rim;
   gboolean is_subdivided; /* the cells are the quadratic parts of larger ones, as in a frame, and any side may curve */
-  struct HsGeometry *geometry; /* private to the core */
+  /* Private to the core. They have no effect in a copy of this structure, whose other members may then be changed. */
+  struct HsGeometry *geometry;
+  guintptr seal;
 } HsMesh;
 
 static inline const int *hs_mesh_cell(const HsMesh *mesh, int cell) {

@@ -19,7 +19,10 @@ import spectral
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("HELESHAW_BUILD", ROOT / "build")).resolve()
 PROGRAM = BUILD / "tools" / "heleshaw"
+THREAD_SANITIZED = b"libtsan" in PROGRAM.read_bytes()
 DATA = ROOT / "tests" / "data"
+# ThreadSanitizer needs a fixed layout of memory, and to be shown GLib's locks.
+RACE_PREFIX = ["setarch", "--addr-no-randomize", "env", f"LD_PRELOAD={BUILD / 'tests' / 'libglib-locks.so'}"]
 
 NEWTON_SCHEMES = ["implicit", "curl-penalized", "boundary-bv", "det-one"]
 HIGH_ORDERS = [4, 6, 8]
@@ -70,7 +73,7 @@ def study(shape, end, sigma=0.5, **keys):
 
 def heleshaw(*arguments, prefix=(), timeout=600, **options):
     done = subprocess.run(
-        [*prefix, PROGRAM, *map(str, arguments)],
+        [*prefix, *(RACE_PREFIX if THREAD_SANITIZED else []), PROGRAM, *map(str, arguments)],
         capture_output=True,
         text=True,
         errors="replace",

@@ -24,22 +24,24 @@ static double smooth(HsVec2 x) { return sin(2 * x.x + 1) * exp(x.y); }
 
 /* The largest errors of the interpolant, at points that are located in the mesh, and of its gradient. */
 static HsVec2 interpolation_errors(const HsMesh *mesh) {
-  g_autofree double *field = g_new(double, mesh->n_nodes), *values = g_new(double, mesh->n_cells);
-  g_autofree HsVec2 *points = g_new(HsVec2, mesh->n_cells);
+  int n_points = mesh->n_cells * reference_cell(mesh->order)->n_points;
+  g_autofree double *field = g_new(double, mesh->n_nodes), *values = g_new(double, n_points);
+  g_autofree HsVec2 *points = g_new(HsVec2, n_points);
   for (int i = 0; i < mesh->n_nodes; i++)
     field[i] = smooth(mesh->x[i]);
   g_autoptr(HsElement) cell = hs_element_new();
   HsVec2 errors = {0, 0};
   for (int c = 0; c < mesh->n_cells; c++) {
     hs_element_at_cell(cell, mesh, c);
-    int k = c % cell->n_points;
-    HsVec2 x = points[c] = hs_element_vector(cell, k, mesh->x);
-    errors.y = fmax(errors.y, hs_distance(hs_element_gradient(cell, k, field),
-                                          hs_vec2(2 * cos(2 * x.x + 1) * exp(x.y), smooth(x))));
+    for (int k = 0; k < cell->n_points; k++) {
+      HsVec2 x = points[c * cell->n_points + k] = hs_element_vector(cell, k, mesh->x);
+      errors.y = fmax(errors.y, hs_distance(hs_element_gradient(cell, k, field),
+                                            hs_vec2(2 * cos(2 * x.x + 1) * exp(x.y), smooth(x))));
+    }
   }
-  hs_mesh_interpolate(mesh, field, mesh->n_cells, points, values);
-  for (int c = 0; c < mesh->n_cells; c++)
-    errors.x = MAX(errors.x, fabs(values[c] - smooth(points[c])));
+  hs_mesh_interpolate(mesh, field, n_points, points, values);
+  for (int i = 0; i < n_points; i++)
+    errors.x = MAX(errors.x, fabs(values[i] - smooth(points[i])));
   return errors;
 }
 
@@ -51,6 +53,29 @@ static void test_interpolation(gconstpointer data) {
   HsVec2 before = interpolation_errors(&coarse->view), after = interpolation_errors(&fine->view);
   g_assert_cmpfloat(log(before.x / after.x) / log(3), >, order - 0.1);
   g_assert_cmpfloat(log(before.y / after.y) / log(3), >, order - 1.1);
+}
+
+static double area_by_quadrature(const HsMesh *mesh) {
+  g_autoptr(HsElement) cell = hs_element_new();
+  double area = 0;
+  for (int c = 0; c < mesh->n_cells; c++) {
+    hs_element_at_cell(cell, mesh, c);
+    for (int k = 0; k < cell->n_points; k++)
+      area += cell->weight[k];
+  }
+  return area;
+}
+
+/* A copy of a mesh's structure that has other nodes does not get the geometry that the original has kept. */
+static void test_changed_copy(void) {
+  g_autoptr(Mesh) mesh = lobed_mesh(4, 64, 0.1);
+  double area = area_by_quadrature(&mesh->view);
+  g_autofree HsVec2 *doubled = g_new(HsVec2, mesh->view.n_nodes);
+  for (int i = 0; i < mesh->view.n_nodes; i++)
+    doubled[i] = hs_scale(2, mesh->x[i]);
+  HsMesh copy = mesh->view;
+  copy.x = copy.rim.x = doubled;
+  g_assert_cmpfloat_with_epsilon(area_by_quadrature(&copy), 4 * area, 1e-12);
 }
 
 /* The reference matrices of a straight cell give what quadrature gives, which a coefficient that is not quite uniform
@@ -174,5 +199,6 @@ int main(int argc, char **argv) {
   add_test_at_each_order("/elements/area", test_area);
   g_test_add_func("/elements/fixed-types-at-high-order", test_fixed_types_at_high_order);
   g_test_add_func("/elements/mixed-linearization", test_mixed_linearization);
+  g_test_add_func("/elements/changed-copy", test_changed_copy);
   return g_test_run();
 }

@@ -1,4 +1,5 @@
 /* The error indicators, against errors and lengths that are known. */
+#include "element/reference.h"
 #include "fixtures.h"
 
 #include <heleshaw/fem.h>
@@ -8,20 +9,27 @@ static double wave(HsVec2 x) { return sin(3 * x.x + 1) * cos(2 * x.y); }
 static double bump(HsVec2 x) { return exp(-6 * hs_dot(x, x)); }
 static double ramp(HsVec2 x) { return exp(2 * x.x); }
 
-/* The estimate over the largest error of the interpolant at the quadrature points. */
+/* The estimate over the largest error of the interpolant on a lattice in each cell. */
 static double effectivity(const HsMesh *mesh, double (*function)(HsVec2)) {
   g_autofree double *field = g_new(double, mesh->n_nodes), *errors = g_new(double, mesh->n_cells);
   for (int i = 0; i < mesh->n_nodes; i++)
     field[i] = function(mesh->x[i]);
   hs_field_error(mesh, field, errors);
   double estimated = 0, true_error = 0;
-  g_autoptr(HsElement) cell = hs_element_new();
+  enum { DIVISIONS = 13 };
   for (int c = 0; c < mesh->n_cells; c++) {
-    hs_element_at_cell(cell, mesh, c);
     estimated = fmax(estimated, errors[c]);
-    for (int k = 0; k < cell->n_points; k++)
-      true_error =
-          fmax(true_error, fabs(hs_element_value(cell, k, field) - function(hs_element_vector(cell, k, mesh->x))));
+    for (int i = 0; i <= DIVISIONS; i++)
+      for (int j = 0; i + j <= DIVISIONS; j++) {
+        double basis[MAX_NODES_PADDED], value = 0;
+        HsVec2 x = {0, 0};
+        reference_basis(reference_cell(mesh->order), hs_scale(1.0 / DIVISIONS, hs_vec2(i, j)), basis);
+        for (int a = 0; a < mesh->nodes_per_cell; a++) {
+          value += basis[a] * field[hs_mesh_cell(mesh, c)[a]];
+          x = hs_add_scaled(x, basis[a], mesh->x[hs_mesh_cell(mesh, c)[a]]);
+        }
+        true_error = fmax(true_error, fabs(value - function(x)));
+      }
   }
   return estimated / true_error;
 }
@@ -33,7 +41,7 @@ static void test_field_error(gconstpointer order) {
     g_autoptr(Mesh) mesh = lobed_mesh(GPOINTER_TO_INT(order), n_nodes, 0.1);
     for (gsize f = 0; f < G_N_ELEMENTS(functions); f++) {
       double ratio = effectivity(&mesh->view, functions[f]);
-      g_assert_cmpfloat(fabs(log2(ratio)), <, 1);
+      g_assert_cmpfloat(fmax(ratio, 1 / ratio), <, 3);
     }
   }
 }

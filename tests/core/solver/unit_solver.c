@@ -166,11 +166,52 @@ static void test_condensation(gconstpointer order) {
   }
 }
 
+/* With every unknown condensed, no solver plugin is asked, and one solve with the factors is exact. */
+static void test_full_condensation(gconstpointer order) {
+  g_autoptr(Mesh) mesh = lobed_mesh(GPOINTER_TO_INT(order), 96, 0.1);
+  depth = CONDENSE_ALL;
+  for (HsSymmetry symmetry = HS_SYMMETRIC; symmetry <= HS_GENERAL; symmetry++) {
+    g_autoptr(HsWorkspace) workspace = workspace_with("suitesparse");
+    choice.operations = NULL;
+    HsMatrix *matrix = hs_matrix_new_on_cells(workspace, symmetry, mesh->view.n_nodes, &mesh->view, 0);
+    assemble(matrix, &mesh->view, 1, symmetry == HS_GENERAL ? 3 : 0);
+    assert_solves(hs_solver_new(workspace, 1, &matrix), matrix);
+    g_assert_cmpint(counts.solves, ==, 1);
+  }
+  depth = CONDENSE_CELLS;
+}
+
+/* Solves a system of one 3 by 3 block, and returns how many factorisations that took. */
+static gint64 solve_block(HsSymmetry symmetry, int n, const int *unknowns, const double block[3][3]) {
+  depth = CONDENSE_ALL;
+  g_autoptr(HsWorkspace) workspace = workspace_with("mumps");
+  depth = CONDENSE_CELLS;
+  HsMatrix *matrix = hs_matrix_new(workspace, symmetry, n, 1, 3, unknowns);
+  hs_matrix_add(matrix, 0, &block[0][0], 3);
+  assert_solves(hs_solver_new(workspace, 1, &matrix), matrix);
+  return counts.factorizations;
+}
+
+static void test_awkward_blocks(void) {
+  const double zero_diagonal[3][3] = {{0, 1, 2}, {1, 0, 3}, {2, 3, 0}},
+               definite[3][3] = {{4, 1, 2}, {1, 5, 1}, {2, 1, 6}};
+  for (HsSymmetry symmetry = HS_SYMMETRIC; symmetry <= HS_GENERAL; symmetry++) {
+    /* Condensation has no pivoting, so a solver plugin takes over. */
+    g_assert_cmpint(solve_block(symmetry, 3, (const int[]){0, 1, 2}, zero_diagonal), ==, 2);
+    /* An unknown may be listed twice, or be left out. */
+    g_assert_cmpint(solve_block(symmetry, 2, (const int[]){0, 1, 0}, definite), ==, 1);
+    g_assert_cmpint(solve_block(symmetry, 2, (const int[]){1, -1, 0}, definite), ==, 1);
+    g_assert_cmpint(counts.solves, ==, 1);
+  }
+}
+
 int main(int argc, char **argv) {
   g_test_init(&argc, &argv, NULL);
   g_test_add_data_func("/solver/mumps", "mumps", test_solver);
   g_test_add_data_func("/solver/suitesparse", "suitesparse", test_solver);
   add_test_at_each_order("/solver/condensation", test_condensation);
+  add_test_at_each_order("/solver/full-condensation", test_full_condensation);
+  g_test_add_func("/solver/awkward-blocks", test_awkward_blocks);
   g_test_add_func("/solver/workspace-retry", test_workspace_retry);
   return g_test_run();
 }

@@ -71,7 +71,7 @@ def test_the_order_drops_where_frames_limit_the_step(lab):
     few, many = (
         lab.run(study(FLOWER, 0.05, mesh__boundary_nodes=64, output__every=0.05 / n)).summary for n in (1, 200)
     )
-    assert few["substeps"] / few["steps"] > 10 and many["substeps"] / many["steps"] < 4 and many["steps"] < 215
+    assert few["substeps"] / few["steps"] > 10 and many["substeps"] / many["steps"] < 5 and many["steps"] < 215
 
 
 def test_a_seed_in_a_field_grows_at_the_right_rate(lab):

@@ -63,7 +63,7 @@ def test_a_scheme_may_add_a_general_rim_block_to_the_symmetric_darcy_matrix(lab,
     source = (installed.prefix / "share" / "heleshaw" / "plugins" / "schemes" / "parametric.c").read_text()
     adding = "hs_matrix_add(system->edges, e,"
     mirroring = "for (int k = 0; k < 9 * n * n; k++) { int i = k / (3 * n), j = k % (3 * n); "
-    mirroring += "block[MAX(i, j)][MIN(i, j)] = block[MIN(i, j)][MAX(i, j)]; }\n"
+    mirroring += "block[MAX(i, j) * size + MIN(i, j)] = block[MIN(i, j) * size + MAX(i, j)]; }\n"
     for old, new in ('"parametric"', '"mine"'), ("HS_SYMMETRIC", "HS_GENERAL"), (adding, mirroring + adding):
         assert old in source
         source = source.replace(old, new)

@@ -147,6 +147,10 @@ def test_an_interrupt_leaves_a_run_that_can_resume(lab):
     assert summary["status"] == "interrupted" and summary["resumable"]
 
 
+def test_threads(lab):
+    assert heleshaw.run(study(DISC, 0.01, accuracy=1e-3), "out", threads=3).summary["threads"] == 3
+
+
 def test_converge(lab):
     result = heleshaw.run(study(DISC, 0.01, accuracy=1e-3), lab.folder / "out", converge=True)
     assert result.convergence["converged"] and result.verification["error_over_accuracy"] < 1

@@ -91,7 +91,7 @@ def _sweep_warnings(result: Result) -> Iterator[str]:
 
 def run(study: Union[Mapping[str, Any], AnyPath], directory: AnyPath, *, set: Optional[Mapping[str, Any]] = None,
         resume: bool = False, force: bool = False, verify: bool = False, converge: bool = False,
-        jobs: int = 1) -> Result:
+        jobs: int = 1, threads: Optional[int] = None) -> Result:
     """Runs a study, a sweep or an analysis into `directory`. The options are those of `heleshaw run`.
 
     Paths in a dictionary are relative to the working folder. `set` overrides keys, as in {"time.end": 2}.
@@ -99,6 +99,7 @@ def run(study: Union[Mapping[str, Any], AnyPath], directory: AnyPath, *, set: Op
     lines = list(_yaml_lines(study)) if isinstance(study, Mapping) else []
     flags = {"--resume": resume, "--force": force, "--verify": verify, "--converge": converge, "--quiet": True}
     command = [_find_program(), "run", "-o", os.fspath(directory), "--jobs", str(jobs),
+               *([] if threads is None else [f"--threads={threads}"]),
                *(flag for flag, wanted in flags.items() if wanted),
                *(f"--set={key}={_yaml(value)}" for key, value in (set or {}).items()),
                "-" if isinstance(study, Mapping) else os.path.abspath(study)]
