@@ -114,6 +114,8 @@ static double size_ratio_of(const Decision *decision) {
 static const double MOST_SIZE_RATIO_GROWTH = 1.25;
 /* The size ratio that a new mesh is assumed to have. Only growth beyond it counts. */
 static const double NEW_MESH_SIZE_RATIO = 1.25;
+/* The ratio scatters from element to element, so its largest value rises by this for each doubling of the drops. */
+static const double SCATTER_PER_DOUBLING = 0.07;
 /* The narrowest neck may lose this fraction of its width in one step. */
 static const double MOST_NECK_THINNING = 0.3;
 /* At a high order, the narrowest air gap may lose this fraction. Contact is sought between the chords of the nodes, and
@@ -133,7 +135,8 @@ static double steps_to_lose(double fraction, double width, double last_width) {
  * limited by how far the size ratio would grow, and the narrowest neck or gap would close, at their last rates. */
 static void limit_next_step(Remeshing *remeshing, const Decision *decision, Controller *controller) {
   int node = 0;
-  double size_ratio = size_ratio_of(decision), growth = size_ratio / fmax(remeshing->size_ratio, NEW_MESH_SIZE_RATIO);
+  double when_new = NEW_MESH_SIZE_RATIO + SCATTER_PER_DOUBLING * log2(decision->review.mesh->n_drops);
+  double size_ratio = size_ratio_of(decision), growth = size_ratio / fmax(remeshing->size_ratio, when_new);
   /* A size ratio that a remesh has failed to reduce is not growing. */
   if (fabs(size_ratio - remeshing->remeshed_size_ratio) < SAME_SIZE_RATIO)
     growth = 1;
