@@ -218,6 +218,22 @@ static double *mobility_errors(const HsMesh *mesh, const HsForcing *forcing) {
   return relative_errors(mesh, IN_BULK, logarithms, 1);
 }
 
+/* The drag counts by the factor 1 + M beta / R, by which it slows the longest waves. */
+static double *rim_law_errors(const HsMesh *mesh, const HsForcing *forcing) {
+  const HsRim *rim = &mesh->rim;
+  double radius = hs_rim_radius(rim), most_tension = 0;
+  g_autofree double *slowing = g_new0(double, mesh->n_nodes);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    slowing[i] = log1p(fmax(forcing->mobility[i] * forcing->drag[i] / radius, 0));
+    most_tension = fmax(most_tension, forcing->tension[i]);
+  }
+  double *errors = relative_errors(mesh, ON_RIM, slowing, 1);
+  g_autofree double *of_tension = relative_errors(mesh, ON_RIM, forcing->tension, most_tension);
+  for (int e = 0; e < rim->n_edges; e++)
+    errors[e] = fmax(errors[e], of_tension[e]);
+  return errors;
+}
+
 HsIndicators *indicators_new(const HsState *state, const HsState *before, const HsForcing *forcing) {
   const HsMesh *mesh = &state->mesh->view;
   int n_rim = mesh->rim.n_nodes, n_fields = hs_state_n_fields(state);
@@ -229,6 +245,7 @@ HsIndicators *indicators_new(const HsState *state, const HsState *before, const 
                        .cell_size = g_new(double, mesh->n_cells),
                        .pressure_effect = pressure_effects(state, forcing),
                        .mobility = {.error = mobility_errors(mesh, forcing), .diffusivity = NAN},
+                       .rim_laws = {.error = rim_law_errors(mesh, forcing), .diffusivity = NAN, .on_rim = TRUE},
                        .fields = g_new0(HsFieldIndicators, n_fields)};
   hs_rim_error(&mesh->rim, view.rim_error);
   rim_necks_and_air_gaps(&mesh->rim, MEASURED_SPACINGS, view.neck, view.gap);
@@ -283,6 +300,7 @@ void indicators_free(HsIndicators *indicators) {
   }
   g_free(indicators->rim_pressure.error);
   g_free(indicators->mobility.error);
+  g_free(indicators->rim_laws.error);
   g_free(indicators->fields);
   g_free(indicators->pressure_effect);
   g_free(indicators->cell_size);

@@ -25,10 +25,8 @@ typedef struct {
   HsVec2 gradients[MAX_NODES_PADDED], force;
 } CellPoint;
 
-static void cell_point_init(CellPoint *at, const HsStep *step, const Element *cell, HsVec2 point) {
-  CellMap map;
-  cell_map_init(&map, step->mesh, cell->nodes);
-  HsMat2 jacobian = cell_map_jacobian(&map, point), inverse = hs_inverse(jacobian);
+static void cell_point_init(CellPoint *at, const HsStep *step, const Element *cell, const CellMap *map, HsVec2 point) {
+  HsMat2 jacobian = cell_map_jacobian(map, point), inverse = hs_inverse(jacobian);
   double basis[MAX_NODES_PADDED];
   reference_basis(cell->reference, point, basis);
   reference_gradients(cell->reference, point, at->gradients);
@@ -45,10 +43,12 @@ static void assemble_by_rule(const HsStep *step, const Element *cell, const GArr
                              double *pressure_load) {
   block->stride = cell->reference->node_stride;
   memset(block->entries, 0, (gsize)cell->n_nodes * block->stride * sizeof(double));
+  CellMap map;
+  cell_map_init(&map, step->mesh, cell->nodes);
   for (const RulePoint *point = (const RulePoint *)rule->data; point < (const RulePoint *)rule->data + rule->len;
        point++) {
     CellPoint at;
-    cell_point_init(&at, step, cell, point->point);
+    cell_point_init(&at, step, cell, &map, point->point);
     for (int a = 0; a < cell->n_nodes; a++) {
       HsVec2 test = hs_scale(-point->weight * at.determinant, at.gradients[a]);
       pressure_load[cell->nodes[a]] += hs_dot(test, at.force);
@@ -63,10 +63,12 @@ static void flux_by_rule(const HsStep *step, const Element *cell, const GArray *
                          HsVec2 *flux) {
   const Reference *reference = cell->reference;
   HsVec2 coefficients[MAX_NODES_PADDED] = {{0}};
+  CellMap map;
+  cell_map_init(&map, step->mesh, cell->nodes);
   for (const RulePoint *point = (const RulePoint *)rule->data; point < (const RulePoint *)rule->data + rule->len;
        point++) {
     CellPoint at;
-    cell_point_init(&at, step, cell, point->point);
+    cell_point_init(&at, step, cell, &map, point->point);
     HsVec2 drive = at.force;
     double modes[MAX_NODES_PADDED];
     dubiner_values(reference->order, point->point, modes);

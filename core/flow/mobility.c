@@ -88,7 +88,9 @@ GArray *mobility_in_cell(Mobility *mobility, int index, const Element *cell, dou
 /* The flow's relative error is about this times the jump_error, over the order, the fluid's area and its mobility. The
  * factor was measured on a disc with a core, for ratios of mobility from 0.01 to 5. */
 static const double FLOW_ERROR_FACTOR = 0.6;
-/* If the study asks for no accuracy, that error is warned of at this size. */
+/* That estimate errs on the high side, and is warned of at this many times the accuracy. */
+static const double WARNED_OVER_ACCURACY = 2;
+/* If the study asks for no accuracy, it is warned of at this size. */
 static const double LARGE_FLOW_ERROR = 0.02;
 
 /* The first meshes are only on the way to the one that the run takes, so they are not judged. */
@@ -102,7 +104,7 @@ void mobility_warn_of_jumps(const Mobility *mobility) {
     on_rim += step->forcing->mobility[i] / step->mesh->rim.n_nodes;
   double error = FLOW_ERROR_FACTOR * mobility->jump_error / (step->mesh->order * G_PI * radius * radius * on_rim);
   HsVec2 x = cell_centre(step->mesh, mobility->jump_cell);
-  if (error > (isnan(accuracy) ? LARGE_FLOW_ERROR : accuracy))
+  if (error > (isnan(accuracy) ? LARGE_FLOW_ERROR : WARNED_OVER_ACCURACY * accuracy))
     hs_warn(step->log, "mobility",
             "at t = %.6g the jump in the mobility near (%.6g, %.6g) is unresolved, and the flow may be off by %.1g of "
             "its size; that error falls only in proportion to the cells' size, so for more digits write the jump as a "

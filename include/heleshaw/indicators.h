@@ -57,6 +57,7 @@ typedef struct {
   gboolean tips_are_settling;
   /* Of the mobility's logarithm. Its `error` is NULL unless a formula without jumps varies the mobility by place. */
   HsFieldIndicators mobility;
+  HsFieldIndicators rim_laws; /* of the tension and the drag, whichever has the larger error */
 } HsIndicators;
 
 G_END_DECLS

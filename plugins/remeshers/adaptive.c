@@ -285,6 +285,9 @@ static void follow_pressure_closely(const HsMeshReview *review, FieldTarget pres
   }
 }
 
+/* The length of an edge at a jump in the tension or the drag, over sqrt(accuracy) R. */
+static const double EDGE_AT_JUMP = 2;
+
 static void follow_fields(const HsMeshReview *review, double radius, double *spacing) {
   const HsGoal *goal = review->goal;
   const HsFieldIndicators *fields = review->indicators->fields;
@@ -316,6 +319,12 @@ static void follow_fields(const HsMeshReview *review, double radius, double *spa
   FieldTarget mobility = {.indicators = &review->indicators->mobility, .allowed = sqrt(goal->accuracy), .slack = 1};
   if (mobility.indicators->error)
     follow_field(review, mobility, spacing);
+  /* So is that from the tension and the drag. At a jump in either, it goes as the square of the edge's length. */
+  FieldTarget rim_laws = {.indicators = &review->indicators->rim_laws,
+                          .allowed = sqrt(goal->accuracy),
+                          .least_size = EDGE_AT_JUMP * sqrt(goal->accuracy) * radius,
+                          .slack = 1};
+  follow_field(review, rim_laws, spacing);
   for (int f = HS_FIELD_VELOCITY + 1; f < hs_state_n_fields(review->state); f++)
     follow_field(review, target_of(review, &fields[f], radius), spacing);
 }

@@ -87,6 +87,17 @@ def test_a_jump_in_the_tension_gives_two_arcs_of_one_pressure(lab):
 
 
 @pytest.mark.parametrize(
+    "terms, end",
+    [({"drag": "y > 0.2 ? 3 : 0", "force_x": 2}, 0.6), ({"tension": "nx > 0.2 ? 1.3 : 1"}, 0.2)],
+    ids=["drag", "tension"],
+)
+@pytest.mark.long
+def test_a_jump_in_a_law_of_the_rim_is_resolved_to_the_accuracy(lab, terms, end):
+    run = lab.run(quick(end, forcing(**terms), accuracy=1e-4), "--verify")
+    assert run.verdict["error_over_accuracy"] < 1 and not run.summary["warnings"]
+
+
+@pytest.mark.parametrize(
     "coupling, mass",
     [
         (solute(name="f", initial="x^2 + (y - 0.2)^2 < 0.1 ? 1 : 0", diffusivity=1e7), 0.1 * np.pi),
