@@ -1,13 +1,13 @@
 """Speed and memory. Every ratio compares two measurements of one run, so run nothing else meanwhile.
 
-Usage: tools/benchmark [paper] [speed] [accuracy] [orders] [release] [solvers] [drops] [analysis] [scale] [memory]
-With no argument it runs them all.
+Usage: tools/benchmark [PART]...
+The parts are paper, speed, accuracy, specialists, release, ready, orders, solvers, threads, crowd, drops, analysis,
+scale and memory. With no argument it runs them all.
 """
 
 import json
 import subprocess
 import sys
-import time
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,9 @@ from contenders import (
     freefem,
     heleshaw,
 )
-from in_house import analysis, drops, orders, release, solvers
+from in_house import CELL, analysis, crowd, drops, orders, solvers, threads
+from releases import ready, release
+from specialists import FLOWER_RESOLUTIONS, specialists, spectral_flower
 
 NEAR_CIRCLE: Modes = [(2, 0.05, 0)]
 PAPERS_STEP = 1 / 6000
@@ -123,24 +125,10 @@ def accuracy() -> None:
     for wanted in 3e-2, 3e-3, 3e-4, 3e-5, 3e-6, 3e-7, 3e-8:
         timing = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, {"accuracy": wanted, "output.every": 1}))
         note("parametric", f"accuracy {wanted}", timing.seconds, timing.rim)
-    tolerances = {32: 1e-3, 48: 1e-4, 64: 1e-4, 96: 1e-5, 128: 1e-6, 160: 1e-6, 192: 1e-7, 256: 1e-8}
-    for nodes, tolerance in tolerances.items():
-        times = []
-        for _ in range(3):
-            started = time.perf_counter()
-            rim = spectral.evolve(spectral.polar(FLOWER), FLOWER_END, SURFACE_TENSION, n=nodes, tolerance=tolerance)
-            times.append(time.perf_counter() - started)
-        note("spectral.py", f"{nodes} points", min(times), rim)
-    for level in 3e-4, 1e-4, 1e-5, 1e-6, 1e-7, 2e-8:
-        ours, theirs = (time_to_reach(level, curves[name]) for name in ("parametric", "spectral.py"))
-        print(f"to an error of {level:.0e}: parametric {ours:.2f} s, spectral.py {theirs / ours:.2f} times that")
+    for resolution in FLOWER_RESOLUTIONS:
+        timing = best_of_three(lambda: spectral_flower(resolution))
+        note("fast spectral", f"{resolution.n_points} points", timing.seconds, timing.rim)
     plot(curves)
-
-
-def time_to_reach(error: float, samples: list[tuple[float, float]]) -> float:
-    """The run time that reaches `error`, interpolated on logarithmic axes between samples of (seconds, error)."""
-    seconds, errors = np.log(sorted(samples, key=lambda sample: sample[1])).T
-    return float(np.exp(np.interp(np.log(error), errors, seconds)))
 
 
 def plot(curves: dict[str, list[tuple[float, float]]]) -> None:
@@ -188,9 +176,8 @@ def scale() -> None:
 
 def memory() -> None:
     """Peak memory of a travelling cell, in a short run and a long one."""
-    cell = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
     settings = {
-        "couplings": [cell],
+        "couplings": [CELL],
         "physics.surface_tension": 1,
         "mesh.boundary_nodes": 64,
         "time.step": 2e-3,
@@ -203,10 +190,9 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__: part
-        for part in (paper, speed, accuracy, orders, release, solvers, drops, analysis, scale, memory)
-    }
+    against_others = paper, speed, accuracy, specialists, release, ready
+    on_its_own = orders, solvers, threads, crowd, drops, analysis, scale, memory
+    parts = {part.__name__: part for part in (*against_others, *on_its_own)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for chosen in sys.argv[1:] or parts:

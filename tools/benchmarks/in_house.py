@@ -1,32 +1,23 @@
-"""The benchmarks that need no other program: orders, the first release, the two solvers, many drops, an analysis."""
+"""The benchmarks that need no other program: orders, the solvers, threads, many drops, an analysis."""
 
 import json
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
-from contenders import FLOWER, FLOWER_END, PROJECT, Timing, best_of_three, build_release, flower_error, heleshaw, timed
-from spectral import Array, grid
+from contenders import FLOWER, FLOWER_END, Timing, best_in_turn, best_of_three, heleshaw, ready_study, timed
+from spectral import grid
 
-PROJECTION_ITERATIONS = 8  # of the Gauss-Newton method that finds the nearest point of a spline
 MIN_SECONDS = 1e-6  # replaces a shorter time in the denominator of a ratio
-
-
-def distance_to_loop(points: Array, loop: Array) -> float:
-    """The largest distance from the points to the spline through a loop."""
-    closed = np.append(loop, loop[0])
-    spline = CubicSpline(np.append(0, np.cumsum(np.abs(np.diff(closed)))), closed, bc_type="periodic")
-    arc = spline.x[np.abs(points[:, None] - loop).argmin(1)]
-    for _ in range(PROJECTION_ITERATIONS):
-        arc = arc + ((points - spline(arc)) / spline(arc, 1)).real
-    return float(np.abs(points - spline(arc)).max())
+CELL = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
 
 
 def orders() -> None:
     """The time that each order of element takes for an accuracy, over that of the quickest."""
-    flower, cell = ((PROJECT / "studies" / f"{name}.yaml").read_text() for name in ("flower", "motile-cell"))
+    flower, cell = ready_study("flower"), ready_study("motile-cell")
     for name, text, end, finest in ("flower", flower, FLOWER_END, 9), ("cell", cell, 1, 7):
         for digits in range(3, finest + 1):
             common = {"time.end": end, "accuracy": 10.0**-digits, "output.every": 1}
@@ -41,61 +32,73 @@ def orders() -> None:
             print(f"{name} at 1e-{digits}: {least:.2f} s; " + ", ".join(ratios), flush=True)
 
 
-def compare(name: str, then: Timing, now: Timing, errors: tuple[float, float]) -> None:
-    print(
-        f"{name:22} then {then.seconds:5.2f} s, {then.steps:4} steps, error {errors[0]:.1e};"
-        f" now {now.seconds:5.2f} s, {now.steps:3} steps, error {errors[1]:.1e};"
-        f" {then.seconds / now.seconds:4.1f} times, or {then.elapsed / now.elapsed:4.1f} as whole processes",
-        flush=True,
-    )
-
-
-def release() -> None:
-    """Today's code against the first release. A cell's error is that in time, against a far tighter tolerance."""
-    folder = build_release()
-    old = folder / "build" / "tools" / "heleshaw"
-
-    def cell(
-        name: str, study: str, settings: dict[str, Any], reference_tolerance: float, new_settings: dict[str, Any]
-    ) -> None:
-        text = (folder / "studies" / f"{study}.yaml").read_text()
-        exact = timed(text, {**settings, "time.tolerance": reference_tolerance}).rim
-        then = best_of_three(lambda: timed(text, settings, old))
-        now = best_of_three(lambda: timed(text, {**settings, **new_settings}))
-        compare(name, then, now, (distance_to_loop(then.rim, exact), distance_to_loop(now.rim, exact)))
-
-    short = {"time.end": 3, "output.every": 1, "time.tolerance": 1e-5}
-    cell("motile cell to t = 3", "motile-cell", short, 1e-7, {})
-    cell("motile-cell.yaml", "motile-cell", {}, 1e-6, {})
-    cell("oscillating-cell.yaml", "oscillating-cell", {}, 3e-6, {})
-    settings = {"mesh.boundary_nodes": 512, "time.tolerance": 1e-6, "output.every": 1}
-    then = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, settings, old))
-    now = best_of_three(lambda: heleshaw(FLOWER, FLOWER_END, {"accuracy": 1.5e-6, "mesh.order": 2, "output.every": 1}))
-    compare("flower to 4e-7", then, now, (flower_error(then.rim), flower_error(now.rim)))
-
-
 def solvers() -> None:
-    """MUMPS's time over SuiteSparse's, by the kind of system and its number of unknowns."""
-    solute = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
-    curved = {"couplings": [solute], "time.step": 1e-3, "time.order": 3, "mesh.grading": 1, "output.every": 1}
+    """The time of each solver plugin over that of full condensation, by the kind of system and its unknowns."""
+    curved = {"couplings": [CELL], "time.step": 1e-3, "time.order": 3, "mesh.grading": 1, "output.every": 1}
     mixed = {"scheme": "curl-penalized", "time.step": 5e-5, "output.every": 1}
 
-    def ratios(nodes: int, end: float, settings: dict[str, Any]) -> tuple[int, dict[str, float]]:
-        mumps, other = (
-            heleshaw(FLOWER, end, {**settings, "mesh.boundary_nodes": nodes, "solver": solver}).summary
-            for solver in ("mumps", "suitesparse")
+    def report(nodes: int, end: float, settings: dict[str, Any], systems: dict[str, str]) -> None:
+        condensed, *others = best_in_turn(
+            [
+                partial(heleshaw, FLOWER, end, {**settings, "mesh.boundary_nodes": nodes, **choice})
+                for choice in ({}, {"solver": "suitesparse"}, {"solver": "mumps"})
+            ],
+            n_rounds=2,
         )
-        phases = ("scheme", "couplings")
-        return mumps["nodes"], {
-            phase: mumps["phase_seconds"][phase] / max(other["phase_seconds"][phase], MIN_SECONDS) for phase in phases
-        }
+        for name, phase in systems.items():
+            least = max(condensed.summary["phase_seconds"][phase], MIN_SECONDS)
+            suitesparse, mumps = (run.summary["phase_seconds"][phase] / least for run in others)
+            print(f"{condensed.nodes:7} nodes, {name}: suitesparse {suitesparse:.2f}, mumps {mumps:.2f}", flush=True)
 
-    for nodes in 96, 256, 512, 800, 1200:
-        n, ratio = ratios(nodes, 3e-3, curved)
-        print(f"{n:7} unknowns: parametric {ratio['scheme']:.2f}, a solute {ratio['couplings']:.2f}", flush=True)
-    for nodes in 96, 256, 384, 512:
-        n, ratio = ratios(nodes, 1e-3, mixed)
-        print(f"{3 * n:7} unknowns: the mixed element {ratio['scheme']:.2f}", flush=True)
+    for nodes in 96, 256, 512, 1200:
+        report(nodes, 3e-3, curved, {"parametric": "scheme", "a solute": "couplings"})
+    for nodes in 96, 256, 512:
+        report(nodes, 1e-3, mixed, {"the mixed element": "scheme"})
+
+
+def threads() -> None:
+    """Coupled runs on two cores against one, as whole processes."""
+    studies: dict[str, dict[str, Any]] = {
+        "turing": {"accuracy": 2e-4, "field_accuracy": 1e-3},
+        "motile-cell": {"accuracy": 1e-7},
+        "division": {},
+    }
+    for name, settings in studies.items():
+        one, two = best_in_turn([partial(timed, ready_study(name), settings, n_cores=n) for n in (1, 2)])
+        gain = one.elapsed / two.elapsed
+        print(f"{name}: {one.elapsed:.1f} s on one core, {gain:.2f} times as fast on two", flush=True)
+
+
+def crawling_cells(side: int) -> Timing:
+    """A square of side by side cells, which set off in different directions and collide."""
+    places = 2.6 * (np.arange(side) - (side - 1) / 2)
+    solute = {**CELL, "initial": "1 + 0.25 * sin(0.9 * x + 0.4 * y + 1) + 0.25 * sin(0.5 * x - 1.1 * y)"}
+    study = {
+        "physics": {"surface_tension": 1},
+        "shape": [{"type": "fourier", "center": [x, y]} for x in places for y in places],
+        "couplings": [solute, {"type": "repulsion", "range": 0.1}],
+        "accuracy": 1e-3,
+        "time": {"end": 2},
+    }
+    return timed(json.dumps(study), {})
+
+
+def crowd() -> None:
+    """The cost of 400 crawling cells against 36, for each cell. The 36 run before and after, and their mean counts."""
+    before, many, after = (crawling_cells(side) for side in (6, 20, 6))
+    for run in before, many, after:
+        counts = {key: run.summary[key] for key in ("status", "drops", "steps", "substeps", "remeshes")}
+        print(f"{counts}: {run.seconds:.0f} s, {run.megabytes:.0f} MB")
+
+    def growth(cost: Callable[[Timing], float]) -> float:
+        few, most, again = (cost(run) / run.summary["drops"] for run in (before, many, after))
+        return float(2 * most / (few + again))
+
+    print(
+        f"for each cell, a step costs {growth(lambda run: run.seconds / run.steps):.2f} times as much,"
+        f" a substep {growth(lambda run: run.seconds / run.summary['substeps']):.2f},"
+        f" and the memory is {growth(lambda run: run.megabytes):.2f} times as large"
+    )
 
 
 def drops() -> None:
@@ -126,7 +129,7 @@ def drops() -> None:
 def analysis() -> None:
     """A bifurcation diagram against one run of its cell, and how the cost of one point grows with the mesh."""
     run, diagram = (
-        best_of_three(lambda: timed((PROJECT / "studies" / f"{name}.yaml").read_text(), {}))
+        best_of_three(lambda: timed(ready_study(name), {}))
         for name in ("motile-cell", "motile-diagram")
     )
     points, ratio = diagram.summary["analysis"]["points"], diagram.seconds / run.seconds

@@ -72,7 +72,7 @@ class Sheet:
         return np.asarray(ifft(self.differentiate * fft(values)).real)
 
     def outward_speed(self, z: Array, tangent: Array, speed: float, curvature: Array) -> Array:
-        """Velocities are held as u - i v. The sheet's is a principal value, by the trapezoid rule on every other point."""
+        """Velocities are u - i v. The sheet's is a principal value, by the trapezoid rule on every other point."""
         n, inflation = len(z), self.physics.inflation
         side = -1 if inflation is None else 1
         kernel = 2 / (1j * n) / (z[0::2, None] - z[None, 1::2])

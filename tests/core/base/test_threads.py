@@ -18,7 +18,7 @@ STUDIES = {
     "formulas": study(
         DISC,
         0.01,
-        couplings=[forcing(source="x > 0.3 ? 1 : 0", mobility="1 + x^2"), membrane(initial="1 + x", reaction="-m^2", name="m")],
+        couplings=[forcing(source="x > 0.3 ? 1 : 0", mobility="1 + x^2"), membrane(initial="1 + x", reaction="-m^2")],
         accuracy=1e-3,
     ),
     "walls": study(

@@ -40,7 +40,8 @@ def test_the_exponential_integrator_reproduces_the_fine_curves(problem, error):
     ids=["flower", "fingers"],
 )
 def test_the_fast_solver_agrees_with_the_fine_curves(problem, name, resolution):
-    rim = fast_spectral.evolve(problem.curve, problem.ends[name], problem.physics, fast_spectral.Resolution(*resolution))
+    resolution = fast_spectral.Resolution(*resolution)
+    rim = fast_spectral.evolve(problem.curve, problem.ends[name], problem.physics, resolution)
     assert spectral.distance(rim, reference_curve(name)) < 1e-6
 
 

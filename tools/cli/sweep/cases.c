@@ -74,9 +74,9 @@ static gboolean varies_along(const Sweep *sweep, int key, const char *name) {
 
 static KeyRole role_of(const Sweep *sweep, int key) {
   if (varies_along(sweep, key, "end") ||
-      !g_regex_match_simple(
-          "^(accuracy|field_accuracy|solver|scheme|mesh|newton|remesh|time|output|monitors|topology[.]width)\\b",
-          sweep_key(sweep, key), G_REGEX_CASELESS, 0))
+      !g_regex_match_simple("^(accuracy|field_accuracy|solver|condensation|scheme|mesh|newton|remesh|time|output|"
+                            "monitors|topology[.]width)\\b",
+                            sweep_key(sweep, key), G_REGEX_CASELESS, 0))
     return CHANGES_PROBLEM;
   if (varies_along(sweep, key, "step"))
     return CHANGES_STEP;
