@@ -152,15 +152,15 @@ static int *list_unknowns(const Planner *self, int *ranks, int length, int *list
 static void assign_blocks(FrontTree *tree, const Planner *self, MatrixSum sum, const int *front_of) {
   int n_blocks = self->graph.n_blocks;
   g_autofree int *owners = g_new(int, n_blocks + 1);
-  g_autofree Block *all = g_new(Block, n_blocks + 1);
+  g_autofree Block *all = g_new0(Block, n_blocks + 1);
   for (int t = 0, block = 0; t < sum.n_terms; t++)
-    for (int index = 0; index < sum.terms[t]->n_blocks; index++, block++) {
-      all[block] = (Block){.term = sum.terms[t], .index = index};
-      if (self->first_rank[block] >= 0)
-        owners[block] = front_of[self->first_rank[block]];
-      else
-        owners[block] = list_length(self->graph.members, block) ? tree->n_fronts++ : -1;
-    }
+    for (int index = 0; index < sum.terms[t]->n_blocks; index++)
+      all[block++] = (Block){.term = sum.terms[t], .index = index};
+  for (int block = 0; block < n_blocks; block++)
+    if (self->first_rank[block] >= 0)
+      owners[block] = front_of[self->first_rank[block]];
+    else
+      owners[block] = list_length(self->graph.members, block) ? tree->n_fronts++ : -1;
   g_auto(Lists) lists = lists_by_owner(tree->n_fronts, n_blocks, owners);
   tree->fronts = g_new(Front, tree->n_fronts + 1);
   tree->blocks = g_new(Block, n_blocks + 1);

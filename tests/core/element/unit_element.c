@@ -26,7 +26,7 @@ static double smooth(HsVec2 x) { return sin(2 * x.x + 1) * exp(x.y); }
 static HsVec2 interpolation_errors(const HsMesh *mesh) {
   int n_points = mesh->n_cells * reference_cell(mesh->order)->n_points;
   g_autofree double *field = g_new(double, mesh->n_nodes), *values = g_new(double, n_points);
-  g_autofree HsVec2 *points = g_new(HsVec2, n_points);
+  g_autofree HsVec2 *points = g_new0(HsVec2, n_points);
   for (int i = 0; i < mesh->n_nodes; i++)
     field[i] = smooth(mesh->x[i]);
   g_autoptr(HsElement) cell = hs_element_new();
