@@ -16,14 +16,15 @@ typedef struct {
 } Branch;
 
 struct Sizes {
-  double largest, growth;
+  double least, largest, growth;
   GArray *branches;
   gboolean built; /* the branches have been sorted into a tree since the last source was added */
 };
 
 Sizes *sizes_new(double largest, double growth) {
   Sizes *sizes = g_new(Sizes, 1);
-  *sizes = (Sizes){.largest = largest, .growth = growth, .branches = g_array_new(FALSE, FALSE, sizeof(Branch))};
+  *sizes = (Sizes){
+      .least = largest, .largest = largest, .growth = growth, .branches = g_array_new(FALSE, FALSE, sizeof(Branch))};
   return sizes;
 }
 
@@ -35,9 +36,11 @@ void sizes_free(Sizes *sizes) {
 void sizes_add(Sizes *sizes, SizeSource source) {
   if (source.size < SIGNIFICANT_FRACTION * sizes->largest)
     g_array_append_vals(sizes->branches, &(Branch){.source = source}, 1);
+  sizes->least = MIN(sizes->least, source.size);
   sizes->built = FALSE;
 }
 
+double sizes_least(const Sizes *sizes) { return sizes->least; }
 double sizes_largest(const Sizes *sizes) { return sizes->largest; }
 
 static int by_x(const void *a, const void *b) {

@@ -21,5 +21,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Sizes, sizes_free)
 /* A source whose size is hardly below the largest size is ignored. */
 void sizes_add(Sizes *sizes, SizeSource source);
 
+double sizes_least(const Sizes *sizes);
 double sizes_largest(const Sizes *sizes);
 double sizes_at(Sizes *sizes, HsVec2 x);

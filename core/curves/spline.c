@@ -187,7 +187,10 @@ static void add_halved(SplineBuilder *builder, const Spline *spline, int segment
 Spline *spline_refine(const Spline *spline, Sizes *sizes) {
   SplineBuilder builder = spline_builder_new();
   for (int i = 0; i < spline->n; i++)
-    add_halved(&builder, spline, i, 0, 1, sizes);
+    if (spline->length[i] <= sizes_least(sizes))
+      spline_builder_add_part(&builder, spline, i, 0, 1);
+    else
+      add_halved(&builder, spline, i, 0, 1, sizes);
   Spline *refined = spline_builder_finish(&builder);
   refined->offset = spline->offset;
   return refined;

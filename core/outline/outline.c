@@ -102,6 +102,27 @@ HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes) {
                                                            : splines_sample(outline->splines, order, n_nodes, NULL);
 }
 
+/* An outline has far more points than a rim has nodes, so the size is searched for only at one in this many. */
+enum { POINTS_BETWEEN_SEARCHES = 8 };
+/* Between two of those it is interpolated, if they are within this fraction of the size of one another. */
+static const double NEARBY = 0.25;
+
+static void append_sizes(const Spline *spline, Sizes *sizes, GArray *at_points) {
+  double next_size = sizes_at(sizes, spline->points[0]);
+  for (int first = 0; first < spline->n; first += POINTS_BETWEEN_SEARCHES) {
+    int count = MIN(spline->n - first, POINTS_BETWEEN_SEARCHES);
+    double size = next_size, length = 0;
+    next_size = sizes_at(sizes, spline->points[(first + count) % spline->n]);
+    for (int k = 0; k < count; k++)
+      length += spline->length[first + k];
+    for (int k = 0; k < count; k++) {
+      double here = k == 0 || length < NEARBY * fmin(size, next_size) ? size + (next_size - size) * k / count
+                                                                      : sizes_at(sizes, spline->points[first + k]);
+      g_array_append_val(at_points, here);
+    }
+  }
+}
+
 HsRim *outline_spaced_rim(const HsOutline *outline, const HsRim *guide, const double *spacing) {
   g_autoptr(Sizes) sizes = sizes_new(INFINITY, size_growth(guide->order) / quadratic_spacing_factor(guide->order));
   for (int i = 0; i < guide->n_nodes; i++)
@@ -111,8 +132,7 @@ HsRim *outline_spaced_rim(const HsOutline *outline, const HsRim *guide, const do
   for (guint l = 0; l < outline->splines->len; l++) {
     Spline *spline = spline_refine(outline->splines->pdata[l], sizes);
     g_ptr_array_add(splines, spline);
-    for (int i = 0; i < spline->n; i++)
-      g_array_append_vals(at_points, &(double){sizes_at(sizes, spline->points[i])}, 1);
+    append_sizes(spline, sizes, at_points);
   }
   int n_edges = (int)round(splines_count_nodes(splines, (const double *)at_points->data) / guide->order);
   return splines_sample(splines, guide->order,

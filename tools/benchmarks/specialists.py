@@ -16,10 +16,22 @@ from fine_curves import Problem
 from spectral import distance
 
 # Each program has the settings that a search found quickest for their errors.
-FLOWER_POINTS_AND_STEPS = (64, 8), (96, 8), (96, 16), (160, 16), (160, 32), (192, 32), (192, 64), (256, 64), (256, 160)
+FLOWER_POINTS_AND_STEPS = (64, 8), (96, 8), (96, 16), (160, 16), (160, 32), (192, 64), (256, 160)
 FLOWER_RESOLUTIONS = [Resolution(*counts, bunching=3, precision=1e-10) for counts in FLOWER_POINTS_AND_STEPS]
 FINGERS_RESOLUTIONS = [Resolution(*counts, precision=1e-10) for counts in ((384, 100), (448, 100), (512, 100))]
-TUNED = [(1e-2, 4, 1e-2)]  # accuracy, mesh.order and time.tolerance
+TUNED = [  # accuracy, mesh.order and time.tolerance
+    (1e-3, 2, 1e-2),
+    (1e-2, 4, 1e-2),
+    (1e-2, 4, 3e-3),
+    (1e-2, 4, 1e-4),
+    (1e-2, 6, 1e-4),
+    (1e-4, 6, 3e-5),
+    (1e-4, 6, 1e-5),
+    (3e-6, 6, 3e-6),
+    (1e-7, 6, 1e-6),
+    (1e-6, 8, 1e-6),
+    (1e-6, 8, 3e-8),
+]
 ACCURACIES = [1e-3, 5e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 3e-8, 1e-8]
 
 FINGERS_STUDY = {
