@@ -18,12 +18,13 @@ KERNEL_PART void multiply_tile(const Product *p, bool adds, ptrdiff_t row, int n
 #pragma GCC unroll 7
     for (int v = 0; v < n_vectors; v++)
       sums[i][v] = adds ? ((Lanes *)(c + i * c_stride))[v] : (Lanes){0};
-  for (int k = 0; k < p->a.n_columns; k++, a += p->a.column_stride, b += p->b_stride)
+  for (int k = 0; k < p->a.n_columns; k++, a += p->a.column_stride, b += p->b_stride) {
 #pragma GCC unroll 4
     for (int i = 0; i < n_rows; i++)
 #pragma GCC unroll 7
       for (int v = 0; v < n_vectors; v++)
         sums[i][v] += a[i * row_stride] * ((const Lanes *)b)[v];
+  }
 #pragma GCC unroll 4
   for (int i = 0; i < n_rows; i++)
 #pragma GCC unroll 7

@@ -12,13 +12,13 @@ static const HsVec2 BARYCENTRIC_GRADIENTS[] = {{-1, -1}, {1, 0}, {0, 1}};
 static gboolean find_departures(const HsMesh *mesh, const int *nodes, int side, HsVec2 *departures) {
   if (!mesh->is_subdivided && !cell_side_is_on_rim(mesh, nodes, side))
     return FALSE;
-  const HsVec2 *parameters = reference_edge(mesh->order)->nodes;
+  const HsVec2 *parameters = reference_edge(mesh->order)->nodes + 1;
   HsVec2 start = mesh->x[nodes[side]], chord = hs_sub(mesh->x[nodes[(side + 1) % 3]], start);
   double square = 0;
-  for (int j = 1; j < mesh->order; j++) {
-    departures[j - 1] =
-        hs_add_scaled(hs_sub(mesh->x[nodes[cell_side_node(mesh->order, side, j)]], start), -parameters[j].x, chord);
-    square += hs_dot(departures[j - 1], departures[j - 1]);
+  for (int j = 0; j < mesh->order - 1; j++) {
+    departures[j] =
+        hs_add_scaled(hs_sub(mesh->x[nodes[cell_side_node(mesh->order, side, j + 1)]], start), -parameters[j].x, chord);
+    square += hs_dot(departures[j], departures[j]);
   }
   return square > ON_CHORD * ON_CHORD * hs_dot(chord, chord);
 }
@@ -30,9 +30,7 @@ gboolean cell_is_curved(const HsMesh *mesh, const int *nodes) {
 }
 
 /* Turns the departures of a side's nodes into the coefficients of D, by Newton's divided differences. */
-static void fit_side(int order, HsVec2 *c) {
-  const HsVec2 *parameters = reference_edge(order)->nodes + 1;
-  int n = order - 1;
+static void fit_side(const HsVec2 *parameters, int n, HsVec2 *c) {
   for (int j = 0; j < n; j++)
     c[j] = hs_scale(1 / (parameters[j].x * (1 - parameters[j].x)), c[j]);
   for (int level = 1; level < n; level++)
@@ -51,7 +49,7 @@ void cell_map_init(CellMap *map, const HsMesh *mesh, const int *nodes) {
   for (int side = 0; side < 3; side++) {
     CurvedSide *curved = &map->curved[map->n_curved];
     if (find_departures(mesh, nodes, curved->side = side, curved->coefficients)) {
-      fit_side(mesh->order, curved->coefficients);
+      fit_side(reference_edge(mesh->order)->nodes + 1, mesh->order - 1, curved->coefficients);
       map->n_curved++;
     }
   }

@@ -134,7 +134,7 @@ void element_fit_nodes(const Element *element, const HsVec2 *at_points, HsVec2 *
 }
 
 void cell_nodal_gradients(const HsMesh *mesh, int cell, const double *field, HsVec2 *local) {
-  Element element;
+  Element element = {0};
   element_at(&element, mesh, IN_BULK, cell);
   HsVec2 at_points[MAX_POINTS_PADDED];
   element_gradients(&element, field, at_points);

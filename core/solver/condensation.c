@@ -162,6 +162,7 @@ static gboolean eliminate_panel(const Condensation *self, const Bench *bench, in
 /* Adds the Schur complement of the last waiting front to the present one. Both list their unknowns in the order of
  * elimination, so an upper triangle goes into an upper triangle. */
 static void add_child(Bench *bench) {
+  g_assert(bench->n_waiting > 0);
   const Front *child = bench->waiting[--bench->n_waiting];
   gsize n = front_border_size(child), *restrict targets = bench->targets;
   const double *restrict entries = bench->top -= n * n;

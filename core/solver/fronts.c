@@ -51,7 +51,7 @@ static Planner planner_new(MatrixSum sum, CondensationDepth depth) {
       first = MIN(first, self.rank[self.graph.members.items[k]]);
     self.first_rank[block] = first < self.n_eliminated ? first : -1;
   }
-  self.drafts = g_new(Draft, self.n_eliminated + 1);
+  self.drafts = g_new0(Draft, self.n_eliminated + 1);
   for (int rank = 0; rank < self.n_eliminated; rank++)
     self.drafts[rank] = (Draft){.n_pivots = size_of(&self, rank), .parent = -1, .first_child = -1, .next_sibling = -1};
   return self;
@@ -116,8 +116,8 @@ static void make_drafts(Planner *self) {
 /* Returns the front of each draft, and sets the number of fronts. Each gets a range of numbers for its descendants, of
  * which it takes the last. */
 static int *number_fronts(const Planner *self, int *n_fronts) {
-  int *front_of = g_new(int, self->n_eliminated + 1);
-  g_autofree int *counts = g_new0(int, self->n_eliminated + 1), *next_free = g_new(int, self->n_eliminated + 1);
+  int *front_of = g_new0(int, self->n_eliminated + 1);
+  g_autofree int *counts = g_new0(int, self->n_eliminated + 1), *next_free = g_new0(int, self->n_eliminated + 1);
   for (int rank = 0; rank < self->n_eliminated; rank++) {
     const Draft *draft = &self->drafts[rank];
     counts[rank] += !draft->is_merged;

@@ -85,7 +85,7 @@ def best_of_three(run: Callable[[], Timing]) -> Timing:
 def best_in_turn(runs: Sequence[Callable[[], Timing]], n_rounds: int = 3) -> list[Timing]:
     """The quickest time of each run. The runs take turns, so that a slow spell of the machine hits them all."""
     rounds = [[run() for run in runs] for _ in range(n_rounds)]
-    return [min(timings, key=lambda timing: timing.seconds) for timings in zip(*rounds)]
+    return [min((timings[k] for timings in rounds), key=lambda timing: timing.seconds) for k in range(len(runs))]
 
 
 def time_to_reach(error: float, samples: list[tuple[float, float]]) -> float:
@@ -101,7 +101,8 @@ def ready_study(name: str, project: Path = PROJECT) -> str:
 
 
 def reference_curve(name: str) -> Array:
-    return np.loadtxt(PROJECT / "studies" / "reference" / f"{name}.csv", delimiter=",", skiprows=1) @ np.array([1, 1j])
+    rows = np.loadtxt(PROJECT / "studies" / "reference" / f"{name}.csv", delimiter=",", skiprows=1)
+    return np.asarray(rows @ np.array([1, 1j]))
 
 
 def flower_error(rim: Array) -> float:

@@ -1,9 +1,12 @@
 """How far one run's result lies from another's."""
 
+from typing import Any
+
 import numpy as np
-from numpy.polynomial import legendre
 
 from spectral import Array
+
+legendre: Any = np.polynomial.legendre  # this module of NumPy has no type annotations
 
 PROJECTION_ITERATIONS = 8  # of the Gauss-Newton method that finds the nearest point of an edge
 

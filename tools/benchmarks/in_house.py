@@ -12,7 +12,12 @@ from contenders import FLOWER, FLOWER_END, Timing, best_in_turn, best_of_three, 
 from spectral import grid
 
 MIN_SECONDS = 1e-6  # replaces a shorter time in the denominator of a ratio
-CELL = {"type": "concentration", "initial": "1 - 0.3 * x", "adsorbed": 0.8, "rim_pressure": "6 * c / (1 + c)"}
+CELL: dict[str, Any] = {
+    "type": "concentration",
+    "initial": "1 - 0.3 * x",
+    "adsorbed": 0.8,
+    "rim_pressure": "6 * c / (1 + c)",
+}
 
 
 def orders() -> None:
@@ -38,13 +43,9 @@ def solvers() -> None:
     mixed = {"scheme": "curl-penalized", "time.step": 5e-5, "output.every": 1}
 
     def report(nodes: int, end: float, settings: dict[str, Any], systems: dict[str, str]) -> None:
-        condensed, *others = best_in_turn(
-            [
-                partial(heleshaw, FLOWER, end, {**settings, "mesh.boundary_nodes": nodes, **choice})
-                for choice in ({}, {"solver": "suitesparse"}, {"solver": "mumps"})
-            ],
-            n_rounds=2,
-        )
+        choices: list[dict[str, Any]] = [{}, {"solver": "suitesparse"}, {"solver": "mumps"}]
+        runs = [partial(heleshaw, FLOWER, end, {**settings, "mesh.boundary_nodes": nodes, **more}) for more in choices]
+        condensed, *others = best_in_turn(runs, n_rounds=2)
         for name, phase in systems.items():
             least = max(condensed.summary["phase_seconds"][phase], MIN_SECONDS)
             suitesparse, mumps = (run.summary["phase_seconds"][phase] / least for run in others)
@@ -59,9 +60,9 @@ def solvers() -> None:
 def threads() -> None:
     """Coupled runs on two cores against one, as whole processes."""
     studies: dict[str, dict[str, Any]] = {
-        "turing": {"accuracy": 2e-4, "field_accuracy": 1e-3},
-        "motile-cell": {"accuracy": 1e-7},
-        "division": {},
+        "turing": {"accuracy": 1e-5, "field_accuracy": 1e-4},
+        "motile-cell": {"accuracy": 1e-8, "time.end": 20},
+        "division": {"accuracy": 1e-5, "field_accuracy": 1e-3},
     }
     for name, settings in studies.items():
         one, two = best_in_turn([partial(timed, ready_study(name), settings, n_cores=n) for n in (1, 2)])
@@ -96,7 +97,7 @@ def crowd() -> None:
 
     print(
         f"for each cell, a step costs {growth(lambda run: run.seconds / run.steps):.2f} times as much,"
-        f" a substep {growth(lambda run: run.seconds / run.summary['substeps']):.2f},"
+        f" a substep {growth(lambda run: run.seconds / int(run.summary['substeps'])):.2f},"
         f" and the memory is {growth(lambda run: run.megabytes):.2f} times as large"
     )
 
