@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "model/equations.h"
+#include "model/formula.h"
 #include "state/state.h"
 
 /* Where the order is chosen step by step, steps are so long that the estimate is no longer far above the error of the
@@ -151,6 +152,19 @@ static gboolean has_evolving_field(const HsState *state, double tolerance) {
   return FALSE;
 }
 
+/* A steady field whose source jumps is found only to about the study's accuracy, so the estimate would show the noise
+ * of that search, which no shorter step reduces. What the field does to the rim and to other fields is still tested. */
+static gboolean is_steady_with_jumps(const Model *model, int field) {
+  const Equation *equation = equation_of(model, field);
+  for (int f = FIRST_DECLARED_FIELD; equation && equation->terms.steady && f < (int)model->fields->len; f++) {
+    const Equation *other = equation_of(model, f);
+    for (guint s = 0; other && other->group == equation->group && s < other->sources->len; s++)
+      if (g_array_index(other->sources, Source, s).formula->jumps_with_field)
+        return TRUE;
+  }
+  return FALSE;
+}
+
 /* Whether SAFETY_WITH_FIELDS applies. */
 static gboolean fields_lower_the_order(const Method *method, const Tableau *tableau) {
   return !isnan(method->accuracy) && time_chooses_order(method->time) && tableau->n_results > 2 &&
@@ -190,7 +204,7 @@ StepError estimate_error(const Tableau *tableau, const Method *method, const Err
   double field_safety = safety * (order > 2 ? pow(method->refinement, FIELD_LENIENCY) : 1);
   gboolean very_short = estimator.dt < UNTESTED_STEP * time->end;
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(start); f++)
-    if (peaks[f] > 0 || !very_short) {
+    if ((peaks[f] > 0 || !very_short) && !is_steady_with_jumps(start->model, f)) {
       StepError error =
           field_error(&estimator, f, field_safety * field_tolerance(time, scales, f), DIED_OUT * peaks[f]);
       worst = error.ratio > worst.ratio ? error : worst;
