@@ -1,6 +1,7 @@
 #include "adaptation/indicators.h"
 
 #include "element/element.h"
+#include "flow/laws.h"
 #include "model/equations.h"
 #include "model/formula.h"
 #include "quadrature/drift.h"
@@ -131,24 +132,33 @@ static double *driving_gradients(const HsState *state) {
 
 /* What decides the growth of waves at a rim node. */
 typedef struct {
-  double gradient, sigma, mobility, drag;
+  double gradient, sigma, bending, mobility, drag;
 } Dispersion;
 
 static Dispersion dispersion_at(const HsState *state, const HsForcing *forcing, const double *gradients, int node) {
+  double divisor = 1 - forcing->laws->rim[node].by_pressure;
   return (Dispersion){.gradient = gradients[node],
-                      .sigma = state->model->surface_tension * forcing->tension[node],
+                      .sigma = effective_tension(state->model->surface_tension, forcing, node) / divisor,
+                      .bending = forcing->bending[node] / divisor,
                       .mobility = forcing->mobility[node],
-                      .drag = forcing->drag[node]};
+                      .drag = fmax(effective_drag(forcing, node), 0) / divisor};
 }
 
-/* A wave of number k grows at M k (dp/dn - sigma k^2) / (1 + M beta k). */
+/* A wave of number k grows at M k (dp/dn - sigma k^2 - B k^4) / (1 + M beta k). */
 static double growth_rate(Dispersion at, double k) {
-  return at.mobility * k * (at.gradient - at.sigma * k * k) / (1 + at.mobility * at.drag * k);
+  return at.mobility * k * (at.gradient - (at.sigma + at.bending * k * k) * k * k) / (1 + at.mobility * at.drag * k);
 }
 
-/* Without tension, the only length in the growth rate is M beta, which then serves as the capillary length. */
+/* This is 1 / k for the shortest wave that grows. Without tension or bending, the only length in the growth rate is
+ * M beta, which then serves instead. */
 static double capillary_length(Dispersion at) {
-  return at.gradient == 0 ? INFINITY : at.sigma > 0 ? sqrt(at.sigma / at.gradient) : at.mobility * at.drag;
+  if (at.sigma < 0 && at.bending > 0)
+    return sqrt(2 * at.bending / (sqrt(at.sigma * at.sigma + 4 * at.bending * at.gradient) - at.sigma));
+  if (at.gradient == 0)
+    return INFINITY;
+  if (at.bending > 0)
+    return sqrt((at.sigma + sqrt(at.sigma * at.sigma + 4 * at.bending * at.gradient)) / (2 * at.gradient));
+  return at.sigma > 0 ? sqrt(at.sigma / at.gradient) : at.mobility * at.drag;
 }
 
 static double fastest_wavenumber(Dispersion at) { return 1 / (sqrt(3) * capillary_length(at)); }
@@ -169,8 +179,10 @@ static void estimate_waves(const HsState *state, const HsForcing *forcing, HsInd
     Dispersion at = dispersion_at(state, forcing, gradients, i);
     double spacing = hs_rim_resolution(state_rim(state), i);
     view->capillary_length[i] = capillary_length(at);
+    /* Where the core knows of nothing that damps short waves, a plugin may still do so. */
+    gboolean is_known = capillary_length(at) > 0 || (state->model->scheme_vouches && state->model->couplings_vouch);
     view->unresolved_rate[i] =
-        spacing > capillary_length(at) ? growth_rate(at, fmin(fastest_wavenumber(at), G_PI / spacing)) : 0;
+        is_known && spacing > capillary_length(at) ? growth_rate(at, fmin(fastest_wavenumber(at), G_PI / spacing)) : 0;
   }
 }
 
@@ -182,7 +194,10 @@ static double *pressure_effects(const HsState *state, const HsForcing *forcing) 
   double size = size_of_field(state, HS_FIELD_PRESSURE), radius = hs_rim_radius(rim),
          *effects = g_new(double, rim->n_nodes);
   for (int i = 0; i < rim->n_nodes; i++) {
-    double balanced = size * pow(hs_rim_resolution(rim, i), 2) / (state->model->surface_tension * forcing->tension[i]);
+    double square = pow(hs_rim_resolution(rim, i), 2);
+    double balanced =
+        size * square /
+        (fmax(effective_tension(state->model->surface_tension, forcing, i), 0) + forcing->bending[i] / square);
     effects[i] = hs_rim_is_free(rim, i) ? fmin(balanced, radius) : 0;
   }
   return effects;
@@ -219,19 +234,31 @@ static double *mobility_errors(const HsMesh *mesh, const HsForcing *forcing) {
 }
 
 /* The drag counts by the factor 1 + M beta / R, by which it slows the longest waves. */
-static double *rim_law_errors(const HsMesh *mesh, const HsForcing *forcing) {
+static double *rim_law_errors(const HsState *state, const HsForcing *forcing) {
+  const HsMesh *mesh = &state->mesh->view;
   const HsRim *rim = &mesh->rim;
   double radius = hs_rim_radius(rim), most_tension = 0;
-  g_autofree double *slowing = g_new0(double, mesh->n_nodes);
+  g_autofree double *slowing = g_new0(double, mesh->n_nodes), *tension = g_new0(double, mesh->n_nodes);
   for (int i = 0; i < rim->n_nodes; i++) {
     slowing[i] = log1p(fmax(forcing->mobility[i] * forcing->drag[i] / radius, 0));
-    most_tension = fmax(most_tension, forcing->tension[i]);
+    tension[i] = effective_tension(state->model->surface_tension, forcing, i) + forcing->bending[i] / (radius * radius);
+    most_tension = fmax(most_tension, fabs(tension[i]));
   }
   double *errors = relative_errors(mesh, ON_RIM, slowing, 1);
-  g_autofree double *of_tension = relative_errors(mesh, ON_RIM, forcing->tension, most_tension);
+  g_autofree double *of_tension = relative_errors(mesh, ON_RIM, tension, most_tension);
   for (int e = 0; e < rim->n_edges; e++)
     errors[e] = fmax(errors[e], of_tension[e]);
   return errors;
+}
+
+/* The part of g that acts as a tension is left out, since the rim's own error accounts for it. */
+static double *rim_pressure_errors(const HsState *state, const HsForcing *forcing) {
+  const HsMesh *mesh = &state->mesh->view;
+  g_autofree double *values = g_new0(double, mesh->n_nodes);
+  hs_state_curvature(state, values);
+  for (int i = 0; i < mesh->rim.n_nodes; i++)
+    values[i] = forcing->rim_pressure[i] - forcing->curvature_slope[i] * values[i];
+  return relative_errors(mesh, ON_RIM, values, size_of_field(state, HS_FIELD_PRESSURE));
 }
 
 HsIndicators *indicators_new(const HsState *state, const HsState *before, const HsForcing *forcing) {
@@ -245,16 +272,14 @@ HsIndicators *indicators_new(const HsState *state, const HsState *before, const 
                        .cell_size = g_new(double, mesh->n_cells),
                        .pressure_effect = pressure_effects(state, forcing),
                        .mobility = {.error = mobility_errors(mesh, forcing), .diffusivity = NAN},
-                       .rim_laws = {.error = rim_law_errors(mesh, forcing), .diffusivity = NAN, .on_rim = TRUE},
+                       .rim_laws = {.error = rim_law_errors(state, forcing), .diffusivity = NAN, .on_rim = TRUE},
                        .fields = g_new0(HsFieldIndicators, n_fields)};
   hs_rim_error(&mesh->rim, view.rim_error);
   rim_necks_and_air_gaps(&mesh->rim, MEASURED_SPACINGS, view.neck, view.gap);
   hs_cell_sizes(mesh, view.cell_size);
   estimate_waves(state, forcing, &view);
-  view.rim_pressure = (HsFieldIndicators){
-      .error = relative_errors(mesh, ON_RIM, forcing->rim_pressure, size_of_field(state, HS_FIELD_PRESSURE)),
-      .diffusivity = NAN,
-      .on_rim = TRUE};
+  view.rim_pressure =
+      (HsFieldIndicators){.error = rim_pressure_errors(state, forcing), .diffusivity = NAN, .on_rim = TRUE};
   for (int f = 0; f < n_fields; f++) {
     view.fields[f] = (HsFieldIndicators){
         .error = hs_state_field_components(state, f) == 1

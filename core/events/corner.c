@@ -22,7 +22,8 @@ gboolean corner_check(const AcceptedStep *step, GError **error) {
     if (hs_rim_bend(rim, i) > curvature)
       curvature = hs_rim_bend(rim, sharpest = i);
   }
-  gboolean has_tension = step->state->model->surface_tension > 0;
+  const Model *model = step->state->model;
+  gboolean has_tension = model->surface_tension > 0 || model->capabilities & (HS_VARYING_TENSION | HS_BENDING);
   double radius = fmin(hs_rim_loop_radius(rim, rim->loop[sharpest]), hs_rim_radius(rim));
   /* A rim that turns sharply at one node has a corner of the initial shape, or is unresolved. Neither is this event. */
   if (curvature * radius * (has_tension ? CORNER_RADIUS_WITH_TENSION : CORNER_RADIUS) < 1 ||

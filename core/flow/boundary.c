@@ -35,10 +35,6 @@ static HsMatrix *node_matrix(const HsSystem *system, const HsStep *step) {
   return hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, rim->n_nodes, NODE_SIZE, unknowns[0]);
 }
 
-static HsVec2 in_local_basis(const HsSystem *system, int node, HsVec2 v) {
-  return system->directions ? hs_vec2(hs_dot(system->directions[node], v), hs_cross(system->directions[node], v)) : v;
-}
-
 static void add_velocity_terms(const HsSystem *system, const HsStep *step, int i, HsVec2 area,
                                double block[][NODE_SIZE]) {
   const HsRim *rim = &step->mesh->rim;
@@ -70,7 +66,7 @@ static void assemble_nodes(const HsSystem *system, const HsStep *step, HsMatrix 
   const HsMesh *mesh = step->mesh;
   const HsRim *rim = &mesh->rim;
   g_autofree HsVec2 *areas = g_new(HsVec2, rim->n_nodes);
-  g_autofree int *components = floating_components(mesh);
+  g_autofree int *components = floating_components(step);
   hs_rim_area_gradient(rim, areas);
   hs_matrix_clear(matrix);
   for (int i = 0; i < rim->n_nodes; i++) {

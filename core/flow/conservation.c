@@ -1,5 +1,7 @@
 #include "flow/conservation.h"
 
+#include "flow/system.h"
+#include "flow/uptake.h"
 #include "rim/areas.h"
 #include "rim/contact.h"
 
@@ -52,8 +54,9 @@ static double *wanted_areas(const HsStep *step, const HsVec2 *velocity, const Hs
   g_autofree HsVec2 *gradient = g_new(HsVec2, rim->n_nodes);
   g_autofree int *largest_loop = g_new0(int, mesh->n_drops); /* by drop: that loop's index plus one, or 0 */
   hs_rim_area_gradient(rim, gradient);
+  g_autofree double *inflow = uptake_net_inflow(mesh, step->forcing, system_last_pressures(step));
   for (int i = 0; i < mesh->n_nodes; i++)
-    balance[mesh->drop[i]] += step->dt * step->forcing->inflow[i];
+    balance[mesh->drop[i]] += step->dt * inflow[i];
   for (int i = 0; i < rim->n_nodes; i++) {
     swept[rim->loop[i]] += hs_rim_is_free(rim, i) ? step->dt * hs_dot(velocity[i], gradient[i]) : 0;
     moves[rim->loop[i]] |= hs_rim_is_free(rim, i) && hs_rim_trapped_air(rim, i) < 0;

@@ -1,6 +1,8 @@
 #include "flow/gauge.h"
 
+#include "flow/laws.h"
 #include "rim/rim.h"
+#include "state/state.h"
 
 static double gauge_at(const Gauge *gauge, HsVec2 x) {
   return gauge->mean + hs_dot(gauge->gradient, hs_sub(x, gauge->centre));
@@ -14,7 +16,7 @@ static void shift_forcing(const HsMesh *mesh, const Gauge *gauges, double sign, 
 }
 
 Gauge *gauge_remove(const HsMesh *mesh, HsForcing *forcing) {
-  if (rim_has_walls(&mesh->rim))
+  if (rim_has_walls(&mesh->rim) || forcing->laws->uptake->len || forcing->laws->guess->model->has_oblique_law)
     return NULL;
   Gauge *gauges = g_new0(Gauge, mesh->n_drops);
   g_autofree int *counts = g_new0(int, mesh->n_drops);

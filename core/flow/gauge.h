@@ -14,7 +14,7 @@ typedef struct {
 } Gauge;
 
 /* Fits each drop's rim pressure by least squares, and takes the fit out of the forcing. The caller frees the array. If
- * the chamber has walls, the forcing is left alone and the result is NULL. */
+ * the chamber has walls, or a term is implicit in the pressure, the forcing is left alone and the result is NULL. */
 Gauge *gauge_remove(const HsMesh *mesh, HsForcing *forcing);
 
 /* Adds the gauges back to the forcing, and to the pressure that was computed without them. */

@@ -1,5 +1,6 @@
 #include "flow/mobility.h"
 
+#include "flow/laws.h"
 #include "quadrature/subdivision.h"
 #include "state/state.h"
 
@@ -7,6 +8,7 @@ static void clear_integrand(gpointer integrand) { integrand_clear(integrand); }
 
 Mobility mobility_new(const HsStep *step) {
   const GPtrArray *formulas = step->forcing->mobility_formulas;
+  const HsState *state = step->forcing->laws->guess;
   int n = step->mesh->n_nodes;
   Mobility mobility = {.step = step,
                        .integrands = g_array_new(FALSE, FALSE, sizeof(Integrand)),
@@ -15,10 +17,10 @@ Mobility mobility_new(const HsStep *step) {
   for (guint k = 0; k < formulas->len; k++) {
     /* These values were found without error when the formula joined the forcing. */
     g_autofree double *factors = g_new(double, n);
-    hs_formula_at_nodes(formulas->pdata[k], step->state, step->dt, n, factors, NULL);
+    hs_formula_at_nodes(formulas->pdata[k], state, step->dt, n, factors, NULL);
     for (int i = 0; i < n; i++)
       mobility.rest[i] /= factors[i];
-    Integrand integrand = integrand_new(formulas->pdata[k], step->state, IN_BULK, step->dt / 2);
+    Integrand integrand = integrand_new(formulas->pdata[k], state, IN_BULK, step->dt / 2);
     g_array_append_val(mobility.integrands, integrand);
   }
   mobility.is_uniform = TRUE;

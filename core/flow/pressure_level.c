@@ -1,5 +1,7 @@
 #include "flow/pressure_level.h"
 
+#include "flow/uptake.h"
+
 static int find_root(const int *parent, int member) {
   while (parent[member] != member)
     member = parent[member];
@@ -7,13 +9,16 @@ static int find_root(const int *parent, int member) {
 }
 
 /* By union-find. The members are the drops, the bodies of air, and one more that stands for the ambient pressure. */
-int *floating_components(const HsMesh *mesh) {
+int *floating_components(const HsStep *step) {
+  const HsMesh *mesh = step->mesh;
   const HsRim *rim = &mesh->rim;
   int n = mesh->n_drops + rim->n_air, ambient = n;
   g_autofree int *parent = g_new0(int, n + 1);
-  for (int member = 0; member <= n; member++)
+  g_autofree double *uptakes = uptake_of_drops(mesh, step->forcing);
+  for (int member = 0; member < n; member++)
     parent[member] =
-        member < mesh->n_drops || member == ambient || rim->trapped[member - mesh->n_drops] ? member : ambient;
+        (member < mesh->n_drops ? uptakes[member] == 0 : rim->trapped[member - mesh->n_drops]) ? member : ambient;
+  parent[ambient] = ambient;
   for (int i = 0; i < rim->n_nodes; i++) {
     if (rim->kind[i] != HS_RIM_FREE && rim->kind[i] != HS_RIM_PRESSURE_PORT)
       continue;
@@ -27,9 +32,9 @@ int *floating_components(const HsMesh *mesh) {
   return components;
 }
 
-gboolean pressure_level_is_fixed(const HsMesh *mesh) {
-  g_autofree int *components = floating_components(mesh);
-  for (int drop = 0; drop < mesh->n_drops; drop++)
+gboolean pressure_level_is_fixed(const HsStep *step) {
+  g_autofree int *components = floating_components(step);
+  for (int drop = 0; drop < step->mesh->n_drops; drop++)
     if (components[drop] >= 0)
       return FALSE;
   return TRUE;
@@ -39,11 +44,11 @@ gboolean pressure_level_is_fixed(const HsMesh *mesh) {
 static const double NEGLIGIBLE_NET_FLUX = 1e-9;
 
 gboolean pressure_level_check_flux(const HsStep *step, GError **error) {
-  if (pressure_level_is_fixed(step->mesh))
+  if (pressure_level_is_fixed(step))
     return TRUE;
   const HsMesh *mesh = step->mesh;
   int n = mesh->n_drops + mesh->rim.n_air;
-  g_autofree int *components = floating_components(mesh);
+  g_autofree int *components = floating_components(step);
   g_autofree double *net = g_new0(double, n), *gross = g_new0(double, n);
   for (int i = 0; i < mesh->n_nodes + mesh->rim.n_air; i++) {
     gboolean is_air = i >= mesh->n_nodes;

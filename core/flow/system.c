@@ -1,4 +1,6 @@
 /* The layout and the load that velocity-pressure systems share. */
+#include "flow/system.h"
+
 #include "element/edge.h"
 #include "flow/boundary.h"
 #include "flow/terms.h"
@@ -12,6 +14,11 @@ HsSystem *hs_system_get(const HsStep *step, int n_velocities) {
   system->load = hs_workspace_cache(step->workspace, "hs.system.load", system->n_unknowns * sizeof(double));
   system->unknowns = hs_workspace_memory(step->workspace, "hs.system.unknowns", system->n_unknowns * sizeof(double));
   return system;
+}
+
+const double *system_last_pressures(const HsStep *step) {
+  const HsSystem *system = hs_workspace_cache(step->workspace, "hs.system", sizeof *system);
+  return system->unknowns ? hs_system_pressures(system, system->unknowns) : NULL;
 }
 
 void hs_system_reset_load(HsSystem *system, const HsStep *step) {

@@ -4,7 +4,7 @@
 #include <heleshaw/scheme.h>
 
 typedef struct {
-  HsMatrix *matrices[6];
+  HsMatrix *matrices[9];
   int count;
   HsSolver *solver;
 } Terms;
@@ -12,6 +12,6 @@ typedef struct {
 /* Returns these terms, in order:
  *   - `first`, unless it is NULL;
  *   - the system's own matrices;
- *   - the matrices of the chamber and of the step's gap drags, which this function assembles.
+ *   - the matrices of the chamber, of the forcing's implicit terms and of its gap drags, which this function assembles.
  * The workspace keeps the terms under `name`, and they are valid until the next call with that name. */
 const Terms *terms_get(const HsSystem *system, const HsStep *step, HsMatrix *first, const char *name);

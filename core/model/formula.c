@@ -1,8 +1,10 @@
 #include "model/formula.h"
 
+#include "config/constants.h"
 #include "config/parser.h"
 #include "model/setup.h"
 
+#include <heleshaw/scheme.h>
 #include <string.h>
 
 /* A formula in t is searched for pulses at this many instants of the run. */
@@ -22,7 +24,9 @@ static void formula_free(gpointer data) {
 
 /* A field hides a variable of the same name. */
 static int source_of(const Model *model, const char *name) {
-  static const char *const supplied[] = {"x", "y", "t", "area", "nx", "ny", "angle"};
+  static const char *const supplied[] = {"x",          "y",     "t",          "area",         "nx",
+                                         "ny",         "angle", "curvature",  "normal_speed", "velocity_x",
+                                         "velocity_y", "speed", "centroid_x", "centroid_y",   "drop_area"};
   int source = find_declaration(model->fields, name);
   if (source >= 0 && source != HS_FIELD_VELOCITY)
     return source;
@@ -31,8 +35,30 @@ static int source_of(const Model *model, const char *name) {
   return source;
 }
 
+/* Appends the variables that the listed ones bring with them, as heleshaw/formula.h says. */
+static void add_implied(const Model *model, const char *const *listed, GPtrArray *names) {
+  static const struct {
+    const char *name, *needs[2];
+  } implied[] = {{"centroid_x", {"area", "area"}},
+                 {"centroid_y", {"area", "area"}},
+                 {"drop_area", {"area", "area"}},
+                 {"pressure", {"*", "*"}},
+                 {"velocity_x", {"*", "*"}},
+                 {"velocity_y", {"*", "*"}},
+                 {"speed", {"*", "*"}},
+                 {"curvature", {"nx", "nx"}},
+                 {"normal_speed", {"nx", "*"}}};
+  for (gsize k = 0; k < G_N_ELEMENTS(implied); k++) {
+    const char *name = implied[k].name;
+    if (g_strv_contains(listed, implied[k].needs[0]) && g_strv_contains(listed, implied[k].needs[1]) &&
+        !g_ptr_array_find_with_equal_func(names, name, g_str_equal, NULL) && !constants_find(model->constants, name) &&
+        find_declaration(model->fields, name) < FIRST_DECLARED_FIELD)
+      g_ptr_array_add(names, g_strdup(name));
+  }
+}
+
 /* The plugin that is being set up owns the new formula. */
-static HsFormula *formula_new(const HsSetup *setup, const char *variables) {
+static HsFormula *formula_new(const HsSetup *setup, const char *variables, gboolean is_expression) {
   const GArray *fields = setup->model->fields;
   g_auto(GStrv) listed = g_strsplit(variables, " ", -1);
   GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
@@ -42,8 +68,12 @@ static HsFormula *formula_new(const HsSetup *setup, const char *variables) {
     else
       for (int field = HS_FIELD_VELOCITY + 1; field < (int)fields->len; field++)
         g_ptr_array_add(names, g_strdup(declaration_at(fields, field)->name));
+  int n_listed = (int)names->len;
+  if (is_expression)
+    add_implied(setup->model, (const char *const *)listed, names);
   HsFormula *formula = g_new(HsFormula, 1);
   *formula = (HsFormula){.names = names,
+                         .n_listed = n_listed,
                          .sources = g_new(int, names->len + 1),
                          .used = g_new(int, names->len + 1),
                          .jumps_with = g_new0(gboolean, names->len + 1),
@@ -58,10 +88,29 @@ static HsFormula *formula_new(const HsSetup *setup, const char *variables) {
   return formula;
 }
 
+/* A formula that reads the flow or the curvature gives the right answer with any scheme. But it gives it far sooner if
+ * the scheme honours the matching implicit terms, so those are asked of a scheme that has them. */
+static void note_flow_variables(const HsFormula *formula, const HsSetup *setup) {
+  Model *model = setup->model;
+  gboolean reads_pressure = formula_uses(formula, HS_FIELD_PRESSURE);
+  gboolean is_oblique =
+      formula->on_rim && (reads_pressure || formula_uses(formula, FROM_VELOCITY_X) ||
+                          formula_uses(formula, FROM_VELOCITY_Y) || formula_uses(formula, FROM_SPEED));
+  unsigned useful = (reads_pressure || is_oblique ? HS_PRESSURE_TERMS : 0) |
+                    (formula->on_rim && formula_reads_velocity(formula) ? HS_RIM_DRAG : 0) |
+                    (formula_uses(formula, FROM_CURVATURE) ? HS_VARYING_TENSION : 0);
+  if (useful)
+    model->capabilities |= useful & ((const HsSchemeOps *)setup->scheme->operations)->honours;
+  model->reads_flow |= formula_reads_flow(formula);
+  model->reads_pressure |= reads_pressure && formula->expression;
+  model->has_oblique_law |= is_oblique && model->capabilities & HS_PRESSURE_TERMS;
+}
+
 /* Records that the formula depends on a variable. Refuses a field of the rim in a formula of the bulk. */
 static gboolean use_variable(HsFormula *formula, const HsSetup *setup, int variable, GError **error) {
   int source = formula->sources[variable];
   formula->used[formula->n_used++] = variable;
+  note_flow_variables(formula, setup);
   if (source == FROM_TIME)
     formula->scan_interval = setup->duration / SCANS_IN_A_RUN;
   return source < 0 || formula->on_rim || declaration_at(setup->model->fields, source)->support == IN_BULK ||
@@ -117,7 +166,7 @@ HsFormula *hs_setup_formula(HsSetup *setup, const char *key, const char *variabl
     hs_setup_fail(setup, key, error, "'%s' has no formula '%s'", instance->plugin->name, key);
     return NULL;
   }
-  HsFormula *formula = formula_new(setup, variables);
+  HsFormula *formula = formula_new(setup, variables, TRUE);
   formula->label = g_strdup_printf("the formula %s.%s, \"%.200s\",", instance->plugin->name, key, text);
   formula->may_switch = g_regex_match_simple("[<>=?]|\\b(sign|rint|abs|min|max|tanh|atan2?)\\b", text, 0, 0);
   int position = 0;
@@ -138,7 +187,7 @@ gboolean hs_setup_optional_formula(HsSetup *setup, const char *key, const char *
 }
 
 HsFormula *hs_setup_function(HsSetup *setup, const char *variables, HsFormulaFunc function, GError **error) {
-  HsFormula *formula = formula_new(setup, variables);
+  HsFormula *formula = formula_new(setup, variables, FALSE);
   formula->function = function;
   formula->may_switch = TRUE;
   formula->self = setup->instance->self;
@@ -163,6 +212,17 @@ int formula_variable_of(const HsFormula *formula, int source) {
 
 gboolean formula_uses(const HsFormula *formula, int source) { return formula_variable_of(formula, source) >= 0; }
 
+gboolean formula_reads_velocity(const HsFormula *formula) {
+  for (int k = 0; k < formula->n_used; k++)
+    if (is_velocity_source(formula->sources[formula->used[k]]))
+      return TRUE;
+  return FALSE;
+}
+
+gboolean formula_reads_flow(const HsFormula *formula) {
+  return formula_uses(formula, HS_FIELD_PRESSURE) || formula_reads_velocity(formula);
+}
+
 /* A loose accuracy would save little, so formulas are integrated to at least this. */
 static const double LOOSEST_ACCURACY = 1e-4;
 
@@ -177,14 +237,23 @@ gboolean formula_value(const HsFormula *formula, const Calculator *calculator, c
     return TRUE;
   g_autoptr(GString) where = g_string_new(NULL);
   for (guint i = 0; i < formula->names->len; i++)
-    if (formula->sources[i] >= FROM_TIME || formula->sources[i] == FROM_CALLER ||
+    if (((int)i < formula->n_listed && (formula->sources[i] >= FROM_TIME || formula->sources[i] == FROM_CALLER)) ||
         formula_uses(formula, formula->sources[i]))
       g_string_append_printf(where, "%s%s = %g", where->len ? ", " : "", (char *)formula->names->pdata[i],
                              variables[i]);
   return hs_fail(error, HS_ERROR_STEP, "%s is not finite at %s", formula->label, where->str);
 }
 
+double hs_formula_constant(const HsFormula *formula) {
+  g_auto(Calculator) calculator = calculator_new(formula->expression);
+  return formula->expression && formula->n_used == 0 ? expression_value(&calculator, NULL) : NAN;
+}
+
 gboolean hs_formula_evaluate(HsFormula *formula, const double *variables, double *result, GError **error) {
+  for (int k = 0; k < formula->n_used; k++)
+    if (formula->used[k] >= formula->n_listed)
+      return hs_fail(error, HS_ERROR_INPUT, "%s cannot use '%s', which its plugin does not supply", formula->label,
+                     (const char *)formula->names->pdata[formula->used[k]]);
   g_auto(Calculator) calculator = calculator_new(formula->expression);
   return formula_value(formula, &calculator, variables, result, error);
 }

@@ -16,8 +16,18 @@ enum {
   FROM_NX = -5,
   FROM_NY = -6,
   FROM_ANGLE = -7,
-  FROM_CALLER = -8
+  FROM_CURVATURE = -8,
+  FROM_NORMAL_SPEED = -9,
+  FROM_VELOCITY_X = -10,
+  FROM_VELOCITY_Y = -11,
+  FROM_SPEED = -12,
+  FROM_CENTROID_X = -13,
+  FROM_CENTROID_Y = -14,
+  FROM_DROP_AREA = -15,
+  FROM_CALLER = -16
 };
+
+static inline gboolean is_velocity_source(int source) { return source <= FROM_NORMAL_SPEED && source >= FROM_SPEED; }
 
 struct HsFormula {
   Expression *expression; /* NULL if the formula is written in C */
@@ -25,6 +35,7 @@ struct HsFormula {
   gpointer self;
   char *label;               /* for messages */
   GPtrArray *names;          /* of the variables */
+  int n_listed;              /* those that the plugin listed come first */
   int *sources;              /* by variable: a field's index, or one of the FROM_ constants */
   int n_used, *used;         /* the indices of the variables that the formula depends on */
   gboolean on_rim;           /* the formula is evaluated on the free rim only, and may use the rim's fields */
@@ -38,6 +49,10 @@ struct HsFormula {
 
 /* Whether the formula depends on `source`, which is a field's index or one of the FROM_ constants. */
 gboolean formula_uses(const HsFormula *formula, int source);
+
+/* Whether it depends on the velocity, and whether on that or the pressure. */
+gboolean formula_reads_velocity(const HsFormula *formula);
+gboolean formula_reads_flow(const HsFormula *formula);
 
 /* The index among the formula's variables of a source that it uses. */
 int formula_variable_of(const HsFormula *formula, int source);

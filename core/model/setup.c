@@ -23,6 +23,10 @@ static const char *capability_name(HsCapability capability) {
     return "a varying tension";
   case HS_RIM_DRAG:
     return "a drag on the rim";
+  case HS_PRESSURE_TERMS:
+    return "terms that are implicit in the pressure";
+  case HS_BENDING:
+    return "bending";
   }
   return "a capability that this version of heleshaw does not have";
 }

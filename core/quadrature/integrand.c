@@ -3,6 +3,7 @@
 #include "solver/vector.h"
 #include "state/formulas.h"
 #include "state/state.h"
+#include "state/variables.h"
 
 #include <string.h>
 
@@ -69,6 +70,7 @@ Integrand integrand_new(HsFormula *formula, const HsState *state, Support suppor
                          .n_levels = formula->expression->n_switches * (formula->jumps_with_field ? 2 : 1),
                          .at_nodes = formula_variables_at_nodes(formula, state, delay, support_n_nodes(mesh, support)),
                          .sizes = field_sizes(formula, state),
+                         .least_speed = formula_uses(formula, FROM_SPEED) ? state_least_speed(state) : 0,
                          .floors = g_new0(double, n_variables),
                          .variables = g_new0(double, n_variables),
                          .lowered = g_new0(double, n_variables)};
@@ -104,7 +106,7 @@ static void gather(Integrand *integrand, int variable) {
     local[a] = variables_at(integrand, integrand->nodes[a])[variable] - local[0];
     local[a] = integrand->formula->sources[variable] == FROM_ANGLE ? remainder(local[a], 2 * G_PI) : local[a];
   }
-  integrand->floors[variable] = stays_positive ? 0 : -INFINITY;
+  integrand->floors[variable] = stays_positive || integrand->formula->sources[variable] == FROM_SPEED ? 0 : -INFINITY;
 }
 
 gboolean integrand_set_element(Integrand *integrand, int element) {
@@ -120,12 +122,22 @@ gboolean integrand_set_element(Integrand *integrand, int element) {
   return integrand->support == IN_BULK || !integrand->formula->on_rim || hs_rim_edge_is_free(&mesh->rim, element);
 }
 
+/* The speed has a kink where the flow stagnates, so it is the velocity that is interpolated. */
+static double speed_at(const Integrand *integrand, const double *basis) {
+  HsVec2 u = {0, 0};
+  for (int a = 0; a < integrand->reference->n_nodes; a++)
+    u = hs_add_scaled(u, basis[a], state_velocity(integrand->state)[integrand->nodes[a]]);
+  return sqrt(hs_dot(u, u) + integrand->least_speed * integrand->least_speed);
+}
+
 void integrand_move(Integrand *integrand, const double *basis) {
   const HsFormula *formula = integrand->formula;
   for (int k = 0; k < formula->n_used; k++) {
     int variable = formula->used[k];
     const double *local = integrand->local[variable];
-    double value = local[0] + vector_dot(integrand->reference->n_nodes - 1, basis + 1, local + 1);
+    double value = formula->sources[variable] == FROM_SPEED
+                       ? speed_at(integrand, basis)
+                       : local[0] + vector_dot(integrand->reference->n_nodes - 1, basis + 1, local + 1);
     integrand->variables[variable] =
         formula->sources[variable] == FROM_ANGLE ? remainder(value, 2 * G_PI) : MAX(value, integrand->floors[variable]);
   }
@@ -236,12 +248,18 @@ static const double OVERSHOOT = 0.05;
 /* The rule of an element of order p can follow a steepness of p over this, up to 1. */
 static const double ORDER_FOR_FULL_STEEPNESS = 4;
 
+/* The velocity is not a reason to subdivide an element. The rule would change with each guess of the flow, and no
+ * iteration could converge. */
 static Bounds bounds_on_element(Integrand *integrand) {
   const HsFormula *formula = integrand->formula;
   Interval *ranges = g_newa(Interval, integrand->n_variables);
   memset(ranges, 0, integrand->n_variables * sizeof(Interval));
-  for (int k = 0; k < formula->n_used; k++)
-    ranges[formula->used[k]] = interval_widened(nodal_range(integrand, formula->used[k]), OVERSHOOT);
+  for (int k = 0; k < formula->n_used; k++) {
+    int variable = formula->used[k];
+    ranges[variable] = interval_widened(nodal_range(integrand, variable), OVERSHOOT);
+    if (is_velocity_source(formula->sources[variable]))
+      ranges[variable].low = ranges[variable].high;
+  }
   return integrand_bounds(integrand, ranges);
 }
 
@@ -270,7 +288,8 @@ gboolean integrand_may_jump(Integrand *integrand) {
 gboolean formula_can_be_interpolated(HsFormula *formula, const HsState *state, Support support) {
   if (!formula->expression)
     return TRUE;
-  if (formula->jumps_with_field || formula_uses(formula, FROM_X) || formula_uses(formula, FROM_Y))
+  if (formula->jumps_with_field || formula_uses(formula, FROM_X) || formula_uses(formula, FROM_Y) ||
+      formula_uses(formula, FROM_SPEED))
     return FALSE;
   if (expression_is_polynomial(formula->expression))
     return TRUE;

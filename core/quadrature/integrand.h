@@ -32,11 +32,12 @@ typedef struct {
   /* By variable: its least value on the element. This is 0 for a field that is not negative at the nodes, whose
    * interpolant might else dip to a pole or out of the formula's domain, and otherwise minus infinity. */
   double *floors;
-  double *at_nodes;  /* [node][variable] */
-  double *sizes;     /* by variable: the size of its field, or 1 if that is zero everywhere */
-  double *ramps;     /* by variable: the width of its ramps, or 0; NULL if no variable has any */
-  double *variables; /* at the present point */
-  double *lowered;   /* the same, less the ramps */
+  double *at_nodes;   /* [node][variable] */
+  double *sizes;      /* by variable: the size of its field, or 1 if that is zero everywhere */
+  double *ramps;      /* by variable: the width of its ramps, or 0; NULL if no variable has any */
+  double least_speed; /* as state_least_speed() gives it */
+  double *variables;  /* at the present point */
+  double *lowered;    /* the same, less the ramps */
   double *levels;
   gboolean *may_vanish; /* by level: it can change sign within the latest bounds */
 } Integrand;

@@ -163,6 +163,31 @@ gboolean hs_formula_fit(HsFormula *formula, const HsState *state, int n_nodes, d
   return formula_fit((NodalRequest){.formula = formula, .state = state, .n_nodes = n_nodes}, results, error);
 }
 
+gboolean hs_formula_misfit(HsFormula *formula, const HsState *state, const double *field, double *misfit,
+                           GError **error) {
+  const HsMesh *mesh = &state->mesh->view;
+  if (!formula->expression)
+    return hs_fail(error, HS_ERROR_INPUT, "%s has no values between the nodes", formula->label);
+  g_auto(Integrand) integrand = integrand_new(formula, state, IN_BULK, 0);
+  double distance = 0, size = 0;
+  for (int c = 0; c < mesh->n_cells; c++) {
+    Element cell;
+    element_at(&cell, mesh, IN_BULK, c);
+    double interpolated[MAX_POINTS_PADDED], exact = 0;
+    element_values(&cell, field, interpolated);
+    integrand_set_element(&integrand, c);
+    for (gsize k = 0; k < (gsize)cell.n_points; k++) {
+      integrand_move(&integrand, cell.reference->basis.by_point + k * cell.reference->node_stride);
+      if (!integrand_value(&integrand, &exact, error))
+        return FALSE;
+      distance += cell.weight[k] * fabs(exact - interpolated[k]);
+      size += cell.weight[k] * fmax(fabs(exact), fabs(interpolated[k]));
+    }
+  }
+  *misfit = size > 0 ? distance / size : 0;
+  return TRUE;
+}
+
 /* A formula is clearly positive if no nodal value is below this fraction of the largest. */
 static const double CLEARLY_POSITIVE = 1e-3;
 

@@ -2,7 +2,6 @@
 
 #include "adaptation/indicators.h"
 #include "base/log.h"
-#include "flow/pressure_level.h"
 #include "rim/rim.h"
 #include "state/state.h"
 #include "study/first_mesh.h"
@@ -67,11 +66,10 @@ gboolean start_simulation(Simulation *simulation, const HsStudy *study, GError *
   return TRUE;
 }
 
-/* Where walls and trapped air close a fluid in, or where it is unbounded, only the forcing shows whether the problem
- * has a solution. */
+/* Where the fluid meets walls, or is unbounded, only the forcing shows whether the problem has a solution. */
 gboolean hs_study_check(HsStudy *study, GError **error) {
   g_autoptr(HsState) state = study_initial_state(study, error);
-  if (!state || (pressure_level_is_fixed(&state->mesh->view) && !rim_is_unbounded(state_rim(state))))
+  if (!state || !rim_has_walls(state_rim(state)))
     return state != NULL;
   Costs costs = {0};
   g_autoptr(HsLog) log = log_new();

@@ -1,6 +1,7 @@
 #include "species/steady.h"
 
 #include "model/equations.h"
+#include "model/formula.h"
 #include "species/search.h"
 #include "species/system.h"
 #include "state/state.h"
@@ -152,4 +153,20 @@ gboolean species_solve_steady(const HsStep *step, HsState *state, GError **error
       return FALSE;
   }
   return TRUE;
+}
+
+static gboolean follows_flow(const Equation *equation) {
+  gboolean follows = equation->terms.rim_value && formula_reads_flow(equation->terms.rim_value);
+  for (guint s = 0; equation->terms.steady && s < equation->sources->len; s++)
+    follows |= formula_reads_flow(g_array_index(equation->sources, Source, s).formula);
+  for (guint d = 0; equation->terms.steady && d < equation->drifts->len; d++)
+    follows |= formula_reads_flow(g_array_index(equation->drifts, Drift, d).sensitivity);
+  return follows;
+}
+
+gboolean species_follow_flow(const Model *model) {
+  for (int f = FIRST_DECLARED_FIELD; f < (int)model->fields->len; f++)
+    if (equation_of(model, f) && follows_flow(equation_of(model, f)))
+      return TRUE;
+  return FALSE;
 }

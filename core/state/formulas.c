@@ -2,8 +2,8 @@
 
 #include "config/configuration.h"
 #include "model/formula.h"
-#include "rim/areas.h"
 #include "state/state.h"
+#include "state/variables.h"
 
 #include <heleshaw/coupling.h>
 #include <string.h>
@@ -11,71 +11,23 @@
 /* A formula's dependence on time is sampled at this many nodes. */
 enum { SAMPLED_NODES = 16 };
 
-/* A formula and a state, with the area and the rim's normals if the formula uses them. */
-typedef struct {
-  HsFormula *formula;
-  const HsState *state;
-  double area;
-  HsVec2 *normals;
-  Calculator calculator;
-  double *variables; /* at the present node */
-} Evaluator;
-
-static Evaluator evaluator_new(HsFormula *formula, const HsState *state) {
-  const HsRim *rim = state_rim(state);
-  Evaluator evaluator = {.formula = formula,
-                         .state = state,
-                         .area = formula_uses(formula, FROM_AREA) ? rim_reported_area(rim) : NAN,
-                         .calculator = calculator_new(formula->expression),
-                         .variables = g_new0(double, formula->names->len + 1)};
-  if (formula_uses(formula, FROM_NX) || formula_uses(formula, FROM_NY) || formula_uses(formula, FROM_ANGLE))
-    hs_rim_normals(rim, evaluator.normals = g_new(HsVec2, rim->n_nodes));
-  return evaluator;
-}
-
-static void evaluator_clear(Evaluator *evaluator) {
-  g_free(evaluator->normals);
-  g_free(evaluator->variables);
-  calculator_clear(&evaluator->calculator);
-}
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Evaluator, evaluator_clear)
-
-static void load_node(const Evaluator *evaluator, int node, double delay) {
-  HsFormula *formula = evaluator->formula;
-  const HsState *state = evaluator->state;
-  gboolean has_normal = evaluator->normals && node < state_rim(state)->n_nodes;
-  HsVec2 x = state->mesh->x[node], n = has_normal ? evaluator->normals[node] : hs_vec2(NAN, NAN);
-  const double supplied[] = {
-      x.x, x.y, state->time + delay, evaluator->area, n.x, n.y, has_normal ? atan2(n.y, n.x) : NAN, NAN};
-  for (guint i = 0; i < formula->names->len; i++) {
-    int source = formula->sources[i];
-    evaluator->variables[i] = source >= 0 ? state->fields[source][node] : supplied[FROM_X - source];
-  }
-}
-
 double *formula_variables_at_nodes(HsFormula *formula, const HsState *state, double delay, int n_nodes) {
   g_auto(Evaluator) evaluator = evaluator_new(formula, state);
   gsize n = formula->names->len;
   double *values = g_new(double, n *n_nodes + 1);
   for (int node = 0; node < n_nodes; node++) {
-    load_node(&evaluator, node, delay);
+    evaluator_load(&evaluator, node, delay);
     memcpy(values + n * node, evaluator.variables, n * sizeof(double));
   }
   return values;
 }
 
-/* A formula of the rim applies to the free rim only, and is zero on walls and ports. */
-static gboolean is_outside_domain(const Evaluator *evaluator, int node) {
-  const HsRim *rim = state_rim(evaluator->state);
-  return evaluator->formula->on_rim && node < rim->n_nodes && !hs_rim_is_free(rim, node);
-}
-
 static gboolean evaluate_at(const Evaluator *evaluator, int node, double delay, double *result, GError **error) {
-  if (is_outside_domain(evaluator, node)) {
+  if (!evaluator_applies_at(evaluator, node)) {
     *result = 0;
     return TRUE;
   }
-  load_node(evaluator, node, delay);
+  evaluator_load(evaluator, node, delay);
   return formula_value(evaluator->formula, &evaluator->calculator, evaluator->variables, result, error);
 }
 
@@ -116,6 +68,22 @@ gboolean hs_formula_at_nodes(HsFormula *formula, const HsState *state, double dt
   return formula_scan_for_pulse(formula, state, dt, n_nodes, error);
 }
 
+/* Lobatto's five-point rule makes an area follow a smooth flux almost exactly. It includes both ends of the step, so
+ * that step control notices a switch. */
+gboolean hs_formula_mean_over_step(HsFormula *formula, const HsState *state, double dt, double *mean, GError **error) {
+  const double abscissae[] = {-1, -sqrt(3.0 / 7), 0, sqrt(3.0 / 7), 1}, weights[] = {9, 49, 64, 49, 9};
+  if (isfinite(*mean = hs_formula_constant(formula)))
+    return TRUE;
+  *mean = 0;
+  for (gsize k = 0; k < G_N_ELEMENTS(abscissae); k++) {
+    double time = state->time + dt * (1 + abscissae[k]) / 2, value = 0;
+    if (!hs_formula_evaluate(formula, &time, &value, error))
+      return FALSE;
+    *mean += weights[k] * value / 180;
+  }
+  return formula_scan_for_pulse(formula, state, dt, 1, error);
+}
+
 /* The increment of a forward difference, over the field's largest magnitude. */
 static const double RELATIVE_INCREMENT = 1e-6;
 
@@ -129,9 +97,9 @@ gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int
   for (int node = 0; node < n_nodes; node++) {
     double here = values ? values[node] : 0, perturbed = 0;
     slopes[node] = 0;
-    if (is_outside_domain(&evaluator, node))
+    if (!evaluator_applies_at(&evaluator, node))
       continue;
-    load_node(&evaluator, node, 0);
+    evaluator_load(&evaluator, node, 0);
     if (!values && !formula_value(formula, &evaluator.calculator, evaluator.variables, &here, error))
       return FALSE;
     for (int k = 0; k < formula->n_used; k++)

@@ -75,6 +75,13 @@ double state_field_scale(const HsState *state, int field) {
   return state->peaks[field] > 0 ? state->peaks[field] : largest_magnitude(state, field);
 }
 
+double state_largest_speed(const HsState *state) {
+  double square = 0;
+  for (int i = 0; i < state->mesh->view.n_nodes; i++)
+    square = MAX(square, hs_dot(state_velocity(state)[i], state_velocity(state)[i]));
+  return sqrt(square);
+}
+
 void state_raise_peaks(const HsState *state) {
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
     state->peaks[f] = fmax(state->peaks[f], largest_magnitude(state, f));

@@ -45,6 +45,7 @@ gboolean state_check_cells(HsState *state, const HsState *before, GError **error
 gboolean state_check_finite(const HsState *state, GError **error);
 
 static inline const HsRim *state_rim(const HsState *state) { return &state->mesh->view.rim; }
+static inline HsVec2 *state_velocity(const HsState *state) { return (HsVec2 *)state->fields[HS_FIELD_VELOCITY]; }
 static inline gsize state_field_length(const HsState *state, int field) {
   return (gsize)state->mesh->view.n_nodes * hs_state_field_components(state, field);
 }
@@ -55,6 +56,8 @@ static inline Support state_field_support(const HsState *state, int field) {
 
 /* The peak of a field, or while that is zero, its largest magnitude now. */
 double state_field_scale(const HsState *state, int field);
+
+double state_largest_speed(const HsState *state);
 
 /* A field's integral over each drop, or over each loop if it lives on the rim. The caller frees the array. */
 double *state_masses(const HsState *state, int field);

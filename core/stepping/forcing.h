@@ -6,8 +6,8 @@
 HsForcing *forcing_new(const HsMesh *mesh);
 void forcing_free(HsForcing *forcing);
 
-/* Sets every term to what it is without couplings. */
-void forcing_reset(HsForcing *forcing, const HsMesh *mesh, double mobility);
+/* Sets every term to what it is without couplings, for a step whose formulas read this state. */
+void forcing_reset(HsForcing *forcing, const HsState *state);
 
 /* Checks the step's forcing after a coupling has changed it. */
 gboolean forcing_check(const HsStep *step, const char *coupling, GError **error);

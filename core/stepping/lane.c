@@ -3,16 +3,13 @@
 #include "base/log.h"
 #include "element/element.h"
 #include "flow/conservation.h"
-#include "flow/gauge.h"
-#include "flow/pressure_level.h"
 #include "species/advance.h"
 #include "species/steady.h"
 #include "state/drops.h"
 #include "state/state.h"
-#include "stepping/far_field.h"
+#include "stepping/flow.h"
 #include "stepping/forcing.h"
 #include "stepping/harmonic.h"
-#include "stepping/ports.h"
 
 #include <heleshaw/coupling.h>
 #include <heleshaw/scheme.h>
@@ -24,7 +21,7 @@ struct Lane {
   HsLog *log;  /* likewise */
   Solvers solvers;
   GPtrArray *workspaces; /* in the order below */
-  HsForcing *forcing;
+  FlowSolver flow;
   HsVec2 *rim_velocity, *flux;
   double stable_step;
 };
@@ -43,11 +40,17 @@ Lane *lane_new(const LaneSettings *settings) {
                              .counts = &lane->costs.solver,
                              .max_tolerance = settings->max_tolerance},
                  .workspaces = g_ptr_array_new_with_free_func((GDestroyNotify)workspace_free),
-                 .forcing = forcing_new(mesh),
                  .rim_velocity = g_new(HsVec2, mesh->rim.n_nodes),
                  .flux = g_new(HsVec2, (gsize)mesh->n_cells * support_n_points(mesh, IN_BULK))};
   for (int i = 0; i < OF_FIRST_COUPLING + settings->model->couplings.length; i++)
     g_ptr_array_add(lane->workspaces, workspace_new(&lane->solvers));
+  lane->flow = (FlowSolver){.scheme = settings->method->scheme,
+                            .of_scheme = lane->workspaces->pdata[OF_SCHEME],
+                            .of_steady_fields = lane->workspaces->pdata[OF_STEADY_FIELDS],
+                            .of_couplings = (HsWorkspace **)lane->workspaces->pdata + OF_FIRST_COUPLING,
+                            .timers = &lane->costs.timers,
+                            .forcing = forcing_new(mesh),
+                            .spare = settings->model->reads_flow ? forcing_new(mesh) : NULL};
   for (int i = 0; i < solvers.length; i++) {
     const Instance *solver = instance_at(solvers, i);
     lane->solvers.choices[i] = (SolverChoice){.operations = solver->plugin->operations, .self = solver->self};
@@ -58,7 +61,8 @@ Lane *lane_new(const LaneSettings *settings) {
 void lane_free(Lane *lane) {
   g_ptr_array_unref(lane->workspaces);
   g_free(lane->solvers.choices);
-  forcing_free(lane->forcing);
+  forcing_free(lane->flow.forcing);
+  g_clear_pointer(&lane->flow.spare, forcing_free);
   g_free(lane->rim_velocity);
   g_free(lane->flux);
   log_free(lane->log);
@@ -69,7 +73,7 @@ gboolean lane_displace(Lane *lane, const HsVec2 *moves, Mesh *mesh, GError **err
   return harmonic_displace(lane->workspaces->pdata[OF_MESH], lane->settings->fresh, moves, mesh, error);
 }
 
-const HsForcing *lane_forcing(const Lane *lane) { return lane->forcing; }
+const HsForcing *lane_forcing(const Lane *lane) { return lane->flow.forcing; }
 
 double lane_stable_step(const Lane *lane) { return lane->stable_step; }
 
@@ -89,55 +93,19 @@ void lane_hand_over(Lane *lane, Costs *costs, HsLog *log) {
   log_truncate(lane->log, 0);
 }
 
-/* A plugin that fails without saying why gets an error on its behalf, so that the failure is not taken for success. */
-static gboolean report_plugin_failure(const Instance *instance, GError **error) {
-  if (error && !*error)
-    hs_fail(error, HS_ERROR_FAILED, "the plugin '%s' failed and gave no reason", instance->plugin->name);
-  return FALSE;
-}
-
-static gboolean gather_forcing(Lane *lane, HsStep step, GError **error) {
-  forcing_reset(lane->forcing, step.mesh, lane->settings->model->mobility);
-  for (int c = 0; c < lane->settings->model->couplings.length; c++) {
-    const Instance *coupling = instance_at(lane->settings->model->couplings, c);
-    const HsCouplingOps *operations = coupling->plugin->operations;
-    step.workspace = lane->workspaces->pdata[OF_FIRST_COUPLING + c];
-    if (operations->force && !operations->force(coupling->self, &step, lane->forcing, error))
-      return report_plugin_failure(coupling, error);
-    if (operations->force && !forcing_check(&step, coupling->plugin->name, error))
-      return FALSE;
-  }
-  return ports_force(&step, lane->forcing, error) && pressure_level_check_flux(&step, error) &&
-         far_field_check(&step, error);
-}
-
-/* Runs the scheme, which writes its pressure and velocity straight into `next`. */
-static gboolean solve_flow(Lane *lane, HsStep step, HsState *next, HsMotion *motion, GError **error) {
-  const HsMesh *mesh = step.mesh;
-  double since = seconds_now();
-  if (!gather_forcing(lane, step, error))
-    return FALSE;
-  timers_add(&lane->costs.timers, PHASE_COUPLINGS, &since);
-
-  *motion = (HsMotion){
-      .rim_velocity = memset(lane->rim_velocity, 0, mesh->rim.n_nodes * sizeof(HsVec2)),
-      .velocity = memset(next->fields[HS_FIELD_VELOCITY], 0, mesh->n_nodes * sizeof(HsVec2)),
-      .pressure = memset(next->fields[HS_FIELD_PRESSURE], 0, mesh->n_nodes * sizeof(double)),
-      .flux = memset(lane->flux, 0, (gsize)mesh->n_cells * support_n_points(mesh, IN_BULK) * sizeof(HsVec2))};
-  g_autofree Gauge *gauges = lane->settings->model->couplings.length ? gauge_remove(mesh, lane->forcing) : NULL;
-  const Instance *scheme = lane->settings->method->scheme;
-  step.workspace = lane->workspaces->pdata[OF_SCHEME];
-  gboolean solved = ((const HsSchemeOps *)scheme->plugin->operations)->step(scheme->self, &step, motion, error);
+/* The scheme writes its pressure and velocity straight into `next`. */
+static gboolean solve_flow(Lane *lane, HsStep *step, HsState *next, HsMotion *motion, GError **error) {
+  *motion = (HsMotion){.rim_velocity = lane->rim_velocity,
+                       .velocity = state_velocity(next),
+                       .pressure = next->fields[HS_FIELD_PRESSURE],
+                       .flux = lane->flux};
+  gboolean solved = flow_solve(&lane->flow, *step, motion, error);
   lane->stable_step = motion->stable_step;
-  if (gauges)
-    gauge_restore(mesh, gauges, lane->forcing, motion->pressure);
-  if (solved) {
-    ports_measure(&step, motion, lane->forcing);
-    solved = constrain_rim_velocity(&step, motion->rim_velocity, error);
-  }
-  measure_drop_velocities(mesh, motion->rim_velocity, next->drop_velocity);
-  timers_add(&lane->costs.timers, PHASE_SCHEME, &since);
-  return solved ? state_check_finite(next, error) : report_plugin_failure(scheme, error);
+  step->forcing = lane->flow.forcing;
+  if (!solved || !constrain_rim_velocity(step, motion->rim_velocity, error))
+    return FALSE;
+  measure_drop_velocities(step->mesh, motion->rim_velocity, next->drop_velocity);
+  return state_check_finite(next, error);
 }
 
 static gboolean move_mesh(Lane *lane, const HsMotion *motion, double dt, Mesh *mesh, GError **error) {
@@ -160,7 +128,14 @@ static double area_error(const HsStep *step, const HsRim *moved) {
   return (area - expected) / area;
 }
 
+/* Formulas read the flow of this substep, and all else as it was before. */
 static gboolean advance_couplings(Lane *lane, HsStep step, const HsMotion *motion, HsState *next, GError **error) {
+  HsState with_flow = *step.state;
+  g_autofree double **fields = g_memdup2(with_flow.fields, hs_state_n_fields(next) * sizeof(double *));
+  fields[HS_FIELD_PRESSURE] = next->fields[HS_FIELD_PRESSURE];
+  fields[HS_FIELD_VELOCITY] = next->fields[HS_FIELD_VELOCITY];
+  with_flow.fields = fields;
+  step.state = with_flow.model->reads_flow ? &with_flow : step.state;
   for (int c = 0; c < lane->settings->model->couplings.length; c++) {
     const Instance *coupling = instance_at(lane->settings->model->couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;
@@ -181,7 +156,7 @@ static HsStep step_from(const Lane *lane, const HsState *state, double dt) {
                   .time = state->time,
                   .dt = dt,
                   .surface_tension = lane->settings->model->surface_tension,
-                  .forcing = lane->forcing,
+                  .forcing = lane->flow.forcing,
                   .newton = &lane->settings->newton,
                   .log = lane->log,
                   .wants_flux =
@@ -201,7 +176,7 @@ HsState *lane_advance(Lane *lane, Substep substep, SchemeReport *report, GError 
   g_autoptr(HsState) next = state_copy(from);
   next->time += dt;
   HsMotion motion = {0};
-  gboolean done = solve_flow(lane, step, next, &motion, error);
+  gboolean done = solve_flow(lane, &step, next, &motion, error);
   report->iterations += motion.iterations;
   report->unconverged |= motion.unconverged;
   report->stable_step = motion.stable_step;
@@ -236,11 +211,13 @@ gboolean lane_probe(Lane *lane, HsState *state, double dt, GError **error) {
   step.workspace = lane->workspaces->pdata[OF_STEADY_FIELDS];
   HsStep exact = step;
   exact.precision = fmin(step.precision, PROBE_PRECISION);
+  flow_make_first_guess(state);
   if (!species_solve_steady(&exact, state, error))
     return FALSE;
   g_autoptr(HsState) probed = state_copy(state);
   HsMotion motion = {0};
-  if (!solve_flow(lane, step, probed, &motion, error))
+  if (!solve_flow(lane, &step, probed, &motion, error) ||
+      (species_follow_flow(state->model) && !species_solve_steady(&exact, probed, error)))
     return FALSE;
   HsState unprobed = *state;
   *state = *probed;

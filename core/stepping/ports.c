@@ -4,22 +4,7 @@
 #include "element/element.h"
 #include "flow/boundary.h"
 #include "rim/rim.h"
-#include "state/formulas.h"
 #include "state/state.h"
-
-/* The mean of a formula over the step, by Lobatto's five-point rule. The rule makes the area follow a smooth flux
- * almost exactly, and includes both ends of the step, so that step control notices a switch. */
-static gboolean mean_over_step(HsFormula *formula, const HsStep *step, double *mean, GError **error) {
-  const double abscissae[] = {-1, -sqrt(3.0 / 7), 0, sqrt(3.0 / 7), 1}, weights[] = {9, 49, 64, 49, 9};
-  *mean = 0;
-  for (gsize k = 0; k < G_N_ELEMENTS(abscissae); k++) {
-    double time = step->time + step->dt * (1 + abscissae[k]) / 2, value = 0;
-    if (!hs_formula_evaluate(formula, &time, &value, error))
-      return FALSE;
-    *mean += weights[k] * value / 180;
-  }
-  return formula_scan_for_pulse(formula, step->state, step->dt, 1, error);
-}
 
 gboolean ports_force(const HsStep *step, HsForcing *forcing, GError **error) {
   const HsRim *rim = &step->mesh->rim;
@@ -28,7 +13,8 @@ gboolean ports_force(const HsStep *step, HsForcing *forcing, GError **error) {
     return TRUE;
   g_autofree double *values = g_new0(double, ports->len), *lengths = g_new0(double, ports->len);
   for (guint port = 0; port < ports->len; port++)
-    if (!mean_over_step(g_array_index(ports, PortLaw, port).formula, step, &values[port], error))
+    if (!hs_formula_mean_over_step(g_array_index(ports, PortLaw, port).formula, step->state, step->dt, &values[port],
+                                   error))
       return FALSE;
   for (int pass = 0; pass < 2; pass++)
     for (int e = 0; e < rim->n_edges; e++) {

@@ -11,6 +11,9 @@
 #include "study/study.h"
 #include "study/width.h"
 
+#include <heleshaw/coupling.h>
+#include <heleshaw/scheme.h>
+
 /* A study that fixes the count of rim nodes and asks for no accuracy keeps that count. Any other adapts its mesh. */
 static const char *default_plugin(const Configuration *config, HsKind kind) {
   gboolean fixed_count = configuration_gives(config, "mesh", "boundary_nodes") &&
@@ -32,6 +35,11 @@ static gboolean read_keys(HsStudy *study, GError **error) {
   study->model.contact_angle = settings->chamber.contact_angle * G_PI / 180;
   study->model.constants = settings->constants;
   study->model.couplings = settings->couplings;
+  study->model.scheme_vouches = ((const HsSchemeOps *)settings->scheme->plugin->operations)->vouches_for_theory;
+  study->model.couplings_vouch = TRUE;
+  for (int c = 0; c < settings->couplings.length; c++)
+    study->model.couplings_vouch &=
+        ((const HsCouplingOps *)instance_at(settings->couplings, c)->plugin->operations)->vouches_for_theory;
   study->mesh_policy = (MeshPolicy){.remesher = settings->remesh,
                                     .adapts = ((const HsRemesherOps *)settings->remesh->plugin->operations)->adapts};
   if (!configuration_gives(&study->config, NULL, "condensation"))

@@ -25,13 +25,21 @@ typedef struct {
   /* The coupling's C code has no discontinuity of its own, so its terms are as smooth as its formulas. Step control can
    * then take longer steps. */
   gboolean smooth;
+  /* The coupling's rim pressure depends on the rim's curvature and speed only through formulas, or as its other terms
+   * of the forcing state. If any coupling leaves this unset, the core does not say that a problem is ill-posed for want
+   * of tension. */
+  gboolean vouches_for_theory;
 } HsCouplingOps;
 
 /* Add a formula's values over a step to the first `n_nodes` entries of a term of the forcing, or multiply the term by
  * them. A NULL formula changes nothing. Where the formula jumps or has a narrow feature, the values are adjusted so
- * that the flow feels its true integral. */
+ * that the flow feels its true integral. Where it reads the flow or the curvature, the core makes the term implicit. */
 gboolean hs_forcing_add(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error);
 gboolean hs_forcing_multiply(HsFormula *formula, const HsStep *step, int n_nodes, double *term, GError **error);
+
+/* Adds two formulas to the components of the force f. Either may be NULL. */
+gboolean hs_forcing_add_force(HsFormula *along_x, HsFormula *along_y, const HsStep *step, HsForcing *forcing,
+                              GError **error);
 
 /* Adds a formula to the source s. It is integrated against each basis function, and added to the forcing's inflow. */
 gboolean hs_forcing_add_source(HsFormula *formula, const HsStep *step, HsForcing *forcing, GError **error);

@@ -121,6 +121,8 @@ typedef enum {
   HS_TRAPPED_HOLES = 1 << 1,
   HS_VARYING_TENSION = 1 << 2,
   HS_RIM_DRAG = 1 << 3,
+  HS_PRESSURE_TERMS = 1 << 4, /* a source or a rim pressure that is implicit in the pressure */
+  HS_BENDING = 1 << 5,
 } HsCapability;
 
 /* Declares that the study needs a capability. If the scheme does not honour that capability, the study is refused with

@@ -18,6 +18,9 @@ typedef struct {
   /* Optional. The step is a smooth function of dt, with no iteration that stops at a tolerance, so that extrapolation
    * to high orders pays. Adaptive steps then choose their own order, unless the study gives one. */
   gboolean smooth;
+  /* Optional. The scheme solves the equations of step.h, and adds no physics of its own. Only then does the core
+   * predict growth rates, and say when a problem is ill-posed for want of tension. */
+  gboolean vouches_for_theory;
 } HsSchemeOps;
 
 /* ---- Linear rims: the deformed perimeter, with dS = |t + dt u'| and T = (t + dt u') / dS ---- */
@@ -30,13 +33,21 @@ void hs_perimeter_gradient(const HsRim *rim, double sigma, double dt, const HsVe
  * force along the rim is cancelled explicitly. */
 void hs_perimeter_pull(const HsStep *step, double dt, const HsVec2 *velocity, HsVec2 *force);
 
+/* ---- Rims of any order ---- */
+
+/* Sets `loads` to <t, v'> by rim node, for the v that moves the node along its normal, or a contact point along its
+ * wall. `area_gradient` is that of hs_rim_area_gradient(). The loads exert no net force on a loop that is wholly free.
+ */
+void hs_rim_tension_loads(const HsRim *rim, const HsVec2 *area_gradient, double *loads);
+
 /* ---- Velocity-pressure systems, and Newton's method for them ---- */
 
 /* The equations (cells + edges) unknowns + sigma <T, v'> = load. The unknowns are a velocity at each of the first
  * `n_velocities` nodes, which include the rim, then a pressure at every node, and last one for each body of air.
  *
  * The load and the solvers below add all that a chamber needs: contact angles, walls, ports and trapped air. A scheme
- * honours HS_WALLS and HS_TRAPPED_HOLES by using them, and by putting its own rim terms on free edges alone. */
+ * honours HS_WALLS and HS_TRAPPED_HOLES by using them, and by putting its own rim terms on free edges alone. The
+ * solvers also add the implicit terms of HS_PRESSURE_TERMS and HS_BENDING. */
 typedef struct {
   int n_velocities, n_unknowns;
   HsMatrix *cells, *edges; /* `edges` may be NULL; Newton's line search assumes that both are symmetric */

@@ -33,6 +33,10 @@ double *hs_state_edit_field(HsState *state, int field);
 double hs_state_scalar(const HsState *state, int scalar);
 void hs_state_set_scalar(HsState *state, int scalar, double value);
 
+/* By rim node, the curvature on which surface tension acts in a step, and which formulas read. It is positive where the
+ * fluid is convex, and 0 on a wall. At a contact point it includes any departure from the contact angle. */
+void hs_state_curvature(const HsState *state, double *curvature);
+
 /* The velocity of one drop's centre of mass. */
 HsVec2 hs_state_drop_velocity(const HsState *state, int drop);
 

@@ -1,6 +1,9 @@
 /* One time step, as schemes and couplings see it:
  *
- *   u = M (f - grad p) and div u = s in the fluid,     p = sigma tension kappa + g + beta u.n on the rim.
+ *   u = M (f - grad p) and div u = s - c p                                   in the fluid,
+ *   p = sigma tension kappa - B (kappa'' + kappa^3 / 2) + g + beta u.n       on the rim.
+ *
+ * Here kappa is the rim's curvature, and ' the derivative in arc length.
  *
  * The core owns every structure here; later releases may append members. */
 #pragma once
@@ -33,6 +36,12 @@ typedef struct {
   double *port_inflow;
   /* Set by the core: the factors of `mobility` that hs_darcy_assemble() evaluates between the nodes too. */
   GPtrArray *mobility_formulas;
+  double *uptake;  /* c, by node; needs HS_PRESSURE_TERMS */
+  double *bending; /* B, by rim node; needs HS_BENDING */
+  /* By rim node: dg/dkappa, for a g that a coupling has computed from hs_state_curvature(). The step then takes the
+   * change of curvature into account, and so need not be short. Needs HS_VARYING_TENSION. */
+  double *curvature_slope;
+  struct HsLaws *laws; /* private to the core */
 } HsForcing;
 
 typedef struct HsNewtonSettings HsNewtonSettings;

@@ -73,27 +73,15 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
 static gboolean start(gpointer data, HsState *state, GError **error) {
   const Concentration *self = data;
   const HsMesh *mesh = hs_state_mesh(state);
-  double *c = hs_state_edit_field(state, self->equation->field), l1_error = 0, l1_norm = 0,
-         area = hs_rim_area(&mesh->rim);
-  if (!hs_formula_fit(self->initial_formula, state, mesh->n_nodes, c, error))
+  double *c = hs_state_edit_field(state, self->equation->field), misfit = 0;
+  if (!hs_formula_fit(self->initial_formula, state, mesh->n_nodes, c, error) ||
+      (!self->steady && !hs_formula_misfit(self->initial_formula, state, c, &misfit, error)))
     return FALSE;
-  g_autoptr(HsElement) cell = hs_element_new();
-  for (int index = 0; !self->steady && index < mesh->n_cells; index++) {
-    hs_element_at_cell(cell, mesh, index);
-    for (int k = 0; k < cell->n_points; k++) {
-      HsVec2 x = hs_element_vector(cell, k, mesh->x);
-      double exact = 0, interpolated = hs_element_value(cell, k, c);
-      if (!hs_formula_evaluate(self->initial_formula, (const double[]){x.x, x.y, area}, &exact, error))
-        return FALSE;
-      l1_error += cell->weight[k] * fabs(exact - interpolated);
-      l1_norm += cell->weight[k] * fmax(fabs(exact), fabs(interpolated));
-    }
-  }
-  if (l1_error > MAX_INITIAL_ERROR * l1_norm)
+  if (misfit > MAX_INITIAL_ERROR)
     hs_warn(self->log, self->initial,
             "the mesh misses %.0f%% of the initial '%s'; leave out mesh.boundary_nodes and remesh so that it adapts, "
             "or if it does already, tighten field_accuracy",
-            100 * l1_error / l1_norm, self->name);
+            100 * misfit, self->name);
   return TRUE;
 }
 
@@ -135,7 +123,8 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.start = start, .force = force, .mode_rate = mode_rate, .smooth = TRUE};
+static const HsCouplingOps operations = {
+    .start = start, .force = force, .mode_rate = mode_rate, .smooth = TRUE, .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "concentration", operations,
           .summary = "a solute that is carried, diffuses, reacts and pushes on the rim", .size = sizeof(Concentration),

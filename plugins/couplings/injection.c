@@ -18,7 +18,8 @@ static const double DEFAULT_RADIUS_RATIO = 10;
 static const double MIN_DISTANCE_FRACTION = 0.99;
 
 typedef struct {
-  double rate;
+  const char *rate;
+  HsFormula *rate_of_t;
   HsVec2 position;
   double radius;
   gboolean in_air;
@@ -52,6 +53,8 @@ static int trapped_air_at(const HsRim *rim, HsVec2 x) {
 
 static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   Injection *self = data;
+  if (!(self->rate_of_t = hs_setup_formula(setup, "rate", "t", error)))
+    return FALSE;
   if (isnan(self->position.x))
     self->position = hs_rim_centroid(hs_setup_rim(setup));
   if (isnan(self->radius))
@@ -97,10 +100,13 @@ static double unit_load(const Injection *self, const HsMesh *mesh, int drop, dou
 static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GError **error) {
   const Injection *self = data;
   const HsMesh *mesh = step->mesh;
+  double rate = 0;
+  if (!hs_formula_mean_over_step(self->rate_of_t, step->state, step->dt, &rate, error))
+    return FALSE;
   if (self->in_air) {
     int body = trapped_air_at(&mesh->rim, self->position);
     if (body >= 0)
-      forcing->air_inflow[body] += self->rate;
+      forcing->air_inflow[body] += rate;
     return body >= 0 || hs_fail(error, HS_ERROR_STOPPED, "the source at (%.6g, %.6g) is no longer in trapped air",
                                 self->position.x, self->position.y);
   }
@@ -109,7 +115,7 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
     return hs_fail(error, HS_ERROR_STOPPED, "the rim reached the source's disc at (%.6g, %.6g)", mesh->x[nearest].x,
                    mesh->x[nearest].y);
   g_autofree double *load = g_new0(double, mesh->n_nodes);
-  double strength = self->rate / unit_load(self, mesh, mesh->drop[nearest], load);
+  double strength = rate / unit_load(self, mesh, mesh->drop[nearest], load);
   for (int i = 0; i < mesh->n_nodes; i++)
     forcing->inflow[i] += strength * load[i];
   return TRUE;
@@ -126,14 +132,15 @@ static gboolean advance(gpointer data, const HsStep *step, const HsMotion *motio
 }
 
 static const HsParam parameters[] = {
-    HS_PARAM(Injection, rate, REAL, "the area added in unit time; negative for suction", .required = TRUE),
+    HS_PARAM(Injection, rate, FORMULA, "the area added in unit time, in t; negative for suction", .required = TRUE),
     HS_PARAM(Injection, position, VECTOR, "the source's centre", .derived = "the fluid's initial centroid"),
     HS_PARAM(Injection, radius, REAL, "the source's radius; the run stops when the rim reaches it",
              .derived = "R / 10, for the equivalent radius R", .range = "(0, inf)"),
     {0},
 };
 
-static const HsCouplingOps operations = {.force = force, .advance = advance, .smooth = TRUE};
+static const HsCouplingOps operations = {
+    .force = force, .advance = advance, .smooth = TRUE, .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "injection", operations,
           .summary = "a source or sink of fluid on a small disc, or of air in a trapped hole",

@@ -44,7 +44,7 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.force = force, .smooth = TRUE};
+static const HsCouplingOps operations = {.force = force, .smooth = TRUE, .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "lifting", operations, .summary = "plates that are lifted apart or pressed together",
           .size = sizeof(Lifting), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS,

@@ -85,7 +85,8 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.start = start, .force = force, .mode_rate = mode_rate, .smooth = TRUE};
+static const HsCouplingOps operations = {
+    .start = start, .force = force, .mode_rate = mode_rate, .smooth = TRUE, .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "membrane", operations, .summary = "a species that lives on the rim, and binds from the bulk",
           .size = sizeof(Membrane), .parameters = parameters, .declare = declare, .init = init, .orders = HS_ALL_ORDERS,

@@ -74,7 +74,8 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.force = force, .advance = advance, .mode_rate = mode_rate, .smooth = TRUE};
+static const HsCouplingOps operations = {
+    .force = force, .advance = advance, .mode_rate = mode_rate, .smooth = TRUE, .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "repulsion", operations, .summary = "a pressure of short range that keeps rims from touching",
           .size = sizeof(Repulsion), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS,

@@ -26,7 +26,8 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {.force = force, .mode_rate = mode_rate, .smooth = TRUE};
+static const HsCouplingOps operations = {
+    .force = force, .mode_rate = mode_rate, .smooth = TRUE, .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_COUPLING, "rotation", operations, .summary = "the centrifugal force of a cell that spins about the origin",
           .size = sizeof(Rotation), .parameters = parameters, .orders = HS_ALL_ORDERS, .thread_safe = TRUE);

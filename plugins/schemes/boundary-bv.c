@@ -88,8 +88,11 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsSchemeOps operations = {
-    .orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG};
+static const HsSchemeOps operations = {.orders = HS_ORDER_1,
+                                       .step = take_step,
+                                       .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
+                                                  HS_PRESSURE_TERMS | HS_BENDING,
+                                       .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "boundary-bv", operations, .summary = "a velocity on the rim and a pressure in the bulk",
           .size = sizeof(BoundaryBv), .parameters = parameters, .thread_safe = TRUE);

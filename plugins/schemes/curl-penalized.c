@@ -37,8 +37,11 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsSchemeOps operations = {
-    .orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG};
+static const HsSchemeOps operations = {.orders = HS_ORDER_1,
+                                       .step = take_step,
+                                       .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
+                                                  HS_PRESSURE_TERMS | HS_BENDING,
+                                       .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "curl-penalized", operations, .summary = "the implicit scheme with a penalty on the curl",
           .size = sizeof(CurlPenalized), .parameters = parameters, .init = init, .thread_safe = TRUE);

@@ -14,8 +14,11 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   return hs_mixed_solve(step, (HsMixedForm){.determinant_weight = step->dt}, motion, error);
 }
 
-static const HsSchemeOps operations = {
-    .orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG};
+static const HsSchemeOps operations = {.orders = HS_ORDER_1,
+                                       .step = take_step,
+                                       .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
+                                                  HS_PRESSURE_TERMS | HS_BENDING,
+                                       .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "det-one", operations,
           .summary = "the implicit scheme with det(I + dt grad u) = 1, which keeps area", .thread_safe = TRUE);

@@ -87,8 +87,11 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   return find_stable_step(step, system, motion, error);
 }
 
-static const HsSchemeOps operations = {
-    .orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG};
+static const HsSchemeOps operations = {.orders = HS_ORDER_1,
+                                       .step = take_step,
+                                       .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
+                                                  HS_PRESSURE_TERMS,
+                                       .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "explicit", operations, .summary = "the curvature of the present rim; needs dt of order h^3",
           .thread_safe = TRUE);

@@ -9,8 +9,11 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   return hs_mixed_solve(step, (HsMixedForm){0}, motion, error);
 }
 
-static const HsSchemeOps operations = {
-    .orders = HS_ORDER_1, .step = take_step, .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG};
+static const HsSchemeOps operations = {.orders = HS_ORDER_1,
+                                       .step = take_step,
+                                       .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
+                                                  HS_PRESSURE_TERMS | HS_BENDING,
+                                       .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "implicit", operations, .summary = "the perimeter of the moved rim, by Newton's method",
           .thread_safe = TRUE);

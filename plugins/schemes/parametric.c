@@ -34,37 +34,6 @@ static HsMatrix *edge_matrix(const HsStep *step, const HsSystem *system) {
   return hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, rim->n_edges, 3 * n, unknowns);
 }
 
-/* Adds -sigma <t, v_n'> to the normal loads. A uniform tension exerts no net force on a free loop, but its normal parts
- * alone do, by the element's error, and a resting drop would drift. That net force is therefore subtracted, as a normal
- * load distributed over the loop. */
-static void add_tension(const HsStep *step, HsElement *edge, const HsVec2 *area_gradient, const HsVec2 *normals,
-                        HsVec2 *load) {
-  const HsRim *rim = &step->mesh->rim;
-  g_autofree HsVec2 *net_force = g_new0(HsVec2, rim->n_loops);
-  g_autofree gboolean *on_wall = g_new0(gboolean, rim->n_loops);
-  g_autofree HsMat2 *normal_moments = g_new0(HsMat2, rim->n_loops);
-  for (int e = 0; e < rim->n_edges; e++) {
-    hs_element_at_edge(edge, rim, e);
-    on_wall[rim->loop[edge->nodes[0]]] |= !hs_rim_edge_is_free(rim, e);
-    for (int k = 0; hs_rim_edge_is_free(rim, e) && k < edge->n_points; k++)
-      for (int a = 0; a < edge->n_nodes; a++) {
-        int i = edge->nodes[a];
-        double pull =
-            -step->surface_tension * edge->weight[k] * edge->slope[k][a] * hs_dot(edge->tangent[k], normals[i]);
-        load[i].x += step->forcing->tension[i] * pull;
-        net_force[rim->loop[i]] = hs_add_scaled(net_force[rim->loop[i]], pull, normals[i]);
-      }
-  }
-  for (int i = 0; i < rim->n_nodes; i++)
-    normal_moments[rim->loop[i]] =
-        hs_mat2_add_scaled(normal_moments[rim->loop[i]], 1, hs_outer(normals[i], area_gradient[i]));
-  for (int i = 0; i < rim->n_nodes; i++)
-    if (!on_wall[rim->loop[i]])
-      load[i].x -=
-          step->forcing->tension[i] *
-          hs_dot(area_gradient[i], hs_apply(hs_inverse(normal_moments[rim->loop[i]]), net_force[rim->loop[i]]));
-}
-
 /* The weight of dt <u', v'> is theta times the tension, or times `least_tension` if that is more. The weight must not
  * fall to zero, since this term also determines the nodes' tangential motion. */
 typedef struct {
@@ -215,10 +184,11 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
 
   hs_system_reset_load(system, step);
   HsVec2 *force = hs_system_velocities(system->load);
+  g_autofree double *tension_loads = g_new(double, n_rim);
+  hs_rim_tension_loads(&mesh->rim, area_gradient, tension_loads);
   for (int i = 0; i < n_rim; i++)
-    force[i] = hs_vec2(hs_dot(force[i], normals[i]), 0);
-  g_autoptr(HsElement) edge = hs_element_new();
-  add_tension(step, edge, area_gradient, normals, force);
+    force[i] =
+        hs_vec2(hs_dot(force[i], normals[i]) - step->surface_tension * step->forcing->tension[i] * tension_loads[i], 0);
   hs_darcy_assemble(step, system->cells, hs_system_pressures(system, system->load));
   /* Because the nodes slide, <u', u'> is only 3/5 of a disc's true stiffness in mode 2, too little for very long steps
    * to be stable. theta makes that up where it matters, and changes short steps only at second order. */
@@ -227,6 +197,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
   Stiffening stiffening = {
       .restoring = restoring, .theta = 1 + 2 * stiffness / (3 + 3 * stiffness), .least_tension = least_tension(step)};
   hs_matrix_clear(system->edges);
+  g_autoptr(HsElement) edge = hs_element_new();
   for (int e = 0; e < mesh->rim.n_edges; e++) {
     if (!hs_rim_edge_is_free(&mesh->rim, e))
       continue;
@@ -255,8 +226,10 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
 
 static const HsSchemeOps operations = {.orders = HS_ALL_ORDERS,
                                        .step = take_step,
-                                       .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG,
-                                       .smooth = TRUE};
+                                       .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
+                                                  HS_PRESSURE_TERMS | HS_BENDING,
+                                       .smooth = TRUE,
+                                       .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "parametric", operations,
           .summary = "curved elements, one linear solve a step, area kept to rounding", .thread_safe = TRUE);
