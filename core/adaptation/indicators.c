@@ -1,7 +1,9 @@
 #include "adaptation/indicators.h"
 
+#include "element/cell.h"
 #include "element/element.h"
 #include "flow/laws.h"
+#include "flow/uptake.h"
 #include "model/equations.h"
 #include "model/formula.h"
 #include "quadrature/drift.h"
@@ -216,12 +218,27 @@ double narrowest_of(const HsRim *rim, const double *widths, int *node) {
   return width;
 }
 
+/* A mobility that depends on the velocity may be singular where the fluid is at rest, but it moves little fluid there.
+ * Each cell's error is therefore weighted by its speed, over the largest. */
+static void weight_by_speed(const HsState *state, double *errors) {
+  const HsMesh *mesh = &state->mesh->view;
+  double largest = state_largest_speed(state);
+  for (int c = 0; largest > 0 && c < mesh->n_cells; c++) {
+    double speed = 0;
+    for (int a = 0; a < mesh->nodes_per_cell; a++)
+      speed += hs_norm(state_velocity(state)[hs_mesh_cell(mesh, c)[a]]) / mesh->nodes_per_cell;
+    errors[c] *= speed / largest;
+  }
+}
+
 /* No mesh resolves a jump, and flow/mobility.c warns of one instead. */
-static double *mobility_errors(const HsMesh *mesh, const HsForcing *forcing) {
+static double *mobility_errors(const HsState *state, const HsForcing *forcing) {
+  const HsMesh *mesh = &state->mesh->view;
   const GPtrArray *formulas = forcing->mobility_formulas;
-  gboolean is_continuous = formulas->len > 0;
+  gboolean is_continuous = formulas->len > 0, reads_velocity = FALSE;
   for (guint k = 0; k < formulas->len; k++) {
     const HsFormula *formula = formulas->pdata[k];
+    reads_velocity |= formula_reads_velocity(formula);
     for (int j = 0; j < formula->n_used; j++)
       is_continuous &= !formula->jumps_with[formula->used[j]] || formula->sources[formula->used[j]] == FROM_TIME;
   }
@@ -230,7 +247,20 @@ static double *mobility_errors(const HsMesh *mesh, const HsForcing *forcing) {
   g_autofree double *logarithms = g_new(double, mesh->n_nodes);
   for (int i = 0; i < mesh->n_nodes; i++)
     logarithms[i] = log(forcing->mobility[i]);
-  return relative_errors(mesh, IN_BULK, logarithms, 1);
+  double *errors = relative_errors(mesh, IN_BULK, logarithms, 1);
+  if (reads_velocity)
+    weight_by_speed(state, errors);
+  return errors;
+}
+
+static double *screening_lengths(const HsMesh *mesh, const HsForcing *forcing) {
+  if (forcing->laws->uptake->len == 0)
+    return NULL;
+  double *lengths = g_new(double, mesh->n_cells);
+  for (int c = 0; c < mesh->n_cells; c++)
+    lengths[c] = sqrt(forcing->mobility[hs_mesh_cell(mesh, c)[0]] *
+                      fabs(cell_straight_area(mesh, c) / uptake_of_cell(mesh, forcing, c)));
+  return lengths;
 }
 
 /* The drag counts by the factor 1 + M beta / R, by which it slows the longest waves. */
@@ -271,8 +301,9 @@ HsIndicators *indicators_new(const HsState *state, const HsState *before, const 
                        .gap = g_new(double, n_rim),
                        .cell_size = g_new(double, mesh->n_cells),
                        .pressure_effect = pressure_effects(state, forcing),
-                       .mobility = {.error = mobility_errors(mesh, forcing), .diffusivity = NAN},
+                       .mobility = {.error = mobility_errors(state, forcing), .diffusivity = NAN},
                        .rim_laws = {.error = rim_law_errors(state, forcing), .diffusivity = NAN, .on_rim = TRUE},
+                       .screening_length = screening_lengths(mesh, forcing),
                        .fields = g_new0(HsFieldIndicators, n_fields)};
   hs_rim_error(&mesh->rim, view.rim_error);
   rim_necks_and_air_gaps(&mesh->rim, MEASURED_SPACINGS, view.neck, view.gap);
@@ -326,6 +357,7 @@ void indicators_free(HsIndicators *indicators) {
   g_free(indicators->rim_pressure.error);
   g_free(indicators->mobility.error);
   g_free(indicators->rim_laws.error);
+  g_free(indicators->screening_length);
   g_free(indicators->fields);
   g_free(indicators->pressure_effect);
   g_free(indicators->cell_size);

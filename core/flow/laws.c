@@ -1,6 +1,7 @@
 #include "flow/laws.h"
 
 #include "flow/bending.h"
+#include "flow/nodal_drag.h"
 #include "rim/curvature.h"
 #include "state/state.h"
 #include "state/variables.h"
@@ -93,10 +94,11 @@ void laws_linearize(const HsStep *step, HsForcing *forcing) {
       add_rim_slopes(&g_array_index(list, Law, k), step, &geometry, forcing);
 }
 
-/* The drag that stands for the slope of the laws in a scheme's equations, where the whole drag cannot be negative. */
+/* What the nodal drag leaves of the laws' slope is added to the scheme's own drag, which cannot become negative. */
 static double added_drag(const HsStep *step, int node) {
-  return step->capabilities & HS_RIM_DRAG ? fmax(effective_drag(step->forcing, node), 0) - step->forcing->drag[node]
-                                          : 0;
+  if (!(step->capabilities & HS_RIM_DRAG))
+    return 0;
+  return fmax(effective_drag(step->forcing, node) - nodal_drag(step, node), 0) - step->forcing->drag[node];
 }
 
 /* Adds `factor` times the part of the linearised laws that the scheme's equations have, for the flow of a state. The
@@ -110,7 +112,8 @@ static void add_linear_part(const HsStep *step, const RimGeometry *geometry, con
     if (!hs_rim_is_free(rim, i))
       continue;
     RimSlopes slopes = step->forcing->laws->rim[i];
-    pressures[i] += factor * added_drag(step, i) * hs_dot(state_velocity(flow)[i], geometry->normals[i]);
+    pressures[i] +=
+        factor * (added_drag(step, i) + nodal_drag(step, i)) * hs_dot(state_velocity(flow)[i], geometry->normals[i]);
     if (rises)
       pressures[i] += factor * (slopes.by_pressure * p[i] -
                                 slopes.by_slide * step->forcing->mobility[i] * rises[i] / geometry->lengths[i]);
@@ -156,7 +159,7 @@ void linear_step_init(LinearStep *linear, const HsStep *step) {
     move_slope_to_tension(linear, step, &geometry);
   bending_add_pressure(step, g);
   /* What g has lost must cancel what the scheme's equations have gained, even for the shortest wave. */
-  if (is_curved || step->state->model->has_oblique_law)
+  if (is_curved || step->state->model->has_oblique_law || step->state->model->has_nodal_drag)
     rim_concentrate_at_nodes(&step->mesh->rim, g);
 }
 

@@ -5,6 +5,7 @@
 #include "element/support.h"
 #include "flow/bending.h"
 #include "flow/boundary.h"
+#include "flow/nodal_drag.h"
 #include "flow/oblique.h"
 #include "flow/uptake.h"
 #include "solver/matrix.h"
@@ -84,12 +85,12 @@ const Terms *terms_get(const HsSystem *system, const HsStep *step, HsMatrix *fir
   Terms *terms = hs_workspace_cache(step->workspace, name, sizeof *terms);
   const Boundary *boundary = boundary_assemble(system, step);
   HsMatrix *bending = bending_assemble(system, step), *oblique = oblique_assemble(system, step),
-           *uptake = uptake_assemble(system, step);
+           *uptake = uptake_assemble(system, step), *drag = nodal_drag_assemble(system, step);
   if (!terms->solver) {
     HsMatrix *gap_drags =
         hs_matrix_new(step->workspace, HS_SYMMETRIC, system->n_unknowns, 0, 2 * (step->mesh->order + 2), NULL);
-    HsMatrix *const all[] = {first,   system->cells, system->edges, boundary->nodes, boundary->edges,
-                             bending, oblique,       uptake,        gap_drags};
+    HsMatrix *const all[] = {first,   system->cells, system->edges, boundary->nodes, boundary->edges, bending,
+                             oblique, uptake,        drag,          gap_drags};
     for (gsize k = 0; k < G_N_ELEMENTS(all); k++)
       if (all[k])
         terms->matrices[terms->count++] = all[k];

@@ -4,7 +4,7 @@
 #include <heleshaw/scheme.h>
 
 typedef struct {
-  HsMatrix *matrices[9];
+  HsMatrix *matrices[10];
   int count;
   HsSolver *solver;
 } Terms;

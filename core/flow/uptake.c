@@ -105,11 +105,17 @@ double *uptake_net_inflow(const HsMesh *mesh, const HsForcing *forcing, const do
   return inflow;
 }
 
-double *uptake_of_drops(const HsMesh *mesh, const HsForcing *forcing) {
+double uptake_of_cell(const HsMesh *mesh, const HsForcing *forcing, int cell) {
   const GArray *blocks = forcing->laws->uptake;
+  double total = 0;
+  for (gsize k = 0; blocks->len && k < block_length(mesh); k++)
+    total += ((const double *)blocks->data)[cell * block_length(mesh) + k];
+  return total;
+}
+
+double *uptake_of_drops(const HsMesh *mesh, const HsForcing *forcing) {
   double *totals = g_new0(double, mesh->n_drops);
-  for (int c = 0; blocks->len && c < mesh->n_cells; c++)
-    for (gsize k = 0; k < block_length(mesh); k++)
-      totals[mesh->drop[hs_mesh_cell(mesh, c)[0]]] += g_array_index(blocks, double, c *block_length(mesh) + k);
+  for (int c = 0; forcing->laws->uptake->len && c < mesh->n_cells; c++)
+    totals[mesh->drop[hs_mesh_cell(mesh, c)[0]]] += uptake_of_cell(mesh, forcing, c);
   return totals;
 }

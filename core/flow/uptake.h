@@ -17,5 +17,8 @@ HsMatrix *uptake_assemble(const HsSystem *system, const HsStep *step);
  * array. */
 double *uptake_net_inflow(const HsMesh *mesh, const HsForcing *forcing, const double *pressure);
 
+/* The integral of c over a cell. */
+double uptake_of_cell(const HsMesh *mesh, const HsForcing *forcing, int cell);
+
 /* The integral of c over each drop. The caller frees the array. */
 double *uptake_of_drops(const HsMesh *mesh, const HsForcing *forcing);

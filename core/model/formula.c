@@ -99,8 +99,9 @@ static void note_flow_variables(const HsFormula *formula, const HsSetup *setup) 
   unsigned useful = (reads_pressure || is_oblique ? HS_PRESSURE_TERMS : 0) |
                     (formula->on_rim && formula_reads_velocity(formula) ? HS_RIM_DRAG : 0) |
                     (formula_uses(formula, FROM_CURVATURE) ? HS_VARYING_TENSION : 0);
-  if (useful)
-    model->capabilities |= useful & ((const HsSchemeOps *)setup->scheme->operations)->honours;
+  unsigned honoured = useful ? ((const HsSchemeOps *)setup->scheme->operations)->honours : 0;
+  model->capabilities |= useful & honoured;
+  model->has_nodal_drag |= useful & HS_RIM_DRAG && honoured & HS_PRESSURE_TERMS;
   model->reads_flow |= formula_reads_flow(formula);
   model->reads_pressure |= reads_pressure && formula->expression;
   model->has_oblique_law |= is_oblique && model->capabilities & HS_PRESSURE_TERMS;

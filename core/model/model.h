@@ -45,6 +45,7 @@ typedef struct {
   unsigned capabilities;    /* the HsCapability flags that its scheme must honour */
   gboolean reads_flow;      /* some formula depends on the pressure or the velocity */
   gboolean reads_pressure;  /* some formula of the study depends on the pressure */
+  gboolean has_nodal_drag;  /* some formula of the rim reads the velocity, and the scheme allows flow/nodal_drag.h */
   gboolean has_oblique_law; /* some formula of the rim depends on the pressure, or on its gradient along the rim */
   gboolean scheme_vouches, couplings_vouch; /* for linear theory, as their operations say */
   TopologyRules topology;

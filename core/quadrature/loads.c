@@ -42,7 +42,10 @@ static gboolean add_element(const LoadRequest *request, Integrand *integrand, do
                             GError **error) {
   const Reference *reference = integrand->reference;
   if (integrand_is_resolved(integrand)) {
-    for (int k = 0; !request->ranges && k < reference->n_points; k++)
+    /* A law in the rim's speed is imposed node by node, as flow/nodal_drag.h explains. */
+    gboolean keeps_nodal_values = request->ranges || (request->interpolant && request->support == ON_RIM &&
+                                                      formula_reads_velocity(request->formula));
+    for (int k = 0; !keeps_nodal_values && k < reference->n_points; k++)
       if (!add_point(request, integrand, reference->basis.by_point + (gsize)k * reference->node_stride,
                      factor * reference->weights[k] * stretch_at(integrand, reference->points[k]), FALSE, loads, error))
         return FALSE;

@@ -110,7 +110,7 @@ gboolean evaluator_applies_at(const Evaluator *evaluator, int node) {
   return !evaluator->formula->on_rim || node >= rim->n_nodes || hs_rim_is_free(rim, node);
 }
 
-static double present_value(const Evaluator *evaluator) {
+double evaluator_value(const Evaluator *evaluator) {
   double value = NAN;
   formula_value(evaluator->formula, &evaluator->calculator, evaluator->variables, &value, NULL);
   return value;
@@ -126,9 +126,9 @@ static double slope_in(const Evaluator *evaluator, int source, double size) {
   double *x = &evaluator->variables[variable], centre = *x;
   double increment = RELATIVE_INCREMENT * fabs(centre) + LEAST_INCREMENT * size;
   *x = centre + increment;
-  double above = present_value(evaluator);
+  double above = evaluator_value(evaluator);
   *x = centre - increment;
-  double slope = (above - present_value(evaluator)) / (2 * increment);
+  double slope = (above - evaluator_value(evaluator)) / (2 * increment);
   *x = centre;
   return isfinite(slope) ? slope : 0;
 }
@@ -151,7 +151,7 @@ Partials *formula_partials(HsFormula *formula, const HsState *state, double dela
       by_velocity =
           hs_add_scaled(by_velocity, slope_in(&evaluator, FROM_SPEED, 0) / value_of(&evaluator, FROM_SPEED, i, 0),
                         state_velocity(state)[i]);
-    partials[i] = (Partials){.value = present_value(&evaluator),
+    partials[i] = (Partials){.value = evaluator_value(&evaluator),
                              .by_curvature = slope_in(&evaluator, FROM_CURVATURE, curvature),
                              .by_pressure = slope_in(&evaluator, HS_FIELD_PRESSURE, pressure),
                              .by_velocity = by_velocity};

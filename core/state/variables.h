@@ -38,3 +38,6 @@ typedef struct {
 
 /* The derivatives are central differences. One that is not finite counts as zero. */
 Partials *formula_partials(HsFormula *formula, const HsState *state, double delay, int n_nodes);
+
+/* The formula's value for the evaluator's present variables, or NAN. */
+double evaluator_value(const Evaluator *evaluator);

@@ -7,6 +7,7 @@
 #include "flow/newton.h"
 #include "flow/posedness.h"
 #include "flow/pressure_level.h"
+#include "flow/resolvent.h"
 #include "flow/uptake.h"
 #include "solver/anderson.h"
 #include "species/steady.h"
@@ -193,13 +194,33 @@ static gboolean accelerate(Iteration *iteration, GError **error) {
   }
 }
 
+/* Prepares the image to be the next guess, where a law of the rim reads the speed. */
+static gboolean correct_image(Iteration *iteration, GError **error) {
+  FlowSolver *solver = iteration->solver;
+  HsStep solved = step_with(iteration->step, solver->forcing), exact = step_with(iteration->step, solver->spare);
+  resolvent_correct_speeds(&solved, &exact, state_velocity(&iteration->image->state));
+  return gather_at(solver, iteration->step, iteration->image, solver->spare, error);
+}
+
 enum { MOST_ITERATIONS = 80 };
 /* Plain iterations go on for as long as each leaves less than this fraction of the defect. */
 static const double FAST_CONVERGENCE = 0.2;
+/* Above this defect the problem is too far from linear to accelerate, so any plain iteration that lowers it will do. */
+static const double LARGE_DEFECT = 0.03;
 /* The iteration has stalled if this many in a row have not halved the defect. */
 enum { STALLED_ITERATIONS = 4, HOPELESS_ITERATIONS = 20 };
 /* A stalled iteration has reached the noise of its quadrature if its defect is within this factor of the tolerance. */
 static const double NOISE_OVER_TOLERANCE = 1e3;
+
+/* Whether the image becomes the next guess as it is. The resolvent of a law in the rim's speed may take a few
+ * iterations to find which nodes lie on a steep part of that law. */
+static gboolean takes_image(const Iteration *iteration, double defect, double before, int since_record) {
+  if (iteration->anderson || !isfinite(defect))
+    return FALSE;
+  if (iteration->step.state->model->has_nodal_drag && since_record < STALLED_ITERATIONS)
+    return TRUE;
+  return defect < (defect > LARGE_DEFECT ? 1 : FAST_CONVERGENCE) * before;
+}
 
 /* A scheme that stops Newton's method at a tolerance finds the flow no more closely than that. */
 static double tolerance_for(const HsStep *step, const HsMotion *motion) {
@@ -242,7 +263,9 @@ static gboolean iterate(Iteration *iteration, HsMotion *motion, GError **error) 
     }
     since_record = defect.size < record / 2 ? 0 : since_record + 1;
     record = since_record == 0 ? defect.size : record;
-    if (!iteration->anderson && defect.size < FAST_CONVERGENCE * before)
+    if (step->state->model->has_nodal_drag && isfinite(defect.size) && !correct_image(iteration, error))
+      return FALSE;
+    if (takes_image(iteration, defect.size, before, since_record))
       adopt_image(iteration);
     else if (!accelerate(iteration, error))
       return FALSE;

@@ -58,6 +58,8 @@ typedef struct {
   /* Of the mobility's logarithm. Its `error` is NULL unless a formula without jumps varies the mobility by place. */
   HsFieldIndicators mobility;
   HsFieldIndicators rim_laws; /* of the tension and the drag, whichever has the larger error */
+  /* By cell: sqrt(M / c), over which the pressure settles where the source has a part -c p. It is NULL if none has. */
+  double *screening_length;
 } HsIndicators;
 
 G_END_DECLS

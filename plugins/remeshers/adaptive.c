@@ -285,6 +285,24 @@ static void follow_pressure_closely(const HsMeshReview *review, FieldTarget pres
   }
 }
 
+/* The pressure has a layer on the rim if its screening length is below this fraction of the radius. */
+static const double THIN_LAYER = 0.25;
+/* The error allowed in that layer, over sqrt(accuracy). */
+static const double LAYER_ALLOWANCE = 0.45;
+
+/* The flow through the rim is set within the layer, and its error is about the square of the pressure's there. */
+static void follow_screening_layer(const HsMeshReview *review, double radius) {
+  const HsIndicators *indicators = review->indicators;
+  FieldTarget target = {.indicators = &indicators->fields[HS_FIELD_PRESSURE],
+                        .allowed = LAYER_ALLOWANCE * sqrt(review->goal->accuracy),
+                        .slack = 1};
+  for (int c = 0; indicators->screening_length && c < review->mesh->n_cells; c++) {
+    target.least_size = indicators->screening_length[c] * crowding(review) * length_factor(review, target.allowed);
+    if (indicators->screening_length[c] < THIN_LAYER * radius)
+      review->cell_sizes[c] = fmin(review->cell_sizes[c], size_for(review, target, c, indicators->cell_size[c]));
+  }
+}
+
 /* The length of an edge at a jump in the tension or the drag, over sqrt(accuracy) R. */
 static const double EDGE_AT_JUMP = 2;
 
@@ -306,6 +324,7 @@ static void follow_fields(const HsMeshReview *review, double radius, double *spa
     follow_pressure_closely(review, pressure, radius);
   else
     follow_field(review, pressure, spacing);
+  follow_screening_layer(review, radius);
   /* A narrow peak of the rim pressure, as from repulsion, is integrated wrongly long before the rim's shape shows
    * it. */
   FieldTarget rim_pressure = {.indicators = &review->indicators->rim_pressure,
