@@ -18,6 +18,7 @@ void scales_archive(ErrorScales *scales, Archive *archive) {
   archive_real(archive, "travelled", &scales->travelled, REQUIRED_KEY);
   archive_real(archive, "first_radius", &scales->first_radius, OPTIONAL_KEY);
   archive_real(archive, "path", &scales->path, OPTIONAL_KEY);
+  archive_real(archive, "growth", &scales->growth, OPTIONAL_KEY);
   archive_reals(archive, "field_errors", scales->mesh_errors, scales->n_fields, OPTIONAL_KEY);
   archive_reals(archive, "rates", scales->rates, scales->n_fields, OPTIONAL_KEY);
 }
@@ -50,6 +51,7 @@ void scales_note_step(ErrorScales *scales, const HsRim *before, const HsRim *aft
     longest_move = fmax(longest_move, hs_distance(after->x[i], before->x[i]));
   scales->travelled += longest_move;
   scales->path += path_of(scales, before, after);
+  scales->growth = hs_rim_radius(after) / scales->first_radius;
 }
 
 /* The errors of a path of this length stay within the accuracy without any tightening. */
@@ -60,7 +62,9 @@ static const double TIGHTENING_POWER = 1.2;
 static const double MOST_TIGHTENING = 100;
 
 /* A study is refined for the sake of an instability, which amplifies the early errors most. Its late ones therefore
- * need less tightening. */
+ * need less tightening. Errors are allowed in proportion to the present radius, while the accuracy refers to the first,
+ * so the tightening is at least their ratio. */
 double scales_tightening(const ErrorScales *scales, double refinement) {
-  return CLAMP(pow(scales->path / SHORT_PATH, TIGHTENING_POWER) / sqrt(refinement), 1, MOST_TIGHTENING);
+  double for_path = pow(scales->path / SHORT_PATH, TIGHTENING_POWER) / sqrt(refinement);
+  return CLAMP(fmax(for_path, scales->growth), 1, MOST_TIGHTENING);
 }

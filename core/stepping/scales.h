@@ -9,6 +9,7 @@ typedef struct {
   double first_radius; /* the radius R at the start */
   double travelled;    /* the sum over the steps of the longest move of a rim node */
   double path;         /* the same sum, with each move measured in the rim's radii of curvature there */
+  double growth;       /* the present radius over the first; 0 before the first step */
   int n_fields;
   /* By field: */
   double *mesh_errors; /* the last estimate of the field's largest error in space, over its size */

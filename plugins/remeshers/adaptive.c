@@ -285,10 +285,10 @@ static void follow_pressure_closely(const HsMeshReview *review, FieldTarget pres
   }
 }
 
-/* The pressure has a layer on the rim if its screening length is below this fraction of the radius. */
-static const double THIN_LAYER = 0.25;
+/* The pressure has a layer on the rim if its screening length is below this many radii. */
+static const double THIN_LAYER = 1;
 /* The error allowed in that layer, over sqrt(accuracy). */
-static const double LAYER_ALLOWANCE = 0.45;
+static const double LAYER_ALLOWANCE = 0.35;
 
 /* The flow through the rim is set within the layer, and its error is about the square of the pressure's there. */
 static void follow_screening_layer(const HsMeshReview *review, double radius) {

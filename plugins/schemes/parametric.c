@@ -161,6 +161,40 @@ static double *restoring_gradients(const HsStep *step) {
   return gradients;
 }
 
+/* By drop, the mean of the normal speeds among some unknowns. The caller frees the array. */
+static double *mean_speeds(const HsMesh *mesh, const HsVec2 *area_gradient, const HsVec2 *speeds) {
+  double *means = g_new0(double, mesh->n_drops);
+  g_autofree double *lengths = g_new0(double, mesh->n_drops);
+  for (int i = 0; i < mesh->rim.n_nodes; i++)
+    if (hs_rim_is_free(&mesh->rim, i) && !hs_rim_is_contact(&mesh->rim, i)) {
+      double length = hs_norm(area_gradient[i]);
+      lengths[mesh->drop[i]] += length;
+      means[mesh->drop[i]] += (speeds[i].x - means[mesh->drop[i]]) * length / lengths[mesh->drop[i]];
+    }
+  return means;
+}
+
+/* The drag dt G is meant for ripples. But where a source depends on the pressure, it would also slow the growth of a
+ * whole drop, by an amount that depends on the last step, and extrapolation would lose an order. So this changes the
+ * solution to that with a drag on V less the drop's mean speed, by the formula of Sherman and Morrison. */
+static gboolean spare_mean_speeds(const HsStep *step, HsSystem *system, const double *restoring,
+                                  const HsVec2 *area_gradient, double tolerance, GError **error) {
+  const HsMesh *mesh = step->mesh;
+  g_autofree double *load = g_new0(double, system->n_unknowns), *response = g_new0(double, system->n_unknowns);
+  for (int i = 0; i < mesh->rim.n_nodes; i++)
+    if (hs_rim_is_free(&mesh->rim, i))
+      hs_system_velocities(load)[i].x = step->dt * restoring[i] * hs_dot(area_gradient[i], system->directions[i]);
+  if (!hs_system_solve(system, step, load, response, tolerance, error))
+    return FALSE;
+  g_autofree double *means = mean_speeds(mesh, area_gradient, hs_system_velocities(system->unknowns)),
+                    *feedback = mean_speeds(mesh, area_gradient, hs_system_velocities(response));
+  for (int k = 0; k < 2 * mesh->rim.n_nodes + mesh->n_nodes; k++) {
+    int drop = mesh->drop[k < 2 * mesh->rim.n_nodes ? k / 2 : k - 2 * mesh->rim.n_nodes];
+    system->unknowns[k] += means[drop] / (1 - feedback[drop]) * response[k];
+  }
+  return TRUE;
+}
+
 /* Only friction resists a translation, so in a long step a small residual moves the drop far. The solver's tolerance is
  * therefore divided by 1 plus this many times the stiffness. */
 static const double TIGHTENING_PER_STIFFNESS = 10;
@@ -210,7 +244,9 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
             "at t = %.6g a step is over 1e9 times a loop's time of relaxation, and rounding "
             "errors can move that loop bodily",
             step->time);
-  gboolean solved = hs_system_solve(system, step, system->load, system->unknowns, tolerance, error);
+  gboolean solved = hs_system_solve(system, step, system->load, system->unknowns, tolerance, error) &&
+                    (!restoring || !(step->capabilities & HS_PRESSURE_TERMS) ||
+                     spare_mean_speeds(step, system, restoring, area_gradient, tolerance, error));
   system->directions = NULL;
   if (!solved)
     return FALSE;

@@ -41,7 +41,10 @@ def test_a_thin_spiral_runs_with_default_settings(lab):
     assert run.series["perimeter"][-1] < 0.85 * run.series["perimeter"][0]
 
 
-STABLE = "flower spiral wave-pinning turing motile-cell collision constriction channel-bubble saffman-taylor".split()
+STABLE = (
+    "flower spiral wave-pinning turing motile-cell collision constriction channel-bubble saffman-taylor"
+    " colony wetting-finger elastic-cell"
+).split()
 UNSTABLE_OR_CHANGING = (
     "suction lifting-fingers rotating-fingers radial-fingers tumour oscillating-cell dumbbell merging division shedding"
 ).split()

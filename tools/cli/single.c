@@ -22,11 +22,14 @@ static void print_warnings(HsRun *run, Progress *progress) {
 
 static void print_rates(JsonObject *summary) {
   double largest_amplitude = 0;
+  gboolean has_theory = FALSE;
+  for (guint i = 0; i < length_in(summary, "modes"); i++)
+    has_theory |= !isnan(number_in(object_at(summary, "modes", i), "predicted_rate"));
   for (guint i = 0; i < length_in(summary, "modes"); i++) {
     JsonObject *mode = object_at(summary, "modes", i);
     double fitted = number_in(mode, "fitted_rate"), theory = number_in(mode, "predicted_rate");
     if (i == 0)
-      say("  mode   amplitude   fitted rate   linear theory   difference\n");
+      say("  mode   amplitude   fitted rate%s\n", has_theory ? "   linear theory   difference" : "");
     say("  %4g %11.3g %13.6g", number_in(mode, "mode"), number_in(mode, "initial_amplitude"), fitted);
     if (!isnan(theory))
       say(" %15.6g", theory);

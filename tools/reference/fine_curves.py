@@ -1,8 +1,8 @@
 """The reference curves that need more points or digits than the general integrator of spectral.py can afford.
 
 The equations are those of spectral.py. Following Hou, Lowengrub and Shelley (1994), their stiff part is split off: at
-small scales, mode k of the tangent's angle decays at the rate sigma |k|^3, with k measured along the arc. An
-exponential Runge-Kutta method integrates that part exactly.
+small scales, mode k of the tangent's angle decays at the rate sigma |k|^3 + B |k|^5, with k measured along the arc and
+B the bending modulus. An exponential Runge-Kutta method integrates that part exactly.
 
 Usage: fine_curves.py FOLDER    writes the curves there, which takes tens of minutes
 """
@@ -42,7 +42,7 @@ def from_modes(modes: Array) -> Array:
 
 def step(modes: Array, dt: float, physics: Physics) -> Array:
     wavenumbers = np.arange(len(modes) - 3) / modes[-3].real
-    stiff = np.append(-physics.sigma * wavenumbers**3, np.zeros(3))
+    stiff = np.append(-physics.sigma * wavenumbers**3 - physics.bending * wavenumbers**5, np.zeros(3))
     result = exponential_step(lambda stage: to_modes(spectral.rate(0, from_modes(stage), physics)), stiff, modes, dt)
     result[:-3] *= np.abs(result[:-3]) > ROUNDING
     return np.asarray(result)
@@ -63,6 +63,7 @@ def solve(problem: Problem) -> Iterator[tuple[str, Array]]:
 
 
 FLOWER = Problem(spectral.FLOWER, Physics(0.5), {"flower-fine": 0.05}, n_points=512, n_steps=2000)
+ELASTIC = Problem(spectral.FLOWER, Physics(0.5, bending=0.01), {"bending": 0.02}, n_points=256, n_steps=2000)
 FINGERS = Problem(
     spectral.polar([(2, 0, 0.1), (3, 0.1, 0)]),
     Physics(0.001, inflation=2 * np.pi),
@@ -74,6 +75,6 @@ FINGERS = Problem(
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    for problem in FLOWER, FINGERS:
+    for problem in FLOWER, ELASTIC, FINGERS:
         for name, rim in solve(problem):
             spectral.write_curve(Path(sys.argv[1]) / f"{name}.csv", rim)

@@ -34,6 +34,7 @@ class Physics(NamedTuple):
     anisotropy: float = 0
     drag: float = 0
     inflation: float | None = None
+    bending: float = 0
 
 
 def grid(n: int) -> Array:
@@ -129,6 +130,8 @@ def normal_speed(z: Array, tangent: Array, curvature: Array, physics: Physics) -
     if physics.inflation is not None:
         return speed_of_bubble(z, tangent, -tension * curvature, physics.inflation)
     pressure = tension * curvature - (physics.rotation / 2 + physics.lift / 4) * np.abs(z) ** 2
+    if physics.bending:
+        pressure -= physics.bending * (derivative(derivative(curvature) / speed) / speed + curvature**3 / 2)
     outward = -derivative(harmonic_conjugate(z, tangent, pressure)) / speed
     outward -= physics.lift / 2 * (z * normal.conj()).real
     if physics.drag:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.integrate import trapezoid
 
-from harness import DISC, FLOWER, ROOT, forcing, fourier, solute, study
+from harness import DISC, FLOWER, ROOT, distance, forcing, fourier, solute, study
 
 EXAMPLE = ROOT / "docs" / "examples" / "logistic.c"
 
@@ -47,6 +47,17 @@ def test_the_oxygen_example_agrees_with_the_same_model_in_formulas(lab, build_pl
     assert own["area"] > 4 and (own["area"], own["mass_oxygen"]) == pytest.approx(
         (built_in["area"], built_in["mass_oxygen"]), rel=1e-7
     )
+
+
+def test_the_spheroid_example_agrees_with_the_same_model_in_formulas_and_takes_long_steps(lab, build_plugin):
+    build_plugin(EXAMPLE.with_name("spheroid.c").read_text(), "spheroid.so")
+    spheroid = {"type": "spheroid", "growth": 40, "homeostatic_pressure": 2, "stiffening": 0.05}
+    formulas = forcing(source="40 * (1 - pressure / 2)", rim_pressure="0.05 * curvature^3")
+    own, built_in = (
+        lab.run(study(FLOWER, 0.05, plugin_path=["plugins"], couplings=[coupling], accuracy=1e-3, output__every=1))
+        for coupling in (spheroid, formulas)
+    )
+    assert distance(own.rim(), built_in.rim()) < 2e-4 and own.summary["steps"] < 30
 
 
 def test_an_installed_source_builds_as_a_users_plugin(lab, build_plugin, installed):

@@ -25,8 +25,9 @@ def test_the_reference_solver_reproduces_the_stored_curves():
     [
         (fine_curves.FLOWER._replace(n_points=256, n_steps=100), 1e-7),
         (fine_curves.FINGERS._replace(n_points=256, n_steps=50, ends={"fingers-1": 1}), 1e-6),
+        (fine_curves.ELASTIC._replace(n_points=128, n_steps=300), 1e-5),
     ],
-    ids=["flower", "fingers"],
+    ids=["flower", "fingers", "bending"],
 )
 @pytest.mark.slow
 def test_the_exponential_integrator_reproduces_the_fine_curves(problem, error):
