@@ -23,7 +23,8 @@ typedef struct {
  * carries. */
 static const double NEGLIGIBLE_PRESSURE = 1e-3;
 
-/* The pressure's size is its range, since its mean has no effect. Any other field's is its largest value. */
+/* The pressure's size is its range, since its mean has no effect. Any other
+ * field's is its largest value. */
 static double size_of_field(const HsState *state, int field) {
   double least = INFINITY, most = -INFINITY;
   for (int i = 0; i < state->mesh->view.n_nodes; i++) {
@@ -263,6 +264,34 @@ static double *screening_lengths(const HsMesh *mesh, const HsForcing *forcing) {
   return lengths;
 }
 
+/* A law in the rim's speed is imposed at the nodes, and may be singular where that speed changes sign. Its error e on
+ * an edge of length h then changes the rim's speed by about this times e h M / R^2. */
+static const double SPEED_LAW_EFFECT = 0.5;
+
+/* A law counts as singular on an edge along which its slope varies by this factor. */
+static const double UNEVEN_SLOPE = 1.5;
+
+static gboolean has_uneven_slope(const HsRim *rim, const HsForcing *forcing, int edge) {
+  double least = INFINITY, most = 0;
+  for (int a = 0; hs_rim_edge_is_free(rim, edge) && a <= rim->order; a++) {
+    least = fmin(least, fabs(forcing->laws->rim[edge_node(rim, edge, a)].by_normal_speed));
+    most = fmax(most, fabs(forcing->laws->rim[edge_node(rim, edge, a)].by_normal_speed));
+  }
+  return most > UNEVEN_SLOPE * least;
+}
+
+/* Raises each such edge's error to the root of that change, over the speed itself. */
+static void include_speed_laws(const HsState *state, const HsForcing *forcing, double *errors) {
+  const HsRim *rim = state_rim(state);
+  double driving_pressure = state_largest_speed(state) * hs_rim_radius(rim) / state->model->mobility;
+  g_autofree double *of_law = relative_errors(&state->mesh->view, ON_RIM, forcing->rim_pressure, driving_pressure);
+  double radius = hs_rim_radius(rim);
+  for (int e = 0; e < rim->n_edges; e++)
+    if (has_uneven_slope(rim, forcing, e))
+      errors[e] = fmax(
+          errors[e], sqrt(SPEED_LAW_EFFECT * of_law[e] * rim->order * hs_rim_resolution(rim, rim->order * e) / radius));
+}
+
 /* The drag counts by the factor 1 + M beta / R, by which it slows the longest waves. */
 static double *rim_law_errors(const HsState *state, const HsForcing *forcing) {
   const HsMesh *mesh = &state->mesh->view;
@@ -278,6 +307,8 @@ static double *rim_law_errors(const HsState *state, const HsForcing *forcing) {
   g_autofree double *of_tension = relative_errors(mesh, ON_RIM, tension, most_tension);
   for (int e = 0; e < rim->n_edges; e++)
     errors[e] = fmax(errors[e], of_tension[e]);
+  if (state->model->has_nodal_drag)
+    include_speed_laws(state, forcing, errors);
   return errors;
 }
 

@@ -15,13 +15,6 @@ gboolean bending_check(const HsStep *step, GError **error) {
   return TRUE;
 }
 
-/* Replaces the values of a function f by those of L(f). */
-static void apply_curvature_rate(const HsRim *rim, const HsVec2 *area_gradient, const double *curvature, double *f) {
-  g_autofree double *loads = rim_stiffness_product(rim, f);
-  for (int i = 0; i < rim->n_nodes; i++)
-    f[i] = loads[i] / hs_norm(area_gradient[i]) - curvature[i] * curvature[i] * f[i];
-}
-
 void bending_add_pressure(const HsStep *step, double *pressure) {
   if (!(step->capabilities & HS_BENDING))
     return;
@@ -30,17 +23,17 @@ void bending_add_pressure(const HsStep *step, double *pressure) {
   g_autofree HsVec2 *area_gradient = g_new(HsVec2, rim->n_nodes);
   g_autofree double *curvature = g_new(double, rim->n_nodes), *of_translation = g_new(double, rim->n_nodes);
   hs_rim_area_gradient(rim, area_gradient);
-  hs_state_curvature(step->state, curvature);
+  rim_weak_curvature(rim, step->contact_angle, curvature);
   g_autofree double *loads = rim_stiffness_product(rim, curvature);
   for (int i = 0; i < rim->n_nodes; i++) {
     loads[i] -= hs_norm(area_gradient[i]) * pow(curvature[i], 3) / 2;
     of_translation[i] = hs_dot(hs_state_drop_velocity(step->state, step->mesh->drop[i]), hs_unit(area_gradient[i]));
   }
   rim_remove_net_force(rim, area_gradient, loads);
-  apply_curvature_rate(rim, area_gradient, curvature, of_translation);
+  rim_apply_curvature_rate(rim, area_gradient, curvature, of_translation);
   for (int i = 0; i < rim->n_nodes; i++)
     of_translation[i] *= step->dt * modulus[i];
-  apply_curvature_rate(rim, area_gradient, curvature, of_translation);
+  rim_apply_curvature_rate(rim, area_gradient, curvature, of_translation);
   for (int i = 0; i < rim->n_nodes; i++)
     if (hs_rim_is_free(rim, i))
       pressure[i] += modulus[i] * loads[i] / hs_norm(area_gradient[i]) - of_translation[i];
@@ -112,7 +105,7 @@ HsMatrix *bending_assemble(const HsSystem *system, const HsStep *step) {
   g_autofree HsVec2 *area_gradient = g_new(HsVec2, rim->n_nodes);
   g_autofree double *curvature = g_new(double, rim->n_nodes);
   hs_rim_area_gradient(rim, area_gradient);
-  hs_state_curvature(step->state, curvature);
+  rim_weak_curvature(rim, step->contact_angle, curvature);
   hs_matrix_clear(*matrix);
   for (int e = 0; e < rim->n_edges; e++)
     if (hs_rim_edge_is_free(rim, e))

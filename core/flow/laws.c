@@ -40,11 +40,11 @@ typedef struct {
   double *lengths, *curvature;
 } RimGeometry;
 
-static RimGeometry rim_geometry_new(const HsStep *step) {
-  int n = step->mesh->rim.n_nodes;
+static RimGeometry rim_geometry_new(const HsState *state) {
+  int n = state_rim(state)->n_nodes;
   RimGeometry geometry = {.normals = g_new(HsVec2, n), .lengths = g_new(double, n), .curvature = g_new(double, n)};
-  hs_rim_area_gradient(&step->mesh->rim, geometry.normals);
-  hs_state_curvature(step->state, geometry.curvature);
+  hs_rim_area_gradient(state_rim(state), geometry.normals);
+  hs_state_curvature(state, geometry.curvature);
   for (int i = 0; i < n; i++) {
     geometry.lengths[i] = hs_norm(geometry.normals[i]);
     geometry.normals[i] = hs_unit(geometry.normals[i]);
@@ -88,7 +88,7 @@ void laws_linearize(const HsStep *step, HsForcing *forcing) {
   const GArray *list = forcing->laws->list;
   if (list->len == 0)
     return;
-  g_auto(RimGeometry) geometry = rim_geometry_new(step);
+  g_auto(RimGeometry) geometry = rim_geometry_new(forcing->laws->guess);
   for (guint k = 0; k < list->len; k++)
     if (g_array_index(list, Law, k).kind <= DRAG_LAW)
       add_rim_slopes(&g_array_index(list, Law, k), step, &geometry, forcing);
@@ -153,7 +153,7 @@ void linear_step_init(LinearStep *linear, const HsStep *step) {
   linear->forcing.drag = linear->arrays + 2 * n;
   for (int i = 0; i < (int)n; i++)
     linear->forcing.drag[i] = forcing->drag[i] + added_drag(step, i);
-  g_auto(RimGeometry) geometry = rim_geometry_new(step);
+  g_auto(RimGeometry) geometry = rim_geometry_new(forcing->laws->guess);
   add_linear_part(step, &geometry, forcing->laws->guess, -1, g);
   if (is_curved && step->capabilities & HS_VARYING_TENSION)
     move_slope_to_tension(linear, step, &geometry);
@@ -168,11 +168,14 @@ void linear_step_clear(LinearStep *linear) { g_free(linear->arrays); }
 double *laws_rim_pressures(const HsStep *step, const HsState *flow) {
   const HsForcing *forcing = step->forcing;
   const HsRim *rim = &step->mesh->rim;
-  g_auto(RimGeometry) geometry = rim_geometry_new(step);
+  g_auto(RimGeometry) geometry = rim_geometry_new(forcing->laws->guess);
+  g_autofree double *curvature = g_new(double, rim->n_nodes);
+  hs_state_curvature(flow, curvature);
   double *pressures = g_new0(double, rim->n_nodes);
   for (int i = 0; i < rim->n_nodes; i++)
     if (hs_rim_is_free(rim, i))
-      pressures[i] = step->surface_tension * forcing->tension[i] * geometry.curvature[i] + forcing->rim_pressure[i] +
+      pressures[i] = step->surface_tension * forcing->tension[i] * curvature[i] + forcing->rim_pressure[i] +
+                     forcing->curvature_slope[i] * (curvature[i] - geometry.curvature[i]) +
                      forcing->drag[i] * hs_dot(state_velocity(flow)[i], geometry.normals[i]);
   bending_add_pressure(step, pressures);
   add_linear_part(step, &geometry, flow, 1, pressures);

@@ -102,7 +102,7 @@ static void note_flow_variables(const HsFormula *formula, const HsSetup *setup) 
   unsigned honoured = useful ? ((const HsSchemeOps *)setup->scheme->operations)->honours : 0;
   model->capabilities |= useful & honoured;
   model->has_nodal_drag |= useful & HS_RIM_DRAG && honoured & HS_PRESSURE_TERMS;
-  model->reads_flow |= formula_reads_flow(formula);
+  model->reads_flow |= formula_reads_flow(formula) || formula_uses(formula, FROM_CURVATURE);
   model->reads_pressure |= reads_pressure && formula->expression;
   model->has_oblique_law |= is_oblique && model->capabilities & HS_PRESSURE_TERMS;
 }

@@ -43,7 +43,7 @@ typedef struct {
   GArray *fields, *scalars; /* Declaration */
 
   unsigned capabilities;    /* the HsCapability flags that its scheme must honour */
-  gboolean reads_flow;      /* some formula depends on the pressure or the velocity */
+  gboolean reads_flow;      /* some formula depends on the pressure, the velocity or the curvature */
   gboolean reads_pressure;  /* some formula of the study depends on the pressure */
   gboolean has_nodal_drag;  /* some formula of the rim reads the velocity, and the scheme allows flow/nodal_drag.h */
   gboolean has_oblique_law; /* some formula of the rim depends on the pressure, or on its gradient along the rim */

@@ -124,3 +124,9 @@ void rim_concentrate_at_nodes(const HsRim *rim, double *values) {
       values[i] += hs_rim_is_free(rim, i) ? RICHARDSON_WEIGHT * residual[i] : 0;
   }
 }
+
+void rim_apply_curvature_rate(const HsRim *rim, const HsVec2 *area_gradient, const double *curvature, double *speed) {
+  g_autofree double *loads = rim_stiffness_product(rim, speed);
+  for (int i = 0; i < rim->n_nodes; i++)
+    speed[i] = loads[i] / hs_norm(area_gradient[i]) - curvature[i] * curvature[i] * speed[i];
+}

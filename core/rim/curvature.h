@@ -16,6 +16,9 @@ void rim_remove_net_force(const HsRim *rim, const HsVec2 *area_gradient, double 
 double *rim_stiffness_product(const HsRim *rim, const double *f);
 double *rim_slope_product(const HsRim *rim, const double *f);
 
+/* Replaces the values of a normal speed V by those of the curvature's rate of change, -V'' - kappa^2 V. */
+void rim_apply_curvature_rate(const HsRim *rim, const HsVec2 *area_gradient, const double *curvature, double *speed);
+
 /* Replaces the values of a pressure by those whose interpolant has the loads `values` times the nodes' lengths. The
  * pressure then acts at the nodes, as the tension does. */
 void rim_concentrate_at_nodes(const HsRim *rim, double *values);

@@ -17,6 +17,7 @@ struct HsState {
   HsVec2 *drop_velocity; /* of each drop's centre of mass, and then of the centre of all the fluid */
   double *peaks;         /* by field: the largest magnitude that it has had; the states of a run share this array */
   int *drop_numbers;     /* by drop: its number in the results, which it keeps for life */
+  double lookahead; /* in a guess of a step's flow: the step's length, over which hs_state_curvature() predicts; or 0 */
 };
 
 /* Takes ownership of the mesh. Fields and scalars start at zero. */

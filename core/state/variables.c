@@ -1,11 +1,34 @@
 #include "state/variables.h"
 
+#include "element/edge.h"
 #include "rim/areas.h"
 #include "rim/curvature.h"
+#include "solver/vector.h"
 #include "state/state.h"
 
+/* Beside a contact point that is off its angle the curvature is singular, and cannot be predicted. */
+static gboolean is_near_wall(const HsRim *rim, int edge) {
+  return !hs_rim_edge_is_free(rim, edge) || hs_rim_is_contact(rim, edge_node(rim, edge, 0)) ||
+         hs_rim_is_contact(rim, edge_node(rim, edge, rim->order));
+}
+
+/* The weak curvature has ripples from node to node, which a step damps at once. A nonlinear law would turn them into a
+ * lasting force, so a guess of the step's flow gives the curvature at the step's end. */
 void hs_state_curvature(const HsState *state, double *curvature) {
-  rim_weak_curvature(state_rim(state), state->model->contact_angle, curvature);
+  const HsRim *rim = state_rim(state);
+  rim_weak_curvature(rim, state->model->contact_angle, curvature);
+  if (state->lookahead == 0)
+    return;
+  g_autofree HsVec2 *area_gradient = g_new(HsVec2, rim->n_nodes);
+  g_autofree double *rates = g_new(double, rim->n_nodes);
+  hs_rim_area_gradient(rim, area_gradient);
+  for (int i = 0; i < rim->n_nodes; i++)
+    rates[i] = hs_dot(state_velocity(state)[i], hs_unit(area_gradient[i]));
+  rim_apply_curvature_rate(rim, area_gradient, curvature, rates);
+  for (int e = 0; e < rim->n_edges; e++)
+    for (int a = 0; is_near_wall(rim, e) && a <= rim->order; a++)
+      rates[edge_node(rim, e, a)] = 0;
+  vector_add(rim->n_nodes, curvature, state->lookahead, rates);
 }
 
 /* The least speed over the largest, and its value in a fluid at rest. */

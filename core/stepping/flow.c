@@ -120,6 +120,7 @@ static void take_flow(const HsStep *step, HsMotion *motion, Guess *guess) {
     if (hs_rim_is_free(rim, i))
       motion->velocity[i] = hs_add_scaled(
           motion->velocity[i], hs_dot(hs_sub(motion->rim_velocity[i], motion->velocity[i]), normals[i]), normals[i]);
+  guess->state.lookahead = step->dt;
   memcpy(guess->flow, motion->pressure, n * sizeof(double));
   memcpy(guess->flow + n, motion->velocity, n * sizeof(HsVec2));
 }
@@ -180,6 +181,7 @@ static gboolean accelerate(Iteration *iteration, GError **error) {
   }
   double *flow = iteration->guess->flow;
   g_autofree double *before = g_memdup2(flow, n * sizeof(double));
+  iteration->guess->state.lookahead = iteration->step.dt;
   anderson_advance(iteration->anderson, flow, iteration->image->flow);
   for (int retreat = 0;; retreat++) {
     g_autoptr(GError) cause = NULL;

@@ -18,6 +18,10 @@ static int order_for(double accuracy) {
   return MAX_ELEMENT_ORDER;
 }
 
+/* In a chamber with ports, or in an unbounded fluid, quadratic cells make an error of speed that adds up to several
+ * times an accuracy tighter than this. Cells of order 4 cost no more there. */
+static const double QUADRATIC_IN_A_STREAM = 5e-3;
+
 /* A scheme without curved elements has its one order. A mesh that does not adapt, or whose first nodes are given, is
  * quadratic. */
 static int wanted_order(const HsStudy *study) {
@@ -26,8 +30,10 @@ static int wanted_order(const HsStudy *study) {
     return 1;
   if (!study->mesh_policy.adapts || settings->mesh.boundary_nodes || study->domain.outline->imported)
     return QUADRATIC;
-  return order_for(refined_accuracy(
-      settings, fmin(isnan(settings->accuracy) ? DEFAULT_ACCURACY : settings->accuracy, settings->field_accuracy)));
+  double accuracy = refined_accuracy(
+      settings, fmin(isnan(settings->accuracy) ? DEFAULT_ACCURACY : settings->accuracy, settings->field_accuracy));
+  gboolean has_stream = settings->chamber.ports.length > 0 || chamber_is_unbounded(&settings->chamber);
+  return MAX(order_for(accuracy), has_stream && accuracy < QUADRATIC_IN_A_STREAM ? 4 : QUADRATIC);
 }
 
 static const HsPlugin *plugin_at(const HsStudy *study, guint i) {

@@ -4,7 +4,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.special import ive
 
-from chambers import channel, disc, end_port, injection, tank
+from chambers import carried_bubble, channel, disc, end_port, injection, tank
 from harness import DISC, FLOWER, NEWTON_SCHEMES, distance, forcing, fourier, solute, study, table
 
 FILM = "B * sign(normal_speed) * abs(normal_speed)^(2/3)"
@@ -108,6 +108,7 @@ def test_the_implicit_schemes_follow_laws_of_the_rim(lab, scheme):
 HARD_LAWS = {
     "film": forcing(rim_pressure=FILM.replace("B", "0.2")),
     "friction": forcing(rim_pressure="(0.5 + 0.1 * x) * tanh(5 * normal_speed)"),
+    "stiffening": forcing(rim_pressure="0.05 * curvature^3"),
     "thinning": forcing(mobility="(1 + speed^2)^0.3"),
     "threshold": forcing(source="5 * (1 - tanh(20 * (pressure - 1)))"),
 }
@@ -117,13 +118,20 @@ HARD_LAWS = {
 @pytest.mark.long
 def test_a_steep_or_singular_law_agrees_with_a_finer_run(lab, name):
     run, finer = (lab.run(flower(HARD_LAWS[name], accuracy=accuracy)) for accuracy in (1e-3, 2e-5))
-    assert distance(run.rim(), finer.rim()) < 1e-3 and run.summary["steps"] < 20
+    assert distance(run.rim(), finer.rim()) < 1e-3 and run.summary["steps"] < 20 and not finer.summary["warnings"]
 
 
 @pytest.mark.parametrize("name", HARD_LAWS)
 def test_a_steep_or_singular_law_is_solved_from_the_first_guess(lab, name):
     run = lab.run(flower(HARD_LAWS[name], end=1e-3, accuracy=1e-2))
     assert run.summary["rejected_steps"] <= 1 and not run.summary["warnings"]
+
+
+@pytest.mark.parametrize("film", [0, 0.03])
+@pytest.mark.slow
+def test_a_bubble_in_a_stream_keeps_its_accuracy_over_many_radii(lab, film):
+    keys = {"constants": {"B": film}, "couplings": [forcing(rim_pressure=FILM)], "accuracy": 1e-3}
+    assert lab.run(carried_bubble(0.5, 0.02, **keys), "--verify").verdict["accurate"]
 
 
 @pytest.mark.parametrize(
