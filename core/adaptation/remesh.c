@@ -125,6 +125,10 @@ static const double MOST_GAP_CLOSING = 0.6;
 static const double LEAST_STEP_RATIO = 0.3;
 /* Two size ratios that differ by less than this count as equal. */
 static const double SAME_SIZE_RATIO = 0.01;
+/* After this many remeshes in a row, with ever shorter steps between them, it is not the steps that wear the mesh. */
+enum { FUTILE_REMESHES = 6 };
+/* A step aims to leave an air gap no narrower than this fraction of the width at which it counts as closed. */
+static const double CLOSED_GAP_AIM = 0.9;
 
 /* How many steps like the last it takes a narrowing to lose a fraction of its width. */
 static double steps_to_lose(double fraction, double width, double last_width) {
@@ -138,16 +142,19 @@ static void limit_next_step(Remeshing *remeshing, const Decision *decision, Cont
   double when_new = NEW_MESH_SIZE_RATIO + SCATTER_PER_DOUBLING * log2(decision->review.mesh->n_drops);
   double size_ratio = size_ratio_of(decision), growth = size_ratio / fmax(remeshing->size_ratio, when_new);
   /* A size ratio that a remesh has failed to reduce is not growing. */
-  if (fabs(size_ratio - remeshing->remeshed_size_ratio) < SAME_SIZE_RATIO)
+  if (fabs(size_ratio - remeshing->remeshed_size_ratio) < SAME_SIZE_RATIO || remeshing->in_a_row >= FUTILE_REMESHES)
     growth = 1;
+  remeshing->in_a_row = decision->action == HS_REMESH_NOTHING ? 0 : remeshing->in_a_row + 1;
   remeshing->remeshed_size_ratio = decision->action == HS_REMESH_NOTHING ? 0 : size_ratio;
   const HsRim *rim = &decision->review.mesh->rim;
   const HsIndicators *indicators = decision->review.indicators;
   double neck = narrowest_of(rim, indicators->neck, &node),
          gap = is_high_order(rim->order) ? narrowest_of(rim, indicators->gap, &node) : INFINITY;
+  double closed = decision->review.state->model->topology.closed_gap * hs_rim_radius(rim);
+  double closing = gap > closed ? fmin(MOST_GAP_CLOSING, 1 - CLOSED_GAP_AIM * closed / gap) : MOST_GAP_CLOSING;
   double steps = fmin(growth > 1 ? log(MOST_SIZE_RATIO_GROWTH) / log(growth) : INFINITY,
                       fmin(steps_to_lose(MOST_NECK_THINNING, neck, remeshing->neck_width),
-                           steps_to_lose(MOST_GAP_CLOSING, gap, remeshing->gap_width)));
+                           steps_to_lose(closing, gap, remeshing->gap_width)));
   controller->mesh_step = isfinite(steps) ? controller->counts.last_step * fmax(steps, LEAST_STEP_RATIO) : 0;
   remeshing->size_ratio = decision->action == HS_REMESH_NOTHING ? size_ratio : 0;
   remeshing->neck_width = isfinite(neck) ? neck : 0;
@@ -195,6 +202,7 @@ Remeshing remeshing_new(const MeshPolicy *policy, const HsState *state) {
 
 void remeshing_archive(Remeshing *remeshing, Archive *archive) {
   archive_integer(archive, "remeshes", &remeshing->count, REQUIRED_KEY);
+  archive_integer(archive, "remeshes_in_a_row", &remeshing->in_a_row, OPTIONAL_KEY);
   archive_real(archive, "initial_spacing", &remeshing->initial_spacing, REQUIRED_KEY);
   archive_real(archive, "surveyed_neck", &remeshing->neck_width, OPTIONAL_KEY);
   archive_real(archive, "surveyed_gap", &remeshing->gap_width, OPTIONAL_KEY);

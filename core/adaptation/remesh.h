@@ -10,6 +10,7 @@
 typedef struct {
   const MeshPolicy *policy;
   gint64 count;               /* of new meshes since time zero */
+  gint64 in_a_row;            /* how many of the last steps have each been followed by a remesh */
   double initial_spacing;     /* the mean node spacing of the first rim */
   double neck_width;          /* of the narrowest neck, when the remesher was last asked; or 0 */
   double gap_width;           /* the same for the narrowest air gap */

@@ -112,13 +112,28 @@ static const double NOISE_OVER_ERROR = 4;
 /* The local errors are taken to be at least this fraction of what the mesh and the steps allow. */
 static const double LEAST_LOCAL_ERROR = 0.1;
 
+/* Steps keep each loop's area, so an error has no mean there. A loop that shrinks to nothing would amplify one. */
+static void remove_means(const HsRim *rim, double *displacements) {
+  g_autofree HsVec2 *area_gradient = g_new(HsVec2, rim->n_nodes);
+  hs_rim_area_gradient(rim, area_gradient);
+  for (int l = 0; l < rim->n_loops; l++) {
+    double area = 0, length = 0;
+    for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++) {
+      area += hs_rim_is_free(rim, i) ? hs_norm(area_gradient[i]) * displacements[i] : 0;
+      length += hs_rim_is_free(rim, i) ? hs_norm(area_gradient[i]) : 0;
+    }
+    for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
+      displacements[i] -= hs_rim_is_free(rim, i) ? area / length : 0;
+  }
+}
+
 /* The noise has one value on each rim edge, since the errors within an edge have a common cause. */
 static void add_noise(Disturbance *disturbance, const HsState *state, const ErrorScales *scales, double strength,
                       gint64 seed) {
   const HsRim *rim = state_rim(state);
   const Method *method = disturbance->method;
   g_autoptr(GRand) random = g_rand_new_with_seed((guint32)seed);
-  g_autofree double *errors = g_new(double, rim->n_nodes);
+  g_autofree double *errors = g_new(double, rim->n_nodes), *noise = g_new(double, rim->n_nodes);
   hs_rim_error(rim, errors);
   double least = LEAST_LOCAL_ERROR / (method->refinement * scales_tightening(scales, method->refinement)), draw = 0;
   double radius = hs_rim_radius(rim), most_on_rim = least / LEAST_LOCAL_ERROR * method->accuracy * radius;
@@ -127,10 +142,11 @@ static void add_noise(Disturbance *disturbance, const HsState *state, const Erro
     double least_on_rim = least * method->accuracy * fmin(radius, hs_rim_loop_radius(rim, l));
     for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++) {
       draw = i % rim->order == 0 ? g_rand_double_range(random, -1, 1) : draw;
-      values_of(disturbance, RIM_PART)[i] +=
-          hs_rim_is_free(rim, i) ? strength * draw * CLAMP(errors[i], least_on_rim, most_on_rim) : 0;
+      noise[i] = hs_rim_is_free(rim, i) ? draw * CLAMP(errors[i], least_on_rim, most_on_rim) : 0;
     }
   }
+  remove_means(rim, noise);
+  vector_add(rim->n_nodes, values_of(disturbance, RIM_PART), strength, noise);
   for (int f = FIRST_DECLARED_FIELD; f < disturbance->n_fields; f++) {
     double error = state->peaks[f] *
                    CLAMP(scales->mesh_errors[f], least * method->accuracy, method->field_accuracy / method->refinement);

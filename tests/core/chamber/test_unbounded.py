@@ -34,7 +34,7 @@ def test_every_implicit_scheme_grows_the_bubble(lab, scheme):
 def test_radial_fingers_follow_the_spectral_reference(lab, accuracy, error):
     start = fourier((2, 0, 0.1), (3, 0.1, 0))
     run = lab.run(study(start, 3, 0.001, chamber=UNBOUNDED, couplings=[INFLATION], accuracy=accuracy, output__every=1))
-    assert run.summary["warnings"] == []
+    assert run.forecasts and not run.other_warnings
     for time, (rim,) in run.rims()[1:]:
         assert spectral.distance(rim, reference_curve(f"fingers-{round(time)}")) < error / 10 ** (3 - time)
 

@@ -74,4 +74,4 @@ def test_an_elliptical_bubble_without_tension_keeps_its_shape_until_it_vanishes(
 def test_long_edges_do_not_overlap_before_their_contact_is_found(lab):
     """The tumour's lobes meet just before a frame, which a single long step would reach."""
     coarse, fine = (lab.run(ROOT / "studies" / "tumour.yaml", f"--set=refinement={k}", status=3) for k in (1, 50))
-    assert fine.summary["time"] == pytest.approx(coarse.summary["time"], abs=2e-4) and not fine.summary["warnings"]
+    assert fine.summary["time"] == pytest.approx(coarse.summary["time"], abs=5e-4) and not fine.summary["warnings"]

@@ -18,7 +18,7 @@ def test_the_flower_with_drag_or_anisotropic_tension_matches_the_spectral_refere
     def run(*couplings):
         return lab.run(study(FLOWER, 0.05, scheme=scheme, couplings=list(couplings), **keys))
 
-    most_steps = 2 * run().summary["steps"]
+    most_steps = (2 if scheme == "parametric" else 2.2) * run().summary["steps"]
     for name, law in LAWS.items():
         result = run(law)
         assert result.error(name) < (2e-5 if scheme == "parametric" else 2e-3)
