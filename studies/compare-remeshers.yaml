@@ -1,5 +1,5 @@
-# A horseshoe swells at its ends, draws them in and becomes a disc. No one mesh can follow that.
-# Expect `none` to fail cleanly and the others to finish, each in its own way, in a few seconds.
+# A horseshoe swells at its ends, draws them in and becomes a disc. One mesh can barely follow that.
+# Expect `none` to end with cells that are all but flat, and the others to keep theirs in shape, in a few seconds.
 physics: {surface_tension: 0.5}
 shape:
   type: curve

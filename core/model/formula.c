@@ -26,7 +26,8 @@ static void formula_free(gpointer data) {
 static int source_of(const Model *model, const char *name) {
   static const char *const supplied[] = {"x",          "y",     "t",          "area",         "nx",
                                          "ny",         "angle", "curvature",  "normal_speed", "velocity_x",
-                                         "velocity_y", "speed", "centroid_x", "centroid_y",   "drop_area"};
+                                         "velocity_y", "speed", "centroid_x", "centroid_y",   "drop_area",
+                                         "gap"};
   int source = find_declaration(model->fields, name);
   if (source >= 0 && source != HS_FIELD_VELOCITY)
     return source;
@@ -39,15 +40,11 @@ static int source_of(const Model *model, const char *name) {
 static void add_implied(const Model *model, const char *const *listed, GPtrArray *names) {
   static const struct {
     const char *name, *needs[2];
-  } implied[] = {{"centroid_x", {"area", "area"}},
-                 {"centroid_y", {"area", "area"}},
-                 {"drop_area", {"area", "area"}},
-                 {"pressure", {"*", "*"}},
-                 {"velocity_x", {"*", "*"}},
-                 {"velocity_y", {"*", "*"}},
-                 {"speed", {"*", "*"}},
-                 {"curvature", {"nx", "nx"}},
-                 {"normal_speed", {"nx", "*"}}};
+  } implied[] = {{"centroid_x", {"area", "area"}}, {"centroid_y", {"area", "area"}},
+                 {"drop_area", {"area", "area"}},  {"gap", {"area", "area"}},
+                 {"pressure", {"*", "*"}},         {"velocity_x", {"*", "*"}},
+                 {"velocity_y", {"*", "*"}},       {"speed", {"*", "*"}},
+                 {"curvature", {"nx", "nx"}},      {"normal_speed", {"nx", "*"}}};
   for (gsize k = 0; k < G_N_ELEMENTS(implied); k++) {
     const char *name = implied[k].name;
     if (g_strv_contains(listed, implied[k].needs[0]) && g_strv_contains(listed, implied[k].needs[1]) &&
@@ -112,7 +109,7 @@ static gboolean use_variable(HsFormula *formula, const HsSetup *setup, int varia
   int source = formula->sources[variable];
   formula->used[formula->n_used++] = variable;
   note_flow_variables(formula, setup);
-  if (source == FROM_TIME)
+  if (source == FROM_TIME || source == FROM_GAP)
     formula->scan_interval = setup->duration / SCANS_IN_A_RUN;
   return source < 0 || formula->on_rim || declaration_at(setup->model->fields, source)->support == IN_BULK ||
          hs_fail(error, HS_ERROR_INPUT, "the field '%s' lives on the rim, and this formula is not one of the rim",

@@ -24,7 +24,8 @@ enum {
   FROM_CENTROID_X = -13,
   FROM_CENTROID_Y = -14,
   FROM_DROP_AREA = -15,
-  FROM_CALLER = -16
+  FROM_GAP = -16,
+  FROM_CALLER = -17
 };
 
 static inline gboolean is_velocity_source(int source) { return source <= FROM_NORMAL_SPEED && source >= FROM_SPEED; }
@@ -49,6 +50,10 @@ struct HsFormula {
 
 /* Whether the formula depends on `source`, which is a field's index or one of the FROM_ constants. */
 gboolean formula_uses(const HsFormula *formula, int source);
+
+static inline gboolean formula_varies_in_time(const HsFormula *formula) {
+  return formula_uses(formula, FROM_TIME) || formula_uses(formula, FROM_GAP);
+}
 
 /* Whether it depends on the velocity, and whether on that or the pressure. */
 gboolean formula_reads_velocity(const HsFormula *formula);

@@ -34,12 +34,19 @@ typedef struct {
   gboolean is_pressure; /* otherwise the formula gives a flux */
 } PortLaw;
 
+/* A factor of the gap between the plates, which is a formula in t over its initial value. */
+typedef struct {
+  HsFormula *formula;
+  double initial;
+} GapFactor;
+
 typedef struct {
   double surface_tension, mobility;
   double contact_angle;     /* in radians, through the fluid */
   HsList constants;         /* Constant */
   HsList couplings;         /* pointers to Instance */
   GArray *ports;            /* PortLaw */
+  GArray *gap_factors;      /* GapFactor */
   GArray *fields, *scalars; /* Declaration */
 
   unsigned capabilities;    /* the HsCapability flags that its scheme must honour */

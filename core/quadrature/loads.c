@@ -67,7 +67,7 @@ static gboolean add_element(const LoadRequest *request, Integrand *integrand, do
 }
 
 gboolean formula_add_loads(const LoadRequest *request, const HsState *state, double *loads, GError **error) {
-  int n_times = request->dt > 0 && formula_uses(request->formula, FROM_TIME) ? 2 : 1;
+  int n_times = request->dt > 0 && formula_varies_in_time(request->formula) ? 2 : 1;
   for (int k = 0; k < n_times; k++) {
     g_auto(Integrand) integrand = integrand_new(request->formula, state, request->support, k * request->dt);
     for (int e = 0; e < support_n_elements(&state->mesh->view, request->support); e++)

@@ -45,7 +45,7 @@ static gboolean interpolate_source(const Group *group, const Species *species, c
   if (!hs_formula_at_nodes(source->formula, state, dt, n, values, error))
     return FALSE;
   vector_add(n, species->rates[source->support], source->factor, values);
-  const double *at_start = dt > 0 && formula_uses(source->formula, FROM_TIME) ? NULL : values;
+  const double *at_start = dt > 0 && formula_varies_in_time(source->formula) ? NULL : values;
   for (const Link *link = group->links; link < group->links + group->n_links; link++) {
     if (!feeds(source, species, link))
       continue;

@@ -1,6 +1,7 @@
 #include "state/variables.h"
 
 #include "element/edge.h"
+#include "model/gap.h"
 #include "rim/areas.h"
 #include "rim/curvature.h"
 #include "solver/vector.h"
@@ -108,6 +109,10 @@ static double value_of(const Evaluator *evaluator, int source, int node, double 
     return drop_at(evaluator, node).centroid.y;
   case FROM_DROP_AREA:
     return drop_at(evaluator, node).area;
+  case FROM_GAP: {
+    double gap = NAN;
+    return gap_at(state->model, state->time + delay, &gap, NULL) ? gap : NAN;
+  }
   case FROM_CALLER:
     return NAN;
   default:

@@ -15,6 +15,7 @@
 #include "stepping/defect.h"
 #include "stepping/far_field.h"
 #include "stepping/forcing.h"
+#include "stepping/plates.h"
 #include "stepping/ports.h"
 
 #include <heleshaw/coupling.h>
@@ -31,6 +32,8 @@ static gboolean gather_forcing(const FlowSolver *solver, HsStep step, HsForcing 
   double since = seconds_now();
   step.forcing = forcing;
   forcing_reset(forcing, step.state);
+  if (!plates_force(&step, forcing, error))
+    return FALSE;
   for (int c = 0; c < couplings.length; c++) {
     const Instance *coupling = instance_at(couplings, c);
     const HsCouplingOps *operations = coupling->plugin->operations;

@@ -88,8 +88,8 @@ def test_turing_spots(lab):
 
 @pytest.mark.long
 def test_an_active_cell_ends_in_an_event(lab):
-    summary = lab.run(hard.ACTIVE_CELL, status=3).summary
-    assert summary["event"]["kind"] == "pinch-off" and 0.8 < summary["time"] < 0.9 and summary["warnings"] == []
+    run = lab.run(hard.ACTIVE_CELL, status=3)
+    assert run.summary["event"]["kind"] == "pinch-off" and 0.8 < run.summary["time"] < 0.9 and not run.other_warnings
 
 
 @pytest.mark.long

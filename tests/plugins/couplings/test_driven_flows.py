@@ -113,3 +113,18 @@ def test_the_terms_of_several_couplings_are_summed(lab):
     assert np.abs(runs[2].rim() - runs[0].rim()).max() < 1e-5
     assert runs[1].summary["modes"][0]["predicted_rate"] == pytest.approx(30, rel=1e-3)
     assert runs[2].summary["modes"][0]["predicted_rate"] is None
+
+
+def test_trapped_air_keeps_its_volume_as_the_plates_are_pressed_together(lab):
+    ring = [fourier(radius=2), fourier(radius=1)]
+    plates = {"type": "lifting", "gap": "1 - 0.5 * t"}
+    run = lab.run(study(ring, 1, 0.1, chamber={"holes": "trapped"}, couplings=[plates], accuracy=1e-4))
+    radii = sorted(np.abs(run.rim(loop)).mean() for loop in (0, 1))
+    assert radii == pytest.approx(np.sqrt(2) * np.array([1, 2]), rel=1e-5)
+
+
+def test_a_formula_reads_the_gap(lab):
+    """The disc moves at the speed gap^2 times the force, and the gap is 1 + t."""
+    couplings = [{"type": "forcing", "force_x": "1 / gap"}, {"type": "lifting", "gap": "2 + 2 * t"}]
+    series = lab.run(study(fourier(), 1, couplings=couplings, accuracy=1e-4)).series
+    assert series["centroid_x"][-1] == pytest.approx(1.5, rel=1e-4)

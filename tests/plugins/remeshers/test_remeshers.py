@@ -12,8 +12,8 @@ def spacing(rim):
 
 
 @pytest.mark.long
-def test_without_a_remesher_the_horseshoe_fails_cleanly_and_with_any_it_finishes(lab):
-    failed = lab.run(HORSESHOE, "--set", "remesh=none", status=1)
+def test_a_mesh_that_degenerates_fails_cleanly_and_every_remesher_finishes_the_horseshoe(lab):
+    failed = lab.run(HORSESHOE, "--set", "remesh=none", "--set", "mesh.motion=fluid", status=1)
     assert "degenerated near" in failed.stderr and "the mesh adapts" in failed.stderr
     assert failed.summary["remeshes"] == 0
     assert failed.series["min_quality"].min() > 0 and failed.frames()[-1][0] == failed.summary["time"]
