@@ -70,7 +70,7 @@ typedef struct {
   const double *z;
   TimeStep step;
   double tolerance;
-  double *changes[2];   /* the change in a step from z: at one order above that of `step`, and at its own */
+  double *change;       /* in a step from z */
   GPtrArray *basis;     /* orthonormal, of the deflated subspace: any rotation mode, then all that is found */
   int n_rotation_modes; /* 0 or 1 */
   GArray *rates;        /* HsVec2: the eigenvalues found so far, by decreasing real part */
@@ -78,8 +78,7 @@ typedef struct {
 } Search;
 
 static void search_clear(Search *search) {
-  g_free(search->changes[0]);
-  g_free(search->changes[1]);
+  g_free(search->change);
   g_ptr_array_unref(search->basis);
   g_array_unref(search->rates);
   g_rand_free(search->random);
@@ -102,7 +101,7 @@ static gboolean apply_step(gpointer data, const double *x, double *y, GError **e
   g_autofree double *v = g_memdup2(x, n * sizeof(double));
   v[search->map->spin_index] = v[search->map->value_index] = 0;
   krylov_orthogonalize(n, search->basis, v);
-  if (!step_map_derivative(search->map, search->z, search->step, search->changes[1], v, y, error))
+  if (!step_map_derivative(search->map, search->z, search->step, search->change, v, y, error))
     return FALSE;
   vector_add(n, y, 1, v);
   krylov_orthogonalize(n, search->basis, y);
@@ -226,7 +225,7 @@ static Spectrum *refine(const Search *search, double *error_ratio, GError **erro
                     *higher_product = g_new(double, n), *lower_product = g_new(double, n);
   TimeStep higher = {.dt = search->step.dt, .order = search->step.order + 1};
   for (gsize j = 0; j < m; j++) {
-    if (!step_map_derivatives(search->map, search->z, higher, search->changes, basis[j],
+    if (!step_map_derivatives(search->map, search->z, higher, basis[j],
                               (double *const[]){higher_product, lower_product}, error))
       return NULL;
     for (gsize i = 0; i < m; i++) {
@@ -306,14 +305,13 @@ static Spectrum *attempt(StepMap *map, const double *z, gboolean has_time_step, 
                            .z = z,
                            .step = {.dt = *dt, .order = SPECTRUM_ORDER},
                            .tolerance = spectrum_tolerance(map->context.accuracy),
-                           .changes = {g_new(double, n), g_new(double, n)},
+                           .change = g_new(double, n),
                            .basis = g_ptr_array_new_with_free_func(g_free),
                            .rates = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
                            .random = g_rand_new_with_seed(1)};
   g_autofree double *rotation_mode = g_new(double, n);
-  if (!step_map_apply(map, z, (TimeStep){.dt = *dt, .order = SPECTRUM_ORDER + 1}, search.changes[0], search.changes[1],
-                      error) ||
-      !symmetry_rotation_mode(map, z, search.step, search.changes[1], rotation_mode, error))
+  if (!step_map_apply(map, z, search.step, search.change, NULL, error) ||
+      !symmetry_rotation_mode(map, z, search.step, search.change, rotation_mode, error))
     return NULL;
   if ((search.n_rotation_modes = vector_normalize(n, rotation_mode)))
     g_ptr_array_add(search.basis, g_steal_pointer(&rotation_mode));

@@ -312,23 +312,34 @@ gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *ch
   return TRUE;
 }
 
-gboolean step_map_derivatives(StepMap *map, const double *z, TimeStep step, double *const changes[2], const double *v,
+/* The increment of a central difference, whose error goes only as its square. */
+static const double CENTRAL_INCREMENT = 30 * INCREMENT;
+
+gboolean step_map_derivatives(StepMap *map, const double *z, TimeStep step, const double *v,
                               double *const derivatives[2], GError **error) {
-  double length = vector_norm(map->n, v), increment = length > 0 ? INCREMENT / length : 1;
-  g_autofree double *perturbed = vector_sum(map->n, z, increment, v);
-  if (!step_map_apply(map, perturbed, step, derivatives[0], derivatives[1], error))
+  int n = map->n;
+  double increment = CENTRAL_INCREMENT / vector_norm(n, v);
+  g_autofree double *ahead = vector_sum(n, z, increment, v), *behind = vector_sum(n, z, -increment, v),
+                    *changes = g_new(double, 2 * (gsize)n);
+  if (!step_map_apply(map, ahead, step, derivatives[0], derivatives[1], error) ||
+      !step_map_apply(map, behind, step, changes, changes + n, error))
     return FALSE;
-  for (int k = 0; k < 2 && derivatives[k]; k++) {
-    vector_add(map->n, derivatives[k], -1, changes[k]);
-    vector_scale(map->n, derivatives[k], 1 / increment);
+  for (gsize k = 0; k < 2; k++) {
+    vector_add(n, derivatives[k], -1, changes + k * n);
+    vector_scale(n, derivatives[k], 0.5 / increment);
   }
   return TRUE;
 }
 
 gboolean step_map_derivative(StepMap *map, const double *z, TimeStep step, const double *change, const double *v,
                              double *derivative, GError **error) {
-  return step_map_derivatives(map, z, step, (double *const[]){(double *)change, NULL}, v,
-                              (double *const[]){derivative, NULL}, error);
+  double length = vector_norm(map->n, v), increment = length > 0 ? INCREMENT / length : 1;
+  g_autofree double *perturbed = vector_sum(map->n, z, increment, v);
+  if (!step_map_apply(map, perturbed, step, derivative, NULL, error))
+    return FALSE;
+  vector_add(map->n, derivative, -1, change);
+  vector_scale(map->n, derivative, 1 / increment);
+  return TRUE;
 }
 
 double *step_map_amount_rates(StepMap *map, const double *z, double dt, GError **error) {

@@ -102,9 +102,9 @@ gboolean step_map_apply(StepMap *map, const double *z, TimeStep step, double *ch
 gboolean step_map_derivative(StepMap *map, const double *z, TimeStep step, const double *change, const double *v,
                              double *derivative, GError **error);
 
-/* Works as step_map_derivative() does, at two orders at once. In each pair of arrays, the first is for the order of
- * `step`, and the second for one order lower. */
-gboolean step_map_derivatives(StepMap *map, const double *z, TimeStep step, double *const changes[2], const double *v,
+/* The same by a central difference, which is far more precise, and at two orders at once. The first array is for the
+ * order of `step`, and the second for one order lower. */
+gboolean step_map_derivatives(StepMap *map, const double *z, TimeStep step, const double *v,
                               double *const derivatives[2], GError **error);
 
 /* The rate of change of each amount at z, from a step of second order. The caller frees the array. */
