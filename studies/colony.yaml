@@ -1,5 +1,5 @@
-# A colony whose growth its own pressure limits, after Perthame, Quiros and Vazquez (2014). Cells divide at the rate G
-# where the pressure is zero, and stop at the pressure P.
+# A colony whose growth its own pressure limits. Cells divide at the rate G where the pressure is zero, and stop at the
+# pressure P.
 # Expect the lobes to fill in, and the growth to retreat to a layer on the rim, so that the radius grows at a steady
 # speed near sqrt(G P) = 2. It takes about a second.
 constants: {G: 4, P: 1}

@@ -1,5 +1,5 @@
 # The Saffman-Taylor finger, with the film that it leaves on the plates. The film adds a pressure that goes as the
-# rim's speed to the power 2/3 (Park and Homsy, 1984).
+# rim's speed to the power 2/3.
 # Expect it to fill 0.605 of the channel, against 0.578 in saffman-taylor.yaml, in a few seconds.
 constants: {B: 0.02}
 physics: {surface_tension: 0.00864529}

@@ -27,12 +27,12 @@ def test_an_unstable_disc_warns_before_its_errors_have_changed_its_shape(lab):
 
 
 def test_the_estimate_grows_at_the_rate_of_the_fastest_mode(lab):
-    """Mode m grows at m (30 - (m^2 - 1) / 2), which is 90 for the modes 4 and 5."""
+    """Mode m grows at m (30 - (m^2 - 1) / 2), which is 90 for the modes 4 and 5. They take a while to stand out."""
     sizes = [
         lab.run({**SPINNING_DISC, "time": {"end": end}, "output": {"every": 0.002}, "accuracy": 1e-4}).summary[
             "estimated_error_over_accuracy"
         ]
-        for end in (0.04, 0.07)
+        for end in (0.06, 0.09)
     ]
     assert np.log(sizes[1] / sizes[0]) / 0.03 == pytest.approx(90, rel=0.2)
 
