@@ -202,7 +202,7 @@ static const double NOTABLE_ROTATION = 5e-4;
 /* The step of high order confirms a state if its residual is within this factor of the tolerated one. */
 static const double CONFIRMATION_SLACK = 2;
 
-gboolean corrector_solve(StepMap *map, Correction correction, double *z, GError **error) {
+static gboolean solve(StepMap *map, Correction correction, double *z, GError **error) {
   const Coordinates *coordinates = map->coordinates;
   TimeStep short_step = {.dt = spectrum_step(map), .order = SPECTRUM_ORDER};
   if (!iterate(map, correction, (TimeStep){.dt = LONG_STEP * short_step.dt, .order = 1}, z, error))
@@ -222,6 +222,17 @@ gboolean corrector_solve(StepMap *map, Correction correction, double *z, GError 
          hs_fail(error, HS_ERROR_FAILED,
                  "the state nearby turns at the rate %.3g, and so neither rests nor travels straight",
                  angular_velocity);
+}
+
+/* The peaks of the fields are their units. The wild iterates of a failed correction must not leave those too large, or
+ * the fields would lose their weight in the arclength, and no step could turn round a fold. */
+gboolean corrector_solve(StepMap *map, Correction correction, double *z, GError **error) {
+  gsize size = hs_state_n_fields(map->coordinates->origin) * sizeof(double);
+  g_autofree double *peaks = g_memdup2(map->context.field_peaks, size);
+  gboolean solved = solve(map, correction, z, error);
+  if (!solved)
+    memcpy(map->context.field_peaks, peaks, size);
+  return solved;
 }
 
 gboolean corrector_tangent(StepMap *map, const double *z, double *tangent, GError **error) {
