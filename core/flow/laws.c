@@ -1,7 +1,6 @@
 #include "flow/laws.h"
 
 #include "flow/bending.h"
-#include "flow/nodal_drag.h"
 #include "rim/curvature.h"
 #include "state/state.h"
 #include "state/variables.h"
@@ -42,7 +41,7 @@ typedef struct {
 
 static RimGeometry rim_geometry_new(const HsState *state) {
   int n = state_rim(state)->n_nodes;
-  RimGeometry geometry = {.normals = g_new(HsVec2, n), .lengths = g_new(double, n), .curvature = g_new(double, n)};
+  RimGeometry geometry = {.normals = g_new(HsVec2, n), .lengths = g_new0(double, n), .curvature = g_new(double, n)};
   hs_rim_area_gradient(state_rim(state), geometry.normals);
   hs_state_curvature(state, geometry.curvature);
   for (int i = 0; i < n; i++) {
@@ -92,6 +91,10 @@ void laws_linearize(const HsStep *step, HsForcing *forcing) {
   for (guint k = 0; k < list->len; k++)
     if (g_array_index(list, Law, k).kind <= DRAG_LAW)
       add_rim_slopes(&g_array_index(list, Law, k), step, &geometry, forcing);
+}
+
+double nodal_drag(const HsStep *step, int node) {
+  return step->state->model->has_nodal_drag ? fmax(step->forcing->laws->rim[node].by_normal_speed, 0) : 0;
 }
 
 /* What the nodal drag leaves of the laws' slope is added to the scheme's own drag, which cannot become negative. */

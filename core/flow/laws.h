@@ -48,6 +48,10 @@ static inline double effective_drag(const HsForcing *forcing, int node) {
   return forcing->drag[node] + forcing->laws->rim[node].by_normal_speed;
 }
 
+/* The part of the slope in the normal speed that flow/nodal_drag.c imposes. It is zero if the scheme does not solve
+ * with the core's terms. */
+double nodal_drag(const HsStep *step, int node);
+
 /* The step as a scheme gets it. The slopes of the laws have become parts of the tension and the drag, and the present
  * pressure of bending a part of g. */
 typedef struct {

@@ -4,10 +4,6 @@
 #include "flow/laws.h"
 #include "state/state.h"
 
-double nodal_drag(const HsStep *step, int node) {
-  return step->state->model->has_nodal_drag ? fmax(step->forcing->laws->rim[node].by_normal_speed, 0) : 0;
-}
-
 static HsMatrix *node_matrix(const HsSystem *system, const HsStep *step) {
   int n = step->mesh->rim.n_nodes;
   g_autofree int *unknowns = g_new(int, 2 * (gsize)n);

@@ -4,8 +4,5 @@
 
 #include <heleshaw/scheme.h>
 
-/* The coefficient of that drag. It is zero if the scheme does not solve with the core's terms. */
-double nodal_drag(const HsStep *step, int node);
-
 /* That drag as a term of the system, or NULL if the study has none. */
 HsMatrix *nodal_drag_assemble(const HsSystem *system, const HsStep *step);
