@@ -1,7 +1,7 @@
 #include "flow/bending.h"
 
 #include "element/edge.h"
-#include "flow/boundary.h"
+#include "flow/local_basis.h"
 #include "rim/curvature.h"
 
 gboolean bending_check(const HsStep *step, GError **error) {

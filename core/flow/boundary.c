@@ -8,6 +8,7 @@
  * v.n>, and whose equation keeps its area. */
 #include "flow/boundary.h"
 
+#include "flow/local_basis.h"
 #include "flow/pressure_level.h"
 #include "rim/contact.h"
 #include "rim/rim.h"

@@ -3,11 +3,6 @@
 
 #include <heleshaw/scheme.h>
 
-/* The components of a vector in the basis of a rim node's velocity. */
-static inline HsVec2 in_local_basis(const HsSystem *system, int node, HsVec2 v) {
-  return system->directions ? hs_vec2(hs_dot(system->directions[node], v), hs_cross(system->directions[node], v)) : v;
-}
-
 /* The chamber's matrices, with a block for each rim node and for each rim edge. One that the system does not need is
  * NULL. */
 typedef struct {

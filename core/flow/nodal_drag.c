@@ -1,7 +1,7 @@
 #include "flow/nodal_drag.h"
 
-#include "flow/boundary.h"
 #include "flow/laws.h"
+#include "flow/local_basis.h"
 #include "state/state.h"
 
 static HsMatrix *node_matrix(const HsSystem *system, const HsStep *step) {

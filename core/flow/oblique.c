@@ -1,8 +1,8 @@
 #include "flow/oblique.h"
 
 #include "element/edge.h"
-#include "flow/boundary.h"
 #include "flow/laws.h"
+#include "flow/local_basis.h"
 #include "state/state.h"
 
 /* An edge's block has the velocity at each of its nodes, and then the pressures. */
