@@ -61,8 +61,8 @@ def threads() -> None:
     """Coupled runs on two cores against one, as whole processes."""
     studies: dict[str, dict[str, Any]] = {
         "turing": {"accuracy": 1e-5, "field_accuracy": 1e-4},
-        "motile-cell": {"accuracy": 1e-8, "time.end": 20},
-        "division": {"accuracy": 1e-5, "field_accuracy": 1e-3},
+        "motile-cell": {"accuracy": 1e-7},
+        "division": {},
     }
     for name, settings in studies.items():
         one, two = best_in_turn([partial(timed, ready_study(name), settings, n_cores=n) for n in (1, 2)])
