@@ -7,6 +7,7 @@
 #include "model/equations.h"
 #include "model/formula.h"
 #include "quadrature/drift.h"
+#include "quadrature/gap_samples.h"
 #include "rim/rim.h"
 #include "state/state.h"
 
@@ -23,8 +24,7 @@ typedef struct {
  * carries. */
 static const double NEGLIGIBLE_PRESSURE = 1e-3;
 
-/* The pressure's size is its range, since its mean has no effect. Any other
- * field's is its largest value. */
+/* The pressure's size is its range, since its mean has no effect. Any other field's is its largest value. */
 static double size_of_field(const HsState *state, int field) {
   double least = INFINITY, most = -INFINITY;
   for (int i = 0; i < state->mesh->view.n_nodes; i++) {
@@ -254,6 +254,21 @@ static double *mobility_errors(const HsState *state, const HsForcing *forcing) {
   return errors;
 }
 
+/* The flux goes as b^3, so its relative error is this many times that of the gap b. */
+static const double FLUX_OVER_GAP_ERROR = 3;
+
+/* Raises the errors of a coefficient, which may be NULL, to those that the gap's interpolant would give the flux. */
+static double *with_gap_errors(double *errors, const HsState *state, Support support) {
+  if (!state->model->gap.varies_in_place)
+    return errors;
+  int n = support_n_elements(&state->mesh->view, support);
+  g_auto(GapSamples) samples = gap_samples_new(state, support);
+  errors = errors ? errors : g_new0(double, n);
+  for (int e = 0; e < n; e++)
+    errors[e] = fmax(errors[e], FLUX_OVER_GAP_ERROR * samples.errors[e]);
+  return errors;
+}
+
 static double *screening_lengths(const HsMesh *mesh, const HsForcing *forcing) {
   if (forcing->laws->uptake->len == 0)
     return NULL;
@@ -325,17 +340,20 @@ static double *rim_pressure_errors(const HsState *state, const HsForcing *forcin
 HsIndicators *indicators_new(const HsState *state, const HsState *before, const HsForcing *forcing) {
   const HsMesh *mesh = &state->mesh->view;
   int n_rim = mesh->rim.n_nodes, n_fields = hs_state_n_fields(state);
-  HsIndicators view = {.rim_error = g_new(double, n_rim),
-                       .capillary_length = g_new(double, n_rim),
-                       .unresolved_rate = g_new(double, n_rim),
-                       .neck = g_new(double, n_rim),
-                       .gap = g_new(double, n_rim),
-                       .cell_size = g_new(double, mesh->n_cells),
-                       .pressure_effect = pressure_effects(state, forcing),
-                       .mobility = {.error = mobility_errors(state, forcing), .diffusivity = NAN},
-                       .rim_laws = {.error = rim_law_errors(state, forcing), .diffusivity = NAN, .on_rim = TRUE},
-                       .screening_length = screening_lengths(mesh, forcing),
-                       .fields = g_new0(HsFieldIndicators, n_fields)};
+  HsIndicators view = {
+      .rim_error = g_new(double, n_rim),
+      .capillary_length = g_new(double, n_rim),
+      .unresolved_rate = g_new(double, n_rim),
+      .neck = g_new(double, n_rim),
+      .gap = g_new(double, n_rim),
+      .cell_size = g_new(double, mesh->n_cells),
+      .pressure_effect = pressure_effects(state, forcing),
+      .mobility = {.error = with_gap_errors(mobility_errors(state, forcing), state, IN_BULK), .diffusivity = NAN},
+      .rim_laws = {.error = with_gap_errors(rim_law_errors(state, forcing), state, ON_RIM),
+                   .diffusivity = NAN,
+                   .on_rim = TRUE},
+      .screening_length = screening_lengths(mesh, forcing),
+      .fields = g_new0(HsFieldIndicators, n_fields)};
   hs_rim_error(&mesh->rim, view.rim_error);
   rim_necks_and_air_gaps(&mesh->rim, MEASURED_SPACINGS, view.neck, view.gap);
   hs_cell_sizes(mesh, view.cell_size);

@@ -150,11 +150,33 @@ static void check_peclet(const ResolutionHistory *history, const HsState *state,
             element_centre(mesh, support, worst).y, policy_advice(history->policy));
 }
 
+/* If the study asks for no accuracy, the error that the gap gives the mobility is warned of at this size. */
+static const double LARGE_MOBILITY_ERROR = 0.03;
+
+/* The flow's error is about the square of the mobility's. */
+static void check_gap(const ResolutionHistory *history, const HsState *state, const HsIndicators *indicators,
+                      HsLog *log) {
+  const HsMesh *mesh = &state->mesh->view;
+  double accuracy = history->policy->goal.accuracy;
+  if (!state->model->gap.varies_in_place)
+    return;
+  int worst = largest_of(mesh->n_cells, indicators->mobility.error);
+  HsVec2 x = element_centre(mesh, IN_BULK, worst);
+  if (indicators->mobility.error[worst] >
+      (isnan(accuracy) ? LARGE_MOBILITY_ERROR : sqrt(UNRESOLVED_OVER_ACCURACY * accuracy)))
+    hs_warn(
+        log, "plates",
+        "at t = %.6g the gap between the plates is unresolved near (%.6g, %.6g), where the mesh misses about %.1g of "
+        "the mobility; %s",
+        state->time, x.x, x.y, indicators->mobility.error[worst], policy_advice(history->policy));
+}
+
 void resolution_check(ResolutionHistory *history, const HsState *state, const HsIndicators *indicators, gint64 substeps,
                       double *field_errors, HsLog *log) {
   check_shape(history, state, indicators, log);
   check_waves(history, state, indicators, log);
   check_widths(history, state, indicators, log);
+  check_gap(history, state, indicators, log);
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
     const HsFieldIndicators *field = &indicators->fields[f];
     int worst = largest_of(support_n_elements(&state->mesh->view, state_field_support(state, f)), field->error);

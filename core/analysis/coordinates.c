@@ -1,6 +1,7 @@
 #include "analysis/coordinates.h"
 
 #include "fem/locate.h"
+#include "rim/areas.h"
 #include "solver/vector.h"
 #include "state/state.h"
 
@@ -32,22 +33,34 @@ static void add_field(Coordinates *coordinates, int f, double peak) {
   add_block(coordinates, block);
 }
 
+/* The time scale is at most this many times R over the speed of a flow that ports drive. Such a flow changes a shape as
+ * fast as tension does with that capillary time. */
+static const double MOST_CROSSING_TIMES = 20;
+
+static double time_scale_of(const HsState *state, double duration) {
+  const Model *model = state->model;
+  double radius = hs_rim_radius(state_rim(state));
+  double capillary =
+      model->surface_tension > 0 ? pow(radius, 3) / (model->mobility * model->surface_tension) : duration;
+  return model->ports->len > 0 ? fmin(capillary, MOST_CROSSING_TIMES * radius / state_largest_speed(state)) : capillary;
+}
+
 Coordinates *coordinates_new(const HsState *origin, const double *peaks, double duration) {
   const HsRim *rim = state_rim(origin);
-  const Model *model = origin->model;
   int n_scalars = (int)origin->model->scalars->len;
   Coordinates *coordinates = g_new(Coordinates, 1);
   *coordinates = (Coordinates){.origin = state_copy(origin),
                                .normals = g_new(HsVec2, rim->n_nodes),
+                               .directions = g_new(HsVec2, rim->n_nodes),
                                .weights = g_new(double, rim->n_nodes),
                                .radius = hs_rim_radius(rim),
                                .blocks = g_new(Block, 2 + hs_state_n_fields(origin) + n_scalars)};
-  coordinates->time_scale =
-      model->surface_tension > 0 ? pow(coordinates->radius, 3) / (model->mobility * model->surface_tension) : duration;
+  coordinates->time_scale = time_scale_of(origin, duration);
   hs_rim_area_gradient(rim, coordinates->normals);
+  rim_outward_moves(rim, coordinates->directions);
   for (int i = 0; i < rim->n_nodes; i++) {
-    coordinates->weights[i] = hs_norm(coordinates->normals[i]);
-    coordinates->normals[i] = hs_unit(coordinates->normals[i]);
+    coordinates->weights[i] = hs_rim_is_free(rim, i) ? hs_norm(coordinates->normals[i]) : 0;
+    coordinates->normals[i] = hs_rim_is_free(rim, i) ? hs_unit(coordinates->normals[i]) : hs_vec2(0, 0);
   }
   add_block(coordinates, (Block){.kind = RIM_BLOCK, .n = rim->n_nodes, .components = 1, .size = coordinates->radius});
   for (int f = 0; f < hs_state_n_fields(origin); f++)
@@ -67,6 +80,7 @@ Coordinates *coordinates_new(const HsState *origin, const double *peaks, double 
 void coordinates_free(Coordinates *coordinates) {
   state_free(coordinates->origin);
   g_free(coordinates->normals);
+  g_free(coordinates->directions);
   g_free(coordinates->weights);
   g_free(coordinates->blocks);
   g_free(coordinates);
@@ -110,7 +124,7 @@ void coordinates_transfer(const Coordinates *from, const double *changes, const 
         const Locations *locations = support == ON_RIM ? on_rim : in_bulk;
         int node = k / block->components;
         carried[block->first + k] =
-            locations->element[node] < 0
+            locations->element[node] < 0 || (support == ON_RIM && !hs_rim_is_free(&fresh->rim, node))
                 ? 0
                 : locations_value(locations, node, values + k % block->components, block->components);
       }

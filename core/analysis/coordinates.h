@@ -1,5 +1,6 @@
 /* Coordinates for the states near one state, the origin, on the origin's mesh. Each rim node is displaced along its
- * normal at the origin, and the interior nodes follow harmonically. The coordinates are those normal displacements, and
+ * normal at the origin, or a contact point along its wall. The nodes on walls and in the interior follow, and the
+ * coordinates of those on walls have no effect. The coordinates are those normal displacements, and
  * the changes of all fields and scalars. They are scaled so that a vector's norm is a root mean square of relative
  * changes. */
 #pragma once
@@ -22,9 +23,12 @@ typedef struct {
 
 typedef struct {
   HsState *origin;
-  HsVec2 *normals;           /* by rim node: the fixed unit vector along which it is displaced */
-  double *weights;           /* by rim node: its share of the rim's length */
-  double radius, time_scale; /* R, and the capillary time R^3 / (M sigma) */
+  /* By rim node, and zero on a wall: */
+  HsVec2 *normals;    /* the unit normal */
+  HsVec2 *directions; /* the fixed move for a unit displacement along that normal */
+  double *weights;    /* its share of the rim's length */
+  double radius;      /* R */
+  double time_scale;  /* the capillary time R^3 / (M sigma), or less if ports drive a fast flow */
   int n_blocks;
   Block *blocks; /* the rim's, then each field's, each scalar's, and last the drop's velocity */
   int n;         /* the number of coordinates */

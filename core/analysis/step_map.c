@@ -2,9 +2,12 @@
 
 #include "analysis/amounts.h"
 #include "base/log.h"
+#include "rim/contact.h"
+#include "rim/rim.h"
 #include "solver/vector.h"
 #include "state/state.h"
 #include "stepping/extrapolation.h"
+#include "stepping/follow.h"
 #include "study/analysis.h"
 #include "study/first_mesh.h"
 #include "study/study.h"
@@ -64,7 +67,7 @@ double step_map_value(const StepMap *map, const double *z) {
 static double *wanted_amounts(StepMap *map, const HsStudy *study, GError **error) {
   int n = (int)map->amounts->len;
   if (!map->context.settings->continuation.key)
-    return amounts_measure(map->amounts, map->amounts_source);
+    return amounts_measure(map->amounts, map->amounts_source, &study->model);
   if (!map->origin_amounts) {
     g_autoptr(HsStudy) at_origin = study_with_value(map->context.study, map->origin_value, error);
     if (!at_origin || !(map->first_mesh = study_first_mesh(map->context.study, error)))
@@ -73,7 +76,7 @@ static double *wanted_amounts(StepMap *map, const HsStudy *study, GError **error
                                                 at_origin->domain.rim, map->first_mesh, error);
     if (!start)
       return NULL;
-    map->origin_amounts = amounts_measure(map->amounts, map->amounts_source);
+    map->origin_amounts = amounts_measure(map->amounts, map->amounts_source, &at_origin->model);
     vector_add(n, map->origin_amounts, -1, start);
   }
   double *amounts =
@@ -118,6 +121,19 @@ static void move_rigidly(HsVec2 pivot, double angle, HsVec2 shift, Mesh *mesh) {
   mesh_forget_geometry(mesh);
 }
 
+/* Completes the moves of the free rim: contact points stay on their walls, and the nodes on walls slide with them. */
+static void move_along_walls(const HsRim *rim, HsVec2 *moves) {
+  if (rim_count_free_nodes(rim) == rim->n_nodes)
+    return;
+  g_autofree double *moved = vector_sum(2 * rim->n_nodes, &rim->x->x, 1, &moves->x);
+  g_autofree HsVec2 *unmoved = g_memdup2(rim->x, rim->n_nodes * sizeof(HsVec2));
+  rim_follow_walls(rim, (HsVec2 *)moved);
+  rim_follow_walls(rim, unmoved);
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (!hs_rim_is_free(rim, i) || hs_rim_is_contact(rim, i))
+      moves[i] = hs_sub(((const HsVec2 *)moved)[i], unmoved[i]);
+}
+
 /* The study that step_map_study() last gave must be the one at z. */
 static HsState *state_in_lane(const StepMap *map, Lane *lane, const double *z, GError **error) {
   const Coordinates *coordinates = map->coordinates;
@@ -125,7 +141,8 @@ static HsState *state_in_lane(const StepMap *map, Lane *lane, const double *z, G
   state->model = &map->variants[0].study->model;
   g_autofree HsVec2 *moves = g_new(HsVec2, coordinates->blocks->n);
   for (int i = 0; i < coordinates->blocks->n; i++)
-    moves[i] = hs_scale(z[i] * coordinates->blocks->unit, coordinates->normals[i]);
+    moves[i] = hs_scale(z[i] * coordinates->blocks->unit, coordinates->directions[i]);
+  move_along_walls(state_rim(state), moves);
   for (const Block *block = coordinates->blocks + 1; block < coordinates->blocks + coordinates->n_blocks; block++)
     vector_add(block->n, block_values(block, state), block->unit, z + block->first);
   return lane_displace(lane, moves, state->mesh, error) && state_check_cells(state, coordinates->origin, error)
@@ -143,16 +160,43 @@ HsState *step_map_state(StepMap *map, const double *z, GError **error) {
  * a.projections[i]. */
 static HsVec2 translation_in(const StepMap *map, const HsVec2 *projections, const double *normal_motion) {
   const Coordinates *coordinates = map->coordinates;
-  const gboolean *translation_invariant = map->symmetry.translation_invariant;
-  HsVec2 sum = {0, 0}, along_x = {0, 0}, along_y = {0, 0};
+  const Symmetry *symmetry = &map->symmetry;
+  HsVec2 sum = {0, 0}, along_first = {0, 0}, along_second = {0, 0};
   for (int i = 0; i < coordinates->blocks->n; i++) {
-    sum = hs_add_scaled(sum, coordinates->weights[i] * normal_motion[i], coordinates->normals[i]);
-    along_x = hs_add_scaled(along_x, coordinates->weights[i] * projections[i].x, coordinates->normals[i]);
-    along_y = hs_add_scaled(along_y, coordinates->weights[i] * projections[i].y, coordinates->normals[i]);
+    HsVec2 weight = hs_scale(coordinates->weights[i], hs_vec2(hs_dot(coordinates->normals[i], symmetry->axes[0]),
+                                                              hs_dot(coordinates->normals[i], symmetry->axes[1])));
+    sum = hs_add_scaled(sum, normal_motion[i], weight);
+    along_first = hs_add_scaled(along_first, hs_dot(projections[i], symmetry->axes[0]), weight);
+    along_second = hs_add_scaled(along_second, hs_dot(projections[i], symmetry->axes[1]), weight);
   }
-  if (translation_invariant[0] && translation_invariant[1])
-    return hs_scale(1 / hs_cross(along_x, along_y), hs_vec2(hs_cross(sum, along_y), hs_cross(along_x, sum)));
-  return hs_vec2(translation_invariant[0] ? sum.x / along_x.x : 0, translation_invariant[1] ? sum.y / along_y.y : 0);
+  const gboolean *is_free = symmetry->translation_invariant;
+  HsVec2 parts = is_free[0] && is_free[1]
+                     ? hs_scale(1 / hs_cross(along_first, along_second),
+                                hs_vec2(hs_cross(sum, along_second), hs_cross(along_first, sum)))
+                     : hs_vec2(is_free[0] ? sum.x / along_first.x : 0, is_free[1] ? sum.y / along_second.y : 0);
+  return hs_add_scaled(hs_scale(parts.x, symmetry->axes[0]), parts.y, symmetry->axes[1]);
+}
+
+/* The translation that the coordinates z have given the rim, within its reference frame. */
+static HsVec2 offset_of(const StepMap *map, const double *z) {
+  const HsRim *rim = state_rim(map->coordinates->origin);
+  if (!chamber_follows(rim_chamber(rim)))
+    return translation_in(map, map->coordinates->normals, z);
+  g_autofree HsVec2 *gradient = follow_position_gradient(rim);
+  double offset = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    offset += z[i] * hs_dot(gradient[i], map->coordinates->directions[i]);
+  return hs_scale(offset, rim_chamber(rim)->channel.axis);
+}
+
+/* The move of a node for a unit change of its coordinate, in the axes of the origin. That of a contact point turns with
+ * its wall. */
+static HsVec2 direction_at(const StepMap *map, const HsRim *rim, int node) {
+  HsVec2 direction = map->coordinates->directions[node];
+  if (!hs_rim_is_contact(rim, node))
+    return direction;
+  HsVec2 along = rotated(hs_rim_wall_tangent(rim, node), -map->transformation.angle);
+  return hs_scale(pow(hs_dot(along, direction), 3) / hs_dot(direction, direction), along);
 }
 
 /* The data of move_along_normals(). */
@@ -175,22 +219,26 @@ static gboolean move_along_normals(gpointer data, const HsStep *step, HsVec2 *ri
   g_autofree HsVec2 *projections = g_new(HsVec2, rim->n_nodes), *moves = g_new(HsVec2, rim->n_nodes);
   hs_rim_area_gradient(rim, projections);
   for (int i = 0; i < rim->n_nodes; i++) {
-    projections[i] = rotated(projections[i], -transformation->angle);
-    projections[i] = hs_scale(1 / hs_dot(projections[i], self->map->coordinates->normals[i]), projections[i]);
+    HsVec2 gradient = rotated(projections[i], -transformation->angle);
+    projections[i] = hs_rim_is_free(rim, i) ? hs_scale(1 / hs_dot(gradient, direction_at(self->map, rim, i)), gradient)
+                                            : hs_vec2(0, 0);
     self->normal_speeds[i] =
         hs_dot(projections[i],
                rotated(hs_add_scaled(rim_velocity[i], -self->angular_velocity, hs_left(hs_sub(rim->x[i], pivot))),
                        -transformation->angle));
   }
-  HsVec2 translation = translation_in(self->map, projections, self->normal_speeds),
+  HsVec2 translation = chamber_follows(rim_chamber(rim)) ? step->forcing->end_velocity
+                                                         : translation_in(self->map, projections, self->normal_speeds),
          velocity = rotated(translation, transformation->angle);
   for (int i = 0; i < rim->n_nodes; i++) {
     self->normal_speeds[i] -= hs_dot(projections[i], translation);
     moves[i] =
-        hs_scale(step->dt * self->normal_speeds[i], rotated(self->map->coordinates->normals[i], transformation->angle));
+        hs_scale(step->dt * self->normal_speeds[i], rotated(direction_at(self->map, rim, i), transformation->angle));
+  }
+  move_along_walls(rim, moves);
+  for (int i = 0; i < rim->n_nodes; i++)
     rim_velocity[i] = hs_add_scaled(hs_add_scaled(velocity, self->angular_velocity, hs_left(hs_sub(rim->x[i], pivot))),
                                     1 / step->dt, moves[i]);
-  }
   if (!lane_displace(self->lane, moves, mesh, error))
     return FALSE;
   move_rigidly(pivot, self->angular_velocity * step->dt, hs_scale(step->dt, velocity), mesh);
@@ -207,6 +255,8 @@ static gboolean take_substep(const StepMap *map, Lane *lane, double dt, double *
     return FALSE;
   g_autoptr(HsState) start = state_copy(state);
   move_rigidly(map->symmetry.pivot, map->transformation.angle, map->transformation.shift, start->mesh);
+  mesh_set_travel(start->mesh, mesh_travel(start->mesh) +
+                                   hs_dot(map->transformation.shift, rim_chamber(state_rim(start))->channel.axis));
   rotate_vectors(coordinates, map->transformation.angle, start);
   start->time += map->transformation.delay;
   state_measure_scalars(start);
@@ -271,10 +321,11 @@ static gboolean cross_step(StepMap *map, const double *z, TimeStep step, Crossin
 
 static double *amounts_at(StepMap *map, const double *z, GError **error) {
   g_autoptr(HsState) state = step_map_state(map, z, error);
-  return state ? amounts_measure(map->amounts, state) : NULL;
+  return state ? amounts_measure(map->amounts, state, state->model) : NULL;
 }
 
-/* Sets `change` to the correction that restores the conserved amounts, and undoes any translation of the drop. */
+/* Sets `change` to the correction that restores the conserved amounts, and undoes any translation of the drop. It also
+ * returns the idle coordinates of the nodes on walls to zero. */
 static gboolean find_restoring_change(StepMap *map, const double *z, double *change, GError **error) {
   const Coordinates *coordinates = map->coordinates;
   int n = (int)map->amounts->len;
@@ -282,7 +333,7 @@ static gboolean find_restoring_change(StepMap *map, const double *z, double *cha
   if (!state)
     return FALSE;
   state_raise_peaks(state);
-  g_autofree double *excess = amounts_measure(map->amounts, state);
+  g_autofree double *excess = amounts_measure(map->amounts, state, state->model);
   memset(change, 0, map->n * sizeof(double));
   vector_add(n, excess, -1, map->variants[0].amounts);
   for (guint c = 0; c < map->symmetry.conserved->len; c++) {
@@ -291,9 +342,9 @@ static gboolean find_restoring_change(StepMap *map, const double *z, double *cha
       amount_increase(state, &g_array_index(map->amounts, Amount, k),
                       -combination[k] * vector_dot(n, combination, excess), change);
   }
-  HsVec2 offset = translation_in(map, coordinates->normals, z);
+  HsVec2 offset = offset_of(map, z);
   for (int i = 0; i < coordinates->blocks->n; i++)
-    change[i] -= hs_dot(offset, coordinates->normals[i]);
+    change[i] -= hs_rim_is_free(state_rim(state), i) ? hs_dot(offset, coordinates->normals[i]) : z[i];
   return TRUE;
 }
 

@@ -3,6 +3,7 @@
  *
  * The step is taken in a reference frame that moves with the drop. That reference frame translates with the drop along
  * each axis in which the physics is invariant under translation, and rotates at an angular velocity that is an unknown.
+ * With chamber.follow, it is the reference frame of the channel's ends.
  *
  * A point z is a vector with these entries:
  *   - the coordinates of a state;
@@ -19,7 +20,8 @@
 
 /* The symmetries and the conservation laws of the physics. */
 typedef struct {
-  gboolean translation_invariant[2]; /* along x and y */
+  HsVec2 axes[2];                    /* x and y, or along and across the walls or the channel */
+  gboolean translation_invariant[2]; /* along those */
   gboolean rotation_invariant;
   HsVec2 pivot;         /* the centre of that rotation */
   GPtrArray *conserved; /* orthonormal combinations of the amounts, as arrays of doubles */

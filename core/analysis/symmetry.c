@@ -1,5 +1,7 @@
 #include "analysis/symmetry.h"
 
+#include "chamber/nearest.h"
+#include "rim/rim.h"
 #include "solver/vector.h"
 #include "state/state.h"
 
@@ -51,10 +53,33 @@ typedef struct {
 /* The relative tolerance for two steps to agree, over the absolute one. */
 static const double RELATIVE_OVER_ABSOLUTE = 100;
 
+/* A node is on its wall if it is within this fraction of the radius from it. */
+static const double ON_WALL = 1e-7;
+
+/* Whether a rigid motion leaves the wetted walls in place. The ends of a channel that follows the rim move too. */
+static gboolean keeps_walls(const StepMap *map, Transformation transformation) {
+  const HsRim *rim = state_rim(map->coordinates->origin);
+  const Chamber *chamber = rim_chamber(rim);
+  HsVec2 pivot = map->symmetry.pivot, turn = hs_vec2(cos(transformation.angle), sin(transformation.angle));
+  HsVec2 shift =
+      hs_add_scaled(transformation.shift, -hs_dot(transformation.shift, chamber->channel.axis), chamber->channel.axis);
+  for (int i = 0; i < rim->n_nodes; i++) {
+    if (rim->kind[i] == HS_RIM_FREE && !chamber_follows(chamber))
+      continue;
+    HsVec2 x = hs_add(hs_add(pivot, shift), hs_turn(hs_sub(rim->x[i], pivot), turn));
+    HsVec2 place = rim->kind[i] == HS_RIM_FREE ? rim->x[i] : chamber_nearest_on(chamber, rim_wall_section(rim, i), x).x;
+    if (hs_distance(x, place) > ON_WALL * map->coordinates->radius)
+      return FALSE;
+  }
+  return TRUE;
+}
+
 /* Whether the step gives the same change after the transformation. A step that then fails, as by meeting a wall, does
  * not. */
 static gboolean is_invariant_under(const Trial *trial, Transformation transformation) {
   StepMap *map = trial->map;
+  if (transformation.delay == 0 && !keeps_walls(map, transformation))
+    return FALSE;
   g_autofree double *change = g_new(double, map->n);
   map->transformation = transformation;
   gboolean stepped = step_map_apply(map, trial->z, trial->step, change, NULL, NULL);
@@ -93,6 +118,26 @@ static const double TRIAL_SHIFT = 0.013;
 /* The rotation that is tested, in radians. */
 static const double TRIAL_ANGLE = 0.05;
 
+/* A fluid that wets a wall can only travel along that wall. */
+static HsVec2 first_axis(const HsRim *rim) {
+  if (chamber_follows(rim_chamber(rim)))
+    return rim_chamber(rim)->channel.axis;
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (hs_rim_is_contact(rim, i))
+      return hs_rim_wall_tangent(rim, i);
+  return hs_vec2(1, 0);
+}
+
+/* The centre of the first wall that the fluid wets, or NAN. */
+static HsVec2 wall_centre(const HsRim *rim) {
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (rim->kind[i] != HS_RIM_FREE) {
+      const Path *wall = chamber_path(rim_chamber(rim), rim_wall_section(rim, i));
+      return hs_scale(1 / path_swept_area(wall, path_period(wall)), path_moment(wall));
+    }
+  return hs_vec2(NAN, NAN);
+}
+
 static gboolean find_rigid_symmetries(StepMap *map, const double *z, GError **error) {
   const double shift = TRIAL_SHIFT * map->coordinates->radius;
   g_autofree double *change = g_new(double, map->n);
@@ -100,16 +145,26 @@ static gboolean find_rigid_symmetries(StepMap *map, const double *z, GError **er
       .map = map, .step = {.dt = INVARIANCE_STEP * map->coordinates->time_scale, .order = 1}, .z = z, .change = change};
   if (!step_map_apply(map, z, trial.step, change, NULL, error) || !check_autonomous(&trial, error))
     return FALSE;
-  gboolean along_x = is_invariant_under(&trial, (Transformation){.shift = {shift, 0}}),
-           along_y = is_invariant_under(&trial, (Transformation){.shift = {0, shift}});
   Symmetry *symmetry = &map->symmetry;
-  const HsVec2 pivots[] = {hs_rim_centroid(state_rim(map->coordinates->origin)), {0, 0}};
+  const HsRim *rim = state_rim(map->coordinates->origin);
+  HsVec2 axis = first_axis(rim);
+  gboolean along = is_invariant_under(&trial, (Transformation){.shift = hs_scale(shift, axis)}),
+           across = is_invariant_under(&trial, (Transformation){.shift = hs_scale(shift, hs_left(axis))});
+  if (chamber_follows(rim_chamber(rim)) && !along)
+    return hs_fail(error, HS_ERROR_FAILED,
+                   "the forcing changes along the channel, so no state travels steadily; write a potential such as "
+                   "rim_pressure: -x as a force");
+  const HsVec2 pivots[] = {hs_rim_centroid(rim), {0, 0}, wall_centre(rim)};
   for (gsize k = 0; k < G_N_ELEMENTS(pivots) && !symmetry->rotation_invariant; k++) {
     symmetry->pivot = pivots[k];
-    symmetry->rotation_invariant = is_invariant_under(&trial, (Transformation){.angle = TRIAL_ANGLE});
+    symmetry->rotation_invariant =
+        isfinite(pivots[k].x) && is_invariant_under(&trial, (Transformation){.angle = TRIAL_ANGLE});
   }
-  symmetry->translation_invariant[0] = along_x;
-  symmetry->translation_invariant[1] = along_y;
+  symmetry->pivot = symmetry->rotation_invariant ? symmetry->pivot : pivots[0];
+  symmetry->axes[0] = axis;
+  symmetry->axes[1] = hs_left(axis);
+  symmetry->translation_invariant[0] = along;
+  symmetry->translation_invariant[1] = across;
   return TRUE;
 }
 
@@ -120,6 +175,8 @@ enum { EXTRA_TRIALS = 2 };
 static gboolean find_conserved(StepMap *map, GRand *random, double strength, GError **error) {
   gsize n = map->amounts->len, n_trials = n + EXTRA_TRIALS;
   double time_scale = map->coordinates->time_scale;
+  if (n == 0)
+    return TRUE;
   g_autofree double *rates = g_new0(double, n_trials *n), *right = g_new0(double, n *n), *singular = g_new0(double, n);
   for (gsize k = 0; k < n_trials; k++) {
     g_autofree double *z = perturbed_point(map, random, strength),

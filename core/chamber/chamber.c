@@ -69,7 +69,7 @@ static void divide_wall(Chamber *chamber, int wall, const GArray *ports) {
 static void section_clear(gpointer section) { g_array_unref(((WallSection *)section)->samples); }
 
 Chamber *chamber_new(GPtrArray *walls, gboolean bounded, const GArray *ports) {
-  Chamber *chamber = g_new(Chamber, 1);
+  Chamber *chamber = g_atomic_rc_box_new(Chamber);
   *chamber = (Chamber){.walls = g_ptr_array_ref(walls),
                        .sections = g_array_new(FALSE, FALSE, sizeof(WallSection)),
                        .bounded = bounded,
@@ -101,12 +101,17 @@ const Chamber *chamber_open_plane(void) {
   return &plane;
 }
 
-void chamber_free(Chamber *chamber) {
+const Chamber *chamber_ref(const Chamber *chamber) { return g_atomic_rc_box_acquire((Chamber *)chamber); }
+
+static void chamber_clear(gpointer data) {
+  Chamber *chamber = data;
   g_ptr_array_unref(chamber->walls);
   g_array_unref(chamber->sections);
   g_array_unref(chamber->sources);
-  g_free(chamber);
+  g_clear_pointer(&chamber->channel.ports, g_array_unref);
 }
+
+void chamber_unref(Chamber *chamber) { g_atomic_rc_box_release_full(chamber, chamber_clear); }
 
 int chamber_next_section(const Chamber *chamber, int section, int step) {
   int wall = chamber_section(chamber, section)->wall, n = (int)chamber->sections->len;

@@ -9,8 +9,9 @@
 /* A section: a part of one wall that has no corner, and is of one kind. */
 typedef struct {
   int wall;
-  double from, to;    /* the wall's parameters at the two ends */
-  gboolean is_closed; /* the section is the whole of a smooth wall, and has no ends */
+  double from, to;        /* the wall's parameters at the two ends */
+  gboolean is_closed;     /* the section is the whole of a smooth wall, and has no ends */
+  gboolean is_moving_end; /* it lies on an end of a channel that follows the rim */
   HsRimKind kind;
   int port;        /* the port's index in the study's list, or -1 */
   GArray *samples; /* WallSample: a polyline close enough to the wall to start the search for a nearest point */
@@ -47,15 +48,39 @@ typedef struct {
   HsVec2 obstacle_moment; /* the integral of the position over them */
 } FarCircle;
 
+/* A straight channel whose two ends follow the rim. See channel.h. Positions are given along its axis, and across it
+ * towards the left of that axis. */
+typedef struct {
+  HsVec2 axis; /* a unit vector along x or y; zero if the chamber stays where it is */
+  gboolean
+      has_finger;     /* the fluid fills the front end, towards which the axis points, and does not fill the rear end */
+  double rear, front; /* the positions of the ends at time zero */
+  double right, left; /* the positions of the sides */
+  double travel;      /* how far the ends have moved along the axis */
+  double tail;        /* how much further back the rear end lies than that would put it */
+  gboolean traps_air;
+  GArray *ports; /* EndPort */
+} Channel;
+
+/* A port on an end of such a channel. */
+typedef struct {
+  gboolean is_in_front;
+  double right, left;
+  HsRimKind kind;
+  int number;
+} EndPort;
+
+/* Chambers are counted by reference. */
 typedef struct {
   GPtrArray *walls;   /* Paths, with the chamber on their left */
   GArray *sections;   /* WallSection, in order along each wall */
   gboolean bounded;   /* if not, the walls are all obstacles in the open plane */
-  gboolean traps_air; /* enclosed air keeps its area, unless it touches a port */
+  gboolean traps_air; /* enclosed air keeps its volume, unless it touches a port */
   double area;        /* infinite in the open plane */
   double size;        /* a scale of length: a quarter of the longest wall's perimeter */
   GArray *sources;    /* SizeSource: the longest edges that the walls' curvature and the chamber's width allow */
   FarCircle far;
+  Channel channel;
 } Chamber;
 
 /* The chamber of a free drop: the whole plane, with no walls and no ports. */
@@ -67,8 +92,16 @@ static inline gboolean chamber_has_walls(const Chamber *chamber) { return chambe
 Chamber *chamber_new(GPtrArray *walls, gboolean bounded, const GArray *ports);
 /* Makes the last wall a far circle, unless the radius is 0. That circle does not count in the chamber's size. */
 void chamber_set_far_circle(Chamber *chamber, FarCircle far);
-void chamber_free(Chamber *chamber);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Chamber, chamber_free)
+const Chamber *chamber_ref(const Chamber *chamber);
+void chamber_unref(Chamber *chamber);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Chamber, chamber_unref)
+
+static inline gboolean chamber_follows(const Chamber *chamber) { return hs_norm(chamber->channel.axis) > 0; }
+
+/* The displacement of the chamber since time zero. */
+static inline HsVec2 chamber_travel(const Chamber *chamber) {
+  return hs_scale(chamber->channel.travel, chamber->channel.axis);
+}
 
 static inline const WallSection *chamber_section(const Chamber *chamber, int section) {
   return &g_array_index(chamber->sections, WallSection, section);

@@ -49,6 +49,57 @@ double expression_value_with_last_jumps(const Calculator *calculator, const doub
   return evaluate(calculator, variables, TRUE);
 }
 
+static int append(GArray *operations, Operation operation) {
+  return (int)g_array_append_val(operations, operation)->len - 1;
+}
+
+/* Appends the operations of an expression, and returns the index of its result. Unless `renumbered` is NULL, it gives
+ * the variables new numbers. The earlier operation `replacement` stands for the variable `replaced`, if there is one.
+ */
+static int append_all(GArray *operations, const Expression *expression, const int *renumbered, int replaced,
+                      int replacement) {
+  guint n = expression->operations->len;
+  g_autofree int *indices = g_new0(int, n);
+  for (guint i = 0; i < n; i++) {
+    Operation operation = g_array_index(expression->operations, Operation, i);
+    gboolean is_variable = operation.kind == OP_VARIABLE, is_replaced = is_variable && operation.variable == replaced;
+    for (int k = 0; k < operation_n_operands(operation.kind); k++)
+      operation.operands[k] = indices[operation.operands[k]];
+    if (is_variable && renumbered)
+      operation.variable = renumbered[operation.variable];
+    indices[i] = is_replaced ? replacement : append(operations, operation);
+  }
+  return indices[n - 1];
+}
+
+enum { NO_VARIABLE = -1 };
+
+Expression *expression_substitute(const Expression *outer, int variable, const Expression *inner,
+                                  const int *renumbered) {
+  GArray *operations = g_array_new(FALSE, FALSE, sizeof(Operation));
+  int replacement = append_all(operations, inner, renumbered, NO_VARIABLE, 0);
+  return expression_new(g_array_set_size(operations, append_all(operations, outer, NULL, variable, replacement) + 1));
+}
+
+Expression *expression_multiply(double factor, const Expression *left, const Expression *right, const int *renumbered) {
+  GArray *operations = g_array_new(FALSE, FALSE, sizeof(Operation));
+  int product = append(operations, (Operation){.kind = OP_NUMBER, .number = factor});
+  for (const Expression *const *part = (const Expression *[]){right, left, NULL}; *part; part++, renumbered = NULL) {
+    int result = append_all(operations, *part, renumbered, NO_VARIABLE, 0);
+    product = append(operations, (Operation){.kind = OP_MULTIPLY, .operands = {product, result}});
+  }
+  return expression_new(operations);
+}
+
+gboolean expression_uses(const Expression *expression, int variable) {
+  for (guint i = 0; i < expression->operations->len; i++) {
+    const Operation *operation = &g_array_index(expression->operations, Operation, i);
+    if (operation->kind == OP_VARIABLE && operation->variable == variable)
+      return TRUE;
+  }
+  return FALSE;
+}
+
 gboolean expression_is_polynomial(const Expression *expression) {
   for (guint i = 0; i < expression->operations->len; i++) {
     OperationKind kind = g_array_index(expression->operations, Operation, i).kind;

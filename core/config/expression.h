@@ -44,6 +44,16 @@ static inline const Operation *expression_switch(const Expression *expression, i
 /* The level (see operation.h) of switch k, at the variables of the latest expression_value(). */
 double expression_level(const Calculator *calculator, int k);
 
+/* A new expression, in which `inner` stands for one variable of `outer`. Variable k of `inner` becomes the variable
+ * `renumbered[k]`. */
+Expression *expression_substitute(const Expression *outer, int variable, const Expression *inner,
+                                  const int *renumbered);
+
+/* The expression factor * left * right. `left` may be NULL. Variable k of `right` becomes `renumbered[k]`. */
+Expression *expression_multiply(double factor, const Expression *left, const Expression *right, const int *renumbered);
+
+gboolean expression_uses(const Expression *expression, int variable);
+
 /* Whether the expression only adds and multiplies its variables. */
 gboolean expression_is_polynomial(const Expression *expression);
 

@@ -4,6 +4,7 @@
 #include "events/corner.h"
 #include "events/sites.h"
 #include "events/vanishing.h"
+#include "quadrature/gap_samples.h"
 #include "state/state.h"
 
 gboolean events_stop_at_wall(HsVec2 place, Event *event, GError **error) {
@@ -113,6 +114,25 @@ static gboolean check_walls(const AcceptedStep *step, GError **error) {
   return TRUE;
 }
 
+/* The plates have met once the gap is below this fraction of its largest value in the fluid, and is still closing. */
+static const double CLOSED_PLATES = 1e-3;
+
+static gboolean check_plates(const AcceptedStep *step, GError **error) {
+  if (!step->state->model->gap.varies_in_place)
+    return TRUE;
+  g_auto(GapSamples) now = gap_samples_new(step->state, IN_BULK);
+  if (now.least > CLOSED_PLATES * now.largest)
+    return TRUE;
+  g_auto(GapSamples) before = gap_samples_new(step->before, IN_BULK);
+  if (now.least >= before.least && now.least > 0)
+    return TRUE;
+  *step->event = (Event){.kind = "gap closed", .place = now.narrowest};
+  return hs_fail(
+      error, HS_ERROR_STOPPED,
+      "the gap between the plates closed at (%.6g, %.6g), where it is %.3g against %.3g elsewhere in the fluid",
+      now.narrowest.x, now.narrowest.y, now.least, now.largest);
+}
+
 gboolean stops_check(const AcceptedStep *step, const GArray *initial_areas, GError **error) {
   const HsState *state = step->state;
   Event *event = step->event;
@@ -124,5 +144,6 @@ gboolean stops_check(const AcceptedStep *step, const GArray *initial_areas, GErr
                    !vanished.is_fluid || state->mesh->view.n_drops > 1 ? "; to go on, set topology.vanishing: remove"
                                                                        : "");
   }
-  return check_walls(step, error) && check_clearance(step, error) && corner_check(step, error);
+  return check_plates(step, error) && check_walls(step, error) && check_clearance(step, error) &&
+         corner_check(step, error);
 }

@@ -7,6 +7,7 @@
 #include "events/sites.h"
 #include "events/stops.h"
 #include "events/vanishing.h"
+#include "model/gap.h"
 #include "rim/areas.h"
 #include "rim/contact.h"
 #include "rim/rim.h"
@@ -233,7 +234,9 @@ static HsState *try_surgery(ChangeContext *context, const HsState *state, Narrow
   Change change = {.kind = change_kind_of(kind, site), .place = site.place};
   gboolean at_corner = kind >= WET_WALL && site.far < 0;
   g_auto(Surgery) surgery = {0};
-  if (!(at_corner ? surgery_pass_corner : surgery_reconnect)(mesh, site, is_of_fluid(kind), radius, &surgery, error))
+  g_autoptr(GapProfile) gap = gap_profile_new(state->model, state->time);
+  if (!(at_corner ? surgery_pass_corner : surgery_reconnect)(mesh, gap, site, is_of_fluid(kind), radius, &surgery,
+                                                             error))
     return NULL;
   if (surgery.rim && !check_tips(context->rules, surgery.rim, kind, site.place, radius, error))
     return NULL;
@@ -287,13 +290,14 @@ static void reconnect_all(ChangeContext *context, const GArray *sites, Narrowing
 /* Removes the first drop or body of air that has shrunk to the width. Any other follows a step later. */
 static HsState *remove_vanished(ChangeContext *context, GError **error) {
   g_autoptr(GArray) bodies = vanishing_find(context->step, context->history->initial_loop_areas);
+  g_autoptr(GapProfile) gap = gap_profile_new(context->step->state->model, context->step->state->time);
   for (guint k = 0; k < bodies->len; k++) {
     VanishedBody vanished = g_array_index(bodies, VanishedBody, k);
     g_auto(Surgery) surgery = {0};
     g_autoptr(GError) cause = NULL;
     Change change = {.kind = CHANGE_VANISH, .place = vanished.place};
     HsState *next =
-        surgery_remove(&context->step->state->mesh->view, vanished.node, vanished.is_fluid, &surgery, &cause)
+        surgery_remove(&context->step->state->mesh->view, gap, vanished.node, vanished.is_fluid, &surgery, &cause)
             ? apply_surgery(context, context->step->state, &surgery, change, &cause)
             : NULL;
     if (!next && (cause->code == HS_ERROR_STOPPED || vanished.radius < OVERDUE_WIDTH * context->rules->width)) {

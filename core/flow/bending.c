@@ -85,12 +85,12 @@ static void add_patch(const HsSystem *system, const HsStep *step, const HsVec2 *
     for (int b = 0; b <= 2 * p; b++) {
       int j = patch_node(rim, e, b);
       HsVec2 normal = in_local_basis(system, j, hs_unit(area_gradient[j]));
-      parts[2 * (gsize)b] = row[b] * normal.x;
-      parts[2 * b + 1] = row[b] * normal.y;
+      parts[2 * (gsize)b] = row[b] * normal.x / step->forcing->gap[j];
+      parts[2 * b + 1] = row[b] * normal.y / step->forcing->gap[j];
     }
     for (int k = 0; k < size; k++)
       for (int l = k; l < size; l++)
-        block[k][l] += step->dt * step->forcing->bending[i] / length * parts[k] * parts[l];
+        block[k][l] += step->dt * step->forcing->bending[i] * step->forcing->gap[i] / length * parts[k] * parts[l];
   }
   hs_matrix_add(matrix, e, &block[0][0], 2 * MOST_PATCH_NODES);
 }

@@ -5,7 +5,10 @@
  * the point on the wall. On a wall that bends away, that force rotates as the point moves, and resists the motion. This
  * resistance is stiff on a rounded corner, so it is treated implicitly. A penalty also imposes a port's pressure, and
  * the far circle has the term -<M p, q> / radius. Trapped air has one more unknown, its pressure P, which adds <P,
- * v.n>, and whose equation keeps its area. */
+ * v.n>, and whose equation keeps its volume.
+ *
+ * A scheme with a local basis moves the rim's nodes apart from the fluid. Its contact points get no penalty on the
+ * moving end of a channel, so that they can travel with the rest of the rim. */
 #include "flow/boundary.h"
 
 #include "flow/local_basis.h"
@@ -42,7 +45,7 @@ static void add_velocity_terms(const HsSystem *system, const HsStep *step, int i
   const HsForcing *forcing = step->forcing;
   if (!hs_rim_is_free(rim, i) && !system->in_bulk)
     block[ALONG][ALONG] = block[ACROSS][ACROSS] = 1;
-  if (hs_rim_is_contact(rim, i)) {
+  if (hs_rim_is_contact(rim, i) && !(system->directions && contact_is_on_moving_end(rim, i))) {
     double h = hs_norm(area);
     double size = h * h / forcing->mobility[i] + step->dt * step->surface_tension * forcing->tension[i] / h +
                   h * forcing->drag[i];
@@ -137,8 +140,8 @@ void boundary_add_load(HsSystem *system, const HsStep *step) {
     if (!hs_rim_is_contact(rim, i))
       continue;
     double towards_dry = rim->kind[i] == HS_RIM_FREE ? 1 : -1;
-    HsVec2 pull = hs_turn(hs_vec2(towards_dry * cos(step->contact_angle), -sin(step->contact_angle)),
-                          hs_rim_wall_tangent(rim, i));
+    double angle = contact_angle_at(rim, i, step->contact_angle);
+    HsVec2 pull = hs_turn(hs_vec2(towards_dry * cos(angle), -sin(angle)), hs_rim_wall_tangent(rim, i));
     force[i] = hs_add_scaled(force[i], step->surface_tension * step->forcing->tension[i], pull);
   }
   for (int body = 0; body < rim->n_air; body++)

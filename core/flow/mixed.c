@@ -21,6 +21,7 @@ typedef struct {
   double area;
   double friction; /* 1 / M */
   HsVec2 g[3];
+  HsVec2 h[3]; /* g times the mean M over that at the node, since it is w / M that has no curl */
   HsVec2 w[3], mean_w, grad_p, beta;
   HsMat2 G, K, inverse_S;
   double mean_p;
@@ -36,6 +37,7 @@ static inline Triangle triangle_at(const HsStep *step, HsMixedForm form, const i
   HsMat2 S = hs_diagonal(10 * t.friction / 7);
   for (int a = 0; a < 3; a++) {
     t.g[a] = hs_scale(0.5 / t.area, hs_left(hs_sub(x[nodes[(a + 2) % 3]], x[nodes[(a + 1) % 3]])));
+    t.h[a] = hs_scale(1 / (t.friction * mobility[nodes[a]]), t.g[a]);
     t.w[a] = hs_scale(-mobility[nodes[a]], step->forcing->force[nodes[a]]);
     if (u) {
       t.w[a] = hs_add(t.w[a], u[nodes[a]]);
@@ -62,11 +64,11 @@ static inline void differentiate_r(const Triangle *t, double c, HsVec2 *dr) {
 }
 
 static inline void gradient_of(const Triangle *t, HsMixedForm form, const HsVec2 *dr, double *gradient) {
-  double curl = hs_cross(t->g[0], t->w[0]) + hs_cross(t->g[1], t->w[1]) + hs_cross(t->g[2], t->w[2]);
+  double curl = hs_cross(t->h[0], t->w[0]) + hs_cross(t->h[1], t->w[1]) + hs_cross(t->h[2], t->w[2]);
   double dilation = t->G.xx + t->G.yy + form.determinant_weight * hs_det(t->G);
   for (gsize a = 0; a < 3; a++) {
     HsVec2 drag = hs_add_scaled(hs_scale(0.25, t->mean_w), 1.0 / 12, t->w[a]);
-    drag = hs_add_scaled(drag, form.curl_weight * curl, hs_left(t->g[a]));
+    drag = hs_add_scaled(drag, form.curl_weight * curl, hs_left(t->h[a]));
     HsVec2 force = hs_add_scaled(hs_scale(t->friction, drag), -t->mean_p, dr[FIRST_PRESSURE + a]);
     gradient[2 * a] = force.x;
     gradient[2 * a + 1] = force.y;
@@ -97,7 +99,7 @@ static inline void hessian_of(const Triangle *t, HsMixedForm form, const HsVec2 
       if (b < a)
         continue;
       HsMat2 block = hs_mat2(a == b ? 2 * mass : mass, -twist * t->mean_p, twist * t->mean_p, a == b ? 2 * mass : mass);
-      block = hs_mat2_add_scaled(block, stiffness, hs_outer(hs_left(t->g[a]), hs_left(t->g[b])));
+      block = hs_mat2_add_scaled(block, stiffness, hs_outer(hs_left(t->h[a]), hs_left(t->h[b])));
       hessian[2 * a][2 * b] += block.xx;
       hessian[2 * a][2 * b + 1] += block.xy;
       hessian[2 * a + 1][2 * b + 1] += block.yy;

@@ -6,6 +6,8 @@
 
 static void clear_integrand(gpointer integrand) { integrand_clear(integrand); }
 
+static double cube(double x) { return x * x * x; }
+
 Mobility mobility_new(const HsStep *step) {
   const GPtrArray *formulas = step->forcing->mobility_formulas;
   const HsState *state = step->forcing->laws->guess;
@@ -23,6 +25,10 @@ Mobility mobility_new(const HsStep *step) {
     Integrand integrand = integrand_new(formulas->pdata[k], state, IN_BULK, step->dt / 2);
     g_array_append_val(mobility.integrands, integrand);
   }
+  mobility.gap = gap_profile_new(state->model, step->time + step->dt);
+  mobility.gap_cubes = mobility.gap ? g_new(double, n) : NULL;
+  for (int i = 0; mobility.gap && i < n; i++)
+    mobility.gap_cubes[i] = cube(mobility.gap->typical * step->forcing->gap[i]);
   mobility.is_uniform = TRUE;
   for (int i = 1; i < n && mobility.is_uniform; i++)
     mobility.is_uniform = mobility.rest[i] == mobility.rest[0];
@@ -32,6 +38,19 @@ Mobility mobility_new(const HsStep *step) {
 void mobility_clear(Mobility *mobility) {
   g_array_unref(mobility->integrands);
   g_free(mobility->rest);
+  g_clear_pointer(&mobility->gap, gap_profile_free);
+  g_free(mobility->gap_cubes);
+}
+
+/* Replaces the interpolant of the factor b^3 by its true values. The mesh resolves the gap, so the cell's own rule can
+ * integrate those. */
+static void take_true_gap(const Mobility *mobility, const Element *cell, double *at_points) {
+  double interpolated[MAX_POINTS_PADDED];
+  HsVec2 x[MAX_POINTS_PADDED];
+  element_values(cell, mobility->gap_cubes, interpolated);
+  element_vectors(cell, mobility->step->mesh->x, x);
+  for (int k = 0; k < cell->n_points; k++)
+    at_points[k] *= cube(mobility->gap->at(mobility->gap, x[k])) / interpolated[k];
 }
 
 /* A formula that is not positive gives NAN, which makes the step fail. */
@@ -64,6 +83,8 @@ GArray *mobility_in_cell(Mobility *mobility, int index, const Element *cell, dou
       element_values(cell, mobility->rest, at_points);
     for (gsize k = 0; mobility->integrands->len && k < (gsize)cell->n_points; k++)
       at_points[k] *= product_of_formulas(mobility, reference->basis.by_point + k * reference->node_stride);
+    if (mobility->gap)
+      take_true_gap(mobility, cell, at_points);
     return NULL;
   }
   double mean = 0, mean_reciprocal = 0;

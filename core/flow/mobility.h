@@ -3,6 +3,7 @@
 #pragma once
 
 #include "element/element.h"
+#include "model/gap.h"
 
 #include <heleshaw/step.h>
 
@@ -10,7 +11,9 @@ typedef struct {
   const HsStep *step;
   GArray *integrands;  /* of the forcing's mobility_formulas */
   double *rest;        /* by node: the product of all the other factors */
-  gboolean is_uniform; /* that product is the same at all nodes */
+  GapProfile *gap;     /* NULL unless the gap varies from place to place */
+  double *gap_cubes;   /* by node: b^3, which is then a factor of `rest` */
+  gboolean is_uniform; /* `rest` is the same at all nodes */
   double jump_error;   /* summed over the cells so far: how much too well they conduct, times their areas */
   int jump_cell;       /* the last of those cells */
 } Mobility;

@@ -26,7 +26,7 @@ HsMatrix *nodal_drag_assemble(const HsSystem *system, const HsStep *step) {
     if (!hs_rim_is_free(rim, i))
       continue;
     HsVec2 area = in_local_basis(system, i, areas[i]);
-    HsMat2 block = hs_outer(hs_scale(nodal_drag(step, i) / hs_norm(area), area), area);
+    HsMat2 block = hs_outer(hs_scale(nodal_drag(step, i) / step->forcing->gap[i] / hs_norm(area), area), area);
     hs_matrix_add(*matrix, i, (double[]){block.xx, block.xy, block.yx, block.yy}, 2);
   }
   return *matrix;

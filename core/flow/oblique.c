@@ -28,8 +28,9 @@ static void add_edge(const HsSystem *system, const HsStep *step, const HsVec2 *n
     HsVec2 normal = in_local_basis(system, i, normals[i]);
     for (int k = 0; k < edge.n_points; k++)
       for (int b = 0; b < n; b++) {
-        double pressure = (b == (int)a ? slopes.by_pressure * hs_dot(edge.normal[k], normals[i]) : 0) -
-                          slopes.by_slide * step->forcing->mobility[i] * edge.per_length[k] * edge.ds[k][b];
+        double pressure =
+            (b == (int)a ? slopes.by_pressure * hs_dot(edge.normal[k], normals[i]) : 0) -
+            slopes.by_slide * step->forcing->mobility[i] / step->forcing->gap[i] * edge.per_length[k] * edge.ds[k][b];
         block[2 * a][2 * n + b] += edge.weight[k] * edge.basis[k][a] * pressure * normal.x;
         block[2 * a + 1][2 * n + b] += edge.weight[k] * edge.basis[k][a] * pressure * normal.y;
       }

@@ -53,7 +53,8 @@ gboolean pressure_level_check_flux(const HsStep *step, GError **error) {
   for (int i = 0; i < mesh->n_nodes + mesh->rim.n_air; i++) {
     gboolean is_air = i >= mesh->n_nodes;
     int component = components[is_air ? mesh->n_drops + i - mesh->n_nodes : mesh->drop[i]];
-    double inflow = is_air ? step->forcing->air_inflow[i - mesh->n_nodes] : step->forcing->inflow[i];
+    double inflow =
+        is_air ? step->forcing->air_inflow[i - mesh->n_nodes] : step->forcing->gap[i] * step->forcing->inflow[i];
     if (component >= 0) {
       net[component] += inflow;
       gross[component] += fabs(inflow);

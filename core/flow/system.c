@@ -59,9 +59,10 @@ void hs_edge_add_drag(const HsStep *step, const HsEdge *edge, double *block, int
 
 void hs_edge_add_friction(HsSystem *system, const HsStep *step, const HsEdge *edge, double friction, double *block,
                           int stride) {
-  HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]);
   double parts[4];
   for (int k = 0; k < edge->n_points; k++) {
+    HsVec2 drop_velocity = hs_scale(hs_edge_value(edge, k, step->forcing->gap),
+                                    hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]));
     add_along(edge, k, edge->tangent[k], friction, parts, block, stride);
     for (int i = 0; i < 4; i++)
       system->load[2 * edge->nodes[i / 2] + i % 2] +=

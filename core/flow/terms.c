@@ -55,12 +55,14 @@ static void assemble_gap_drags(const HsSystem *system, const HsStep *step, HsMat
     if (drag->gap.edge >= 0)
       facing_basis(&mesh->rim, &drag->gap, basis);
     for (int a = 0; a < (drag->gap.edge < 0 ? 1 : mesh->order + 2); a++) {
-      HsVec2 first = system->directions ? system->directions[node_of(mesh, &drag->gap, a)] : hs_vec2(1, 0);
-      HsVec2 part = hs_scale(a == 0 ? 1 : -basis[a - 1], drag->gap.direction);
+      int node = node_of(mesh, &drag->gap, a);
+      HsVec2 first = system->directions ? system->directions[node] : hs_vec2(1, 0);
+      HsVec2 part = hs_scale((a == 0 ? 1 : -basis[a - 1]) / step->forcing->gap[node], drag->gap.direction);
       closing[2 * (gsize)a] = hs_dot(first, part);
       closing[2 * a + 1] = hs_cross(first, part);
     }
-    double weight = drag->beta * hs_norm(areas[drag->gap.node]) / (drag->gap.edge < 0 ? 1 : 2);
+    double weight =
+        drag->beta * step->forcing->gap[drag->gap.node] * hs_norm(areas[drag->gap.node]) / (drag->gap.edge < 0 ? 1 : 2);
     for (int i = 0; i < size; i++)
       for (int j = 0; j < size; j++)
         block[i][j] = weight * closing[i] * closing[j];

@@ -25,8 +25,8 @@ static void add_product(const HsMesh *mesh, const double *blocks, double factor,
   }
 }
 
-/* Adds (c phi_a, phi_b) to each block, for a nodal c times a factor. */
-static void add_weighted_masses(const HsMesh *mesh, double factor, const double *uptake, double *blocks) {
+/* Adds (c phi_a, phi_b) to each block, for a nodal c. */
+static void add_weighted_masses(const HsMesh *mesh, const double *uptake, double *blocks) {
   int n = mesh->nodes_per_cell;
   for (int c = 0; c < mesh->n_cells; c++, blocks += block_length(mesh)) {
     Element cell;
@@ -36,7 +36,7 @@ static void add_weighted_masses(const HsMesh *mesh, double factor, const double 
     for (gsize k = 0; k < (gsize)cell.n_points; k++) {
       const double *basis = cell.reference->basis.by_point + k * cell.reference->node_stride;
       for (gsize a = 0; a < (gsize)n; a++)
-        vector_add(n, blocks + a * n, factor * cell.weight[k] * at_points[k] * basis[a], basis);
+        vector_add(n, blocks + a * n, cell.weight[k] * at_points[k] * basis[a], basis);
     }
   }
 }
@@ -51,7 +51,7 @@ static gboolean linearize_at_nodes(HsFormula *formula, const HsStep *step, doubl
   hs_add_mass_product(step->mesh, 1, values, inflow);
   if (!hs_formula_slope_at_nodes(formula, step->state, HS_FIELD_PRESSURE, n, values, error))
     return FALSE;
-  add_weighted_masses(step->mesh, 1, values, slopes);
+  add_weighted_masses(step->mesh, values, slopes);
   return TRUE;
 }
 
@@ -77,7 +77,7 @@ gboolean uptake_add_source(HsFormula *formula, const HsStep *step, HsForcing *fo
 
 void uptake_add_nodal(const HsStep *step, HsForcing *forcing) {
   if (step->capabilities & HS_PRESSURE_TERMS && vector_norm(step->mesh->n_nodes, forcing->uptake) > 0)
-    add_weighted_masses(step->mesh, 1, forcing->uptake, blocks_to_edit(step->mesh, forcing));
+    add_weighted_masses(step->mesh, forcing->uptake, blocks_to_edit(step->mesh, forcing));
 }
 
 HsMatrix *uptake_assemble(const HsSystem *system, const HsStep *step) {
@@ -86,13 +86,16 @@ HsMatrix *uptake_assemble(const HsSystem *system, const HsStep *step) {
   const HsMesh *mesh = step->mesh;
   HsMatrix **matrix = hs_workspace_cache(step->workspace, "hs.uptake", sizeof(HsMatrix *));
   if (!*matrix)
-    *matrix = hs_matrix_new_on_cells(step->workspace, HS_SYMMETRIC, system->n_unknowns, mesh, 2 * system->n_velocities);
+    *matrix =
+        hs_matrix_new_on_cells(step->workspace, step->state->model->gap.varies_in_place ? HS_GENERAL : HS_SYMMETRIC,
+                               system->n_unknowns, mesh, 2 * system->n_velocities);
   hs_matrix_clear(*matrix);
   const GArray *blocks = step->forcing->laws->uptake;
   for (int c = 0; blocks->len && c < mesh->n_cells; c++) {
     ElementMatrix block;
     for (gsize k = 0; k < block_length(mesh); k++)
-      block.entries[k] = -g_array_index(blocks, double, c *block_length(mesh) + k);
+      block.entries[k] = -step->forcing->gap[hs_mesh_cell(mesh, c)[k / mesh->nodes_per_cell]] *
+                         ((const double *)blocks->data)[c * block_length(mesh) + k];
     hs_matrix_add(*matrix, c, block.entries, mesh->nodes_per_cell);
   }
   return *matrix;

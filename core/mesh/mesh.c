@@ -140,6 +140,7 @@ Mesh *mesh_new(const HsRim *rim, const Triangulation *triangulation, GError **er
                         .drop = topology->drop,
                         .rim = *topology->rim};
   mesh->view.rim.x = mesh->x;
+  rim_walls_ref(mesh->view.rim.walls);
   mesh->view.n_drops = label_drops(&mesh->view, topology->drop);
   topology->frame_cells = is_high_order(rim->order) ? subdivide_cells(&mesh->view) : NULL;
   mesh_place_dependent_nodes(mesh);
@@ -150,6 +151,7 @@ Mesh *mesh_copy(const Mesh *mesh) {
   Mesh *copy = g_memdup2(mesh, sizeof *mesh);
   copy->topology = g_atomic_rc_box_acquire(mesh->topology);
   geometry_share(&copy->view);
+  rim_walls_ref(copy->view.rim.walls);
   copy->view.x = copy->view.rim.x = copy->x = g_memdup2(mesh->x, mesh->view.n_nodes * sizeof(HsVec2));
   return copy;
 }
@@ -157,9 +159,20 @@ Mesh *mesh_copy(const Mesh *mesh) {
 void mesh_free(Mesh *mesh) {
   g_atomic_rc_box_release_full(mesh->topology, topology_clear);
   geometry_release(&mesh->view);
+  rim_walls_unref(mesh->view.rim.walls);
   g_free(mesh->x);
   g_free(mesh);
 }
+
+void mesh_set_travel(Mesh *mesh, double travel) {
+  struct HsRimWalls *before = mesh->view.rim.walls;
+  if (travel == mesh_travel(mesh))
+    return;
+  mesh->view.rim.walls = rim_walls_moved(before, travel);
+  rim_walls_unref(before);
+}
+
+double mesh_travel(const Mesh *mesh) { return rim_chamber(&mesh->view.rim)->channel.travel; }
 
 void mesh_forget_geometry(Mesh *mesh) { geometry_renew(&mesh->view); }
 

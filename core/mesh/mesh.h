@@ -27,6 +27,10 @@ Mesh *mesh_copy(const Mesh *mesh);
 void mesh_free(Mesh *mesh);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Mesh, mesh_free)
 
+/* How far the ends of a channel that follows the rim have moved; 0 in any other chamber. Setting it moves no node. */
+double mesh_travel(const Mesh *mesh);
+void mesh_set_travel(Mesh *mesh, double travel);
+
 /* One of these must be called after nodes have moved, before anything is integrated over the cells. The first moves the
  * dependent nodes to their places, and then calls the second, which drops the cells' old geometry. */
 void mesh_place_dependent_nodes(Mesh *mesh);

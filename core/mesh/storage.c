@@ -1,10 +1,16 @@
 #include "mesh/storage.h"
 
 #include "base/limits.h"
+#include "chamber/channel.h"
 #include "rim/air.h"
 #include "rim/rim.h"
 
 #include <string.h>
+
+static void archive_channel(Archive *archive, Channel *channel) {
+  archive_real(archive, "channel.fresh_travel", &channel->travel, REQUIRED_KEY);
+  archive_real(archive, "channel.tail", &channel->tail, REQUIRED_KEY);
+}
 
 void mesh_save(const Mesh *as_made, Archive *archive) {
   const HsMesh *mesh = &as_made->view;
@@ -19,9 +25,22 @@ void mesh_save(const Mesh *as_made, Archive *archive) {
   archive_ints(archive, "wall_pieces", mesh->rim.walls->section, mesh->rim.n_nodes, REQUIRED_KEY);
   archive_reals(archive, "wall_parameters", mesh->rim.walls->along, mesh->rim.n_nodes, REQUIRED_KEY);
   archive_reals(archive, "air_constants", mesh->rim.walls->air_constant, mesh->rim.n_air, REQUIRED_KEY);
+  if (chamber_follows(rim_chamber(&mesh->rim)))
+    archive_channel(archive, &(Channel){.travel = mesh_travel(as_made), .tail = rim_chamber(&mesh->rim)->channel.tail});
 }
 
-static gboolean load_walls(Archive *archive, const Chamber *chamber, HsRim *rim) {
+/* The study's chamber, where it was when the stored mesh was made. */
+static Chamber *load_chamber(Archive *archive, const Chamber *initial) {
+  Channel channel = initial->channel;
+  if (!chamber_follows(initial))
+    return (Chamber *)chamber_ref(initial);
+  archive_channel(archive, &channel);
+  archive_require(archive, channel.tail >= 0 && channel_is_sound(&channel));
+  return channel_chamber(archive_is_whole(archive) ? &channel : &initial->channel);
+}
+
+static gboolean load_walls(Archive *archive, const Chamber *initial, HsRim *rim) {
+  g_autoptr(Chamber) chamber = load_chamber(archive, initial);
   g_autofree int *sections = g_new0(int, rim->n_nodes);
   g_autofree double *along = g_new0(double, rim->n_nodes);
   archive_ints(archive, "wall_pieces", sections, rim->n_nodes, REQUIRED_KEY);

@@ -68,13 +68,14 @@ static HsFormula *formula_new(const HsSetup *setup, const char *variables, gbool
   int n_listed = (int)names->len;
   if (is_expression)
     add_implied(setup->model, (const char *const *)listed, names);
+  guint room = names->len + N_PLACE_VARIABLES; /* those of the gap may be added */
   HsFormula *formula = g_new(HsFormula, 1);
   *formula = (HsFormula){.names = names,
                          .n_listed = n_listed,
-                         .sources = g_new(int, names->len + 1),
-                         .used = g_new(int, names->len + 1),
-                         .jumps_with = g_new0(gboolean, names->len + 1),
-                         .singular_in = g_new0(gboolean, names->len + 1),
+                         .sources = g_new(int, room),
+                         .used = g_new(int, room),
+                         .jumps_with = g_new0(gboolean, room),
+                         .singular_in = g_new0(gboolean, room),
                          .goal = setup->goal,
                          .on_rim = g_strv_contains((const char *const *)listed, "nx")};
   for (guint i = 0; i < names->len; i++)
@@ -109,11 +110,47 @@ static gboolean use_variable(HsFormula *formula, const HsSetup *setup, int varia
   int source = formula->sources[variable];
   formula->used[formula->n_used++] = variable;
   note_flow_variables(formula, setup);
-  if (source == FROM_TIME || source == FROM_GAP)
+  if (source == FROM_TIME || (source == FROM_GAP && setup->model->gap.varies_in_time))
     formula->scan_interval = setup->duration / SCANS_IN_A_RUN;
   return source < 0 || formula->on_rim || declaration_at(setup->model->fields, source)->support == IN_BULK ||
          hs_fail(error, HS_ERROR_INPUT, "the field '%s' lives on the rim, and this formula is not one of the rim",
                  declaration_at(setup->model->fields, source)->name);
+}
+
+/* The index of the variable that comes from a source. It is added to the formula's variables if it is not there. */
+static int variable_from(HsFormula *formula, int source, const char *name) {
+  for (guint i = 0; i < formula->names->len; i++)
+    if (formula->sources[i] == source)
+      return (int)i;
+  formula->sources[formula->names->len] = source;
+  g_ptr_array_add(formula->names, g_strdup(name));
+  return (int)formula->names->len - 1;
+}
+
+/* The gap's own expression takes the place of the variable `gap`, so that its features are found and integrated as
+ * those of any formula are. */
+static void substitute_gap(HsFormula *formula, const HsSetup *setup, int variable) {
+  const HsFormula *gap = setup->model->gap.formula;
+  int renumbered[N_PLACE_VARIABLES] = {0};
+  for (int k = 0; k < gap->n_used; k++) {
+    int own = gap->used[k];
+    renumbered[own] = variable_from(formula, gap->sources[own], gap->names->pdata[own]);
+    if (!formula_uses(formula, gap->sources[own]))
+      use_variable(formula, setup, renumbered[own], NULL);
+  }
+  Expression *written = formula->expression;
+  formula->expression = expression_substitute(written, variable, gap->expression, renumbered);
+  formula->may_switch |= gap->may_switch;
+  expression_free(written);
+}
+
+static void note_switches(HsFormula *formula) {
+  for (int k = 0; k < formula->n_used; k++) {
+    int variable = formula->used[k];
+    formula->jumps_with[variable] = expression_jumps_with(formula->expression, variable);
+    formula->singular_in[variable] = expression_is_singular_in(formula->expression, variable);
+    formula->jumps_with_field |= formula->jumps_with[variable] && formula->sources[variable] >= 0;
+  }
 }
 
 static gboolean compile(HsFormula *formula, const HsSetup *setup, const char *text, int *position, GError **error) {
@@ -122,16 +159,31 @@ static gboolean compile(HsFormula *formula, const HsSetup *setup, const char *te
   if (!operations)
     return FALSE;
   formula->expression = expression_new(operations);
+  int gap_variable = -1;
   for (guint k = 0; k < mentions->len; k++) {
     Mention mention = g_array_index(mentions, Mention, k);
     *position = mention.position;
-    if (!use_variable(formula, setup, mention.variable, error))
+    if (formula->sources[mention.variable] == FROM_GAP && setup->model->gap.formula)
+      gap_variable = mention.variable;
+    else if (!use_variable(formula, setup, mention.variable, error))
       return FALSE;
-    formula->jumps_with[mention.variable] = expression_jumps_with(formula->expression, mention.variable);
-    formula->singular_in[mention.variable] = expression_is_singular_in(formula->expression, mention.variable);
-    formula->jumps_with_field |= formula->jumps_with[mention.variable] && formula->sources[mention.variable] >= 0;
   }
+  if (gap_variable >= 0)
+    substitute_gap(formula, setup, gap_variable);
+  note_switches(formula);
   return TRUE;
+}
+
+HsFormula *formula_of_place(const HsSetup *setup, Expression *expression, const char *label, gboolean may_switch) {
+  HsFormula *formula = formula_new(setup, PLACE_VARIABLES, TRUE);
+  formula->expression = expression;
+  formula->label = g_strdup(label);
+  formula->may_switch = may_switch;
+  for (int variable = 0; variable < N_PLACE_VARIABLES; variable++)
+    if (expression_uses(expression, variable))
+      use_variable(formula, setup, variable, NULL);
+  note_switches(formula);
+  return formula;
 }
 
 /* The text of the formula at a dotted key, or NULL. */

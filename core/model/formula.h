@@ -48,12 +48,17 @@ struct HsFormula {
   double scan_interval; /* the time between samples in the search for pulses; 0 if t is not used */
 };
 
+/* The variables of a formula of place and time, such as the gap. */
+#define PLACE_VARIABLES "x y t"
+enum { VARIABLE_X, VARIABLE_Y, VARIABLE_T, N_PLACE_VARIABLES };
+
+/* Such a formula, which takes ownership of the expression. The plugin that is being set up owns the formula. */
+HsFormula *formula_of_place(const HsSetup *setup, Expression *expression, const char *label, gboolean may_switch);
+
 /* Whether the formula depends on `source`, which is a field's index or one of the FROM_ constants. */
 gboolean formula_uses(const HsFormula *formula, int source);
 
-static inline gboolean formula_varies_in_time(const HsFormula *formula) {
-  return formula_uses(formula, FROM_TIME) || formula_uses(formula, FROM_GAP);
-}
+static inline gboolean formula_varies_in_time(const HsFormula *formula) { return formula->scan_interval > 0; }
 
 /* Whether it depends on the velocity, and whether on that or the pressure. */
 gboolean formula_reads_velocity(const HsFormula *formula);

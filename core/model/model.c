@@ -23,14 +23,13 @@ Model model_new(void) {
   const Declaration flow[] = {[HS_FIELD_PRESSURE] = {.name = g_strdup("pressure"), .components = 1},
                               [HS_FIELD_VELOCITY] = {.name = g_strdup("velocity"), .components = 2}};
   return (Model){.ports = g_array_new(FALSE, FALSE, sizeof(PortLaw)),
-                 .gap_factors = g_array_new(FALSE, FALSE, sizeof(GapFactor)),
+                 .gap = {.typical = 1},
                  .fields = g_array_append_vals(declaration_list_new(), flow, G_N_ELEMENTS(flow)),
                  .scalars = declaration_list_new()};
 }
 
 void model_clear(Model *model) {
   g_array_unref(model->ports);
-  g_array_unref(model->gap_factors);
   g_array_unref(model->fields);
   g_array_unref(model->scalars);
 }

@@ -34,19 +34,22 @@ typedef struct {
   gboolean is_pressure; /* otherwise the formula gives a flux */
 } PortLaw;
 
-/* A factor of the gap between the plates, which is a formula in t over its initial value. */
+/* The gap b between the plates. See gap.h. */
 typedef struct {
-  HsFormula *formula;
-  double initial;
-} GapFactor;
+  HsFormula *formula;       /* in x, y and t; NULL if b is 1 */
+  gboolean varies_in_place; /* it depends on x or y */
+  gboolean varies_in_time;
+  double typical; /* a value of b on the initial rim */
+} Gap;
 
 typedef struct {
-  double surface_tension, mobility;
+  double surface_tension;
+  double mobility; /* M b^2, for the typical gap b */
+  Gap gap;
   double contact_angle;     /* in radians, through the fluid */
   HsList constants;         /* Constant */
   HsList couplings;         /* pointers to Instance */
   GArray *ports;            /* PortLaw */
-  GArray *gap_factors;      /* GapFactor */
   GArray *fields, *scalars; /* Declaration */
 
   unsigned capabilities;    /* the HsCapability flags that its scheme must honour */
@@ -54,6 +57,7 @@ typedef struct {
   gboolean reads_pressure;  /* some formula of the study depends on the pressure */
   gboolean has_nodal_drag;  /* some formula of the rim reads the velocity, and the scheme allows flow/nodal_drag.h */
   gboolean has_oblique_law; /* some formula of the rim depends on the pressure, or on its gradient along the rim */
+  gboolean reports_volume;  /* the tables end with the column VOLUME_COLUMN */
   gboolean scheme_vouches, couplings_vouch; /* for linear theory, as their operations say */
   TopologyRules topology;
 } Model;
@@ -65,12 +69,19 @@ enum { FIRST_DECLARED_FIELD = HS_FIELD_VELOCITY + 1 };
 Model model_new(void);
 void model_clear(Model *model);
 
+/* Frames and monitors have the gap as a last field, unless the study has a field of that name. */
+#define GAP_FIELD "gap"
+static inline gboolean model_shows_gap(const Model *model) {
+  return model->gap.formula && find_declaration(model->fields, GAP_FIELD) < 0;
+}
+
 gboolean model_has_pressure_port(const Model *model);
 
 /* The columns of series.csv before the modes. NULL-terminated. */
 extern const char *const FIXED_COLUMNS[];
+#define VOLUME_COLUMN "volume"
 
 /* Whether anything but surface tension moves the fluid. Tension alone makes no wave grow, and amplifies no error. */
 static inline gboolean model_is_driven(const Model *model) {
-  return model->couplings.length > 0 || model->ports->len > 0;
+  return model->couplings.length > 0 || model->ports->len > 0 || model->gap.varies_in_time;
 }

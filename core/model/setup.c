@@ -27,6 +27,8 @@ static const char *capability_name(HsCapability capability) {
     return "terms that are implicit in the pressure";
   case HS_BENDING:
     return "bending";
+  case HS_VARYING_GAP:
+    return "a gap that varies from place to place";
   }
   return "a capability that this version of heleshaw does not have";
 }
@@ -83,6 +85,9 @@ int hs_setup_declare_scalar(HsSetup *setup, const char *name, gboolean in_series
 int hs_setup_find_field(const HsSetup *setup, const char *key, const char *name, GError **error) {
   const GArray *fields = setup->model->fields;
   int field = find_declaration(fields, name);
+  if (field < 0 && setup->instance->plugin->kind == HS_MONITOR && model_shows_gap(setup->model) &&
+      g_str_equal(name, GAP_FIELD))
+    return (int)fields->len;
   if (field < 0) {
     g_autoptr(GPtrArray) names = g_ptr_array_new();
     for (int i = 0; i < (int)fields->len; i++)

@@ -8,7 +8,7 @@
 void domain_clear(InitialDomain *domain) {
   g_clear_pointer(&domain->rim, rim_free);
   g_clear_pointer(&domain->arcs, g_array_unref);
-  g_clear_pointer(&domain->chamber, chamber_free);
+  g_clear_pointer(&domain->chamber, chamber_unref);
   g_free(domain->wet);
   outline_free(domain->outline);
 }

@@ -156,3 +156,17 @@ double hs_points_mismatch(const GPtrArray *loops, const GPtrArray *curves) {
   double distance = hs_points_distance(loops, curves);
   return loops->len < curves->len && !isnan(distance) ? fmax(distance, hs_points_distance(curves, loops)) : distance;
 }
+
+GPtrArray *hs_points_ahead(const GPtrArray *loops, HsVec2 direction, double least) {
+  GPtrArray *ahead = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
+  for (guint l = 0; l < loops->len; l++) {
+    const GArray *loop = loops->pdata[l];
+    g_autoptr(GArray) kept = g_array_new(FALSE, FALSE, sizeof(HsVec2));
+    for (guint i = 0; i < loop->len; i++)
+      if (!(hs_dot(g_array_index(loop, HsVec2, i), direction) < least))
+        g_array_append_vals(kept, &g_array_index(loop, HsVec2, i), 1);
+    if (count_points(kept) > 0)
+      g_ptr_array_add(ahead, g_steal_pointer(&kept));
+  }
+  return ahead;
+}

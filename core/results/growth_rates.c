@@ -72,5 +72,7 @@ double predicted_rate(const Model *model, const HsRim *initial, int mode) {
     const HsCouplingOps *operations = coupling->plugin->operations;
     rate += operations->mode_rate ? operations->mode_rate(coupling->self, mode, radius, mobility) : NAN;
   }
-  return initial->n_loops > 1 || !model->scheme_vouches ? NAN : rate;
+  return initial->n_loops > 1 || model->gap.varies_in_place || model->gap.varies_in_time || !model->scheme_vouches
+             ? NAN
+             : rate;
 }

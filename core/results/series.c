@@ -2,6 +2,7 @@
 
 #include "rim/areas.h"
 #include "rim/rim.h"
+#include "state/drops.h"
 #include "state/state.h"
 
 #include <string.h>
@@ -74,6 +75,8 @@ static char **series_columns(const Model *model, int highest_mode) {
   for (int s = 0; s < (int)model->scalars->len; s++)
     if (declaration_at(model->scalars, s)->in_series)
       g_ptr_array_add(names, g_strdup(declaration_at(model->scalars, s)->name));
+  if (model->reports_volume)
+    g_ptr_array_add(names, g_strdup(VOLUME_COLUMN));
   g_ptr_array_add(names, NULL);
   return (char **)g_ptr_array_free(names, FALSE);
 }
@@ -116,12 +119,16 @@ void series_measure(Series *series, const HsState *state, const StepCounts *coun
   for (int s = 0; s < (int)model->scalars->len; s++)
     if (declaration_at(model->scalars, s)->in_series)
       *row++ = state->scalars[s];
+  if (series->has_volume)
+    *row = measure_volume(state);
 }
 
 Series series_new(const Model *model, int highest_mode) {
   char **columns = series_columns(model, highest_mode);
-  return (Series){
-      .n_modes = MAX(highest_mode - 1, 0), .columns = columns, .row = g_new0(double, g_strv_length(columns))};
+  return (Series){.n_modes = MAX(highest_mode - 1, 0),
+                  .has_volume = model->reports_volume,
+                  .columns = columns,
+                  .row = g_new0(double, g_strv_length(columns))};
 }
 
 void series_clear(Series *series) {

@@ -4,7 +4,8 @@
 #include "stepping/controller.h"
 
 typedef struct {
-  int n_modes;    /* how many Fourier modes are listed, from mode 2 */
+  int n_modes; /* how many Fourier modes are listed, from mode 2 */
+  gboolean has_volume;
   char **columns; /* the names of all the columns, ending in NULL */
   double *row;    /* the newest row, with NAN for an empty cell */
 } Series;

@@ -77,25 +77,39 @@ char *table_walls(const HsRim *rim) {
   return g_string_free(text, FALSE);
 }
 
-static char *header_with_masses(const Model *model, const char *columns) {
+static char *header_with_amounts(const Model *model, const char *columns) {
   GString *text = g_string_new(columns);
   for (int f = FIRST_DECLARED_FIELD; f < (int)model->fields->len; f++)
     if (declaration_at(model->fields, f)->has_mass)
       g_string_append_printf(text, "mass_%s,", declaration_at(model->fields, f)->name);
+  g_string_append(text, model->reports_volume ? VOLUME_COLUMN "," : "");
   return g_string_free(end_line(text), FALSE);
 }
 
+/* For each column that header_with_amounts() adds, an array by drop. */
+static GPtrArray *measure_amounts(const HsState *state) {
+  GPtrArray *amounts = g_ptr_array_new_with_free_func(g_free);
+  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
+    if (declaration_at(state->model->fields, f)->has_mass)
+      g_ptr_array_add(amounts, measure_drop_masses(state, f));
+  if (state->model->reports_volume)
+    g_ptr_array_add(amounts, measure_drop_volumes(state));
+  return amounts;
+}
+
+static void add_amounts(GString *text, const GPtrArray *amounts, int drop) {
+  for (guint k = 0; k < amounts->len; k++)
+    add_number(text, ((const double *)amounts->pdata[k])[drop]);
+}
+
 char *table_drops_header(const Model *model) {
-  return header_with_masses(model, "frame,time,drop,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,");
+  return header_with_amounts(model, "frame,time,drop,area,perimeter,centroid_x,centroid_y,velocity_x,velocity_y,");
 }
 
 char *table_drops(const HsState *state, const char *prefix) {
   const HsMesh *mesh = &state->mesh->view;
   g_autofree DropShape *shapes = measure_drops(mesh);
-  g_autoptr(GPtrArray) masses = g_ptr_array_new_with_free_func(g_free);
-  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
-    if (declaration_at(state->model->fields, f)->has_mass)
-      g_ptr_array_add(masses, measure_drop_masses(state, f));
+  g_autoptr(GPtrArray) amounts = measure_amounts(state);
   GString *text = g_string_new(NULL);
   for (int d = 0; d < mesh->n_drops; d++) {
     g_string_append_printf(text, "%s%d,", prefix, state->drop_numbers[d]);
@@ -103,8 +117,7 @@ char *table_drops(const HsState *state, const char *prefix) {
     add_number(text, shapes[d].perimeter);
     add_point(text, shapes[d].centroid);
     add_point(text, state->drop_velocity[d]);
-    for (guint m = 0; m < masses->len; m++)
-      add_number(text, ((const double *)masses->pdata[m])[d]);
+    add_amounts(text, amounts, d);
     end_line(text);
   }
   return g_string_free(text, FALSE);
@@ -120,7 +133,7 @@ char *table_change(const Change *change) {
 }
 
 char *table_branch_header(const Model *model) {
-  return header_with_masses(model, "point,value,speed,area,perimeter,unstable,kind,frequency,frame,");
+  return header_with_amounts(model, "point,value,speed,area,perimeter,unstable,kind,frequency,frame,");
 }
 
 char *table_point(const BranchPoint *point, gint64 frame) {
@@ -134,11 +147,8 @@ char *table_point(const BranchPoint *point, gint64 frame) {
   g_string_append_printf(text, "%d,%s,", point->unstable, point_kind_name(point->kind));
   add_number(text, point->frequency);
   add_number(text, (double)frame);
-  for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++)
-    if (declaration_at(state->model->fields, f)->has_mass) {
-      g_autofree double *masses = measure_drop_masses(state, f);
-      add_number(text, masses[0]);
-    }
+  g_autoptr(GPtrArray) amounts = measure_amounts(state);
+  add_amounts(text, amounts, 0);
   return g_string_free(end_line(text), FALSE);
 }
 

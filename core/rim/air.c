@@ -10,18 +10,32 @@
 #include "rim/rim.h"
 
 typedef struct {
-  double area;    /* positive if the cycle runs anticlockwise */
-  GArray *points; /* HsVec2: a polygon along the cycle */
-  gboolean has_port;
+  double area;       /* positive if the cycle runs anticlockwise */
+  GArray *points;    /* HsVec2: a polygon along the cycle */
+  GArray *dry_walls; /* DryWall */
+  gboolean is_vented;
   int owner; /* the cycle that is the outer boundary of the same body, or -1 in the open air */
   int body;  /* for an outer boundary, the index of its body; else -1 */
 } Cycle;
 
-static void cycle_clear(gpointer cycle) { g_array_unref(((Cycle *)cycle)->points); }
+static Cycle cycle_new(void) {
+  return (Cycle){.points = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
+                 .dry_walls = g_array_new(FALSE, FALSE, sizeof(DryWall)),
+                 .body = -1};
+}
 
-static void add_dry_wall(Cycle *cycle, const Chamber *chamber, int wall, double from, double length) {
+static void cycle_clear(gpointer data) {
+  Cycle *cycle = data;
+  g_array_unref(cycle->points);
+  g_array_unref(cycle->dry_walls);
+}
+
+/* Air is vented by a port, and by the end of a channel that follows the rim. */
+static void add_dry_wall(Cycle *cycle, const Chamber *chamber, DryWall dry, double from) {
   enum { POLYGON_POINTS = 200 };
-  const Path *path = chamber->walls->pdata[wall];
+  const Path *path = chamber->walls->pdata[dry.wall];
+  double length = dry.length;
+  g_array_append_val(cycle->dry_walls, dry);
   cycle->area += path_swept_area(path, from + length) - path_swept_area(path, from);
   for (int k = 0; k < POLYGON_POINTS; k++) {
     HsVec2 x = path_point(path, from + length * k / POLYGON_POINTS);
@@ -29,8 +43,8 @@ static void add_dry_wall(Cycle *cycle, const Chamber *chamber, int wall, double 
   }
   for (guint p = 0; p < chamber->sections->len; p++) {
     const WallSection *section = chamber_section(chamber, (int)p);
-    cycle->has_port |= section->wall == wall && section->port >= 0 &&
-                       path_ahead(path, from, (section->from + section->to) / 2) < length;
+    cycle->is_vented |= section->wall == dry.wall && (section->port >= 0 || section->is_moving_end) &&
+                        path_ahead(path, from, (section->from + section->to) / 2) < length;
   }
 }
 
@@ -48,12 +62,13 @@ static int follow_dry_wall(const HsRim *rim, int start, Cycle *cycle) {
       length = path_ahead(path, walls->along[start], walls->along[i]);
       end = i;
     }
-  add_dry_wall(cycle, walls->chamber, chamber_section(walls->chamber, section)->wall, walls->along[start], length);
+  DryWall dry = {.wall = chamber_section(walls->chamber, section)->wall, .start = start, .end = end, .length = length};
+  add_dry_wall(cycle, walls->chamber, dry, walls->along[start]);
   return end;
 }
 
 static void trace_cycle(const HsRim *rim, int first, int *cycle_of, GArray *cycles) {
-  Cycle cycle = {.points = g_array_new(FALSE, FALSE, sizeof(HsVec2)), .body = -1};
+  Cycle cycle = cycle_new();
   for (int i = first; cycle_of[i] < 0;) {
     cycle_of[i] = (int)cycles->len;
     g_array_append_val(cycle.points, rim->x[i]);
@@ -70,8 +85,9 @@ static void add_dry_walls(const HsRim *rim, GArray *cycles) {
   g_autofree gboolean *wet = rim_wet_walls(rim);
   for (guint w = 0; w < chamber->walls->len; w++)
     if (!wet[w]) {
-      Cycle cycle = {.points = g_array_new(FALSE, FALSE, sizeof(HsVec2)), .body = -1};
-      add_dry_wall(&cycle, chamber, (int)w, 0, path_period(chamber->walls->pdata[w]));
+      Cycle cycle = cycle_new();
+      DryWall dry = {.wall = (int)w, .start = -1, .end = -1, .length = path_period(chamber->walls->pdata[w])};
+      add_dry_wall(&cycle, chamber, dry, 0);
       g_array_append_val(cycles, cycle);
     }
 }
@@ -92,6 +108,16 @@ static void find_owners(int n, Cycle *cycles) {
       if (island->area <= 0 && inside[island - cycles] &&
           (island->owner < 0 || cycles[c].area < cycles[island->owner].area))
         island->owner = c;
+  }
+}
+
+static void add_to_body(struct HsRimWalls *walls, int body, const Cycle *cycle) {
+  walls->air_constant[body] += cycle->area;
+  walls->trapped[body] &= !cycle->is_vented;
+  for (guint k = 0; k < cycle->dry_walls->len; k++) {
+    DryWall dry = g_array_index(cycle->dry_walls, DryWall, k);
+    dry.body = body;
+    g_array_append_val(walls->dry_walls, dry);
   }
 }
 
@@ -121,16 +147,15 @@ static void find_air_bodies(HsRim *rim) {
     walls->trapped[body] = walls->chamber->traps_air;
     walls->air_constant[body] = -variable_part[body];
   }
+  walls->dry_walls = g_array_new(FALSE, FALSE, sizeof(DryWall));
   for (const Cycle *cycle = cycles; cycle < cycles + list->len; cycle++)
-    if (cycle->owner >= 0 && cycles[cycle->owner].body >= 0) {
-      walls->air_constant[cycles[cycle->owner].body] += cycle->area;
-      walls->trapped[cycles[cycle->owner].body] &= !cycle->has_port;
-    }
+    if (cycle->owner >= 0 && cycles[cycle->owner].body >= 0)
+      add_to_body(walls, cycles[cycle->owner].body, cycle);
 }
 
 void rim_set_walls(HsRim *rim, const Chamber *chamber, int *section, double *along) {
-  rim->walls = g_rc_box_new(struct HsRimWalls);
-  *rim->walls = (struct HsRimWalls){.chamber = chamber, .section = section, .along = along};
+  rim->walls = g_atomic_rc_box_new(struct HsRimWalls);
+  *rim->walls = (struct HsRimWalls){.chamber = chamber_ref(chamber), .section = section, .along = along};
   for (int i = 0; i < rim->n_nodes; i++)
     ((HsRimKind *)rim->kind)[i] = section[i] < 0 ? HS_RIM_FREE : chamber_section(chamber, section[i])->kind;
   find_air_bodies(rim);

@@ -17,6 +17,12 @@ gboolean *rim_wet_walls(const HsRim *rim) {
   return wet;
 }
 
+gboolean contact_is_on_moving_end(const HsRim *rim, int node) {
+  return hs_rim_is_contact(rim, node) &&
+         chamber_section(rim->walls->chamber, MAX(rim->walls->section[node], rim->walls->section[rim->previous[node]]))
+             ->is_moving_end;
+}
+
 WallPoint contact_wall_point(const HsRim *rim, int node) {
   const struct HsRimWalls *walls = rim->walls;
   int section = walls->section[contact_starts_arc(rim, node) ? rim->previous[node] : node];
@@ -52,6 +58,12 @@ SectionEnd contact_section_end(const HsRim *rim, int node, gboolean wet) {
                       .beyond = chamber_next_section(chamber, on_wall.section, step),
                       .step = step};
 }
+
+gboolean hs_rim_is_held(const HsRim *rim, int node) {
+  return hs_rim_is_contact(rim, node) && !contact_is_on_moving_end(rim, node);
+}
+
+HsVec2 hs_rim_chamber_travel(const HsRim *rim) { return chamber_travel(rim_chamber(rim)); }
 
 HsVec2 hs_rim_wall_tangent(const HsRim *rim, int node) { return contact_wall_point(rim, node).tangent; }
 

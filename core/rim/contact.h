@@ -9,6 +9,15 @@ gboolean *rim_wet_walls(const HsRim *rim);
 /* Whether an arc of the free rim starts at this contact point. If not, an arc ends there. */
 static inline gboolean contact_starts_arc(const HsRim *rim, int node) { return rim->kind[node] == HS_RIM_FREE; }
 
+/* Whether a node is a contact point on an end of a channel that follows the rim. */
+gboolean contact_is_on_moving_end(const HsRim *rim, int node);
+
+/* The angle that a contact point tends to. It is the chamber's, except on a moving end, which is no true wall, and
+ * which the rim crosses at right angles. */
+static inline double contact_angle_at(const HsRim *rim, int node, double of_chamber) {
+  return contact_is_on_moving_end(rim, node) ? G_PI / 2 : of_chamber;
+}
+
 /* The present position of a contact point on its section of wall. Of the parameters that differ by whole periods, the
  * result has the one nearest to the node's parameter when the rim was discretised. */
 WallPoint contact_wall_point(const HsRim *rim, int node);

@@ -52,7 +52,7 @@ void rim_weak_curvature(const HsRim *rim, double contact_angle, double *curvatur
   hs_rim_tension_loads(rim, area_gradient, curvature);
   for (int i = 0; i < rim->n_nodes; i++) {
     if (hs_rim_is_contact(rim, i))
-      curvature[i] -= (contact_starts_arc(rim, i) ? 1 : -1) * cos(contact_angle);
+      curvature[i] -= (contact_starts_arc(rim, i) ? 1 : -1) * cos(contact_angle_at(rim, i, contact_angle));
     if (hs_rim_is_free(rim, i))
       curvature[i] /= hs_dot(area_gradient[i], direction_of(rim, area_gradient, i));
   }

@@ -32,6 +32,16 @@ Sizes *edge_sizes_from_spacing(const HsRim *rim, const double *spacing, double l
   return sizes;
 }
 
+Sizes *edge_sizes_of_rim(const HsRim *rim) {
+  g_autofree double *spacing = g_new0(double, rim->n_nodes);
+  double longest = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    spacing[i] = fmax(hs_rim_resolution(rim, i), hs_rim_resolution(rim, rim->previous[i]));
+    longest = fmax(longest, rim->order * spacing[i]);
+  }
+  return edge_sizes_from_spacing(rim, spacing, longest);
+}
+
 Sizes *edge_sizes_even(RimGeometry geometry, double length, double longest) {
   const GArray *arcs = geometry.arcs;
   Sizes *sizes = sizes_of_chamber(geometry.chamber, geometry.order, fmax(longest, LARGEST_OVER_EVEN_SIZE * length));
@@ -195,7 +205,7 @@ HsRim *discretize_arcs(RimGeometry geometry, Sizes *sizes, int **arc_of_node) {
   return rim;
 }
 
-HsRim *discretize_again(const HsRim *rim, Sizes *sizes, GError **error) {
+HsRim *discretize_again(const HsRim *rim, Sizes *sizes, const GapProfile *gap, GError **error) {
   g_autoptr(GArray) arcs = arcs_of_rim(rim);
   g_autofree gboolean *wet = rim_wet_walls(rim);
   g_autoptr(HsRim) new_rim = discretize_arcs(
@@ -204,5 +214,5 @@ HsRim *discretize_again(const HsRim *rim, Sizes *sizes, GError **error) {
     hs_fail(error, HS_ERROR_FAILED, "the new rim does not lie on the walls as the old one does");
     return NULL;
   }
-  return rim_match_areas(new_rim, rim, error) ? g_steal_pointer(&new_rim) : NULL;
+  return rim_match_volumes(new_rim, rim, gap, error) ? g_steal_pointer(&new_rim) : NULL;
 }

@@ -2,10 +2,14 @@
 #pragma once
 
 #include "chamber/chamber.h"
+#include "rim/gap_integrals.h"
 
 /* The size function for rim edges, from a `spacing` at the nodes of a rim and from the chamber's own sources. At a
  * contact point, the size is also limited to the length of the wetted wall. No size is above `longest`. */
 Sizes *edge_sizes_from_spacing(const HsRim *rim, const double *spacing, double longest);
+
+/* The size function of the edges that a rim has. */
+Sizes *edge_sizes_of_rim(const HsRim *rim);
 
 /* The curves that a rim is to follow, and how to place nodes on them. */
 typedef struct {
@@ -25,5 +29,5 @@ Sizes *edge_sizes_even(RimGeometry geometry, double length, double longest);
  * nodes. */
 HsRim *discretize_arcs(RimGeometry geometry, Sizes *sizes, int **arc_of_node);
 
-/* A new rim along the curves through the nodes of another, with these sizes and the same areas. */
-HsRim *discretize_again(const HsRim *rim, Sizes *sizes, GError **error);
+/* A new rim along the curves through the nodes of another, with these sizes and the same volumes. */
+HsRim *discretize_again(const HsRim *rim, Sizes *sizes, const GapProfile *gap, GError **error);

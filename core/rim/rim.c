@@ -1,6 +1,8 @@
 /* The numbering and the storage of a rim's nodes. */
 #include "rim/rim.h"
 
+#include "chamber/channel.h"
+
 #include <string.h>
 
 HsRim *rim_new(int order, int n_loops, const int *counts) {
@@ -38,17 +40,41 @@ HsRim *rim_copy(const HsRim *rim) {
   copy->n_air = rim->n_air;
   copy->air = rim->air;
   copy->trapped = rim->trapped;
-  copy->walls = rim->walls ? g_rc_box_acquire(rim->walls) : NULL;
+  copy->walls = rim_walls_ref(rim->walls);
   return copy;
 }
 
 static void walls_clear(gpointer data) {
   struct HsRimWalls *walls = data;
+  chamber_unref((Chamber *)walls->chamber);
+  if (walls->owner) {
+    rim_walls_unref(walls->owner);
+    return;
+  }
+  g_array_unref(walls->dry_walls);
   g_free(walls->section);
   g_free(walls->along);
   g_free(walls->air);
   g_free(walls->trapped);
   g_free(walls->air_constant);
+}
+
+struct HsRimWalls *rim_walls_ref(struct HsRimWalls *walls) {
+  return walls ? g_atomic_rc_box_acquire(walls) : NULL;
+}
+
+void rim_walls_unref(struct HsRimWalls *walls) {
+  if (walls)
+    g_atomic_rc_box_release_full(walls, walls_clear);
+}
+
+struct HsRimWalls *rim_walls_moved(struct HsRimWalls *walls, double travel) {
+  struct HsRimWalls *moved = g_atomic_rc_box_dup(sizeof *walls, walls);
+  Channel channel = walls->chamber->channel;
+  channel.travel = travel;
+  moved->chamber = channel_chamber(&channel);
+  moved->owner = rim_walls_ref(walls->owner ? walls->owner : walls);
+  return moved;
 }
 
 void rim_free(HsRim *rim) {
@@ -58,8 +84,7 @@ void rim_free(HsRim *rim) {
   g_free((gpointer)rim->next);
   g_free((gpointer)rim->previous);
   g_free((gpointer)rim->kind);
-  if (rim->walls)
-    g_rc_box_release_full(rim->walls, walls_clear);
+  rim_walls_unref(rim->walls);
   g_free(rim);
 }
 

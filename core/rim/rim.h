@@ -3,6 +3,13 @@
 
 #include "chamber/chamber.h"
 
+/* A stretch of dry wall that bounds a body of air. */
+typedef struct {
+  int body, wall;
+  int start, end; /* the contact points at its ends, or -1 if the whole wall is dry */
+  double length;  /* in the wall's parameter, when the rim was discretised */
+} DryWall;
+
 /* How a rim lies on the chamber's walls. The structure is counted by reference, and shared by the copies of a rim. */
 struct HsRimWalls {
   const Chamber *chamber;
@@ -10,10 +17,19 @@ struct HsRimWalls {
   /* By node on a wall: the wall's parameter there when the rim was discretised. From one contact point to the next it
    * increases without wrapping round at the period. */
   double *along;
-  int *air;             /* the storage of HsRim's `air` */
-  gboolean *trapped;    /* the storage of HsRim's `trapped` */
-  double *air_constant; /* by body of air: the part of its area that does not depend on the nodes */
+  int *air;                 /* the storage of HsRim's `air` */
+  gboolean *trapped;        /* the storage of HsRim's `trapped` */
+  double *air_constant;     /* by body of air: the part of its area that does not depend on the nodes */
+  GArray *dry_walls;        /* DryWall */
+  struct HsRimWalls *owner; /* the structure whose arrays these are, if this is a copy in a chamber that has moved */
 };
+
+/* These two accept NULL. */
+struct HsRimWalls *rim_walls_ref(struct HsRimWalls *walls);
+void rim_walls_unref(struct HsRimWalls *walls);
+
+/* A copy of the walls, in a channel whose ends have moved together. See chamber/channel.h. */
+struct HsRimWalls *rim_walls_moved(struct HsRimWalls *walls, double travel);
 
 /* `counts` gives each loop's number of nodes. The positions are left to fill, through rim_positions(). */
 HsRim *rim_new(int order, int n_loops, const int *counts);

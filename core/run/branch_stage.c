@@ -7,6 +7,7 @@
 #include "base/log.h"
 #include "rim/rim.h"
 #include "state/state.h"
+#include "study/study.h"
 
 #include <string.h>
 
@@ -76,7 +77,20 @@ static HsIndicators *check_point_resolution(const BranchStage *stage, StepMap *m
   return indicators;
 }
 
-static gboolean record_point(const BranchStage *stage, const Point *point, const GArray *modes, GError **error) {
+/* The simulation's state keeps the model of the run's study, which outlives those along the branch. But the gap may
+ * depend on the key, so a point is measured and remeshed with its own model. Returns the model that the state had. */
+static const Model *swap_model(HsState *state, const Model *model) {
+  const Model *before = state->model;
+  state->model = model;
+  return before;
+}
+
+static const Model *model_at(StepMap *map, const Point *point) {
+  return &step_map_study(map, point->z, NULL)->study->model;
+}
+
+static gboolean record_point(const BranchStage *stage, StepMap *map, const Point *point, const GArray *modes,
+                             GError **error) {
   Branch *branch = stage->context.branch;
   const Spectrum *spectrum = point->spectrum;
   BranchPoint record = {.number = (int)branch->n_points,
@@ -89,7 +103,10 @@ static gboolean record_point(const BranchStage *stage, const Point *point, const
                         .modes = (const Eigenfunction *)modes->data};
   if (branch->n_points == 0 && stage->output->recorder)
     branch->first_frame = recorder_n_frames(stage->output->recorder);
-  if (!output_point(stage->output, stage->simulation, record, error))
+  const Model *of_run = swap_model(stage->simulation->state, model_at(map, point));
+  gboolean is_written = output_point(stage->output, stage->simulation, record, error);
+  swap_model(stage->simulation->state, of_run);
+  if (!is_written)
     return FALSE;
   if (branch->n_points == 0)
     g_array_append_vals(branch->first_eigenvalues, record.eigenvalues, record.n_eigenvalues);
@@ -106,10 +123,13 @@ static gboolean record_point(const BranchStage *stage, const Point *point, const
 
 /* Remeshes if the remesher asks for that, and transfers the branch's direction to the new mesh. Returns whether the
  * mesh has changed. */
-static gboolean remesh_point(const BranchStage *stage, const HsIndicators *indicators) {
+static gboolean remesh_point(const BranchStage *stage, const Model *model, const HsIndicators *indicators) {
+  const Model *of_run = swap_model(stage->simulation->state, model);
   HsState *state = simulation_remesh(stage->simulation, indicators);
+  swap_model(stage->simulation->state, of_run);
   if (!state)
     return FALSE;
+  swap_model(state, of_run);
   GArray *direction = stage->context.branch->direction;
   if (direction->len > 0) {
     const double *peaks = stage->context.field_peaks;
@@ -128,12 +148,12 @@ static gboolean check_state(const HsState *state, GError **error) {
   if (state->mesh->view.n_drops > 1)
     return hs_fail(error, HS_ERROR_FAILED, "an analysis follows one drop, and the run ends with %d",
                    state->mesh->view.n_drops);
-  return rim_count_free_nodes(state_rim(state)) == state_rim(state)->n_nodes ||
-         hs_fail(error, HS_ERROR_FAILED, "an analysis cannot follow a fluid that wets the walls of a chamber");
+  return rim_count_free_nodes(state_rim(state)) > 0 ||
+         hs_fail(error, HS_ERROR_FAILED, "an analysis needs a free rim, and the fluid fills its chamber");
 }
 
-/* Returns the steady state that has the areas and masses of the run's last one, and sets `map` to the step map in whose
- * coordinates it is given. */
+/* Returns the steady state that has the volumes and masses of the run's last one, and sets `map` to the step map in
+ * whose coordinates it is given. */
 static Point *find_steady_state(const BranchStage *stage, const HsState *last, StepMap **map, GError **error) {
   for (int restarts = 0; restarts < MOST_RESTARTS; restarts++) {
     g_clear_pointer(map, step_map_free);
@@ -146,7 +166,7 @@ static Point *find_steady_state(const BranchStage *stage, const HsState *last, S
       return g_steal_pointer(&point);
     g_autoptr(HsIndicators) indicators =
         indicators_new(stage->simulation->state, NULL, stepper_forcing(step_map_study(*map, point->z, NULL)->stepper));
-    remesh_point(stage, indicators);
+    remesh_point(stage, model_at(*map, point), indicators);
   }
   hs_fail(error, HS_ERROR_FAILED, NO_STEADY_STATE "Newton's method takes the rim ever further away");
   return NULL;
@@ -169,22 +189,36 @@ static gboolean find_and_adapt_first_point(const BranchStage *stage, const HsSta
     if (!indicators)
       return FALSE;
     if (round < (stage->simulation->remeshing.policy->adapts ? MOST_FIRST_MESHES : MOST_FIRST_MESHES_UNADAPTED) &&
-        remesh_point(stage, indicators))
+        remesh_point(stage, model_at(map, point), indicators))
       continue;
     log_add_all(stage->simulation->log, log);
     stage->context.branch->is_complete = !key;
-    return record_point(stage, point, modes, error) && (!key || continuation_begin(map, point, error));
+    return record_point(stage, map, point, modes, error) && (!key || continuation_begin(map, point, error));
   }
+}
+
+static void add_advice(const HsState *last, GError *error) {
+  if (!g_str_has_prefix(error->message, NO_STEADY_STATE) || last->model->ports->len == 0 ||
+      chamber_follows(rim_chamber(state_rim(last))))
+    return;
+  g_autofree char *cause = error->message;
+  error->message = g_strconcat(cause, "; for a state that travels along a channel, set chamber.follow: true", NULL);
 }
 
 /* If no steady state is found, the results end with the last state of the time loop, and not with an iterate of the
  * search. */
 static gboolean find_first_point(const BranchStage *stage, GError **error) {
   g_autoptr(HsState) last = state_copy(stage->simulation->state);
-  if (check_state(last, error) && find_and_adapt_first_point(stage, last, error))
+  HsState *adjusted = simulation_adjust_tail(stage->simulation, TRUE);
+  if (adjusted)
+    simulation_adopt(stage->simulation, adjusted);
+  g_autoptr(HsState) guess = state_copy(stage->simulation->state);
+  if (check_state(guess, error) && find_and_adapt_first_point(stage, guess, error))
     return TRUE;
-  if (stage->context.branch->n_points == 0)
+  if (stage->context.branch->n_points == 0) {
+    add_advice(last, *error);
     simulation_adopt(stage->simulation, g_steal_pointer(&last));
+  }
   return FALSE;
 }
 
@@ -201,10 +235,10 @@ static gboolean find_next_points(const BranchStage *stage, GError **error) {
     g_autoptr(GArray) modes = adopt_point(stage, map, point, error) ? eigenfunctions_of(map, point, error) : NULL;
     g_autoptr(HsIndicators) indicators =
         modes ? check_point_resolution(stage, map, point, modes, stage->simulation->log, error) : NULL;
-    if (!indicators || !record_point(stage, point, modes, error))
+    if (!indicators || !record_point(stage, map, point, modes, error))
       return FALSE;
     if (k + 1 == points->len && !branch->is_complete)
-      remesh_point(stage, indicators);
+      remesh_point(stage, model_at(map, point), indicators);
   }
   return points != NULL;
 }

@@ -1,5 +1,6 @@
 #include "run/output.h"
 
+#include "results/shown.h"
 #include "state/state.h"
 
 void output_prepare(Output *output, const Model *model, int highest_mode, HsList monitors) {
@@ -36,7 +37,8 @@ gboolean output_step(Output *output, Simulation *simulation, GError **error) {
 }
 
 static void show_monitors(Output *output, Simulation *simulation, gboolean finishing) {
-  const HsFrame frame = {.state = simulation->state,
+  g_autoptr(ShownState) shown = shown_state_new(simulation->state);
+  const HsFrame frame = {.state = &shown->state,
                          .index = recorder_n_frames(output->recorder) - 1,
                          .step = simulation->controller.counts.accepted,
                          .n_columns = (int)g_strv_length(output->series.columns),
@@ -54,7 +56,8 @@ gboolean output_frame(Output *output, Simulation *simulation, GError **error) {
   if (!output->recorder)
     return TRUE;
   double since = seconds_now();
-  if (!recorder_add_frame(output->recorder, simulation->state, simulation->controller.counts.accepted, error))
+  g_autoptr(ShownState) shown = shown_state_new(simulation->state);
+  if (!recorder_add_frame(output->recorder, &shown->state, simulation->controller.counts.accepted, error))
     return FALSE;
   timers_add(&simulation->costs.timers, PHASE_OUTPUT, &since);
   show_monitors(output, simulation, FALSE);

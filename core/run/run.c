@@ -90,6 +90,13 @@ static gboolean is_restart_point(const HsRun *run, gboolean remeshed) {
           (remeshed || simulation->controller.counts.accepted % interval == 0 || time_stage_is_over(simulation)));
 }
 
+/* A run that began without the column of volumes goes on without it. */
+static void archive_columns(Model *model, Archive *archive) {
+  gint64 has_volume = model->reports_volume && !archive_is_loading(archive);
+  archive_integer(archive, "has_volume_column", &has_volume, OPTIONAL_KEY);
+  model->reports_volume &= has_volume != 0;
+}
+
 /* Takes a checkpoint at a restart point, and saves the newest one unless the disk has been slow. */
 static gboolean keep_checkpoint(HsRun *run, gboolean is_restart, GError **error) {
   Recorder *recorder = run->output.recorder;
@@ -99,6 +106,7 @@ static gboolean keep_checkpoint(HsRun *run, gboolean is_restart, GError **error)
     simulation_save(&run->simulation, archive);
     growth_rates_archive(&run->output.growth_rates, archive);
     branch_archive(&run->branch, archive);
+    archive_columns(&run->study->model, archive);
     recorder_take_checkpoint(recorder, archive);
   }
   gboolean saved = !recorder || recorder_save_checkpoint(recorder, FALSE, error);
@@ -172,6 +180,8 @@ static gboolean start(HsRun *run, const char *directory, HsStart how, GError **e
   /* The stored study names the folder that it is in, so that running it again can replace no other. */
   if (directory)
     study_set_directory(run->study, directory);
+  if (checkpoint)
+    archive_columns(&run->study->model, checkpoint);
   output_prepare(output, &run->study->model, run->study->settings.output.modes, run->study->settings.monitors);
   if (!(checkpoint ? resume(run, checkpoint, error) : start_afresh(run, error)))
     return FALSE;

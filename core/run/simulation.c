@@ -1,9 +1,11 @@
 #include "run/simulation.h"
 
+#include "adaptation/tail.h"
 #include "base/log.h"
 #include "mesh/storage.h"
 #include "results/checkpoint.h"
 #include "rim/areas.h"
+#include "state/drops.h"
 #include "state/state.h"
 #include "study/study.h"
 
@@ -36,12 +38,23 @@ void simulation_begin(Simulation *simulation, const MeshPolicy *policy) {
   simulation->resolution = resolution_history_new(policy, state);
   simulation->changes = changes_new(state);
   simulation->initial_area = rim_reported_area(state_rim(state));
+  simulation->initial_volume = measure_volume(state);
 }
 
 HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicators) {
   const RemeshQuery query = {
       .state = simulation->state, .indicators = indicators, .stepper = simulation->stepper, .log = simulation->log};
   return remesh_if_due(&simulation->remeshing, &query, &simulation->controller);
+}
+
+HsState *simulation_adjust_tail(Simulation *simulation, gboolean is_urgent) {
+  HsState *state = tail_adjust(simulation->state, simulation->remeshing.policy, is_urgent);
+  if (!state)
+    return NULL;
+  g_autofree double *areas = rim_loop_areas(state_rim(state));
+  g_array_append_vals(g_array_set_size(simulation->changes.initial_loop_areas, 0), areas, state_rim(state)->n_loops);
+  remeshing_restart(&simulation->remeshing);
+  return state;
 }
 
 static void archive_parts(Simulation *simulation, Archive *archive) {
@@ -54,6 +67,7 @@ static void archive_parts(Simulation *simulation, Archive *archive) {
   neck_archive(&simulation->neck, archive);
   changes_archive(&simulation->changes, archive);
   archive_real(archive, "initial_area", &simulation->initial_area, REQUIRED_KEY);
+  archive_real(archive, "initial_volume", &simulation->initial_volume, OPTIONAL_KEY);
 }
 
 void simulation_save(Simulation *simulation, Archive *archive) {

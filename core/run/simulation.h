@@ -23,7 +23,7 @@ typedef struct {
   NeckHistory neck;
   Approaches approaches;
   ChangeHistory changes;
-  double initial_area;
+  double initial_area, initial_volume;
 } Simulation;
 
 /* A simulation that has no state yet. Its clock starts now. */
@@ -39,6 +39,9 @@ void simulation_begin(Simulation *simulation, const MeshPolicy *policy);
 /* Asks the remesher, and returns the state on the new mesh, or NULL. `indicators` is NULL unless they have just been
  * computed. */
 HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicators);
+
+/* Moves the rear end of a channel that follows a finger, if that is due. Returns the state on the new mesh, or NULL. */
+HsState *simulation_adjust_tail(Simulation *simulation, gboolean is_urgent);
 
 void simulation_save(Simulation *simulation, Archive *archive);
 gboolean simulation_load(Simulation *simulation, const HsStudy *study, Archive *archive, GError **error);

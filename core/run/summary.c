@@ -2,11 +2,14 @@
 
 #include "base/log.h"
 #include "base/versions.h"
+#include "chamber/channel.h"
 #include "config.h"
 #include "results/json.h"
 #include "results/point.h"
 #include "rim/air.h"
 #include "rim/areas.h"
+#include "rim/rim.h"
+#include "state/drops.h"
 #include "state/state.h"
 
 const char *hs_status_name(HsStatus status) {
@@ -108,6 +111,18 @@ static JsonArray *list_of(char **texts) {
   return list;
 }
 
+static void put_channel(JsonObject *summary, const HsRim *rim) {
+  const Channel *channel = &rim_chamber(rim)->channel;
+  if (!chamber_follows(rim_chamber(rim)))
+    return;
+  JsonObject *entry = json_add_object(summary, "channel");
+  json_put_number(entry, "axis_x", channel->axis.x);
+  json_put_number(entry, "axis_y", channel->axis.y);
+  json_put_number(entry, "travel", channel->travel);
+  if (isfinite(channel_cut(channel, rim)))
+    json_put_number(entry, "cut", channel_cut(channel, rim));
+}
+
 char *summary_text(const SummarySources *sources) {
   const Outcome *outcome = sources->outcome;
   const Simulation *simulation = sources->simulation;
@@ -143,11 +158,14 @@ char *summary_text(const SummarySources *sources) {
   if (sources->threads_held_by)
     json_object_set_array_member(summary, "threads_held_by", list_of(sources->threads_held_by));
   json_put_number(summary, "area_drift", rim_reported_area(&mesh->rim) / simulation->initial_area - 1);
+  if (state->model->reports_volume && !sources->analysis)
+    json_put_number(summary, "volume_drift", measure_volume(state) / simulation->initial_volume - 1);
   json_put_number(summary, "initial_radius", domain_radius(sources->domain, simulation->initial_area));
   json_put_number(summary, "area_error", state->area_error);
   if (simulation->controller.disturbance.largest > 0)
     json_put_number(summary, "estimated_error_over_accuracy", simulation->controller.disturbance.largest);
   json_put_number(summary, "speed", hs_norm(state->drop_velocity[mesh->n_drops]));
+  put_channel(summary, &mesh->rim);
   put_changes(summary, state, &simulation->changes);
   if (sources->analysis)
     put_analysis(summary, sources->analysis);

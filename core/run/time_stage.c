@@ -74,7 +74,9 @@ StepOutcome time_stage_step(Simulation *simulation, Event *event, GError **error
                              .policy = simulation->remeshing.policy,
                              .log = simulation->log,
                              .event = event};
-  HsState *renewed = change_topology(simulation, &step, error);
+  HsState *renewed = simulation_adjust_tail(simulation, FALSE);
+  if (!renewed)
+    renewed = change_topology(simulation, &step, error);
   if (!renewed && !*error)
     renewed = stop_or_remesh(simulation, &step, error);
   if (renewed) {

@@ -2,6 +2,7 @@
 
 #include "model/equations.h"
 #include "quadrature/drift.h"
+#include "rim/contact.h"
 #include "rim/rim.h"
 #include "species/sources.h"
 #include "species/transport.h"
@@ -33,11 +34,19 @@ gboolean impose_inlet_value(const Equation *equation, const HsStep *step, HsStat
   return TRUE;
 }
 
+/* Where fluid enters through the far circle, or the end of a channel moves into it, it brings the value that the field
+ * has there. Only fluid that enters through a true port brings none. */
 double port_outflow(const Equation *equation, const HsStep *step, int node) {
-  double outflow = -step->forcing->port_inflow[node];
-  /* Fluid that enters through the far circle brings the value that the field has there. */
-  outflow = rim_is_far(&step->mesh->rim, node) ? outflow : fmax(outflow, 0);
-  return equation->support == IN_BULK && !equation->terms.steady ? step->dt * equation->terms.carried * outflow : 0;
+  const HsRim *rim = &step->mesh->rim;
+  const HsForcing *forcing = step->forcing;
+  if (equation->terms.steady)
+    return 0;
+  if (equation->support == ON_RIM)
+    return contact_is_on_moving_end(rim, node)
+               ? step->dt * hs_cross(hs_rim_wall_tangent(rim, node), forcing->end_velocity)
+               : 0;
+  double outflow = -equation->terms.carried * forcing->port_inflow[node] - forcing->end_inflow[node];
+  return step->dt * (forcing->port_inflow[node] > 0 && !rim_is_far(rim, node) ? fmax(outflow, 0) : outflow);
 }
 
 /* The penalty that keeps an inlet value, over the size of the other terms of its equation. */
@@ -111,6 +120,7 @@ double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, c
                                  .step = step,
                                  .motion = motion,
                                  .mesh = mesh,
+                                 .time = next->time,
                                  .drift = drift,
                                  .values = next->fields[species->field]};
     transport_assemble(&transport, group->matrices[equation->support],

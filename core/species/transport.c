@@ -7,15 +7,20 @@
  *
  * For c = 1 in the bulk and no drift, the left side should equal b (s, q) + (1 - b) <w.n, q>. A step misses that by a
  * small defect, since its flux is free of divergence on the old mesh and is tested on the new. The defect would put
- * noise into every field, so it is measured at each node and cancelled. */
+ * noise into every field, so it is measured at each node and cancelled.
+ *
+ * In a gap h that varies from place to place, it is c / h that diffusion evens out and that the flow carries. The
+ * second term is then D (h grad(c / h), grad q), and the defect is that of c = h. */
 #include "species/transport.h"
 
 #include "element/element.h"
 #include "fem/integrals.h"
 #include "model/equations.h"
+#include "model/gap.h"
 #include "rim/rim.h"
 #include "solver/vector.h"
 #include "species/stabilize.h"
+#include "state/state.h"
 
 #include <string.h>
 
@@ -25,8 +30,17 @@ typedef struct {
   double *load, *defect;
   const HsVec2 *moves;   /* by node: the mesh's displacement in the step; NULL for a steady field */
   const HsVec2 *normals; /* by rim node, and zero at a port; NULL if the field can form no layer on the rim */
+  const double *gaps;    /* by node, on the new mesh; NULL if the gap is uniform, or for a field on the rim */
   double *viscosity;     /* dt times the diffusivity that stabilisation adds, by point; NULL while there is none */
 } Assembly;
+
+/* The gap at the nodes of a mesh. Where it is not positive, the field's values will not be finite, and the step fails.
+ * The caller frees the array. */
+static double *gaps_on(const Transport *transport, const HsMesh *mesh, double time) {
+  double *gaps = g_new0(double, mesh->n_nodes);
+  gap_at_points(transport->step->state->model, mesh->n_nodes, mesh->x, time, gaps, NULL);
+  return gaps;
+}
 
 /* The displacement of the field relative to the mesh in this step, at an element's points, not counting the drift. */
 static void find_displacements(const Transport *transport, const Assembly *assembly, const Element *element, int e,
@@ -81,6 +95,33 @@ static void thicken_layer(const Assembly *assembly, const HsMesh *mesh, const El
   }
 }
 
+/* Adds (h displacement, grad q) to the defect. */
+static void add_carried_volume(const Assembly *assembly, const Element *cell, const HsVec2 *displacements) {
+  double gaps[MAX_POINTS_PADDED];
+  HsVec2 carried[MAX_POINTS_PADDED];
+  if (assembly->gaps)
+    element_values(cell, assembly->gaps, gaps);
+  for (int k = 0; assembly->gaps && k < cell->n_points; k++)
+    carried[k] = hs_scale(gaps[k], displacements[k]);
+  element_test_gradients(cell, assembly->gaps ? carried : displacements, assembly->defect);
+}
+
+static void set_diffusion(const Assembly *assembly, const Element *element, int e, double *diffusion,
+                          ElementMatrix *block) {
+  double gaps[MAX_POINTS_PADDED];
+  if (assembly->gaps)
+    element_values(element, assembly->gaps, gaps);
+  for (int k = 0; assembly->gaps && k < element->n_points; k++) {
+    diffusion[k] *= gaps[k];
+    if (assembly->viscosity)
+      assembly->viscosity[(gsize)e * element->n_points + k] *= gaps[k];
+  }
+  element_set_diffusion(element, diffusion, block);
+  for (int a = 0; assembly->gaps && a < element->n_nodes; a++)
+    for (int b = 0; b < element->n_nodes; b++)
+      block->entries[a * block->stride + b] /= assembly->gaps[element->nodes[b]];
+}
+
 static void assemble_element(const Transport *transport, Assembly *assembly, int e) {
   double dt = transport->motion ? transport->step->dt : 1, diffusion[MAX_POINTS_PADDED];
   Element element;
@@ -88,7 +129,7 @@ static void assemble_element(const Transport *transport, Assembly *assembly, int
   HsVec2 displacements[MAX_POINTS_PADDED];
   find_displacements(transport, assembly, &element, e, displacements);
   if (transport->motion && transport->equation->support == IN_BULK)
-    element_test_gradients(&element, displacements, assembly->defect);
+    add_carried_volume(assembly, &element, displacements);
   if (transport->drift)
     vector_add(2 * element.n_points, &displacements->x, dt, &transport->drift[(gsize)e * element.n_points].x);
 
@@ -99,7 +140,7 @@ static void assemble_element(const Transport *transport, Assembly *assembly, int
   add_viscosity(transport, assembly, &element, e, displacements, diffusion);
 
   ElementMatrix block;
-  element_set_diffusion(&element, diffusion, &block);
+  set_diffusion(assembly, &element, e, diffusion, &block);
   if (transport->motion || transport->drift) {
     vector_scale(2 * element.n_points, &displacements->x, -1);
     element_add_advection(&element, transport->motion ? 1 : 0, displacements, &block);
@@ -124,27 +165,61 @@ static void add_swept_area(const HsRim *before, const HsRim *after, double facto
   }
 }
 
-/* Adds the defect times c to the load, where `defect` arrives with its term (displacement, grad q) alone. This changes
- * each drop's mass slightly, and that change is removed in proportion to the magnitudes of the nodal masses. */
-static void cancel_defect(const Transport *transport, const double *old_masses, double *defect, double *load) {
+/* The integral of each test function times the gap, or times 1 if `gaps` is NULL. The caller frees the array. */
+static double *volumes_in(const HsMesh *mesh, const double *gaps) {
+  if (!gaps)
+    return node_volumes(mesh, IN_BULK);
+  double *volumes = g_new0(double, mesh->n_nodes);
+  add_mass_product(mesh, IN_BULK, 1, gaps, volumes);
+  return volumes;
+}
+
+/* Completes the defect, which arrives with its term (h displacement, grad q) alone. Both meshes are taken in the gap of
+ * the step's end, since the forcing's inflow has the motion of the plates. */
+static void complete_defect(const Transport *transport, const Assembly *assembly) {
   const HsMesh *mesh = transport->mesh;
   const HsStep *step = transport->step;
-  double carried = transport->equation->terms.carried;
-  g_autofree double *before = node_volumes(step->mesh, IN_BULK), *after = node_volumes(mesh, IN_BULK);
-  for (int i = 0; i < mesh->n_nodes; i++)
-    defect[i] = after[i] - before[i] - defect[i];
+  const double *gaps = assembly->gaps ? step->forcing->gap : NULL, carried = transport->equation->terms.carried;
+  g_autofree double *before = volumes_in(step->mesh, gaps), *after = volumes_in(mesh, assembly->gaps),
+                    *expected = g_new0(double, mesh->n_nodes);
   if (carried != 1)
-    add_swept_area(&step->mesh->rim, &mesh->rim, carried - 1, defect);
-  g_autofree double *gained = g_new0(double, mesh->n_drops), *absolute_mass = g_new0(double, mesh->n_drops);
+    add_swept_area(&step->mesh->rim, &mesh->rim, 1 - carried, expected);
+  vector_add(mesh->n_nodes, expected, carried * step->dt, step->forcing->inflow);
+  vector_add(mesh->rim.n_nodes, expected, carried * step->dt, step->forcing->end_inflow);
+  for (int i = 0; i < mesh->n_nodes; i++)
+    assembly->defect[i] = after[i] - before[i] - assembly->defect[i] - (gaps ? gaps[i] : 1) * expected[i];
+}
+
+/* Adds the defect times c / h to the load. This changes each drop's mass slightly, and that change is removed in
+ * proportion to the magnitudes of the nodal masses. */
+static void cancel_defect(const Transport *transport, const Assembly *assembly, const double *old_masses) {
+  const HsMesh *mesh = transport->mesh;
+  complete_defect(transport, assembly);
+  g_autofree double *gained = g_new0(double, mesh->n_drops), *absolute_mass = g_new0(double, mesh->n_drops),
+                    *old_gaps =
+                        assembly->gaps ? gaps_on(transport, transport->step->mesh, transport->step->time) : NULL;
   for (int i = 0; i < mesh->n_nodes; i++) {
-    defect[i] -= carried * step->dt * step->forcing->inflow[i];
-    gained[mesh->drop[i]] += defect[i] * transport->values[i];
+    assembly->defect[i] *= transport->values[i] / (old_gaps ? old_gaps[i] : 1);
+    gained[mesh->drop[i]] += assembly->defect[i];
     absolute_mass[mesh->drop[i]] += fabs(old_masses[i]);
   }
   for (int i = 0; i < mesh->n_nodes; i++)
     if (absolute_mass[mesh->drop[i]] > 0)
-      load[i] +=
-          defect[i] * transport->values[i] - gained[mesh->drop[i]] / absolute_mass[mesh->drop[i]] * fabs(old_masses[i]);
+      assembly->load[i] +=
+          assembly->defect[i] - gained[mesh->drop[i]] / absolute_mass[mesh->drop[i]] * fabs(old_masses[i]);
+}
+
+/* The smooth part of the added diffusion is cancelled for the field as the step's end will have it, if c / h stays. */
+static void cancel_smooth_viscosity(const Transport *transport, const Assembly *assembly) {
+  const HsMesh *mesh = transport->mesh;
+  const HsStep *step = transport->step;
+  g_autofree double *ratios = !assembly->gaps     ? NULL
+                              : transport->motion ? gaps_on(transport, step->mesh, step->time)
+                                                  : g_memdup2(assembly->gaps, mesh->n_nodes * sizeof(double));
+  for (int i = 0; ratios && i < mesh->n_nodes; i++)
+    ratios[i] = transport->values[i] / ratios[i];
+  stabilize(mesh, transport->equation->support, assembly->viscosity, ratios ? ratios : transport->values,
+            assembly->load);
 }
 
 static HsVec2 *layer_normals(const Transport *transport) {
@@ -166,23 +241,27 @@ void transport_assemble(const Transport *transport, HsMatrix *matrix, int first_
   g_autofree HsVec2 *normals = layer_normals(transport);
   g_autofree double *moves =
       transport->motion ? vector_sum(2 * n_nodes, &mesh->x->x, -1, &transport->step->mesh->x->x) : NULL;
+  g_autofree double *gaps = support == IN_BULK && transport->step->state->model->gap.varies_in_place
+                                ? gaps_on(transport, mesh, transport->time)
+                                : NULL;
   Assembly assembly = {.matrix = matrix,
                        .first_block = first_block,
                        .load = load,
                        .defect = defect,
                        .moves = (const HsVec2 *)moves,
-                       .normals = normals};
+                       .normals = normals,
+                       .gaps = gaps};
   for (int e = 0; e < support_n_elements(mesh, support); e++)
     assemble_element(transport, &assembly, e);
   if (assembly.viscosity)
-    stabilize(mesh, support, assembly.viscosity, transport->values, load);
+    cancel_smooth_viscosity(transport, &assembly);
   g_free(assembly.viscosity);
   if (!transport->motion)
     return;
 
   add_mass_product(transport->step->mesh, support, 1, transport->values, old_masses);
   if (support == IN_BULK)
-    cancel_defect(transport, old_masses, defect, load);
+    cancel_defect(transport, &assembly, old_masses);
   for (int i = 0; i < n_nodes; i++) {
     load[i] += old_masses[i];
     if (masses)

@@ -10,6 +10,7 @@ typedef struct {
   const HsStep *step;
   const HsMotion *motion; /* NULL for a steady field */
   const HsMesh *mesh;     /* after the step */
+  double time;            /* of that mesh */
   const HsVec2 *drift;    /* as drift_velocities() gives it, or NULL */
   const double *values;   /* before the step */
 } Transport;

@@ -1,5 +1,6 @@
 #include "state/drops.h"
 
+#include "model/gap.h"
 #include "rim/rim.h"
 #include "state/state.h"
 
@@ -75,6 +76,29 @@ DropShape *measure_drops(const HsMesh *mesh) {
   if (d >= 0)
     shapes[d].area = -shapes[d].area - rim_chamber(&mesh->rim)->far.obstacle_area;
   return shapes;
+}
+
+double *measure_drop_volumes(const HsState *state) {
+  const HsMesh *mesh = &state->mesh->view;
+  double *volumes = g_new0(double, mesh->n_drops);
+  if (state->model->gap.varies_in_place) {
+    g_autofree double *of_loops = gap_loop_volumes(state->model, &mesh->rim, state->time);
+    for (int l = 0; l < mesh->rim.n_loops; l++)
+      volumes[mesh->drop[mesh->rim.loop_start[l]]] += of_loops[l];
+    return volumes;
+  }
+  g_autofree DropShape *shapes = measure_drops(mesh);
+  for (int d = 0; d < mesh->n_drops; d++)
+    volumes[d] = shapes[d].area * gap_at(state->model, shapes[d].centroid, state->time);
+  return volumes;
+}
+
+double measure_volume(const HsState *state) {
+  g_autofree double *volumes = measure_drop_volumes(state);
+  double sum = 0;
+  for (int d = 0; d < state->mesh->view.n_drops; d++)
+    sum += volumes[d];
+  return sum;
 }
 
 double *measure_drop_masses(const HsState *state, int field) {

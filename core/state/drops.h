@@ -1,4 +1,4 @@
-/* The area, centroid, velocity and masses of each drop. */
+/* The area, volume, centroid, velocity and masses of each drop. */
 #pragma once
 
 #include <heleshaw/state.h>
@@ -12,7 +12,11 @@ typedef struct {
   HsVec2 centroid;
 } DropShape;
 
-/* These two functions return an array by drop, for the caller to free. For a field on the rim, a drop's mass includes
+/* These three functions return an array by drop, for the caller to free. For a field on the rim, a drop's mass includes
  * the mass on the rims of its holes. */
 DropShape *measure_drops(const HsMesh *mesh);
+double *measure_drop_volumes(const HsState *state);
 double *measure_drop_masses(const HsState *state, int field);
+
+/* The volume of all the drops. */
+double measure_volume(const HsState *state);

@@ -168,7 +168,7 @@ gboolean formulas_are_smooth(const HsState *state, double dt) {
   for (int c = 0; c < state->model->couplings.length; c++)
     if (!all_are_smooth(instance_at(state->model->couplings, c), state, dt))
       return FALSE;
-  return ports_are_smooth(state, dt);
+  return ports_are_smooth(state, dt) && (!state->model->gap.formula || is_smooth(state->model->gap.formula, state, dt));
 }
 
 gboolean couplings_may_switch(const Model *model) {

@@ -20,5 +20,6 @@ gboolean formula_slopes(HsFormula *formula, const HsState *state, int field, int
  * code. */
 gboolean couplings_may_switch(const Model *model);
 
-/* Whether every formula of the couplings and the ports is a smooth function of time over a step of length dt. */
+/* Whether every formula of the couplings, the ports and the gap is a smooth function of time over a step of length dt.
+ */
 gboolean formulas_are_smooth(const HsState *state, double dt);

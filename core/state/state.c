@@ -1,7 +1,9 @@
 #include "state/state.h"
 
+#include "chamber/channel.h"
 #include "config/configuration.h"
 #include "fem/integrals.h"
+#include "rim/rim.h"
 
 #include <heleshaw/coupling.h>
 #include <string.h>
@@ -183,7 +185,14 @@ void state_archive(HsState *state, Archive *archive) {
     g_autofree char *key = g_strconcat("field.", hs_state_field_name(state, f), NULL);
     archive_reals(archive, key, state->fields[f], state_field_length(state, f), REQUIRED_KEY);
   }
+  Channel channel = rim_chamber(&mesh->rim)->channel;
+  if (chamber_follows(rim_chamber(&mesh->rim))) {
+    archive_real(archive, "channel.travel", &channel.travel, REQUIRED_KEY);
+    archive_require(archive, channel_is_sound(&channel));
+  }
   if (archive_is_loading(archive)) {
+    if (archive_is_whole(archive))
+      mesh_set_travel(state->mesh, channel.travel);
     mesh_forget_geometry(state->mesh);
     state->quality = hs_mesh_quality(mesh, NULL);
     archive_require(archive, state->time >= 0 && state->quality > 0);

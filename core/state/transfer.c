@@ -58,8 +58,7 @@ static void keep_masses(const HsState *state, int f, const Lineage *lineage, HsS
   restore_integrals(to, support, volumes, moved->fields[f], masses);
 }
 
-static void transfer_field(const HsState *state, int f, const Lineage *lineage, const Locations *locations,
-                           HsState *moved) {
+static void interpolate_field(const HsState *state, int f, const Locations *locations, HsState *moved) {
   const HsMesh *from = &state->mesh->view;
   Support support = state_field_support(state, f);
   int n_nodes = support_n_nodes(&moved->mesh->view, support);
@@ -69,13 +68,24 @@ static void transfer_field(const HsState *state, int f, const Lineage *lineage, 
       moved->fields[f][i * components + k] = locations_value(locations, i, state->fields[f] + k, components);
   if (f >= FIRST_DECLARED_FIELD)
     keep_positive(from, support, state->fields[f], n_nodes, locations, moved->fields[f]);
+}
+
+static void clear_walls(HsState *moved, int f) {
+  for (int i = 0; state_field_support(moved, f) == ON_RIM && i < state_rim(moved)->n_nodes; i++)
+    moved->fields[f][i] *= hs_rim_is_free(state_rim(moved), i);
+}
+
+static void transfer_field(const HsState *state, int f, const Lineage *lineage, const Locations *locations,
+                           HsState *moved) {
+  const HsMesh *from = &state->mesh->view;
+  Support support = state_field_support(state, f);
+  interpolate_field(state, f, locations, moved);
   if (declaration_at(state->model->fields, f)->conserved && support == IN_BULK && !lineage->surgery &&
       is_high_order(from->order))
     moments_restore(from, state->fields[f], &moved->mesh->view, lineage->of_new[IN_BULK], moved->fields[f]);
   if (declaration_at(state->model->fields, f)->conserved)
     keep_masses(state, f, lineage, moved);
-  for (int i = 0; support == ON_RIM && i < n_nodes; i++)
-    moved->fields[f][i] *= hs_rim_is_free(state_rim(moved), i);
+  clear_walls(moved, f);
 }
 
 /* Moves a point to the nearest rim node, among the regions that the surgery has changed. */
@@ -172,4 +182,35 @@ HsState *state_transfer_with_lineage(const HsState *state, Mesh *mesh, const Lin
 HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error) {
   g_auto(Lineage) lineage = lineage_new(&state->mesh->view, &mesh->view, NULL);
   return state_transfer_with_lineage(state, mesh, &lineage, error);
+}
+
+static gboolean restrict_fields(const HsState *state, Support support, HsState *moved) {
+  const HsMesh *from = &state->mesh->view, *to = &moved->mesh->view;
+  g_autoptr(Locations) locations = locations_new(from, support, support_n_nodes(to, support), to->x, NULL);
+  for (int i = 0; i < support_n_nodes(to, support); i++) {
+    if (support == ON_RIM && !hs_rim_is_free(&to->rim, i))
+      locations_put_on_node(locations, i, 0, 0);
+    if (locations->element[i] < 0)
+      return FALSE;
+    if (support == IN_BULK) {
+      int drop = from->drop[hs_mesh_cell(from, locations->element[i])[0]];
+      moved->drop_numbers[to->drop[i]] = state->drop_numbers[drop];
+      moved->drop_velocity[to->drop[i]] = state->drop_velocity[drop];
+    }
+  }
+  for (int f = 0; f < hs_state_n_fields(state); f++)
+    if (state_field_support(state, f) == support) {
+      interpolate_field(state, f, locations, moved);
+      clear_walls(moved, f);
+    }
+  return TRUE;
+}
+
+HsState *state_restrict(const HsState *state, Mesh *mesh, GError **error) {
+  g_autoptr(HsState) moved = state_like(state, mesh, hs_mesh_quality(&mesh->view, NULL));
+  moved->drop_velocity[mesh->view.n_drops] = state->drop_velocity[state->mesh->view.n_drops];
+  if (restrict_fields(state, IN_BULK, moved) && restrict_fields(state, ON_RIM, moved))
+    return g_steal_pointer(&moved);
+  hs_fail(error, HS_ERROR_FAILED, "the new mesh does not lie on the old one");
+  return NULL;
 }

@@ -109,10 +109,8 @@ static double value_of(const Evaluator *evaluator, int source, int node, double 
     return drop_at(evaluator, node).centroid.y;
   case FROM_DROP_AREA:
     return drop_at(evaluator, node).area;
-  case FROM_GAP: {
-    double gap = NAN;
-    return gap_at(state->model, state->time + delay, &gap, NULL) ? gap : NAN;
-  }
+  case FROM_GAP:
+    return gap_at(state->model, state->mesh->x[node], state->time + delay);
   case FROM_CALLER:
     return NAN;
   default:

@@ -1,6 +1,8 @@
 #include "stepping/extrapolation.h"
 
+#include "model/gap.h"
 #include "rim/areas.h"
+#include "solver/vector.h"
 #include "state/state.h"
 
 void tableau_truncate(Tableau *tableau, int n) {
@@ -107,57 +109,71 @@ static void add_state(HsState *sum, double weight, const HsState *result, const 
                  (const double *)finest->mesh->x);
 }
 
-enum { LOOP_AREAS = -1, AIR_AREAS = -2 };
-
-/* Returns a field's mass in each region. If `field` is LOOP_AREAS or AIR_AREAS, it returns those areas instead. */
-static double *amounts_in(const HsState *state, int field) {
-  if (field == AIR_AREAS)
-    return air_areas(state_rim(state));
-  return field == LOOP_AREAS ? rim_loop_areas(state_rim(state)) : state_masses(state, field);
-}
-
-/* A relative change in an area or a mass below this is only rounding. */
+/* A relative change in a volume or a mass below this is only rounding. */
 static const double ROUNDING = 1e-14;
 
-/* The weights magnify rounding some hundred times at order 6, and that would add up over a long run. So an amount
- * that no result has changed by more than rounding keeps the value that it had at the start. */
-static double *extrapolate_amounts(const Tableau *tableau, int field) {
-  const HsMesh *mesh = &tableau->start->mesh->view;
-  int n = field == AIR_AREAS
-              ? mesh->rim.n_air
-              : support_n_regions(mesh, field == LOOP_AREAS ? ON_RIM : state_field_support(tableau->start, field)),
-      order = tableau->n_results;
-  double *amounts = amounts_in(tableau->start, field);
-  g_autofree double *change = g_new0(double, n + 1), *largest = g_new0(double, n + 1);
-  for (int j = 0; j < order; j++) {
-    g_autofree double *result = amounts_in(tableau->results[j], field);
-    for (int i = 0; i < n; i++) {
-      change[i] += extrapolation_weight(j, 0, order) * (result[i] - amounts[i]);
-      largest[i] = fmax(largest[i], fabs(result[i] - amounts[i]));
+/* Extrapolates the changes that the results have made to n amounts of the given sizes. The weights magnify rounding
+ * some hundred times at order 6, and that would add up over a long run. So an amount that no result has changed by more
+ * than rounding is left unchanged. */
+static double *extrapolate_changes(const GPtrArray *changes, int n, const double *sizes) {
+  double *extrapolated = g_new0(double, n + 1);
+  for (int i = 0; i < n; i++) {
+    double largest = 0;
+    for (guint j = 0; j < changes->len; j++) {
+      double change = ((const double *)changes->pdata[j])[i];
+      extrapolated[i] += extrapolation_weight((int)j, 0, (int)changes->len) * change;
+      largest = fmax(largest, fabs(change));
     }
+    extrapolated[i] *= largest > ROUNDING * fabs(sizes[i]);
   }
-  for (int i = 0; i < n; i++)
-    amounts[i] += largest[i] > ROUNDING * fabs(amounts[i]) ? change[i] : 0;
-  return amounts;
+  return extrapolated;
 }
 
-/* Areas and masses are not linear in the nodal values. They are extrapolated themselves and then imposed, so that
+/* The results all have one time, so their volumes can be compared in the gap of that time. */
+static gboolean restore_volumes(const Tableau *tableau, VolumeKind kind, HsState *state, GError **error) {
+  const HsRim *start = state_rim(tableau->start);
+  int n = rim_count_volumes(start, kind);
+  g_autoptr(GapProfile) gap = gap_profile_new(state->model, state->time);
+  g_autoptr(GPtrArray) of_results = g_ptr_array_new_with_free_func(g_free);
+  for (int j = 0; j < tableau->n_results; j++)
+    g_ptr_array_add(of_results, rim_volume_gains(start, state_rim(tableau->results[j]), kind, gap));
+  g_autofree double *sizes = kind == OF_AIR ? air_areas(start) : rim_loop_areas(start);
+  vector_scale(n, sizes, gap ? gap->typical : 1);
+  g_autofree double *gains = extrapolate_changes(of_results, n, sizes);
+  return rim_restore_gains(start, &state->mesh->view.rim, kind, gap, gains, error);
+}
+
+static void restore_masses(const Tableau *tableau, int field, HsState *state) {
+  int n = support_n_regions(&state->mesh->view, state_field_support(state, field));
+  g_autofree double *masses = state_masses(tableau->start, field);
+  g_autoptr(GPtrArray) of_results = g_ptr_array_new_with_free_func(g_free);
+  for (int j = 0; j < tableau->n_results; j++) {
+    g_ptr_array_add(of_results, state_masses(tableau->results[j], field));
+    vector_add(n, of_results->pdata[j], -1, masses);
+  }
+  g_autofree double *gains = extrapolate_changes(of_results, n, masses);
+  vector_add(n, masses, 1, gains);
+  state_restore_masses(state, field, masses);
+}
+
+/* Volumes and masses are not linear in the nodal values. They are extrapolated themselves and then imposed, so that
  * whatever every result conserves, the extrapolation conserves too. */
 HsState *tableau_extrapolate(const Tableau *tableau, GError **error) {
   int order = tableau->n_results;
   const HsState *finest = tableau->results[order - 1];
   g_autoptr(HsState) state = state_copy(finest);
-  for (int j = 0; j < order - 1; j++)
+  double travel = mesh_travel(finest->mesh);
+  for (int j = 0; j < order - 1; j++) {
     add_state(state, extrapolation_weight(j, 0, order), tableau->results[j], finest);
-  g_autofree double *areas = extrapolate_amounts(tableau, LOOP_AREAS), *air = extrapolate_amounts(tableau, AIR_AREAS);
-  if (!rim_restore_all_areas(state_rim(state), state->mesh->x, areas, air, error))
+    travel += extrapolation_weight(j, 0, order) * (mesh_travel(tableau->results[j]->mesh) - mesh_travel(finest->mesh));
+  }
+  mesh_set_travel(state->mesh, travel);
+  if (!restore_volumes(tableau, OF_AIR, state, error) || !restore_volumes(tableau, OF_LOOPS, state, error))
     return NULL;
   mesh_place_dependent_nodes(state->mesh);
   for (int f = 0; f < hs_state_n_fields(state); f++)
-    if (declaration_at(state->model->fields, f)->conserved) {
-      g_autofree double *masses = extrapolate_amounts(tableau, f);
-      state_restore_masses(state, f, masses);
-    }
+    if (declaration_at(state->model->fields, f)->conserved)
+      restore_masses(tableau, f, state);
   return state_check_cells(state, tableau->start, error) && state_check_finite(state, error) ? g_steal_pointer(&state)
                                                                                              : NULL;
 }

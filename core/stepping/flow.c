@@ -2,6 +2,7 @@
 
 #include "element/element.h"
 #include "flow/bending.h"
+#include "flow/flux_form.h"
 #include "flow/gauge.h"
 #include "flow/laws.h"
 #include "flow/newton.h"
@@ -63,11 +64,14 @@ static gboolean run_scheme(const FlowSolver *solver, HsStep step, HsMotion *moti
   step.workspace = solver->of_scheme;
   g_auto(LinearStep) linear = {0};
   linear_step_init(&linear, &step);
-  g_autofree Gauge *gauges = step.state->model->couplings.length ? gauge_remove(mesh, &linear.forcing) : NULL;
+  g_auto(FluxForm) form = {0};
+  flux_form_init(&form, &linear.step);
+  g_autofree Gauge *gauges = step.state->model->couplings.length ? gauge_remove(mesh, &form.forcing) : NULL;
   const HsSchemeOps *operations = solver->scheme->plugin->operations;
-  gboolean solved = operations->step(solver->scheme->self, &linear.step, motion, error);
+  gboolean solved = operations->step(solver->scheme->self, &form.step, motion, error);
   if (gauges)
-    gauge_restore(mesh, gauges, &linear.forcing, motion->pressure);
+    gauge_restore(mesh, gauges, &form.forcing, motion->pressure);
+  flux_form_finish(&form, motion);
   timers_add(solver->timers, PHASE_SCHEME, &since);
   return solved || report_plugin_failure(solver->scheme, error);
 }
@@ -99,7 +103,6 @@ static void guess_free(Guess *guess) {
   g_free(guess->flow);
   g_free(guess);
 }
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Guess, guess_free)
 
 void flow_make_first_guess(HsState *state) {
   const HsRim *rim = state_rim(state);

@@ -23,6 +23,8 @@ HsForcing *forcing_new(const HsMesh *mesh) {
                        .bending = g_new(double, mesh->rim.n_nodes),
                        .curvature_slope = g_new(double, mesh->rim.n_nodes),
                        .laws = laws_new(mesh),
+                       .gap = g_new(double, mesh->n_nodes),
+                       .end_inflow = g_new0(double, mesh->rim.n_nodes),
                        .mobility_formulas = g_ptr_array_new(),
                        .gap_drags = g_array_new(FALSE, FALSE, sizeof(HsGapDrag))};
   return g_memdup2(&forcing, sizeof forcing);
@@ -43,6 +45,8 @@ void forcing_free(HsForcing *forcing) {
   g_free(forcing->bending);
   g_free(forcing->curvature_slope);
   laws_free(forcing->laws);
+  g_free(forcing->gap);
+  g_free(forcing->end_inflow);
   g_free(forcing);
 }
 
@@ -55,8 +59,10 @@ void forcing_reset(HsForcing *forcing, const HsState *state) {
   memset(forcing->air_inflow, 0, mesh->rim.n_air * sizeof(double));
   memset(forcing->force, 0, mesh->n_nodes * sizeof(HsVec2));
   memset(forcing->inflow, 0, mesh->n_nodes * sizeof(double));
-  for (int i = 0; i < mesh->n_nodes; i++)
+  for (int i = 0; i < mesh->n_nodes; i++) {
     forcing->mobility[i] = state->model->mobility;
+    forcing->gap[i] = 1;
+  }
   for (int i = 0; i < mesh->rim.n_nodes; i++) {
     forcing->rim_pressure[i] = forcing->drag[i] = forcing->port_inflow[i] = 0;
     forcing->bending[i] = forcing->curvature_slope[i] = 0;

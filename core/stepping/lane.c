@@ -3,11 +3,13 @@
 #include "base/log.h"
 #include "element/element.h"
 #include "flow/conservation.h"
+#include "rim/rim.h"
 #include "species/advance.h"
 #include "species/steady.h"
 #include "state/drops.h"
 #include "state/state.h"
 #include "stepping/flow.h"
+#include "stepping/follow.h"
 #include "stepping/forcing.h"
 #include "stepping/harmonic.h"
 
@@ -102,8 +104,13 @@ static gboolean solve_flow(Lane *lane, HsStep *step, HsState *next, HsMotion *mo
   gboolean solved = flow_solve(&lane->flow, *step, motion, error);
   lane->stable_step = motion->stable_step;
   step->forcing = lane->flow.forcing;
-  if (!solved || !constrain_rim_velocity(step, motion->rim_velocity, error))
+  if (!solved)
     return FALSE;
+  follow_rim(step, lane->flow.forcing, motion->rim_velocity);
+  if (!constrain_rim_velocity(step, motion->rim_velocity, error))
+    return FALSE;
+  for (int i = 0; i < step->mesh->rim.n_nodes; i++)
+    motion->rim_velocity[i] = hs_add(motion->rim_velocity[i], step->forcing->end_velocity);
   measure_drop_velocities(step->mesh, motion->rim_velocity, next->drop_velocity);
   return state_check_finite(next, error);
 }
@@ -185,11 +192,14 @@ HsState *lane_advance(Lane *lane, Substep substep, SchemeReport *report, GError 
     done = hs_fail(error, HS_ERROR_STEP, "the step is past the scheme's stability limit");
 
   double since = seconds_now();
+  if (done)
+    mesh_set_travel(next->mesh, mesh_travel(from->mesh) + dt * hs_dot(step.forcing->end_velocity,
+                                                                      rim_chamber(state_rim(from))->channel.axis));
   done = done &&
          (substep.mover.move ? substep.mover.move(substep.mover.data, &step, motion.rim_velocity, next->mesh, error)
                              : move_mesh(lane, &motion, dt, next->mesh, error)) &&
          state_check_cells(next, from, error);
-  if (done)
+  if (done && !core_keeps_volumes(&step))
     next->area_error += area_error(&step, state_rim(next));
   timers_add(&lane->costs.timers, PHASE_MESH_MOTION, &since);
   done = done && advance_couplings(lane, step, &motion, next, error);

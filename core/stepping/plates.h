@@ -1,6 +1,6 @@
-/* What a changing gap b between the plates does to a step. The mobility gains the factor b(t) b(t + dt), and the fluid
- * and the trapped air grow at the relative rate (b(t) / b(t + dt) - 1) / dt. A scheme that changes each area by exactly
- * dt times its source then conserves the volumes, which are the areas times b. */
+/* What the gap b between the plates adds to a step's forcing. The mobility gains the factor b(t) b(t + dt). Plates that
+ * move displace the volume (b(t) - b(t + dt)) / dt from each unit of area, in the fluid and in trapped air. A rim that
+ * sweeps exactly that volume, in the gap of the step's end, leaves every volume as it was. */
 #pragma once
 
 #include <heleshaw/step.h>

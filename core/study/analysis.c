@@ -33,6 +33,10 @@ static gboolean check_continuation(const HsStudy *study, GError **error) {
         node, error,
         "'%s' is no part of the problem; the key must be under physics, constants, shape, chamber or couplings",
         continuation->key);
+  if (g_regex_match_simple("^chamber\\.(walls|obstacles|rounding|ports[.[][0-9]+]?\\.(from|to))", continuation->key,
+                           G_REGEX_CASELESS, 0))
+    return node_fail(node, error, "a continuation cannot move walls or ports, as '%s' would; a sweep over that key can",
+                     continuation->key);
   if (isnan(start))
     return node_fail(
         node, error,
@@ -57,9 +61,6 @@ gboolean study_check_analysis(const HsStudy *study, GError **error) {
                      "an analysis needs a mesh that can stand still; leave out mesh.motion");
   if (rim_is_unbounded(study->domain.rim))
     return node_fail(study_node(study, "analysis"), error, "an analysis cannot follow an unbounded fluid");
-  if (rim_count_free_nodes(study->domain.rim) < study->domain.rim->n_nodes)
-    return node_fail(study_node(study, "analysis"), error,
-                     "an analysis cannot follow a fluid that wets the walls of a chamber");
   return (!continuation->key && isnan(continuation->to) && isnan(continuation->back_to) && !continuation->switches) ||
          check_continuation(study, error);
 }

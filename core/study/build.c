@@ -4,9 +4,11 @@
 #include "model/equations.h"
 #include "outline/outline.h"
 #include "study/chamber.h"
+#include "study/channel.h"
 #include "study/defaults.h"
 #include "study/first_mesh.h"
 #include "study/order.h"
+#include "study/plates.h"
 #include "study/shapes.h"
 #include "study/study.h"
 #include "study/width.h"
@@ -77,8 +79,10 @@ HsStudy *study_build(const char *path, Node *root, int program_orders, GError **
   gboolean built = read_keys(study, error) && set_up(study, TRUE, error) &&
                    study_trace(study->settings.shape, study->settings.chamber.fluid == FLUID_OUTSIDE,
                                study->domain.outline, error) &&
-                   study_choose_order(study, error) && study_make_chamber(study, error) && study_derive(study, error) &&
+                   study_choose_order(study, error) && study_make_chamber(study, error) &&
+                   study_make_channel(study, error) && study_make_gap(study, error) && study_derive(study, error) &&
                    study_make_first_mesh(study, error) && study_derive_topology(study, error) &&
                    set_up(study, FALSE, error) && equations_finalize(&study->model, error);
+  study->model.reports_volume = study->model.gap.formula && find_declaration(study->model.scalars, VOLUME_COLUMN) < 0;
   return built ? g_steal_pointer(&study) : NULL;
 }

@@ -80,7 +80,7 @@ static void derive_goal(HsStudy *study) {
                                      .max_nodes = settings->mesh.max_nodes,
                                      .first_frame = fmin(settings->output.every, settings->time.end),
                                      .opening = fmin(settings->output.every, settings->time.end / DEFAULT_FRAMES),
-                                     .capillarity = settings->physics.mobility * settings->physics.surface_tension};
+                                     .capillarity = study->model.mobility * settings->physics.surface_tension};
   if (isnan(settings->accuracy))
     return;
   /* Ripples too small for any indicator to notice still get their nodes, so that their rates come out right. */
@@ -198,7 +198,7 @@ gboolean study_derive(HsStudy *study, GError **error) {
     return FALSE;
   derive_goal(study);
   derive_nodes(study);
-  if (study->domain.chamber)
+  if (study->domain.chamber && !chamber_follows(study->domain.chamber))
     chamber_set_edge_sizes(
         study->domain.chamber,
         BY_ORDER[study->settings.mesh.order].wall_turn *

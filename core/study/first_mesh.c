@@ -6,6 +6,7 @@
 #include "rim/rim.h"
 #include "rim/shape.h"
 #include "state/state.h"
+#include "study/plates.h"
 #include "study/ports.h"
 #include "study/study.h"
 
@@ -159,5 +160,8 @@ gboolean study_make_first_mesh(HsStudy *study, GError **error) {
 
 HsState *study_initial_state(const HsStudy *study, GError **error) {
   Mesh *mesh = study_first_mesh(study, error);
-  return mesh ? state_start(&study->model, mesh, error) : NULL;
+  if (!mesh)
+    return NULL;
+  g_autoptr(HsState) empty = state_new(&study->model, mesh);
+  return study_check_gap(study, empty, error) ? state_start(&study->model, mesh_copy(mesh), error) : NULL;
 }

@@ -2,17 +2,18 @@
 
 #include <heleshaw/study.h>
 
-static const HsParam physics[] = {
+const HsParam PHYSICS_PARAMETERS[] = {
     HS_PARAM(PhysicsSection, surface_tension, REAL, "sigma, in p = sigma kappa", .required = TRUE,
              .range = "[0, 1e30]"),
-    HS_PARAM(PhysicsSection, mobility, REAL, "M, in u = -M grad p", .fallback = "1", .range = "[1e-30, 1e30]"),
+    HS_PARAM(PhysicsSection, mobility, REAL, "M, in u = -M b^2 grad p", .fallback = "1", .range = "[1e-30, 1e30]"),
+    HS_PARAM(PhysicsSection, gap, FORMULA, "b, the distance between the plates, in x, y and t; without it, b is 1"),
     {0},
 };
 
 static const HsParam port[] = {
     HS_PARAM(PortRecord, from, VECTOR, "one end, on a wall; without both ends, the port is all the outer wall"),
     HS_PARAM(PortRecord, to, VECTOR, "the other end, on the same wall; the port takes the shorter way between them"),
-    HS_PARAM(PortRecord, flux, FORMULA, "the area that enters in unit time, evenly over the port, in t"),
+    HS_PARAM(PortRecord, flux, FORMULA, "the volume that enters in unit time, in t; it is spread over the port as b^3"),
     HS_PARAM(PortRecord, pressure, FORMULA, "the pressure instead, in t"),
     {0},
 };
@@ -30,9 +31,12 @@ const HsParam CHAMBER_PARAMETERS[] = {
     HS_PARAM(ChamberSection, fluid, CHOICE,
              "whether the fluid is inside the study's shape, or is round it; without walls, such a fluid is unbounded",
              .fallback = "inside", .choices = "inside|outside"),
-    HS_PARAM(ChamberSection, holes, CHOICE,
-             "whether enclosed air is at ambient pressure, or keeps its area, as it always does in an unbounded fluid",
-             .fallback = "vented", .choices = "vented|trapped"),
+    HS_PARAM(
+        ChamberSection, holes, CHOICE,
+        "whether enclosed air is at ambient pressure, or keeps its volume, as it always does in an unbounded fluid",
+        .fallback = "vented", .choices = "vented|trapped"),
+    HS_PARAM(ChamberSection, follow, BOOLEAN, "move the two ends of a straight channel along with its finger or bubble",
+             .fallback = "false"),
     HS_PARAM(ChamberSection, far_radius, REAL, "the radius at which an unbounded fluid is cut off",
              .derived = "so large that the shape can grow tenfold without loss of accuracy", .range = "(0, inf)"),
     {0},
@@ -152,7 +156,7 @@ static const HsParam output[] = {
 
 static const HsParam settings[] = {
     HS_PARAM(Settings, plugin_path, FOLDERS, "folders to search first for plugins"),
-    HS_PARAM(Settings, physics, SECTION, "the fluid", .required = TRUE, .members = physics),
+    HS_PARAM(Settings, physics, SECTION, "the fluid", .required = TRUE, .members = PHYSICS_PARAMETERS),
     HS_PARAM(Settings, constants, CONSTANTS, "numbers that every formula can use by name"),
     HS_PARAM(Settings, shape, PLUGINS, "the initial outline; a loop inside another is a hole", .required = TRUE,
              .kind = HS_SHAPE),

@@ -7,6 +7,7 @@
 
 typedef struct {
   double surface_tension, mobility;
+  const char *gap; /* a formula, or NULL */
 } PhysicsSection;
 
 typedef enum { FIRST_EVEN, FIRST_ADAPTED } FirstMesh;
@@ -31,6 +32,7 @@ typedef enum { FLUID_INSIDE, FLUID_OUTSIDE } FluidSide;
 typedef struct {
   HsList walls, obstacles, ports;
   double contact_angle, rounding, far_radius;
+  gboolean follow;
   int fluid; /* a FluidSide */
   int holes; /* 0 if they are vented, and 1 if they are trapped */
 } ChamberSection;
@@ -77,7 +79,7 @@ static inline double refined_accuracy(const Settings *settings, double accuracy)
   return isnan(accuracy) ? NAN : fmax(accuracy / settings->refinement, FINEST_ACCURACY);
 }
 
-extern const HsParam CHAMBER_PARAMETERS[];
+extern const HsParam PHYSICS_PARAMETERS[], CHAMBER_PARAMETERS[];
 
 static inline gboolean chamber_is_unbounded(const ChamberSection *section) {
   return section->fluid == FLUID_OUTSIDE && section->walls.length == 0;

@@ -11,8 +11,8 @@
 #include "rim/rim.h"
 
 enum { MOST_NEWTON_ITERATIONS = 10 };
-/* The relative error to which the area is restored. */
-static const double AREA_TOLERANCE = 1e-12;
+/* The relative error to which the volume is restored. */
+static const double VOLUME_TOLERANCE = 1e-12;
 /* Fluid counts as thin below this many times the square root of the area that has to be restored. */
 static const double THIN_FLUID = 2;
 /* The standard deviation of the Gaussian that smooths the shifts, over the length of an edge. */
@@ -20,21 +20,16 @@ static const double SMOOTHING_OVER_EDGE = 0.6;
 /* That Gaussian is cut off at this many standard deviations. */
 static const double GAUSSIAN_REACH = 5;
 
-Splice splice_new(const HsMesh *mesh, gboolean removes_fluid) {
+Splice splice_new(const HsMesh *mesh, const GapProfile *gap, gboolean removes_fluid) {
   const HsRim *rim = &mesh->rim;
-  g_autofree double *spacing = g_new0(double, rim->n_nodes);
-  double longest = 0;
-  for (int i = 0; i < rim->n_nodes; i++) {
-    spacing[i] = fmax(hs_rim_resolution(rim, i), hs_rim_resolution(rim, rim->previous[i]));
-    longest = fmax(longest, rim->order * spacing[i]);
-  }
   GArray *old_arcs = arcs_of_rim(rim);
   return (Splice){.mesh = mesh,
+                  .gap = gap,
                   .old_arcs = old_arcs,
                   .removed = g_new0(gboolean, old_arcs->len + 1),
                   .new_arcs = arcs_new(),
                   .removes_fluid = removes_fluid,
-                  .sizes = edge_sizes_from_spacing(rim, spacing, longest)};
+                  .sizes = edge_sizes_of_rim(rim)};
 }
 
 void splice_clear(Splice *splice) {
@@ -117,7 +112,7 @@ static void find_origins(const Splice *splice, const int *old_node, Surgery *sur
   }
 }
 
-/* Chooses the nodes that are shifted to restore the area, and marks their loops as changed. The first of these sets
+/* Chooses the nodes that are shifted to restore the volume, and marks their loops as changed. The first of these sets
  * that is not empty is chosen:
  * - the nodes of the new arcs;
  * - where air was removed and left no new arc, the free nodes of the affected drops that border untrapped air;
@@ -175,13 +170,14 @@ static void smooth_shifts(const HsRim *rim, Sizes *edge_sizes, const gboolean *i
       shift[i] = mean_shift(rim, rough, i, SMOOTHING_OVER_EDGE * sizes_at(edge_sizes, rim->x[i]));
 }
 
-/* Restores the fluid's area by Newton's method on a shift along the normals. Thin fluid is shifted less, or a thread
+/* Restores the fluid's volume by Newton's method on a shift along the normals. Thin fluid is shifted less, or a thread
  * that is left beside the cut would swell. Contact points are not shifted, since they may sit at a corner. A chamber
  * that has just become full has no free rim left to shift. */
-static gboolean restore_area(const Splice *splice, Surgery *surgery, const gboolean *is_shifted, GError **error) {
+static gboolean restore_volume(const Splice *splice, Surgery *surgery, const gboolean *is_shifted, GError **error) {
   HsRim *rim = surgery->rim;
-  double area = rim_near_area(&splice->mesh->rim);
-  surgery->moved_area = fabs(area - rim_near_area(rim));
+  const GapProfile *gap = splice->gap;
+  double volume = rim_near_volume(&splice->mesh->rim, gap);
+  surgery->moved_area = fabs(rim_near_volume(&splice->mesh->rim, NULL) - rim_near_volume(rim, NULL));
   double thin_width = THIN_FLUID * sqrt(surgery->moved_area);
   g_autofree HsVec2 *shift = g_new(HsVec2, rim->n_nodes), *gradient = g_new(HsVec2, rim->n_nodes);
   g_autofree double *widths = g_new(double, rim->n_nodes);
@@ -196,15 +192,15 @@ static gboolean restore_area(const Splice *splice, Surgery *surgery, const gbool
   if (is_high_order(rim->order))
     smooth_shifts(rim, splice->sizes, is_shifted, shift);
   for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS; iteration++) {
-    double missing = area - rim_near_area(rim), slope = 0;
+    double missing = volume - rim_near_volume(rim, gap), slope = 0;
     hs_rim_area_gradient(rim, gradient);
     for (int i = 0; i < rim->n_nodes; i++)
-      slope += hs_dot(gradient[i], shift[i]);
+      slope += (gap ? gap->at(gap, rim->x[i]) : 1) * hs_dot(gradient[i], shift[i]);
     if (slope == 0)
       return TRUE;
     for (int i = 0; i < rim->n_nodes; i++)
       rim_positions(rim)[i] = hs_add_scaled(rim->x[i], missing / slope, shift[i]);
-    if (fabs(missing) < AREA_TOLERANCE * fabs(area))
+    if (fabs(missing) < VOLUME_TOLERANCE * fabs(volume))
       return TRUE;
   }
   return hs_fail(error, HS_ERROR_FAILED, "the new loops cannot take up the area");
@@ -261,5 +257,5 @@ gboolean splice_finish(Splice *splice, Surgery *surgery, GError **error) {
   if (surgery->vanishes)
     return TRUE;
   g_autofree gboolean *is_shifted = choose_shifted_nodes(splice, old_node, surgery);
-  return restore_area(splice, surgery, is_shifted, error) && check_rim(surgery->rim, error);
+  return restore_volume(splice, surgery, is_shifted, error) && check_rim(surgery->rim, error);
 }

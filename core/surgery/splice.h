@@ -2,10 +2,12 @@
 #pragma once
 
 #include "curves/arcs.h"
+#include "rim/gap_integrals.h"
 #include "surgery/outcome.h"
 
 typedef struct {
   const HsMesh *mesh;
+  const GapProfile *gap;
   GArray *old_arcs;       /* Arc: all the arcs of the old rim */
   gboolean *removed;      /* by old arc */
   GArray *new_arcs;       /* Arc: those that replace the removed arcs */
@@ -13,7 +15,7 @@ typedef struct {
   Sizes *sizes;           /* for the new edges; at first, the sizes of the old edges */
 } Splice;
 
-Splice splice_new(const HsMesh *mesh, gboolean removes_fluid);
+Splice splice_new(const HsMesh *mesh, const GapProfile *gap, gboolean removes_fluid);
 void splice_clear(Splice *splice);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Splice, splice_clear)
 

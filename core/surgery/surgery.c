@@ -39,9 +39,10 @@ static guint arc_with(const Splice *splice, int node) {
   return k;
 }
 
-gboolean surgery_remove(const HsMesh *mesh, int node, gboolean removes_fluid, Surgery *surgery, GError **error) {
+gboolean surgery_remove(const HsMesh *mesh, const GapProfile *gap, int node, gboolean removes_fluid, Surgery *surgery,
+                        GError **error) {
   const int *air = mesh->rim.air;
-  g_auto(Splice) splice = splice_new(mesh, removes_fluid);
+  g_auto(Splice) splice = splice_new(mesh, gap, removes_fluid);
   splice.removed[arc_with(&splice, node)] = TRUE;
   for (guint k = 0; !removes_fluid && air && k < splice.old_arcs->len; k++)
     splice.removed[k] = air[splice_old_arc(&splice, k)->first_node] == air[node];
@@ -123,14 +124,14 @@ static int add_arcs_except_crumbs(Splice *splice, const GArray *arcs, double rad
   return (int)(arcs->len - splice->new_arcs->len);
 }
 
-gboolean surgery_reconnect(const HsMesh *mesh, Narrowing site, gboolean removes_fluid, double radius, Surgery *surgery,
-                           GError **error) {
+gboolean surgery_reconnect(const HsMesh *mesh, const GapProfile *gap, Narrowing site, gboolean removes_fluid,
+                           double radius, Surgery *surgery, GError **error) {
   const HsRim *rim = &mesh->rim;
   *surgery = (Surgery){0};
   /* Where one side of the narrowing is a wall, the free side gives both seeds. */
   int node = hs_rim_is_free(rim, site.node) ? site.node : site.far;
   const int sides[] = {node, site.far >= 0 && hs_rim_is_free(rim, site.far) ? site.far : node};
-  g_auto(Splice) splice = splice_new(mesh, removes_fluid);
+  g_auto(Splice) splice = splice_new(mesh, gap, removes_fluid);
   g_autoptr(GArray) numbers = g_array_new(FALSE, FALSE, sizeof(guint));
   g_autoptr(HsRim) polygon = divide_arcs(&splice, sides, radius, numbers);
   int seeds[2];
@@ -151,8 +152,8 @@ gboolean surgery_reconnect(const HsMesh *mesh, Narrowing site, gboolean removes_
 }
 
 /* The end of the arc moves with the contact point, by a displacement that decays as a Gaussian of the arc length. */
-gboolean surgery_pass_corner(const HsMesh *mesh, Narrowing site, gboolean recedes, double radius, Surgery *surgery,
-                             GError **error) {
+gboolean surgery_pass_corner(const HsMesh *mesh, const GapProfile *gap, Narrowing site, gboolean recedes, double radius,
+                             Surgery *surgery, GError **error) {
   const HsRim *rim = &mesh->rim;
   SectionEnd corner = contact_section_end(rim, site.node, recedes);
   const WallSection *section = chamber_section(rim_chamber(rim), corner.beyond);
@@ -163,8 +164,8 @@ gboolean surgery_pass_corner(const HsMesh *mesh, Narrowing site, gboolean recede
   HsVec2 contact = rim->x[site.node],
          away = hs_unit(hs_sub(rim->x[(leaves ? rim->next : rim->previous)[site.node]], contact));
   if (hs_cross(path_tangent(wall, u), away) < sin(LEAST_ANGLE) && corner.step * hs_dot(path_tangent(wall, u), away) > 0)
-    return surgery_reconnect(mesh, site, recedes, radius, surgery, error);
-  g_auto(Splice) splice = splice_new(mesh, recedes);
+    return surgery_reconnect(mesh, gap, site, recedes, radius, surgery, error);
+  g_auto(Splice) splice = splice_new(mesh, gap, recedes);
   guint number = arc_with(&splice, site.node);
   g_autoptr(GArray) points = arc_points(splice_old_arc(&splice, number), ROLLING_EDGE * radius);
   HsVec2 *x = (HsVec2 *)points->data, move = hs_sub(path_point(wall, u), contact);

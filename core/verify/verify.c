@@ -1,4 +1,5 @@
 #include "base/log.h"
+#include "chamber/channel.h"
 #include "fem/locate.h"
 #include "results/folder.h"
 #include "results/frames.h"
@@ -106,7 +107,9 @@ static gboolean compare_frames(const HsVerification *self, int index, int finer_
   g_autoptr(HsStoredFrame) finer = first ? hs_stored_frame_read(self->finer_directory, finer_index, error) : NULL;
   if (!finer)
     return FALSE;
-  row[RIM_COLUMN] = hs_points_mismatch(first->loops, finer->loops);
+  const Channel *channel = &domain_chamber(&self->study->domain)->channel;
+  g_autoptr(GPtrArray) shared = hs_points_ahead(first->loops, channel->axis, channel_cut(channel, &finer->mesh.rim));
+  row[RIM_COLUMN] = hs_points_mismatch(shared, finer->loops);
   const GArray *fields = self->study->model.fields;
   HsMesh elements;
   if (!frame_elements(first, self->study->settings.mesh.order, &elements))

@@ -32,7 +32,7 @@ typedef struct {
 } HsCouplingOps;
 
 /* Multiplies the gap between the plates by a formula in t, over that formula's value at t = 0. Call it in `declare`.
- * The core then moves the fluid and the trapped air so that they keep their volumes, and formulas can read `gap`. */
+ * The core then moves the fluid and the trapped air so that they keep their volumes. */
 gboolean hs_setup_multiply_gap(HsSetup *setup, const char *key, GError **error);
 
 /* Add a formula's values over a step to the first `n_nodes` entries of a term of the forcing, or multiply the term by

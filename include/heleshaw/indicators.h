@@ -55,9 +55,10 @@ typedef struct {
   double *pressure_effect;
   /* A change of topology has only just made new tips. Their flow is singular, so no finer mesh would resolve it. */
   gboolean tips_are_settling;
-  /* Of the mobility's logarithm. Its `error` is NULL unless a formula without jumps varies the mobility by place. */
+  /* Of the mobility's logarithm. Its `error` is NULL unless the gap, or a formula without jumps, varies the mobility by
+   * place. */
   HsFieldIndicators mobility;
-  HsFieldIndicators rim_laws; /* of the tension and the drag, whichever has the larger error */
+  HsFieldIndicators rim_laws; /* of the tension, the drag and the gap, whichever has the largest error */
   /* By cell: sqrt(M / c), over which the pressure settles where the source has a part -c p. It is NULL if none has. */
   double *screening_length;
 } HsIndicators;

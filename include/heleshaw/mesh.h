@@ -26,7 +26,7 @@ typedef struct {
   /* The remaining members are NULL or 0 without a chamber. */
   int n_air;                /* the number of bounded bodies of air */
   const int *air;           /* by node: the body that a free node borders, or -1 */
-  const gboolean *trapped;  /* by body of air: whether its area is conserved */
+  const gboolean *trapped;  /* by body of air: whether its volume is conserved */
   struct HsRimWalls *walls; /* private to the core */
 } HsRim;
 
@@ -57,6 +57,12 @@ static inline HsNodeKind hs_rim_node_kind(const HsRim *rim, int node) {
 static inline int hs_rim_trapped_air(const HsRim *rim, int node) {
   return rim->air && rim->air[node] >= 0 && rim->trapped[rim->air[node]] ? rim->air[node] : -1;
 }
+
+/* Whether a node is a contact point that its wall holds. One on the moving end of a channel travels with the rim. */
+gboolean hs_rim_is_held(const HsRim *rim, int node);
+
+/* The displacement of the chamber since time zero. It is zero unless the study has chamber.follow. */
+HsVec2 hs_rim_chamber_travel(const HsRim *rim);
 
 /* The direction of the wall at a contact point, with the chamber on its left. */
 HsVec2 hs_rim_wall_tangent(const HsRim *rim, int node);

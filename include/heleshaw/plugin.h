@@ -123,6 +123,9 @@ typedef enum {
   HS_RIM_DRAG = 1 << 3,
   HS_PRESSURE_TERMS = 1 << 4, /* a source or a rim pressure that is implicit in the pressure */
   HS_BENDING = 1 << 5,
+  /* A gap that varies from place to place. The core turns the step into one for the flux, as HsForcing's `gap` says. A
+   * scheme that solves the equations of step.h, with a varying tension, honours this with no further code. */
+  HS_VARYING_GAP = 1 << 6,
 } HsCapability;
 
 /* Declares that the study needs a capability. If the scheme does not honour that capability, the study is refused with

@@ -41,4 +41,8 @@ double hs_points_distance(const GPtrArray *loops, const GPtrArray *curves);
  * curve without a matching loop counts too. */
 double hs_points_mismatch(const GPtrArray *loops, const GPtrArray *curves);
 
+/* A copy of the loops without the points x for which x.direction is below `least`. Two runs with chamber.follow cut
+ * their fingers off at different places, and are compared ahead of the cut. Free it with g_ptr_array_unref(). */
+GPtrArray *hs_points_ahead(const GPtrArray *loops, HsVec2 direction, double least);
+
 G_END_DECLS

@@ -90,14 +90,16 @@ gboolean hs_newton_solve(HsSystem *system, const HsStep *step, HsLinearizeFunc l
                          HsMotion *motion, GError **error);
 
 /* Moving by dt u sweeps dt <1, u.n> to first order only. This adds a shift of order dt^2 along the normals to the rim's
- * velocity, so that every area follows its law to rounding. */
+ * velocity, so that every area follows its law to rounding. In a varying gap or with chamber.follow it changes
+ * nothing, since the core then does the same for every scheme. */
 gboolean hs_step_keep_areas(const HsStep *step, HsVec2 *rim_velocity, GError **error);
 
 /* ---- The mixed element: P1 + bubble velocity and P1 pressure, bubbles condensed ---- */
 
 /* With w = u - M f, the stationary points of
  *
- *   (w, w / M) / 2 + curl_weight (curl w, curl w / M) / 2 - (p, div u + determinant_weight det grad u - s) + <g, u.n>
+ *   (w, w / M) / 2 + curl_weight (M curl(w / M), curl(w / M)) / 2 - (p, div u + determinant_weight det grad u - s) +
+ * <g, u.n>
  *     + <beta u.n, u.n> / 2
  *
  * With a determinant, g acts on the area that the rim really sweeps, as p then does.

@@ -30,7 +30,7 @@ typedef struct {
   double *tension;      /* the factor on sigma, by rim node; needs HS_VARYING_TENSION */
   double *drag;         /* beta, by rim node; needs HS_RIM_DRAG */
   GArray *gap_drags;    /* HsGapDrag; needs HS_RIM_DRAG */
-  double *air_inflow;   /* by body of air: the area that a trapped one gains in unit time */
+  double *air_inflow;   /* by body of air: the volume that a trapped one gains in unit time */
   /* Set by the core: the part of `inflow` that comes through ports, by rim node. At a pressure port this is known only
    * once the scheme has run, and until then `rim_pressure` has the port's pressure. */
   double *port_inflow;
@@ -42,6 +42,17 @@ typedef struct {
    * change of curvature into account, and so need not be short. Needs HS_VARYING_TENSION. */
   double *curvature_slope;
   struct HsLaws *laws; /* private to the core */
+  /* Set by the core, by node: the gap b between the plates at the end of the step. A coupling finds b^2 within
+   * `mobility` and -(db/dt) / b within s. To add a volume at a node, it adds that volume over b to `inflow`.
+   *
+   * A scheme finds here b over a typical value of it, or 1 if b is uniform. The other members are then such that the
+   * equations above hold with the flux, which is u times this ratio, in place of u. The core divides the answer by it.
+   */
+  double *gap;
+  /* Set by the core once the scheme has run, and zero without chamber.follow: the velocity of the channel's ends, and
+   * by rim node the area that they sweep into the fluid in unit time. */
+  HsVec2 end_velocity;
+  double *end_inflow;
 } HsForcing;
 
 typedef struct HsNewtonSettings HsNewtonSettings;

@@ -9,7 +9,8 @@
  *
  * and the right side is computed with the nodal interpolant of phi. The discrete pressure then contains the source's
  * potential exactly, so the mesh need not resolve the disc, and irregularities of the mesh do not seed fingers.
- * A source that lies in trapped air instead adds `rate` to the area of that air in unit time. */
+ * A source that lies in trapped air instead adds `rate` to the volume of that air in unit time. In a gap b, the source
+ * is that of div(b u), so that `rate` is a volume in the fluid too. */
 #include <heleshaw/coupling.h>
 
 /* The fluid's equivalent radius over the default radius of the source. */
@@ -117,7 +118,7 @@ static gboolean force(gpointer data, const HsStep *step, HsForcing *forcing, GEr
   g_autofree double *load = g_new0(double, mesh->n_nodes);
   double strength = rate / unit_load(self, mesh, mesh->drop[nearest], load);
   for (int i = 0; i < mesh->n_nodes; i++)
-    forcing->inflow[i] += strength * load[i];
+    forcing->inflow[i] += strength * load[i] / forcing->gap[i];
   return TRUE;
 }
 
@@ -132,7 +133,7 @@ static gboolean advance(gpointer data, const HsStep *step, const HsMotion *motio
 }
 
 static const HsParam parameters[] = {
-    HS_PARAM(Injection, rate, FORMULA, "the area added in unit time, in t; negative for suction", .required = TRUE),
+    HS_PARAM(Injection, rate, FORMULA, "the volume added in unit time, in t; negative for suction", .required = TRUE),
     HS_PARAM(Injection, position, VECTOR, "the source's centre", .derived = "the fluid's initial centroid"),
     HS_PARAM(Injection, radius, REAL, "the source's radius; the run stops when the rim reaches it",
              .derived = "R / 10, for the equivalent radius R", .range = "(0, inf)"),

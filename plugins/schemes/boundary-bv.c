@@ -91,7 +91,7 @@ static const HsParam parameters[] = {
 static const HsSchemeOps operations = {.orders = HS_ORDER_1,
                                        .step = take_step,
                                        .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
-                                                  HS_PRESSURE_TERMS | HS_BENDING,
+                                                  HS_PRESSURE_TERMS | HS_BENDING | HS_VARYING_GAP,
                                        .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "boundary-bv", operations, .summary = "a velocity on the rim and a pressure in the bulk",

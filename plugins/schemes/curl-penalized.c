@@ -1,6 +1,7 @@
 /* The implicit scheme, with a penalty on the curl that controls the rim's tangential velocity. With w = u - M f,
  *
- *   (w, v) / M + alpha (curl w, curl v) / M - (p, div v) + sigma <T, v'> + <g, v.n> = 0,     (q, div u - s) = 0
+ *   (w / M, v) + alpha (M curl(w / M), curl(v / M)) - (p, div v) + sigma <T, v'> + <g, v.n> = 0,
+ *   (q, div u - s) = 0
  *
  * The weight alpha is a length squared. The mixed element locks as alpha grows past the square of the mesh size.
  * The notation is that of heleshaw/step.h and heleshaw/scheme.h. */
@@ -40,7 +41,7 @@ static const HsParam parameters[] = {
 static const HsSchemeOps operations = {.orders = HS_ORDER_1,
                                        .step = take_step,
                                        .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
-                                                  HS_PRESSURE_TERMS | HS_BENDING,
+                                                  HS_PRESSURE_TERMS | HS_BENDING | HS_VARYING_GAP,
                                        .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "curl-penalized", operations, .summary = "the implicit scheme with a penalty on the curl",

@@ -90,7 +90,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
 static const HsSchemeOps operations = {.orders = HS_ORDER_1,
                                        .step = take_step,
                                        .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
-                                                  HS_PRESSURE_TERMS,
+                                                  HS_PRESSURE_TERMS | HS_VARYING_GAP,
                                        .vouches_for_theory = TRUE};
 
 HS_PLUGIN(HS_SCHEME, "explicit", operations, .summary = "the curvature of the present rim; needs dt of order h^3",

@@ -11,6 +11,9 @@
  *
  * A varying tension multiplies the first term node by node, and the second point by point, which keeps the symmetry.
  *
+ * In a varying gap the unknown is the flux r u (see HsForcing's `gap`). The second term is then taken for u and v / r,
+ * so that it still vanishes for a translation.
+ *
  * At a contact point, the wall's tangent takes the place of n_i. */
 #include <heleshaw/indicators.h>
 #include <heleshaw/scheme.h>
@@ -60,21 +63,25 @@ static void integrate_edge(const HsStep *step, const HsElement *edge, const HsVe
                            EdgeIntegrals *integrals, double *outflow) {
   int n = edge->n_nodes;
   HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]);
-  double slides[HS_MOST_EDGE_NODES], outward[HS_MOST_EDGE_NODES];
+  const double *gap = step->forcing->gap;
+  double slides[HS_MOST_EDGE_NODES], outward[HS_MOST_EDGE_NODES], stretch[HS_MOST_EDGE_NODES];
   for (int a = 0; a < n; a++)
-    slides[a] =
-        hs_rim_is_contact(&step->mesh->rim, edge->nodes[a]) ? 0 : hs_cross(normals[edge->nodes[a]], drop_velocity);
+    slides[a] = hs_rim_is_held(&step->mesh->rim, edge->nodes[a])
+                    ? 0
+                    : gap[edge->nodes[a]] * hs_cross(normals[edge->nodes[a]], drop_velocity);
   for (int k = 0; k < edge->n_points; k++) {
+    double gap_here = hs_element_value(edge, k, gap);
     double tension = step->surface_tension * hs_element_value(edge, k, step->forcing->tension),
            drag = hs_element_value(edge, k, step->forcing->drag),
            restoring = stiffening.restoring ? hs_element_value(edge, k, stiffening.restoring) : 0, slide_flux = 0;
     for (int a = 0; a < n; a++) {
       outward[a] = edge->basis[k][a] * hs_dot(normals[edge->nodes[a]], edge->normal[k]);
+      stretch[a] = edge->slope[k][a] * gap_here / gap[edge->nodes[a]];
       slide_flux += edge->basis[k][a] * slides[a] * hs_cross(normals[edge->nodes[a]], edge->normal[k]);
     }
     double weight = edge->weight[k];
-    add_outer_product(n, weight * stiffening.theta * step->dt * MAX(tension, stiffening.least_tension), edge->slope[k],
-                      edge->slope[k], integrals->stiffness);
+    add_outer_product(n, weight * stiffening.theta * step->dt * MAX(tension, stiffening.least_tension), stretch,
+                      stretch, integrals->stiffness);
     add_outer_product(n, weight * (MAX(drag, 0) + step->dt * MAX(restoring, 0)), outward, outward, integrals->drag);
     add_outer_product(n, weight, outward, edge->basis[k], integrals->flux);
     for (int b = 0; b < n; b++)
@@ -155,9 +162,10 @@ static double *restoring_gradients(const HsStep *step) {
   double *gradients = g_new(double, mesh->rim.n_nodes);
   hs_capillary_lengths(mesh, suction, 1, gradients);
   for (int i = 0; i < mesh->rim.n_nodes; i++)
-    gradients[i] = fmax(pow(gradients[i], -2) - step->surface_tension * step->forcing->tension[i] /
-                                                    pow(hs_rim_resolution(&mesh->rim, i), 2),
-                        0);
+    gradients[i] =
+        fmax(pow(gradients[i], -2) / step->forcing->gap[i] -
+                 step->surface_tension * step->forcing->tension[i] / pow(hs_rim_resolution(&mesh->rim, i), 2),
+             0);
   return gradients;
 }
 
@@ -263,7 +271,7 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
 static const HsSchemeOps operations = {.orders = HS_ALL_ORDERS,
                                        .step = take_step,
                                        .honours = HS_WALLS | HS_TRAPPED_HOLES | HS_VARYING_TENSION | HS_RIM_DRAG |
-                                                  HS_PRESSURE_TERMS | HS_BENDING,
+                                                  HS_PRESSURE_TERMS | HS_BENDING | HS_VARYING_GAP,
                                        .smooth = TRUE,
                                        .vouches_for_theory = TRUE};
 

@@ -112,6 +112,14 @@ static gboolean is_coarser(const Case *a, const Case *b) {
   return FALSE;
 }
 
+/* With chamber.follow, only the part of the finger that the finer case has kept counts. */
+static double mismatch_between(const Case *c, const Case *finer) {
+  JsonObject *channel = object_in(finer->summary, "channel");
+  g_autoptr(GPtrArray) shared = hs_points_ahead(
+      c->rim, hs_vec2(number_in(channel, "axis_x"), number_in(channel, "axis_y")), number_in(channel, "cut"));
+  return hs_points_mismatch(shared, finer->rim);
+}
+
 static void measure_errors(Sweep *sweep) {
   g_autofree int *finest = g_new0(int, sweep->n_cases), *n_complete = g_new0(int, sweep->n_cases);
   for (int i = 0; i < sweep->n_cases; i++) {
@@ -125,7 +133,8 @@ static void measure_errors(Sweep *sweep) {
     if (!case_is_complete(c) || (!sweep->reference && n_complete[problem_of(sweep, i)] < 2))
       continue;
     c->finest = sweep->reference ? -1 : finest[problem_of(sweep, i)];
-    c->error = hs_points_mismatch(c->rim, sweep->reference ? sweep->reference : sweep->cases[c->finest].rim);
+    c->error =
+        sweep->reference ? hs_points_mismatch(c->rim, sweep->reference) : mismatch_between(c, &sweep->cases[c->finest]);
   }
 }
 
@@ -168,8 +177,7 @@ static double observed_order(const Sweep *sweep, int key, int index) {
     return NAN;
   const double h[] = {discretisation_size(levels[0], role), discretisation_size(levels[1], role),
                       discretisation_size(levels[2], role)};
-  return order_from_differences(h, hs_points_mismatch(levels[0]->rim, levels[1]->rim) /
-                                       hs_points_mismatch(levels[1]->rim, levels[2]->rim));
+  return order_from_differences(h, mismatch_between(levels[0], levels[1]) / mismatch_between(levels[1], levels[2]));
 }
 
 static void find_concurrent_cases(Sweep *sweep) {

@@ -1,0 +1,89 @@
+#include "stepping/follow.h"
+
+#include "chamber/channel.h"
+#include "element/edge.h"
+#include "model/gap.h"
+#include "rim/contact.h"
+#include "rim/rim.h"
+#include "state/state.h"
+
+#include <string.h>
+
+/* The position of a finger is the logarithm of the integral of exp(x / l) over the air, times l, where x runs along the
+ * channel. That is a smooth stand-in for the position of its tip. The length l is the channel's width over this. */
+static const double WIDTH_OVER_REACH = 4;
+
+/* The position of bubbles, or of drops, is their centroid. */
+HsVec2 *follow_position_gradient(const HsRim *rim) {
+  const Channel *channel = &rim_chamber(rim)->channel;
+  HsVec2 *gradient = g_new(HsVec2, rim->n_nodes);
+  hs_rim_area_gradient(rim, gradient);
+  double tip = -INFINITY, area = 0, moment = 0, of_translation = 0;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double x = hs_dot(rim->x[i], channel->axis) - channel_front(channel);
+    gradient[i] = hs_rim_is_free(rim, i) ? gradient[i] : hs_vec2(0, 0);
+    tip = hs_rim_is_free(rim, i) ? fmax(tip, x) : tip;
+    area += x * hs_dot(gradient[i], channel->axis);
+    moment += x * x / 2 * hs_dot(gradient[i], channel->axis);
+  }
+  for (int i = 0; i < rim->n_nodes; i++) {
+    double x = hs_dot(rim->x[i], channel->axis) - channel_front(channel);
+    if (hs_rim_is_free(rim, i))
+      gradient[i] =
+          hs_scale(channel->has_finger ? exp((x - tip) * WIDTH_OVER_REACH / channel_width(channel)) : x - moment / area,
+                   gradient[i]);
+    of_translation += hs_dot(gradient[i], channel->axis);
+  }
+  for (int i = 0; of_translation != 0 && i < rim->n_nodes; i++)
+    gradient[i] = hs_scale(1 / of_translation, gradient[i]);
+  return gradient;
+}
+
+static void measure_end_inflow(const HsStep *step, HsForcing *forcing) {
+  const HsRim *rim = &step->mesh->rim;
+  g_autoptr(GapProfile) gap = gap_profile_new(step->state->model, step->time + step->dt);
+  memset(forcing->end_inflow, 0, rim->n_nodes * sizeof(double));
+  for (int e = 0; e < rim->n_edges; e++) {
+    int section = rim_wall_section(rim, rim->order * e);
+    if (section < 0 || !chamber_section(rim_chamber(rim), section)->is_moving_end)
+      continue;
+    Edge edge;
+    edge_at(&edge, rim, e);
+    for (int k = 0; k < edge.n_points; k++)
+      for (int a = 0; a < edge.n_nodes; a++)
+        forcing->end_inflow[edge.nodes[a]] +=
+            edge.weight[k] * edge.basis[k][a] * hs_dot(forcing->end_velocity, edge.normal[k]) *
+            (gap ? gap->at(gap, edge_vector(&edge, k, rim->x)) / forcing->gap[edge.nodes[a]] : 1);
+  }
+}
+
+/* Slides the nodes of an arc along it, until its contact point on an end has no velocity along the axis. The slide
+ * falls linearly to zero in the middle of the arc. */
+static void slide_arc(const HsRim *rim, int contact, const HsVec2 *normals, HsVec2 *velocity) {
+  const int *onward = contact_starts_arc(rim, contact) ? rim->next : rim->previous;
+  HsVec2 axis = rim_chamber(rim)->channel.axis;
+  double speed = -hs_dot(velocity[contact], axis) / hs_dot(hs_left(normals[contact]), axis), half_length = 0;
+  for (int i = contact; i == contact || !hs_rim_is_contact(rim, i); i = onward[i])
+    half_length += hs_distance(rim->x[i], rim->x[onward[i]]) / 2;
+  double arc = 0;
+  for (int i = contact; arc < half_length; arc += hs_distance(rim->x[i], rim->x[onward[i]]), i = onward[i])
+    velocity[i] = hs_add_scaled(velocity[i], speed * (1 - arc / half_length), hs_left(normals[i]));
+}
+
+void follow_rim(const HsStep *step, HsForcing *forcing, HsVec2 *rim_velocity) {
+  const HsRim *rim = &step->mesh->rim;
+  if (!chamber_follows(rim_chamber(rim)))
+    return;
+  g_autofree HsVec2 *gradient = follow_position_gradient(rim), *normals = g_new(HsVec2, rim->n_nodes);
+  double speed = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    speed += hs_dot(gradient[i], rim_velocity[i]);
+  forcing->end_velocity = hs_scale(speed, rim_chamber(rim)->channel.axis);
+  measure_end_inflow(step, forcing);
+  for (int i = 0; i < rim->n_nodes; i++)
+    rim_velocity[i] = hs_sub(rim_velocity[i], forcing->end_velocity);
+  hs_rim_normals(rim, normals);
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (contact_is_on_moving_end(rim, i))
+      slide_arc(rim, i, normals, rim_velocity);
+}
