@@ -2,6 +2,7 @@
 
 #include "fem/locate.h"
 #include "rim/areas.h"
+#include "rim/contact.h"
 #include "solver/vector.h"
 #include "state/state.h"
 
@@ -45,6 +46,18 @@ static double time_scale_of(const HsState *state, double duration) {
   return model->ports->len > 0 ? fmin(capillary, MOST_CROSSING_TIMES * radius / state_largest_speed(state)) : capillary;
 }
 
+/* A contact point moves along its wall, and so partly along the rim. The nodes beside it share that part, or the small
+ * cells there would be sheared. */
+static void share_slide(Coordinates *coordinates, int contact) {
+  const HsRim *rim = state_rim(coordinates->origin);
+  double slide = hs_cross(coordinates->normals[contact], coordinates->directions[contact]);
+  g_autofree double *nearness = contact_nearness(rim, contact);
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (i != contact)
+      coordinates->directions[i] =
+          hs_add_scaled(coordinates->directions[i], slide * nearness[i], hs_left(coordinates->normals[i]));
+}
+
 Coordinates *coordinates_new(const HsState *origin, const double *peaks, double duration) {
   const HsRim *rim = state_rim(origin);
   int n_scalars = (int)origin->model->scalars->len;
@@ -62,6 +75,9 @@ Coordinates *coordinates_new(const HsState *origin, const double *peaks, double 
     coordinates->weights[i] = hs_rim_is_free(rim, i) ? hs_norm(coordinates->normals[i]) : 0;
     coordinates->normals[i] = hs_rim_is_free(rim, i) ? hs_unit(coordinates->normals[i]) : hs_vec2(0, 0);
   }
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (hs_rim_is_contact(rim, i))
+      share_slide(coordinates, i);
   add_block(coordinates, (Block){.kind = RIM_BLOCK, .n = rim->n_nodes, .components = 1, .size = coordinates->radius});
   for (int f = 0; f < hs_state_n_fields(origin); f++)
     add_field(coordinates, f, peaks[f]);

@@ -1,6 +1,7 @@
 #include "analysis/symmetry.h"
 
 #include "chamber/nearest.h"
+#include "rim/contact.h"
 #include "rim/rim.h"
 #include "solver/vector.h"
 #include "state/state.h"
@@ -23,6 +24,15 @@ static const double CONSERVATION_TOLERANCE = 2e-6;
 /* Each perturbation is a plane wave, whose wavenumber along each axis is at most this over the radius. */
 static const double MOST_WAVENUMBER = 2;
 
+/* A contact point that is off its angle has a singular flow, so a perturbation of the rim must die out towards it. */
+static void spare_contact_points(const HsRim *rim, double *z) {
+  for (int contact = 0; contact < rim->n_nodes; contact++) {
+    g_autofree double *nearness = hs_rim_is_contact(rim, contact) ? contact_nearness(rim, contact) : NULL;
+    for (int i = 0; nearness && i < rim->n_nodes; i++)
+      z[i] *= pow(cos(G_PI / 2 * nearness[i]), 4);
+  }
+}
+
 /* A random smooth perturbation of the origin, which has no symmetry of its own. Fields are only increased, since a
  * field at zero may not allow lower values. */
 static double *perturbed_point(const StepMap *map, GRand *random, double strength) {
@@ -40,6 +50,7 @@ static double *perturbed_point(const StepMap *map, GRand *random, double strengt
           height * block->size / block->unit *
           (1 + cos(phase + hs_dot(wave, hs_sub(x[i / block->components], x[0])) / coordinates->radius)) / 2;
   }
+  spare_contact_points(state_rim(coordinates->origin), z);
   return z;
 }
 

@@ -46,6 +46,18 @@ double contact_wetted_length(const HsRim *rim, int node) {
               (hs_rim_is_contact(rim, end) ? contact_wall_point(rim, end).u : rim->walls->along[end]));
 }
 
+double *contact_nearness(const HsRim *rim, int node) {
+  const int *onward = contact_starts_arc(rim, node) ? rim->next : rim->previous;
+  double *nearness = g_new0(double, rim->n_nodes), half_length = 0, arc = 0;
+  for (int i = node; i == node || !hs_rim_is_contact(rim, i); i = onward[i])
+    half_length += hs_distance(rim->x[i], rim->x[onward[i]]) / 2;
+  for (int i = node; arc < half_length; i = onward[i]) {
+    nearness[i] = 1 - arc / half_length;
+    arc += hs_distance(rim->x[i], rim->x[onward[i]]);
+  }
+  return nearness;
+}
+
 SectionEnd contact_section_end(const HsRim *rim, int node, gboolean wet) {
   const Chamber *chamber = rim->walls->chamber;
   WallPoint on_wall = contact_wall_point(rim, node);

@@ -26,6 +26,10 @@ WallPoint contact_wall_point(const HsRim *rim, int node);
 int contact_wetted_end(const HsRim *rim, int node);
 double contact_wetted_length(const HsRim *rim, int node);
 
+/* By node, a weight that is 1 at a contact point, and falls linearly along its arc to zero in the middle. The caller
+ * frees the array. */
+double *contact_nearness(const HsRim *rim, int node);
+
 /* The end of a contact point's section of wall, on the wet side or the dry side: a corner, or the end of a port. */
 typedef struct {
   double distance; /* from the contact point; infinite if the section has no ends */

@@ -57,17 +57,13 @@ static void measure_end_inflow(const HsStep *step, HsForcing *forcing) {
   }
 }
 
-/* Slides the nodes of an arc along it, until its contact point on an end has no velocity along the axis. The slide
- * falls linearly to zero in the middle of the arc. */
+/* Slides the nodes of an arc along it, until its contact point on an end has no velocity along the axis. */
 static void slide_arc(const HsRim *rim, int contact, const HsVec2 *normals, HsVec2 *velocity) {
-  const int *onward = contact_starts_arc(rim, contact) ? rim->next : rim->previous;
   HsVec2 axis = rim_chamber(rim)->channel.axis;
-  double speed = -hs_dot(velocity[contact], axis) / hs_dot(hs_left(normals[contact]), axis), half_length = 0;
-  for (int i = contact; i == contact || !hs_rim_is_contact(rim, i); i = onward[i])
-    half_length += hs_distance(rim->x[i], rim->x[onward[i]]) / 2;
-  double arc = 0;
-  for (int i = contact; arc < half_length; arc += hs_distance(rim->x[i], rim->x[onward[i]]), i = onward[i])
-    velocity[i] = hs_add_scaled(velocity[i], speed * (1 - arc / half_length), hs_left(normals[i]));
+  double speed = -hs_dot(velocity[contact], axis) / hs_dot(hs_left(normals[contact]), axis);
+  g_autofree double *nearness = contact_nearness(rim, contact);
+  for (int i = 0; i < rim->n_nodes; i++)
+    velocity[i] = hs_add_scaled(velocity[i], speed * nearness[i], hs_left(normals[i]));
 }
 
 void follow_rim(const HsStep *step, HsForcing *forcing, HsVec2 *rim_velocity) {

@@ -1,0 +1,21 @@
+# A bubble on a rail, after Keeler, Thompson, Lemoult, Juel and Hazel (2019). The rail is a strip along the middle of the
+# channel where the gap is 2.4% narrower. This follows the bubble that stays on it, as the flow rate Q rises.
+constants: {Q: 0.03, A: 40}
+physics:
+  surface_tension: 1
+  gap: 1 - 0.012*(tanh(40*(y + 0.25)) - tanh(40*(y - 0.25)))
+shape: {type: ellipse, semi_axes: [0.463634357, 0.463634357]}
+chamber:
+  walls: {type: rectangle, size: [8, 2]}
+  ports:
+    - {from: [-4, -1], to: [-4, 1], flux: 1.964814406}
+    - {from: [4, -1], to: [4, 1], pressure: 0}
+  fluid: outside
+  holes: trapped
+  follow: true
+couplings:
+  - {type: forcing, tension: 1 / (3*A^2*Q), rim_pressure: -1 / (3*A*Q*gap)}
+time: {end: 0.5}
+analysis:
+  eigenvalues: 6
+  continuation: {key: constants.Q, to: 0.08, points: 8}
