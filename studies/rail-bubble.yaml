@@ -2,19 +2,20 @@
 # channel where the gap is 2.4% narrower. This follows the bubble that stays on it, as the flow rate Q rises.
 constants: {Q: 0.03, A: 40}
 physics:
-  surface_tension: 1
+  surface_tension: 0.00694444444444 # 1 / (3 A^2 Q), for Q = 0.03
   gap: 1 - 0.012*(tanh(40*(y + 0.25)) - tanh(40*(y - 0.25)))
 shape: {type: ellipse, semi_axes: [0.463634357, 0.463634357]}
 chamber:
-  walls: {type: rectangle, size: [8, 2]}
+  walls: {type: rectangle, size: [6, 2]}
   ports:
-    - {from: [-4, -1], to: [-4, 1], flux: 1.964814406}
-    - {from: [4, -1], to: [4, 1], pressure: 0}
+    - {from: [-3, -1], to: [-3, 1], flux: 1.964814406}
+    - {from: [3, -1], to: [3, 1], pressure: 0}
   fluid: outside
   holes: trapped
   follow: true
 couplings:
-  - {type: forcing, tension: 1 / (3*A^2*Q), rim_pressure: -1 / (3*A*Q*gap)}
+  - {type: forcing, tension: 0.03 / Q, rim_pressure: -1 / (3*A*Q*gap)}
+accuracy: 1e-4
 time: {end: 0.5}
 analysis:
   eigenvalues: 6

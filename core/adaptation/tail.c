@@ -12,8 +12,8 @@
 /* These lengths are in widths of the channel. */
 /* A dry rear end that comes within the first of the rim is moved back to the second. */
 static const double LEAST_ROOM = 0.5, NEW_ROOM = 2;
-/* The finger keeps at least this length, and a cut removes at least the second. */
-static const double LEAST_FINGER = 1.5, LEAST_CUT = 0.5;
+/* The finger keeps at least this length, and a cut removes at least the second, or the third if it is urgent. */
+static const double LEAST_FINGER = 1.5, LEAST_CUT = 0.5, LEAST_URGENT_CUT = 1e-3;
 /* The sides must be straight for this far on both sides of a cut. Places for it are tried at half that spacing. */
 static const double STRAIGHT_STRETCH = 0.25;
 
@@ -59,11 +59,11 @@ static double largest_slope(const HsRim *rim, HsVec2 axis, double from, double t
 }
 
 /* The foremost position at which the tail can be cut off, or NAN. The chamber stays as long as the study made it. */
-static double find_cut(const HsRim *rim, Finger finger, double slope) {
+static double find_cut(const HsRim *rim, Finger finger, double slope, double least_cut) {
   const Channel *channel = &rim_chamber(rim)->channel;
   double width = channel_width(channel), stretch = STRAIGHT_STRETCH * width;
   double first = fmin(channel->rear + channel->travel, finger.tip - LEAST_FINGER * width);
-  double last = fmax(finger.root + stretch, channel_rear(channel) + LEAST_CUT * width);
+  double last = fmax(finger.root + stretch, channel_rear(channel) + least_cut * width);
   double allowed = fmin(slope * pow(10, fmax((first - finger.root) / width - PATIENT_TAIL, 0)), MOST_SLOPE);
   for (int k = 0; first - k * stretch / 2 > last; k++) {
     double cut = first - k * stretch / 2;
@@ -129,7 +129,8 @@ HsState *tail_adjust(const HsState *state, const MeshPolicy *policy, gboolean is
   Finger finger = measure_finger(rim, channel->axis);
   double width = channel_width(channel), accuracy = policy->goal.accuracy;
   double slope = isnan(accuracy) ? USUAL_SLOPE : fmax(SLOPE_OVER_ACCURACY * accuracy, LEAST_SLOPE);
-  double cut = find_cut(rim, finger, is_urgent ? MOST_SLOPE : slope);
+  double cut =
+      is_urgent ? find_cut(rim, finger, MOST_SLOPE, LEAST_URGENT_CUT) : find_cut(rim, finger, slope, LEAST_CUT);
   gboolean needs_room = !finger.crosses_end && finger.root - channel_rear(channel) < LEAST_ROOM * width;
   if (isnan(cut) && !needs_room)
     return NULL;

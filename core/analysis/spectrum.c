@@ -5,8 +5,11 @@
 #include "analysis/spectrum.h"
 
 #include "analysis/symmetry.h"
+#include "chamber/channel.h"
+#include "rim/rim.h"
 #include "solver/arnoldi.h"
 #include "solver/vector.h"
+#include "state/state.h"
 
 #include <gsl/gsl_eigen.h>
 
@@ -24,7 +27,8 @@ static const double LEAST_SIZE = 0.1;
 static const double BETWEEN_ORDERS = 5;
 /* Eigenvalues within this many tolerances of one another are repeats. */
 static const double REPEAT = 10;
-/* At least this many eigenvalues are found, since fewer might all be near zero, and so give no scale of time. */
+/* At least this many eigenvalues are found, since fewer might all be near zero, and so give no scale of time.
+ * A finger has such a scale in side_wave_rate(). */
 enum { LEAST_WANTED = 6 };
 /* The search fails if it needs more eigenvalues than this. */
 enum { MOST_WANTED = 200 };
@@ -46,9 +50,22 @@ double spectrum_tolerance(double accuracy) {
 /* A guess at the largest wanted eigenvalue, times the time scale. It suits the first few modes of a passive disc. */
 static const double USUAL_RATE = 60;
 
+/* Waves on the sides of a finger decay at about this many times its speed over the channel's width. */
+static const double SIDE_WAVE_RATE = 6;
+
+/* That rate, or 0 unless the state is a finger that the channel's rear end cuts off. */
+static double side_wave_rate(const StepMap *map) {
+  const HsState *state = map->coordinates->origin;
+  const Channel *channel = &rim_chamber(state_rim(state))->channel;
+  return isfinite(channel_cut(channel, state_rim(state)))
+             ? SIDE_WAVE_RATE * hs_norm(state->drop_velocity[0]) / channel_width(channel)
+             : 0;
+}
+
 double spectrum_step(const StepMap *map) {
   double stored = map->context.branch->time_step;
-  return stored > 0 ? stored : FIRST_SCALED_STEP * map->coordinates->time_scale / USUAL_RATE;
+  double rate = side_wave_rate(map) > 0 ? side_wave_rate(map) : USUAL_RATE / map->coordinates->time_scale;
+  return stored > 0 ? stored : FIRST_SCALED_STEP / rate;
 }
 
 void spectrum_free(Spectrum *spectrum) {
@@ -141,7 +158,7 @@ static double largest_of(const GArray *rates, int count) {
 
 /* How many eigenvalues are wanted: as many as the study asks for, and enough to include one that is clearly stable. */
 static int count_wanted(const Search *search) {
-  int wanted = MAX(search->map->context.settings->eigenvalues, LEAST_WANTED);
+  int wanted = MAX(search->map->context.settings->eigenvalues, side_wave_rate(search->map) > 0 ? 1 : LEAST_WANTED);
   while (wanted <= (int)search->rates->len &&
          g_array_index(search->rates, HsVec2, wanted - 1).x > -search->tolerance / search->step.dt)
     wanted++;
@@ -212,6 +229,37 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
   return spectrum;
 }
 
+/* An eigenfunction of a finger is a wave on its sides if it moves the tip by less than this fraction of its largest
+ * displacement. The tip is the part within this many widths of the channel from the foremost point. */
+static const double LEAST_TIP_SHARE = 0.03, TIP_LENGTH = 0.5;
+
+/* Such a wave grows as it is swept towards the rear end. Its eigenvalue depends on where that end lies, and is too
+ * sensitive to rounding to be found closely. */
+static gboolean is_side_wave(const Search *search, const double *vector) {
+  const HsRim *rim = state_rim(search->map->coordinates->origin);
+  const Channel *channel = &rim_chamber(rim)->channel;
+  if (side_wave_rate(search->map) == 0)
+    return FALSE;
+  double tip = -INFINITY, at_tip = 0, largest = 0;
+  for (int i = 0; i < rim->n_nodes; i++)
+    tip = hs_rim_is_free(rim, i) ? fmax(tip, hs_dot(rim->x[i], channel->axis)) : tip;
+  for (int i = 0; i < rim->n_nodes; i++) {
+    largest = fmax(largest, fabs(vector[i]));
+    if (hs_dot(rim->x[i], channel->axis) > tip - TIP_LENGTH * channel_width(channel))
+      at_tip = fmax(at_tip, fabs(vector[i]));
+  }
+  return at_tip < LEAST_TIP_SHARE * largest;
+}
+
+/* Of the wanted eigenvalues, how many come before the first stable wave on a finger's sides. */
+static int count_own(const Search *search, const Spectrum *spectrum, int wanted) {
+  int count = 0;
+  while (count < wanted && (spectrum_at(spectrum, count).x > 0 || spectrum_at(spectrum, count).y < 0 ||
+                            !is_side_wave(search, spectrum->vectors->pdata[count])))
+    count++;
+  return count;
+}
+
 /* The noise in a real part is taken to be the least tolerated error of an eigenvalue divided by this. */
 static const double TOLERANCE_OVER_NOISE = 10;
 
@@ -237,7 +285,8 @@ static Spectrum *refine(const Search *search, double *error_ratio, GError **erro
   g_autoptr(Spectrum) lower_order = decompose(search, m, lower_matrix);
   double least_size = LEAST_SIZE * largest_of(spectrum->values, wanted);
   *error_ratio = 0;
-  for (int k = 0; k < wanted; k++) {
+  spectrum->n_own = count_own(search, spectrum, wanted);
+  for (int k = 0; k < spectrum->n_own; k++) {
     double nearest = INFINITY;
     for (int other = 0; other < (int)m; other++)
       nearest = fmin(nearest, hs_distance(spectrum_at(spectrum, k), spectrum_at(lower_order, other)));
@@ -284,6 +333,7 @@ static void choose_listed(const Search *search, Spectrum *spectrum) {
          are_repeats(search, spectrum_at(spectrum, listed - 1), spectrum_at(spectrum, listed), least_size))
     listed++;
   spectrum->n_listed = listed;
+  spectrum->n_own = spectrum->n_own < wanted ? MIN(spectrum->n_own, listed) : listed;
 }
 
 /* A guessed dt is kept if it is within this factor of the one that estimates of the eigenvalues call for. */
@@ -325,7 +375,7 @@ static Spectrum *attempt(StepMap *map, const double *z, gboolean has_time_step, 
       (has_time_step || estimates) && find_all(&search, error) ? refine(&search, &error_ratio, error) : NULL;
   if (!spectrum)
     return NULL;
-  double longest = MOST_SCALED_STEP / largest_of(spectrum->values, count_wanted(&search));
+  double longest = MOST_SCALED_STEP / fmax(largest_of(spectrum->values, count_wanted(&search)), side_wave_rate(map));
   *dt = fmin(*dt * CLAMP(pow(AIMED_ERROR_RATIO / error_ratio, 1.0 / (SPECTRUM_ORDER - 1)), MOST_SHRINKING, MOST_GROWTH),
              longest);
   map->context.branch->time_step = *dt;
@@ -342,7 +392,7 @@ Spectrum *spectrum_find(StepMap *map, const double *z, GError **error) {
   for (int k = 0; k < MOST_ATTEMPTS && (!cause || cause->code == HS_ERROR_STEP); k++) {
     dt /= cause ? STEP_DIVISOR : 1;
     g_clear_error(&cause);
-    Spectrum *spectrum = attempt(map, z, map->context.branch->time_step > 0, &dt, &cause);
+    Spectrum *spectrum = attempt(map, z, map->context.branch->time_step > 0 || side_wave_rate(map) > 0, &dt, &cause);
     if (spectrum)
       return spectrum;
   }

@@ -101,6 +101,13 @@ static gboolean record_point(const BranchStage *stage, StepMap *map, const Point
                         .n_eigenvalues = spectrum->n_listed,
                         .eigenvalues = (const HsVec2 *)spectrum->values->data,
                         .modes = (const Eigenfunction *)modes->data};
+  if (spectrum->n_own < spectrum->n_listed)
+    hs_warn(stage->simulation->log, "side waves",
+            "at point %d only the first %d of the eigenvalues are the finger's own; the next is that of a wave on its "
+            "sides, whose rate of decay is rough, and depends on the length of the chamber; analysis.eigenvalues: %d "
+            "leaves "
+            "those out",
+            record.number, spectrum->n_own, MAX(spectrum->n_own, 1));
   if (branch->n_points == 0 && stage->output->recorder)
     branch->first_frame = recorder_n_frames(stage->output->recorder);
   const Model *of_run = swap_model(stage->simulation->state, model_at(map, point));

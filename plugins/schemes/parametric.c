@@ -58,10 +58,13 @@ static void add_outer_product(int n, double factor, const double *rows, const do
       matrix[a][b] += factor * rows[a] * columns[b];
 }
 
-/* Also adds <q, U_t.n> to the outflow. */
+/* Also adds <q, U_t.n> to the outflow, and to the force the part of the restoring drag that would slow a translation.
+ */
 static void integrate_edge(const HsStep *step, const HsElement *edge, const HsVec2 *normals, Stiffening stiffening,
-                           EdgeIntegrals *integrals, double *outflow) {
+                           EdgeIntegrals *integrals, HsSystem *system) {
   int n = edge->n_nodes;
+  HsVec2 *force = hs_system_velocities(system->load);
+  double *outflow = hs_system_pressures(system, system->load);
   HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]);
   const double *gap = step->forcing->gap;
   double slides[HS_MOST_EDGE_NODES], outward[HS_MOST_EDGE_NODES], stretch[HS_MOST_EDGE_NODES];
@@ -73,10 +76,12 @@ static void integrate_edge(const HsStep *step, const HsElement *edge, const HsVe
     double gap_here = hs_element_value(edge, k, gap);
     double tension = step->surface_tension * hs_element_value(edge, k, step->forcing->tension),
            drag = hs_element_value(edge, k, step->forcing->drag),
-           restoring = stiffening.restoring ? hs_element_value(edge, k, stiffening.restoring) : 0, slide_flux = 0;
+           restoring = stiffening.restoring ? hs_element_value(edge, k, stiffening.restoring) : 0, slide_flux = 0,
+           travel = 0;
     for (int a = 0; a < n; a++) {
       outward[a] = edge->basis[k][a] * hs_dot(normals[edge->nodes[a]], edge->normal[k]);
       stretch[a] = edge->slope[k][a] * gap_here / gap[edge->nodes[a]];
+      travel += outward[a] * gap[edge->nodes[a]] * hs_dot(normals[edge->nodes[a]], drop_velocity);
       slide_flux += edge->basis[k][a] * slides[a] * hs_cross(normals[edge->nodes[a]], edge->normal[k]);
     }
     double weight = edge->weight[k];
@@ -84,8 +89,10 @@ static void integrate_edge(const HsStep *step, const HsElement *edge, const HsVe
                       stretch, integrals->stiffness);
     add_outer_product(n, weight * (MAX(drag, 0) + step->dt * MAX(restoring, 0)), outward, outward, integrals->drag);
     add_outer_product(n, weight, outward, edge->basis[k], integrals->flux);
-    for (int b = 0; b < n; b++)
+    for (int b = 0; b < n; b++) {
       outflow[edge->nodes[b]] += weight * slide_flux * edge->basis[k][b];
+      force[edge->nodes[b]].x += weight * step->dt * MAX(restoring, 0) * outward[b] * travel;
+    }
   }
 }
 
@@ -93,7 +100,7 @@ static void add_edge(const HsStep *step, const HsElement *edge, const HsVec2 *no
                      HsSystem *system) {
   int n = edge->n_nodes, size = 3 * n;
   EdgeIntegrals integrals = {0};
-  integrate_edge(step, edge, normals, stiffening, &integrals, hs_system_pressures(system, system->load));
+  integrate_edge(step, edge, normals, stiffening, &integrals, system);
   double block[EDGE_SIZE * EDGE_SIZE];
   memset(block, 0, sizeof(double) * size * size);
   for (int a = 0; a < n; a++) {
@@ -139,8 +146,8 @@ static double least_tension(const HsStep *step) {
 
 /* Where the pressure falls towards the rim with the gradient G, a ripple of wavenumber k decays at the rate M G k. An
  * explicit step would have to resolve that rate for the shortest ripple, unless tension damps it even faster. So the
- * part of G that exceeds sigma k^2 there is made implicit, as the drag dt G. Returns that part by rim node, or NULL if
- * the tension is everywhere too strong for there to be any. */
+ * part of G that exceeds sigma k^2 there is made implicit, as the drag dt G on the speed relative to U. Returns that
+ * part by rim node, or NULL if the tension is everywhere too strong for there to be any. */
 static double *restoring_gradients(const HsStep *step) {
   const HsMesh *mesh = step->mesh;
   const double *pressure = hs_state_field(step->state, HS_FIELD_PRESSURE);
