@@ -217,6 +217,7 @@ libheleshaw = shared_library(
     'stepping/scales.c',
     'stepping/stepper.c',
     'stepping/tunnelling.c',
+    'adaptation/ends.c',
     'adaptation/health.c',
     'adaptation/indicators.c',
     'adaptation/policy.c',

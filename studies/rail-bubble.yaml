@@ -18,5 +18,5 @@ couplings:
 accuracy: 1e-4
 time: {end: 0.5}
 analysis:
-  eigenvalues: 6
+  eigenvalues: 2
   continuation: {key: constants.Q, to: 0.08, points: 8}

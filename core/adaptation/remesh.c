@@ -167,8 +167,9 @@ static const double FALLBACK_QUALITY = 0.5;
 HsState *remesh_if_due(Remeshing *remeshing, const RemeshQuery *query, Controller *controller) {
   if (remeshing->policy->adapts && !query->indicators)
     return NULL;
-  const HsGoal goal = policy_tightened_goal(remeshing->policy, query->state->mesh->view.order,
-                                            scales_tightening(&controller->scales, controller->method->refinement));
+  const HsGoal goal = policy_tightened_goal(
+      remeshing->policy, query->state->mesh->view.order,
+      fmax(scales_tightening(&controller->scales, controller->method->refinement), query->sensitivity));
   g_auto(Decision) decision =
       ask_remesher(remeshing, query, controller->method->time, &goal, controller->counts.accepted);
   if (remeshing->policy->adapts)

@@ -29,7 +29,8 @@ typedef struct {
   const HsState *state;
   const HsIndicators *indicators; /* NULL unless they have just been computed */
   const Stepper *stepper;
-  HsLog *log; /* for the remesher's warnings */
+  HsLog *log;         /* for the remesher's warnings */
+  double sensitivity; /* if this is above 1, the mesh's errors must be that many times smaller than usual */
 } RemeshQuery;
 
 /* Returns the state on a new mesh, or NULL if the old mesh stays. A remesh that fails only gives a warning. An adaptive

@@ -1,5 +1,6 @@
 #include "adaptation/resolution.h"
 
+#include "adaptation/ends.h"
 #include "adaptation/indicators.h"
 #include "base/limits.h"
 #include "rim/shape.h"
@@ -177,6 +178,7 @@ void resolution_check(ResolutionHistory *history, const HsState *state, const Hs
   check_waves(history, state, indicators, log);
   check_widths(history, state, indicators, log);
   check_gap(history, state, indicators, log);
+  ends_check(state, &history->policy->goal, log);
   for (int f = FIRST_DECLARED_FIELD; f < hs_state_n_fields(state); f++) {
     const HsFieldIndicators *field = &indicators->fields[f];
     int worst = largest_of(support_n_elements(&state->mesh->view, state_field_support(state, f)), field->error);

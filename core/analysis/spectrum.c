@@ -12,6 +12,7 @@
 #include "state/state.h"
 
 #include <gsl/gsl_eigen.h>
+#include <gsl/gsl_linalg.h>
 
 /* The first choice of dt, times the largest modulus of a wanted eigenvalue. */
 static const double FIRST_SCALED_STEP = 0.5;
@@ -70,6 +71,7 @@ double spectrum_step(const StepMap *map) {
 
 void spectrum_free(Spectrum *spectrum) {
   g_array_unref(spectrum->values);
+  g_array_unref(spectrum->conditions);
   g_ptr_array_unref(spectrum->vectors);
   g_free(spectrum);
 }
@@ -200,6 +202,27 @@ typedef struct {
   gsize column; /* of its eigenvector */
 } RitzValue;
 
+/* For each eigenvector, which is a column of unit length, the length of its left eigenvector. A perturbation of the
+ * matrix moves the eigenvalue that many times as far as it would if the eigenvectors were orthogonal. The caller frees
+ * the array. */
+static double *condition_numbers(const gsl_matrix_complex *columns) {
+  gsize m = columns->size1;
+  g_autofree double *factors = g_memdup2(columns->data, 2 * m * m * sizeof(double)),
+                    *inverse = g_new0(double, 2 * m * m);
+  gsl_matrix_complex_view factors_view = gsl_matrix_complex_view_array(factors, m, m),
+                          inverse_view = gsl_matrix_complex_view_array(inverse, m, m);
+  gsl_permutation *pivots = gsl_permutation_alloc(m);
+  gsl_linalg_complex_LU_decomp(&factors_view.matrix, pivots, &(int){0});
+  gboolean is_regular = isfinite(gsl_linalg_complex_LU_lndet(&factors_view.matrix));
+  if (is_regular)
+    gsl_linalg_complex_LU_invert(&factors_view.matrix, pivots, &inverse_view.matrix);
+  gsl_permutation_free(pivots);
+  double *conditions = g_new0(double, m);
+  for (gsize k = 0; k < m; k++)
+    conditions[k] = is_regular ? vector_norm(2 * (int)m, inverse + 2 * m * k) : INFINITY;
+  return conditions;
+}
+
 /* The Ritz values and vectors, from the m by m matrix of the step in the basis. The matrix is overwritten. */
 static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
   int n = search->map->n;
@@ -210,6 +233,7 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
   gsl_eigen_nonsymmv_workspace *workspace = gsl_eigen_nonsymmv_alloc(m);
   gsl_eigen_nonsymmv(&matrix_view.matrix, &factors_view.vector, &columns_view.matrix, workspace);
   gsl_eigen_nonsymmv_free(workspace);
+  g_autofree double *conditions = condition_numbers(&columns_view.matrix);
   g_autoptr(GArray) order = g_array_new(FALSE, FALSE, sizeof(RitzValue));
   for (gsize k = 0; k < m; k++)
     g_array_append_vals(order,
@@ -217,6 +241,7 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
   g_array_sort(order, by_decreasing_real_part);
   Spectrum *spectrum = g_new(Spectrum, 1);
   *spectrum = (Spectrum){.values = g_array_new(FALSE, FALSE, sizeof(HsVec2)),
+                         .conditions = g_array_new(FALSE, FALSE, sizeof(double)),
                          .vectors = g_ptr_array_new_with_free_func(g_free)};
   for (const RitzValue *ritz = (const RitzValue *)order->data; ritz < (const RitzValue *)order->data + m; ritz++) {
     double *vector = g_new0(double, n);
@@ -224,6 +249,7 @@ static Spectrum *decompose(const Search *search, gsize m, double *matrix) {
       vector_add(n, vector, columns[2 * (j * m + ritz->column) + (ritz->rate.y < 0)],
                  search->basis->pdata[search->n_rotation_modes + j]);
     g_array_append_val(spectrum->values, ritz->rate);
+    g_array_append_val(spectrum->conditions, conditions[ritz->column]);
     g_ptr_array_add(spectrum->vectors, vector);
   }
   return spectrum;
@@ -318,6 +344,21 @@ static void rejoin_doubles(const Search *search, Spectrum *spectrum, double leas
   }
 }
 
+/* The two halves of a double eigenvalue may have nearly parallel eigenvectors, yet their mean is not sensitive. */
+static double worst_condition(const Search *search, const Spectrum *spectrum, double least_size) {
+  int n = (int)spectrum->values->len;
+  double worst = 1;
+  for (int k = 0; k < spectrum->n_own; k++) {
+    int n_repeats = 0;
+    for (int other = 0; other < n; other++)
+      n_repeats +=
+          other != k && are_repeats(search, spectrum_at(spectrum, k), spectrum_at(spectrum, other), least_size);
+    if (n_repeats == (spectrum_at(spectrum, k).y != 0))
+      worst = fmax(worst, g_array_index(spectrum->conditions, double, k));
+  }
+  return worst;
+}
+
 /* Chooses how many eigenvalues are listed, so that no conjugate pair or repeat is divided. The mesh splits a double
  * eigenvalue a little, at times into a conjugate pair, so a negligible imaginary part is first set to zero. */
 static void choose_listed(const Search *search, Spectrum *spectrum) {
@@ -334,6 +375,7 @@ static void choose_listed(const Search *search, Spectrum *spectrum) {
     listed++;
   spectrum->n_listed = listed;
   spectrum->n_own = spectrum->n_own < wanted ? MIN(spectrum->n_own, listed) : listed;
+  spectrum->condition = worst_condition(search, spectrum, least_size);
 }
 
 /* A guessed dt is kept if it is within this factor of the one that estimates of the eigenvalues call for. */

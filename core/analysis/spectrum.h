@@ -6,8 +6,10 @@
 typedef struct {
   GArray *values;     /* HsVec2, by decreasing real part; they include at least one stable eigenvalue */
   GPtrArray *vectors; /* the eigenvectors; a conjugate pair has the real part, and then the imaginary one */
+  GArray *conditions; /* doubles: by how much each magnifies an error in the equations, as far as the others show */
   int n_listed;       /* how many are written: those that the study asks for, with their conjugates and repeats */
   int n_own;          /* how many of those come before the first that depends on where a finger is cut off */
+  double condition;   /* the largest of those of the first `n_own` */
   double noise;       /* a real part below this cannot be told from zero */
 } Spectrum;
 

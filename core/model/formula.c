@@ -41,7 +41,7 @@ static void add_implied(const Model *model, const char *const *listed, GPtrArray
   static const struct {
     const char *name, *needs[2];
   } implied[] = {{"centroid_x", {"area", "area"}}, {"centroid_y", {"area", "area"}},
-                 {"drop_area", {"area", "area"}},  {"gap", {"area", "area"}},
+                 {"drop_area", {"area", "area"}},  {"gap", {"x", "y"}},
                  {"pressure", {"*", "*"}},         {"velocity_x", {"*", "*"}},
                  {"velocity_y", {"*", "*"}},       {"speed", {"*", "*"}},
                  {"curvature", {"nx", "nx"}},      {"normal_speed", {"nx", "*"}}};

@@ -17,6 +17,8 @@ gboolean gap_set_up(HsSetup *setup, GError **error) {
   HsFormula *formula = hs_setup_formula(setup, "gap", PLACE_VARIABLES, error);
   if (!formula)
     return FALSE;
+  if (formula_uses(formula, FROM_GAP))
+    return hs_setup_fail(setup, "gap", error, "%s cannot use gap, which it defines", formula->label);
   adopt_formula(&setup->model->gap, formula);
   return !(formula->jumps_with[VARIABLE_X] || formula->jumps_with[VARIABLE_Y]) ||
          hs_setup_fail(setup, "gap", error,

@@ -90,12 +90,10 @@ static double integrate(const gsl_function *f, double from, double to, double to
   return integrate(f, from, middle, tolerance, bisections_left) + integrate(f, middle, to, tolerance, bisections_left);
 }
 
-/* The region between a curve and the line x = baseline. The curve is an edge of a rim, or else a segment of a spline.
- */
+/* The region between a polynomial curve and the line x = baseline. */
 typedef struct {
-  const HsRim *rim;
-  const Spline *spline;
-  int index;
+  int order;
+  HsVec2 nodes[MAX_EDGE_NODES]; /* of the curve, as an edge has them */
   double baseline;
   const GapProfile *gap;
   GArray *breaks; /* doubles: ascending values of x, between which the gap is gentle beside the present part */
@@ -104,11 +102,13 @@ typedef struct {
 } Strip;
 
 static EdgePoint curve_point(const Strip *strip, double s) {
-  if (strip->spline)
-    return (EdgePoint){.x = spline_at(strip->spline, strip->index, s),
-                       .ds = spline_derivative(strip->spline, strip->index, s)};
-  EdgeBasis basis = edge_basis_at(strip->rim->order, s);
-  return edge_point(strip->rim, strip->index, &basis);
+  EdgeBasis basis = edge_basis_at(strip->order, s);
+  EdgePoint point = {.x = strip->nodes[0]};
+  for (int a = 1; a <= strip->order; a++) {
+    point.x = hs_add_scaled(point.x, basis.value[a], hs_sub(strip->nodes[a], strip->nodes[0]));
+    point.ds = hs_add_scaled(point.ds, basis.ds[a], hs_sub(strip->nodes[a], strip->nodes[0]));
+  }
+  return point;
 }
 
 static double gap_along_x(double x, void *data) {
@@ -162,26 +162,49 @@ static double term_of_part(Strip *strip, double from, double to, int depth) {
   return integrate(&(gsl_function){term_at, strip}, from, to, TOLERANCE * scale, &(int){MOST_BISECTIONS});
 }
 
-static double term_of_curve(Strip strip, double from, double to) {
+static double term_of_curve(Strip strip) {
   g_autoptr(GArray) breaks = strip.breaks = g_array_new(FALSE, FALSE, sizeof(double));
   strip.boxes_left = MOST_BOXES;
-  return term_of_part(&strip, from, to, 0);
+  return term_of_part(&strip, 0, 1, 0);
 }
 
 double edge_volume_term(const HsRim *rim, int edge, double baseline, const GapProfile *gap) {
-  return term_of_curve((Strip){.rim = rim, .index = edge, .baseline = baseline, .gap = gap}, 0, 1);
+  Strip strip = {.order = rim->order, .baseline = baseline, .gap = gap};
+  for (int a = 0; a <= rim->order; a++)
+    strip.nodes[a] = rim->x[edge_node(rim, edge, a)];
+  return term_of_curve(strip);
+}
+
+/* Whether a curve follows a span, to TOLERANCE times the path's length. The areas that they sweep are compared too, so
+ * that no detail between the samples is missed. */
+static gboolean follows_span(const Strip *strip, Span span) {
+  GaussRule rule = gauss_rule(strip->order);
+  double allowed = TOLERANCE * path_period(span.path);
+  double area = path_swept_area(span.path, span.to) - path_swept_area(span.path, span.from);
+  for (int k = 0; k < rule.n; k++) {
+    EdgePoint point = curve_point(strip, rule.points[k]);
+    HsVec2 miss = hs_sub(path_point(span.path, span.from + rule.points[k] * (span.to - span.from)), point.x);
+    if (fabs(hs_cross(miss, hs_unit(point.ds))) > allowed)
+      return FALSE;
+    area -= rule.weights[k] * hs_cross(point.x, point.ds) / 2;
+  }
+  return fabs(area) <= allowed * (span.to - span.from);
+}
+
+/* A wall may have thousands of segments, so as many as possible are taken together as one polynomial. `knots` has the
+ * ends of `n_segments` of them. */
+static double term_of_segments(Strip strip, const Path *path, const double *knots, guint n_segments) {
+  Span span = {.path = path, .from = knots[0], .to = knots[n_segments]};
+  for (int a = 0; a <= strip.order; a++)
+    strip.nodes[a] = path_point(path, span.from + (span.to - span.from) * edge_node_parameter(strip.order, a));
+  if (n_segments == 1 || follows_span(&strip, span))
+    return term_of_curve(strip);
+  guint half = n_segments / 2;
+  return term_of_segments(strip, path, knots, half) + term_of_segments(strip, path, knots + half, n_segments - half);
 }
 
 double span_volume_term(Span span, double baseline, const GapProfile *gap) {
-  const double *knots = span.path->knots, period = path_period(span.path);
-  double sum = 0;
-  for (int lap = (int)floor(span.from / period); lap * period < span.to; lap++)
-    for (int i = 0; i < span.path->spline->n; i++) {
-      double start = lap * period + knots[i], length = knots[i + 1] - knots[i];
-      double from = fmax((span.from - start) / length, 0), to = fmin((span.to - start) / length, 1);
-      if (from < to)
-        sum +=
-            term_of_curve((Strip){.spline = span.path->spline, .index = i, .baseline = baseline, .gap = gap}, from, to);
-    }
-  return sum;
+  g_autoptr(GArray) knots = path_breakpoints(span.path, span.from, span.to, FALSE);
+  return term_of_segments((Strip){.order = MAX_EDGE_NODES - 1, .baseline = baseline, .gap = gap}, span.path,
+                          (const double *)knots->data, knots->len - 1);
 }

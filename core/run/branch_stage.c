@@ -52,6 +52,33 @@ static void warn_at_point(const BranchStage *stage, const HsState *state, const 
   }
 }
 
+/* The mesh's usual accuracy allows for eigenvalues with this condition number. It is tightened for worse ones, by at
+ * most the second factor. */
+static const double USUAL_CONDITION = 2, MOST_SENSITIVITY = 20;
+/* What the mesh does not make up for is warned of, if it is more than this factor. */
+static const double NOTABLE_SENSITIVITY = 5;
+
+static double sensitivity_of(const Point *point) {
+  return point->spectrum ? point->spectrum->condition / USUAL_CONDITION : 1;
+}
+
+static void warn_of_eigenvalues(const BranchStage *stage, const Point *point, HsLog *log) {
+  const Spectrum *spectrum = point->spectrum;
+  int number = (int)stage->context.branch->n_points;
+  double excess = sensitivity_of(point) / (stage->simulation->remeshing.policy->adapts ? MOST_SENSITIVITY : 1);
+  if (excess > NOTABLE_SENSITIVITY)
+    hs_warn(log, "sensitive eigenvalues",
+            "at point %d some eigenfunctions are nearly alike, so the error of their eigenvalues may be %.0f times the "
+            "usual; run with --verify to measure it",
+            number, excess);
+  if (spectrum->n_own < spectrum->n_listed)
+    hs_warn(log, "side waves",
+            "at point %d only the first %d of the eigenvalues are the finger's own; the next is that of a wave on its "
+            "sides, whose rate of decay is rough, and depends on the length of the chamber; analysis.eigenvalues: %d "
+            "leaves those out",
+            number, spectrum->n_own, MAX(spectrum->n_own, 1));
+}
+
 /* The warning also needs an error above this many times the accuracy, which is ten times the eigenvalues' tolerance. */
 static const double NOTABLE_ERROR_OVER_ACCURACY = 200;
 
@@ -68,6 +95,7 @@ static HsIndicators *check_point_resolution(const BranchStage *stage, StepMap *m
     return NULL;
   HsIndicators *indicators = indicators_new(state, NULL, stepper_forcing(step_map_study(map, point->z, NULL)->stepper));
   warn_at_point(stage, state, indicators, log);
+  warn_of_eigenvalues(stage, point, log);
   const MeshPolicy *policy = stage->simulation->remeshing.policy;
   double eigenvalue_error = eigenfunctions_raise_indicators(map->coordinates, state, &policy->goal, modes, indicators);
   if (eigenvalue_error > fmax(NOTABLE_ERROR, NOTABLE_ERROR_OVER_ACCURACY * stage->context.accuracy))
@@ -101,13 +129,6 @@ static gboolean record_point(const BranchStage *stage, StepMap *map, const Point
                         .n_eigenvalues = spectrum->n_listed,
                         .eigenvalues = (const HsVec2 *)spectrum->values->data,
                         .modes = (const Eigenfunction *)modes->data};
-  if (spectrum->n_own < spectrum->n_listed)
-    hs_warn(stage->simulation->log, "side waves",
-            "at point %d only the first %d of the eigenvalues are the finger's own; the next is that of a wave on its "
-            "sides, whose rate of decay is rough, and depends on the length of the chamber; analysis.eigenvalues: %d "
-            "leaves "
-            "those out",
-            record.number, spectrum->n_own, MAX(spectrum->n_own, 1));
   if (branch->n_points == 0 && stage->output->recorder)
     branch->first_frame = recorder_n_frames(stage->output->recorder);
   const Model *of_run = swap_model(stage->simulation->state, model_at(map, point));
@@ -130,9 +151,10 @@ static gboolean record_point(const BranchStage *stage, StepMap *map, const Point
 
 /* Remeshes if the remesher asks for that, and transfers the branch's direction to the new mesh. Returns whether the
  * mesh has changed. */
-static gboolean remesh_point(const BranchStage *stage, const Model *model, const HsIndicators *indicators) {
-  const Model *of_run = swap_model(stage->simulation->state, model);
-  HsState *state = simulation_remesh(stage->simulation, indicators);
+static gboolean remesh_point(const BranchStage *stage, StepMap *map, const Point *point,
+                             const HsIndicators *indicators) {
+  const Model *of_run = swap_model(stage->simulation->state, model_at(map, point));
+  HsState *state = simulation_remesh(stage->simulation, indicators, fmin(sensitivity_of(point), MOST_SENSITIVITY));
   swap_model(stage->simulation->state, of_run);
   if (!state)
     return FALSE;
@@ -173,7 +195,7 @@ static Point *find_steady_state(const BranchStage *stage, const HsState *last, S
       return g_steal_pointer(&point);
     g_autoptr(HsIndicators) indicators =
         indicators_new(stage->simulation->state, NULL, stepper_forcing(step_map_study(*map, point->z, NULL)->stepper));
-    remesh_point(stage, model_at(*map, point), indicators);
+    remesh_point(stage, *map, point, indicators);
   }
   hs_fail(error, HS_ERROR_FAILED, NO_STEADY_STATE "Newton's method takes the rim ever further away");
   return NULL;
@@ -196,7 +218,7 @@ static gboolean find_and_adapt_first_point(const BranchStage *stage, const HsSta
     if (!indicators)
       return FALSE;
     if (round < (stage->simulation->remeshing.policy->adapts ? MOST_FIRST_MESHES : MOST_FIRST_MESHES_UNADAPTED) &&
-        remesh_point(stage, model_at(map, point), indicators))
+        remesh_point(stage, map, point, indicators))
       continue;
     log_add_all(stage->simulation->log, log);
     stage->context.branch->is_complete = !key;
@@ -245,7 +267,7 @@ static gboolean find_next_points(const BranchStage *stage, GError **error) {
     if (!indicators || !record_point(stage, map, point, modes, error))
       return FALSE;
     if (k + 1 == points->len && !branch->is_complete)
-      remesh_point(stage, model_at(map, point), indicators);
+      remesh_point(stage, map, point, indicators);
   }
   return points != NULL;
 }

@@ -41,9 +41,12 @@ void simulation_begin(Simulation *simulation, const MeshPolicy *policy) {
   simulation->initial_volume = measure_volume(state);
 }
 
-HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicators) {
-  const RemeshQuery query = {
-      .state = simulation->state, .indicators = indicators, .stepper = simulation->stepper, .log = simulation->log};
+HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicators, double sensitivity) {
+  const RemeshQuery query = {.state = simulation->state,
+                             .indicators = indicators,
+                             .stepper = simulation->stepper,
+                             .log = simulation->log,
+                             .sensitivity = sensitivity};
   return remesh_if_due(&simulation->remeshing, &query, &simulation->controller);
 }
 

@@ -37,8 +37,8 @@ void simulation_adopt(Simulation *simulation, HsState *state);
 void simulation_begin(Simulation *simulation, const MeshPolicy *policy);
 
 /* Asks the remesher, and returns the state on the new mesh, or NULL. `indicators` is NULL unless they have just been
- * computed. */
-HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicators);
+ * computed. `sensitivity` is that of a RemeshQuery. */
+HsState *simulation_remesh(Simulation *simulation, const HsIndicators *indicators, double sensitivity);
 
 /* Moves the rear end of a channel that follows a finger, if that is due. Returns the state on the new mesh, or NULL. */
 HsState *simulation_adjust_tail(Simulation *simulation, gboolean is_urgent);

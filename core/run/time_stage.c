@@ -36,7 +36,7 @@ static HsState *stop_or_remesh(Simulation *simulation, const AcceptedStep *step,
   if (indicators)
     note_wide_narrowings(simulation, indicators);
   goes_on = goes_on && (!indicators || neck_follow(&simulation->neck, step, indicators, error));
-  return is_last_step || !goes_on ? NULL : simulation_remesh(simulation, indicators);
+  return is_last_step || !goes_on ? NULL : simulation_remesh(simulation, indicators, 1);
 }
 
 /* Makes any changes of topology that are due. New tips relax in a very short time, so the histories of steps and necks

@@ -87,6 +87,10 @@ static gboolean add_node_terms(const Group *group, const Species *species, const
 /* Rounding keeps a linear solve from reducing its residual much further than this. */
 static const double LEAST_TOLERANCE = 1e-13;
 
+/* In a varying gap, most of a field's change at a node may only be that of the gap there. The tolerance is multiplied
+ * by this, so that the rest is accurate too. */
+static const double TIGHTENING_IN_GAP = 1e-4;
+
 /* The solver's residual mixes all the species, so the tolerance is tightened until the smallest of them is accurate
  * too. */
 static double tolerance_for(const Group *group, const HsStep *step, const HsState *next) {
@@ -98,7 +102,8 @@ static double tolerance_for(const Group *group, const HsStep *step, const HsStat
     smallest = fmin(smallest, size);
     largest = fmax(largest, size);
   }
-  return fmax(step->precision * (largest > 0 ? smallest / largest : 1), LEAST_TOLERANCE);
+  double precision = step->precision * (next->model->gap.varies_in_place ? TIGHTENING_IN_GAP : 1);
+  return fmax(precision * (largest > 0 ? smallest / largest : 1), LEAST_TOLERANCE);
 }
 
 double *system_solve(Group *group, const HsStep *step, const HsMotion *motion, const HsState *next,

@@ -3,6 +3,7 @@
 #include "chamber/channel.h"
 #include "config/configuration.h"
 #include "fem/integrals.h"
+#include "model/gap.h"
 #include "rim/rim.h"
 
 #include <heleshaw/coupling.h>
@@ -72,6 +73,24 @@ static double largest_magnitude(const HsState *state, int field) {
     largest = fmax(largest, fabs(state->fields[field][i]));
   return largest;
 }
+
+static void apply_gap(const HsState *state, int field, gboolean divides, double *values) {
+  const Declaration *declared = declaration_at(state->model->fields, field);
+  g_autoptr(GapProfile) gap =
+      declared->conserved && declared->support == IN_BULK ? gap_profile_new(state->model, state->time) : NULL;
+  for (int i = 0; gap && i < state->mesh->view.n_nodes; i++) {
+    double here = gap->at(gap, state->mesh->x[i]);
+    values[i] = divides ? values[i] / here : values[i] * here;
+  }
+}
+
+double *state_field_over_gap(const HsState *state, int field) {
+  double *values = g_memdup2(state->fields[field], state_field_length(state, field) * sizeof(double));
+  apply_gap(state, field, TRUE, values);
+  return values;
+}
+
+void state_multiply_by_gap(HsState *state, int field) { apply_gap(state, field, FALSE, state->fields[field]); }
 
 double state_field_scale(const HsState *state, int field) {
   return state->peaks[field] > 0 ? state->peaks[field] : largest_magnitude(state, field);

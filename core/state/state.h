@@ -55,6 +55,12 @@ static inline Support state_field_support(const HsState *state, int field) {
   return declaration_at(state->model->fields, field)->support;
 }
 
+/* A conserved field of the bulk is an amount for each area of plate, and it is the field over the gap that is smooth.
+ * Returns that ratio by node, or a plain copy of any other field. The second function undoes this on the state's own
+ * field. The caller frees the array. */
+double *state_field_over_gap(const HsState *state, int field);
+void state_multiply_by_gap(HsState *state, int field);
+
 /* The peak of a field, or while that is zero, its largest magnitude now. */
 double state_field_scale(const HsState *state, int field);
 

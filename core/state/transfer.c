@@ -63,11 +63,13 @@ static void interpolate_field(const HsState *state, int f, const Locations *loca
   Support support = state_field_support(state, f);
   int n_nodes = support_n_nodes(&moved->mesh->view, support);
   gsize components = hs_state_field_components(state, f);
+  g_autofree double *old = state_field_over_gap(state, f);
   for (int i = 0; i < n_nodes; i++)
     for (gsize k = 0; k < components; k++)
-      moved->fields[f][i * components + k] = locations_value(locations, i, state->fields[f] + k, components);
+      moved->fields[f][i * components + k] = locations_value(locations, i, old + k, components);
   if (f >= FIRST_DECLARED_FIELD)
-    keep_positive(from, support, state->fields[f], n_nodes, locations, moved->fields[f]);
+    keep_positive(from, support, old, n_nodes, locations, moved->fields[f]);
+  state_multiply_by_gap(moved, f);
 }
 
 static void clear_walls(HsState *moved, int f) {

@@ -5,6 +5,8 @@
 #include "solver/vector.h"
 #include "state/state.h"
 
+#include <string.h>
+
 void tableau_truncate(Tableau *tableau, int n) {
   for (int j = n; j < HIGHEST_ORDER; j++)
     g_clear_pointer(&tableau->results[j], state_free);
@@ -97,10 +99,22 @@ static void add_difference(gsize n, double *sum, double weight, const double *re
     sum[i] += weight * (result[i] - finest[i]);
 }
 
+/* The state must have its final mesh. */
+static void extrapolate_field(const Tableau *tableau, int field, HsState *state) {
+  int order = tableau->n_results;
+  gsize n = state_field_length(state, field);
+  g_autofree double *finest = state_field_over_gap(tableau->results[order - 1], field);
+  memcpy(state->fields[field], finest, n * sizeof(double));
+  for (int j = 0; j < order - 1; j++) {
+    g_autofree double *result = state_field_over_gap(tableau->results[j], field);
+    add_difference(n, state->fields[field], extrapolation_weight(j, 0, order), result, finest);
+  }
+  state_multiply_by_gap(state, field);
+}
+
+/* Adds all but the fields. */
 static void add_state(HsState *sum, double weight, const HsState *result, const HsState *finest) {
   const HsMesh *mesh = &sum->mesh->view;
-  for (int f = 0; f < hs_state_n_fields(sum); f++)
-    add_difference(state_field_length(sum, f), sum->fields[f], weight, result->fields[f], finest->fields[f]);
   add_difference(1, &sum->area_error, weight, &result->area_error, &finest->area_error);
   add_difference(sum->model->scalars->len, sum->scalars, weight, result->scalars, finest->scalars);
   add_difference(2 * (gsize)(mesh->n_drops + 1), (double *)sum->drop_velocity, weight,
@@ -171,9 +185,11 @@ HsState *tableau_extrapolate(const Tableau *tableau, GError **error) {
   if (!restore_volumes(tableau, OF_AIR, state, error) || !restore_volumes(tableau, OF_LOOPS, state, error))
     return NULL;
   mesh_place_dependent_nodes(state->mesh);
-  for (int f = 0; f < hs_state_n_fields(state); f++)
+  for (int f = 0; f < hs_state_n_fields(state); f++) {
+    extrapolate_field(tableau, f, state);
     if (declaration_at(state->model->fields, f)->conserved)
       restore_masses(tableau, f, state);
+  }
   return state_check_cells(state, tableau->start, error) && state_check_finite(state, error) ? g_steal_pointer(&state)
                                                                                              : NULL;
 }

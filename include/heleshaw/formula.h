@@ -13,7 +13,8 @@ typedef struct HsFormula HsFormula;
  * and such a formula has the value 0 on a wall.
  *
  * Some of those bring further variables with them, unless the study has a constant or a field of the same name:
- *   - `area` brings centroid_x, centroid_y, drop_area and gap;
+ *   - `x` and `y` together bring gap;
+ *   - `area` brings centroid_x, centroid_y and drop_area;
  *   - "*" brings pressure, velocity_x, velocity_y and speed;
  *   - `nx` brings curvature, and together with "*" also normal_speed.
  * A function in C gets only what it lists, and may list any of these. */

@@ -36,6 +36,18 @@ def finger(sigma, end, length, **keys):
     return study(start, end, sigma, chamber=channel(length, end_port(length, flux=-1)), **keys)
 
 
+def followed(content):
+    """The same study, in a channel whose ends follow the rim."""
+    return {**content, "chamber": {**content["chamber"], "follow": True}}
+
+
+def wavy_front(lab, x, height, waves=1):
+    """The air behind a front across a channel of width 1. The front is at x + height cos(waves pi (y + 1/2))."""
+    y = np.linspace(-0.7, 0.7, 281)
+    points = [*zip(x + height * np.cos(waves * np.pi * (y + 0.5)), y), (x - 5, 0.7), (x - 5, -0.7)]
+    return {"type": "points", "file": str(lab.write("x,y\n" + "".join(f"{a!r},{b!r}\n" for a, b in points), "front.csv"))}
+
+
 def carried_bubble(end, sigma, radius=0.15, length=4, **keys):
     """A trapped bubble starts at x = 1.5 in a stream of speed 1."""
     chamber = channel(length, end_port(0, flux=1), end_port(length, pressure=0), holes="trapped")

@@ -211,7 +211,7 @@ def test_an_analysis_without_a_steady_state_fails_with_its_reason_and_no_branch(
         ({"analysis": continuation("constants.chi", 8, back_to=5)}, "opposite sides"),
         ({"analysis": continuation("couplings.0.adsorbed", 2)}, "adsorbed"),
         ({"analysis": {"continuation": {"key": "constants.chi"}}}, "both key and to"),
-        ({"analysis": {}, "chamber": tank()}, "wets the walls"),
+        ({"analysis": continuation("chamber.walls.0.size.0", 5), "chamber": tank()}, "cannot move walls"),
         ({"analysis": {}, "scheme": "explicit"}, "the scheme 'explicit'"),
         ({"analysis": {}, "scheme": "implicit", "mesh__motion": "fluid"}, "mesh.motion"),
     ],
