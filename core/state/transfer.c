@@ -58,7 +58,9 @@ static void keep_masses(const HsState *state, int f, const Lineage *lineage, HsS
   restore_integrals(to, support, volumes, moved->fields[f], masses);
 }
 
-static void interpolate_field(const HsState *state, int f, const Locations *locations, HsState *moved) {
+/* Unless `old_drops` is NULL, the field also keeps its low moments, as state/moments.h says. */
+static void interpolate_field(const HsState *state, int f, const Locations *locations, const int *old_drops,
+                              HsState *moved) {
   const HsMesh *from = &state->mesh->view;
   Support support = state_field_support(state, f);
   int n_nodes = support_n_nodes(&moved->mesh->view, support);
@@ -69,6 +71,8 @@ static void interpolate_field(const HsState *state, int f, const Locations *loca
       moved->fields[f][i * components + k] = locations_value(locations, i, old + k, components);
   if (f >= FIRST_DECLARED_FIELD)
     keep_positive(from, support, old, n_nodes, locations, moved->fields[f]);
+  if (old_drops)
+    moments_restore(from, old, &moved->mesh->view, old_drops, moved->fields[f]);
   state_multiply_by_gap(moved, f);
 }
 
@@ -79,12 +83,10 @@ static void clear_walls(HsState *moved, int f) {
 
 static void transfer_field(const HsState *state, int f, const Lineage *lineage, const Locations *locations,
                            HsState *moved) {
-  const HsMesh *from = &state->mesh->view;
-  Support support = state_field_support(state, f);
-  interpolate_field(state, f, locations, moved);
-  if (declaration_at(state->model->fields, f)->conserved && support == IN_BULK && !lineage->surgery &&
-      is_high_order(from->order))
-    moments_restore(from, state->fields[f], &moved->mesh->view, lineage->of_new[IN_BULK], moved->fields[f]);
+  gboolean keeps_moments = declaration_at(state->model->fields, f)->conserved &&
+                           state_field_support(state, f) == IN_BULK && !lineage->surgery &&
+                           is_high_order(state->mesh->view.order);
+  interpolate_field(state, f, locations, keeps_moments ? lineage->of_new[IN_BULK] : NULL, moved);
   if (declaration_at(state->model->fields, f)->conserved)
     keep_masses(state, f, lineage, moved);
   clear_walls(moved, f);
@@ -202,7 +204,7 @@ static gboolean restrict_fields(const HsState *state, Support support, HsState *
   }
   for (int f = 0; f < hs_state_n_fields(state); f++)
     if (state_field_support(state, f) == support) {
-      interpolate_field(state, f, locations, moved);
+      interpolate_field(state, f, locations, NULL, moved);
       clear_walls(moved, f);
     }
   return TRUE;

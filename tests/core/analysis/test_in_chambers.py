@@ -44,7 +44,7 @@ def test_a_trapped_bubble_in_a_dish_has_the_rates_of_an_annulus(lab):
 def test_a_meniscus_that_a_pressure_holds_in_a_taper_has_its_exact_place_and_rate(lab):
     """The front rests where 1 / b is the suction. The fluid between it and the port resists its motion."""
     content = study(wavy_front(lab, 1.1, 0), 0.01, 1, physics__gap="exp(-0.2 * x)", analysis={"eigenvalues": 1})
-    content.update(chamber=channel(2, end_port(2, pressure=-np.exp(0.2))), couplings=[forcing(rim_pressure="-1 / gap")])
+    content.update(chamber=channel(2, end_port(2, pressure="-exp(0.2)")), couplings=[forcing(rim_pressure="-1 / gap")])
     run = lab.run(content)
     resistance = (np.exp(1.2) - np.exp(0.6)) / 0.6
     assert run.free_rim().real == pytest.approx(1, abs=1e-6)

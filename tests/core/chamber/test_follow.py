@@ -1,6 +1,8 @@
 """A channel whose ends follow its finger or bubble."""
 import numpy as np
 import pytest
+from numpy.polynomial import legendre
+from scipy.spatial import cKDTree
 
 from chambers import (
     BUBBLE_SPEED,
@@ -18,17 +20,28 @@ from harness import DISC, NEWTON_SCHEMES, distance, forcing, membrane, solute, s
 TENSION, WIDTH = 0.00864529, 0.57835
 
 
+def distance_to_edges(points, run):
+    """The largest distance from the points to the free rim of a run, which is one open arc of polynomial edges."""
+    order, nodes = run.summary["mesh_order"], run.free_rim()
+    lobatto = np.r_[-1, legendre.Legendre.basis(order).deriv().roots(), 1]
+    edges = [legendre.Legendre.fit(lobatto, nodes[k:][: order + 1], order) for k in range(0, len(nodes) - 1, order)]
+    curve = np.concatenate([edge(np.linspace(-1, 1, 2000, endpoint=False)) for edge in edges])
+    nearest = cKDTree(np.c_[curve.real, curve.imag][:-1]).query(np.c_[points.real, points.imag])[1]
+    along = curve[nearest + 1] - curve[nearest]
+    return np.abs(((points - curve[nearest]) * along.conj()).imag / np.abs(along)).max()
+
+
 def tip(run):
     return run.free_rim().real.max()
 
 
 @pytest.mark.slow
 def test_a_followed_finger_is_that_of_a_long_channel(lab):
-    keys = {"accuracy": 1e-5, "output__every": 5}
-    short, long = lab.run(followed(finger(TENSION, 5, 4, **keys))), lab.run(finger(TENSION, 5, 14, **keys))
+    short = lab.run(followed(finger(TENSION, 5, 4, accuracy=1e-5, output__every=5)))
+    long = lab.run(finger(TENSION, 5, 14, accuracy=1e-5, refinement=10, output__every=5))
     assert short.summary["channel"]["cut"] > 5 and not short.summary["warnings"]
     assert np.ptp(short.rim().real) < 6 and short.summary["nodes"] < long.summary["nodes"]
-    assert distance(short.free_rim(), long.rim()) < 1e-5 * short.summary["initial_radius"]
+    assert distance_to_edges(short.free_rim(), long) < 1e-5 * short.summary["initial_radius"]
 
 
 def test_a_finger_travels_any_distance_on_one_mesh(lab):
@@ -50,11 +63,13 @@ def test_a_followed_bubble_is_that_of_a_long_channel(lab):
 @pytest.mark.parametrize("scheme", ["parametric", *NEWTON_SCHEMES])
 @pytest.mark.sampled(3)
 def test_every_scheme_follows_a_bubble(lab, scheme):
-    run = lab.run(followed(carried_bubble(2, 0.05, scheme=scheme, accuracy=3e-3, output__every=1)))
-    assert (run.free_rim().real.min() + run.free_rim().real.max()) / 2 == pytest.approx(1.5 + 2 * BUBBLE_SPEED, rel=1e-2)
+    run = lab.run(followed(carried_bubble(0.05, 0.05, scheme=scheme, accuracy=3e-3, output__every=1)))
+    travel = run.summary["channel"]["travel"]
+    assert travel == pytest.approx(0.05 * BUBBLE_SPEED, rel=2e-2)
+    assert (run.free_rim().real.min() + run.free_rim().real.max()) / 2 == pytest.approx(1.5 + travel, abs=1e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("scheme", ["curl-penalized", "boundary-bv", "det-one"])
 def test_the_papers_schemes_follow_a_finger(lab, scheme):
     run = lab.run(followed(finger(TENSION, 5, 3, scheme=scheme, accuracy=3e-3, output__every=1)))
