@@ -21,6 +21,8 @@ static const double LAST_UPDATE = 2e-6;
 static const double NO_RESIDUAL = 1e-11;
 /* The relative residual to which each Newton system is solved. */
 static const double LINEAR_TOLERANCE = 1e-3;
+/* The same for the tangent, which no later iteration corrects. A slow mode has a small share of the residual. */
+static const double TANGENT_TOLERANCE = 1e-5;
 /* The increment of the finite difference in the key, over the key's range. */
 static const double VALUE_INCREMENT = 1e-6;
 /* One update moves the rim by at most this fraction of the radius. */
@@ -240,5 +242,5 @@ gboolean corrector_tangent(StepMap *map, const double *z, double *tangent, GErro
   g_autofree double *load = g_new0(double, map->n);
   load[map->value_index] = -1;
   return evaluate(&jacobian, error) && find_value_column(&jacobian, error) && find_rotation_mode(&jacobian, error) &&
-         solve_linear(&jacobian, load, LINEAR_TOLERANCE, tangent, error);
+         solve_linear(&jacobian, load, TANGENT_TOLERANCE, tangent, error);
 }
