@@ -16,21 +16,28 @@ static gboolean is_on_end(const HsRim *rim, int node) {
 }
 
 /* The slowest disturbance of the flow dies out as exp(-pi d / W) over the distance d, in a channel of width W. An end
- * reflects it, and so changes the flow at the rim by the square of that. */
+ * reflects it, and so changes the flow at the rim by the square of that, times the square of the share of the width
+ * that the rim spans. */
 static void check_distances(const HsState *state, double accuracy, HsLog *warnings) {
   const HsRim *rim = state_rim(state);
   const Channel *channel = &rim_chamber(rim)->channel;
-  double middle = (channel_rear(channel) + channel_front(channel)) / 2, foremost = -INFINITY, rearmost = INFINITY;
+  double middle = (channel_rear(channel) + channel_front(channel)) / 2, foremost = -INFINITY, rearmost = INFINITY,
+         left = -INFINITY, right = INFINITY;
   gboolean is_wet[2] = {FALSE, FALSE};
   for (int i = 0; i < rim->n_nodes; i++) {
     double x = hs_dot(rim->x[i], channel->axis);
-    foremost = hs_rim_is_free(rim, i) ? fmax(foremost, x) : foremost;
-    rearmost = hs_rim_is_free(rim, i) ? fmin(rearmost, x) : rearmost;
     is_wet[x > middle] |= is_on_end(rim, i);
+    if (!hs_rim_is_free(rim, i))
+      continue;
+    foremost = fmax(foremost, x);
+    rearmost = fmin(rearmost, x);
+    left = fmax(left, hs_cross(channel->axis, rim->x[i]));
+    right = fmin(right, hs_cross(channel->axis, rim->x[i]));
   }
   double room = fmin(is_wet[1] ? channel_front(channel) - foremost : INFINITY,
                      is_wet[0] && !channel->has_finger ? rearmost - channel_rear(channel) : INFINITY);
-  double needed = -channel_width(channel) * log(WARNED_OVER_ACCURACY * accuracy) / (2 * G_PI);
+  double width = channel_width(channel),
+         needed = width * log(pow((left - right) / width, 2) / (WARNED_OVER_ACCURACY * accuracy)) / (2 * G_PI);
   if (room < needed)
     hs_warn(warnings, "channel",
             "at t = %.6g the rim is only %.2g from an end of the channel, which may change its motion by more than the "

@@ -190,7 +190,7 @@ static gboolean open_branch(Recorder *recorder, const HsStudy *study, GError **e
 }
 
 static gboolean write_walls(const Recorder *recorder, const HsRim *rim, GError **error) {
-  g_autofree char *text = recorder->resumed ? NULL : table_walls(rim);
+  g_autofree char *text = table_walls(rim);
   if (!text)
     return TRUE;
   g_autofree char *path = hs_folder_claim_file(recorder->directory, WALLS_FILE, error);
@@ -209,8 +209,8 @@ gboolean recorder_open(Recorder *recorder, const HsStudy *study, char **columns,
                                              folder_remove(recorder->directory, SUMMARY_FILE, error)
                                        : hs_folder_clear(recorder->folder, error);
   return cleared && write_text(recorder, STUDY_FILE, recorder->study_yaml, error) &&
-         write_walls(recorder, study->domain.rim, error) && open_journals(recorder, &study->model, columns, error) &&
-         open_branch(recorder, study, error) &&
+         (recorder->resumed || write_walls(recorder, study->domain.rim, error)) &&
+         open_journals(recorder, &study->model, columns, error) && open_branch(recorder, study, error) &&
          folder_remove_frames(recorder->directory, (int)recorder->written.n_frames, error) &&
          (g_mkdir_with_parents(frames, 0777) == 0 || file_fail("make", frames, error));
 }
@@ -276,7 +276,9 @@ gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **
 
 gboolean recorder_write_interface(Recorder *recorder, const HsState *state, GError **error) {
   g_autofree char *text = table_interface(state);
-  return write_text(recorder, INTERFACE_FILE, text, error);
+  const HsRim *rim = &hs_state_mesh(state)->rim;
+  return write_text(recorder, INTERFACE_FILE, text, error) &&
+         (hs_norm(hs_rim_chamber_travel(rim)) == 0 || write_walls(recorder, rim, error));
 }
 
 gboolean recorder_write_summary(Recorder *recorder, const char *text, GError **error) {

@@ -32,6 +32,7 @@ void recorder_take_checkpoint(Recorder *recorder, Archive *archive);
 /* Saves the newest checkpoint. Unless `urgent` is set, saving is put off if the last save was slow and recent. */
 gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **error);
 
+/* Writes the last rim, and the walls again if they have moved. */
 gboolean recorder_write_interface(Recorder *recorder, const HsState *state, GError **error);
 gboolean recorder_write_summary(Recorder *recorder, const char *text, GError **error);
 

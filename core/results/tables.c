@@ -1,5 +1,6 @@
 #include "results/tables.h"
 
+#include "chamber/channel.h"
 #include "rim/rim.h"
 #include "state/drops.h"
 #include "state/state.h"
@@ -64,7 +65,13 @@ char *table_interface(const HsState *state) {
 }
 
 char *table_walls(const HsRim *rim) {
-  g_autoptr(GPtrArray) outlines = hs_rim_wall_outlines(rim);
+  const Chamber *chamber = rim_chamber(rim);
+  Channel covered = chamber->channel;
+  covered.rear += fmin(covered.travel, 0);
+  covered.front += fmax(covered.travel, 0);
+  covered.travel = covered.tail = 0;
+  g_autoptr(Chamber) whole = chamber_follows(chamber) ? channel_chamber(&covered) : NULL;
+  g_autoptr(GPtrArray) outlines = chamber_outlines(whole ? whole : chamber, INFINITY);
   if (outlines->len == 0)
     return NULL;
   GString *text = g_string_new("loop,x,y\n");

@@ -14,7 +14,8 @@ char *table_rim(const HsState *state, const char *prefix);
 /* All of interface.csv. In a chamber it has the kind of each node too. */
 char *table_interface(const HsState *state);
 
-/* All of chamber-walls.csv, or NULL if the chamber has no walls. */
+/* All of chamber-walls.csv, or NULL if the chamber has no walls. A channel whose ends have moved is given from where
+ * they began to where they are. */
 char *table_walls(const HsRim *rim);
 
 char *table_drops_header(const Model *model);

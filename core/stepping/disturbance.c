@@ -5,6 +5,7 @@
 #include "fem/integrals.h"
 #include "fem/locate.h"
 #include "model/equations.h"
+#include "rim/rim.h"
 #include "solver/vector.h"
 #include "state/state.h"
 
@@ -290,7 +291,8 @@ int disturbance_begin_step(Disturbance *disturbance, const HsState *state, const
   disturbance->credit = fmin(disturbance->credit, 0) + COST_SHARE * substeps_at(order);
   if (disturbance->credit <= 0)
     return 0;
-  int shadow_order = order < ORDER_FOR_SECOND_ORDER ? 1 : 2;
+  /* Between moving ends the steps can be so long that a lower order would be unstable. */
+  int shadow_order = chamber_follows(rim_chamber(state_rim(state))) ? order : order < ORDER_FOR_SECOND_ORDER ? 1 : 2;
   disturbance->credit -= substeps_at(shadow_order);
   *disturbed = disturbed_state(disturbance, state, linear_factor(disturbance, state, scales));
   return shadow_order;

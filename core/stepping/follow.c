@@ -83,3 +83,17 @@ void follow_rim(const HsStep *step, HsForcing *forcing, HsVec2 *rim_velocity) {
     if (contact_is_on_moving_end(rim, i))
       slide_arc(rim, i, normals, rim_velocity);
 }
+
+/* A step takes the sliding explicitly, and only tension damps the short waves. On sides that slide at the speed U,
+ * steps were measured to be stable up to about 5 sqrt(M sigma / U^3). This factor replaces the 5, to leave a margin. */
+static const double STABLE_SLIDING = 3.5;
+
+double follow_advisable_step(const HsStep *step) {
+  const HsRim *rim = &step->mesh->rim;
+  double least = INFINITY;
+  for (int i = 0; i < rim->n_nodes; i++)
+    if (contact_is_on_moving_end(rim, i))
+      least = fmin(least, step->forcing->mobility[i] * step->surface_tension * step->forcing->tension[i]);
+  double limit = STABLE_SLIDING * sqrt(least / pow(hs_norm(step->forcing->end_velocity), 3));
+  return isfinite(limit) ? limit : 0;
+}

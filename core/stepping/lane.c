@@ -187,7 +187,10 @@ HsState *lane_advance(Lane *lane, Substep substep, SchemeReport *report, GError 
   report->iterations += motion.iterations;
   report->unconverged |= motion.unconverged;
   report->stable_step = motion.stable_step;
-  report->advisable_step = motion.advisable_step;
+  double for_ends = done ? follow_advisable_step(&step) : 0;
+  report->advisable_step = for_ends > 0 && !(motion.advisable_step > 0 && motion.advisable_step < for_ends)
+                               ? for_ends
+                               : motion.advisable_step;
   if (done && motion.stable_step > 0 && dt > motion.stable_step)
     done = hs_fail(error, HS_ERROR_STEP, "the step is past the scheme's stability limit");
 

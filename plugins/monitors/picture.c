@@ -50,10 +50,12 @@ static double tightest_scale(const Picture *self, const HsRim *rim) {
 }
 
 /* The view never narrows, and widens only by the factor ZOOM_STEP, so that most frames have the scale of the one
- * before. */
+ * before. It moves with the ends of a channel that follows the rim. */
 static void keep_in_sight(Picture *self, const HsRim *rim) {
   if (self->follow)
     self->view.centre = hs_rim_centroid(rim);
+  else if (hs_norm(hs_rim_chamber_travel(rim)) > 0)
+    self->view.centre = box_centre(self, rim);
   double limit = MAX_FILL * tightest_scale(self, rim);
   while (self->view.scale > limit)
     self->view.scale /= ZOOM_STEP;

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import yaml
 
-from harness import ROOT, heleshaw, table
+from harness import ROOT, Result, heleshaw, table
 from judgement import time_of
 from schema import validator
 
@@ -41,9 +41,16 @@ def test_a_thin_spiral_runs_with_default_settings(lab):
     assert run.series["perimeter"][-1] < 0.85 * run.series["perimeter"][0]
 
 
+@pytest.mark.slow
+def test_the_ready_taper_suppresses_fingering(lab):
+    sweep = lab.run(ROOT / "studies" / "taper.yaml", "--set=monitors=[]").folder
+    parallel, tapered = (np.ptp(Result(sweep / case).free_rim().real) for case in ("case-000", "case-001"))
+    assert parallel > 1 and tapered < 1e-3
+
+
 STABLE = (
     "flower spiral wave-pinning turing motile-cell collision constriction channel-bubble saffman-taylor"
-    " colony wetting-finger elastic-cell"
+    " colony wetting-finger elastic-cell wedge"
 ).split()
 UNSTABLE_OR_CHANGING = (
     "suction lifting-fingers rotating-fingers radial-fingers tumour oscillating-cell dumbbell merging division shedding"
@@ -55,7 +62,7 @@ def verified(lab, name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", [*STABLE, "motile-diagram", "tumour-stability"])
+@pytest.mark.parametrize("name", [*STABLE, "motile-diagram", "tumour-stability", "finger-widths"])
 def test_a_stable_study_meets_its_accuracy(lab, name, record_property):
     run = verified(lab, name)
     record_property("error_over_accuracy", run.verdict["error_over_accuracy"])

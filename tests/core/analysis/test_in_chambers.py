@@ -1,6 +1,7 @@
 """States that rest in a chamber, and states that travel along a channel."""
 import numpy as np
 import pytest
+import yaml
 
 import finger as exact_finger
 from chambers import BUBBLE_SPEED, carried_bubble, channel, disc, end_port, finger, followed, tank, wavy_front
@@ -92,8 +93,36 @@ def test_a_travelling_state_needs_follow(lab):
 RAIL = ROOT / "studies" / "rail-bubble.yaml"
 
 
+def run_from(lab, rail, point, flow_rate, lift, end):
+    """A run at another flow rate, from the shape of a point of the branch, raised off the middle by `lift`."""
+    frame = rail.frame(int(branch(rail)["frame"][point]))
+    rim = frame["Points"][frame["kind"] == 0, :2]
+    np.savetxt(lab.folder / "bubble.csv", rim - [(rim[:, 0].min() + rim[:, 0].max()) / 2, -lift], delimiter=",")
+    content = {key: value for key, value in yaml.safe_load(RAIL.read_text()).items() if key != "analysis"}
+    content.update(shape={"type": "points", "file": "bubble.csv"}, time={"end": end}, output={"every": 0.1})
+    return lab.run(content, f"--set=constants.Q={flow_rate}", timeout=3600).series
+
+
+def growth_rate_of(series, column, start, period=0.0):
+    """From the values at two times, or if there is a period, from the ranges over one."""
+    sizes = []
+    for time in start, series["time"][-1] - period:
+        window = np.interp(np.linspace(time, time + period, 200), series["time"], series[column])
+        sizes.append(np.ptp(window) if period else window[0])
+    return np.log(sizes[1] / sizes[0]) / (series["time"][-1] - period - start)
+
+
 @pytest.mark.long
-def test_the_branch_of_the_bubble_on_a_rail_is_verified(lab):
-    run = lab.run(RAIL, "--verify", timeout=3600)
-    assert [point["kind"] for point in run.summary["analysis"]["special_points"]] == ["hopf", "branch"]
-    assert branch(run)["value"][[0, -1]].tolist() == [0.03, 0.08] and run.verdict["trusted"]
+def test_the_bubble_on_a_rail_is_verified_and_runs_confirm_its_special_points(lab, record_property):
+    rail = lab.run(RAIL, "--verify", timeout=3600)
+    hopf, pitchfork = rail.summary["analysis"]["special_points"]
+    record_property("special_points", [hopf, pitchfork, rail.verdict["findings"]])
+    assert (hopf["kind"], pitchfork["kind"]) == ("hopf", "branch") and not rail.summary["warnings"]
+    assert branch(rail)["value"][[0, -1]].tolist() == [0.03, 0.08] and rail.verdict["trusted"]
+    for side in -1, 1:
+        series = run_from(lab, rail, hopf["point"], hopf["value"] * (1 + 0.02 * side), 0, 9)
+        oscillation = growth_rate_of(series, "perimeter", 2.5, 2 * np.pi / hopf["frequency"])
+        series = run_from(lab, rail, pitchfork["point"], pitchfork["value"] * (1 + 0.03 * side), 1e-3, 7)
+        drift = growth_rate_of(series, "centroid_y", 4)
+        record_property(f"rates_on_side_{side}", [oscillation, drift])
+        assert side * oscillation < -0.02 and side * drift > 0.1
