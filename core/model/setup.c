@@ -13,7 +13,7 @@ gboolean hs_setup_fail(const HsSetup *setup, const char *key, GError **error, co
   return node_prefix_error(node_nearest(setup->instance->node, key ? key : ""), error);
 }
 
-static const char *capability_name(HsCapability capability) {
+const char *capability_name(HsCapability capability) {
   switch (capability) {
   case HS_WALLS:
     return "walls";
@@ -27,6 +27,8 @@ static const char *capability_name(HsCapability capability) {
     return "terms that are implicit in the pressure";
   case HS_BENDING:
     return "bending";
+  case HS_MOVING_ENDS:
+    return "the moving ends of chamber.follow";
   case HS_VARYING_GAP:
     return "a gap that varies from place to place";
   }

@@ -15,3 +15,6 @@ struct HsSetup {
   const HsGoal *goal;
   double duration; /* time.end */
 };
+
+/* What a capability is, for a message. */
+const char *capability_name(HsCapability capability);

@@ -70,6 +70,27 @@ static gboolean set_up(HsStudy *study, gboolean shapes, GError **error) {
   return TRUE;
 }
 
+/* The core allows for the gap and for moving ends in the equations that it solves. A coupling that advances a field
+ * itself must say that it does so too. */
+static gboolean check_couplings(const HsStudy *study, GError **error) {
+  const Model *model = &study->model;
+  unsigned needed = (model->gap.varies_in_place ? HS_VARYING_GAP : 0) |
+                    (chamber_follows(domain_chamber(&study->domain)) ? HS_MOVING_ENDS : 0);
+  gboolean has_own_field = FALSE;
+  for (int f = FIRST_DECLARED_FIELD; f < (int)model->fields->len; f++)
+    has_own_field |= !equation_of(model, f);
+  for (int c = 0; has_own_field && c < model->couplings.length; c++) {
+    const Instance *coupling = instance_at(model->couplings, c);
+    const HsCouplingOps *operations = coupling->plugin->operations;
+    unsigned missing = operations->advance ? needed & ~operations->honours : 0;
+    if (missing)
+      return node_fail(coupling->node, error, "the coupling '%s' advances a field itself, and does not honour %s",
+                       coupling->plugin->name,
+                       capability_name(missing & HS_VARYING_GAP ? HS_VARYING_GAP : HS_MOVING_ENDS));
+  }
+  return TRUE;
+}
+
 HsStudy *study_build(const char *path, Node *root, int program_orders, GError **error) {
   g_autoptr(HsStudy) study = g_new(HsStudy, 1);
   *study = (HsStudy){.config = configuration_new(path, root),
@@ -82,7 +103,8 @@ HsStudy *study_build(const char *path, Node *root, int program_orders, GError **
                    study_choose_order(study, error) && study_make_chamber(study, error) &&
                    study_make_channel(study, error) && study_make_gap(study, error) && study_derive(study, error) &&
                    study_make_first_mesh(study, error) && study_derive_topology(study, error) &&
-                   set_up(study, FALSE, error) && equations_finalize(&study->model, error);
+                   set_up(study, FALSE, error) && equations_finalize(&study->model, error) &&
+                   check_couplings(study, error);
   study->model.reports_volume = study->model.gap.formula && find_declaration(study->model.scalars, VOLUME_COLUMN) < 0;
   return built ? g_steal_pointer(&study) : NULL;
 }

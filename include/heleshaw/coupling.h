@@ -29,6 +29,9 @@ typedef struct {
    * of the forcing state. If any coupling leaves this unset, the core does not say that a problem is ill-posed for want
    * of tension. */
   gboolean vouches_for_theory;
+  /* Which of HS_VARYING_GAP and HS_MOVING_ENDS its `advance` allows for, or-ed together. A study that needs one is
+   * refused if some field has no equation, and a coupling that has `advance` lacks it. */
+  unsigned honours;
 } HsCouplingOps;
 
 /* Multiplies the gap between the plates by a formula in t, over that formula's value at t = 0. Call it in `declare`.

@@ -126,6 +126,8 @@ typedef enum {
   /* A gap that varies from place to place. The core turns the step into one for the flux, as HsForcing's `gap` says. A
    * scheme that solves the equations of step.h, with a varying tension, honours this with no further code. */
   HS_VARYING_GAP = 1 << 6,
+  /* The ends of a channel that follow the rim. Any scheme that honours walls honours this too, without listing it. */
+  HS_MOVING_ENDS = 1 << 7,
 } HsCapability;
 
 /* Declares that the study needs a capability. If the scheme does not honour that capability, the study is refused with

@@ -140,8 +140,11 @@ static const HsParam parameters[] = {
     {0},
 };
 
-static const HsCouplingOps operations = {
-    .force = force, .advance = advance, .smooth = TRUE, .vouches_for_theory = TRUE};
+static const HsCouplingOps operations = {.force = force,
+                                         .advance = advance,
+                                         .smooth = TRUE,
+                                         .vouches_for_theory = TRUE,
+                                         .honours = HS_VARYING_GAP | HS_MOVING_ENDS};
 
 HS_PLUGIN(HS_COUPLING, "injection", operations,
           .summary = "a source or sink of fluid on a small disc, or of air in a trapped hole",

@@ -79,9 +79,11 @@ static void print_summary(const HsRun *run) {
   g_autofree char *text = hs_run_summary(run);
   g_autoptr(JsonNode) root = json_from_string(text, NULL);
   JsonObject *summary = json_node_get_object(root);
-  say("%s at t = %g in %.3g s: %.0f steps, %.0f rejected, %.0f remeshes, area drift %.2g\n", text_in(summary, "status"),
+  gboolean has_volume = !isnan(number_in(summary, "volume_drift"));
+  say("%s at t = %g in %.3g s: %.0f steps, %.0f rejected, %.0f remeshes, %s drift %.2g\n", text_in(summary, "status"),
       number_in(summary, "time"), number_in(summary, "wall_seconds"), number_in(summary, "steps"),
-      number_in(summary, "rejected_steps"), number_in(summary, "remeshes"), number_in(summary, "area_drift"));
+      number_in(summary, "rejected_steps"), number_in(summary, "remeshes"), has_volume ? "volume" : "area",
+      number_in(summary, has_volume ? "volume_drift" : "area_drift"));
   for (guint k = 0; k < length_in(summary, "order_held_by"); k++)
     say("  %s has not declared a higher order, so mesh.order is %.0f\n", text_at(summary, "order_held_by", k),
         number_in(summary, "mesh_order"));

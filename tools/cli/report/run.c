@@ -75,7 +75,9 @@ static void add_summary(Page *page, JsonObject *summary) {
   }
   add_summary_table(page, summary, NULL,
                     (const char *const[]){"time", "steps", "rejected_steps", "remeshes", "newton_iterations", "nodes",
-                                          "rim_nodes", "mesh_order", "area_drift", "wall_seconds", NULL});
+                                          "rim_nodes", "mesh_order",
+                                          isnan(number_in(summary, "volume_drift")) ? "area_drift" : "volume_drift",
+                                          "wall_seconds", NULL});
   add_summary_table(
       page, summary, "modes",
       (const char *const[]){"mode", "initial_amplitude", "fitted_rate", "predicted_rate", "fitted_until", NULL});
