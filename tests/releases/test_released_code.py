@@ -99,7 +99,10 @@ def test_a_released_scheme_is_refused_a_chamber(lab, old_plugins, chamber):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name, keys", [("parametric", {"scheme": "old-parametric"}), ("concentration", {"couplings": ["old-concentration"]})])
+@pytest.mark.parametrize(
+    "name, keys",
+    [("parametric", {"scheme": "old-parametric"}), ("concentration", {"couplings": ["old-concentration"]})],
+)
 def test_a_released_plugin_is_refused_a_gap_that_it_would_ignore(lab, old_plugins, name, keys):
     message = lab.refuse(study(DISC, 1, plugin_path=old_plugins(RELEASE_1, name), physics__gap="2 + x", **keys))
     assert f"'old-{name}'" in message and "from place to place" in message

@@ -45,7 +45,8 @@ def wavy_front(lab, x, height, waves=1):
     """The air behind a front across a channel of width 1. The front is at x + height cos(waves pi (y + 1/2))."""
     y = np.linspace(-0.7, 0.7, 281)
     points = [*zip(x + height * np.cos(waves * np.pi * (y + 0.5)), y), (x - 5, 0.7), (x - 5, -0.7)]
-    return {"type": "points", "file": str(lab.write("x,y\n" + "".join(f"{a!r},{b!r}\n" for a, b in points), "front.csv"))}
+    rows = "".join(f"{a!r},{b!r}\n" for a, b in points)
+    return {"type": "points", "file": str(lab.write("x,y\n" + rows, "front.csv"))}
 
 
 def carried_bubble(end, sigma, radius=0.15, length=4, **keys):

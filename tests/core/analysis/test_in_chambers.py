@@ -55,7 +55,8 @@ def test_a_meniscus_that_a_pressure_holds_in_a_taper_has_its_exact_place_and_rat
 @pytest.mark.parametrize("couplings", [[], [solute(initial=1, diffusivity=3)]])
 def test_a_flat_front_has_its_exact_eigenvalues(lab, couplings):
     chamber = channel(4, end_port(4, flux=-1), follow=True)
-    run = lab.run(study(wavy_front(lab, 1, 0), 0.05, 0.02, chamber=chamber, couplings=couplings, analysis={"eigenvalues": 5}))
+    front = wavy_front(lab, 1, 0)
+    run = lab.run(study(front, 0.05, 0.02, chamber=chamber, couplings=couplings, analysis={"eigenvalues": 5}))
     k = np.pi * np.arange(1, 6)
     exact = k * (1 - 0.02 * k * k)
     assert eigenvalues(run)[:2] == pytest.approx(exact[:2], rel=1e-3) and branch(run)["unstable"] == 2

@@ -79,7 +79,10 @@ def test_the_papers_schemes_follow_a_finger(lab, scheme):
 def test_a_finger_may_point_along_any_axis(lab):
     chamber = {
         "walls": rectangle(1, 3, 0, -1.5),
-        "ports": [{"from": [-0.5, -3], "to": [0.5, -3], "flux": -1}, {"from": [-0.5, 0], "to": [0.5, 0], "pressure": 0}],
+        "ports": [
+            {"from": [-0.5, -3], "to": [0.5, -3], "flux": -1},
+            {"from": [-0.5, 0], "to": [0.5, 0], "pressure": 0},
+        ],
         "fluid": "outside",
         "holes": "trapped",
         "follow": True,
@@ -119,7 +122,8 @@ def test_uniform_fields_stay_uniform_as_the_ends_move(lab):
 @pytest.mark.slow
 def test_fields_are_those_of_a_long_channel(lab):
     """The rim takes up a solute, which it leaves behind on the finger's sides."""
-    couplings = [solute(initial=1, diffusivity=0.05), membrane(initial=0, diffusivity=0.05, exchange={"with": "c", "rate": "c - 5 * m"})]
+    binding = {"with": "c", "rate": "c - 5 * m"}
+    couplings = [solute(initial=1, diffusivity=0.05), membrane(initial=0, diffusivity=0.05, exchange=binding)]
     keys = {"couplings": couplings, "accuracy": 1e-3, "output__every": 5}
     short, long = lab.run(followed(finger(TENSION, 5, 3, **keys))), lab.run(finger(TENSION, 5, 13, **keys))
     assert "cut" in short.summary["channel"]
@@ -158,7 +162,10 @@ def test_a_followed_run_resumes_and_is_verified(lab):
         ({"chamber": {"follow": True}}, "no chamber.walls"),
         ({"chamber": {"walls": disc(3), "follow": True}}, "chamber.walls is no rectangle"),
         ({"chamber": {"walls": rectangle(8, 4), "obstacles": disc(0.3, 3), "follow": True}}, "chamber.obstacles"),
-        ({"chamber": {"walls": rectangle(8, 4), "follow": True}, "physics__gap": "2 + tanh(x - 100)"}, "physics.gap varies with x"),
+        (
+            {"chamber": {"walls": rectangle(8, 4), "follow": True}, "physics__gap": "2 + tanh(x - 100)"},
+            "physics.gap varies with x",
+        ),
         ({"chamber": {"walls": rectangle(8, 1), "follow": True, "holes": "trapped"}}, "cannot be trapped"),
         ({"chamber": {"walls": rectangle(1.9, 1), "follow": True}}, "may cross one end"),
         (

@@ -87,7 +87,8 @@ def test_a_front_in_a_taper_has_its_exact_rate(lab, taper, waves):
     position, growth = solve_ivp(rates, (0, end), [0.5, 0], rtol=1e-11, atol=1e-13).y[:, -1]
     keys = {"physics__gap": f"exp({taper} * x)", "couplings": [forcing(rim_pressure=f"-{meniscus} / gap")]}
     chamber = channel(4, end_port(4, flux=-1))
-    rim = lab.run(study(wavy_front(lab, 0.5, 1e-3, waves), end, sigma, chamber=chamber, accuracy=1e-7, **keys)).free_rim()
+    front = wavy_front(lab, 0.5, 1e-3, waves)
+    rim = lab.run(study(front, end, sigma, chamber=chamber, accuracy=1e-7, **keys)).free_rim()
     basis = np.cos(np.outer(rim.imag + 0.5, k * np.arange(3)))
     mean, height, _ = np.linalg.lstsq(basis, rim.real, rcond=None)[0]
     assert mean == pytest.approx(position, abs=1e-6) and np.log(height / 1e-3) == pytest.approx(growth, rel=1e-3)
@@ -96,7 +97,8 @@ def test_a_front_in_a_taper_has_its_exact_rate(lab, taper, waves):
 @pytest.mark.parametrize("gap, bound", [("1 + 0.3 * x", 1e-9), ("1 + 0.3 * x * (1 + 5 * t)", 1e-9), (BUMP, 1e-6)])
 @pytest.mark.sampled(2)
 def test_a_solute_in_proportion_to_the_gap_stays_so(lab, gap, bound):
-    run = lab.run(wedge(couplings=[solute(initial="2 * gap", diffusivity=0.1)], gap=gap, accuracy=1e-4, output__every=1))
+    couplings = [solute(initial="2 * gap", diffusivity=0.1)]
+    run = lab.run(wedge(couplings=couplings, gap=gap, accuracy=1e-4, output__every=1))
     frame = run.frame()
     assert np.abs(frame["c"] / frame["gap"] - 2).max() < bound and drift(run) < 1e-11
     assert np.ptp(run.series["mass_c"]) < 1e-11
@@ -178,7 +180,8 @@ def test_a_colony_grows_at_its_exact_speed_in_a_bowl(lab):
         return state[1] / (r * b**3), 30 * r * b * state[0]
 
     value, flux = solve_ivp(equations, (1e-6, 1), [1, 0], rtol=1e-11, atol=1e-14).y[:, -1]
-    content = study(DISC, 1e-4, 0.5, physics__gap="1 + (x^2 + y^2) / 2", couplings=[forcing(source="30 * (1 - pressure)")])
+    growth = forcing(source="30 * (1 - pressure)")
+    content = study(DISC, 1e-4, 0.5, physics__gap="1 + (x^2 + y^2) / 2", couplings=[growth])
     volumes = lab.run({**content, "output": {"every": 1}}).series["volume"]
     assert (volumes[-1] - volumes[0]) / 1e-4 == pytest.approx(2 * np.pi * 0.5 * flux / value, rel=1e-3)
 
@@ -212,7 +215,8 @@ def test_a_resting_cap_has_its_contact_angle_in_any_gap(lab):
     """Without the meniscus, the gap changes how a cap settles and not its shape."""
     run = lab.run(study(disc(1), 12, 1, physics__gap="1 + 0.2 * x + 0.3 * y", chamber=tank(60, 8), output__every=12))
     rim = run.free_rim()
-    x, y, offset = np.linalg.lstsq(np.c_[2 * rim.real, 2 * rim.imag, np.ones(len(rim))], np.abs(rim) ** 2, rcond=None)[0]
+    columns = np.c_[2 * rim.real, 2 * rim.imag, np.ones(len(rim))]
+    x, y, offset = np.linalg.lstsq(columns, np.abs(rim) ** 2, rcond=None)[0]
     radius = np.sqrt(offset + x * x + y * y)
     assert np.abs(np.abs(rim - complex(x, y)) - radius).max() < 1e-5 and -y / radius == pytest.approx(0.5, abs=1e-5)
 
