@@ -18,7 +18,8 @@ readers = {
   'frame': [],
   'image': image_reader,
   'msh': msh_reader,
-  'points': pixel_cleaner,
+  'points': points_reader,
+  'regions': points_reader,
   'results': results_readers,
   'study': [],
 }
@@ -37,7 +38,7 @@ foreach name, more : readers
       link_whole: target,
       objects: libheleshaw.extract_all_objects(recursive: false),
       include_directories: [public_headers, program_headers],
-      dependencies: [core_dependencies, image_libraries],
+      dependencies: [core_dependencies, image_libraries, points_libraries],
       link_args: '-fsanitize=fuzzer',
       export_dynamic: true,
     )

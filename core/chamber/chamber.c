@@ -74,7 +74,8 @@ Chamber *chamber_new(GPtrArray *walls, gboolean bounded, const GArray *ports) {
                        .sections = g_array_new(FALSE, FALSE, sizeof(WallSection)),
                        .bounded = bounded,
                        .area = bounded ? 0 : INFINITY,
-                       .sources = g_array_new(FALSE, FALSE, sizeof(SizeSource))};
+                       .sources = g_array_new(FALSE, FALSE, sizeof(SizeSource)),
+                       .kinks = g_array_new(FALSE, FALSE, sizeof(Kink))};
   g_array_set_clear_func(chamber->sections, section_clear);
   for (guint w = 0; w < walls->len; w++) {
     const Path *path = walls->pdata[w];
@@ -97,7 +98,8 @@ void chamber_set_far_circle(Chamber *chamber, FarCircle far) {
 const Chamber *chamber_open_plane(void) {
   static GPtrArray no_walls;
   static GArray no_items;
-  static const Chamber plane = {.walls = &no_walls, .sections = &no_items, .area = INFINITY, .sources = &no_items};
+  static const Chamber plane = {
+      .walls = &no_walls, .sections = &no_items, .area = INFINITY, .sources = &no_items, .kinks = &no_items};
   return &plane;
 }
 
@@ -108,10 +110,18 @@ static void chamber_clear(gpointer data) {
   g_ptr_array_unref(chamber->walls);
   g_array_unref(chamber->sections);
   g_array_unref(chamber->sources);
+  g_array_unref(chamber->kinks);
   g_clear_pointer(&chamber->channel.ports, g_array_unref);
 }
 
 void chamber_unref(Chamber *chamber) { g_atomic_rc_box_release_full(chamber, chamber_clear); }
+
+HsVec2 chamber_point_beside_wall(const Chamber *chamber, int wall) {
+  const double offset_over_length = 1e-4;
+  const Path *path = chamber->walls->pdata[wall];
+  return hs_add_scaled(path_point(path, path->knots[1] / 2), offset_over_length * path_period(path),
+                       hs_left(path_tangent(path, path->knots[1] / 2)));
+}
 
 int chamber_next_section(const Chamber *chamber, int section, int step) {
   int wall = chamber_section(chamber, section)->wall, n = (int)chamber->sections->len;

@@ -37,6 +37,14 @@ typedef struct {
   int number; /* the port's index in the study's list */
 } Port;
 
+/* A kink: a short and shallow bend in a wall, such as a rounded blunt corner. The mesh has a vertex in its middle, as
+ * at a corner, in place of the many small edges that would follow the bend. */
+typedef struct {
+  const Path *path;
+  double middle, length; /* in the wall's parameter */
+  double size;           /* of the longest edge that may end in it */
+} Kink;
+
 /* An unbounded fluid is cut off at a far circle. That circle is the chamber's outer wall and its only pressure port,
  * but has the condition dp/dr = -p / radius. A source and a dipole meet this condition exactly, so the circle's error
  * falls as the fourth power of its radius. */
@@ -79,6 +87,7 @@ typedef struct {
   double area;        /* infinite in the open plane */
   double size;        /* a scale of length: a quarter of the longest wall's perimeter */
   GArray *sources;    /* SizeSource: the longest edges that the walls' curvature and the chamber's width allow */
+  GArray *kinks;      /* Kink */
   FarCircle far;
   Channel channel;
 } Chamber;
@@ -113,6 +122,10 @@ static inline gboolean chamber_section_is_far(const Chamber *chamber, int sectio
 static inline const Path *chamber_path(const Chamber *chamber, int section) {
   return chamber->walls->pdata[chamber_section(chamber, section)->wall];
 }
+
+/* A point just inside the chamber, beside one of its walls. It tells whether an outline covers that wall, even if the
+ * outline runs along the wall itself. */
+HsVec2 chamber_point_beside_wall(const Chamber *chamber, int wall);
 
 /* The next section of the same wall, forwards for a step of 1 and backwards for -1. */
 int chamber_next_section(const Chamber *chamber, int section, int step);

@@ -111,12 +111,31 @@ static gboolean bind_list(const Binder *binder, const HsParam *param, Given give
   return TRUE;
 }
 
+static gboolean bind_vectors(const Binder *binder, const HsParam *param, Given given, HsList *list, GError **error) {
+  if (given.node && given.node->kind != NODE_LIST)
+    return node_fail(given.node, error, "%s must be a list of points, as [[0, 0], [2, 0], [0, 1]]", given.name);
+  list->length = given.node ? node_length(given.node) : 0;
+  HsVec2 *vectors = list->items = configuration_keep(binder->config, g_new0(HsVec2, list->length + 1));
+  for (int i = 0; i < list->length; i++) {
+    g_autofree char *name = g_strdup_printf("%s.%d", given.name, i);
+    if (!read_vector(param, node_item(given.node, i), name, &vectors[i], error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* The value of a parameter that the study leaves out, as YAML, or NULL. */
+static const char *default_of(const Binder *binder, const HsParam *param) {
+  if (param->type == HS_PARAM_PLUGINS)
+    return hs_registry_default(binder->config->registry, param->kind);
+  return param->former && node_get(binder->config->root, INPUTS) ? param->former : param->fallback;
+}
+
 static gboolean bind_parameter(const Binder *binder, const HsParam *param, Given given, gpointer member,
                                GError **error) {
   if (!given.node && param->required && param->type != HS_PARAM_SECTION)
     return node_fail(given.parent, error, "%s is missing (%s)", given.name, param->help);
-  const char *default_text =
-      param->type == HS_PARAM_PLUGINS ? hs_registry_default(binder->config->registry, param->kind) : param->fallback;
+  const char *default_text = default_of(binder, param);
   if (!given.node && default_text) {
     Node *fallback = node_parse("a plugin's default", FALSE, default_text, error);
     if (!fallback)
@@ -132,6 +151,8 @@ static gboolean bind_parameter(const Binder *binder, const HsParam *param, Given
   case HS_PARAM_RECORDS:
   case HS_PARAM_PLUGINS:
     return bind_list(binder, param, given, member, error);
+  case HS_PARAM_VECTORS:
+    return bind_vectors(binder, param, given, member, error);
   case HS_PARAM_CONSTANTS:
     return constants_bind(binder->config, given.node, member, error);
   case HS_PARAM_FOLDERS:
@@ -149,6 +170,9 @@ static gboolean bind_parameter(const Binder *binder, const HsParam *param, Given
     break;
   case HS_PARAM_VECTOR:
     *(HsVec2 *)member = hs_vec2(NAN, NAN);
+    break;
+  case HS_PARAM_PAIR:
+    *(HsPair *)member = (HsPair){.numbers = {NAN, NAN}, .choice = -1};
     break;
   default:
     break;

@@ -5,6 +5,9 @@
 
 #include <heleshaw/registry.h>
 
+/* The key under which a stored study lists the checksums of its input files. */
+#define INPUTS "x-inputs"
+
 /* One use of a plugin. */
 typedef struct {
   const HsPlugin *plugin;

@@ -54,6 +54,27 @@ static Node *vector_node(HsVec2 vector) {
   return node;
 }
 
+static Node *vectors_node(HsList vectors) {
+  Node *node = node_new(NODE_LIST, NULL, NULL);
+  for (int i = 0; i < vectors.length; i++)
+    g_ptr_array_add(node->items, vector_node(((const HsVec2 *)vectors.items)[i]));
+  return node;
+}
+
+static Node *choice_node(const HsParam *param, int choice) {
+  g_auto(GStrv) words = g_strsplit(param->choices, "|", -1);
+  return node_new(NODE_SCALAR, words[choice], NULL);
+}
+
+/* A pair keeps the form that it was given in, since a plugin may take one number to say less than two equal ones. */
+static Node *pair_node(const HsParam *param, HsPair pair) {
+  if (pair.choice >= 0)
+    return choice_node(param, pair.choice);
+  if (isnan(pair.numbers.x))
+    return NULL;
+  return pair.is_one_number ? number_node(pair.numbers.x) : vector_node(pair.numbers);
+}
+
 static Node *constants_node(HsList constants) {
   Node *node = constants.length ? node_new(NODE_MAP, NULL, NULL) : NULL;
   for (const Constant *constant = constants.items; node && constant->name; constant++)
@@ -76,10 +97,12 @@ static Node *value_node(const HsParam *param, gconstpointer member, const Node *
     return set || param->required || *(const int *)member ? number_node(*(const int *)member) : NULL;
   case HS_PARAM_BOOLEAN:
     return node_new(NODE_SCALAR, *(const gboolean *)member ? "true" : "false", NULL);
-  case HS_PARAM_CHOICE: {
-    g_auto(GStrv) words = g_strsplit(param->choices, "|", -1);
-    return node_new(NODE_SCALAR, words[*(const int *)member], NULL);
-  }
+  case HS_PARAM_CHOICE:
+    return choice_node(param, *(const int *)member);
+  case HS_PARAM_VECTORS:
+    return vectors_node(*(const HsList *)member);
+  case HS_PARAM_PAIR:
+    return pair_node(param, *(const HsPair *)member);
   case HS_PARAM_SECTION:
     return table_node(param->members, member, given, node_new(NODE_MAP, NULL, NULL));
   case HS_PARAM_PLUGIN:

@@ -43,7 +43,7 @@ static gboolean read_integer(const HsParam *param, const Node *node, const char 
          node_fail(node, error, "%s must be %s, not %s", name, list, digits);
 }
 
-static gboolean read_vector(const HsParam *param, const Node *node, const char *name, HsVec2 *value, GError **error) {
+gboolean read_vector(const HsParam *param, const Node *node, const char *name, HsVec2 *value, GError **error) {
   if (node->kind != NODE_LIST || node_length(node) != 2)
     return node_fail(node, error, "%s must be two numbers, as [x, y]", name);
   return read_number(param, node_item(node, 0), name, &value->x, error) &&
@@ -69,6 +69,16 @@ static gboolean read_boolean(const Node *node, const char *name, gboolean *value
   return known;
 }
 
+static gboolean read_pair(const HsParam *param, const Node *node, const char *name, HsPair *pair, GError **error) {
+  if (node->kind != NODE_SCALAR)
+    return read_vector(param, node, name, &pair->numbers, error);
+  if (param->choices && g_ascii_isalpha(*node->text))
+    return read_choice(param->choices, node, name, &pair->choice, error);
+  pair->is_one_number = read_number(param, node, name, &pair->numbers.x, error);
+  pair->numbers.y = pair->numbers.x;
+  return pair->is_one_number;
+}
+
 gboolean read_value(const HsParam *param, const Node *node, const char *name, gpointer member, GError **error) {
   if (param->type == HS_PARAM_REAL)
     return read_number(param, node, name, member, error);
@@ -76,6 +86,8 @@ gboolean read_value(const HsParam *param, const Node *node, const char *name, gp
     return read_integer(param, node, name, member, error);
   if (param->type == HS_PARAM_VECTOR)
     return read_vector(param, node, name, member, error);
+  if (param->type == HS_PARAM_PAIR)
+    return read_pair(param, node, name, member, error);
   if (node->kind != NODE_SCALAR)
     return node_fail(node, error, "%s must be a single value, not %s", name, describe(node));
   if (param->type == HS_PARAM_BOOLEAN)

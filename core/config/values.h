@@ -13,3 +13,6 @@ gboolean check_keys(const Node *map, const GPtrArray *names, const char *name, G
 
 /* `range` is an interval, such as "(0, inf)". */
 gboolean is_in_range(double value, const char *range);
+
+/* Reads a node of the form [x, y]. */
+gboolean read_vector(const HsParam *param, const Node *node, const char *name, HsVec2 *value, GError **error);

@@ -89,10 +89,14 @@ static double arc_length_to(const Spline *spline, int segment, double s) {
 }
 
 Spline *spline_new(int n, const HsVec2 *points, double corner_turn) {
+  return spline_new_with_corners(n, points, NULL, corner_turn);
+}
+
+Spline *spline_new_with_corners(int n, const HsVec2 *points, const gboolean *corner, double corner_turn) {
   Spline *spline = g_new(Spline, 1);
   *spline = (Spline){.n = n,
                      .points = g_memdup2(points, n * sizeof(HsVec2)),
-                     .corner = g_new0(gboolean, n),
+                     .corner = corner ? g_memdup2(corner, n * sizeof(gboolean)) : g_new0(gboolean, n),
                      .leaving = g_new0(HsVec2, n),
                      .arriving = g_new0(HsVec2, n),
                      .length = g_new0(double, n)};

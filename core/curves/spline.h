@@ -20,6 +20,8 @@ static const double COMPUTED_CORNER = 0.96;
 
 /* No two successive points may coincide. */
 Spline *spline_new(int n_points, const HsVec2 *points, double corner_turn);
+/* The same, with further corners at the points for which `corner` is set. */
+Spline *spline_new_with_corners(int n_points, const HsVec2 *points, const gboolean *corner, double corner_turn);
 void spline_free(Spline *spline);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Spline, spline_free)
 

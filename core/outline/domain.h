@@ -10,8 +10,9 @@ typedef struct {
   HsOutline *outline;
   /* The next three members are NULL for a study without a chamber. */
   Chamber *chamber;
-  GArray *arcs;  /* Arc: the parts of the outline that are within the chamber */
-  gboolean *wet; /* by wall: whether a wall that no arc meets is wet */
+  GArray *arcs;           /* Arc: the parts of the outline that are within the chamber */
+  gboolean *wet;          /* by wall: whether a wall that no arc meets is wet */
+  double smallest_radius; /* of the discs with the areas of the loops of the outline, the walls and the obstacles */
   int order;
   double offset; /* of the first node along each smooth loop, in edges */
   HsRim *rim;    /* evenly spaced */

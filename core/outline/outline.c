@@ -13,14 +13,27 @@ static const double CLOSURE_TOLERANCE = 1e-4;
 /* A loop is degenerate if its area is below this fraction of the square of its size. */
 static const double LEAST_RELATIVE_AREA = 1e-9;
 
+static guint point_hash(gconstpointer point) {
+  g_autoptr(GBytes) bytes = g_bytes_new_static(point, sizeof(HsVec2));
+  return g_bytes_hash(bytes);
+}
+
+static gboolean point_equal(gconstpointer a, gconstpointer b) {
+  return hs_distance(*(const HsVec2 *)a, *(const HsVec2 *)b) == 0;
+}
+
 HsOutline *outline_new(void) {
   HsOutline *outline = g_new0(HsOutline, 1);
   outline->loops = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
+  outline->corners = g_hash_table_new_full(point_hash, point_equal, g_free, NULL);
+  outline->origins = g_ptr_array_new();
   return outline;
 }
 
 void outline_free(HsOutline *outline) {
   g_ptr_array_unref(outline->loops);
+  g_hash_table_unref(outline->corners);
+  g_ptr_array_unref(outline->origins);
   g_clear_pointer(&outline->splines, g_ptr_array_unref);
   g_clear_pointer(&outline->imported, imported_mesh_free);
   g_free(outline);
@@ -28,6 +41,27 @@ void outline_free(HsOutline *outline) {
 
 void hs_outline_add_loop(HsOutline *outline, int n_points, const HsVec2 *points) {
   g_ptr_array_add(outline->loops, g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), points, n_points));
+}
+
+void outline_mark_corner(HsOutline *outline, HsVec2 point) {
+  g_hash_table_add(outline->corners, g_memdup2(&point, sizeof point));
+}
+
+void hs_outline_add_polygon(HsOutline *outline, int n_points, const HsVec2 *points) {
+  hs_outline_add_loop(outline, n_points, points);
+  for (int i = 0; i < n_points; i++)
+    outline_mark_corner(outline, points[i]);
+}
+
+HsOutlineRole hs_outline_role(const HsOutline *outline) { return outline->role; }
+
+void hs_outline_note_mask(HsOutline *outline, const char *file, int height) {
+  outline->files.mask = g_intern_string(file);
+  outline->files.mask_height = height;
+}
+
+void hs_outline_note_y_may_point_down(HsOutline *outline, const char *file) {
+  outline->files.points = g_intern_string(file);
 }
 
 gboolean hs_outline_add_curve(HsOutline *outline, HsCurveFunc point, gpointer self, GError **error) {
@@ -62,10 +96,14 @@ static void orient(HsRim *polygons, gboolean outside) {
 }
 
 /* The rim that a run of high order has written is followed along its own edges. */
-static Spline *spline_of_loop(int n_points, const HsVec2 *points) {
-  g_autoptr(HsRim) rim = rim_through_points(n_points, points, TRUE);
+static Spline *spline_of_loop(const HsOutline *outline, int n_points, const HsVec2 *points) {
+  g_autofree gboolean *marked = g_new(gboolean, n_points);
+  gboolean any = FALSE;
+  for (int i = 0; i < n_points; i++)
+    any |= marked[i] = g_hash_table_size(outline->corners) && g_hash_table_contains(outline->corners, &points[i]);
+  g_autoptr(HsRim) rim = any ? NULL : rim_through_points(n_points, points, TRUE);
   if (!rim)
-    return spline_new(n_points, points, GIVEN_CORNER);
+    return spline_new_with_corners(n_points, points, marked, GIVEN_CORNER);
   g_autoptr(GPtrArray) splines = rim_splines(rim);
   return g_ptr_array_steal_index(splines, 0);
 }
@@ -92,9 +130,14 @@ gboolean outline_finish(HsOutline *outline, gboolean outside, int *culprit, GErr
   outline->splines = g_ptr_array_new_with_free_func((GDestroyNotify)spline_free);
   for (int l = 0; l < polygons->n_loops; l++)
     g_ptr_array_add(outline->splines,
-                    spline_of_loop(rim_loop_size(polygons, l), polygons->x + polygons->loop_start[l]));
+                    spline_of_loop(outline, rim_loop_size(polygons, l), polygons->x + polygons->loop_start[l]));
   outline->polygon_area = hs_rim_area(polygons);
   return TRUE;
+}
+
+Path *outline_path(const HsOutline *outline, int loop) {
+  g_autoptr(Sizes) any_size = sizes_new(INFINITY, 0);
+  return path_new(spline_refine(outline->splines->pdata[loop], any_size));
 }
 
 HsRim *outline_rim(const HsOutline *outline, int order, int n_nodes) {

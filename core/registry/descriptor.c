@@ -64,7 +64,8 @@ static const HsParam *misfit_parameter(const HsParam *table, size_t size) {
   static const size_t sizes[] = {
       [HS_PARAM_REAL] = sizeof(double),    [HS_PARAM_INTEGER] = sizeof(int),   [HS_PARAM_BOOLEAN] = sizeof(gboolean),
       [HS_PARAM_CHOICE] = sizeof(int),     [HS_PARAM_VECTOR] = sizeof(HsVec2), [HS_PARAM_TEXT] = sizeof(char *),
-      [HS_PARAM_FORMULA] = sizeof(char *), [HS_PARAM_FILE] = sizeof(char *),   [HS_PARAM_RECORDS] = sizeof(HsList)};
+      [HS_PARAM_FORMULA] = sizeof(char *), [HS_PARAM_FILE] = sizeof(char *),   [HS_PARAM_RECORDS] = sizeof(HsList),
+      [HS_PARAM_VECTORS] = sizeof(HsList), [HS_PARAM_PAIR] = sizeof(HsPair)};
   for (const HsParam *p = table; p && p->name; p++) {
     if ((size_t)p->type >= G_N_ELEMENTS(sizes) || p->size != sizes[p->type] || p->offset + p->size > size || !p->help ||
         (p->type == HS_PARAM_CHOICE && !p->choices) || (p->type == HS_PARAM_RECORDS && !p->members))

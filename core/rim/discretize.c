@@ -13,6 +13,8 @@
 static const double LARGEST_OVER_EVEN_SIZE = 1.1;
 /* A corner gets no node if it is nearer to the previous one, or to the arc's end, than an edge over this number. */
 static const double EDGE_OVER_CORNER_DISTANCE = 3;
+/* The number for a kink of a wall. */
+static const double EDGE_OVER_KINK_DISTANCE = 5;
 
 static Sizes *sizes_of_chamber(const Chamber *chamber, int order, double longest) {
   Sizes *sizes = sizes_new(longest, size_growth(order));
@@ -140,6 +142,30 @@ static void discretize_arc(Discretizer *discretizer, LoopPart part) {
   }
 }
 
+/* The parameter of the first kink of a span that is at least `margin` from its start, or else the span's end. */
+static double next_kink(const Chamber *chamber, Span span, double margin) {
+  double next = span.to;
+  for (guint k = 0; k < chamber->kinks->len; k++) {
+    const Kink *kink = &g_array_index(chamber->kinks, Kink, k);
+    if (kink->path == span.path)
+      next = fmin(next, span.from + margin + path_ahead(span.path, span.from + margin, kink->middle));
+  }
+  return next;
+}
+
+/* Places the nodes of a part of a wall, with one in each kink that the edges can resolve. */
+static void discretize_wall(Discretizer *discretizer, LoopPart part) {
+  for (Span rest = part.span; rest.from < rest.to;) {
+    double here = sizes_at(discretizer->sizes, path_point(rest.path, rest.from)),
+           to = next_kink(discretizer->geometry.chamber, rest, here / EDGE_OVER_KINK_DISTANCE);
+    if (rest.to - to < sizes_at(discretizer->sizes, path_point(rest.path, to)) / EDGE_OVER_KINK_DISTANCE)
+      to = rest.to;
+    discretize_span(discretizer, (Span){.path = rest.path, .from = rest.from, .to = to},
+                    (NewNode){.section = part.section, .arc = -1}, INFINITY, 0);
+    rest.from = to;
+  }
+}
+
 static void copy_arc_nodes(Discretizer *discretizer, int number) {
   const HsRim *rim = discretizer->geometry.kept;
   const Arc *arc = &g_array_index(discretizer->geometry.arcs, Arc, number);
@@ -154,7 +180,7 @@ static gboolean discretize_loop(Discretizer *discretizer, const GArray *loop) {
     const LoopPart *before = &parts[(k + loop->len - 1) % loop->len];
     guint first = discretizer->nodes->len;
     if (parts[k].arc < 0) {
-      discretize_span(discretizer, parts[k].span, (NewNode){.section = parts[k].section, .arc = -1}, INFINITY, 0);
+      discretize_wall(discretizer, parts[k]);
       g_array_index(discretizer->nodes, NewNode, first).arc = before->arc;
       continue;
     }

@@ -98,7 +98,7 @@ HsStudy *study_build(const char *path, Node *root, int program_orders, GError **
                      .program_orders = program_orders,
                      .domain = {.outline = outline_new()}};
   gboolean built = read_keys(study, error) && set_up(study, TRUE, error) &&
-                   study_trace(study->settings.shape, study->settings.chamber.fluid == FLUID_OUTSIDE,
+                   study_trace(study, study->settings.shape, study->settings.chamber.fluid == FLUID_OUTSIDE,
                                study->domain.outline, error) &&
                    study_choose_order(study, error) && study_make_chamber(study, error) &&
                    study_make_channel(study, error) && study_make_gap(study, error) && study_derive(study, error) &&

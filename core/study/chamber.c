@@ -15,15 +15,10 @@ static GPtrArray *path_list_new(void) { return g_ptr_array_new_with_free_func((G
 
 static GPtrArray *paths_of(const HsOutline *outline) {
   GPtrArray *paths = path_list_new();
-  g_autoptr(Sizes) any_size = sizes_new(INFINITY, 0);
   for (guint l = 0; l < outline->splines->len; l++)
-    g_ptr_array_add(paths, path_new(spline_refine(outline->splines->pdata[l], any_size)));
+    g_ptr_array_add(paths, outline_path(outline, (int)l));
   return paths;
 }
-
-/* A wall is tested for being wet at a point this fraction of its length inside the chamber, since an outline may run
- * along the wall itself. */
-static const double WALL_OFFSET = 1e-4;
 
 /* Clips an outline to the chamber. `wet` gets, for each wall, whether the wall is on the outline's left. */
 static GArray *clip(const Chamber *chamber, const HsOutline *outline, gboolean outside, gboolean **wet) {
@@ -33,9 +28,7 @@ static GArray *clip(const Chamber *chamber, const HsOutline *outline, gboolean o
     arcs_add_clipped(arcs, chamber, paths->pdata[l]);
   *wet = g_new0(gboolean, chamber->walls->len + 1);
   for (guint w = 0; w < chamber->walls->len; w++) {
-    const Path *wall = chamber->walls->pdata[w];
-    HsVec2 x = hs_add_scaled(path_point(wall, wall->knots[1] / 2), WALL_OFFSET * path_period(wall),
-                             hs_left(path_tangent(wall, wall->knots[1] / 2)));
+    HsVec2 x = chamber_point_beside_wall(chamber, (int)w);
     (*wet)[w] = outside;
     for (guint l = 0; l < outline->splines->len; l++) {
       const Spline *spline = outline->splines->pdata[l];
@@ -73,6 +66,8 @@ static double smallest_radius(const GPtrArray *paths) {
 
 /* By default, corners are rounded to the radius of the smallest wall or shape divided by this. */
 static const double RADIUS_OVER_ROUNDING = 50;
+/* A picture shows no corner more sharply than this fraction of a pixel. */
+static const double LEAST_ROUNDING_OVER_PIXEL = 0.5;
 
 /* Corners are rounded after each obstacle is cut out, since clipping the next assumes that no corner juts into the
  * chamber. */
@@ -80,18 +75,25 @@ static GPtrArray *build_walls(HsStudy *study, GError **error) {
   ChamberSection *section = &study->settings.chamber;
   g_autoptr(GPtrArray) outlines = g_ptr_array_new_with_free_func((GDestroyNotify)outline_free);
   g_autoptr(GPtrArray) shape = paths_of(study->domain.outline);
-  double smallest = smallest_radius(shape);
+  double smallest = smallest_radius(shape), pixel = 0;
+  g_autoptr(Chamber) enclosure = NULL;
   for (int k = section->walls.length ? -1 : 0; k < section->obstacles.length; k++) {
     HsOutline *outline = outline_new();
     g_ptr_array_add(outlines, outline);
-    if (!study_trace(k < 0 ? section->walls : (HsList){.length = 1, .items = (Instance **)section->obstacles.items + k},
-                     k >= 0, outline, error))
+    outline->role = k < 0 ? HS_OUTLINE_WALLS : HS_OUTLINE_OBSTACLE;
+    HsList shapes = k < 0 ? section->walls : (HsList){.length = 1, .items = (Instance **)section->obstacles.items + k};
+    if (!study_trace(study, shapes, k >= 0, outline, error) ||
+        (enclosure && !study_check_within(study, outline, enclosure, error)))
       return NULL;
     g_autoptr(GPtrArray) paths = paths_of(outline);
+    if (k < 0 && section->obstacles.length)
+      enclosure = chamber_new(paths, TRUE, NULL);
     smallest = fmin(smallest, smallest_radius(paths));
+    pixel = fmax(pixel, outline->pixel);
   }
+  study->domain.smallest_radius = smallest;
   if (isnan(section->rounding) && outlines->len)
-    section->rounding = smallest / RADIUS_OVER_ROUNDING;
+    section->rounding = fmax(smallest / RADIUS_OVER_ROUNDING, LEAST_ROUNDING_OVER_PIXEL * pixel);
   GPtrArray *walls = path_list_new();
   for (guint k = 0; k < outlines->len; k++) {
     g_autoptr(GPtrArray) sharp = k == 0 && section->walls.length
@@ -137,6 +139,8 @@ gboolean study_make_chamber(HsStudy *study, GError **error) {
   study->domain.chamber = chamber_new(walls, section->walls.length > 0 || unbounded, ports);
   chamber_set_far_circle(study->domain.chamber, far);
   study->domain.chamber->traps_air = section->holes;
+  if (!study_check_within(study, study->domain.outline, study->domain.chamber, error))
+    return FALSE;
   study->domain.arcs =
       clip(study->domain.chamber, study->domain.outline, section->fluid == FLUID_OUTSIDE, &study->domain.wet);
   g_autoptr(GPtrArray) loops = arcs_close(study->domain.arcs, study->domain.chamber, study->domain.wet);

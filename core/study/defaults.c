@@ -189,6 +189,14 @@ static gboolean derive_output(HsStudy *study, GError **error) {
 /* A loose accuracy multiplies the turn of an edge on a wall by at most this. */
 static const double MOST_WALL_COARSENING = 1.5;
 
+static WallGoal wall_goal(const HsStudy *study) {
+  const HsGoal *goal = &study->mesh_policy.goal;
+  return (WallGoal){.turn = BY_ORDER[study->settings.mesh.order].wall_turn *
+                            fmin(isnan(goal->coarseness) ? 1 : sqrt(goal->coarseness), MOST_WALL_COARSENING),
+                    .accuracy = isnan(goal->accuracy) ? 0 : goal->accuracy,
+                    .radius = study->domain.smallest_radius};
+}
+
 gboolean study_derive(HsStudy *study, GError **error) {
   if (configuration_gives(&study->config, NULL, "analysis") && !study->settings.analysis.eigenvalues)
     study->settings.analysis.eigenvalues = DEFAULT_EIGENVALUES;
@@ -199,10 +207,6 @@ gboolean study_derive(HsStudy *study, GError **error) {
   derive_goal(study);
   derive_nodes(study);
   if (study->domain.chamber && !chamber_follows(study->domain.chamber))
-    chamber_set_edge_sizes(
-        study->domain.chamber,
-        BY_ORDER[study->settings.mesh.order].wall_turn *
-            fmin(isnan(study->mesh_policy.goal.coarseness) ? 1 : sqrt(study->mesh_policy.goal.coarseness),
-                 MOST_WALL_COARSENING));
+    chamber_set_edge_sizes(study->domain.chamber, wall_goal(study));
   return TRUE;
 }

@@ -8,6 +8,7 @@
 #include "state/state.h"
 #include "study/plates.h"
 #include "study/ports.h"
+#include "study/shapes.h"
 #include "study/study.h"
 
 /* A count of rim nodes that cannot be meshed is raised by this factor. */
@@ -116,16 +117,13 @@ static gboolean find_count(HsStudy *study, GError **error) {
   return TRUE;
 }
 
-/* The run warns if the rim's area differs by this fraction from that of the polygon through the outline's points. */
-static const double NOTABLE_AREA_SURPLUS = 0.01;
-
 static void compare_areas(const HsStudy *study) {
   double surplus = domain_area_surplus(&study->domain);
-  if (fabs(surplus) > NOTABLE_AREA_SURPLUS && (surplus > 0 || study->settings.mesh.first == FIRST_EVEN))
+  if (surplus < -NOTABLE_AREA_CHANGE && study->settings.mesh.first == FIRST_EVEN)
     hs_warn(study->config.log, "outline",
-            "the rim encloses %.2g%% %s than the outline's points do when joined by straight lines: %s",
-            100 * fabs(surplus), surplus > 0 ? "more" : "less",
-            surplus > 0 ? "they were taken as samples of a smooth curve" : "mesh.boundary_nodes is low");
+            "the rim encloses %.2g%% less than the outline's points do when joined by straight lines: "
+            "mesh.boundary_nodes is low",
+            -100 * surplus);
 }
 
 gboolean study_make_first_mesh(HsStudy *study, GError **error) {

@@ -4,9 +4,6 @@
 #include "study/resolve.h"
 #include "study/study.h"
 
-/* The key under which a stored study lists the checksums of its input files. */
-#define INPUTS "x-inputs"
-
 static char *child_path(const char *path, const Node *parent, int i) {
   if (parent->kind == NODE_LIST)
     return g_strdup_printf("%s.%d", path, i);

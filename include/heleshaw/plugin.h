@@ -19,6 +19,13 @@ typedef struct {
   gpointer items;
 } HsList;
 
+/* Two numbers, which a study gives as [x, y] or as one number for both. In their place it may give a word. */
+typedef struct {
+  HsVec2 numbers; /* NAN if the study gives a word, or nothing */
+  int choice;     /* the position of that word in `choices`, or -1 */
+  gboolean is_one_number;
+} HsPair;
+
 /* Each type, with the C type of the member that receives it. The core owns strings and lists. */
 typedef enum {
   HS_PARAM_REAL,    /* double; NAN when absent */
@@ -30,12 +37,14 @@ typedef enum {
   HS_PARAM_FORMULA, /* const char *; see formula.h */
   HS_PARAM_FILE,    /* const char *: the absolute path of a readable file */
   HS_PARAM_RECORDS, /* HsList of structures that `members` describes */
-  /* The remaining types serve the study's own table, and are not for plugins. */
+  /* The next five types serve the study's own table, and are not for plugins. */
   HS_PARAM_FOLDERS,
   HS_PARAM_SECTION,
   HS_PARAM_PLUGIN,
   HS_PARAM_PLUGINS,
   HS_PARAM_CONSTANTS,
+  HS_PARAM_VECTORS, /* HsList of HsVec2 */
+  HS_PARAM_PAIR,    /* HsPair */
 } HsParamType;
 
 /* One parameter: its key in a study, and the member of a structure that receives its value. */
@@ -53,7 +62,10 @@ typedef struct HsParam {
   const char *choices;           /* such as "harmonic|fluid"; for an integer, its only values, if given */
   const struct HsParam *members; /* for records or a section: the table of their parameters */
   size_t record_size;            /* for records: the size of one */
-  gpointer reserved[4];
+  /* For a key that a later release of the plugin has added: the value, as YAML, that gives the earlier behaviour. A run
+   * that was stored with its input files, and without this key, takes that value in place of `fallback`. */
+  const char *former;
+  gpointer reserved[3];
 } HsParam;
 
 /* One row of a table, for a member of `Struct`. A table ends with a row of zeros. */

@@ -1,5 +1,6 @@
-/* An outline from a table of points, such as a traced cell. */
-#include "pixels.h"
+/* An outline from a file of points, such as a traced cell. */
+#include "points/pixels.h"
+#include "points/regions.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <heleshaw/points.h>
@@ -9,16 +10,15 @@
 /* The default smoothing width is this many median distances between points, which on a traced outline are pixels. It is
  * at most the loop's length divided by MIN_WIDTHS_PER_LOOP. */
 static const double SPACINGS_PER_WIDTH = 3, MIN_WIDTHS_PER_LOOP = 50;
-/* A polygon gets a further point at this fraction of each side from either end. */
-static const double CORNER_OFFSET = 1e-4;
 
 typedef enum { HEADER_AUTO, HEADER_TRUE, HEADER_FALSE } Header;
 
 typedef struct {
-  const char *file, *x, *y, *split, *select, *smooth;
+  const char *file, *x, *y, *split, *select, *smooth, *flip_y;
   int header;
   double scale;
-  gboolean polygon;
+  gboolean polygon, curved;
+  double height;      /* from which y is subtracted, or NAN */
   double width;       /* of the smoothing Gaussian: 0 for none, NAN for the default */
   gboolean automatic; /* only pixel outlines are smoothed */
   HsLog *log;
@@ -30,7 +30,12 @@ static gboolean init(gpointer data, HsSetup *setup, GError **error) {
   if (!self->x != !self->y)
     return hs_setup_fail(setup, self->x ? "x" : "y", error, "give both x and y, or neither");
   static const char *const yes[] = {"true", "yes", "on", NULL}, *const no[] = {"false", "no", "off", NULL};
-  g_autofree char *word = g_ascii_strdown(self->smooth, -1);
+  g_autofree char *word = g_ascii_strdown(self->smooth, -1),
+                  *flip = g_ascii_strdown(self->flip_y ? self->flip_y : "no", -1);
+  self->height = NAN;
+  if (!g_strv_contains(no, flip) && !hs_parse_number(flip, &self->height))
+    return hs_setup_fail(setup, "flip_y", error,
+                         "flip_y must be the picture's height in the file's units, or false, not '%s'", self->flip_y);
   self->automatic = g_str_equal(word, "auto");
   self->width = g_strv_contains(yes, word) ? NAN : 0;
   return self->automatic || g_strv_contains(yes, word) || g_strv_contains(no, word) ||
@@ -49,15 +54,6 @@ static double default_smoothing_width(int n, const HsVec2 *x) {
   return fmin(SPACINGS_PER_WIDTH * gsl_stats_median(sides, 1, count), length / MIN_WIDTHS_PER_LOOP);
 }
 
-/* The core fits a spline through the points of a loop. Points near both ends of each side keep that spline straight. */
-static void add_polygon(HsOutline *outline, int n, const HsVec2 *x) {
-  static const double fractions[] = {0, CORNER_OFFSET, 1 - CORNER_OFFSET};
-  g_autofree HsVec2 *pinned = g_new(HsVec2, 3 * (gsize)n);
-  for (int k = 0; k < 3 * n; k++)
-    pinned[k] = hs_between(x[k / 3], x[(k / 3 + 1) % n], fractions[k % 3]);
-  hs_outline_add_loop(outline, 3 * n, pinned);
-}
-
 static void warn_of_changes(const Points *self, Cleaned cleaned, double smoothed_pixels) {
   g_autoptr(GString) changes = g_string_new(NULL);
   if (cleaned.spurs)
@@ -73,36 +69,64 @@ static void warn_of_changes(const Points *self, Cleaned cleaned, double smoothed
     hs_warn(self->log, topic, "%s was traced on pixels%s", self->file, changes->str);
 }
 
-/* Loops with staircases are smoothed together, so that none comes to touch another. */
-static gboolean add_loops(const Points *self, GPtrArray *loops, HsOutline *outline, GError **error) {
-  g_autoptr(GPtrArray) staircases = g_ptr_array_new();
-  Cleaned cleaned = {0};
-  double pixel = 0;
-  for (guint l = 0; l < loops->len; l++) {
-    GArray *loop = loops->pdata[l];
-    double grid = self->polygon ? 0 : pixels_find_grid(loop);
-    if (grid > 0)
-      pixels_clean(loop, grid, &cleaned);
-    gboolean staircase = self->automatic && grid > 0 && pixels_form_staircase(loop, grid);
-    int n = (int)loop->len;
-    HsVec2 *x = (HsVec2 *)loop->data;
-    for (int i = 0; i < n; i++)
-      x[i] = hs_scale(self->scale, x[i]);
-    if (staircase) {
-      pixel = fmax(pixel, self->scale * grid);
-      g_ptr_array_add(staircases, loop);
-    } else if (self->polygon && self->width == 0)
-      add_polygon(outline, n, x);
-    else if (!hs_outline_add_smoothed(
-                 outline, n, x, isnan(self->width) ? default_smoothing_width(n, x) : self->scale * self->width, error))
-      return FALSE;
-  }
-  warn_of_changes(self, cleaned, staircases->len ? hs_outline_add_pixel_loops(outline, staircases, pixel) / pixel : 0);
+static gboolean add_loop(const Points *self, GArray *loop, Joining joining, HsOutline *outline, GError **error) {
+  int n = (int)loop->len;
+  const HsVec2 *x = (const HsVec2 *)loop->data;
+  if (self->width != 0 && n > 0)
+    return hs_outline_add_smoothed(
+        outline, n, x, isnan(self->width) ? default_smoothing_width(n, x) : self->scale * self->width, error);
+  if (self->polygon || (joining == BY_LINES && !self->curved))
+    hs_outline_add_polygon(outline, n, x);
+  else if (joining == AS_SAMPLES && !self->curved && hs_outline_role(outline) != HS_OUTLINE_SHAPE)
+    hs_outline_add_drawing(outline, n, x);
+  else
+    hs_outline_add_loop(outline, n, x);
   return TRUE;
 }
 
-static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
-  const Points *self = data;
+static void scale_loop(GArray *loop, double factor) {
+  for (guint i = 0; i < loop->len; i++)
+    g_array_index(loop, HsVec2, i) = hs_scale(factor, g_array_index(loop, HsVec2, i));
+}
+
+/* Loops with staircases are smoothed together, so that none comes to touch another. */
+static gboolean add_regions(const Points *self, const Regions *regions, HsOutline *outline, GError **error) {
+  g_autoptr(GPtrArray) staircases = g_ptr_array_new();
+  Cleaned cleaned = {0};
+  double pixel = 0, width = 0;
+  for (guint k = 0; k < regions->items->len; k++) {
+    const Region *region = regions->items->pdata[k];
+    for (guint l = 0; l < region->loops->len; l++) {
+      GArray *loop = region->loops->pdata[l];
+      for (guint i = 0; !isnan(self->height) && i < loop->len; i++)
+        g_array_index(loop, HsVec2, i).y = self->height - g_array_index(loop, HsVec2, i).y;
+      double grid = self->polygon ? 0 : pixels_find_grid(loop);
+      if (grid > 0)
+        pixels_clean(loop, grid, &cleaned);
+      gboolean staircase = self->automatic && grid > 0 && pixels_form_staircase(loop, grid);
+      scale_loop(loop, self->scale);
+      if (staircase) {
+        pixel = fmax(pixel, self->scale * grid);
+        g_ptr_array_add(staircases, loop);
+      } else if (!add_loop(self, loop, region->joining, outline, error))
+        return FALSE;
+    }
+  }
+  for (guint l = 0; l < staircases->len; l++) {
+    pixels_drop_repeats(staircases->pdata[l]);
+    scale_loop(staircases->pdata[l], 1 / pixel);
+  }
+  if (regions->are_border_pixels)
+    pixels_move_to_edges(staircases);
+  if (staircases->len)
+    width = hs_outline_add_traced_loops(outline, staircases, hs_vec2(pixel, pixel),
+                                        !self->curved && hs_outline_role(outline) != HS_OUTLINE_SHAPE);
+  warn_of_changes(self, cleaned, width);
+  return TRUE;
+}
+
+/* All the loops of a table make one region. */
+static gboolean read_table(const Points *self, const char *text, Regions *regions, GError **error) {
   static const char *const headers[] = {[HEADER_AUTO] = NULL, [HEADER_TRUE] = "true", [HEADER_FALSE] = "false"};
   const HsPointsChoices choices = {.size = sizeof choices,
                                    .x = self->x,
@@ -110,12 +134,29 @@ static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
                                    .header = headers[self->header],
                                    .split = self->split,
                                    .select = self->select};
-  g_autoptr(GPtrArray) loops = hs_points_read_as(self->file, &choices, self->log, error);
-  return loops && add_loops(self, loops, outline, error);
+  GPtrArray *loops = hs_points_parse_as(self->file, text, &choices, self->log, error);
+  if (loops)
+    g_ptr_array_extend_and_steal(regions_add(regions, NULL, AS_SAMPLES, NULL)->loops, loops);
+  return loops != NULL;
+}
+
+static gboolean trace(gpointer data, HsOutline *outline, GError **error) {
+  const Points *self = data;
+  gsize length = 0;
+  g_autofree char *bytes = hs_file_read(self->file, MAX_FILE_BYTES, &length, error), *table = NULL;
+  g_autoptr(Regions) regions = regions_new();
+  if (!bytes || !regions_parse(regions, self->file, (const guint8 *)bytes, length, &table, error))
+    return FALSE;
+  if (!self->flip_y)
+    hs_outline_note_y_may_point_down(outline, self->file);
+  return (table ? read_table(self, table, regions, error)
+                : regions_select(regions, self->file, self->select, self->log, error)) &&
+         add_regions(self, regions, outline, error);
 }
 
 static const HsParam parameters[] = {
-    HS_PARAM(Points, file, FILE, "a table of points, of one outline or several", .required = TRUE),
+    HS_PARAM(Points, file, FILE, "a table of points, ImageJ's .roi or RoiSet.zip, GeoJSON, or Cellpose's outlines",
+             .required = TRUE),
     HS_PARAM(Points, x, TEXT,
              "the column of x, by its heading or its number from 1, where the file does not make that plain"),
     HS_PARAM(Points, y, TEXT, "the same for y"),
@@ -123,12 +164,18 @@ static const HsParam parameters[] = {
              .choices = "auto|true|false"),
     HS_PARAM(Points, split, TEXT,
              "what tells outlines apart, where the file does not make that plain: a column, blank-lines or none"),
-    HS_PARAM(Points, select, TEXT, "the one outline to keep: its value in that column, or else its number from 1"),
+    HS_PARAM(Points, select, TEXT,
+             "the one outline to keep: its value in that column or its name, or else its number from 1"),
     HS_PARAM(Points, smooth, TEXT,
              "auto to smooth pixel outlines alone, true, false, or the length to smooth over in the file's units",
              .fallback = "auto"),
     HS_PARAM(Points, polygon, BOOLEAN, "join the points by straight lines, however gently they turn",
              .fallback = "false"),
+    HS_PARAM(Points, curved, BOOLEAN,
+             "join the points by a spline even in a drawn wall, or in a polygon of ImageJ or GeoJSON",
+             .fallback = "false", .former = "true"),
+    HS_PARAM(Points, flip_y, TEXT,
+             "for a file whose y points down: the picture's height in the file's units; false if y points up"),
     HS_PARAM(Points, scale, REAL, "the length of one of the file's units, such as a pixel", .fallback = "1",
              .range = "(0, inf)"),
     {0},
@@ -136,5 +183,6 @@ static const HsParam parameters[] = {
 
 static const HsShapeOps operations = {.trace = trace};
 
-HS_PLUGIN(HS_SHAPE, "points", operations, .summary = "an outline from a CSV file, in either direction, closed or not",
-          .size = sizeof(Points), .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);
+HS_PLUGIN(HS_SHAPE, "points", operations,
+          .summary = "an outline from a file of points, in either direction, closed or not", .size = sizeof(Points),
+          .parameters = parameters, .init = init, .orders = HS_ALL_ORDERS);

@@ -1,5 +1,5 @@
 /* Tables of points. */
-#include "../../plugins/shapes/pixels.h"
+#include "../../plugins/shapes/points/pixels.h"
 #include "outline.h"
 #include "target.h"
 

@@ -37,10 +37,13 @@ char *describe_type(const HsParam *param) {
                                       [HS_PARAM_RECORDS] = "list",
                                       [HS_PARAM_FOLDERS] = "folders",
                                       [HS_PARAM_SECTION] = "section",
-                                      [HS_PARAM_CONSTANTS] = "names and numbers"};
+                                      [HS_PARAM_CONSTANTS] = "names and numbers",
+                                      [HS_PARAM_VECTORS] = "list of [x, y]",
+                                      [HS_PARAM_PAIR] = "number or [x, y]"};
   if (param->choices) {
     g_auto(GStrv) words = g_strsplit(param->choices, "|", -1);
-    return g_strjoinv(" or ", words);
+    g_autofree char *list = g_strjoinv(" or ", words);
+    return param->type == HS_PARAM_PAIR ? g_strconcat(types[param->type], " or ", list, NULL) : g_steal_pointer(&list);
   }
   if (param->type == HS_PARAM_PLUGIN || param->type == HS_PARAM_PLUGINS)
     return g_strdup_printf(param->type == HS_PARAM_PLUGIN ? "a %s" : "a %s, or a list", hs_kind_name(param->kind));

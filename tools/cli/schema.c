@@ -50,6 +50,12 @@ static JsonObject *choice_schema(const HsParam *param) {
   return schema;
 }
 
+static JsonObject *vector_schema(const HsParam *param) {
+  JsonObject *schema = literal("{\"type\": \"array\", \"minItems\": 2, \"maxItems\": 2}");
+  json_object_set_object_member(schema, "items", number_schema(param));
+  return schema;
+}
+
 static JsonObject *table_schema(const HsParam *table, const HsRegistry *registry);
 
 static JsonObject *value_schema(const HsParam *param, const HsRegistry *registry) {
@@ -64,10 +70,16 @@ static JsonObject *value_schema(const HsParam *param, const HsRegistry *registry
     return literal("{\"type\": \"boolean\"}");
   case HS_PARAM_CHOICE:
     return choice_schema(param);
-  case HS_PARAM_VECTOR: {
-    JsonObject *schema = literal("{\"type\": \"array\", \"minItems\": 2, \"maxItems\": 2}");
-    json_object_set_object_member(schema, "items", number_schema(param));
+  case HS_PARAM_VECTOR:
+    return vector_schema(param);
+  case HS_PARAM_VECTORS: {
+    JsonObject *schema = literal("{\"type\": \"array\"}");
+    json_object_set_object_member(schema, "items", vector_schema(param));
     return schema;
+  }
+  case HS_PARAM_PAIR: {
+    JsonObject *numbers = either(number_schema(param), vector_schema(param));
+    return param->choices ? either(numbers, choice_schema(param)) : numbers;
   }
   case HS_PARAM_SECTION:
     return table_schema(param->members, registry);

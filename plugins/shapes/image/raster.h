@@ -1,29 +1,34 @@
-/* The values of a PNG or TIFF image's pixels, as they are stored. */
+/* A raster: one value for each pixel of a picture, upright as a viewer shows it. */
 #pragma once
 
-#include <heleshaw/error.h>
+#include "picture.h"
 
-enum { MAX_IMAGE_BYTES = 256 << 20, MAX_IMAGE_PIXELS = 50000000 };
-
-/* A pixel has at most the samples red, green, blue and alpha. */
-enum { MAX_SAMPLES = 4 };
+/* The value of a pixel that is under half as opaque as the region that it belongs to. */
+#define TRANSPARENT NO_VALUE
 
 typedef struct {
   int width, height;
-  /* Row by row from the top. The value is the grey level, the palette index or 0xRRGGBB, and 0 if the pixel is
-   * transparent. */
+  /* Row by row from the bottom: the grey level, the palette index, the chosen channel's sample, or 0xRRGGBB for a
+   * colour that is no grey. */
   guint32 *values;
+  guint32 black; /* the value that a viewer shows as black, or NO_VALUE */
+  HsVec2 pixel;  /* as in Picture, but upright */
+  gboolean is_calibrated, is_colour;
 } Raster;
 
-/* `page` counts from 1. With `page` 0, a file of several pages is refused. */
-Raster *raster_parse(const guint8 *bytes, gsize length, int page, GError **error);
+Raster *raster_from_picture(const Picture *picture);
 void raster_free(Raster *raster);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Raster, raster_free)
 
-/* For the readers of the two formats. */
-Raster *raster_new(guint32 width, guint32 height, GError **error);
-Raster *raster_from_png(const guint8 *bytes, gsize length, GError **error);
-Raster *raster_from_tiff(const guint8 *bytes, gsize length, int page, GError **error);
+/* A rectangle of pixels: the columns from `left` up to `right`, and the rows from `bottom` up to `top`. */
+typedef struct {
+  int left, bottom, right, top;
+} Window;
 
-/* The value of a pixel with one to four samples: grey or red, green and blue, and then perhaps alpha. */
-guint32 raster_value(const guint32 *samples, int n_samples, int bits);
+static inline gboolean window_has(Window window, int x, int y) {
+  return x >= window.left && y >= window.bottom && x < window.right && y < window.top;
+}
+static inline Window raster_window(const Raster *raster) { return (Window){0, 0, raster->width, raster->height}; }
+static inline guint32 raster_at(const Raster *raster, int x, int y) {
+  return raster->values[(gsize)y * raster->width + x];
+}

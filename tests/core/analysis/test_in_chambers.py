@@ -120,9 +120,9 @@ def test_the_bubble_on_a_rail_is_verified_and_runs_confirm_its_special_points(la
     record_property("special_points", [hopf, pitchfork, rail.verdict["findings"]])
     assert (hopf["kind"], pitchfork["kind"]) == ("hopf", "branch") and not rail.summary["warnings"]
     assert branch(rail)["value"][[0, -1]].tolist() == [0.03, 0.08] and rail.verdict["trusted"]
-    for side in -1, 1:
-        series = run_from(lab, rail, hopf["point"], hopf["value"] * (1 + 0.02 * side), 0, 9)
-        oscillation = growth_rate_of(series, "perimeter", 2.5, 2 * np.pi / hopf["frequency"])
+    for side in -1, 1:  # both modes move the bubble across the rail
+        series = run_from(lab, rail, hopf["point"], hopf["value"] * (1 + 0.02 * side), 1e-4, 12)
+        oscillation = growth_rate_of(series, "centroid_y", 5, 2 * np.pi / hopf["frequency"])
         series = run_from(lab, rail, pitchfork["point"], pitchfork["value"] * (1 + 0.03 * side), 1e-3, 7)
         drift = growth_rate_of(series, "centroid_y", 4)
         record_property(f"rates_on_side_{side}", [oscillation, drift])

@@ -18,3 +18,10 @@ typedef struct {
 
 /* Removes the loop's spurs, widens its pinches to one pixel, and adds their numbers to `cleaned`. */
 void pixels_clean(GArray *loop, double grid, Cleaned *cleaned);
+
+/* Drops each point that repeats the one before it, as tracing leaves some. */
+void pixels_drop_repeats(GArray *loop);
+
+/* Moves loops that run through the centres of their regions' outermost pixels out to the edges of those pixels. A point
+ * near another loop stays, so that regions which touch keep a gap. The unit is the pixel. */
+void pixels_move_to_edges(GPtrArray *loops);

@@ -105,16 +105,22 @@ static int remove_spurs(GArray *chain) {
 
 static gint64 key_of(HsVec2 pixel) { return (gint64)pixel.x * 4 * MAX_LENGTH + (gint64)pixel.y; }
 
+static double signed_area(const GArray *loop) {
+  double area = 0;
+  for (guint i = 0; i < loop->len; i++)
+    area += hs_cross(point_of(loop, i), point_of(loop, i + 1)) / 2;
+  return area;
+}
+
 /* Where the chain passes a pixel twice, the fluid is one pixel wide, so each of the two passes is moved outwards by
  * half a pixel. Returns the number of pinches. */
 static int open_pinches(GArray *chain) {
   g_autoptr(GHashTable) passes = g_hash_table_new(NULL, NULL);
   g_autoptr(GArray) before = g_array_copy(chain);
-  double twice_area = 0;
+  double outwards = copysign(0.5, signed_area(chain));
   for (guint i = 0; i < chain->len; i++) {
     gpointer key = GSIZE_TO_POINTER(key_of(point_of(chain, i)));
     g_hash_table_insert(passes, key, GINT_TO_POINTER(g_hash_table_contains(passes, key)));
-    twice_area += hs_cross(point_of(chain, i), point_of(chain, i + 1));
   }
   int sides = 0;
   gboolean pinched = FALSE;
@@ -124,8 +130,7 @@ static int open_pinches(GArray *chain) {
     pinched = twice;
     HsVec2 along = hs_sub(point_of(before, i + 1), point_of(before, i + chain->len - 1));
     if (twice && hs_norm(along) > 0)
-      g_array_index(chain, HsVec2, i) =
-          hs_add_scaled(point_of(before, i), copysign(0.5, twice_area), hs_unit(hs_right(along)));
+      g_array_index(chain, HsVec2, i) = hs_add_scaled(point_of(before, i), outwards, hs_unit(hs_right(along)));
   }
   return (sides + 1) / 2;
 }
@@ -141,4 +146,48 @@ void pixels_clean(GArray *loop, double grid, Cleaned *cleaned) {
   g_array_set_size(loop, chain->len);
   for (guint i = 0; i < chain->len; i++)
     g_array_index(loop, HsVec2, i) = hs_add_scaled(origin, grid, point_of(chain, i));
+}
+
+void pixels_drop_repeats(GArray *loop) {
+  HsVec2 *x = (HsVec2 *)loop->data;
+  guint kept = 0;
+  for (guint i = 0; i < loop->len; i++)
+    if (kept == 0 || !is_same_pixel(x[i], x[kept - 1]))
+      x[kept++] = x[i];
+  g_array_set_size(loop, kept - (kept > 1 && is_same_pixel(x[0], x[kept - 1])));
+}
+
+static gpointer cell_of(HsVec2 x) {
+  return GSIZE_TO_POINTER(key_of(hs_vec2(floor(fmod(x.x + 0.25, MAX_LENGTH)), floor(fmod(x.y + 0.25, MAX_LENGTH)))));
+}
+
+static gboolean is_near_another(GHashTable *owners, HsVec2 x, const GArray *own) {
+  enum { REACH = 2 };
+  for (int dx = -REACH; dx <= REACH; dx++)
+    for (int dy = -REACH; dy <= REACH; dy++) {
+      const GArray *owner = g_hash_table_lookup(owners, cell_of(hs_add(x, hs_vec2(dx, dy))));
+      if (owner && owner != own)
+        return TRUE;
+    }
+  return FALSE;
+}
+
+/* Each pixel reaches half a pixel beyond its centre, along the row or the column that is nearer to the normal. */
+void pixels_move_to_edges(GPtrArray *loops) {
+  enum { NORMAL_REACH = 2 };
+  g_autoptr(GHashTable) owners = g_hash_table_new(NULL, NULL);
+  for (guint l = 0; l < loops->len; l++)
+    for (guint i = 0; i < ((const GArray *)loops->pdata[l])->len; i++)
+      g_hash_table_insert(owners, cell_of(point_of(loops->pdata[l], i)), loops->pdata[l]);
+  for (guint l = 0; l < loops->len; l++) {
+    GArray *loop = loops->pdata[l];
+    g_autoptr(GArray) centres = g_array_copy(loop);
+    double outwards = copysign(0.5, signed_area(centres));
+    for (guint i = 0; i < loop->len; i++) {
+      HsVec2 along = hs_sub(point_of(centres, i + NORMAL_REACH), point_of(centres, i + loop->len - NORMAL_REACH));
+      if (hs_norm(along) > 0 && !is_near_another(owners, point_of(centres, i), loop))
+        g_array_index(loop, HsVec2, i) =
+            hs_add_scaled(point_of(centres, i), outwards * max_norm(hs_unit(along)), hs_unit(hs_right(along)));
+    }
+  }
 }
