@@ -31,7 +31,7 @@ static double width_of(const Spline *loop) {
 }
 
 /* Whether the `count` sides from the point `first` on were drawn. */
-static gboolean is_drawn(const Spline *loop, int first, int count, double width) {
+static gboolean is_drawn(const Spline *loop, int first, int count, double width, gboolean may_be_samples) {
   double bulge = 0, largest = 0, unevenness = 0;
   for (int i = first; i < first + count; i++) {
     HsVec2 middle = hs_sub(spline_at(loop, i % loop->n, 0.5), loop->points[i % loop->n]);
@@ -42,10 +42,11 @@ static gboolean is_drawn(const Spline *loop, int first, int count, double width)
       unevenness =
           fmax(unevenness, fabs(curvature_at(loop, i) - (curvature_at(loop, i - 1) + curvature_at(loop, i + 1)) / 2));
   }
-  return bulge > HARMLESS_BULGE * width && (count <= FEWEST_SAMPLES || unevenness > MOST_UNEVENNESS * largest);
+  return bulge > HARMLESS_BULGE * width &&
+         (!may_be_samples || count <= FEWEST_SAMPLES || unevenness > MOST_UNEVENNESS * largest);
 }
 
-void hs_outline_add_drawing(HsOutline *outline, int n_points, const HsVec2 *points) {
+void hs_outline_add_drawing(HsOutline *outline, int n_points, const HsVec2 *points, gboolean may_be_samples) {
   hs_outline_add_loop(outline, n_points, points);
   GArray *added = outline->loops->pdata[outline->loops->len - 1];
   if (!clean_loop(added, NULL))
@@ -58,7 +59,7 @@ void hs_outline_add_drawing(HsOutline *outline, int n_points, const HsVec2 *poin
   for (int first = start, count = 1; first < start + loop->n; first += count) {
     for (count = 1; count < loop->n && !loop->corner[(first + count) % loop->n];)
       count++;
-    gboolean drawn = is_drawn(loop, first, count, width);
+    gboolean drawn = is_drawn(loop, first, count, width, may_be_samples);
     for (int k = 0; drawn && k <= count; k++)
       outline_mark_corner(outline, loop->points[(first + k) % loop->n]);
   }

@@ -10,7 +10,7 @@ static const double CORNER_TURN_TIMES_LENGTH = 14;
 static const double SHARP_TURN = 1, LONG_CHORD = 20;
 /* A run is a part of the staircase along one row or one column. Two runs of this many steps at a right angle make a
  * corner, since no smooth curve gives such a staircase. */
-enum { SHORTEST_RUN = 3 };
+enum { SHORTEST_RUN = 4 };
 /* A long chord is a straight edge if it is this many times as long as each neighbour that it joins without a corner. */
 static const double STRAIGHT_OVER_NEIGHBOUR = 2.5;
 /* A straight edge lies along a row or a column if this fraction of its points do. */

@@ -18,7 +18,7 @@ static const double MOST_KINK_TURN = 0.8, KINK_OVER_WALL_CURVATURE = 20;
 static const double KINK_ALLOWANCE = 2;
 /* An edge may pass over ripples of the wall whose height is this many times accuracy R. Their effects on the flow
  * cancel but for the square of that height. */
-static const double RIPPLE_ALLOWANCE = 3;
+static const double RIPPLE_ALLOWANCE = 10;
 
 static double segment_turn(const Spline *spline, int segment) {
   return fabs(hs_angle(spline->leaving[segment], spline->arriving[segment]));

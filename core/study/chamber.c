@@ -75,7 +75,7 @@ static GPtrArray *build_walls(HsStudy *study, GError **error) {
   ChamberSection *section = &study->settings.chamber;
   g_autoptr(GPtrArray) outlines = g_ptr_array_new_with_free_func((GDestroyNotify)outline_free);
   g_autoptr(GPtrArray) shape = paths_of(study->domain.outline);
-  double smallest = smallest_radius(shape), pixel = 0;
+  double smallest = smallest_radius(shape);
   g_autoptr(Chamber) enclosure = NULL;
   for (int k = section->walls.length ? -1 : 0; k < section->obstacles.length; k++) {
     HsOutline *outline = outline_new();
@@ -89,11 +89,11 @@ static GPtrArray *build_walls(HsStudy *study, GError **error) {
     if (k < 0 && section->obstacles.length)
       enclosure = chamber_new(paths, TRUE, NULL);
     smallest = fmin(smallest, smallest_radius(paths));
-    pixel = fmax(pixel, outline->pixel);
+    study->domain.wall_pixel = fmax(study->domain.wall_pixel, outline->pixel);
   }
   study->domain.smallest_radius = smallest;
   if (isnan(section->rounding) && outlines->len)
-    section->rounding = fmax(smallest / RADIUS_OVER_ROUNDING, LEAST_ROUNDING_OVER_PIXEL * pixel);
+    section->rounding = fmax(smallest / RADIUS_OVER_ROUNDING, LEAST_ROUNDING_OVER_PIXEL * study->domain.wall_pixel);
   GPtrArray *walls = path_list_new();
   for (guint k = 0; k < outlines->len; k++) {
     g_autoptr(GPtrArray) sharp = k == 0 && section->walls.length

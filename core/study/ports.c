@@ -12,6 +12,21 @@ static const Node *port_node(const HsStudy *study, int number, const char *membe
   return study_node(study, key);
 }
 
+/* On a wall that was traced on pixels, the end of a port may be this many of them off the wall, or from the corner
+ * that it is meant to be. */
+static const double NEAR_TRACED_WALL = 1.5;
+
+/* The parameter of a corner within `reach` of the point, or else the point's own. */
+static double snap_to_corner(const Chamber *chamber, WallPoint point, double reach) {
+  const WallSection *section = chamber_section(chamber, point.section);
+  const Path *path = chamber_path(chamber, point.section);
+  double to_start = hs_distance(point.x, path_point(path, section->from)),
+         to_end = hs_distance(point.x, path_point(path, section->to));
+  return section->is_closed || fmin(to_start, to_end) >= reach ? point.u
+         : to_start < to_end                                   ? section->from
+                                                               : section->to;
+}
+
 static gboolean place_port(const HsStudy *study, const Chamber *chamber, int number, GArray *ports, GError **error) {
   const PortRecord *record = (const PortRecord *)study->settings.chamber.ports.items + number;
   Port port = {.kind = record->flux ? HS_RIM_FLUX_PORT : HS_RIM_PRESSURE_PORT, .number = number};
@@ -31,10 +46,13 @@ static gboolean place_port(const HsStudy *study, const Chamber *chamber, int num
   WallPoint from = chamber_nearest(chamber, record->from), to = chamber_nearest(chamber, record->to);
   gboolean from_is_off = fabs(from.depth) > fabs(to.depth);
   WallPoint worse = from_is_off ? from : to;
-  if (fabs(worse.depth) > NEAR_WALL * chamber->size)
+  double reach = NEAR_TRACED_WALL * study->domain.wall_pixel;
+  if (fabs(worse.depth) > fmax(NEAR_WALL * chamber->size, reach))
     return node_fail(port_node(study, number, from_is_off ? "from" : "to"), error,
                      "this end of the port is not on a wall; the nearest is at (%.6g, %.6g)", worse.x.x, worse.x.y);
   const Path *path = chamber_path(chamber, from.section);
+  from.u = snap_to_corner(chamber, from, reach);
+  to.u = snap_to_corner(chamber, to, reach);
   double ahead = path_ahead(path, from.u, to.u), length = fmin(ahead, path_period(path) - ahead);
   if (path != chamber_path(chamber, to.section) || length < NEAR_WALL * chamber->size)
     return node_fail(port_node(study, number, "to"), error, "the ends of a port must lie apart on one wall");

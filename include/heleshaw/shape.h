@@ -24,8 +24,9 @@ void hs_outline_add_loop(HsOutline *outline, int n_points, const HsVec2 *points)
 void hs_outline_add_polygon(HsOutline *outline, int n_points, const HsVec2 *points);
 
 /* Adds a loop that may have been drawn with a ruler. A stretch between two corners keeps its straight sides, unless its
- * points turn evenly enough to be samples of a curve, or are so close together that a spline would hardly differ. */
-void hs_outline_add_drawing(HsOutline *outline, int n_points, const HsVec2 *points);
+ * points are so close together that a spline would hardly differ, or `may_be_samples` is set and they turn evenly
+ * enough to be samples of a curve. */
+void hs_outline_add_drawing(HsOutline *outline, int n_points, const HsVec2 *points, gboolean may_be_samples);
 
 /* Adds the loop s -> point(s), for s from 0 to 2 pi, sampled finely enough to stand for the curve. */
 typedef gboolean (*HsCurveFunc)(gpointer self, double s, HsVec2 *point, GError **error);

@@ -12,6 +12,7 @@ points_reader = files(
   'points/lines.c',
   'points/pixels.c',
   'points/regions.c',
+  'points/roughness.c',
 )
 points_libraries = [json_glib, dependency('libzip')]
 plugins += shared_module(

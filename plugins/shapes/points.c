@@ -1,6 +1,7 @@
 /* An outline from a file of points, such as a traced cell. */
 #include "points/pixels.h"
 #include "points/regions.h"
+#include "points/roughness.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <heleshaw/points.h>
@@ -20,7 +21,7 @@ typedef struct {
   gboolean polygon, curved;
   double height;      /* from which y is subtracted, or NAN */
   double width;       /* of the smoothing Gaussian: 0 for none, NAN for the default */
-  gboolean automatic; /* only pixel outlines are smoothed */
+  gboolean automatic; /* only pixel outlines and rough walls are smoothed */
   HsLog *log;
 } Points;
 
@@ -69,24 +70,42 @@ static void warn_of_changes(const Points *self, Cleaned cleaned, double smoothed
     hs_warn(self->log, topic, "%s was traced on pixels%s", self->file, changes->str);
 }
 
+static void scale_loop(GArray *loop, double factor) {
+  for (guint i = 0; i < loop->len; i++)
+    g_array_index(loop, HsVec2, i) = hs_scale(factor, g_array_index(loop, HsVec2, i));
+}
+
+/* A rough wall is smoothed as if it had been traced on pixels of the height of its roughness. */
+static void add_rough_wall(const Points *self, GArray *loop, double height, HsOutline *outline) {
+  g_autoptr(GPtrArray) alone = g_ptr_array_new();
+  pixels_drop_repeats(loop);
+  scale_loop(loop, 1 / height);
+  g_ptr_array_add(alone, loop);
+  hs_outline_add_traced_loops(outline, alone, hs_vec2(height, height), TRUE);
+  g_autofree char *topic = g_strconcat("roughness of ", self->file, NULL);
+  hs_warn(
+      self->log, topic,
+      "%s is rough, with a jitter of about %.2g, which was smoothed away; smooth: false keeps it, on a far larger mesh",
+      self->file, height);
+}
+
 static gboolean add_loop(const Points *self, GArray *loop, Joining joining, HsOutline *outline, GError **error) {
   int n = (int)loop->len;
   const HsVec2 *x = (const HsVec2 *)loop->data;
   if (self->width != 0 && n > 0)
     return hs_outline_add_smoothed(
         outline, n, x, isnan(self->width) ? default_smoothing_width(n, x) : self->scale * self->width, error);
-  if (self->polygon || (joining == BY_LINES && !self->curved))
+  gboolean is_wall = hs_outline_role(outline) != HS_OUTLINE_SHAPE, is_curved = self->curved || joining == BY_SPLINE;
+  double roughness = is_wall && self->automatic && !is_curved && !self->polygon ? roughness_of(loop) : 0;
+  if (roughness > 0)
+    add_rough_wall(self, loop, roughness, outline);
+  else if (self->polygon || (!is_curved && !is_wall && joining == BY_LINES))
     hs_outline_add_polygon(outline, n, x);
-  else if (joining == AS_SAMPLES && !self->curved && hs_outline_role(outline) != HS_OUTLINE_SHAPE)
-    hs_outline_add_drawing(outline, n, x);
+  else if (!is_curved && is_wall)
+    hs_outline_add_drawing(outline, n, x, joining == AS_SAMPLES);
   else
     hs_outline_add_loop(outline, n, x);
   return TRUE;
-}
-
-static void scale_loop(GArray *loop, double factor) {
-  for (guint i = 0; i < loop->len; i++)
-    g_array_index(loop, HsVec2, i) = hs_scale(factor, g_array_index(loop, HsVec2, i));
 }
 
 /* Loops with staircases are smoothed together, so that none comes to touch another. */
@@ -167,7 +186,8 @@ static const HsParam parameters[] = {
     HS_PARAM(Points, select, TEXT,
              "the one outline to keep: its value in that column or its name, or else its number from 1"),
     HS_PARAM(Points, smooth, TEXT,
-             "auto to smooth pixel outlines alone, true, false, or the length to smooth over in the file's units",
+             "auto to smooth pixel outlines and rough walls alone, true, false, or the length to smooth over in the "
+             "file's units",
              .fallback = "auto"),
     HS_PARAM(Points, polygon, BOOLEAN, "join the points by straight lines, however gently they turn",
              .fallback = "false"),
