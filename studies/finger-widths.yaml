@@ -8,7 +8,7 @@ chamber:
   ports: [{from: [4, -0.5], to: [4, 0.5], flux: -1}]
   fluid: outside
   follow: true
-time: {end: 2}
+time: {end: 1.5}
 analysis:
   eigenvalues: 1
   continuation: {key: physics.surface_tension, to: 0.00189168, points: 6}

@@ -13,7 +13,7 @@ typedef struct {
   GArray *arcs;           /* Arc: the parts of the outline that are within the chamber */
   gboolean *wet;          /* by wall: whether a wall that no arc meets is wet */
   double smallest_radius; /* of the discs with the areas of the loops of the outline, the walls and the obstacles */
-  double wall_pixel;      /* the size of the pixels on which corners of the walls were traced, or 0 */
+  double wall_precision;  /* the coarsest precision of the outlines of the walls and the obstacles */
   int order;
   double offset; /* of the first node along each smooth loop, in edges */
   HsRim *rim;    /* evenly spaced */

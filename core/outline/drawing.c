@@ -53,6 +53,7 @@ void hs_outline_add_drawing(HsOutline *outline, int n_points, const HsVec2 *poin
     return; /* outline_finish() will refuse it */
   g_autoptr(Spline) loop = spline_new((int)added->len, (const HsVec2 *)added->data, GIVEN_CORNER);
   double width = width_of(loop);
+  outline->precision = fmax(outline->precision, HARMLESS_BULGE * width);
   int start = 0;
   while (start + 1 < loop->n && !loop->corner[start])
     start++;

@@ -21,7 +21,7 @@ struct HsOutline {
   double polygon_area;    /* the area inside the points when they are joined by straight lines */
   ImportedMesh *imported; /* the first triangulation that a shape added, or NULL */
   PictureFiles files;
-  double pixel; /* the size of the pixels on which corners were traced, or 0 */
+  double precision; /* of the places of corners that were traced or drawn, such as a pixel; otherwise 0 */
 };
 
 HsOutline *outline_new(void);

@@ -137,7 +137,7 @@ double hs_outline_add_traced_loops(HsOutline *outline, const GPtrArray *loops, H
         outline_mark_corner(outline, stretched(g_array_index(edges, TracedPoint, i).x, pixel));
   }
   if (angular->len)
-    outline->pixel = fmax(outline->pixel, fmin(pixel.x, pixel.y));
+    outline->precision = fmax(outline->precision, fmin(pixel.x, pixel.y));
   double width = 0;
   g_autoptr(GPtrArray) smooth = smooth_together(round, angular, &width);
   for (guint l = 0; l < smooth->len; l++) {

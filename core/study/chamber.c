@@ -66,8 +66,8 @@ static double smallest_radius(const GPtrArray *paths) {
 
 /* By default, corners are rounded to the radius of the smallest wall or shape divided by this. */
 static const double RADIUS_OVER_ROUNDING = 50;
-/* A picture shows no corner more sharply than this fraction of a pixel. */
-static const double LEAST_ROUNDING_OVER_PIXEL = 0.5;
+/* A traced corner is no sharper than this fraction of the precision of the tracing. */
+static const double LEAST_ROUNDING_OVER_PRECISION = 0.5;
 
 /* Corners are rounded after each obstacle is cut out, since clipping the next assumes that no corner juts into the
  * chamber. */
@@ -89,11 +89,12 @@ static GPtrArray *build_walls(HsStudy *study, GError **error) {
     if (k < 0 && section->obstacles.length)
       enclosure = chamber_new(paths, TRUE, NULL);
     smallest = fmin(smallest, smallest_radius(paths));
-    study->domain.wall_pixel = fmax(study->domain.wall_pixel, outline->pixel);
+    study->domain.wall_precision = fmax(study->domain.wall_precision, outline->precision);
   }
   study->domain.smallest_radius = smallest;
   if (isnan(section->rounding) && outlines->len)
-    section->rounding = fmax(smallest / RADIUS_OVER_ROUNDING, LEAST_ROUNDING_OVER_PIXEL * study->domain.wall_pixel);
+    section->rounding =
+        fmax(smallest / RADIUS_OVER_ROUNDING, LEAST_ROUNDING_OVER_PRECISION * study->domain.wall_precision);
   GPtrArray *walls = path_list_new();
   for (guint k = 0; k < outlines->len; k++) {
     g_autoptr(GPtrArray) sharp = k == 0 && section->walls.length

@@ -12,8 +12,8 @@ static const Node *port_node(const HsStudy *study, int number, const char *membe
   return study_node(study, key);
 }
 
-/* On a wall that was traced on pixels, the end of a port may be this many of them off the wall, or from the corner
- * that it is meant to be. */
+/* On a traced wall, the end of a port may be this many times the precision of the tracing off the wall, or away from
+ * the corner that it is meant to be. */
 static const double NEAR_TRACED_WALL = 1.5;
 
 /* The parameter of a corner within `reach` of the point, or else the point's own. */
@@ -46,7 +46,7 @@ static gboolean place_port(const HsStudy *study, const Chamber *chamber, int num
   WallPoint from = chamber_nearest(chamber, record->from), to = chamber_nearest(chamber, record->to);
   gboolean from_is_off = fabs(from.depth) > fabs(to.depth);
   WallPoint worse = from_is_off ? from : to;
-  double reach = NEAR_TRACED_WALL * study->domain.wall_pixel;
+  double reach = NEAR_TRACED_WALL * study->domain.wall_precision;
   if (fabs(worse.depth) > fmax(NEAR_WALL * chamber->size, reach))
     return node_fail(port_node(study, number, from_is_off ? "from" : "to"), error,
                      "this end of the port is not on a wall; the nearest is at (%.6g, %.6g)", worse.x.x, worse.x.y);

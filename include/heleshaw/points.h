@@ -1,4 +1,4 @@
-/* Outlines in delimited text, as people save them. docs/study.md lists what is understood. */
+/* Outlines in delimited text, as people save them. docs/shapes.md lists what is understood. */
 #pragma once
 
 #include <heleshaw/error.h>

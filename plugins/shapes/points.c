@@ -89,6 +89,16 @@ static void add_rough_wall(const Points *self, GArray *loop, double height, HsOu
       self->file, height);
 }
 
+/* A polygon that is also `curved` is a spline, which further points near the ends of each side keep straight. The
+ * checkpoint of a study that was stored without that key numbers the parts of such a wall. */
+static void add_pinned_spline(HsOutline *outline, int n, const HsVec2 *x) {
+  static const double fractions[] = {0, 1e-4, 1 - 1e-4};
+  g_autofree HsVec2 *pinned = g_new(HsVec2, 3 * (gsize)n);
+  for (int k = 0; k < 3 * n; k++)
+    pinned[k] = hs_between(x[k / 3], x[(k / 3 + 1) % n], fractions[k % 3]);
+  hs_outline_add_loop(outline, 3 * n, pinned);
+}
+
 static gboolean add_loop(const Points *self, GArray *loop, Joining joining, HsOutline *outline, GError **error) {
   int n = (int)loop->len;
   const HsVec2 *x = (const HsVec2 *)loop->data;
@@ -99,6 +109,8 @@ static gboolean add_loop(const Points *self, GArray *loop, Joining joining, HsOu
   double roughness = is_wall && self->automatic && !is_curved && !self->polygon ? roughness_of(loop) : 0;
   if (roughness > 0)
     add_rough_wall(self, loop, roughness, outline);
+  else if (self->polygon && self->curved)
+    add_pinned_spline(outline, n, x);
   else if (self->polygon || (!is_curved && !is_wall && joining == BY_LINES))
     hs_outline_add_polygon(outline, n, x);
   else if (!is_curved && is_wall)

@@ -165,3 +165,10 @@ def test_an_analysis_resumes_in_the_middle_of_its_branch(lab):
     for strength, eigenvalues in zip(result.branch["value"], result.eigenvalues):
         rates = sorted((m * (strength - (m * m - 1) / 2) for m in (1, 1, 2, 2)), reverse=True)
         assert eigenvalues == pytest.approx(rates, abs=5e-3)
+
+
+def test_a_run_between_the_walls_of_a_polygon_resumes(lab):
+    """The drop relaxes to a half disc on its wall."""
+    shutil.copytree(RELEASE_2 / "results-polygon", lab.folder / "out")
+    run = lab.run(RELEASE_2 / "original-polygon.yaml", "--resume", "--set", "time.end=0.05", out="out")
+    assert np.abs(run.free_rim() - 2 - 1j) == pytest.approx(np.sqrt(0.35 * 0.25), abs=3e-4)

@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import tifffile
 from PIL import Image
 
 
@@ -31,3 +32,12 @@ if __name__ == "__main__":
         Image.fromarray(pixels).save(Path(sys.argv[1]) / f"{name}.png")
         for compression in "raw", "tiff_lzw":
             Image.fromarray(pixels).save(Path(sys.argv[1]) / f"{name}-{compression}.tif", compression=compression)
+    folder, levels = Path(sys.argv[1]), 255 * ring.astype(np.uint8)
+    Image.fromarray(np.dstack([levels, levels // 2])).save(folder / "alpha.png")
+    Image.fromarray(levels).convert("P").save(folder / "palette.png", transparency=0, dpi=(72, 144))
+    Image.fromarray(levels).convert("CMYK").save(folder / "cmyk.tif")
+    tifffile.imwrite(folder / "planes.tif", np.array([levels] * 3), photometric="rgb", planarconfig="separate")
+    tifffile.imwrite(folder / "imagej.tif", np.array([levels] * 2), imagej=True, metadata={"unit": "um", "axes": "CYX"})
+    tifffile.imwrite(folder / "ome.tif", levels, ome=True, metadata={"PhysicalSizeX": 1, "PhysicalSizeY": 2})
+    corners = np.pad(np.tri(40, 60, 20, dtype=bool), ((4, 0), (0, 4)))
+    Image.fromarray(corners).save(folder / "corners.png")

@@ -6,26 +6,29 @@
 
 /* A file is taken for this layout, and not for a table, only if one of its first lines has this many numbers. */
 enum { FEWEST_NUMBERS = 16, EXAMINED_LINES = 50 };
+enum { MOST_NUMBERS_IN_TITLE = 4 };
 /* A line that was traced on pixels has steps of at most this length, on average. */
 static const double LONGEST_PIXEL_STEP = 1.5;
 static const char SEPARATORS[] = ",; \t\"|";
 
-/* Reads the line that starts at `*text`, and moves on to the next. Returns the first word that is no number, or NULL.
- * The caller frees it. */
+/* Reads the numbers in the line that starts at `*text`, and moves on to the next. Returns the first word that is no
+ * number, or NULL. The caller frees it. */
 static char *read_line(const char **text, GArray *numbers) {
   const char *at = *text, *end = at + strcspn(at, "\n");
   *text = *end ? end + 1 : end;
+  char *stray = NULL;
   g_array_set_size(numbers, 0);
   while ((at += strspn(at, SEPARATORS)) < end && *at != '#') {
     gsize length = strcspn(at, ",; \t\"|\n");
     g_autofree char *word = g_strndup(at, length);
     double number = 0;
-    if (!hs_parse_number(word, &number))
-      return g_steal_pointer(&word);
-    g_array_append_val(numbers, number);
+    if (hs_parse_number(word, &number))
+      g_array_append_val(numbers, number);
+    else if (!stray)
+      stray = g_steal_pointer(&word);
     at += length;
   }
-  return NULL;
+  return stray;
 }
 
 static gboolean are_whole(const GArray *numbers) {
@@ -54,7 +57,7 @@ gboolean lines_hold_outlines(const char *name, const char *text) {
     g_autofree char *word = read_line(&text, numbers);
     g_autofree char *heading = word ? g_strndup(start, text - start) : NULL;
     has_header |= heading && g_regex_match_simple("\\bx\\b.*\\by\\b|\\by\\b.*\\bx\\b", heading, G_REGEX_CASELESS, 0);
-    if (word || numbers->len == 0)
+    if (numbers->len <= (word ? FEWEST_NUMBERS : 0))
       continue;
     n_lines++;
     longest = MAX(longest, numbers->len);
@@ -80,7 +83,7 @@ gboolean lines_parse(Regions *regions, const char *name, const char *text, GErro
   regions->are_border_pixels = TRUE;
   for (int line = 1; *text; line++) {
     g_autofree char *word = read_line(&text, numbers);
-    if (word && (regions->items->len || numbers->len > 1))
+    if (word && (regions->items->len || numbers->len > MOST_NUMBERS_IN_TITLE))
       return hs_fail(error, HS_ERROR_INPUT, "%s:%d:1: '%.60s' is not a finite number", name, line, word);
     if (word || numbers->len == 0)
       continue; /* a title, or a blank line */

@@ -59,8 +59,12 @@ gboolean regions_add_point(Regions *regions, HsVec2 point, GError **error) {
   return isfinite(hs_norm(point)) || hs_fail(error, HS_ERROR_INPUT, "a point is not finite");
 }
 
-/* A table may also start with a bracket, as in a heading "[x]". */
-static gboolean is_json(const char *text) { return g_regex_match_simple("^\\s*(\\{\\s*\"|\\[\\s*[{[])", text, 0, 0); }
+/* A table may also start with a bracket, as in a heading "[x]". GeoJSON with something before it counts as JSON, so
+ * that its error is one of JSON. */
+static gboolean is_json(const char *text) {
+  return g_regex_match_simple("^\\s*(\\{\\s*\"|\\[\\s*[{[])", text, G_REGEX_ANCHORED, 0) ||
+         strstr(text, "\"coordinates\":");
+}
 
 static gboolean name_the_file(const char *name, GError **error) {
   g_prefix_error(error, "%s: ", name);

@@ -125,5 +125,5 @@ def test_the_bubble_on_a_rail_is_verified_and_runs_confirm_its_special_points(la
         oscillation = growth_rate_of(series, "centroid_y", 5, 2 * np.pi / hopf["frequency"])
         series = run_from(lab, rail, pitchfork["point"], pitchfork["value"] * (1 + 0.03 * side), 1e-3, 7)
         drift = growth_rate_of(series, "centroid_y", 4)
-        record_property(f"rates_on_side_{side}", [oscillation, drift])
+        record_property(f"rates_on_side_{side}", [float(oscillation), float(drift)])
         assert side * oscillation < -0.02 and side * drift > 0.1

@@ -72,7 +72,7 @@ def test_every_scheme_follows_a_bubble(lab, scheme):
 @pytest.mark.long
 @pytest.mark.parametrize("scheme", ["curl-penalized", "boundary-bv", "det-one"])
 def test_the_papers_schemes_follow_a_finger(lab, scheme):
-    run = lab.run(followed(finger(TENSION, 5, 3, scheme=scheme, accuracy=3e-3, output__every=1)))
+    run = lab.run(followed(finger(TENSION, 2.2, 3, scheme=scheme, accuracy=3e-3, output__every=1)))
     assert "cut" in run.summary["channel"] and run.series["velocity_x"][-1] == pytest.approx(1 / WIDTH, rel=2e-2)
 
 

@@ -73,7 +73,7 @@ def test_dropped_specks_and_a_region_cut_by_the_border_are_warned_of(lab):
 
 def test_a_bad_image_is_refused(lab):
     assert "no region" in lab.refuse(study(image(lab, 0 * BYTES), 1))
-    assert "neither a PNG nor a TIFF" in lab.refuse(study(image(lab, BYTES, "mask.jpg"), 1))
+    assert "this is a JPEG image" in lab.refuse(study(image(lab, BYTES, "mask.jpg"), 1))
     for name in "mask.png", "mask.tif":
         shape = image(lab, BYTES, name)
         whole = (lab.folder / name).read_bytes()
