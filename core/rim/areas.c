@@ -45,7 +45,7 @@ double hs_rim_loop_area(const HsRim *rim, int loop) {
 }
 
 double *rim_loop_areas(const HsRim *rim) {
-  double *areas = g_new(double, rim->n_loops);
+  double *areas = g_new0(double, rim->n_loops);
   for (int l = 0; l < rim->n_loops; l++)
     areas[l] = hs_rim_loop_area(rim, l);
   return areas;

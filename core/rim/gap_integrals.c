@@ -163,7 +163,8 @@ static double term_of_part(Strip *strip, double from, double to, int depth) {
 }
 
 static double term_of_curve(Strip strip) {
-  g_autoptr(GArray) breaks = strip.breaks = g_array_new(FALSE, FALSE, sizeof(double));
+  g_autoptr(GArray) breaks = g_array_new(FALSE, FALSE, sizeof(double));
+  strip.breaks = breaks;
   strip.boxes_left = MOST_BOXES;
   return term_of_part(&strip, 0, 1, 0);
 }

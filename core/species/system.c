@@ -87,8 +87,8 @@ static gboolean add_node_terms(const Group *group, const Species *species, const
 /* Rounding keeps a linear solve from reducing its residual much further than this. */
 static const double LEAST_TOLERANCE = 1e-13;
 
-/* In a varying gap, most of a field's change at a node may only be that of the gap there. The tolerance is multiplied by
- * this, so that the rest is accurate too. */
+/* In a varying gap, most of a field's change at a node may only be that of the gap there. The tolerance is multiplied
+ * by this, so that the rest is accurate too. */
 static const double TIGHTENING_IN_GAP = 1e-4;
 
 /* The solver's residual mixes all the species, so the tolerance is tightened until the smallest of them is accurate

@@ -124,7 +124,8 @@ gboolean study_make_channel(HsStudy *study, GError **error) {
   g_autofree double *wetted = wetted_fractions(&study->domain);
   const End ends[] = {describe_end(chamber, wetted, box, axis), describe_end(chamber, wetted, box, back)};
   Channel channel = channel_in(box, ends[0].has_air && !ends[1].has_air ? back : axis);
-  g_autoptr(GArray) ports = channel.ports = g_array_new(FALSE, FALSE, sizeof(EndPort));
+  g_autoptr(GArray) ports = g_array_new(FALSE, FALSE, sizeof(EndPort));
+  channel.ports = ports;
   channel.has_finger = ends[0].has_air != ends[1].has_air;
   channel.traps_air = chamber->traps_air;
   if (!add_ports(study, wetted, &channel, error) || !check_ends(study, ends, error))

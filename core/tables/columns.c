@@ -49,14 +49,12 @@ int table_named_column(const Table *table, const char *key, const char *name) {
 
 /* napari numbers its axes from the slowest, so that x is the last and y the one before. */
 static int napari_axis(const Row *header, int from_last) {
-  int column = ABSENT;
-  for (int i = 0; i < header->n_cells; i++)
-    if (header->cells[i].length == (int)strlen("axis-0") &&
-        strncmp(header->cells[i].start, "axis-", strlen("axis-")) == 0)
-      column = i;
-  return column - from_last >= 0 && g_str_has_prefix(header->cells[column - from_last].start, "axis-")
-             ? column - from_last
-             : ABSENT;
+  for (char axis[] = "axis-9", *digit = strchr(axis, '9'); *digit - from_last >= '0'; --*digit)
+    if (table_find_column(header, axis, EQUALS_WORD) != ABSENT) {
+      *digit = (char)(*digit - from_last);
+      return table_find_column(header, axis, EQUALS_WORD);
+    }
+  return ABSENT;
 }
 
 static gboolean is_header(const Table *table, const Row *row) {

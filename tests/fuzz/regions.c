@@ -18,7 +18,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const Region *region = regions->items->pdata[k];
     for (guint l = 0; l < region->loops->len; l++) {
       const GArray *loop = region->loops->pdata[l];
-      hs_outline_add_drawing(outline, (int)loop->len, (const HsVec2 *)loop->data, size % 2);
+      hs_outline_add_drawing(outline, (int)loop->len, (const HsVec2 *)loop->data, size % 2 == 0);
     }
   }
   finish_outline(outline);

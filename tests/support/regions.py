@@ -56,7 +56,7 @@ if __name__ == "__main__":
         "oval.roi": roi(OVAL, box=(40, 40, 50, 60)),
         "path.roi": roi(RECTANGLE, path=path_of(outer, inner)),
     }
-    features = [feature("MultiPolygon", [[ring(outer), ring(inner)]], name="a"), feature("LineString", ring(inner + 50))]
+    features = [feature("MultiPolygon", [[ring(outer), ring(inner)]], name="a"), feature("LineString", ring(inner))]
     seeds["set.zip"] = roi_set(seeds)
     seeds["geojson"] = json.dumps({"type": "FeatureCollection", "features": features}).encode()
     seeds["lines"] = b"0,0,1,0,2,0,3,1,3,2,2,3,1,3,0,2,0,1\n10,0,14,0,12,5\n"

@@ -94,7 +94,7 @@ static gboolean read_box(Regions *regions, Roi roi, gboolean is_oval, GError **e
     low = floats_at(roi, EXACT_BOX);
     size = floats_at(roi, EXACT_BOX + 8);
   }
-  double diameter = is_oval ? INFINITY : unsigned_at(roi, CORNER_DIAMETER, 2);
+  double diameter = is_oval ? INFINITY : (double)unsigned_at(roi, CORNER_DIAMETER, 2);
   HsVec2 radii = {fmin(diameter, size.x) / 2, fmin(diameter, size.y) / 2};
   regions_add_loop(regions);
   for (int quarter = 0; quarter < 4; quarter++) {

@@ -18,7 +18,7 @@ static char *read_line(const char **text, GArray *numbers) {
   *text = *end ? end + 1 : end;
   char *stray = NULL;
   g_array_set_size(numbers, 0);
-  while ((at += strspn(at, SEPARATORS)) < end && *at != '#') {
+  while ((at += strspn(at, SEPARATORS)) < end) {
     gsize length = strcspn(at, ",; \t\"|\n");
     g_autofree char *word = g_strndup(at, length);
     double number = 0;
@@ -83,10 +83,10 @@ gboolean lines_parse(Regions *regions, const char *name, const char *text, GErro
   regions->are_border_pixels = TRUE;
   for (int line = 1; *text; line++) {
     g_autofree char *word = read_line(&text, numbers);
-    if (word && (regions->items->len || numbers->len > MOST_NUMBERS_IN_TITLE))
+    if (word && ((regions->items->len && *word != '#') || numbers->len > MOST_NUMBERS_IN_TITLE))
       return hs_fail(error, HS_ERROR_INPUT, "%s:%d:1: '%.60s' is not a finite number", name, line, word);
     if (word || numbers->len == 0)
-      continue; /* a title, or a blank line */
+      continue; /* a title, a comment or a blank line */
     if (numbers->len % 2)
       return hs_fail(
           error, HS_ERROR_INPUT,

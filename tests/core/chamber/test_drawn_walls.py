@@ -5,7 +5,7 @@ import yaml
 from PIL import Image, ImageDraw
 
 from harness import distance, study, table
-from outlines import points
+from outlines import points, rows
 from regions import ring
 
 
@@ -14,7 +14,10 @@ def bubble(radius, x, y):
 
 
 def channel(walls, length, low, high, **more):
-    ports = [{"from": [0, low], "to": [0, high], "flux": 1}, {"from": [length, low], "to": [length, high], "pressure": 0}]
+    ports = [
+        {"from": [0, low], "to": [0, high], "flux": 1},
+        {"from": [length, low], "to": [length, high], "pressure": 0},
+    ]
     return {"walls": walls, "ports": ports, "fluid": "outside", "holes": "trapped", **more}
 
 
@@ -28,8 +31,8 @@ def mask(lab, pixels, **keys):
 
 
 def walls_of(run):
-    rows = table(run.folder / "chamber-walls.csv")
-    return rows["x"] + 1j * rows["y"]
+    walls = table(run.folder / "chamber-walls.csv")
+    return walls["x"] + 1j * walls["y"]
 
 
 NECKED = np.array([-1j, 4 - 1j, 7 - 0.2j, 10 - 1j, 14 - 1j, 14 + 1j, 10 + 1j, 7 + 0.2j, 4 + 1j, 1j])
@@ -106,8 +109,8 @@ def test_a_mask_keeps_slanted_edges_and_corners_and_smooths_its_curves(lab):
 
 
 def test_a_white_chamber_with_black_pillars_runs(lab):
-    rows, columns = np.mgrid[:60, :160] + 0.5
-    pixels = np.hypot((columns - 30) % 40 - 20, rows - 30) > 8
+    y, x = np.mgrid[:60, :160] + 0.5
+    pixels = np.hypot((x - 30) % 40 - 20, y - 30) > 8
     run = lab.run(brief(bubble(8, 30, 30), {"walls": mask(lab, pixels)}))
     assert run.series["area"][0] == pytest.approx(64 * np.pi, rel=1e-4) and "taken for the chamber" in run.stderr
 
@@ -131,7 +134,7 @@ def test_a_shape_that_the_chamber_clips_away_is_refused(lab):
     ]:
         assert "lies wholly outside the chamber" in lab.refuse(brief(shape, {**chamber, "obstacles": obstacles}))
     circle = 0.2 * np.exp(2j * np.pi * np.arange(40) / 40)
-    lab.write("".join(f"{z.real},{z.imag}\n" + "\n" * (k == 39) for k, z in enumerate(np.r_[1 + circle, 3j + circle])), "two")
+    lab.write(rows(1 + circle) + "\n" + rows(3j + circle), "two")
     assert "1 of its 2 loops" in lab.run(brief({"type": "points", "file": "two"}, chamber)).stderr
 
 

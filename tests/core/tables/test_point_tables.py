@@ -20,6 +20,7 @@ OVAL = 2 * CIRCLE.real + 1j * CIRCLE.imag + 5 + 3j
         ('"V1" "V2"\n' + rows(OVAL, '"{n}" {x} {y}'), {}),
         ('"","x","y"\n' + rows(OVAL, '"{n}",{x},{y}'), {}),
         ("index,shape-type,vertex-index,axis-0,axis-1\n" + rows(OVAL, "0,polygon,{i},{y},{x}"), {}),
+        ("Axis-1,Axis-0\n" + rows(OVAL), {}),
         ("index,axis-0,axis-1,axis-2\n" + rows(OVAL, "{i},7,{y},{x}"), {}),
         ("id,x,y\n" + rows(OVAL, "{n},{x},{y}"), {}),
         ("x,y\n" + rows(OVAL[:20]) + "\n" + rows(OVAL[20:]), {}),
