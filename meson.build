@@ -10,7 +10,6 @@ project(
     'optimization=3',
     'debug=true',
     'warning_level=2',
-    'pkgconfig.relocatable=true',
   ],
 )
 

@@ -22,13 +22,22 @@ endforeach
 mumps_headers = declare_dependency(include_directories: include_directories(headers_of['mumps'], is_system: true))
 cc.has_header('dmumps_c.h', dependencies: mumps_headers, required: true)
 
-suitesparse_folders = []
-foreach folder : ['/usr/include/suitesparse', '/usr/local/include/suitesparse']
-  if fs.is_dir(folder)
-    suitesparse_folders += include_directories(folder, is_system: true)
+# SuiteSparse has pkg-config files from version 7 on. Its headers and its libraries must be of one version, since the
+# size of cholmod_common differs between them.
+suitesparse = {}
+foreach name, package : {'amd': 'AMD', 'klu': 'KLU', 'cholmod': 'CHOLMOD', 'suitesparseconfig': 'SuiteSparse_config'}
+  part = dependency(package, method: 'pkg-config', include_type: 'system', required: false)
+  if not part.found()
+    folders = []
+    foreach folder : ['/usr/local/include/suitesparse', '/usr/include/suitesparse']
+      if folders.length() == 0 and fs.is_dir(folder)
+        folders += include_directories(folder, is_system: true)
+      endif
+    endforeach
+    part = declare_dependency(include_directories: folders, dependencies: cc.find_library(name))
   endif
+  suitesparse += {name: part}
 endforeach
-suitesparse_headers = declare_dependency(include_directories: suitesparse_folders)
 
 core_dependencies = [
   glib,
@@ -36,8 +45,7 @@ core_dependencies = [
   gsl,
   json_glib,
   libm,
-  suitesparse_headers,
-  cc.find_library('amd'),
+  suitesparse['amd'],
   dependency('arpack').partial_dependency(compile_args: true, includes: true), # it is loaded at run time
   dependency('dl'),
   dependency('geos', version: '>= 3.10'),
@@ -305,9 +313,20 @@ libheleshaw = shared_library(
 
 heleshaw = declare_dependency(link_with: libheleshaw, include_directories: public_headers, dependencies: [glib, libm])
 
-import('pkgconfig').generate(
-  libheleshaw,
-  description: 'The Hele-Shaw problem with surface tension, on a moving finite element mesh',
-  libraries: ['-Wl,-rpath,${libdir}', '-lm', glib],
-  variables: {'plugindir': '${libdir}' / plugin_folder},
+# heleshaw.pc finds the installed tree from its own place, so the tree may be moved.
+up_to_prefix = '..'
+foreach folder : get_option('libdir').split('/')
+  up_to_prefix += '/..'
+endforeach
+configure_file(
+  input: 'heleshaw.pc.in',
+  output: 'heleshaw.pc',
+  configuration: {
+    'PREFIX': fs.is_absolute(get_option('libdir')) ? get_option('prefix') : '${pcfiledir}' / up_to_prefix,
+    'INCLUDES': fs.is_absolute(get_option('libdir')) ? get_option('prefix') / get_option('includedir')
+    : '${libdir}/pkgconfig' / up_to_prefix / get_option('includedir'),
+    'PLUGIN_FOLDER': plugin_folder,
+    'VERSION': meson.project_version(),
+  },
+  install_dir: get_option('libdir') / 'pkgconfig',
 )

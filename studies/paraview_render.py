@@ -36,8 +36,9 @@ presets = simple.servermanager.vtkSMTransferFunctionPresets.GetInstance()
 colours.ApplyPreset("Viridis" if presets.HasPreset("Viridis") else "Viridis (matplotlib)", True)
 colours.AutomaticRescaleRangeMode = "Never"
 fluid.SetScalarBarVisibility(view, True)
-simple.SetProperties(simple.GetScalarBar(colours, view), TitleColor=BLACK, LabelColor=BLACK, ScalarBarLength=0.8,
-                     WindowLocation="Any Location", Position=[0.84, 0.1], AddRangeLabels=0)
+bar = simple.GetScalarBar(colours, view)
+bar.TitleColor = bar.LabelColor = BLACK
+bar.WindowLocation, bar.Position, bar.ScalarBarLength, bar.AddRangeLabels = "Any Location", [0.84, 0.1], 0.8, 0
 
 outline = simple.Show(rim, view, AmbientColor=BLACK, DiffuseColor=BLACK, LineWidth=2)
 outline.ColorArrayName = ["POINTS", ""]
@@ -70,5 +71,5 @@ def catalyst_execute(info: Any) -> None:
         half_height = 1.3 * reach
     # The fluid sits left of the middle, clear of the colour bar.
     x += 0.2 * half_height
-    simple.SetProperties(view, CameraFocalPoint=[x, y, 0], CameraPosition=[x, y, 4 * half_height],
-                         CameraParallelScale=half_height)
+    view.CameraFocalPoint, view.CameraPosition = [x, y, 0], [x, y, 4 * half_height]
+    view.CameraParallelScale = half_height

@@ -24,12 +24,16 @@ SANITIZED = b"libasan" in PROGRAM.read_bytes()
 
 
 def pytest_collection_modifyitems(config, items):
-    """Under the sanitizers, keeps every nth case of each test that is marked sampled(n)."""
+    """Under the sanitizers, keeps every nth case of each test that is marked sampled(n).
+
+    Without ParaView, skips the tests that need it."""
     cases = defaultdict(count)
     kept, dropped = [], []
     for item in items:
         mark = item.get_closest_marker("sampled")
         (dropped if SANITIZED and mark and next(cases[item.function]) % mark.args[0] else kept).append(item)
+        if item.get_closest_marker("paraview") and not any(BUILD.glob("plugins/monitors/catalyst/shim.so")):
+            item.add_marker(pytest.mark.skip(reason=f"{item.originalname} needs ParaView"))
     config.hook.pytest_deselected(items=dropped)
     items[:] = kept
 

@@ -16,6 +16,7 @@ program = executable(
     'cli/report/drops.c',
     'cli/report/figure.c',
     'cli/report/modes.c',
+    'cli/report/numbers.c',
     'cli/report/page.c',
     'cli/report/player.c',
     'cli/report/run.c',

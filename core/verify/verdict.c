@@ -78,10 +78,11 @@ static double report_error(const Verdict *verdict, int column) {
     json_add_sentence(verdict->findings, "the error of %s is at most %.2g of its size, at t = %.6g", name, error,
                       time_of(verdict, worst));
   int missed = first_past(verdict, column, accuracy);
+  double excess = relative_error(verdict, worst, column) / accuracy;
   if (missed < n_frames)
     json_add_sentence(verdict->warnings,
-                      "the error of %s first passes the accuracy of %g at t = %.6g, and reaches %.2g times that", name,
-                      accuracy, time_of(verdict, missed), relative_error(verdict, worst, column) / accuracy);
+                      "the error of %s first passes the accuracy of %g at t = %.6g, and reaches %.*f times that", name,
+                      accuracy, time_of(verdict, missed), excess < 10, excess);
   return error;
 }
 

@@ -1,7 +1,3 @@
-suitesparse = declare_dependency(
-  dependencies: [suitesparse_headers, cc.find_library('klu'), cc.find_library('cholmod'), cc.find_library('suitesparseconfig')],
-)
-
 # A sequential MUMPS has "seq" in the name of its library, or of its stub library for MPI. Any other MUMPS needs MPI.
 mumps_names = get_option('mumps_libraries')
 found_mumps = []
@@ -36,4 +32,9 @@ plugins += shared_module(
   dependencies: [heleshaw, mumps],
   kwargs: plugin_options + {'install_rpath': ':'.join([plugin_options['install_rpath']] + libraries_of['mumps'])},
 )
-plugins += shared_module('suitesparse', 'suitesparse.c', dependencies: [heleshaw, suitesparse], kwargs: plugin_options)
+plugins += shared_module(
+  'suitesparse',
+  'suitesparse.c',
+  dependencies: [heleshaw, suitesparse['klu'], suitesparse['cholmod'], suitesparse['suitesparseconfig']],
+  kwargs: plugin_options,
+)

@@ -111,6 +111,7 @@ static DMUMPS_STRUC_C *start(const HsPattern *pattern, int communicator) {
   /* The analysis must not look at values, or a resumed run would order its unknowns differently. */
   mumps->ICNTL(6) = mumps->ICNTL(8) = 0;
   mumps->ICNTL(12) = 1;
+  mumps->ICNTL(16) = 1;           /* a build with OpenMP would start threads of its own, which change the last bits */
   mumps->ICNTL(7) = ORDERING_AMD; /* approximate minimum degree */
   mumps->CNTL(1) = PIVOT_THRESHOLD;
 

@@ -6,6 +6,7 @@ import csv
 import json
 import os
 import subprocess
+import sys
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
@@ -85,7 +86,11 @@ def heleshaw(*arguments, prefix=(), timeout=600, **options):
     return done
 
 
-LOOPBACK_ONLY = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+# Runs a command in a network of its own. The request 0x8914 sets an interface's flags, and the flag 1 brings it up.
+LOOPBACK_ONLY = ["unshare", "--map-root-user", "--net", sys.executable, "-c", """
+import fcntl, os, socket, struct, sys
+fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sH22x", b"lo", 1))
+os.execvp(sys.argv[1], sys.argv[1:])"""]
 
 
 def mpirun(n):

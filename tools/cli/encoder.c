@@ -11,11 +11,18 @@ struct Encoder {
   gsize picture_size;
 };
 
-/* FFmpeg's options for each suffix. Video players expect an MP4 to be in yuv420p, with its index at the front. A GIF
- * gets one palette that suits all its frames. */
+/* FFmpeg's options for each suffix. Video players expect an MP4 to be in yuv420p, with its colour space named and its
+ * index at the front. Each picture of a GIF gets its own palette, since FFmpeg would hold every picture in memory to
+ * make one for all. */
 static const char *const FORMATS[][2] = {
-    {".mp4", "-pix_fmt yuv420p -crf 18 -movflags +faststart -f mp4"},
-    {".gif", "-filter_complex split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none -f gif"}};
+    {".mp4", "-vf scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,"
+             "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1 "
+             "-crf 18 -movflags +faststart -f mp4"},
+    {".gif",
+     "-filter_complex split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=none -f gif"}};
+
+/* Browsers play a GIF that is faster than this at a tenth of its speed. */
+enum { FASTEST_GIF = 50 };
 
 static const char *options_for(const char *path) {
   g_autofree char *lower = g_ascii_strdown(path, -1);
@@ -28,6 +35,11 @@ static const char *options_for(const char *path) {
 gboolean encoder_knows(const char *path) { return options_for(path) != NULL; }
 
 Encoder *encoder_start(const char *path, int width, int height, double frames_per_second, GError **error) {
+  if (options_for(path) == options_for(".gif") && frames_per_second > FASTEST_GIF) {
+    hs_fail(error, HS_ERROR_INPUT, "browsers play a GIF at up to %d frames a second; lower --fps, or write an .mp4",
+            FASTEST_GIF);
+    return NULL;
+  }
   g_autofree char *partial = g_strconcat(path, ".partial", NULL);
   /* The file's name may hold spaces, so it replaces OUTPUT only after the line is split into words. Without the prefix
    * "file:", FFmpeg would take a name with a colon for a URL. */

@@ -126,13 +126,18 @@ static char *take_messages(Child *child) {
 
 void child_forward_messages(Child *child, HsLog *log) {
   g_autofree char *text = take_messages(child);
-  child->lacks_display |= g_regex_match_simple("X server|X connection|XIO:|OpenGL", text, G_REGEX_RAW, 0);
+  /* From version 6 on, ParaView warns of a missing display and then draws without one. So a complaint about the display
+   * explains an exit only if the two come in the same call. */
+  g_autoptr(GRegex) display = g_regex_new("X server|X connection|XIO:|OpenGL|EGL|OSMesa", G_REGEX_RAW, 0, NULL);
+  child->lacks_display = FALSE;
   /* A line of ParaView's log is "(time) [thread] file:line LEVEL| message". */
   g_autoptr(GRegex) pattern = g_regex_new("(\\S+:[0-9]+) +(?:ERR|WARN|FATL)\\| (.*)", G_REGEX_RAW, 0, NULL);
   g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
   for (char **line = lines; *line; line++) {
     g_autoptr(GMatchInfo) match = NULL;
-    if (g_regex_match(pattern, *line, 0, &match)) {
+    if (g_regex_match(display, *line, 0, NULL))
+      child->lacks_display |= !strstr(*line, " WARN| ");
+    else if (g_regex_match(pattern, *line, 0, &match)) {
       g_autofree char *place = g_match_info_fetch(match, 1), *message = g_match_info_fetch(match, 2);
       backend_forward_message(log, place, message);
     } else if (**line && !child->lacks_display)

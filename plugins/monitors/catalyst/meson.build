@@ -35,18 +35,28 @@ wanted = wanted.require(
   paraview_version != '',
   error_message: 'ParaView\'s headers are missing; run tools/install-packages catalyst',
 )
-if wanted.disabled() or not add_languages('cpp', required: wanted, native: false)
+if wanted.disabled()
+  subdir_done()
+endif
+# A ParaView that the user has named must be linked, or else the build must say what is missing.
+needed = wanted.enabled() or get_option('paraview_dir') != ''
+if not add_languages('cpp', required: needed, native: false)
   subdir_done()
 endif
 
-python = dependency('python3-embed', required: wanted, include_type: 'system')
+python = dependency('python3-embed', required: needed, include_type: 'system')
 paraview = [
   python,
-  dependency('mpi', language: 'c', required: wanted, include_type: 'system'),
+  dependency('mpi', language: 'c', required: needed, include_type: 'system'),
   mpi_alone,
-  dependency('x11', required: wanted),
+  dependency('x11', required: needed),
   dependency('dl'),
 ]
+# The names of ParaView's own libraries end in its version. Those of VTK's do too, unless VTK is a package of its own.
+vtk_endings = ['-pv' + paraview_version]
+foreach minor : range(1, 10)
+  vtk_endings += '-9.@0@'.format(minor)
+endforeach
 foreach name : [
   'CommonCore',
   'CommonDataModel',
@@ -57,8 +67,13 @@ foreach name : [
   'WrappingPythonCore' + python.version(),
   'sys',
 ]
-  file = 'vtk@0@-pv@1@'.format(name, paraview_version)
-  paraview += meson.get_compiler('cpp').find_library(file, dirs: libraries_of['paraview'], required: wanted)
+  file = 'vtk' + name + vtk_endings[0]
+  foreach ending : vtk_endings
+    foreach folder : libraries_of['paraview']
+      file = fs.exists(folder / 'libvtk' + name + ending + '.so') ? 'vtk' + name + ending : file
+    endforeach
+  endforeach
+  paraview += meson.get_compiler('cpp').find_library(file, dirs: libraries_of['paraview'], required: needed)
 endforeach
 foreach part : paraview
   if not part.found()

@@ -20,7 +20,6 @@ OVAL = 2 * CIRCLE.real + 1j * CIRCLE.imag + 5 + 3j
         ('"V1" "V2"\n' + rows(OVAL, '"{n}" {x} {y}'), {}),
         ('"","x","y"\n' + rows(OVAL, '"{n}",{x},{y}'), {}),
         ("index,shape-type,vertex-index,axis-0,axis-1\n" + rows(OVAL, "0,polygon,{i},{y},{x}"), {}),
-        ("Axis-1,Axis-0\n" + rows(OVAL), {}),
         ("index,axis-0,axis-1,axis-2\n" + rows(OVAL, "{i},7,{y},{x}"), {}),
         ("id,x,y\n" + rows(OVAL, "{n},{x},{y}"), {}),
         ("x,y\n" + rows(OVAL[:20]) + "\n" + rows(OVAL[20:]), {}),
@@ -83,3 +82,8 @@ def test_a_jump_between_consecutive_points_is_warned_of(lab):
     assert "outline.csv:96: the outline jumps by 1.01 to line 1" in start_of(lab, joined, status=None).stderr
     assert "the outline jumps" in start_of(lab, table(lab, rows(CIRCLE[:25]))).stderr
     assert "the outline jumps" not in start_of(lab, table(lab, rows(CIRCLE[:25]), split="none")).stderr
+
+
+def test_the_axes_of_napari_are_known_by_their_numbers_in_any_order(lab):
+    turned, plain = (start_of(lab, table(lab, header + rows(OVAL))).rim() for header in ("Axis-1,Axis-0\n", "x,y\n"))
+    assert np.array_equal(turned, plain)

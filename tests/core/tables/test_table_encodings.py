@@ -69,7 +69,7 @@ def test_other_encodings_and_delimiters_give_the_same_outline(lab):
         (CLEAN.replace("1.5,0.0", "#N/A,#N/A"), "outline.csv:2:1: '#N/A' is not a finite number"),
         ("x;y\n1.500,5;0,5\n1.200,5;1.300,5\n1.000,5;0,5\n", "outline.csv:2:1: .*no thousands separator"),
         ("x,y\n", "no row holds two numbers"),
-        (b"PK\x03\x04\x14\x00\x06\x00", "not a text file"),
+        (b"PK\x03\x04\x14\x00\x06\x00", "zip archive is damaged"),
     ],
     ids=range(17),
 )
@@ -79,8 +79,11 @@ def test_an_ambiguous_or_damaged_table_is_refused_with_its_line_and_column(lab, 
 
 def test_results_do_not_depend_on_the_locale(lab, embedding):
     """The embedding example takes the locale of its environment, as many programs do."""
-    subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", lab.folder / "de_DE.UTF-8"], check=True)
-    german = {**os.environ, "LOCPATH": str(lab.folder), "LC_ALL": "de_DE.UTF-8"}
+    characters = "".join(f"<U{k:04X}> \\x{k:02x}\n" for k in range(128))
+    charmap = lab.write(f"<code_set_name> ANSI_X3.4-1968\nCHARMAP\n{characters}END CHARMAP\n", "ascii")
+    numbers = lab.write('LC_NUMERIC\ndecimal_point ","\nthousands_sep "."\ngrouping 3;3\nEND LC_NUMERIC\n', "numbers")
+    subprocess.run(["localedef", "--quiet", "--force", "-i", numbers, "-f", charmap, lab.folder / "comma"])
+    german = {**os.environ, "LOCPATH": str(lab.folder), "LC_ALL": "", "LANG": "C", "LC_NUMERIC": "comma"}
     path = lab.write(
         {**outline_study(lab, CLEAN), "couplings": [{"type": "concentration", "initial": "1.5 + 0.25 * x"}]}
     )

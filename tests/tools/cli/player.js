@@ -44,5 +44,8 @@
     part("play").click();
     found.played = Number(part("time").value);
     document.body.append(Object.assign(document.createElement("pre"), {id: "found", textContent: JSON.stringify(found)}));
+    if (window.dump) {
+      window.dump(JSON.stringify(found) + "\n");
+    }
   }, 450);
 }

@@ -31,6 +31,7 @@ def test_an_mp4_shows_every_frame_where_it_was(traveller):
     assert "movie-c.mp4, of 9 frames" in movie(traveller, "--field", "c")
     facts = subprocess.check_output(["ffprobe", "-v", "error", "-show_streams", traveller / "movie-c.mp4"], text=True)
     assert "codec_name=h264" in facts and "pix_fmt=yuv420p" in facts and "r_frame_rate=12/1" in facts
+    assert "color_space=bt709" in facts
     frames = pictures(traveller / "movie-c.mp4")
     x, y, radius = np.transpose([fluid(picture) for picture in frames])
     assert (x - x[0]) / radius.mean() == pytest.approx(0.25 * np.arange(9), abs=0.03) and np.ptp(y) < 1
@@ -70,6 +71,7 @@ def test_a_gif_that_follows_a_field_of_the_rim(traveller, tmp_path):
 
 @pytest.mark.parametrize("arguments, words", [
     (["--field", "d"], "no field 'd'; it has pressure, velocity, c, m"),
+    (["-o", "film.gif", "--fps", "60"], "up to 50 frames a second"),
     (["-o", "film.avi"], "must end in .mp4 or .gif"),
     (["-o", "absent/film.gif"], "there is no folder absent"),
     (["--size", "801x600"], "even numbers"),

@@ -13,18 +13,33 @@ import pytest
 from harness import DISC, forcing, study
 
 
-def in_browser(folder, scratch):
-    """Opens a copy of the report, away from its folder, and returns what player.js finds in it."""
-    page = scratch / "copy.html"
-    user = Path(__file__).with_name("player.js").read_text()
-    page.write_text((folder / "report.html").read_text() + f"<script>{user}</script>")
+def in_chromium(browser, page, profile):
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
              "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND",
-             f"--user-data-dir={scratch / 'profile'}", "--virtual-time-budget=5000", "--dump-dom",
+             f"--user-data-dir={profile}", "--virtual-time-budget=5000", "--dump-dom",
              *(["--no-sandbox"] if os.geteuid() == 0 else [])]
-    browser = shutil.which("chromium") or "chromium-browser"
     document = subprocess.run([browser, *flags, page.as_uri()], capture_output=True, text=True, timeout=120).stdout
-    return json.loads(html.unescape(re.search(r'<pre id="found">(.*?)</pre>', document)[1]))
+    return html.unescape(re.search(r'<pre id="found">(.*?)</pre>', document)[1])
+
+
+def in_firefox(page, profile):
+    """Firefox cannot print a page's document, so player.js prints its findings with dump()."""
+    profile.mkdir()
+    (profile / "user.js").write_text('user_pref("browser.dom.window.dump.enabled", true);')
+    command = ["timeout", "120", "firefox", "--headless", "--offline", "--profile", profile, page.as_uri()]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env={**os.environ, "HOME": profile}) as browser:
+        found = next(line for line in browser.stdout if line.startswith("{"))
+        browser.terminate()
+    return found
+
+
+def in_browser(folder, scratch):
+    """Opens a copy of the report, away from its folder, and returns what player.js finds in it."""
+    page, profile = scratch / "copy.html", scratch / "profile"
+    user = Path(__file__).with_name("player.js").read_text()
+    page.write_text((folder / "report.html").read_text() + f"<script>{user}</script>")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    return json.loads(in_chromium(chromium, page, profile) if chromium else in_firefox(page, profile))
 
 
 def test_the_player_in_a_browser(traveller, tmp_path):

@@ -1,5 +1,6 @@
 """report.html and its figures."""
 import base64
+import json
 import csv
 import os
 import re
@@ -125,3 +126,16 @@ def test_text_from_the_study_is_escaped_in_html_gnuplot_and_csv(lab):
     assert not list(lab.folder.rglob("ran"))
     with open(folder / "cases.csv", newline="") as file:
         assert [row["x-<label>"] for row in csv.DictReader(file)] == [*names[:3], "'=1+1\\"]
+
+
+def test_a_report_opens_with_the_picture_and_a_verdict_and_writes_numbers_plainly(lab):
+    run = lab.run(study(MIXED, 0.01, accuracy=1e-4), "--verify")
+    page = (run.folder / "report.html").read_text()
+    marks = "<canvas", "a finer run confirms its accuracy", "surface_tension", "<table>", "<figure>"
+    assert sorted(marks, key=page.index) == list(marks)
+    summary = {**run.summary, "area_drift": -2.66454e-15, "warnings": ["4.4e+02 times 1e-05; set accuracy: 1e-06"]}
+    (run.folder / "summary.json").write_text(json.dumps(summary))
+    assert heleshaw("report", run.folder).returncode == 0
+    text = Report(run.folder).text.replace("\u00a0", " ")
+    assert "completed with warnings" in text and "−2.7 × 10⁻¹⁵" in text
+    assert "440 times 10⁻⁵; set accuracy: 1e-06" in text

@@ -181,7 +181,8 @@ def test_serial_parallel_mpi_and_slurm_sweeps_give_the_same_results(lab):
             env={
                 **os.environ,
                 "HELESHAW": str(PROGRAM),
-                "SLURM_ARRAY_TASK_ID": str(k),
+                "SLURM_ARRAY_TASK_ID": str(k % 2),
+                "FIRST_CASE": str(k - k % 2),
                 "SLURM_PROCID": "0",
                 "SLURM_NTASKS": "1",
             },

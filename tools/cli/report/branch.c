@@ -58,8 +58,9 @@ static int choose_ordinate(const Columns *branch, const Columns *eigenvalues) {
 }
 
 static void add_diagram(Page *page, JsonObject *analysis, const Columns *branch, int ordinate) {
-  Figure *figure = page_add_figure(page, figure_new("diagram", "The bifurcation diagram.", text_in(analysis, "key"),
-                                                    ordinate < 0 ? "" : branch->names[ordinate], FROM_ZERO));
+  Figure *figure =
+      page_add_figure(page, figure_new("diagram", "The bifurcation diagram.", text_in(analysis, "key"),
+                                       ordinate < 0 ? "" : branch->names[ordinate], FROM_ZERO | OPENS_REPORT));
   Curve *parts[] = {figure_add_curve(figure, "stable", SOLID, BLACK),
                     figure_add_curve(figure, "unstable", DASHED, BLACK)};
   for (int row = 1, before = -1; row < branch->n_rows; row++) {
@@ -88,8 +89,8 @@ static double parameter_at(const Columns *branch, double point) {
 }
 
 static void add_spectrum(Page *page, const char *key, const Columns *branch, const Columns *eigenvalues) {
-  Figure *figure = page_add_figure(
-      page, figure_new("spectrum", "The rightmost eigenvalues.", "real part", "imaginary part", FROM_ZERO));
+  Figure *figure = page_add_figure(page, figure_new("spectrum", "The rightmost eigenvalues.", "real part",
+                                                    "imaginary part", FROM_ZERO | OPENS_REPORT));
   figure->colour_bar_label = *key ? key : NULL;
   Curve *curve = NULL;
   for (int row = 0; row < eigenvalues->n_rows; row++) {

@@ -4,9 +4,17 @@
 #include <glib.h>
 #include <heleshaw/vec2.h>
 
-/* A figure that is NOT_IN_REPORT still gets its files, which users' scripts may read. With FROM_ZERO, the range of y
- * includes zero. */
-typedef enum { LOG_X = 1, LOG_Y = 2, EQUAL_AXES = 4, NO_Y_AXIS = 8, FROM_ZERO = 16, NOT_IN_REPORT = 32 } FigureFlags;
+/* The figure that OPENS_REPORT is its picture. A figure that is NOT_IN_REPORT still gets its files, which users'
+ * scripts may read. With FROM_ZERO, the range of y includes zero. */
+typedef enum {
+  LOG_X = 1,
+  LOG_Y = 2,
+  EQUAL_AXES = 4,
+  NO_Y_AXIS = 8,
+  FROM_ZERO = 16,
+  NOT_IN_REPORT = 32,
+  OPENS_REPORT = 64
+} FigureFlags;
 typedef enum { SOLID, DASHED, LINE_AND_MARKERS, DOTS, WALL } Stroke;
 
 /* The colour of a curve is an index from 0 into a fixed list, or one of these. */

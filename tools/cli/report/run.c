@@ -49,24 +49,48 @@ static void add_summary_table(Page *page, JsonObject *summary, const char *list,
     table_add_row(table);
     for (const char *const *name = names; *name; name++) {
       double value = number_in(list ? object_at(summary, list, i) : summary, *name);
-      table_add_number(table, value == round(value) ? "%.15g" : "%.6g", value);
+      gboolean is_rough = g_str_has_suffix(*name, "_drift") || g_str_has_suffix(*name, "_seconds");
+      table_add_number(table, value == round(value) ? "%.15g" : is_rough ? "%.2g" : "%.6g", value);
     }
   }
   if (table->len > 1)
     page_add_table(page, table);
 }
 
-static void add_summary(Page *page, JsonObject *summary) {
-  if (!summary) {
-    page_add_text(page, "strong", "This run has no summary: it is still running, or it was killed.");
+/* The worst news comes first. */
+static void add_verdict(Page *page, JsonObject *summary, JsonObject *verification) {
+  const char *status = text_in(summary, "status");
+  guint n_warnings = length_in(summary, "warnings") + length_in(verification, "warnings");
+  if (!summary)
+    page_add_verdict(page, DOUBTFUL, "This run has no summary: it is still running, or it was killed.");
+  else if (g_str_equal(status, "failed"))
+    page_add_verdict(page, BAD, "The run failed.");
+  else if (verification && !flag_in(verification, "trusted"))
+    page_add_verdict(page, BAD, "Do not trust this run after t = %.4g.", number_in(verification, "trusted_until"));
+  else if (g_str_equal(status, "interrupted"))
+    page_add_verdict(page, DOUBTFUL, "The run was interrupted, and can be resumed.");
+  else if (number_in(verification, "error_over_accuracy") > 1)
+    page_add_verdict(page, DOUBTFUL, "The run misses its accuracy after t = %.4g.",
+                     number_in(verification, "accurate_until"));
+  else
+    page_add_verdict(page, verification && !n_warnings ? GOOD : DOUBTFUL, "%s%s, and %s.",
+                     g_str_equal(status, "completed") ? "The run completed" : "The run stopped early",
+                     n_warnings ? " with warnings" : "",
+                     !verification                       ? "its error has not been measured"
+                     : flag_in(verification, "accurate") ? "a finer run confirms its accuracy"
+                                                         : "a finer run has measured its error");
+  if (!summary)
     return;
-  }
-  g_autofree char *ending = g_strdup_printf("Status %s: %s.", text_in(summary, "status"), text_in(summary, "reason"));
-  page_add_text(page, g_str_equal(text_in(summary, "status"), "completed") ? "p" : "strong", ending);
+  g_autofree char *ending = g_strdup_printf("Status %s: %s.", status, text_in(summary, "reason"));
+  page_add_text(page, "p", ending);
   for (guint i = 0; i < length_in(summary, "warnings"); i++) {
     g_autofree char *warning = g_strdup_printf("Warning: %s.", text_at(summary, "warnings", i));
     page_add_text(page, "strong", warning);
   }
+}
+
+static void add_summary(Page *page, JsonObject *summary) {
+  page_add_text(page, "h2", "The run in numbers");
   for (guint i = 0; i < length_in(summary, "order_held_by"); i++) {
     g_autofree char *remark =
         g_strdup_printf("The order of the elements is held down by %s, which has not declared a higher one.",
@@ -90,13 +114,11 @@ static gboolean is_only_rounding(const Columns *errors, int column) {
   return TRUE;
 }
 
-static void add_verification(Page *page, const char *directory) {
-  g_autoptr(JsonObject) verification = read_json(directory, VERIFICATION_FILE);
+static void add_verification(Page *page, const char *directory, JsonObject *verification) {
   if (!verification) {
     page_add_text(page, "p", "This run has not been verified. The command heleshaw verify measures its error.");
     return;
   }
-  page_add_text(page, "h2", "Verification against a finer run");
   g_autoptr(JsonObject) convergence = read_json(directory, CONVERGENCE_FILE);
   if (convergence) {
     g_autofree char *sentence =
@@ -132,11 +154,16 @@ gboolean report_run(const char *directory, GError **error) {
                         : G_MAXINT64;
   g_autoptr(Columns) rims = columns_read_part(directory, "rims.csv", 0, n_frames, MAX_SHAPES, NULL);
   g_autoptr(Page) page = page_new(directory);
-  add_summary(page, summary);
+  g_autoptr(JsonObject) verification = read_json(directory, VERIFICATION_FILE);
+  add_verdict(page, summary, verification);
+  add_verification(page, directory, verification);
   if (n_frames < G_MAXINT64)
     report_branch(page, directory, analysis, n_frames);
-  add_verification(page, directory);
+  page_turn_to(page, n_frames < G_MAXINT64 ? DETAILS : PICTURE); /* an analysis opens with its own figure */
   report_player(page, directory);
+  page_turn_to(page, DETAILS);
+  if (summary)
+    add_summary(page, summary);
   if (rims) {
     add_shapes(page, directory, rims);
     report_drops(page, directory, rims, n_frames);

@@ -18,7 +18,7 @@ static double value_of(const Columns *series, int row, const char *name) {
 }
 
 static void list_as_constant(const Plots *plots, const char *name, double value) {
-  g_string_append_printf(plots->constants, "%s%s = %.10g", plots->constants->len ? ", " : "", name, value);
+  g_string_append_printf(plots->constants, "%s%s = %.6g", plots->constants->len ? ", " : "", name, value);
 }
 
 static void add_column(const Plots *plots, int column, const char *caption, FigureFlags flags) {
@@ -36,7 +36,7 @@ static void add_column(const Plots *plots, int column, const char *caption, Figu
   gboolean relative = change < SMALL_CHANGE * fabs(first) && !(flags & LOG_Y);
   g_autofree char *label = relative ? g_strdup_printf("%s / initial - 1", name) : g_strdup(name);
   g_autofree char *text =
-      relative ? g_strdup_printf("%s, against its initial %.10g.", caption, first) : g_strconcat(caption, ".", NULL);
+      relative ? g_strdup_printf("%s, against its initial %.6g.", caption, first) : g_strconcat(caption, ".", NULL);
   g_autofree char *file =
       g_strcanon(g_strconcat("series-", name, NULL), G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-", '_');
   Curve *curve =

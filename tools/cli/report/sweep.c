@@ -119,8 +119,8 @@ static void add_rim(Figure *figure, const GPtrArray *loops, const char *title, S
 }
 
 static void add_shapes(Page *page, const char *directory, const Sweep *sweep) {
-  Figure *figure =
-      page_add_figure(page, figure_new("shapes", "The last rims of the completed cases.", "x", "y", EQUAL_AXES));
+  Figure *figure = page_add_figure(
+      page, figure_new("shapes", "The last rims of the completed cases.", "x", "y", EQUAL_AXES | OPENS_REPORT));
   for (int i = 0; i < sweep->n_cases && figure->curves->len < MAX_SHAPES; i++) {
     g_autofree char *title = sweep->n_cases > MAX_CASES_WITH_VALUES ? g_strdup_printf("case %d", i)
                                                                     : label_of(sweep, &sweep->cases[i], ALL_KEYS);
@@ -213,6 +213,19 @@ static void add_figures(Page *page, const char *directory, const Sweep *sweep) {
                          LOG_X | LOG_Y));
 }
 
+static void add_verdict(Page *page, const Sweep *sweep) {
+  int n_complete = 0, n_warned = 0;
+  for (const Case *c = sweep->cases; c < sweep->cases + sweep->n_cases; c++) {
+    n_complete += case_is_complete(c);
+    n_warned += case_is_complete(c) && (*c->reason || length_in(c->verification, "warnings"));
+  }
+  if (n_complete == sweep->n_cases && n_warned == 0)
+    page_add_verdict(page, GOOD, "All %d cases completed, with no warning.", n_complete);
+  else
+    page_add_verdict(page, n_complete ? DOUBTFUL : BAD, "%d of the %d cases completed, %d of them with warnings.",
+                     n_complete, sweep->n_cases, n_warned);
+}
+
 gboolean report_sweep(const char *directory, gboolean show, int *n_unfinished, GError **error) {
   g_autoptr(Sweep) sweep = sweep_gather(directory, error);
   if (!sweep)
@@ -223,16 +236,19 @@ gboolean report_sweep(const char *directory, gboolean show, int *n_unfinished, G
   g_autofree char *csv = table_to_csv(exact), *text = table_to_text(rounded);
   say("%s", show ? text : "");
   g_autoptr(Page) page = page_new(directory);
+  add_verdict(page, sweep);
+  for (guint i = 0; i < remarks->len; i++) {
+    say("%s\n", (const char *)remarks->pdata[i]);
+    page_add_text(page, "strong", remarks->pdata[i]);
+  }
+  page_turn_to(page, DETAILS);
+  page_add_text(page, "h2", "The cases");
   page_add_text(
       page, "p",
       sweep->reference
           ? "The error is the largest distance from a rim node to the reference curve."
           : "The error is the largest distance from a rim node to the rim of the finest case of the same problem.");
   page_add_table(page, rounded);
-  for (guint i = 0; i < remarks->len; i++) {
-    say("%s\n", (const char *)remarks->pdata[i]);
-    page_add_text(page, "strong", remarks->pdata[i]);
-  }
   for (int i = 0; n_unfinished && i < sweep->n_cases; i++)
     *n_unfinished += case_is_unfinished(&sweep->cases[i]);
   add_figures(page, directory, sweep);

@@ -1,5 +1,7 @@
 #include "report/table.h"
 
+#include "report/numbers.h"
+
 #include <heleshaw/text.h>
 #include <math.h>
 #include <string.h>
@@ -71,7 +73,8 @@ char *table_to_html(const Table *table) {
   for (guint r = 0; r < table->len; r++) {
     g_string_append(html, "<tr>");
     for (guint c = 0; c < row_of(table, r)->len; c++) {
-      g_autofree char *cell = g_markup_printf_escaped(r ? "<td>%s</td>" : "<th>%s</th>", cell_of(table, r, c));
+      g_autofree char *text = with_plain_numbers(cell_of(table, r, c)),
+                      *cell = g_markup_printf_escaped(r ? "<td>%s</td>" : "<th>%s</th>", text);
       g_string_append(html, cell);
     }
     g_string_append(html, "</tr>\n");

@@ -32,6 +32,7 @@ def environment(monkeypatch):
 
 
 @pytest.mark.parametrize("order, triangle", [(1, 5), (2, 22)])
+@pytest.mark.paraview
 def test_a_script_sees_every_frame_and_changes_nothing(lab, order, triangle):
     # The waves fade within a few steps, so that the new meshes differ.
     shape = [fourier((5, 0.08, 0), radius=0.6), dict(DISC, radius=0.2)]
@@ -58,6 +59,7 @@ def test_a_script_sees_every_frame_and_changes_nothing(lab, order, triangle):
 
 
 @pytest.mark.slow
+@pytest.mark.paraview
 def test_the_ready_study_renders_the_drop(lab):
     run = lab.run(ROOT / "studies" / "paraview.yaml", "--quiet", "--set", "time.end=0.02", prefix=XVFB)
     assert run.stderr == "" and files_in(run.folder / "extracts") == {"c-000000.png", "c-000001.png"}
@@ -71,6 +73,7 @@ def test_the_ready_study_renders_the_drop(lab):
 
 
 @pytest.mark.slow
+@pytest.mark.paraview
 def test_an_exported_script_runs_unmodified_and_force_removes_its_extracts(lab):
     plain = lab.run(watched())
     exported = lab.folder / "exported.py"
@@ -86,6 +89,7 @@ def test_an_exported_script_runs_unmodified_and_force_removes_its_extracts(lab):
     assert files_in(run.folder) == before | {"datasets/best.png"}
 
 
+@pytest.mark.paraview
 def test_force_removes_what_a_script_saved_and_nothing_else(lab):
     path = script(lab, """import subprocess
 def catalyst_execute(info):
@@ -105,6 +109,7 @@ def catalyst_execute(info):
     assert {"notes.txt", "saved-meanwhile.txt"} <= files_in(folder) and (lab.folder / "outside.txt").exists()
 
 
+@pytest.mark.paraview
 def test_bad_input_is_refused_before_the_first_step(lab):
     assert "absent.py" in lab.refuse(watched(script="absent.py"))
     assert "broken.py is not valid Python: line 4" in lab.refuse(watched(script=script(lab, "def (:\n", "broken.py")))
@@ -113,6 +118,7 @@ def test_bad_input_is_refused_before_the_first_step(lab):
     assert "the port goes under 'port'" in lab.refuse(watched(live=True, host="localhost:22222"))
 
 
+@pytest.mark.paraview
 def test_check_compiles_a_script_without_running_it(lab):
     path = lab.write(watched(script=str(lab.write("open('ran', 'w')\n", "script.py"))))
     assert heleshaw("check", path, cwd=lab.folder).returncode == 0
@@ -127,12 +133,14 @@ def test_check_compiles_a_script_without_running_it(lab):
     ("simple.CreateView('RenderView')\n", "script.py, line 4: the script renders, but there is no X display"),
 ], ids=["raises", "exits", "exits at the end", "renders", "makes a view"])
 @pytest.mark.sampled(3)
+@pytest.mark.paraview
 def test_a_failing_script_is_a_warning(lab, text, message):
     run = lab.run(watched(script=script(lab, text)), "--quiet")
     assert run.stderr.startswith("heleshaw: warning: ") and run.stderr.count("\n") == 1 and message in run.stderr
     assert_complete(run)
 
 
+@pytest.mark.paraview
 def test_a_script_with_no_channel_gets_a_warning(lab):
     path = lab.write(HEADER.replace('"input"', '"droplet.pvd"'), "script.py")
     assert "no source named 'input' or 'rim'" in lab.run(watched(script=str(path))).stderr
@@ -145,6 +153,7 @@ def wait_for(path, process):
         time.sleep(0.01)
 
 
+@pytest.mark.paraview
 def test_a_scripts_changes_to_folder_locale_rounding_and_signals_do_not_reach_the_run(lab):
     path = script(lab, """import ctypes, locale, os, signal
 def catalyst_execute(info):
@@ -164,6 +173,7 @@ def catalyst_execute(info):
     assert (folder / "series.csv").read_text().splitlines()[:6] == plain[:6]
 
 
+@pytest.mark.paraview
 def test_ctrl_c_interrupts_the_run_cleanly_when_it_also_ends_the_x_server(lab):
     """A terminal sends SIGINT to the whole process group, which includes Xvfb."""
     path = script(lab, """import os, signal, time
@@ -182,6 +192,7 @@ def catalyst_execute(info):
     assert "warning" not in run.stderr
 
 
+@pytest.mark.paraview
 def test_a_live_client_receives_frames_pauses_and_resumes(lab):
     run, report = with_client(lab, "resume", watched(12, live=True))
     assert report["status"] == 0 and len(report["seen"]) >= 10
@@ -191,6 +202,7 @@ def test_a_live_client_receives_frames_pauses_and_resumes(lab):
     assert_complete(run, 12)
 
 
+@pytest.mark.paraview
 def test_the_run_outlives_a_client_that_leaves(lab):
     run, report = with_client(lab, "leave", watched(12, live=True, host="127.0.0.1", port=22300), 22300)
     assert report["status"] == 0
@@ -198,12 +210,14 @@ def test_the_run_outlives_a_client_that_leaves(lab):
 
 
 @pytest.mark.parametrize("action", ["interrupt", pytest.param("stall", marks=pytest.mark.slow)])
+@pytest.mark.paraview
 def test_ctrl_c_ends_a_wait_for_the_client_that_a_script_asked_for(lab, action):
     path = script(lab, "options.EnableCatalystLive = 1\noptions.CatalystLiveURL = 'localhost:22301'\n")
     run, report = with_client(lab, action, watched(12, script=path), 22301)
     assert report["status"] == 130 and run.summary["status"] == "interrupted"
 
 
+@pytest.mark.paraview
 def test_a_live_link_that_never_connects_names_the_version_and_exits_cleanly_under_mpirun(lab):
     run = lab.run(ROOT / "studies" / "paraview-live.yaml", "--quiet", "--set", "time.end=0.04",
                   prefix=mpirun(1))
@@ -219,6 +233,7 @@ def test_a_build_without_paraview_says_what_to_install(lab):
     assert "built without ParaView" in message and "paraview-dev" in message and "-Dcatalyst=enabled" in message
 
 
+@pytest.mark.paraview
 def test_paraview_is_loaded_only_to_run_this_monitor(lab):
     tracing = {**os.environ, "LD_DEBUG": "files"}
     for log in (lab.run(watched(1), env=tracing).stderr, heleshaw("plugins", env=tracing).stderr,

@@ -147,6 +147,7 @@ def test_a_library_that_cannot_be_loaded_is_reported(lab):
 
 
 @pytest.mark.slow
+@pytest.mark.paraview
 def test_the_ready_script_renders_and_force_removes_its_pictures(lab, download):
     ready, setting = ROOT / "studies" / "paraview.yaml", f"monitors.0.paraview={download}"
     run = lab.run(ready, "--quiet", "--set", "time.end=0.02", "--set", setting, prefix=XVFB, out="out")
@@ -167,6 +168,7 @@ def test_the_ready_script_renders_and_force_removes_its_pictures(lab, download):
     (HEADER + "simple.Show(source)\nsimple.Render()\n", "xvfb-run"),
     (HEADER.replace('"input"', '"droplet.pvd"'), "no source named 'input' or 'rim'"),
 ], ids=["raises", "imports", "raises at the end", "exits", "renders", "has no channel"])
+@pytest.mark.paraview
 def test_a_broken_script_is_reported(lab, download, text, message):
     run = lab.run(watched(script=str(lab.write(text, "script.py")), paraview=download), "--quiet")
     assert run.stderr.startswith("heleshaw: warning: ") and message in run.stderr
@@ -174,6 +176,7 @@ def test_a_broken_script_is_reported(lab, download, text, message):
 
 
 @pytest.mark.slow
+@pytest.mark.paraview
 def test_a_live_client_receives_frames_pauses_and_resumes(lab, download):
     run, report = with_client(lab, "resume", watched(12, live=True, paraview=download))
     nodes = dict(run.series[["time", "nodes"]].tolist())
@@ -182,6 +185,7 @@ def test_a_live_client_receives_frames_pauses_and_resumes(lab, download):
 
 
 @pytest.mark.slow
+@pytest.mark.paraview
 def test_ctrl_c_ends_a_pause_that_a_script_asked_for(lab, download):
     path = script(lab, "options.EnableCatalystLive = 1\noptions.CatalystLiveURL = 'localhost:22301'\n")
     run, report = with_client(lab, "interrupt", watched(12, script=path, paraview=download), 22301)
@@ -189,6 +193,7 @@ def test_ctrl_c_ends_a_pause_that_a_script_asked_for(lab, download):
 
 
 @pytest.mark.slow
+@pytest.mark.paraview
 def test_a_live_link_that_never_connects_names_the_version(lab, download):
     run = lab.run(watched(2, live=True, paraview=download), "--quiet", prefix=LOOPBACK_ONLY)
     series = run.summary["versions"]["paraview"].rsplit(".", 1)[0]

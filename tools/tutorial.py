@@ -1,0 +1,62 @@
+"""Follows the pages of docs/tutorial as a reader would. As a program, it draws their pictures again.
+
+Usage: python3 tools/tutorial.py PREFIX [PAGE]..., with heleshaw installed in PREFIX.
+
+A block after the words "Save this as `NAME`:" is written to that file. A block of shell commands is run, and each line of
+a block of text must be in what the commands before it printed. The title of a picture names the file that it is a copy of.
+"""
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+FOLDER = Path(__file__).resolve().parents[1] / "docs" / "tutorial"
+PAGES = sorted(path for path in FOLDER.glob("*.md") if path.name != "README.md")
+BLOCK = re.compile(r"(?:Save this as `(?P<file>[^`]+)`:\n\n)?```(?P<language>\w+)\n(?P<text>.*?)```", re.S)
+PICTURE = re.compile(r'!\[[^]]*\]\((?P<copy>pictures/\S+) "(?P<original>[^"]+)"\)')
+
+
+def run(commands: str, folder: Path, prefix: Path) -> str:
+    """Runs shell commands after those of the tutorial's first page, and returns what they print."""
+    preparation = "".join(block["text"] for block in BLOCK.finditer((FOLDER / "README.md").read_text()))
+    environment = {**os.environ, "INSTALLED": str(prefix), "MPLBACKEND": "Agg"}
+    environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    display = ["xvfb-run", "-a", "-s", "-noreset"] if "catalyst" in commands and "DISPLAY" not in os.environ else []
+    done = subprocess.run([*display, "bash", "-ec", preparation + commands], cwd=folder, env=environment, text=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=600)
+    if done.returncode != 0:
+        raise RuntimeError(f"these commands failed:\n{commands}\n{done.stdout}")
+    return done.stdout
+
+
+def follow(page: Path, folder: Path, prefix: Path) -> list[str]:
+    """Does what the page says, in `folder`. Returns a message for each way in which the outcome differs from the page."""
+    differences, printed = [], ""
+    for block in BLOCK.finditer(page.read_text()):
+        if block["file"]:
+            (folder / block["file"]).write_text(block["text"])
+        elif block["language"] == "sh":
+            printed = run(block["text"], folder, prefix)
+            differences += [line for line in printed.splitlines() if "warning" in line and "never connected" not in line]
+        else:
+            differences += [f"'{line}' is not in:\n{printed}" for line in block["text"].splitlines() if line not in printed]
+    missing = [match["original"] for match in PICTURE.finditer(page.read_text()) if not (folder / match["original"]).exists()]
+    return differences + [f"there is no {name}" for name in missing]
+
+
+def redraw(page: Path, prefix: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        for difference in follow(page, Path(scratch), prefix):
+            print(f"{page.name}: {difference}", file=sys.stderr)
+        for picture in PICTURE.finditer(page.read_text()):
+            shutil.copy(Path(scratch) / picture["original"], FOLDER / picture["copy"])
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    for chosen in [Path(name) for name in sys.argv[2:]] or PAGES:
+        redraw(chosen, Path(sys.argv[1]).resolve())
