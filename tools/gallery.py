@@ -17,7 +17,7 @@ PICTURES = ROOT / "docs" / "gallery"
 WIDTH, HEIGHT = 560, 420
 STOPPED_BY_AN_EVENT = 3
 
-# What to show of each study: FIELD for its last frame, FIELD@FRAME for another, or NAME.svg for a figure of its report.
+# What to show of a study: FIELD for its last frame, FIELD@FRAME for another, or NAME.svg for a figure of its report.
 SECTIONS = {
     "Drops that relax": {
         "flower": "pressure", "spiral": "pressure",
@@ -28,23 +28,27 @@ SECTIONS = {
         "radial-fingers": "pressure", "saffman-taylor": "velocity", "wetting-finger": "velocity",
     },
     "Cells and tissues": {
-        "motile-cell": "c", "elastic-cell": "c", "oscillating-cell": "c", "wave-pinning": "m", "collision": "c@12",
+        "motile-cell": "c", "elastic-cell": "c", "oscillating-cell": "c", "wave-pinning": "m", "collision": "c@22",
         "constriction": "c@38", "turing": "a", "tumour": "n@-2", "colony": "pressure",
     },
-    "Merging and splitting": {"merging": "shapes.svg", "dumbbell": "shapes.svg", "shedding": "pressure", "division": "c@30"},
+    "Merging and splitting": {
+        "merging": "shapes.svg", "dumbbell": "shapes.svg", "shedding": "pressure@-5", "division": "c@30",
+    },
     "Channels, and gaps that vary": {"channel-bubble": "velocity", "wedge": "gap", "taper": "shapes.svg"},
     "Steady states": {
         "motile-diagram": "diagram.svg", "tumour-stability": "growth.svg", "finger-widths": "diagram.svg",
         "rail-bubble": "growth.svg",
     },
     "Comparisons": {
-        "compare-schemes": "error-time.svg", "compare-accuracy": "error-key-0.svg", "compare-activity": "speed-key-0.svg",
-        "compare-alpha": "error-key-0.svg", "compare-explicit-limit": "error-time.svg",
-        "compare-hessians": "newton-key-1.svg", "compare-remeshers": "newton-time.svg",
+        "compare-schemes": "error-time.svg", "compare-accuracy": "error-key-0.svg",
+        "compare-activity": "speed-key-0.svg", "compare-alpha": "error-key-1.svg",
+        "compare-explicit-limit": "error-time.svg", "compare-hessians": "newton-key-1.svg",
+        "compare-remeshers": "shapes.svg",
     },
     "Monitors": {"pictures": "c", "paraview": "c", "paraview-live": "c"},
 }
 SHOWN = {name: shown for section in SECTIONS.values() for name, shown in section.items()}
+TRAVELLING = {"motile-cell", "elastic-cell", "wave-pinning", "pictures", "paraview", "paraview-live"}
 IN_README = ["radial-fingers", "turing", "tumour", "constriction", "division", "saffman-taylor"]
 
 
@@ -55,7 +59,8 @@ def picture_of(name: str) -> Path:
 def draw(program: str, name: str, results: Path) -> None:
     field, _, frame = SHOWN[name].partition("@")
     is_figure = field.endswith(".svg")
-    monitors = "" if is_figure else f"{{type: picture, field: {field}, width: {WIDTH}, height: {HEIGHT}}}"
+    view = f"width: {WIDTH}, height: {HEIGHT}, follow: {name in TRAVELLING}"
+    monitors = "" if is_figure else f"{{type: picture, field: {field}, {view}}}"
     done = subprocess.run([program, "run", ROOT / "studies" / f"{name}.yaml", "-o", results, "--quiet",
                            f"--set=monitors=[{monitors}]"])
     # Some cases of a comparison are meant to fail.
@@ -76,8 +81,9 @@ def entry(name: str) -> str:
 
 
 def write_page() -> None:
-    parts = ["# Gallery\n\nEach of these ready studies is a file in `studies/`. Run one with `tools/run studies/NAME.yaml`, or "
-             "copy it as the start\nof your own. `tools/gallery` writes this page from them.\n"]
+    parts = ["# Gallery\n",
+             "Each of these ready studies is a file in `studies/`. Run one with `tools/run studies/NAME.yaml`, or\n"
+             "copy it as the start of your own. `tools/gallery` writes this page from them.\n"]
     for title, section in SECTIONS.items():
         parts += [f"## {title}\n", *map(entry, section)]
     (ROOT / "docs" / "gallery.md").write_text("\n".join(parts))
