@@ -42,6 +42,8 @@ dependencies:
   - setuptools
   - wheel
   - git
+  - binutils
+  - cxx-compiler
   - firefox
   - openmpi
   - util-linux

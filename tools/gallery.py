@@ -32,7 +32,7 @@ SECTIONS = {
         "constriction": "c@38", "turing": "a", "tumour": "n@-2", "colony": "pressure",
     },
     "Merging and splitting": {
-        "merging": "shapes.svg", "dumbbell": "shapes.svg", "shedding": "pressure@-5", "division": "c@30",
+        "merging": "shapes.svg", "dumbbell": "shapes.svg", "shedding": "pressure@-16", "division": "c@30",
     },
     "Channels, and gaps that vary": {"channel-bubble": "velocity", "wedge": "gap", "taper": "shapes.svg"},
     "Steady states": {

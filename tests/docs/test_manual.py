@@ -4,16 +4,13 @@ import re
 import pytest
 
 import tutorial
-from harness import ROOT
+from harness import ROOT, marked_for_paraview
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [
-    pytest.param(page, id=page.stem, marks=[pytest.mark.paraview] * ("type: catalyst" in page.read_text()))
-    for page in tutorial.PAGES
-])
+@pytest.mark.parametrize("page", marked_for_paraview(tutorial.PAGES), ids=lambda page: page.stem)
 def test_a_page_of_the_tutorial_does_what_it_says(lab, installed, page):
     assert tutorial.follow(page, lab.folder, installed.prefix) == []
 

@@ -9,7 +9,7 @@ import yaml
 
 import heleshaw as package
 from chambers import BUBBLE_SPEED
-from harness import DATA, FLOWER, ROOT, Result, heleshaw, study, table
+from harness import DATA, FLOWER, ROOT, Result, heleshaw, marked_for_paraview, study, table
 from release_data import HIGHEST_RELEASED_ORDER, RELEASE_1, RELEASE_2, RELEASES
 
 READY_STUDIES = [path for release in RELEASES for path in sorted((release / "studies").glob("*.yaml"))]
@@ -20,7 +20,7 @@ def release_and_name(path):
     return f"{path.relative_to(DATA).parts[0]}-{path.stem}"
 
 
-@pytest.mark.parametrize("path", READY_STUDIES, ids=release_and_name)
+@pytest.mark.parametrize("path", marked_for_paraview(READY_STUDIES), ids=release_and_name)
 @pytest.mark.sampled(7)
 def test_every_released_study_passes_check(lab, path):
     shutil.copytree(ROOT / "studies", lab.folder / "studies")

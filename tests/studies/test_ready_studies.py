@@ -3,14 +3,14 @@ import numpy as np
 import pytest
 import yaml
 
-from harness import ROOT, Result, heleshaw, table
+from harness import ROOT, Result, heleshaw, marked_for_paraview, table
 from judgement import time_of
 from schema import validator
 
 STUDIES = sorted((ROOT / "studies").glob("*.yaml"))
 
 
-@pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", marked_for_paraview(STUDIES), ids=lambda path: path.stem)
 @pytest.mark.sampled(9)
 def test_every_study_is_valid_and_says_what_to_expect(path):
     done = heleshaw("check", path)

@@ -45,7 +45,7 @@ def wavy_front(lab, x, height, waves=1):
     """The air behind a front across a channel of width 1. The front is at x + height cos(waves pi (y + 1/2))."""
     y = np.linspace(-0.7, 0.7, 281)
     points = [*zip(x + height * np.cos(waves * np.pi * (y + 0.5)), y), (x - 5, 0.7), (x - 5, -0.7)]
-    rows = "".join(f"{a!r},{b!r}\n" for a, b in points)
+    rows = "".join(f"{a:.17g},{b:.17g}\n" for a, b in points)
     return {"type": "points", "file": str(lab.write("x,y\n" + rows, "front.csv"))}
 
 

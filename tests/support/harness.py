@@ -11,6 +11,7 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import numpy as np
+import pytest
 import yaml
 from scipy.interpolate import CubicSpline
 from scipy.spatial import cKDTree
@@ -262,3 +263,8 @@ def orders(errors, ratio=2):
 
 def slope(x, y):
     return np.polyfit(x, y, 1)[0]
+
+
+def marked_for_paraview(paths):
+    """The files as cases of a test, of which those that name the monitor catalyst need ParaView."""
+    return [pytest.param(path, marks=[pytest.mark.paraview] * ("type: catalyst" in path.read_text())) for path in paths]

@@ -5,6 +5,7 @@ the second kind by GMRES. The rim is held as its tangent's angle at points evenl
 mode k of that angle decays at the rate sigma |k|^3, and that stiff part is integrated exactly.
 """
 
+import inspect
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from spectral import Array, Curve, Physics, grid, wavenumbers
 CURVE_SAMPLES = 1024  # the points at which the initial curve is sampled
 MAX_NEWTON_ITERATIONS, NEWTON_TOLERANCE = 30, 1e-14  # for the parameters at which it has equal steps in arc length
 GMRES_RESTART, GMRES_CYCLES = 60, 2
+# SciPy 1.12 gave this argument a new name.
+GMRES_TOLERANCE = "rtol" if "rtol" in inspect.signature(gmres).parameters else "tol"
 # After each step, mode k is damped by exp(-FILTER_STRENGTH (k / largest k)^FILTER_ORDER).
 FILTER_STRENGTH, FILTER_ORDER = 10, 25
 # Modes below this amplitude are rounding errors. They are removed, as Krasny (1986) does, or they would seed fingers.
@@ -88,7 +91,8 @@ class Sheet:
         source = inflation / (2 * np.pi * z) if inflation else np.zeros(n)
         load = side * self.physics.sigma * self.derivative(curvature) - speed * (source * tangent).real
         operator = LinearOperator((n, n), tangential, dtype=float)
-        self.strength, _ = gmres(operator, load, self.strength, self.precision, GMRES_RESTART, GMRES_CYCLES, atol=0)
+        self.strength, _ = gmres(operator, load, self.strength, restart=GMRES_RESTART, maxiter=GMRES_CYCLES, atol=0,
+                                 **{GMRES_TOLERANCE: self.precision})
         return np.asarray(((induced(self.strength) + source) * tangent).imag)
 
     def rate(self, state: Array) -> Array:

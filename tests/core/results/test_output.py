@@ -2,6 +2,8 @@
 import json
 import os
 import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -66,6 +68,7 @@ print(json.dumps([frames, servermanager.Fetch(integral).GetCellData().GetArray("
 
 
 @pytest.mark.parametrize("order, cell_type", [(1, 5), (2, 22)])
+@pytest.mark.paraview
 def test_paraview_opens_the_frames(lab, order, cell_type):
     run = lab.run(
         study(
@@ -132,6 +135,6 @@ def test_a_run_replaces_neither_a_report_that_it_did_not_write_nor_its_own_input
 
 def test_the_summary_has_the_version_of_the_gmsh_that_ran(lab):
     asked = subprocess.run(["gmsh", "--version"], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
-                           env={"PATH": os.defpath})
+                           env={"PATH": f"{Path(sys.executable).parent}:{os.defpath}"})
     versions = lab.run(study(DISC, 0.01, solver="mumps")).summary["versions"]
     assert versions["gmsh"] == asked.stdout.split()[-1] and "suitesparse" not in versions

@@ -27,10 +27,11 @@ static gboolean append_number(const GMatchInfo *match, GString *text, gpointer u
   return FALSE;
 }
 
-/* A number after a colon is the value of a key, and stays as the user would type it. So does one in a file's name. */
+/* A small number after a colon is the value of a key, and stays as the user would type it. So does one in a file's
+ * name. */
 char *with_plain_numbers(const char *text) {
-  g_autoptr(GRegex) number =
-      g_regex_new("(?<![^\\s(])(?<!: )(-?)([0-9](?:\\.[0-9]+)?)e([-+][0-9]{2,3})(?![\\w/]|\\.\\w)", 0, 0, NULL);
+  g_autoptr(GRegex) number = g_regex_new(
+      "(?<![^\\s(])(?:(?<!: )|(?=[0-9.]+e\\+))(-?)([0-9](?:\\.[0-9]+)?)e([-+][0-9]{2,3})(?![\\w/]|\\.\\w)", 0, 0, NULL);
   g_autofree char *valid = g_utf8_make_valid(text, -1);
   return g_regex_replace_eval(number, valid, -1, 0, 0, append_number, NULL, NULL);
 }
