@@ -16,7 +16,7 @@ _processor.Initialize()
 
 from paraview import servermanager, simple  # noqa: E402
 
-from heleshaw_live import Link  # noqa: E402
+from heleshaw_live import Link, paraview_version  # noqa: E402
 from heleshaw_script import Failure, Script  # noqa: E402
 
 
@@ -34,7 +34,7 @@ def _forbid_views(reason: str) -> None:
 class Pipeline:
     def __init__(self, script: Optional[bytes], host: str, port: int, no_display: Optional[str]) -> None:
         """With port 0 there is no Live link, unless the script asks for one."""
-        if no_display:
+        if no_display and paraview_version()[0] < 6:  # later versions draw without a display
             _forbid_views(no_display)
         self.folder = os.getcwd()
         self.script = Script(os.fsdecode(script)) if script else None

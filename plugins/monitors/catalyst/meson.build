@@ -57,6 +57,12 @@ vtk_endings = ['-pv' + paraview_version]
 foreach minor : range(1, 10)
   vtk_endings += '-9.@0@'.format(minor)
 endforeach
+shim_includes = ['-isystem', paraview_headers]
+foreach ending : vtk_endings
+  if fs.is_dir(fs.parent(paraview_headers) / 'vtk' + ending) and get_option('paraview_dir') != ''
+    shim_includes += ['-isystem', fs.parent(paraview_headers) / 'vtk' + ending]
+  endif
+endforeach
 foreach name : [
   'CommonCore',
   'CommonDataModel',
@@ -87,7 +93,7 @@ python_define = '-DPYTHON_PROGRAM="@0@/bin/python@1@"'.format(python.get_variabl
 plugins += shared_module(
   'shim',
   files('backend.c', 'channels.cpp', 'display.cpp', 'process.c', 'shim.cpp', 'start.cpp', 'watchdog.c'),
-  cpp_args: [python_define, '-isystem', paraview_headers, '-DOMPI_SKIP_MPICXX', '-Wno-unused-parameter'],
+  cpp_args: [python_define, shim_includes, '-DOMPI_SKIP_MPICXX', '-Wno-unused-parameter'],
   dependencies: [heleshaw, paraview],
   override_options: ['cpp_std=c++17'],
   kwargs: plugin_options + {'install_dir': backends_dir, 'install_rpath': ':'.join(['$ORIGIN/../../..'] + libraries_of['paraview'])},

@@ -61,7 +61,7 @@ def serve_last_call():
     with open("calls.jsonl") as file:
         call = nested(json.loads(file.readlines()[-1]))
     if call["function"] == "initialize":
-        insitu.Initialize(0, *([[]] if "Sequence" in insitu.Initialize.__doc__ else []))  # ParaView 6 takes arguments
+        insitu.Initialize(0, *([[]] if "python_paths" in insitu.Initialize.__doc__ else []))  # ParaView 6 takes arguments
         for name, script in call["catalyst"]["scripts"].items():
             if "pipeline_name" in insitu.AddPipeline.__doc__:
                 named_pipelines.append(name)

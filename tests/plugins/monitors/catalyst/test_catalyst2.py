@@ -165,14 +165,31 @@ def test_the_ready_script_renders_and_force_removes_its_pictures(lab, download):
     (HEADER + "import absent\n", "script.py, line 4: ModuleNotFoundError"),
     (HEADER + "def catalyst_finalize():\n    1 / 0\n", "script.py, line 5: ZeroDivisionError"),
     (HEADER + "import sys\nsys.exit(7)\n", "script.py, line 5: the script called sys.exit(7)"),
-    (HEADER + "simple.Show(source)\nsimple.Render()\n", "xvfb-run"),
     (HEADER.replace('"input"', '"droplet.pvd"'), "no source named 'input' or 'rim'"),
-], ids=["raises", "imports", "raises at the end", "exits", "renders", "has no channel"])
+], ids=["raises", "imports", "raises at the end", "exits", "has no channel"])
 @pytest.mark.paraview
 def test_a_broken_script_is_reported(lab, download, text, message):
     run = lab.run(watched(script=str(lab.write(text, "script.py")), paraview=download), "--quiet")
     assert run.stderr.startswith("heleshaw: warning: ") and message in run.stderr
     assert_complete(run)
+
+
+@pytest.mark.slow
+@pytest.mark.paraview
+def test_rendering_with_no_display_is_reported_only_where_paraview_needs_one(lab, download):
+    run = lab.run(watched(script=script(lab, "simple.Show(source)\nsimple.Render()\n"), paraview=download), "--quiet")
+    needs_display = run.summary["versions"]["paraview"].startswith("5.")
+    assert "xvfb-run" in run.stderr if needs_display else run.stderr == ""
+    assert_complete(run)
+
+
+@pytest.mark.slow
+@pytest.mark.paraview
+def test_a_vtu_extractor_writes_after_merging_blocks(lab, download):
+    text = "simple.CreateExtractor('VTU', simple.MergeBlocks(Input=source)).Writer.FileName = 'a-{timestep}.vtu'\n"
+    path = script(lab, text + "options.ExtractsOutputDirectory = 'grids'\n")
+    run = lab.run(watched(1, script=path, paraview=download))
+    assert files_in(run.folder / "grids") >= {"a-0.vtu", "a-1.vtu"}
 
 
 @pytest.mark.slow
