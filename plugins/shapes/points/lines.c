@@ -47,25 +47,32 @@ static gboolean has_pixel_steps(const GArray *numbers) {
   return length <= LONGEST_PIXEL_STEP * n && length >= n / 2.0 && are_whole(numbers);
 }
 
-/* The rows of a table all have the same length. */
+static guint count_words(const char *start, const char *end) {
+  guint count = 0;
+  for (const char *at = start; at < end; at++)
+    count += !strchr(SEPARATORS, *at) && *at != '\n' && (at == start || strchr(SEPARATORS, at[-1]));
+  return count;
+}
+
+/* A table has a header with a word for each column, or else rows that all have the same length. */
 gboolean lines_hold_outlines(const char *name, const char *text) {
   g_autoptr(GArray) numbers = g_array_new(FALSE, FALSE, sizeof(double));
-  guint longest = 0, shortest = G_MAXUINT, n_lines = 0;
-  gboolean on_pixels = FALSE, has_header = FALSE;
+  guint longest = 0, shortest = G_MAXUINT, n_lines = 0, n_on_pixels = 0;
+  gboolean has_header = FALSE;
   for (int line = 0; *text && line < EXAMINED_LINES; line++) {
     const char *start = text;
     g_autofree char *word = read_line(&text, numbers);
-    g_autofree char *heading = word ? g_strndup(start, text - start) : NULL;
-    has_header |= heading && g_regex_match_simple("\\bx\\b.*\\by\\b|\\by\\b.*\\bx\\b", heading, G_REGEX_CASELESS, 0);
+    has_header |= word && n_lines == 0 && count_words(start, text) - numbers->len >= FEWEST_NUMBERS / 2;
     if (numbers->len <= (word ? FEWEST_NUMBERS : 0))
       continue;
     n_lines++;
     longest = MAX(longest, numbers->len);
     shortest = MIN(shortest, numbers->len);
-    on_pixels |= numbers->len >= FEWEST_NUMBERS && has_pixel_steps(numbers);
+    n_on_pixels += numbers->len >= FEWEST_NUMBERS && has_pixel_steps(numbers);
   }
   return g_str_has_suffix(name, "_cp_outlines.txt") ||
-         (!has_header && longest >= FEWEST_NUMBERS && (on_pixels || shortest < longest || n_lines < 3));
+         (longest >= FEWEST_NUMBERS &&
+          (has_header ? n_on_pixels == n_lines : n_on_pixels || shortest < longest || n_lines < 3));
 }
 
 /* Whole numbers that step from pixel to pixel are columns and rows, counted from 0. */

@@ -141,3 +141,10 @@ def test_a_format_that_is_not_read_is_named_with_a_way_to_convert_it(lab, shape)
 )
 def test_a_bad_file_is_refused(lab, content, words):
     assert words in refusal(lab, file(lab, content))
+
+
+def test_a_wide_table_with_empty_cells_is_not_taken_for_outlines(lab):
+    header = ",".join(["X_um", "Y_um", *(f"feature_{k}" for k in range(18))])
+    rows = [",".join(map(str, [z.real, z.imag, *range(0, 90 - 10 * (k % 2), 5)])) for k, z in enumerate(CELL)]
+    shape = file(lab, "\n".join([header, *rows]).encode(), polygon=True)
+    assert area(lab, shape) == pytest.approx(CELL_AREA, rel=1e-6)
