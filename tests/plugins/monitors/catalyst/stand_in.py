@@ -61,7 +61,8 @@ def serve_last_call():
     with open("calls.jsonl") as file:
         call = nested(json.loads(file.readlines()[-1]))
     if call["function"] == "initialize":
-        insitu.Initialize(0, *([[]] if "python_paths" in insitu.Initialize.__doc__ else []))  # ParaView 6 takes arguments
+        # ParaView 6 also takes a list of folders for Python.
+        insitu.Initialize(0, *([[]] if "python_paths" in insitu.Initialize.__doc__ else []))
         for name, script in call["catalyst"]["scripts"].items():
             if "pipeline_name" in insitu.AddPipeline.__doc__:
                 named_pipelines.append(name)
