@@ -1,13 +1,24 @@
 /* What the few loops in which a step spends its time are written with. */
 #pragma once
 
-/* Compiles a function a second time for processors that have wide vectors and fused multiply-adds, and picks one
- * version at start-up. Their last bits differ. Mark static functions only, since the library would export the resolver
- * of any other. That resolver runs before ThreadSanitizer has started, so such a build has one version. */
+#include <stdbool.h>
+#include <stddef.h>
+
+/* WIDE_KERNEL compiles a function a second time for processors that have wide vectors and fused multiply-adds, and
+ * picks one version at start-up. Their last bits differ. Mark static functions only, since the library would export the
+ * resolver of any other. That resolver runs before ThreadSanitizer has started, so such a build has one version.
+ *
+ * WIDEST_KERNEL compiles a function for processors whose vectors are twice as wide again. Call it only if
+ * has_double_lanes(). */
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define WIDE_KERNEL __attribute__((target_clones("fma", "default"), optimize("fp-contract=fast"), flatten))
+#define WIDE_KERNEL                                                                                                    \
+  __attribute__((target_clones("arch=x86-64-v4", "fma", "default"), optimize("fp-contract=fast"), flatten))
+#define WIDEST_KERNEL __attribute__((target("avx512f,avx512vl,fma"), optimize("fp-contract=fast"), flatten))
+static inline bool has_double_lanes(void) { return __builtin_cpu_supports("avx512vl"); }
 #else
 #define WIDE_KERNEL
+#define WIDEST_KERNEL
+static inline bool has_double_lanes(void) { return false; }
 #endif
 
 /* A part of a kernel. It is compiled into its caller, so a count that is a constant there unrolls its loops. */
@@ -16,6 +27,18 @@
 /* The doubles that one vector instruction works on. */
 enum { N_LANES = 4 };
 typedef double Lanes __attribute__((vector_size(N_LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+typedef double DoubleLanes __attribute__((vector_size(2 * sizeof(Lanes)), aligned(sizeof(double)), may_alias));
+
+/* A vector that lies across two lines of the processor's cache takes twice as long to load or store, so the arrays of
+ * kernels start on a line. */
+enum { LINE_BYTES = 64, LINE_DOUBLES = LINE_BYTES / sizeof(double) };
+#define ON_A_LINE __attribute__((aligned(LINE_BYTES)))
+#define WHOLE_LINES(n) (((n) + LINE_DOUBLES - 1) / LINE_DOUBLES * LINE_DOUBLES)
+
+/* An array that starts on a line, to be freed by g_free(). The second function fills it with zeros. */
+double *lines_new(size_t n_doubles);
+double *lines_new0(size_t n_doubles);
 
 #define LANES_AT(array, i) (*(const Lanes *)((array) + (i)))
 

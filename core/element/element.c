@@ -173,7 +173,7 @@ void element_set_mass(const Element *element, double factor, ElementMatrix *matr
     combine_matrices(element, 1, &(double){factor * determinant_of(element)}, element->reference->mass, matrix);
     return;
   }
-  double tests[MAX_POINTS_PADDED * MAX_NODES_PADDED];
+  double tests[MAX_POINTS_PADDED * MAX_NODES_PADDED] ON_A_LINE;
   tabulate_tests(element, factor, NULL, tests);
   const Product product = sum_over_points(element->reference, element->n_points, tests,
                                           element->reference->basis.by_point, matrix->entries);
@@ -181,7 +181,7 @@ void element_set_mass(const Element *element, double factor, ElementMatrix *matr
 }
 
 void element_add_advection(const Element *element, double mass, const HsVec2 *v, ElementMatrix *matrix) {
-  double tests[MAX_POINTS_PADDED * MAX_NODES_PADDED];
+  double tests[MAX_POINTS_PADDED * MAX_NODES_PADDED] ON_A_LINE;
   tabulate_tests(element, mass, v, tests);
   const Product product = sum_over_points(element->reference, element->n_points, tests,
                                           element->reference->basis.by_point, matrix->entries);

@@ -57,7 +57,7 @@ void cell_nodal_gradients(const HsMesh *mesh, int cell, const double *field, HsV
 /* Entry (a, b) is entries[a * stride + b]. */
 typedef struct {
   int stride;
-  double entries[MAX_NODES_PADDED * MAX_NODES_PADDED];
+  double entries[MAX_NODES_PADDED * MAX_NODES_PADDED] ON_A_LINE;
 } ElementMatrix;
 
 /* These set entry (a, b) to factor (phi_b, phi_a), or to (coefficient grad phi_b, grad phi_a) for a coefficient at the

@@ -67,7 +67,7 @@ WIDE_KERNEL static void tabulate_fluxes(const Reference *reference, const CellGe
 void integrate_stiffness(const Reference *reference, const CellGeometry *geometry, const double *coefficient,
                          double *matrix) {
   int stride = reference->node_stride;
-  double fluxes[2 * MAX_POINTS_PADDED * MAX_NODES_PADDED];
+  double fluxes[2 * MAX_POINTS_PADDED * MAX_NODES_PADDED] ON_A_LINE;
   tabulate_fluxes(reference, geometry, coefficient, fluxes);
   const Product product =
       sum_over_points(reference, reference->dimension * reference->n_points, reference->du.by_point, fluxes, matrix);

@@ -100,7 +100,7 @@ void reference_gradients(const Reference *reference, HsVec2 point, HsVec2 *gradi
 }
 
 static double *rows_new(const Reference *reference, int n_rows) {
-  return g_new0(double, (gsize)n_rows * reference->node_stride);
+  return lines_new0((gsize)n_rows * reference->node_stride);
 }
 
 /* The coefficients of the basis functions are the inverse of the modes' values at the nodes. */
@@ -122,7 +122,7 @@ static double *invert_vandermonde(const Reference *reference) {
 }
 
 static PointTable table_from(const Reference *reference, const double *by_point) {
-  double *by_node = g_new0(double, (gsize)reference->n_nodes * reference->point_stride);
+  double *by_node = lines_new0((gsize)reference->n_nodes * reference->point_stride);
   for (int k = 0; k < reference->n_points; k++)
     for (int a = 0; a < reference->n_nodes; a++)
       by_node[a * reference->point_stride + k] = by_point[k * reference->node_stride + a];
@@ -159,7 +159,7 @@ static void add_products(const Reference *reference, PointTable f, PointTable g,
 
 static void integrate(Reference *reference) {
   gsize size = (gsize)reference->n_nodes * reference->node_stride;
-  double *mass = g_new0(double, size), *stiffness = g_new0(double, 3 * size), *derivative = g_new0(double, size);
+  double *mass = lines_new0(size), *stiffness = lines_new0(3 * size), *derivative = lines_new0(size);
   add_products(reference, reference->basis, reference->basis, mass);
   add_products(reference, reference->du, reference->du, stiffness);
   add_products(reference, reference->du, reference->dv, stiffness + size);

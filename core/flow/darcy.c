@@ -2,6 +2,7 @@
 #include "element/polynomials.h"
 #include "flow/mobility.h"
 #include "quadrature/subdivision.h"
+#include "solver/matrix.h"
 #include "solver/vector.h"
 
 #include <heleshaw/scheme.h>
@@ -87,7 +88,6 @@ static void flux_by_rule(const HsStep *step, const Element *cell, const GArray *
 void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_load) {
   gboolean is_forced = has_force(step);
   g_auto(Mobility) mobility = mobility_new(step);
-  hs_matrix_clear(matrix);
   for (int c = 0; c < step->mesh->n_cells; c++) {
     Element cell;
     element_at(&cell, step->mesh, IN_BULK, c);
@@ -100,7 +100,7 @@ void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_lo
       vector_scale(cell.n_points, minus_mobility, -1);
       element_set_diffusion(&cell, minus_mobility, &block);
     }
-    hs_matrix_add(matrix, c, block.entries, block.stride);
+    matrix_set_block(matrix, c, block.entries);
     if (rule || !is_forced)
       continue;
     HsVec2 force[MAX_POINTS_PADDED];

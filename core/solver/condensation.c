@@ -11,13 +11,13 @@
 
 #include <string.h>
 
-enum { PANEL = 16 };
+enum { PANEL = 2 * N_LANES };
 
 struct Condensation {
   const FrontTree *tree;
   gsize length;               /* of the factors of either direction */
   double *forward, *backward; /* the panels, one after another */
-  gsize stack_length;         /* the most room that Schur complements take while they wait for their parents */
+  gsize stack_lengths[2];     /* the most room that each of the stacks takes: see Bench */
   double cost;
 };
 
@@ -32,32 +32,45 @@ KERNEL_PART Panel panel_at(const Front *front, int first) {
 
 KERNEL_PART gsize panel_length(Panel panel) { return (gsize)panel.n_pivots * panel.width; }
 
-static gsize border_length(const Front *front) { return (gsize)front_border_size(front) * front_border_size(front); }
+/* The distance between the rows of a front's matrix. */
+KERNEL_PART int front_stride(const Front *front) { return front->size <= N_LANES ? N_LANES : WHOLE_LINES(front->size); }
+
+/* The room for that matrix, with a spare line on either side. */
+KERNEL_PART gsize front_length(const Front *front) {
+  return WHOLE_LINES((gsize)front->size * front_stride(front)) + 2 * (gsize)LINE_DOUBLES;
+}
+
+KERNEL_PART int stack_of(const Front *front) { return front->depth % 2; }
 
 /* Measured: an update costs this many iterations for its assembly. For each entry of the factors, an iteration then
  * takes as long as this many multiplications of the update. */
-static const double ASSEMBLY_COST = 3.5, MULTIPLICATIONS_PER_ENTRY = 12;
+static const double ASSEMBLY_COST = 2, MULTIPLICATIONS_PER_ENTRY = 20;
 
 Condensation *condensation_new(const FrontTree *tree) {
   Condensation *self = g_new(Condensation, 1);
   *self = (Condensation){.tree = tree};
-  g_autofree gsize *tops = g_new0(gsize, tree->n_fronts + 1);
+  g_autofree const Front **waiting = g_new(const Front *, tree->n_fronts + 1);
+  gsize tops[2] = {0, 0};
   double multiplications = 0;
-  int depth = 0;
+  int n_waiting = 0;
   for (const Front *front = tree->fronts; front < tree->fronts + tree->n_fronts; front++) {
     for (int first = 0; first < front->n_pivots; first += PANEL) {
       self->length += panel_length(panel_at(front, first));
       multiplications += (double)panel_length(panel_at(front, first)) * (front->size - first) / 2;
     }
-    depth -= front->n_children;
-    if (!front->is_root) {
-      tops[depth + 1] = tops[depth] + border_length(front);
-      self->stack_length = MAX(self->stack_length, tops[depth + 1]);
-      depth++;
+    for (int child = 0; child < front->n_children; child++) {
+      g_assert(n_waiting > 0);
+      tops[!stack_of(front)] -= front_length(waiting[--n_waiting]);
+    }
+    gsize top = tops[stack_of(front)] + front_length(front);
+    self->stack_lengths[stack_of(front)] = MAX(self->stack_lengths[stack_of(front)], top);
+    if (front->depth > 0) {
+      tops[stack_of(front)] = top;
+      waiting[n_waiting++] = front;
     }
   }
   self->cost = ASSEMBLY_COST + multiplications / (MULTIPLICATIONS_PER_ENTRY * (double)(self->length + 1));
-  self->forward = g_new(double, (tree->symmetry == HS_SYMMETRIC ? 1 : 2) * self->length + 1);
+  self->forward = lines_new((tree->symmetry == HS_SYMMETRIC ? 1 : 2) * self->length);
   self->backward = self->forward + (tree->symmetry == HS_SYMMETRIC ? 0 : self->length);
   return self;
 }
@@ -71,74 +84,86 @@ double condensation_cost(const Condensation *self) { return self->cost; }
 
 /* ---- Elimination ---- */
 
-/* Gauss-Jordan elimination in place, for rows of which `n_vectors` vectors are in use. */
-KERNEL_PART gboolean invert_rows(int n, int n_vectors, double matrix[PANEL][PANEL]) {
-  static const double IDENTITY[2 * PANEL] = {[PANEL] = 1};
-  for (int p = 0; p < n; p++) {
-    double reciprocal = 1 / matrix[p][p];
-    if (!isfinite(reciprocal) || reciprocal == 0)
-      return FALSE;
-    /* Column p is cleared, and then gets its part of the inverse. Masks do that without a store to a single entry. */
-    Lanes pivot_row[PANEL / N_LANES], others[PANEL / N_LANES];
-    for (int v = 0; v < n_vectors; v++) {
-      Lanes unit = ((const Lanes *)(IDENTITY + PANEL - p))[v];
-      others[v] = 1 - unit;
-      pivot_row[v] = reciprocal * (((Lanes *)matrix[p])[v] * others[v] + unit);
-    }
-    for (int i = 0; i < n; i++) {
-      double factor = matrix[i][p];
-      for (int v = 0; v < n_vectors; v++)
-        ((Lanes *)matrix[i])[v] = ((Lanes *)matrix[i])[v] * others[v] - factor * pivot_row[v];
-    }
+/* The first one or two vectors of each of a panel's n rows of factors, by Gauss-Jordan elimination in registers. They
+ * hold the inverse of the pivots' block, whose negative is returned too. */
+KERNEL_PART gboolean exchange_pivots(int n, const double *rows, gsize stride, gsize width, double *restrict factors,
+                                     double minus_inverse[restrict PANEL][PANEL]) {
+  const int n_vectors = PADDED(n) / N_LANES;
+  Lanes m[PANEL][PANEL / N_LANES];
+  double check = 0;
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++)
     for (int v = 0; v < n_vectors; v++)
-      ((Lanes *)matrix[p])[v] = pivot_row[v];
+      m[i][v] = ((const Lanes *)(rows + i * stride))[v];
+#pragma GCC unroll 8
+  for (int p = 0; p < n; p++) {
+    const int own = p / N_LANES, lane = p % N_LANES;
+    double pivot = m[p][own][lane], reciprocal = 1 / pivot;
+    check += pivot * reciprocal;
+    m[p][own][lane] = -1;
+    for (int v = 0; v < n_vectors; v++)
+      m[p][v] *= -reciprocal;
+#pragma GCC unroll 8
+    for (int i = 0; i < n; i++) {
+      if (i == p)
+        continue;
+      double factor = m[i][own][lane];
+      m[i][own][lane] = 0;
+      for (int v = 0; v < n_vectors; v++)
+        m[i][v] += factor * m[p][v];
+    }
   }
-  return TRUE;
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++)
+    for (int v = 0; v < n_vectors; v++) {
+      ((Lanes *)(factors + i * width))[v] = m[i][v];
+      ((Lanes *)minus_inverse[i])[v] = -m[i][v];
+    }
+  return isfinite(check);
 }
 
-WIDE_KERNEL static gboolean invert(int n, double matrix[PANEL][PANEL]) {
-  return n <= N_LANES       ? invert_rows(n, 1, matrix)
-         : n <= 2 * N_LANES ? invert_rows(n, 2, matrix)
-         : n <= 3 * N_LANES ? invert_rows(n, 3, matrix)
-                            : invert_rows(n, 4, matrix);
-}
-
-/* Writes the factors [ -m | m rows ] of a panel, for a square matrix m and the rows that start with the pivots. */
-static void write_factors(Panel panel, Strided m, const double *rows, int stride, double *factors) {
-  int skipped = vector_start(panel.n_pivots);
-  dense_set_product(&(Product){.a = m,
-                               .b = rows + skipped,
-                               .c = factors + skipped,
-                               .width = panel.width - skipped,
+/* Writes the factors of a panel for one direction, from the rows that start with its pivots. */
+WIDE_KERNEL static gboolean write_factors(Panel panel, const double *rows, int stride, double *factors) {
+  double minus_inverse[PANEL][PANEL] ON_A_LINE;
+  gboolean is_regular = FALSE;
+#pragma GCC unroll 8
+  for (int n = 1; n <= PANEL; n++)
+    if (n == panel.n_pivots)
+      is_regular = exchange_pivots(n, rows, stride, panel.width, factors, minus_inverse);
+  int done = PADDED(panel.n_pivots);
+  dense_set_product(&(Product){.a = {minus_inverse[0], panel.n_pivots, panel.n_pivots, PANEL, 1},
+                               .b = rows + done,
+                               .c = factors + done,
+                               .width = panel.width - done,
                                .b_stride = stride,
                                .c_stride = panel.width});
-  for (int i = 0; i < panel.n_pivots; i++)
-    for (int j = 0; j < panel.n_pivots; j++)
-      factors[i * panel.width + j] = -m.entries[i * m.row_stride + j * m.column_stride];
+  return is_regular;
 }
 
-/* What an update works in. */
+/* What an update works in. A front's matrix stays where it was eliminated until its parent has taken the Schur
+ * complement. The matrices lie on two stacks, by the parity of their depth in the tree, so a parent is never on top of
+ * its children. */
 typedef struct {
+  MatrixSum sum;
   DenseMatrix front;
   int *place;      /* by unknown: in the present front */
-  gsize *targets;  /* by unknown of a child's border: its place in the present front */
+  int *targets;    /* by unknown of a child's border: its place in the present front */
   double *columns; /* the transpose of a panel's columns, in a general system */
   const Front **waiting;
   int n_waiting;
-  double *top; /* the end of the stack of the waiting fronts' Schur complements */
+  double *tops[2]; /* the ends of the stacks */
 } Bench;
 
 static gboolean eliminate_panel(const Condensation *self, const Bench *bench, int size, Panel panel, gsize offset) {
   gboolean is_symmetric = self->tree->symmetry == HS_SYMMETRIC;
-  int k = panel.n_pivots, n = size - panel.first, stride = (int)bench->front.stride, skipped = vector_start(k);
-  double *corner = bench->front.entries + (gsize)panel.first * (stride + 1), minus_inverse[PANEL][PANEL];
-  memset(minus_inverse, 0, k * sizeof minus_inverse[0]);
-  for (int i = 0; i < k; i++)
-    for (int j = 0; j < k; j++)
-      minus_inverse[i][j] = -corner[is_symmetric && j < i ? j * stride + i : i * stride + j];
-  if (!invert(k, minus_inverse))
+  int k = panel.n_pivots, n = size - panel.first, stride = bench->front.stride, skipped = k == PANEL ? PANEL : 0;
+  double *corner = bench->front.entries + (gsize)panel.first * (stride + 1);
+#pragma GCC unroll 8
+  for (int i = 1; is_symmetric && i < k; i++)
+    for (int j = 0; j < i; j++)
+      corner[i * stride + j] = corner[j * stride + i];
+  if (!write_factors(panel, corner, stride, self->backward + offset))
     return FALSE;
-  write_factors(panel, (Strided){minus_inverse[0], k, k, PANEL, 1}, corner, stride, self->backward + offset);
   Product update = {.a = {corner + k, n - k, k, 1, stride},
                     .b = self->backward + offset + skipped,
                     .c = corner + (gsize)k * stride + skipped,
@@ -149,66 +174,70 @@ static gboolean eliminate_panel(const Condensation *self, const Bench *bench, in
     dense_add_upper_product(&update, k - skipped);
     return TRUE;
   }
-  for (int a = skipped; a < panel.width; a++)
+  for (int a = 0; a < panel.width; a++)
     for (int j = 0; j < k; j++)
       bench->columns[j * panel.width + a] = a < n ? corner[(gsize)a * stride + j] : 0;
-  write_factors(panel, (Strided){minus_inverse[0], k, k, 1, PANEL}, bench->columns, panel.width,
-                self->forward + offset);
   update.a = (Strided){bench->columns + k, n - k, k, 1, panel.width};
   dense_add_product(&update);
-  return TRUE;
+  return write_factors(panel, bench->columns, panel.width, self->forward + offset);
+}
+
+KERNEL_PART double *schur_complement(const Front *front, double *room) {
+  return room + LINE_DOUBLES + front->n_pivots * (gsize)(front_stride(front) + 1);
 }
 
 /* Adds the Schur complement of the last waiting front to the present one. Both list their unknowns in the order of
- * elimination, so an upper triangle goes into an upper triangle. */
-static void add_child(Bench *bench) {
+ * elimination, so an upper triangle goes into an upper triangle. Columns that stay side by side are added as one
+ * vector, whose other lanes are multiplied by zero. */
+WIDE_KERNEL static void add_child(Bench *bench) {
+  static const double ONES_THEN_ZEROS[2 * N_LANES] = {[0 ... N_LANES - 1] = 1};
   g_assert(bench->n_waiting > 0);
   const Front *child = bench->waiting[--bench->n_waiting];
-  gsize n = front_border_size(child), *restrict targets = bench->targets;
-  const double *restrict entries = bench->top -= n * n;
-  for (gsize a = 0; a < n; a++)
+  const double *complement = schur_complement(child, bench->tops[stack_of(child)] -= front_length(child));
+  int n = front_border_size(child), *restrict targets = bench->targets;
+  const gsize from_stride = front_stride(child), to_stride = bench->front.stride;
+  for (int a = 0; a < n; a++)
     targets[a] = bench->place[child->unknowns[child->n_pivots + a]];
-  for (gsize a = 0; a < n; a++, entries += n) {
-    double *restrict row = bench->front.entries + targets[a] * bench->front.stride;
-    for (gsize b = bench->front.symmetry == HS_SYMMETRIC ? a : 0; b < n; b++)
-      row[targets[b]] += entries[b];
+  memset(targets + n, 0, N_LANES * sizeof(int));
+  for (int first = 0, count = 0; first < n; first += count) {
+    count = 1;
+    for (int b = 1; b < N_LANES; b++)
+      count += targets[first + b] == targets[first] + b;
+    const Lanes mask = LANES_AT(ONES_THEN_ZEROS, N_LANES - count);
+    double *to = bench->front.entries + targets[first];
+    const double *from = complement + first;
+    for (int a = 0, end = bench->front.symmetry == HS_SYMMETRIC ? first + count : n; a < end; a++, from += from_stride)
+      *(Lanes *)(to + targets[a] * to_stride) += mask * LANES_AT(from, 0);
   }
 }
 
 static void assemble(Bench *bench, const Front *front) {
-  bench->front.stride = PADDED((gsize)front->size);
-  memset(bench->front.entries, 0, front->size * bench->front.stride * sizeof(double));
+  double *room = memset(bench->tops[stack_of(front)], 0, front_length(front) * sizeof(double));
+  bench->front.entries = room + LINE_DOUBLES;
+  bench->front.stride = front_stride(front);
   for (int a = 0; a < front->size; a++)
     bench->place[front->unknowns[a]] = a;
   for (const Block *block = front->blocks; block < front->blocks + front->n_blocks; block++)
-    matrix_add_block_to(block->term, block->index, &bench->front);
+    matrix_add_block_to(bench->sum.terms[block->term], block->index, &bench->front);
+  for (int a = 0; front->n_blocks && bench->front.symmetry == HS_SYMMETRIC && a < front->size; a++)
+    bench->front.entries[a * (gsize)(bench->front.stride + 1)] *= 2;
   for (int child = 0; child < front->n_children; child++)
     add_child(bench);
 }
 
-static void set_aside(Bench *bench, const Front *front, const double *complement) {
-  gsize n = front_border_size(front);
-  for (gsize a = 0; a < n; a++) {
-    gsize first = bench->front.symmetry == HS_SYMMETRIC ? a : 0;
-    memcpy(bench->top + a * n + first, complement + a * bench->front.stride + first, (n - first) * sizeof(double));
-  }
-  bench->top += n * n;
-  bench->waiting[bench->n_waiting++] = front;
-}
-
-gboolean condensation_update(Condensation *self, RootFunc take_root, gpointer data) {
+gboolean condensation_update(Condensation *self, MatrixSum sum, RootFunc take_root, gpointer data) {
   const FrontTree *tree = self->tree;
-  gsize width = PADDED((gsize)tree->largest_size + 1), offset = 0;
-  g_autofree double *room = g_new(double, (width + PANEL) * width + self->stack_length);
-  g_autofree int *place = g_new(int, tree->n_unknowns);
-  g_autofree gsize *targets = g_new(gsize, width);
+  gsize width = PADDED((gsize)tree->largest_size), offset = 0;
+  g_autofree double *room = lines_new(self->stack_lengths[0] + self->stack_lengths[1] + PANEL * width);
+  g_autofree int *place = g_new(int, tree->n_unknowns), *targets = g_new(int, width + N_LANES);
   g_autofree const Front **waiting = g_new(const Front *, tree->n_fronts + 1);
-  Bench bench = {.front = {.symmetry = tree->symmetry, .place = place, .entries = room},
+  Bench bench = {.sum = sum,
+                 .front = {.symmetry = tree->symmetry, .place = place},
                  .place = place,
                  .targets = targets,
-                 .columns = room + width * width,
+                 .columns = room + self->stack_lengths[0] + self->stack_lengths[1],
                  .waiting = waiting,
-                 .top = room + (width + PANEL) * width};
+                 .tops = {room, room + self->stack_lengths[0]}};
   for (const Front *front = tree->fronts; front < tree->fronts + tree->n_fronts; front++) {
     assemble(&bench, front);
     for (int first = 0; first < front->n_pivots; first += PANEL) {
@@ -216,11 +245,11 @@ gboolean condensation_update(Condensation *self, RootFunc take_root, gpointer da
         return FALSE;
       offset += panel_length(panel_at(front, first));
     }
-    const double *complement = bench.front.entries + front->n_pivots * (bench.front.stride + 1);
-    if (!front->is_root)
-      set_aside(&bench, front, complement);
-    else if (front_border_size(front) > 0)
-      take_root(data, front, complement, bench.front.stride);
+    if (front->depth > 0) {
+      bench.tops[stack_of(front)] += front_length(front);
+      waiting[bench.n_waiting++] = front;
+    } else if (front_border_size(front) > 0)
+      take_root(data, front, schur_complement(front, bench.tops[0]), bench.front.stride);
   }
   return TRUE;
 }

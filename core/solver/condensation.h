@@ -20,7 +20,7 @@ void condensation_free(Condensation *condensation);
 typedef void (*RootFunc)(gpointer data, const Front *root, const double *entries, gsize stride);
 
 /* Eliminates the pivots, with the blocks' present values. Returns FALSE if a pivot is zero or not finite. */
-gboolean condensation_update(Condensation *condensation, RootFunc take_root, gpointer data);
+gboolean condensation_update(Condensation *condensation, MatrixSum sum, RootFunc take_root, gpointer data);
 
 /* The two halves of a solve, which overwrite a right-hand side with the solution. Between them, the caller must solve
  * for the unknowns that are not eliminated, in place. */

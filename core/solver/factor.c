@@ -1,5 +1,7 @@
 #include "solver/factor.h"
 
+#include "base/kernel.h"
+#include "solver/plans.h"
 #include "solver/sparse.h"
 
 #include <string.h>
@@ -10,7 +12,7 @@ struct Factor {
   double *scaling;
   gboolean is_analysed;
   CondensationDepth depth; /* that was asked for */
-  FrontTree tree;
+  const FrontTree *tree;
   Condensation *condensation;
   Sparse *sparse; /* NULL if condensation leaves nothing */
 };
@@ -18,7 +20,7 @@ struct Factor {
 static void drop_analysis(Factor *factor) {
   g_clear_pointer(&factor->sparse, sparse_free);
   g_clear_pointer(&factor->condensation, condensation_free);
-  front_tree_clear(&factor->tree);
+  g_clear_pointer(&factor->tree, plans_release);
 }
 
 static void factor_free(gpointer data) {
@@ -46,27 +48,28 @@ enum { LARGEST_FRONT = 2000 };
 
 static void analyse(Factor *factor, CondensationDepth depth) {
   drop_analysis(factor);
-  factor->tree = front_tree_new(factor->sum, depth);
-  if (depth == CONDENSE_ALL && factor->tree.largest_size > LARGEST_FRONT) {
-    front_tree_clear(&factor->tree);
-    factor->tree = front_tree_new(factor->sum, CONDENSE_CELLS);
+  factor->tree = plans_acquire(factor->solvers->plans, factor->sum, depth);
+  if (depth == CONDENSE_ALL && factor->tree->largest_size > LARGEST_FRONT) {
+    plans_release(factor->tree);
+    factor->tree = plans_acquire(factor->solvers->plans, factor->sum, CONDENSE_CELLS);
   }
-  factor->condensation = condensation_new(&factor->tree);
-  factor->sparse = sparse_new(&factor->tree, factor->scaling, factor->solvers);
+  factor->condensation = condensation_new(factor->tree);
+  factor->sparse = sparse_new(factor->tree, factor->scaling, factor->solvers);
   factor->depth = depth;
   factor->is_analysed = TRUE;
   factor->solvers->counts->analyses++;
 }
 
 /* Returns whether the diagonal is finite. */
-static gboolean find_scaling(Factor *factor) {
+WIDE_KERNEL static gboolean find_scaling(Factor *factor) {
   int n = factor->sum.terms[0]->n;
   double *diagonal = memset(factor->scaling, 0, n * sizeof(double)), total = 0;
   for (int t = 0; t < factor->sum.n_terms; t++)
     matrix_add_diagonal_to(factor->sum.terms[t], diagonal);
+#pragma omp simd reduction(+ : total)
   for (int i = 0; i < n; i++) {
     total += diagonal[i];
-    factor->scaling[i] = diagonal[i] != 0 ? 1 / sqrt(fabs(diagonal[i])) : 1;
+    diagonal[i] = 1 / sqrt(fabs(diagonal[i]) + (diagonal[i] == 0 ? 1.0 : 0.0));
   }
   return isfinite(total);
 }
@@ -79,7 +82,7 @@ gboolean factor_update(Factor *factor, CondensationDepth depth, gboolean afresh,
   factor->solvers->counts->factorizations++;
   if (factor->sparse)
     sparse_clear(factor->sparse);
-  if (!condensation_update(factor->condensation, sparse_add_root, factor->sparse))
+  if (!condensation_update(factor->condensation, factor->sum, sparse_add_root, factor->sparse))
     hs_fail(error, HS_ERROR_STEP, "condensation met a zero pivot");
   else if (!factor->sparse || sparse_factorize(factor->sparse, afresh, error))
     return TRUE;

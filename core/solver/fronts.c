@@ -155,7 +155,7 @@ static void assign_blocks(FrontTree *tree, const Planner *self, MatrixSum sum, c
   g_autofree Block *all = g_new0(Block, n_blocks + 1);
   for (int t = 0, block = 0; t < sum.n_terms; t++)
     for (int index = 0; index < sum.terms[t]->n_blocks; index++)
-      all[block++] = (Block){.term = sum.terms[t], .index = index};
+      all[block++] = (Block){.term = t, .index = index};
   for (int block = 0; block < n_blocks; block++)
     if (self->first_rank[block] >= 0)
       owners[block] = front_of[self->first_rank[block]];
@@ -165,20 +165,20 @@ static void assign_blocks(FrontTree *tree, const Planner *self, MatrixSum sum, c
   tree->fronts = g_new(Front, tree->n_fronts + 1);
   tree->blocks = g_new(Block, n_blocks + 1);
   for (int f = 0; f < tree->n_fronts; f++)
-    tree->fronts[f] =
-        (Front){.n_blocks = list_length(lists, f), .blocks = tree->blocks + lists.start[f], .is_root = TRUE};
+    tree->fronts[f] = (Front){.n_blocks = list_length(lists, f), .blocks = tree->blocks + lists.start[f]};
   for (int k = 0; k < lists.start[tree->n_fronts]; k++)
     tree->blocks[k] = all[lists.items[k]];
 }
 
-static void assign_unknowns(FrontTree *tree, const Planner *self, int n_with_pivots, const int *front_of) {
+static void assign_unknowns(FrontTree *tree, const Planner *self, MatrixSum sum, int n_with_pivots,
+                            const int *front_of) {
   Lists members = self->graph.members;
   g_auto(Lists) pivots = lists_by_owner(n_with_pivots, self->n_eliminated, front_of);
   gsize room = 1;
   for (const Draft *draft = self->drafts; draft < self->drafts + self->n_eliminated; draft++)
     room += draft->is_merged ? 0 : draft->n_pivots + draft->n_border;
   for (int f = n_with_pivots; f < tree->n_fronts; f++)
-    room += 2 * (gsize)tree->fronts[f].blocks->term->block_size;
+    room += 2 * (gsize)sum.terms[tree->fronts[f].blocks->term]->block_size;
   int *list = tree->unknowns = g_new(int, room);
   Front *front = tree->fronts;
   for (int f = 0; f < n_with_pivots; f++, front++) {
@@ -188,8 +188,6 @@ static void assign_unknowns(FrontTree *tree, const Planner *self, int n_with_piv
     list = list_unknowns(self, draft->border, draft->border_length, list);
     front->n_pivots = draft->n_pivots;
     front->size = draft->n_pivots + draft->n_border;
-    if (!(front->is_root = draft->parent < 0))
-      tree->fronts[front_of[draft->parent]].n_children++;
   }
   for (int block = 0; block < self->graph.n_blocks; block++)
     if (self->first_rank[block] < 0 && list_length(members, block)) {
@@ -202,6 +200,17 @@ static void assign_unknowns(FrontTree *tree, const Planner *self, int n_with_piv
     }
 }
 
+static void count_relatives(FrontTree *tree, const Planner *self, const int *front_of) {
+  for (int rank = self->n_eliminated - 1; rank >= 0; rank--) {
+    const Draft *draft = &self->drafts[rank];
+    if (draft->is_merged || draft->parent < 0)
+      continue;
+    Front *parent = &tree->fronts[front_of[draft->parent]];
+    parent->n_children++;
+    tree->fronts[front_of[rank]].depth = parent->depth + 1;
+  }
+}
+
 FrontTree front_tree_new(MatrixSum sum, CondensationDepth depth) {
   FrontTree tree = {.symmetry = sum_symmetry(sum), .n_unknowns = sum.terms[0]->n};
   g_auto(Planner) planner = planner_new(sum, depth);
@@ -209,7 +218,8 @@ FrontTree front_tree_new(MatrixSum sum, CondensationDepth depth) {
   g_autofree int *front_of = number_fronts(&planner, &tree.n_fronts);
   int n_with_pivots = tree.n_fronts;
   assign_blocks(&tree, &planner, sum, front_of);
-  assign_unknowns(&tree, &planner, n_with_pivots, front_of);
+  assign_unknowns(&tree, &planner, sum, n_with_pivots, front_of);
+  count_relatives(&tree, &planner, front_of);
   for (int f = 0; f < tree.n_fronts; f++)
     tree.largest_size = MAX(tree.largest_size, tree.fronts[f].size);
   return tree;

@@ -9,8 +9,7 @@
 #include "solver/workspace.h"
 
 typedef struct {
-  const HsMatrix *term;
-  int index;
+  int term, index; /* of the term in its sum, and of the block in that term */
 } Block;
 
 typedef struct {
@@ -19,7 +18,7 @@ typedef struct {
   int n_blocks;
   const Block *blocks;
   int n_children;
-  gboolean is_root; /* it has no parent, so its border is not eliminated */
+  int depth; /* the number of its ancestors. A root has none, so its border is not eliminated */
 } Front;
 
 /* Each front comes just after the last of its descendants. A block that has no pivot is a root by itself. */

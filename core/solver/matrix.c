@@ -35,7 +35,7 @@ void matrix_set_blocks(HsMatrix *matrix, int n_blocks, const int *unknowns) {
   free_blocks(matrix);
   matrix->n_blocks = n_blocks;
   matrix->rows = matrix->columns = copy_unknowns(matrix, unknowns);
-  matrix->values = g_new0(double, n_blocks * matrix->block_length + 1);
+  matrix->values = lines_new0(n_blocks * matrix->block_length);
 }
 
 HsMatrix *hs_matrix_new(HsWorkspace *workspace, HsSymmetry symmetry, int n, int n_blocks, int size,
@@ -123,6 +123,26 @@ void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int strid
   add_block(matrix, block, entries, stride);
 }
 
+WIDE_KERNEL static void set_symmetric_block(gsize size, const double *entries, double *block) {
+  static const double SHARES[2 * N_LANES - 1] = {0, 0, 0, 0.5, 1, 1, 1};
+  for (gsize a = 0, width = PADDED(size); a < size; a++, entries += width) {
+    gsize b = vector_start((int)a);
+    double *row = block + row_offset(HS_SYMMETRIC, width, (int)a);
+    *(Lanes *)(row + b) = LANES_AT(SHARES, N_LANES - 1 - a % N_LANES) * LANES_AT(entries, b);
+    for (b += N_LANES; b < width; b += N_LANES)
+      *(Lanes *)(row + b) = LANES_AT(entries, b);
+  }
+}
+
+void matrix_set_block(HsMatrix *matrix, int block, const double *entries) {
+  gsize size = matrix->block_size;
+  double *values = matrix->values + block * matrix->block_length;
+  if (matrix->symmetry == HS_SYMMETRIC)
+    set_symmetric_block(size, entries, values);
+  else
+    memcpy(values, entries, size * PADDED(size) * sizeof(double));
+}
+
 /* y += block * x, for padded vectors. */
 KERNEL_PART void apply_block(HsSymmetry symmetry, int width, const double *block, const double *restrict x,
                              double *restrict y) {
@@ -190,36 +210,68 @@ void matrix_add_diagonal_to(const HsMatrix *matrix, double *diagonal) {
   }
 }
 
-static void find_places(int size, const int *unknowns, const int *place, gssize *places) {
-  for (int a = 0; a < size; a++)
-    places[a] = unknowns[a] < 0 ? -1 : place[unknowns[a]];
+typedef int Places __attribute__((vector_size(N_LANES * sizeof(int))));
+
+KERNEL_PART Places places_at(const int *offsets) {
+  Places places;
+  memcpy(&places, offsets, sizeof places);
+  return places;
+}
+
+/* The place of an unknown that is dropped. Any offset made from it is negative. */
+enum { NOWHERE = -(1 << 29) };
+
+/* The offsets in a dense matrix of the rows and of the columns of some unknowns. The padding of a block holds zeros, so
+ * it may go anywhere. */
+KERNEL_PART void find_offsets(int size, const int *unknowns, const DenseMatrix *dense, int *rows, int *columns) {
+  for (int a = 0; a < PADDED(size); a++) {
+    int unknown = unknowns[a < size ? a : MIN(a - size, size - 1)];
+    columns[a] = unknown < 0 ? NOWHERE : dense->place[unknown];
+    rows[a] = unknown < 0 ? NOWHERE : dense->place[unknown] * dense->stride;
+  }
+}
+
+/* Adds a vector to the entries at the lesser of two offsets, lane by lane. */
+KERNEL_PART void scatter(const double *values, Places one, Places other, double *sum) {
+  Places at;
+#pragma omp simd
+  for (int lane = 0; lane < N_LANES; lane++)
+    at[lane] = MAX(MIN(one[lane], other[lane]), -1);
+  for (int lane = 0; lane < N_LANES; lane++)
+    sum[at[lane]] += values[lane];
+}
+
+/* Adds the stored entries (a, b) of a block at the offsets rows[a] + columns[b]. With `folds`, an entry that would be
+ * below the diagonal goes to its mirror image, which is the lesser offset. */
+KERNEL_PART void scatter_block(const HsMatrix *matrix, int block, gboolean folds, const int *rows, const int *columns,
+                               double *sum) {
+  int size = matrix->block_size, width = PADDED(size);
+  for (int a = 0; a < size; a++) {
+    const double *entries = stored_row(matrix, block, a);
+    for (int b = matrix->symmetry == HS_SYMMETRIC ? vector_start(a) : 0; b < width; b += N_LANES) {
+      Places at = rows[a] + places_at(columns + b), mirrored = columns[a] + places_at(rows + b);
+      scatter(entries + b, at, folds ? mirrored : at, sum);
+    }
+  }
+}
+
+WIDE_KERNEL static void add_block_to(const HsMatrix *matrix, int block, const DenseMatrix *dense) {
+  gsize width = PADDED(matrix->block_size);
+  int *rows = g_newa(int, 3 * width), *columns = rows + width, *unused = columns + width;
+  find_offsets(matrix->block_size, block_rows(matrix, block), dense, rows, columns);
+  if (matrix->columns != matrix->rows)
+    find_offsets(matrix->block_size, block_columns(matrix, block), dense, unused, columns);
+  if (dense->symmetry == HS_SYMMETRIC) {
+    scatter_block(matrix, block, TRUE, rows, columns, dense->entries);
+    return;
+  }
+  scatter_block(matrix, block, FALSE, rows, columns, dense->entries);
+  if (matrix->symmetry == HS_SYMMETRIC)
+    scatter_block(matrix, block, FALSE, columns, rows, dense->entries);
 }
 
 void matrix_add_block_to(const HsMatrix *matrix, int block, const DenseMatrix *dense) {
-  int size = matrix->block_size;
-  gssize *rows = g_newa(gssize, size), *columns = g_newa(gssize, size), stride = (gssize)dense->stride;
-  find_places(size, block_rows(matrix, block), dense->place, rows);
-  find_places(size, block_columns(matrix, block), dense->place, columns);
-  for (int a = 0; a < size; a++) {
-    const double *restrict entries = stored_row(matrix, block, a);
-    double *restrict sum = dense->entries;
-    gssize i = rows[a];
-    if (i < 0)
-      continue;
-    if (matrix->symmetry == HS_GENERAL) {
-      for (int b = 0; b < size; b++)
-        if (columns[b] >= 0)
-          sum[i * stride + columns[b]] += entries[b];
-      continue;
-    }
-    for (int b = a; b < size; b++) {
-      gssize j = columns[b];
-      if (j >= 0)
-        sum[MIN(i, j) * stride + MAX(i, j)] += entries[b];
-      if (j >= 0 && (i == j || dense->symmetry == HS_GENERAL))
-        sum[MAX(i, j) * stride + MIN(i, j)] += entries[b];
-    }
-  }
+  add_block_to(matrix, block, dense);
 }
 
 HsSymmetry sum_symmetry(MatrixSum sum) {

@@ -31,17 +31,22 @@ static inline const int *block_columns(const HsMatrix *matrix, int block) {
 /* Records that the unknowns from `first` on are the nodes of a mesh, so that those inside cells can be condensed. */
 void matrix_note_cells(HsMatrix *matrix, const HsMesh *mesh, int first);
 
+/* Sets a block from rows that are padded with zeros. A symmetric block ignores what is below the diagonal, but that
+ * must be finite. */
+void matrix_set_block(HsMatrix *matrix, int block, const double *entries);
+
 void matrix_add_diagonal_to(const HsMatrix *matrix, double *diagonal);
 
 /* A square matrix, stored by rows, in which unknown i has the row and the column place[i]. A symmetric one has only its
- * upper triangle. */
+ * upper triangle. The entry before the first must exist, and takes what a block drops. */
 typedef struct {
   HsSymmetry symmetry;
   const int *place;
   double *entries;
-  gsize stride;
+  int stride;
 } DenseMatrix;
 
+/* A symmetric matrix gets only half of the block's diagonal, so its own must be doubled once it has all its blocks. */
 void matrix_add_block_to(const HsMatrix *matrix, int block, const DenseMatrix *dense);
 
 /* The terms of a sum of matrices of one size. */

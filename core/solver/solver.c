@@ -4,6 +4,7 @@
  * That is decided by counts and never by a clock, so results repeat bit for bit. */
 #include "solver/solver.h"
 
+#include "base/kernel.h"
 #include "solver/factor.h"
 #include "solver/vector.h"
 
@@ -61,7 +62,7 @@ static void iterations_clear(Iterations *iterations) {
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Iterations, iterations_clear)
 
 /* An iteration that breaks down is not counted. */
-static gboolean iterate(const HsSolver *solver, Iterations *iterations, GError **error) {
+WIDE_KERNEL static gboolean iterate(const HsSolver *solver, Iterations *iterations, GError **error) {
   int n = solver->n, k = iterations->count;
   const double *scaling = factor_scaling(solver->factor);
   double *direction = iterations->directions[k] = g_new(double, 2 * (gsize)n),
@@ -103,6 +104,10 @@ typedef struct {
   double tolerance; /* the factor by which the residual has yet to fall; at least 1 once the system is solved */
 } Progress;
 
+/* Convergence often quickens after the first iteration, which is therefore not judged by itself, unless the budget is
+ * at most this. */
+enum { FEW_ITERATIONS = 3 };
+
 /* Iterates until the system is solved, or its rate of convergence shows that it will not be within `budget` iterations.
  * In that case, the progress is kept only with `keeps_part`. */
 static gboolean reduce_residual(const HsSolver *solver, Progress *progress, int budget, gboolean keeps_part,
@@ -118,7 +123,7 @@ static gboolean reduce_residual(const HsSolver *solver, Progress *progress, int 
       return FALSE;
     achieved = vector_norm(n, iterations.residual) / initial;
     solver->history->wasted_iterations += k > 0;
-    if (k > 0 && pow(achieved, (double)budget / (k + 1)) > progress->tolerance)
+    if ((k > 0 || budget <= FEW_ITERATIONS) && pow(achieved, (double)budget / (k + 1)) > progress->tolerance)
       break;
   }
   if (achieved <= progress->tolerance || (keeps_part && achieved < 1)) {
@@ -141,15 +146,15 @@ static gboolean solve_with_new_factors(const HsSolver *solver, Progress *progres
                   "the linear system is singular to working precision, or its load is not finite"));
 }
 
-/* Where the mesh moves far in each substep, old factors keep failing. After every further failure, one more solve goes
+/* Where the mesh moves far in each substep, old factors keep failing. After every further failure, two more solves go
  * straight to new factors, up to this many. */
-enum { MOST_UNTRIED = 4 };
+enum { MOST_UNTRIED = 8 };
 
 static gboolean tries_old_factors(const HsSolver *solver) {
   History *history = solver->history;
   if (!history->factorized || history->wasted_iterations >= factor_cost(solver->factor))
     return FALSE;
-  gboolean waits = history->untried < MIN(history->failures - 1, MOST_UNTRIED);
+  gboolean waits = history->untried < MIN(2 * history->failures - 1, MOST_UNTRIED);
   history->untried = waits ? history->untried + 1 : 0;
   return !waits;
 }

@@ -31,7 +31,7 @@ static int *number_rows(Sparse *self, const FrontTree *tree) {
 static void list_entries(const FrontTree *tree, const int *row_of, GArray *rows, GArray *columns) {
   gboolean is_symmetric = tree->symmetry == HS_SYMMETRIC;
   for (const Front *front = tree->fronts; front < tree->fronts + tree->n_fronts; front++)
-    for (int a = front->n_pivots; front->is_root && a < front->size; a++)
+    for (int a = front->n_pivots; front->depth == 0 && a < front->size; a++)
       for (int b = is_symmetric ? a : front->n_pivots; b < front->size; b++) {
         int i = row_of[front->unknowns[a]], j = row_of[front->unknowns[b]];
         g_array_append_vals(rows, is_symmetric && j < i ? &j : &i, 1);

@@ -18,11 +18,14 @@ typedef struct {
 /* Which unknowns the core eliminates itself, before a solver gets the rest: those inside cells, or all. */
 typedef enum { CONDENSE_CELLS, CONDENSE_ALL } CondensationDepth;
 
+typedef struct Plans Plans; /* see plans.h */
+
 /* A study's solvers, in the order in which they are asked, and where their work is counted. */
 typedef struct {
   int n_choices;
   SolverChoice *choices;
   CondensationDepth depth;
+  Plans *plans;
   SolverCounts *counts;
   double max_tolerance; /* unless it is 0, an upper limit on the tolerance of every solve, whatever a plugin asks */
 } Solvers;

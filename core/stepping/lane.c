@@ -39,6 +39,7 @@ Lane *lane_new(const LaneSettings *settings) {
                  .solvers = {.n_choices = solvers.length,
                              .choices = g_new(SolverChoice, solvers.length),
                              .depth = settings->method->condensation,
+                             .plans = settings->plans,
                              .counts = &lane->costs.solver,
                              .max_tolerance = settings->max_tolerance},
                  .workspaces = g_ptr_array_new_with_free_func((GDestroyNotify)workspace_free),

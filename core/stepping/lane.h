@@ -15,11 +15,12 @@ typedef struct {
   gint64 substeps; /* within the accepted steps, and within an analysis */
 } Costs;
 
-/* What the lanes of one mesh share, and only read. */
+/* What the lanes of one mesh share. They only read it, except for the plans, which have a lock. */
 typedef struct {
   const Model *model;
   const Method *method;
   Mesh *fresh; /* the mesh as it was made */
+  Plans *plans;
   HsNewtonSettings newton;
   double precision;     /* as in HsStep */
   double max_tolerance; /* as in Solvers */

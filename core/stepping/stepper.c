@@ -1,5 +1,7 @@
 #include "stepping/stepper.h"
 
+#include "solver/plans.h"
+
 struct Stepper {
   LaneSettings settings;
   double fresh_quality;
@@ -48,6 +50,7 @@ static LaneSettings usual_settings(const Model *model, const Method *method, con
       .model = model,
       .method = method,
       .fresh = mesh_copy(fresh),
+      .plans = plans_new(),
       .newton = {.hessian = {.operations = newton->hessian->plugin->operations, .self = newton->hessian->self},
                  .tolerance = newton->tolerance,
                  .absolute_tolerance = newton->absolute_tolerance,
@@ -81,6 +84,7 @@ void stepper_free(Stepper *stepper) {
   for (int l = 0; l < HIGHEST_ORDER; l++)
     g_clear_pointer(&stepper->lanes[l], lane_free);
   mesh_free(stepper->settings.fresh);
+  plans_free(stepper->settings.plans);
   g_free(stepper);
 }
 

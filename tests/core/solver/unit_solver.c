@@ -2,7 +2,7 @@
 #include "fixtures.h"
 #include "solver/factor.h"
 #include "solver/matrix.h"
-#include "solver/workspace.h"
+#include "solver/plans.h"
 
 #include <dmumps_c.h>
 #include <heleshaw/fem.h>
@@ -18,8 +18,10 @@ static HsWorkspace *workspace_with(const char *name) {
   static HsRegistry *registry = NULL;
   static Solvers solvers = {.n_choices = 1, .choices = &choice, .counts = &counts};
   solvers.depth = depth;
-  if (!registry)
+  if (!registry) {
     registry = hs_registry_new(NULL);
+    solvers.plans = plans_new();
+  }
   choice.operations = hs_registry_load(registry, name, NULL)->operations;
   counts = (SolverCounts){0};
   return workspace_new(&solvers);
