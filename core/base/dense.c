@@ -62,12 +62,11 @@ KERNEL_PART void multiply_rows(const Product *p, Mode mode, int row, int n_rows,
       multiply_tile(p, mode, row, n_rows, column, n_vectors);
 }
 
-/* Row i starts at the vector or the pair that holds column diagonal + i, or at the first column if `diagonal` is
- * negative. */
-KERNEL_PART void multiply_in_tiles(const Product *product, Mode mode, int diagonal) {
+/* With `upper`, a row starts at the vector or the pair that holds its diagonal entry. */
+KERNEL_PART void multiply_in_tiles(const Product *product, Mode mode, bool upper) {
   const Product copy = *product, *p = &copy;
   for (int row = 0; row < p->a.n_rows; row += TILE_ROWS) {
-    int column = diagonal < 0 ? 0 : (diagonal + row) & -(mode.pairs ? 2 * N_LANES : N_LANES);
+    int column = upper ? row & -(mode.pairs ? 2 * N_LANES : N_LANES) : 0;
     int n_rows = p->a.n_rows - row;
     if (n_rows >= TILE_ROWS)
       multiply_rows(p, mode, row, TILE_ROWS, column, TILE_VECTORS);
@@ -80,22 +79,20 @@ KERNEL_PART void multiply_in_tiles(const Product *product, Mode mode, int diagon
   }
 }
 
-WIDE_KERNEL static void multiply_by_vectors(const Product *product, bool adds, int diagonal) {
-  multiply_in_tiles(product, (Mode){.adds = adds}, diagonal);
+WIDE_KERNEL static void multiply_by_vectors(const Product *product, bool adds, bool upper) {
+  multiply_in_tiles(product, (Mode){.adds = adds}, upper);
 }
 
-WIDEST_KERNEL static void multiply_by_pairs(const Product *product, bool adds, int diagonal) {
-  multiply_in_tiles(product, (Mode){.adds = adds, .pairs = true}, diagonal);
+WIDEST_KERNEL static void multiply_by_pairs(const Product *product, bool adds, bool upper) {
+  multiply_in_tiles(product, (Mode){.adds = adds, .pairs = true}, upper);
 }
 
-static void multiply(const Product *product, bool adds, int diagonal) {
-  (has_double_lanes() ? multiply_by_pairs : multiply_by_vectors)(product, adds, diagonal);
+static void multiply(const Product *product, bool adds, bool upper) {
+  (has_double_lanes() ? multiply_by_pairs : multiply_by_vectors)(product, adds, upper);
 }
 
-void dense_add_product(const Product *product) { multiply(product, true, -1); }
+void dense_add_product(const Product *product) { multiply(product, true, false); }
 
-void dense_set_product(const Product *product) { multiply(product, false, -1); }
+void dense_set_product(const Product *product) { multiply(product, false, false); }
 
-void dense_set_upper_product(const Product *product) { multiply(product, false, 0); }
-
-void dense_add_upper_product(const Product *product, int first_column) { multiply(product, true, first_column); }
+void dense_set_upper_product(const Product *product) { multiply(product, false, true); }

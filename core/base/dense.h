@@ -34,10 +34,8 @@ typedef struct {
 void dense_add_product(const Product *product);
 void dense_set_product(const Product *product);
 
-/* The same on and above the diagonal of c, which starts in column `first_column`, or 0. Some entries just below the
- * diagonal change too. */
+/* c = a b on and above the diagonal. Some entries just below the diagonal change too. */
 void dense_set_upper_product(const Product *product);
-void dense_add_upper_product(const Product *product, int first_column);
 
 /* The same for matrices b and c whose rows are `width` apart. */
 static inline Product packed_product(Strided a, const double *b, int width, double *c) {

@@ -28,6 +28,8 @@ static const double RANGE_OVER_SWING = 5;
 static const double RELATIVE_NOISE = 1e-5, ABSOLUTE_NOISE = 1e-9;
 /* The rim may turn by this many radians from node to node. */
 static const double MOST_TURN = 0.25;
+/* The same for a trial rim of high order, whose edges need only show the remesher where the bends are. */
+static const double MOST_TRIAL_TURN = 0.5;
 
 /* Fluid that is wider than this many of the usual spacings is not examined for necks. */
 static const double WIDEST_NECK = 2;
@@ -77,12 +79,12 @@ static int count_half_waves(const HsRim *probe, const double *curvature, double 
   return reversals;
 }
 
-static double nodes_for_bends(const HsRim *probe, const gboolean *corner, double length) {
+static double nodes_for_bends(const HsRim *probe, const gboolean *corner, double length, double most_turn) {
   g_autofree double *curvature = curvature_of(probe, corner);
   double largest = 0;
   for (int i = 0; i < probe->n_nodes; i++)
     largest = fmax(largest, fabs(curvature[i]));
-  return fmin(fmax(length * largest / MOST_TURN, NODES_PER_HALF_WAVE * count_half_waves(probe, curvature, length)),
+  return fmin(fmax(length * largest / most_turn, NODES_PER_HALF_WAVE * count_half_waves(probe, curvature, length)),
               MOST_FOR_BENDS);
 }
 
@@ -100,14 +102,16 @@ static double nodes_for_necks(const HsRim *probe, const gboolean *corner, double
               MOST_FOR_NECKS);
 }
 
-int outline_suggest_nodes(const HsOutline *outline, int order) {
+int outline_suggest_nodes(const HsOutline *outline, int order, gboolean is_trial) {
   if (outline_imported_nodes(outline, order))
     return outline_imported_nodes(outline, order);
   int usual = USUAL_NODES + NODES_PER_EXTRA_LOOP * ((int)outline->splines->len - 1);
   g_autoptr(HsRim) probe = splines_sample(outline->splines, 1, MAX(PROBE_NODES, usual), NULL);
   g_autofree gboolean *corner = find_corners(probe);
   double length = hs_rim_length(probe);
-  double needed = fmax(nodes_for_bends(probe, corner, length), nodes_for_necks(probe, corner, length, usual));
+  double most_turn = is_trial && is_high_order(order) ? MOST_TRIAL_TURN : MOST_TURN;
+  double needed =
+      fmax(nodes_for_bends(probe, corner, length, most_turn), nodes_for_necks(probe, corner, length, usual));
   /* Bends and necks limit the length of an edge, whatever its order. */
   double count = fmax(is_high_order(order) ? order * usual / USUAL_OVER_HIGH_ORDER_EDGES : usual,
                       quadratic_spacing_factor(order) * needed);

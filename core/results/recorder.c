@@ -16,6 +16,9 @@
 
 /* Waiting for the disk takes at most one part in this many of the run. */
 enum { RUN_TIME_OVER_DISK_TIME = 50 };
+/* Nor does a run wait for it in its first moments, of this many seconds. Without a checkpoint, a resumed run starts
+ * over. */
+static const double FIRST_SAVE_DELAY = 0.1;
 
 typedef enum {
   SERIES_JOURNAL,
@@ -137,8 +140,10 @@ static gboolean lock_folder(Recorder *recorder, GError **error) {
 
 Recorder *recorder_new(const HsStudy *study, const char *directory, HsStart how, GError **error) {
   g_autoptr(Recorder) recorder = g_new(Recorder, 1);
-  *recorder =
-      (Recorder){.directory = g_canonicalize_filename(directory, NULL), .how = how, .written = {.last_frame_step = -1}};
+  *recorder = (Recorder){.directory = g_canonicalize_filename(directory, NULL),
+                         .how = how,
+                         .save_after = seconds_now() + FIRST_SAVE_DELAY,
+                         .written = {.last_frame_step = -1}};
   recorder->provenance = study_provenance(study);
   if (!folder_check_inputs_survive(recorder->directory, study, error))
     return NULL;

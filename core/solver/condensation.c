@@ -7,11 +7,12 @@
  * In a symmetric system the two are the same, and are stored once. */
 #include "solver/condensation.h"
 
-#include "base/dense.h"
+#include "base/kernel.h"
 
+#include <math.h>
 #include <string.h>
 
-enum { PANEL = 2 * N_LANES };
+enum { PANEL = LINE_DOUBLES };
 
 struct Condensation {
   const FrontTree *tree;
@@ -33,18 +34,18 @@ KERNEL_PART Panel panel_at(const Front *front, int first) {
 KERNEL_PART gsize panel_length(Panel panel) { return (gsize)panel.n_pivots * panel.width; }
 
 /* The distance between the rows of a front's matrix. */
-KERNEL_PART int front_stride(const Front *front) { return front->size <= N_LANES ? N_LANES : WHOLE_LINES(front->size); }
+KERNEL_PART int front_stride(const Front *front) { return WHOLE_LINES(front->size); }
 
 /* The room for that matrix, with a spare line on either side. */
 KERNEL_PART gsize front_length(const Front *front) {
-  return WHOLE_LINES((gsize)front->size * front_stride(front)) + 2 * (gsize)LINE_DOUBLES;
+  return (gsize)front->size * front_stride(front) + 2 * (gsize)LINE_DOUBLES;
 }
 
 KERNEL_PART int stack_of(const Front *front) { return front->depth % 2; }
 
 /* Measured: an update costs this many iterations for its assembly. For each entry of the factors, an iteration then
  * takes as long as this many multiplications of the update. */
-static const double ASSEMBLY_COST = 2, MULTIPLICATIONS_PER_ENTRY = 20;
+static const double ASSEMBLY_COST = 2.4, MULTIPLICATIONS_PER_ENTRY = 20;
 
 Condensation *condensation_new(const FrontTree *tree) {
   Condensation *self = g_new(Condensation, 1);
@@ -70,12 +71,15 @@ Condensation *condensation_new(const FrontTree *tree) {
     }
   }
   self->cost = ASSEMBLY_COST + multiplications / (MULTIPLICATIONS_PER_ENTRY * (double)(self->length + 1));
-  self->forward = lines_new((tree->symmetry == HS_SYMMETRIC ? 1 : 2) * self->length);
-  self->backward = self->forward + (tree->symmetry == HS_SYMMETRIC ? 0 : self->length);
+  /* Elimination writes whole lines, and so may pass the end of the factors. */
+  self->forward = lines_new(self->length + LINE_DOUBLES);
+  self->backward = tree->symmetry == HS_SYMMETRIC ? self->forward : lines_new(self->length + LINE_DOUBLES);
   return self;
 }
 
 void condensation_free(Condensation *self) {
+  if (self->backward != self->forward)
+    g_free(self->backward);
   g_free(self->forward);
   g_free(self);
 }
@@ -84,59 +88,121 @@ double condensation_cost(const Condensation *self) { return self->cost; }
 
 /* ---- Elimination ---- */
 
-/* The first one or two vectors of each of a panel's n rows of factors, by Gauss-Jordan elimination in registers. They
- * hold the inverse of the pivots' block, whose negative is returned too. */
-KERNEL_PART gboolean exchange_pivots(int n, const double *rows, gsize stride, gsize width, double *restrict factors,
-                                     double minus_inverse[restrict PANEL][PANEL]) {
-  const int n_vectors = PADDED(n) / N_LANES;
-  Lanes m[PANEL][PANEL / N_LANES];
-  double check = 0;
+/* A panel's rows, in a line of columns. */
+typedef double Square[PANEL][LINE_DOUBLES] ON_A_LINE;
+
+/* Gauss-Jordan elimination of n pivots within the first line of their rows. It leaves the factors there, which start
+ * with the inverse of the pivots' block. Lanes are chosen by masks, since a store to a single one would stall. */
+KERNEL_PART gboolean exchange_pivots(int n, const double *rows, gsize stride, Square factors) {
+  static const double IDENTITY[2 * PANEL] = {[PANEL] = 1};
+  Lanes m[PANEL][2], check = {0};
 #pragma GCC unroll 8
   for (int i = 0; i < n; i++)
-    for (int v = 0; v < n_vectors; v++)
+    for (int v = 0; v < 2; v++)
       m[i][v] = ((const Lanes *)(rows + i * stride))[v];
 #pragma GCC unroll 8
   for (int p = 0; p < n; p++) {
     const int own = p / N_LANES, lane = p % N_LANES;
-    double pivot = m[p][own][lane], reciprocal = 1 / pivot;
-    check += pivot * reciprocal;
-    m[p][own][lane] = -1;
-    for (int v = 0; v < n_vectors; v++)
-      m[p][v] *= -reciprocal;
+    const Lanes unit = LANES_AT(IDENTITY, PANEL - lane), pivot = spread_lane(m[p][own], lane);
+    m[p][own] = clear_lane(m[p][own], lane) - unit;
+    for (int v = 0; v < 2; v++)
+      m[p][v] /= -pivot;
+    check += pivot * m[p][own];
 #pragma GCC unroll 8
     for (int i = 0; i < n; i++) {
       if (i == p)
         continue;
-      double factor = m[i][own][lane];
-      m[i][own][lane] = 0;
-      for (int v = 0; v < n_vectors; v++)
+      const Lanes factor = spread_lane(m[i][own], lane);
+      m[i][own] = clear_lane(m[i][own], lane);
+      for (int v = 0; v < 2; v++)
         m[i][v] += factor * m[p][v];
     }
   }
 #pragma GCC unroll 8
   for (int i = 0; i < n; i++)
-    for (int v = 0; v < n_vectors; v++) {
-      ((Lanes *)(factors + i * width))[v] = m[i][v];
-      ((Lanes *)minus_inverse[i])[v] = -m[i][v];
-    }
-  return isfinite(check);
+    for (int v = 0; v < 2; v++)
+      ((Lanes *)factors[i])[v] = m[i][v];
+  return isfinite(check[0]);
 }
 
-/* Writes the factors of a panel for one direction, from the rows that start with its pivots. */
-WIDE_KERNEL static gboolean write_factors(Panel panel, const double *rows, int stride, double *factors) {
-  double minus_inverse[PANEL][PANEL] ON_A_LINE;
+/* Sets a line of the factors, from the same line of the n pivots' rows. */
+KERNEL_PART void solve_line(int n, Square inverse, const double *rows, gsize stride, Square factors) {
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++)
+#pragma omp simd
+    for (int lane = 0; lane < LINE_DOUBLES; lane++) {
+      double sum = 0;
+#pragma GCC unroll 8
+      for (int k = 0; k < n; k++)
+        sum -= inverse[i][k] * rows[k * stride + lane];
+      factors[i][lane] = sum;
+    }
+}
+
+/* A panel of n pivots in a front's matrix, from its first pivot on. */
+typedef struct {
+  double *rows;
+  const double *columns; /* the transpose of the pivots' columns, which in a symmetric system is `rows` */
+  gsize stride;          /* of both */
+  int size;
+  gboolean is_symmetric;
+} Corner;
+
+/* Eliminates the pivots from a line of the rows below them. In a symmetric system, it stops at the diagonal. */
+KERNEL_PART void update_line(int n, Corner corner, int first, Square factors) {
+  int end = corner.is_symmetric ? MIN(first + LINE_DOUBLES, corner.size) : corner.size;
+  for (int a = n; a < end; a++) {
+    double *row = corner.rows + a * corner.stride + first, column[PANEL];
+#pragma GCC unroll 8
+    for (int k = 0; k < n; k++)
+      column[k] = corner.columns[k * corner.stride + a];
+#pragma omp simd
+    for (int lane = 0; lane < LINE_DOUBLES; lane++) {
+      double sum = row[lane];
+#pragma GCC unroll 8
+      for (int k = 0; k < n; k++)
+        sum += column[k] * factors[k][lane];
+      row[lane] = sum;
+    }
+  }
+}
+
+/* Writes a panel's factors for one direction, a line at a time, and with `updates` eliminates its pivots from the other
+ * rows. The lines go from right to left, so that one which runs past the end of a row is overwritten later. */
+KERNEL_PART gboolean eliminate_pivots(int n, Corner corner, gboolean updates, double *factors) {
+  const gsize width = PADDED(corner.size);
+  Square inverse, line;
+  if (corner.is_symmetric)
+#pragma GCC unroll 8
+    for (int i = 1; i < n; i++)
+#pragma GCC unroll 8
+      for (int j = 0; j < i; j++)
+        corner.rows[i * corner.stride + j] = corner.rows[j * corner.stride + i];
+  if (!exchange_pivots(n, corner.rows, corner.stride, inverse))
+    return FALSE;
+  for (int first = WHOLE_LINES(corner.size) - LINE_DOUBLES; first > 0; first -= LINE_DOUBLES) {
+    solve_line(n, inverse, corner.rows + first, corner.stride, line);
+#pragma GCC unroll 8
+    for (int i = 0; i < n; i++)
+      memcpy(factors + i * width + first, line[i], sizeof line[i]);
+    if (updates)
+      update_line(n, corner, first, line);
+  }
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++)
+    memcpy(factors + i * width, inverse[i], sizeof inverse[i]);
+  if (updates && n < PANEL)
+    update_line(n, corner, 0, inverse);
+  return TRUE;
+}
+
+/* Has a version for each number of pivots, whose loops are unrolled. */
+WIDE_KERNEL static gboolean eliminate(int n_pivots, Corner corner, gboolean updates, double *factors) {
   gboolean is_regular = FALSE;
 #pragma GCC unroll 8
   for (int n = 1; n <= PANEL; n++)
-    if (n == panel.n_pivots)
-      is_regular = exchange_pivots(n, rows, stride, panel.width, factors, minus_inverse);
-  int done = PADDED(panel.n_pivots);
-  dense_set_product(&(Product){.a = {minus_inverse[0], panel.n_pivots, panel.n_pivots, PANEL, 1},
-                               .b = rows + done,
-                               .c = factors + done,
-                               .width = panel.width - done,
-                               .b_stride = stride,
-                               .c_stride = panel.width});
+    if (n == n_pivots)
+      is_regular = eliminate_pivots(n, corner, updates, factors);
   return is_regular;
 }
 
@@ -155,31 +221,18 @@ typedef struct {
 } Bench;
 
 static gboolean eliminate_panel(const Condensation *self, const Bench *bench, int size, Panel panel, gsize offset) {
-  gboolean is_symmetric = self->tree->symmetry == HS_SYMMETRIC;
-  int k = panel.n_pivots, n = size - panel.first, stride = bench->front.stride, skipped = k == PANEL ? PANEL : 0;
-  double *corner = bench->front.entries + (gsize)panel.first * (stride + 1);
-#pragma GCC unroll 8
-  for (int i = 1; is_symmetric && i < k; i++)
-    for (int j = 0; j < i; j++)
-      corner[i * stride + j] = corner[j * stride + i];
-  if (!write_factors(panel, corner, stride, self->backward + offset))
+  Corner corner = {.rows = bench->front.entries + (gsize)panel.first * (bench->front.stride + 1),
+                   .stride = bench->front.stride,
+                   .size = size - panel.first,
+                   .is_symmetric = self->tree->symmetry == HS_SYMMETRIC};
+  corner.columns = corner.is_symmetric ? corner.rows : bench->columns;
+  for (int a = 0; !corner.is_symmetric && a < WHOLE_LINES(corner.size); a++)
+    for (int k = 0; k < panel.n_pivots; k++)
+      bench->columns[k * corner.stride + a] = a < corner.size ? corner.rows[a * corner.stride + k] : 0;
+  if (!eliminate(panel.n_pivots, corner, TRUE, self->backward + offset))
     return FALSE;
-  Product update = {.a = {corner + k, n - k, k, 1, stride},
-                    .b = self->backward + offset + skipped,
-                    .c = corner + (gsize)k * stride + skipped,
-                    .width = panel.width - skipped,
-                    .b_stride = panel.width,
-                    .c_stride = stride};
-  if (is_symmetric) {
-    dense_add_upper_product(&update, k - skipped);
-    return TRUE;
-  }
-  for (int a = 0; a < panel.width; a++)
-    for (int j = 0; j < k; j++)
-      bench->columns[j * panel.width + a] = a < n ? corner[(gsize)a * stride + j] : 0;
-  update.a = (Strided){bench->columns + k, n - k, k, 1, panel.width};
-  dense_add_product(&update);
-  return write_factors(panel, bench->columns, panel.width, self->forward + offset);
+  corner.rows = bench->columns;
+  return corner.is_symmetric || eliminate(panel.n_pivots, corner, FALSE, self->forward + offset);
 }
 
 KERNEL_PART double *schur_complement(const Front *front, double *room) {
@@ -196,8 +249,9 @@ WIDE_KERNEL static void add_child(Bench *bench) {
   const double *complement = schur_complement(child, bench->tops[stack_of(child)] -= front_length(child));
   int n = front_border_size(child), *restrict targets = bench->targets;
   const gsize from_stride = front_stride(child), to_stride = bench->front.stride;
+  const int *border = child->unknowns + child->n_pivots, *place = bench->place;
   for (int a = 0; a < n; a++)
-    targets[a] = bench->place[child->unknowns[child->n_pivots + a]];
+    targets[a] = place[border[a]];
   memset(targets + n, 0, N_LANES * sizeof(int));
   for (int first = 0, count = 0; first < n; first += count) {
     count = 1;
@@ -227,7 +281,7 @@ static void assemble(Bench *bench, const Front *front) {
 
 gboolean condensation_update(Condensation *self, MatrixSum sum, RootFunc take_root, gpointer data) {
   const FrontTree *tree = self->tree;
-  gsize width = PADDED((gsize)tree->largest_size), offset = 0;
+  gsize width = WHOLE_LINES((gsize)tree->largest_size), offset = 0;
   g_autofree double *room = lines_new(self->stack_lengths[0] + self->stack_lengths[1] + PANEL * width);
   g_autofree int *place = g_new(int, tree->n_unknowns), *targets = g_new(int, width + N_LANES);
   g_autofree const Front **waiting = g_new(const Front *, tree->n_fronts + 1);
@@ -267,24 +321,44 @@ KERNEL_PART void gather(const Front *front, const double *vector, double *restri
                                   rest > 2 ? vector[unknown[a + 2]] : 0, 0};
 }
 
+/* Copies the first n entries of the local vector back. */
+KERNEL_PART void scatter(const Front *front, int n, const double *restrict local, double *vector) {
+  for (int a = 0; a < n; a += N_LANES)
+#pragma GCC unroll 4
+    for (int lane = 0; lane < N_LANES; lane++) {
+      int last = MIN(a + lane, n - 1);
+      vector[front->unknowns[last]] = local[last];
+    }
+}
+
+/* Vector v of a line that has 1 for each of a panel's pivots, and then 0. */
+KERNEL_PART const Lanes *pivot_mask(Panel panel, int v) {
+  static const double ONES_THEN_ZEROS[2 * PANEL] = {[0 ... PANEL - 1] = 1};
+  return (const Lanes *)(ONES_THEN_ZEROS + PANEL - panel.n_pivots) + v;
+}
+
 /* Moves a panel's part of the local vector to `pivots`, and leaves zeros. */
 KERNEL_PART void take_pivots(Panel panel, double *restrict local, double *restrict pivots) {
-  static const double ZEROS_THEN_ONES[2 * PANEL] = {[PANEL... 2 * PANEL - 1] = 1};
-  for (int a = 0; a < panel.n_pivots; a += N_LANES) {
-    Lanes values = *(Lanes *)(local + a);
-    *(Lanes *)(pivots + a) = values;
-    *(Lanes *)(local + a) = values * *(const Lanes *)(ZEROS_THEN_ONES + PANEL - panel.n_pivots + a);
+#pragma GCC unroll 2
+  for (int v = 0; v < PANEL / N_LANES; v++) {
+    ((Lanes *)pivots)[v] = ((Lanes *)local)[v];
+    ((Lanes *)local)[v] *= 1 - *pivot_mask(panel, v);
   }
 }
 
+enum { MOST_VECTORS = 8 };
+
 /* Adds the pivots times the factors to `n_vectors` vectors of `local`. */
 KERNEL_PART void combine_rows(Panel panel, const double *pivots, const double *factors, int n_vectors, double *local) {
-  Lanes sums[4];
+  Lanes sums[MOST_VECTORS];
+#pragma GCC unroll 8
   for (int v = 0; v < n_vectors; v++)
     sums[v] = ((Lanes *)local)[v];
   for (int i = 0; i < panel.n_pivots; i++, factors += panel.width)
+#pragma GCC unroll 8
     for (int v = 0; v < n_vectors; v++)
       sums[v] += pivots[i] * ((const Lanes *)factors)[v];
+#pragma GCC unroll 8
   for (int v = 0; v < n_vectors; v++)
     ((Lanes *)local)[v] = sums[v];
 }
@@ -296,23 +370,27 @@ WIDE_KERNEL static void solve_forward(const Condensation *self, double *vector, 
     gather(front, vector, local);
     for (int first = 0; first < front->n_pivots; first += PANEL) {
       Panel panel = panel_at(front, first);
-      double pivots[PANEL];
+      double pivots[PANEL] ON_A_LINE;
       take_pivots(panel, local + first, pivots);
       int a = 0;
-      for (; a + 4 * N_LANES <= panel.width; a += 4 * N_LANES)
-        combine_rows(panel, pivots, factors + a, 4, local + first + a);
-      for (int n_vectors = 1; n_vectors < 4; n_vectors++)
+      for (; a + MOST_VECTORS * N_LANES <= panel.width; a += MOST_VECTORS * N_LANES)
+        combine_rows(panel, pivots, factors + a, MOST_VECTORS, local + first + a);
+#pragma GCC unroll 8
+      for (int n_vectors = 1; n_vectors < MOST_VECTORS; n_vectors++)
         if (a + n_vectors * N_LANES == panel.width)
           combine_rows(panel, pivots, factors + a, n_vectors, local + first + a);
       factors += panel_length(panel);
     }
-    for (int a = 0; a < front->size; a++)
-      vector[front->unknowns[a]] = local[a];
+    scatter(front, front->size, local, vector);
   }
 }
 
+/* The processor does not foresee a walk that goes backwards by panels and forwards within each. So the factors are
+ * asked for this many doubles before they are needed. */
+enum { LOOKAHEAD = 512 };
+
 WIDE_KERNEL static void solve_backward(const Condensation *self, double *vector, double *restrict local) {
-  const double *factors = self->backward + self->length;
+  const double *factors = self->backward + self->length, *fetched = factors;
   for (int f = self->tree->n_fronts - 1; f >= 0; f--) {
     const Front *front = &self->tree->fronts[f];
     if (front->n_pivots == 0)
@@ -320,20 +398,31 @@ WIDE_KERNEL static void solve_backward(const Condensation *self, double *vector,
     gather(front, vector, local);
     for (int first = (front->n_pivots - 1) / PANEL * PANEL; first >= 0; first -= PANEL) {
       Panel panel = panel_at(front, first);
-      double pivots[PANEL];
+      double pivots[PANEL] ON_A_LINE;
       take_pivots(panel, local + first, pivots);
       factors -= panel_length(panel);
+      for (; fetched - factors > -LOOKAHEAD && fetched - self->backward >= LINE_DOUBLES; fetched -= LINE_DOUBLES)
+        __builtin_prefetch(fetched - LINE_DOUBLES);
       add_row_products(panel.n_pivots, factors, panel.width, vector_start(panel.n_pivots), local + first, pivots);
-      for (int i = 0; i < panel.n_pivots; i++)
-        vector[front->unknowns[first + i]] = local[first + i] = pivots[i];
+#pragma GCC unroll 2
+      for (int v = 0; v < PANEL / N_LANES; v++)
+        ((Lanes *)(local + first))[v] += ((Lanes *)pivots)[v] * *pivot_mask(panel, v);
     }
+    scatter(front, front->n_pivots, local, vector);
   }
 }
 
+/* The local vector has a spare line, in which a panel's line may end. */
+static double *local_new(const Condensation *self) {
+  return lines_new0((gsize)self->tree->largest_size + LINE_DOUBLES);
+}
+
 void condensation_forward(const Condensation *self, double *vector) {
-  solve_forward(self, vector, g_newa(double, (gsize)self->tree->largest_size + N_LANES));
+  g_autofree double *local = local_new(self);
+  solve_forward(self, vector, local);
 }
 
 void condensation_backward(const Condensation *self, double *vector) {
-  solve_backward(self, vector, g_newa(double, (gsize)self->tree->largest_size + N_LANES));
+  g_autofree double *local = local_new(self);
+  solve_backward(self, vector, local);
 }

@@ -210,14 +210,6 @@ void matrix_add_diagonal_to(const HsMatrix *matrix, double *diagonal) {
   }
 }
 
-typedef int Places __attribute__((vector_size(N_LANES * sizeof(int))));
-
-KERNEL_PART Places places_at(const int *offsets) {
-  Places places;
-  memcpy(&places, offsets, sizeof places);
-  return places;
-}
-
 /* The place of an unknown that is dropped. Any offset made from it is negative. */
 enum { NOWHERE = -(1 << 29) };
 
@@ -231,43 +223,47 @@ KERNEL_PART void find_offsets(int size, const int *unknowns, const DenseMatrix *
   }
 }
 
-/* Adds a vector to the entries at the lesser of two offsets, lane by lane. */
-KERNEL_PART void scatter(const double *values, Places one, Places other, double *sum) {
-  Places at;
-#pragma omp simd
-  for (int lane = 0; lane < N_LANES; lane++)
-    at[lane] = MAX(MIN(one[lane], other[lane]), -1);
-  for (int lane = 0; lane < N_LANES; lane++)
-    sum[at[lane]] += values[lane];
-}
-
 /* Adds the stored entries (a, b) of a block at the offsets rows[a] + columns[b]. With `folds`, an entry that would be
- * below the diagonal goes to its mirror image, which is the lesser offset. */
+ * below the diagonal goes to its mirror image, which has the lesser offset. The offsets of a strip are found first,
+ * since that can be done with vectors. */
 KERNEL_PART void scatter_block(const HsMatrix *matrix, int block, gboolean folds, const int *rows, const int *columns,
-                               double *sum) {
-  int size = matrix->block_size, width = PADDED(size);
-  for (int a = 0; a < size; a++) {
-    const double *entries = stored_row(matrix, block, a);
-    for (int b = matrix->symmetry == HS_SYMMETRIC ? vector_start(a) : 0; b < width; b += N_LANES) {
-      Places at = rows[a] + places_at(columns + b), mirrored = columns[a] + places_at(rows + b);
-      scatter(entries + b, at, folds ? mirrored : at, sum);
-    }
+                               int *restrict offsets, double *restrict sum) {
+  const int width = PADDED(matrix->block_size);
+  const double *entries = matrix->values + block * matrix->block_length;
+  for (int strip = 0; strip < width; strip += N_LANES) {
+    int first = matrix->symmetry == HS_SYMMETRIC ? strip : 0, length = width - first;
+    for (int b = first; b < width; b += N_LANES)
+#pragma GCC unroll 4
+      for (int i = 0; i < N_LANES; i++) {
+        int row = rows[strip + i], column = columns[strip + i], *at = offsets + i * length + b - first;
+#pragma omp simd
+        for (int lane = 0; lane < N_LANES; lane++) {
+          int direct = row + columns[b + lane], mirrored = folds ? rows[b + lane] + column : direct;
+          int lesser = MIN(direct, mirrored);
+          at[lane] = MAX(lesser, -1);
+        }
+      }
+    for (const int *offset = offsets; offset < offsets + (gsize)N_LANES * length; offset += N_LANES * N_LANES)
+#pragma GCC unroll 16
+      for (int k = 0; k < N_LANES * N_LANES; k++)
+        sum[offset[k]] += *entries++;
   }
 }
 
 WIDE_KERNEL static void add_block_to(const HsMatrix *matrix, int block, const DenseMatrix *dense) {
   gsize width = PADDED(matrix->block_size);
   int *rows = g_newa(int, 3 * width), *columns = rows + width, *unused = columns + width;
+  int *offsets = g_newa(int, N_LANES *width);
   find_offsets(matrix->block_size, block_rows(matrix, block), dense, rows, columns);
   if (matrix->columns != matrix->rows)
     find_offsets(matrix->block_size, block_columns(matrix, block), dense, unused, columns);
   if (dense->symmetry == HS_SYMMETRIC) {
-    scatter_block(matrix, block, TRUE, rows, columns, dense->entries);
+    scatter_block(matrix, block, TRUE, rows, columns, offsets, dense->entries);
     return;
   }
-  scatter_block(matrix, block, FALSE, rows, columns, dense->entries);
+  scatter_block(matrix, block, FALSE, rows, columns, offsets, dense->entries);
   if (matrix->symmetry == HS_SYMMETRIC)
-    scatter_block(matrix, block, FALSE, columns, rows, dense->entries);
+    scatter_block(matrix, block, FALSE, columns, rows, offsets, dense->entries);
 }
 
 void matrix_add_block_to(const HsMatrix *matrix, int block, const DenseMatrix *dense) {

@@ -115,7 +115,8 @@ static void derive_nodes(HsStudy *study) {
   study->mesh_policy.adapts_first = mesh->first == FIRST_ADAPTED;
   if (mesh->boundary_nodes)
     return;
-  mesh->boundary_nodes = MIN(outline_suggest_nodes(study->domain.outline, mesh->order), MAX_RIM_NODES);
+  mesh->boundary_nodes =
+      MIN(outline_suggest_nodes(study->domain.outline, mesh->order, mesh->first == FIRST_ADAPTED), MAX_RIM_NODES);
   if (!isnan(study->settings.accuracy) && !study->mesh_policy.adapts && !is_imported)
     mesh->boundary_nodes = even_nodes_for_accuracy(study, mesh->boundary_nodes);
   if (!study->domain.chamber)
