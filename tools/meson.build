@@ -8,6 +8,7 @@ program = executable(
     'cli/encoder.c',
     'cli/stored_run.c',
     'cli/json.c',
+    'cli/heap.c',
     'cli/main.c',
     'cli/movie.c',
     'cli/progress.c',

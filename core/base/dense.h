@@ -21,6 +21,13 @@ static inline Strided components_of(int n, const HsVec2 *vectors) {
   return (Strided){.entries = &vectors->x, .n_rows = 2, .n_columns = n, .row_stride = 1, .column_stride = 2};
 }
 
+/* A sum of multiples of up to three square matrices, which lie one after another. Their rows are padded with zeros. */
+typedef struct {
+  int n_terms;
+  double factors[3];
+  const double *matrices;
+} MatrixCombination;
+
 /* The product a b, and where it goes. The matrices b and c are stored by rows, of which `width` entries take part. That
  * is a padded length. */
 typedef struct {

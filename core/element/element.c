@@ -195,18 +195,25 @@ static gboolean is_uniform(const Element *element, const double *at_points) {
   return TRUE;
 }
 
-void element_set_diffusion(const Element *element, const double *coefficient, ElementMatrix *matrix) {
+MatrixCombination element_diffusion(const Element *element, const double *coefficient, ElementMatrix *spare) {
   const Reference *reference = element->reference;
-  matrix->stride = reference->node_stride;
+  spare->stride = reference->node_stride;
   if (element->geometry.is_straight && is_uniform(element, coefficient)) {
     double scale = coefficient[0] * determinant_of(element);
     HsVec2 u = element->geometry.grad_u[0], v = element->geometry.grad_v[0];
-    const double metric[] = {scale * hs_dot(u, u), scale * hs_dot(u, v), scale * hs_dot(v, v)};
-    combine_matrices(element, 3, metric, reference->stiffness, matrix);
-  } else if (element->geometry.stiffness && is_uniform(element, coefficient))
-    combine_matrices(element, 1, coefficient, element->geometry.stiffness, matrix);
-  else
-    integrate_stiffness(reference, &element->geometry, coefficient, matrix->entries);
+    return (MatrixCombination){
+        3, {scale * hs_dot(u, u), scale * hs_dot(u, v), scale * hs_dot(v, v)}, reference->stiffness};
+  }
+  if (element->geometry.stiffness && is_uniform(element, coefficient))
+    return (MatrixCombination){1, {coefficient[0]}, element->geometry.stiffness};
+  integrate_stiffness(reference, &element->geometry, coefficient, spare->entries);
+  return (MatrixCombination){1, {1}, spare->entries};
+}
+
+void element_set_diffusion(const Element *element, const double *coefficient, ElementMatrix *matrix) {
+  MatrixCombination sum = element_diffusion(element, coefficient, matrix);
+  if (sum.matrices != matrix->entries)
+    combine_matrices(element, sum.n_terms, sum.factors, sum.matrices, matrix);
 }
 
 WIDE_KERNEL static void apply(const Element *element, const ElementMatrix *matrix, double factor, const double *field,

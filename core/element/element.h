@@ -65,6 +65,9 @@ typedef struct {
 void element_set_mass(const Element *element, double factor, ElementMatrix *matrix);
 void element_set_diffusion(const Element *element, const double *coefficient, ElementMatrix *matrix);
 
+/* The second matrix as a combination of others, which are the element's own or else are written to `spare`. */
+MatrixCombination element_diffusion(const Element *element, const double *coefficient, ElementMatrix *spare);
+
 /* Adds (phi_b, mass phi_a + v.grad phi_a) to entry (a, b), for a velocity v at the points. */
 void element_add_advection(const Element *element, double mass, const HsVec2 *v, ElementMatrix *matrix);
 

@@ -36,10 +36,12 @@ static HsVec2 *move_free_rim(const HsStep *step, const HsVec2 *velocity) {
 static gboolean keep_air_volumes(Correction *correction, GError **error) {
   const HsStep *step = correction->step;
   const HsRim *rim = &step->mesh->rim;
+  rim_follow_walls(rim, rim_positions(&correction->moved));
+  if (!rim_chamber(rim)->traps_air)
+    return TRUE;
   g_autofree double *gains = g_new0(double, rim->n_air + 1);
   for (int body = 0; body < rim->n_air; body++)
     gains[body] = step->dt * step->forcing->air_inflow[body] / (correction->gap ? 1 : step->forcing->gap[0]);
-  rim_follow_walls(rim, rim_positions(&correction->moved));
   return rim_restore_gains(rim, &correction->moved, OF_AIR, correction->gap, gains, error);
 }
 

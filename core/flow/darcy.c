@@ -94,13 +94,14 @@ void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_lo
     double minus_mobility[MAX_POINTS_PADDED];
     g_autoptr(GArray) rule = mobility_in_cell(&mobility, c, &cell, minus_mobility);
     ElementMatrix block;
+    MatrixCombination sum = {1, {1}, block.entries};
     if (rule)
       assemble_by_rule(step, &cell, rule, &block, pressure_load);
     else {
       vector_scale(cell.n_points, minus_mobility, -1);
-      element_set_diffusion(&cell, minus_mobility, &block);
+      sum = element_diffusion(&cell, minus_mobility, &block);
     }
-    matrix_set_block(matrix, c, block.entries);
+    matrix_set_block(matrix, c, &sum);
     if (rule || !is_forced)
       continue;
     HsVec2 force[MAX_POINTS_PADDED];
@@ -112,7 +113,8 @@ void hs_darcy_assemble(const HsStep *step, HsMatrix *matrix, double *pressure_lo
   mobility_warn_of_jumps(&mobility);
 }
 
-static void flux_in_cell(Mobility *mobility, int index, const Element *cell, const double *pressure, HsVec2 *flux) {
+static void flux_in_cell(Mobility *mobility, int index, const Element *cell, const double *pressure, gboolean is_forced,
+                         HsVec2 *flux) {
   double at_points[MAX_POINTS_PADDED];
   g_autoptr(GArray) rule = mobility_in_cell(mobility, index, cell, at_points);
   if (rule) {
@@ -120,10 +122,11 @@ static void flux_in_cell(Mobility *mobility, int index, const Element *cell, con
     return;
   }
   HsVec2 force[MAX_POINTS_PADDED], gradient[MAX_POINTS_PADDED];
-  element_vectors(cell, mobility->step->forcing->force, force);
+  if (is_forced)
+    element_vectors(cell, mobility->step->forcing->force, force);
   element_gradients(cell, pressure, gradient);
   for (int k = 0; k < cell->n_points; k++)
-    flux[k] = hs_scale(at_points[k], hs_sub(force[k], gradient[k]));
+    flux[k] = hs_scale(at_points[k], hs_sub(is_forced ? force[k] : hs_vec2(0, 0), gradient[k]));
 }
 
 /* The flux jumps between cells. A node gets the mean of its cells' values there, weighted by their areas. */
@@ -132,12 +135,13 @@ void hs_darcy_velocity(const HsStep *step, HsMotion *motion) {
     return;
   const HsMesh *mesh = step->mesh;
   g_auto(Mobility) mobility = mobility_new(step);
+  gboolean is_forced = has_force(step);
   g_autofree double *areas = g_new0(double, mesh->n_nodes);
   for (int c = 0; c < mesh->n_cells; c++) {
     Element cell;
     element_at(&cell, mesh, IN_BULK, c);
     HsVec2 *flux = motion->flux + (gsize)c * cell.n_points, at_nodes[MAX_NODES_PADDED];
-    flux_in_cell(&mobility, c, &cell, motion->pressure, flux);
+    flux_in_cell(&mobility, c, &cell, motion->pressure, is_forced, flux);
     double area = 0;
     for (int k = 0; k < cell.n_points; k++)
       area += cell.weight[k];

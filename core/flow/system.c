@@ -21,13 +21,22 @@ const double *system_last_pressures(const HsStep *step) {
   return system->unknowns ? hs_system_pressures(system, system->unknowns) : NULL;
 }
 
+static gboolean is_zero_on_edge(const HsRim *rim, int edge, const double *values) {
+  for (int a = 0; a <= rim->order; a++)
+    if (values[edge_node(rim, edge, a)] != 0)
+      return FALSE;
+  return TRUE;
+}
+
 void hs_system_reset_load(HsSystem *system, const HsStep *step) {
   const HsMesh *mesh = step->mesh;
   HsVec2 *force = memset(system->load, 0, system->n_velocities * sizeof(HsVec2));
   for (int e = 0; e < mesh->rim.n_edges; e++) {
+    if (!hs_rim_edge_is_free(&mesh->rim, e) || is_zero_on_edge(&mesh->rim, e, step->forcing->rim_pressure))
+      continue;
     Edge edge;
     edge_at(&edge, &mesh->rim, e);
-    for (int k = 0; hs_rim_edge_is_free(&mesh->rim, e) && k < edge.n_points; k++) {
+    for (int k = 0; k < edge.n_points; k++) {
       double weighted_pressure = edge.weight[k] * edge_value(&edge, k, step->forcing->rim_pressure);
       for (int a = 0; a < edge.n_nodes; a++)
         force[edge.nodes[a]] =

@@ -237,15 +237,20 @@ double *rim_volume_gains(const HsRim *from, const HsRim *to, VolumeKind kind, co
 
 /* ---- Restoring volumes ---- */
 
-void rim_outward_moves(const HsRim *rim, HsVec2 *moves) {
-  hs_rim_normals(rim, moves);
-  for (int i = 0; i < rim->n_nodes; i++)
+static void moves_along(const HsRim *rim, const HsVec2 *area_gradient, HsVec2 *moves) {
+  for (int i = 0; i < rim->n_nodes; i++) {
+    moves[i] = hs_rim_is_free(rim, i) ? hs_unit(area_gradient[i]) : hs_vec2(0, 0);
     if (hs_rim_is_contact(rim, i)) {
       HsVec2 along = hs_rim_wall_tangent(rim, i);
       double length = 1 / hs_dot(along, moves[i]);
       moves[i] = hs_scale(CLAMP(length, -MOST_CONTACT_MOVE, MOST_CONTACT_MOVE), along);
-    } else if (!hs_rim_is_free(rim, i))
-      moves[i] = hs_vec2(0, 0);
+    }
+  }
+}
+
+void rim_outward_moves(const HsRim *rim, HsVec2 *moves) {
+  hs_rim_area_gradient(rim, moves);
+  moves_along(rim, moves, moves);
 }
 
 /* Newton's method for one normal shift in each loop, or in each trapped body of air. */
@@ -260,7 +265,7 @@ gboolean rim_restore_gains(const HsRim *from, HsRim *to, VolumeKind kind, const 
   rim_follow_walls(to, x);
   for (int iteration = 0; iteration < MOST_NEWTON_ITERATIONS; iteration++) {
     hs_rim_area_gradient(to, gradient);
-    rim_outward_moves(to, moves);
+    moves_along(to, gradient, moves);
     g_autofree double *present = gains_from(from, areas, to, kind, gap),
                       *slopes = g_new0(double, rim_count_volumes(to, kind));
     for (int i = 0; i < to->n_nodes; i++)

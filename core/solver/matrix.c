@@ -123,24 +123,32 @@ void hs_matrix_add(HsMatrix *matrix, int block, const double *entries, int strid
   add_block(matrix, block, entries, stride);
 }
 
-WIDE_KERNEL static void set_symmetric_block(gsize size, const double *entries, double *block) {
-  static const double SHARES[2 * N_LANES - 1] = {0, 0, 0, 0.5, 1, 1, 1};
-  for (gsize a = 0, width = PADDED(size); a < size; a++, entries += width) {
-    gsize b = vector_start((int)a);
-    double *row = block + row_offset(HS_SYMMETRIC, width, (int)a);
-    *(Lanes *)(row + b) = LANES_AT(SHARES, N_LANES - 1 - a % N_LANES) * LANES_AT(entries, b);
-    for (b += N_LANES; b < width; b += N_LANES)
-      *(Lanes *)(row + b) = LANES_AT(entries, b);
+KERNEL_PART void set_entries(HsSymmetry symmetry, gsize size, int n_terms, MatrixCombination sum,
+                             double *restrict block) {
+  static const double UPPER_SHARES[2 * N_LANES - 1] = {0, 0, 0, 0.5, 1, 1, 1};
+  const gsize width = PADDED(size);
+  for (gsize a = 0; a < size; a++) {
+    double *row = block + row_offset(symmetry, width, (int)a);
+    Lanes shares = LANES_AT(UPPER_SHARES, N_LANES - 1 - a % N_LANES), ones = {1, 1, 1, 1};
+    shares = symmetry == HS_SYMMETRIC ? shares : ones;
+    for (gsize b = symmetry == HS_SYMMETRIC ? vector_start((int)a) : 0; b < width; b += N_LANES, shares = ones) {
+      Lanes entries = {0};
+      for (int t = 0; t < n_terms; t++)
+        entries += sum.factors[t] * LANES_AT(sum.matrices, (t * size + a) * width + b);
+      *(Lanes *)(row + b) = shares * entries;
+    }
   }
 }
 
-void matrix_set_block(HsMatrix *matrix, int block, const double *entries) {
-  gsize size = matrix->block_size;
-  double *values = matrix->values + block * matrix->block_length;
-  if (matrix->symmetry == HS_SYMMETRIC)
-    set_symmetric_block(size, entries, values);
-  else
-    memcpy(values, entries, size * PADDED(size) * sizeof(double));
+WIDE_KERNEL static void set_block(HsMatrix *matrix, double *block, const MatrixCombination *sum) {
+#pragma GCC unroll 3
+  for (int n_terms = 1; n_terms <= (int)G_N_ELEMENTS(sum->factors); n_terms++)
+    if (n_terms == sum->n_terms)
+      set_entries(matrix->symmetry, matrix->block_size, n_terms, *sum, block);
+}
+
+void matrix_set_block(HsMatrix *matrix, int block, const MatrixCombination *sum) {
+  set_block(matrix, matrix->values + block * matrix->block_length, sum);
 }
 
 /* y += block * x, for padded vectors. */

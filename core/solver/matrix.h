@@ -2,6 +2,8 @@
  * work too. */
 #pragma once
 
+#include "base/dense.h"
+
 #include <heleshaw/solver.h>
 
 struct HsMatrix {
@@ -31,9 +33,8 @@ static inline const int *block_columns(const HsMatrix *matrix, int block) {
 /* Records that the unknowns from `first` on are the nodes of a mesh, so that those inside cells can be condensed. */
 void matrix_note_cells(HsMatrix *matrix, const HsMesh *mesh, int first);
 
-/* Sets a block from rows that are padded with zeros. A symmetric block ignores what is below the diagonal, but that
- * must be finite. */
-void matrix_set_block(HsMatrix *matrix, int block, const double *entries);
+/* A symmetric block ignores what is below the diagonal, but that must be finite. */
+void matrix_set_block(HsMatrix *matrix, int block, const MatrixCombination *sum);
 
 void matrix_add_diagonal_to(const HsMatrix *matrix, double *diagonal);
 

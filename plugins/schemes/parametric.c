@@ -44,35 +44,43 @@ typedef struct {
   const double *restoring; /* by rim node: see restoring_gradients(); may be NULL */
 } Stiffening;
 
-/* The integrals over an edge from which its block is made, for each pair of its nodes a and b. */
+/* The factors in the integrals over an edge, by point and by node a. */
 typedef struct {
-  double stiffness[HS_MOST_EDGE_NODES][HS_MOST_EDGE_NODES]; /* theta sigma dt <phi_a', phi_b'> */
-  double drag[HS_MOST_EDGE_NODES][HS_MOST_EDGE_NODES];      /* <beta phi_a n_a.n, phi_b n_b.n> */
-  double flux[HS_MOST_EDGE_NODES][HS_MOST_EDGE_NODES];      /* <phi_a n_a.n, phi_b> */
-} EdgeIntegrals;
+  double stretch[HS_MOST_EDGE_NODES][HS_MOST_EDGE_NODES]; /* phi_a' */
+  double outward[HS_MOST_EDGE_NODES][HS_MOST_EDGE_NODES]; /* phi_a n_a.n */
+  double stiffness[HS_MOST_EDGE_NODES];                   /* theta sigma dt, times the point's weight */
+  double drag[HS_MOST_EDGE_NODES];                        /* beta, likewise */
+} EdgeFactors;
 
-static void add_outer_product(int n, double factor, const double *rows, const double *columns,
-                              double matrix[restrict][HS_MOST_EDGE_NODES]) {
-  for (int a = 0; factor != 0 && a < n; a++)
+/* A function that is compiled into its caller, where the number n of an edge's nodes and points is a constant. */
+#define UNROLLED __attribute__((always_inline)) static inline
+
+/* The sum over the points k of weights[k] left[k][a] right[k][b], for each b. */
+UNROLLED void integrate_row(int n, const double *weights, const double left[][HS_MOST_EDGE_NODES], int a,
+                            const double *const *right, double *restrict row) {
+  for (int b = 0; b < n; b++)
+    row[b] = 0;
+  for (int k = 0; k < n; k++)
+#pragma omp simd
     for (int b = 0; b < n; b++)
-      matrix[a][b] += factor * rows[a] * columns[b];
+      row[b] += weights[k] * left[k][a] * right[k][b];
 }
 
 /* Also adds <q, U_t.n> to the outflow, and to the force the part of the restoring drag that would slow a translation.
  */
-static void integrate_edge(const HsStep *step, const HsElement *edge, const HsVec2 *normals, Stiffening stiffening,
-                           EdgeIntegrals *integrals, HsSystem *system) {
-  int n = edge->n_nodes;
+UNROLLED void tabulate_edge(int n, const HsStep *step, const HsElement *edge, const HsVec2 *normals,
+                            Stiffening stiffening, EdgeFactors *factors, HsSystem *system) {
   HsVec2 *force = hs_system_velocities(system->load);
   double *outflow = hs_system_pressures(system, system->load);
   HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]);
   const double *gap = step->forcing->gap;
-  double slides[HS_MOST_EDGE_NODES], outward[HS_MOST_EDGE_NODES], stretch[HS_MOST_EDGE_NODES];
+  double slides[HS_MOST_EDGE_NODES];
   for (int a = 0; a < n; a++)
     slides[a] = hs_rim_is_held(&step->mesh->rim, edge->nodes[a])
                     ? 0
                     : gap[edge->nodes[a]] * hs_cross(normals[edge->nodes[a]], drop_velocity);
-  for (int k = 0; k < edge->n_points; k++) {
+  for (int k = 0; k < n; k++) {
+    double *outward = factors->outward[k], *stretch = factors->stretch[k];
     double gap_here = hs_element_value(edge, k, gap);
     double tension = step->surface_tension * hs_element_value(edge, k, step->forcing->tension),
            drag = hs_element_value(edge, k, step->forcing->drag),
@@ -85,10 +93,8 @@ static void integrate_edge(const HsStep *step, const HsElement *edge, const HsVe
       slide_flux += edge->basis[k][a] * slides[a] * hs_cross(normals[edge->nodes[a]], edge->normal[k]);
     }
     double weight = edge->weight[k];
-    add_outer_product(n, weight * stiffening.theta * step->dt * MAX(tension, stiffening.least_tension), stretch,
-                      stretch, integrals->stiffness);
-    add_outer_product(n, weight * (MAX(drag, 0) + step->dt * MAX(restoring, 0)), outward, outward, integrals->drag);
-    add_outer_product(n, weight, outward, edge->basis[k], integrals->flux);
+    factors->stiffness[k] = weight * stiffening.theta * step->dt * MAX(tension, stiffening.least_tension);
+    factors->drag[k] = weight * (MAX(drag, 0) + step->dt * MAX(restoring, 0));
     for (int b = 0; b < n; b++) {
       outflow[edge->nodes[b]] += weight * slide_flux * edge->basis[k][b];
       force[edge->nodes[b]].x += weight * step->dt * MAX(restoring, 0) * outward[b] * travel;
@@ -96,24 +102,41 @@ static void integrate_edge(const HsStep *step, const HsElement *edge, const HsVe
   }
 }
 
-static void add_edge(const HsStep *step, const HsElement *edge, const HsVec2 *normals, Stiffening stiffening, int e,
-                     HsSystem *system) {
-  int n = edge->n_nodes, size = 3 * n;
-  EdgeIntegrals integrals = {0};
-  integrate_edge(step, edge, normals, stiffening, &integrals, system);
+UNROLLED void add_edge_of(int n, const HsStep *step, const HsElement *edge, const HsVec2 *normals,
+                          Stiffening stiffening, int e, HsSystem *system) {
+  const int size = 3 * n;
+  EdgeFactors factors;
+  tabulate_edge(n, step, edge, normals, stiffening, &factors, system);
+  const double *stretches[HS_MOST_EDGE_NODES], *outwards[HS_MOST_EDGE_NODES];
+  for (int k = 0; k < n; k++) {
+    stretches[k] = factors.stretch[k];
+    outwards[k] = factors.outward[k];
+  }
   double block[EDGE_SIZE * EDGE_SIZE];
   memset(block, 0, sizeof(double) * size * size);
   for (int a = 0; a < n; a++) {
     double *along_normal = block + (gsize)a * size, *along_rim = block + (gsize)(n + a) * size;
+    double stiffness[HS_MOST_EDGE_NODES], drag[HS_MOST_EDGE_NODES], flux[HS_MOST_EDGE_NODES];
+    integrate_row(n, factors.stiffness, factors.stretch, a, stretches, stiffness);
+    integrate_row(n, factors.drag, factors.outward, a, outwards, drag);
+    integrate_row(n, edge->weight, factors.outward, a, edge->basis, flux);
     for (int b = 0; b < n; b++) {
       HsVec2 own = normals[edge->nodes[a]], other = normals[edge->nodes[b]];
-      along_rim[n + b] = integrals.stiffness[a][b] * hs_dot(own, other);
-      along_normal[b] = along_rim[n + b] + integrals.drag[a][b];
-      along_normal[n + b] = integrals.stiffness[a][b] * hs_cross(other, own);
-      along_normal[2 * n + b] = -integrals.flux[a][b];
+      along_rim[n + b] = stiffness[b] * hs_dot(own, other);
+      along_normal[b] = along_rim[n + b] + drag[b];
+      along_normal[n + b] = stiffness[b] * hs_cross(other, own);
+      along_normal[2 * n + b] = -flux[b];
     }
   }
   hs_matrix_add(system->edges, e, block, size);
+}
+
+static void add_edge(const HsStep *step, const HsElement *edge, const HsVec2 *normals, Stiffening stiffening, int e,
+                     HsSystem *system) {
+#pragma GCC unroll 9
+  for (int n = 2; n <= HS_MOST_EDGE_NODES; n++)
+    if (n == edge->n_nodes && (n == 2 || n % 2))
+      add_edge_of(n, step, edge, normals, stiffening, e, system);
 }
 
 /* The largest dt M sigma / R^3 on any loop. */

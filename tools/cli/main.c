@@ -1,13 +1,11 @@
 /* The command line. */
 #include "cli.h"
+#include "heap.h"
 #include "report/report.h"
 #include "sweep/plan.h"
 #include "terminal.h"
 
 #include <stdio.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 static const char USAGE[] =
     "usage: heleshaw run STUDY [OPTION]...\n"
@@ -209,18 +207,8 @@ static int dispatch(const Command *command, int argc, char **argv) {
   return status;
 }
 
-/* A step frees and allocates the same large arrays again and again. By default, the C library would hand them back to
- * the system, and each page would then be faulted in anew. */
-static void keep_freed_memory(void) {
-#ifdef __GLIBC__
-  enum { MOST_FROM_HEAP = 32 << 20, MOST_KEPT = 1 << 30 };
-  mallopt(M_MMAP_THRESHOLD, MOST_FROM_HEAP);
-  mallopt(M_TRIM_THRESHOLD, MOST_KEPT);
-#endif
-}
-
 int main(int argc, char **argv) {
-  keep_freed_memory();
+  heap_prepare();
   /* OpenBLAS would otherwise start a thread for each core when it is loaded, and those spin while they wait for work.
    */
   g_setenv("OPENBLAS_NUM_THREADS", "1", FALSE);
