@@ -62,11 +62,11 @@ KERNEL_PART void multiply_rows(const Product *p, Mode mode, int row, int n_rows,
       multiply_tile(p, mode, row, n_rows, column, n_vectors);
 }
 
-/* With `upper`, a row starts at the vector or the pair that holds its diagonal entry. */
+/* With `upper`, a row starts at the vector that holds its diagonal entry. */
 KERNEL_PART void multiply_in_tiles(const Product *product, Mode mode, bool upper) {
   const Product copy = *product, *p = &copy;
   for (int row = 0; row < p->a.n_rows; row += TILE_ROWS) {
-    int column = upper ? row & -(mode.pairs ? 2 * N_LANES : N_LANES) : 0;
+    int column = upper ? vector_start(row) : 0;
     int n_rows = p->a.n_rows - row;
     if (n_rows >= TILE_ROWS)
       multiply_rows(p, mode, row, TILE_ROWS, column, TILE_VECTORS);

@@ -58,9 +58,11 @@ static double *wanted_gains(const Correction *correction, const HsVec2 *velocity
   g_autofree int *largest_loop = g_new0(int, mesh->n_drops); /* by drop: that loop's index plus one, or 0 */
   double *gains = g_new0(double, rim->n_loops);
   hs_rim_area_gradient(rim, gradient);
-  for (int i = 0; i < mesh->n_nodes; i++)
-    balance[mesh->drop[i]] +=
-        step->dt * gap_at_node(correction, i) * (inflow[i] + (i < rim->n_nodes ? step->forcing->end_inflow[i] : 0));
+  for (int i = 0; i < mesh->n_nodes; i++) {
+    double into_node = inflow[i] + (i < rim->n_nodes ? step->forcing->end_inflow[i] : 0);
+    if (into_node != 0)
+      balance[mesh->drop[i]] += step->dt * gap_at_node(correction, i) * into_node;
+  }
   for (int i = 0; i < rim->n_nodes; i++) {
     if (hs_rim_is_free(rim, i))
       gains[rim->loop[i]] += step->dt * gap_at_node(correction, i) * hs_dot(velocity[i], gradient[i]);

@@ -42,8 +42,7 @@ Archive *checkpoint_decode(const char *bytes, gsize length, GError **error) {
   return archive_open(native);
 }
 
-GBytes *checkpoint_encode(Archive *archive) {
-  g_autoptr(GVariant) native = archive_finish(archive);
+GBytes *checkpoint_encode(GVariant *native) {
   g_autoptr(GVariant) entries = little_endian(native);
   g_autofree char *digest =
       g_compute_checksum_for_data(G_CHECKSUM_SHA256, g_variant_get_data(entries), g_variant_get_size(entries));

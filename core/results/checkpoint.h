@@ -4,8 +4,8 @@
 
 #include "base/archive.h"
 
-/* Returns the bytes of the file, and empties the archive. */
-GBytes *checkpoint_encode(Archive *archive);
+/* Returns the bytes of the file, for the entries of a finished archive. */
+GBytes *checkpoint_encode(GVariant *native);
 
 /* Checks the heading, the version and the checksum, and returns an archive to load from. */
 Archive *checkpoint_decode(const char *bytes, gsize length, GError **error);

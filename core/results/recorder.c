@@ -64,7 +64,7 @@ struct Recorder {
   Journal *journals[N_JOURNALS];
   char *study_yaml;
   Provenance provenance;
-  GBytes *unsaved;   /* the newest checkpoint, while it is not on the disk */
+  GVariant *unsaved; /* the newest checkpoint, while it is not on the disk */
   double save_after; /* the wall-clock time before which only urgent checkpoints are saved */
   Written written;
 };
@@ -73,7 +73,7 @@ void recorder_free(Recorder *recorder) {
   for (int j = 0; j < N_JOURNALS; j++)
     g_clear_pointer(&recorder->journals[j], journal_free);
   g_clear_pointer(&recorder->folder, hs_folder_free);
-  g_clear_pointer(&recorder->unsaved, g_bytes_unref);
+  g_clear_pointer(&recorder->unsaved, g_variant_unref);
   provenance_clear(&recorder->provenance);
   g_free(recorder->study_yaml);
   g_free(recorder->directory);
@@ -260,8 +260,8 @@ void recorder_take_checkpoint(Recorder *recorder, Archive *archive) {
   if (recorder->provenance.given)
     archive_put(archive, "given", g_variant_new("^as", recorder->provenance.given));
   written_archive(&recorder->written, archive);
-  g_clear_pointer(&recorder->unsaved, g_bytes_unref);
-  recorder->unsaved = checkpoint_encode(archive);
+  g_clear_pointer(&recorder->unsaved, g_variant_unref);
+  recorder->unsaved = archive_finish(archive);
 }
 
 /* The files that a checkpoint counts on reach the disk before it does. */
@@ -269,7 +269,8 @@ gboolean recorder_save_checkpoint(Recorder *recorder, gboolean urgent, GError **
   double since = seconds_now();
   if (!recorder->unsaved || (!urgent && since < recorder->save_after))
     return TRUE;
-  g_autoptr(GBytes) bytes = g_steal_pointer(&recorder->unsaved);
+  g_autoptr(GVariant) entries = g_steal_pointer(&recorder->unsaved);
+  g_autoptr(GBytes) bytes = checkpoint_encode(entries);
   g_autofree char *path = path_of(recorder, CHECKPOINT_FILE);
   gboolean saved = TRUE;
   for (int j = 0; saved && j < N_JOURNALS; j++)

@@ -241,9 +241,8 @@ KERNEL_PART double *schur_complement(const Front *front, double *room) {
 
 /* Adds the Schur complement of the last waiting front to the present one. Both list their unknowns in the order of
  * elimination, so an upper triangle goes into an upper triangle. Columns that stay side by side are added as one
- * vector, whose other lanes are multiplied by zero. */
+ * vector, whose other lanes are masked. */
 WIDE_KERNEL static void add_child(Bench *bench) {
-  static const double ONES_THEN_ZEROS[2 * N_LANES] = {[0 ... N_LANES - 1] = 1};
   g_assert(bench->n_waiting > 0);
   const Front *child = bench->waiting[--bench->n_waiting];
   const double *complement = schur_complement(child, bench->tops[stack_of(child)] -= front_length(child));
@@ -257,18 +256,29 @@ WIDE_KERNEL static void add_child(Bench *bench) {
     count = 1;
     for (int b = 1; b < N_LANES; b++)
       count += targets[first + b] == targets[first] + b;
-    const Lanes mask = LANES_AT(ONES_THEN_ZEROS, N_LANES - count);
+    const LaneMask mask = (LaneMask){0, 1, 2, 3} < count;
     double *to = bench->front.entries + targets[first];
     const double *from = complement + first;
     for (int a = 0, end = bench->front.symmetry == HS_SYMMETRIC ? first + count : n; a < end; a++, from += from_stride)
-      *(Lanes *)(to + targets[a] * to_stride) += mask * LANES_AT(from, 0);
+      *(Lanes *)(to + targets[a] * to_stride) += (Lanes)(mask & (LaneMask)LANES_AT(from, 0));
   }
 }
 
+/* Clears the lines that are in use, which in a symmetric front start at the diagonal's, and the spare ones. */
+WIDE_KERNEL static void clear_front(const DenseMatrix *front, gsize size) {
+  const gsize stride = front->stride, line_bytes = LINE_BYTES;
+  double *entries = front->entries;
+  memset(entries - LINE_DOUBLES, 0, line_bytes);
+  memset(entries + size * stride, 0, line_bytes);
+  for (gsize first = 0; first < stride; first += LINE_DOUBLES)
+    for (gsize a = 0, end = front->symmetry == HS_SYMMETRIC ? MIN(first + LINE_DOUBLES, size) : size; a < end; a++)
+      memset(entries + a * stride + first, 0, line_bytes);
+}
+
 static void assemble(Bench *bench, const Front *front) {
-  double *room = memset(bench->tops[stack_of(front)], 0, front_length(front) * sizeof(double));
-  bench->front.entries = room + LINE_DOUBLES;
+  bench->front.entries = bench->tops[stack_of(front)] + LINE_DOUBLES;
   bench->front.stride = front_stride(front);
+  clear_front(&bench->front, front->size);
   for (int a = 0; a < front->size; a++)
     bench->place[front->unknowns[a]] = a;
   for (const Block *block = front->blocks; block < front->blocks + front->n_blocks; block++)

@@ -50,6 +50,7 @@ typedef struct {
   double outward[HS_MOST_EDGE_NODES][HS_MOST_EDGE_NODES]; /* phi_a n_a.n */
   double stiffness[HS_MOST_EDGE_NODES];                   /* theta sigma dt, times the point's weight */
   double drag[HS_MOST_EDGE_NODES];                        /* beta, likewise */
+  gboolean has_drag;
 } EdgeFactors;
 
 /* A function that is compiled into its caller, where the number n of an edge's nodes and points is a constant. */
@@ -58,47 +59,67 @@ typedef struct {
 /* The sum over the points k of weights[k] left[k][a] right[k][b], for each b. */
 UNROLLED void integrate_row(int n, const double *weights, const double left[][HS_MOST_EDGE_NODES], int a,
                             const double *const *right, double *restrict row) {
-  for (int b = 0; b < n; b++)
-    row[b] = 0;
-  for (int k = 0; k < n; k++)
-#pragma omp simd
-    for (int b = 0; b < n; b++)
-      row[b] += weights[k] * left[k][a] * right[k][b];
+  for (int b = 0; b < n; b++) {
+    double sum = 0;
+    for (int k = 0; k < n; k++)
+      sum += weights[k] * left[k][a] * right[k][b];
+    row[b] = sum;
+  }
+}
+
+/* What the integrals need to know of each of an edge's nodes. */
+typedef struct {
+  HsVec2 normal;
+  double gap, per_gap, tension, drag, restoring;
+  double travel, slide; /* the flux r U, along the node's normal and along the rim */
+} EdgeNode;
+
+static EdgeNode edge_node_at(const HsStep *step, int node, HsVec2 normal, HsVec2 drop_velocity,
+                             const double *restoring) {
+  double gap = step->forcing->gap[node];
+  return (EdgeNode){.normal = normal,
+                    .gap = gap,
+                    .per_gap = 1 / gap,
+                    .tension = step->surface_tension * step->forcing->tension[node],
+                    .drag = step->forcing->drag[node],
+                    .restoring = restoring ? restoring[node] : 0,
+                    .travel = gap * hs_dot(normal, drop_velocity),
+                    .slide = hs_rim_is_held(&step->mesh->rim, node) ? 0 : gap * hs_cross(normal, drop_velocity)};
 }
 
 /* Also adds <q, U_t.n> to the outflow, and to the force the part of the restoring drag that would slow a translation.
  */
 UNROLLED void tabulate_edge(int n, const HsStep *step, const HsElement *edge, const HsVec2 *normals,
                             Stiffening stiffening, EdgeFactors *factors, HsSystem *system) {
-  HsVec2 *force = hs_system_velocities(system->load);
-  double *outflow = hs_system_pressures(system, system->load);
   HsVec2 drop_velocity = hs_state_drop_velocity(step->state, step->mesh->drop[edge->nodes[0]]);
-  const double *gap = step->forcing->gap;
-  double slides[HS_MOST_EDGE_NODES];
+  EdgeNode nodes[HS_MOST_EDGE_NODES];
+  double outflow[HS_MOST_EDGE_NODES] = {0}, force[HS_MOST_EDGE_NODES] = {0};
   for (int a = 0; a < n; a++)
-    slides[a] = hs_rim_is_held(&step->mesh->rim, edge->nodes[a])
-                    ? 0
-                    : gap[edge->nodes[a]] * hs_cross(normals[edge->nodes[a]], drop_velocity);
+    nodes[a] = edge_node_at(step, edge->nodes[a], normals[edge->nodes[a]], drop_velocity, stiffening.restoring);
   for (int k = 0; k < n; k++) {
-    double *outward = factors->outward[k], *stretch = factors->stretch[k];
-    double gap_here = hs_element_value(edge, k, gap);
-    double tension = step->surface_tension * hs_element_value(edge, k, step->forcing->tension),
-           drag = hs_element_value(edge, k, step->forcing->drag),
-           restoring = stiffening.restoring ? hs_element_value(edge, k, stiffening.restoring) : 0, slide_flux = 0,
-           travel = 0;
+    const double *basis = edge->basis[k], weight = edge->weight[k];
+    double gap = 0, tension = 0, drag = 0, restoring = 0, slide_flux = 0, travel = 0;
     for (int a = 0; a < n; a++) {
-      outward[a] = edge->basis[k][a] * hs_dot(normals[edge->nodes[a]], edge->normal[k]);
-      stretch[a] = edge->slope[k][a] * gap_here / gap[edge->nodes[a]];
-      travel += outward[a] * gap[edge->nodes[a]] * hs_dot(normals[edge->nodes[a]], drop_velocity);
-      slide_flux += edge->basis[k][a] * slides[a] * hs_cross(normals[edge->nodes[a]], edge->normal[k]);
+      gap += basis[a] * nodes[a].gap;
+      tension += basis[a] * nodes[a].tension;
+      drag += basis[a] * nodes[a].drag;
+      restoring += basis[a] * nodes[a].restoring;
+      factors->outward[k][a] = basis[a] * hs_dot(nodes[a].normal, edge->normal[k]);
+      travel += factors->outward[k][a] * nodes[a].travel;
+      slide_flux += basis[a] * nodes[a].slide * hs_cross(nodes[a].normal, edge->normal[k]);
     }
-    double weight = edge->weight[k];
     factors->stiffness[k] = weight * stiffening.theta * step->dt * MAX(tension, stiffening.least_tension);
     factors->drag[k] = weight * (MAX(drag, 0) + step->dt * MAX(restoring, 0));
-    for (int b = 0; b < n; b++) {
-      outflow[edge->nodes[b]] += weight * slide_flux * edge->basis[k][b];
-      force[edge->nodes[b]].x += weight * step->dt * MAX(restoring, 0) * outward[b] * travel;
+    factors->has_drag |= factors->drag[k] != 0;
+    for (int a = 0; a < n; a++) {
+      factors->stretch[k][a] = edge->slope[k][a] * gap * nodes[a].per_gap;
+      outflow[a] += weight * slide_flux * basis[a];
+      force[a] += weight * step->dt * MAX(restoring, 0) * travel * factors->outward[k][a];
     }
+  }
+  for (int a = 0; a < n; a++) {
+    hs_system_pressures(system, system->load)[edge->nodes[a]] += outflow[a];
+    hs_system_velocities(system->load)[edge->nodes[a]].x += force[a];
   }
 }
 
@@ -106,6 +127,7 @@ UNROLLED void add_edge_of(int n, const HsStep *step, const HsElement *edge, cons
                           Stiffening stiffening, int e, HsSystem *system) {
   const int size = 3 * n;
   EdgeFactors factors;
+  factors.has_drag = FALSE;
   tabulate_edge(n, step, edge, normals, stiffening, &factors, system);
   const double *stretches[HS_MOST_EDGE_NODES], *outwards[HS_MOST_EDGE_NODES];
   for (int k = 0; k < n; k++) {
@@ -116,9 +138,10 @@ UNROLLED void add_edge_of(int n, const HsStep *step, const HsElement *edge, cons
   memset(block, 0, sizeof(double) * size * size);
   for (int a = 0; a < n; a++) {
     double *along_normal = block + (gsize)a * size, *along_rim = block + (gsize)(n + a) * size;
-    double stiffness[HS_MOST_EDGE_NODES], drag[HS_MOST_EDGE_NODES], flux[HS_MOST_EDGE_NODES];
+    double stiffness[HS_MOST_EDGE_NODES], drag[HS_MOST_EDGE_NODES] = {0}, flux[HS_MOST_EDGE_NODES];
     integrate_row(n, factors.stiffness, factors.stretch, a, stretches, stiffness);
-    integrate_row(n, factors.drag, factors.outward, a, outwards, drag);
+    if (factors.has_drag)
+      integrate_row(n, factors.drag, factors.outward, a, outwards, drag);
     integrate_row(n, edge->weight, factors.outward, a, edge->basis, flux);
     for (int b = 0; b < n; b++) {
       HsVec2 own = normals[edge->nodes[a]], other = normals[edge->nodes[b]];

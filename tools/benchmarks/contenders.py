@@ -52,16 +52,21 @@ def build_release() -> Path:
     return folder
 
 
-def heleshaw(modes: Modes, end: float, settings: dict[str, Any], program: Path = PROGRAM) -> Timing:
+def fourier_study(modes: Modes, end: float) -> str:
     shape = {"type": "fourier", "modes": [{"m": m, "cos": c, "sin": s} for m, c, s in modes]}
-    study = {"physics": {"surface_tension": SURFACE_TENSION}, "shape": shape, "time": {"end": end}}
-    return timed(json.dumps(study), settings, program)
+    return json.dumps({"physics": {"surface_tension": SURFACE_TENSION}, "shape": shape, "time": {"end": end}})
 
 
-def timed(text: str, settings: dict[str, Any], program: Path = PROGRAM, n_cores: int = 1) -> Timing:
-    """Runs the study that has this text."""
+def heleshaw(modes: Modes, end: float, settings: dict[str, Any], program: Path = PROGRAM) -> Timing:
+    return timed(fourier_study(modes, end), settings, program)
+
+
+def timed(
+    text: str, settings: dict[str, Any], program: Path = PROGRAM, n_cores: int = 1, within: Path | None = None
+) -> Timing:
+    """Runs the study that has this text. Its results go to a temporary folder, which may be put `within` another."""
     cores = ",".join(map(str, sorted(os.sched_getaffinity(0))[:n_cores]))
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(dir=within) as scratch:
         study, out, peak = (Path(scratch) / name for name in ("study.yaml", "out", "peak"))
         study.write_text(text)
         overrides = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]

@@ -3,11 +3,12 @@
 import json
 import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 import fast_spectral
-from contenders import FLOWER, FLOWER_END, Timing, best_in_turn, flower_error, heleshaw, reference_curve
+from contenders import FLOWER, FLOWER_END, Timing, best_in_turn, flower_error, fourier_study, reference_curve
 from contenders import time_to_reach, timed
 from fast_spectral import Resolution
 from fine_curves import FINGERS
@@ -15,22 +16,26 @@ from fine_curves import FLOWER as FLOWER_PROBLEM
 from fine_curves import Problem
 from spectral import distance
 
+IN_MEMORY = Path("/dev/shm")
+
 # Each program has the settings that a search found quickest for their errors.
-FLOWER_POINTS_AND_STEPS = (64, 8), (96, 8), (96, 16), (160, 16), (160, 32), (192, 64), (256, 160)
-FLOWER_RESOLUTIONS = [Resolution(*counts, bunching=3, precision=1e-10) for counts in FLOWER_POINTS_AND_STEPS]
+FLOWER_POINTS_AND_STEPS = [
+    (64, 8), (96, 8), (96, 16), (128, 24), (144, 24), (160, 32), (176, 40), (176, 48), (192, 64), (224, 96), (256, 160)
+]
+FLOWER_RESOLUTIONS = [Resolution(*counts, bunching=3, precision=1e-9) for counts in FLOWER_POINTS_AND_STEPS]
 FINGERS_RESOLUTIONS = [Resolution(*counts, precision=1e-10) for counts in ((384, 100), (448, 100), (512, 100))]
-TUNED = [  # accuracy, mesh.order and time.tolerance
-    (1e-3, 2, 1e-2),
-    (1e-2, 4, 1e-2),
-    (1e-2, 4, 3e-3),
-    (1e-2, 4, 1e-4),
-    (1e-2, 6, 1e-4),
-    (1e-4, 6, 3e-5),
-    (1e-4, 6, 1e-5),
-    (3e-6, 6, 3e-6),
-    (1e-7, 6, 1e-6),
-    (1e-6, 8, 1e-6),
-    (1e-6, 8, 3e-8),
+TUNED_KEYS = "accuracy", "mesh.order", "time.tolerance", "time.step"
+TUNED = [
+    (1e-2, 4, 1e-2, 1e-3),
+    (1e-2, 4, 1e-3, 1e-3),
+    (1e-2, 6, 3e-4, 1e-4),
+    (1e-2, 6, 1.5e-4, 1e-4),
+    (1e-2, 6, 5e-5, 1.4e-4),
+    (1e-4, 6, 2e-5, 1e-4),
+    (3e-6, 6, 3e-6, 5e-5),
+    (1e-4, 8, 1e-6, 5e-5),
+    (1e-6, 8, 1e-6, 2e-5),
+    (1e-6, 8, 3e-8, 2e-5),
 ]
 ACCURACIES = [1e-3, 5e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 3e-8, 1e-8]
 
@@ -56,11 +61,17 @@ def spectral_flower(resolution: Resolution) -> Timing:
     return spectral_run(FLOWER_PROBLEM, resolution)
 
 
+def flower_run(settings: dict[str, float]) -> Timing:
+    """The other solver writes no results, so heleshaw's go to a folder in memory and do not wait for a disk."""
+    text = fourier_study(FLOWER, FLOWER_END)
+    return timed(text, {**settings, "output.every": 1}, within=IN_MEMORY if IN_MEMORY.is_dir() else None)
+
+
 def flower() -> None:
-    tuned = [{"accuracy": wanted, "mesh.order": order, "time.tolerance": step} for wanted, order, step in TUNED]
+    tuned = [dict(zip(TUNED_KEYS, values)) for values in TUNED]
     plain = [{"accuracy": wanted} for wanted in ACCURACIES]
-    runs = [partial(heleshaw, FLOWER, FLOWER_END, {**settings, "output.every": 1}) for settings in plain + tuned]
-    timings = best_in_turn([*runs, *(partial(spectral_flower, resolution) for resolution in FLOWER_RESOLUTIONS)], 7)
+    runs = [partial(flower_run, settings) for settings in plain + tuned]
+    timings = best_in_turn([*runs, *(partial(spectral_flower, resolution) for resolution in FLOWER_RESOLUTIONS)], 15)
     samples = [(timing.seconds, flower_error(timing.rim)) for timing in timings]
     for digits in range(4, 10):
         theirs, by_accuracy, at_best = (
@@ -69,7 +80,7 @@ def flower() -> None:
         )
         print(
             f"flower to 1e-{digits}: fast spectral {theirs:.3f} s; heleshaw is {theirs / by_accuracy:.2f} times as fast"
-            f" with an accuracy alone, and {theirs / at_best:.2f} times with its order and tolerance tuned too",
+            f" with an accuracy alone, and {theirs / at_best:.2f} times with its order, tolerance and first step tuned too",
             flush=True,
         )
 
