@@ -122,6 +122,7 @@ libheleshaw = shared_library(
     'mesh/generate.c',
     'mesh/gmsh.c',
     'mesh/mesh.c',
+    'mesh/parts.c',
     'mesh/repair.c',
     'mesh/storage.c',
     'mesh/triangulation.c',

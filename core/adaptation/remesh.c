@@ -6,10 +6,13 @@
 #include "base/limits.h"
 #include "element/cell.h"
 #include "mesh/generate.h"
+#include "mesh/parts.h"
 #include "rim/rim.h"
 #include "rim/shape.h"
 #include "state/state.h"
 #include "state/transfer.h"
+
+#include <string.h>
 
 /* The scheme's stability limit is kept at this many times a fixed step. */
 static const double STABILITY_MARGIN = 2;
@@ -33,6 +36,7 @@ typedef struct {
 
 static void decision_clear(Decision *decision) {
   g_free(decision->review.cell_sizes);
+  g_free(decision->review.keeps_mesh);
   g_free(decision->spacing);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Decision, decision_clear)
@@ -49,7 +53,8 @@ static Decision ask_remesher(const Remeshing *remeshing, const RemeshQuery *quer
                                   .initial_spacing = remeshing->initial_spacing,
                                   .step = step,
                                   .goal = goal,
-                                  .log = query->log},
+                                  .log = query->log,
+                                  .keeps_mesh = g_new0(gboolean, mesh->n_drops)},
                        .spacing = g_new0(double, mesh->rim.n_nodes)};
   if (remeshing->policy->adapts) {
     decision.review.indicators = query->indicators;
@@ -58,6 +63,8 @@ static Decision ask_remesher(const Remeshing *remeshing, const RemeshQuery *quer
   }
   decision.action =
       ((const HsRemesherOps *)remesher->plugin->operations)->decide(remesher->self, &decision.review, decision.spacing);
+  if (rim_is_in_chamber(&mesh->rim))
+    memset(decision.review.keeps_mesh, 0, mesh->n_drops * sizeof(gboolean));
   return decision;
 }
 
@@ -81,32 +88,54 @@ enum { MOST_RETRIES = 3 };
 
 /* A rim that is too coarse for a sharp feature cannot be meshed. With an adaptive remesher, such a rim is refined and
  * tried again. */
-static Mesh *make_mesh(const HsMeshReview *review, const InitialDomain *initial, double *spacing, GError **error) {
+static Mesh *make_mesh(const HsMeshReview *review, const HsRim *old, const InitialDomain *initial, double *spacing,
+                       GError **error) {
   for (int tries_left = spacing && review->cell_sizes ? MOST_RETRIES : 0;; tries_left--) {
-    g_autoptr(HsRim) rim = respace_rim(review, initial, spacing, tries_left ? NULL : error);
+    g_autoptr(HsRim) rim = respace_rim(review, old, initial, spacing, tries_left ? NULL : error);
     Mesh *mesh = rim ? fill_rim(review, rim, tries_left ? NULL : error) : NULL;
     if (mesh || !tries_left)
       return mesh;
-    for (int i = 0; i < review->mesh->rim.n_nodes; i++)
+    for (int i = 0; i < old->n_nodes; i++)
       spacing[i] *= RETRY_REFINEMENT;
   }
 }
 
+/* A mesh in which only the drops that the remesher does not keep are new. Returns NULL if it keeps all or none, or if
+ * the new drops cannot be made, or do not fit between the others. */
+static Mesh *renew_some_drops(const HsMeshReview *review, const double *spacing) {
+  int n_kept = 0;
+  for (int d = 0; d < review->mesh->n_drops; d++)
+    n_kept += review->keeps_mesh[d] != FALSE;
+  if (n_kept == 0 || n_kept == review->mesh->n_drops)
+    return NULL;
+  g_autofree int *nodes = NULL;
+  g_autoptr(HsRim) rim = mesh_rim_of_others(review->mesh, review->keeps_mesh, &nodes);
+  g_autofree double *own_spacing = spacing ? g_new0(double, rim->n_nodes) : NULL;
+  for (int i = 0; spacing && i < rim->n_nodes; i++)
+    own_spacing[i] = spacing[nodes[i]];
+  g_autoptr(Mesh) others = make_mesh(review, rim, NULL, own_spacing, NULL);
+  g_autoptr(Mesh) mesh = others ? mesh_replace_others(review->state->mesh, review->keeps_mesh, others, NULL) : NULL;
+  return mesh && respace_check_crossing(&mesh->view.rim, NULL) ? g_steal_pointer(&mesh) : NULL;
+}
+
 static HsState *remesh(const HsMeshReview *review, double *spacing, GError **error) {
-  Mesh *mesh = make_mesh(review, NULL, spacing, error);
+  Mesh *mesh = renew_some_drops(review, spacing);
+  if (!mesh)
+    mesh = make_mesh(review, &review->mesh->rim, NULL, spacing, error);
   return mesh ? state_transfer(review->state, mesh, error) : NULL;
 }
 
-/* The largest ratio of a spacing or a cell's size to the one that is wanted. */
-static double size_ratio_of(const Decision *decision) {
+/* The largest ratio of a spacing or a cell's size to the one that is wanted, in all the drops or in some. */
+static double size_ratio_of(const Decision *decision, const gboolean *among) {
   const HsMeshReview *review = &decision->review;
+  const HsMesh *mesh = review->mesh;
   double size_ratio = 1;
-  for (int i = 0; i < review->mesh->rim.n_nodes; i++)
-    size_ratio = fmax(size_ratio,
-                      decision->spacing[i] > 0 ? hs_rim_resolution(&review->mesh->rim, i) / decision->spacing[i] : 1);
-  for (int c = 0; c < review->mesh->n_cells; c++)
-    size_ratio =
-        fmax(size_ratio, review->cell_sizes[c] > 0 ? review->indicators->cell_size[c] / review->cell_sizes[c] : 1);
+  for (int i = 0; i < mesh->rim.n_nodes; i++)
+    if (decision->spacing[i] > 0 && (!among || among[mesh->drop[i]]))
+      size_ratio = fmax(size_ratio, hs_rim_resolution(&mesh->rim, i) / decision->spacing[i]);
+  for (int c = 0; c < mesh->n_cells; c++)
+    if (review->cell_sizes[c] > 0 && (!among || among[mesh->drop[hs_mesh_cell(mesh, c)[0]]]))
+      size_ratio = fmax(size_ratio, review->indicators->cell_size[c] / review->cell_sizes[c]);
   return size_ratio;
 }
 
@@ -140,7 +169,7 @@ static double steps_to_lose(double fraction, double width, double last_width) {
 static void limit_next_step(Remeshing *remeshing, const Decision *decision, Controller *controller) {
   int node = 0;
   double when_new = NEW_MESH_SIZE_RATIO + SCATTER_PER_DOUBLING * log2(decision->review.mesh->n_drops);
-  double size_ratio = size_ratio_of(decision), growth = size_ratio / fmax(remeshing->size_ratio, when_new);
+  double size_ratio = size_ratio_of(decision, NULL), growth = size_ratio / fmax(remeshing->size_ratio, when_new);
   /* A size ratio that a remesh has failed to reduce is not growing. */
   if (fabs(size_ratio - remeshing->remeshed_size_ratio) < SAME_SIZE_RATIO || remeshing->in_a_row >= FUTILE_REMESHES)
     growth = 1;
@@ -156,7 +185,8 @@ static void limit_next_step(Remeshing *remeshing, const Decision *decision, Cont
                       fmin(steps_to_lose(MOST_NECK_THINNING, neck, remeshing->neck_width),
                            steps_to_lose(closing, gap, remeshing->gap_width)));
   controller->mesh_step = isfinite(steps) ? controller->counts.last_step * fmax(steps, LEAST_STEP_RATIO) : 0;
-  remeshing->size_ratio = decision->action == HS_REMESH_NOTHING ? size_ratio : 0;
+  remeshing->size_ratio =
+      decision->action == HS_REMESH_NOTHING ? size_ratio : size_ratio_of(decision, decision->review.keeps_mesh);
   remeshing->neck_width = isfinite(neck) ? neck : 0;
   remeshing->gap_width = isfinite(gap) ? gap : 0;
 }
@@ -190,7 +220,8 @@ HsState *remesh_first(const MeshPolicy *policy, const RemeshQuery *query, const 
   g_auto(Decision) decision = ask_remesher(&(Remeshing){.policy = policy}, query, time, &policy->goal, 0);
   if (decision.action == HS_REMESH_NOTHING)
     return NULL;
-  Mesh *mesh = make_mesh(&decision.review, initial, decision.action == HS_REMESH_RIM ? decision.spacing : NULL, error);
+  Mesh *mesh = make_mesh(&decision.review, &decision.review.mesh->rim, initial,
+                         decision.action == HS_REMESH_RIM ? decision.spacing : NULL, error);
   HsState *state = mesh ? state_start(query->state->model, mesh, error) : NULL;
   if (!state && !*error)
     hs_fail(error, HS_ERROR_FAILED, "a coupling failed");

@@ -21,7 +21,7 @@ static gboolean check_spacing(const HsRim *rim, const double *spacing, GError **
                  MAX_RIM_NODES);
 }
 
-static gboolean check_crossing(const HsRim *rim, GError **error) {
+gboolean respace_check_crossing(const HsRim *rim, GError **error) {
   Clearance clearance = rim_clearance(rim, 0);
   return !clearance.crosses || hs_fail(error, HS_ERROR_FAILED, "the new rim would cross itself at (%.6g, %.6g)",
                                        clearance.crossing.x, clearance.crossing.y);
@@ -36,7 +36,7 @@ static HsRim *respace(const HsRim *rim, const double *spacing, const GapProfile 
   g_autoptr(HsRim) respaced = splines_sample(splines, rim->order, n_nodes, on_splines);
   if (!rim_match_volumes(respaced, rim, gap, error))
     return NULL;
-  return check_crossing(respaced, error) ? g_steal_pointer(&respaced) : NULL;
+  return respace_check_crossing(respaced, error) ? g_steal_pointer(&respaced) : NULL;
 }
 
 /* Edges on walls may be at least this many times as long as the mean free edge, whatever mesh.grading is. */
@@ -60,11 +60,11 @@ static HsRim *respace_in_chamber(const HsMeshReview *review, const InitialDomain
       initial ? discretize_arcs(domain_geometry(initial), sizes, NULL) : discretize_again(rim, sizes, gap, error);
   if (!respaced && initial)
     hs_fail(error, HS_ERROR_FAILED, "the rim would pass the limit of %d nodes", MAX_RIM_NODES);
-  return respaced && check_crossing(respaced, error) ? g_steal_pointer(&respaced) : NULL;
+  return respaced && respace_check_crossing(respaced, error) ? g_steal_pointer(&respaced) : NULL;
 }
 
-HsRim *respace_rim(const HsMeshReview *review, const InitialDomain *initial, const double *spacing, GError **error) {
-  const HsRim *rim = &review->mesh->rim;
+HsRim *respace_rim(const HsMeshReview *review, const HsRim *rim, const InitialDomain *initial, const double *spacing,
+                   GError **error) {
   if (spacing && !check_spacing(rim, spacing, error))
     return NULL;
   g_autoptr(GapProfile) gap = gap_profile_new(review->state->model, review->state->time);

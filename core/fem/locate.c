@@ -39,10 +39,13 @@ static BoxTree *cells_near(const HsMesh *mesh, Box region) {
   return tree;
 }
 
+/* This and the next function pass over the points that are known to be inside. */
 static void locate_in_bulk(Locations *locations, int n_points, const HsVec2 *points, const Families *families) {
   const HsMesh *mesh = locations->mesh;
   g_autoptr(BoxTree) tree = cells_near(mesh, box_around(n_points, points, 0));
   for (int i = 0; i < n_points; i++) {
+    if (locations->inside[i])
+      continue;
     int n_near = 0;
     const int *near = box_tree_search(tree, box_around(1, &points[i], 0), &n_near);
     double deepest = -INFINITY, basis[MAX_NODES_PADDED];
@@ -75,6 +78,8 @@ static void locate_on_rim(Locations *locations, int n_points, const HsVec2 *poin
           tree,
           box_around(1, (HsVec2[]){element_centre(mesh, ON_RIM, e)}, EDGE_SEARCH_RANGE * edge_chord(&mesh->rim, e)), e);
   for (int i = 0; i < n_points; i++) {
+    if (locations->inside[i])
+      continue;
     int n_near = 0;
     const int *near = box_tree_search(tree, box_around(1, &points[i], 0), &n_near);
     double least = INFINITY, basis[MAX_EDGE_NODES];
@@ -92,8 +97,7 @@ static void locate_on_rim(Locations *locations, int n_points, const HsVec2 *poin
   }
 }
 
-Locations *locations_new(const HsMesh *mesh, Support support, int n_points, const HsVec2 *points,
-                         const Families *families) {
+static Locations *nowhere(const HsMesh *mesh, Support support, int n_points) {
   gsize n = n_points + 1;
   Locations *locations = g_new(Locations, 1);
   *locations = (Locations){.mesh = mesh,
@@ -102,7 +106,46 @@ Locations *locations_new(const HsMesh *mesh, Support support, int n_points, cons
                            .inside = g_new0(gboolean, n),
                            .depth = g_new0(double, n),
                            .basis = g_new0(double, n *support_element_size(mesh, support))};
+  return locations;
+}
+
+Locations *locations_new(const HsMesh *mesh, Support support, int n_points, const HsVec2 *points,
+                         const Families *families) {
+  Locations *locations = nowhere(mesh, support, n_points);
   (support == ON_RIM ? locate_on_rim : locate_in_bulk)(locations, n_points, points, families);
+  return locations;
+}
+
+static guint hash_point(gconstpointer point) {
+  guint words[sizeof(HsVec2) / sizeof(guint)], hash = 0;
+  memcpy(words, point, sizeof words);
+  for (gsize k = 0; k < G_N_ELEMENTS(words); k++)
+    hash = 31 * hash + words[k];
+  return hash;
+}
+
+static gboolean is_same_point(gconstpointer first, gconstpointer second) {
+  const HsVec2 *a = first, *b = second;
+  return a->x == b->x && a->y == b->y;
+}
+
+Locations *locations_of_nodes(const HsMesh *mesh, Support support, const HsMesh *other, const Families *families) {
+  int n_points = support_n_nodes(other, support);
+  Locations *locations = nowhere(mesh, support, n_points);
+  g_autoptr(GHashTable) points = g_hash_table_new(hash_point, is_same_point);
+  for (int i = 0; i < n_points; i++)
+    g_hash_table_add(points, (gpointer)&other->x[i]);
+  for (int e = 0; e < support_n_elements(mesh, support); e++)
+    for (int a = 0; a < support_element_size(mesh, support); a++) {
+      const HsVec2 *same = g_hash_table_lookup(points, &mesh->x[element_node(mesh, support, e, a)]);
+      int i = same ? (int)(same - other->x) : -1;
+      if (same && (support == IN_BULK || hs_rim_edge_is_free(&mesh->rim, e)) &&
+          in_same_family(mesh, support, families, i, e)) {
+        locations_put_on_node(locations, i, e, a);
+        locations->inside[i] = TRUE;
+      }
+    }
+  (support == ON_RIM ? locate_on_rim : locate_in_bulk)(locations, n_points, other->x, families);
   return locations;
 }
 

@@ -23,6 +23,9 @@ typedef struct {
 /* `families` may be NULL. The mesh must outlive the result. */
 Locations *locations_new(const HsMesh *mesh, Support support, int n_points, const HsVec2 *points,
                          const Families *families);
+/* The same for the nodes of another mesh. One that is just where a node of `mesh` is, as in a drop that has kept its
+ * cells, is put on that node without a search. */
+Locations *locations_of_nodes(const HsMesh *mesh, Support support, const HsMesh *other, const Families *families);
 void locations_free(Locations *locations);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Locations, locations_free)
 

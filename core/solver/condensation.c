@@ -44,8 +44,8 @@ KERNEL_PART gsize front_length(const Front *front) {
 KERNEL_PART int stack_of(const Front *front) { return front->depth % 2; }
 
 /* Measured: an update costs this many iterations for its assembly. For each entry of the factors, an iteration then
- * takes as long as this many multiplications of the update. */
-static const double ASSEMBLY_COST = 2.4, MULTIPLICATIONS_PER_ENTRY = 20;
+ * takes as long as this many multiplications of the update. A general system's update costs the last factor more. */
+static const double ASSEMBLY_COST = 3.3, MULTIPLICATIONS_PER_ENTRY = 20, GENERAL_OVER_SYMMETRIC = 1.6;
 
 Condensation *condensation_new(const FrontTree *tree) {
   Condensation *self = g_new(Condensation, 1);
@@ -71,6 +71,7 @@ Condensation *condensation_new(const FrontTree *tree) {
     }
   }
   self->cost = ASSEMBLY_COST + multiplications / (MULTIPLICATIONS_PER_ENTRY * (double)(self->length + 1));
+  self->cost *= tree->symmetry == HS_SYMMETRIC ? 1 : GENERAL_OVER_SYMMETRIC;
   /* Elimination writes whole lines, and so may pass the end of the factors. */
   self->forward = lines_new(self->length + LINE_DOUBLES);
   self->backward = tree->symmetry == HS_SYMMETRIC ? self->forward : lines_new(self->length + LINE_DOUBLES);

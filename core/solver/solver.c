@@ -106,7 +106,7 @@ typedef struct {
 
 /* Convergence often quickens after the first iteration, which is therefore not judged by itself, unless the budget is
  * at most this. */
-enum { FEW_ITERATIONS = 3 };
+enum { FEW_ITERATIONS = 4 };
 
 /* Iterates until the system is solved, or its rate of convergence shows that it will not be within `budget` iterations.
  * In that case, the progress is kept only with `keeps_part`. */
@@ -154,7 +154,7 @@ static gboolean tries_old_factors(const HsSolver *solver) {
   History *history = solver->history;
   if (!history->factorized || history->wasted_iterations >= factor_cost(solver->factor))
     return FALSE;
-  gboolean waits = history->untried < MIN(2 * history->failures - 1, MOST_UNTRIED);
+  gboolean waits = history->untried < MIN(2 * (history->failures - 1), MOST_UNTRIED);
   history->untried = waits ? history->untried + 1 : 0;
   return !waits;
 }

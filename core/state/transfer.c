@@ -128,7 +128,7 @@ static Locations *locate_nodes(const HsMesh *from, const HsMesh *to, Support sup
   for (int i = 0; i < n; i++)
     families[i] = lineage->of_new[support][support_region_of(to, support, i)];
   g_autoptr(Locations) locations =
-      locations_new(from, support, n, to->x, &(Families){.of_point = families, .of_region = lineage->of_old[support]});
+      locations_of_nodes(from, support, to, &(Families){.of_point = families, .of_region = lineage->of_old[support]});
   for (int i = 0; i < n; i++) {
     if (support == ON_RIM && !hs_rim_is_free(&to->rim, i))
       locations_put_on_node(locations, i, 0, 0);
@@ -190,7 +190,7 @@ HsState *state_transfer(const HsState *state, Mesh *mesh, GError **error) {
 
 static gboolean restrict_fields(const HsState *state, Support support, HsState *moved) {
   const HsMesh *from = &state->mesh->view, *to = &moved->mesh->view;
-  g_autoptr(Locations) locations = locations_new(from, support, support_n_nodes(to, support), to->x, NULL);
+  g_autoptr(Locations) locations = locations_of_nodes(from, support, to, NULL);
   for (int i = 0; i < support_n_nodes(to, support); i++) {
     if (support == ON_RIM && !hs_rim_is_free(&to->rim, i))
       locations_put_on_node(locations, i, 0, 0);

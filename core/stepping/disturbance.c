@@ -56,7 +56,7 @@ void disturbance_transfer(Disturbance *disturbance, const HsState *from, const H
     Support support = support_of(to, part);
     int n = length_of(to, part);
     if (!locations[support])
-      locations[support] = locations_new(&from->mesh->view, support, n, to->mesh->x, NULL);
+      locations[support] = locations_of_nodes(&from->mesh->view, support, &to->mesh->view, NULL);
     g_autofree double *old = g_array_steal(array_of(disturbance, part), NULL);
     g_array_set_size(array_of(disturbance, part), n);
     for (int i = 0; i < n; i++)

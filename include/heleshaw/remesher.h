@@ -35,12 +35,16 @@ typedef struct {
   double initial_spacing;        /* the mean distance between rim nodes at the start of the run */
   gint64 step;                   /* the number of accepted steps */
 
-  /* The remaining members are for a remesher that adapts. */
+  /* The next five members are for a remesher that adapts. */
   const HsIndicators *indicators;
   double *cell_sizes;   /* to fill, by cell: the wanted length of edges there */
   double least_spacing; /* below this spacing a fixed step would be unstable, or Gmsh unreliable */
   const HsGoal *goal;
   HsLog *log;
+
+  /* For any remesher to fill, by drop: TRUE if that drop may keep its present nodes and cells when the others are
+   * remeshed. All are FALSE at first. In a chamber, and at the start of a run, every drop is remeshed all the same. */
+  gboolean *keeps_mesh;
 } HsMeshReview;
 
 typedef struct {

@@ -3,7 +3,7 @@
  *
  * The rim also resolves the capillary length, and the necks and air gaps, and the fields of the rim. The cells resolve
  * the other fields and the pressure. A new mesh is made when the present one is clearly too coarse somewhere, or
- * clearly too fine overall. */
+ * clearly too fine overall. Of several drops, those whose mesh still fits keep it. */
 #include <heleshaw/remesher.h>
 
 typedef struct {
@@ -355,32 +355,78 @@ static const double LOPSIDED_ERROR = 5;
 
 /* On a stretching rim, the middle node of an edge drifts away from the edge's midpoint, which adds to the rim's
  * error. */
-static gboolean has_lopsided_edge(const HsMeshReview *review, double radius) {
+static gboolean is_lopsided(const HsMeshReview *review, int edge, double radius) {
   const HsRim *rim = &review->mesh->rim;
-  for (int i = 1; rim->order == 2 && i < rim->n_nodes; i += 2) {
-    double offset = fabs(hs_rim_spacing(rim, i) - hs_rim_spacing(rim, i - 1));
-    if (rim->kind[i] == HS_RIM_FREE && offset > LOPSIDED_OFFSET * hs_rim_spacing(rim, i) &&
-        offset * fabs(hs_rim_turn(rim, i)) > LOPSIDED_ERROR * review->goal->accuracy * radius)
-      return TRUE;
-  }
-  return FALSE;
+  if (rim->order != 2 || !hs_rim_edge_is_free(rim, edge))
+    return FALSE;
+  int middle = 2 * edge + 1;
+  double offset = fabs(hs_rim_spacing(rim, middle) - hs_rim_spacing(rim, middle - 1));
+  return offset > LOPSIDED_OFFSET * hs_rim_spacing(rim, middle) &&
+         offset * fabs(hs_rim_turn(rim, middle)) > LOPSIDED_ERROR * review->goal->accuracy * radius;
 }
 
 /* An edge whose error is too large calls for a remesh only if that would shorten it by this factor. */
 static const double USEFUL_REFINING = 1.1;
 
-/* The wanted spacing can change much along an edge of high order, so the edge is judged as a whole. */
-static gboolean has_coarse_edge(const HsMeshReview *review, const double *spacing, double radius) {
+/* The wanted spacing can change much along an edge of high order, so the edge is judged as a whole. Returns its length
+ * over the one at which it is too coarse. */
+static double coarseness_of_edge(const HsMeshReview *review, int edge, const double *spacing, double radius) {
   const HsRim *rim = &review->mesh->rim;
-  for (int first = 0; first < rim->n_nodes; first += rim->order) {
-    double ratio = 0;
-    for (int i = first; i < first + rim->order; i++)
-      ratio += 2 * hs_rim_spacing(rim, i) / (spacing[i] + spacing[rim->next[i]]) / rim->order;
-    gboolean is_inaccurate = review->indicators->rim_error[first] > COARSE_RIM_ERROR * review->goal->accuracy * radius;
-    if (ratio > (is_inaccurate ? USEFUL_REFINING : COARSE_SPACING))
-      return TRUE;
+  int first = edge * rim->order;
+  double ratio = 0;
+  for (int i = first; i < first + rim->order; i++)
+    ratio += 2 * hs_rim_spacing(rim, i) / (spacing[i] + spacing[rim->next[i]]) / rim->order;
+  gboolean is_inaccurate = review->indicators->rim_error[first] > COARSE_RIM_ERROR * review->goal->accuracy * radius;
+  return ratio / (is_inaccurate ? USEFUL_REFINING : COARSE_SPACING);
+}
+
+/* How well the mesh of one drop fits the wanted lengths. */
+typedef struct {
+  double coarseness; /* the largest ratio of a length to the one at which it is too coarse */
+  double rim_nodes, wanted_rim_nodes;
+  gboolean is_lopsided;
+} Fit;
+
+static Fit *fits_of_drops(const HsMeshReview *review, const double *spacing, double radius) {
+  const HsMesh *mesh = review->mesh;
+  Fit *fits = g_new0(Fit, mesh->n_drops);
+  for (int i = 0; i < mesh->rim.n_nodes; i++) {
+    Fit *fit = &fits[mesh->drop[i]];
+    double ratio = 2 * hs_rim_resolution(&mesh->rim, i) / (spacing[i] + spacing[mesh->rim.next[i]]);
+    fit->rim_nodes++;
+    fit->wanted_rim_nodes += mesh->rim.kind[i] == HS_RIM_FREE ? ratio : 1;
+    if (!is_high_order(review))
+      fit->coarseness = fmax(fit->coarseness, ratio / COARSE_SPACING);
+    else if (i % mesh->order == 0)
+      fit->coarseness = fmax(fit->coarseness, coarseness_of_edge(review, i / mesh->order, spacing, radius));
+    fit->is_lopsided |= i % mesh->order == 0 && is_lopsided(review, i / mesh->order, radius);
   }
-  return FALSE;
+  for (int c = 0; c < mesh->n_cells; c++) {
+    Fit *fit = &fits[mesh->drop[hs_mesh_cell(mesh, c)[0]]];
+    fit->coarseness = fmax(fit->coarseness, review->indicators->cell_size[c] / review->cell_sizes[c] / COARSE_CELL);
+  }
+  return fits;
+}
+
+/* When some drops are remeshed, so is any other that would soon need it. A drop keeps its mesh only if its coarseness
+ * is below the first of these, and it wants at least the second as a fraction of its rim nodes. */
+static const double KEPT_COARSENESS = 0.92, KEPT_RIM_NODES = 0.8;
+/* Its cells must also be this many times as good as the threshold. A kept mesh counts as new, and
+ * hs_review_is_worn() would let a worse one wear past the threshold. */
+static const double KEPT_QUALITY = 4.0 / 3;
+
+static void keep_sound_drops(const HsMeshReview *review, const Fit *fits, double threshold) {
+  const HsMesh *mesh = review->mesh;
+  for (int d = 0; d < mesh->n_drops; d++)
+    review->keeps_mesh[d] = fits[d].coarseness < KEPT_COARSENESS && !fits[d].is_lopsided &&
+                            fits[d].wanted_rim_nodes > KEPT_RIM_NODES * fits[d].rim_nodes;
+  HsMesh one_cell = *mesh;
+  one_cell.n_cells = 1;
+  for (int c = 0; c < mesh->n_cells; c++) {
+    one_cell.cells = hs_mesh_cell(mesh, c);
+    gboolean *keeps = &review->keeps_mesh[mesh->drop[one_cell.cells[0]]];
+    *keeps = *keeps && hs_mesh_quality(&one_cell, NULL) > KEPT_QUALITY * threshold;
+  }
 }
 
 /* A mesh of high order would be refined towards a new tip at every step, and the steps would shrink without end. */
@@ -402,25 +448,20 @@ static HsRemesh decide(gpointer data, const HsMeshReview *review, double *spacin
     forgo_refining(review, spacing);
   double nodes = hs_review_settle(review, spacing);
 
-  double rim_nodes = 0, coarsest_spacing = 0, coarsest_cell = 0;
-  for (int i = 0; i < mesh->rim.n_nodes; i++) {
-    double ratio = 2 * hs_rim_resolution(&mesh->rim, i) / (spacing[i] + spacing[mesh->rim.next[i]]);
-    rim_nodes += mesh->rim.kind[i] == HS_RIM_FREE ? ratio : 1;
-    coarsest_spacing = fmax(coarsest_spacing, ratio);
+  g_autofree Fit *fits = fits_of_drops(review, spacing, radius);
+  double rim_nodes = 0;
+  gboolean is_due = hs_review_is_worn(review, self->threshold);
+  for (int d = 0; d < mesh->n_drops; d++) {
+    rim_nodes += fits[d].wanted_rim_nodes;
+    is_due |= (fits[d].coarseness > 1 && !waits) || fits[d].is_lopsided;
   }
-  for (int c = 0; c < mesh->n_cells; c++)
-    coarsest_cell = fmax(coarsest_cell, review->indicators->cell_size[c] / review->cell_sizes[c]);
-  gboolean too_coarse =
-      (is_high_order(review) ? has_coarse_edge(review, spacing, radius) : coarsest_spacing > COARSE_SPACING) ||
-      coarsest_cell > COARSE_CELL;
   gboolean too_fine = rim_nodes < (is_high_order(review) && review->step == 0 ? FEW_FIRST_RIM_NODES : FEW_RIM_NODES) *
                                       mesh->rim.n_nodes ||
                       nodes < FEW_NODES * mesh->n_nodes ||
                       (nodes >= review->goal->max_nodes && mesh->n_nodes > OVER_CEILING * nodes);
-  return (too_coarse && !waits) || too_fine || has_lopsided_edge(review, radius) ||
-                 hs_review_is_worn(review, self->threshold)
-             ? HS_REMESH_RIM
-             : HS_REMESH_NOTHING;
+  if (is_due && !too_fine)
+    keep_sound_drops(review, fits, self->threshold);
+  return is_due || too_fine ? HS_REMESH_RIM : HS_REMESH_NOTHING;
 }
 
 static const HsParam parameters[] = {
