@@ -1,4 +1,4 @@
-/* The boxes are sorted along Morton's curve, and are then the leaves of a complete tree. GEOS has such a tree too, but
+/* The boxes are sorted along Hilbert's curve, and are then the leaves of a complete tree. GEOS has such a tree too, but
  * its C interface allocates a geometry for every box and every search, which takes three times as long. */
 #include "curves/boxes.h"
 
@@ -50,12 +50,21 @@ void box_tree_add(BoxTree *tree, Box box, int number) {
   g_array_append_vals(tree->leaves, &(Leaf){.box = box, .number = number}, 1);
 }
 
-/* The first 16 binary digits of a fraction, with a zero after each. */
-static guint32 spread_digits(double fraction) {
-  guint32 digits = (guint32)(G_MAXUINT16 * fmin(fmax(fraction, 0), 1));
-  for (guint32 shift = 8; shift > 0; shift /= 2)
-    digits = (digits | digits << shift) & G_MAXUINT32 / ((1U << shift) + 1);
-  return digits;
+/* The first 16 binary digits of a fraction. */
+static guint32 digits_of(double fraction) { return (guint32)(G_MAXUINT16 * fmin(fmax(fraction, 0), 1)); }
+
+/* The distance along Hilbert's curve through the unit square. Each pair of digits picks a quadrant, within which the
+ * curve is a reflection of the whole. Unlike simpler curves it never jumps, so successive boxes are always close. */
+static guint32 hilbert_key(HsVec2 place) {
+  guint32 x = digits_of(place.x), y = digits_of(place.y), key = 0;
+  for (int digit = 15; digit >= 0; digit--) {
+    guint32 right = x >> digit & 1, up = y >> digit & 1;
+    key = key << 2 | ((3 * right) ^ up);
+    guint32 flip = -(right & ~up), swap = (x ^ y) & (up - 1);
+    x ^= flip ^ swap;
+    y ^= flip ^ swap;
+  }
+  return key;
 }
 
 static int compare_leaves(const void *first, const void *second) {
@@ -69,7 +78,7 @@ static void sort_leaves(int n, Leaf *leaves) {
     all = box_union(all, leaves[i].box);
   for (int i = 0; i < n; i++) {
     HsVec2 place = hs_scale(1 / box_size(all), hs_sub(hs_between(leaves[i].box.low, leaves[i].box.high, 0.5), all.low));
-    leaves[i].key = spread_digits(place.x) << 1 | spread_digits(place.y);
+    leaves[i].key = hilbert_key(place);
   }
   qsort(leaves, n, sizeof *leaves, compare_leaves);
 }

@@ -28,8 +28,6 @@ static const double RANGE_OVER_SWING = 5;
 static const double RELATIVE_NOISE = 1e-5, ABSOLUTE_NOISE = 1e-9;
 /* The rim may turn by this many radians from node to node. */
 static const double MOST_TURN = 0.25;
-/* The same for a trial rim of high order, whose edges need only show the remesher where the bends are. */
-static const double MOST_TRIAL_TURN = 0.5;
 
 /* Fluid that is wider than this many of the usual spacings is not examined for necks. */
 static const double WIDEST_NECK = 2;
@@ -102,16 +100,15 @@ static double nodes_for_necks(const HsRim *probe, const gboolean *corner, double
               MOST_FOR_NECKS);
 }
 
-int outline_suggest_nodes(const HsOutline *outline, int order, gboolean is_trial) {
+int outline_suggest_nodes(const HsOutline *outline, int order, double coarsening) {
   if (outline_imported_nodes(outline, order))
     return outline_imported_nodes(outline, order);
   int usual = USUAL_NODES + NODES_PER_EXTRA_LOOP * ((int)outline->splines->len - 1);
   g_autoptr(HsRim) probe = splines_sample(outline->splines, 1, MAX(PROBE_NODES, usual), NULL);
   g_autofree gboolean *corner = find_corners(probe);
   double length = hs_rim_length(probe);
-  double most_turn = is_trial && is_high_order(order) ? MOST_TRIAL_TURN : MOST_TURN;
-  double needed =
-      fmax(nodes_for_bends(probe, corner, length, most_turn), nodes_for_necks(probe, corner, length, usual));
+  double needed = fmax(nodes_for_bends(probe, corner, length, coarsening * MOST_TURN),
+                       nodes_for_necks(probe, corner, length, usual));
   /* Bends and necks limit the length of an edge, whatever its order. */
   double count = fmax(is_high_order(order) ? order * usual / USUAL_OVER_HIGH_ORDER_EDGES : usual,
                       quadratic_spacing_factor(order) * needed);

@@ -104,6 +104,17 @@ static int even_nodes_for_accuracy(const HsStudy *study, int suggested) {
   return round_up_to_edges(order, fmin(needed, fmax(MOST_EVEN_NODES, suggested)));
 }
 
+/* The most that a loose accuracy lengthens the edges of a first rim. */
+static const double MOST_FIRST_COARSENING = 2;
+
+/* A first rim of high order that will be adapted only shows the remesher what is needed. At a loose accuracy it would
+ * be so much finer than the result that it would cost as much as several steps. */
+static double first_rim_coarsening(const HsStudy *study) {
+  return study->settings.mesh.first == FIRST_ADAPTED && is_high_order(study->settings.mesh.order)
+             ? fmin(fmax(study->mesh_policy.goal.coarseness, 1), MOST_FIRST_COARSENING)
+             : 1;
+}
+
 /* The fewest nodes that the free rim gets by default in a chamber. */
 enum { LEAST_NODES_IN_CHAMBER = 64 };
 
@@ -116,7 +127,7 @@ static void derive_nodes(HsStudy *study) {
   if (mesh->boundary_nodes)
     return;
   mesh->boundary_nodes =
-      MIN(outline_suggest_nodes(study->domain.outline, mesh->order, mesh->first == FIRST_ADAPTED), MAX_RIM_NODES);
+      MIN(outline_suggest_nodes(study->domain.outline, mesh->order, first_rim_coarsening(study)), MAX_RIM_NODES);
   if (!isnan(study->settings.accuracy) && !study->mesh_policy.adapts && !is_imported)
     mesh->boundary_nodes = even_nodes_for_accuracy(study, mesh->boundary_nodes);
   if (!study->domain.chamber)
