@@ -11,8 +11,6 @@
 enum { SUBSTEPS_BETWEEN_CHECKS = 20 };
 /* An adaptive mesh needs them more often. */
 enum { SUBSTEPS_BETWEEN_ADAPTIVE_CHECKS = 3 };
-/* The largest angle, in radians, by which a resolved rim turns at one node. */
-static const double SHARPEST_RESOLVED_TURN = 0.6;
 /* If the study asks for no accuracy, the rim's error is warned of at this fraction of the radius. */
 static const double LARGE_RIM_ERROR = 0.02;
 /* If the study asks for no accuracy, a field's error is warned of at this fraction of its size. */
@@ -195,8 +193,7 @@ void resolution_check(ResolutionHistory *history, const HsState *state, const Hs
 
 ResolutionHistory resolution_history_new(const MeshPolicy *policy, const HsState *state) {
   const HsRim *rim = state_rim(state);
-  return (ResolutionHistory){
-      .policy = policy, .time = state->time, .least_sharpest_turn = fabs(hs_rim_turn(rim, rim_sharpest_node(rim)))};
+  return (ResolutionHistory){.policy = policy, .time = state->time, .least_sharpest_turn = rim_sharpest_turn(rim)};
 }
 
 void resolution_history_archive(ResolutionHistory *history, Archive *archive) {

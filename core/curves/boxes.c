@@ -20,11 +20,6 @@ struct BoxTree {
   int *found;
 };
 
-static Box box_union(Box a, Box b) {
-  return (Box){hs_vec2(MIN(a.low.x, b.low.x), MIN(a.low.y, b.low.y)),
-               hs_vec2(MAX(a.high.x, b.high.x), MAX(a.high.y, b.high.y))};
-}
-
 Box box_around(int n_points, const HsVec2 *points, double margin) {
   Box box = {points[0], points[0]};
   for (int i = 1; i < n_points; i++)

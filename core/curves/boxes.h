@@ -13,6 +13,11 @@ static inline double box_size(Box box) { return MAX(box.high.x - box.low.x, box.
 static inline double box_distance(Box box, HsVec2 x) {
   return hs_distance(x, hs_vec2(CLAMP(x.x, box.low.x, box.high.x), CLAMP(x.y, box.low.y, box.high.y)));
 }
+static inline Box box_union(Box a, Box b) {
+  return (Box){hs_vec2(MIN(a.low.x, b.low.x), MIN(a.low.y, b.low.y)),
+               hs_vec2(MAX(a.high.x, b.high.x), MAX(a.high.y, b.high.y))};
+}
+
 static inline gboolean boxes_overlap(Box a, Box b) {
   return a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y && b.low.y <= a.high.y;
 }

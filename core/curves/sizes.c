@@ -4,8 +4,6 @@
 
 #include "curves/boxes.h"
 
-#include <stdlib.h>
-
 /* A source is kept only if its size is below this fraction of the largest size. */
 static const double SIGNIFICANT_FRACTION = 0.95;
 
@@ -43,27 +41,43 @@ void sizes_add(Sizes *sizes, SizeSource source) {
 double sizes_least(const Sizes *sizes) { return sizes->least; }
 double sizes_largest(const Sizes *sizes) { return sizes->largest; }
 
-static int by_x(const void *a, const void *b) {
-  double difference = ((const Branch *)a)->source.place.x - ((const Branch *)b)->source.place.x;
-  return (difference > 0) - (difference < 0);
+static double coordinate_of(const Branch *branch, gboolean is_x) {
+  return is_x ? branch->source.place.x : branch->source.place.y;
 }
 
-static int by_y(const void *a, const void *b) {
-  double difference = ((const Branch *)a)->source.place.y - ((const Branch *)b)->source.place.y;
-  return (difference > 0) - (difference < 0);
+/* Hoare's selection: puts the median along one axis in the middle, with none greater before it and none less after. */
+static void split_at_median(Branch *branches, int n, gboolean is_x) {
+  for (int low = 0, high = n - 1; low < high;) {
+    double pivot = coordinate_of(&branches[n / 2], is_x);
+    int i = low, j = high;
+    while (i <= j) {
+      while (coordinate_of(&branches[i], is_x) < pivot)
+        i++;
+      while (coordinate_of(&branches[j], is_x) > pivot)
+        j--;
+      if (i > j)
+        break;
+      SizeSource first = branches[i].source;
+      branches[i++].source = branches[j].source;
+      branches[j--].source = first;
+    }
+    low = j < n / 2 ? i : low;
+    high = i > n / 2 ? j : high;
+  }
 }
 
 static void build(Branch *branches, int n) {
   if (n == 0)
     return;
-  Box box = box_around(1, &branches[0].source.place, 0);
+  Box box = {branches[0].source.place, branches[0].source.place};
   double least = INFINITY;
   for (int i = 0; i < n; i++) {
-    Box disc = box_around(1, &branches[i].source.place, branches[i].source.radius);
-    box = box_around(4, (HsVec2[]){box.low, box.high, disc.low, disc.high}, 0);
-    least = MIN(least, branches[i].source.size);
+    const SizeSource *source = &branches[i].source;
+    HsVec2 corner = hs_vec2(source->radius, source->radius);
+    box = box_union(box, (Box){hs_sub(source->place, corner), hs_add(source->place, corner)});
+    least = MIN(least, source->size);
   }
-  qsort(branches, n, sizeof(Branch), box.high.x - box.low.x > box.high.y - box.low.y ? by_x : by_y);
+  split_at_median(branches, n, box.high.x - box.low.x > box.high.y - box.low.y);
   branches[n / 2].box = box;
   branches[n / 2].least = least;
   build(branches, n / 2);

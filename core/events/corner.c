@@ -25,9 +25,10 @@ gboolean corner_check(const AcceptedStep *step, GError **error) {
   const Model *model = step->state->model;
   gboolean has_tension = model->surface_tension > 0 || model->capabilities & (HS_VARYING_TENSION | HS_BENDING);
   double radius = fmin(hs_rim_loop_radius(rim, rim->loop[sharpest]), hs_rim_radius(rim));
-  /* A rim that turns sharply at one node has a corner of the initial shape, or is unresolved. Neither is this event. */
+  /* A rim that turns sharply at one node has a corner of the initial shape, or is unresolved. Neither is this event,
+   * unless it was this step that sharpened a resolved rim. */
   if (curvature * radius * (has_tension ? CORNER_RADIUS_WITH_TENSION : CORNER_RADIUS) < 1 ||
-      curvature < SHARPENING * earlier || fabs(hs_rim_turn(rim, rim_sharpest_node(rim))) > RESOLVED_TURN)
+      curvature < SHARPENING * earlier || fmin(rim_sharpest_turn(rim), rim_sharpest_turn(before)) > RESOLVED_TURN)
     return TRUE;
   *step->event = (Event){.kind = "corner", .place = rim->x[sharpest]};
   return hs_fail(

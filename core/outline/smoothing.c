@@ -95,7 +95,7 @@ static gboolean smooth_wholly(const GPtrArray *loops, double width, GPtrArray *r
   for (int l = 0; l < rim->n_loops; l++)
     g_ptr_array_add(result, g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(HsVec2)), rim->x + rim->loop_start[l],
                                                 rim_loop_size(rim, l)));
-  return restored && has_clearance(rim) && fabs(hs_rim_turn(rim, rim_sharpest_node(rim))) < sharpest_turn;
+  return restored && has_clearance(rim) && rim_sharpest_turn(rim) < sharpest_turn;
 }
 
 static gboolean any_cross(const GPtrArray *loops) {

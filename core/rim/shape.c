@@ -82,6 +82,8 @@ int rim_sharpest_node(const HsRim *rim) {
   return sharpest;
 }
 
+double rim_sharpest_turn(const HsRim *rim) { return fabs(hs_rim_turn(rim, rim_sharpest_node(rim))); }
+
 void hs_rim_area_gradient(const HsRim *rim, HsVec2 *gradient) {
   memset(gradient, 0, rim->n_nodes * sizeof(HsVec2));
   for (int e = 0; e < rim->n_edges; e++) {

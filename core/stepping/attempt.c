@@ -1,5 +1,6 @@
 #include "stepping/attempt.h"
 
+#include "rim/shape.h"
 #include "species/positivity.h"
 #include "state/formulas.h"
 #include "state/state.h"
@@ -56,6 +57,17 @@ static gboolean outruns_the_mesh(const Method *method, const HsState *state, Nar
   return neck.width / neck.spacing < SUDDEN_THINNING * earlier.width / earlier.spacing;
 }
 
+/* A bend sharpens too suddenly if one step leaves it unresolved, and multiplies its turn at a node by this. */
+static const double SUDDEN_SHARPENING = 1.3;
+
+/* The same holds for a bend, as where a corner forms. */
+static gboolean sharpens_suddenly(const Method *method, const HsState *state, const HsState *next) {
+  if (!time_adapts_steps(method->time) || !method->mesh_adapts)
+    return FALSE;
+  double turn = rim_sharpest_turn(state_rim(next));
+  return turn > SHARPEST_RESOLVED_TURN && turn > SUDDEN_SHARPENING * rim_sharpest_turn(state_rim(state));
+}
+
 /* A step overshoots an event if it takes a narrowing from above its threshold to below this fraction of it. */
 static const double OVERSHOOT = 0.7;
 /* The fraction for an air gap that will be bridged, and for a contact point that approaches a corner. */
@@ -83,6 +95,10 @@ static gboolean check_clearance(const Method *method, const HsState *state, cons
   if (outruns_the_mesh(method, state, clearance->least_resolved))
     return hs_fail(error, HS_ERROR_STEP, "the neck at (%.6g, %.6g) thins faster than the mesh can follow",
                    clearance->least_resolved.place.x, clearance->least_resolved.place.y);
+  if (sharpens_suddenly(method, state, next)) {
+    HsVec2 x = next->mesh->x[rim_sharpest_node(state_rim(next))];
+    return hs_fail(error, HS_ERROR_STEP, "the rim at (%.6g, %.6g) sharpens faster than the mesh can follow", x.x, x.y);
+  }
   const double fractions[] = {[AIR_GAP] = topology->contact ? OVERSHOOT_IN_MERGE : OVERSHOOT,
                               [NECK] = topology->pinch_off ? OVERSHOOT_IN_SPLIT : OVERSHOOT,
                               [WALL_FILM] = OVERSHOOT,

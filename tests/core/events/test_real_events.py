@@ -48,8 +48,10 @@ def test_a_split_at_the_default_width_is_warned_of_and_one_at_a_given_width_is_n
 
 
 @pytest.mark.slow
-def test_a_corner_that_the_model_forms_is_named(lab):
-    run = lab.run(bubble_with_drag(0, 1.05), status=3)
+@pytest.mark.parametrize("accuracy", [1e-4, *(pytest.param(a, marks=pytest.mark.long) for a in (7e-5, 9e-5, 1.1e-4))])
+def test_a_corner_that_the_model_forms_is_named(lab, accuracy):
+    """The last steps before the corner fall differently at each accuracy."""
+    run = lab.run({**bubble_with_drag(0, 1.05), "accuracy": accuracy}, status=3)
     event = run.summary["event"]
     assert event["kind"] == "corner" and abs(event["y"]) < 1e-3 and "surface_tension" in run.summary["reason"]
     assert not run.other_warnings

@@ -79,7 +79,7 @@ def test_curves_that_are_only_rounding_are_left_out(lab):
     report = Report(run.folder)
     assert all((run.folder / "figures" / name).exists() for name in ("series-area.dat", "speed.gp", "modes.svg"))
     assert not {"series-area", "series-mass_c", "modes", "speed"} & set(report.figures)
-    assert re.search(r"only by rounding.*area = 3.14159.*speed = 0, mass_c = 6.2831", report.text)
+    assert re.search(r"only by rounding.*area = 3.14159.*speed = 0, mass_c = 6.28319", report.text)
 
 
 def test_without_gnuplot_the_tables_are_still_written(lab):
