@@ -73,35 +73,30 @@ static double find_cut(const HsRim *rim, Finger finger, double slope, double lea
   return NAN;
 }
 
-static gboolean is_ahead(const Arc *arc, double u, const Channel *channel) {
-  return hs_dot(path_point(arc->path, u), channel->axis) > channel_rear(channel);
-}
-
-/* The parameter at which an arc crosses the rear end, by bisection. */
-static double find_crossing(const Arc *arc, double from, double to, const Channel *channel) {
-  enum { BISECTIONS = 50 };
-  for (int k = 0; k < BISECTIONS; k++) {
-    double middle = (from + to) / 2;
-    *(is_ahead(arc, middle, channel) == is_ahead(arc, from, channel) ? &from : &to) = middle;
-  }
-  return from;
+static gboolean is_ahead(gconstpointer region, HsVec2 x) {
+  const Channel *channel = region;
+  return hs_dot(x, channel->axis) > channel_rear(channel);
 }
 
 /* Adds the parts of an arc that lie ahead of the rear end. An arc that does so wholly keeps its nodes. */
 static void add_parts_ahead(GArray *arcs, const Arc *arc, const Channel *channel) {
   g_autoptr(GArray) parameters = path_divide(arc->path, arc->from, arc->to, STRAIGHT_STRETCH * channel_width(channel));
-  g_array_append_val(parameters, arc->to);
   const double *u = (const double *)parameters->data;
   Arc part = *arc;
-  for (guint k = 1; k < parameters->len; k++)
-    if (is_ahead(arc, u[k], channel) != is_ahead(arc, u[k - 1], channel)) {
-      part.first_node = -1;
-      *(is_ahead(arc, u[k], channel) ? &part.from : &part.to) = find_crossing(arc, u[k - 1], u[k], channel);
-      if (!is_ahead(arc, u[k], channel))
-        arcs_add(arcs, part);
-    }
+  gboolean was_ahead = is_ahead(channel, path_point(arc->path, arc->from));
+  for (guint k = 1; k < parameters->len; k++) {
+    if (is_ahead(channel, path_point(arc->path, u[k])) == was_ahead)
+      continue;
+    part.first_node = -1;
+    if (was_ahead) {
+      part.to = path_find_exit(arc->path, is_ahead, channel, u[k - 1], u[k]);
+      arcs_add(arcs, part);
+    } else
+      part.from = path_find_exit(arc->path, is_ahead, channel, u[k], u[k - 1]);
+    was_ahead = !was_ahead;
+  }
   part.to = arc->to;
-  if (is_ahead(arc, arc->to, channel))
+  if (was_ahead)
     arcs_add(arcs, part);
 }
 

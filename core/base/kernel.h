@@ -4,15 +4,19 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* WIDE_KERNEL compiles a function a second time for processors that have wide vectors and fused multiply-adds, and
- * picks one version at start-up. Their last bits differ. Mark static functions only, since the library would export the
- * resolver of any other. That resolver runs before ThreadSanitizer has started, so such a build has one version.
+/* WIDE_KERNEL compiles a function also for processors that have wide vectors and fused multiply-adds, and picks one
+ * version at start-up. Their last bits differ. Mark static functions only, since the library would export the resolver
+ * of any other. That resolver runs before ThreadSanitizer has started, so such a build has one version.
  *
  * WIDEST_KERNEL compiles a function for processors whose vectors are twice as wide again. Call it only if
  * has_double_lanes(). */
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define WIDE_KERNEL                                                                                                    \
-  __attribute__((target_clones("arch=x86-64-v4", "fma", "default"), optimize("fp-contract=fast"), flatten))
+#if __GNUC__ >= 12
+#define KERNEL_TARGETS "arch=x86-64-v4", "fma", "default"
+#else
+#define KERNEL_TARGETS "fma", "default"
+#endif
+#define WIDE_KERNEL __attribute__((target_clones(KERNEL_TARGETS), optimize("fp-contract=fast"), flatten))
 #define WIDEST_KERNEL __attribute__((target("avx512f,avx512vl,fma"), optimize("fp-contract=fast"), flatten))
 static inline bool has_double_lanes(void) { return __builtin_cpu_supports("avx512vl"); }
 #else

@@ -6,6 +6,9 @@
 
 #include <heleshaw/mesh.h>
 
+/* An edge on a wall is at most this fraction of the chamber's width there. */
+static const double EDGE_OVER_WIDTH = 0.7;
+
 /* A section: a part of one wall that has no corner, and is of one kind. */
 typedef struct {
   int wall;

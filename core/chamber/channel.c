@@ -1,8 +1,5 @@
 #include "chamber/channel.h"
 
-/* An edge on a wall is at most this fraction of the channel's width. */
-static const double EDGE_OVER_WIDTH = 0.7;
-
 /* The path runs along the right side, the front end, the left side and the rear end. */
 static Path *channel_path(const Channel *channel) {
   double rear = channel_rear(channel), front = channel_front(channel);

@@ -5,18 +5,10 @@
 
 /* A point is on a wall if it is within this fraction of the chamber's size. */
 static const double ON_WALL = 1e-8;
-enum { BISECTIONS = 50 };
 
-static gboolean is_inside(const Chamber *chamber, const Path *path, double u) {
-  return chamber_nearest(chamber, path_point(path, u)).depth > ON_WALL * chamber->size;
-}
-
-/* The parameter at which a path crosses a wall, by bisection between one that is inside the chamber and one that is
- * not. */
-static double crossing(const Chamber *chamber, const Path *path, double inside, double outside) {
-  for (int iteration = 0; iteration < BISECTIONS; iteration++)
-    *(is_inside(chamber, path, (inside + outside) / 2) ? &inside : &outside) = (inside + outside) / 2;
-  return outside;
+static gboolean is_inside(gconstpointer region, HsVec2 x) {
+  const Chamber *chamber = region;
+  return chamber_nearest(chamber, x).depth > ON_WALL * chamber->size;
 }
 
 void arcs_add_clipped(GArray *arcs, const Chamber *chamber, Path *path) {
@@ -27,17 +19,17 @@ void arcs_add_clipped(GArray *arcs, const Chamber *chamber, Path *path) {
       path_divide(path, 0, period, (chamber->size > 0 ? fmin(period, 4 * chamber->size) : period) / SAMPLES);
   const double *u = (const double *)samples->data;
   int n = (int)samples->len - 1, outside = 0;
-  while (outside < n && is_inside(chamber, path, u[outside]))
+  while (outside < n && is_inside(chamber, path_point(path, u[outside])))
     outside++;
   Arc arc = {.path = path, .to = period, .closed = outside == n, .first_node = -1};
   gboolean was_inside = FALSE;
   for (int k = outside; !arc.closed && k < outside + n; k++) {
     double lap = k < n ? 0 : period, before = u[k % n] + lap, after = u[k % n + 1] + lap;
-    gboolean now_inside = k + 1 < outside + n && is_inside(chamber, path, after);
+    gboolean now_inside = k + 1 < outside + n && is_inside(chamber, path_point(path, after));
     if (now_inside && !was_inside)
-      arc.from = crossing(chamber, path, after, before);
+      arc.from = path_find_exit(path, is_inside, chamber, after, before);
     if (was_inside && !now_inside) {
-      arc.to = crossing(chamber, path, before, after);
+      arc.to = path_find_exit(path, is_inside, chamber, before, after);
       arcs_add(arcs, arc);
     }
     was_inside = now_inside;

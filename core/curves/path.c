@@ -181,3 +181,12 @@ GArray *path_divide(const Path *path, double from, double to, double longest) {
       g_array_append_vals(parameters, &(double){u[0] + (u[1] - u[0]) * k / n}, 1);
   return g_array_append_vals(parameters, &to, 1);
 }
+
+double path_find_exit(const Path *path, RegionTest contains, gconstpointer region, double inside, double outside) {
+  enum { BISECTIONS = 50 };
+  for (int k = 0; k < BISECTIONS; k++) {
+    double middle = (inside + outside) / 2;
+    *(contains(region, path_point(path, middle)) ? &inside : &outside) = middle;
+  }
+  return outside;
+}

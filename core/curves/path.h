@@ -40,6 +40,11 @@ GArray *path_breakpoints(const Path *path, double from, double to, gboolean only
 /* The parameters of the knots from `from` up to `to`, with more between them so that none are over `longest` apart. */
 GArray *path_divide(const Path *path, double from, double to, double longest);
 
+/* The parameter at which a path leaves a region, by bisection between one that is inside and one that is not. The
+ * result is just outside. */
+typedef gboolean (*RegionTest)(gconstpointer region, HsVec2 x);
+double path_find_exit(const Path *path, RegionTest contains, gconstpointer region, double inside, double outside);
+
 /* The part of a path between two parameters. */
 typedef struct {
   const Path *path;

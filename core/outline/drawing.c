@@ -22,12 +22,10 @@ static double curvature_at(const Spline *loop, int i) {
 
 /* Twice the area over the perimeter, which for a channel is its width. */
 static double width_of(const Spline *loop) {
-  double twice_area = 0, length = 0;
-  for (int i = 0; i < loop->n; i++) {
-    twice_area += hs_cross(hs_sub(loop->points[i], loop->points[0]), side_after(loop, i));
+  double length = 0;
+  for (int i = 0; i < loop->n; i++)
     length += hs_norm(side_after(loop, i));
-  }
-  return fabs(twice_area) / length;
+  return 2 * fabs(hs_polygon_area(loop->n, loop->points)) / length;
 }
 
 /* Whether the `count` sides from the point `first` on were drawn. */

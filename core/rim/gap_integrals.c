@@ -62,15 +62,26 @@ static double edge_swept_volume(const HsRim *rim, const HsVec2 *x, int edge, con
   return volume;
 }
 
+/* The rules for each order are made when they are first needed, and last as long as the process. */
+static const SweepRules *sweep_rules(int order) {
+  static SweepRules *made[MAX_ELEMENT_ORDER + 1];
+  if (g_once_init_enter(&made[order])) {
+    SweepRules *rules = g_new(SweepRules, 1);
+    *rules = (SweepRules){.along_edge = gauss_rule(order + EXTRA_POINTS),
+                          .short_move = gauss_rule(SHORT_RULE),
+                          .long_move = gauss_rule(FULL_RULE)};
+    for (int k = 0; k < rules->along_edge.n; k++)
+      rules->basis[k] = edge_basis_at(order, rules->along_edge.points[k]);
+    g_once_init_leave(&made[order], rules);
+  }
+  return made[order];
+}
+
 double *edges_swept_volumes(const HsRim *rim, const HsVec2 *x, const gboolean *is_wanted, const GapProfile *gap) {
-  SweepRules rules = {.along_edge = gauss_rule(rim->order + EXTRA_POINTS),
-                      .short_move = gauss_rule(SHORT_RULE),
-                      .long_move = gauss_rule(FULL_RULE)};
-  for (int k = 0; k < rules.along_edge.n; k++)
-    rules.basis[k] = edge_basis_at(rim->order, rules.along_edge.points[k]);
+  const SweepRules *rules = sweep_rules(rim->order);
   double *volumes = g_new0(double, rim->n_edges);
   for (int e = 0; e < rim->n_edges; e++)
-    volumes[e] = is_wanted[e] ? edge_swept_volume(rim, x, e, &rules, gap) : 0;
+    volumes[e] = is_wanted[e] ? edge_swept_volume(rim, x, e, rules, gap) : 0;
   return volumes;
 }
 

@@ -3,8 +3,6 @@
 #include "rim/polygons.h"
 #include "rim/rim.h"
 
-/* An edge on a wall is at most this fraction of the chamber's width there. */
-static const double EDGE_OVER_WIDTH = 0.7;
 /* A width counts as at least the chamber's size over this number, or the sides of a sharp corner would ask for ever
  * finer edges. */
 static const double SIZE_OVER_LEAST_WIDTH = 1000;

@@ -17,20 +17,13 @@ static const char *file_of(const Instance *shape) {
 /* The file that a shape reads, or else its type. */
 static const char *name_of(const Instance *shape) { return file_of(shape) ? file_of(shape) : shape->plugin->name; }
 
-static double area_within_points(const Spline *spline) {
-  double area = 0;
-  for (int i = 1; i + 1 < spline->n; i++)
-    area +=
-        hs_cross(hs_sub(spline->points[i], spline->points[0]), hs_sub(spline->points[i + 1], spline->points[0])) / 2;
-  return area;
-}
-
 static void warn_of_bulges(const HsStudy *study, const HsOutline *outline) {
   static const char *const curves[] = {
       [HS_OUTLINE_SHAPE] = "the rim", [HS_OUTLINE_WALLS] = "the wall", [HS_OUTLINE_OBSTACLE] = "the obstacle"};
   for (guint l = 0; l < outline->splines->len; l++) {
     g_autoptr(Path) path = outline_path(outline, (int)l);
-    double change = path_swept_area(path, path_period(path)) / area_within_points(outline->splines->pdata[l]) - 1;
+    const Spline *spline = outline->splines->pdata[l];
+    double change = path_swept_area(path, path_period(path)) / hs_polygon_area(spline->n, spline->points) - 1;
     const char *name = name_of(outline->origins->pdata[l]);
     g_autofree char *topic = g_strconcat("bulge of ", name, NULL);
     if (fabs(change) > NOTABLE_AREA_CHANGE)

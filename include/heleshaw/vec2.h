@@ -54,3 +54,11 @@ static inline HsMat2 hs_inverse(HsMat2 m) {
   double s = 1 / hs_det(m);
   return hs_mat2(s * m.yy, -s * m.xy, -s * m.yx, s * m.xx);
 }
+
+/* The area of the polygon with these n corners. It is negative if they run clockwise. */
+static inline double hs_polygon_area(int n, const HsVec2 *corners) {
+  double area = 0;
+  for (int i = 1; i + 1 < n; i++)
+    area += hs_cross(hs_sub(corners[i], corners[0]), hs_sub(corners[i + 1], corners[0])) / 2;
+  return area;
+}

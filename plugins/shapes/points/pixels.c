@@ -105,12 +105,7 @@ static int remove_spurs(GArray *chain) {
 
 static gint64 key_of(HsVec2 pixel) { return (gint64)pixel.x * 4 * MAX_LENGTH + (gint64)pixel.y; }
 
-static double signed_area(const GArray *loop) {
-  double area = 0;
-  for (guint i = 0; i < loop->len; i++)
-    area += hs_cross(point_of(loop, i), point_of(loop, i + 1)) / 2;
-  return area;
-}
+static double signed_area(const GArray *loop) { return hs_polygon_area((int)loop->len, (const HsVec2 *)loop->data); }
 
 /* Where the chain passes a pixel twice, the fluid is one pixel wide, so each of the two passes is moved outwards by
  * half a pixel. Returns the number of pinches. */

@@ -19,12 +19,10 @@ static const double MOST_HEIGHTS = 2e5;
 double roughness_of(const GArray *loop) {
   const HsVec2 *x = (const HsVec2 *)loop->data;
   guint n = loop->len, n_short = 0;
-  double length = 0, twice_area = 0, before = 0;
-  for (guint i = 0; i < n; i++) {
+  double length = 0, before = 0;
+  for (guint i = 0; i < n; i++)
     length += hs_distance(x[i], x[(i + 1) % n]);
-    twice_area += hs_cross(hs_sub(x[i], x[0]), hs_sub(x[(i + 1) % n], x[0]));
-  }
-  double width = fabs(twice_area) / length;
+  double width = 2 * fabs(hs_polygon_area((int)n, x)) / length;
   g_autoptr(GArray) offsets = g_array_new(FALSE, FALSE, sizeof(double));
   for (guint i = 0; i < n; i++) {
     HsVec2 in = hs_sub(x[i], x[(i + n - 1) % n]), out = hs_sub(x[(i + 1) % n], x[i]);

@@ -1,5 +1,7 @@
 /* New rims, the guard before Gmsh, and the transfer of fields. */
 #include "fixtures.h"
+#include "mesh/generate.h"
+#include "mesh/parts.h"
 #include "rim/curves.h"
 #include "rim/sampling.h"
 #include "state/state.h"
@@ -102,6 +104,52 @@ static void test_transfer(gconstpointer data) {
   g_assert_cmpfloat(log2(errors[0] / errors[1]) / 4, >, order + (order > 2 ? 0 : 0.8));
 }
 
+/* A ring, which is drop 0, with a disc in its hole and another beside it. The loops of the ring are not neighbours. */
+static Mesh *ring_and_discs(int order) {
+  const double radii[] = {3, 1, -2, 1}, centres[] = {0, 0, 0, 5};
+  const int counts[] = {24 * order, 12 * order, 18 * order, 12 * order};
+  g_autoptr(HsRim) rim = rim_new(order, 4, counts);
+  for (int l = 0; l < 4; l++) {
+    g_autoptr(HsRim) circle = lobed_rim(order, counts[l], 0);
+    for (int i = 0; i < counts[l]; i++)
+      rim_positions(rim)[rim->loop_start[l] + i] =
+          hs_vec2(centres[l] + fabs(radii[l]) * circle->x[i].x, radii[l] * circle->x[i].y);
+  }
+  return mesh_generate(rim, 2, NULL);
+}
+
+/* For each choice of kept drops, those keep every node and value to the bit, and all drops keep their numbers. */
+static void test_kept_drops(gconstpointer order) {
+  const Declaration fields[] = {{.name = "c", .components = 1}};
+  g_autoptr(GArray) list = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(Declaration)), fields, 1);
+  g_autoptr(GArray) none = g_array_new(FALSE, FALSE, sizeof(Declaration));
+  const Model model = {.fields = list, .scalars = none};
+  g_autoptr(HsState) old = state_new(&model, ring_and_discs(GPOINTER_TO_INT(order)));
+  const HsMesh *before = hs_state_mesh(old);
+  for (int i = 0; i < before->n_nodes; i++)
+    old->fields[0][i] = smooth(before->x[i]);
+  for (int choice = 1; choice < 7; choice++) {
+    const gboolean is_kept[] = {choice & 1, choice >> 1 & 1, choice >> 2};
+    g_autofree int *nodes = NULL;
+    g_autoptr(HsRim) rim = mesh_rim_of_others(before, is_kept, &nodes);
+    g_autoptr(Sizes) finer = sizes_new(0.2, 1);
+    g_autoptr(Mesh) others = mesh_generate_sized(rim, finer, NULL);
+    g_autoptr(HsState) moved = state_transfer(old, mesh_replace_others(old->mesh, is_kept, others, NULL), NULL);
+    const HsMesh *after = hs_state_mesh(moved);
+    int gained[3] = {0};
+    for (int i = 0; i < before->n_nodes; i++)
+      gained[before->drop[i]]--;
+    for (int i = 0; i < after->n_nodes; i++) {
+      gained[after->drop[i]]++;
+      g_assert_true(!is_kept[after->drop[i]] || moved->fields[0][i] == smooth(after->x[i]));
+    }
+    for (int d = 0; d < 3; d++)
+      g_assert_true(is_kept[d] ? gained[d] == 0 : gained[d] > 0);
+    for (int i = 0; i < before->rim.n_nodes; i++)
+      g_assert_true(after->drop[i] == before->drop[i] && hs_distance(after->x[i], before->x[i]) == 0);
+  }
+}
+
 int main(int argc, char **argv) {
   g_test_init(&argc, &argv, NULL);
   g_test_add_func("/remeshing/spline-order", test_spline_order);
@@ -109,5 +157,6 @@ int main(int argc, char **argv) {
   g_test_add_func("/remeshing/corners", test_corners);
   g_test_add_func("/remeshing/invalid-outlines", test_invalid_outlines);
   add_test_at_each_order("/remeshing/transfer", test_transfer);
+  add_test_at_each_order("/remeshing/kept-drops", test_kept_drops);
   return g_test_run();
 }

@@ -207,12 +207,55 @@ static void test_awkward_blocks(void) {
   }
 }
 
+/* Dense blocks of every size up to a few panels, each of which overlaps the next by a third. */
+static void test_fronts_of_every_size(void) {
+  enum { N_BLOCKS = 4, LARGEST = 30 };
+  for (int size = 1; size <= LARGEST; size++)
+    for (HsSymmetry symmetry = HS_SYMMETRIC; symmetry <= HS_GENERAL; symmetry++) {
+      depth = CONDENSE_ALL;
+      g_autoptr(HsWorkspace) workspace = workspace_with("suitesparse");
+      depth = CONDENSE_CELLS;
+      choice.operations = NULL;
+      int shift = size - size / 3, unknowns[N_BLOCKS * LARGEST];
+      for (int k = 0; k < N_BLOCKS * size; k++)
+        unknowns[k] = k / size * shift + size - 1 - k % size;
+      HsMatrix *matrix = hs_matrix_new(workspace, symmetry, (N_BLOCKS - 1) * shift + size, N_BLOCKS, size, unknowns);
+      for (int block = 0; block < N_BLOCKS; block++) {
+        g_autofree double *entries = random_vector(size * size, 1);
+        for (gsize a = 0; a < (gsize)size; a++)
+          entries[a * size + a] += size + 1;
+        hs_matrix_add(matrix, block, entries, size);
+      }
+      assert_solves(hs_solver_new(workspace, 1, &matrix), matrix);
+      g_assert_cmpint(counts.solves, ==, 1);
+    }
+}
+
+/* Two sums share a tree only if their blocks and their symmetry are the same. */
+static void test_shared_plans(void) {
+  g_autoptr(HsWorkspace) workspace = workspace_with("suitesparse");
+  const int chain[] = {0, 1, 1, 2}, other[] = {0, 2, 1, 2};
+  HsMatrix *matrices[] = {
+      hs_matrix_new(workspace, HS_SYMMETRIC, 3, 2, 2, chain), hs_matrix_new(workspace, HS_SYMMETRIC, 3, 2, 2, other),
+      hs_matrix_new(workspace, HS_GENERAL, 3, 2, 2, chain), hs_matrix_new(workspace, HS_SYMMETRIC, 3, 2, 2, chain)};
+  Plans *plans = plans_new();
+  const FrontTree *trees[G_N_ELEMENTS(matrices)];
+  for (gsize k = 0; k < G_N_ELEMENTS(matrices); k++)
+    trees[k] = plans_acquire(plans, (MatrixSum){.n_terms = 1, .terms = &matrices[k]}, CONDENSE_ALL);
+  plans_free(plans);
+  g_assert_true(trees[3] == trees[0] && trees[1] != trees[0] && trees[2] != trees[0]);
+  for (gsize k = 0; k < G_N_ELEMENTS(matrices); k++)
+    plans_release(trees[k]);
+}
+
 int main(int argc, char **argv) {
   g_test_init(&argc, &argv, NULL);
   g_test_add_data_func("/solver/mumps", "mumps", test_solver);
   g_test_add_data_func("/solver/suitesparse", "suitesparse", test_solver);
   add_test_at_each_order("/solver/condensation", test_condensation);
   add_test_at_each_order("/solver/full-condensation", test_full_condensation);
+  g_test_add_func("/solver/fronts-of-every-size", test_fronts_of_every_size);
+  g_test_add_func("/solver/shared-plans", test_shared_plans);
   g_test_add_func("/solver/awkward-blocks", test_awkward_blocks);
   g_test_add_func("/solver/workspace-retry", test_workspace_retry);
   return g_test_run();

@@ -1,8 +1,10 @@
 """heleshaw verify: the error that it states, and how it is run."""
+import re
 import shutil
 import signal
 import subprocess
 import time
+import unicodedata
 
 import numpy as np
 import pytest
@@ -37,7 +39,10 @@ def test_the_stated_error_is_near_the_true_one(lab, name, content):
     assert 1 / 3 < rows["rim_error"][-1] / run.error(name) < 3
     assert run.verdict["rim_error"] == rows["rim_error"][1:].max()
     stated = f"error is at most {run.verdict['rim_error']:.2g}"
-    assert stated in run.stderr and "error is at most " in (run.folder / "report.html").read_text()
+    assert stated in run.stderr
+    report = unicodedata.normalize("NFKC", (run.folder / "report.html").read_text())  # lowers the exponents
+    plain = re.search(r"error is at most (?:([\d.]+) × )?10−(\d+)|error is at most ([\d.]+)", report)
+    assert float(plain[3] or f"{plain[1] or 1}e-{plain[2]}") == float(stated.split()[-1])
 
 
 def test_the_finer_run_shares_no_node(lab):
