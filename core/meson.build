@@ -142,6 +142,7 @@ libheleshaw = shared_library(
     'solver/graph.c',
     'solver/krylov.c',
     'solver/matrix.c',
+    'solver/panel.c',
     'solver/plans.c',
     'solver/solver.c',
     'solver/sparse.c',

@@ -52,12 +52,8 @@ double *lines_new0(size_t n_doubles);
 /* The start of the vector that holds entry i of a row. */
 static inline int vector_start(int i) { return i & -N_LANES; }
 
-/* A vector that has one lane of x in all of its own, and x with that lane set to zero. The lane should be a constant.
- */
-#define spread_lane(x, lane)                                                                                           \
-  (((lane) == 0 ? (x)[0] : (lane) == 1 ? (x)[1] : (lane) == 2 ? (x)[2] : (x)[3]) - (Lanes){0})
+/* Each lane has all its bits set, or none. */
 typedef long long LaneMask __attribute__((vector_size(sizeof(Lanes))));
-#define clear_lane(x, lane) ((Lanes)((LaneMask)(x) & ((LaneMask){0, 1, 2, 3} != (lane))))
 
 /* Adds the sum of the lanes of each of four vectors to four successive doubles. */
 KERNEL_PART void add_lane_sums(const Lanes sums[N_LANES], double *totals) {

@@ -39,8 +39,8 @@ KERNEL_PART void map_edge(int order, Edge *restrict edge, const HsRim *rim, int 
   gather_offsets(order, rim, index, offsets);
   for (int k = 0; k < n; k++) {
     edge->nodes[k] = k < order ? order * index + k : edge_node(rim, index, k);
-    edge->basis[k] = reference->basis.by_point + (gsize)k * PADDED(n);
-    edge->ds[k] = reference->du.by_point + (gsize)k * PADDED(n);
+    edge->basis[k] = reference->basis.by_point + k * PADDED((gsize)n);
+    edge->ds[k] = reference->du.by_point + k * PADDED((gsize)n);
     HsVec2 along = combine(n, edge->ds[k], offsets);
     double length = hs_norm(along);
     edge->weight[k] = reference->weights[k] * length;
@@ -90,7 +90,7 @@ KERNEL_PART void integrate_normal(int order, const HsRim *rim, int edge, HsVec2 
   HsVec2 offsets[MAX_EDGE_NODES];
   gather_offsets(order, rim, edge, offsets);
   for (gsize a = 0; a <= (gsize)order; a++)
-    gradient[a] = hs_right(combine(order + 1, derivative + a * PADDED(order + 1), offsets));
+    gradient[a] = hs_right(combine(order + 1, derivative + a * PADDED((gsize)order + 1), offsets));
 }
 
 void edge_area_gradient(const HsRim *rim, int edge, HsVec2 *gradient) {
@@ -105,7 +105,7 @@ KERNEL_PART double swept_area(int order, const HsRim *rim, int vertex, HsVec2 or
   gather_offsets(order, rim, vertex / order, offsets);
   double bulge = 0;
   for (gsize a = 2; a <= (gsize)order; a++)
-    bulge += hs_cross(offsets[a], combine((int)a, derivative + a * PADDED(order + 1), offsets));
+    bulge += hs_cross(offsets[a], combine((int)a, derivative + a * PADDED((gsize)order + 1), offsets));
   return hs_cross(hs_sub(rim->x[vertex], origin), offsets[order]) / 2 + bulge;
 }
 

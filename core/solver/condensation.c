@@ -7,12 +7,9 @@
  * In a symmetric system the two are the same, and are stored once. */
 #include "solver/condensation.h"
 
-#include "base/kernel.h"
+#include "solver/panel.h"
 
-#include <math.h>
 #include <string.h>
-
-enum { PANEL = LINE_DOUBLES };
 
 struct Condensation {
   const FrontTree *tree;
@@ -89,124 +86,6 @@ double condensation_cost(const Condensation *self) { return self->cost; }
 
 /* ---- Elimination ---- */
 
-/* A panel's rows, in a line of columns. */
-typedef double Square[PANEL][LINE_DOUBLES] ON_A_LINE;
-
-/* Gauss-Jordan elimination of n pivots within the first line of their rows. It leaves the factors there, which start
- * with the inverse of the pivots' block. Lanes are chosen by masks, since a store to a single one would stall. */
-KERNEL_PART gboolean exchange_pivots(int n, const double *rows, gsize stride, Square factors) {
-  static const double IDENTITY[2 * PANEL] = {[PANEL] = 1};
-  Lanes m[PANEL][2], check = {0};
-#pragma GCC unroll 8
-  for (int i = 0; i < n; i++)
-    for (int v = 0; v < 2; v++)
-      m[i][v] = ((const Lanes *)(rows + i * stride))[v];
-#pragma GCC unroll 8
-  for (int p = 0; p < n; p++) {
-    const int own = p / N_LANES, lane = p % N_LANES;
-    const Lanes unit = LANES_AT(IDENTITY, PANEL - lane), pivot = spread_lane(m[p][own], lane);
-    m[p][own] = clear_lane(m[p][own], lane) - unit;
-    for (int v = 0; v < 2; v++)
-      m[p][v] /= -pivot;
-    check += pivot * m[p][own];
-#pragma GCC unroll 8
-    for (int i = 0; i < n; i++) {
-      if (i == p)
-        continue;
-      const Lanes factor = spread_lane(m[i][own], lane);
-      m[i][own] = clear_lane(m[i][own], lane);
-      for (int v = 0; v < 2; v++)
-        m[i][v] += factor * m[p][v];
-    }
-  }
-#pragma GCC unroll 8
-  for (int i = 0; i < n; i++)
-    for (int v = 0; v < 2; v++)
-      ((Lanes *)factors[i])[v] = m[i][v];
-  return isfinite(check[0]);
-}
-
-/* Sets a line of the factors, from the same line of the n pivots' rows. */
-KERNEL_PART void solve_line(int n, Square inverse, const double *rows, gsize stride, Square factors) {
-#pragma GCC unroll 8
-  for (int i = 0; i < n; i++)
-#pragma omp simd
-    for (int lane = 0; lane < LINE_DOUBLES; lane++) {
-      double sum = 0;
-#pragma GCC unroll 8
-      for (int k = 0; k < n; k++)
-        sum -= inverse[i][k] * rows[k * stride + lane];
-      factors[i][lane] = sum;
-    }
-}
-
-/* A panel of n pivots in a front's matrix, from its first pivot on. */
-typedef struct {
-  double *rows;
-  const double *columns; /* the transpose of the pivots' columns, which in a symmetric system is `rows` */
-  gsize stride;          /* of both */
-  int size;
-  gboolean is_symmetric;
-} Corner;
-
-/* Eliminates the pivots from a line of the rows below them. In a symmetric system, it stops at the diagonal. */
-KERNEL_PART void update_line(int n, Corner corner, int first, Square factors) {
-  int end = corner.is_symmetric ? MIN(first + LINE_DOUBLES, corner.size) : corner.size;
-  for (int a = n; a < end; a++) {
-    double *row = corner.rows + a * corner.stride + first, column[PANEL];
-#pragma GCC unroll 8
-    for (int k = 0; k < n; k++)
-      column[k] = corner.columns[k * corner.stride + a];
-#pragma omp simd
-    for (int lane = 0; lane < LINE_DOUBLES; lane++) {
-      double sum = row[lane];
-#pragma GCC unroll 8
-      for (int k = 0; k < n; k++)
-        sum += column[k] * factors[k][lane];
-      row[lane] = sum;
-    }
-  }
-}
-
-/* Writes a panel's factors for one direction, a line at a time, and with `updates` eliminates its pivots from the other
- * rows. The lines go from right to left, so that one which runs past the end of a row is overwritten later. */
-KERNEL_PART gboolean eliminate_pivots(int n, Corner corner, gboolean updates, double *factors) {
-  const gsize width = PADDED(corner.size);
-  Square inverse, line;
-  if (corner.is_symmetric)
-#pragma GCC unroll 8
-    for (int i = 1; i < n; i++)
-#pragma GCC unroll 8
-      for (int j = 0; j < i; j++)
-        corner.rows[i * corner.stride + j] = corner.rows[j * corner.stride + i];
-  if (!exchange_pivots(n, corner.rows, corner.stride, inverse))
-    return FALSE;
-  for (int first = WHOLE_LINES(corner.size) - LINE_DOUBLES; first > 0; first -= LINE_DOUBLES) {
-    solve_line(n, inverse, corner.rows + first, corner.stride, line);
-#pragma GCC unroll 8
-    for (int i = 0; i < n; i++)
-      memcpy(factors + i * width + first, line[i], sizeof line[i]);
-    if (updates)
-      update_line(n, corner, first, line);
-  }
-#pragma GCC unroll 8
-  for (int i = 0; i < n; i++)
-    memcpy(factors + i * width, inverse[i], sizeof inverse[i]);
-  if (updates && n < PANEL)
-    update_line(n, corner, 0, inverse);
-  return TRUE;
-}
-
-/* Has a version for each number of pivots, whose loops are unrolled. */
-WIDE_KERNEL static gboolean eliminate(int n_pivots, Corner corner, gboolean updates, double *factors) {
-  gboolean is_regular = FALSE;
-#pragma GCC unroll 8
-  for (int n = 1; n <= PANEL; n++)
-    if (n == n_pivots)
-      is_regular = eliminate_pivots(n, corner, updates, factors);
-  return is_regular;
-}
-
 /* What an update works in. A front's matrix stays where it was eliminated until its parent has taken the Schur
  * complement. The matrices lie on two stacks, by the parity of their depth in the tree, so a parent is never on top of
  * its children. */
@@ -230,10 +109,10 @@ static gboolean eliminate_panel(const Condensation *self, const Bench *bench, in
   for (int a = 0; !corner.is_symmetric && a < WHOLE_LINES(corner.size); a++)
     for (int k = 0; k < panel.n_pivots; k++)
       bench->columns[k * corner.stride + a] = a < corner.size ? corner.rows[a * corner.stride + k] : 0;
-  if (!eliminate(panel.n_pivots, corner, TRUE, self->backward + offset))
+  if (!panel_eliminate(panel.n_pivots, corner, TRUE, self->backward + offset))
     return FALSE;
   corner.rows = bench->columns;
-  return corner.is_symmetric || eliminate(panel.n_pivots, corner, FALSE, self->forward + offset);
+  return corner.is_symmetric || panel_eliminate(panel.n_pivots, corner, FALSE, self->forward + offset);
 }
 
 KERNEL_PART double *schur_complement(const Front *front, double *room) {
@@ -384,8 +263,9 @@ WIDE_KERNEL static void solve_forward(const Condensation *self, double *vector, 
       double pivots[PANEL] ON_A_LINE;
       take_pivots(panel, local + first, pivots);
       int a = 0;
-      for (; a + MOST_VECTORS * N_LANES <= panel.width; a += MOST_VECTORS * N_LANES)
+      for (; a + MOST_VECTORS * N_LANES <= panel.width; a += MOST_VECTORS * N_LANES) {
         combine_rows(panel, pivots, factors + a, MOST_VECTORS, local + first + a);
+      }
 #pragma GCC unroll 8
       for (int n_vectors = 1; n_vectors < MOST_VECTORS; n_vectors++)
         if (a + n_vectors * N_LANES == panel.width)

@@ -243,7 +243,7 @@ KERNEL_PART void scatter_block(const HsMatrix *matrix, int block, gboolean folds
     for (int b = first; b < width; b += N_LANES)
 #pragma GCC unroll 4
       for (int i = 0; i < N_LANES; i++) {
-        int row = rows[strip + i], column = columns[strip + i], *at = offsets + i * length + b - first;
+        int row = rows[strip + i], column = columns[strip + i], *at = offsets + (gssize)i * length + b - first;
 #pragma omp simd
         for (int lane = 0; lane < N_LANES; lane++) {
           int direct = row + columns[b + lane], mirrored = folds ? rows[b + lane] + column : direct;
@@ -251,7 +251,7 @@ KERNEL_PART void scatter_block(const HsMatrix *matrix, int block, gboolean folds
           at[lane] = MAX(lesser, -1);
         }
       }
-    for (const int *offset = offsets; offset < offsets + (gsize)N_LANES * length; offset += N_LANES * N_LANES)
+    for (const int *offset = offsets; offset < offsets + (gsize)N_LANES * length; offset += (gsize)N_LANES * N_LANES)
 #pragma GCC unroll 16
       for (int k = 0; k < N_LANES * N_LANES; k++)
         sum[offset[k]] += *entries++;
@@ -259,7 +259,7 @@ KERNEL_PART void scatter_block(const HsMatrix *matrix, int block, gboolean folds
 }
 
 WIDE_KERNEL static void add_block_to(const HsMatrix *matrix, int block, const DenseMatrix *dense) {
-  gsize width = PADDED(matrix->block_size);
+  gsize width = PADDED((gsize)matrix->block_size);
   int *rows = g_newa(int, 3 * width), *columns = rows + width, *unused = columns + width;
   int *offsets = g_newa(int, N_LANES *width);
   find_offsets(matrix->block_size, block_rows(matrix, block), dense, rows, columns);

@@ -80,7 +80,7 @@ def flower() -> None:
         )
         print(
             f"flower to 1e-{digits}: fast spectral {theirs:.3f} s; heleshaw is {theirs / by_accuracy:.2f} times as fast"
-            f" with an accuracy alone, and {theirs / at_best:.2f} times with its order, tolerance and first step tuned too",
+            f" with an accuracy alone, and {theirs / at_best:.2f} times with its order and steps tuned too",
             flush=True,
         )
 
