@@ -244,10 +244,11 @@ KERNEL_PART void combine_rows(Panel panel, const double *pivots, const double *f
 #pragma GCC unroll 8
   for (int v = 0; v < n_vectors; v++)
     sums[v] = ((Lanes *)local)[v];
-  for (int i = 0; i < panel.n_pivots; i++, factors += panel.width)
+  for (int i = 0; i < panel.n_pivots; i++, factors += panel.width) {
 #pragma GCC unroll 8
     for (int v = 0; v < n_vectors; v++)
       sums[v] += pivots[i] * ((const Lanes *)factors)[v];
+  }
 #pragma GCC unroll 8
   for (int v = 0; v < n_vectors; v++)
     ((Lanes *)local)[v] = sums[v];
