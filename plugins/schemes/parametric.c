@@ -162,17 +162,14 @@ static void add_edge(const HsStep *step, const HsElement *edge, const HsVec2 *no
       add_edge_of(n, step, edge, normals, stiffening, e, system);
 }
 
-/* The largest dt M sigma / R^3 on any loop. */
-static double stiffness_of(const HsStep *step) {
+/* The stiffness of a loop, which is the largest dt M sigma / R^3 on it. R is at most `largest_radius`. */
+static double stiffness_of(const HsStep *step, int loop, double largest_radius) {
   const HsRim *rim = &step->mesh->rim;
-  double stiffness = 0, radius = rim->walls ? hs_rim_radius(rim) : INFINITY;
-  for (int l = 0; l < rim->n_loops; l++) {
-    double scale = step->dt * step->surface_tension / pow(fmin(hs_rim_loop_radius(rim, l), radius), 3);
-    for (int i = rim->loop_start[l]; i < rim->loop_start[l + 1]; i++)
-      if (hs_rim_is_free(rim, i))
-        stiffness = MAX(stiffness, scale * step->forcing->mobility[i] * step->forcing->tension[i]);
-  }
-  return stiffness;
+  double largest = 0;
+  for (int i = rim->loop_start[loop]; i < rim->loop_start[loop + 1]; i++)
+    if (hs_rim_is_free(rim, i))
+      largest = MAX(largest, step->forcing->mobility[i] * step->forcing->tension[i]);
+  return largest * step->dt * step->surface_tension / pow(fmin(hs_rim_loop_radius(rim, loop), largest_radius), 3);
 }
 
 /* The tension in the implicit term is at least the largest tension divided by this. */
@@ -188,6 +185,30 @@ static double least_tension(const HsStep *step) {
     largest = MAX(largest, step->surface_tension * step->forcing->tension[i]);
   return largest > 0 ? largest / LARGEST_OVER_LEAST_TENSION
                      : NEGLIGIBLE_STIFFNESS * pow(hs_rim_spacing(rim, 0), 3) / (step->dt * step->forcing->mobility[0]);
+}
+
+/* Because the nodes slide, <u', u'> is only 3/5 of a disc's true stiffness in mode 2, too little for very long steps to
+ * be stable. theta makes that up where it matters, and changes short steps only at second order. Each loop has its own,
+ * since that of a tiny drop is far from a polynomial in dt, and would spoil the extrapolation of the others.
+ *
+ * Returns the largest stiffness of any loop. */
+static double assemble_edges(const HsStep *step, const HsVec2 *normals, const double *restoring, HsSystem *system) {
+  const HsRim *rim = &step->mesh->rim;
+  double largest = 0, largest_radius = rim->walls ? hs_rim_radius(rim) : INFINITY;
+  Stiffening stiffening = {.restoring = restoring, .least_tension = least_tension(step)};
+  hs_matrix_clear(system->edges);
+  g_autoptr(HsElement) edge = hs_element_new();
+  for (int l = 0; l < rim->n_loops; l++) {
+    double stiffness = stiffness_of(step, l, largest_radius);
+    largest = MAX(largest, stiffness);
+    stiffening.theta = 1 + 2 * stiffness / (3 + 3 * stiffness);
+    for (int e = rim->loop_start[l] / rim->order; e < rim->loop_start[l + 1] / rim->order; e++)
+      if (hs_rim_edge_is_free(rim, e)) {
+        hs_element_at_edge(edge, rim, e);
+        add_edge(step, edge, normals, stiffening, e, system);
+      }
+  }
+  return largest;
 }
 
 /* Where the pressure falls towards the rim with the gradient G, a ripple of wavenumber k decays at the rate M G k. An
@@ -285,20 +306,8 @@ static gboolean take_step(gpointer self, const HsStep *step, HsMotion *motion, G
     force[i] =
         hs_vec2(hs_dot(force[i], normals[i]) - step->surface_tension * step->forcing->tension[i] * tension_loads[i], 0);
   hs_darcy_assemble(step, system->cells, hs_system_pressures(system, system->load));
-  /* Because the nodes slide, <u', u'> is only 3/5 of a disc's true stiffness in mode 2, too little for very long steps
-   * to be stable. theta makes that up where it matters, and changes short steps only at second order. */
-  double stiffness = stiffness_of(step);
   g_autofree double *restoring = restoring_gradients(step);
-  Stiffening stiffening = {
-      .restoring = restoring, .theta = 1 + 2 * stiffness / (3 + 3 * stiffness), .least_tension = least_tension(step)};
-  hs_matrix_clear(system->edges);
-  g_autoptr(HsElement) edge = hs_element_new();
-  for (int e = 0; e < mesh->rim.n_edges; e++) {
-    if (!hs_rim_edge_is_free(&mesh->rim, e))
-      continue;
-    hs_element_at_edge(edge, &mesh->rim, e);
-    add_edge(step, edge, normals, stiffening, e, system);
-  }
+  double stiffness = assemble_edges(step, normals, restoring, system);
   double tolerance = fmax(step->precision / (1 + TIGHTENING_PER_STIFFNESS * stiffness), LEAST_TOLERANCE);
   if (stiffness > EXTREME_STIFFNESS)
     hs_warn(step->log, "parametric",

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import spectral
-from harness import FLOWER, MIXED, ROOT, fourier, orders, study
+from harness import FLOWER, MIXED, ROOT, distance, fourier, orders, study
 
 
 def test_the_default_study(lab):
@@ -107,3 +107,11 @@ def test_a_tiny_ripple_decays_at_the_right_rate_with_default_steps(lab):
 def test_area_is_kept_while_a_hole_closes_within_a_fixed_step(lab):
     run = lab.run(study([fourier(), fourier(radius=0.5)], 1, mesh__boundary_nodes=96, time__step=5e-3), status=3)
     assert abs(run.summary["area_drift"]) < 1e-12
+
+
+def test_a_tiny_drop_does_not_spoil_the_accuracy_of_a_large_one(lab):
+    """The steps are about as long as the tiny drop's time of relaxation."""
+    ellipse = {"type": "ellipse", "semi_axes": [3, 0.3]}
+    both = lab.run(study([ellipse, {"type": "fourier", "center": [5, 0], "radius": 0.1}], 0.3))
+    alone = lab.run(study(ellipse, 0.3, accuracy=3e-7, output__every=0.3))
+    assert distance(both.rim(0), alone.rim()) < 1e-5 * both.summary["initial_radius"]
