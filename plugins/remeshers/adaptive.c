@@ -410,7 +410,7 @@ static Fit *fits_of_drops(const HsMeshReview *review, const double *spacing, dou
 
 /* When some drops are remeshed, so is any other that would soon need it. A drop keeps its mesh only if its coarseness
  * is below the first of these, and it wants at least the second as a fraction of its rim nodes. */
-static const double KEPT_COARSENESS = 0.92, KEPT_RIM_NODES = 0.8;
+static const double KEPT_COARSENESS = 0.85, KEPT_RIM_NODES = 0.8;
 /* Its cells must also be this many times as good as the threshold. A kept mesh counts as new, and
  * hs_review_is_worn() would let a worse one wear past the threshold. */
 static const double KEPT_QUALITY = 4.0 / 3;
