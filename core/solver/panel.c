@@ -9,7 +9,7 @@
   (((lane) == 0 ? (x)[0] : (lane) == 1 ? (x)[1] : (lane) == 2 ? (x)[2] : (x)[3]) - (Lanes){0})
 #define CLEAR_LANE(x, lane) ((Lanes)((LaneMask)(x) & ((LaneMask){0, 1, 2, 3} != (lane))))
 
-/* A panel's rows, in a line of columns. */
+/* One line of each of a panel's rows. */
 typedef double Square[PANEL][LINE_DOUBLES] ON_A_LINE;
 
 /* Gauss-Jordan elimination of n pivots within the first line of their rows. It leaves the factors there, which start
